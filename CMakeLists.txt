@@ -1,0 +1,25 @@
+cmake_minimum_required(VERSION 3.25)
+project(Colonnade VERSION 0.1.0 LANGUAGES C CXX)
+
+option(COLONNADE_NATIVE "Use this machine's vector instructions everywhere" OFF)
+option(COLONNADE_SANITIZE "Build with ASan and UBSan" OFF)
+option(COLONNADE_WERROR "Treat compiler warnings as errors" OFF)
+option(COLONNADE_TESTS "Build the tests and the benchmarks" ON)
+
+include(cmake/Compiler.cmake)
+include(cmake/Layers.cmake)
+
+find_package(fmt REQUIRED)
+find_package(OpenMP REQUIRED)
+
+if(COLONNADE_TESTS)
+  enable_testing()
+  add_subdirectory(tests)
+endif()
+
+# Each layer links only to those before it.
+foreach(layer core solver monitors objectives parametrizations design job app python)
+  if(EXISTS ${PROJECT_SOURCE_DIR}/src/${layer}/CMakeLists.txt)
+    add_subdirectory(src/${layer})
+  endif()
+endforeach()

@@ -1,0 +1,1 @@
+colonnade_layer(core PUBLIC fmt::fmt OpenMP::OpenMP_CXX)

@@ -1,0 +1,83 @@
+// Solves E = E_inc + T (chi E): compress once, factor for each design, solve for each source.
+// The system is complex symmetric, so an adjoint solve is one more solve with the same factors.
+#pragma once
+
+#include <functional>
+#include <memory>
+
+#include "core/contrast.hpp"
+#include "solver/kernel.hpp"
+
+namespace colonnade {
+
+enum class Method { Auto, Iterative, Direct, Preconditioned };
+
+struct SolverOptions {
+  double tolerance = 1e-4;  ///< The tightest that any solve will ask for.
+  Method method = Method::Auto;
+  std::function<void()> poll;  ///< Called often, on the caller's thread. It may throw to stop the work.
+};
+
+/// The precision of every field that a solver with these options takes and gives.
+Precision precision_for(const SolverOptions& options);
+
+/// Seconds spent in each stage.
+struct StageSeconds {
+  double compression = 0, factorization = 0, tree_solves = 0, products = 0, vectors = 0;
+};
+
+struct Solution {
+  Field field;
+  /// E_inc + T (chi E) - E. With the adjoint field A, dot(A, chi residual) corrects a measurement.
+  Field residual;
+  double error = 0;  ///< The residual's norm over the incident field's.
+  int steps = 0;
+};
+
+/// What a solver will need, predicted without building it.
+struct SolverCost {
+  double factor_bytes = 0, field_bytes = 0;  ///< For the factors, and for one field.
+  double solve_bytes = 0;                    ///< Work space of a solve, its result included.
+  double setup_seconds = 0, factor_seconds = 0, solve_seconds = 0;  ///< On one core.
+};
+SolverCost predict_cost(const Medium& medium, const Grid& grid, const SolverOptions& options);
+
+/// The compressed kernel. It is small, and no design enters it.
+class Solver {
+ public:
+  /// `sample` is a typical material of the device, on any grid window: it guides the reduced basis.
+  Solver(const Medium& medium, const Grid& grid, const ColumnKernel& kernel, const Contrast& sample,
+         SolverOptions options);
+  ~Solver();
+
+  Precision precision() const;
+  const StageSeconds& seconds() const;
+
+  struct State;
+
+ private:
+  friend class Factorization;
+  std::unique_ptr<State> state_;
+};
+
+/// The factors for one design. Results depend only on the arguments and on `effort`.
+class Factorization {
+ public:
+  /// `effort` 0 is the cheapest set of factors, and each step up is larger and more exact.
+  Factorization(Solver& solver, Contrast contrast, int effort = 0);
+  ~Factorization();
+
+  /// Raises the effort where it must, and throws RunError if the tolerance is still out of reach.
+  Solution solve(Field incident, double tolerance);
+
+  const Contrast& contrast() const;
+  /// The effort to start the next design with. Exact resume has to store it.
+  int effort() const;
+
+  struct State;
+
+ private:
+  std::unique_ptr<State> state_;
+};
+
+}  // namespace colonnade
