@@ -1,0 +1,54 @@
+// Runs a job into a folder, or goes on with the run that a folder holds. docs/files.md describes the folder.
+#pragma once
+
+#include <filesystem>
+#include <functional>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "job/job.hpp"
+
+namespace colonnade {
+
+/// One finished iteration, already saved.
+struct Progress {
+  int iteration = 0;   ///< Counted from 1.
+  int iterations = 0;  ///< The total that is planned.
+  double objective = 0, best = 0;
+  double resolution = 0;
+  double seconds = 0;  ///< That this iteration took.
+};
+
+enum class Severity { Note, Warning };
+
+/// Every callback may be empty, and is called on the caller's thread.
+struct RunSettings {
+  bool overwrite = false;            ///< Replace a run that the folder already holds.
+  std::optional<int> iterations;     ///< A new total, when resuming.
+  std::vector<std::string> plugins;  ///< Names of what was added to the registry, to ask for again.
+  bool writes = true;                ///< False on every process but one, where several share a run.
+  std::function<void(const Progress&)> on_progress;
+  std::function<void(Severity, const std::string&)> on_message;
+  /// Called often. To stop the run it throws: Interrupted, or anything else, which passes through.
+  std::function<void()> poll;
+};
+
+/// The leading figures. result.json has the rest.
+struct RunSummary {
+  std::optional<double> objective, verified_objective;
+  double resolution = 0, verified_resolution = 0;
+  int iterations = 0;
+  double seconds = 0;
+  std::vector<std::string> warnings;
+};
+
+RunSummary run_job(const Job& job, const std::filesystem::path& folder, const RunSettings& settings);
+
+RunSummary resume_run(const std::filesystem::path& folder, const Registry& registry,
+                      const RunSettings& settings);
+
+/// Writes the job and its starting design with the status "not run", for drawing. Solves nothing.
+void write_preview(const Job& job, const std::filesystem::path& folder);
+
+}  // namespace colonnade
