@@ -1,0 +1,25 @@
+// The sharp, unsmoothed permittivity at any point.
+#pragma once
+
+#include <memory>
+
+#include "core/medium.hpp"
+#include "core/scene.hpp"
+
+namespace colonnade {
+
+/// Built once in time linear in the scene. A query looks only at nearby shapes, and is safe from any thread.
+class PermittivityMap {
+ public:
+  /// The arguments are copied.
+  PermittivityMap(const Medium& medium, const Scene& scene, const Edges& edges);
+
+  /// A point on a face belongs to the side above it, or to its right.
+  Permittivity at(Point point) const;
+
+ private:
+  struct State;
+  std::shared_ptr<const State> state_;
+};
+
+}  // namespace colonnade
