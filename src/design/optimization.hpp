@@ -1,0 +1,96 @@
+// The design loop, one iteration at a time. Its whole state goes into bytes, and a loop that is restored
+// from them goes on bit for bit as if it had never stopped.
+//
+//     Optimization loop(problem, read_optimizer(options), hooks);
+//     while (!loop.stopped_by()) { loop.step(); keep(loop.save()); }
+//     Conclusion conclusion = loop.conclude();
+#pragma once
+
+#include <span>
+#include <string>
+#include <string_view>
+
+#include "colonnade/options.hpp"
+#include "design/design_space.hpp"
+#include "design/engine.hpp"
+
+namespace colonnade {
+
+class Optimizer;
+
+/// Early iterations on a coarser grid.
+struct CoarseStage {
+  double resolution = 0;
+  double share = 0;  ///< Of all iterations.
+};
+
+struct OptimizerSettings {
+  std::string type;
+  int iterations = 0;
+  std::optional<double> max_seconds;
+  int patience = 0;  ///< Stop after so many iterations that together gain less than `min_gain`. 0: never.
+  double min_gain = 0;
+  std::optional<CoarseStage> coarse;
+  bool refine = true;  ///< Move to a finer grid for the last iterations, where this one flatters.
+  /// Makes the optimizer, given the shortest wavelength.
+  std::function<std::unique_ptr<Optimizer>(double wavelength)> make;
+};
+
+/// Reads a job's `optimizer`. The caller reports unread keys.
+OptimizerSettings read_optimizer(const Options& options);
+
+struct OptimizationHooks {
+  std::function<void()> poll;  ///< Called often, on the caller's thread. It may throw to stop the work.
+  /// Whether gradients at this resolution fit in memory. Empty means that they do.
+  std::function<bool(double resolution)> fits;
+};
+
+struct StepReport {
+  double objective = 0, resolution = 0;
+  bool improved = false;  ///< The best design has changed.
+  std::vector<std::string> notes, warnings;
+};
+
+struct Conclusion {
+  Edges edges;                         ///< The best design, as it is written.
+  Evaluation optimized;                ///< Of those edges, on the last grid used, at the final tolerance.
+  std::optional<Evaluation> verified;  ///< On a finer grid.
+  std::vector<std::string> warnings;
+};
+
+class Optimization {
+ public:
+  /// Solves nothing yet. The problem must outlive the loop.
+  Optimization(const Problem& problem, OptimizerSettings settings, OptimizationHooks hooks = {});
+  ~Optimization();
+
+  /// The rule that has ended the loop: "iterations", "max_seconds", "patience" or "converged".
+  std::optional<std::string> stopped_by() const;
+  /// One evaluation of objective and gradient, and the move that follows. If it throws, the loop must be
+  /// restored before it goes on.
+  StepReport step();
+  /// Solves the best design again, and verifies it. `visit` sees the cases on the finest of those grids.
+  Conclusion conclude(const CaseVisitor& visit = {});
+
+  std::string save() const;
+  /// Throws InputError for bytes that are damaged, or that belong to another problem.
+  void restore(std::string_view bytes);
+  /// A new total. It also lifts the other stopping rules' verdicts so far.
+  void set_iterations(int total);
+
+  int iterations() const;
+  const std::vector<double>& history() const;
+  const std::vector<double>& history_resolution() const;
+  /// The best design on the last grid used, as it is written. The start, before the first step.
+  Edges best_edges() const;
+  /// Its objective, before any rounding.
+  std::optional<double> best_objective() const;
+  /// Of this process's iterations, summed over the grids.
+  EngineSeconds seconds() const;
+
+ private:
+  struct State;
+  std::unique_ptr<State> state_;
+};
+
+}  // namespace colonnade

@@ -1,0 +1,79 @@
+// A plain description of what to solve and what to maximize. No grid enters it.
+#pragma once
+
+#include <memory>
+#include <optional>
+#include <vector>
+
+#include "colonnade/objective.hpp"
+#include "colonnade/parametrization.hpp"
+#include "core/material.hpp"
+#include "solver/solver.hpp"
+#include "solver/waves/source.hpp"
+
+namespace colonnade {
+
+struct FixedShape {
+  Outline outline;
+  Material material;
+};
+
+struct DesignRegion {
+  Interval x, y;
+  Material material;
+  double slant = 0;      ///< Radians.
+  double grid_snap = 0;  ///< The written edges are multiples of this, unless it is 0.
+  std::shared_ptr<const Parametrization> parametrization;
+};
+
+struct Case {
+  double wavelength = 1;
+  Polarization polarization = Polarization::TE;
+  SourceSpec source;
+  std::shared_ptr<const Objective> objective;  ///< A simulation needs none.
+  double weight = 1;
+  double edge_bias = 0;  ///< Each edge moves out of its pillar by this length.
+};
+
+/// With weights w and objectives f: sum(w f) / sum(w), or the least of w f.
+enum class Combine { Mean, Worst };
+
+struct SolverSettings {
+  std::optional<double> resolution;  ///< Default: what the materials need.
+  std::optional<double> tolerance;   ///< Default: loose while an optimizer is far from the top.
+  Method method = Method::Auto;
+  int quadrature_order = 4;
+  bool verify = true;
+  std::optional<double> verify_resolution;
+};
+
+struct Problem {
+  std::vector<Material> layers;  ///< The background, from the bottom. Empty for air.
+  std::vector<double> faces;     ///< The top of each layer but the last.
+  std::vector<FixedShape> shapes;
+  std::vector<DesignRegion> regions;
+  std::vector<Case> cases;  ///< At least one.
+  Combine combine = Combine::Mean;
+  SolverSettings solver;
+  bool mirror = false;
+  double micrometres_per_unit = 1;
+};
+
+Medium medium_of(const Problem& problem, const Case& which);
+Scene scene_of(const Problem& problem, const Case& which);
+
+/// The job's resolution, or else the highest default of its cases.
+double base_resolution(const Problem& problem);
+/// Of the grid that verifies a design that was found at `resolution`.
+double finer_resolution(const Problem& problem, double resolution);
+/// For figures that are reported.
+double final_tolerance(const Problem& problem);
+
+/// What the parametrization of regions[index] is made from. All else in the problem must be filled in,
+/// but for the regions' parametrizations.
+Region describe_region(const Problem& problem, std::size_t index);
+
+/// Whether every case has an objective.
+bool has_objective(const Problem& problem);
+
+}  // namespace colonnade

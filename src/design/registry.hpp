@@ -1,0 +1,37 @@
+// The types that a job may name: the built-in ones, and those of plugins.
+#pragma once
+
+#include <filesystem>
+#include <map>
+
+#include "colonnade/plugin.hpp"
+
+namespace colonnade {
+
+/// What it makes is guarded: an exception, a NaN or infeasible edges become an error that names the type.
+/// Errors of Colonnade's own types pass unchanged.
+class Registry : public Catalog {
+ public:
+  /// With the built-in types.
+  Registry();
+
+  /// A name that is taken is an InputError.
+  void add_objective(const std::string& type, ObjectiveFactory factory) override;
+  void add_parametrization(const std::string& type, ParametrizationFactory factory) override;
+  /// Loads a shared library, which then stays in the process.
+  void load_plugin(const std::filesystem::path& file);
+
+  /// These read `type` with Options::choice, and then that type's keys. The caller reports unread keys.
+  std::shared_ptr<const Objective> make_objective(const Options& options) const;
+  std::shared_ptr<const Parametrization> make_parametrization(const Options& options,
+                                                              const Region& region) const;
+
+  std::vector<std::string> objective_types() const;
+  std::vector<std::string> parametrization_types() const;
+
+ private:
+  std::map<std::string, ObjectiveFactory> objectives_;
+  std::map<std::string, ParametrizationFactory> parametrizations_;
+};
+
+}  // namespace colonnade
