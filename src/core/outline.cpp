@@ -1,0 +1,131 @@
+#include "core/outline.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <limits>
+
+namespace colonnade {
+namespace {
+
+/// In units of sigma. The bump has fallen to 6e-13 there, below the error of tenth-order quadrature.
+constexpr double bump_reach = 7.5;
+constexpr std::size_t vertices_per_part = 32;
+
+constexpr double infinity = std::numeric_limits<double>::infinity();
+constexpr Box nothing{{infinity, -infinity}, {infinity, -infinity}};
+
+void include(Box& box, Point point) {
+  box.x = {std::min(box.x.low, point.x), std::max(box.x.high, point.x)};
+  box.y = {std::min(box.y.low, point.y), std::max(box.y.high, point.y)};
+}
+
+Box around(Point center, double radius_x, double radius_y) {
+  return {{center.x - radius_x, center.x + radius_x}, {center.y - radius_y, center.y + radius_y}};
+}
+
+struct Bounds {
+  Box operator()(const Rectangle& rectangle) const { return {rectangle.x, rectangle.y}; }
+  Box operator()(const Ellipse& ellipse) const {
+    return around(ellipse.center, ellipse.radius_x, ellipse.radius_y);
+  }
+  Box operator()(const GaussianBump& bump) const {
+    return around(bump.center, bump_reach * bump.sigma, bump_reach * bump.sigma);
+  }
+  Box operator()(const Polygon& polygon) const {
+    Box box = nothing;
+    for (const Point& vertex : polygon.vertices) include(box, vertex);
+    return polygon.vertices.empty() ? Box{} : box;
+  }
+  Box operator()(const Pixels& pixels) const {
+    const auto corner = [&](Index i, Index j) {
+      return Point{std::lerp(pixels.x.low, pixels.x.high, double(i) / double(pixels.count_x)),
+                   std::lerp(pixels.y.low, pixels.y.high, double(j) / double(pixels.count_y))};
+    };
+    Index left = pixels.count_x, right = 0, bottom = pixels.count_y, top = 0;
+    for (Index i = 0; i < pixels.count_x; ++i) {
+      for (Index j = 0; j < pixels.count_y; ++j) {
+        if ((*pixels.fills)[i * pixels.count_y + j] == 0) continue;
+        left = std::min(left, i), right = i + 1;
+        bottom = std::min(bottom, j), top = std::max(top, j + 1);
+      }
+    }
+    if (right == 0) return {};
+    const Point low = corner(left, bottom), high = corner(right, top);
+    return {{low.x, high.x}, {low.y, high.y}};
+  }
+};
+
+/// The part with side * (x - cut) >= 0. Sides along the cut may double back, which the even-odd rule ignores.
+Polygon clip(const Polygon& polygon, double cut, double side) {
+  Polygon part;
+  Point from = polygon.vertices.back();
+  for (const Point& to : polygon.vertices) {
+    if ((from.x < cut && to.x > cut) || (from.x > cut && to.x < cut)) {
+      part.vertices.push_back({cut, std::lerp(from.y, to.y, (cut - from.x) / (to.x - from.x))});
+    }
+    if (side * (to.x - cut) >= 0) part.vertices.push_back(to);
+    from = to;
+  }
+  return part;
+}
+
+double median_x(const Polygon& polygon) {
+  std::vector<Point> vertices = polygon.vertices;
+  const auto middle = vertices.begin() + std::ssize(vertices) / 2;
+  std::nth_element(vertices.begin(), middle, vertices.end(), [](Point a, Point b) { return a.x < b.x; });
+  return middle->x;
+}
+
+}  // namespace
+
+Box bounds(const Outline& outline) {
+  return std::visit(Bounds{}, outline);
+}
+
+Box bounds(const PillarRow& row) {
+  const double lean = row.y.length() * std::tan(row.slant), margin = std::abs(row.margin);
+  return {{row.x.low - margin + std::min(lean, 0.0), row.x.high + margin + std::max(lean, 0.0)}, row.y};
+}
+
+double share(const GaussianBump& bump, Point point) {
+  const double u = (point.x - bump.center.x) / bump.sigma, v = (point.y - bump.center.y) / bump.sigma;
+  const double square = u * u + v * v;
+  return square < bump_reach * bump_reach ? std::exp(-square / 2) : 0;
+}
+
+Polygon as_polygon(const Ellipse& ellipse, double side) {
+  constexpr double fewest_per_quarter = 16, most_per_quarter = 1 << 16;
+  const double quarter = pi / 2 * std::max(ellipse.radius_x, ellipse.radius_y) / side;
+  const int count =
+      4 * static_cast<int>(std::clamp(std::ceil(quarter), fewest_per_quarter, most_per_quarter));
+  const double step = 2 * pi / count, swell = std::sqrt(step / std::sin(step));
+  Polygon polygon;
+  for (int i = 0; i < count; ++i) {
+    polygon.vertices.push_back({ellipse.center.x + swell * ellipse.radius_x * std::cos(i * step),
+                                ellipse.center.y + swell * ellipse.radius_y * std::sin(i * step)});
+  }
+  return polygon;
+}
+
+std::vector<Polygon> split(Polygon polygon) {
+  std::vector<Polygon> parts, waiting;
+  waiting.push_back(std::move(polygon));
+  while (!waiting.empty()) {
+    Polygon whole = std::move(waiting.back());
+    waiting.pop_back();
+    if (const std::size_t count = whole.vertices.size(); count > vertices_per_part) {
+      const double cut = median_x(whole);
+      Polygon left = clip(whole, cut, -1), right = clip(whole, cut, 1);
+      // A cut through many sides adds more vertices than it parts.
+      if (4 * std::max(left.vertices.size(), right.vertices.size()) <= 3 * count) {
+        waiting.push_back(std::move(left));
+        waiting.push_back(std::move(right));
+        continue;
+      }
+    }
+    parts.push_back(std::move(whole));
+  }
+  return parts;
+}
+
+}  // namespace colonnade

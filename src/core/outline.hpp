@@ -1,0 +1,33 @@
+// Plane geometry of single shapes and rows.
+#pragma once
+
+#include <vector>
+
+#include "core/scene.hpp"
+
+namespace colonnade {
+
+struct Box {
+  Interval x, y;
+};
+
+/// Whether two closed intervals share a point.
+inline bool overlap(Interval a, Interval b) {
+  return a.low <= b.high && b.low <= a.high;
+}
+
+/// The box outside which the outline changes nothing. It has no area for pixels that are all empty.
+Box bounds(const Outline& outline);
+/// The box that holds the row's pillars, whatever their edges.
+Box bounds(const PillarRow& row);
+
+/// The bump's share of the material at a point: 1 at its centre, and exactly 0 outside its bounds.
+double share(const GaussianBump& bump, Point point);
+
+/// A polygon of the same area, with sides no longer than `side`.
+Polygon as_polygon(const Ellipse& ellipse, double side);
+
+/// Cuts a polygon along vertical lines into parts with few vertices, so that work on one stays local.
+std::vector<Polygon> split(Polygon polygon);
+
+}  // namespace colonnade
