@@ -7,13 +7,13 @@
 #pragma once
 
 #include <array>
+#include <span>
 #include <vector>
 
+#include "colonnade/measurement.hpp"
 #include "core/medium.hpp"
 
 namespace colonnade {
-
-enum class Side { Below, Above };
 
 /// u and du/dy. On a face the slope is that of the layer above.
 struct Wave {
@@ -43,6 +43,10 @@ Complex layer_wavenumber(const Medium& medium, int layer);
 /// up from k and straight down from -k.
 Complex outgoing_root(Complex k, Complex kx);
 
+/// The rising wave exp(i ky (y - bottom)) and the falling wave exp(i ky (top - y)) of a layer. The one
+/// that would come from infinity is zero.
+std::array<Complex, 2> layer_waves(std::span<const double> faces, int layer, Complex ky, double y);
+
 /// g and its derivatives in the target's height y and the source's height y'.
 struct SpectralGreen {
   Complex value, by_target, by_source, by_both;
@@ -51,7 +55,9 @@ struct SpectralGreen {
 /// The medium must outlive this.
 class StackSpectrum {
  public:
-  StackSpectrum(const Medium& medium, Complex kx);
+  /// The outer layers and those in `continued` take outgoing_root for ky. The others take the root that
+  /// decays.
+  StackSpectrum(const Medium& medium, Complex kx, std::span<const int> continued = {});
 
   /// Moves to another kx, without allocating.
   void tune(Complex kx);
@@ -72,8 +78,7 @@ class StackSpectrum {
   /// The same, less the uniform medium's g if both heights lie in one layer.
   SpectralGreen scattered(double y, double source_y) const;
 
-  /// The rising wave exp(i ky (y - bottom)) and the falling wave exp(i ky (top - y)) of a layer. The one
-  /// that would come from infinity is zero.
+  /// layer_waves at this kx.
   std::array<Complex, 2> waves(int layer, double y) const;
   /// scattered = sum over a and b of waves(target)[a] * coupling[a][b] * waves(source)[b].
   using Coupling = std::array<std::array<Complex, 2>, 2>;
@@ -85,6 +90,7 @@ class StackSpectrum {
 
  private:
   struct Layer {
+    bool continued = false;
     Complex k, divisor;
     Complex ky, admittance;          ///< The admittance is ky / p.
     Complex crossing;                ///< exp(i ky thickness), and 0 for the outer layers.

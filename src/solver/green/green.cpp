@@ -1,0 +1,82 @@
+#include "solver/green/green.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "colonnade/errors.hpp"
+#include "solver/green/hankel.hpp"
+#include "solver/green/sommerfeld.hpp"
+
+namespace colonnade {
+namespace {
+
+/// The operator +-k0^2 L' of a source. It differentiates in x', which is -d/dx.
+Terminal source_terminal(const Medium& medium, Site site) {
+  const int layer = medium.layer_at(site.y);
+  const ComponentRule rule = component_rule(medium, site.component, layer);
+  const double scale = std::pow(medium.wavenumber(), 2);
+  return {site.y, layer, {scale * rule.plain, scale * rule.along, -scale * rule.across}};
+}
+
+/// The field of a uniform medium, without its factor p (i/4), at the offset (x, y) from the source.
+Complex direct_field(Complex k, const ComponentRule& to, const ComponentRule& from, double x, double y) {
+  const double r = std::sqrt(x * x + y * y);
+  if (r == 0) return 0;
+  const Hankel h = hankel(k * r);
+  if (to.plain != 0.0 && from.plain != 0.0) return to.plain * from.plain * h.h0;
+  // Each derivative is split into its part along the radius and the rest. d/dy' is -d/dy.
+  const Complex to_radial = (to.along * x + to.across * y) / r,
+                from_radial = (from.along * x - from.across * y) / r;
+  const Complex both = to.along * from.along - to.across * from.across, radial = to_radial * from_radial;
+  return -k * (h.h1 * (to.plain * from_radial + from.plain * to_radial + (both - 2.0 * radial) / r) +
+               k * h.h0 * radial);
+}
+
+}  // namespace
+
+struct Green::State {
+  Terminals terminals;
+  std::vector<Complex> wavenumbers;
+  std::unique_ptr<const ScatteredField> scattered;
+};
+
+Green::Green(const Medium& medium, std::vector<Site> sources, std::vector<Site> targets, double reach) {
+  auto state = std::make_shared<State>();
+  Terminals& terminals = state->terminals;
+  terminals.medium = medium;
+  for (const Site& site : sources) terminals.sources.push_back(source_terminal(medium, site));
+  for (const Site& site : targets) {
+    const int layer = medium.layer_at(site.y);
+    terminals.targets.push_back({site.y, layer, component_rule(medium, site.component, layer)});
+  }
+  for (int layer = 0; layer < std::ssize(medium.permittivity); ++layer) {
+    state->wavenumbers.push_back(layer_wavenumber(medium, layer));
+  }
+  if (!medium.uniform() && reach >= 0) throw RunError("layered Green's functions are not built yet");
+  state_ = std::move(state);
+}
+
+void Green::field(double x, int source, std::span<Complex> out) const {
+  const Terminals& terminals = state_->terminals;
+  const Terminal& from = terminals.sources[source];
+  std::fill(out.begin(), out.end(), Complex{});
+  if (state_->scattered) state_->scattered->add(std::abs(x), source, out);
+
+  const Complex k = state_->wavenumbers[from.layer];
+  const Complex scale = Complex(0, 0.25) * slope_divisor(terminals.medium, from.layer);
+  for (std::size_t target = 0; target < terminals.targets.size(); ++target) {
+    const Terminal& to = terminals.targets[target];
+    if (to.layer == from.layer)
+      out[target] += scale * direct_field(k, to.rule, from.rule, std::abs(x), to.y - from.y);
+    if (x < 0 && to.odd() != from.odd()) out[target] = -out[target];
+  }
+}
+
+Complex green(const Medium& medium, Component component, Point at, Component source, Point source_at) {
+  const double x = at.x - source_at.x;
+  Complex value;
+  Green(medium, {{source, source_at.y}}, {{component, at.y}}, std::abs(x)).field(x, 0, {&value, 1});
+  return value;
+}
+
+}  // namespace colonnade

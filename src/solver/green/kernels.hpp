@@ -1,0 +1,14 @@
+// The two kinds of column kernel that make_kernel chooses between.
+#pragma once
+
+#include "solver/kernel.hpp"
+
+namespace colonnade {
+
+/// T = k0^2 h^2 G, with the corrections of duan_rokhlin.hpp around the singular sample.
+std::shared_ptr<const ColumnKernel> make_te_kernel(const Medium& medium, const Grid& grid, int order);
+
+/// The Yee grid's kernel, described in tm_kernel.cpp.
+std::shared_ptr<const ColumnKernel> make_tm_kernel(const Medium& medium, const Grid& grid);
+
+}  // namespace colonnade
