@@ -1,0 +1,60 @@
+"""`export` and `report`, which the `colonnade` program hands over to Python."""
+
+import argparse
+import signal
+import sys
+import warnings
+from pathlib import Path
+
+from ._folder import printable
+from .errors import Error, InputError
+
+BAD_INPUT, NOT_FINISHED, INTERRUPTED = 2, 3, 128 + signal.SIGINT
+
+
+def _parser() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(prog="colonnade", description=__doc__)
+    commands = parser.add_subparsers(dest="command", required=True)
+    commands.add_parser("report").add_argument("folder")
+    export = commands.add_parser("export", argument_default=argparse.SUPPRESS)
+    export.add_argument("folder")
+    export.add_argument("-o", "--output", required=True)
+    export.add_argument("--length", type=float)
+    export.add_argument("--database-unit", type=float)
+    export.add_argument("--cell")
+    export.add_argument("--layer", type=int)
+    return parser
+
+
+def _carry_out(arguments: list[str]) -> Path:
+    options = vars(_parser().parse_args(arguments))
+    if options.pop("command") == "export":
+        from ._layout import export
+
+        return export(**options)
+    from .figures.page import report
+
+    return report(**options)
+
+
+def _say(label: str, message: object) -> None:
+    print(f"{label}: {printable(message)}", file=sys.stderr)
+
+
+def main(arguments: list[str]) -> int:
+    warnings.showwarning = lambda message, *_, **__: _say("warning", message)
+    try:
+        print(printable(_carry_out(arguments)))
+    except (Error, OSError) as error:
+        _say("error", error)
+        return BAD_INPUT if isinstance(error, InputError) else NOT_FINISHED
+    except MemoryError:
+        _say("error", "Out of memory.")
+        return NOT_FINISHED
+    except KeyboardInterrupt:
+        return INTERRUPTED
+    return 0
+
+
+if __name__ == "__main__":
+    sys.exit(main(sys.argv[1:]))

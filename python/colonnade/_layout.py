@@ -1,0 +1,118 @@
+"""Exports a run's design, as GDSII for a fab or as CSV. Needs only the standard library."""
+
+import math
+import warnings
+from collections.abc import Iterator
+from itertools import pairwise
+from pathlib import Path
+
+from . import _gdsii
+from ._folder import NANOMETRES, PathLike, RunFolder, read_folder, understanding, write_whole
+from .errors import InputError
+
+# In database units. It forgives the noise of doubles, which is 1e-6 at GDSII's largest coordinate.
+_NOISE = 1e-5
+# In nanometres: from far under an atom to far over any pillar.
+_DATABASE_UNITS = (1e-6, 1e6)
+
+
+def export(
+    folder: PathLike,
+    output: PathLike,
+    *,
+    length: float | None = None,
+    database_unit: float = 1.0,
+    cell: str = "COLONNADE",
+    layer: int = 1,
+) -> Path:
+    """Writes the design in a run's folder to `output`, which ends in .gds or .csv, and returns that path.
+
+    For GDSII, `length` is the pillars' extent along z in the job's unit (by default the design's width),
+    `database_unit` is in nanometres, and the regions take the layers from `layer` upwards.
+    """
+    file = Path(output)
+    if file.suffix.lower() not in (".gds", ".gds2", ".gdsii", ".csv"):
+        raise InputError(f"The name {file} must end in .gds or .csv, which chooses the format.")
+    if not _DATABASE_UNITS[0] <= database_unit <= _DATABASE_UNITS[1]:
+        raise InputError(f"The database unit is {database_unit:g} nm. It must lie between 1e-6 and 1e6 nm.")
+    run = read_folder(folder)
+    if not run.edges:
+        raise InputError(f"The job in {run.path} has no design regions, so there is nothing to export.")
+    with understanding(run.path):
+        if run.result["status"] != "finished":
+            _warn(f"The run's status is {run.result['status']!r}, so this design has not been verified.")
+        if file.suffix.lower() == ".csv":
+            content = "".join(_csv_lines(run)).encode()
+        else:
+            content = _gdsii.encode(cell, database_unit * 1e-9, _rectangles(run, length, database_unit, layer))
+    write_whole(file, content)
+    return file
+
+
+def snap(edges: list[float], spacing: int, low: float, high: float) -> list[int]:
+    """The whole numbers nearest to `edges` that are `spacing` apart, and within [low, high] if they fit.
+
+    With z_i = e_i - i * spacing the rule says that z never falls. Pooling adjacent violators finds the
+    nearest such z, and neither clamping nor rounding can make it fall again.
+    """
+    pools: list[tuple[float, int]] = []  # Mean and size.
+    for i, edge in enumerate(edges):
+        mean, size = edge - i * spacing, 1
+        while pools and pools[-1][0] > mean:
+            earlier, count = pools.pop()
+            mean, size = mean + (earlier - mean) * count / (size + count), size + count
+        pools.append((mean, size))
+    highest = high - (len(edges) - 1) * spacing
+    rising = [
+        round(min(max(mean, low), highest) if low <= highest else mean)
+        for mean, size in pools
+        for _ in range(size)
+    ]
+    return [z + i * spacing for i, z in enumerate(rising)]
+
+
+def _warn(message: str) -> None:
+    warnings.warn(message, stacklevel=3)
+
+
+def _csv_lines(run: RunFolder) -> Iterator[str]:
+    lengths = ("left", "right", "center", "width", "bottom", "top")
+    yield ",".join(["region", "pillar", *(f"{name}_{run.unit}" for name in lengths)]) + "\n"
+    for number, (region, edges) in enumerate(zip(run.regions, run.edges, strict=True)):
+        for pillar, (left, right) in enumerate(zip(edges[::2], edges[1::2], strict=True)):
+            values = (left, right, (left + right) / 2, right - left, *region["y"])
+            yield f"{number},{pillar}," + ",".join(repr(float(value)) for value in values) + "\n"
+
+
+def _rectangles(
+    run: RunFolder, length: float | None, database_unit: float, first_layer: int
+) -> Iterator[_gdsii.Rectangle]:
+    scale = NANOMETRES[run.unit] / database_unit
+    if length is None:
+        length = max(region["x"][1] for region in run.regions) - min(region["x"][0] for region in run.regions)
+    for number, (region, edges) in enumerate(zip(run.regions, run.edges, strict=True)):
+        min_feature = region.get("min_feature", 0)
+        spacing = max(1, math.ceil(min_feature * scale - _NOISE))
+        if not math.isfinite(length * scale) or length <= 0 or round(length * scale) < spacing:
+            raise InputError(
+                f"The length is {length:g} {run.unit}. It must be finite, and at least min_feature "
+                f"and one database unit: {spacing / scale:g} {run.unit}."
+            )
+        for left, right in pairwise(edges):
+            if (right - left - min_feature) * scale < -1:
+                raise InputError(
+                    f"{run.path / 'design.json'}: regions[{number}] has edges at {left:.10g} and "
+                    f"{right:.10g} {run.unit}, which are closer than its min_feature of {min_feature:g}."
+                )
+        exact = [edge * scale for edge in edges]
+        snapped = snap(exact, spacing, round(region["x"][0] * scale), round(region["x"][1] * scale))
+        moved = max((abs(a - b) for a, b in zip(exact, snapped, strict=True)), default=0)
+        if moved > 1:
+            _warn(
+                f"Keeping min_feature on the database grid moved an edge of region {number} by "
+                f"{moved * database_unit:.3g} nm. Choose a database unit that divides min_feature."
+            )
+        if region.get("slant"):
+            _warn(f"Region {number} is slanted. The layout shows its pillars at their feet.")
+        for left, right in zip(snapped[::2], snapped[1::2], strict=True):
+            yield first_layer + number, left, 0, right, round(length * scale)
