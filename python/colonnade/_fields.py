@@ -36,11 +36,12 @@ class Fields(Mapping[str, Array]):
         return f"Fields({', '.join(f'{name}{list(array.shape)}' for name, array in self.items())})"
 
 
-def read_monitors(folder: Path, case: int) -> Iterator[Fields]:
-    """In the job's order, one at a time, since each can be large."""
+def read_monitors(folder: Path, case: int, name: str | None = None) -> Iterator[Fields]:
+    """All monitors with arrays, or the one of that name. One at a time, since each can be large."""
     with _open_group(folder, f"cases/{case}/monitors") as groups:
         for number in sorted(groups, key=int):
-            yield _read(groups[number])
+            if name in (None, _plain(groups[number].attrs["name"])):
+                yield _read(groups[number])
 
 
 def read_views(folder: Path, case: int) -> dict[str, Fields]:

@@ -108,7 +108,9 @@ def _read_json(file: Path) -> Json:
 def _read_edges(file: Path, job: Json) -> list[list[float]]:
     design = _read_json(file)
     if len(design["regions"]) != len(job["design"]):
-        raise InputError(f"{file} has {len(design['regions'])} regions, and the job has {len(job['design'])}.")
+        raise InputError(
+            f"{file} has {len(design['regions'])} regions, and the job has {len(job['design'])}."
+        )
     scale = NANOMETRES[design["unit"]] / NANOMETRES[job["unit"]]
     regions = [[scale * edge for edge in region["edges"]] for region in design["regions"]]
     for number, edges in enumerate(regions):

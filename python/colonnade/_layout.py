@@ -44,7 +44,9 @@ def export(
         if file.suffix.lower() == ".csv":
             content = "".join(_csv_lines(run)).encode()
         else:
-            content = _gdsii.encode(cell, database_unit * 1e-9, _rectangles(run, length, database_unit, layer))
+            content = _gdsii.encode(
+                cell, database_unit * 1e-9, _rectangles(run, length, database_unit, layer)
+            )
     write_whole(file, content)
     return file
 

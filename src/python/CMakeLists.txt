@@ -9,5 +9,37 @@ file(GLOB modules CONFIGURE_DEPENDS RELATIVE ${package} ${package}/*.py)
 foreach(module ${modules} figures)
   file(CREATE_LINK ${package}/${module} ${built_package}/${module} SYMBOLIC)
 endforeach()
-install(DIRECTORY ${package} DESTINATION share/colonnade/python FILES_MATCHING PATTERN *.py
-        PATTERN __pycache__ EXCLUDE)
+
+function(install_modules share component)
+  install(DIRECTORY ${package} DESTINATION ${share}/colonnade/python COMPONENT ${component}
+          FILES_MATCHING PATTERN *.py PATTERN __pycache__ EXCLUDE)
+endfunction()
+install_modules(share Unspecified)
+
+if(NOT COLONNADE_PYTHON)
+  return()
+endif()
+
+find_package(Python 3.10 REQUIRED COMPONENTS Interpreter Development.Module)
+find_package(pybind11 2.10 CONFIG REQUIRED)
+# NO_EXTRAS leaves out link-time optimization, which a layer this thin cannot gain from.
+pybind11_add_module(colonnade_python NO_EXTRAS module.cpp objective.cpp)
+set_target_properties(colonnade_python PROPERTIES OUTPUT_NAME _core LIBRARY_OUTPUT_DIRECTORY ${built_package})
+target_compile_definitions(colonnade_python PRIVATE COLONNADE_VERSION="${PROJECT_VERSION}")
+target_link_libraries(colonnade_python PRIVATE colonnade_job)
+# Another extension's copy of a template, built with other flags, must not stand in for ours.
+target_link_options(colonnade_python PRIVATE LINKER:--exclude-libs,ALL)
+
+if(SKBUILD)
+  install(TARGETS colonnade_python DESTINATION colonnade COMPONENT wheel)
+  install(TARGETS colonnade DESTINATION ${SKBUILD_SCRIPTS_DIR} COMPONENT wheel)
+  install(DIRECTORY ${PROJECT_SOURCE_DIR}/include DESTINATION ${SKBUILD_DATA_DIR} COMPONENT wheel)
+  install_modules(${SKBUILD_DATA_DIR}/share wheel)
+endif()
+
+if(COLONNADE_TESTS)
+  add_test(NAME python COMMAND Python::Interpreter -m pytest -q -p no:cacheprovider
+           WORKING_DIRECTORY ${PROJECT_SOURCE_DIR})
+  set_tests_properties(python PROPERTIES ENVIRONMENT_MODIFICATION
+    "PYTHONPATH=set:${PROJECT_BINARY_DIR}/python;PATH=path_list_prepend:${PROJECT_BINARY_DIR}")
+endif()

@@ -1,0 +1,81 @@
+"""A run's results, as Python values."""
+
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ._fields import Fields, read_monitors, read_views
+from ._folder import Json, PathLike, read_folder, understanding
+from .errors import InputError
+
+
+class Result:
+    """What a run's folder held when it was loaded. Fields are read when they are asked for."""
+
+    def __init__(self, folder: PathLike) -> None:
+        self._owner = folder  # A temporary folder lasts as long as the object that names it.
+        run = read_folder(folder)
+        self.folder: Path = run.path.absolute()
+        self.job: Json = run.job
+        self.summary: Json = run.result
+        """All of result.json."""
+        with understanding(run.path):
+            self.status: str = run.result["status"]
+            self.objective: float | None = run.result.get("objective")
+            self.verified: float | None = run.result.get("verified", {}).get("objective")
+            """The objective of the same design on a finer grid."""
+            self.history: NDArray[np.float64] = np.array(run.result.get("history", []), dtype=float)
+            self.design: list[NDArray[np.float64]] = [np.array(edges, dtype=float) for edges in run.edges]
+            """The edges of each region: left, right, left, right, and so on."""
+
+    def __fspath__(self) -> str:
+        return str(self.folder)
+
+    def __repr__(self) -> str:
+        return f"<Result {self.status}: objective {self.objective}, verified {self.verified}, {self.folder}>"
+
+    def monitor(self, name: str, case: int = 0) -> Fields:
+        """A monitor's arrays. Its single figures, such as `power`, are arrays without a dimension."""
+        monitors = self._case(case).get("monitors", {})
+        entry: dict[str, Any] = _pick(monitors, name, "monitor")
+        arrays = {key: _array(value) for key, value in entry.items() if not isinstance(value, str)}
+        attributes = {"name": name, "type": entry.get("type")}
+        if "group" in entry:
+            arrays |= next(read_monitors(self.folder, case, name))
+        else:
+            points = np.array(self.job["monitors"][name].get("at", []), dtype=float)
+            if points.size:
+                arrays["x"], arrays["y"] = points.reshape(-1, 2).T
+        return Fields(arrays, attributes)
+
+    def view(self, name: str, case: int = 0) -> Fields:
+        """One of the standard views that the report draws, such as "near_field" or "focal_plane"."""
+        self._case(case)
+        view: Fields = _pick(read_views(self.folder, case), name, "view")
+        return view
+
+    def _case(self, case: int) -> Json:
+        cases: list[Json] = self.summary.get("cases", [])
+        if not 0 <= case < len(cases):
+            raise InputError(f"There is no case {case}. The run has {len(cases)}, numbered from 0.")
+        return cases[case]
+
+
+def load(folder: PathLike) -> Result:
+    """Reads a run's folder, whether the run has finished or not."""
+    return Result(folder)
+
+
+def _pick(entries: dict[str, Any], name: str, kind: str) -> Any:
+    if name not in entries:
+        known = ", ".join(map(repr, entries)) or "none (they are measured at the end)"
+        raise InputError(f"The run has no {kind} {name!r}. It has {known}.")
+    return entries[name]
+
+
+def _array(value: object) -> NDArray[Any]:
+    """In result.json, a list of pairs is a list of complex numbers."""
+    array = np.array(value, dtype=float)
+    return array[:, 0] + 1j * array[:, 1] if array.ndim == 2 else array

@@ -1,0 +1,184 @@
+"""Figures of the device: its cross-section, its pillars, and how the design converged."""
+
+import math
+from collections.abc import Iterator
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.collections import PolyCollection
+from matplotlib.patches import Patch
+from matplotlib.ticker import MaxNLocator
+
+from .._fields import Array
+from .._folder import Json, RunFolder, printable
+from .canvas import (
+    BLUE,
+    GREY,
+    INK,
+    ORANGE,
+    Plate,
+    blank,
+    legend_above,
+    length_label,
+    objective_label,
+    unit_name,
+)
+
+MATERIAL_COLORS = (BLUE, "#9cc3dd", "#e8b04a", "#6aa87a", "#b47aa8", "#c9705c", GREY)
+# At this many pillars across a figure, each pitch has about ten pixels.
+PILLARS_ACROSS = 100
+MAX_SEGMENTS = 12
+# The local fill is a mean over at least this many pillars, or it would beat against their pitch.
+PILLARS_PER_MEAN, MAX_MEANS = 8, 800
+NAME_LENGTH = 18
+
+
+def convergence(run: RunFolder) -> Iterator[Plate]:
+    history = np.array(run.result.get("history", []), dtype=float)
+    if not history.size:
+        return
+    figure = blank(3.2)
+    axes = figure.subplots()
+    iterations = np.arange(1, len(history) + 1)
+    grids = np.array(run.result.get("history_resolution") or [run.result.get("resolution", 0)] * len(history))
+    for grid in dict.fromkeys(grids):
+        values = np.where(grids == grid, history, np.nan)
+        axes.plot(
+            iterations, values, marker="." if len(history) <= 100 else None, label=f"{grid:.4g} points/λ"
+        )
+    if verified := run.result.get("verified"):
+        label = f"verified, {verified['resolution']:.4g} points/λ"
+        axes.plot(len(history), verified["objective"], "*", color=INK, markersize=11, label=label)
+    axes.set(xlabel="Iteration (count)", ylabel=objective_label(run))
+    axes.xaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
+    axes.grid(alpha=0.25)
+    legend_above(axes)
+    caption = "The objective of every iteration. Figures from different grids are not comparable."
+    yield Plate("convergence", "Convergence", caption, figure)
+
+
+def segments(run: RunFolder) -> Iterator[Plate]:
+    """Each region cut into pieces that are stacked, like lines of text."""
+    for number, (region, edge_list) in enumerate(zip(run.regions, run.edges, strict=True)):
+        edges = np.array(edge_list, dtype=float)
+        low, high = region["x"]
+        needed = max(1, math.ceil(len(edges) / 2 / PILLARS_ACROSS))
+        whole = needed <= MAX_SEGMENTS
+        count, length = min(needed, MAX_SEGMENTS), (high - low) / needed
+        starts = np.linspace(low, high - length, count)
+
+        stack_inches = 1.0 + 0.36 * count
+        figure = blank(stack_inches + (0 if whole else 2.0))
+        if whole:
+            axes = figure.subplots()
+            caption = f"All {len(edges) // 2:,} pillars, from left to right and top to bottom."
+        else:
+            axes, overview = figure.subplots(2, height_ratios=(stack_inches, 1.5))
+            _draw_fill(overview, run, region, edges, starts + length / 2)
+            caption = (
+                f"{count} evenly spaced segments of a design of {len(edges) // 2:,} pillars. Below them is the "
+                "local fill of the whole design, with a mark at each segment."
+            )
+        for row, start in enumerate(starts):
+            outlines = pillar_outlines(region, edges, start, start + length)
+            outlines[..., 0] -= start
+            outlines[..., 1] = row + 0.33 - 0.66 * (outlines[..., 1] - region["y"][0]) / np.ptp(region["y"])
+            axes.add_collection(PolyCollection(list(outlines), facecolors=BLUE, linewidths=0))
+            axes.axhline(row + 0.33, color=GREY, linewidth=0.6)
+        axes.set_yticks(range(count), [f"{start:.6g}".replace("-", "−") for start in starts.round(9)])
+        axes.set(xlim=(0, length), ylim=(count - 0.5, -0.5), ylabel=length_label(run, "Start x"))
+        axes.set_xlabel(length_label(run, "Distance from the segment's start"))
+        caption += f" They are {np.ptp(region['y']):g} {unit_name(run)} tall, and not drawn to scale."
+        title = "Design" if len(run.regions) == 1 else f"Design, region {number}"
+        yield Plate(f"design-{number}", title, caption, figure)
+
+
+def cross_section(run: RunFolder) -> Iterator[Plate]:
+    shapes = [(shape["material"], _outline(shape)) for shape in run.job.get("shapes", [])]
+    corners = [outline for _, outline in shapes] + [_box(region) for region in run.regions]
+    if not corners:
+        return
+    (left, bottom), (right, top) = np.vstack(corners).min(axis=0), np.vstack(corners).max(axis=0)
+    pillars = sum(len(edges) // 2 for edges in run.edges)
+    caption = "The whole device."
+    if pillars > PILLARS_ACROSS:
+        widest = max(run.regions, key=lambda region: np.ptp(region["x"]))
+        reach = np.ptp(widest["x"]) * min(1, PILLARS_ACROSS / 2 / pillars) / 2
+        left, right = np.mean(widest["x"]) - reach, np.mean(widest["x"]) + reach
+        caption = "The middle of the device."
+    else:
+        left, right = left - 0.03 * (right - left), right + 0.03 * (right - left)
+    layers = run.job.get("background", [])
+    faces = [layer["top"] for layer in layers[:-1]]
+    bottom, top = min([bottom, *faces]), max([top, *faces])
+    bottom, top = bottom - 0.3 * (top - bottom), top + 0.3 * (top - bottom)
+
+    bounds = [bottom, *faces, top]
+    parts = [
+        (layer["material"], _box({"x": (left, right), "y": bounds[i : i + 2]}))
+        for i, layer in enumerate(layers)
+    ] + shapes
+    for region, edges in zip(run.regions, run.edges, strict=True):
+        parts += [(region["material"], one) for one in pillar_outlines(region, np.array(edges), left, right)]
+    names = list(dict.fromkeys(name for name, _ in parts if name != "air"))
+    colors = {name: MATERIAL_COLORS[i % len(MATERIAL_COLORS)] for i, name in enumerate(reversed(names))}
+
+    figure = blank(2.7)
+    axes = figure.subplots()
+    fills = [colors.get(name, "white") for name, _ in parts]
+    axes.add_collection(PolyCollection([outline for _, outline in parts], facecolors=fills, linewidths=0))
+    axes.set(
+        xlim=(left, right), ylim=(bottom, top), xlabel=length_label(run, "x"), ylabel=length_label(run, "y")
+    )
+    _material_legend(axes, colors)
+    caption += " The two axes have different scales."
+    if {"pixels", "gaussian"} & {shape["type"] for shape in run.job.get("shapes", [])}:
+        caption += " A pixel table is drawn as its box, and a Gaussian as a circle of radius σ."
+    yield Plate("cross-section", "Cross-section", caption, figure)
+
+
+def pillar_outlines(region: Json, edges: Array, low: float, high: float) -> Array:
+    """The corners [pillar, corner, x or y] of the pillars that reach into [low, high]."""
+    bottom, top = region["y"]
+    lean = (top - bottom) * math.tan(math.radians(region.get("slant", 0)))
+    left, right = edges[::2], edges[1::2]
+    seen = (right + max(lean, 0) > low) & (left + min(lean, 0) < high)
+    x = np.stack([left, right, right + lean, left + lean], axis=1)[seen]
+    return np.stack([x, np.broadcast_to([bottom, bottom, top, top], x.shape)], axis=2)
+
+
+def _draw_fill(axes: Axes, run: RunFolder, region: Json, edges: Array, marks: Array) -> None:
+    """Each mean runs over whole periods, from one pillar's left edge to another's."""
+    left, widths = edges[::2], edges[1::2] - edges[::2]
+    cuts = np.arange(0, len(left), max(PILLARS_PER_MEAN, len(left) // MAX_MEANS))
+    fill = np.add.reduceat(widths, cuts)[:-1] / np.diff(left[cuts])
+    axes.plot((left[cuts][1:] + left[cuts][:-1]) / 2, fill, color=BLUE, linewidth=0.9)
+    axes.plot(marks, np.ones(len(marks)), "v", color=ORANGE, markersize=5, clip_on=False)
+    axes.set(xlim=region["x"], ylim=(0, 1), xlabel=length_label(run, "x"), ylabel="Fill (solid = 1)")
+
+
+def _material_legend(axes: Axes, colors: dict[str, str]) -> None:
+    shown = list(colors)[: len(MATERIAL_COLORS)]
+    if not shown:
+        return
+    # The leading space keeps a name that starts with an underscore in the legend.
+    labels = [" " + printable(name)[:NAME_LENGTH] for name in shown]
+    patches = [Patch(color=colors[name]) for name in shown]
+    legend = axes.legend(patches, labels, loc="center left", bbox_to_anchor=(1, 0.5), handletextpad=0.3)
+    for text in legend.get_texts():
+        text.set_parse_math(False)
+
+
+def _box(part: Json) -> Array:
+    (left, right), (bottom, top) = part["x"], part["y"]
+    return np.array([[left, bottom], [right, bottom], [right, top], [left, top]], dtype=float)
+
+
+def _outline(shape: Json) -> Array:
+    if "vertices" in shape:
+        return np.array(shape["vertices"], dtype=float)
+    if "center" in shape:
+        turn = np.linspace(0, 2 * np.pi, 97)
+        circle = np.stack([np.cos(turn), np.sin(turn)], axis=1)
+        return np.asarray(shape["center"] + circle * shape.get("radii", shape.get("sigma")))
+    return _box(shape)

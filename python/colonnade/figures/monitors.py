@@ -1,0 +1,50 @@
+"""A figure for each of the job's monitors that stores arrays."""
+
+from collections.abc import Iterator
+
+import numpy as np
+from matplotlib.figure import Figure
+
+from .._fields import Fields, read_monitors
+from . import canvas
+from .canvas import Case, Plate, blank, draw_curve, length_label
+
+
+def monitor_plates(case: Case) -> Iterator[Plate]:
+    kinds = {"line": _line, "map": _map, "far_field": _far_field}
+    for number, fields in enumerate(read_monitors(case.run.path, case.number)):
+        if draw := kinds.get(fields.attributes["type"]):
+            figure, caption = draw(case, fields)
+            yield Plate(f"monitor-{number}", f"Monitor: {fields.attributes['name']}", caption, figure)
+
+
+def _line(case: Case, fields: Fields) -> tuple[Figure, str]:
+    figure = blank(3.0)
+    axes = figure.subplots()
+    x, y = fields["x"], fields["y"]
+    along = "x" if np.ptp(x) >= np.ptp(y) else "y"
+    draw_curve(axes, fields[along], case.intensity(fields))
+    axes.set(xlabel=length_label(case.run, along), ylabel=case.intensity_label, ylim=(0, None))
+    ends = f"({x[0]:g}, {y[0]:g}) to ({x[-1]:g}, {y[-1]:g})"
+    return figure, f"Intensity on the line from {ends} {canvas.unit_name(case.run)}."
+
+
+def _map(case: Case, fields: Fields) -> tuple[Figure, str]:
+    figure = blank(canvas.map_height(fields))
+    canvas.draw_map(figure.subplots(), case.run, fields, case.intensity(fields), case.intensity_label, vmin=0)
+    caption = f"Intensity at {len(fields['x']):,} × {len(fields['y']):,} points."
+    step = max(np.ptp(fields[axis]) / max(1, len(fields[axis]) - 1) for axis in "xy")
+    if step > case.settings["wavelength"] / 4:
+        caption += " They are over a quarter of a wavelength apart, so fine fringes may be false."
+    return figure, caption
+
+
+def _far_field(case: Case, fields: Fields) -> tuple[Figure, str]:
+    figure = blank(3.0)
+    axes = figure.subplots()
+    power = fields["power_per_degree"]
+    floor = canvas.log_scale(power).vmin
+    draw_curve(axes, fields["angle"], np.maximum(power, floor or 0))
+    axes.set(xlabel="Angle from +y towards +x (degrees)", yscale="log")
+    axes.set_ylabel(f"Power per degree\n(|field|² · {canvas.unit_name(case.run)} / degree)")
+    return figure, "The power that leaves in each direction."
