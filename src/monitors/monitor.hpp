@@ -12,11 +12,10 @@
 #include "core/field.hpp"
 #include "core/grid.hpp"
 #include "monitors/fields_file.hpp"
+#include "solver/kernel.hpp"
+#include "solver/waves/source.hpp"
 
 namespace colonnade {
-
-class ColumnKernel;
-class Source;
 
 struct PointsMonitor {
   std::vector<Point> at;
@@ -54,6 +53,7 @@ struct SolvedCase {
   const Edges& edges;
   const Grid& grid;
   const ColumnKernel& kernel;
+  const SourceSpec& source_spec;
   const Source& source;
   const Field& field;         ///< E.
   const Field& polarization;  ///< chi E.
