@@ -84,7 +84,7 @@ class Source {
   /// The background's field: what comes in, and all that the bare stack makes of it.
   virtual Fields at(Point point) const = 0;
   /// The same on a line, by a fast sum where there is one.
-  virtual std::vector<Fields> along(const Line& line) const;
+  virtual std::vector<Fields> along(const Line& line) const = 0;
   /// Adds weight * E_inc to a field on a grid, or on any window of it.
   virtual void add_to(const Grid& window, Complex weight, Field& field) const = 0;
 
