@@ -21,6 +21,7 @@ STYLE: dict[Any, Any] = {
     "axes.spines.right": False,
     "axes.formatter.useoffset": False,
     "axes.formatter.limits": (-4, 7),
+    "image.cmap": "magma",
     "legend.frameon": False,
     "lines.linewidth": 1.4,
     "path.snap": False,  # Snapping to pixels would make equal pillars look unequal.
@@ -148,7 +149,7 @@ def draw_map(axes: Axes, run: RunFolder, fields: Fields, values: Array, label: s
         extent=extent,
         aspect="equal" if to_scale else "auto",
         interpolation="hanning",
-        **({"cmap": "magma"} | colors),
+        **colors,
     )
     axes.set(xlabel=length_label(run, "x"), ylabel=length_label(run, "y"), xlim=extent[:2], ylim=extent[2:])
     axes.locator_params(nbins=6)

@@ -76,8 +76,8 @@ def segments(run: RunFolder) -> Iterator[Plate]:
             axes, overview = figure.subplots(2, height_ratios=(stack_inches, 1.5))
             _draw_fill(overview, run, region, edges, starts + length / 2)
             caption = (
-                f"{count} evenly spaced segments of a design of {len(edges) // 2:,} pillars. Below them is the "
-                "local fill of the whole design, with a mark at each segment."
+                f"{count} evenly spaced segments of a design of {len(edges) // 2:,} pillars. Below them is "
+                "the local fill of the whole design, with a mark at each segment."
             )
         for row, start in enumerate(starts):
             outlines = pillar_outlines(region, edges, start, start + length)

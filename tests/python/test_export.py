@@ -1,0 +1,131 @@
+"""KLayout, which shares no code with our writer, reads what `export` writes."""
+
+import csv
+import json
+
+import klayout.db as kdb
+import numpy as np
+import pytest
+from support import lens, pillars, program, write_run
+
+import colonnade
+
+
+def crowded_edges(count, min_feature, pitch, seed=1):
+    """Centred on 0, with a third of all widths and gaps exactly at min_feature."""
+    random = np.random.default_rng(seed)
+    steps = min_feature + random.uniform(0, 1.5 * pitch - 3 * min_feature, 2 * count) * (
+        random.random(2 * count) > 1 / 3
+    )
+    edges = np.cumsum(steps)
+    return edges - edges[[0, -1]].mean()
+
+
+def one_region(folder, edges, half_width=1.0, **changes):
+    return write_run(folder, lens(design=[pillars(half_width, **changes)]), [edges])
+
+
+def read_boxes(file, layer=1):
+    """The layout, and its rows of (left, right, bottom, top) in micrometres."""
+    layout = kdb.Layout()
+    layout.read(str(file))
+    shapes = list(layout.top_cell().shapes(layout.layer(layer, 0)).each())
+    assert all(shape.is_box() for shape in shapes)
+    boxes = (shape.dbbox() for shape in shapes)
+    return layout, np.array(sorted((box.left, box.right, box.bottom, box.top) for box in boxes))
+
+
+def violations(layout, min_feature):
+    region = kdb.Region(layout.top_cell().shapes(layout.layer(1, 0)))
+    limit = int(np.ceil(min_feature / layout.dbu - 1e-6))
+    return region.width_check(limit).count() + region.space_check(limit).count()
+
+
+def test_every_pillar_of_a_centimetre_lens_is_within_a_nanometre_and_keeps_min_feature(tmp_path):
+    edges = crowded_edges(80_000, 0.01, 0.124)
+    folder = one_region(tmp_path, edges, 5000, min_feature=0.01)
+    program("export", folder, "-o", tmp_path / "lens.gds", "--length", 100)
+    layout, boxes = read_boxes(tmp_path / "lens.gds")
+    assert layout.dbu == pytest.approx(1e-3, rel=1e-14)
+    assert np.abs(boxes[:, :2].ravel() - edges).max() <= 0.000501
+    assert np.allclose(boxes[:, 2:], [0, 100])
+    assert violations(layout, 0.01) == 0
+
+
+def test_edges_half_way_between_grid_points_keep_min_feature(tmp_path):
+    edges = 0.0005 + 0.011 * np.arange(-40, 40)
+    layout, boxes = read_boxes(
+        colonnade.export(one_region(tmp_path, edges, min_feature=0.011), tmp_path / "a.gds")
+    )
+    assert np.abs(boxes[:, :2].ravel() - edges).max() <= 0.000501
+    assert violations(layout, 0.011) == 0
+    assert violations(layout, 0.012) > 0
+
+
+def test_min_feature_off_the_grid_is_kept_and_the_move_is_told(tmp_path):
+    folder = one_region(tmp_path, -1 + 0.0104 * np.arange(20), min_feature=0.0104)
+    with pytest.warns(UserWarning, match="moved an edge"):
+        layout, boxes = read_boxes(colonnade.export(folder, tmp_path / "a.gds"))
+    assert violations(layout, 0.0104) == 0
+    assert len(boxes) == 10 and boxes[0, 0] >= -1
+
+
+@pytest.mark.parametrize(("unit", "micrometres"), [("nm", 1e-3), ("um", 1), ("mm", 1e3)])
+def test_each_region_has_a_layer_in_any_unit(tmp_path, unit, micrometres):
+    edges = np.array([[-0.9, -0.5, 0.1, 0.3], [-0.2, 0.20025, 0.5, 0.7]])
+    region = pillars(1 / micrometres, min_feature=0.02 / micrometres)
+    folder = write_run(tmp_path, lens(unit=unit, design=[region] * 2), edges / micrometres)
+    program(
+        "export", folder, "-o", tmp_path / "a.gds", "--layer", 7, "--cell", "ODD", "--database-unit", 0.25
+    )
+    for number, expected in enumerate(edges):
+        layout, boxes = read_boxes(tmp_path / "a.gds", 7 + number)
+        assert boxes[:, :2].ravel() == pytest.approx(expected, abs=1e-9)
+        assert boxes[:, 3] == pytest.approx(2)
+    assert [cell.name for cell in layout.each_cell()] == ["ODD"]
+
+
+def test_csv_holds_the_exact_edges(tmp_path):
+    edges = crowded_edges(5, 0.02, 0.15)
+    with colonnade.export(one_region(tmp_path, edges), tmp_path / "a.csv").open() as stream:
+        rows = list(csv.DictReader(stream))
+    assert [float(row[side]) for row in rows for side in ("left_um", "right_um")] == edges.tolist()
+
+
+@pytest.mark.parametrize(
+    ("options", "cause"),
+    [
+        ({"cell": "my lens\x1b[2J"}, "cell's name"),
+        ({"cell": "A" * 33}, "cell's name"),
+        ({"layer": 40000}, "Layer 40000"),
+        ({"length": 0.001}, "at least min_feature"),
+        ({"length": float("nan")}, "finite"),
+        ({"length": 3e6}, "larger database unit"),
+        ({"database_unit": 0}, "database unit"),
+    ],
+)
+def test_what_gdsii_cannot_hold_is_refused(tmp_path, options, cause):
+    with pytest.raises(colonnade.InputError, match=cause):
+        colonnade.export(one_region(tmp_path, [0, 0.5]), tmp_path / "a.gds", **options)
+    assert not (tmp_path / "a.gds").exists()
+
+
+@pytest.mark.parametrize(
+    ("change", "cause"),
+    [
+        ({"version": 2}, "format version 2"),
+        ({"regions": []}, "0 regions"),
+        ({"regions": [{"edges": [0, 0.1, 0.2]}]}, "pairs"),
+        ({"regions": [{"edges": [0, 0.005]}]}, "closer than its min_feature"),
+        ({"regions": [{}]}, "edges"),
+    ],
+)
+def test_a_damaged_design_is_refused(tmp_path, change, cause):
+    file = one_region(tmp_path, [0, 0.5]) / "design.json"
+    file.write_text(json.dumps(json.loads(file.read_text()) | change))
+    assert cause in program("export", tmp_path, "-o", tmp_path / "a.gds", expect=2).stderr
+
+
+def test_an_unfinished_design_is_exported_with_a_warning(tmp_path):
+    write_run(tmp_path, lens(), [[0, 0.5]], status="running")
+    assert "not been verified" in program("export", tmp_path, "-o", tmp_path / "a.gds").stderr

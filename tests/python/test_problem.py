@@ -1,0 +1,116 @@
+"""The user's own optimizer, and the user's own objective."""
+
+from concurrent.futures import ThreadPoolExecutor
+
+import numpy as np
+import pytest
+import scipy.optimize
+from support import adam, lens, pillars
+
+import colonnade
+
+
+class Brightness(colonnade.Objective):
+    focus = (0, 2)
+
+    def measurements(self, context):
+        return [colonnade.PointField(self.focus)]
+
+    def score(self, context, amplitudes):
+        return abs(amplitudes[0]) ** 2, amplitudes.conj()
+
+
+class Mixture(colonnade.Objective):
+    """Not a sum of powers, so that a wrong phase in any derivative shows."""
+
+    def measurements(self, context):
+        self.context = context
+        assert (context.wavelength, context.polarization, context.index((0, 1))) == (0.5, "TE", 1)
+        return [
+            colonnade.PointField((0.3, 2), "Hx"),
+            colonnade.FarField(20),
+            colonnade.BeamOverlap((0, 2), 1),
+        ]
+
+    def score(self, context, amplitudes):
+        a, b, c = amplitudes
+        return (a * b).real + abs(c) ** 2, [b / 2, a / 2, c.conjugate()]
+
+
+def test_lbfgsb_improves_a_design_that_a_run_then_confirms(tmp_path):
+    problem = colonnade.Problem(lens())
+
+    def loss(x):
+        value, gradient = problem.value_and_gradient(x)
+        return -value, -gradient
+
+    found = scipy.optimize.minimize(
+        loss, problem.start, jac=True, method="L-BFGS-B", bounds=problem.bounds(), options={"maxiter": 8}
+    )
+    assert -found.fun > problem.value(problem.start) + 0.05
+    problem.write_design(found.x, tmp_path / "found.json")
+    again = colonnade.run(
+        lens(design=[pillars(1.5, start={"type": "file", "file": tmp_path / "found.json"})])
+    )
+    assert again.objective == pytest.approx(-found.fun, abs=2e-3)
+
+
+def test_threads_may_share_a_problem():
+    problem = colonnade.Problem(lens())
+    with ThreadPoolExecutor(3) as pool:
+        assert np.ptp(list(pool.map(problem.value, [problem.start] * 3))) < 1e-3
+
+
+def test_variables_are_checked_and_projected():
+    problem = colonnade.Problem(lens())
+    for bad in (problem.start[1:], problem.start * np.nan, [problem.start], problem.start[::-1]):
+        with pytest.raises(colonnade.InputError):
+            problem.value_and_gradient(bad)
+    assert np.diff(problem.edges(problem.project(problem.start[::-1]))[0]).min() >= 0.02 - 1e-12
+
+
+def test_a_python_objective_equals_the_built_in_one():
+    ours = colonnade.Problem(lens(objective=Brightness()))
+    theirs = colonnade.Problem(lens(objective={"type": "intensity", "at": [0, 2]}))
+    for mine, built_in in zip(
+        ours.value_and_gradient(ours.start), theirs.value_and_gradient(ours.start), strict=True
+    ):
+        assert mine == pytest.approx(built_in, rel=1e-6)
+
+
+def test_the_gradient_check_passes_a_right_objective_and_fails_a_wrong_one():
+    class Unconjugated(Brightness):
+        def score(self, context, amplitudes):
+            return abs(amplitudes[0]) ** 2, amplitudes
+
+    mixture = Mixture()
+    assert colonnade.Problem(lens(design=[pillars(0.6)], objective=mixture)).check_gradient()
+    assert not colonnade.Problem(lens(design=[pillars(0.6)], objective=Unconjugated())).check_gradient()
+    with pytest.raises(colonnade.InputError, match="only during the call"):
+        mixture.context.index((0, 0))
+
+
+def test_an_objectives_exception_reaches_the_caller_as_it_was_raised():
+    class Broken(Brightness):
+        def score(self, context, amplitudes):
+            raise ZeroDivisionError("mine")
+
+    with pytest.raises(ZeroDivisionError, match="mine"):
+        colonnade.run(lens(objective=Broken()))
+
+
+@pytest.mark.parametrize("scored", [1.0, (1j, [0]), (1.0, [0, 0]), (np.nan, [0])])
+def test_a_malformed_score_is_an_error_that_names_the_class(scored):
+    class Malformed(Brightness):
+        def score(self, context, amplitudes):
+            return scored
+
+    with pytest.raises(colonnade.Error, match="Malformed"):
+        colonnade.run(lens(objective=Malformed()))
+
+
+def test_resuming_asks_for_the_objective_again(tmp_path):
+    colonnade.run(lens(objective=Brightness(), optimizer=adam(1)), tmp_path)
+    with pytest.raises(colonnade.InputError, match="Brightness"):
+        colonnade.resume(tmp_path, 2)
+    assert len(colonnade.resume(tmp_path, 2, objectives={"Brightness": Brightness()}).history) == 2
