@@ -1,7 +1,7 @@
 import pytest
-from support import adam, lens
 
 import colonnade
+from support import adam, lens
 
 MONITORS = {
     "probe": {"type": "points", "at": [[0, 2], [0.5, 2]]},

@@ -8,6 +8,7 @@ import re
 import shlex
 
 import pytest
+
 from support import ROOT, program
 
 BLOCK = re.compile(

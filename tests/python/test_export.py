@@ -6,9 +6,9 @@ import json
 import klayout.db as kdb
 import numpy as np
 import pytest
-from support import lens, pillars, program, write_run
 
 import colonnade
+from support import lens, pillars, program, write_run
 
 
 def crowded_edges(count, min_feature, pitch, seed=1):

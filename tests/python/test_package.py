@@ -8,9 +8,9 @@ import threading
 
 import numpy as np
 import pytest
-from support import ROOT, adam, lens, program
 
 import colonnade
+from support import ROOT, adam, lens, program
 
 
 def test_a_job_file_agrees_with_the_independent_solver():

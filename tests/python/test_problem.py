@@ -5,9 +5,9 @@ from concurrent.futures import ThreadPoolExecutor
 import numpy as np
 import pytest
 import scipy.optimize
-from support import adam, lens, pillars
 
 import colonnade
+from support import adam, lens, pillars
 
 
 class Brightness(colonnade.Objective):

@@ -8,10 +8,10 @@ from html.parser import HTMLParser
 import numpy as np
 import pytest
 from matplotlib.figure import Figure
-from support import coupler, lens, pillars, program, write_run
 
 import colonnade
 from colonnade.figures import canvas
+from support import coupler, lens, pillars, program, write_run
 
 HOSTILE = '_</td><script>alert(1)</script><img src="x.png"> $\\oops{$ ../../up \u202e\u4e2d'
 
