@@ -1,0 +1,230 @@
+#include "monitors/power.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "core/parallel.hpp"
+#include "core/reach.hpp"
+#include "monitors/peaked_integral.hpp"
+#include "solver/waves/probe.hpp"
+
+namespace colonnade {
+namespace {
+
+/// Of the incident power.
+constexpr double integral_tolerance = 1e-4;
+/// A mode whose decay over the device is under `least_decay` counts as bound. The integral then skips its
+/// pole by `pole_gap` over the device's width, which is far wider than the pole and narrower than all else.
+constexpr double least_decay = 1e-5, pole_gap = 3e-3;
+/// An absorber at a distance d takes waves up to a kx of about this over d.
+constexpr double quenching_reach = 4;
+/// The evanescent spectrum is cut short where it would hold more values than this.
+constexpr double most_spectrum_values = 2e7;
+constexpr Index columns_together = 1 << 13;
+
+double device_width(const Grid& grid) {
+  return static_cast<double>(grid.columns) * grid.spacing;
+}
+
+bool is_lossy(const Medium& medium) {
+  return std::any_of(medium.permittivity.begin(), medium.permittivity.end(),
+                     [](Complex permittivity) { return permittivity.imag() != 0; });
+}
+
+/// k0 h^2 Im of the sums of conj(E) chi E and of E chi E, for the solved or the incident field.
+struct Work {
+  double taken = 0, returned = 0;
+};
+
+Work work_on_device(const SolvedCase& solved, bool incident) {
+  const Grid& grid = solved.grid;
+  const Complex sums = parallel_sum(grid.columns, columns_together, [&](Index begin, Index end) {
+    Field bare(incident ? end - begin : 0, grid.slot_count(), Precision::Double);
+    if (incident) solved.source.add_to(grid.window(begin, end - begin), 1, bare);
+    std::vector<Complex> field(grid.slots.size()), polarization(field.size());
+    Complex sum = 0;
+    for (Index column = begin; column < end; ++column) {
+      incident ? bare.read(column - begin, field) : solved.field.read(column, field);
+      solved.polarization.read(column, polarization);
+      for (std::size_t s = 0; s < field.size(); ++s)
+        sum += Complex((std::conj(field[s]) * polarization[s]).imag(), (field[s] * polarization[s]).imag());
+    }
+    return sum;
+  });
+  const double scale = solved.medium.wavenumber() * grid.spacing * grid.spacing;
+  return {scale * sums.real(), scale * sums.imag()};
+}
+
+std::optional<double> brought_power(const SolvedCase& solved, const Work& incident_work) {
+  if (const auto* dipole = std::get_if<Dipole>(&solved.source_spec)) {
+    // By reciprocity, the field that the device sends back to the dipole is the sum of E_inc chi E.
+    const Dipole whole{dipole->at, dipole->angle, {}};
+    const auto bare = make_source(whole, solved.medium, solved.scene)->power();
+    return bare ? std::optional(*bare + incident_work.returned) : std::nullopt;
+  }
+  if (const auto power = solved.source.power()) return power;
+  return solved.source.power_on(device_box(solved).x, 0);
+}
+
+/// What a plane wave alone sends to one side from the device's width, and its interference.
+double specular_power(const SolvedCase& solved, const Radiation& radiation, const PlaneWave& wave,
+                      Side side) {
+  const double kx = radiation.opening(wave.from) * std::sin(wave.angle);
+  if (std::abs(kx) >= radiation.opening(side)) return 0;
+  const HalfSpace& out = radiation.space(side);
+  const Point at{0, out.face};
+  const Complex bare =
+      outgoing_wave(StackSpectrum(solved.medium, kx), radiation.space(wave.from), {}, out, at) *
+      std::exp(imaginary_unit * out.ky(kx) * out.outward * (radiation.level(side) - at.y));
+  if (solved.medium.uniform() && side == wave.from) return 0;
+  Radiation::Sample sample;
+  radiation.solve(kx, sample);
+  const double interference = 2 * std::real(std::conj(bare) * radiation.scattered(sample, side));
+  return out.flux(kx) * (std::norm(bare) * device_box(solved).x.length() + interference);
+}
+
+bool is_bound(const Mode& mode, const SolvedCase& solved) {
+  const double length = device_width(solved.grid) + solved.medium.wavelength;
+  return mode.effective_index.imag() * solved.medium.wavenumber() * length < least_decay;
+}
+
+PeakedRange spectral_range(const TotalField& field, const Radiation& radiation, double incident) {
+  const SolvedCase& solved = field.solved();
+  const double k = solved.medium.wavenumber(), limit = radiation_limit(field);
+  PeakedRange range{{-limit, limit}, {}, 0, integral_tolerance * incident};
+  const double depth = field.sheets().levels().back() - field.sheets().levels().front();
+  range.width = device_width(solved.grid) + depth + solved.medium.wavelength;
+  for (double way : {-1.0, 1.0}) {
+    for (Side side : {Side::Below, Side::Above}) range.branch_points.push_back(way * radiation.opening(side));
+    for (const Mode& mode : field.modes()) {
+      const bool bound = is_bound(mode, solved);
+      const Complex kx = k * mode.effective_index;
+      range.peaks.push_back({way * kx.real(), bound ? pole_gap / range.width : kx.imag(), bound});
+    }
+  }
+  if (const auto* beam = std::get_if<GaussianBeam>(&solved.source_spec))
+    range.peaks.push_back({radiation.opening(beam->from) * std::sin(beam->angle), 1 / beam->waist});
+  if (const auto* samples = std::get_if<Samples>(&solved.source_spec))
+    range.width = std::max(range.width, static_cast<double>(samples->values.size()) * samples->step);
+  return range;
+}
+
+/// Up, down, and all that the sheets emit.
+PowerDensities spectral_powers(const TotalField& field, const Radiation& radiation, double incident) {
+  const bool lossy = is_lossy(field.solved().medium);
+  return peaked_integral(spectral_range(field, radiation, incident), [&](const std::vector<Node>& nodes) {
+    PowerDensities sum{};
+    Radiation::Sample sample;
+    for (const Node& node : nodes) {
+      radiation.solve(node.at, sample);
+      const auto leaving = [&](Side side) {
+        if (std::abs(node.at) >= radiation.opening(side)) return 0.0;
+        return radiation.space(side).flux(node.at) * std::norm(radiation.leaving(sample, side));
+      };
+      const double weight = node.weight / (2 * pi);
+      sum[0] += weight * leaving(Side::Above);
+      sum[1] += weight * leaving(Side::Below);
+      if (lossy) sum[2] += weight * field.sheets().emitted(sample.waves, sample.strengths);
+    }
+    return sum;
+  });
+}
+
+/// The share of a decaying mode's power that leaks out on one side in the end.
+double leaking_share(const Mode& mode, const Radiation& radiation, Side side) {
+  const HalfSpace& out = radiation.space(side);
+  const Complex kx = out.vacuum_k * mode.effective_index;
+  if (kx.real() >= radiation.opening(side)) return 0;
+  return std::min(1.0, out.flux(kx.real()) * std::norm(mode.profile(out.face).value) / (2 * kx.imag()));
+}
+
+/// Adds the guided powers, and moves them out of the integrals that hold them too.
+void add_guided(const TotalField& field, const Radiation& radiation, PowerBalance& power, double& emitted) {
+  const SolvedCase& solved = field.solved();
+  for (int order = 0; order < std::ssize(field.modes()); ++order) {
+    const Mode& mode = field.modes()[order];
+    for (End end : {End::Left, End::Right}) {
+      field.poll();
+      const auto probe = make_probe(ModeAmplitude{order, end}, solved.medium, solved.grid, nullptr);
+      const Complex scattered = probe->scattered(solved.grid, solved.polarization);
+      const double guided = std::norm(scattered + probe->direct(solved.source));
+      (end == End::Left ? power.guided_left : power.guided_right) += guided;
+      if (is_bound(mode, solved)) {
+        emitted += std::norm(scattered);
+        continue;
+      }
+      const double counted =
+          std::holds_alternative<Dipole>(solved.source_spec) ? guided : std::norm(scattered);
+      power.up -= counted * leaking_share(mode, radiation, Side::Above);
+      power.down -= counted * leaking_share(mode, radiation, Side::Below);
+    }
+  }
+}
+
+void name_directions(const SourceSpec& source, PowerBalance& power) {
+  std::visit(
+      [&]<class Spec>(const Spec& spec) {
+        if constexpr (std::is_same_v<Spec, GuidedMode>) {
+          power.transmission = spec.from == End::Left ? power.guided_right : power.guided_left;
+          power.reflection = spec.from == End::Left ? power.guided_left : power.guided_right;
+        } else if constexpr (!std::is_same_v<Spec, Dipole>) {
+          power.transmission = spec.from == Side::Below ? power.up : power.down;
+          power.reflection = spec.from == Side::Below ? power.down : power.up;
+        }
+      },
+      source);
+}
+
+}  // namespace
+
+double radiation_limit(const TotalField& field) {
+  const Medium& medium = field.solved().medium;
+  const Grid& grid = field.solved().grid;
+  const double open =
+      std::max(HalfSpace(medium, Side::Below).k.real(), HalfSpace(medium, Side::Above).k.real());
+  if (!is_lossy(medium)) return open;
+  double evanescent = 0;
+  for (int layer = 0; layer < std::ssize(medium.permittivity); ++layer) {
+    const Interval span = layer_span(medium, layer);
+    if (medium.permittivity[layer].imag() == 0) continue;
+    for (const Slot& slot : grid.slots)
+      evanescent = std::max(
+          evanescent, quenching_reach / std::max({span.low - slot.y, slot.y - span.high, grid.spacing}));
+  }
+  const double travelling = highest_index(medium, field.modes()) * medium.wavenumber();
+  const double affordable = most_spectrum_values / (2 * grid.slot_count() + 1) * spectrum_step(medium, grid);
+  return std::max(travelling + medium.wavenumber() / 2,
+                  std::min({travelling + evanescent, pi / grid.spacing, affordable}));
+}
+
+std::optional<PowerBalance> power_balance(const TotalField& field, const Radiation& radiation) {
+  const SolvedCase& solved = field.solved();
+  const bool lossy = is_lossy(solved.medium);
+  const Work incident_work =
+      lossy || std::holds_alternative<Dipole>(solved.source_spec) ? work_on_device(solved, true) : Work{};
+  PowerBalance power;
+  power.incident = brought_power(solved, incident_work).value_or(0);
+  if (!(power.incident > 0)) return std::nullopt;
+
+  auto [up, down, emitted] = spectral_powers(field, radiation, power.incident);
+  power.up = up;
+  power.down = down;
+  if (const auto* wave = std::get_if<PlaneWave>(&solved.source_spec)) {
+    power.up += specular_power(solved, radiation, *wave, Side::Above);
+    power.down += specular_power(solved, radiation, *wave, Side::Below);
+  }
+  add_guided(field, radiation, power, emitted);
+  const double leaving = power.up + power.down + power.guided_left + power.guided_right;
+  power.absorption = work_on_device(solved, false).taken;
+  // Poynting's theorem for the background alone, with chi E as a given current that takes power from the
+  // incident field and emits its own.
+  if (lossy) power.absorption += power.incident - incident_work.taken + emitted - leaving;
+  power.total = leaving + power.absorption;
+  for (double* part :
+       {&power.up, &power.down, &power.guided_left, &power.guided_right, &power.absorption, &power.total})
+    *part /= power.incident;
+  name_directions(solved.source_spec, power);
+  return power;
+}
+
+}  // namespace colonnade

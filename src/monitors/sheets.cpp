@@ -1,0 +1,181 @@
+#include "monitors/sheets.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <limits>
+
+#include "core/parallel.hpp"
+#include "solver/green/stack.hpp"
+
+namespace colonnade {
+namespace {
+
+/// Heights closer than this, in cells, differ only by rounding.
+constexpr double same_level = 1e-9;
+/// At ky = 0 the rising and falling waves coincide. This floor, over k0, keeps them apart.
+constexpr double least_ky = 1e-7;
+
+}  // namespace
+
+std::vector<Complex> sheet_spectra(const Grid& grid, const Field& polarization, Index first, Index count,
+                                   double origin, const Progression& wavenumbers) {
+  const int slots = grid.slot_count();
+  std::vector<Complex> spectra(slots * wavenumbers.count);
+  if (count == 0) return spectra;
+  const ChirpSum sum({origin - grid.x(first), -grid.spacing, count}, wavenumbers);
+  // Neighbouring slots share cache lines, so several are gathered in one pass.
+  constexpr Index slots_together = 4;
+  parallel_for(slots, slots_together, [&](Index begin, Index end) {
+    Buffer work = sum.work_space();
+    Buffer gathered((end - begin) * count * sizeof(Complex));
+    Complex* rows = gathered.as<Complex>();
+    with_real(polarization.precision(), [&]<class Real>(Real) {
+      const std::complex<Real>* values = polarization.data<Real>() + first * slots;
+      for (Index column = 0; column < count; ++column)
+        for (Index slot = begin; slot < end; ++slot)
+          rows[(slot - begin) * count + column] = values[column * slots + slot];
+    });
+    for (Index slot = begin; slot < end; ++slot) {
+      const auto out = std::span(spectra).subspan(slot * wavenumbers.count, wavenumbers.count);
+      sum.apply(std::span(rows + (slot - begin) * count, count), out, work);
+      const double shift = grid.slots[slot].shift * grid.spacing;
+      for (Index m = 0; m < wavenumbers.count; ++m) {
+        out[m] *= grid.spacing * grid.spacing;
+        if (shift != 0) out[m] *= std::exp(-imaginary_unit * wavenumbers[m] * shift);
+      }
+    }
+  });
+  return spectra;
+}
+
+Sheets::Sheets(const Medium& medium, const Grid& grid) : medium_(medium), grid_(grid), levels_(medium.faces) {
+  const double slack = same_level * grid.spacing;
+  const auto find = [&](double y) { return std::lower_bound(levels_.begin(), levels_.end(), y - slack); };
+  for (const Slot& slot : grid.slots)
+    if (const auto at = find(slot.y); at == levels_.end() || *at > slot.y + slack) levels_.insert(at, slot.y);
+  if (levels_.empty()) levels_.push_back(0);
+  for (const Slot& slot : grid.slots) level_of_.push_back(static_cast<int>(find(slot.y) - levels_.begin()));
+  layers_.push_back(0);
+  for (double level : levels_) layers_.push_back(medium.layer_at(level));
+  for (int layer = 0; layer < std::ssize(medium.permittivity); ++layer) {
+    inverse_.push_back(1.0 / medium.permittivity[layer]);
+    wavenumber_.push_back(layer_wavenumber(medium, layer));
+  }
+}
+
+int Sheets::strip_at(double y) const {
+  return static_cast<int>(std::upper_bound(levels_.begin(), levels_.end(), y) - levels_.begin());
+}
+
+double Sheets::distance(double y) const {
+  double least = std::numeric_limits<double>::infinity();
+  for (const Slot& slot : grid_.slots) least = std::min(least, std::abs(y - slot.y));
+  return least;
+}
+
+std::vector<NearSheet> Sheets::near(double y) const {
+  const int layer = medium_.layer_at(y);
+  const double reach = 2 * grid_.spacing;
+  const auto filled = [&](double low, double high) {
+    return std::any_of(level_of_.begin(), level_of_.end(),
+                       [&](int level) { return levels_[level] > low && levels_[level] < high; });
+  };
+  std::vector<NearSheet> found;
+  for (int slot = 0; slot < grid_.slot_count(); ++slot) {
+    const int level = level_of_[slot];
+    const double height = levels_[level];
+    const int below = layers_[level], above = layers_[level + 1];
+    if (std::abs(y - height) >= reach || (layer != below && layer != above)) continue;
+    if (below != above) {
+      // A sheet on a face stands for the half cells beside it, on the sides that have other sheets.
+      const bool under = filled(height - grid_.spacing, height),
+                 over = filled(height, height + grid_.spacing);
+      if (layer == below ? under : over) found.push_back({slot, y - height, under && over ? 1.0 : 2.0});
+      continue;
+    }
+    found.push_back({slot, y - height});
+    for (int face : {layer - 1, layer}) {
+      if (face < 0 || face >= std::ssize(medium_.faces)) continue;
+      const double offset = y - (2 * medium_.faces[face] - height);
+      if (std::abs(offset) < reach) found.push_back({slot, offset});
+    }
+  }
+  return found;
+}
+
+Jump Sheets::jump(int slot, Complex kx, Complex strength) const {
+  const Slot& sheet = grid_.slots[slot];
+  const Complex turned = imaginary_unit * strength;
+  if (sheet.component == Component::Ez) return {0, medium_.wavenumber() * turned};
+  if (sheet.component == Component::Ex) return {-medium_.wavenumber() * turned, 0};
+  return {0, kx * inverse_[sheet.layer] * turned};
+}
+
+void Sheets::solve(Complex kx, std::span<const Complex> strengths, StripWaves& waves) const {
+  const double k = medium_.wavenumber();
+  const int last = strips() - 1;
+  waves.ky.resize(inverse_.size());
+  waves.admittance.resize(inverse_.size());
+  for (auto* values :
+       {&waves.rising, &waves.falling, &waves.crossing, &waves.echo, &waves.passed, &waves.fed})
+    values->assign(strips(), 0);
+  for (std::size_t layer = 0; layer < inverse_.size(); ++layer) {
+    Complex ky = outgoing_root(wavenumber_[layer], kx);
+    if (std::norm(ky / k) < least_ky * least_ky) ky = least_ky * k;
+    waves.ky[layer] = ky;
+    waves.admittance[layer] = (medium_.polarization == Polarization::TM ? ky * inverse_[layer] : ky) / k;
+  }
+  waves.jumps.assign(levels_.size(), {});
+  for (int slot = 0; slot < grid_.slot_count(); ++slot) {
+    const Jump step = jump(slot, kx, strengths[slot]);
+    waves.jumps[level_of_[slot]].u += step.u;
+    waves.jumps[level_of_[slot]].v += step.v;
+  }
+
+  // Upwards: rising[j] = echo[j] b + (what the sheets beneath give), where b is the falling wave at the
+  // strip's bottom, and falling[j - 1] = passed[j] b + fed[j].
+  double thickness = 0;
+  Complex half_impedance;
+  for (int j = 1; j <= last; ++j) {
+    const Complex under = waves.admittance[layers_[j - 1]], over = waves.admittance[layers_[j]];
+    const Complex across = waves.crossing[j - 1];
+    const Complex echo = waves.echo[j - 1] * across * across, arriving = waves.rising[j - 1] * across;
+    const Jump& step = waves.jumps[j - 1];
+    const bool face = layers_[j] != layers_[j - 1];
+    if (face || j == 1) half_impedance = 0.5 / over;
+    const Complex scale = face ? 1.0 / (over * (1.0 + echo) + under * (1.0 - echo)) : half_impedance;
+    waves.passed[j] = 2.0 * over * scale;
+    waves.fed[j] = ((under - over) * arriving + step.v - over * step.u) * scale;
+    waves.echo[j] = (1.0 + echo) * waves.passed[j] - 1.0;
+    waves.rising[j] = (1.0 + echo) * waves.fed[j] + arriving + step.u;
+    if (j == last) break;
+    const double next = levels_[j] - levels_[j - 1];
+    const bool repeats = !face && std::abs(next - thickness) < same_level * grid_.spacing;
+    waves.crossing[j] = repeats ? across : std::exp(imaginary_unit * waves.ky[layers_[j]] * next);
+    thickness = next;
+  }
+  for (int j = last; j >= 1; --j) {
+    const Complex bottom = waves.falling[j] * waves.crossing[j];
+    waves.rising[j] += waves.echo[j] * bottom;
+    waves.falling[j - 1] = waves.passed[j] * bottom + waves.fed[j];
+  }
+}
+
+double Sheets::emitted(const StripWaves& waves, std::span<const Complex> strengths) const {
+  double power = 0;
+  for (int j = 1; j < strips(); ++j) {
+    const Complex falling = waves.falling[j] * waves.crossing[j];
+    const Complex u = waves.rising[j] + falling,
+                  v = waves.admittance[layers_[j]] * (waves.rising[j] - falling);
+    const Jump& step = waves.jumps[j - 1];
+    power += std::real(std::conj(u) * v - std::conj(u - step.u) * (v - step.v));
+  }
+  // A sheet of Py holds the field -Py / permittivity, which a lossy layer absorbs on the spot.
+  for (int slot = 0; slot < grid_.slot_count(); ++slot)
+    if (const Slot& sheet = grid_.slots[slot]; sheet.component == Component::Ey)
+      power -=
+          medium_.wavenumber() * inverse_[sheet.layer].imag() * std::norm(strengths[slot]) / grid_.spacing;
+  return power;
+}
+
+}  // namespace colonnade

@@ -1,0 +1,288 @@
+#include "monitors/total_field.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <map>
+
+#include "core/parallel.hpp"
+#include "monitors/peaked_integral.hpp"
+#include "solver/waves/probe.hpp"
+
+namespace colonnade {
+namespace {
+
+/// d L. Copies of the device are damped to 1e-5, and rounding errors grow by no more than its inverse.
+constexpr double damping = 11.5;
+/// The period exceeds the span of device and targets by a margin M. The window between the two far bands has
+/// the width `sharpness` / M, so that its tail in x is exp(-52) at M, or exp(-26) after spreading over a
+/// height H with M^2 = `spreading` H / k.
+constexpr double sharpness = 14.4, spreading = 104;
+/// The least M: in wavelengths, to keep that window clear of the branch points, and as a share of the span.
+constexpr double least_margin = 24, least_margin_share = 0.2;
+/// The width of the window between far and near bands, over k0. Its tail in x is exp(-14) at `near_reach`.
+constexpr double blend = 0.15;
+/// In wavelengths: how far the near bands reach along x and along y, and the width of their tiles.
+constexpr double near_reach = 8, near_height = 2.5, tile_width = 96;
+/// The width of the window that ends the integral at the grid's highest kx, over that kx.
+constexpr double grid_blend = 0.15;
+/// A window erfc(t) / 2 is within 1e-8 of 0 or 1 past t = +-this.
+constexpr double window_reach = 4;
+/// Far bands of more wavenumbers times strips than this (48 bytes each), for a span far beyond the
+/// device's own, give way to direct sums.
+constexpr double most_band_values = 2e7, most_span_ratio = 4;
+/// Between two polls.
+constexpr Index rows_together = 64, segments_together = 64;
+/// A segment's sums stay in the cache, and its recurrence stays exact.
+constexpr Index longest_segment = 256;
+
+/// erfc(t) / 2, for |Im t| below 1.
+Complex falling_window(Complex t) {
+  const double x = t.real(), real_part = std::erfc(x) / 2;
+  if (t.imag() == 0 || std::abs(x) > 2 * window_reach) return real_part;
+  Complex rise = 0;
+  for (const Node& node : gauss_nodes({0, t.imag()}))
+    rise += node.weight * std::exp(Complex(node.at * node.at - x * x, -2 * x * node.at));
+  return real_part - imaginary_unit * rise / std::sqrt(pi);
+}
+
+void add_background(const Source& source, std::span<const Point> points, std::span<Fields> out) {
+  parallel_for(std::ssize(points), segments_together, [&](Index begin, Index end) {
+    for (Index i = begin; i < end; ++i) {
+      // Unlike `at`, `along` lets a sample fall on a dipole.
+      const Fields bare = source.along({points[i].x, 0, 1, points[i].y}).front();
+      for (const auto member : field_members) out[i].*member += bare.*member;
+    }
+  });
+}
+
+Interval hull(Interval a, Interval b) {
+  return {std::min(a.low, b.low), std::max(a.high, b.high)};
+}
+
+}  // namespace
+
+double highest_index(const Medium& medium, const std::vector<Mode>& modes) {
+  double highest = 0;
+  for (Complex permittivity : medium.permittivity)
+    highest = std::max(highest, std::sqrt(permittivity).real());
+  for (const Mode& mode : modes) highest = std::max(highest, mode.effective_index.real());
+  return highest;
+}
+
+Box device_box(const SolvedCase& solved) {
+  std::optional<Box> all;
+  const auto include = [&](Box box) { all = all ? Box{hull(all->x, box.x), hull(all->y, box.y)} : box; };
+  for (const Shape& shape : solved.scene.shapes) include(bounds(shape.outline));
+  for (const PillarRow& row : solved.scene.rows) include(bounds(row));
+  return all.value_or(Box{});
+}
+
+std::vector<Fields> summed_directly(const SolvedCase& solved, std::span<const Point> points) {
+  const std::shared_ptr<const ColumnKernel> borrowed(std::shared_ptr<void>(), &solved.kernel);
+  auto out = scattered_at(points, solved.medium, solved.grid, borrowed, solved.grid, solved.polarization);
+  add_background(solved.source, points, out);
+  return out;
+}
+
+TotalField::TotalField(const SolvedCase& solved, std::function<void()> poll)
+    : solved_(solved),
+      poll_(std::move(poll)),
+      sheets_(solved.medium, solved.grid),
+      modes_(find_modes(solved.medium)),
+      travelling_(highest_index(solved.medium, modes_) * solved.medium.wavenumber()) {}
+
+void TotalField::poll() const {
+  if (poll_) poll_();
+}
+
+bool TotalField::is_near(double y) const {
+  return sheets_.distance(y) < near_height * solved_.medium.wavelength;
+}
+
+Complex TotalField::far_share(Complex kx) const {
+  return falling_window((kx - travelling_) / (blend * solved_.medium.wavenumber()) - window_reach);
+}
+
+Complex TotalField::resolved_share(Complex kx) const {
+  return falling_window((kx * solved_.grid.spacing / pi - 1.0) / grid_blend);
+}
+
+bool TotalField::cover(Interval x, Interval y) {
+  const Grid& grid = solved_.grid;
+  const Medium& medium = solved_.medium;
+  if (solved_.polarization.size() == 0) return true;
+  const double height = hull(y, {sheets_.levels().front(), sheets_.levels().back()}).length();
+  if (!far_.empty() && x.low >= covered_x_.low && x.high <= covered_x_.high && height <= covered_height_)
+    return true;
+
+  // An outer layer of index below 1 has its branch points nearer to kx = 0.
+  double k = medium.wavenumber();
+  for (Complex outer : {medium.permittivity.front(), medium.permittivity.back()})
+    k = std::min(k, std::sqrt(std::abs(outer)) * medium.wavenumber());
+  const double least = least_margin * 2 * pi / k;
+  const Interval device{grid.x(0), grid.x(grid.columns - 1)};
+  const Interval span = hull(x, {device.low - least, device.high + least});
+  const double margin =
+      std::max({least, least_margin_share * span.length(), std::sqrt(spreading * height / k)});
+  const double period = span.length() + margin, step = 2 * pi / period, width = sharpness / margin;
+  // The copies on the far side are amplified, so this window is followed further out than the others.
+  const double first = -1.5 * window_reach * width;
+  const double count = (travelling_ + 2 * window_reach * blend * medium.wavenumber() - first) / step;
+  const bool large = 2 * count * sheets_.strips() > most_band_values;
+  if (large && period > most_span_ratio * (device.length() + 3 * least)) return false;
+
+  far_.clear();
+  for (double way : {1.0, -1.0}) {
+    poll();
+    const Progression kx{way * Complex(first, -damping / period), way * step, static_cast<Index>(count)};
+    far_.emplace_back(sheets_, solved_.polarization, 0, grid.columns, span.middle(), kx, [&](Complex at) {
+      return falling_window(-way * at / width) * far_share(way * at) * resolved_share(way * at);
+    });
+  }
+  covered_x_ = span;
+  covered_height_ = std::max(height, margin * margin * k / spreading);
+  return true;
+}
+
+Index TotalField::tile_of(double x) const {
+  const double wavelength = solved_.medium.wavelength, reach = near_reach * wavelength;
+  const double left = solved_.grid.x(0) - reach, right = solved_.grid.x(solved_.grid.columns - 1) + reach;
+  return x < left || x > right ? -1 : static_cast<Index>((x - left) / (tile_width * wavelength));
+}
+
+std::vector<Band> TotalField::near_bands(Interval x) const {
+  const Grid& grid = solved_.grid;
+  const double reach = near_reach * solved_.medium.wavelength;
+  const auto column = [&](double at) {
+    const double place = std::ceil((at - grid.first_x) / grid.spacing);
+    return static_cast<Index>(std::clamp(place, 0.0, static_cast<double>(grid.columns)));
+  };
+  const Index begin = column(x.low - reach), end = column(x.high + reach);
+  const double step = 2 * pi / (x.length() + 2 * reach);
+  // Starting half a window's width past the last pole leaves out less than 1e-6.
+  const double first = travelling_ + blend * solved_.medium.wavenumber() / 2;
+  const auto count = static_cast<Index>(((1 + window_reach * grid_blend) * pi / grid.spacing - first) / step);
+  std::vector<Band> bands;
+  if (begin == end || count <= 0) return bands;
+  for (double way : {1.0, -1.0})
+    bands.emplace_back(sheets_, solved_.polarization, begin, end - begin, x.middle(),
+                       Progression{way * first, way * step, count},
+                       [&](Complex at) { return (1.0 - far_share(way * at)) * resolved_share(way * at); });
+  return bands;
+}
+
+std::vector<Fields> TotalField::rows(const Progression& x, std::span<const double> heights, int components) {
+  const auto [lowest, highest] = std::minmax_element(heights.begin(), heights.end());
+  const double first = x.first.real(), last = x[x.count - 1].real();
+  if (!cover({std::min(first, last), std::max(first, last)}, {*lowest, *highest})) {
+    std::vector<Point> points;
+    for (double y : heights)
+      for (Index i = 0; i < x.count; ++i) points.push_back({x[i].real(), y});
+    return sum(points, {});
+  }
+
+  std::vector<Fields> out(heights.size() * x.count);
+  std::vector<Fields*> starts, near_starts;
+  std::vector<double> near_heights;
+  for (double y : heights) {
+    starts.push_back(out.data() + starts.size() * x.count);
+    if (!is_near(y)) continue;
+    near_heights.push_back(y);
+    near_starts.push_back(starts.back());
+  }
+  for (Index begin = 0; begin < std::ssize(heights); begin += rows_together) {
+    poll();
+    const Index count = std::min(rows_together, std::ssize(heights) - begin);
+    parallel_for(count, 1, [&](Index row, Index) {
+      const std::vector<Fields> bare = solved_.source.along({first, x.step, x.count, heights[begin + row]});
+      std::copy(bare.begin(), bare.end(), starts[begin + row]);
+    });
+    for (const Band& band : far_)
+      band.add_rows(x, heights.subspan(begin, count), std::span(starts).subspan(begin, count), components);
+  }
+  for (Index begin = 0, end = 0; begin < x.count && !near_heights.empty(); begin = end) {
+    const Index tile = tile_of(x[begin].real());
+    while (end < x.count && tile_of(x[end].real()) == tile) ++end;
+    poll();
+    const double from = x[begin].real(), to = x[end - 1].real();
+    if (tile >= 0)
+      for (const Band& band : near_bands({std::min(from, to), std::max(from, to)}))
+        band.add_rows(x.part(begin, end), near_heights, near_starts, components);
+    for (Fields*& start : near_starts) start += end - begin;
+  }
+  return out;
+}
+
+std::vector<Fields> TotalField::along(const Segment& segment) {
+  if (segment.step.y == 0)
+    return rows({segment.first.x, segment.step.x, segment.count}, std::span(&segment.first.y, 1));
+  const double clearance = 2 * solved_.grid.spacing;
+  const auto side = [&](Point point) {
+    return (point.y > sheets_.levels().back() + clearance) - (point.y < sheets_.levels().front() - clearance);
+  };
+  std::vector<Point> points;
+  std::vector<Segment> pieces;
+  for (Index i = 0; i < segment.count; ++i) {
+    const Point point = points.emplace_back(segment[i]);
+    const bool continues = i > 0 && side(point) != 0 && side(point) == side(pieces.back().first);
+    if (!continues || pieces.back().count == longest_segment) pieces.push_back({point, segment.step, 0});
+    ++pieces.back().count;
+  }
+  return sum(points, pieces);
+}
+
+std::vector<Fields> TotalField::at(std::span<const Point> points) {
+  std::vector<Segment> singles;
+  for (Point point : points) singles.push_back({point, {}, 1});
+  return sum(points, singles);
+}
+
+std::vector<Fields> TotalField::sum(std::span<const Point> points, const std::vector<Segment>& segments) {
+  if (points.empty()) return {};
+  Interval x{points[0].x, points[0].x}, y{points[0].y, points[0].y};
+  for (Point point : points) {
+    x = hull(x, {point.x, point.x});
+    y = hull(y, {point.y, point.y});
+  }
+  std::vector<Fields> out;
+  if (cover(x, y)) {
+    out.resize(points.size());
+    std::vector<Index> starts{0};
+    for (const Segment& segment : segments) starts.push_back(starts.back() + segment.count);
+    for (Index begin = 0; begin < std::ssize(segments); begin += segments_together) {
+      poll();
+      parallel_for(std::min(segments_together, std::ssize(segments) - begin), 1, [&](Index i, Index) {
+        const Segment& segment = segments[begin + i];
+        for (const Band& band : far_)
+          band.add_segment(segment, std::span(out).subspan(starts[begin + i], segment.count));
+      });
+    }
+    add_near(points, out);
+    add_background(solved_.source, points, out);
+  } else {
+    for (Index begin = 0; begin < std::ssize(points); begin += longest_segment) {
+      poll();
+      const Index count = std::min(longest_segment, std::ssize(points) - begin);
+      for (const Fields& value : summed_directly(solved_, points.subspan(begin, count))) out.push_back(value);
+    }
+  }
+  return out;
+}
+
+void TotalField::add_near(std::span<const Point> points, std::span<Fields> out) const {
+  std::map<Index, std::vector<Index>> tiles;
+  for (Index i = 0; i < std::ssize(points); ++i)
+    if (tile_of(points[i].x) >= 0 && is_near(points[i].y)) tiles[tile_of(points[i].x)].push_back(i);
+  for (const auto& tile : tiles) {
+    poll();
+    const std::vector<Index>& members = tile.second;
+    Interval x{points[members[0]].x, points[members[0]].x};
+    for (Index i : members) x = hull(x, {points[i].x, points[i].x});
+    for (const Band& band : near_bands(x))
+      parallel_for(std::ssize(members), 1, [&](Index member, Index) {
+        band.add_segment({points[members[member]], {}, 1}, out.subspan(members[member], 1));
+      });
+  }
+}
+
+}  // namespace colonnade
