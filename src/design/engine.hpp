@@ -30,6 +30,7 @@ struct Request {
   bool gradient = false;
   bool sensitivity = false;         ///< Needs `gradient`.
   std::optional<double> tolerance;  ///< No tighter than the problem's final tolerance, which is the default.
+  bool smooth_worst = false;        ///< See Evaluation::steering.
   CaseVisitor visit;                ///< Called once for each case, not always in their order.
 };
 
@@ -41,9 +42,10 @@ struct CaseResult {
 
 struct Evaluation {
   std::optional<double> objective;  ///< Combined. None unless every case has one.
+  double steering = 0;  ///< The objective, with the corners of `worst` rounded off if that was asked for.
   double resolution = 0;
   std::vector<CaseResult> cases;
-  Edges gradient;                          ///< With respect to each edge.
+  Edges gradient;                          ///< Of `steering`, with respect to each edge.
   std::vector<Sensitivity> sensitivities;  ///< For each region.
 };
 
@@ -52,6 +54,7 @@ struct EngineSeconds {
   StageSeconds solver;
   double setup = 0;  ///< Grids, kernels, sources, probes and compression.
   double materials = 0, waves = 0, gradient = 0;
+  EngineSeconds& operator+=(const EngineSeconds& other);
 };
 
 /// Compresses once for each wavelength and polarization. Cases that also have the same bias share their

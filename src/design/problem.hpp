@@ -8,6 +8,7 @@
 #include "colonnade/objective.hpp"
 #include "colonnade/parametrization.hpp"
 #include "core/material.hpp"
+#include "core/outline.hpp"
 #include "solver/solver.hpp"
 #include "solver/waves/source.hpp"
 
@@ -35,7 +36,7 @@ struct Case {
   double edge_bias = 0;  ///< Each edge moves out of its pillar by this length.
 };
 
-/// With weights w and objectives f: sum(w f) / sum(w), or the least of w f.
+/// With weights w and objectives f: sum(w f) / sum(w), or the least f. A weight of 0 leaves a case out.
 enum class Combine { Mean, Worst };
 
 struct SolverSettings {
@@ -62,8 +63,14 @@ struct Problem {
 Medium medium_of(const Problem& problem, const Case& which);
 Scene scene_of(const Problem& problem, const Case& which);
 
+/// The smallest box that holds the design regions, or the shapes where there are none.
+Box aperture_of(const Problem& problem);
+double shortest_wavelength(const Problem& problem);
+
 /// The job's resolution, or else the highest default of its cases.
 double base_resolution(const Problem& problem);
+/// Of the next finer grid.
+double refined_resolution(double resolution);
 /// Of the grid that verifies a design that was found at `resolution`.
 double finer_resolution(const Problem& problem, double resolution);
 /// For figures that are reported.
@@ -75,5 +82,8 @@ Region describe_region(const Problem& problem, std::size_t index);
 
 /// Whether every case has an objective.
 bool has_objective(const Problem& problem);
+
+/// The indices of the cases, grouped by wavelength and polarization.
+std::vector<std::vector<std::size_t>> cases_by_medium(const Problem& problem);
 
 }  // namespace colonnade

@@ -1,0 +1,30 @@
+// What an objective is told about a case.
+#pragma once
+
+#include "design/problem.hpp"
+
+namespace colonnade {
+
+class CaseContext : public Context {
+ public:
+  CaseContext(const Problem& problem, Medium medium, std::shared_ptr<const Source> source)
+      : medium_(std::move(medium)), aperture_(aperture_of(problem)), source_(std::move(source)) {}
+
+  double wavelength() const override { return medium_.wavelength; }
+  Polarization polarization() const override { return medium_.polarization; }
+  Interval aperture() const override { return aperture_.x; }
+  Interval heights() const override { return aperture_.y; }
+  Complex index(Point at) const override { return std::sqrt(medium_.permittivity[medium_.layer_at(at.y)]); }
+  double source_power() const override;
+  double aperture_power() const override;
+
+  const Source& source() const { return *source_; }
+
+ private:
+  Medium medium_;
+  Box aperture_;
+  std::shared_ptr<const Source> source_;
+  mutable std::optional<double> aperture_power_;  ///< An integral, which is asked for at each evaluation.
+};
+
+}  // namespace colonnade

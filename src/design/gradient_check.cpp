@@ -1,0 +1,111 @@
+#include "design/gradient_check.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <numeric>
+#include <random>
+
+#include "colonnade/errors.hpp"
+#include "design/design_space.hpp"
+#include "design/engine.hpp"
+#include "design/optimizers/optimizer.hpp"
+
+namespace colonnade {
+namespace {
+
+/// In wavelengths. The later steps are tried only where the first fails, as it may on a sharp resonance.
+constexpr double steps[] = {1e-5, 1e-6};
+/// Far below the change that such a step makes.
+constexpr double solve_tolerance = 1e-11;
+/// A right gradient errs by far less, and a wrong factor, sign or conjugate by far more.
+constexpr double threshold = 1e-3;
+/// A change of the objective below this share of it is lost in the solves' error.
+constexpr double noise = 1e-10;
+constexpr int random_directions = 2;
+
+struct Direction {
+  std::string name;
+  std::vector<double> values;  ///< Each within [-1, 1].
+};
+
+/// Moves the variables a step away from their bounds, and marks those that have no room for that.
+std::vector<bool> make_room(std::vector<double>& variables, const std::vector<Interval>& bounds,
+                            double step) {
+  std::vector<bool> movable(variables.size());
+  for (std::size_t i = 0; i < variables.size(); ++i) {
+    movable[i] = bounds[i].length() > 2 * step;
+    if (movable[i])
+      variables[i] = std::min(std::max(variables[i], bounds[i].low + step), bounds[i].high - step);
+  }
+  return movable;
+}
+
+/// Along the gradient a wrong factor shows best. Random directions find the terms that it lacks.
+std::vector<Direction> directions_for(const std::vector<double>& gradient, const std::vector<bool>& movable) {
+  std::vector<Direction> directions{{"along the gradient", {}}};
+  const double typical = root_mean_square(gradient);
+  for (const double each : gradient)
+    directions[0].values.push_back(typical > 0 ? std::tanh(each / typical) : 1);
+  std::mt19937_64 generator(1);
+  for (int number = 1; number <= random_directions; ++number) {
+    Direction& direction = directions.emplace_back(Direction{fmt::format("random {}", number), {}});
+    for (std::size_t i = 0; i < gradient.size(); ++i)
+      direction.values.push_back(generator() % 2 == 0 ? 1 : -1);
+  }
+  for (Direction& direction : directions) {
+    for (std::size_t i = 0; i < gradient.size(); ++i) direction.values[i] *= movable[i] ? 1 : 0;
+  }
+  return directions;
+}
+
+}  // namespace
+
+GradientCheck check_gradient(const Problem& problem, const std::function<void()>& poll) {
+  if (!has_objective(problem)) throw InputError("the gradient check needs an `objective` in every case");
+  Problem tight = problem;
+  tight.solver.tolerance = std::min(solve_tolerance, final_tolerance(problem));
+  const DesignSpace space(tight);
+  const double wavelength = shortest_wavelength(problem);
+  std::vector<double> variables = space.start();
+  const std::vector<bool> movable = make_room(variables, space.bounds(variables), steps[0] * wavelength);
+  if (std::find(movable.begin(), movable.end(), true) == movable.end()) {
+    throw InputError("the gradient check needs a `design` whose start has a variable that can move");
+  }
+
+  Engine engine(tight, base_resolution(tight), poll);
+  Request request;
+  request.smooth_worst = true;
+  const auto value_at = [&](const Direction& direction, double step) {
+    std::vector<double> moved = variables;
+    for (std::size_t i = 0; i < moved.size(); ++i) moved[i] += step * direction.values[i];
+    return engine.evaluate(space.edges(moved), request).steering;
+  };
+  Request with_gradient = request;
+  with_gradient.gradient = true;
+  const Evaluation centre = engine.evaluate(space.edges(variables), with_gradient);
+  const std::vector<double> gradient = space.pull_back(variables, centre.gradient);
+  const double norm = root_mean_square(gradient) * std::sqrt(static_cast<double>(gradient.size()));
+
+  GradientCheck check{centre.objective.value(), {}, 0, threshold, false};
+  for (const Direction& direction : directions_for(gradient, movable)) {
+    DirectionCheck& best = check.directions.emplace_back();
+    best.name = direction.name;
+    best.adjoint = std::inner_product(gradient.begin(), gradient.end(), direction.values.begin(), 0.0);
+    for (const double relative_step : steps) {
+      const double step = relative_step * wavelength;
+      const double difference = (value_at(direction, step) - value_at(direction, -step)) / (2 * step);
+      const double size = std::max({std::abs(best.adjoint), std::abs(difference), norm,
+                                    noise * std::abs(centre.steering) / (step * threshold)});
+      const double error = size > 0 ? std::abs(difference - best.adjoint) / size : 0;
+      if (relative_step == steps[0] || error < best.error)
+        best = {best.name, best.adjoint, difference, error};
+      if (best.error <= threshold) break;
+    }
+    check.error = std::max(check.error, best.error);
+  }
+  check.passed = check.error <= threshold;
+  return check;
+}
+
+}  // namespace colonnade

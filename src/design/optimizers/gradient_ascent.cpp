@@ -1,0 +1,37 @@
+// Gradient ascent. The direction is the gradient over its root mean square, clipped.
+#include <algorithm>
+
+#include "design/optimizers/stepping.hpp"
+
+namespace colonnade {
+namespace {
+
+/// In wavelengths.
+constexpr double default_step = 0.008;
+/// A resonant pillar has a gradient far above the rest, and would be thrown past its resonance.
+constexpr double clip = 2;
+
+class GradientAscent : public SteppingOptimizer {
+ public:
+  using SteppingOptimizer::SteppingOptimizer;
+  void exchange(Archive& /*archive*/, std::size_t /*count*/) override {}
+
+ private:
+  std::vector<double> direction(const std::vector<double>& gradient) override {
+    const double typical = root_mean_square(gradient);
+    std::vector<double> result(gradient.size());
+    for (std::size_t i = 0; typical > 0 && i < result.size(); ++i)
+      result[i] = std::clamp(gradient[i] / typical, -clip, clip);
+    return result;
+  }
+};
+
+}  // namespace
+
+OptimizerFactory read_gradient_ascent(const Options& options) {
+  return [steps = StepOptions(options)](double wavelength) {
+    return std::make_unique<GradientAscent>(steps, default_step * wavelength);
+  };
+}
+
+}  // namespace colonnade

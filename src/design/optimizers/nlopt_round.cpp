@@ -1,0 +1,80 @@
+#include "design/optimizers/nlopt_round.hpp"
+
+#include <fmt/core.h>
+#include <nlopt.h>
+
+#include <algorithm>
+#include <limits>
+#include <memory>
+
+namespace colonnade {
+namespace {
+
+struct Replay {
+  nlopt_opt optimizer;
+  std::span<const Record> records;
+  std::vector<double> wanted;  ///< Allocated beforehand, since no exception may pass through NLopt.
+  std::size_t calls = 0;
+};
+
+/// NLopt minimizes the negative. After a forced stop it may still finish a line search, on stale values.
+double answer(unsigned count, const double* point, double* gradient, void* data) noexcept {
+  Replay& replay = *static_cast<Replay*>(data);
+  if (replay.calls == replay.records.size()) {
+    std::copy_n(point, count, replay.wanted.begin());
+    nlopt_force_stop(replay.optimizer);
+  }
+  const Record& record = replay.records[std::min(replay.calls++, replay.records.size() - 1)];
+  for (unsigned i = 0; gradient != nullptr && i < count; ++i) gradient[i] = -record.gradient[i];
+  return -record.value;
+}
+
+/// Any other result is the end of a round: NLopt reports a failed line search as NLOPT_FAILURE.
+void check(nlopt_result result, nlopt_opt optimizer) {
+  if (result == NLOPT_OUT_OF_MEMORY) throw std::bad_alloc();
+  if (result == NLOPT_INVALID_ARGS) {
+    const char* reason = nlopt_get_errmsg(optimizer);
+    throw RunError(
+        fmt::format("NLopt refused the problem: {}", reason != nullptr ? reason : "invalid arguments"));
+  }
+}
+
+nlopt_algorithm code_of(NloptAlgorithm algorithm) {
+  if (algorithm == NloptAlgorithm::Lbfgs) return NLOPT_LD_LBFGS;
+  return algorithm == NloptAlgorithm::Mma ? NLOPT_LD_MMA : NLOPT_LD_CCSAQ;
+}
+
+}  // namespace
+
+std::optional<std::vector<double>> replay_round(NloptAlgorithm algorithm, std::span<const Interval> box,
+                                                std::span<const Record> records, unsigned longest_round) {
+  // NLopt indexes its work space, two vectors for each stored step and a few more, with an int.
+  if (box.size() > std::numeric_limits<int>::max() / (2 * longest_round + 8)) {
+    throw RunError(
+        fmt::format("{} variables are more than NLopt can index; use adam, or a shorter round", box.size()));
+  }
+  const std::unique_ptr<nlopt_opt_s, decltype(&nlopt_destroy)> owner(
+      nlopt_create(code_of(algorithm), static_cast<unsigned>(box.size())), nlopt_destroy);
+  if (!owner) throw std::bad_alloc();
+  nlopt_opt optimizer = owner.get();
+  std::vector<double> low, high, point(box.size());
+  for (const Interval& range : box) {
+    low.push_back(range.low);
+    high.push_back(range.high);
+  }
+  Replay replay{optimizer, records, point};
+  check(nlopt_set_lower_bounds(optimizer, low.data()), optimizer);
+  check(nlopt_set_upper_bounds(optimizer, high.data()), optimizer);
+  check(nlopt_set_min_objective(optimizer, answer, &replay), optimizer);
+  // Left alone, L-BFGS would choose its memory from the limit on evaluations and the number of variables.
+  check(nlopt_set_vector_storage(optimizer, longest_round), optimizer);
+  check(nlopt_set_maxeval(optimizer, static_cast<int>(longest_round) + 1), optimizer);
+  double least = 0;
+  check(nlopt_optimize(optimizer, point.data(), &least), optimizer);
+  const auto finite = [](double value) { return std::isfinite(value); };
+  if (replay.calls <= records.size() || !std::all_of(replay.wanted.begin(), replay.wanted.end(), finite))
+    return std::nullopt;
+  return std::move(replay.wanted);
+}
+
+}  // namespace colonnade

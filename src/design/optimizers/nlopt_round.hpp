@@ -1,0 +1,28 @@
+// One round of an NLopt algorithm, within a box. NLopt wants to call the objective itself and cannot save
+// its state, so each question is answered by running it afresh on the evaluations recorded so far. It is
+// deterministic, so it retraces its path, and the first point that has no record is the next to evaluate.
+#pragma once
+
+#include <optional>
+#include <span>
+#include <vector>
+
+#include "colonnade/types.hpp"
+#include "design/archive.hpp"
+
+namespace colonnade {
+
+enum class NloptAlgorithm { Lbfgs, Mma, Ccsaq };
+
+/// Single precision is far finer than the solves, and halves the checkpoint.
+struct Record {
+  double value = 0;
+  std::vector<float> gradient;
+  void exchange(Archive& archive) { archive(value, gradient); }
+};
+
+/// Maximizes from the origin, which the box holds and records[0] describes. Nothing if NLopt has ended.
+std::optional<std::vector<double>> replay_round(NloptAlgorithm algorithm, std::span<const Interval> box,
+                                                std::span<const Record> records, unsigned longest_round);
+
+}  // namespace colonnade

@@ -1,0 +1,55 @@
+// An optimizer is told each evaluation, and answers with the variables to evaluate next. It maximizes.
+// A new one is a file in this folder, and a line in settings.cpp.
+#pragma once
+
+#include <span>
+
+#include "colonnade/options.hpp"
+#include "design/archive.hpp"
+#include "design/design_space.hpp"
+
+namespace colonnade {
+
+/// A design that has been evaluated.
+struct Iterate {
+  std::vector<double> variables;
+  double value = 0;
+  std::vector<double> gradient;
+  double progress = 0;  ///< From 0 at the run's first iteration, to 1 at its last.
+};
+
+class Optimizer {
+ public:
+  virtual ~Optimizer() = default;
+
+  /// Allowed variables, or nothing if it can gain no more.
+  virtual std::optional<std::vector<double>> next(const DesignSpace& space, const Iterate& iterate) = 0;
+
+  /// The relative residual that its solves may have while the gradient is large.
+  virtual double loosest_tolerance() const = 0;
+  /// Whether the topology may change after the coming evaluation, which is the run's `iteration` from 0.
+  virtual bool welcomes_reshape(int iteration) const = 0;
+  /// Whether it still may, now that the evaluation's value is known.
+  virtual bool accepts_reshape(double /*value*/) const { return true; }
+  /// Takes the place of `next` when the topology has changed. `iterate` is from before the change.
+  virtual std::vector<double> next_reshaped(const DesignSpace& space, const Iterate& iterate,
+                                            const Reshaped& reshaped) = 0;
+  /// The objective is about to change a little, since the grid does. It may name other `variables` to go on
+  /// from.
+  virtual void change_grid(std::vector<double>& /*variables*/) {}
+
+  /// Saves or restores all that it has learnt. The design has `count` variables.
+  virtual void exchange(Archive& archive, std::size_t count) = 0;
+};
+
+/// Makes an optimizer, given the shortest wavelength.
+using OptimizerFactory = std::function<std::unique_ptr<Optimizer>(double wavelength)>;
+
+OptimizerFactory read_adam(const Options& options);
+OptimizerFactory read_gradient_ascent(const Options& options);
+OptimizerFactory read_nlopt(const Options& options);
+
+/// Without overflow or underflow, whatever the objective's scale. 0 for no values.
+double root_mean_square(std::span<const double> values);
+
+}  // namespace colonnade

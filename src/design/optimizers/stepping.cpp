@@ -1,0 +1,68 @@
+#include "design/optimizers/stepping.hpp"
+
+#include <algorithm>
+
+namespace colonnade {
+namespace {
+
+/// The last step over the first, by default. Long steps find better designs, and short ones settle them.
+constexpr double final_step_ratio = 0.05;
+
+/// Only the gradient's direction is used, and the momentum averages its noise.
+constexpr double loosest = 1e-2;
+
+/// Iterations between changes of topology: time for new features to grow or to vanish.
+constexpr int reshape_period = 5;
+
+}  // namespace
+
+double root_mean_square(std::span<const double> values) {
+  double largest = 0, sum = 0;
+  for (const double value : values) largest = std::max(largest, std::abs(value));
+  if (largest == 0) return 0;
+  for (const double value : values) sum += (value / largest) * (value / largest);
+  return largest * std::sqrt(sum / static_cast<double>(values.size()));
+}
+
+StepOptions::StepOptions(const Options& options) {
+  if (options.has("step")) first = options.positive("step");
+  if (options.has("final_step")) last = options.positive("final_step");
+}
+
+SteppingOptimizer::SteppingOptimizer(const StepOptions& options, double default_step)
+    : first_step_(options.first.value_or(default_step)),
+      last_step_(options.last.value_or(final_step_ratio * first_step_)) {}
+
+std::optional<std::vector<double>> SteppingOptimizer::next(const DesignSpace& space, const Iterate& iterate) {
+  const double step = std::lerp(first_step_, last_step_, iterate.progress);
+  std::vector<double> moved = direction(iterate.gradient);
+  for (std::size_t i = 0; i < moved.size(); ++i) moved[i] = iterate.variables[i] + step * moved[i];
+  return space.project(moved);
+}
+
+double SteppingOptimizer::loosest_tolerance() const {
+  return loosest;
+}
+
+bool SteppingOptimizer::welcomes_reshape(int iteration) const {
+  return iteration % reshape_period == reshape_period - 1;
+}
+
+std::vector<double> SteppingOptimizer::next_reshaped(const DesignSpace& space, const Iterate& iterate,
+                                                     const Reshaped& reshaped) {
+  carry_over(reshaped);
+  return next(space,
+              {reshaped.variables, iterate.value, carried(iterate.gradient, reshaped, 0), iterate.progress})
+      .value();
+}
+
+std::vector<double> SteppingOptimizer::carried(const std::vector<double>& values, const Reshaped& reshaped,
+                                               double fresh) {
+  std::vector<double> result;
+  result.reserve(reshaped.origins.size());
+  for (const std::int64_t origin : reshaped.origins)
+    result.push_back(origin < 0 || values.empty() ? fresh : values[origin]);
+  return result;
+}
+
+}  // namespace colonnade

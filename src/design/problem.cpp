@@ -1,0 +1,156 @@
+#include "design/problem.hpp"
+
+#include <algorithm>
+#include <limits>
+#include <map>
+
+#include "core/permittivity_map.hpp"
+
+namespace colonnade {
+namespace {
+
+/// Errors fall about as the cube of the spacing, so this grid has under a third of the error.
+constexpr double verification_ratio = 1.5;
+
+Permittivity permittivity_in(const Problem& problem, const Case& which, const Material& material) {
+  return material.at(which.wavelength * problem.micrometres_per_unit);
+}
+
+double wavenumber_at(const Medium& medium, double y) {
+  return medium.wavenumber() * std::sqrt(medium.permittivity[medium.layer_at(y)]).real();
+}
+
+/// The phase of the incoming light along the line at height y. Light of no simple form counts as flat.
+std::function<double(double)> incoming_phase(const SourceSpec& source, const Medium& medium, double y) {
+  const auto tilted = [&](const auto& wave) {
+    const double far = std::numeric_limits<double>::max();
+    const double rate = wavenumber_at(medium, wave.from == Side::Below ? -far : far) * std::sin(wave.angle);
+    return [rate](double x) { return rate * x; };
+  };
+  if (const auto* wave = std::get_if<PlaneWave>(&source)) return tilted(*wave);
+  if (const auto* beam = std::get_if<GaussianBeam>(&source)) return tilted(*beam);
+  if (const auto* dipole = std::get_if<Dipole>(&source)) {
+    return [at = dipole->at, y, k = wavenumber_at(medium, dipole->at.y)](double x) {
+      return k * std::hypot(x - at.x, y - at.y);
+    };
+  }
+  return [](double) { return 0.0; };
+}
+
+}  // namespace
+
+Medium medium_of(const Problem& problem, const Case& which) {
+  Medium medium{which.wavelength, which.polarization, {}, problem.faces};
+  for (const Material& layer : problem.layers)
+    medium.permittivity.push_back(permittivity_in(problem, which, layer).zz);
+  if (medium.permittivity.empty()) medium.permittivity = {1.0};
+  return medium;
+}
+
+Scene scene_of(const Problem& problem, const Case& which) {
+  Scene scene;
+  for (const FixedShape& shape : problem.shapes) {
+    scene.shapes.push_back({shape.outline, permittivity_in(problem, which, shape.material)});
+  }
+  double margin = 0;
+  for (const Case& each : problem.cases) margin = std::max(margin, each.edge_bias);
+  for (const DesignRegion& region : problem.regions) {
+    scene.rows.push_back(
+        {region.x, region.y, permittivity_in(problem, which, region.material), region.slant, margin});
+  }
+  return scene;
+}
+
+Box aperture_of(const Problem& problem) {
+  std::optional<Box> box;
+  const auto include = [&](const Box& part) {
+    const auto join = [](Interval a, Interval b) {
+      return Interval{std::min(a.low, b.low), std::max(a.high, b.high)};
+    };
+    box = box ? Box{join(box->x, part.x), join(box->y, part.y)} : part;
+  };
+  for (const DesignRegion& region : problem.regions) include({region.x, region.y});
+  if (!box) {
+    for (const FixedShape& shape : problem.shapes) include(bounds(shape.outline));
+  }
+  return box.value_or(Box{});
+}
+
+double shortest_wavelength(const Problem& problem) {
+  double shortest = problem.cases.front().wavelength;
+  for (const Case& each : problem.cases) shortest = std::min(shortest, each.wavelength);
+  return shortest;
+}
+
+double base_resolution(const Problem& problem) {
+  if (problem.solver.resolution) return *problem.solver.resolution;
+  double resolution = 0;
+  for (const std::vector<std::size_t>& group : cases_by_medium(problem)) {
+    const Case& first = problem.cases[group.front()];
+    resolution =
+        std::max(resolution, default_resolution(medium_of(problem, first), scene_of(problem, first)));
+  }
+  return resolution;
+}
+
+double refined_resolution(double resolution) {
+  return std::ceil(verification_ratio * resolution);
+}
+
+double finer_resolution(const Problem& problem, double resolution) {
+  return problem.solver.verify_resolution.value_or(refined_resolution(resolution));
+}
+
+double final_tolerance(const Problem& problem) {
+  return problem.solver.tolerance.value_or(SolverOptions{}.tolerance);
+}
+
+Region describe_region(const Problem& problem, std::size_t index) {
+  const DesignRegion& design = problem.regions.at(index);
+  const Case& first = problem.cases.front();
+  const Medium medium = medium_of(problem, first);
+  Scene beneath = scene_of(problem, first);
+  const Permittivity pillar = beneath.rows[index].permittivity;
+  beneath.rows.clear();
+  const Permittivity gap = PermittivityMap(medium, beneath, {}).at({design.x.middle(), design.y.middle()});
+  const bool te = first.polarization == Polarization::TE;
+  Region region{design.x,
+                design.y,
+                first.wavelength,
+                first.polarization,
+                te ? pillar.zz : pillar.xx,
+                te ? gap.zz : gap.xx,
+                problem.mirror,
+                {},
+                {}};
+  if (const std::optional<Point> focus = first.objective ? first.objective->focus() : std::nullopt) {
+    const double distance = std::max({focus->y - design.y.high, design.y.low - focus->y, 0.0});
+    // An even design cannot follow a tilt.
+    const double centre = problem.mirror ? 0 : focus->x;
+    const auto incoming =
+        incoming_phase(problem.mirror ? PlaneWave{} : first.source, medium, design.y.middle());
+    region.lens_phase = [=, k = wavenumber_at(medium, focus->y)](double x) {
+      return k * (distance - std::hypot(x - centre, distance)) + incoming(centre) - incoming(x);
+    };
+  }
+  return region;
+}
+
+bool has_objective(const Problem& problem) {
+  return std::all_of(problem.cases.begin(), problem.cases.end(),
+                     [](const Case& each) { return each.objective != nullptr; });
+}
+
+std::vector<std::vector<std::size_t>> cases_by_medium(const Problem& problem) {
+  std::vector<std::vector<std::size_t>> groups;
+  std::map<std::pair<double, Polarization>, std::size_t> places;
+  for (std::size_t index = 0; index < problem.cases.size(); ++index) {
+    const Case& each = problem.cases[index];
+    const auto [place, is_new] = places.try_emplace({each.wavelength, each.polarization}, groups.size());
+    if (is_new) groups.emplace_back();
+    groups[place->second].push_back(index);
+  }
+  return groups;
+}
+
+}  // namespace colonnade

@@ -1,0 +1,109 @@
+#include "design/registry.hpp"
+
+#include <dlfcn.h>
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cctype>
+
+#include "design/guard.hpp"
+#include "objectives/objectives.hpp"
+#include "parametrizations/parametrizations.hpp"
+
+namespace colonnade {
+namespace {
+
+template <class Factory>
+std::vector<std::string> names_in(const std::map<std::string, Factory>& factories) {
+  std::vector<std::string> names;
+  names.reserve(factories.size());
+  for (const auto& entry : factories) names.push_back(entry.first);
+  return names;
+}
+
+template <class Factory>
+void insert(std::map<std::string, Factory>& factories, const char* kind, const std::string& type,
+            Factory factory) {
+  if (type.empty() || !factory)
+    throw InputError(fmt::format("each {} type needs a name and a factory", kind));
+  // Jobs may spell a type in any letter case.
+  const auto same_letter = [](unsigned char a, unsigned char b) {
+    return std::tolower(a) == std::tolower(b);
+  };
+  for (const std::string& name : names_in(factories)) {
+    if (std::equal(name.begin(), name.end(), type.begin(), type.end(), same_letter)) {
+      throw InputError(fmt::format("the {} type \"{}\" is registered already", kind, type));
+    }
+  }
+  factories.emplace(type, std::move(factory));
+}
+
+}  // namespace
+
+Registry::Registry()
+    : objectives_{{"gaussian_overlap", make_gaussian_overlap},
+                  {"intensity", make_intensity},
+                  {"mode_overlap", make_mode_overlap},
+                  {"strehl", make_strehl}},
+      parametrizations_{{"lattice", make_lattice}, {"pillars", make_pillars}} {}
+
+void Registry::add_objective(const std::string& type, ObjectiveFactory factory) {
+  insert(objectives_, "objective", type, std::move(factory));
+}
+
+void Registry::add_parametrization(const std::string& type, ParametrizationFactory factory) {
+  insert(parametrizations_, "parametrization", type, std::move(factory));
+}
+
+void Registry::load_plugin(const std::filesystem::path& file) {
+  const std::string who = "plugin " + file.string();
+  std::error_code ignored;
+  if (!std::filesystem::is_regular_file(file, ignored)) throw InputError(who + ": there is no such file");
+  // A path without a slash would be looked for among the system's libraries. The library is never closed,
+  // since objects and exceptions that it made may outlive this registry.
+  void* library = dlopen(std::filesystem::absolute(file).c_str(), RTLD_NOW | RTLD_LOCAL);
+  if (library == nullptr) throw InputError(fmt::format("{}: cannot be loaded: {}", who, dlerror()));
+  auto* const version = reinterpret_cast<std::uint64_t (*)()>(dlsym(library, "colonnade_plugin_version"));
+  auto* const enter = reinterpret_cast<void (*)(Catalog&)>(dlsym(library, "colonnade_plugin_register"));
+  if (version == nullptr || enter == nullptr) {
+    throw InputError(who + ": is not a Colonnade plugin: it does not use COLONNADE_PLUGIN");
+  }
+  if (const auto theirs = static_cast<std::uint32_t>(version()); theirs != plugin_interface_version) {
+    throw InputError(fmt::format(
+        "{}: was built for plugin interface version {}, and this Colonnade has version {}; rebuild it", who,
+        theirs, plugin_interface_version));
+  }
+  if (version() >> 32U != plugin_library_layout) {
+    throw InputError(who +
+                     ": was built with another C++ standard library, or with _GLIBCXX_DEBUG; rebuild it");
+  }
+  try {
+    blame<InputError>("its registration", [&] { enter(*this); });
+  } catch (const InputError& error) {
+    throw InputError(who + ": " + error.what());
+  }
+}
+
+std::shared_ptr<const Objective> Registry::make_objective(const Options& options) const {
+  const std::string type = options.choice("type", objective_types());
+  const std::string who = fmt::format("the objective \"{}\"", type);
+  return guard(blame<InputError>(who, [&] { return objectives_.at(type)(options); }), who);
+}
+
+std::shared_ptr<const Parametrization> Registry::make_parametrization(const Options& options,
+                                                                      const Region& region) const {
+  const std::string type = options.choice("type", parametrization_types());
+  const std::string who = fmt::format("the parametrization \"{}\"", type);
+  return guard(blame<InputError>(who, [&] { return parametrizations_.at(type)(options, region); }), who,
+               region.x);
+}
+
+std::vector<std::string> Registry::objective_types() const {
+  return names_in(objectives_);
+}
+
+std::vector<std::string> Registry::parametrization_types() const {
+  return names_in(parametrizations_);
+}
+
+}  // namespace colonnade

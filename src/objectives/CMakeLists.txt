@@ -1,0 +1,1 @@
+colonnade_layer(objectives PUBLIC colonnade_core)

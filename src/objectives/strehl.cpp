@@ -1,0 +1,51 @@
+// The intensity at the focus, over that of a perfect lens that puts all the power P on the aperture into
+// a sinc spot. That spot's spectrum is flat between the rays from the aperture's ends, at angles a and b:
+//     I = P p (sin b - sin a)^2 / (wavelength [t + sin t cos t]_a^b / 2),
+// where p is 1 for Ez, and the permittivity at the focus for Hz.
+#include <fmt/core.h>
+
+#include <algorithm>
+
+#include "colonnade/errors.hpp"
+#include "objectives/objectives.hpp"
+
+namespace colonnade {
+namespace {
+
+class Strehl : public PowerRatio {
+ public:
+  explicit Strehl(const Options& options) : focus_(options.point("focus")) {}
+  std::optional<Point> focus() const override { return focus_; }
+
+ private:
+  std::vector<Measurement> measured(const Context& context) const override {
+    return {PointField{focus_, context.polarization() == Polarization::TE ? Component::Ez : Component::Hz}};
+  }
+
+  double reference(const Context& context) const override {
+    const Interval aperture = context.aperture(), heights = context.heights();
+    const double distance = std::max({focus_.y - heights.high, heights.low - focus_.y, 0.0});
+    const double first = std::atan2(aperture.low - focus_.x, distance);
+    const double last = std::atan2(aperture.high - focus_.x, distance);
+    const auto flux = [](double angle) { return (angle + std::sin(angle) * std::cos(angle)) / 2; };
+    const double band = std::sin(last) - std::sin(first);
+    const double medium = context.polarization() == Polarization::TE ? 1 : std::norm(context.index(focus_));
+    const double ideal =
+        context.aperture_power() * medium * band * band / (context.wavelength() * (flux(last) - flux(first)));
+    if (!(ideal > 0) || !std::isfinite(ideal)) {
+      throw InputError(fmt::format("objective.focus = [{}, {}]: must lie above or below the aperture",
+                                   focus_.x, focus_.y));
+    }
+    return ideal;
+  }
+
+  Point focus_;
+};
+
+}  // namespace
+
+std::unique_ptr<Objective> make_strehl(const Options& options) {
+  return std::make_unique<Strehl>(options);
+}
+
+}  // namespace colonnade

@@ -1,0 +1,1 @@
+colonnade_layer(parametrizations PUBLIC colonnade_core)

@@ -1,0 +1,50 @@
+// Free pillars: the variables are the edges themselves.
+#include "parametrizations/parametrizations.hpp"
+#include "parametrizations/starts.hpp"
+#include "parametrizations/topology.hpp"
+
+namespace colonnade {
+namespace {
+
+class Pillars : public Parametrization {
+ public:
+  Pillars(const Options& options, const Region& region)
+      : region_(region),
+        spacing_(read_spacing(options, region)),
+        start_(start_pillars(options.object("start"), region, spacing_)),
+        frozen_(options.has("topology") && options.choice("topology", {"free", "frozen"}) == "frozen") {}
+
+  std::vector<double> start() const override { return start_; }
+  std::vector<double> edges(const std::vector<double>& variables) const override { return variables; }
+  std::vector<double> pull_back(const std::vector<double>& /*variables*/,
+                                const std::vector<double>& edge_gradient) const override {
+    return edge_gradient;
+  }
+  std::vector<double> project(const std::vector<double>& variables) const override {
+    if (!region_.mirror) return spacing_.project(variables);
+    return even_part(spacing_.project(even_part(variables)));
+  }
+  std::vector<Interval> bounds(const std::vector<double>& variables) const override {
+    return spacing_.bounds(variables);
+  }
+  double min_feature() const override { return spacing_.min_feature(); }
+  std::optional<Reshaped> reshape(const std::vector<double>& variables,
+                                  const Sensitivity& sensitivity) const override {
+    if (frozen_) return std::nullopt;
+    return change_topology(variables, sensitivity, region_, spacing_);
+  }
+
+ private:
+  Region region_;
+  Spacing spacing_;
+  std::vector<double> start_;
+  bool frozen_;
+};
+
+}  // namespace
+
+std::unique_ptr<Parametrization> make_pillars(const Options& options, const Region& region) {
+  return std::make_unique<Pillars>(options, region);
+}
+
+}  // namespace colonnade

@@ -1,0 +1,153 @@
+#include "parametrizations/spacing.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <limits>
+
+namespace colonnade {
+namespace {
+
+/// Forming z, forming e again and taking the even part each round by a unit or two in the last place.
+constexpr double rounding_units = 16;
+
+/// A length within this share of a step from a multiple of the step counts as that multiple.
+constexpr double snap_slack = 1e-6;
+
+/// The nearest z_i + i d with z rising within `range`, by pooling adjacent violators.
+void pool(std::vector<double>& edges, double distance, Interval range, bool whole_numbers) {
+  struct Block {
+    double mean;
+    std::size_t count;
+  };
+  std::vector<Block> blocks;
+  for (std::size_t i = 0; i < edges.size(); ++i) {
+    Block block{edges[i] - static_cast<double>(i) * distance, 1};
+    for (; !blocks.empty() && blocks.back().mean > block.mean; blocks.pop_back()) {
+      const Block& before = blocks.back();
+      block.count += before.count;
+      block.mean +=
+          (before.mean - block.mean) * static_cast<double>(before.count) / static_cast<double>(block.count);
+    }
+    blocks.push_back(block);
+  }
+  const double highest = range.high - static_cast<double>(edges.size() - 1) * distance;
+  std::size_t i = 0;
+  for (const Block& block : blocks) {
+    const double z =
+        std::max(range.low, std::min(whole_numbers ? std::round(block.mean) : block.mean, highest));
+    for (const std::size_t end = i + block.count; i < end; ++i) {
+      edges[i] = std::min(z + static_cast<double>(i) * distance, range.high);
+    }
+  }
+}
+
+/// Takes out the narrowest width or gap.
+void drop_smallest(std::vector<double>& edges, std::size_t count) {
+  for (; count > 0 && edges.size() >= 2; count -= std::min<std::size_t>(count, 2)) {
+    std::size_t smallest = 0;
+    for (std::size_t i = 1; i + 1 < edges.size(); ++i) {
+      if (edges[i + 1] - edges[i] < edges[smallest + 1] - edges[smallest]) smallest = i;
+    }
+    const auto first = edges.begin() + static_cast<std::ptrdiff_t>(smallest);
+    edges.erase(first, first + 2);
+  }
+}
+
+}  // namespace
+
+Spacing::Spacing(Interval x, double min_feature)
+    : x_(x),
+      min_feature_(min_feature),
+      rounding_(rounding_units * std::numeric_limits<double>::epsilon() *
+                std::max(std::abs(x.low), std::abs(x.high))) {}
+
+bool Spacing::holds(std::size_t count) const {
+  return count < 2 || static_cast<double>(count - 1) * padded() <= x_.length();
+}
+
+std::size_t Spacing::first_violation(const std::vector<double>& edges, double slack) const {
+  for (std::size_t i = 0; i < edges.size(); ++i) {
+    const bool inside = edges[i] >= x_.low - slack && edges[i] <= x_.high + slack;
+    if (!inside || (i > 0 && edges[i] - edges[i - 1] < min_feature_ - slack)) return i;
+  }
+  return edges.size();
+}
+
+std::vector<double> Spacing::project(std::vector<double> edges) const {
+  if (!allows(edges)) pool(edges, padded(), x_, false);
+  return edges;
+}
+
+std::vector<Interval> Spacing::bounds(const std::vector<double>& edges) const {
+  std::vector<Interval> box(edges.size(), x_);
+  for (std::size_t i = 1; i < edges.size(); ++i) {
+    const double half_slack = std::max(0.0, edges[i] - edges[i - 1] - padded()) / 2;
+    box[i - 1].high = edges[i - 1] + half_slack;
+    box[i].low = edges[i] - half_slack;
+  }
+  return box;
+}
+
+std::vector<double> Spacing::adopt(const std::vector<double>& edges) const {
+  std::vector<double> kept;
+  for (const double edge : edges) {
+    kept.push_back(std::clamp(edge, x_.low, x_.high));
+    const std::size_t count = kept.size();
+    if (count < 2) continue;
+    const double last = kept[count - 1] - kept[count - 2];
+    const double before = count > 2 ? kept[count - 2] - kept[count - 3] : 2 * min_feature_;
+    // A pillar and a gap that cannot both reach d would push all their neighbours aside.
+    const bool crowded = last + before < 2 * (min_feature_ - rounding_);
+    if (last < min_feature_ / 2 || (crowded && last <= before)) {
+      kept.resize(count - 2);
+    } else if (crowded) {
+      kept.erase(kept.end() - 3, kept.end() - 1);
+    }
+  }
+  if (allows(kept)) return kept;
+  while (!holds(kept.size())) drop_smallest(kept, 2);
+  return project(std::move(kept));
+}
+
+std::vector<double> Spacing::snap(const std::vector<double>& edges, double step, bool mirror) const {
+  const double distance = std::max(1.0, std::ceil(min_feature_ / step - snap_slack));
+  Interval range{std::ceil(x_.low / step - snap_slack), std::floor(x_.high / step + snap_slack)};
+  std::vector<double> steps(edges.begin() + static_cast<std::ptrdiff_t>(mirror ? edges.size() / 2 : 0),
+                            edges.end());
+  if (mirror) range.low = std::ceil(distance / 2);
+  const double room = std::max(0.0, std::floor(range.length() / distance) + 1);
+  drop_smallest(steps, steps.size() - std::min(steps.size(), static_cast<std::size_t>(room)));
+  if (steps.empty()) return steps;
+  for (double& edge : steps) edge /= step;
+  pool(steps, distance, range, true);
+
+  // Multiples of the step are not exact in binary, so a least feature may come out a hair under d.
+  const double infinity = std::numeric_limits<double>::infinity();
+  const double low = mirror ? min_feature_ / 2 : x_.low;
+  for (double& edge : steps) edge = std::max(low, edge * step);
+  for (std::size_t i = 1; i < steps.size(); ++i) {
+    if (steps[i] - steps[i - 1] < min_feature_)
+      steps[i] = std::nextafter(steps[i - 1] + min_feature_, infinity);
+  }
+  steps.back() = std::min(steps.back(), x_.high);
+  for (std::size_t i = steps.size() - 1; i > 0 && steps[i] - steps[i - 1] < min_feature_; --i) {
+    steps[i - 1] = std::max(low, std::nextafter(steps[i] - min_feature_, -infinity));
+  }
+  return mirror ? mirror_right_half(steps) : steps;
+}
+
+std::vector<double> even_part(const std::vector<double>& edges) {
+  std::vector<double> even(edges.size());
+  for (std::size_t i = 0; i < edges.size(); ++i) even[i] = (edges[i] - edges[edges.size() - 1 - i]) / 2;
+  return even;
+}
+
+std::vector<double> mirror_right_half(const std::vector<double>& edges) {
+  const auto right = std::upper_bound(edges.begin(), edges.end(), 0.0);
+  std::vector<double> whole(edges.rbegin(), std::make_reverse_iterator(right));
+  for (double& edge : whole) edge = -edge;
+  whole.insert(whole.end(), right, edges.end());
+  return whole;
+}
+
+}  // namespace colonnade

@@ -1,0 +1,49 @@
+// The rule that edges lie within x, and that no width or gap is under d.
+//
+// With z_i = e_i - i d the rule says that z rises, so isotonic regression projects onto it in linear time.
+// It holds exactly in floating point: moved edges keep a few more units in the last place than d.
+#pragma once
+
+#include <vector>
+
+#include "colonnade/types.hpp"
+
+namespace colonnade {
+
+class Spacing {
+ public:
+  Spacing(Interval x, double min_feature);
+
+  Interval x() const { return x_; }
+  double min_feature() const { return min_feature_; }
+  /// The most that rounding moves a position in x.
+  double rounding() const { return rounding_; }
+  /// d and the allowance for rounding.
+  double padded() const { return min_feature_ + rounding_; }
+
+  bool holds(std::size_t count) const;
+  /// The first edge that breaks the rule by more than `slack`, or the number of edges.
+  std::size_t first_violation(const std::vector<double>& edges, double slack = 0) const;
+  bool allows(const std::vector<double>& edges) const { return first_violation(edges) == edges.size(); }
+
+  /// The nearest allowed edges. Allowed ones stay as they are. There must be room for them all.
+  std::vector<double> project(std::vector<double> edges) const;
+  /// Each edge may use half of the slack on either side.
+  std::vector<Interval> bounds(const std::vector<double>& edges) const;
+  /// For edges made under another rule: merges the features that are much too small, and then projects.
+  std::vector<double> adopt(const std::vector<double>& edges) const;
+  /// Allowed multiples of `step` near the allowed `edges`. They stay even if `mirror` is set.
+  std::vector<double> snap(const std::vector<double>& edges, double step, bool mirror) const;
+
+ private:
+  Interval x_;
+  double min_feature_, rounding_;
+};
+
+/// (v_i - v_{n-1-i}) / 2: the edges of an even design, or the gradient among such designs.
+std::vector<double> even_part(const std::vector<double>& edges);
+
+/// The even design that has these edges at x > 0.
+std::vector<double> mirror_right_half(const std::vector<double>& edges);
+
+}  // namespace colonnade
