@@ -27,9 +27,9 @@ from .canvas import (
 MATERIAL_COLORS = (BLUE, "#9cc3dd", "#e8b04a", "#6aa87a", "#b47aa8", "#c9705c", GREY)
 # At this many pillars across a figure, each pitch has about ten pixels.
 PILLARS_ACROSS = 100
-MAX_SEGMENTS = 12
-# The local fill is a mean over at least this many pillars, or it would beat against their pitch.
-PILLARS_PER_MEAN, MAX_MEANS = 8, 800
+MAX_SEGMENTS = 11  # Odd, so that one lies at the middle.
+# The local fill has a sample for at least this many pillars, and at most this many samples.
+PILLARS_PER_MEAN, MAX_MEANS = 4, 800
 NAME_LENGTH = 18
 
 
@@ -65,7 +65,7 @@ def segments(run: RunFolder) -> Iterator[Plate]:
         needed = max(1, math.ceil(len(edges) / 2 / PILLARS_ACROSS))
         whole = needed <= MAX_SEGMENTS
         count, length = min(needed, MAX_SEGMENTS), (high - low) / needed
-        starts = np.linspace(low, high - length, count)
+        starts = low + length * np.linspace(0, needed - 1, count).round()
 
         stack_inches = 1.0 + 0.36 * count
         figure = blank(stack_inches + (0 if whole else 2.0))
@@ -148,11 +148,12 @@ def pillar_outlines(region: Json, edges: Array, low: float, high: float) -> Arra
 
 
 def _draw_fill(axes: Axes, run: RunFolder, region: Json, edges: Array, marks: Array) -> None:
-    """Each mean runs over whole periods, from one pillar's left edge to another's."""
+    """Means over whole periods, under a window that is smooth so that Fresnel zones do not alias."""
     left, widths = edges[::2], edges[1::2] - edges[::2]
-    cuts = np.arange(0, len(left), max(PILLARS_PER_MEAN, len(left) // MAX_MEANS))
-    fill = np.add.reduceat(widths, cuts)[:-1] / np.diff(left[cuts])
-    axes.plot((left[cuts][1:] + left[cuts][:-1]) / 2, fill, color=BLUE, linewidth=0.9)
+    step = max(PILLARS_PER_MEAN, len(left) // MAX_MEANS)
+    window = np.hanning(4 * step + 1)
+    solid, span = (np.convolve(lengths, window, "same") for lengths in (widths[:-1], np.diff(left)))
+    axes.plot(left[:-1:step], (solid / span)[::step], color=BLUE, linewidth=0.9)
     axes.plot(marks, np.ones(len(marks)), "v", color=ORANGE, markersize=5, clip_on=False)
     axes.set(xlim=region["x"], ylim=(0, 1), xlabel=length_label(run, "x"), ylabel="Fill (solid = 1)")
 
