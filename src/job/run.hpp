@@ -28,6 +28,7 @@ struct RunSettings {
   std::optional<int> iterations;     ///< A new total, when resuming.
   std::vector<std::string> plugins;  ///< Names of what was added to the registry, to ask for again.
   bool writes = true;                ///< False on every process but one, where several share a run.
+  int ranks = 1;                     ///< The processes that share it.
   std::function<void(const Progress&)> on_progress;
   std::function<void(Severity, const std::string&)> on_message;
   /// Called often. To stop the run it throws: Interrupted, or anything else, which passes through.
@@ -38,6 +39,7 @@ struct RunSettings {
 struct RunSummary {
   std::optional<double> objective, verified_objective;
   double resolution = 0, verified_resolution = 0;
+  std::optional<double> grid_error;  ///< The largest relative error that a simulation estimates for itself.
   int iterations = 0;
   double seconds = 0;
   std::vector<std::string> warnings;

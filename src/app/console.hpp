@@ -1,0 +1,38 @@
+// All that the program prints. Messages and progress go to standard error, and results to standard output.
+#pragma once
+
+#include <memory>
+#include <string>
+
+#include "job/run.hpp"
+
+namespace spdlog {
+class logger;
+}
+
+namespace colonnade {
+
+/// Every text is made safe for a terminal here, since any of it may quote a user's file.
+class Console {
+ public:
+  Console();
+  ~Console();
+
+  /// For every process but one, where several share a run. Errors are still shown.
+  void silence() { silent_ = true; }
+
+  void message(Severity severity, const std::string& text);
+  void error(const std::string& text);
+  /// A bar on a terminal, and otherwise a line for each iteration.
+  void progress(const Progress& progress);
+  void output(std::string_view text);
+
+ private:
+  void end_bar();
+
+  std::shared_ptr<spdlog::logger> log_;
+  bool terminal_, silent_ = false, bar_shown_ = false;
+  double seconds_per_iteration_ = 0;
+};
+
+}  // namespace colonnade

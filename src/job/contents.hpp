@@ -1,0 +1,32 @@
+// What a Job holds.
+#pragma once
+
+#include <map>
+
+#include "design/optimization.hpp"
+#include "job/job.hpp"
+#include "job/keys/input_files.hpp"
+#include "job/units.hpp"
+#include "monitors/monitor.hpp"
+
+namespace colonnade {
+
+struct Job::Contents {
+  std::string name;            ///< For messages.
+  std::filesystem::path file;  ///< Empty for a job that came as text.
+  Unit unit;
+  Problem problem;
+  std::map<std::string, Material> materials;  ///< Those that the job uses.
+  std::vector<std::string> region_types;
+  std::optional<OptimizerSettings> optimizer;
+  std::vector<Monitor> monitors;
+  std::vector<std::string> warnings;
+
+  std::string resolved;  ///< The text of the run folder's job.json.
+  std::vector<InputFile> inputs;
+};
+
+/// The first case of each wavelength and polarization.
+std::vector<const Case*> distinct_media(const Problem& problem);
+
+}  // namespace colonnade

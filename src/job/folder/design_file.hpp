@@ -1,0 +1,18 @@
+// The format of design.json.
+#pragma once
+
+#include <string>
+#include <vector>
+
+#include "core/scene.hpp"
+
+namespace colonnade {
+
+inline constexpr int design_format_version = 1;
+
+std::string format_design(const Edges& edges, const std::vector<std::string>& types, const std::string& unit);
+
+/// The edges in the given unit. Throws InputError, which begins with `name`.
+Edges parse_design(std::string_view text, const std::string& name, double micrometres_per_unit);
+
+}  // namespace colonnade

@@ -1,0 +1,49 @@
+// A run's folder. All writing goes through here, and none happens where `writes` is false.
+#pragma once
+
+#include <functional>
+
+#include "job/contents.hpp"
+#include "job/folder/checkpoint.hpp"
+#include "job/folder/durable.hpp"
+#include "job/run.hpp"
+
+namespace colonnade {
+
+class RunFolder {
+ public:
+  /// Locks the folder and puts a copy of the job in it. Throws InputError if it holds a run to keep.
+  static RunFolder create(const std::filesystem::path& path, const Job::Contents& job,
+                          const RunSettings& settings);
+  /// Locks a folder that holds a run of a format that we know, with the plugins that `settings` has.
+  static RunFolder open(const std::filesystem::path& path, const RunSettings& settings);
+
+  std::filesystem::path job_file() const;
+  /// Empty where there is none.
+  std::string read_result() const;
+
+  void write_result(const std::string& text) const;
+  void write_design(const Job::Contents& job, const Edges& edges) const;
+  /// Removes the old one. Empty where this process does not write.
+  std::unique_ptr<FieldsFile> start_fields(const std::string& unit) const;
+  void remove_fields() const;
+
+  /// Ties the checkpoints to the job that the folder holds. Call it before those below.
+  void bind(const Job::Contents& job);
+  void write_checkpoint(const Tally& tally, std::string loop) const;
+  /// The newest that is whole. Nothing where the run has not written one yet.
+  std::optional<Checkpoint> read_checkpoint(const std::function<void(const std::string&)>& warn) const;
+
+ private:
+  RunFolder(std::filesystem::path path, bool writes);
+
+  void refuse_occupied(const Job::Contents& job, bool overwrite) const;
+  void clear() const;
+
+  std::filesystem::path path_;
+  bool writes_;
+  Descriptor lock_;
+  std::uint32_t job_checksum_ = 0;
+};
+
+}  // namespace colonnade

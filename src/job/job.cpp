@@ -1,0 +1,165 @@
+#include "job/job.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <nlohmann/json.hpp>
+#include <set>
+
+#include "colonnade/errors.hpp"
+#include "job/budget.hpp"
+#include "job/contents.hpp"
+#include "job/keys/cases.hpp"
+#include "job/keys/mirror.hpp"
+#include "job/keys/monitors.hpp"
+#include "job/keys/regions.hpp"
+#include "job/keys/shapes.hpp"
+#include "job/reading/json_options.hpp"
+#include "job/reading/schema.hpp"
+#include "job/reading/text.hpp"
+#include "job/slips.hpp"
+
+namespace colonnade {
+namespace {
+
+constexpr int job_format_version = 1;
+
+/// Holds every coordinate, wherever it stands, to the distance at which phases keep their digits.
+void limit_coordinates(const Json& value, const Place& place, double wavelength, bool is_coordinate = false) {
+  constexpr std::string_view coordinate_keys[] = {
+      "x", "y", "at", "center", "focus", "waist", "vertices", "radii", "from", "to", "sigma", "top", "edges"};
+  if (is_coordinate && value.is_number() &&
+      std::abs(value.get<double>()) > limits::coordinate_wavelengths * wavelength) {
+    place.refuse(value, fmt::format("that is over the limit of {:.0e} wavelengths. {}",
+                                    limits::coordinate_wavelengths, unit_hint));
+  }
+  if (value.is_array()) {
+    for (std::size_t i = 0; i < value.size(); ++i)
+      limit_coordinates(value[i], place.item(i), wavelength, is_coordinate);
+  } else if (value.is_object()) {
+    for (auto item = value.begin(); item != value.end(); ++item) {
+      limit_coordinates(*item, place.key(item.key()), wavelength,
+                        std::count(std::begin(coordinate_keys), std::end(coordinate_keys), item.key()) > 0);
+    }
+  }
+}
+
+SolverSettings read_solver(const JsonOptions& solver) {
+  SolverSettings settings;
+  if (solver.has("resolution")) settings.resolution = solver.number("resolution");
+  if (solver.has("tolerance")) settings.tolerance = solver.number("tolerance");
+  const std::map<std::string, Method> methods{{"auto", Method::Auto},
+                                              {"iterative", Method::Iterative},
+                                              {"direct", Method::Direct},
+                                              {"preconditioned", Method::Preconditioned}};
+  settings.method = methods.at(solver.text("method"));
+  settings.quadrature_order = static_cast<int>(solver.integer("quadrature_order"));
+  if (solver.holds_number("verify")) {
+    settings.verify_resolution = solver.number("verify");
+  } else {
+    settings.verify = solver.flag_or("verify", true);
+  }
+  return settings;
+}
+
+/// Runs checks of the layers below, whose messages know nothing of the job's file.
+void naming_file(const std::string& name, const std::function<void()>& check) {
+  try {
+    check();
+  } catch (const InputError& error) {
+    throw InputError(fmt::format("{}: {}", name, error.what()));
+  }
+}
+
+void read_problem(const JsonOptions& job, const Registry& registry, InputFiles& files,
+                  Job::Contents& contents) {
+  Problem& problem = contents.problem;
+  Materials materials(job, files);
+  read_background(job, materials, problem);
+  Extent extent(problem);
+  problem.shapes = read_shapes(job, materials, files, extent);
+  problem.regions = read_regions(job, materials, extent);
+  contents.materials = materials.used();
+  contents.monitors = read_monitors(job, problem);
+  if (problem.mirror) require_even(job, problem);
+  naming_file(contents.name, [&] {
+    contents.warnings = find_slips(contents);
+    limit_grid(problem, base_resolution(problem));
+  });
+  if (problem.solver.verify_resolution) {
+    const double resolution = base_resolution(problem);
+    job.object("solver").require(*problem.solver.verify_resolution > resolution, "verify",
+                                 fmt::format("must be finer than the resolution, which is {:g}", resolution));
+  }
+  contents.region_types = read_parametrizations(job, registry, files, problem);
+  naming_file(contents.name, [&] { check_cases(problem); });
+}
+
+OptimizerSettings read_optimizer_key(const JsonOptions& job, const Problem& problem) {
+  const auto missing = [&](const char* key, const char* why) {
+    job.place().refuse_missing(key, fmt::format(" An optimizer needs {}.", why));
+  };
+  if (problem.regions.empty()) missing("design", "a region to change");
+  if (!has_objective(problem)) missing("objective", "one for every case");
+  OptimizerSettings settings = read_optimizer(job.object("optimizer"));
+  job.object("optimizer").refuse_unread();
+  return settings;
+}
+
+std::shared_ptr<Job::Contents> read_job(std::string_view bytes, const std::string& name,
+                                        const std::filesystem::path& base, const Registry& registry) {
+  Json document = parse_json(decode_text(bytes, name), name);
+  require_version(document, job_format_version, name);
+  conform_to_schema(document, name);
+  document.erase("$schema");
+
+  auto contents = std::make_shared<Job::Contents>();
+  const JsonOptions job(document, {name, ""});
+  InputFiles files(base);
+  contents->name = name;
+  contents->unit = read_unit(job);
+  Problem& problem = contents->problem;
+  problem.micrometres_per_unit = contents->unit.micrometres;
+  problem.cases = read_cases(job, registry, files);
+  limit_coordinates(document, job.place(), shortest_wavelength(problem));
+  problem.combine = job.text("combine") == "mean" ? Combine::Mean : Combine::Worst;
+  problem.mirror = job.text("symmetry") == "mirror";
+  if (job.has("solver")) problem.solver = read_solver(job.object("solver"));
+  read_problem(job, registry, files, *contents);
+  if (job.has("optimizer")) contents->optimizer = read_optimizer_key(job, problem);
+
+  contents->resolved = format_json(document);
+  contents->inputs = files.take();
+  return contents;
+}
+
+}  // namespace
+
+Job Job::load(const std::filesystem::path& file, const Registry& registry) {
+  auto contents = read_job(read_bytes(file, limits::file_bytes), file.string(), file.parent_path(), registry);
+  contents->file = file;
+  return Job(std::move(contents));
+}
+
+Job Job::parse(std::string_view text, const std::filesystem::path& base, const Registry& registry) {
+  return Job(read_job(text, "job", base, registry));
+}
+
+const Problem& Job::problem() const {
+  return contents_->problem;
+}
+
+const std::vector<std::string>& Job::warnings() const {
+  return contents_->warnings;
+}
+
+std::vector<const Case*> distinct_media(const Problem& problem) {
+  std::set<std::pair<double, Polarization>> seen;
+  std::vector<const Case*> cases;
+  for (const Case& which : problem.cases) {
+    if (seen.emplace(which.wavelength, which.polarization).second) cases.push_back(&which);
+  }
+  return cases;
+}
+
+}  // namespace colonnade

@@ -1,0 +1,61 @@
+#include "job/keys/extent.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+
+#include "job/limits.hpp"
+#include "job/reading/json_options.hpp"
+
+namespace colonnade {
+namespace {
+
+/// No default is coarser.
+constexpr double coarsest_default = 10;
+
+Interval joined(Interval a, Interval b) {
+  return {std::min(a.low, b.low), std::max(a.high, b.high)};
+}
+
+}  // namespace
+
+Extent::Extent(const Problem& problem)
+    : wavelength_(shortest_wavelength(problem)),
+      resolution_(std::max(problem.solver.resolution.value_or(coarsest_default),
+                           problem.solver.verify_resolution.value_or(0))) {}
+
+void Extent::add(const Box& box, const JsonOptions& owner, const std::string& x_key,
+                 const std::string& y_key) {
+  x_ = x_ ? joined(*x_, box.x) : box.x;
+  if (const double width = x_->length() / wavelength_; !(width <= limits::width_wavelengths)) {
+    owner.refuse(x_key,
+                 fmt::format("that makes the device {:.3g} wavelengths wide, over the limit of {:.0f}. {}",
+                             width, limits::width_wavelengths, unit_hint));
+  }
+  if (const double height = box.y.length() / wavelength_; !(height * resolution_ <= limits::grid_rows)) {
+    owner.refuse(y_key, fmt::format("that is {:.3g} wavelengths thick, and at {} points per wavelength over "
+                                    "the grid's limit of {} rows. {} "
+                                    "A thick layer belongs in \"background\", where it costs no grid",
+                                    height, resolution_, limits::grid_rows, unit_hint));
+  }
+}
+
+double shortest_wavelength(const Problem& problem) {
+  const auto shorter = [](const Case& a, const Case& b) { return a.wavelength < b.wavelength; };
+  return std::min_element(problem.cases.begin(), problem.cases.end(), shorter)->wavelength;
+}
+
+std::vector<Box> boxes_of(const Scene& scene) {
+  std::vector<Box> boxes;
+  for (const Shape& shape : scene.shapes) boxes.push_back(bounds(shape.outline));
+  for (const PillarRow& row : scene.rows) boxes.push_back(bounds(row));
+  return boxes;
+}
+
+Box hull(const std::vector<Box>& boxes) {
+  Box whole = boxes.empty() ? Box{} : boxes.front();
+  for (const Box& box : boxes) whole = {joined(whole.x, box.x), joined(whole.y, box.y)};
+  return whole;
+}
+
+}  // namespace colonnade

@@ -1,0 +1,63 @@
+#include "job/keys/input_files.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+
+#include "colonnade/errors.hpp"
+#include "job/reading/json_options.hpp"
+#include "job/reading/text.hpp"
+
+namespace colonnade {
+namespace {
+
+constexpr std::string_view copy_prefix = "copy-";
+
+std::string copy_name(std::size_t number, const std::filesystem::path& file) {
+  constexpr std::size_t longest = 40;
+  const auto is_plain = [](char c) {
+    return (c >= 'a' && c <= 'z') || (c >= 'A' && c <= 'Z') || (c >= '0' && c <= '9') || c == '.' || c == '-';
+  };
+  std::string name = file.filename().string();
+  name.erase(0, name.size() - std::min(name.size(), longest));
+  std::replace_if(
+      name.begin(), name.end(), [&](char c) { return !is_plain(c); }, '_');
+  return fmt::format("inputs/{}{}-{}", copy_prefix, number, name);
+}
+
+}  // namespace
+
+std::filesystem::path InputFiles::locate(std::string name) const {
+  const std::filesystem::path as_written = base_ / name;
+  // A job from Windows parts its folders with backslashes.
+  std::replace(name.begin(), name.end(), '\\', '/');
+  std::error_code ignored;
+  return !exists(as_written, ignored) && exists(base_ / name, ignored) ? base_ / name : as_written;
+}
+
+InputText InputFiles::read(const JsonOptions& owner, std::size_t limit) {
+  const std::string name = owner.text("file");
+  owner.require(name.find('\0') == std::string::npos, "file", "must be a path");
+  const std::filesystem::path file = locate(name);
+  if (!known_.contains(file)) {
+    try {
+      files_.push_back({copy_name(files_.size(), file), read_bytes(file, limit)});
+    } catch (const InputError& error) {
+      owner.refuse("file", fmt::format("we {} A path is relative to the job file", error.what()));
+    }
+    known_[file] = files_.size() - 1;
+  }
+  const InputFile& input = files_[known_[file]];
+  bytes_read_ += input.bytes.size();
+  owner.require(
+      bytes_read_ <= limits::input_bytes, "file",
+      fmt::format("the job's files together are over the limit of {} MiB", limits::input_bytes >> 20));
+  owner.replace("file", input.copy);
+  return {file.string(), decode_text(input.bytes, file.string())};
+}
+
+bool is_input_copy(const std::filesystem::path& file) {
+  return file.filename().string().starts_with(copy_prefix);
+}
+
+}  // namespace colonnade

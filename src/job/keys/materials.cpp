@@ -1,0 +1,78 @@
+#include "job/keys/materials.hpp"
+
+#include <fmt/core.h>
+
+#include "colonnade/errors.hpp"
+#include "job/reading/json_options.hpp"
+
+namespace colonnade {
+namespace {
+
+Complex read_permittivity(const JsonOptions& owner, const std::string& key) {
+  const Complex value = owner.complex(key);
+  constexpr double largest = limits::index * limits::index;
+  owner.require(value != 0.0 && std::abs(value) <= largest, key,
+                fmt::format("must not be 0, nor larger than the limit of {}", largest));
+  return value;
+}
+
+Material read_material(const JsonOptions& materials, const std::string& name, InputFiles& files) {
+  const JsonOptions& material = materials.object(name);
+  materials.require(material.keys().size() == 1, name,
+                    R"(must have exactly one of the keys "index", "permittivity" and "file")");
+  if (material.has("file")) {
+    const InputText file = files.read(material, limits::material_file_bytes);
+    return Material::from_yaml(file.text, file.name);
+  }
+  if (material.has("index")) {
+    const Complex index = material.complex("index");
+    material.require(index.real() >= 0 && index != 0.0, "index", "must have a positive real part");
+    material.require(std::abs(index) <= limits::index, "index",
+                     fmt::format("the limit is {}", limits::index));
+    return Material::from_index(index);
+  }
+  if (!material.holds_object("permittivity")) {
+    return Material(Permittivity::isotropic(read_permittivity(material, "permittivity")));
+  }
+  const JsonOptions& tensor = material.object("permittivity");
+  return Material({read_permittivity(tensor, "xx"), read_permittivity(tensor, "yy"),
+                   read_permittivity(tensor, "zz"),
+                   tensor.complex("xy") == 0.0 ? 0 : read_permittivity(tensor, "xy")});
+}
+
+}  // namespace
+
+Materials::Materials(const JsonOptions& job, InputFiles& files) : defined_{{"air", Material()}} {
+  if (job.has("materials")) {
+    const JsonOptions& materials = job.object("materials");
+    for (const std::string& name : materials.keys()) defined_[name] = read_material(materials, name, files);
+  }
+  for (const auto& entry : defined_) names_.push_back(entry.first);
+}
+
+const Material& Materials::named_by(const JsonOptions& owner) {
+  std::string name = owner.text("material");
+  if (!defined_.contains(name)) name = owner.choice("material", names_);
+  return used_.try_emplace(name, defined_.at(name)).first->second;
+}
+
+void read_background(const JsonOptions& job, Materials& materials, Problem& problem) {
+  const std::size_t count = job.count("background");
+  job.for_each("background", [&](const JsonOptions& layer) {
+    problem.layers.push_back(materials.named_by(layer));
+    const Permittivity sample =
+        problem.layers.back().at(problem.cases[0].wavelength * problem.micrometres_per_unit);
+    layer.require(sample == Permittivity::isotropic(sample.zz), "material",
+                  "a background layer must be isotropic");
+    if (problem.layers.size() == count) {
+      layer.require(!layer.has("top"), "top", "the last layer has no end. Add a layer above it, such as air");
+      return;
+    }
+    const double top = layer.number("top");
+    layer.require(problem.faces.empty() || top > problem.faces.back(), "top",
+                  "must be above the top of the layer before it: layers are listed from the bottom");
+    problem.faces.push_back(top);
+  });
+}
+
+}  // namespace colonnade

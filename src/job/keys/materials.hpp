@@ -1,0 +1,27 @@
+// The keys `materials` and `background`.
+#pragma once
+
+#include <map>
+
+#include "design/problem.hpp"
+#include "job/keys/input_files.hpp"
+
+namespace colonnade {
+
+class Materials {
+ public:
+  Materials(const JsonOptions& job, InputFiles& files);
+
+  /// The one that the key `material` names.
+  const Material& named_by(const JsonOptions& owner);
+  const std::map<std::string, Material>& used() const { return used_; }
+
+ private:
+  std::map<std::string, Material> defined_, used_;
+  std::vector<std::string> names_;
+};
+
+/// Fills in the layers and their faces. The cases must have been read.
+void read_background(const JsonOptions& job, Materials& materials, Problem& problem);
+
+}  // namespace colonnade

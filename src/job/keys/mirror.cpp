@@ -1,0 +1,100 @@
+#include "job/keys/mirror.hpp"
+
+#include <fmt/core.h>
+
+#include <functional>
+
+#include "core/permittivity_map.hpp"
+#include "job/reading/json_options.hpp"
+
+namespace colonnade {
+namespace {
+
+/// In wavelengths. A shape that is less uneven than this is even for every purpose.
+constexpr double slack = 1e-5;
+
+/// Visits points on the outline's borders. Where two geometries differ, they differ beside some border.
+class BorderWalk {
+ public:
+  explicit BorderWalk(std::function<void(Point)> visit) : visit_(std::move(visit)) {}
+
+  void operator()(const Rectangle& box) const {
+    (*this)(Polygon{{{box.x.low, box.y.low},
+                     {box.x.high, box.y.low},
+                     {box.x.high, box.y.high},
+                     {box.x.low, box.y.high}}});
+  }
+  void operator()(const Polygon& polygon) const {
+    Point last = polygon.vertices.back();
+    for (const Point next : polygon.vertices) {
+      visit_(next);
+      visit_({(last.x + next.x) / 2, (last.y + next.y) / 2});
+      last = next;
+    }
+  }
+  void operator()(const Ellipse& ellipse) const {
+    constexpr int points = 16;
+    for (int i = 0; i < points; ++i) {
+      const double angle = 2 * pi * i / points;
+      visit_({ellipse.center.x + ellipse.radius_x * std::cos(angle),
+              ellipse.center.y + ellipse.radius_y * std::sin(angle)});
+    }
+  }
+  void operator()(const GaussianBump& bump) const { (*this)(Ellipse{bump.center, bump.sigma, bump.sigma}); }
+  void operator()(const Pixels& pixels) const {
+    const auto along = [](Interval range, double place, Index count) {
+      return range.low + range.length() * place / static_cast<double>(count);
+    };
+    for (Index i = 0; i <= pixels.count_x; ++i) {
+      for (Index j = 0; j < pixels.count_y; ++j) {
+        visit_({along(pixels.x, static_cast<double>(i), pixels.count_x),
+                along(pixels.y, static_cast<double>(j) + 0.5, pixels.count_y)});
+      }
+    }
+  }
+
+ private:
+  std::function<void(Point)> visit_;
+};
+
+bool alike(const Permittivity& right, const Permittivity& left) {
+  const double difference = std::abs(right.xx - left.xx) + std::abs(right.yy - left.yy) +
+                            std::abs(right.zz - left.zz) + std::abs(right.xy + left.xy);
+  return difference <= slack * std::abs(right.zz);
+}
+
+}  // namespace
+
+void require_even(const JsonOptions& job, const Problem& problem) {
+  const Case& first = problem.cases.front();
+  const double step = slack * first.wavelength;
+  Scene scene = scene_of(problem, first);
+  std::size_t index = 0;
+  job.for_each("design", [&](const JsonOptions& keys) {
+    const PillarRow& row = scene.rows[index++];
+    keys.require(std::abs(row.x.middle()) <= step, "x",
+                 "the mirror symmetry needs a range that is even about x = 0");
+    keys.require(row.slant == 0, "slant", "the mirror symmetry needs upright pillars");
+    keys.require(row.permittivity.xy == 0.0, "material",
+                 "the mirror symmetry needs a permittivity without xy");
+  });
+
+  scene.rows.clear();
+  const PermittivityMap map(medium_of(problem, first), scene, {});
+  const BorderWalk walk([&](Point border) {
+    // The two offsets differ, so that no point falls on a border that runs at 45 degrees.
+    for (const Point offset : {Point{1, 0.618}, Point{-1, 0.618}, Point{1, -0.618}, Point{-1, -0.618}}) {
+      const Point point{border.x + step * offset.x, border.y + step * offset.y};
+      if (alike(map.at(point), map.at({-point.x, point.y}))) continue;
+      job.refuse(
+          "symmetry",
+          fmt::format(
+              "the fixed shapes are not even in x: they differ from their mirror image at [{:g}, {:g}], "
+              "beside shapes[{}]",
+              border.x, border.y, index));
+    }
+  });
+  for (index = 0; index < scene.shapes.size(); ++index) std::visit(walk, scene.shapes[index].outline);
+}
+
+}  // namespace colonnade

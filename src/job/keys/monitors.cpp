@@ -1,0 +1,56 @@
+#include "job/keys/monitors.hpp"
+
+#include <fmt/core.h>
+
+#include "colonnade/errors.hpp"
+#include "job/contents.hpp"
+#include "job/reading/json_options.hpp"
+
+namespace colonnade {
+namespace {
+
+decltype(Monitor::shape) read_shape(const JsonOptions& monitor) {
+  const std::string type = monitor.text("type");
+  if (type == "points") return PointsMonitor{monitor.points("at")};
+  if (type == "flux") return FluxMonitor{monitor.point("from"), monitor.point("to")};
+  if (type == "line")
+    return LineMonitor{monitor.point("from"), monitor.point("to"), monitor.integer_or("samples", 0)};
+  if (type == "far_field") {
+    const Interval angles = monitor.range("angles");
+    return FarFieldMonitor{{radians(angles.low), radians(angles.high)}, monitor.integer_or("samples", 0)};
+  }
+  const Point samples = monitor.has("samples") ? monitor.point("samples") : Point{};
+  return MapMonitor{monitor.range("x"), monitor.range("y"), static_cast<Index>(samples.x),
+                    static_cast<Index>(samples.y)};
+}
+
+}  // namespace
+
+std::vector<Monitor> read_monitors(const JsonOptions& job, const Problem& problem) {
+  if (!job.has("monitors")) return {};
+  const JsonOptions& named = job.object("monitors");
+  std::vector<Monitor> monitors;
+  std::size_t points = 0;
+  for (const std::string& name : named.keys()) {
+    monitors.push_back({name, read_shape(named.object(name))});
+    points += named.object(name).count("at") * problem.cases.size();
+    if (points > limits::monitor_points) {
+      named.object(name).refuse(
+          "at", fmt::format("the limit is {} points over all monitors and cases. Use a line or a map",
+                            limits::monitor_points));
+    }
+  }
+  for (const Case* which : distinct_media(problem)) {
+    const Medium medium = medium_of(problem, *which);
+    for (const Monitor& monitor : monitors) {
+      try {
+        check_monitor(monitor, medium);
+      } catch (const InputError& error) {
+        throw InputError(fmt::format("{}: {}", job.place().file, error.what()));
+      }
+    }
+  }
+  return monitors;
+}
+
+}  // namespace colonnade

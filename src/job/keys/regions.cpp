@@ -1,0 +1,73 @@
+#include "job/keys/regions.hpp"
+
+#include <fmt/core.h>
+
+#include "design/registry.hpp"
+#include "job/folder/design_file.hpp"
+#include "job/reading/json_options.hpp"
+#include "job/reading/names.hpp"
+
+namespace colonnade {
+namespace {
+
+constexpr const char* placement_keys[] = {"x", "y", "material", "slant", "grid_snap"};
+
+void limit_pillars(const JsonOptions& owner, double width) {
+  constexpr std::size_t most = limits::values / 2;
+  if (owner.holds_number("pitch") && owner.number("pitch") > 0) {
+    owner.require(width / owner.number("pitch") <= most, "pitch",
+                  fmt::format("that is over the limit of {} pillars", most));
+  }
+}
+
+std::vector<double> read_file_start(const JsonOptions& start, InputFiles& files, const Problem& problem,
+                                    std::size_t index) {
+  const InputText file = files.read(start);
+  Edges edges = parse_design(file.text, file.name, problem.micrometres_per_unit);
+  // One region's design may start any region, such as each layer of a new device.
+  if (edges.size() == 1) return std::move(edges[0]);
+  if (index >= edges.size()) {
+    throw InputError(fmt::format("{}: it has {} regions, so there is none to start design[{}] from.",
+                                 file.name, edges.size(), index));
+  }
+  return std::move(edges[index]);
+}
+
+}  // namespace
+
+std::vector<DesignRegion> read_regions(const JsonOptions& job, Materials& materials, Extent& extent) {
+  std::vector<DesignRegion> regions;
+  job.for_each("design", [&](const JsonOptions& keys) {
+    const DesignRegion& region = regions.emplace_back(DesignRegion{keys.range("x"),
+                                                                   keys.range("y"),
+                                                                   materials.named_by(keys),
+                                                                   radians(keys.number("slant")),
+                                                                   keys.number_or("grid_snap", 0),
+                                                                   {}});
+    extent.add(bounds(PillarRow{region.x, region.y, {}, region.slant, 0}), keys, "x", "y");
+  });
+  return regions;
+}
+
+std::vector<std::string> read_parametrizations(const JsonOptions& job, const Registry& registry,
+                                               InputFiles& files, Problem& problem) {
+  std::vector<std::string> types;
+  job.for_each("design", [&](const JsonOptions& keys) {
+    const std::size_t index = types.size();
+    Region region = describe_region(problem, index);
+    limit_pillars(keys, region.x.length());
+    if (keys.holds_object("start")) {
+      const JsonOptions& start = keys.object("start");
+      limit_pillars(start, region.x.length());
+      if (start.has("type") && folded(start.text("type")) == "file")
+        region.file_edges = read_file_start(start, files, problem, index);
+    }
+    problem.regions[index].parametrization = registry.make_parametrization(keys, region);
+    for (const char* key : placement_keys) keys.mark_read(key);
+    keys.refuse_unread();
+    types.push_back(keys.text("type"));
+  });
+  return types;
+}
+
+}  // namespace colonnade

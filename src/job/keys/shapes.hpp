@@ -1,0 +1,12 @@
+// The key `shapes`.
+#pragma once
+
+#include "job/keys/extent.hpp"
+#include "job/keys/materials.hpp"
+
+namespace colonnade {
+
+std::vector<FixedShape> read_shapes(const JsonOptions& job, Materials& materials, InputFiles& files,
+                                    Extent& extent);
+
+}  // namespace colonnade

@@ -1,0 +1,65 @@
+#include "job/memory.hpp"
+
+#include <fmt/core.h>
+#include <sys/resource.h>
+#include <unistd.h>
+
+#include <filesystem>
+#include <fstream>
+
+namespace colonnade {
+namespace {
+
+void lower(MemoryLimit& limit, double bytes, const char* origin) {
+  if (bytes > 0 && bytes < limit.bytes) limit = {bytes, origin};
+}
+
+/// A control group is bound by the limit of every group above it.
+void lower_to_groups(MemoryLimit& limit, const std::filesystem::path& root, std::filesystem::path group,
+                     const char* file) {
+  for (group = group.relative_path();; group = group.parent_path()) {
+    double bytes = 0;  // Stays 0 where the file is missing, or says "max".
+    std::ifstream(root / group / file) >> bytes;
+    lower(limit, bytes, "the container's memory limit");
+    if (group.empty()) return;
+  }
+}
+
+}  // namespace
+
+MemoryLimit memory_limit() {
+  MemoryLimit limit{static_cast<double>(sysconf(_SC_PHYS_PAGES)) * static_cast<double>(sysconf(_SC_PAGESIZE)),
+                    "this machine's memory"};
+  std::ifstream groups("/proc/self/cgroup");
+  for (std::string line; std::getline(groups, line);) {
+    const std::string group = line.substr(line.rfind(':') + 1);
+    if (line.starts_with("0::")) lower_to_groups(limit, "/sys/fs/cgroup", group, "memory.max");
+    if (line.find(":memory:") != line.npos)
+      lower_to_groups(limit, "/sys/fs/cgroup/memory", group, "memory.limit_in_bytes");
+  }
+  for (const auto resource : {RLIMIT_AS, RLIMIT_DATA}) {
+    rlimit process{};
+    if (getrlimit(resource, &process) == 0 && process.rlim_cur != RLIM_INFINITY) {
+      lower(limit, static_cast<double>(process.rlim_cur), "this process's memory limit (ulimit)");
+    }
+  }
+  return limit;
+}
+
+double peak_memory_bytes() {
+  // getrusage would also count the peak of the parent that this process was forked from.
+  std::ifstream status("/proc/self/status");
+  double kilobytes = 0;
+  for (std::string word; status >> word;) {
+    if (word == "VmHWM:" && status >> kilobytes) return 1024 * kilobytes;
+  }
+  rusage usage{};
+  return getrusage(RUSAGE_SELF, &usage) == 0 ? 1024 * static_cast<double>(usage.ru_maxrss) : 0;
+}
+
+std::string format_bytes(double bytes) {
+  if (bytes < 1e9) return fmt::format("{:.0f} MB", bytes / 1e6);
+  return bytes < 1e12 ? fmt::format("{:.1f} GB", bytes / 1e9) : fmt::format("{:.1f} TB", bytes / 1e12);
+}
+
+}  // namespace colonnade

@@ -1,0 +1,67 @@
+#include "job/overview.hpp"
+
+#include <fmt/core.h>
+#include <omp.h>
+
+#include "job/contents.hpp"
+#include "job/memory.hpp"
+#include "solver/green/modes.hpp"
+
+namespace colonnade {
+namespace {
+
+/// A sweep over wavelengths, or a thick slab, would fill the screen.
+constexpr std::size_t most_listed = 20;
+
+std::string mode_lines(const Job::Contents& job) {
+  if (job.problem.faces.empty()) return "";
+  const std::vector<const Case*> media = distinct_media(job.problem);
+  std::string text;
+  for (std::size_t i = 0; i < std::min(media.size(), most_listed); ++i) {
+    const std::vector<Mode> modes = find_modes(medium_of(job.problem, *media[i]));
+    text += fmt::format("Guided modes at {:g} {}, {}: {}\n", media[i]->wavelength, job.unit.name,
+                        media[i]->polarization == Polarization::TE ? "TE" : "TM",
+                        modes.empty() ? "none" : std::to_string(modes.size()));
+    for (std::size_t order = 0; order < std::min(modes.size(), most_listed); ++order) {
+      const Complex index = modes[order].effective_index;
+      text += fmt::format("  order {}: effective index {:.6f}{}{}\n", order, index.real(),
+                          index.imag() == 0 ? "" : fmt::format(" + {:.2e}i", index.imag()),
+                          modes[order].leaky ? " (leaky)" : "");
+    }
+  }
+  return text;
+}
+
+}  // namespace
+
+std::string overview(const Job::Contents& job, const Budget& budget) {
+  const Problem& problem = job.problem;
+  std::size_t edges = 0;
+  for (const std::vector<double>& row : start_edges(problem)) edges += row.size();
+  std::string text = fmt::format("{} is valid.\n", job.name);
+  text += job.optimizer ? fmt::format("Task: optimize by {} for {} iterations\n", job.optimizer->type,
+                                      job.optimizer->iterations)
+                        : "Task: simulate\n";
+  text += fmt::format("Shapes: {}, design regions: {}, pillars: {}, cases: {}, monitors: {}\n",
+                      problem.shapes.size(), problem.regions.size(), edges / 2, problem.cases.size(),
+                      job.monitors.size());
+  text += mode_lines(job);
+  text += fmt::format(
+      "Grid: {:.0f} unknowns at {:g} points per wavelength{}\n", budget.unknowns, budget.resolution,
+      budget.verify_resolution ? fmt::format(", verified at {:g}", *budget.verify_resolution) : "");
+  text += fmt::format("Peak memory: about {}\n", format_bytes(budget.peak_bytes));
+  text += fmt::format(
+      "Time: about {} in all{} (threads: {})\n", format_seconds(budget.seconds),
+      job.optimizer ? fmt::format(", {} per iteration", format_seconds(budget.iteration_seconds)) : "",
+      omp_get_max_threads());
+  return text;
+}
+
+std::string format_seconds(double seconds) {
+  constexpr double minute = 60, hour = 3600;
+  if (seconds < 2 * minute) return fmt::format("{:.{}f} s", seconds, seconds < 1 ? 2 : seconds < 10 ? 1 : 0);
+  return seconds < 2 * hour ? fmt::format("{:.0f} min", seconds / minute)
+                            : fmt::format("{:.1f} h", seconds / hour);
+}
+
+}  // namespace colonnade

@@ -1,0 +1,85 @@
+#include "job/reading/names.hpp"
+
+#include <algorithm>
+#include <numeric>
+
+#include "job/reading/text.hpp"
+
+namespace colonnade {
+namespace {
+
+/// The least number of insertions, deletions, replacements and swaps of neighbours.
+std::size_t edit_distance(std::string_view a, std::string_view b) {
+  std::vector<std::size_t> older(b.size() + 1), old(b.size() + 1), row(b.size() + 1);
+  std::iota(row.begin(), row.end(), 0);
+  for (std::size_t i = 1; i <= a.size(); ++i) {
+    older.swap(old);
+    old.swap(row);
+    row[0] = i;
+    for (std::size_t j = 1; j <= b.size(); ++j) {
+      row[j] = std::min({old[j] + 1, row[j - 1] + 1, old[j - 1] + (a[i - 1] != b[j - 1])});
+      if (i > 1 && j > 1 && a[i - 1] == b[j - 2] && a[i - 2] == b[j - 1])
+        row[j] = std::min(row[j], older[j - 2] + 1);
+    }
+  }
+  return row.back();
+}
+
+}  // namespace
+
+std::string folded(std::string_view name) {
+  std::string plain;
+  for (name = trimmed(name); !name.empty(); name.remove_prefix(1)) {
+    const char letter = name.front();
+    if (name.starts_with("\u00B5") || name.starts_with("\u03BC") || name.starts_with("\u039C")) {
+      plain += 'u';
+      name.remove_prefix(1);
+    } else if (letter == '-' || letter == ' ') {
+      plain += '_';
+    } else {
+      plain += letter >= 'A' && letter <= 'Z' ? static_cast<char>(letter - 'A' + 'a') : letter;
+    }
+  }
+  return plain;
+}
+
+std::optional<std::string> match_name(std::string_view name, const std::vector<std::string>& known) {
+  if (std::find(known.begin(), known.end(), name) != known.end()) return std::string(name);
+  const auto alike = [plain = folded(name)](const std::string& other) { return folded(other) == plain; };
+  if (std::count_if(known.begin(), known.end(), alike) != 1) return {};
+  return *std::find_if(known.begin(), known.end(), alike);
+}
+
+std::optional<std::string> nearest_name(std::string_view name, const std::vector<std::string>& known) {
+  constexpr std::size_t longest = 64, shortest_part = 4;
+  const std::string plain = folded(name.substr(0, longest));
+  std::optional<std::string> nearest;
+  std::size_t least = plain.size() / 3 + 2;
+  for (const std::string& candidate : known) {
+    const std::string other = folded(candidate.substr(0, longest));
+    std::size_t distance = edit_distance(plain, other);
+    if (distance >= std::max(plain.size(), other.size())) continue;
+    if (plain.size() >= shortest_part && other.find(plain) != std::string::npos)
+      distance = std::min<std::size_t>(distance, 2);
+    if (distance < least) {
+      least = distance;
+      nearest = candidate;
+    }
+  }
+  return nearest;
+}
+
+std::string suggestion(std::string_view name, const std::vector<std::string>& known) {
+  const auto nearest = nearest_name(name, known);
+  return nearest ? " Did you mean " + in_quotes(*nearest) + "?" : "";
+}
+
+std::string listed(const std::vector<std::string>& names) {
+  constexpr std::size_t most = 24;
+  std::string text;
+  for (std::size_t i = 0; i < std::min(names.size(), most); ++i)
+    text += (i == 0 ? "" : ", ") + in_quotes(names[i]);
+  return names.size() > most ? text + ", ..." : text;
+}
+
+}  // namespace colonnade

@@ -1,0 +1,157 @@
+// This file walks the job and the schema together, so that it can say where a rule is broken and suggest a
+// name. Valijson judges each value. In the schema, a value's `title` is its rule as a message states it.
+#include "job/reading/schema.hpp"
+
+#include <fmt/core.h>
+
+#include <cmath>
+#include <valijson/adapters/nlohmann_json_adapter.hpp>
+#include <valijson/schema.hpp>
+#include <valijson/schema_parser.hpp>
+#include <valijson/validator.hpp>
+
+#include "job/job.hpp"
+#include "job/reading/json_options.hpp"
+#include "job/reading/names.hpp"
+#include "job/reading/text.hpp"
+
+namespace colonnade {
+namespace {
+
+using Adapter = valijson::adapters::NlohmannJsonAdapter;
+
+class SchemaWalk {
+ public:
+  SchemaWalk() : root_(parse_json(job_schema(), "job.schema.json")) {}
+
+  void conform(Json& job, const Place& place) { conform(job, root_, place); }
+
+ private:
+  const Json& resolved(const Json& rule, const Json& value) const {
+    if (const auto ref = rule.find("$ref"); ref != rule.end()) {
+      const auto& pointer = ref->get_ref<const std::string&>();
+      return resolved(root_["definitions"][pointer.substr(pointer.rfind('/') + 1)], value);
+    }
+    if (rule.contains("else")) return resolved(rule[value.is_object() ? "then" : "else"], value);
+    return rule;
+  }
+
+  void conform(Json& value, const Json& reference, const Place& place) {
+    const Json& rule = resolved(reference, value);
+    if (rule.contains("title")) {
+      if (!meets(value, rule)) place.refuse(value, "must be " + rule["title"].get<std::string>());
+    } else if (rule.contains("enum")) {
+      conform_choice(value, rule["enum"], place);
+    } else if (rule.contains("items")) {
+      conform_list(value, rule, place);
+    } else if (rule.contains("type")) {
+      if (!value.is_object()) place.refuse(value, "must be an object in braces");
+      rule.contains("properties") ? conform_object(value, rule, place) : conform_named(value, rule, place);
+    }
+  }
+
+  bool meets(Json& value, const Json& rule) {
+    make_whole(value, rule);
+    auto [entry, fresh] = compiled_.try_emplace(&rule);
+    if (fresh) valijson::SchemaParser().populateSchema(Adapter(rule), entry->second);
+    return validator_.validate(entry->second, Adapter(value), nullptr);
+  }
+
+  /// The standard counts 50.0 as an integer, which valijson does not.
+  static void make_whole(Json& value, const Json& rule) {
+    if (value.is_array() && rule.contains("items")) {
+      for (Json& item : value) make_whole(item, rule["items"]);
+    } else if (value.is_number_float() && rule.value("type", "") == "integer") {
+      const double number = value.get<double>();
+      if (number == std::floor(number) && std::abs(number) < 0x1p53)
+        value = static_cast<std::int64_t>(number);
+    }
+  }
+
+  static void conform_choice(Json& value, const Json& allowed, const Place& place) {
+    if (allowed[0].is_string()) {
+      value = place.choose(value, allowed.get<std::vector<std::string>>());
+      return;
+    }
+    const auto match = std::find(allowed.begin(), allowed.end(), value);
+    if (match == allowed.end()) place.refuse(value, "must be one of " + allowed.dump());
+    value = *match;
+  }
+
+  static void require_at_most(const Json& value, const Json& limit, const Place& place) {
+    if (value.size() > limit.get<std::size_t>())
+      place.refuse(value, fmt::format("the limit is {} entries", limit.dump()));
+  }
+
+  void conform_list(Json& list, const Json& rule, const Place& place) {
+    if (!list.is_array()) place.refuse(list, "must be a list in square brackets");
+    require_at_most(list, rule["maxItems"], place);
+    if (const auto least = rule.value("minItems", std::size_t{0}); list.size() < least) {
+      place.refuse(list, fmt::format("must have at least {} {}", least, least == 1 ? "entry" : "entries"));
+    }
+    for (std::size_t i = 0; i < list.size(); ++i) conform(list[i], rule["items"], place.item(i));
+  }
+
+  void conform_named(Json& object, const Json& rule, const Place& place) {
+    require_at_most(object, rule["maxProperties"], place);
+    for (auto item = object.begin(); item != object.end(); ++item) {
+      conform(*item, rule["additionalProperties"], place.key(item.key()));
+    }
+  }
+
+  /// The rule that the object's `type` adds, if it is one that the schema knows.
+  const Json* kind_of(Json& object, const Json& rule, const Place& place) {
+    if (!rule.contains("allOf")) return nullptr;
+    const Json& type_rule = rule["properties"]["type"];
+    const auto kinds =
+        type_rule[type_rule.contains("enum") ? "enum" : "examples"].get<std::vector<std::string>>();
+    if (!object.contains("type"))
+      place.refuse_missing("type", fmt::format(" The types are {}.", listed(kinds)));
+    conform(object["type"], type_rule, place.key("type"));
+    const auto kind = match_name(object["type"].get<std::string>(), kinds);
+    for (const Json& branch : rule["allOf"]) {
+      if (kind && branch["if"]["properties"]["type"]["const"] == *kind)
+        return &resolved(branch["then"], object);
+    }
+    return nullptr;
+  }
+
+  void conform_object(Json& object, const Json& rule, const Place& place) {
+    // The kind goes first, since it knows all the keys, and a misspelt key explains a missing one.
+    if (const Json* kind = kind_of(object, rule, place)) conform_object(object, *kind, place);
+    const Json& properties = rule["properties"];
+    for (auto item = object.begin(); item != object.end() && rule.contains("additionalProperties"); ++item) {
+      if (properties.contains(item.key())) continue;
+      std::vector<std::string> known;
+      for (const auto& property : properties.items()) {
+        if (!property.key().starts_with('$')) known.push_back(property.key());
+      }
+      place.refuse_unknown(item.key(), known);
+    }
+    if (const auto required = rule.find("required"); required != rule.end()) {
+      for (const Json& key : *required) {
+        if (!object.contains(key.get_ref<const std::string&>()))
+          place.refuse_missing(key.get<std::string>(), "");
+      }
+    }
+    for (auto property = properties.begin(); property != properties.end(); ++property) {
+      if (const auto value = object.find(property.key()); value != object.end()) {
+        conform(*value, *property, place.key(property.key()));
+      } else if (property->contains("default")) {
+        object[property.key()] = (*property)["default"];
+      }
+    }
+  }
+
+  const Json root_;
+  std::map<const Json*, valijson::Schema> compiled_;
+  valijson::Validator validator_;
+};
+
+}  // namespace
+
+void conform_to_schema(Json& job, const std::string& file) {
+  SchemaWalk().conform(job, {file, ""});
+}
+
+}  // namespace colonnade

@@ -1,0 +1,205 @@
+#include "job/reading/table.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <charconv>
+#include <cmath>
+#include <optional>
+
+#include "colonnade/errors.hpp"
+#include "job/limits.hpp"
+#include "job/reading/text.hpp"
+
+namespace colonnade {
+namespace {
+
+constexpr auto nowhere = std::string_view::npos;
+/// Title and header lines that may stand before the numbers.
+constexpr std::size_t most_leading_lines = 100;
+
+struct Line {
+  std::string_view text;
+  std::size_t number = 0;
+};
+
+/// Replaces the typographic minus and spaces that come with pasted numbers.
+std::string with_plain_signs(std::string_view text) {
+  constexpr std::pair<std::string_view, char> signs[] = {
+      {"\u2212", '-'}, {"\u2013", '-'}, {"\u00A0", ' '}, {"\u202F", ' '}};
+  std::string plain;
+  plain.reserve(text.size());
+  while (!text.empty()) {
+    const auto* sign = text.front() & 0x80
+                           ? std::find_if(std::begin(signs), std::end(signs),
+                                          [&](auto pair) { return text.starts_with(pair.first); })
+                           : std::end(signs);
+    plain += sign == std::end(signs) ? text.front() : sign->second;
+    text.remove_prefix(sign == std::end(signs) ? 1 : sign->first.size());
+  }
+  return plain;
+}
+
+/// Moves `line` on to the next one in `rest` that holds anything.
+bool next_line(std::string_view& rest, Line& line) {
+  while (!rest.empty()) {
+    line = {rest.substr(0, rest.find('\n')), line.number + 1};
+    rest.remove_prefix(std::min(line.text.size() + 1, rest.size()));
+    const auto first = line.text.find_first_not_of(" \t,;\"");
+    if (first != nowhere && line.text[first] != '#') return true;
+  }
+  return false;
+}
+
+bool holds_only_numbers(std::string_view line) {
+  return line.find_first_not_of("0123456789+-.eE \t,;\"") == nowhere &&
+         line.find_first_of("0123456789") != nowhere;
+}
+
+/// A space stands for any run of blanks.
+char separator_of(std::string_view row) {
+  if (row.find(';') != nowhere) return ';';
+  row = trimmed(row);
+  // A blank between two cells, with no comma beside it, leaves commas to be decimal marks.
+  for (auto blank = row.find_first_of(" \t"); blank != nowhere;) {
+    const auto after = row.find_first_not_of(" \t", blank);
+    if (row[blank - 1] != ',' && row[after] != ',') return ' ';
+    blank = row.find_first_of(" \t", after);
+  }
+  return row.find(',') != nowhere ? ',' : ' ';
+}
+
+/// The cells of a line without their quotes. Empty cells at its end are dropped.
+std::vector<std::string_view> split(std::string_view line, char separator) {
+  std::vector<std::string_view> cells;
+  std::size_t begin = 0, empty = 0;
+  bool quoted = false;
+  for (std::size_t i = 0; i <= line.size() && cells.size() <= limits::values; ++i) {
+    if (i < line.size()) {
+      quoted ^= line[i] == '"';
+      if (quoted || !(line[i] == separator || (separator == ' ' && line[i] == '\t'))) continue;
+    }
+    auto cell = trimmed(line.substr(begin, i - begin));
+    if (cell.size() >= 2 && cell.front() == '"' && cell.back() == '"')
+      cell = trimmed(cell.substr(1, cell.size() - 2));
+    begin = i + 1;
+    if (cell.empty()) {
+      empty += separator != ' ';
+    } else {
+      cells.resize(std::min(cells.size() + empty, limits::values));
+      cells.push_back(cell);
+      empty = 0;
+    }
+  }
+  return cells;
+}
+
+std::optional<double> to_number(std::string_view cell) {
+  if (cell.starts_with('+') && !cell.starts_with("+-")) cell.remove_prefix(1);
+  std::string digits(cell);
+  std::replace(digits.begin(), digits.end(), ',', '.');
+  double value = 0;
+  const auto [end, error] = std::from_chars(digits.data(), digits.data() + digits.size(), value);
+  if (error != std::errc{} || end != digits.data() + digits.size()) return {};
+  return value;
+}
+
+class TableReader {
+ public:
+  TableReader(std::string_view name, const Line& first) : name_(name), separator_(separator_of(first.text)) {
+    const auto cells = split(first.text, separator_);
+    indent_ =
+        std::find_if(cells.begin(), cells.end(), [](auto cell) { return !cell.empty(); }) - cells.begin();
+    table_.columns = cells.size() - indent_;
+    first_line_ = first.number;
+  }
+
+  /// A line before the numbers. One that is mostly numbers is a row with a slip in it, never a header.
+  void add_heading(const Line& line) {
+    const auto cells = split(line.text, separator_);
+    const auto numbers = static_cast<std::size_t>(
+        std::count_if(cells.begin(), cells.end(), [](auto cell) { return to_number(cell).has_value(); }));
+    if (cells.size() != indent_ + table_.columns) return;
+    if (2 * numbers >= table_.columns) add_row(line);
+    table_.header.assign(cells.begin() + static_cast<std::ptrdiff_t>(indent_), cells.end());
+  }
+
+  void add_row(const Line& line) {
+    const auto cells = split(line.text, separator_);
+    if (table_.values.size() + cells.size() > limits::values) {
+      refuse(line, fmt::format("the table is over the limit of {} values", limits::values));
+    }
+    for (std::size_t i = 0; i < cells.size(); ++i) {
+      if (i >= indent_) {
+        table_.values.push_back(read_cell(line, i, cells[i]));
+      } else if (!cells[i].empty()) {
+        refuse({{}, first_line_},
+               fmt::format("column {} is empty, but line {} has a value there", i + 1, line.number));
+      }
+    }
+    if (cells.size() != indent_ + table_.columns) {
+      refuse(line, fmt::format("this row has {} values, but line {} has {}. Every row needs the same number",
+                               cells.size(), first_line_, indent_ + table_.columns));
+    }
+    table_.lines.push_back(line.number);
+  }
+
+  Table take() { return std::move(table_); }
+
+ private:
+  [[noreturn]] void refuse(const Line& line, const std::string& why) const {
+    throw InputError(fmt::format("{}, line {}: {}.", name_, line.number, why));
+  }
+
+  double read_cell(const Line& line, std::size_t column, std::string_view cell) {
+    const auto value = to_number(cell);
+    if (!value || !std::isfinite(*value)) {
+      refuse(line, fmt::format("column {} is {}, but must be a finite number", column + 1,
+                               cell.empty() ? "empty" : in_quotes(cell)));
+    }
+    if (const auto mark = cell.find_first_of(".,"); mark != nowhere) {
+      if (decimal_mark_ != 0 && decimal_mark_ != cell[mark]) {
+        refuse(line,
+               fmt::format("{} is ambiguous, since the table has both points and commas in its numbers. "
+                           "Use one decimal mark, and no thousands separator",
+                           in_quotes(cell)));
+      }
+      decimal_mark_ = cell[mark];
+    }
+    return *value;
+  }
+
+  std::string_view name_;
+  char separator_;
+  char decimal_mark_ = 0;
+  std::size_t indent_ = 0;  ///< Empty columns at the left.
+  std::size_t first_line_ = 0;
+  Table table_;
+};
+
+}  // namespace
+
+Table parse_table(std::string_view text, std::string_view name) {
+  const std::string plain = with_plain_signs(text);
+  std::string_view rest = plain;
+  std::vector<Line> headings;
+  Line line;
+  while (true) {
+    if (!next_line(rest, line) || headings.size() > most_leading_lines) {
+      throw InputError(fmt::format("{}: found no row that holds only numbers{}.", name,
+                                   headings.empty() ? "; the table is empty"
+                                                    : fmt::format("; line {} is {}", headings.back().number,
+                                                                  in_quotes(headings.back().text))));
+    }
+    if (holds_only_numbers(line.text)) break;
+    headings.push_back(line);
+  }
+  TableReader reader(name, line);
+  for (const Line& heading : headings) reader.add_heading(heading);
+  do {
+    reader.add_row(line);
+  } while (next_line(rest, line));
+  return reader.take();
+}
+
+}  // namespace colonnade

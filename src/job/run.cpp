@@ -1,0 +1,242 @@
+#include "job/run.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <chrono>
+
+#include "colonnade/errors.hpp"
+#include "job/budget.hpp"
+#include "job/measurer.hpp"
+#include "job/memory.hpp"
+#include "job/simulation.hpp"
+
+namespace colonnade {
+namespace {
+
+using Clock = std::chrono::steady_clock;
+
+double seconds_since(Clock::time_point start) {
+  return std::chrono::duration<double>(Clock::now() - start).count();
+}
+
+/// One process's time with a run, from its start or its last checkpoint until it ends or is stopped.
+class Session {
+ public:
+  Session(const Job::Contents& job, RunFolder folder, const RunSettings& settings)
+      : job_(job), folder_(std::move(folder)), settings_(settings) {
+    record_.resolution = base_resolution(job.problem);
+    record_.ranks = settings.ranks;
+  }
+
+  RunSummary run(bool resuming) {
+    for (const std::string& text : job_.warnings) warn(text);
+    // A run that is refused here keeps the status that it had.
+    if (job_.optimizer) prepare_loop(resuming);
+    try {
+      job_.optimizer ? optimize() : simulate_start();
+      record_.status = "finished";
+      return finished_summary(write_result()).value();
+    } catch (const Interrupted&) {
+      record_end("interrupted", {});
+      throw;
+    } catch (const std::exception& error) {
+      record_end("failed", error.what());
+      throw;
+    }
+  }
+
+  void preview() {
+    record_.status = "not run";
+    record_.tally.warnings = job_.warnings;
+    write_design(start_edges(job_.problem));
+    write_result();
+  }
+
+ private:
+  void note(const std::string& text) const {
+    if (settings_.on_message) settings_.on_message(Severity::Note, text);
+  }
+
+  void warn(const std::string& text) {
+    std::vector<std::string>& warnings = record_.tally.warnings;
+    if (std::count(warnings.begin(), warnings.end(), text) > 0) return;
+    warnings.push_back(text);
+    if (settings_.on_message) settings_.on_message(Severity::Warning, text);
+  }
+
+  const Tally& tally() {
+    record_.tally.seconds = earlier_seconds_ + seconds_since(start_);
+    record_.tally.peak_memory_bytes = std::max(record_.tally.peak_memory_bytes, peak_memory_bytes());
+    return record_.tally;
+  }
+
+  std::string write_result() {
+    tally();
+    std::string text = format_result(job_, record_);
+    folder_.write_result(text);
+    return text;
+  }
+
+  void write_design(const Edges& edges) const {
+    if (!edges.empty()) folder_.write_design(job_, edges);
+  }
+
+  void record_end(const char* status, std::optional<std::string> error) {
+    record_.status = status;
+    record_.error = std::move(error);
+    try {
+      write_result();
+    } catch (const std::exception&) {
+      // The disk may be what has failed. The first error is the one to report.
+    }
+  }
+
+  void accept(Findings findings, const std::vector<std::string>& warnings) {
+    for (const std::string& text : warnings) warn(text);
+    for (const CaseMeasurements& measured : findings.measurements) {
+      for (const std::string& text : measured.warnings) warn(text);
+    }
+    record_.objective = findings.evaluation.objective;
+    record_.resolution = findings.evaluation.resolution;
+    record_.findings = std::move(findings);
+  }
+
+  void simulate_start() {
+    const Edges edges = start_edges(job_.problem);
+    write_design(edges);
+    write_result();
+    Simulation simulation = simulate(job_, edges, folder_, settings_);
+    record_.tally.setup_seconds = simulation.setup_seconds;
+    accept(std::move(simulation.findings), simulation.warnings);
+  }
+
+  void prepare_loop(bool resuming) {
+    const auto gradient_fits = [this](double resolution) { return fits(job_.problem, resolution, true); };
+    loop_.emplace(job_.problem, *job_.optimizer, OptimizationHooks{settings_.poll, gradient_fits});
+    folder_.bind(job_);
+    const auto checkpoint =
+        resuming ? folder_.read_checkpoint([this](const std::string& text) { warn(text); }) : std::nullopt;
+    if (checkpoint) {
+      loop_->restore(checkpoint->loop);
+      const std::vector<std::string> fresh = std::exchange(record_.tally, checkpoint->tally).warnings;
+      for (const std::string& text : fresh) {
+        if (std::count(checkpoint->tally.warnings.begin(), checkpoint->tally.warnings.end(), text) == 0)
+          record_.tally.warnings.push_back(text);
+      }
+      earlier_seconds_ = checkpoint->tally.seconds;
+    }
+    const auto done = static_cast<int>(loop_->history().size());
+    if (settings_.iterations) {
+      if (*settings_.iterations < std::max(done, 1)) {
+        throw InputError(fmt::format("--iterations is {}, but it is the new total, and the run has done {}.",
+                                     *settings_.iterations, done));
+      }
+      loop_->set_iterations(*settings_.iterations);
+    }
+    if (resuming) note(fmt::format("Resuming after iteration {} of {}.", done, loop_->iterations()));
+    unsaved_ = !checkpoint || settings_.iterations;
+  }
+
+  void save(bool with_checkpoint, bool with_design) {
+    if (with_checkpoint) folder_.write_checkpoint(tally(), loop_->save());
+    record_.iterations = loop_->iterations();
+    record_.history = loop_->history();
+    record_.history_resolution = loop_->history_resolution();
+    if (!record_.history_resolution.empty()) record_.resolution = record_.history_resolution.back();
+    record_.objective = loop_->best_objective();
+    if (with_design) write_design(loop_->best_edges());
+    write_result();
+  }
+
+  void iterate() {
+    if (settings_.poll) settings_.poll();
+    const Clock::time_point start = Clock::now();
+    const double setup_before = loop_->seconds().setup;
+    const StepReport report = loop_->step();
+    const double setup = loop_->seconds().setup - setup_before;
+    record_.tally.setup_seconds += setup;
+    // Saving is part of an iteration, and has to be counted before it happens.
+    const double solving = seconds_since(start) - setup;
+    record_.tally.iteration_seconds += solving + saving_seconds_;
+    for (const std::string& text : report.warnings) warn(text);
+    save(true, report.improved);
+    saving_seconds_ = seconds_since(start) - setup - solving;
+    if (settings_.on_progress) {
+      settings_.on_progress({static_cast<int>(record_.history.size()), record_.iterations, report.objective,
+                             record_.objective.value_or(report.objective), report.resolution,
+                             solving + saving_seconds_});
+    }
+    for (const std::string& text : report.notes) note(text);
+  }
+
+  void optimize() {
+    // The status goes first, so that a new total is never saved beside a result that says "finished".
+    save(false, true);
+    if (unsaved_) save(true, false);
+    folder_.remove_fields();
+    while (!loop_->stopped_by()) iterate();
+    record_.stopped_by = loop_->stopped_by();
+    note(job_.problem.solver.verify ? "Verifying the best design on a finer grid."
+                                    : "Measuring the best design.");
+    Measurer measurer(job_, folder_, settings_.poll);
+    Conclusion conclusion = loop_->conclude([&](const CaseSolution& solved) { measurer.measure(solved); });
+    write_design(conclusion.edges);
+    accept({std::move(conclusion.optimized), std::move(conclusion.verified), measurer.finish(), {}},
+           conclusion.warnings);
+  }
+
+  const Job::Contents& job_;
+  RunFolder folder_;
+  const RunSettings& settings_;
+  Clock::time_point start_ = Clock::now();
+  double earlier_seconds_ = 0, saving_seconds_ = 0;
+  RunRecord record_;
+  std::optional<Optimization> loop_;
+  bool unsaved_ = false;  ///< Whether the loop differs from the folder's checkpoint.
+};
+
+/// Refuses a job that cannot fit, and says what one that can will need.
+void admit(const Job::Contents& job, const RunSettings& settings) {
+  const Budget budget = predict_budget(job);
+  require_fit(job, budget);
+  if (settings.on_message) {
+    settings.on_message(Severity::Note,
+                        fmt::format("{:.3g} unknowns at {:g} points per wavelength, in about {}.",
+                                    budget.unknowns, budget.resolution, format_bytes(budget.peak_bytes)));
+  }
+}
+
+}  // namespace
+
+RunSummary run_job(const Job& job, const std::filesystem::path& folder, const RunSettings& settings) {
+  admit(job.contents(), settings);
+  return Session(job.contents(), RunFolder::create(folder, job.contents(), settings), settings).run(false);
+}
+
+RunSummary resume_run(const std::filesystem::path& path, const Registry& registry,
+                      const RunSettings& settings) {
+  RunFolder folder = RunFolder::open(path, settings);
+  const Job job = Job::load(folder.job_file(), registry);
+  if (settings.iterations && !job.contents().optimizer) {
+    throw InputError(
+        fmt::format("--iterations needs a job with an optimizer, and {} has none.", job.contents().name));
+  }
+  if (const auto summary = settings.iterations ? std::nullopt : finished_summary(folder.read_result())) {
+    if (settings.on_message) {
+      settings.on_message(Severity::Note, job.contents().optimizer
+                                              ? "This run has finished. Extend it with --iterations N."
+                                              : "This run has finished.");
+    }
+    return *summary;
+  }
+  admit(job.contents(), settings);
+  return Session(job.contents(), std::move(folder), settings).run(true);
+}
+
+void write_preview(const Job& job, const std::filesystem::path& folder) {
+  const RunSettings settings;
+  Session(job.contents(), RunFolder::create(folder, job.contents(), settings), settings).preview();
+}
+
+}  // namespace colonnade

@@ -1,0 +1,20 @@
+// Solves a job once, and finds out how far the result can be trusted.
+#pragma once
+
+#include "job/folder/result_file.hpp"
+#include "job/folder/run_folder.hpp"
+
+namespace colonnade {
+
+struct Simulation {
+  Findings findings;
+  double setup_seconds = 0;
+  std::vector<std::string> warnings;
+};
+
+/// Unless the job says `"verify": false`, a second grid gives an estimate of the error. Where that is too
+/// large and the job names no resolution, finer grids follow. What error remains is warned of.
+Simulation simulate(const Job::Contents& job, const Edges& edges, const RunFolder& folder,
+                    const RunSettings& settings);
+
+}  // namespace colonnade
