@@ -107,9 +107,8 @@ class CommandLine {
                                    "The run's folder");
     layout.add_option("-o,--output", arguments_.output, "A .gds or .csv file")->required()->type_name("FILE");
     const auto pass_on = [&](const std::string& flag, const char* value, const char* help) {
-      layout.add_option(flag, help)->type_name(value)->each([this, flag](const std::string& text) {
-        arguments_.passed_on.push_back(flag + "=" + text);
-      });
+      layout.add_option(flag)->description(help)->type_name(value)->each(
+          [this, flag](const std::string& text) { arguments_.passed_on.push_back(flag + "=" + text); });
     };
     pass_on("--length", "L", "Along z, in the job's unit. Default: the design's width");
     pass_on("--database-unit", "NM", "In nanometres. Default: 1");

@@ -6,6 +6,7 @@
 #include <unistd.h>
 
 #include <cstdio>
+#include <utility>
 
 #include "colonnade/errors.hpp"
 #include "job/overview.hpp"

@@ -4,7 +4,6 @@
 
 #include <algorithm>
 #include <nlohmann/json.hpp>
-#include <set>
 
 #include "colonnade/errors.hpp"
 #include "job/budget.hpp"
@@ -154,11 +153,8 @@ const std::vector<std::string>& Job::warnings() const {
 }
 
 std::vector<const Case*> distinct_media(const Problem& problem) {
-  std::set<std::pair<double, Polarization>> seen;
   std::vector<const Case*> cases;
-  for (const Case& which : problem.cases) {
-    if (seen.emplace(which.wavelength, which.polarization).second) cases.push_back(&which);
-  }
+  for (const auto& group : cases_by_medium(problem)) cases.push_back(&problem.cases[group.front()]);
   return cases;
 }
 

@@ -1,7 +1,5 @@
 #include "job/measurer.hpp"
 
-#include "job/keys/extent.hpp"
-
 namespace colonnade {
 
 Measurer::Measurer(const Job::Contents& job, const RunFolder& folder, std::function<void()> poll)
@@ -15,10 +13,7 @@ void Measurer::measure(const CaseSolution& solved) {
   const Case& which = job_.problem.cases[solved.index];
   MonitorRequest request{job_.monitors, {}, {}, poll_};
   const auto focus = which.objective ? which.objective->focus() : std::nullopt;
-  if (focus) {
-    const Scene& scene = solved.scene;
-    request.lens = LensTarget{*focus, hull(boxes_of(scene.rows.empty() ? scene : Scene{{}, scene.rows})).x};
-  }
+  if (focus) request.lens = LensTarget{*focus, aperture_of(job_.problem).x};
   for (const Measurement& measurement : objective_measurements_[solved.index]) {
     const auto* beam = std::get_if<BeamOverlap>(&measurement);
     if (beam && !request.beam) request.beam = BeamTarget{beam->center, beam->waist, radians(beam->angle)};

@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <chrono>
+#include <utility>
 
 #include "colonnade/errors.hpp"
 #include "job/budget.hpp"

@@ -34,6 +34,9 @@ class SlipFinder {
     check_sizes();
     for (const Case& which : problem.cases) {
       check_wavelength(which.wavelength);
+      if (problem.combine == Combine::Worst && which.weight != 0 && which.weight != 1) {
+        add("With \"combine\": \"worst\", a weight has no effect, except that 0 leaves a case out.");
+      }
       if (const auto focus = which.objective ? which.objective->focus() : std::nullopt) check_focus(*focus);
     }
     const double resolution = base_resolution(problem);

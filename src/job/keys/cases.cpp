@@ -2,6 +2,8 @@
 
 #include <fmt/core.h>
 
+#include <algorithm>
+
 #include "design/registry.hpp"
 #include "job/keys/samples.hpp"
 #include "job/reading/json_options.hpp"
@@ -79,6 +81,8 @@ std::vector<Case> read_cases(const JsonOptions& job, const Registry& registry, I
       job.refuse("cases",
                  fmt::format("their sources together are over the limit of {} samples", limits::values));
   });
+  job.require(std::any_of(cases.begin(), cases.end(), [](const Case& which) { return which.weight > 0; }),
+              "cases", "at least one needs a positive weight");
   return cases;
 }
 

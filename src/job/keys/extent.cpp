@@ -40,11 +40,6 @@ void Extent::add(const Box& box, const JsonOptions& owner, const std::string& x_
   }
 }
 
-double shortest_wavelength(const Problem& problem) {
-  const auto shorter = [](const Case& a, const Case& b) { return a.wavelength < b.wavelength; };
-  return std::min_element(problem.cases.begin(), problem.cases.end(), shorter)->wavelength;
-}
-
 std::vector<Box> boxes_of(const Scene& scene) {
   std::vector<Box> boxes;
   for (const Shape& shape : scene.shapes) boxes.push_back(bounds(shape.outline));

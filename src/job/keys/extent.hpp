@@ -26,8 +26,6 @@ class Extent {
   std::optional<Interval> x_;
 };
 
-double shortest_wavelength(const Problem& problem);
-
 /// Of each shape and each row of pillars.
 std::vector<Box> boxes_of(const Scene& scene);
 /// The least box that holds them all, or an empty one at the origin.
