@@ -43,23 +43,22 @@ std::vector<bool> touched_faces(const Medium& medium, const Heights& heights, do
   return touched;
 }
 
-double whole_cells(double thickness, double spacing) {
-  return std::max(1.0, std::round(thickness / spacing));
-}
-
 /// The largest spacing that divides each layer between two touched faces, or else the one that fits best.
 double fitted_spacing(const Medium& medium, const std::vector<bool>& touched, double largest) {
-  constexpr double most_shrinking = 2;  // Four times the unknowns.
-  constexpr double good_misfit = 0.02;  // In cells.
+  constexpr double most_shrinking = 1.25;
+  constexpr double good_misfit = 0.02;            // In cells.
+  constexpr double most_shrinking_for_films = 3;  // Nine times the unknowns.
   constexpr int most_trials = 200;
   std::vector<double> films;
   for (std::size_t face = 1; face < touched.size(); ++face) {
     if (touched[face - 1] && touched[face]) films.push_back(medium.faces[face] - medium.faces[face - 1]);
   }
   if (films.empty()) return largest;
-  const double thickest = *std::max_element(films.begin(), films.end());
+  std::sort(films.begin(), films.end());
+  const double thickest = films.back();
+  largest = std::clamp(films.front() / flattest_cell, largest / most_shrinking_for_films, largest);
   const double fewest = std::ceil(thickest / largest - rounding);
-  double best = largest / most_shrinking, least_misfit = HUGE_VAL;
+  double best = largest, least_misfit = HUGE_VAL;
   for (int trial = 0; trial < most_trials && least_misfit > good_misfit; ++trial) {
     const double spacing = thickest / (fewest + trial);
     if (!(spacing * most_shrinking >= largest) || !std::isfinite(spacing)) break;
@@ -71,9 +70,9 @@ double fitted_spacing(const Medium& medium, const std::vector<bool>& touched, do
   return best;
 }
 
-/// The cells of one layer. Cell i starts at origin + i * spacing, and those from `first` to `last` fit in it.
+/// The cells of one layer. Cell i starts at origin + i * pitch, and those from `first` to `last` fit in it.
 struct Cells {
-  double origin = 0, first = -HUGE_VAL, last = HUGE_VAL;
+  double origin = 0, pitch = 0, first = -HUGE_VAL, last = HUGE_VAL;
 };
 
 Cells layer_cells(const Medium& medium, int layer, const std::vector<bool>& touched, double lowest,
@@ -82,12 +81,12 @@ Cells layer_cells(const Medium& medium, int layer, const std::vector<bool>& touc
   const bool floor = layer > 0 && touched[layer - 1], ceiling = layer < std::ssize(touched) && touched[layer];
   if (floor && ceiling) {
     const double count = whole_cells(span.length(), spacing);
-    const bool centred = medium.polarization == Polarization::TE || count == 1;
-    return {centred ? span.middle() - count * spacing / 2 : span.low, 0, count - 1};
+    const double pitch = medium.polarization == Polarization::TE ? spacing : span.length() / count;
+    return {span.middle() - count * pitch / 2, pitch, 0, count - 1};
   }
-  if (floor) return {span.low, 0, HUGE_VAL};
-  if (ceiling) return {span.high, -HUGE_VAL, -1};
-  return {lowest};
+  if (floor) return {span.low, spacing, 0, HUGE_VAL};
+  if (ceiling) return {span.high, spacing, -HUGE_VAL, -1};
+  return {lowest, spacing};
 }
 
 void check_size(double slots, double cells, double spacing) {
@@ -108,20 +107,20 @@ void check_size(double slots, double cells, double spacing) {
 /// Adds the rows of one component in one layer, but for those on its faces.
 void add_rows(Grid& grid, Slot slot, Cells cells, const std::vector<Interval>& heights) {
   const bool between = slot.component == Component::Ex;
-  const double offset = between ? 0 : 0.5, spacing = grid.spacing;
+  const double offset = between ? 0 : 0.5, pitch = cells.pitch;
   const double reach = (slot.component == Component::Ez ? filter_reach : between ? 1.5 : 1) - rounding;
   double next = cells.first + (between ? 1 : 0);
   for (const Interval& y : heights) {
-    double low = std::ceil((y.low - cells.origin) / spacing - offset - reach);
-    double high = std::floor((y.high - cells.origin) / spacing - offset + reach);
+    double low = std::ceil((y.low - cells.origin) / pitch - offset - reach);
+    double high = std::floor((y.high - cells.origin) / pitch - offset + reach);
     if (slot.component == Component::Ez) {
       if (low < cells.first) high = std::max(high, cells.first + end_rows - 1);
       if (high > cells.last) low = std::min(low, cells.last - end_rows + 1);
     }
     low = std::max(low, next), high = std::min(high, cells.last);
-    check_size(grid.slot_count() + high - low + 1, std::max(std::abs(low), std::abs(high)), spacing);
+    check_size(grid.slot_count() + high - low + 1, std::max(std::abs(low), std::abs(high)), pitch);
     for (next = low; next <= high; ++next) {
-      slot.y = cells.origin + (next + offset) * spacing;
+      slot.y = cells.origin + (next + offset) * pitch;
       grid.slots.push_back(slot);
     }
   }

@@ -37,10 +37,6 @@ struct Bounds {
     return polygon.vertices.empty() ? Box{} : box;
   }
   Box operator()(const Pixels& pixels) const {
-    const auto corner = [&](Index i, Index j) {
-      return Point{std::lerp(pixels.x.low, pixels.x.high, double(i) / double(pixels.count_x)),
-                   std::lerp(pixels.y.low, pixels.y.high, double(j) / double(pixels.count_y))};
-    };
     Index left = pixels.count_x, right = 0, bottom = pixels.count_y, top = 0;
     for (Index i = 0; i < pixels.count_x; ++i) {
       for (Index j = 0; j < pixels.count_y; ++j) {
@@ -50,8 +46,8 @@ struct Bounds {
       }
     }
     if (right == 0) return {};
-    const Point low = corner(left, bottom), high = corner(right, top);
-    return {{low.x, high.x}, {low.y, high.y}};
+    return {{pixel_edge(pixels.x, pixels.count_x, left), pixel_edge(pixels.x, pixels.count_x, right)},
+            {pixel_edge(pixels.y, pixels.count_y, bottom), pixel_edge(pixels.y, pixels.count_y, top)}};
   }
 };
 
@@ -85,6 +81,19 @@ Box bounds(const Outline& outline) {
 Box bounds(const PillarRow& row) {
   const double lean = row.y.length() * std::tan(row.slant), margin = std::abs(row.margin);
   return {{row.x.low - margin + std::min(lean, 0.0), row.x.high + margin + std::max(lean, 0.0)}, row.y};
+}
+
+double pixel_edge(Interval span, Index count, Index index) {
+  return std::lerp(span.low, span.high, double(index) / double(count));
+}
+
+Index pixel_at(Interval span, Index count, double at) {
+  const double last = double(count - 1);
+  auto index = static_cast<Index>(std::clamp((at - span.low) / span.length() * double(count), 0.0, last));
+  // Agree with pixel_edge to the last bit.
+  if (index > 0 && at < pixel_edge(span, count, index)) --index;
+  if (index + 1 < count && at >= pixel_edge(span, count, index + 1)) ++index;
+  return index;
 }
 
 double share(const GaussianBump& bump, Point point) {

@@ -21,6 +21,11 @@ Box bounds(const Outline& outline);
 /// The box that holds the row's pillars, whatever their edges.
 Box bounds(const PillarRow& row);
 
+/// Where pixel `index` starts, of `count` across `span`.
+double pixel_edge(Interval span, Index count, Index index);
+/// The pixel that holds `at`, or the nearest one.
+Index pixel_at(Interval span, Index count, double at);
+
 /// The bump's share of the material at a point: 1 at its centre, and exactly 0 outside its bounds.
 double share(const GaussianBump& bump, Point point);
 

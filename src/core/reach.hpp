@@ -1,6 +1,7 @@
 // Where a scene can differ from its background.
 #pragma once
 
+#include <cmath>
 #include <vector>
 
 #include "core/medium.hpp"
@@ -16,6 +17,14 @@ bool differ(const Permittivity& a, const Permittivity& b, Polarization polarizat
 
 /// The heights of a layer, infinite at the ends of the stack.
 Interval layer_span(const Medium& medium, int layer);
+
+/// TM cells between two faces should be at least this many spacings high.
+inline constexpr double flattest_cell = 0.4;
+
+/// The number of cells across a layer that shapes touch at both faces.
+inline double whole_cells(double thickness, double spacing) {
+  return std::max(1.0, std::round(thickness / spacing));
+}
 
 /// The part of one shape or row that lies in one layer, and differs from it.
 struct Reach {

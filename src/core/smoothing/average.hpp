@@ -1,0 +1,41 @@
+// How the materials under a slot's filter become one value: the only part that differs between TE and TM.
+#pragma once
+
+#include <array>
+#include <memory>
+
+#include "core/smoothing/tile.hpp"
+
+namespace colonnade::smoothing {
+
+/// For each column and slot of a tile: a value of chi, or the derivative of a sum by that value.
+struct Cells {
+  std::vector<Complex> diagonal;
+  std::vector<Complex> xy;  ///< The tensor's off-diagonal part. Empty where the grid needs no links.
+};
+
+/// The average over one tile at a time. An object holds work space, and belongs to one thread.
+class Average {
+ public:
+  virtual ~Average() = default;
+
+  /// Averages the runs of each of the tile's samples, and sets `chi`.
+  virtual void evaluate(const Tile& tile, std::span<const Line> lines, Cells& chi) = 0;
+  /// Prepares the derivatives of the sum of seed * chi.
+  virtual void differentiate(const Tile& tile, std::span<const Line> lines, const Cells& seed) = 0;
+  /// That sum's change, per cell of width, where `to` replaces `from` on one sample's line at `position`.
+  virtual Complex fill_rate(std::size_t sample, double position, const Permittivity& from,
+                            const Permittivity& to) const = 0;
+  /// Its further change, per cell, when a wall between them moves to the right and takes its normal along.
+  virtual Complex normal_rate(std::size_t /*sample*/, double /*position*/, double /*slope*/,
+                              const Permittivity& /*left*/, const Permittivity& /*right*/) const {
+    return 0;
+  }
+};
+
+/// `rows` are those of Ez.
+std::unique_ptr<Average> make_te_average(const Grid& grid, const Rows& rows);
+/// `rows` are those of Ex and of Ey.
+std::unique_ptr<Average> make_tm_average(const Medium& medium, const Grid& grid, std::span<const Rows> rows);
+
+}  // namespace colonnade::smoothing

@@ -1,0 +1,258 @@
+// The TM average, with hat weights, in two steps.
+//
+// Within a strip: L_x and L_y are the laminates of its materials with normals x and y, and N is the mean of
+// n n^T over its walls, each weighted by its length and its jump in eps. Then
+//   eps = N_xx L_x + N_yy L_y, less N_xy D in the xy entry,  with D = ((L_y - L_x)_xx + (L_x - L_y)_yy) / 2.
+// This is L_x for upright walls, and the exact laminate for a straight wall between isotropic materials.
+// The strips are then stacked as a laminate with normal y.
+#include "core/smoothing/average.hpp"
+#include "core/smoothing/filter.hpp"
+#include "core/smoothing/laminate.hpp"
+
+namespace colonnade::smoothing {
+namespace {
+
+/// What averages linearly within a strip. The swept tensors count from the background's.
+struct Moments {
+  Tensor across_x, across_y, normals;
+
+  void add(double weight, const Moments& other) {
+    across_x += weight * other.across_x;
+    across_y += weight * other.across_y;
+    normals += weight * other.normals;
+  }
+};
+using Profile = std::array<Moments, Tile::columns>;
+
+/// n n^T of a wall, times its jump and its length per unit height.
+Tensor wall_normals(double slope, const Permittivity& left, const Permittivity& right) {
+  const Tensor jump = Tensor::of(left) - Tensor::of(right);
+  const double size = std::norm(jump.xx) + std::norm(jump.xy) + std::norm(jump.yy);
+  return std::sqrt(size / (1 + slope * slope)) * Tensor{1, -slope, slope * slope};
+}
+
+/// The first step, for one point.
+class Mixture {
+ public:
+  Mixture(const Moments& moments, const Tensor& swept_x, const Tensor& swept_y)
+      : mean_x_(swept_x + moments.across_x),
+        mean_y_(swept_y + moments.across_y),
+        laminate_x_(unsweep_x(mean_x_)),
+        tensor_(laminate_x_) {
+    if (moments.normals.yy == 0.0) return;
+    walls_ = moments.normals.xx.real() + moments.normals.yy.real();
+    normal_xy_ = moments.normals.xy.real() / walls_;
+    normal_yy_ = moments.normals.yy.real() / walls_;
+    gap_ = unsweep_y(mean_y_) - laminate_x_;
+    tensor_ += normal_yy_ * gap_;
+    tensor_.xy -= normal_xy_ * (gap_.xx - gap_.yy) / 2.0;
+  }
+
+  const Tensor& tensor() const { return tensor_; }
+
+  Moments pull_back(const Tensor& by_tensor) const {
+    if (walls_ == 0) return {unsweep_x.pull_back(mean_x_, by_tensor), {}, {}};
+    const Complex by_spread = -normal_xy_ * by_tensor.xy / 2.0;
+    const Tensor by_gap = normal_yy_ * by_tensor + Tensor{by_spread, 0, -by_spread};
+    const Complex by_xy = -by_tensor.xy * (gap_.xx - gap_.yy) / 2.0, by_yy = dot(by_tensor, gap_);
+    const Complex by_walls = -(normal_xy_ * by_xy + normal_yy_ * by_yy);
+    return {unsweep_x.pull_back(mean_x_, by_tensor - by_gap), unsweep_y.pull_back(mean_y_, by_gap),
+            1 / walls_ * Tensor{by_walls, by_xy, by_walls + by_yy}};
+  }
+
+ private:
+  Tensor mean_x_, mean_y_, laminate_x_, tensor_, gap_;
+  double walls_ = 0, normal_xy_ = 0, normal_yy_ = 0;
+};
+
+/// A strip as one component sees it. All slots share one mixture if it is upright, and else each has its own.
+struct StripMean {
+  struct Part {
+    Profile moments{};
+    std::vector<std::pair<std::size_t, double>> samples;  ///< With weights that add up to 1.
+    RowWeights slots;                                     ///< The strip's share of each slot's filter.
+  };
+  Tensor swept_x, swept_y;  ///< Of the background.
+  std::vector<Part> parts;
+};
+
+class TmAverage final : public Average {
+ public:
+  TmAverage(const Medium& medium, const Grid& grid, std::span<const Rows> rows) : grid_(grid), rows_(rows) {
+    for (int slot = 0; slot < grid.slot_count(); ++slot) {
+      const Complex background = medium.permittivity[grid.slots[slot].layer];
+      backgrounds_.push_back({background, 0, background});
+      swept_.push_back(sweep_y(backgrounds_.back()));
+      heights_.push_back(rows[along_y(slot)].cell_height(slot));
+    }
+  }
+
+  void evaluate(const Tile& tile, std::span<const Line> lines, Cells& chi) override {
+    stack(tile, lines);
+    for_cells([&](std::size_t cell, int slot) {
+      const Tensor& sum = stacked_[cell];
+      const Tensor contrast = sum.zero() ? sum : unsweep_y(swept_[slot] + sum) - backgrounds_[slot];
+      chi.diagonal[cell] = heights_[slot] * (along_y(slot) ? contrast.yy : contrast.xx);
+      if (!chi.xy.empty()) chi.xy[cell] = heights_[slot] * contrast.xy;
+    });
+  }
+
+  void differentiate(const Tile& tile, std::span<const Line> lines, const Cells& seed) override {
+    stack(tile, lines);
+    for_cells([&](std::size_t cell, int slot) {
+      Tensor by_contrast{0, seed.xy.empty() ? 0 : seed.xy[cell], 0};
+      (along_y(slot) ? by_contrast.yy : by_contrast.xx) = seed.diagonal[cell];
+      stacked_[cell] = unsweep_y.pull_back(swept_[slot] + stacked_[cell], heights_[slot] * by_contrast);
+    });
+    for (int component = 0; component < 2; ++component) {
+      rates_[component].assign(lines.size(), {});
+      for (const StripMean& mean : means_[component]) {
+        for (const StripMean::Part& part : mean.parts) pull_back(mean, part, rates_[component]);
+      }
+    }
+  }
+
+  Complex fill_rate(std::size_t sample, double position, const Permittivity& from,
+                    const Permittivity& to) const override {
+    const Tensor before = Tensor::of(from), after = Tensor::of(to);
+    const Tensor change_x = sweep_x(after) - sweep_x(before), change_y = sweep_y(after) - sweep_y(before);
+    return sum_near(sample, position, [&](double distance, const Moments& rate) {
+      return Hat::value(distance) * (dot(rate.across_x, change_x) + dot(rate.across_y, change_y));
+    });
+  }
+
+  Complex normal_rate(std::size_t sample, double position, double slope, const Permittivity& left,
+                      const Permittivity& right) const override {
+    const Tensor normals = wall_normals(slope, left, right);
+    return sum_near(sample, position, [&](double distance, const Moments& rate) {
+      return Hat::slope(distance) * dot(rate.normals, normals);
+    });
+  }
+
+ private:
+  /// Component 1, Ey, lies half a cell to the left.
+  static double shifted(double position, int component) { return position + 0.5 * component; }
+  int along_y(int slot) const { return grid_.slots[slot].component == Component::Ey ? 1 : 0; }
+
+  template <class Visit>
+  void for_cells(Visit&& visit) const {
+    for (std::size_t cell = 0; cell < stacked_.size();) {
+      for (int slot = 0; slot < grid_.slot_count(); ++slot) visit(cell++, slot);
+    }
+  }
+
+  template <class Term>
+  Complex sum_near(std::size_t sample, double position, Term&& term) const {
+    Complex sum = 0;
+    for (int component = 0; component < 2; ++component) {
+      const double at = shifted(position, component);
+      for_points_near<Hat>(at, at, Tile::columns,
+                           [&](int column) { sum += term(at - column, rates_[component][sample][column]); });
+    }
+    return sum;
+  }
+
+  static Profile smooth(const Tile& tile, const std::vector<Run>& runs, const StripMean& mean,
+                        int component) {
+    Profile profile{};
+    for (std::size_t i = 0; i + 1 < runs.size(); ++i) {
+      const double low = shifted(tile.position(runs[i].start.x), component);
+      const double high = shifted(tile.position(runs[i + 1].start.x), component);
+      const Tensor tensor = Tensor::of(runs[i].permittivity);
+      const Moments own{sweep_x(tensor) - mean.swept_x, sweep_y(tensor) - mean.swept_y, {}};
+      if (!own.across_x.zero()) {
+        for_points_near<Hat>(low, high, Tile::columns,
+                             [&](int column) { profile[column].add(cover<Hat>(low, high, column), own); });
+      }
+      if (i == 0) continue;
+      const Tensor normals =
+          wall_normals(runs[i].start.slope, runs[i - 1].permittivity, runs[i].permittivity);
+      for_points_near<Hat>(low, low, Tile::columns, [&](int column) {
+        profile[column].normals += Hat::value(column - low) * normals;
+      });
+    }
+    return profile;
+  }
+
+  /// Which samples enter each part of the strip's mean, and which slots it enters.
+  std::vector<StripMean::Part> plan(const Tile& tile, const Strip& strip, int component) const {
+    const RowWeights whole = rows_[component].integral(strip.layer, strip.y);
+    if (strip.upright) return {{{}, {{strip.begin, 1.0}}, whole}};
+    std::vector<StripMean::Part> parts(whole.values.size());
+    for (int i = 0; i < std::ssize(parts); ++i) parts[i].slots = {whole.first + i, {0.0}};
+    for (std::size_t sample = strip.begin; sample < strip.end; ++sample) {
+      const RowWeights weights = tile.weights(rows_[component], strip, sample);
+      for (int i = 0; i < std::ssize(weights.values); ++i) {
+        const int index = weights.first + i - whole.first;
+        if (weights.values[i] == 0 || index < 0 || index >= std::ssize(parts)) continue;
+        parts[index].samples.emplace_back(sample, weights.values[i]);
+        parts[index].slots.values[0] += weights.values[i];
+      }
+    }
+    for (StripMean::Part& part : parts) {
+      for (auto& sample : part.samples) sample.second /= part.slots.values[0];
+    }
+    return parts;
+  }
+
+  /// Both steps, up to the sum of swept tensors in `stacked_`.
+  void stack(const Tile& tile, std::span<const Line> lines) {
+    stacked_.assign(Tile::columns * grid_.slots.size(), {});
+    for (auto& means : means_) means.clear();
+    for (const Strip& strip : tile.strips) {
+      std::vector<std::vector<Run>> runs;
+      for (std::size_t sample = strip.begin; sample < strip.end; ++sample)
+        runs.push_back(lines[sample].runs());
+      const Tensor background = Tensor::of(lines[strip.begin].background());
+      for (int component = 0; component < 2; ++component) {
+        StripMean mean{sweep_x(background), sweep_y(background), plan(tile, strip, component)};
+        profiles_.clear();
+        for (const std::vector<Run>& line : runs) profiles_.push_back(smooth(tile, line, mean, component));
+        for (StripMean::Part& part : mean.parts) add_part(mean, part, strip.begin);
+        means_[component].push_back(std::move(mean));
+      }
+    }
+  }
+
+  void add_part(const StripMean& mean, StripMean::Part& part, std::size_t first_sample) {
+    RowWeights& slots = part.slots;
+    for (int i = 0; i < std::ssize(slots.values); ++i) slots.values[i] /= heights_[slots.first + i];
+    for (Index column = 0; column < Tile::columns; ++column) {
+      Moments& moments = part.moments[column];
+      for (const auto& [sample, weight] : part.samples)
+        moments.add(weight, profiles_[sample - first_sample][column]);
+      if (moments.across_x.zero()) continue;
+      const Tensor swept = sweep_y(Mixture(moments, mean.swept_x, mean.swept_y).tensor()) - mean.swept_y;
+      Tensor* out = stacked_.data() + column * grid_.slot_count() + slots.first;
+      for (std::size_t i = 0; i < slots.values.size(); ++i) out[i] += slots.values[i] * swept;
+    }
+  }
+
+  void pull_back(const StripMean& mean, const StripMean::Part& part, std::vector<Profile>& rates) const {
+    for (Index column = 0; column < Tile::columns; ++column) {
+      const Tensor* in = stacked_.data() + column * grid_.slot_count() + part.slots.first;
+      Tensor by_swept;
+      for (std::size_t i = 0; i < part.slots.values.size(); ++i) by_swept += part.slots.values[i] * in[i];
+      const Mixture mixture(part.moments[column], mean.swept_x, mean.swept_y);
+      const Moments by_moments = mixture.pull_back(sweep_y.pull_back(mixture.tensor(), by_swept));
+      for (const auto& [sample, weight] : part.samples) rates[sample][column].add(weight, by_moments);
+    }
+  }
+
+  const Grid& grid_;
+  std::span<const Rows> rows_;
+  std::vector<Tensor> backgrounds_, swept_;  ///< Of each slot's layer.
+  std::vector<double> heights_;
+  std::vector<Tensor> stacked_;  ///< For each cell. `differentiate` replaces it with the derivatives by it.
+  std::vector<Profile> profiles_;
+  std::array<std::vector<StripMean>, 2> means_;
+  std::array<std::vector<Profile>, 2> rates_;  ///< The derivatives by each line's profile.
+};
+
+}  // namespace
+
+std::unique_ptr<Average> make_tm_average(const Medium& medium, const Grid& grid, std::span<const Rows> rows) {
+  return std::make_unique<TmAverage>(medium, grid, rows);
+}
+
+}  // namespace colonnade::smoothing
