@@ -6,6 +6,7 @@
 #include <memory>
 
 #include "core/contrast.hpp"
+#include "core/team.hpp"
 #include "solver/kernel.hpp"
 
 namespace colonnade {
@@ -16,7 +17,14 @@ struct SolverOptions {
   double tolerance = 1e-4;  ///< The tightest that any solve will ask for.
   Method method = Method::Auto;
   std::function<void()> poll;  ///< Called often, on the caller's thread. It may throw to stop the work.
+  /// The grid is the right half, from x = 0, of an even device, and every field has an even Ez or Hz.
+  bool mirror = false;
+  /// Under a larger team, every field and contrast covers only this process's `own_part` of the grid.
+  const Team* team = &lone_process;
+  double memory_bytes = 0;  ///< The factors are not tightened past this. 0 is half of the machine's memory.
 };
+
+Grid own_part(const Grid& grid, const Team& team);
 
 /// The precision of every field that a solver with these options takes and gives.
 Precision precision_for(const SolverOptions& options);

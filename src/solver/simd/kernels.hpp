@@ -1,0 +1,87 @@
+// The hot loops, compiled once for each instruction set and chosen when the program runs.
+//
+// Factorization and tree solves put one box in each lane of a vector, so that small matrices of any size
+// run at full width. A "pack" is one complex number for each lane: all real parts, then all imaginary
+// ones. A "shared" matrix is the same for all lanes: ordinary complex numbers, row by row.
+// Only plain data crosses this header, so that no inline function is compiled for the wrong processor.
+#pragma once
+
+#include <cstdint>
+
+namespace colonnade::simd {
+
+using Count = std::int64_t;
+
+/// A lower triangle is stored by rows, each rounded up to an even length. This is where a row starts.
+static constexpr Count triangle_row(Count row) {
+  return (row / 2 + 1) * (row / 2 + row % 2) * 2;
+}
+
+/// Keeps 1 / (1 - local chi) finite where a metal's smoothed permittivity passes through zero.
+constexpr float local_floor = 1e-8F;
+
+/// With D the kernel inside a leaf, X its material and U its ports, K = D^-1 - X is complex symmetric.
+/// Sources p and port fields g give the field K^-1 (p + V g), with V = D^-1 U. The leaf answers g with the
+/// charges S g, where S = V^T K^-1 V - U^T V.
+template <class Real>
+struct Leaf {
+  Count columns, slots, profiles, size, ports;
+  const Real* basis;    ///< Q^T, shared.
+  const Real* local;    ///< For each slot, or null. See hbs/basis.hpp.
+  const Real* inverse;  ///< D^-1, shared.
+  const Real* spread;   ///< V^T, shared.
+  const Real* bare;     ///< -U^T V, shared.
+};
+
+/// The material of the columns of one pack of leaves.
+template <class Real>
+struct Material {
+  Count columns, link_count;
+  const Real* diagonal;
+  const Real* linked;
+  const int* links;  ///< Two slots for each.
+};
+
+/// Siblings touch through C = 2 F G^T, of rank `bridge`. For each child and side, `map` takes the child's
+/// port to the parent's, and where it faces its sibling also to the bridge: the rows are
+/// (left | right, F^T) for the left child and (G^T, left | right) for the right one.
+template <class Real>
+struct Merge {
+  Count child[2], parent[2], bridge;
+  const Real* map[2][2];
+};
+
+template <class Real>
+struct Kernels {
+  const char* name;
+  Count lanes;
+  /// The real rows in one panel of a matrix that `multiply` takes.
+  Count panel;
+
+  /// c = a b, or c += a b, all real, b and c by columns. `a` is in panels, each stored by columns.
+  void (*multiply)(const Real* a, Count rows, Count depth, const Real* b, Count b_stride, Real* c,
+                   Count c_stride, Count columns, bool add);
+
+  void (*factor_leaf)(const Leaf<Real>&, const Material<Real>&, Real* factors, Real* response, Real* scratch);
+  /// `first` and `second` are two consecutive packs of children.
+  void (*factor_merge)(const Merge<Real>&, const Real* first, const Real* second, Real* factors,
+                       Real* response, Real* scratch);
+
+  /// `values` holds `size` ordinary complex numbers for each lane: sources going up, fields coming down.
+  void (*leaf_up)(const Leaf<Real>&, const Real* factors, const Real* values, Real* charges, Real* scratch);
+  void (*leaf_down)(const Leaf<Real>&, const Real* factors, const Real* fields, Real* values, Real* scratch);
+  /// `children` is two consecutive packs. `held` keeps 2 bridge packs from the way up for the way down.
+  void (*merge_up)(const Merge<Real>&, const Real* factors, const Real* children, Real* held, Real* charges,
+                   Real* scratch);
+  void (*merge_down)(const Merge<Real>&, const Real* factors, const Real* fields, const Real* held,
+                     Real* children, Real* scratch);
+};
+
+struct Path {
+  Kernels<float> single;
+  Kernels<double> twice;
+};
+
+extern const Path portable_path, avx2_path, avx512_path;
+
+}  // namespace colonnade::simd

@@ -1,0 +1,247 @@
+#include "solver/solver.hpp"
+
+#include <fmt/core.h>
+#include <unistd.h>
+
+#include <chrono>
+#include <cmath>
+#include <optional>
+#include <variant>
+
+#include "colonnade/errors.hpp"
+#include "core/parallel.hpp"
+#include "solver/hbs/basis.hpp"
+#include "solver/hbs/compression.hpp"
+#include "solver/hbs/factors.hpp"
+#include "solver/hbs/product.hpp"
+#include "solver/hbs/reduction.hpp"
+#include "solver/krylov.hpp"
+#include "solver/tuning.hpp"
+
+namespace colonnade {
+namespace {
+
+constexpr int no_factors = -1, top_rung = tuning::ladder.size() - 1;
+constexpr Index columns_per_task = 512;
+
+/// Adds its lifetime to a total.
+class Stopwatch {
+ public:
+  explicit Stopwatch(double& total) : total_(total) {}
+  ~Stopwatch() { total_ += std::chrono::duration<double>(std::chrono::steady_clock::now() - start_).count(); }
+
+ private:
+  double& total_;
+  std::chrono::steady_clock::time_point start_ = std::chrono::steady_clock::now();
+};
+
+template <template <class> class Kind>
+using EitherPrecision = std::variant<std::monostate, Kind<float>, Kind<double>>;
+
+/// Whether the last steps' rate would reach the tolerance before a new rung had paid for itself.
+bool promising(const std::vector<double>& errors, double tolerance) {
+  constexpr Index span = 4;
+  if (std::ssize(errors) <= span) return true;
+  const double rate = std::pow(errors.back() / errors.end()[-1 - span], 1.0 / span);
+  return errors.back() * std::pow(rate, tuning::steps_worth_a_rung) < tolerance;
+}
+
+}  // namespace
+
+Precision precision_for(const SolverOptions& options) {
+  const bool exact = options.tolerance < tuning::finest_single_tolerance || options.method == Method::Direct;
+  return exact ? Precision::Double : Precision::Single;
+}
+
+Grid own_part(const Grid& grid, const Team& team) {
+  const hbs::Partition partition(grid.columns, team);
+  return grid.window(partition.first, partition.columns);
+}
+
+struct Solver::State {
+  State(const Medium& medium, const Grid& grid, const ColumnKernel& kernel, const Contrast& sample,
+        SolverOptions given)
+      : options(std::move(given)),
+        precision(precision_for(options)),
+        partition(grid.columns, *options.team),
+        basis(medium, grid, kernel, sample),
+        strength(std::max(1.0, basis.largest_contrast())) {
+    if (!options.poll) options.poll = [] {};
+    if (options.memory_bytes == 0) {
+      options.memory_bytes = 0.5 * static_cast<double>(sysconf(_SC_PHYS_PAGES) * sysconf(_SC_PAGESIZE));
+    }
+    tree = hbs::compress(grid, kernel, tuning::compression_share * options.tolerance / strength,
+                         options.mirror, options.poll);
+    with_real(precision, [&]<class Real>(Real) { product.emplace<hbs::Product<Real>>(tree, partition); });
+
+    // Where a wave gains under a radian in crossing the whole device, plain iteration converges at once.
+    const double phase =
+        basis.largest_contrast() * medium.wavenumber() * grid.spacing * static_cast<double>(grid.columns);
+    const bool weak = options.method == Method::Auto && basis.largest_contrast() > 0 && phase < 1;
+    first_rung = options.method == Method::Direct              ? top_rung
+                 : options.method == Method::Iterative || weak ? no_factors
+                                                               : 0;
+  }
+
+  /// Plans are made when first needed, and then kept.
+  template <class Real>
+  const hbs::Plan<Real>& plan(int rung) {
+    if (plans[rung].index() == 0) {
+      const Stopwatch stopwatch(seconds.compression);
+      const hbs::Matrix profiles = basis.profiles(tuning::ladder[rung].profile_loss);
+      const double wanted =
+          std::max(tuning::ladder[rung].port_tolerance, tuning::compression_share * options.tolerance);
+      const double tolerance = std::max(wanted / strength, tuning::finest_port_tolerance);
+      plans[rung].emplace<hbs::Plan<Real>>(hbs::reduce(tree, profiles, tolerance), profiles, basis.local(),
+                                           tolerance);
+    }
+    return std::get<hbs::Plan<Real>>(plans[rung]);
+  }
+
+  SolverOptions options;
+  Precision precision;
+  hbs::Partition partition;
+  hbs::ProfileBasis basis;
+  double strength;  ///< Errors in T matter in proportion to the contrast.
+  hbs::Tree tree;
+  EitherPrecision<hbs::Product> product;
+  std::array<EitherPrecision<hbs::Plan>, tuning::ladder.size()> plans;
+  int first_rung = 0;
+  StageSeconds seconds;
+};
+
+Solver::Solver(const Medium& medium, const Grid& grid, const ColumnKernel& kernel, const Contrast& sample,
+               SolverOptions options) {
+  double seconds = 0;
+  {
+    const Stopwatch stopwatch(seconds);
+    state_ = std::make_unique<State>(medium, grid, kernel, sample, std::move(options));
+  }
+  state_->seconds.compression = seconds;
+}
+
+Solver::~Solver() = default;
+
+Precision Solver::precision() const {
+  return state_->precision;
+}
+
+const StageSeconds& Solver::seconds() const {
+  return state_->seconds;
+}
+
+struct Factorization::State {
+  Solver::State& solver;
+  Contrast contrast;
+  int rung;
+  EitherPrecision<hbs::Factors> factors;
+
+  void factor() {
+    factors = std::monostate{};
+    if (rung == no_factors) return;
+    with_real(solver.precision, [&]<class Real>(Real) {
+      const hbs::Plan<Real>& plan = solver.plan<Real>(rung);
+      const Stopwatch stopwatch(solver.seconds.factorization);
+      factors.emplace<hbs::Factors<Real>>(plan, solver.partition, contrast, solver.options.poll);
+    });
+  }
+
+  double columns_each() const {
+    return static_cast<double>(solver.partition.total) / solver.options.team->size();
+  }
+
+  bool can_climb() {
+    return rung < top_rung && with_real(solver.precision, [&]<class Real>(Real) {
+             return solver.plan<Real>(rung + 1).factor_bytes_per_column() * columns_each() <
+                    solver.options.memory_bytes;
+           });
+  }
+
+  /// A direction z for this residual, and its image z - T (chi z).
+  template <class Real>
+  std::pair<Field, Field> propose(const Field& residual) {
+    Field direction, image(residual.columns(), residual.slots(), solver.precision);
+    if (rung == no_factors) {
+      direction = residual.copy();
+    } else {
+      const Stopwatch stopwatch(solver.seconds.tree_solves);
+      direction = Field(residual.columns(), residual.slots(), solver.precision);
+      std::get<hbs::Factors<Real>>(factors).solve(residual, direction, image);
+    }
+    const Stopwatch stopwatch(solver.seconds.products);
+    parallel_for(image.columns(), columns_per_task,
+                 [&](Index begin, Index end) { contrast.polarize(direction, begin, end, image); });
+    std::get<hbs::Product<Real>>(solver.product).apply(image.data<Real>());
+    const auto* z = reinterpret_cast<const Real*>(direction.data<Real>());
+    auto* w = reinterpret_cast<Real*>(image.data<Real>());
+    parallel_for(2 * image.size(), columns_per_task * image.slots(), [=](Index begin, Index end) {
+#pragma omp simd
+      for (Index i = begin; i < end; ++i) w[i] = z[i] - w[i];
+    });
+    return {std::move(direction), std::move(image)};
+  }
+};
+
+Factorization::Factorization(Solver& solver, Contrast contrast, int effort)
+    : state_(new State{*solver.state_,
+                       std::move(contrast),
+                       std::clamp(solver.state_->first_rung + effort, no_factors, top_rung),
+                       {}}) {
+  state_->factor();
+}
+
+Factorization::~Factorization() = default;
+
+const Contrast& Factorization::contrast() const {
+  return state_->contrast;
+}
+
+int Factorization::effort() const {
+  return state_->rung - state_->solver.first_rung;
+}
+
+Solution Factorization::solve(Field incident, double tolerance) {
+  State& state = *state_;
+  Solver::State& solver = state.solver;
+  const double field_bytes =
+      state.columns_each() * incident.slots() * (solver.precision == Precision::Single ? 8 : 16);
+  Krylov krylov(std::move(incident), tuning::krylov_depth(field_bytes), *solver.options.team);
+  if (std::isnan(krylov.error())) throw RunError("the incident field is not finite");
+
+  int steps = 0;
+  std::vector<double> errors;  // On this rung.
+  while (krylov.error() > tolerance) {
+    solver.options.poll();
+    auto [direction, image] =
+        with_real(solver.precision, [&]<class Real>(Real) { return state.propose<Real>(krylov.residual()); });
+    bool useful = false;
+    {
+      const Stopwatch stopwatch(solver.seconds.vectors);
+      useful = krylov.step(std::move(direction), std::move(image));
+    }
+    ++steps;
+    errors.push_back(krylov.error());
+    if (krylov.error() <= tolerance) break;
+
+    const bool bare = state.rung == no_factors;
+    const bool spent =
+        !useful || std::ssize(errors) >= (bare ? tuning::most_steps_without_factors : tuning::most_steps);
+    if ((spent || (!bare && !promising(errors, tolerance))) && state.can_climb()) {
+      ++state.rung;
+      state.factor();
+      errors.clear();
+    } else if (spent) {
+      throw RunError(fmt::format(
+          "the linear solve did not converge: its error is {:.2g} after {} steps, and the tolerance is "
+          "{:.2g}. {}",
+          krylov.error(), steps, tolerance,
+          state.rung == top_rung ? "The device may be at a very sharp resonance, or have gain or a metal"
+                                 : "Tighter factors would not fit in memory"));
+    }
+  }
+  const Stopwatch stopwatch(solver.seconds.vectors);
+  auto [field, residual] = krylov.finish();
+  return {std::move(field), std::move(residual), krylov.error(), steps};
+}
+
+}  // namespace colonnade

@@ -1,0 +1,39 @@
+// The solver's tuned constants, which the solver and its cost model share.
+#pragma once
+
+#include <algorithm>
+#include <array>
+
+namespace colonnade::tuning {
+
+/// Below this tolerance, the rounding of single precision would show in the result.
+inline constexpr double finest_single_tolerance = 2e-5;
+
+/// The kernel's compression error over the solve's tolerance, for a contrast of 1.
+inline constexpr double compression_share = 0.1;
+
+/// One set of factors: the share of the radiation that its profiles leave out, and its ports' cut-off for a
+/// contrast of 1.
+struct Rung {
+  double profile_loss, port_tolerance;
+};
+
+/// From the cheapest preconditioner to the direct solver, which keeps every profile.
+inline constexpr std::array<Rung, 5> ladder{
+    {{2e-2, 6e-3}, {6e-3, 1.5e-3}, {1.5e-3, 3e-4}, {3e-4, 3e-5}, {0, 0}}};
+
+/// Ports cannot be resolved past this: their singular values come from a Gram matrix.
+inline constexpr double finest_port_tolerance = 1e-7;
+
+/// The next rung costs about this many steps. It is taken where more than that seem to remain.
+inline constexpr int steps_worth_a_rung = 16;
+/// The steps on one rung after which the solver climbs whatever the trend, or at the top gives up.
+inline constexpr int most_steps = 200, most_steps_without_factors = 2000;
+
+/// Krylov directions are kept up to a budget of memory, since a good preconditioner needs few.
+inline int krylov_depth(double field_bytes) {
+  constexpr double budget_bytes = 1e9;
+  return static_cast<int>(std::clamp(budget_bytes / (2 * field_bytes), 3.0, 400.0));
+}
+
+}  // namespace colonnade::tuning
