@@ -3,12 +3,14 @@
 #include <algorithm>
 #include <cmath>
 
-#include "colonnade/errors.hpp"
 #include "solver/green/hankel.hpp"
 #include "solver/green/sommerfeld.hpp"
 
 namespace colonnade {
 namespace {
+
+/// From this height on, a contour has thousands of nodes, and a table is cheaper than summing it for each x.
+constexpr double distant_wavelengths = 12;
 
 /// The operator +-k0^2 L' of a source. It differentiates in x', which is -d/dx.
 Terminal source_terminal(const Medium& medium, Site site) {
@@ -52,7 +54,10 @@ Green::Green(const Medium& medium, std::vector<Site> sources, std::vector<Site> 
   for (int layer = 0; layer < std::ssize(medium.permittivity); ++layer) {
     state->wavenumbers.push_back(layer_wavenumber(medium, layer));
   }
-  if (!medium.uniform() && reach >= 0) throw RunError("layered Green's functions are not built yet");
+  if (!medium.uniform() && !sources.empty() && !targets.empty()) {
+    const bool distant = shortest_bounce(terminals) > distant_wavelengths * medium.wavelength;
+    state->scattered = distant ? make_distant_table(terminals, reach) : make_octave_sums(terminals);
+  }
   state_ = std::move(state);
 }
 

@@ -5,6 +5,11 @@
 
 namespace colonnade {
 
+/// The longest distance that a response involves. The solver pads its tree to twice the grid at most.
+inline double kernel_reach(const Grid& grid) {
+  return static_cast<double>(2 * grid.columns + 18) * grid.spacing;
+}
+
 /// T = k0^2 h^2 G, with the corrections of duan_rokhlin.hpp around the singular sample.
 std::shared_ptr<const ColumnKernel> make_te_kernel(const Medium& medium, const Grid& grid, int order);
 

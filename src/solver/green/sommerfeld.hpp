@@ -4,26 +4,10 @@
 
 #include <memory>
 #include <span>
-#include <vector>
 
-#include "solver/green/stack.hpp"
+#include "solver/green/terminals.hpp"
 
 namespace colonnade {
-
-/// A source or a target. In a source's rule `along` multiplies d/dx of the target, and `across` d/dy'.
-struct Terminal {
-  double y = 0;
-  int layer = 0;
-  ComponentRule rule;
-
-  /// Whether it changes sign in the mirror x -> -x.
-  bool odd() const { return rule.along != 0.0; }
-};
-
-struct Terminals {
-  Medium medium;
-  std::vector<Terminal> sources, targets;
-};
 
 class ScatteredField {
  public:
@@ -31,5 +15,13 @@ class ScatteredField {
   /// Adds the field at each target, x >= 0 to the right of the source. Safe to call from many threads.
   virtual void add(double x, int source, std::span<Complex> out) const = 0;
 };
+
+/// Sums the contour for each x. Every octave of x has a contour of its own, made when it is first needed.
+/// The terminals must outlive the result.
+std::unique_ptr<const ScatteredField> make_octave_sums(const Terminals& terminals);
+
+/// Tabulates the sum on a uniform grid in x by a non-uniform FFT. It suits sources far from the faces, whose
+/// spectra are band-limited but turn too fast for a short contour.
+std::unique_ptr<const ScatteredField> make_distant_table(const Terminals& terminals, double reach);
 
 }  // namespace colonnade

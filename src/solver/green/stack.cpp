@@ -18,12 +18,12 @@ Complex phase(Complex angle) {
   return std::exp(imaginary_unit * angle);
 }
 
+}  // namespace
+
 Wave superposed(const std::array<Complex, 2>& amplitudes, const std::array<Complex, 2>& waves, Complex ky) {
   const Complex rising = amplitudes[0] * waves[0], falling = amplitudes[1] * waves[1];
   return {rising + falling, imaginary_unit * ky * (rising - falling)};
 }
-
-}  // namespace
 
 ComponentRule component_rule(const Medium& medium, Component component, int layer) {
   const Complex scale = imaginary_unit / (medium.wavenumber() * slope_divisor(medium, layer));

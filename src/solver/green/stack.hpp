@@ -47,6 +47,9 @@ Complex outgoing_root(Complex k, Complex kx);
 /// that would come from infinity is zero.
 std::array<Complex, 2> layer_waves(std::span<const double> faces, int layer, Complex ky, double y);
 
+/// The sum of those two waves, with the given amplitudes.
+Wave superposed(const std::array<Complex, 2>& amplitudes, const std::array<Complex, 2>& waves, Complex ky);
+
 /// g and its derivatives in the target's height y and the source's height y'.
 struct SpectralGreen {
   Complex value, by_target, by_source, by_both;

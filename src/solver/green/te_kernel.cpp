@@ -18,7 +18,7 @@ std::vector<Site> sites_of(const Grid& grid) {
 class TeKernel final : public ColumnKernel {
  public:
   TeKernel(const Medium& medium, const Grid& grid, int order)
-      : grid_(grid), green_(medium, sites_of(grid), sites_of(grid), grid.x(grid.columns) - grid.x(0)) {
+      : grid_(grid), green_(medium, sites_of(grid), sites_of(grid), kernel_reach(grid)) {
     const double scale = std::pow(medium.wavenumber() * grid.spacing, 2);
     for (const Slot& slot : grid.slots) {
       if (near_.contains(slot.layer)) continue;
