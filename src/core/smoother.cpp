@@ -158,22 +158,21 @@ struct Smoother::State {
     }
   }
 
-  /// The change per unit width when the row's material fills a sliver at `foot`. An `edge` of +1 or -1 says
-  /// that the sliver comes from moving a right or a left edge outwards.
-  double sliver_rate(const Work& work, int row, double foot, int edge) const {
+  /// Follows a wall of the row from its foot, and adds up rate(sample, position, slope, gap, pillar), where
+  /// the last two are the materials without and with a pillar there. The result is per unit length.
+  template <class Rate>
+  double along_wall(const Work& work, int row, double foot, Rate&& rate) const {
     const PillarRow& pillars = canvas.rows()[row];
     const Tile& tile = *work.tile;
     // Where another wall lies just there, the derivatives to the two sides differ: take their mean.
     const double aside = 1e-9 * grid.spacing + 1e-14 * std::abs(foot), slope = std::tan(pillars.slant);
     Complex sum = 0;
     for (std::size_t sample = 0; sample < tile.samples.size(); ++sample) {
-      const double y = tile.samples[sample].y, x = foot + (y - pillars.y.low) * slope, at = tile.position(x);
+      const double y = tile.samples[sample].y, x = foot + (y - pillars.y.low) * slope;
       if (y < pillars.y.low || y >= pillars.y.high || x <= tile.x.low || x >= tile.x.high) continue;
+      const Line& line = work.lines[sample];
       for (double side : {x - aside, x + aside}) {
-        const Permittivity gap = work.lines[sample].at(side, row, false);
-        const Permittivity pillar = work.lines[sample].at(side, row, true);
-        sum += work.average->fill_rate(sample, at, gap, pillar);
-        if (edge != 0) sum += double(edge) * work.average->normal_rate(sample, at, slope, gap, pillar);
+        sum += rate(sample, tile.position(x), slope, line.at(side, row, false), line.at(side, row, true));
       }
     }
     return sum.real() / (2 * grid.spacing);
@@ -225,8 +224,13 @@ Edges Smoother::edge_gradient(const Edges& edges, const Field& forward, const Fi
         if (begin == end) continue;
         Rates& rates = tiles[work.index].emplace_back(Rates{row, begin, {}});
         for (std::size_t i = begin; i < end; ++i) {
-          const int outwards = i % 2 == 0 ? -1 : 1;
-          rates.values.push_back(outwards * state.sliver_rate(work, row, edges[row][i], outwards));
+          const double outwards = i % 2 == 0 ? -1 : 1;
+          const auto rate = [&](std::size_t sample, double at, double slope, const auto& gap,
+                                const auto& pillar) {
+            return outwards * work.average->fill_rate(sample, at, gap, pillar) +
+                   work.average->normal_rate(sample, at, slope, gap, pillar);
+          };
+          rates.values.push_back(state.along_wall(work, row, edges[row][i], rate));
         }
       }
     });
@@ -252,7 +256,17 @@ std::vector<double> Smoother::fill_gradient(int row, const Edges& edges, const F
       const Interval feet = state.feet(*work.tile, row);
       const Index begin = column_after(feet.low), end = column_after(feet.high);
       Rates& rates = tiles[work.index].emplace_back(Rates{0, static_cast<std::size_t>(begin), {}});
-      for (Index i = begin; i < end; ++i) rates.values.push_back(state.sliver_rate(work, row, grid.x(i), 0));
+      for (Index column = begin; column < end; ++column) {
+        const double x = grid.x(column);
+        const bool inside =
+            (std::upper_bound(edges[row].begin(), edges[row].end(), x) - edges[row].begin()) % 2 == 1;
+        const auto rate = [&](std::size_t sample, double at, double slope, const auto& gap,
+                              const auto& pillar) {
+          return inside ? -work.average->sliver_rate(sample, at, slope, pillar, gap)
+                        : work.average->sliver_rate(sample, at, slope, gap, pillar);
+        };
+        rates.values.push_back(state.along_wall(work, row, x, rate));
+      }
     });
   });
   std::vector<double> gradient(grid.columns);

@@ -26,7 +26,12 @@ class Average {
   /// That sum's change, per cell of width, where `to` replaces `from` on one sample's line at `position`.
   virtual Complex fill_rate(std::size_t sample, double position, const Permittivity& from,
                             const Permittivity& to) const = 0;
-  /// Its further change, per cell, when a wall between them moves to the right and takes its normal along.
+  /// The same for a thin sliver of `guest` in `host`, which brings walls of its own.
+  virtual Complex sliver_rate(std::size_t sample, double position, double /*slope*/, const Permittivity& host,
+                              const Permittivity& guest) const {
+    return fill_rate(sample, position, host, guest);
+  }
+  /// The change, besides the fill's, when a wall between them moves to the right and takes its normal along.
   virtual Complex normal_rate(std::size_t /*sample*/, double /*position*/, double /*slope*/,
                               const Permittivity& /*left*/, const Permittivity& /*right*/) const {
     return 0;

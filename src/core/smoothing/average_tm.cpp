@@ -121,6 +121,17 @@ class TmAverage final : public Average {
     });
   }
 
+  Complex sliver_rate(std::size_t sample, double position, double slope, const Permittivity& host,
+                      const Permittivity& guest) const override {
+    if (slope == 0) return fill_rate(sample, position, host, guest);
+    constexpr double trace = 1e-7;  // A share small enough to act linearly, and far above rounding.
+    const Tensor swept_x = sweep_x(Tensor::of(host)), swept_y = sweep_y(Tensor::of(host));
+    const Moments moments{trace * (sweep_x(Tensor::of(guest)) - swept_x),
+                          trace * (sweep_y(Tensor::of(guest)) - swept_y), wall_normals(slope, host, guest)};
+    const Tensor mixed = Mixture(moments, swept_x, swept_y).tensor();
+    return fill_rate(sample, position, host, {mixed.xx, mixed.yy, host.zz, mixed.xy}) / trace;
+  }
+
   Complex normal_rate(std::size_t sample, double position, double slope, const Permittivity& left,
                       const Permittivity& right) const override {
     const Tensor normals = wall_normals(slope, left, right);
