@@ -1,0 +1,162 @@
+#include <doctest/doctest.h>
+
+#include <set>
+
+#include "design/optimizers/optimizer.hpp"
+#include "parametrizations/spacing.hpp"
+#include "problems.hpp"
+
+namespace colonnade {
+namespace {
+
+const std::vector<Literal> optimizers{{{"type", "adam"}},
+                                      {{"type", "gradient_ascent"}},
+                                      {{"type", "nlopt"}, {"algorithm", "LD_LBFGS"}, {"round", 4.0}},
+                                      {{"type", "nlopt"}, {"algorithm", "LD_MMA"}, {"round", 4.0}},
+                                      {{"type", "nlopt"}, {"algorithm", "LD_CCSAQ"}, {"round", 4.0}}};
+
+std::string name_of(const Literal& optimizer) {
+  return optimizer.text(optimizer.has("algorithm") ? "algorithm" : "type");
+}
+
+OptimizerSettings settings(const Literal& optimizer, double iterations) {
+  return read_optimizer(optimizer.with("iterations", iterations));
+}
+
+Literal sparse_start() {
+  return pillars({{"type", "periodic"}, {"pitch", 1.0}, {"fill", 0.3}});
+}
+
+TEST_CASE("every optimizer climbs, stays feasible, and resumes exactly across changes of topology and grid") {
+  const Problem problem = small_problem({small_lens()}, sparse_start());
+  for (const Literal& optimizer : optimizers) {
+    CAPTURE(name_of(optimizer));
+    const OptimizerSettings chosen = settings(optimizer.with("coarse", Literal{{"resolution", 12.0}, {"share", 0.5}}), 18);
+    Optimization unbroken(problem, chosen);
+    std::set<std::size_t> sizes;
+    std::vector<std::string> saved;
+    while (!unbroken.stopped_by()) {
+      unbroken.step();
+      saved.push_back(unbroken.save());
+      CHECK(Spacing({-1.5, 1.5}, 0.04).allows(unbroken.best_edges()[0]));
+      sizes.insert(unbroken.best_edges()[0].size());
+    }
+    CHECK(sizes.size() > 1);
+    CHECK(unbroken.history_resolution().front() == 12);
+    CHECK(*unbroken.best_objective() == *std::max_element(unbroken.history().begin() + 9, unbroken.history().end()));
+    CHECK(*unbroken.best_objective() > 1.3 * unbroken.history().front());
+    for (const std::size_t stop : {2, 11}) {
+      Optimization resumed(problem, chosen);
+      resumed.restore(saved[stop]);
+      finish(resumed);
+      CHECK(resumed.history() == unbroken.history());
+      CHECK(resumed.best_edges() == unbroken.best_edges());
+    }
+  }
+}
+
+TEST_CASE("a state that is cut short, or is another optimizer's, is refused; any other damage does no harm") {
+  const Problem problem = small_problem({small_lens()});
+  for (const Literal& optimizer : {optimizers[0], optimizers[2]}) {
+    Optimization loop(problem, settings(optimizer, 5));
+    loop.step();
+    loop.step();
+    const std::string bytes = loop.save();
+    for (std::size_t size = 0; size < bytes.size(); ++size) {
+      CHECK_THROWS_AS(loop.restore(bytes.substr(0, size)), InputError);
+      std::string damaged = bytes;
+      damaged[size] = static_cast<char>(~damaged[size]);
+      try {
+        loop.restore(damaged);
+        CHECK(loop.history().size() == 2);
+      } catch (const InputError&) {
+      }
+    }
+    loop.restore(bytes);
+    CHECK(loop.save() == bytes);
+    CHECK_THROWS_AS(Optimization(problem, settings(optimizers[1], 5)).restore(bytes), InputError);
+  }
+}
+
+TEST_CASE("each stopping rule ends the loop, and a new total extends it") {
+  const Problem problem = small_problem({small_lens()});
+  const auto verdict = [&](const Literal& optimizer, std::size_t expected_steps) {
+    Optimization loop(problem, settings(optimizer, 6));
+    finish(loop);
+    CHECK(loop.history().size() == expected_steps);
+    const std::string rule = *loop.stopped_by();
+    loop.set_iterations(8);
+    finish(loop);
+    CHECK(loop.history().size() > expected_steps);
+    return rule;
+  };
+  CHECK(verdict(optimizers[0], 6) == "iterations");
+  CHECK(verdict(optimizers[0].with("max_seconds", 1e-9), 1) == "max_seconds");
+  CHECK(verdict(optimizers[0].with("patience", 2.0).with("min_gain", 100.0), 3) == "patience");
+}
+
+TEST_CASE("the conclusion describes the even, snapped design as it is written") {
+  Problem problem = small_problem({small_lens()}, sparse_start(), true);
+  problem.regions[0].grid_snap = 0.03;
+  for (const Literal& optimizer : {optimizers[0], optimizers[2]}) {
+    Optimization loop(problem, settings(optimizer, 12));
+    finish(loop);
+    const Conclusion conclusion = loop.conclude();
+    CHECK(even_part(conclusion.edges[0]) == conclusion.edges[0]);
+    for (const double edge : conclusion.edges[0]) CHECK(std::abs(std::remainder(edge, 0.03)) < 1e-12);
+    CHECK(conclusion.optimized.objective == Engine(problem, 14).evaluate(conclusion.edges).objective);
+    CHECK(conclusion.verified->objective == Engine(problem, 21).evaluate(conclusion.edges).objective);
+  }
+}
+
+TEST_CASE("a grid that flatters is left for a finer one, or else the conclusion says so") {
+  Problem problem = small_problem({small_lens()});
+  problem.solver.resolution = 6;
+  Optimization refining(problem, settings(optimizers[0], 24));
+  finish(refining);
+  CHECK(refining.history_resolution().back() == 9);
+
+  Optimization staying(problem, settings(optimizers[0], 24), {{}, [](double) { return false; }});
+  finish(staying);
+  CHECK(staying.history_resolution().back() == 6);
+  CHECK(staying.conclude().warnings.size() == 1);
+}
+
+TEST_CASE("an empty start grows pillars") {
+  const Problem problem = small_problem({small_lens()}, pillars({{"type", "edges"}, {"edges", Literal::List{}}}));
+  for (const Literal& optimizer : {optimizers[0], optimizers[2]}) {
+    Optimization loop(problem, settings(optimizer, 8));
+    finish(loop);
+    CHECK(*loop.best_objective() > 1.2 * loop.history().front());
+  }
+}
+
+TEST_CASE("NLopt's methods approach the top of a parabola in 200,000 edges") {
+  Problem problem;
+  problem.cases = {Case{}};
+  add_region(problem, {{0, 40000}, {0, 1}}, pillars());
+  const DesignSpace space(problem);
+  REQUIRE(space.start().size() == 200000);
+  for (const Literal& options : {optimizers[2], optimizers[3], optimizers[4]}) {
+    CAPTURE(name_of(options));
+    const std::unique_ptr<Optimizer> optimizer = read_optimizer(options).make(1);
+    Iterate iterate{space.start(), 0, space.start(), 0};
+    std::vector<double> values;
+    for (int step = 0; step < 8; ++step) {
+      iterate.value = 0;
+      for (std::size_t i = 0; i < iterate.variables.size(); ++i) {
+        const double miss = space.start()[i] + 0.005 * std::sin(static_cast<double>(i)) - iterate.variables[i];
+        iterate.value -= miss * miss;
+        iterate.gradient[i] = 2 * miss;
+      }
+      values.push_back(iterate.value);
+      const auto next = optimizer->next(space, iterate);
+      if (!next) break;
+      iterate.variables = *next;
+    }
+    CHECK(*std::max_element(values.begin(), values.end()) > 0.1 * values.front());
+  }
+}
+
+}  // namespace
+}  // namespace colonnade
