@@ -42,15 +42,12 @@ void pool(std::vector<double>& edges, double distance, Interval range, bool whol
 }
 
 /// Takes out the narrowest width or gap.
-void drop_smallest(std::vector<double>& edges, std::size_t count) {
-  for (; count > 0 && edges.size() >= 2; count -= std::min<std::size_t>(count, 2)) {
-    std::size_t smallest = 0;
-    for (std::size_t i = 1; i + 1 < edges.size(); ++i) {
-      if (edges[i + 1] - edges[i] < edges[smallest + 1] - edges[smallest]) smallest = i;
-    }
-    const auto first = edges.begin() + static_cast<std::ptrdiff_t>(smallest);
-    edges.erase(first, first + 2);
+void drop_smallest(std::vector<double>& edges) {
+  auto smallest = edges.begin();
+  for (auto edge = edges.begin(); edge + 1 != edges.end(); ++edge) {
+    if (edge[1] - edge[0] < smallest[1] - smallest[0]) smallest = edge;
   }
+  edges.erase(smallest, smallest + 2);
 }
 
 }  // namespace
@@ -105,7 +102,7 @@ std::vector<double> Spacing::adopt(const std::vector<double>& edges) const {
     }
   }
   if (allows(kept)) return kept;
-  while (!holds(kept.size())) drop_smallest(kept, 2);
+  while (!holds(kept.size())) drop_smallest(kept);
   return project(std::move(kept));
 }
 
@@ -115,10 +112,13 @@ std::vector<double> Spacing::snap(const std::vector<double>& edges, double step,
   std::vector<double> steps(edges.begin() + static_cast<std::ptrdiff_t>(mirror ? edges.size() / 2 : 0),
                             edges.end());
   if (mirror) range.low = std::ceil(distance / 2);
-  const double room = std::max(0.0, std::floor(range.length() / distance) + 1);
-  drop_smallest(steps, steps.size() - std::min(steps.size(), static_cast<std::size_t>(room)));
-  if (steps.empty()) return steps;
+  if (range.length() < 0) return {};
   for (double& edge : steps) edge /= step;
+  if (const Spacing in_steps(range, distance);
+      (static_cast<double>(steps.size()) - 1) * distance > range.length()) {
+    steps = in_steps.adopt(steps);
+  }
+  if (steps.empty()) return steps;
   pool(steps, distance, range, true);
 
   // Multiples of the step are not exact in binary, so a least feature may come out a hair under d.

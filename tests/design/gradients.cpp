@@ -34,7 +34,8 @@ TEST_CASE("the gradient of every objective, in both polarizations") {
     const Literal beam = aimed("gaussian_overlap", "center", {0.2, 2}).with("waist", 1.2).with("angle", 15.0);
     check_agreement(small_problem({with(scored_by(beam), polarization, GaussianBeam{{0, 0}, 1})}));
 
-    Problem coupler = small_problem({with(scored_by({{"type", "mode_overlap"}, {"towards", "left"}}), polarization, GuidedMode{})});
+    Problem coupler = small_problem(
+        {with(scored_by({{"type", "mode_overlap"}, {"towards", "left"}}), polarization, GuidedMode{})});
     coupler.shapes.clear();
     coupler.layers = {Material(), Material::from_index(1.8), Material()};
     coupler.faces = {-0.3, 0};
@@ -61,12 +62,15 @@ TEST_CASE("cases combine by their mean or their worst, and so do their gradients
   Problem problem = small_problem(cases);
   const Edges edges = start_edges(problem);
   std::vector<double> alone;
-  for (const Case& each : cases) alone.push_back(*Engine(small_problem({each}), 14).evaluate(edges).objective);
+  for (const Case& each : cases)
+    alone.push_back(*Engine(small_problem({each}), 14).evaluate(edges).objective);
 
-  CHECK(*Engine(problem, 14).evaluate(edges).objective == Approx((alone[0] + 3 * alone[1] + alone[2] + alone[3]) / 6).epsilon(1e-3));
+  CHECK(*Engine(problem, 14).evaluate(edges).objective ==
+        Approx((alone[0] + 3 * alone[1] + alone[2] + alone[3]) / 6).epsilon(1e-3));
   check_agreement(problem);
   problem.combine = Combine::Worst;
-  CHECK(*Engine(problem, 14).evaluate(edges).objective == Approx(*std::min_element(alone.begin(), alone.end())).epsilon(1e-3));
+  CHECK(*Engine(problem, 14).evaluate(edges).objective ==
+        Approx(*std::min_element(alone.begin(), alone.end())).epsilon(1e-3));
   check_agreement(problem);
 }
 
@@ -76,7 +80,8 @@ TEST_CASE("an edge bias is the same as wider pillars, and may close gaps and pil
     which.edge_bias = bias;
     return *Engine(small_problem({which}), 14).evaluate({edges}).objective;
   };
-  CHECK(objective({-1, -0.5, -0.45, 0, 0.5, 1}, 0.05) == Approx(objective({-1.05, 0.05, 0.45, 1.05}, 0)).epsilon(1e-3));
+  CHECK(objective({-1, -0.5, -0.45, 0, 0.5, 1}, 0.05) ==
+        Approx(objective({-1.05, 0.05, 0.45, 1.05}, 0)).epsilon(1e-3));
   CHECK(objective({-1, -0.95, 0.5, 1}, -0.05) == Approx(objective({0.55, 0.95}, 0)).epsilon(1e-3));
 }
 
@@ -102,7 +107,8 @@ TEST_CASE("the sensitivity predicts the gain of a thin new pillar") {
   const Sensitivity& sensitivity = before.sensitivities.at(0);
   const double column = std::round((0.3 - sensitivity.first) / sensitivity.spacing);
   const double x = sensitivity.first + column * sensitivity.spacing, width = 0.002;
-  const double gain = *engine.evaluate({{-1, -0.5, x - width / 2, x + width / 2}}, request).objective - *before.objective;
+  const double gain =
+      *engine.evaluate({{-1, -0.5, x - width / 2, x + width / 2}}, request).objective - *before.objective;
   CHECK(gain / width == Approx(sensitivity.values[static_cast<std::size_t>(column)]).epsilon(0.1).scale(0));
 }
 

@@ -31,7 +31,8 @@ TEST_CASE("every optimizer climbs, stays feasible, and resumes exactly across ch
   const Problem problem = small_problem({small_lens()}, sparse_start());
   for (const Literal& optimizer : optimizers) {
     CAPTURE(name_of(optimizer));
-    const OptimizerSettings chosen = settings(optimizer.with("coarse", Literal{{"resolution", 12.0}, {"share", 0.5}}), 18);
+    const OptimizerSettings chosen =
+        settings(optimizer.with("coarse", Literal{{"resolution", 12.0}, {"share", 0.5}}), 18);
     Optimization unbroken(problem, chosen);
     std::set<std::size_t> sizes;
     std::vector<std::string> saved;
@@ -43,7 +44,8 @@ TEST_CASE("every optimizer climbs, stays feasible, and resumes exactly across ch
     }
     CHECK(sizes.size() > 1);
     CHECK(unbroken.history_resolution().front() == 12);
-    CHECK(*unbroken.best_objective() == *std::max_element(unbroken.history().begin() + 9, unbroken.history().end()));
+    CHECK(*unbroken.best_objective() ==
+          *std::max_element(unbroken.history().begin() + 9, unbroken.history().end()));
     CHECK(*unbroken.best_objective() > 1.3 * unbroken.history().front());
     for (const std::size_t stop : {2, 11}) {
       Optimization resumed(problem, chosen);
@@ -123,7 +125,8 @@ TEST_CASE("a grid that flatters is left for a finer one, or else the conclusion 
 }
 
 TEST_CASE("an empty start grows pillars") {
-  const Problem problem = small_problem({small_lens()}, pillars({{"type", "edges"}, {"edges", Literal::List{}}}));
+  const Problem problem =
+      small_problem({small_lens()}, pillars({{"type", "edges"}, {"edges", Literal::List{}}}));
   for (const Literal& optimizer : {optimizers[0], optimizers[2]}) {
     Optimization loop(problem, settings(optimizer, 8));
     finish(loop);
@@ -145,7 +148,8 @@ TEST_CASE("NLopt's methods approach the top of a parabola in 200,000 edges") {
     for (int step = 0; step < 8; ++step) {
       iterate.value = 0;
       for (std::size_t i = 0; i < iterate.variables.size(); ++i) {
-        const double miss = space.start()[i] + 0.005 * std::sin(static_cast<double>(i)) - iterate.variables[i];
+        const double miss =
+            space.start()[i] + 0.005 * std::sin(static_cast<double>(i)) - iterate.variables[i];
         iterate.value -= miss * miss;
         iterate.gradient[i] = 2 * miss;
       }

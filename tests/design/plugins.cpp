@@ -34,7 +34,9 @@ class OnePillar : public Parametrization {
   OnePillar(const Options& options, const Region& /*region*/) : width_(options.number("width")) {}
   Values start() const override { return {width_}; }
   Values edges(const Values& variables) const override { return {-variables[0] / 2, variables[0] / 2}; }
-  Values pull_back(const Values& /*variables*/, const Values& gradient) const override { return {(gradient[1] - gradient[0]) / 2}; }
+  Values pull_back(const Values& /*variables*/, const Values& gradient) const override {
+    return {(gradient[1] - gradient[0]) / 2};
+  }
   Values project(const Values& variables) const override { return variables; }
   std::vector<Interval> bounds(const Values& /*variables*/) const override { return {{-HUGE_VAL, HUGE_VAL}}; }
   double min_feature() const override { return 0.1; }
@@ -47,7 +49,8 @@ Problem problem_with(const char* fault, double width = 0.7) {
   Registry registry;
   registry.add<Faulty>("faulty");
   registry.add<OnePillar>("one");
-  return small_problem({scored_by({{"type", "faulty"}, {"fault", fault}}, registry)}, {{"type", "one"}, {"width", width}}, false, registry);
+  return small_problem({scored_by({{"type", "faulty"}, {"fault", fault}}, registry)},
+                       {{"type", "one"}, {"width", width}}, false, registry);
 }
 
 TEST_CASE("the example plugin loads, has the right gradient, and improves") {
@@ -60,8 +63,10 @@ TEST_CASE("the example plugin loads, has the right gradient, and improves") {
   finish(loop);
   CHECK(*loop.best_objective() > 1.2 * loop.history().front());
 
-  CHECK_THROWS_WITH_AS(registry.make_objective(splitter.with("spots", std::vector<Point>{})), Contains("spots"), InputError);
-  CHECK_THROWS_WITH_AS(registry.make_objective(splitter.with("type", "other")), Contains("splitter strehl"), InputError);
+  CHECK_THROWS_WITH_AS(registry.make_objective(splitter.with("spots", std::vector<Point>{})),
+                       Contains("spots"), InputError);
+  CHECK_THROWS_WITH_AS(registry.make_objective(splitter.with("type", "other")), Contains("splitter strehl"),
+                       InputError);
   CHECK_THROWS_WITH_AS(registry.load_plugin(PLUGIN_SPLITTER), Contains("registered already"), InputError);
 }
 
@@ -73,15 +78,18 @@ TEST_CASE("a file that is no plugin of this version is refused") {
 
 TEST_CASE("the gradient check passes a right derivative and fails each wrong one") {
   CHECK(check_gradient(problem_with("none")).passed);
-  for (const char* fault : {"conjugate", "zero", "factor"}) CHECK(!check_gradient(problem_with(fault)).passed);
+  for (const char* fault : {"conjugate", "zero", "factor"})
+    CHECK(!check_gradient(problem_with(fault)).passed);
 }
 
 TEST_CASE("a faulty plugin gives an error that names it and the fault") {
-  CHECK_THROWS_WITH_AS(check_gradient(problem_with("throws")), Contains("\"faulty\" threw an exception: out of coffee"), RunError);
+  CHECK_THROWS_WITH_AS(check_gradient(problem_with("throws")),
+                       Contains("\"faulty\" threw an exception: out of coffee"), RunError);
   CHECK_THROWS_WITH_AS(check_gradient(problem_with("nan")), Contains("\"faulty\" returned NaN"), InputError);
   CHECK_THROWS_WITH_AS(check_gradient(problem_with("count")), Contains("0 derivatives"), InputError);
   for (const double width : {0.05, -1.0, 4.0}) {
-    CHECK_THROWS_WITH_AS(start_edges(problem_with("none", width)), Contains("\"one\" gave an infeasible edge"), InputError);
+    CHECK_THROWS_WITH_AS(start_edges(problem_with("none", width)),
+                         Contains("\"one\" gave an infeasible edge"), InputError);
   }
 }
 

@@ -24,11 +24,13 @@ inline Case scored_by(const Literal& objective, const Registry& registry = {}) {
 /// Adds a region of index 2. The cases must be in place.
 inline void add_region(Problem& problem, Box box, const Literal& options, const Registry& registry = {}) {
   problem.regions.push_back({box.x, box.y, Material::from_index(2), 0, 0, {}});
-  problem.regions.back().parametrization = registry.make_parametrization(options, describe_region(problem, problem.regions.size() - 1));
+  problem.regions.back().parametrization =
+      registry.make_parametrization(options, describe_region(problem, problem.regions.size() - 1));
 }
 
 /// Three wavelengths wide and on a coarse grid, so that a solve takes milliseconds.
-inline Problem small_problem(std::vector<Case> cases, const Literal& region = pillars(), bool mirror = false, const Registry& registry = {}) {
+inline Problem small_problem(std::vector<Case> cases, const Literal& region = pillars(), bool mirror = false,
+                             const Registry& registry = {}) {
   Problem problem;
   problem.cases = std::move(cases);
   problem.mirror = mirror;

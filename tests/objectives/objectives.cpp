@@ -48,7 +48,8 @@ TEST_CASE("overlaps are shares of the source's power, and a beam leaves on its c
   const Uniform context(Polarization::TE, 1);
   CHECK(make_mode_overlap(Literal{})->score(context, {Complex{0, 2}}).value == Approx(0.5));
   const auto side = [&](const Literal& options) {
-    return std::get<BeamOverlap>(make_gaussian_overlap(options.with("waist", 2.0))->measurements(context)[0]).towards;
+    return std::get<BeamOverlap>(make_gaussian_overlap(options.with("waist", 2.0))->measurements(context)[0])
+        .towards;
   };
   CHECK(side({{"center", Literal::List{0, 0}}}) == Side::Above);
   CHECK(side({{"center", Literal::List{0, -9}}}) == Side::Below);
@@ -58,7 +59,8 @@ TEST_CASE("overlaps are shares of the source's power, and a beam leaves on its c
 TEST_CASE("the intensity in TM is that of both components of E") {
   const Uniform context(Polarization::TM, 1);
   const auto intensity = make_intensity(Literal{{"at", Literal::List{1, 2}}});
-  CHECK(intensity->measurements(context) == std::vector<Measurement>{PointField{{1, 2}, Component::Ex}, PointField{{1, 2}, Component::Ey}});
+  CHECK(intensity->measurements(context) ==
+        std::vector<Measurement>{PointField{{1, 2}, Component::Ex}, PointField{{1, 2}, Component::Ey}});
   CHECK(intensity->score(context, {3, Complex{0, 4}}).value == Approx(25));
 }
 

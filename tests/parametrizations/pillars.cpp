@@ -18,7 +18,9 @@ constexpr double least = 0.04;
 
 Region plain_region(bool mirror = false) {
   const auto phase = [](double x) { return 2 * pi * (3 - std::hypot(x, 3)); };
-  return {{-5, 5}, {0, 1}, 1, Polarization::TE, 4, 1, mirror, phase, Values{-4, -3.99, -1, 0.2, 0.21, 2, 3, 3.03}};
+  return {{-5, 5},          {0, 1}, 1,
+          Polarization::TE, 4,      1,
+          mirror,           phase,  Values{-4, -3.99, -1, 0.2, 0.21, 2, 3, 3.03}};
 }
 
 Literal keys(const Literal& start) {
@@ -34,13 +36,15 @@ Sensitivity peaks(const std::vector<std::pair<double, double>>& places) {
   Sensitivity sensitivity{-5.49, 0.02, Values(550)};
   for (std::size_t i = 0; i < sensitivity.values.size(); ++i) {
     const double x = sensitivity.first + static_cast<double>(i) * sensitivity.spacing;
-    for (const auto& [place, height] : places) sensitivity.values[i] += height * std::exp(-std::pow((x - place) / 0.1, 2));
+    for (const auto& [place, height] : places)
+      sensitivity.values[i] += height * std::exp(-std::pow((x - place) / 0.1, 2));
   }
   return sensitivity;
 }
 
 TEST_CASE("every start is feasible, and even under the mirror") {
-  const std::vector<Literal> starts{{{"type", "periodic"}, {"fill", 0.99}}, {{"type", "random"}}, {{"type", "lens"}}, {{"type", "file"}}};
+  const std::vector<Literal> starts{
+      {{"type", "periodic"}, {"fill", 0.99}}, {{"type", "random"}}, {{"type", "lens"}}, {{"type", "file"}}};
   for (const Literal& start : starts) {
     for (const bool mirror : {false, true}) {
       CAPTURE(start.text("type"));
@@ -51,7 +55,8 @@ TEST_CASE("every start is feasible, and even under the mirror") {
         const Values edges = each->edges(each->start());
         CHECK(!edges.empty());
         CHECK(Spacing(region.x, least).allows(mirror ? even_part(edges) : edges));
-        for (std::size_t i = 0; mirror && i < edges.size(); ++i) CHECK(edges[i] == Approx(-edges[edges.size() - 1 - i]));
+        for (std::size_t i = 0; mirror && i < edges.size(); ++i)
+          CHECK(edges[i] == Approx(-edges[edges.size() - 1 - i]));
       }
     }
   }
@@ -64,7 +69,8 @@ TEST_CASE("periodic and random starts have the pitch and the fill that they were
   const Literal random{{"type", "random"}, {"seed", 7.0}, {"fill", 0.4}, {"jitter", 0.1}};
   const Values edges = make_pillars(keys(random), plain_region())->start();
   REQUIRE(edges.size() == 80);
-  for (std::size_t i = 0; i < edges.size(); i += 2) CHECK(std::abs((edges[i + 1] - edges[i]) / 0.25 - 0.4) <= 0.1);
+  for (std::size_t i = 0; i < edges.size(); i += 2)
+    CHECK(std::abs((edges[i + 1] - edges[i]) / 0.25 - 0.4) <= 0.1);
   CHECK(make_pillars(keys(random), plain_region())->start() == edges);
   CHECK(make_pillars(keys(random.with("seed", 8.0)), plain_region())->start() != edges);
 }
@@ -73,12 +79,14 @@ TEST_CASE("given edges are kept as they are, or refused") {
   CHECK(make_pillars(given({-5, -4, 1, 5}), plain_region())->start() == Values{-5, -4, 1, 5});
   CHECK(make_pillars(given({}), plain_region())->start().empty());
   CHECK(make_pillars(given({0.1, 0.14, 0.18, 0.22}), plain_region())->start().size() == 4);
-  CHECK_THROWS_WITH_AS(make_pillars(given({0, 1, 2}), plain_region()), Contains("a left and a right"), InputError);
+  CHECK_THROWS_WITH_AS(make_pillars(given({0, 1, 2}), plain_region()), Contains("a left and a right"),
+                       InputError);
   CHECK_THROWS_WITH_AS(make_pillars(given({0, 0.01}), plain_region()), Contains("min_feature"), InputError);
   CHECK_THROWS_WITH_AS(make_pillars(given({1, 0}), plain_region()), Contains("must rise"), InputError);
   CHECK_THROWS_WITH_AS(make_pillars(given({0, 6}), plain_region()), Contains("within"), InputError);
   CHECK_THROWS_WITH_AS(make_pillars(given({0, 1}), plain_region(true)), Contains("even"), InputError);
-  CHECK_THROWS_WITH_AS(make_lattice(given({0, 1}).with("pitch", 1.0), plain_region()), Contains("middle"), InputError);
+  CHECK_THROWS_WITH_AS(make_lattice(given({0, 1}).with("pitch", 1.0), plain_region()), Contains("middle"),
+                       InputError);
 }
 
 TEST_CASE("a pillar and a gap open where the sensitivity peaks, and an unwanted sliver closes") {
@@ -90,7 +98,8 @@ TEST_CASE("a pillar and a gap open where the sensitivity peaks, and an unwanted 
   CHECK(std::abs(reshaped->variables[1] + least / 2 + 3) < 0.02);
   CHECK(std::abs(reshaped->variables[4] + least / 2 - 1) < 0.02);
   CHECK(Spacing({-5, 5}, least).allows(reshaped->variables));
-  CHECK(!make_pillars(given(edges).with("topology", "frozen"), plain_region())->reshape(edges, peaks({{1, 1}})));
+  CHECK(!make_pillars(given(edges).with("topology", "frozen"), plain_region())
+             ->reshape(edges, peaks({{1, 1}})));
 }
 
 TEST_CASE("a change of topology keeps a mirrored design even") {

@@ -26,7 +26,8 @@ struct Trial {
   double uniform(double low, double high) { return std::uniform_real_distribution(low, high)(generator); }
   bool exactly_allows(const Values& values) const {
     const auto too_close = [&](double a, double b) { return b - a < least; };
-    return values.size() % 2 == 0 && std::adjacent_find(values.begin(), values.end(), too_close) == values.end() &&
+    return values.size() % 2 == 0 &&
+           std::adjacent_find(values.begin(), values.end(), too_close) == values.end() &&
            (values.empty() || (values.front() >= x.low && values.back() <= x.high));
   }
 
@@ -49,7 +50,8 @@ TEST_CASE("the projection is feasible in floating point, idempotent, and the nea
     // For a convex set, the nearest point p of v has (v - p) . (q - p) <= 0 for every q of the set.
     const Values other = spacing.project(trial.sorted);
     double product = 0;
-    for (std::size_t i = 0; i < other.size(); ++i) product += (trial.edges[i] - projected[i]) * (other[i] - projected[i]);
+    for (std::size_t i = 0; i < other.size(); ++i)
+      product += (trial.edges[i] - projected[i]) * (other[i] - projected[i]);
     REQUIRE(product <= 1e-6 * trial.x.length() * trial.x.length());
   }
 }
