@@ -46,12 +46,12 @@ std::vector<Terminal> extremes(const std::vector<Terminal>& all) {
 /// of x.
 class Quadrature {
  public:
-  Quadrature(const Terminals& terminals, Interval x)
+  Quadrature(const Terminals& terminals, Interval x, double share = 1)
       : sources_(extremes(terminals.sources)),
         targets_(extremes(terminals.targets)),
         spectrum_(terminals.medium, 0, shared_layers(terminals)),
         x_(x),
-        unit_(2 * pi * std::pow(terminals.medium.wavenumber(), 2)),
+        unit_(share * 2 * pi * std::pow(terminals.medium.wavenumber(), 2)),
         depth_(dip / x.high) {
     // A backward plasmon lies on the wrong side of the axis, as far as its loss puts it.
     const double deepest = has_plasmons(terminals.medium) ? 0.02 : 0.3;
@@ -214,7 +214,8 @@ std::vector<ContourNode> base_contour(const Terminals& terminals, double reach) 
 std::vector<ContourNode> flat_contour(const Terminals& terminals, double reach) {
   const double bounce = shortest_bounce(terminals);
   const double limit = spectrum_limit(terminals.medium) + decay / bounce;
-  Quadrature path(terminals, {0, reach});
+  // The field of a distant source is weak, and the errors of its many panels add up.
+  Quadrature path(terminals, {-reach, reach}, 1 / (terminals.medium.wavenumber() * (reach + bounce)));
   // Corners past each layer's k keep the start of its evanescent range from hiding between two nodes.
   std::vector<double> stops{0, limit};
   for (int layer = 0; layer < std::ssize(terminals.medium.permittivity); ++layer) {

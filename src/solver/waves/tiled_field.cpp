@@ -14,15 +14,33 @@ constexpr int most_terms = 16;     // A term costs about 0.1 ns for each slot; m
 constexpr int terms_per_pass = 4;  // Summed in registers between one load and one store.
 constexpr Index longest_tile = 2048;  // The wave from the focus of a centimetre lens converges on these.
 constexpr Index shortest_series = 2 * Index{most_terms};  // Below this a series saves nothing.
-// Against the wave's largest value. A large grid is solved in single precision, and a small one may be
-// part of a study of convergence.
+// Against the wave's local or typical size. A large grid is solved in single precision, and a small one may
+// be part of a study of convergence.
 constexpr double large_grid_tolerance = 3e-8, small_grid_tolerance = 1e-11;
+constexpr Index typical_samples = 7;
 constexpr Index small_grid_values = 1 << 19;
+
+/// The size of the wave on a typical column. A median is not misled by the peak at a line source.
+double typical_value(const Grid& grid, const ColumnSampler& sampler) {
+  const Index count = std::min(grid.columns, typical_samples);
+  std::vector<Complex> column(grid.slots.size());
+  std::vector<double> sizes(count);
+  for (Index i = 0; i < count; ++i) {
+    sampler.sample(grid.x((2 * i + 1) * grid.columns / (2 * count)), column);
+    for (const Complex value : column) sizes[i] = std::max(sizes[i], std::abs(value));
+  }
+  std::sort(sizes.begin(), sizes.end());
+  return std::max(sampler.scale, sizes[count / 2]);
+}
 
 class TileBuilder {
  public:
   TileBuilder(const Grid& grid, const ColumnSampler& sampler, double tolerance)
-      : grid_(grid), sampler_(sampler), slots_(grid.slots.size()), tolerance_(tolerance) {}
+      : grid_(grid),
+        sampler_(sampler),
+        slots_(grid.slots.size()),
+        tolerance_(tolerance),
+        typical_(typical_value(grid, sampler)) {}
 
   void cover(Index first, Index columns, std::vector<Tile>& tiles) const {
     if (columns < shortest_series) {
@@ -83,8 +101,10 @@ class TileBuilder {
 
   /// Drops the terms that do not matter. A series has converged if its last two are among them.
   bool truncate(Tile& tile) const {
+    double size = typical_ * typical_;
+    for (std::size_t s = 0; s < slots_; ++s) size = std::max(size, std::norm(tile.values[s]));
     std::size_t kept = tile.values.size();
-    while (kept > 0 && std::norm(tile.values[kept - 1]) <= tolerance_ * tolerance_) --kept;
+    while (kept > 0 && std::norm(tile.values[kept - 1]) <= tolerance_ * tolerance_ * size) --kept;
     if (kept > (most_terms - 2) * slots_) return false;
     tile.terms = terms_per_pass * static_cast<int>(ceil_div(Index(kept), Index(terms_per_pass * slots_)));
     tile.values.resize(tile.terms * slots_);
@@ -95,20 +115,8 @@ class TileBuilder {
   const Grid& grid_;
   const ColumnSampler& sampler_;
   std::size_t slots_;
-  double tolerance_;
+  double tolerance_, typical_;
 };
-
-/// From a few columns of each longest tile. Missing the peak only makes the tolerance tighter.
-double largest_value(const Grid& grid, const ColumnSampler& sampler) {
-  const Index count = std::min(grid.columns, 4 + grid.columns / longest_tile);
-  std::vector<Complex> column(grid.slots.size());
-  double largest = sampler.scale;
-  for (Index i = 0; i < count; ++i) {
-    sampler.sample(grid.x((2 * i + 1) * grid.columns / (2 * count)), column);
-    for (const Complex value : column) largest = std::max(largest, std::abs(value));
-  }
-  return largest;
-}
 
 void sum_series(const Tile& tile, double t, std::span<Complex> column) {
   std::array<double, most_terms> chebyshev{1, t};
@@ -133,7 +141,7 @@ TiledField::TiledField(const Grid& grid, const ColumnSampler& sampler)
   if (pieces_.empty()) return;
   const bool small = grid.columns * slots_ < small_grid_values;
   const double tolerance = std::max(sampler.noise, small ? small_grid_tolerance : large_grid_tolerance);
-  const TileBuilder builder(grid, sampler, largest_value(grid, sampler) * tolerance);
+  const TileBuilder builder(grid, sampler, tolerance);
   parallel_for(grid.columns, longest_tile, [&](Index begin, Index end) {
     builder.cover(begin, end - begin, pieces_[begin / longest_tile]);
   });
