@@ -260,7 +260,7 @@ std::vector<ContourNode> hairpin_contour(const Terminals& terminals, Interval x)
   for (const Interval cluster : joined(marked, 2 * step, decay * step)) {
     std::vector<Complex> corners = path.base(cluster);
     for (const double rise : {4 * step, height}) {
-      corners.insert(corners.begin(), {cluster.low, rise});
+      corners.emplace(corners.begin(), cluster.low, rise);
       corners.emplace_back(cluster.high, rise);
     }
     path.follow(corners);
