@@ -15,7 +15,7 @@
 namespace colonnade {
 namespace {
 
-/// Cells from a shape to the end of its smoothing: Keys' kernel in TE, the hat and its links in TM.
+/// Cells from a shape to the end of its smoothing.
 constexpr double filter_reach = 2;
 /// Rows that the rule at a face extrapolates from.
 constexpr double end_rows = 3;
@@ -108,7 +108,7 @@ void check_size(double slots, double cells, double spacing) {
 void add_rows(Grid& grid, Slot slot, Cells cells, const std::vector<Interval>& heights) {
   const bool between = slot.component == Component::Ex;
   const double offset = between ? 0 : 0.5, pitch = cells.pitch;
-  const double reach = (slot.component == Component::Ez ? filter_reach : between ? 1.5 : 1) - rounding;
+  const double reach = filter_reach - rounding;
   double next = cells.first + (between ? 1 : 0);
   for (const Interval& y : heights) {
     double low = std::ceil((y.low - cells.origin) / pitch - offset - reach);
@@ -170,7 +170,9 @@ Grid make_grid(const Medium& medium, const Scene& scene, double resolution) {
   const std::vector<bool> touched = touched_faces(medium, heights, spacing);
   const bool tm = medium.polarization == Polarization::TM;
   if (tm) spacing = fitted_spacing(medium, touched, spacing);
-  const Index first = first_column(x.low / spacing), end = -first_column(-x.high / spacing);
+  const double stagger = tm ? 0.5 : 0;
+  const Index first = first_column(x.low / spacing - stagger),
+              end = -first_column(-x.high / spacing - stagger);
   Grid grid{spacing, (static_cast<double>(first) + 0.5) * spacing, end - first, {}};
   add_slots(grid, medium, heights, touched, tm ? Component::Ex : Component::Ez);
   if (tm) add_slots(grid, medium, heights, touched, Component::Ey);

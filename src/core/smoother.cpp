@@ -48,9 +48,11 @@ struct Smoother::State {
         first_block(floor_div(offset, block_columns)),
         blocks(floor_div(offset + grid.columns - 1, block_columns) + 1 - first_block) {
     if (medium.polarization == Polarization::TE) {
-      rows.emplace_back(medium, grid, Component::Ez);
+      rows.emplace_back(medium, grid, Component::Ez, Filter{});
     } else {
-      for (Component component : {Component::Ex, Component::Ey}) rows.emplace_back(medium, grid, component);
+      const Filter filter = tm_filter(medium, scene);
+      for (Component component : {Component::Ex, Component::Ey})
+        rows.emplace_back(medium, grid, component, filter);
     }
   }
 

@@ -2,7 +2,7 @@
 //
 // TE: chi = K * (eps - eps_background), with K Keys' cubic kernel along x and along y. It keeps the first
 // three moments, so a pillar thinner than a cell scatters correctly, and chi is smooth in every edge.
-// TM: eps is averaged as a laminate, harmonically across each face and arithmetically along it.
+// TM: the same weights average eps as a laminate, harmonically across each face and arithmetically along it.
 // The shapes are painted over each other before any averaging, so they meet without a seam.
 #pragma once
 

@@ -40,6 +40,8 @@ class Average {
 
 /// `rows` are those of Ez.
 std::unique_ptr<Average> make_te_average(const Grid& grid, const Rows& rows);
+/// The sharpest filter whose overshoot keeps every mean of eps and of 1 / eps well clear of zero.
+Filter tm_filter(const Medium& medium, const Scene& scene);
 /// `rows` are those of Ex and of Ey.
 std::unique_ptr<Average> make_tm_average(const Medium& medium, const Grid& grid, std::span<const Rows> rows);
 

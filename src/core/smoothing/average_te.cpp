@@ -6,6 +6,8 @@
 namespace colonnade::smoothing {
 namespace {
 
+constexpr Filter keys;
+
 class TeAverage final : public Average {
  public:
   TeAverage(const Grid& grid, const Rows& rows) : slots_(grid.slot_count()), rows_(rows) {}
@@ -49,9 +51,8 @@ class TeAverage final : public Average {
   Complex fill_rate(std::size_t sample, double position, const Permittivity& from,
                     const Permittivity& to) const override {
     Complex sum = 0;
-    for_points_near<Keys>(position, position, Tile::columns, [&](int column) {
-      sum += Keys::value(column - position) * rates_[sample][column];
-    });
+    for_points_near(position, position, Tile::columns,
+                    [&](int column) { sum += keys.value(column - position) * rates_[sample][column]; });
     return (to.zz - from.zz) * sum;
   }
 
@@ -65,9 +66,8 @@ class TeAverage final : public Average {
       const Complex contrast = runs[i].permittivity.zz - line.background().zz;
       if (contrast == 0.0) continue;
       const double low = tile.position(runs[i].start.x), high = tile.position(runs[i + 1].start.x);
-      for_points_near<Keys>(low, high, Tile::columns, [&](int column) {
-        profile[column] += contrast * cover<Keys>(low, high, column);
-      });
+      for_points_near(low, high, Tile::columns,
+                      [&](int column) { profile[column] += contrast * keys.cover(low, high, column); });
     }
     return profile;
   }

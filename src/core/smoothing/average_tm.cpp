@@ -1,10 +1,11 @@
-// The TM average, with hat weights, in two steps.
+// The TM average, in two steps.
 //
 // Within a strip: L_x and L_y are the laminates of its materials with normals x and y, and N is the mean of
 // n n^T over its walls, each weighted by its length and its jump in eps. Then
 //   eps = N_xx L_x + N_yy L_y, less N_xy D in the xy entry,  with D = ((L_y - L_x)_xx + (L_x - L_y)_yy) / 2.
 // This is L_x for upright walls, and the exact laminate for a straight wall between isotropic materials.
 // The strips are then stacked as a laminate with normal y.
+#include "core/reach.hpp"
 #include "core/smoothing/average.hpp"
 #include "core/smoothing/filter.hpp"
 #include "core/smoothing/laminate.hpp"
@@ -19,7 +20,7 @@ struct Moments {
   void add(double weight, const Moments& other) {
     across_x += weight * other.across_x;
     across_y += weight * other.across_y;
-    normals += weight * other.normals;
+    normals += std::abs(weight) * other.normals;
   }
 };
 using Profile = std::array<Moments, Tile::columns>;
@@ -29,6 +30,17 @@ Tensor wall_normals(double slope, const Permittivity& left, const Permittivity& 
   const Tensor jump = Tensor::of(left) - Tensor::of(right);
   const double size = std::norm(jump.xx) + std::norm(jump.xy) + std::norm(jump.yy);
   return std::sqrt(size / (1 + slope * slope)) * Tensor{1, -slope, slope * slope};
+}
+
+/// The weight of a wall's normal at a distance. It reaches as far as the filter, but is never negative.
+double window(double t) {
+  const double u = 1 - t * t / (Filter::reach * Filter::reach);
+  return u * u * u;
+}
+
+double window_slope(double t) {
+  const double u = 1 - t * t / (Filter::reach * Filter::reach);
+  return -6 * t * u * u / (Filter::reach * Filter::reach);
 }
 
 /// The first step, for one point.
@@ -65,20 +77,40 @@ class Mixture {
   double walls_ = 0, normal_xy_ = 0, normal_yy_ = 0;
 };
 
+using Samples = std::vector<std::pair<std::size_t, double>>;
+
 /// A strip as one component sees it. All slots share one mixture if it is upright, and else each has its own.
 struct StripMean {
   struct Part {
     Profile moments{};
-    std::vector<std::pair<std::size_t, double>> samples;  ///< With weights that add up to 1.
-    RowWeights slots;                                     ///< The strip's share of each slot's filter.
+    Samples samples;   ///< With weights that add up to 1.
+    RowWeights slots;  ///< The strip's share of each slot's filter.
   };
   Tensor swept_x, swept_y;  ///< Of the background.
   std::vector<Part> parts;
 };
 
+/// Near the strip's end a slot's weights may all but cancel, and then give no mean. There each sign gets a
+/// mixture of its own.
+void add_parts(int slot, const Samples& samples, std::vector<StripMean::Part>& parts) {
+  constexpr double most_cancelled = 0.125;  // The whole of Keys' kernel has 1/13.
+  double positive = 0, negative = 0;
+  for (const auto& [sample, weight] : samples) (weight > 0 ? positive : negative) += weight;
+  const bool whole = -negative <= most_cancelled * positive;
+  for (double total : {whole ? positive + negative : positive, whole ? 0 : negative}) {
+    if (total == 0) continue;
+    StripMean::Part& part = parts.emplace_back();
+    part.slots = {slot, {total}};
+    for (const auto& [sample, weight] : samples) {
+      if (whole || weight * total > 0) part.samples.emplace_back(sample, weight / total);
+    }
+  }
+}
+
 class TmAverage final : public Average {
  public:
-  TmAverage(const Medium& medium, const Grid& grid, std::span<const Rows> rows) : grid_(grid), rows_(rows) {
+  TmAverage(const Medium& medium, const Grid& grid, std::span<const Rows> rows)
+      : grid_(grid), rows_(rows), filter_(rows[0].filter()) {
     for (int slot = 0; slot < grid.slot_count(); ++slot) {
       const Complex background = medium.permittivity[grid.slots[slot].layer];
       backgrounds_.push_back({background, 0, background});
@@ -117,7 +149,7 @@ class TmAverage final : public Average {
     const Tensor before = Tensor::of(from), after = Tensor::of(to);
     const Tensor change_x = sweep_x(after) - sweep_x(before), change_y = sweep_y(after) - sweep_y(before);
     return sum_near(sample, position, [&](double distance, const Moments& rate) {
-      return Hat::value(distance) * (dot(rate.across_x, change_x) + dot(rate.across_y, change_y));
+      return filter_.value(distance) * (dot(rate.across_x, change_x) + dot(rate.across_y, change_y));
     });
   }
 
@@ -136,7 +168,7 @@ class TmAverage final : public Average {
                       const Permittivity& right) const override {
     const Tensor normals = wall_normals(slope, left, right);
     return sum_near(sample, position, [&](double distance, const Moments& rate) {
-      return Hat::slope(distance) * dot(rate.normals, normals);
+      return window_slope(distance) * dot(rate.normals, normals);
     });
   }
 
@@ -157,14 +189,13 @@ class TmAverage final : public Average {
     Complex sum = 0;
     for (int component = 0; component < 2; ++component) {
       const double at = shifted(position, component);
-      for_points_near<Hat>(at, at, Tile::columns,
-                           [&](int column) { sum += term(at - column, rates_[component][sample][column]); });
+      for_points_near(at, at, Tile::columns,
+                      [&](int column) { sum += term(at - column, rates_[component][sample][column]); });
     }
     return sum;
   }
 
-  static Profile smooth(const Tile& tile, const std::vector<Run>& runs, const StripMean& mean,
-                        int component) {
+  Profile smooth(const Tile& tile, const std::vector<Run>& runs, const StripMean& mean, int component) const {
     Profile profile{};
     for (std::size_t i = 0; i + 1 < runs.size(); ++i) {
       const double low = shifted(tile.position(runs[i].start.x), component);
@@ -172,15 +203,14 @@ class TmAverage final : public Average {
       const Tensor tensor = Tensor::of(runs[i].permittivity);
       const Moments own{sweep_x(tensor) - mean.swept_x, sweep_y(tensor) - mean.swept_y, {}};
       if (!own.across_x.zero()) {
-        for_points_near<Hat>(low, high, Tile::columns,
-                             [&](int column) { profile[column].add(cover<Hat>(low, high, column), own); });
+        for_points_near(low, high, Tile::columns,
+                        [&](int column) { profile[column].add(filter_.cover(low, high, column), own); });
       }
       if (i == 0) continue;
       const Tensor normals =
           wall_normals(runs[i].start.slope, runs[i - 1].permittivity, runs[i].permittivity);
-      for_points_near<Hat>(low, low, Tile::columns, [&](int column) {
-        profile[column].normals += Hat::value(column - low) * normals;
-      });
+      for_points_near(low, low, Tile::columns,
+                      [&](int column) { profile[column].normals += window(column - low) * normals; });
     }
     return profile;
   }
@@ -189,20 +219,18 @@ class TmAverage final : public Average {
   std::vector<StripMean::Part> plan(const Tile& tile, const Strip& strip, int component) const {
     const RowWeights whole = rows_[component].integral(strip.layer, strip.y);
     if (strip.upright) return {{{}, {{strip.begin, 1.0}}, whole}};
-    std::vector<StripMean::Part> parts(whole.values.size());
-    for (int i = 0; i < std::ssize(parts); ++i) parts[i].slots = {whole.first + i, {0.0}};
+    std::vector<Samples> by_slot(whole.values.size());
     for (std::size_t sample = strip.begin; sample < strip.end; ++sample) {
       const RowWeights weights = tile.weights(rows_[component], strip, sample);
       for (int i = 0; i < std::ssize(weights.values); ++i) {
         const int index = weights.first + i - whole.first;
-        if (weights.values[i] == 0 || index < 0 || index >= std::ssize(parts)) continue;
-        parts[index].samples.emplace_back(sample, weights.values[i]);
-        parts[index].slots.values[0] += weights.values[i];
+        if (weights.values[i] == 0 || index < 0 || index >= std::ssize(by_slot)) continue;
+        by_slot[index].emplace_back(sample, weights.values[i]);
       }
     }
-    for (StripMean::Part& part : parts) {
-      for (auto& sample : part.samples) sample.second /= part.slots.values[0];
-    }
+    std::vector<StripMean::Part> parts;
+    parts.reserve(by_slot.size());
+    for (int i = 0; i < std::ssize(by_slot); ++i) add_parts(whole.first + i, by_slot[i], parts);
     return parts;
   }
 
@@ -252,6 +280,7 @@ class TmAverage final : public Average {
 
   const Grid& grid_;
   std::span<const Rows> rows_;
+  Filter filter_;
   std::vector<Tensor> backgrounds_, swept_;  ///< Of each slot's layer.
   std::vector<double> heights_;
   std::vector<Tensor> stacked_;  ///< For each cell. `differentiate` replaces it with the derivatives by it.
@@ -261,6 +290,19 @@ class TmAverage final : public Average {
 };
 
 }  // namespace
+
+Filter tm_filter(const Medium& medium, const Scene& scene) {
+  constexpr double most_lost = 0.5;
+  double least = HUGE_VAL, most = 0;
+  for (const Reach& part : reaches(medium, scene)) {
+    for (Complex value : {part.permittivity.xx, part.permittivity.yy, medium.permittivity[part.layer]}) {
+      least = std::min(least, value.real());
+      most = std::max(most, std::abs(value));
+    }
+  }
+  if (most <= least) return {};
+  return {std::clamp(most_lost * least / (Filter::overshoot * (most - least)), 0.0, 1.0)};
+}
 
 std::unique_ptr<Average> make_tm_average(const Medium& medium, const Grid& grid, std::span<const Rows> rows) {
   return std::make_unique<TmAverage>(medium, grid, rows);

@@ -37,7 +37,8 @@ Links::Links(const Medium& medium, const Scene& scene, const Grid& grid) : slots
         std::partition_point(grid.slots.begin(), first_ey, [&](const Slot& slot) { return slot.y < y; });
     for (int ex = static_cast<int>(above - grid.slots.begin()) - 1, end = ex + 2; ex < end; ++ex) {
       if (ex < 0 || grid.slots[ex].component != Component::Ex) continue;
-      const Shares shares = getenv("LINKEY") ? Shares{0, 0.25} : Shares{0.125, 0.125};
+      if (std::abs(grid.slots[ex].y - y) > grid.spacing) continue;
+      const Shares shares = Shares{0.125, 0.125};
       list_.insert(list_.end(), {{ex, ey, 0}, {ex, ey, 1}});
       shares_.insert(shares_.end(), 2, shares);
     }

@@ -1,10 +1,11 @@
 #include "core/smoothing/rows.hpp"
 
 #include "core/reach.hpp"
-#include "core/smoothing/filter.hpp"
 
 namespace colonnade::smoothing {
 namespace {
+
+constexpr int extrapolation_degree = 2;
 
 bool on_face(const Medium& medium, const Slot& slot) {
   return slot.component == Component::Ex && slot.layer > 0 && slot.y == medium.faces[slot.layer - 1];
@@ -24,6 +25,14 @@ std::vector<double> layer_pitches(const Medium& medium, const Grid& grid) {
   return pitches;
 }
 
+/// The row from 0 to `last` whose mirror image this is. The mirrors lie on the end rows, or half a cell
+/// outside.
+int mirrored(int row, int last, bool on_ends) {
+  const int gap = on_ends && last > 0 ? 0 : 1;
+  while (row < 0 || row > last) row = (row < 0 ? -gap : 2 * last + gap) - row;
+  return row;
+}
+
 /// Lagrange's weight of point `node` among 0 .. degree, at `t`.
 double lagrange(int node, int degree, double t) {
   double weight = 1;
@@ -35,8 +44,8 @@ double lagrange(int node, int degree, double t) {
 
 }  // namespace
 
-Rows::Rows(const Medium& medium, const Grid& grid, Component component)
-    : cubic_(component == Component::Ez), spacing_(grid.spacing), cell_heights_(grid.slots.size()) {
+Rows::Rows(const Medium& medium, const Grid& grid, Component component, Filter filter)
+    : component_(component), filter_(filter), spacing_(grid.spacing), cell_heights_(grid.slots.size()) {
   const std::vector<double> pitches = layer_pitches(medium, grid);
   const auto add = [&](int index, int layer, double share) {
     const double y = grid.slots[index].y, pitch = pitches[layer];
@@ -65,9 +74,9 @@ const Rows::Band* Rows::find(int layer, double y) const {
   return band != bands_.end() && band->layer == layer && y >= band->y - band->pitch ? &*band : nullptr;
 }
 
-template <class Filter, class Weight>
-RowWeights Rows::fold(const Band& band, double low, double high, Weight weight) {
-  const int degree = std::min(Filter::degree, band.count - 1), last = band.count - 1;
+template <class Weight>
+RowWeights Rows::fold(const Band& band, double low, double high, Weight weight) const {
+  const int degree = std::min(extrapolation_degree, band.count - 1), last = band.count - 1;
   const int from = static_cast<int>(std::floor(low)) + 1 - Filter::reach;
   const int to = static_cast<int>(std::ceil(high)) - 1 + Filter::reach;
   const int first = std::max(0, to > last ? std::min(from, last - degree) : from);
@@ -75,8 +84,9 @@ RowWeights Rows::fold(const Band& band, double low, double high, Weight weight) 
   RowWeights weights{band.first + first, std::vector<double>(end - first)};
   for (int row = from; row <= to; ++row) {
     const double value = weight(row);
-    if (row >= 0 && row <= last) {
-      weights.values[row - first] += value;
+    if (component_ != Component::Ez || (row >= 0 && row <= last)) {
+      weights.values[std::clamp(mirrored(row, last, component_ == Component::Ex), first, end - 1) - first] +=
+          value;
       continue;
     }
     for (int node = 0; node <= degree; ++node) {
@@ -94,16 +104,14 @@ RowWeights Rows::integral(int layer, Interval y) const {
     return std::clamp((height - band->y) / band->pitch, -1.0, double(band->count));
   };
   const double low = position(y.low), high = position(y.high), scale = band->pitch / spacing_;
-  return cubic_ ? fold<Keys>(*band, low, high, [&](int row) { return scale * cover<Keys>(low, high, row); })
-                : fold<Hat>(*band, low, high, [&](int row) { return scale * cover<Hat>(low, high, row); });
+  return fold(*band, low, high, [&](int row) { return scale * filter_.cover(low, high, row); });
 }
 
 RowWeights Rows::sample(int layer, double y, double height) const {
   const Band* band = find(layer, y);
   if (!band) return {};
   const double t = (y - band->y) / band->pitch, scale = height / spacing_;
-  return cubic_ ? fold<Keys>(*band, t, t, [&](int row) { return scale * Keys::value(row - t); })
-                : fold<Hat>(*band, t, t, [&](int row) { return scale * Hat::value(row - t); });
+  return fold(*band, t, t, [&](int row) { return scale * filter_.value(row - t); });
 }
 
 void Rows::add_ends(std::vector<double>& heights) const {

@@ -1,12 +1,14 @@
 // Quadrature across the thickness. The weight of row j for the heights [a, b] is the integral over them of
-// phi_j(y) / h, where phi_j is the filter centred on the row. Where the filter needs a row beyond a face of
-// the background, that row is extrapolated from the nearest ones on this side. With Keys' kernel and a shape
-// that stands on the face, this gives Gregory's end weights, 1 + (2, -3, 1) / 24.
+// phi_j(y) / h, where phi_j is the filter centred on the row. The filter may need rows beyond a face of the
+// background, where the field is not smooth. TE extrapolates them from the three nearest rows on this side,
+// which for a shape that stands on the face gives Gregory's end weights, 1 + (2, -3, 1) / 24. TM mirrors them
+// in the face, which keeps each slot's weights a mean.
 #pragma once
 
 #include <vector>
 
 #include "core/grid.hpp"
+#include "core/smoothing/filter.hpp"
 
 namespace colonnade::smoothing {
 
@@ -19,7 +21,9 @@ struct RowWeights {
 /// The rows of one component.
 class Rows {
  public:
-  Rows(const Medium& medium, const Grid& grid, Component component);
+  Rows(const Medium& medium, const Grid& grid, Component component, Filter filter);
+
+  const Filter& filter() const { return filter_; }
 
   /// For heights within one layer. They are empty where the grid has no rows.
   RowWeights integral(int layer, Interval y) const;
@@ -40,10 +44,11 @@ class Rows {
     double y = 0, pitch = 0;
   };
   const Band* find(int layer, double y) const;
-  template <class Filter, class Weight>
-  static RowWeights fold(const Band& band, double low, double high, Weight weight);
+  template <class Weight>
+  RowWeights fold(const Band& band, double low, double high, Weight weight) const;
 
-  bool cubic_;
+  Component component_;
+  Filter filter_;
   double spacing_;
   std::vector<Band> bands_;
   std::vector<double> cell_heights_;

@@ -44,7 +44,7 @@ struct Survey {
       add_faces(*pixels);
     } else if (std::holds_alternative<GaussianBump>(piece.shape.outline)) {
       // Opaque in its blend as far as the filters of its outermost rows reach.
-      add(Interval{piece.box.y.low - Keys::reach * spacing, piece.box.y.high + Keys::reach * spacing});
+      add(Interval{piece.box.y.low - Filter::reach * spacing, piece.box.y.high + Filter::reach * spacing});
     } else {
       add(piece.box.y);
     }
@@ -94,7 +94,7 @@ bool any_inside(const std::vector<Interval>& intervals, Interval y, double toler
 Tile::Tile(const Canvas& canvas, std::span<const Rows> rows, double spacing, Index block)
     : spacing(spacing),
       origin(static_cast<double>(block * block_columns) + 0.5),
-      x{(origin - Keys::reach - 1) * spacing, (origin + block_columns + Keys::reach) * spacing},
+      x{(origin - Filter::reach - 1) * spacing, (origin + block_columns + Filter::reach) * spacing},
       pieces(canvas.near(x)) {
   const Medium& medium = canvas.medium();
   const double tolerance = same_height * medium.wavelength;
