@@ -23,6 +23,8 @@ constexpr double least_margin = 24, least_margin_share = 0.2;
 constexpr double blend = 0.15;
 /// In wavelengths: how far the near bands reach along x and along y, and the width of their tiles.
 constexpr double near_reach = 8, near_height = 2.5, tile_width = 96;
+/// They end where a wave decays by exp(-this) on its way to the nearest target.
+constexpr double near_extinction = 18;
 /// The width of the window that ends the integral at the grid's highest kx, over that kx.
 constexpr double grid_blend = 0.15;
 /// A window erfc(t) / 2 is within 1e-8 of 0 or 1 past t = +-this.
@@ -150,7 +152,7 @@ Index TotalField::tile_of(double x) const {
   return x < left || x > right ? -1 : static_cast<Index>((x - left) / (tile_width * wavelength));
 }
 
-std::vector<Band> TotalField::near_bands(Interval x) const {
+std::vector<Band> TotalField::near_bands(Interval x, double distance) const {
   const Grid& grid = solved_.grid;
   const double reach = near_reach * solved_.medium.wavelength;
   const auto column = [&](double at) {
@@ -161,7 +163,9 @@ std::vector<Band> TotalField::near_bands(Interval x) const {
   const double step = 2 * pi / (x.length() + 2 * reach);
   // Starting half a window's width past the last pole leaves out less than 1e-6.
   const double first = travelling_ + blend * solved_.medium.wavenumber() / 2;
-  const auto count = static_cast<Index>(((1 + window_reach * grid_blend) * pi / grid.spacing - first) / step);
+  const double last = std::min((1 + window_reach * grid_blend) * pi / grid.spacing,
+                               std::hypot(travelling_, near_extinction / std::max(distance, grid.spacing)));
+  const auto count = static_cast<Index>((last - first) / step);
   std::vector<Band> bands;
   if (begin == end || count <= 0) return bands;
   for (double way : {1.0, -1.0})
@@ -184,9 +188,11 @@ std::vector<Fields> TotalField::rows(const Progression& x, std::span<const doubl
   std::vector<Fields> out(heights.size() * x.count);
   std::vector<Fields*> starts, near_starts;
   std::vector<double> near_heights;
+  double distance = near_height * solved_.medium.wavelength;
   for (double y : heights) {
     starts.push_back(out.data() + starts.size() * x.count);
     if (!is_near(y)) continue;
+    distance = std::min(distance, sheets_.distance(y));
     near_heights.push_back(y);
     near_starts.push_back(starts.back());
   }
@@ -206,7 +212,7 @@ std::vector<Fields> TotalField::rows(const Progression& x, std::span<const doubl
     poll();
     const double from = x[begin].real(), to = x[end - 1].real();
     if (tile >= 0)
-      for (const Band& band : near_bands({std::min(from, to), std::max(from, to)}))
+      for (const Band& band : near_bands({std::min(from, to), std::max(from, to)}, distance))
         band.add_rows(x.part(begin, end), near_heights, near_starts, components);
     for (Fields*& start : near_starts) start += end - begin;
   }
@@ -277,8 +283,12 @@ void TotalField::add_near(std::span<const Point> points, std::span<Fields> out) 
     poll();
     const std::vector<Index>& members = tile.second;
     Interval x{points[members[0]].x, points[members[0]].x};
-    for (Index i : members) x = hull(x, {points[i].x, points[i].x});
-    for (const Band& band : near_bands(x))
+    double distance = near_height * solved_.medium.wavelength;
+    for (Index i : members) {
+      x = hull(x, {points[i].x, points[i].x});
+      distance = std::min(distance, sheets_.distance(points[i].y));
+    }
+    for (const Band& band : near_bands(x, distance))
       parallel_for(std::ssize(members), 1, [&](Index member, Index) {
         band.add_segment({points[members[member]], {}, 1}, out.subspan(members[member], 1));
       });

@@ -40,8 +40,8 @@ class TotalField {
  private:
   /// Makes the far bands valid for targets in a box. False if those lie too far away for that.
   bool cover(Interval x, Interval y);
-  /// The near bands for targets in x.
-  std::vector<Band> near_bands(Interval x) const;
+  /// The near bands for targets in x, at `distance` or more from the sheets.
+  std::vector<Band> near_bands(Interval x, double distance) const;
   /// The tile that holds x, counted from the device's left. Negative where the near field does not reach.
   Index tile_of(double x) const;
   /// The share of the far bands in the integral, and that of all bands.
