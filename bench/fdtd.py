@@ -1,0 +1,155 @@
+"""Compares Colonnade with FDTD (Meep) on the paper's three-layer gratings, and prints Markdown tables.
+
+The error is that of Ez on a line a wavelength above the device, in the 2-norm. The truth is Colonnade's own
+solution on a grid refined until its estimated error is under 0.1%. Times are CPU seconds of the whole
+program. The paper's range is `--widths 50 100 200 400 800 1600 --samples 5`.
+"""
+
+import argparse
+import json
+import resource
+import subprocess
+import sys
+import tempfile
+from collections import defaultdict
+from dataclasses import asdict, dataclass
+from pathlib import Path
+from typing import Any
+
+import h5py
+import numpy as np
+from fdtd_device import as_job, random_device
+
+HERE = Path(__file__).resolve().parent
+TRUTH_ERROR = 1e-3
+# The truth's error is estimated as if it fell with the square of the spacing. It falls somewhat faster.
+ASSUMED_ORDER = 2
+DEFAULT = "Colonnade, default"
+
+
+@dataclass(frozen=True)
+class Result:
+    solver: str
+    width: float
+    seed: int
+    error: float
+    seconds: float
+
+
+def cpu_seconds(command: list[Any]) -> float:
+    before = resource.getrusage(resource.RUSAGE_CHILDREN)
+    done = subprocess.run([str(word) for word in command], capture_output=True, text=True, check=False)
+    if done.returncode != 0:
+        sys.exit(f"{command[0]} exited with {done.returncode}:\n{done.stderr}")
+    after = resource.getrusage(resource.RUSAGE_CHILDREN)
+    return after.ru_utime + after.ru_stime - before.ru_utime - before.ru_stime
+
+
+def by_colonnade(program: Path, width: float, seed: int, resolution: float | None) -> tuple[Any, float]:
+    with tempfile.TemporaryDirectory() as folder:
+        job, run = Path(folder, "job.json"), Path(folder, "run")
+        job.write_text(json.dumps(as_job(random_device(width, seed), resolution)))
+        seconds = cpu_seconds([program, "run", job, "-o", run])
+        with h5py.File(run / "fields.h5") as fields:
+            return fields["cases/0/monitors/0/Ez"][:], seconds
+
+
+def by_meep(python: str, width: float, seed: int, resolution: int) -> tuple[Any, float]:
+    with tempfile.TemporaryDirectory() as folder:
+        output = Path(folder, "field.npy")
+        seconds = cpu_seconds([python, HERE / "fdtd_meep.py", width, seed, resolution, output])
+        return np.load(output), seconds
+
+
+def error(field: Any, truth: Any) -> float:
+    return float(np.linalg.norm(field - truth) / np.linalg.norm(truth))
+
+
+def converged(options: argparse.Namespace, width: float, seed: int) -> tuple[Any, Result]:
+    """The first grid of the ladder that is fine enough, or else the last, with its estimated error."""
+    field, seconds = by_colonnade(options.program, width, seed, options.truth[0])
+    for coarse, fine in zip(options.truth, options.truth[1:], strict=False):
+        before, (field, seconds) = field, by_colonnade(options.program, width, seed, fine)
+        estimate = error(before, field) / ((fine / coarse) ** ASSUMED_ORDER - 1)
+        if estimate < TRUTH_ERROR:
+            break
+    else:
+        print(f"width {width:g}, sample {seed}: the truth is good only to {estimate:.2%}", file=sys.stderr)
+    return field, Result("the truth (estimated error)", width, seed, estimate, seconds)
+
+
+def compare(options: argparse.Namespace, width: float, seed: int) -> list[Result]:
+    truth, own = converged(options, width, seed)
+    runs = {DEFAULT: by_colonnade(options.program, width, seed, None)}
+    for resolution in options.resolutions:
+        runs[f"Colonnade, {resolution:g} points"] = by_colonnade(options.program, width, seed, resolution)
+    if width <= options.meep_up_to and seed < options.meep_samples:
+        for resolution in options.meep:
+            runs[f"Meep, {resolution} points"] = by_meep(options.meep_python, width, seed, resolution)
+    return [own] + [
+        Result(name, width, seed, error(field, truth), time) for name, (field, time) in runs.items()
+    ]
+
+
+def print_tables(results: list[Result]) -> None:
+    groups: dict[tuple[float, str], list[Result]] = defaultdict(list)
+    for result in results:
+        groups[result.width, result.solver].append(result)
+    print(
+        "| width (λ) | solver | samples | mean error | worst error | CPU seconds |\n|---|---|---|---|---|---|"
+    )
+    for (width, solver), group in groups.items():
+        errors, seconds = [r.error for r in group], np.mean([r.seconds for r in group])
+        figures = f"{np.mean(errors):.2%} | {max(errors):.2%} | {seconds:.3g}"
+        print(f"| {width:g} | {solver} | {len(group)} | {figures} |")
+    own = {(r.width, r.seed): r for r in results if r.solver == DEFAULT}
+    if len({width for width, _ in own}) > 1:
+        slope = np.polyfit(
+            np.log([r.width for r in own.values()]), np.log([r.seconds for r in own.values()]), 1
+        )[0]
+        print(f"\nAt the default settings, the time grows as width^{slope:.2f}.")
+    for meep in results:
+        if meep.solver.startswith("Meep"):
+            ours = own[meep.width, meep.seed]
+            print(
+                f"{meep.solver}, width {meep.width:g}, sample {meep.seed}: "
+                f"{meep.seconds / ours.seconds:.0f} times the default's time, "
+                f"for {meep.error / ours.error:.1f} times its error."
+            )
+
+
+def parse_options() -> argparse.Namespace:
+    parser = argparse.ArgumentParser(
+        description=__doc__, formatter_class=argparse.ArgumentDefaultsHelpFormatter
+    )
+    add = parser.add_argument
+    add("--program", type=Path, default=HERE.parent / "build/release/colonnade", help="Colonnade")
+    add("--widths", type=float, nargs="+", default=[6, 25, 50], help="in wavelengths, 3 or more")
+    add("--samples", type=int, default=1, help="random devices of each width")
+    add("--resolutions", type=float, nargs="*", default=[40], help="to run beside the default")
+    add("--truth", type=float, nargs="+", default=[64, 96, 144], help="the truth's ladder of resolutions")
+    add("--meep", type=int, nargs="*", default=[20, 40], help="Meep's resolutions")
+    add("--meep-up-to", type=float, default=6, help="the greatest width that Meep runs")
+    add("--meep-samples", type=int, default=1, help="the samples of each width that Meep runs")
+    add("--meep-python", default="/usr/bin/python3", help="a Python that has Meep")
+    add("--json", type=Path, help="a file for every result, rewritten after each device")
+    options = parser.parse_args()
+    if len(options.truth) < 2 or min(options.widths) < 3:
+        parser.error("--truth needs at least two resolutions, and every width must be 3 or more")
+    return options
+
+
+def main() -> None:
+    options = parse_options()
+    results: list[Result] = []
+    for width in options.widths:
+        for seed in range(options.samples):
+            print(f"width {width:g}, sample {seed}", file=sys.stderr)
+            results += compare(options, width, seed)
+            if options.json:
+                options.json.write_text(json.dumps([asdict(result) for result in results], indent=1))
+    print_tables(results)
+
+
+if __name__ == "__main__":
+    main()
