@@ -42,10 +42,10 @@ struct Green::State {
   std::unique_ptr<const ScatteredField> scattered;
 };
 
-Green::Green(const Medium& medium, std::vector<Site> sources, std::vector<Site> targets, double reach) {
+Green::Green(const Medium& background, std::vector<Site> sources, std::vector<Site> targets, double reach) {
   auto state = std::make_shared<State>();
   Terminals& terminals = state->terminals;
-  terminals.medium = medium;
+  const Medium& medium = terminals.medium = without_idle_faces(background);
   for (const Site& site : sources) terminals.sources.push_back(source_terminal(medium, site));
   for (const Site& site : targets) {
     const int layer = medium.layer_at(site.y);

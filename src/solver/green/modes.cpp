@@ -140,7 +140,8 @@ Wave Mode::profile(double y) const {
   return superposed({piece.rising, piece.falling}, layer_waves(faces, layer, piece.ky, y), piece.ky);
 }
 
-std::vector<Mode> find_modes(const Medium& medium) {
+std::vector<Mode> find_modes(const Medium& background) {
+  const Medium medium = without_idle_faces(background);
   if (medium.uniform()) return {};
   std::vector<Mode> modes = bound_modes(medium);
   const std::optional<Medium> rest = without_handle(medium);

@@ -39,6 +39,17 @@ ComponentRule component_rule(const Medium& medium, Component component, int laye
   return {};
 }
 
+Medium without_idle_faces(const Medium& medium) {
+  Medium merged{medium.wavelength, medium.polarization, {medium.permittivity.front()}, {}};
+  for (std::size_t face = 0; face < medium.faces.size(); ++face) {
+    const Complex above = medium.permittivity[face + 1];
+    if (std::abs(above - merged.permittivity.back()) <= 1e-12 * std::abs(above)) continue;
+    merged.permittivity.push_back(above);
+    merged.faces.push_back(medium.faces[face]);
+  }
+  return merged;
+}
+
 Complex slope_divisor(const Medium& medium, int layer) {
   return medium.polarization == Polarization::TE ? 1.0 : medium.permittivity[layer];
 }

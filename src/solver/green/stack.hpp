@@ -33,6 +33,10 @@ struct ComponentRule {
 /// The components of the other polarization are zero.
 ComponentRule component_rule(const Medium& medium, Component component, int layer);
 
+/// The same background without the faces between equal layers. Off the real axis of kx, two such layers can
+/// take opposite roots for ky, and then no reflection coefficient describes their face.
+Medium without_idle_faces(const Medium& medium);
+
 /// p: 1 in TE, the layer's permittivity in TM.
 Complex slope_divisor(const Medium& medium, int layer);
 
