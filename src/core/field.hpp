@@ -29,6 +29,8 @@ class Field {
   void write(Index column, std::span<const Complex> values);
   void add(Index column, std::span<const Complex> values, Complex weight = 1);
   Field copy() const;
+  /// Drops the columns after the first `count`.
+  void keep_columns(Index count) { columns_ = count < columns_ ? count : columns_; }
 
   /// The storage. Real must match `precision()`.
   template <class Real>

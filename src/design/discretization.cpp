@@ -2,13 +2,11 @@
 
 #include <algorithm>
 
-#include "design/stopwatch.hpp"
+#include "core/stopwatch.hpp"
+#include "design/mirror.hpp"
 
 namespace colonnade {
 namespace {
-
-/// In wavelengths: of the half-filled pillars that guide the reduced basis.
-constexpr double sample_pitch = 0.3;
 
 /// Passes over a field that are not the solver's: materials, sources, probes and gradient.
 constexpr double field_passes = 8;
@@ -16,21 +14,12 @@ constexpr double field_passes = 8;
 constexpr double bytes_per_second = 2e9;
 
 SolverOptions options_for(const Problem& problem, const std::function<void()>& poll) {
-  return {final_tolerance(problem), problem.solver.method, poll};
-}
-
-/// No design enters the compression, so that a resumed run has the same one.
-Edges sample_edges(const Scene& scene, double wavelength) {
-  Edges edges;
-  for (const PillarRow& row : scene.rows) {
-    const auto count = static_cast<Index>(2 * std::ceil(row.x.length() / (sample_pitch * wavelength)));
-    std::vector<double>& sample = edges.emplace_back();
-    for (Index i = 0; i < count; ++i) {
-      sample.push_back(row.x.low +
-                       row.x.length() * (static_cast<double>(i) + 0.5) / static_cast<double>(count));
-    }
-  }
-  return edges;
+  SolverOptions options;
+  options.tolerance = final_tolerance(problem);
+  options.method = problem.solver.method;
+  options.poll = poll;
+  options.team = problem.team;
+  return options;
 }
 
 }  // namespace
@@ -42,18 +31,22 @@ Discretization::Discretization(Medium medium, Scene scene, double resolution, co
       options_(options_for(problem, poll)),
       grid_(make_grid(medium_, scene_, resolution)),
       kernel_(make_kernel(medium_, grid_, problem.solver.quadrature_order)),
-      smoother_(medium_, scene_, grid_),
-      solver_(medium_, grid_, *kernel_, contrast(sample_edges(scene_, medium_.wavelength)), options_) {}
+      mirror_(problem.mirror && middle_column(grid_) > 0 && middle_column(grid_) < grid_.columns) {}
 
 EngineCost Discretization::predict(const Medium& medium, const Scene& scene, double resolution,
                                    const Problem& problem, bool gradient, int solves, int factorizations) {
   const Grid grid = make_grid(medium, scene, resolution);
-  const SolverCost cost = predict_cost(medium, grid, options_for(problem, {}));
+  const bool half = problem.mirror && std::all_of(problem.cases.begin(), problem.cases.end(),
+                                                  [](const Case& each) { return is_even(each.source); });
+  const SolverCost cost = predict_cost(medium, Domain::solved_part(grid, half), options_for(problem, {}));
   // Beside a solve's own space: the contrast, and during the adjoint solve the forward field and residual.
-  const double fields = (medium.polarization == Polarization::TM ? 2 : 1) + (gradient ? 2 : 0);
+  const double fields = 1 + (gradient ? 2 : 0);
+  // Monitors take the field and the polarization on the whole grid, once the solve's space is free again.
+  const double assembled = 2.0 * (half ? 2 : 1) * problem.team->size() * cost.field_bytes;
   const double each_solve = cost.solve_seconds + field_passes / 2 * cost.field_bytes / bytes_per_second;
   return {static_cast<double>(grid.columns) * grid.slot_count(),
-          cost.factor_bytes + cost.solve_bytes + fields * cost.field_bytes, cost.setup_seconds,
+          cost.factor_bytes + std::max(cost.solve_bytes, assembled) + fields * cost.field_bytes,
+          cost.setup_seconds,
           factorizations * cost.factor_seconds + solves * (gradient ? 2 : 1) * each_solve};
 }
 
@@ -63,19 +56,33 @@ std::shared_ptr<const Source> Discretization::source(const SourceSpec& spec) con
 
 Probes Discretization::probes(const std::vector<Measurement>& measurements) const {
   Probes probes;
-  for (const Measurement& each : measurements) probes.push_back(make_probe(each, medium_, grid_, kernel_));
+  for (const Measurement& each : measurements) {
+    ProbePair& pair = probes.emplace_back();
+    pair.probe = make_probe(each, medium_, grid_, kernel_);
+    if (!mirror_) continue;
+    const auto [image, sign] = mirror_image(each);
+    pair.image = image == each ? pair.probe : make_probe(image, medium_, grid_, kernel_);
+    pair.sign = sign;
+  }
   return probes;
 }
 
 EngineSeconds Discretization::seconds() const {
   EngineSeconds seconds = seconds_;
-  seconds.solver = solver_.seconds();
+  for (const auto& domain : domains_) {
+    if (domain) seconds += EngineSeconds{domain->solver().seconds()};
+  }
   return seconds;
 }
 
-Contrast Discretization::contrast(const Edges& edges) {
-  const Stopwatch watch(seconds_.materials);
-  return smoother_.contrast(edges, precision_for(options_));
+Domain& Discretization::domain(bool half) {
+  if (!domains_[half]) {
+    const Stopwatch watch(seconds_.setup);
+    SolverOptions options = options_;
+    options.mirror = half;
+    domains_[half] = std::make_unique<Domain>(medium_, scene_, grid_, *kernel_, options);
+  }
+  return *domains_[half];
 }
 
 double Discretization::tolerance(const Request& request) const {
@@ -83,29 +90,61 @@ double Discretization::tolerance(const Request& request) const {
 }
 
 Discretization::Factored::Factored(Discretization& owner, Edges edges, int effort)
-    : owner_(owner), edges_(std::move(edges)), factors_(owner.solver_, owner.contrast(edges_), effort) {}
+    : owner_(owner), edges_(std::move(edges)), effort_(effort) {}
 
-Forward Discretization::Factored::solve(const Source& source, const Probes& probes, const Request& request,
-                                        std::size_t case_index) {
-  const Grid& grid = owner_.grid_;
-  Field incident = owner_.zero_field();
+void Discretization::Factored::factor(Domain& domain) {
+  effort_ = effort();
+  factors_.reset();
+  Contrast contrast;
+  {
+    const Stopwatch watch(owner_.seconds_.materials);
+    contrast = domain.contrast(edges_);
+  }
+  factors_.emplace(domain.solver(), std::move(contrast), effort_);
+  domain_ = &domain;
+}
+
+std::vector<std::pair<const Probe*, double>> Discretization::Factored::terms(const ProbePair& pair) const {
+  if (!domain_->mirror()) return {{pair.probe.get(), 1}};
+  if (pair.image == pair.probe) return {{pair.probe.get(), 1 + pair.sign}};
+  return {{pair.probe.get(), 1}, {pair.image.get(), pair.sign}};
+}
+
+Forward Discretization::Factored::solve(const Source& source, bool even, const Probes& probes,
+                                        const Request& request, std::size_t case_index) {
+  // Factors of the whole grid, once there, serve an even source too.
+  const bool half = even && owner_.mirror_ && is_even(edges_);
+  if (!domain_ || (domain_->mirror() && !half)) factor(owner_.domain(half));
+  const Grid& own = domain_->own();
+  const Team& team = *owner_.options_.team;
+  Field incident = domain_->zero_field();
   {
     const Stopwatch watch(owner_.seconds_.waves);
-    source.add_to(grid, 1, incident);
+    source.add_to(own, 1, incident);
   }
-  Forward forward{factors_.solve(std::move(incident), owner_.tolerance(request)), {}};
+  Forward forward{factors_->solve(std::move(incident), owner_.tolerance(request)), {}};
   if (!request.gradient) forward.solution.residual = {};
   Field polarization;
   {
     const Stopwatch watch(owner_.seconds_.waves);
-    polarization = factors_.contrast().polarization(forward.solution.field);
-    for (const auto& probe : probes) {
-      forward.amplitudes.push_back(probe->direct(source) + probe->scattered(grid, polarization));
+    polarization = factors_->contrast().polarization(forward.solution.field);
+    for (const ProbePair& pair : probes) {
+      Complex& amplitude = forward.amplitudes.emplace_back(team.rank() == 0 ? pair.probe->direct(source) : 0);
+      for (const auto& [probe, weight] : terms(pair))
+        amplitude += weight * probe->scattered(own, polarization);
     }
+    team.sum({reinterpret_cast<double*>(forward.amplitudes.data()), 2 * forward.amplitudes.size()});
   }
-  if (request.visit) {
-    request.visit({case_index, owner_.medium_, owner_.scene_, edges_, grid, owner_.kernel_, source,
-                   forward.solution.field, polarization});
+  if (!request.visit) return forward;
+
+  Field assembled;
+  if (!domain_->whole()) {
+    polarization = domain_->assemble(polarization);
+    assembled = domain_->assemble(forward.solution.field);
+  }
+  if (team.rank() == 0) {
+    request.visit({case_index, owner_.medium_, owner_.scene_, edges_, owner_.grid_, owner_.kernel_, source,
+                   domain_->whole() ? forward.solution.field : assembled, polarization});
   }
   return forward;
 }
@@ -113,26 +152,32 @@ Forward Discretization::Factored::solve(const Source& source, const Probes& prob
 Backward Discretization::Factored::solve_adjoint(Forward forward, const Probes& probes,
                                                  const std::vector<Complex>& derivatives,
                                                  const Request& request) {
-  const Grid& grid = owner_.grid_;
-  Field incident = owner_.zero_field();
+  // Under a mirror only the even part of the adjoint source meets the even field: the mean of the halves.
+  const double halves = domain_->mirror() ? 2 : 1;
+  Field incident = domain_->zero_field();
   {
     // The factor 2 of df = 2 Re A . (d chi) E goes into A.
     const Stopwatch watch(owner_.seconds_.waves);
-    for (std::size_t i = 0; i < probes.size(); ++i) probes[i]->add_to(grid, 2.0 * derivatives[i], incident);
+    for (std::size_t i = 0; i < probes.size(); ++i) {
+      for (const auto& [probe, weight] : terms(probes[i])) {
+        probe->add_to(domain_->own(), 2 * weight / halves * derivatives[i], incident);
+      }
+    }
   }
-  Solution adjoint = factors_.solve(std::move(incident), owner_.tolerance(request));
+  Solution adjoint = factors_->solve(std::move(incident), owner_.tolerance(request));
+  adjoint.residual = {};
 
   const Stopwatch watch(owner_.seconds_.gradient);
   const Field& field = forward.solution.field;
   Backward backward{
-      owner_.smoother_.edge_gradient(edges_, field, adjoint.field), {}, 0, adjoint.error, adjoint.steps};
+      domain_->edge_gradient(edges_, field, adjoint.field), {}, 0, adjoint.error, adjoint.steps};
   for (int row = 0; request.sensitivity && row < std::ssize(edges_); ++row) {
-    backward.sensitivities.push_back(
-        {grid.first_x, grid.spacing, owner_.smoother_.fill_gradient(row, edges_, field, adjoint.field)});
+    backward.sensitivities.push_back({owner_.grid_.first_x, owner_.grid_.spacing,
+                                      domain_->fill_gradient(row, edges_, field, adjoint.field)});
   }
-  adjoint.residual = {};
   backward.correction =
-      dot(adjoint.field, factors_.contrast().polarization(forward.solution.residual)).real();
+      halves * dot(adjoint.field, factors_->contrast().polarization(forward.solution.residual)).real();
+  owner_.options_.team->sum({&backward.correction, 1});
   return backward;
 }
 

@@ -2,15 +2,22 @@
 // grids, fields and factors: to the rest, a solve is amplitudes, and an adjoint solve is a gradient.
 #pragma once
 
+#include <array>
 #include <optional>
 
-#include "core/smoother.hpp"
+#include "design/domain.hpp"
 #include "design/engine.hpp"
 #include "solver/waves/probe.hpp"
 
 namespace colonnade {
 
-using Probes = std::vector<std::shared_ptr<const Probe>>;
+struct ProbePair {
+  std::shared_ptr<const Probe> probe;
+  /// Under a mirror: on the right half, this times `sign` stands for `probe` on the left half.
+  std::shared_ptr<const Probe> image;
+  double sign = 1;
+};
+using Probes = std::vector<ProbePair>;
 
 /// The solution for a source.
 struct Forward {
@@ -30,7 +37,7 @@ struct Backward {
 
 class Discretization {
  public:
-  /// Builds the kernel and compresses it.
+  /// Builds the kernel.
   Discretization(Medium medium, Scene scene, double resolution, const Problem& problem,
                  const std::function<void()>& poll);
 
@@ -46,21 +53,29 @@ class Discretization {
    public:
     Factored(Discretization& owner, Edges edges, int effort);
 
-    Forward solve(const Source& source, const Probes& probes, const Request& request, std::size_t case_index);
-    /// `derivatives` holds df/dc for each probe.
+    /// An `even` source on an even design is solved on half of the grid.
+    Forward solve(const Source& source, bool even, const Probes& probes, const Request& request,
+                  std::size_t case_index);
+    /// Follows its `solve`. `derivatives` holds df/dc for each probe. After an even source, the gradient is
+    /// right for changes that keep the design even.
     Backward solve_adjoint(Forward forward, const Probes& probes, const std::vector<Complex>& derivatives,
                            const Request& request);
-    int effort() const { return factors_.effort(); }
+    int effort() const { return factors_ ? factors_->effort() : effort_; }
 
    private:
+    void factor(Domain& domain);
+    /// What the two halves of the device add to a measurement: probes and their weights.
+    std::vector<std::pair<const Probe*, double>> terms(const ProbePair& pair) const;
+
     Discretization& owner_;
     Edges edges_;
-    Factorization factors_;
+    int effort_;
+    Domain* domain_ = nullptr;
+    std::optional<Factorization> factors_;
   };
 
  private:
-  Field zero_field() const { return {grid_.columns, grid_.slot_count(), precision_for(options_)}; }
-  Contrast contrast(const Edges& edges);
+  Domain& domain(bool half);
   double tolerance(const Request& request) const;
 
   EngineSeconds seconds_;
@@ -69,8 +84,8 @@ class Discretization {
   SolverOptions options_;
   Grid grid_;
   std::shared_ptr<const ColumnKernel> kernel_;
-  Smoother smoother_;
-  Solver solver_;
+  bool mirror_;
+  std::array<std::unique_ptr<Domain>, 2> domains_;  ///< The whole grid and its right half, made when needed.
 };
 
 }  // namespace colonnade

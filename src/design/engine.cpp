@@ -4,10 +4,11 @@
 #include <map>
 
 #include "colonnade/errors.hpp"
+#include "core/stopwatch.hpp"
 #include "design/case_context.hpp"
 #include "design/combine.hpp"
 #include "design/discretization.hpp"
-#include "design/stopwatch.hpp"
+#include "design/mirror.hpp"
 
 namespace colonnade {
 namespace {
@@ -99,7 +100,8 @@ struct Engine::State {
   CaseResult solve(Discretization::Factored& factored, std::size_t index, const Request& request,
                    Backward& backward) {
     const PreparedCase& prepared = cases.at(index);
-    Forward forward = factored.solve(prepared.context.source(), prepared.probes, request, index);
+    Forward forward = factored.solve(prepared.context.source(), is_even(problem.cases[index].source),
+                                     prepared.probes, request, index);
     CaseResult result{std::nullopt, forward.solution.error, forward.solution.steps};
     if (!problem.cases[index].objective) return result;
     const Score score = problem.cases[index].objective->score(prepared.context, forward.amplitudes);

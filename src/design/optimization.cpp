@@ -4,8 +4,8 @@
 
 #include <algorithm>
 
+#include "core/stopwatch.hpp"
 #include "design/optimizers/optimizer.hpp"
-#include "design/stopwatch.hpp"
 
 namespace colonnade {
 namespace {

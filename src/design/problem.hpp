@@ -58,6 +58,7 @@ struct Problem {
   SolverSettings solver;
   bool mirror = false;
   double micrometres_per_unit = 1;
+  const Team* team = &lone_process;  ///< Its members all make the same calls with the same problem.
 };
 
 Medium medium_of(const Problem& problem, const Case& which);

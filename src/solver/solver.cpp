@@ -3,13 +3,13 @@
 #include <fmt/core.h>
 #include <unistd.h>
 
-#include <chrono>
 #include <cmath>
 #include <optional>
 #include <variant>
 
 #include "colonnade/errors.hpp"
 #include "core/parallel.hpp"
+#include "core/stopwatch.hpp"
 #include "solver/hbs/basis.hpp"
 #include "solver/hbs/compression.hpp"
 #include "solver/hbs/factors.hpp"
@@ -23,17 +23,6 @@ namespace {
 
 constexpr int no_factors = -1, top_rung = tuning::ladder.size() - 1;
 constexpr Index columns_per_task = 512;
-
-/// Adds its lifetime to a total.
-class Stopwatch {
- public:
-  explicit Stopwatch(double& total) : total_(total) {}
-  ~Stopwatch() { total_ += std::chrono::duration<double>(std::chrono::steady_clock::now() - start_).count(); }
-
- private:
-  double& total_;
-  std::chrono::steady_clock::time_point start_ = std::chrono::steady_clock::now();
-};
 
 template <template <class> class Kind>
 using EitherPrecision = std::variant<std::monostate, Kind<float>, Kind<double>>;
@@ -88,7 +77,8 @@ struct Solver::State {
   const hbs::Plan<Real>& plan(int rung) {
     if (plans[rung].index() == 0) {
       const Stopwatch stopwatch(seconds.compression);
-      const hbs::Matrix profiles = basis.profiles(tuning::ladder[rung].profile_loss);
+      const double slack = basis.local().empty() ? 1 : tuning::tm_loss_factor;
+      const hbs::Matrix profiles = basis.profiles(slack * tuning::ladder[rung].profile_loss);
       const double wanted =
           std::max(tuning::ladder[rung].port_tolerance, tuning::compression_share * options.tolerance);
       const double tolerance = std::max(wanted / strength, tuning::finest_port_tolerance);

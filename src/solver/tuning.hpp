@@ -20,7 +20,10 @@ struct Rung {
 
 /// From the cheapest preconditioner to the direct solver, which keeps every profile.
 inline constexpr std::array<Rung, 5> ladder{
-    {{2e-2, 6e-3}, {6e-3, 1.5e-3}, {1.5e-3, 3e-4}, {3e-4, 3e-5}, {0, 0}}};
+    {{2e-3, 1e-2}, {5e-4, 2.5e-3}, {1e-4, 4e-4}, {2e-5, 4e-5}, {0, 0}}};
+
+/// Corner fields give TM a long tail of weak profiles. Krylov steps deal with those more cheaply.
+inline constexpr double tm_loss_factor = 6;
 
 /// Ports cannot be resolved past this: their singular values come from a Gram matrix.
 inline constexpr double finest_port_tolerance = 1e-7;
