@@ -9,3 +9,7 @@ set_source_files_properties(cli.cpp PROPERTIES
   # Arguments are parsed once, and optimizing CLI11 would double the time that it takes to compile.
   COMPILE_OPTIONS -O0)
 install(TARGETS colonnade)
+
+if(COLONNADE_TESTS)
+  add_subdirectory(${PROJECT_SOURCE_DIR}/tests/cli ${PROJECT_BINARY_DIR}/tests/cli)
+endif()

@@ -21,3 +21,8 @@ embed(lens templates/lens.json)
 embed(coupler templates/coupler.json)
 configure_file(embedded.cpp.in embedded.cpp @ONLY)
 target_sources(colonnade_job PRIVATE ${CMAKE_CURRENT_BINARY_DIR}/embedded.cpp)
+
+option(COLONNADE_FUZZ "Build the libFuzzer target, as scripts/fuzz does" OFF)
+if(COLONNADE_FUZZ)
+  add_subdirectory(${PROJECT_SOURCE_DIR}/tests/fuzz ${PROJECT_BINARY_DIR}/tests/fuzz)
+endif()

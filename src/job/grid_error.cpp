@@ -2,23 +2,21 @@
 
 #include <algorithm>
 
-#include "job/keys/extent.hpp"
-#include "solver/waves/probe.hpp"
+#include "monitors/total_field.hpp"
 
 namespace colonnade {
 namespace {
 
-/// Enough for a relative norm. Each costs a pass over the grid.
-constexpr std::size_t points_per_group = 24;
+/// Enough for a relative norm.
+constexpr std::size_t points_per_group = 64;
 /// A component that is weaker than this share of the whole field is judged against that share.
 constexpr double weak_component = 0.2;
 /// An objective this small is noise to a designer, and is judged against this value.
 constexpr double weak_objective = 0.01;
 
 /// Points a wavelength above and below the device, by turns.
-std::vector<Point> points_round(const CaseSolution& solved) {
-  if (solved.grid.columns == 0) return {};
-  const Box whole = hull(boxes_of(solved.scene));
+std::vector<Point> points_round(const SolvedCase& solved) {
+  const Box whole = device_box(solved);
   std::vector<Point> points;
   const double wavelength = solved.medium.wavelength;
   for (std::size_t i = 0; i < points_per_group; ++i) {
@@ -34,17 +32,6 @@ std::vector<Point> thinned(const std::vector<Point>& points) {
   std::vector<Point> kept;
   for (std::size_t i = 0; i < count; ++i) kept.push_back(points[i * points.size() / count]);
   return kept;
-}
-
-std::vector<Fields> total_fields(const CaseSolution& solved, const std::vector<Point>& points) {
-  if (points.empty()) return {};
-  std::vector<Fields> fields =
-      scattered_at(points, solved.medium, solved.grid, solved.kernel, solved.grid, solved.polarization);
-  for (std::size_t i = 0; i < points.size(); ++i) {
-    const Fields background = solved.source.at(points[i]);
-    fields[i] = {fields[i].z + background.z, fields[i].x + background.x, fields[i].y + background.y};
-  }
-  return fields;
 }
 
 double relative_difference(const std::vector<Fields>& coarse, const std::vector<Fields>& fine) {
@@ -64,23 +51,26 @@ double relative_difference(const std::vector<Fields>& coarse, const std::vector<
 
 }  // namespace
 
-GridSample sample_fields(const CaseSolution& solved, const std::vector<Monitor>& monitors) {
-  GridSample sample{solved.medium.polarization, {total_fields(solved, points_round(solved))}, {}};
+GridSample sample_fields(const SolvedCase& solved, const std::vector<Monitor>& monitors,
+                         const std::function<void()>& poll) {
+  if (solved.polarization.size() == 0) return {solved.medium.polarization, {}, {}};
+  TotalField field(solved, poll);
+  GridSample sample{solved.medium.polarization, {field.at(points_round(solved))}, {}};
   for (const Monitor& monitor : monitors) {
     if (const auto* points = std::get_if<PointsMonitor>(&monitor.shape))
-      sample.groups.push_back(total_fields(solved, thinned(points->at)));
+      sample.groups.push_back(field.at(thinned(points->at)));
   }
   return sample;
 }
 
 double convergence_rate(Polarization polarization) {
-  // TE converges at about 3, and TM at 2 but for its corners. Lower rates keep the estimate on the safe side.
-  return polarization == Polarization::TE ? 2.5 : 1.7;
+  // TE converges at 3 to 4, and TM at 2 but for its corners. Lower rates keep the estimate on the safe side.
+  return polarization == Polarization::TE ? 3 : 1.7;
 }
 
 double fine_grid_error(const GridSample& coarse, const GridSample& fine, double ratio) {
   double difference = 0;
-  for (std::size_t i = 0; i < fine.groups.size(); ++i)
+  for (std::size_t i = 0; i < std::min(coarse.groups.size(), fine.groups.size()); ++i)
     difference = std::max(difference, relative_difference(coarse.groups[i], fine.groups[i]));
   if (coarse.objective && fine.objective) {
     difference = std::max(difference, std::abs(*fine.objective - *coarse.objective) /

@@ -3,8 +3,8 @@
 // with q the ratio of the resolutions.
 #pragma once
 
-#include "design/engine.hpp"
 #include "monitors/monitor.hpp"
+#include "solver/waves/source.hpp"
 
 namespace colonnade {
 
@@ -15,7 +15,8 @@ struct GridSample {
   std::optional<double> objective;
 };
 
-GridSample sample_fields(const CaseSolution& solved, const std::vector<Monitor>& monitors);
+GridSample sample_fields(const SolvedCase& solved, const std::vector<Monitor>& monitors,
+                         const std::function<void()>& poll);
 
 /// p, for sharp shapes.
 double convergence_rate(Polarization polarization);

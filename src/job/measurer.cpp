@@ -2,6 +2,12 @@
 
 namespace colonnade {
 
+SolvedCase solved_case(const Problem& problem, const CaseSolution& solved) {
+  return {solved.medium, solved.scene,   solved.edges,
+          solved.grid,   *solved.kernel, problem.cases[solved.index].source,
+          solved.source, solved.field,   solved.polarization};
+}
+
 Measurer::Measurer(const Job::Contents& job, const RunFolder& folder, std::function<void()> poll)
     : job_(job),
       poll_(std::move(poll)),
@@ -18,9 +24,8 @@ void Measurer::measure(const CaseSolution& solved) {
     const auto* beam = std::get_if<BeamOverlap>(&measurement);
     if (beam && !request.beam) request.beam = BeamTarget{beam->center, beam->waist, radians(beam->angle)};
   }
-  cases_[solved.index] = measure_case({solved.medium, solved.scene, solved.edges, solved.grid, *solved.kernel,
-                                       which.source, solved.source, solved.field, solved.polarization},
-                                      request, file_.get(), static_cast<int>(solved.index));
+  cases_[solved.index] =
+      measure_case(solved_case(job_.problem, solved), request, file_.get(), static_cast<int>(solved.index));
 }
 
 std::vector<CaseMeasurements> Measurer::finish() {

@@ -6,6 +6,9 @@
 
 namespace colonnade {
 
+/// The engine's solution as the monitors take it.
+SolvedCase solved_case(const Problem& problem, const CaseSolution& solved);
+
 class Measurer {
  public:
   Measurer(const Job::Contents& job, const RunFolder& folder, std::function<void()> poll);

@@ -59,7 +59,9 @@ class Simulator {
     if (measured) measurer.emplace(job_, folder_, settings_.poll);
     Request request;
     request.visit = [&](const CaseSolution& solved) {
-      if (problem_.solver.verify) run.samples[solved.index] = sample_fields(solved, job_.monitors);
+      if (problem_.solver.verify)
+        run.samples[solved.index] =
+            sample_fields(solved_case(problem_, solved), job_.monitors, settings_.poll);
       if (measurer) measurer->measure(solved);
     };
     Engine engine(problem_, resolution, settings_.poll);

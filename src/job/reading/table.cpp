@@ -119,9 +119,9 @@ class TableReader {
     const auto cells = split(line.text, separator_);
     const auto numbers = static_cast<std::size_t>(
         std::count_if(cells.begin(), cells.end(), [](auto cell) { return to_number(cell).has_value(); }));
-    if (cells.size() != indent_ + table_.columns) return;
-    if (2 * numbers >= table_.columns) add_row(line);
-    table_.header.assign(cells.begin() + static_cast<std::ptrdiff_t>(indent_), cells.end());
+    const bool fits = cells.size() == indent_ + table_.columns;
+    if (2 * numbers >= table_.columns && (fits || 2 * numbers > cells.size())) add_row(line);
+    if (fits) table_.header.assign(cells.begin() + static_cast<std::ptrdiff_t>(indent_), cells.end());
   }
 
   void add_row(const Line& line) {

@@ -1,0 +1,108 @@
+"""Starts the program, and makes the small jobs that the tests vary."""
+
+import json
+import os
+import resource
+import subprocess
+from pathlib import Path
+
+ROOT = Path(__file__).resolve().parents[2]
+BUILD = Path(os.environ.get("COLONNADE_BUILD", ROOT / "build/release"))
+PROGRAM = BUILD / "colonnade"
+ENVIRONMENT = {**os.environ, "OMP_NUM_THREADS": "1"}
+
+
+def colonnade(*words, code=0, memory=None, program=PROGRAM, **keywords):
+    """Runs a command to its end, and checks its exit code."""
+
+    def cap():
+        resource.setrlimit(resource.RLIMIT_AS, (memory, memory))
+
+    keywords.setdefault("env", ENVIRONMENT)
+    done = subprocess.run(
+        [program, *map(str, words)],
+        capture_output=True,
+        encoding="utf-8",
+        timeout=600,
+        preexec_fn=cap if memory else None,
+        **keywords,
+    )
+    assert done.returncode == code, done.stdout + done.stderr
+    return done
+
+
+def start(*words):
+    return subprocess.Popen(
+        [PROGRAM, *map(str, words)],
+        stdout=subprocess.DEVNULL,
+        stderr=subprocess.PIPE,
+        text=True,
+        env=ENVIRONMENT,
+    )
+
+
+def wait_for_iteration(process, number):
+    for line in process.stderr:
+        if line.startswith("iteration ") and int(line.split()[1].split("/")[0]) >= number:
+            return
+    raise AssertionError(f"the run ended before iteration {number}")
+
+
+def save(file, job):
+    file.write_text(json.dumps(job, indent=1, ensure_ascii=False), encoding="utf-8")
+    return file
+
+
+def load(file):
+    return json.loads(file.read_text(encoding="utf-8"))
+
+
+def run(folder, job, *flags, name="run"):
+    """Runs a job in folder/name, and returns its result."""
+    colonnade("run", save(folder / f"{name}.json", job), "-o", folder / name, *flags)
+    return load(folder / name / "result.json")
+
+
+def outcome(folder):
+    """All that a resumed run must share with an unbroken one."""
+    result = load(folder / "result.json")
+    assert result["status"] == "finished"
+    return result["history"], result["objective"], result.get("verified"), load(folder / "design.json")
+
+
+def relative_error(found, expected):
+    """In the L2 norm, of lists of [re, im]."""
+    difference = sum(abs(complex(*a) - complex(*b)) ** 2 for a, b in zip(found, expected, strict=True))
+    return (difference / sum(abs(complex(*b)) ** 2 for b in expected)) ** 0.5
+
+
+def region(**changes):
+    start = {"type": "lens"}
+    keys = {"x": [-2, 2], "y": [0, 0.5], "material": "nitride", "min_feature": 0.02, "start": start}
+    return {"type": "pillars", **keys, **changes}
+
+
+def lens(**changes):
+    """A lens of eight wavelengths on a coarse grid. A change to None removes a key."""
+    job = {
+        "version": 1,
+        "unit": "um",
+        "wavelength": 0.5,
+        "polarization": "TE",
+        "materials": {"nitride": {"index": 2.0}},
+        "shapes": [{"type": "rectangle", "x": [-2, 2], "y": [-0.1, 0], "material": "nitride"}],
+        "design": [region()],
+        "source": {"type": "plane_wave"},
+        "objective": {"type": "strehl", "focus": [0, 2.5]},
+        "optimizer": {"type": "adam", "iterations": 6},
+        "solver": {"resolution": 20},
+        **changes,
+    }
+    return {key: value for key, value in job.items() if value is not None}
+
+
+def simulation(**changes):
+    probe = {"probe": {"type": "points", "at": [[0, 2], [0.7, 1.2], [-1, -1]]}}
+    return lens(
+        **{"optimizer": None, "monitors": probe, "solver": {"resolution": 20, "verify": False}, **changes}
+    )

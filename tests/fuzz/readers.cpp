@@ -1,0 +1,63 @@
+// The libFuzzer target for every reader that we wrote. COLONNADE_READER chooses one. A reader may accept its
+// input or throw InputError: anything else is a finding.
+#include <cstdlib>
+#include <functional>
+#include <map>
+
+#include "design/registry.hpp"
+#include "job/contents.hpp"
+#include "job/folder/checkpoint.hpp"
+#include "job/folder/design_file.hpp"
+#include "job/keys/samples.hpp"
+#include "job/reading/table.hpp"
+#include "job/reading/text.hpp"
+
+using namespace colonnade;
+
+namespace {
+
+const Registry& registry() {
+  static const Registry built_in;
+  return built_in;
+}
+
+void read_table(std::string_view bytes) {
+  const std::string text = decode_text(bytes, "file");
+  const Table table = parse_table(text, "file");
+  if (table.values.empty() || table.values.size() != table.rows() * table.columns) std::abort();
+  parse_samples(text, "file");
+}
+
+/// Mends the checksum, which would otherwise stop every changed input at the door.
+void read_checkpoint(std::string_view bytes) {
+  std::string mended(bytes.substr(0, bytes.size() - std::min<std::size_t>(bytes.size(), 4)));
+  const std::uint32_t sum = checksum(mended);
+  for (int shift = 0; shift < 32; shift += 8) mended += static_cast<char>(sum >> shift);
+  const auto checkpoint = decode_checkpoint(mended, "file");
+  if (!checkpoint) return;
+  static const Job job = Job::load(COLONNADE_STORED_JOB, registry());
+  Optimization loop(job.problem(), job.contents().optimizer.value());
+  loop.restore(checkpoint->loop);
+  loop.best_edges();
+}
+
+const std::map<std::string, std::function<void(std::string_view)>> readers{
+    {"job", [](std::string_view bytes) { Job::parse(bytes, "no folder", registry()); }},
+    {"table", read_table},
+    {"design", [](std::string_view bytes) { parse_design(decode_text(bytes, "file"), "file", 1); }},
+    {"material",
+     [](std::string_view bytes) { Material::from_yaml(decode_text(bytes, "file"), "file").at(0.55); }},
+    {"checkpoint", read_checkpoint},
+};
+
+}  // namespace
+
+extern "C" int LLVMFuzzerTestOneInput(const char* data, std::size_t size) {
+  static const char* name = std::getenv("COLONNADE_READER");
+  try {
+    readers.at(name != nullptr ? name : "job")({data, size});
+  } catch (const InputError& error) {
+    printable(error.what());
+  }
+  return 0;
+}
