@@ -44,8 +44,8 @@ void translate(std::exception_ptr thrown) {  // NOLINT(performance-unnecessary-v
   };
   try {
     std::rethrow_exception(std::move(thrown));
-  } catch (const Raised& raised) {
-    std::rethrow_exception(raised.exception);
+  } catch (Raised& raised) {
+    raised.exception.restore();
   } catch (const InputError& error) {
     raise("InputError", error);
   } catch (const Error& error) {

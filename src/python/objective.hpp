@@ -3,7 +3,6 @@
 
 #include <pybind11/pybind11.h>
 
-#include <exception>
 #include <string>
 
 #include "colonnade/plugin.hpp"
@@ -12,13 +11,14 @@ namespace colonnade::python {
 
 /// Holds a Python exception while it passes through the library.
 struct Raised {
-  std::exception_ptr exception = std::current_exception();
+  pybind11::error_already_set exception;
 };
 
 /// The library takes it for one of its own errors, and so records the run's status and passes it on.
 template <class Kind>
 struct RaisedAs : Kind, Raised {
-  explicit RaisedAs(const std::string& message) : Kind(message) {}
+  RaisedAs(const std::string& message, const pybind11::error_already_set& error)
+      : Kind(message), Raised{error} {}
 };
 
 /// Calls `body` with the GIL, from code that runs without it.
@@ -28,8 +28,9 @@ auto with_python(const Body& body) {
   try {
     return body();
   } catch (const pybind11::error_already_set& error) {
-    if (error.matches(PyExc_KeyboardInterrupt)) throw RaisedAs<Interrupted>("Interrupted.");
-    throw RaisedAs<RunError>(error.what());
+    if (error.matches(PyExc_KeyboardInterrupt)) throw RaisedAs<Interrupted>("Interrupted.", error);
+    const std::string message = error.what();  // A traceback follows its first line.
+    throw RaisedAs<RunError>(message.substr(0, message.find('\n')), error);
   }
 }
 

@@ -16,7 +16,7 @@ from support import ROOT, adam, lens, program
 def test_a_job_file_agrees_with_the_independent_solver():
     result = colonnade.run(ROOT / "tests/cases/te_lens_strehl.json")
     expected = json.loads((ROOT / "tests/cases/te_lens_strehl.expected.json").read_text())
-    assert result.objective == pytest.approx(expected["objective"], rel=0.01)
+    assert result.objective == pytest.approx(expected["cases"][0]["objective"], rel=0.01)
 
 
 def test_the_program_and_the_package_find_the_same_design(lens_run, tmp_path):

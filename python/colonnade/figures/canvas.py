@@ -30,7 +30,7 @@ STYLE: dict[Any, Any] = {
 CURVE_SAMPLES, IMAGE_SAMPLES = 800, 800
 LOG_DECADES = 5
 # Outside this range of height over width, a map drawn to scale would be a sliver.
-TO_SCALE = (0.12, 2.5)
+TO_SCALE = (0.15, 2.5)
 
 
 @dataclass(frozen=True)
@@ -134,10 +134,10 @@ def log_scale(values: Array) -> Normalize:
     return LogNorm(peak / 10**LOG_DECADES, peak, clip=True)
 
 
-def map_height(fields: Fields) -> float:
-    """In inches, for a figure that holds one map."""
+def blank_for_map(fields: Fields) -> Figure:
+    """A figure for one map. A map to scale is limited by the height, which leaves its labels their room."""
     shape = _shape(_extent(fields))
-    return min(5.5, 0.9 + 7.2 * shape) if TO_SCALE[0] <= shape <= TO_SCALE[1] else 4.2
+    return blank(min(5.2, 0.55 + 6.8 * shape) if TO_SCALE[0] <= shape <= TO_SCALE[1] else 4.2)
 
 
 def draw_map(axes: Axes, run: RunFolder, fields: Fields, values: Array, label: str, **colors: Any) -> None:

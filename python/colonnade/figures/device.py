@@ -67,7 +67,7 @@ def segments(run: RunFolder) -> Iterator[Plate]:
         count, length = min(needed, MAX_SEGMENTS), (high - low) / needed
         starts = low + length * np.linspace(0, needed - 1, count).round()
 
-        stack_inches = 1.0 + 0.36 * count
+        stack_inches = 1.15 + 0.36 * count
         figure = blank(stack_inches + (0 if whole else 2.0))
         if whole:
             axes = figure.subplots()

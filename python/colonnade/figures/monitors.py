@@ -30,7 +30,7 @@ def _line(case: Case, fields: Fields) -> tuple[Figure, str]:
 
 
 def _map(case: Case, fields: Fields) -> tuple[Figure, str]:
-    figure = blank(canvas.map_height(fields))
+    figure = canvas.blank_for_map(fields)
     canvas.draw_map(figure.subplots(), case.run, fields, case.intensity(fields), case.intensity_label, vmin=0)
     caption = f"Intensity at {len(fields['x']):,} × {len(fields['y']):,} points."
     step = max(np.ptp(fields[axis]) / max(1, len(fields[axis]) - 1) for axis in "xy")

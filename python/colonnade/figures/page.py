@@ -31,7 +31,7 @@ h1 { font-size: 1.3em } h2 { border-bottom: 1px solid #ccd3da; margin-top: 1.8em
 table { border-collapse: collapse; width: 100%; margin: 1em 0; font-size: .93em }
 td, th { text-align: left; vertical-align: top; padding: .2em 1em .2em 0; border-bottom: 1px solid #e8ecef }
 td:first-child { color: #5a6570; width: 10em }
-figure { margin: 0 } figcaption { color: #5a6570 } img { width: 100% }
+figure { margin: 0 } figcaption { color: #5a6570; margin-bottom: .4em } img { width: 100% }
 """
 
 

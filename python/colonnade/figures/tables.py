@@ -36,11 +36,11 @@ def lead(run: RunFolder) -> str:
     """The figure that can be trusted most, what it was found on, and everything that casts doubt on it."""
     result, parts = run.result, []
     verified, objective = result.get("verified"), result.get("objective")
-    if verified:
+    if verified and "objective" in verified:
         figure = verified["objective"]
         detail = f"verified at {verified['resolution']:.4g} points per wavelength"
         if objective is not None:
-            detail += f"; {objective:.4g} at {result['resolution']:.4g}, where it was designed"
+            detail += f"; {objective:#.4g} on the working grid of {result['resolution']:.4g}"
     else:
         figure = objective
         detail = f"at {result.get('resolution', 0):.4g} points per wavelength, not verified on a finer grid"
@@ -56,8 +56,8 @@ def lead(run: RunFolder) -> str:
 def settings(run: RunFolder) -> str:
     job, result, unit = run.job, run.result, unit_name(run)
     rows: list[tuple[str, object]] = [("Status", result["status"]), ("Lengths", unit)]
+    rows.append(("Wavelength", f"{job.get('wavelength', 'by case, in')} {unit}"))
     for key in (
-        "wavelength",
         "polarization",
         "source",
         "objective",
@@ -101,7 +101,7 @@ def measured(case: Case) -> str:
     """The single figures of a case and of its monitors."""
     rows: list[tuple[str, object]] = [
         (key.replace("_", " ").capitalize(), case.outcome[key])
-        for key in ("lens", "power", "solver_error")
+        for key in ("lens", "power", "grid_error", "solver_error")
         if key in case.outcome
     ]
     for name, entry in case.outcome.get("monitors", {}).items():

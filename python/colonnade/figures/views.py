@@ -70,7 +70,7 @@ def _focus(case: Case, plane: Fields, surroundings: Fields) -> Plate:
 
 
 def _propagation(case: Case, view: Fields) -> Plate:
-    figure = blank(canvas.map_height(view))
+    figure = canvas.blank_for_map(view)
     intensity = view["intensity"]
     canvas.draw_map(
         figure.subplots(), case.run, view, intensity, case.intensity_label, norm=canvas.log_scale(intensity)
@@ -156,7 +156,7 @@ def _power(case: Case) -> Plate:
 
 
 def _near_field(case: Case, view: Fields) -> Plate:
-    figure = blank(canvas.map_height(view))
+    figure = canvas.blank_for_map(view)
     axes = figure.subplots()
     field = view[case.component].real
     peak = float(np.abs(field).max()) or 1.0
