@@ -50,6 +50,7 @@ def by_colonnade(program: Path, width: float, seed: int, resolution: float | Non
         job, run = Path(folder, "job.json"), Path(folder, "run")
         job.write_text(json.dumps(as_job(random_device(width, seed), resolution)))
         seconds = cpu_seconds([program, "run", job, "-o", run])
+        print(f"  Colonnade, resolution {resolution or 'default'}: {seconds:.1f} s", file=sys.stderr)
         with h5py.File(run / "fields.h5") as fields:
             return fields["cases/0/monitors/0/Ez"][:], seconds
 
@@ -58,6 +59,7 @@ def by_meep(python: str, width: float, seed: int, resolution: int) -> tuple[Any,
     with tempfile.TemporaryDirectory() as folder:
         output = Path(folder, "field.npy")
         seconds = cpu_seconds([python, HERE / "fdtd_meep.py", width, seed, resolution, output])
+        print(f"  Meep, resolution {resolution}: {seconds:.1f} s", file=sys.stderr)
         return np.load(output), seconds
 
 

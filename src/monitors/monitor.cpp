@@ -2,6 +2,7 @@
 
 #include <fmt/core.h>
 
+#include <algorithm>
 #include <cmath>
 
 #include "monitors/flux.hpp"
@@ -15,9 +16,32 @@ namespace {
 
 /// A balance further than this from 1 is worth a warning.
 constexpr double balance_tolerance = 0.01;
-/// Points are summed over the grid, exactly as an objective's are, up to this many terms in all. That takes
-/// about a second.
+/// Points within this many cells of the grid are summed over it, exactly as an objective's are. So are points
+/// more than this many wavelengths to its side, for which plane waves cost more.
+constexpr double close_cells = 5, distant_wavelengths = 1000;
+/// The most terms of those sums in all, which take a second or two. Past that, plane waves serve all points.
 constexpr double most_direct_terms = 1e7;
+
+std::vector<Fields> fields_at(TotalField& field, const std::vector<Point>& points) {
+  const SolvedCase& solved = field.solved();
+  const double close = close_cells * solved.grid.spacing;
+  const auto is_direct = [&](Point point) {
+    const double aside =
+        std::max(solved.grid.x(0) - point.x, point.x - solved.grid.x(solved.grid.columns - 1));
+    return std::max(aside, field.sheets().distance(point.y)) < close ||
+           aside > distant_wavelengths * solved.medium.wavelength;
+  };
+  std::vector<Point> direct, others;
+  std::partition_copy(points.begin(), points.end(), std::back_inserter(direct), std::back_inserter(others),
+                      is_direct);
+  if (static_cast<double>(std::ssize(direct) * solved.polarization.size()) > most_direct_terms)
+    return field.at(points);
+  const std::vector<Fields> summed = summed_directly(solved, direct), propagated = field.at(others);
+  std::vector<Fields> out;
+  auto next_summed = summed.begin(), next_propagated = propagated.begin();
+  for (Point point : points) out.push_back(is_direct(point) ? *next_summed++ : *next_propagated++);
+  return out;
+}
 
 struct Measurer {
   TotalField& field;
@@ -36,11 +60,8 @@ struct Measurer {
   }
 
   void operator()(const PointsMonitor& points) const {
-    const SolvedCase& solved = field.solved();
     result.type = "points";
-    const bool direct =
-        static_cast<double>(std::ssize(points.at) * solved.polarization.size()) <= most_direct_terms;
-    for (const Fields& value : direct ? summed_directly(solved, points.at) : field.at(points.at))
+    for (const Fields& value : fields_at(field, points.at))
       for (std::size_t c = 0; c < field_members.size(); ++c)
         result.fields[c].push_back(value.*field_members[c]);
   }

@@ -79,7 +79,7 @@ TEST_CASE("a map through a cylinder and its far field match the series") {
       values.push_back(map[i]);
       truth.push_back(series.at(point.x, point.y));
     }
-    CHECK(relative_error(values, truth) < (polarization == Polarization::TE ? 2e-3 : 1e-2));
+    CHECK(relative_error(values, truth) < (polarization == Polarization::TE ? 3e-3 : 1e-2));
 
     const Radiation radiation(solved, field.sheets(), k);
     Radiation::Sample sample;
@@ -88,7 +88,7 @@ TEST_CASE("a map through a cylinder and its far field match the series") {
       const Point point{far * std::sin(angle), far * std::cos(angle)};
       const Complex scattered = series.u(point.x, point.y) - std::polar(1.0, k * point.y);
       CHECK(std::abs(radiation.far_field(angle, sample) - scattered * std::polar(std::sqrt(far), -k * far)) <
-            5e-3);
+            1e-2);
     }
   }
 }

@@ -91,7 +91,7 @@ TEST_CASE("stored maps and lines hold the fields of their points, whatever their
   test.fill_with_noise(16);
   const MonitorRequest request{{{"../a/b", MapMonitor{{-1, 2}, {1, 2}, 4, 3}},
                                 {"", LineMonitor{{1, 3}, {1, 1}, 5}},
-                                {"p", PointsMonitor{{{1, 1.5}}}},
+                                {"p", PointsMonitor{{{5e3, 1}, {1, 1.5}, {0, 0.1}}}},
                                 {"sky", FarFieldMonitor{}}},
                                {},
                                BeamTarget{{0, 5}, 2, 0},
@@ -100,7 +100,7 @@ TEST_CASE("stored maps and lines hold the fields of their points, whatever their
   const CaseMeasurements out = measure_case(test.solved(), request, &file, 1);
   CHECK_FALSE(fs::exists(path));
   file.commit();
-  const double hy = out.monitors[2].fields[2][0].real();
+  const double hy = out.monitors[2].fields[2][1].real();
   CHECK(read_back(path, out.monitors[0].group + "/Hy").at(6) == doctest::Approx(hy).epsilon(1e-4));
   CHECK(read_back(path, "/cases/1/monitors/1/Hy").at(3) == doctest::Approx(hy).epsilon(1e-4));
   CHECK(read_back(path, "/cases/1/monitors/3/angle").front() == doctest::Approx(-90));
