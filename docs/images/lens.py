@@ -4,6 +4,7 @@ from pathlib import Path
 
 import numpy as np
 from matplotlib.figure import Figure
+from PIL import Image
 
 import colonnade
 
@@ -53,4 +54,6 @@ def draw(result: colonnade.Result) -> Figure:
 
 
 if __name__ == "__main__":
-    draw(colonnade.run(JOB)).savefig(Path(__file__).with_suffix(".png"), metadata={"Software": None})
+    file = Path(__file__).with_suffix(".png")
+    draw(colonnade.run(JOB)).savefig(file)
+    Image.open(file).convert("RGB").quantize(256).save(file, optimize=True)  # A third of the bytes.

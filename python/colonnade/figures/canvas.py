@@ -58,8 +58,12 @@ class Case:
 
     @property
     def field_unit(self) -> str:
-        unit_wave = self.settings["source"]["type"] in ("plane_wave", "gaussian_beam")
-        return "incident = 1" if unit_wave else "source's units"
+        units = {
+            "plane_wave": "incident = 1",
+            "gaussian_beam": "incident = 1",
+            "guided_mode": "mode's power = 1",
+        }
+        return units.get(self.settings["source"]["type"], "source's units")
 
     @property
     def intensity_label(self) -> str:

@@ -65,7 +65,9 @@ def segments(run: RunFolder) -> Iterator[Plate]:
         needed = max(1, math.ceil(len(edges) / 2 / PILLARS_ACROSS))
         whole = needed <= MAX_SEGMENTS
         count, length = min(needed, MAX_SEGMENTS), (high - low) / needed
-        starts = low + length * np.linspace(0, needed - 1, count).round()
+        starts = np.linspace(low, high - length, count)
+        if not whole:
+            starts = starts.round(1 - math.floor(math.log10(length)))
 
         stack_inches = 1.15 + 0.36 * count
         figure = blank(stack_inches + (0 if whole else 2.0))
@@ -88,7 +90,8 @@ def segments(run: RunFolder) -> Iterator[Plate]:
         axes.set_yticks(range(count), [f"{start:.6g}".replace("-", "−") for start in starts.round(9)])
         axes.set(xlim=(0, length), ylim=(count - 0.5, -0.5), ylabel=length_label(run, "Start x"))
         axes.set_xlabel(length_label(run, "Distance from the segment's start"))
-        caption += f" They are {np.ptp(region['y']):g} {unit_name(run)} tall, and not drawn to scale."
+        caption += f" The height of {np.ptp(region['y']):g} {unit_name(run)} is not to scale."
+        caption += f" Blue is {region['material']}."
         title = "Design" if len(run.regions) == 1 else f"Design, region {number}"
         yield Plate(f"design-{number}", title, caption, figure)
 

@@ -9,6 +9,9 @@ from .._fields import Fields, read_monitors
 from . import canvas
 from .canvas import Case, Plate, blank, draw_curve, length_label
 
+# More than a map has, since a wide device puts a peak far above the rest.
+FAR_FIELD_DECADES = 8
+
 
 def monitor_plates(case: Case) -> Iterator[Plate]:
     kinds = {"line": _line, "map": _map, "far_field": _far_field}
@@ -43,8 +46,9 @@ def _far_field(case: Case, fields: Fields) -> tuple[Figure, str]:
     figure = blank(3.0)
     axes = figure.subplots()
     power = fields["power_per_degree"]
-    floor = canvas.log_scale(power).vmin
-    draw_curve(axes, fields["angle"], np.maximum(power, floor or 0))
+    draw_curve(axes, fields["angle"], power)
+    peak = float(power.max()) or 1.0
+    axes.set_ylim(max(power.min() / 2, peak / 10**FAR_FIELD_DECADES), 2 * peak)
     axes.set(xlabel="Angle from +y towards +x (degrees)", yscale="log")
     axes.set_ylabel(f"Power per degree\n(|field|² · {canvas.unit_name(case.run)} / degree)")
     return figure, "The power that leaves in each direction."

@@ -7,7 +7,7 @@ from collections.abc import Iterable, Sequence
 import numpy as np
 
 from .._folder import Json, RunFolder, printable
-from .canvas import Case, objective_label, unit_name
+from .canvas import Case, length_label, objective_label, unit_name
 
 # A table shows this much of a long list or a long value. The run's files have the rest.
 MAX_ROWS, MAX_ITEMS = 200, 8
@@ -43,7 +43,14 @@ def lead(run: RunFolder) -> str:
             detail += f"; {objective:#.4g} on the working grid of {result['resolution']:.4g}"
     else:
         figure = objective
-        detail = f"at {result.get('resolution', 0):.4g} points per wavelength, not verified on a finer grid"
+        detail = f"at {result.get('resolution', 0):.4g} points per wavelength"
+        errors = [
+            case["grid_error"] for case in result.get("cases", []) if case.get("grid_error") is not None
+        ]
+        if errors:
+            detail += f"; a second grid puts the error at about {100 * max(errors):.2g}%"
+        else:
+            detail += ", not verified on a finer grid"
     if figure is not None:
         parts.append(
             f'<p class="lead"><b>{figure:#.4g}</b> {text(objective_label(run))}<br>{text(detail)}</p>'
@@ -104,9 +111,25 @@ def measured(case: Case) -> str:
         for key in ("lens", "power", "grid_error", "solver_error")
         if key in case.outcome
     ]
+    point_tables = []
     for name, entry in case.outcome.get("monitors", {}).items():
-        rows.append((f"Monitor {name}", {key: value for key, value in entry.items() if key != "group"}))
-    return table(rows) if rows else ""
+        if entry.get("type") == "points":
+            point_tables.append(_points(case, name, entry))
+        else:
+            rows.append((f"Monitor {name}", {key: value for key, value in entry.items() if key != "group"}))
+    return table(rows) + "".join(point_tables)
+
+
+def _points(case: Case, name: str, entry: Json) -> str:
+    fields = {key: values for key, values in entry.items() if isinstance(values, list)}
+    rows = [
+        [*point, *(f"{complex(*values[i]):.4g}".replace("j", "i") for values in fields.values())]
+        for i, point in enumerate(case.run.job["monitors"][name]["at"])
+    ]
+    header = [length_label(case.run, axis) for axis in "xy"] + [
+        f"{key} ({case.field_unit})" for key in fields
+    ]
+    return f"<h3>Monitor {text(name)}</h3>" + table(rows, header)
 
 
 def _brief(value: object) -> str:

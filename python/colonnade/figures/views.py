@@ -23,8 +23,8 @@ from .canvas import (
 )
 from .device import pillar_outlines
 
-# The two close-ups of the phase each span this many wavelengths.
-CLOSE_UP_WAVELENGTHS = 8
+# Each close-up of the phase spans this many wavelengths, or more until it has this many Fresnel zones.
+CLOSE_UP_WAVELENGTHS, CLOSE_UP_ZONES = 5, 2
 # A beam's phase is drawn where the target has this share of its peak intensity.
 BRIGHT = 0.01
 CHANNELS = {
@@ -88,17 +88,14 @@ def _phase(case: Case, view: Fields) -> Plate:
     figure = blank(5.2)
     panels = figure.subplot_mosaic([["middle", "rim"], ["error", "error"]])
 
-    reach = min(CLOSE_UP_WAVELENGTHS * case.settings["wavelength"], (x[-1] - x[0]) / 2)
-    for name, start in (("middle", (x[0] + x[-1] - reach) / 2), ("rim", x[-1] - reach)):
-        near = (x >= start) & (x <= start + reach)
-        # Continuous curves, so that neither wraps: the ideal, and the ideal plus the wrapped error.
-        target = ideal[near] - ideal.max()
-        panels[name].plot(
-            x[near], target + np.angle(residue[near]), ".", color=BLUE, markersize=4, label="this lens"
-        )
-        draw_ideal(panels[name], x[near], target, "ideal")
+    least = CLOSE_UP_WAVELENGTHS * case.settings["wavelength"]
+    for name, place, reach in (("middle", len(x) // 2, least / 2), ("rim", -1, least)):
+        distance = np.abs(x - x[place])
+        beyond = distance[np.abs(ideal - ideal[place]) > 2 * np.pi * CLOSE_UP_ZONES]
+        near = distance <= max(reach, beyond.min(initial=np.ptp(x)))
+        _draw_wrapped(panels[name], x[near], ideal[near] - ideal[near].max(), residue[near])
         panels[name].set(title=name.capitalize(), xlabel=length_label(case.run, "x"), ylabel="Phase (rad)")
-        panels[name].locator_params(nbins=5)
+        panels[name].locator_params("x", nbins=5)
     legend_above(panels["rim"])
 
     # The mean of the complex field, since a mean of angles fails where they wrap.
@@ -170,11 +167,26 @@ def _near_field(case: Case, view: Fields) -> Plate:
     )
 
 
+def _draw_wrapped(axes: Axes, x: Array, ideal: Array, residue: Array) -> None:
+    """Both phases in one turn. Unwrapped along the ideal, any field at all would seem to follow it."""
+    axes.plot(x, np.angle(residue * np.exp(1j * ideal)), ".", color=BLUE, markersize=4, label="this lens")
+    fine = np.linspace(x[0], x[-1], canvas.CURVE_SAMPLES)
+    sawtooth = np.angle(np.exp(1j * np.interp(fine, x, ideal)))
+    sawtooth[1:][np.abs(np.diff(sawtooth)) > np.pi] = np.nan
+    draw_ideal(axes, fine, sawtooth, "ideal")
+    _one_turn(axes)
+
+
+def _one_turn(axes: Axes) -> None:
+    axes.set_yticks([-np.pi, 0, np.pi], ["−π", "0", "π"])
+    axes.set_ylim(-3.3, 3.3)
+
+
 def _draw_phase_error(axes: Axes, case: Case, x: Array, residue: Array) -> None:
     axes.axhline(0, color=GREY, linewidth=0.6)
     axes.plot(x, np.angle(residue), ".", color=BLUE, markersize=2.5)
-    axes.set(xlabel=length_label(case.run, "x"), ylabel="Phase error (rad)", ylim=(-3.3, 3.3))
-    axes.set_yticks([-np.pi, 0, np.pi], ["−π", "0", "π"])
+    axes.set(xlabel=length_label(case.run, "x"), ylabel="Phase error (rad)")
+    _one_turn(axes)
 
 
 def _index_at(case: Case, y: float) -> float:
