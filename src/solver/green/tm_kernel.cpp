@@ -3,7 +3,7 @@
 //   T = h^2 D (G + C) D^T - local term,
 // where G is the background's Green's function for Hz at the cells' centres and C is the lattice correction.
 // Only Hz is sampled, and never on a face, so one formula serves every stack. A polarization without curl
-// radiates nothing, exactly.
+// radiates nothing.
 #include <algorithm>
 #include <cmath>
 
@@ -13,6 +13,12 @@
 
 namespace colonnade {
 namespace {
+
+/// A difference reads a wave of wavenumber q short by a (q h)^2 / 24, where a = cos^4 + sin^4 of its
+/// direction. Making that up at the background's wavenumber cancels the error for every q, so that waves
+/// inside the shapes keep their speed too. Light runs mostly near an axis, so this lies between a's mean,
+/// 0.75, and 1.
+constexpr double mean_anisotropy = 0.85;
 
 /// The cells that some slot touches.
 std::vector<int> touched_cells(const Grid& grid, const YeeCells& cells) {
@@ -39,6 +45,9 @@ class TmKernel final : public ColumnKernel {
         rows_(rows.size()),
         green_(medium, centres(cells, rows), centres(cells, rows), kernel_reach(grid)),
         correction_(medium, grid.spacing, cells, rows) {
+    const auto gain = [&](Complex permittivity) {
+      return 1.0 + mean_anisotropy * permittivity * std::pow(medium.wavenumber() * spacing_, 2) / 24.0;
+    };
     double ex_shift = 0;
     for (const Slot& slot : grid.slots) {
       if (slot.component == Component::Ex) ex_shift = slot.shift;
@@ -48,12 +57,16 @@ class TmKernel final : public ColumnKernel {
       const auto row = static_cast<int>(std::lower_bound(rows.begin(), rows.end(), cell) - rows.begin());
       if (grid.slots[slot].component == Component::Ex) {
         const Complex weight = spacing_ / cells.resistance(cell);
-        differences_.push_back({{row + 1, 0}, {row, 0}, weight, weight});
+        const double dual = (cells.cells[cell].height + cells.cells[cell + 1].height) / 2;
+        differences_.push_back(
+            {{row + 1, 0}, {row, 0}, weight * gain(cells.resistance(cell) / dual), weight});
       } else {
         const Complex weight = 1.0 / cells.cells[cell].permittivity;
         side_ = grid.slots[slot].shift > ex_shift ? 1 : -1;
-        differences_.push_back(
-            {{row, side_ < 0}, {row, side_ > 0}, weight, weight * spacing_ / cells.cells[cell].height});
+        differences_.push_back({{row, side_ < 0},
+                                {row, side_ > 0},
+                                weight * gain(1.0 / weight),
+                                weight * spacing_ / cells.cells[cell].height});
       }
     }
   }
