@@ -1,4 +1,4 @@
-"""Designs a lens and draws lens.png beside this file. With the package installed: python docs/images/lens.py"""
+"""Designs a lens and draws it as lens.png. With the package installed: python docs/images/lens.py"""
 
 from pathlib import Path
 
@@ -56,4 +56,4 @@ def draw(result: colonnade.Result) -> Figure:
 if __name__ == "__main__":
     file = Path(__file__).with_suffix(".png")
     draw(colonnade.run(JOB)).savefig(file)
-    Image.open(file).convert("RGB").quantize(256).save(file, optimize=True)  # A third of the bytes.
+    Image.open(file).convert("RGB").quantize(256).save(file, optimize=True)  # Under half the bytes.

@@ -64,7 +64,8 @@ def test_a_coupler_shows_its_beam_and_its_power(tmp_path, draw):
 
 def test_a_browser_shows_every_picture_and_asks_for_nothing_else(lens_run, tmp_path):
     # The page's policy would hide a request by blocking it, and would block the script that counts them.
-    source = colonnade.report(lens_run).read_text()
+    file = lens_run.folder / "report.html"
+    source = (file if file.exists() else colonnade.report(lens_run)).read_text()
     assert "default-src 'none'" in source
     probe = """<script>onload = () => document.title = 'shown ' + [...document.images].filter(
         i => i.naturalWidth > 500).length + ', fetched ' + performance.getEntriesByType('resource').length

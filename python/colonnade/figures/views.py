@@ -25,6 +25,8 @@ from .device import pillar_outlines
 
 # Each close-up of the phase spans this many wavelengths, or more until it has this many Fresnel zones.
 CLOSE_UP_WAVELENGTHS, CLOSE_UP_ZONES = 5, 2
+# As a share of the aperture. At the very rim, the light that passes beside the lens outshines the lens's.
+NEAR_RIM = 0.9
 # A beam's phase is drawn where the target has this share of its peak intensity.
 BRIGHT = 0.01
 CHANNELS = {
@@ -89,23 +91,20 @@ def _phase(case: Case, view: Fields) -> Plate:
     panels = figure.subplot_mosaic([["middle", "rim"], ["error", "error"]])
 
     least = CLOSE_UP_WAVELENGTHS * case.settings["wavelength"]
-    for name, place, reach in (("middle", len(x) // 2, least / 2), ("rim", -1, least)):
+    for name, share, title in (("middle", 0.5, "The middle"), ("rim", NEAR_RIM, "Near the rim")):
+        place = int(share * len(x))
         distance = np.abs(x - x[place])
         beyond = distance[np.abs(ideal - ideal[place]) > 2 * np.pi * CLOSE_UP_ZONES]
-        near = distance <= max(reach, beyond.min(initial=np.ptp(x)))
+        near = distance <= max(least / 2, beyond.min(initial=np.ptp(x)))
         _draw_wrapped(panels[name], x[near], ideal[near] - ideal[near].max(), residue[near])
-        panels[name].set(title=name.capitalize(), xlabel=length_label(case.run, "x"), ylabel="Phase (rad)")
+        panels[name].set(title=title, xlabel=length_label(case.run, "x"), ylabel="Phase (rad)")
         panels[name].locator_params("x", nbins=5)
     legend_above(panels["rim"])
 
-    # The mean of the complex field, since a mean of angles fails where they wrap.
-    mean = canvas.block_mean(residue, canvas.CURVE_SAMPLES)
-    _draw_phase_error(panels["error"], case, canvas.block_mean(x, canvas.CURVE_SAMPLES), mean)
-    caption = (
-        "The phase just past the device beside the ideal, and their difference across the whole aperture."
-    )
-    if len(mean) < len(x):
-        caption += " Each dot of the difference is a mean over its share of the width."
+    _draw_phase_error(panels["error"], case, x, residue)
+    caption = "The phase just past the device beside the ideal, and their difference across the aperture."
+    if len(x) > canvas.CURVE_SAMPLES:
+        caption += " There each dot is a mean, and the band is the RMS scatter about it."
     return Plate("phase", "Outgoing phase", caption, figure)
 
 
@@ -124,8 +123,7 @@ def _beam(case: Case, view: Fields) -> Plate:
     )
     residue *= np.exp(-1j * np.angle(np.sum(residue * np.sqrt(target))))
     bright = target > BRIGHT
-    means = (canvas.block_mean(values[bright], canvas.CURVE_SAMPLES) for values in (x, residue))
-    _draw_phase_error(below, case, *means)
+    _draw_phase_error(below, case, x[bright], residue[bright])
     caption = (
         "The beam beside its target, which is scaled to the same area, and the difference of their phases."
     )
@@ -184,7 +182,14 @@ def _one_turn(axes: Axes) -> None:
 
 def _draw_phase_error(axes: Axes, case: Case, x: Array, residue: Array) -> None:
     axes.axhline(0, color=GREY, linewidth=0.6)
-    axes.plot(x, np.angle(residue), ".", color=BLUE, markersize=2.5)
+    # The mean of the complex field, since a mean of angles fails where they wrap.
+    limit = canvas.CURVE_SAMPLES
+    centres, error = canvas.block_mean(x, limit), np.angle(canvas.block_mean(residue, limit))
+    sizes = np.diff(canvas.block_starts(len(x), limit), append=len(x))
+    deviation = np.angle(residue * np.exp(-1j * np.repeat(error, sizes)))
+    scatter = np.sqrt(canvas.block_mean(deviation**2, limit))
+    axes.fill_between(centres, error - scatter, error + scatter, color=BLUE, alpha=0.2, linewidth=0)
+    axes.plot(centres, error, ".", color=BLUE, markersize=2.5)
     axes.set(xlabel=length_label(case.run, "x"), ylabel="Phase error (rad)")
     _one_turn(axes)
 
