@@ -9,8 +9,8 @@
 namespace colonnade {
 namespace {
 
-constexpr std::size_t most_plain_terms = 256;  // Up to here a table would save less than it costs.
-constexpr Index reach = 13;                    // Of the Gaussian. The error is exp(-2 pi reach / 3).
+constexpr std::size_t most_plain_terms = 32;  // About as many rows as a table reads for each x.
+constexpr Index reach = 13;                   // Of the Gaussian. The error is exp(-2 pi reach / 3).
 constexpr double sharpness = 3 * pi / (4 * reach);
 
 double gaussian(double cells) {
@@ -57,7 +57,7 @@ ExponentialSum::ExponentialSum(std::vector<double> rates, int channels,
                                const std::function<void(std::size_t, std::span<Complex>)>& amplitudes,
                                Interval range)
     : rates_(std::move(rates)), channels_(channels) {
-  if (rates_.size() > most_plain_terms) {
+  if (rates_.size() > most_plain_terms && range.length() > 0) {
     tabulate(amplitudes, range);
     rates_ = {};
     return;
