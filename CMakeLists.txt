@@ -2,6 +2,7 @@ cmake_minimum_required(VERSION 3.25)
 project(Colonnade VERSION 0.1.0 LANGUAGES C CXX)
 
 option(COLONNADE_NATIVE "Use this machine's vector instructions everywhere" OFF)
+option(COLONNADE_MPI "Use MPI where it is installed" OFF)
 option(COLONNADE_SANITIZE "Build with ASan and UBSan" OFF)
 option(COLONNADE_WERROR "Treat compiler warnings as errors" OFF)
 option(COLONNADE_TESTS "Build the tests and the benchmarks" ON)
@@ -23,3 +24,7 @@ foreach(layer core solver monitors objectives parametrizations design job app li
     add_subdirectory(src/${layer})
   endif()
 endforeach()
+
+if(COLONNADE_TESTS)
+  add_subdirectory(bench)
+endif()

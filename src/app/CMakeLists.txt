@@ -13,3 +13,13 @@ install(TARGETS colonnade)
 if(COLONNADE_TESTS)
   add_subdirectory(${PROJECT_SOURCE_DIR}/tests/cli ${PROJECT_BINARY_DIR}/tests/cli)
 endif()
+
+if(COLONNADE_MPI)
+  find_package(MPI COMPONENTS C)
+endif()
+if(COLONNADE_MPI AND MPI_C_FOUND)
+  # Only the C interface is used, so the deprecated C++ one is kept out.
+  set_source_files_properties(processes.cpp PROPERTIES
+    COMPILE_DEFINITIONS "COLONNADE_MPI;OMPI_SKIP_MPICXX;MPICH_SKIP_MPICXX")
+  target_link_libraries(colonnade PRIVATE MPI::MPI_C)
+endif()

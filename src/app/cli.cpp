@@ -7,6 +7,7 @@
 #include <CLI/Formatter.hpp>
 
 #include "app/commands.hpp"
+#include "app/processes.hpp"
 #include "app/signals.hpp"
 #include "colonnade/errors.hpp"
 #include "job/memory.hpp"
@@ -31,11 +32,12 @@ class CommandLine {
     add_file_commands();
   }
 
-  int run(int argc, char** argv, Console& console) {
+  int run(int argc, char** argv, Console& console, const Team& team) {
+    arguments_.team = &team;
     try {
       app_.parse(argc, argv);
     } catch (const CLI::Success& request) {
-      return app_.exit(request);
+      return team.rank() == 0 ? app_.exit(request) : done;
     } catch (const CLI::ParseError& error) {
       throw InputError(explain(error));
     }
@@ -43,6 +45,7 @@ class CommandLine {
       console.message(Severity::Note, app_.help());
       throw InputError("a command is needed.");
     }
+    if (team.rank() > 0 && command_ != run_command && command_ != resume_command) return done;
     if (threads_ > 0) omp_set_num_threads(threads_);
     return command_(arguments_, console);
   }
@@ -149,22 +152,32 @@ class CommandLine {
 
 int cli_main(int argc, char** argv) {
   Console console;
+  auto processes = std::make_unique<Processes>();
+  int code = could_not_finish;
+  std::string message;
   try {
-    return CommandLine().run(argc, argv, console);
+    processes = join_processes();
+    if (processes->rank() > 0) console.silence();
+    const int outcome = CommandLine().run(argc, argv, console, *processes);
+    processes->finish();
+    return outcome;
   } catch (const Interrupted& stop) {
-    console.message(Severity::Note, stop.what());
-    return signal_exit_offset + caught_signal();
+    code = signal_exit_offset + caught_signal();
+    message = stop.what();
   } catch (const InputError& error) {
-    console.error(error.what());
-    return bad_input;
+    code = bad_input;
+    message = error.what();
   } catch (const std::bad_alloc&) {
     const MemoryLimit limit = memory_limit();
-    console.error("out of memory: " + limit.origin + " is " + format_bytes(limit.bytes) +
-                  ". `colonnade check` estimates what a job needs.");
+    message = "out of memory: " + limit.origin + " is " + format_bytes(limit.bytes) +
+              ". `colonnade check` estimates what a job needs.";
   } catch (const std::exception& error) {
-    console.error(error.what());
+    message = error.what();
   }
-  return could_not_finish;
+  processes->pass_to_first(code, message);
+  code >= signal_exit_offset ? console.message(Severity::Note, message) : console.error(message);
+  processes->abort(code);
+  return code;
 }
 
 }  // namespace colonnade

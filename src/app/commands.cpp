@@ -66,6 +66,7 @@ int work_in(const std::string& folder, const Arguments& arguments, Console& cons
   RunSettings settings;
   settings.overwrite = arguments.overwrite;
   settings.iterations = arguments.iterations;
+  settings.team = arguments.team;
   settings.poll = poll_signals;
   settings.on_message = [&](Severity severity, const std::string& text) { console.message(severity, text); };
   bool has_progress = false;

@@ -12,6 +12,7 @@ namespace colonnade {
 enum ExitCode { done = 0, check_failed = 1, bad_input = 2, could_not_finish = 3 };
 
 struct Arguments {
+  const Team* team = &lone_process;
   std::string input;   ///< A job, a run's folder, or the name of a template.
   std::string output;  ///< -o.
   std::vector<std::string> plugins;

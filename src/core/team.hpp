@@ -13,6 +13,18 @@ class Team {
   virtual int size() const { return 1; }
   /// Replaces each value by its sum over the team. All members get the same bits.
   virtual void sum(std::span<double> /*values*/) const {}
+  /// The members that share this one's memory, itself included.
+  virtual int size_on_this_machine() const { return 1; }
+  /// All that this member has passed to `sum`.
+  virtual double bytes_summed() const { return 0; }
+
+  /// The first member's value, for a decision that all must take alike.
+  double agree(double value) const {
+    double shared = rank() == 0 ? value : 0;
+    sum({&shared, 1});
+    return shared;
+  }
+  void wait_for_all() const { agree(0); }
 };
 
 inline const Team lone_process;

@@ -206,7 +206,8 @@ Optimization::~Optimization() = default;
 std::optional<std::string> Optimization::stopped_by() const {
   const State& state = *state_;
   if (state.done() >= state.total) return "iterations";
-  if (state.settings.max_seconds && state.elapsed >= *state.settings.max_seconds) return "max_seconds";
+  if (state.settings.max_seconds && state.problem.team->agree(state.elapsed) >= *state.settings.max_seconds)
+    return "max_seconds";
   if (state.stage == Coarse) return std::nullopt;
   if (state.converged) return "converged";
   if (state.out_of_patience()) return "patience";

@@ -70,7 +70,7 @@ Budget predict_gradient_check(const Job::Contents& job) {
 }
 
 void require_fit(const Job::Contents& job, const Budget& budget) {
-  const MemoryLimit limit = memory_limit();
+  const MemoryLimit limit = memory_limit(job.problem.team->size_on_this_machine());
   if (budget.peak_bytes <= limit.bytes) return;
   std::string help =
       "a lower solver.resolution, a narrower or thinner device, more memory, or several machines under "
@@ -88,8 +88,9 @@ void require_fit(const Job::Contents& job, const Budget& budget) {
 }
 
 bool fits(const Problem& problem, double resolution, bool gradient) {
+  const double limit = problem.team->agree(memory_limit(problem.team->size_on_this_machine()).bytes);
   return grid_rows(problem, resolution) <= limits::grid_rows &&
-         program_bytes + predict_cost(problem, resolution, gradient).peak_bytes <= memory_limit().bytes;
+         program_bytes + predict_cost(problem, resolution, gradient).peak_bytes <= limit;
 }
 
 void limit_grid(const Problem& problem, double resolution) {

@@ -144,6 +144,12 @@ Job Job::parse(std::string_view text, const std::filesystem::path& base, const R
   return Job(read_job(text, "job", base, registry));
 }
 
+Job Job::shared_by(const Team& team) const {
+  Contents contents = *contents_;
+  contents.problem.team = &team;
+  return Job(std::make_shared<const Contents>(std::move(contents)));
+}
+
 const Problem& Job::problem() const {
   return contents_->problem;
 }

@@ -10,6 +10,7 @@
 namespace colonnade {
 
 class Registry;
+class Team;
 struct Problem;
 
 /// Every function here throws InputError for a job that breaks a rule. The registry must outlive the job.
@@ -18,6 +19,9 @@ class Job {
   static Job load(const std::filesystem::path& file, const Registry& registry);
   /// `text` is a job's JSON, and its paths are relative to `base`.
   static Job parse(std::string_view text, const std::filesystem::path& base, const Registry& registry);
+
+  /// The same job, to be solved by these processes together.
+  Job shared_by(const Team& team) const;
 
   const Problem& problem() const;
   /// The slips that reading found. None of them stops a run.

@@ -27,7 +27,7 @@ void lower_to_groups(MemoryLimit& limit, const std::filesystem::path& root, std:
 
 }  // namespace
 
-MemoryLimit memory_limit() {
+MemoryLimit memory_limit(int sharers) {
   MemoryLimit limit{static_cast<double>(sysconf(_SC_PHYS_PAGES)) * static_cast<double>(sysconf(_SC_PAGESIZE)),
                     "this machine's memory"};
   std::ifstream groups("/proc/self/cgroup");
@@ -37,6 +37,7 @@ MemoryLimit memory_limit() {
     if (line.find(":memory:") != line.npos)
       lower_to_groups(limit, "/sys/fs/cgroup/memory", group, "memory.limit_in_bytes");
   }
+  if (sharers > 1) limit = {limit.bytes / sharers, "each process's share of " + limit.origin};
   for (const auto resource : {RLIMIT_AS, RLIMIT_DATA}) {
     rlimit process{};
     if (getrlimit(resource, &process) == 0 && process.rlim_cur != RLIM_INFINITY) {

@@ -11,7 +11,8 @@ struct MemoryLimit {
 };
 
 /// The least of the machine's memory, the container's limit and the process's limits.
-MemoryLimit memory_limit();
+/// `sharers` processes divide the first two between them.
+MemoryLimit memory_limit(int sharers = 1);
 
 /// The most that this process has held so far.
 double peak_memory_bytes();

@@ -27,13 +27,14 @@ class Session {
   Session(const Job::Contents& job, RunFolder folder, const RunSettings& settings)
       : job_(job), folder_(std::move(folder)), settings_(settings) {
     record_.resolution = base_resolution(job.problem);
-    record_.ranks = settings.ranks;
+    record_.ranks = settings.team->size();
   }
 
   RunSummary run(bool resuming) {
     for (const std::string& text : job_.warnings) warn(text);
     // A run that is refused here keeps the status that it had.
     if (job_.optimizer) prepare_loop(resuming);
+    settings_.team->wait_for_all();  // Nothing is written until all have read the checkpoint.
     try {
       job_.optimizer ? optimize() : simulate_start();
       record_.status = "finished";
@@ -74,6 +75,7 @@ class Session {
 
   std::string write_result() {
     tally();
+    record_.bytes_exchanged = settings_.team->bytes_summed();
     std::string text = format_result(job_, record_);
     folder_.write_result(text);
     return text;
@@ -210,7 +212,8 @@ void admit(const Job::Contents& job, const RunSettings& settings) {
 
 }  // namespace
 
-RunSummary run_job(const Job& job, const std::filesystem::path& folder, const RunSettings& settings) {
+RunSummary run_job(const Job& given, const std::filesystem::path& folder, const RunSettings& settings) {
+  const Job job = given.shared_by(*settings.team);
   admit(job.contents(), settings);
   return Session(job.contents(), RunFolder::create(folder, job.contents(), settings), settings).run(false);
 }
@@ -218,7 +221,7 @@ RunSummary run_job(const Job& job, const std::filesystem::path& folder, const Ru
 RunSummary resume_run(const std::filesystem::path& path, const Registry& registry,
                       const RunSettings& settings) {
   RunFolder folder = RunFolder::open(path, settings);
-  const Job job = Job::load(folder.job_file(), registry);
+  const Job job = Job::load(folder.job_file(), registry).shared_by(*settings.team);
   if (settings.iterations && !job.contents().optimizer) {
     throw InputError(
         fmt::format("--iterations needs a job with an optimizer, and {} has none.", job.contents().name));

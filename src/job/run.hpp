@@ -7,6 +7,7 @@
 #include <string>
 #include <vector>
 
+#include "core/team.hpp"
 #include "job/job.hpp"
 
 namespace colonnade {
@@ -27,8 +28,7 @@ struct RunSettings {
   bool overwrite = false;            ///< Replace a run that the folder already holds.
   std::optional<int> iterations;     ///< A new total, when resuming.
   std::vector<std::string> plugins;  ///< Names of what was added to the registry, to ask for again.
-  bool writes = true;                ///< False on every process but one, where several share a run.
-  int ranks = 1;                     ///< The processes that share it.
+  const Team* team = &lone_process;  ///< All its members make the same call. Only the first writes.
   std::function<void(const Progress&)> on_progress;
   std::function<void(Severity, const std::string&)> on_message;
   /// Called often. To stop the run it throws: Interrupted, or anything else, which passes through.

@@ -83,8 +83,10 @@ class Simulator {
     result_.findings.grid_errors.clear();
     for (std::size_t i = 0; i < fine.samples.size(); ++i) {
       const double growth = of_coarse ? std::pow(ratio, convergence_rate(fine.samples[i].polarization)) : 1;
-      result_.findings.grid_errors.push_back(growth *
-                                             fine_grid_error(coarse.samples[i], fine.samples[i], ratio));
+      // Only the first process sees the fields.
+      const double error =
+          problem_.team->rank() == 0 ? fine_grid_error(coarse.samples[i], fine.samples[i], ratio) : 0;
+      result_.findings.grid_errors.push_back(problem_.team->agree(growth * error));
     }
   }
 

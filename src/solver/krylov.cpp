@@ -82,6 +82,7 @@ bool Krylov::step(Field direction, Field image) {
     sums[0] += piece.inner(image, image);
     sums[1] += piece.inner(image, residual_);
   });
+  field_passes_ += static_cast<int>(count > 0 ? 2 * count + 7 : 5);
   const double image_norm = products[0].real();
   if (!std::isfinite(image_norm) || image_norm == 0) return false;
 
@@ -109,6 +110,7 @@ void Krylov::collect() {
       piece.add(sum, direction.length, direction.field, &direction.field == &sum ? 0 : 1);
     }
   });
+  field_passes_ += static_cast<int>(directions_.size()) + 1;
   if (first) solution_ = std::move(sum);
   directions_.clear();
 }

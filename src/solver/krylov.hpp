@@ -18,6 +18,8 @@ class Krylov {
   const Field& residual() const { return residual_; }
   /// The residual's norm over the right side's.
   double error() const { return error_; }
+  /// How often a whole field has been read or written.
+  int field_passes() const { return field_passes_; }
   /// Returns false, and changes nothing, where the direction is of no use.
   bool step(Field direction, Field image);
   /// Gives up the solution and its residual.
@@ -33,7 +35,7 @@ class Krylov {
   void collect();
 
   const Team& team_;
-  int depth_;
+  int depth_, field_passes_ = 1;
   Field residual_, solution_;
   double first_norm_ = 0, error_ = 0;
   std::vector<Direction> directions_;

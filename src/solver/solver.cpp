@@ -58,6 +58,7 @@ struct Solver::State {
     if (!options.poll) options.poll = [] {};
     if (options.memory_bytes == 0) {
       options.memory_bytes = 0.5 * static_cast<double>(sysconf(_SC_PHYS_PAGES) * sysconf(_SC_PAGESIZE));
+      options.memory_bytes = options.team->agree(options.memory_bytes / options.team->size_on_this_machine());
     }
     tree = hbs::compress(grid, kernel, tuning::compression_share * options.tolerance / strength,
                          options.mirror, options.poll);
@@ -132,12 +133,17 @@ struct Factorization::State {
     with_real(solver.precision, [&]<class Real>(Real) {
       const hbs::Plan<Real>& plan = solver.plan<Real>(rung);
       const Stopwatch stopwatch(solver.seconds.factorization);
+      solver.seconds.factor_flops += plan.factor_flops_per_column() * columns_each();
       factors.emplace<hbs::Factors<Real>>(plan, solver.partition, contrast, solver.options.poll);
     });
   }
 
   double columns_each() const {
     return static_cast<double>(solver.partition.total) / solver.options.team->size();
+  }
+
+  double field_bytes() const {
+    return columns_each() * contrast.diagonal.slots() * (solver.precision == Precision::Single ? 8 : 16);
   }
 
   bool can_climb() {
@@ -157,11 +163,15 @@ struct Factorization::State {
       const Stopwatch stopwatch(solver.seconds.tree_solves);
       direction = Field(residual.columns(), residual.slots(), solver.precision);
       std::get<hbs::Factors<Real>>(factors).solve(residual, direction, image);
+      solver.seconds.tree_bytes +=
+          2 * solver.plan<Real>(rung).factor_bytes_per_column() * columns_each() + 4 * field_bytes();
     }
     const Stopwatch stopwatch(solver.seconds.products);
     parallel_for(image.columns(), columns_per_task,
                  [&](Index begin, Index end) { contrast.polarize(direction, begin, end, image); });
-    std::get<hbs::Product<Real>>(solver.product).apply(image.data<Real>());
+    const auto& product = std::get<hbs::Product<Real>>(solver.product);
+    product.apply(image.data<Real>());
+    solver.seconds.product_flops += product.flops_per_column() * columns_each();
     const auto* z = reinterpret_cast<const Real*>(direction.data<Real>());
     auto* w = reinterpret_cast<Real*>(image.data<Real>());
     parallel_for(2 * image.size(), columns_per_task * image.slots(), [=](Index begin, Index end) {
@@ -193,9 +203,7 @@ int Factorization::effort() const {
 Solution Factorization::solve(Field incident, double tolerance) {
   State& state = *state_;
   Solver::State& solver = state.solver;
-  const double field_bytes =
-      state.columns_each() * incident.slots() * (solver.precision == Precision::Single ? 8 : 16);
-  Krylov krylov(std::move(incident), tuning::krylov_depth(field_bytes), *solver.options.team);
+  Krylov krylov(std::move(incident), tuning::krylov_depth(state.field_bytes()), *solver.options.team);
   if (std::isnan(krylov.error())) throw RunError("the incident field is not finite");
 
   int steps = 0;
@@ -231,6 +239,7 @@ Solution Factorization::solve(Field incident, double tolerance) {
   }
   const Stopwatch stopwatch(solver.seconds.vectors);
   auto [field, residual] = krylov.finish();
+  solver.seconds.vector_bytes += krylov.field_passes() * state.field_bytes();
   return {std::move(field), std::move(residual), krylov.error(), steps};
 }
 

@@ -32,6 +32,8 @@ Precision precision_for(const SolverOptions& options);
 /// Seconds spent in each stage.
 struct StageSeconds {
   double compression = 0, factorization = 0, tree_solves = 0, products = 0, vectors = 0;
+  /// The work done in that time: real operations, or the least bytes that must pass through memory.
+  double factor_flops = 0, product_flops = 0, tree_bytes = 0, vector_bytes = 0;
 };
 
 struct Solution {

@@ -96,6 +96,7 @@ std::string format_result(const Job::Contents& job, const RunRecord& record) {
                 {"per_iteration", tally.iteration_seconds / done}}},
               {"peak_memory_bytes", static_cast<std::int64_t>(tally.peak_memory_bytes)},
               {"ranks", record.ranks}};
+  if (record.ranks > 1) result["bytes_exchanged"] = static_cast<std::int64_t>(record.bytes_exchanged);
   set_if(result, "error", record.error);
   set_if(result, "stopped_by", record.stopped_by);
   set_if(result, "objective", record.objective);

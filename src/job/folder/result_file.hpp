@@ -27,6 +27,7 @@ struct RunRecord {
   std::optional<Findings> findings;
   Tally tally;
   int ranks = 1;
+  double bytes_exchanged = 0;
 };
 
 std::string format_result(const Job::Contents& job, const RunRecord& record);

@@ -64,7 +64,7 @@ RunFolder::RunFolder(fs::path path, bool writes) : path_(std::move(path)), write
 }
 
 RunFolder RunFolder::create(const fs::path& path, const Job::Contents& job, const RunSettings& settings) {
-  RunFolder folder(path, settings.writes);
+  RunFolder folder(path, settings.team->rank() == 0);
   if (!folder.writes_) return folder;
   make_folder(path);
   folder.lock_ = lock_folder(path);
@@ -121,7 +121,7 @@ void RunFolder::clear() const {
 }
 
 RunFolder RunFolder::open(const fs::path& path, const RunSettings& settings) {
-  RunFolder folder(path, settings.writes);
+  RunFolder folder(path, settings.team->rank() == 0);
   const fs::path marker_file = path / marker_name;
   if (!is_there(marker_file)) {
     throw InputError(fmt::format("{} holds no run: {}. Start one with `colonnade run JOB -o DIR`.",

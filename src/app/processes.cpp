@@ -1,0 +1,127 @@
+#include "app/processes.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <chrono>
+#include <csignal>
+#include <cstdlib>
+#include <thread>
+
+#include "app/commands.hpp"
+#include "app/signals.hpp"
+#include "colonnade/errors.hpp"
+
+#ifdef COLONNADE_MPI
+#include <mpi.h>
+#endif
+
+namespace colonnade {
+namespace {
+
+/// Whether a launcher says that there are other processes.
+bool launched_with_others() {
+  for (const char* name : {"OMPI_COMM_WORLD_SIZE", "PMI_SIZE"}) {
+    if (const char* size = std::getenv(name)) return std::string(size) != "1";
+  }
+  return std::getenv("PMIX_RANK") != nullptr;
+}
+
+#ifdef COLONNADE_MPI
+
+/// MPI's default error handler ends the job at any failed call, so return codes carry no news.
+class MpiProcesses : public Processes {
+ public:
+  MpiProcesses() {
+    int provided = 0;
+    MPI_Init_thread(nullptr, nullptr, MPI_THREAD_FUNNELED, &provided);
+    if (provided < MPI_THREAD_FUNNELED) throw RunError("this MPI library does not allow threads");
+    MPI_Comm_rank(MPI_COMM_WORLD, &rank_);
+    MPI_Comm_size(MPI_COMM_WORLD, &size_);
+    MPI_Comm machine = MPI_COMM_NULL;
+    MPI_Comm_split_type(MPI_COMM_WORLD, MPI_COMM_TYPE_SHARED, 0, MPI_INFO_NULL, &machine);
+    MPI_Comm_size(machine, &on_this_machine_);
+    MPI_Comm_free(&machine);
+  }
+
+  int rank() const override { return rank_; }
+  int size() const override { return size_; }
+  int size_on_this_machine() const override { return on_this_machine_; }
+  double bytes_summed() const override { return bytes_; }
+
+  void sum(std::span<double> values) const override {
+    constexpr std::size_t most_at_once = 1 << 24;  // MPI counts are ints.
+    for (std::size_t first = 0; first < values.size(); first += most_at_once) {
+      MPI_Request request = MPI_REQUEST_NULL;
+      MPI_Iallreduce(MPI_IN_PLACE, &values[first],
+                     static_cast<int>(std::min(most_at_once, values.size() - first)), MPI_DOUBLE, MPI_SUM,
+                     MPI_COMM_WORLD, &request);
+      wait(request);
+    }
+    bytes_ += static_cast<double>(values.size_bytes());
+  }
+
+  void pass_to_first(int exit_code, const std::string& message) const override {
+    if (rank_ == 0) return;
+    MPI_Send(message.data(), static_cast<int>(message.size()), MPI_CHAR, 0, exit_code, MPI_COMM_WORLD);
+    for (;;) std::this_thread::sleep_for(std::chrono::seconds(1));
+  }
+
+  void abort(int exit_code) const override { MPI_Abort(MPI_COMM_WORLD, exit_code); }
+
+  void finish() override {
+    wait_for_all();
+    MPI_Finalize();
+  }
+
+ private:
+  void wait(MPI_Request& request) const {
+    // Short waits spin. Long ones leave the core to a process that has work.
+    constexpr int spins = 2000;
+    for (int done = 0, tries = 0; MPI_Test(&request, &done, MPI_STATUS_IGNORE), done == 0;) {
+      if (rank_ == 0) throw_any_error();
+      if (tries < spins) {
+        ++tries;
+      } else {
+        std::this_thread::sleep_for(std::chrono::microseconds(20));
+      }
+    }
+  }
+
+  void throw_any_error() const {
+    int found = 0, length = 0;
+    MPI_Status status;
+    MPI_Iprobe(MPI_ANY_SOURCE, MPI_ANY_TAG, MPI_COMM_WORLD, &found, &status);
+    if (found == 0) return;
+    MPI_Get_count(&status, MPI_CHAR, &length);
+    std::string message(length, ' ');
+    MPI_Recv(message.data(), length, MPI_CHAR, status.MPI_SOURCE, status.MPI_TAG, MPI_COMM_WORLD,
+             MPI_STATUS_IGNORE);
+    if (status.MPI_TAG >= signal_exit_offset) {
+      raise(status.MPI_TAG - signal_exit_offset);
+      throw Interrupted(message);
+    }
+    message = fmt::format("rank {}: {}", status.MPI_SOURCE, message);
+    if (status.MPI_TAG == bad_input) throw InputError(message);
+    throw RunError(message);
+  }
+
+  int rank_ = 0, size_ = 1, on_this_machine_ = 1;
+  mutable double bytes_ = 0;
+};
+
+#endif
+
+}  // namespace
+
+std::unique_ptr<Processes> join_processes() {
+  if (!launched_with_others()) return std::make_unique<Processes>();
+#ifdef COLONNADE_MPI
+  return std::make_unique<MpiProcesses>();
+#else
+  throw InputError(
+      "this program was built without MPI. Install libopenmpi-dev, and build the `release` preset.");
+#endif
+}
+
+}  // namespace colonnade
