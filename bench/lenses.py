@@ -1,0 +1,82 @@
+"""The paper's lens at any width, and the commands that the benchmarks time."""
+
+import json
+import os
+import subprocess
+import sys
+import time
+from pathlib import Path
+from typing import Any
+
+ROOT = Path(__file__).resolve().parents[1]
+BUILD = ROOT / "build/release"
+PEER = ROOT / "tests/reference/solve_job.py"
+WAVELENGTH = 0.5
+APERTURE = 0.9
+
+Job = dict[str, Any]
+
+
+def focal_length(wavelengths: float) -> float:
+    return float(wavelengths * WAVELENGTH / 2 * (1 - APERTURE**2) ** 0.5 / APERTURE)
+
+
+def lens(wavelengths: float, iterations: int = 3, **solver: Any) -> Job:
+    """Index 2, pillars a wavelength high on a slab of 0.45, at 36 points per wavelength and unverified."""
+    x = [-wavelengths * WAVELENGTH / 2, wavelengths * WAVELENGTH / 2]
+    pillars = {"type": "pillars", "x": x, "y": [0, WAVELENGTH], "material": "nitride"}
+    return {
+        "version": 1,
+        "unit": "um",
+        "wavelength": WAVELENGTH,
+        "polarization": "TE",
+        "materials": {"nitride": {"index": 2.0}},
+        "shapes": [{"type": "rectangle", "x": x, "y": [-0.45 * WAVELENGTH, 0], "material": "nitride"}],
+        "design": [{**pillars, "min_feature": WAVELENGTH / 50, "start": {"type": "lens"}}],
+        "source": {"type": "plane_wave"},
+        "objective": {"type": "strehl", "focus": [0, WAVELENGTH + focal_length(wavelengths)]},
+        "optimizer": {"type": "adam", "iterations": iterations},
+        "solver": {"resolution": 36, "verify": False, **solver},
+    }
+
+
+def fresnel_lens(wavelengths: float) -> Job:
+    """Binary zones on the same slab. Half a wavelength of index 2 delays the light by half a wave."""
+    job = lens(wavelengths)
+    focus, half_width = focal_length(wavelengths), wavelengths * WAVELENGTH / 2
+    zones = int(((half_width**2 + focus**2) ** 0.5 - focus) / (WAVELENGTH / 2))
+    radii = [((focus + n * WAVELENGTH / 2) ** 2 - focus**2) ** 0.5 for n in range(1, zones + 1)]
+    edges = [-radius for radius in reversed(radii)] + radii
+    job["design"][0] |= {"y": [0, WAVELENGTH / 2], "start": {"type": "edges", "edges": edges}}
+    job["objective"]["focus"] = [0, WAVELENGTH / 2 + focus]
+    del job["optimizer"]
+    return job
+
+
+def call(command: list[Any], threads: int) -> tuple[str, float]:
+    """A command's output and its wall seconds."""
+    limits = {"OMP_NUM_THREADS": str(threads), "OPENBLAS_NUM_THREADS": str(threads)}
+    start = time.perf_counter()
+    done = subprocess.run(list(map(str, command)), env=os.environ | limits, capture_output=True, text=True)
+    if done.returncode != 0:
+        sys.exit(f"{command[0]} failed:\n{done.stderr}")
+    return done.stdout, time.perf_counter() - start
+
+
+def save(job: Job, folder: Path) -> Path:
+    file = folder / "job.json"
+    file.write_text(json.dumps(job))
+    return file
+
+
+def run(job: Job, folder: Path, threads: int = 2, ranks: int = 1) -> Job:
+    """Runs a job in folder/run, and returns its result."""
+    launcher = (
+        ["mpirun", "--allow-run-as-root", "--mca", "btl", "self,vader", "-n", ranks] if ranks > 1 else []
+    )
+    call(
+        [*launcher, BUILD / "colonnade", "run", save(job, folder), "-o", folder / "run", "--overwrite"],
+        threads,
+    )
+    result: Job = json.loads((folder / "run/result.json").read_text())
+    return result

@@ -1,0 +1,119 @@
+"""Prints Colonnade's speed and memory beside the peer's, in Markdown. Run it on an idle machine.
+
+The peer is the independent solver: sparse finite elements at about 1% error, on one thread.
+"""
+
+import argparse
+import functools
+import json
+import sys
+import tempfile
+from pathlib import Path
+
+from lenses import BUILD, PEER, ROOT, WAVELENGTH, Job, call, fresnel_lens, lens, run, save
+
+WIDTH = 2000
+ITERATIONS = 4
+
+
+def iteration(result: Job) -> float:
+    return float(result["seconds"]["per_iteration"])
+
+
+def describe(result: Job) -> str:
+    return f"{iteration(result):.2f} s an iteration, {result['peak_memory_bytes'] / 1e9:.2f} GB"
+
+
+def compare(result: Job, base: Job) -> str:
+    memory = result["peak_memory_bytes"] / base["peak_memory_bytes"]
+    return f"{describe(result)}: {iteration(base) / iteration(result):.2f} times the speed, {memory:.0%} of the memory"
+
+
+@functools.cache
+def baseline(folder: Path, threads: int) -> Job:
+    return run(lens(WIDTH, ITERATIONS), folder, threads)
+
+
+def peer(folder: Path) -> None:
+    case = ROOT / "tests/cases/te_wide.json"
+    job = json.loads(case.read_text())
+    left, right = job["design"][0]["x"]
+    theirs = call([sys.executable, PEER, case, "--order", 4], 1)[1] / ((right - left) / job["wavelength"])
+    ours = iteration(baseline(folder, 1)) / WIDTH
+    print(f"- The peer, one solve: {theirs * 1e3:.1f} ms per wavelength")
+    print(f"- Colonnade, one iteration on one thread: {ours * 1e3:.2f} ms, {theirs / ours:.0f} times faster")
+
+
+def threads(folder: Path) -> None:
+    print(f"- One thread: {describe(baseline(folder, 1))}")
+    print(f"- Two threads: {compare(baseline(folder, 2), baseline(folder, 1))}")
+    mirrored = run(lens(WIDTH, ITERATIONS) | {"symmetry": "mirror"}, folder)
+    print(f"- And the mirror: {compare(mirrored, baseline(folder, 2))}")
+
+
+def ranks(folder: Path) -> None:
+    result = run(lens(WIDTH, ITERATIONS), folder, threads=1, ranks=2)
+    print(f"- Two ranks of one thread: {compare(result, baseline(folder, 1))}")
+    print(f"- They exchanged {result['bytes_exchanged'] / 1e6:.0f} MB in the whole run")
+
+
+def profile(folder: Path) -> None:
+    print(call([BUILD / "bench_profile", save(lens(WIDTH), folder)], 2)[0])
+
+
+def angles(folder: Path) -> None:
+    job = lens(WIDTH / 4)
+    del job["optimizer"]
+    cases = [{"source": {"type": "plane_wave", "angle": i / 2}} for i in range(64)]
+    one, many = (run(job | {"cases": cases[:count]}, folder)["seconds"]["total"] for count in (1, 64))
+    print(
+        f"- At {WIDTH // 4} wavelengths, 64 angles take {many:.1f} s: {many / one:.1f} times one angle's time"
+    )
+
+
+def width(folder: Path) -> None:
+    wide, base = run(lens(10 * WIDTH, ITERATIONS), folder), baseline(folder, 2)
+    memory = wide["peak_memory_bytes"] / base["peak_memory_bytes"]
+    print(f"- {10 * WIDTH} wavelengths: {describe(wide)}")
+    print(
+        f"- That is {iteration(wide) / iteration(base):.1f} times the time and {memory:.1f} times the memory"
+    )
+
+
+def five_cm(folder: Path) -> None:
+    print(f"- With the mirror: {describe(run(lens(5e4 / WAVELENGTH) | {'symmetry': 'mirror'}, folder))}")
+
+
+def accuracy(folder: Path) -> None:
+    ours = run(lens(300, 50, verify=54), folder)["verified"]["objective"]
+    flags = ["--design", folder / "run/design.json", "--order", 5, "--size", 0.3]
+    theirs = json.loads(call([sys.executable, PEER, folder / "job.json", *flags], 1)[0])["cases"][0][
+        "objective"
+    ]
+    print(f"- 300 wavelengths, 50 iterations: Strehl {ours:.4f} verified, and {theirs:.4f} by the peer")
+
+
+def fresnel(folder: Path) -> None:
+    for size in (100, WIDTH):
+        print(
+            f"- Binary Fresnel lens, {size} wavelengths: Strehl {run(fresnel_lens(size), folder)['objective']:.3f}"
+        )
+
+
+def main() -> None:
+    parts = {
+        f.__name__: f for f in (peer, threads, ranks, profile, angles, width, accuracy, fresnel, five_cm)
+    }
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("parts", nargs="*", help=f"of {', '.join(parts)}; default: all")
+    chosen = parser.parse_args().parts or list(parts)
+    if unknown := set(chosen) - set(parts):
+        parser.error(f"unknown parts: {', '.join(sorted(unknown))}")
+    with tempfile.TemporaryDirectory() as folder:
+        for name in chosen:
+            print(f"\n## {name}\n", flush=True)
+            parts[name](Path(folder))
+
+
+if __name__ == "__main__":
+    main()

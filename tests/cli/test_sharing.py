@@ -1,0 +1,99 @@
+"""Half of the grid under a mirror, or a share of it for each MPI rank, gives what the whole grid gives."""
+
+import shutil
+import subprocess
+
+import pytest
+from driver import ENVIRONMENT, PROGRAM, colonnade, lens, load, region, relative_error, run, save, simulation
+
+TIGHT = {"resolution": 16, "tolerance": 1e-6, "verify": False}
+BEAM = {"type": "gaussian_beam", "center": [0, 0], "waist": 1}
+SLAB = [{"material": "air", "top": -0.2}, {"material": "nitride", "top": 0}, {"material": "air"}]
+EVEN = region(start={"type": "edges", "edges": [-1.9, -1.6, -0.83, -0.51, -0.1, 0.1, 0.51, 0.83, 1.6, 1.9]})
+needs_mpi = pytest.mark.skipif(not shutil.which("mpirun"), reason="Open MPI is not installed")
+
+
+def fields(result):
+    probe = result["cases"][0]["monitors"]["probe"]
+    return [value for name in ("Ez", "Hz", "Ex", "Ey") for value in probe.get(name, [])]
+
+
+@pytest.mark.parametrize(
+    "changes",
+    [
+        {},
+        {"polarization": "TM", "objective": {"type": "intensity", "at": [0.4, 1.5]}},
+        {"source": {"type": "plane_wave", "angle": 20}},
+        {
+            "source": BEAM,
+            "objective": {"type": "gaussian_overlap", "center": [1, 3], "waist": 1, "angle": 15},
+        },
+        {"source": BEAM, "objective": {"type": "mode_overlap"}, "background": SLAB, "shapes": None},
+    ],
+    ids=["strehl", "tm-off-axis", "oblique", "tilted-beam", "mode"],
+)
+def test_a_mirror_changes_no_answer(changes, tmp_path):
+    job = simulation(design=[EVEN], solver=TIGHT, **changes)
+    whole, half = run(tmp_path, job), run(tmp_path, {**job, "symmetry": "mirror"}, name="half")
+    assert half["objective"] == pytest.approx(whole["objective"], rel=1e-4)
+    assert relative_error(fields(half), fields(whole)) < 1e-4
+    colonnade("check-gradient", tmp_path / "half.json")
+
+
+def test_a_mirror_refuses_uneven_shapes(tmp_path):
+    shape = {"type": "rectangle", "x": [-2, 1.5], "y": [-0.1, 0], "material": "nitride"}
+    job = save(tmp_path / "job.json", lens(symmetry="mirror", shapes=[shape]))
+    assert "mirror" in colonnade("check", job, code=2).stderr
+
+
+def mpirun(ranks, *words, code=0):
+    local = ["--mca", "pml", "ob1", "--mca", "btl", "self,vader", "--mca", "oob_tcp_if_include", "lo"]
+    flags = ["--allow-run-as-root", "--oversubscribe", "--bind-to", "none", "--quiet", *local]
+    command = ["mpirun", *flags, "-n", str(ranks), PROGRAM, *map(str, words)]
+    done = subprocess.run(command, capture_output=True, text=True, timeout=300, env=ENVIRONMENT)
+    assert done.returncode == code, done.stderr
+    return done
+
+
+@needs_mpi
+@pytest.mark.parametrize(
+    "ranks, changes", [(2, {}), (3, {"symmetry": "mirror"}), (3, {"polarization": "TM"})], ids=str
+)
+def test_ranks_give_one_process_s_iterations(ranks, changes, tmp_path):
+    job = simulation(solver=TIGHT, optimizer={"type": "adam", "iterations": 5}, **changes)
+    alone = run(tmp_path, job)
+    mpirun(ranks, "run", tmp_path / "run.json", "-o", tmp_path / "shared")
+    shared = load(tmp_path / "shared/result.json")
+    assert shared["ranks"] == ranks
+    assert shared["history"] == pytest.approx(alone["history"], abs=1e-5)
+    assert relative_error(fields(shared), fields(alone)) < 1e-4
+
+
+@needs_mpi
+def test_ranks_refine_a_simulation_alike(tmp_path):
+    alone = run(tmp_path, simulation(solver=None))
+    mpirun(2, "run", tmp_path / "run.json", "-o", tmp_path / "shared")
+    assert relative_error(fields(load(tmp_path / "shared/result.json")), fields(alone)) < 1e-3
+
+
+@needs_mpi
+def test_a_checkpoint_resumes_on_another_number_of_ranks(tmp_path):
+    run(tmp_path, lens(solver=TIGHT, optimizer={"type": "adam", "iterations": 3}))
+    shutil.copytree(tmp_path / "run", tmp_path / "shared")
+    colonnade("resume", tmp_path / "run", "--iterations", 6)
+    mpirun(3, "resume", tmp_path / "shared", "--iterations", 6)
+    alone, shared = (load(tmp_path / name / "result.json")["history"] for name in ("run", "shared"))
+    assert len(shared) == 6
+    assert shared == pytest.approx(alone, abs=1e-5)
+
+
+@needs_mpi
+def test_an_error_on_one_rank_ends_all_with_one_message(tmp_path):
+    good = save(tmp_path / "good.json", lens())
+    bad = save(tmp_path / "bad.json", lens(wavelength=-1))
+    everywhere = mpirun(3, "run", bad, "-o", tmp_path / "a", code=2)
+    assert everywhere.stderr.count("bad.json") == 1
+    second = [":", "-n", 1, PROGRAM, "run", bad, "-o", tmp_path / "b"]
+    on_one = mpirun(1, "run", good, "-o", tmp_path / "b", *second, code=2)
+    assert on_one.stderr.count("bad.json") == 1
+    assert "rank 1" in on_one.stderr
