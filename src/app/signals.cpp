@@ -24,6 +24,8 @@ extern "C" void on_signal(int number) {
     alarm(grace_seconds);
     return;
   }
+  // Tools such as timeout and mpirun send one request to stop twice.
+  if (number != SIGALRM) return;
   [[maybe_unused]] const auto written = write(STDERR_FILENO, last_words.data(), last_words_length);
   _exit(signal_exit_offset + caught);
 }

@@ -52,7 +52,7 @@ def test_two_kills_change_nothing(optimizer, tmp_path):
     kill_at(17, "resume", tmp_path / "broken")
     colonnade("resume", tmp_path / "broken")
     assert outcome(tmp_path / "broken") == outcome(tmp_path / "run")
-    assert len(load(tmp_path / "run/design.json")["regions"][0]["edges"]) != 16
+    assert len(load(tmp_path / "run/design.json")["regions"][0]["edges"]) != 16, "no change of topology"
 
 
 def test_fifty_kills_at_random_moments(unbroken, tmp_path):

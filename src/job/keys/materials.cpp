@@ -4,6 +4,7 @@
 
 #include "colonnade/errors.hpp"
 #include "job/reading/json_options.hpp"
+#include "job/reading/text.hpp"
 
 namespace colonnade {
 namespace {
@@ -22,7 +23,7 @@ Material read_material(const JsonOptions& materials, const std::string& name, In
                     R"(must have exactly one of the keys "index", "permittivity" and "file")");
   if (material.has("file")) {
     const InputText file = files.read(material, limits::material_file_bytes);
-    return Material::from_yaml(file.text, file.name);
+    return Material::from_yaml(with_plain_signs(file.text), file.name);
   }
   if (material.has("index")) {
     const Complex index = material.complex("index");

@@ -16,39 +16,36 @@ namespace {
 
 constexpr auto nowhere = std::string_view::npos;
 /// Title and header lines that may stand before the numbers.
-constexpr std::size_t most_leading_lines = 100;
+constexpr std::size_t most_leading_lines = 10'000;
 
 struct Line {
   std::string_view text;
   std::size_t number = 0;
 };
 
-/// Replaces the typographic minus and spaces that come with pasted numbers.
-std::string with_plain_signs(std::string_view text) {
-  constexpr std::pair<std::string_view, char> signs[] = {
-      {"\u2212", '-'}, {"\u2013", '-'}, {"\u00A0", ' '}, {"\u202F", ' '}};
-  std::string plain;
-  plain.reserve(text.size());
-  while (!text.empty()) {
-    const auto* sign = text.front() & 0x80
-                           ? std::find_if(std::begin(signs), std::end(signs),
-                                          [&](auto pair) { return text.starts_with(pair.first); })
-                           : std::end(signs);
-    plain += sign == std::end(signs) ? text.front() : sign->second;
-    text.remove_prefix(sign == std::end(signs) ? 1 : sign->first.size());
-  }
-  return plain;
-}
-
 /// Moves `line` on to the next one in `rest` that holds anything.
 bool next_line(std::string_view& rest, Line& line) {
   while (!rest.empty()) {
     line = {rest.substr(0, rest.find('\n')), line.number + 1};
     rest.remove_prefix(std::min(line.text.size() + 1, rest.size()));
-    const auto first = line.text.find_first_not_of(" \t,;\"");
-    if (first != nowhere && line.text[first] != '#') return true;
+    if (line.text.find_first_not_of(" \t,;\"") != nowhere) return true;
   }
   return false;
+}
+
+/// A spreadsheet's errors, such as #N/A, #DIV/0! and ####, look like comments but stand for values.
+bool is_spreadsheet_error(std::string_view text) {
+  const std::string_view cell = text.substr(0, text.find_first_of(" \t,;"));
+  if (cell.starts_with("###"))
+    return text.find_first_of("0123456789") != nowhere &&
+           text.find_first_not_of("#0123456789+-.eE \t,;") == nowhere;
+  return cell.size() > 2 && cell[0] == '#' && cell[1] >= 'A' && cell[1] <= 'Z' &&
+         (cell.find_first_of("!/?") != nowhere || cell == "#NV");
+}
+
+bool is_comment(std::string_view line) {
+  line = trimmed(line);
+  return line.starts_with('#') && !is_spreadsheet_error(line);
 }
 
 bool holds_only_numbers(std::string_view line) {
@@ -104,6 +101,10 @@ std::optional<double> to_number(std::string_view cell) {
   return value;
 }
 
+bool stands_for_number(std::string_view cell) {
+  return to_number(cell) || cell.find_first_of("0123456789") == 0 || is_spreadsheet_error(cell);
+}
+
 class TableReader {
  public:
   TableReader(std::string_view name, const Line& first) : name_(name), separator_(separator_of(first.text)) {
@@ -116,9 +117,10 @@ class TableReader {
 
   /// A line before the numbers. One that is mostly numbers is a row with a slip in it, never a header.
   void add_heading(const Line& line) {
-    const auto cells = split(line.text, separator_);
-    const auto numbers = static_cast<std::size_t>(
-        std::count_if(cells.begin(), cells.end(), [](auto cell) { return to_number(cell).has_value(); }));
+    const bool comment = is_comment(line.text);
+    const auto cells = split(comment ? trimmed(line.text).substr(1) : line.text, separator_);
+    const auto numbers =
+        comment ? 0 : static_cast<std::size_t>(std::count_if(cells.begin(), cells.end(), stands_for_number));
     const bool fits = cells.size() == indent_ + table_.columns;
     if (2 * numbers >= table_.columns && (fits || 2 * numbers > cells.size())) add_row(line);
     if (fits) table_.header.assign(cells.begin() + static_cast<std::ptrdiff_t>(indent_), cells.end());
@@ -197,7 +199,7 @@ Table parse_table(std::string_view text, std::string_view name) {
   TableReader reader(name, line);
   for (const Line& heading : headings) reader.add_heading(heading);
   do {
-    reader.add_row(line);
+    if (!is_comment(line.text)) reader.add_row(line);
   } while (next_line(rest, line));
   return reader.take();
 }

@@ -153,6 +153,22 @@ std::string decode_text(std::string_view bytes, std::string_view name) {
   return text;
 }
 
+std::string with_plain_signs(std::string_view text) {
+  constexpr std::pair<std::string_view, char> signs[] = {
+      {"\u2212", '-'}, {"\u2013", '-'}, {"\u00A0", ' '}, {"\u202F", ' '}};
+  std::string plain;
+  plain.reserve(text.size());
+  while (!text.empty()) {
+    const auto* sign = text.front() & 0x80
+                           ? std::find_if(std::begin(signs), std::end(signs),
+                                          [&](auto pair) { return text.starts_with(pair.first); })
+                           : std::end(signs);
+    plain += sign == std::end(signs) ? text.front() : sign->second;
+    text.remove_prefix(sign == std::end(signs) ? 1 : sign->first.size());
+  }
+  return plain;
+}
+
 std::string printable(std::string_view text) {
   std::string shown;
   while (!text.empty()) {

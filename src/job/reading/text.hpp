@@ -14,6 +14,9 @@ std::string read_bytes(const std::filesystem::path& file, std::size_t limit);
 /// Throws InputError, which begins with `name`, for what is not text.
 std::string decode_text(std::string_view bytes, std::string_view name);
 
+/// Replaces the typographic minus signs and spaces that come with pasted numbers.
+std::string with_plain_signs(std::string_view text);
+
 /// `text` with control characters, direction overrides and broken UTF-8 written as escapes. Line ends stay.
 std::string printable(std::string_view text);
 
