@@ -155,8 +155,7 @@ Grid make_grid(const Medium& medium, const Scene& scene, double resolution) {
     const double y = medium.uniform() ? 0 : medium.faces.back() + 2 * filter_reach * spacing;
     parts.push_back({{{0, 0}, {y, y}}, medium.layer_at(y), {}});
   }
-  std::sort(parts.begin(), parts.end(),
-            [](const Reach& a, const Reach& b) { return a.box.y.low < b.box.y.low; });
+  std::sort(parts.begin(), parts.end(), lower_first);
   Heights heights(medium.permittivity.size());
   Interval x = parts.front().box.x;
   for (const Reach& part : parts) {

@@ -34,6 +34,10 @@ struct Reach {
   bool smooth = false;  ///< A Gaussian bump.
 };
 
+inline bool lower_first(const Reach& a, const Reach& b) {
+  return a.box.y.low < b.box.y.low;
+}
+
 std::vector<Reach> reaches(const Medium& medium, const Scene& scene);
 
 }  // namespace colonnade

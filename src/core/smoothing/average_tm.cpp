@@ -292,6 +292,7 @@ class TmAverage final : public Average {
 }  // namespace
 
 Filter tm_filter(const Medium& medium, const Scene& scene) {
+  // Of the least eps or 1 / eps, to overshoot. More makes corners of silicon worse, and less blurs.
   constexpr double most_lost = 0.5;
   double least = HUGE_VAL, most = 0;
   for (const Reach& part : reaches(medium, scene)) {

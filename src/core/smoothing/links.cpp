@@ -38,9 +38,7 @@ Links::Links(const Medium& medium, const Scene& scene, const Grid& grid) : slots
     for (int ex = static_cast<int>(above - grid.slots.begin()) - 1, end = ex + 2; ex < end; ++ex) {
       if (ex < 0 || grid.slots[ex].component != Component::Ex) continue;
       if (std::abs(grid.slots[ex].y - y) > grid.spacing) continue;
-      const Shares shares = Shares{0.125, 0.125};
       list_.insert(list_.end(), {{ex, ey, 0}, {ex, ey, 1}});
-      shares_.insert(shares_.end(), 2, shares);
     }
   }
 }
@@ -49,11 +47,7 @@ std::vector<Complex> Links::values(Index columns, std::span<const Complex> xy) c
   std::vector<Complex> values;
   values.reserve(columns * list_.size());
   for (Index column = 0; column < columns; ++column) {
-    for (std::size_t i = 0; i < list_.size(); ++i) {
-      const Index from = column * slots_ + list_[i].from,
-                  to = (column + list_[i].step) * slots_ + list_[i].to;
-      values.push_back(shares_[i].from * xy[from] + shares_[i].to * xy[to]);
-    }
+    for (const Link& link : list_) values.push_back(xy[(column + link.step) * slots_ + link.to] / 4.0);
   }
   return values;
 }
@@ -61,13 +55,10 @@ std::vector<Complex> Links::values(Index columns, std::span<const Complex> xy) c
 void Links::pull_back(Index columns, std::span<const Complex> forward, std::span<const Complex> adjoint,
                       std::span<Complex> by_xy) const {
   for (Index column = 0; column < columns; ++column) {
-    for (std::size_t i = 0; i < list_.size(); ++i) {
-      const Index from = column * slots_ + list_[i].from,
-                  to = (column + list_[i].step) * slots_ + list_[i].to;
+    for (const Link& link : list_) {
+      const Index from = column * slots_ + link.from, to = (column + link.step) * slots_ + link.to;
       if (to >= std::ssize(forward)) continue;
-      const Complex by_value = adjoint[from] * forward[to] + adjoint[to] * forward[from];
-      by_xy[from] += shares_[i].from * by_value;
-      by_xy[to] += shares_[i].to * by_value;
+      by_xy[to] += (adjoint[from] * forward[to] + adjoint[to] * forward[from]) / 4.0;
     }
   }
 }

@@ -1,4 +1,4 @@
-// On the staggered grid, eps_xy joins each Ey with the four Ex around it, a quarter each.
+// On the staggered grid, eps_xy is taken at each Ey, and joins it with the four Ex around it, a quarter each.
 #pragma once
 
 #include <span>
@@ -22,13 +22,8 @@ class Links {
                  std::span<Complex> by_xy) const;
 
  private:
-  /// A link's value is the sum of its two ends' eps_xy, times these.
-  struct Shares {
-    double from = 0, to = 0;
-  };
   Index slots_;
-  std::vector<Link> list_;
-  std::vector<Shares> shares_;
+  std::vector<Link> list_;  ///< From Ex to Ey.
 };
 
 }  // namespace colonnade::smoothing
