@@ -147,8 +147,10 @@ void mark_poles(PoleFinder& finder, const Quadrature& path, Interval span, doubl
                 std::vector<Interval>& marked) {
   std::vector<Complex> box = path.base(span);
   box.insert(box.end(), {{span.high, height}, {span.low, height}});
-  if (finder.count(box) == 0) return;
-  if (span.length() < width) return marked.push_back(span);
+  const int poles = finder.count(box);
+  if (poles == 0) return;
+  // Where poles crowd, as in a thick layer, the base path is cheaper than a hairpin for each.
+  if (span.length() < width + (poles - 1) * height) return marked.push_back(span);
   mark_poles(finder, path, {span.low, span.middle()}, height, width, marked);
   mark_poles(finder, path, {span.middle(), span.high}, height, width, marked);
 }

@@ -1,6 +1,7 @@
 #include "solver/green/green.hpp"
 
 #include <algorithm>
+#include <bit>
 #include <cmath>
 
 #include "solver/green/hankel.hpp"
@@ -20,11 +21,33 @@ Terminal source_terminal(const Medium& medium, Site site) {
   return {site.y, layer, {scale * rule.plain, scale * rule.along, -scale * rule.across}};
 }
 
+/// Rows of a grid repeat each offset in y many times, but for rounding. Dropping its last bits makes them
+/// equal.
+double snapped(double offset) {
+  constexpr int dropped = 10;
+  return std::bit_cast<double>((std::bit_cast<std::uint64_t>(offset) + (1U << (dropped - 1))) >>
+                               dropped << dropped);
+}
+
+/// hankel(z), from a small table for each thread. All the sources of a column ask for the same few arguments.
+Hankel remembered_hankel(Complex z) {
+  constexpr int bits = 12;
+  constexpr std::uint64_t scrambler = 0x9e3779b97f4a7c15;  // 2^64 over the golden ratio.
+  thread_local std::vector<std::pair<Complex, Hankel>> table(1U << bits);
+  auto& [argument, value] =
+      table[std::bit_cast<std::uint64_t>(z.real() + z.imag()) * scrambler >> (64 - bits)];
+  if (argument != z) {
+    argument = z;
+    value = hankel(z);
+  }
+  return value;
+}
+
 /// The field of a uniform medium, without its factor p (i/4), at the offset (x, y) from the source.
 Complex direct_field(Complex k, const ComponentRule& to, const ComponentRule& from, double x, double y) {
   const double r = std::sqrt(x * x + y * y);
   if (r == 0) return 0;
-  const Hankel h = hankel(k * r);
+  const Hankel h = remembered_hankel(k * r);
   if (to.plain != 0.0 && from.plain != 0.0) return to.plain * from.plain * h.h0;
   // Each derivative is split into its part along the radius and the rest. d/dy' is -d/dy.
   const Complex to_radial = (to.along * x + to.across * y) / r,
@@ -72,7 +95,7 @@ void Green::field(double x, int source, std::span<Complex> out) const {
   for (std::size_t target = 0; target < terminals.targets.size(); ++target) {
     const Terminal& to = terminals.targets[target];
     if (to.layer == from.layer)
-      out[target] += scale * direct_field(k, to.rule, from.rule, std::abs(x), to.y - from.y);
+      out[target] += scale * direct_field(k, to.rule, from.rule, std::abs(x), snapped(to.y - from.y));
     if (x < 0 && to.odd() != from.odd()) out[target] = -out[target];
   }
 }
