@@ -26,7 +26,8 @@ def describe(result: Job) -> str:
 
 def compare(result: Job, base: Job) -> str:
     memory = result["peak_memory_bytes"] / base["peak_memory_bytes"]
-    return f"{describe(result)}: {iteration(base) / iteration(result):.2f} times the speed, {memory:.0%} of the memory"
+    speed = iteration(base) / iteration(result)
+    return f"{describe(result)}: {speed:.2f} times the speed, {memory:.0%} of the memory"
 
 
 @functools.cache
@@ -95,9 +96,8 @@ def accuracy(folder: Path) -> None:
 
 def fresnel(folder: Path) -> None:
     for size in (100, WIDTH):
-        print(
-            f"- Binary Fresnel lens, {size} wavelengths: Strehl {run(fresnel_lens(size), folder)['objective']:.3f}"
-        )
+        strehl = run(fresnel_lens(size), folder)["objective"]
+        print(f"- Binary Fresnel lens, {size} wavelengths: Strehl {strehl:.3f}")
 
 
 def main() -> None:

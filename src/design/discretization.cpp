@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "core/pages.hpp"
 #include "core/stopwatch.hpp"
 #include "design/mirror.hpp"
 
@@ -142,6 +143,7 @@ Forward Discretization::Factored::solve(const Source& source, bool even, const P
     polarization = domain_->assemble(polarization);
     assembled = domain_->assemble(forward.solution.field);
   }
+  pages::release_spare();
   if (team.rank() == 0) {
     request.visit({case_index, owner_.medium_, owner_.scene_, edges_, owner_.grid_, owner_.kernel_, source,
                    domain_->whole() ? forward.solution.field : assembled, polarization});

@@ -4,6 +4,7 @@
 #include <map>
 
 #include "colonnade/errors.hpp"
+#include "core/pages.hpp"
 #include "core/stopwatch.hpp"
 #include "design/case_context.hpp"
 #include "design/combine.hpp"
@@ -92,6 +93,7 @@ struct Engine::State {
   const Problem& problem;
   double resolution = 0;
   double setup_seconds = 0;
+  pages::Recycling recycling{};
   std::vector<std::unique_ptr<Discretization>> media{};
   std::vector<Batch> batches{};
   std::vector<std::int64_t> efforts{};
