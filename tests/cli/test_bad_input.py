@@ -80,7 +80,7 @@ BAD = {
     "no such mode": (lens(source={"type": "guided_mode"}), ["mode"]),
     "overlap of a plane wave": (
         {**design(start={"type": "random"}), "objective": BEAM},
-        ["plane wave", "beam"],
+        ["no finite power", "gaussian_beam"],
     ),
     "optimizer without design": (lens(design=None), ['"design" is missing']),
     "optimizer without objective": (

@@ -61,7 +61,7 @@ def test_the_example_plugin_has_the_right_gradient(example, installed):
         ({"fault": "none"}, 0, ["agrees"]),
         ({"fault": "derivative"}, 1, ["DISAGREES"]),
         ({"fault": "throw"}, 3, ["faulty", "the author's own words"]),
-        ({"fault": "nan"}, 3, ["faulty", "nan"]),
+        ({"fault": "nan"}, 2, ["faulty", "nan"]),
         ({"fault": "none", "extra": 1}, 2, ['unknown key "extra" in objective']),
         ({"fualt": "none"}, 2, ['"fault" is missing', '"fualt"']),
         ({"fault": 3}, 2, ["objective.fault is 3"]),
