@@ -86,5 +86,5 @@ def as_job(device: Device, resolution: float | None) -> dict[str, Any]:
         },
     }
     if resolution is not None:
-        job["solver"] = {"resolution": resolution}
+        job["solver"] = {"resolution": resolution, "verify": False}
     return job

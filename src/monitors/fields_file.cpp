@@ -3,6 +3,7 @@
 #include <fcntl.h>
 #include <fmt/core.h>
 #include <hdf5.h>
+#include <sys/resource.h>
 #include <unistd.h>
 
 #include <cerrno>
@@ -22,6 +23,8 @@ constexpr off_t header_room = off_t{1} << 20;
 class Session {
  public:
   Session() : lock_(mutex()) {
+    // After a close that failed, HDF5 1.10 crashes in its exit handler. Our files need no such handler.
+    [[maybe_unused]] static const herr_t first_user = H5dont_atexit();
     if (H5Eget_auto2(H5E_DEFAULT, &printer_, &printer_data_) < 0) return;
     silenced_ = H5Eset_auto2(H5E_DEFAULT, nullptr, nullptr) >= 0;
   }
@@ -95,11 +98,13 @@ struct FieldsFile::State {
     return Handle(id);
   }
 
-  /// HDF5 cannot close a file on a full disk, and then crashes at exit. So the space is taken beforehand.
+  /// HDF5 cannot close a file once a write has failed. So the space is taken beforehand.
   void reserve(off_t bytes) const {
     hsize_t size = 0;
     if (file >= 0) check(H5Fget_filesize(file, &size));
     const off_t wanted = static_cast<off_t>(size) + bytes + header_room;
+    if (rlimit limit{}; getrlimit(RLIMIT_FSIZE, &limit) == 0 && static_cast<rlim_t>(wanted) > limit.rlim_cur)
+      fail(fmt::format("it would pass this process's limit of {} bytes for a file", limit.rlim_cur));
     if (fallocate(descriptor, FALLOC_FL_KEEP_SIZE, 0, wanted) != 0 && errno != EOPNOTSUPP)
       fail(std::strerror(errno));
   }

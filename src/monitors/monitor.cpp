@@ -110,10 +110,9 @@ CaseMeasurements measure_case(const SolvedCase& solved, const MonitorRequest& re
   if (out.power && !(std::abs(out.power->total - 1) <= balance_tolerance))
     out.warnings.push_back(fmt::format(
         "the power balance sums to {:.4f} and not to 1, so its parts are uncertain by at least that much: "
-        "try a higher solver.resolution or a lower solver.tolerance",
+        "try a lower solver.tolerance or a higher solver.resolution",
         out.power->total));
 
-  // The views come first: a monitor far away would leave them a needlessly wide spectrum to sum.
   if (request.lens && request.lens->aperture.length() > 0) {
     const PerfectLens lens(solved, *request.lens);
     out.lens = lens_figures(field, lens);

@@ -30,7 +30,7 @@ constexpr double grid_blend = 0.15;
 /// A window erfc(t) / 2 is within 1e-8 of 0 or 1 past t = +-this.
 constexpr double window_reach = 4;
 /// Far bands of more wavenumbers times strips than this (48 bytes each), for a span far beyond the
-/// device's own, give way to direct sums.
+/// device's own, give way to direct sums. Bands that much wider than the targets need are made anew.
 constexpr double most_band_values = 2e7, most_span_ratio = 4;
 /// Between two polls.
 constexpr Index rows_together = 64, segments_together = 64;
@@ -114,8 +114,6 @@ bool TotalField::cover(Interval x, Interval y) {
   const Medium& medium = solved_.medium;
   if (solved_.polarization.size() == 0) return true;
   const double height = hull(y, {sheets_.levels().front(), sheets_.levels().back()}).length();
-  if (!far_.empty() && x.low >= covered_x_.low && x.high <= covered_x_.high && height <= covered_height_)
-    return true;
 
   // An outer layer of index below 1 has its branch points nearer to kx = 0.
   double k = medium.wavenumber();
@@ -127,6 +125,8 @@ bool TotalField::cover(Interval x, Interval y) {
   const double margin =
       std::max({least, least_margin_share * span.length(), std::sqrt(spreading * height / k)});
   const double period = span.length() + margin, step = 2 * pi / period, width = sharpness / margin;
+  const bool covered = x.low >= covered_x_.low && x.high <= covered_x_.high && height <= covered_height_;
+  if (!far_.empty() && covered && period_ < most_span_ratio * period) return true;
   // The copies on the far side are amplified, so this window is followed further out than the others.
   const double first = -1.5 * window_reach * width;
   const double count = (travelling_ + 2 * window_reach * blend * medium.wavenumber() - first) / step;
@@ -141,6 +141,7 @@ bool TotalField::cover(Interval x, Interval y) {
       return falling_window(-way * at / width) * far_share(way * at) * resolved_share(way * at);
     });
   }
+  period_ = period;
   covered_x_ = span;
   covered_height_ = std::max(height, margin * margin * k / spreading);
   return true;

@@ -59,7 +59,7 @@ class TotalField {
   double travelling_;  ///< The largest kx that travels.
   std::vector<Band> far_;
   Interval covered_x_;
-  double covered_height_ = 0;
+  double covered_height_ = 0, period_ = 0;
 };
 
 /// The total field by a direct sum over the grid.

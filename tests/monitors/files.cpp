@@ -1,6 +1,7 @@
 // The lens's figures, the limits, and the fields file as HDF5 itself reads it back.
 #include <doctest/doctest.h>
 #include <hdf5.h>
+#include <sys/resource.h>
 #include <unistd.h>
 
 #include <filesystem>
@@ -119,6 +120,20 @@ TEST_CASE("an unfinished file leaves the earlier one alone") {
   CHECK(read_back(path, "/value").at(0) == 1);
   CHECK(std::distance(fs::directory_iterator(folder.path), fs::directory_iterator()) == 1);
   CHECK_THROWS_AS(FieldsFile(folder.path / "missing" / "fields.h5", "um"), RunError);
+}
+
+TEST_CASE("a file that cannot grow is an error, and leaves nothing behind") {
+  const Folder folder;
+  rlimit before{};
+  REQUIRE(getrlimit(RLIMIT_FSIZE, &before) == 0);
+  {
+    FieldsFile file(folder.path / "fields.h5", "um");
+    const rlimit small{1 << 24, before.rlim_max};
+    REQUIRE(setrlimit(RLIMIT_FSIZE, &small) == 0);
+    CHECK_THROWS_AS(file.add_complex("/large", {2000, 2000}), RunError);
+  }
+  REQUIRE(setrlimit(RLIMIT_FSIZE, &before) == 0);
+  CHECK(fs::is_empty(folder.path));
 }
 
 TEST_CASE("monitors past a limit are refused by name") {
