@@ -61,6 +61,10 @@ Sheets::Sheets(const Medium& medium, const Grid& grid) : medium_(medium), grid_(
     inverse_.push_back(1.0 / medium.permittivity[layer]);
     wavenumber_.push_back(layer_wavenumber(medium, layer));
   }
+  for (const Slot& slot : grid.slots) {
+    const double k = slot.component == Component::Ex ? -medium.wavenumber() : medium.wavenumber();
+    couplings_.push_back(imaginary_unit * (slot.component == Component::Ey ? inverse_[slot.layer] : k));
+  }
 }
 
 int Sheets::strip_at(double y) const {
@@ -103,14 +107,6 @@ std::vector<NearSheet> Sheets::near(double y) const {
   return found;
 }
 
-Jump Sheets::jump(int slot, Complex kx, Complex strength) const {
-  const Slot& sheet = grid_.slots[slot];
-  const Complex turned = imaginary_unit * strength;
-  if (sheet.component == Component::Ez) return {0, medium_.wavenumber() * turned};
-  if (sheet.component == Component::Ex) return {-medium_.wavenumber() * turned, 0};
-  return {0, kx * inverse_[sheet.layer] * turned};
-}
-
 void Sheets::solve(Complex kx, std::span<const Complex> strengths, StripWaves& waves) const {
   const double k = medium_.wavenumber();
   const int last = strips() - 1;
@@ -118,7 +114,7 @@ void Sheets::solve(Complex kx, std::span<const Complex> strengths, StripWaves& w
   waves.admittance.resize(inverse_.size());
   for (auto* values :
        {&waves.rising, &waves.falling, &waves.crossing, &waves.echo, &waves.passed, &waves.fed})
-    values->assign(strips(), 0);
+    values->resize(strips());
   for (std::size_t layer = 0; layer < inverse_.size(); ++layer) {
     Complex ky = outgoing_root(wavenumber_[layer], kx);
     if (std::norm(ky / k) < least_ky * least_ky) ky = least_ky * k;
@@ -143,11 +139,16 @@ void Sheets::solve(Complex kx, std::span<const Complex> strengths, StripWaves& w
     const Jump& step = waves.jumps[j - 1];
     const bool face = layers_[j] != layers_[j - 1];
     if (face || j == 1) half_impedance = 0.5 / over;
-    const Complex scale = face ? 1.0 / (over * (1.0 + echo) + under * (1.0 - echo)) : half_impedance;
-    waves.passed[j] = 2.0 * over * scale;
-    waves.fed[j] = ((under - over) * arriving + step.v - over * step.u) * scale;
-    waves.echo[j] = (1.0 + echo) * waves.passed[j] - 1.0;
-    waves.rising[j] = (1.0 + echo) * waves.fed[j] + arriving + step.u;
+    Complex passed = 1, fed = step.v * half_impedance - step.u / 2.0;
+    if (face) {
+      const Complex scale = 1.0 / (over * (1.0 + echo) + under * (1.0 - echo));
+      passed = 2.0 * over * scale;
+      fed = ((under - over) * arriving + step.v - over * step.u) * scale;
+    }
+    waves.passed[j] = passed;
+    waves.fed[j] = fed;
+    waves.echo[j] = face ? (1.0 + echo) * passed - 1.0 : echo;
+    waves.rising[j] = (1.0 + echo) * fed + arriving + step.u;
     if (j == last) break;
     const double next = levels_[j] - levels_[j - 1];
     const bool repeats = !face && std::abs(next - thickness) < same_level * grid_.spacing;

@@ -57,7 +57,12 @@ class Sheets {
   /// sheet from spilling through a face.
   std::vector<NearSheet> near(double y) const;
 
-  Jump jump(int slot, Complex kx, Complex strength) const;
+  Jump jump(int slot, Complex kx, Complex strength) const {
+    const Component component = grid_.slots[slot].component;
+    const Complex size = couplings_[slot] * strength;
+    if (component == Component::Ex) return {size, 0};
+    return {0, component == Component::Ey ? kx * size : size};
+  }
   /// `strengths` holds S for each slot.
   void solve(Complex kx, std::span<const Complex> strengths, StripWaves& waves) const;
   /// The power that the sheets give to the field, for a real kx.
@@ -69,6 +74,7 @@ class Sheets {
   std::vector<double> levels_;
   std::vector<int> layers_;          ///< Of each strip.
   std::vector<int> level_of_;        ///< Each slot's.
+  std::vector<Complex> couplings_;   ///< Each slot's jump for S = 1, without the factor kx.
   std::vector<Complex> inverse_;     ///< 1 / permittivity, for each layer.
   std::vector<Complex> wavenumber_;  ///< For each layer.
 };

@@ -25,8 +25,9 @@ constexpr double blend = 0.15;
 constexpr double near_reach = 8, near_height = 2.5, tile_width = 96;
 /// They end where a wave decays by exp(-this) on its way to the nearest target.
 constexpr double near_extinction = 18;
-/// The width of the window that ends the integral at the grid's highest kx, over that kx.
-constexpr double grid_blend = 0.15;
+/// The width of the window that ends the integral at the grid's highest kx, over that kx, and the widths
+/// after which it has fallen to 1e-5.
+constexpr double grid_blend = 0.15, grid_window_reach = 3;
 /// A window erfc(t) / 2 is within 1e-8 of 0 or 1 past t = +-this.
 constexpr double window_reach = 4;
 /// Far bands of more wavenumbers times strips than this (48 bytes each), for a span far beyond the
@@ -164,7 +165,7 @@ std::vector<Band> TotalField::near_bands(Interval x, double distance) const {
   const double step = 2 * pi / (x.length() + 2 * reach);
   // Starting half a window's width past the last pole leaves out less than 1e-6.
   const double first = travelling_ + blend * solved_.medium.wavenumber() / 2;
-  const double last = std::min((1 + window_reach * grid_blend) * pi / grid.spacing,
+  const double last = std::min((1 + grid_window_reach * grid_blend) * pi / grid.spacing,
                                std::hypot(travelling_, near_extinction / std::max(distance, grid.spacing)));
   const auto count = static_cast<Index>((last - first) / step);
   std::vector<Band> bands;
