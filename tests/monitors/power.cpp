@@ -17,7 +17,7 @@ Scene pillars(Complex permittivity) {
 }
 
 CaseMeasurements measured(Case test, std::vector<Monitor> monitors = {}) {
-  test.solve(32);
+  test.solve(test.medium.polarization == Polarization::TM ? 48 : 32);  // TM needs its default.
   CaseMeasurements out = measure_case(test.solved(), {std::move(monitors), {}, {}, {}}, nullptr, 0);
   REQUIRE(out.power);
   const PowerBalance& power = *out.power;

@@ -60,6 +60,7 @@ TEST_CASE("routes: all methods agree with a dense solve, and the error follows t
     const auto truth = problem.dense_solution();
     for (const Method method : {Method::Iterative, Method::Direct, Method::Preconditioned, Method::Auto}) {
       for (const double tolerance : {1e-2, 1e-4, 1e-7, 1e-10}) {
+        CAPTURE(polarization);
         CAPTURE(method);
         CAPTURE(tolerance);
         const Solution solution = problem.solve(options_for(tolerance, method), problem.grid);

@@ -12,6 +12,8 @@ namespace {
 
 /// The ratio of one cut's distance to the last one's. Fields vary with the logarithm of distance.
 constexpr double cut_growth = 1.35;
+/// Below this tolerance the field between such cuts would show, so they stand closer.
+constexpr double fine_tolerance = 1e-8, fine_cut_growth = 1.12;
 /// Each row of the proxy goes into this many rows of its random sketch.
 constexpr int sketch_spread = 4;
 constexpr Index sites_per_task = 32;
@@ -28,10 +30,10 @@ struct Cut {
   double weight;  ///< The root of the number of columns that it stands for.
 };
 
-std::vector<Cut> vertical_cuts(Index farthest) {
+std::vector<Cut> vertical_cuts(Index farthest, double growth) {
   std::vector<Cut> cuts;
   for (Index last = 0; last < farthest; last = cuts.back().distance) {
-    const auto grown = static_cast<Index>(static_cast<double>(last) * cut_growth);
+    const auto grown = static_cast<Index>(static_cast<double>(last) * growth);
     const Index next = std::min(farthest, std::max(last + 1, grown));
     cuts.push_back({next, std::sqrt(static_cast<double>(next - last))});
   }
@@ -68,7 +70,8 @@ class Compressor {
 
   /// A sparse random sketch, `rows` high, of the field that each candidate sends to the cuts.
   Matrix proxy(const Sites& candidates, int side, Index width, Index rows) const {
-    std::vector<Cut> cuts = vertical_cuts(std::max(grid_.columns * (mirror_ ? 2 : 1) - width, width));
+    std::vector<Cut> cuts = vertical_cuts(std::max(grid_.columns * (mirror_ ? 2 : 1) - width, width),
+                                          tolerance_ < fine_tolerance ? fine_cut_growth : cut_growth);
     // A staggered slot of the first column lies on the mirror, so it is among its own images.
     if (mirror_ && side == left && staggered()) cuts.push_back({0, 1});
     struct Entry {
