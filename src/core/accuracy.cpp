@@ -1,5 +1,6 @@
 // The error grows with the phase that a cell spans in the densest material, and with the number of
-// wavelengths that light travels through shapes. docs/geometry.md has the measurements behind each figure.
+// wavelengths that light travels through shapes. docs/geometry.md and docs/materials.md have the
+// measurements.
 #include "core/accuracy.hpp"
 
 #include <fmt/core.h>
@@ -17,6 +18,8 @@ namespace {
 constexpr double te_points = 20, tm_points = 20, tm_points_per_index = 2;
 /// Shapes thicker than this many wavelengths of the material gather more phase error, and get more points.
 constexpr double usual_thickness = 3, most_for_thickness = 1.6;
+/// TE pays for more, since its grids are cheaper and stacked gratings resonate.
+constexpr double te_thickness_power = 0.42, tm_thickness_power = 1.0 / 3;
 /// Sampling a bump every 1.5 sigma misses its integral by 0.06%.
 constexpr double widest_cell_in_sigmas = 1.5;
 /// A bump may raise the default this far. One that is narrower still gets a warning.
@@ -72,7 +75,9 @@ double resolution_for_index(const Medium& medium, const std::vector<Reach>& part
   const double points =
       te ? te_points : tm_points + tm_points_per_index * std::min(index, highest_dielectric);
   const double thickness = index * covered_height(parts) / medium.wavelength / usual_thickness;
-  return index * points * std::clamp(std::pow(thickness, te ? 0.25 : 1.0 / 3), 1.0, most_for_thickness);
+  return index * points *
+         std::clamp(std::pow(thickness, te ? te_thickness_power : tm_thickness_power), 1.0,
+                    most_for_thickness);
 }
 
 double resolution_for_bumps(const Medium& medium, const Scene& scene) {
