@@ -73,7 +73,7 @@ void Band::spectra_at(double y, Index count, Spectra& out) const {
   const Complex inverse_p = 1.0 / slope_divisor(medium, layer);
   const Complex* ky = ky_.data() + layer * kx_.count;
   for (auto& values : out) values.assign(count, 0);
-  auto& [u, v, normal] = out;
+  std::vector<Complex>&u = out[0], &v = out[1], &normal = out[2];
 
   const auto add_waves = [&](const std::vector<Complex>& amplitudes, double path, double direction) {
     const Complex admittance = inverse_p * (direction / k);
