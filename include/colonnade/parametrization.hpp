@@ -30,6 +30,8 @@ struct Region {
 struct Sensitivity {
   double first = 0, spacing = 0;
   std::vector<double> values;
+  /// At least 1. It rises when a change of topology did harm and was undone: make so many times fewer.
+  double caution = 1;
 };
 
 /// The variables after a change of topology.
@@ -47,7 +49,7 @@ class Parametrization {
   virtual std::vector<double> edges(const std::vector<double>& variables) const = 0;
   virtual std::vector<double> pull_back(const std::vector<double>& variables,
                                         const std::vector<double>& edge_gradient) const = 0;
-  /// The nearest allowed variables.
+  /// The nearest allowed variables. Every optimizer calls it after each move.
   virtual std::vector<double> project(const std::vector<double>& variables) const = 0;
   /// A range around each of the allowed `variables`, such that every point of that box is allowed.
   virtual std::vector<Interval> bounds(const std::vector<double>& variables) const = 0;

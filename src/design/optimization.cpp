@@ -5,15 +5,12 @@
 #include <algorithm>
 
 #include "core/stopwatch.hpp"
-#include "design/optimizers/optimizer.hpp"
+#include "design/mover.hpp"
 
 namespace colonnade {
 namespace {
 
 constexpr std::uint32_t state_version = 1;
-
-/// Of the run. Later, a new feature would have no time to settle.
-constexpr double last_reshape = 0.8;
 
 /// Of the run: when the best design is tried on a finer grid. The rest can then still mend it there.
 constexpr double refinement_check = 0.75;
@@ -22,13 +19,6 @@ constexpr int least_iterations_to_refine = 20;
 /// A grid flatters if its figure exceeds a finer grid's by this share. An honest grid errs by up to 1% in
 /// the field, and so by twice that in a power.
 constexpr double flattery = 0.02;
-
-/// Solves tighten once the gradient is below this share of its peak, in proportion, down to `tightest`
-/// of the optimizer's loosest tolerance.
-constexpr double tightening_share = 0.3, tightest = 0.2;
-
-/// The gradient counts as zero if moving the edges by a wavelength would change the objective by less.
-constexpr double negligible_change = 1e-9;
 
 enum Stage : std::int32_t { Coarse, Main, Refined };
 
@@ -42,24 +32,22 @@ struct Optimization::State {
   const Problem& problem;
   OptimizerSettings settings;
   OptimizationHooks hooks;
-  DesignSpace space{problem};
   double main_resolution = base_resolution(problem);
-  std::unique_ptr<Optimizer> optimizer = settings.make(shortest_wavelength(problem));
+  Mover mover{problem, settings.make(shortest_wavelength(problem))};
   std::unique_ptr<Engine> engine{};
   EngineSeconds retired_seconds{};
 
-  // What is saved, beside the optimizer and the topology.
+  // What is saved, beside the mover.
   std::int32_t total = settings.iterations;
   std::int32_t stage = settings.coarse && settings.coarse->resolution < main_resolution ? Coarse : Main;
   std::int32_t stage_start = 0;    ///< The first iteration on this grid.
   std::int32_t patient_from = 0;   ///< The first iteration that counts against `patience`.
   std::int32_t checked_total = 0;  ///< The total for which the finer grid has been tried.
   bool converged = false;
-  double elapsed = 0, peak_gradient = 0, tolerance_share = 1;
-  std::vector<double> variables = space.start();  ///< To evaluate next.
+  double elapsed = 0;
   std::vector<double> history{}, resolutions{};
   std::vector<std::int64_t> efforts{};
-  Edges best_edges = space.edges(variables);
+  Edges best_edges = mover.edges();
 
   void exchange(Archive& archive) {
     std::uint32_t version = state_version;
@@ -70,16 +58,14 @@ struct Optimization::State {
                       state_version));
     }
     std::vector<char> type(settings.type.begin(), settings.type.end());
-    std::vector<std::int64_t> sizes = space.sizes();
-    archive(type, total, stage, stage_start, patient_from, checked_total, converged, elapsed, peak_gradient,
-            tolerance_share, variables, sizes, history, resolutions, efforts, best_edges);
+    archive(type, total, stage, stage_start, patient_from, checked_total, converged, elapsed, history,
+            resolutions, efforts, best_edges);
     Archive::expect(std::string(type.begin(), type.end()) == settings.type);
     Archive::expect(stage <= Refined && stage >= (settings.coarse ? Coarse : Main) && total >= 0);
     Archive::expect(resolutions.size() == history.size() && best_edges.size() == problem.regions.size());
     Archive::expect(stage_start >= 0 && stage_start < std::max(1, done()) && patient_from >= stage_start &&
                     patient_from <= done());
-    space.set_sizes(std::move(sizes));
-    optimizer->exchange(archive, variables.size());
+    archive(mover);
   }
 
   int done() const { return static_cast<int>(history.size()); }
@@ -115,7 +101,7 @@ struct Optimization::State {
     stage = next;
     stage_start = patient_from = done();
     converged = false;
-    optimizer->change_grid(variables);
+    mover.change_grid();
   }
 
   bool may_refine() const {
@@ -153,44 +139,23 @@ struct Optimization::State {
     resolutions.push_back(report.resolution);
   }
 
-  void follow_gradient(const Iterate& iterate, StepReport& report) {
-    const double size = root_mean_square(iterate.gradient);
-    peak_gradient = std::max(peak_gradient, size);
-    if (size > 0)
-      tolerance_share = std::clamp(size / (tightening_share * peak_gradient), tightest, tolerance_share);
-    const double change = size * static_cast<double>(iterate.gradient.size()) * shortest_wavelength(problem);
-    if (done() == 1 && change <= negligible_change * std::abs(iterate.value)) {
-      report.warnings.emplace_back(
-          "the gradient is zero at the start, so the optimizer may never move; try a random start, and "
-          "check that the source reaches the design and the design reaches the objective");
-    }
-  }
-
   StepReport step() {
     const Stopwatch watch(elapsed);
     StepReport report;
     choose_grid(report);
-    const double progress = std::min(1.0, done() / std::max(1.0, total - 1.0));
-    Request request;
-    request.gradient = request.smooth_worst = true;
-    request.sensitivity =
-        variables.empty() || (progress < last_reshape && optimizer->welcomes_reshape(done()));
-    if (!problem.solver.tolerance) request.tolerance = tolerance_share * optimizer->loosest_tolerance();
-    Edges edges = space.edges(variables);
-    const Evaluation evaluation = current_engine().evaluate(edges, request);
+    const int iteration = done();
+    Request request = mover.request(iteration, total);
+    if (problem.solver.tolerance) request.tolerance.reset();
+    Edges edges = mover.edges();
+    Evaluation evaluation = current_engine().evaluate(edges, request);
     efforts = engine->efforts();
     record(evaluation, std::move(edges), report);
-
-    const Iterate iterate{variables, evaluation.steering, space.pull_back(variables, evaluation.gradient),
-                          progress};
-    follow_gradient(iterate, report);
-    std::optional<Reshaped> reshaped;
-    if (request.sensitivity && optimizer->accepts_reshape(iterate.value))
-      reshaped = space.reshape(variables, evaluation.sensitivities);
-    std::optional<std::vector<double>> next =
-        reshaped ? optimizer->next_reshaped(space, iterate, *reshaped) : optimizer->next(space, iterate);
-    converged = !next;
-    if (next) variables = std::move(*next);
+    if (iteration == 0 && mover.stuck(evaluation, shortest_wavelength(problem))) {
+      report.warnings.emplace_back(
+          "the gradient is zero at the start, so the optimizer may never move; try a random start, and "
+          "check that the source reaches the design and the design reaches the objective");
+    }
+    converged = !mover.advance(std::move(evaluation), iteration, total);
     return report;
   }
 };
@@ -254,7 +219,7 @@ void Optimization::restore(std::string_view bytes) {
   Archive archive(bytes);
   restored->exchange(archive);
   Archive::expect(archive.exhausted());
-  restored->space.edges(restored->variables);  // Throws unless the variables fit the design.
+  restored->mover.edges();  // Throws unless the variables fit the design.
   state_ = std::move(restored);
 }
 

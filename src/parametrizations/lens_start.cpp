@@ -3,6 +3,8 @@
 #include <algorithm>
 
 #include "core/numbers.hpp"
+#include "parametrizations/draws.hpp"
+#include "parametrizations/spacing.hpp"
 
 namespace colonnade {
 namespace {
@@ -11,6 +13,10 @@ constexpr double turn = 2 * pi;
 
 /// Halvings that place a zone's boundary, to 1e-9 of a pitch.
 constexpr int bisections = 30;
+
+/// Each pillar is shifted at random by up to this share of its cell. In a wide lens neighbouring zones are
+/// alike, and a gradient keeps them so, although steep rays are bent far better by zones that differ.
+constexpr double disorder = 0.17;
 
 double index_of(Complex permittivity) {
   return std::sqrt(permittivity).real();
@@ -57,6 +63,7 @@ double lens_pitch(const Region& region) {
 std::vector<double> lens_edges(const Region& region, double pitch, double min_feature) {
   const std::vector<double> boundaries = zone_boundaries(region, pitch);
   std::vector<double> edges;
+  Draws draws(0);
   for (std::size_t zone = 0; zone + 1 < boundaries.size(); ++zone) {
     const double length = boundaries[zone + 1] - boundaries[zone];
     const auto cells = static_cast<Index>(std::min(std::round(length / pitch), length / (2 * min_feature)));
@@ -65,10 +72,11 @@ std::vector<double> lens_edges(const Region& region, double pitch, double min_fe
       const double centre = boundaries[zone] + (static_cast<double>(cell) + 0.5) * size;
       const double wanted = size * fill_for_phase(region, region.lens_phase(centre));
       const double width = std::max(min_feature, std::min(wanted, size - min_feature));
-      edges.insert(edges.end(), {centre - width / 2, centre + width / 2});
+      const double shifted = centre + disorder * size * draws.next();
+      edges.insert(edges.end(), {shifted - width / 2, shifted + width / 2});
     }
   }
-  return edges;
+  return Spacing(region.x, min_feature).project(std::move(edges));
 }
 
 }  // namespace colonnade

@@ -3,8 +3,8 @@
 #include <fmt/core.h>
 
 #include <algorithm>
-#include <random>
 
+#include "parametrizations/draws.hpp"
 #include "parametrizations/lens_start.hpp"
 
 namespace colonnade {
@@ -70,9 +70,8 @@ std::vector<double> drawn_fills(const Options& start, const std::string& type, c
   if (type == "periodic") return fills;
   const double jitter = start.number_or("jitter", 0.35);
   start.require(jitter >= 0 && jitter <= 1, "jitter", "must lie between 0 and 1");
-  std::mt19937_64 generator(static_cast<std::uint64_t>(start.integer_or("seed", 0)));
-  // The standard fixes the generator's bits, but not what its distributions make of them.
-  for (double& each : fills) each += jitter * (std::ldexp(static_cast<double>(generator() >> 11U), -52) - 1);
+  Draws draws(static_cast<std::uint64_t>(start.integer_or("seed", 0)));
+  for (double& each : fills) each += jitter * draws.next();
   if (region.mirror) std::copy_n(fills.rbegin(), fills.size() / 2, fills.begin());
   return fills;
 }

@@ -114,7 +114,8 @@ std::vector<Change> spread_out(std::vector<Change> changes, const Region& region
 std::optional<Reshaped> change_topology(const std::vector<double>& edges, const Sensitivity& sensitivity,
                                         const Region& region, const Spacing& spacing) {
   if (sensitivity.values.empty()) return std::nullopt;
-  const double distance = std::max(least_distance * region.wavelength, 3 * spacing.padded());
+  const double distance =
+      sensitivity.caution * std::max(least_distance * region.wavelength, 3 * spacing.padded());
   std::vector<Change> changes =
       spread_out(paying_changes(edges, sensitivity, region, spacing), region, distance);
   if (changes.empty()) return std::nullopt;

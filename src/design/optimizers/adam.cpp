@@ -1,5 +1,6 @@
-// Adam. With g the gradient, the direction is m / sqrt(s), each corrected for its start at zero:
-//     m <- beta1 m + (1 - beta1) g,        s <- beta2 s + (1 - beta2) g^2.
+// Adam, with Nesterov's look-ahead. With g the gradient, the moments are
+//     m <- beta1 m + (1 - beta1) g,        s <- beta2 s + (1 - beta2) g^2,
+// and the direction is (beta1 m + (1 - beta1) g) / sqrt(s), each corrected for its start at zero.
 #include <numeric>
 
 #include "design/optimizers/stepping.hpp"
@@ -7,10 +8,10 @@
 namespace colonnade {
 namespace {
 
-/// In wavelengths.
-constexpr double default_step = 0.012;
-/// Far less memory than is usual for Adam: the gradients are exact, and runs are short.
-constexpr double default_beta1 = 0.8, default_beta2 = 0.95;
+/// In wavelengths. Longer steps keep throwing parts of a wide lens into resonances of its slab.
+constexpr double default_step = 0.007;
+/// A far shorter memory of the squares than is usual, so that an edge soon recovers from a resonance.
+constexpr double default_beta1 = 0.88, default_beta2 = 0.85;
 /// Added to sqrt(s), as a share of its typical size, so that an edge in the dark stays where it is.
 constexpr double floor_share = 1e-3;
 
@@ -43,7 +44,9 @@ class Adam : public SteppingOptimizer {
     const double floor = floor_share * std::sqrt(mean(squares_) / squares_weight_);
     std::vector<double> result(gradient.size());
     for (std::size_t i = 0; floor > 0 && i < result.size(); ++i) {
-      result[i] = momentum_[i] / momentum_weight_ / (std::sqrt(squares_[i] / squares_weight_) + floor);
+      const double ahead =
+          (beta1_ * momentum_[i] + (1 - beta1_) * gradient[i]) / (beta1_ * momentum_weight_ + 1 - beta1_);
+      result[i] = ahead / (std::sqrt(squares_[i] / squares_weight_) + floor);
     }
     return result;
   }

@@ -1,8 +1,9 @@
-// NLopt's gradient methods, in rounds. Stating the least feature as constraints would need a dense Jacobian.
-// So each round has a box of allowed designs instead, centred on the best design of the round before.
-//
-// NLopt sees u = (v - centre) / step, and (F(f) - F(f_centre)) / scale. F is the square root for an
-// efficiency, which makes an overlap linear in the field. The scale makes the first move about one step.
+// NLopt's gradient methods, in rounds. Stating the least feature as constraints would need a dense Jacobian,
+// and L-BFGS forgets its curvature whenever a variable meets a bound. So NLopt moves freely, and each of its
+// points is projected onto the allowed designs. A round is centred on the best design of the one before:
+//     v = project(centre + step w u),        NLopt maximizes (F(f(v)) - F(f(centre))) / scale over u.
+// F is the square root, which makes an efficiency linear in the field. The weight w slows the variables
+// whose gradient has been large, such as resonant pillars. The scale makes the first move about one step.
 #include <algorithm>
 
 #include "design/optimizers/nlopt_round.hpp"
@@ -13,17 +14,27 @@ namespace {
 
 /// In wavelengths.
 constexpr double default_step = 0.004;
-/// Evaluations. Longer rounds learn more curvature, but more edges wait at the walls of their box.
-constexpr std::int64_t default_round = 10;
+/// Evaluations. Longer rounds learn more curvature, but a feature that has shrunk to the least waits longer.
+constexpr std::int64_t default_round = 20;
 /// Each evaluation of a round is kept in memory and in the checkpoint.
 constexpr std::int64_t most_round = 200;
 /// A round goes on for so many evaluations more, to end on its best one.
 constexpr unsigned overtime = 5;
-/// In steps: how far a variable may go in one round.
+/// In steps: how far MMA and CCSAQ may move a variable in one round.
 constexpr double reach = 25;
+/// In steps: of the difference that gives the projection's derivative. It is piecewise linear.
+constexpr double nudge = 1e-3;
+/// w is the running mean square of a variable's gradient, over that of all, to this power.
+constexpr double weight_power = -0.5;
+/// Of that running mean, for each evaluation.
+constexpr double memory = 0.9;
+/// Added to that ratio, so that a variable in the dark gets no great weight.
+constexpr double weight_floor = 0.05;
 /// After a round without gain the step shrinks by this, and after `most_failures` in a row the run ends.
 constexpr double retreat = 0.25;
 constexpr int most_failures = 4;
+/// A change of topology wipes what has been learnt, so it waits for a round that gains less than this share.
+constexpr double slow_gain = 0.05;
 /// Line searches compare values, and L-BFGS subtracts gradients.
 constexpr double loosest = 2e-3;
 
@@ -41,8 +52,12 @@ class Nlopt : public Optimizer {
   std::optional<std::vector<double>> next(const DesignSpace& space, const Iterate& iterate) override {
     const bool improved = records_.empty() || iterate.value > best_.value;
     if (improved) best_ = iterate;
+    sizes_.resize(iterate.gradient.size());
+    for (std::size_t i = 0; i < sizes_.size(); ++i) {
+      sizes_[i] = std::hypot(std::sqrt(memory) * sizes_[i], iterate.gradient[i]);
+    }
     if (!records_.empty()) {
-      records_.push_back(record_of(iterate));
+      records_.push_back(record_of(space, iterate));
       if (records_.size() <= options_.round + (improved ? 0 : overtime)) {
         if (auto variables = proposal(space)) return variables;
       }
@@ -58,7 +73,9 @@ class Nlopt : public Optimizer {
 
   double loosest_tolerance() const override { return loosest; }
   bool welcomes_reshape(int /*iteration*/) const override { return records_.size() >= options_.round; }
-  bool accepts_reshape(double value) const override { return value > best_.value; }
+  bool accepts_reshape(double value) const override {
+    return value > best_.value && value - centre_value_ < slow_gain * std::abs(centre_value_);
+  }
   std::vector<double> next_reshaped(const DesignSpace& /*space*/, const Iterate& /*iterate*/,
                                     const Reshaped& reshaped) override {
     restart();
@@ -70,11 +87,10 @@ class Nlopt : public Optimizer {
   }
 
   void exchange(Archive& archive, std::size_t count) override {
-    archive(records_, centre_, centre_value_, scale_, failures_, best_.variables, best_.value,
-            best_.gradient);
-    const std::size_t size = records_.empty() ? 0 : count;
-    Archive::expect(centre_.size() == size && best_.variables.size() == size &&
-                    best_.gradient.size() == size);
+    archive(records_, centre_, proposed_, weights_, sizes_, centre_value_, scale_, failures_, best_);
+    for (const auto* each : {&centre_, &proposed_, &weights_, &sizes_, &best_.variables, &best_.gradient}) {
+      Archive::expect(each->size() == (records_.empty() ? 0 : count));
+    }
     Archive::expect(failures_ >= 0 && failures_ < most_failures);
     for (const Record& record : records_) Archive::expect(record.gradient.size() == count);
   }
@@ -90,52 +106,58 @@ class Nlopt : public Optimizer {
     return {std::sqrt(knee) + slope * (value - knee), slope};
   }
 
-  Record record_of(const Iterate& iterate) const {
+  /// The gradient by u, but for constant factors. The Jacobian of a projection is symmetric.
+  std::vector<double> free_gradient(const DesignSpace& space, const Iterate& iterate) const {
+    const double typical = root_mean_square(iterate.gradient);
+    if (typical == 0) return iterate.gradient;
+    const double length = nudge * step() / typical;
+    std::vector<double> nudged = proposed_;
+    for (std::size_t i = 0; i < nudged.size(); ++i) nudged[i] += length * iterate.gradient[i];
+    std::vector<double> gradient = space.project(nudged);
+    for (std::size_t i = 0; i < gradient.size(); ++i)
+      gradient[i] = weights_[i] * (gradient[i] - iterate.variables[i]) / length;
+    return gradient;
+  }
+
+  Record record_of(const DesignSpace& space, const Iterate& iterate) const {
     const auto [value, slope] = transformed(iterate.value);
     Record record{(value - transformed(centre_value_).first) / scale_, {}};
     const double factor = slope * step() / scale_;
-    for (const double each : iterate.gradient) record.gradient.push_back(static_cast<float>(factor * each));
+    for (const double each : free_gradient(space, iterate))
+      record.gradient.push_back(static_cast<float>(factor * each));
     return record;
   }
 
-  std::vector<Interval> box(const DesignSpace& space) const {
-    std::vector<Interval> box = space.bounds(centre_);
-    const double unit = step();
-    for (std::size_t i = 0; i < box.size(); ++i) {
-      box[i] = {std::clamp((box[i].low - centre_[i]) / unit, -reach, 0.0),
-                std::clamp((box[i].high - centre_[i]) / unit, 0.0, reach)};
-    }
-    return box;
-  }
-
   void open_round(const DesignSpace& space) {
-    centre_ = best_.variables;
+    centre_ = proposed_ = best_.variables;
     centre_value_ = best_.value;
-    // L-BFGS first moves by the gradient. The other two move by that times the square of half the box.
-    std::vector<double> moves = best_.gradient;
-    const std::vector<Interval> ranges = box(space);
-    for (std::size_t i = 0; i < moves.size(); ++i) {
-      if ((moves[i] > 0 ? ranges[i].high : ranges[i].low) == 0) moves[i] = 0;
-      if (options_.algorithm != NloptAlgorithm::Lbfgs) moves[i] *= std::pow(ranges[i].length() / 2, 2);
-    }
-    const double typical = root_mean_square(moves);
-    scale_ = transformed(centre_value_).second * step() *
-             (typical > 0 ? typical : root_mean_square(best_.gradient));
-    records_ = {record_of(best_)};
+    weights_ = sizes_;
+    const double typical_size = root_mean_square(sizes_);
+    for (double& weight : weights_)
+      weight = std::pow(std::pow(weight / typical_size, 2) + weight_floor, weight_power);
+    // L-BFGS first moves by the gradient. The other two move by that times the square of their reach.
+    const double first_move = options_.algorithm == NloptAlgorithm::Lbfgs ? 1 : reach * reach;
+    const double typical = root_mean_square(free_gradient(space, best_));
+    scale_ = transformed(centre_value_).second * step() * first_move * (typical > 0 ? typical : 1);
+    records_ = {record_of(space, best_)};
   }
 
-  std::optional<std::vector<double>> proposal(const DesignSpace& space) const {
-    std::optional<std::vector<double>> point =
-        replay_round(options_.algorithm, box(space), records_, options_.round + overtime);
-    if (!point) return point;
+  std::optional<std::vector<double>> proposal(const DesignSpace& space) {
+    const double limit = options_.algorithm == NloptAlgorithm::Lbfgs ? HUGE_VAL : reach;
+    const std::optional<std::vector<double>> point =
+        replay_round(options_.algorithm, limit, records_, options_.round + overtime);
+    if (!point) return std::nullopt;
     const double unit = step();
-    for (std::size_t i = 0; i < point->size(); ++i) (*point)[i] = centre_[i] + unit * (*point)[i];
-    return space.project(*point);
+    for (std::size_t i = 0; i < proposed_.size(); ++i)
+      proposed_[i] = centre_[i] + unit * weights_[i] * (*point)[i];
+    return space.project(proposed_);
   }
 
   NloptOptions options_;
   std::vector<Record> records_;  ///< Of this round. The first is the centre's.
-  std::vector<double> centre_;
+  std::vector<double> centre_, weights_;
+  std::vector<double> proposed_;  ///< The last point, before its projection.
+  std::vector<double> sizes_;     ///< The root of each variable's running sum of squared gradients.
   double centre_value_ = 0, scale_ = 1;
   std::int32_t failures_ = 0;
   Iterate best_;

@@ -4,6 +4,7 @@
 #include <nlopt.h>
 
 #include <algorithm>
+#include <cmath>
 #include <limits>
 #include <memory>
 
@@ -46,25 +47,22 @@ nlopt_algorithm code_of(NloptAlgorithm algorithm) {
 
 }  // namespace
 
-std::optional<std::vector<double>> replay_round(NloptAlgorithm algorithm, std::span<const Interval> box,
+std::optional<std::vector<double>> replay_round(NloptAlgorithm algorithm, double reach,
                                                 std::span<const Record> records, unsigned longest_round) {
+  const std::size_t count = records.front().gradient.size();
   // NLopt indexes its work space, two vectors for each stored step and a few more, with an int.
-  if (box.size() > std::numeric_limits<int>::max() / (2 * longest_round + 8)) {
+  if (count > std::numeric_limits<int>::max() / (2 * longest_round + 8)) {
     throw RunError(
-        fmt::format("{} variables are more than NLopt can index; use adam, or a shorter round", box.size()));
+        fmt::format("{} variables are more than NLopt can index; use adam, or a shorter round", count));
   }
   const std::unique_ptr<nlopt_opt_s, decltype(&nlopt_destroy)> owner(
-      nlopt_create(code_of(algorithm), static_cast<unsigned>(box.size())), nlopt_destroy);
+      nlopt_create(code_of(algorithm), static_cast<unsigned>(count)), nlopt_destroy);
   if (!owner) throw std::bad_alloc();
   nlopt_opt optimizer = owner.get();
-  std::vector<double> low, high, point(box.size());
-  for (const Interval& range : box) {
-    low.push_back(range.low);
-    high.push_back(range.high);
-  }
+  std::vector<double> point(count);
   Replay replay{optimizer, records, point};
-  check(nlopt_set_lower_bounds(optimizer, low.data()), optimizer);
-  check(nlopt_set_upper_bounds(optimizer, high.data()), optimizer);
+  check(nlopt_set_lower_bounds1(optimizer, -reach), optimizer);
+  check(nlopt_set_upper_bounds1(optimizer, reach), optimizer);
   check(nlopt_set_min_objective(optimizer, answer, &replay), optimizer);
   // Left alone, L-BFGS would choose its memory from the limit on evaluations and the number of variables.
   check(nlopt_set_vector_storage(optimizer, longest_round), optimizer);

@@ -1,4 +1,4 @@
-// One round of an NLopt algorithm, within a box. NLopt wants to call the objective itself and cannot save
+// One round of an NLopt algorithm. NLopt wants to call the objective itself and cannot save
 // its state, so each question is answered by running it afresh on the evaluations recorded so far. It is
 // deterministic, so it retraces its path, and the first point that has no record is the next to evaluate.
 #pragma once
@@ -7,7 +7,6 @@
 #include <span>
 #include <vector>
 
-#include "colonnade/types.hpp"
 #include "design/archive.hpp"
 
 namespace colonnade {
@@ -21,8 +20,8 @@ struct Record {
   void exchange(Archive& archive) { archive(value, gradient); }
 };
 
-/// Maximizes from the origin, which the box holds and records[0] describes. Nothing if NLopt has ended.
-std::optional<std::vector<double>> replay_round(NloptAlgorithm algorithm, std::span<const Interval> box,
+/// Maximizes from the origin, which records[0] describes, within +-reach. Nothing if NLopt has ended.
+std::optional<std::vector<double>> replay_round(NloptAlgorithm algorithm, double reach,
                                                 std::span<const Record> records, unsigned longest_round);
 
 }  // namespace colonnade

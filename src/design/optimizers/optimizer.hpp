@@ -16,6 +16,7 @@ struct Iterate {
   double value = 0;
   std::vector<double> gradient;
   double progress = 0;  ///< From 0 at the run's first iteration, to 1 at its last.
+  void exchange(Archive& archive) { archive(variables, value, gradient, progress); }
 };
 
 class Optimizer {
@@ -31,6 +32,8 @@ class Optimizer {
   virtual bool welcomes_reshape(int iteration) const = 0;
   /// Whether it still may, now that the evaluation's value is known.
   virtual bool accepts_reshape(double /*value*/) const { return true; }
+  /// The share of the objective that it can win back in so many iterations, if a change of topology costs it.
+  virtual double recoverable_loss(int /*iterations*/) const { return 0; }
   /// Takes the place of `next` when the topology has changed. `iterate` is from before the change.
   virtual std::vector<double> next_reshaped(const DesignSpace& space, const Iterate& iterate,
                                             const Reshaped& reshaped) = 0;

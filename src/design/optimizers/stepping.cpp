@@ -14,6 +14,11 @@ constexpr double loosest = 1e-2;
 /// Iterations between changes of topology: time for new features to grow or to vanish.
 constexpr int reshape_period = 5;
 
+/// Shares of the objective: won back in each iteration, and in all. A lens that is shaken so much by its
+/// changes of topology ends higher than one that is never shaken.
+constexpr double recovery_rate = 0.0015;
+constexpr double largest_loss = 0.1;
+
 }  // namespace
 
 double root_mean_square(std::span<const double> values) {
@@ -34,7 +39,7 @@ SteppingOptimizer::SteppingOptimizer(const StepOptions& options, double default_
       last_step_(options.last.value_or(final_step_ratio * first_step_)) {}
 
 std::optional<std::vector<double>> SteppingOptimizer::next(const DesignSpace& space, const Iterate& iterate) {
-  const double step = std::lerp(first_step_, last_step_, iterate.progress);
+  const double step = std::lerp(first_step_, last_step_, iterate.progress * iterate.progress);
   std::vector<double> moved = direction(iterate.gradient);
   for (std::size_t i = 0; i < moved.size(); ++i) moved[i] = iterate.variables[i] + step * moved[i];
   return space.project(moved);
@@ -42,6 +47,10 @@ std::optional<std::vector<double>> SteppingOptimizer::next(const DesignSpace& sp
 
 double SteppingOptimizer::loosest_tolerance() const {
   return loosest;
+}
+
+double SteppingOptimizer::recoverable_loss(int iterations) const {
+  return std::min(largest_loss, recovery_rate * iterations);
 }
 
 bool SteppingOptimizer::welcomes_reshape(int iteration) const {

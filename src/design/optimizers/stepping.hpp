@@ -19,6 +19,7 @@ class SteppingOptimizer : public Optimizer {
   std::optional<std::vector<double>> next(const DesignSpace& space, const Iterate& iterate) final;
   double loosest_tolerance() const final;
   bool welcomes_reshape(int iteration) const final;
+  double recoverable_loss(int iterations) const final;
   std::vector<double> next_reshaped(const DesignSpace& space, const Iterate& iterate,
                                     const Reshaped& reshaped) final;
 

@@ -1,0 +1,46 @@
+// Moves the variables from one evaluation to the next: by the optimizer, and now and then by a change of
+// topology. Such a change rests on first order alone, so the next evaluation judges it, and may undo it.
+#pragma once
+
+#include "design/engine.hpp"
+#include "design/optimizers/optimizer.hpp"
+
+namespace colonnade {
+
+class Mover {
+ public:
+  Mover(const Problem& problem, std::unique_ptr<Optimizer> optimizer)
+      : space_(problem), optimizer_(std::move(optimizer)), variables_(space_.start()) {}
+
+  /// The design to evaluate next.
+  Edges edges() const { return space_.edges(variables_); }
+  /// What that evaluation must give. It is the run's `iteration` from 0, of `total`.
+  Request request(int iteration, int total) const;
+  /// Takes the evaluation. False if the optimizer can gain no more.
+  bool advance(Evaluation evaluation, int iteration, int total);
+  /// Whether the gradient at `edges()` is as good as zero.
+  bool stuck(const Evaluation& evaluation, double wavelength) const;
+  void change_grid();
+
+  void exchange(Archive& archive);
+
+ private:
+  /// What stood before a change of topology that has not been judged yet. Without `sizes` there is none.
+  struct Fallback {
+    std::vector<std::int64_t> sizes;
+    std::vector<char> optimizer;
+    Iterate iterate;
+  };
+
+  bool try_reshape(const Iterate& iterate, std::vector<Sensitivity> sensitivities);
+  bool follow(const Iterate& iterate);
+
+  DesignSpace space_;
+  std::unique_ptr<Optimizer> optimizer_;
+  std::vector<double> variables_;
+  Fallback fallback_;
+  double caution_ = 1;
+  double peak_gradient_ = 0, tolerance_share_ = 1;
+};
+
+}  // namespace colonnade
