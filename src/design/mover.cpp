@@ -38,8 +38,7 @@ Request Mover::request(int iteration, int total) const {
 
 bool Mover::advance(Evaluation evaluation, int iteration, int total) {
   if (const Fallback before = std::exchange(fallback_, {}); !before.sizes.empty()) {
-    const double loss = before.iterate.value - evaluation.steering;
-    if (loss > optimizer_->recoverable_loss(total - iteration) * std::abs(before.iterate.value)) {
+    if (evaluation.steering < before.bar) {
       caution_ = std::min(caution_ * caution_growth, most_caution);
       space_.set_sizes(before.sizes);
       Archive archive(std::string_view(before.optimizer.data(), before.optimizer.size()));
@@ -55,12 +54,13 @@ bool Mover::advance(Evaluation evaluation, int iteration, int total) {
     tolerance_share_ =
         std::min(tolerance_share_, std::max(size / (tightening_share * peak_gradient_), tightest));
   }
-  return try_reshape(iterate, std::move(evaluation.sensitivities)) || follow(iterate);
+  best_value_ = std::max(best_value_, iterate.value);
+  return try_reshape(iterate, std::move(evaluation.sensitivities), total - iteration) || follow(iterate);
 }
 
-bool Mover::try_reshape(const Iterate& iterate, std::vector<Sensitivity> sensitivities) {
-  if (sensitivities.empty() || !(variables_.empty() || optimizer_->accepts_reshape(iterate.value)))
-    return false;
+bool Mover::try_reshape(const Iterate& iterate, std::vector<Sensitivity> sensitivities, int remaining) {
+  const std::optional<double> bar = optimizer_->reshape_bar(iterate.value, best_value_, remaining);
+  if (sensitivities.empty() || !bar) return false;
   for (Sensitivity& sensitivity : sensitivities) sensitivity.caution = caution_;
   std::vector<std::int64_t> sizes = space_.sizes();
   const std::optional<Reshaped> reshaped = space_.reshape(variables_, sensitivities);
@@ -68,7 +68,7 @@ bool Mover::try_reshape(const Iterate& iterate, std::vector<Sensitivity> sensiti
   Archive archive;
   optimizer_->exchange(archive, variables_.size());
   const std::string bytes = std::move(archive).written();
-  fallback_ = {std::move(sizes), {bytes.begin(), bytes.end()}, iterate};
+  fallback_ = {std::move(sizes), {bytes.begin(), bytes.end()}, iterate, *bar};
   variables_ = optimizer_->next_reshaped(space_, iterate, *reshaped);
   return true;
 }
@@ -86,14 +86,16 @@ bool Mover::stuck(const Evaluation& evaluation, double wavelength) const {
 }
 
 void Mover::change_grid() {
-  fallback_ = {};  // Values from different grids cannot be compared.
+  // Values from different grids cannot be compared.
+  fallback_ = {};
+  best_value_ = std::numeric_limits<double>::lowest();
   optimizer_->change_grid(variables_);
 }
 
 void Mover::exchange(Archive& archive) {
   std::vector<std::int64_t> sizes = space_.sizes();
-  archive(variables_, sizes, fallback_.sizes, fallback_.optimizer, fallback_.iterate, caution_,
-          peak_gradient_, tolerance_share_);
+  archive(variables_, sizes, fallback_.sizes, fallback_.optimizer, fallback_.iterate, fallback_.bar, caution_,
+          best_value_, peak_gradient_, tolerance_share_);
   Archive::expect(fallback_.iterate.gradient.size() == fallback_.iterate.variables.size() && caution_ >= 1);
   space_.set_sizes(std::move(sizes));
   optimizer_->exchange(archive, variables_.size());

@@ -2,6 +2,8 @@
 // topology. Such a change rests on first order alone, so the next evaluation judges it, and may undo it.
 #pragma once
 
+#include <limits>
+
 #include "design/engine.hpp"
 #include "design/optimizers/optimizer.hpp"
 
@@ -30,9 +32,10 @@ class Mover {
     std::vector<std::int64_t> sizes;
     std::vector<char> optimizer;
     Iterate iterate;
+    double bar = 0;  ///< The value that the changed design must reach.
   };
 
-  bool try_reshape(const Iterate& iterate, std::vector<Sensitivity> sensitivities);
+  bool try_reshape(const Iterate& iterate, std::vector<Sensitivity> sensitivities, int remaining);
   bool follow(const Iterate& iterate);
 
   DesignSpace space_;
@@ -40,6 +43,7 @@ class Mover {
   std::vector<double> variables_;
   Fallback fallback_;
   double caution_ = 1;
+  double best_value_ = std::numeric_limits<double>::lowest();  ///< On this grid.
   double peak_gradient_ = 0, tolerance_share_ = 1;
 };
 

@@ -145,7 +145,7 @@ struct Optimization::State {
     choose_grid(report);
     const int iteration = done();
     Request request = mover.request(iteration, total);
-    if (problem.solver.tolerance) request.tolerance.reset();
+    request.tolerance = loose_tolerance(problem, request.tolerance.value());
     Edges edges = mover.edges();
     Evaluation evaluation = current_engine().evaluate(edges, request);
     efforts = engine->efforts();

@@ -12,6 +12,21 @@ namespace {
 /// Errors fall about as the cube of the spacing, so this grid has under a third of the error.
 constexpr double verification_ratio = 1.5;
 
+/// A residual adds up along a guided wave, so the field errs by about the residual times the phase that the
+/// wave gathers. This tolerance serves up to `long_guide` wavelengths, and loose ones up to `short_guide`.
+constexpr double guided_tolerance = 1e-6;
+constexpr double long_guide = 1000, short_guide = 30;
+
+/// The device's width in wavelengths, if light may be guided along it.
+std::optional<double> guided_length(const Problem& problem) {
+  const auto feeds_guide = [](const Case& each) {
+    return std::holds_alternative<GuidedMode>(each.source) || std::holds_alternative<Dipole>(each.source);
+  };
+  if (problem.layers.size() < 3 && std::none_of(problem.cases.begin(), problem.cases.end(), feeds_guide))
+    return std::nullopt;
+  return std::max(1.0, aperture_of(problem).x.length() / shortest_wavelength(problem));
+}
+
 Permittivity permittivity_in(const Problem& problem, const Case& which, const Material& material) {
   return material.at(which.wavelength * problem.micrometres_per_unit);
 }
@@ -102,7 +117,14 @@ double finer_resolution(const Problem& problem, double resolution) {
 }
 
 double final_tolerance(const Problem& problem) {
-  return problem.solver.tolerance.value_or(SolverOptions{}.tolerance);
+  if (problem.solver.tolerance) return *problem.solver.tolerance;
+  const std::optional<double> length = guided_length(problem);
+  return length ? guided_tolerance * std::min(1.0, long_guide / *length) : SolverOptions{}.tolerance;
+}
+
+double loose_tolerance(const Problem& problem, double wanted) {
+  if (problem.solver.tolerance) return *problem.solver.tolerance;
+  return wanted * std::min(1.0, short_guide / guided_length(problem).value_or(short_guide));
 }
 
 Region describe_region(const Problem& problem, std::size_t index) {

@@ -76,6 +76,8 @@ double refined_resolution(double resolution);
 double finer_resolution(const Problem& problem, double resolution);
 /// For figures that are reported.
 double final_tolerance(const Problem& problem);
+/// For an optimizer's solves, where it would be content with fields that err by `wanted`.
+double loose_tolerance(const Problem& problem, double wanted);
 
 /// What the parametrization of regions[index] is made from. All else in the problem must be filled in,
 /// but for the regions' parametrizations.

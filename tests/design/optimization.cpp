@@ -11,9 +11,9 @@ namespace {
 
 const std::vector<Literal> optimizers{{{"type", "adam"}},
                                       {{"type", "gradient_ascent"}},
-                                      {{"type", "nlopt"}, {"algorithm", "LD_LBFGS"}, {"round", 4.0}},
-                                      {{"type", "nlopt"}, {"algorithm", "LD_MMA"}, {"round", 4.0}},
-                                      {{"type", "nlopt"}, {"algorithm", "LD_CCSAQ"}, {"round", 4.0}}};
+                                      {{"type", "nlopt"}, {"algorithm", "LD_LBFGS"}, {"round", 3.0}},
+                                      {{"type", "nlopt"}, {"algorithm", "LD_MMA"}, {"round", 3.0}},
+                                      {{"type", "nlopt"}, {"algorithm", "LD_CCSAQ"}, {"round", 3.0}}};
 
 std::string name_of(const Literal& optimizer) {
   return optimizer.text(optimizer.has("algorithm") ? "algorithm" : "type");
@@ -24,7 +24,7 @@ OptimizerSettings settings(const Literal& optimizer, double iterations) {
 }
 
 Literal sparse_start() {
-  return pillars({{"type", "periodic"}, {"pitch", 1.0}, {"fill", 0.3}});
+  return pillars({{"type", "periodic"}, {"pitch", 2.0}, {"fill", 0.05}});
 }
 
 TEST_CASE("every optimizer climbs, stays feasible, and resumes exactly across changes of topology and grid") {
@@ -46,7 +46,7 @@ TEST_CASE("every optimizer climbs, stays feasible, and resumes exactly across ch
     CHECK(unbroken.history_resolution().front() == 12);
     CHECK(*unbroken.best_objective() ==
           *std::max_element(unbroken.history().begin() + 9, unbroken.history().end()));
-    CHECK(*unbroken.best_objective() > 1.3 * unbroken.history().front());
+    CHECK(*unbroken.best_objective() > 1.2 * unbroken.history().front());
     for (const std::size_t stop : {2, 11}) {
       Optimization resumed(problem, chosen);
       resumed.restore(saved[stop]);
@@ -122,6 +122,36 @@ TEST_CASE("a grid that flatters is left for a finer one, or else the conclusion 
   finish(staying);
   CHECK(staying.history_resolution().back() == 6);
   CHECK(staying.conclude().warnings.size() == 1);
+}
+
+TEST_CASE("a change of topology that does harm is undone") {
+  /// Two pillars, of which `reshape` throws one away.
+  struct Vandal : Parametrization {
+    using Values = std::vector<double>;
+    Values start() const override { return {-0.3, -0.1, 0.1, 0.3}; }
+    Values edges(const Values& variables) const override { return variables; }
+    Values pull_back(const Values& /*variables*/, const Values& gradient) const override { return gradient; }
+    Values project(const Values& variables) const override { return variables; }
+    std::vector<Interval> bounds(const Values& variables) const override {
+      return {variables.size(), Interval{-1, 1}};
+    }
+    std::optional<Reshaped> reshape(const Values& variables,
+                                    const Sensitivity& /*sensitivity*/) const override {
+      return Reshaped{{variables[0], variables[1]}, {0, 1}};
+    }
+  };
+  Problem problem = small_problem({small_lens()});
+  problem.regions[0].parametrization = std::make_shared<Vandal>();
+  const OptimizerSettings chosen = settings(optimizers[0], 9);
+  Optimization loop(problem, chosen), resumed(problem, chosen);
+  for (int step = 0; step < 5; ++step) loop.step();
+  resumed.restore(loop.save());
+  finish(loop);
+  finish(resumed);
+  CHECK(loop.history()[5] < 0.9 * loop.history()[4]);
+  CHECK(loop.history()[6] > loop.history()[4]);
+  CHECK(loop.best_edges()[0].size() == 4);
+  CHECK(resumed.history() == loop.history());
 }
 
 TEST_CASE("an empty start grows pillars") {

@@ -33,8 +33,11 @@ constexpr double weight_floor = 0.05;
 /// After a round without gain the step shrinks by this, and after `most_failures` in a row the run ends.
 constexpr double retreat = 0.25;
 constexpr int most_failures = 4;
-/// A change of topology wipes what has been learnt, so it waits for a round that gains less than this share.
-constexpr double slow_gain = 0.05;
+/// Trying a change of topology costs an iteration, so after an early trial they are rare.
+constexpr int first_reshape = 5;
+constexpr int reshape_period = 15;
+/// A change wipes what has been learnt, so it must gain as much as so many iterations of this round did.
+constexpr double restart_cost = 1;
 /// Line searches compare values, and L-BFGS subtracts gradients.
 constexpr double loosest = 2e-3;
 
@@ -72,9 +75,12 @@ class Nlopt : public Optimizer {
   }
 
   double loosest_tolerance() const override { return loosest; }
-  bool welcomes_reshape(int /*iteration*/) const override { return records_.size() >= options_.round; }
-  bool accepts_reshape(double value) const override {
-    return value > best_.value && value - centre_value_ < slow_gain * std::abs(centre_value_);
+  bool welcomes_reshape(int iteration) const override {
+    return iteration == first_reshape || iteration % reshape_period == reshape_period - 1;
+  }
+  std::optional<double> reshape_bar(double /*value*/, double best, int /*remaining*/) const override {
+    if (records_.empty()) return best;
+    return best + restart_cost * (best_.value - centre_value_) / static_cast<double>(records_.size());
   }
   std::vector<double> next_reshaped(const DesignSpace& /*space*/, const Iterate& /*iterate*/,
                                     const Reshaped& reshaped) override {

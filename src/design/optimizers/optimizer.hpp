@@ -30,10 +30,9 @@ class Optimizer {
   virtual double loosest_tolerance() const = 0;
   /// Whether the topology may change after the coming evaluation, which is the run's `iteration` from 0.
   virtual bool welcomes_reshape(int iteration) const = 0;
-  /// Whether it still may, now that the evaluation's value is known.
-  virtual bool accepts_reshape(double /*value*/) const { return true; }
-  /// The share of the objective that it can win back in so many iterations, if a change of topology costs it.
-  virtual double recoverable_loss(int /*iterations*/) const { return 0; }
+  /// The value that the changed design must reach to be kept, or nothing if a change is unwelcome after all.
+  /// `value` is the coming evaluation's, `best` the highest on this grid, and `remaining` counts iterations.
+  virtual std::optional<double> reshape_bar(double value, double best, int remaining) const = 0;
   /// Takes the place of `next` when the topology has changed. `iterate` is from before the change.
   virtual std::vector<double> next_reshaped(const DesignSpace& space, const Iterate& iterate,
                                             const Reshaped& reshaped) = 0;

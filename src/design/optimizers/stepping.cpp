@@ -49,8 +49,9 @@ double SteppingOptimizer::loosest_tolerance() const {
   return loosest;
 }
 
-double SteppingOptimizer::recoverable_loss(int iterations) const {
-  return std::min(largest_loss, recovery_rate * iterations);
+std::optional<double> SteppingOptimizer::reshape_bar(double value, double best, int remaining) const {
+  const double bar = best - std::min(largest_loss, recovery_rate * remaining) * std::abs(best);
+  return value < bar ? std::nullopt : std::optional(bar);
 }
 
 bool SteppingOptimizer::welcomes_reshape(int iteration) const {

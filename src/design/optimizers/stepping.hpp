@@ -19,7 +19,7 @@ class SteppingOptimizer : public Optimizer {
   std::optional<std::vector<double>> next(const DesignSpace& space, const Iterate& iterate) final;
   double loosest_tolerance() const final;
   bool welcomes_reshape(int iteration) const final;
-  double recoverable_loss(int iterations) const final;
+  std::optional<double> reshape_bar(double value, double best, int remaining) const final;
   std::vector<double> next_reshaped(const DesignSpace& space, const Iterate& iterate,
                                     const Reshaped& reshaped) final;
 
