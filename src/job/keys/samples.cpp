@@ -34,8 +34,7 @@ std::array<std::size_t, 3> column_order(const Table& table, std::string_view nam
     const std::size_t role = title.starts_with('x') ? 0 : names("re") ? 1 : names("im") ? 2 : order.size();
     if (role == order.size()) continue;
     // Swapping keeps `order` a permutation, so that an unnamed column takes the role that is left.
-    if (found[role]++ == 0 && role < table.columns)
-      std::swap(order[role], *std::find(order.begin(), order.end(), column));
+    if (found[role]++ == 0) std::swap(order[role], *std::find(order.begin(), order.end(), column));
   }
   return order;
 }
@@ -44,7 +43,7 @@ std::array<std::size_t, 3> column_order(const Table& table, std::string_view nam
 
 Samples parse_samples(std::string_view text, std::string_view name) {
   const Table table = parse_table(text, name);
-  if (table.columns < 2 || table.columns > 3 || table.rows() < 2) {
+  if (table.columns != 3 || table.rows() < 2) {
     throw InputError(
         fmt::format("{}: the table has {} rows and {} columns, but needs at least 2 rows, and the columns x, "
                     "real part and imaginary part.",
@@ -66,7 +65,7 @@ Samples parse_samples(std::string_view text, std::string_view name) {
           "{}, line {}: x is {}, but the samples must be evenly spaced, which puts this one at {:g}.", name,
           table.lines[row], x(row), even));
     }
-    samples.values.emplace_back(table.at(row, order[1]), table.columns == 3 ? table.at(row, order[2]) : 0);
+    samples.values.emplace_back(table.at(row, order[1]), table.at(row, order[2]));
   }
   return samples;
 }

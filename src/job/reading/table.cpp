@@ -188,10 +188,11 @@ Table parse_table(std::string_view text, std::string_view name) {
   Line line;
   while (true) {
     if (!next_line(rest, line) || headings.size() > most_leading_lines) {
-      throw InputError(fmt::format("{}: found no row that holds only numbers{}.", name,
-                                   headings.empty() ? "; the table is empty"
-                                                    : fmt::format("; line {} is {}", headings.back().number,
-                                                                  in_quotes(headings.back().text))));
+      throw InputError(fmt::format(
+          "{}: found no row that holds only numbers{}.", name,
+          headings.empty() ? "; the table is empty"
+                           : fmt::format("; line {} is {}. Remove any column of text", headings.back().number,
+                                         in_quotes(headings.back().text))));
     }
     if (holds_only_numbers(line.text)) break;
     headings.push_back(line);
