@@ -24,11 +24,15 @@ class Literal : public Options {
     copy.values_[key] = std::move(value);
     return copy;
   }
-  Literal with(const std::string& key, const Literal& object) const { return with(key, std::make_shared<const Literal>(object)); }
+  Literal with(const std::string& key, const Literal& object) const {
+    return with(key, std::make_shared<const Literal>(object));
+  }
 
   bool has(const std::string& key) const override { return values_.contains(key); }
   double number(const std::string& key) const override { return get<double>(key); }
-  std::int64_t integer(const std::string& key) const override { return static_cast<std::int64_t>(number(key)); }
+  std::int64_t integer(const std::string& key) const override {
+    return static_cast<std::int64_t>(number(key));
+  }
   bool flag(const std::string& key) const override { return number(key) != 0; }
   std::string text(const std::string& key) const override { return get<std::string>(key); }
   std::string choice(const std::string& key, const std::vector<std::string>& allowed) const override {
@@ -39,8 +43,12 @@ class Literal : public Options {
   }
   List numbers(const std::string& key) const override { return get<List>(key); }
   std::vector<Point> points(const std::string& key) const override { return get<std::vector<Point>>(key); }
-  const Options& object(const std::string& key) const override { return *get<std::shared_ptr<const Literal>>(key); }
-  [[noreturn]] void refuse(const std::string& key, const std::string& rule) const override { throw InputError(key + ": " + rule); }
+  const Options& object(const std::string& key) const override {
+    return *get<std::shared_ptr<const Literal>>(key);
+  }
+  [[noreturn]] void refuse(const std::string& key, const std::string& rule) const override {
+    throw InputError(key + ": " + rule);
+  }
 
  private:
   template <class Kind>
