@@ -15,7 +15,7 @@ ITERATIONS = 40
 OPTIMIZERS = [
     {"type": "adam"},
     {"type": "gradient_ascent"},
-    *({"type": "nlopt", "algorithm": name} for name in ("LD_LBFGS", "LD_MMA", "LD_CCSAQ")),
+    *({"type": "nlopt", "algorithm": name, "round": 8} for name in ("LD_LBFGS", "LD_MMA", "LD_CCSAQ")),
 ]
 ENDLESS = lens(optimizer={"type": "adam", "iterations": 100_000})
 
