@@ -13,14 +13,16 @@ namespace {
 constexpr std::uint32_t state_version = 1;
 
 /// Of the run: when the best design is tried on a finer grid. The rest can then still mend it there.
-constexpr double refinement_check = 0.75;
+/// A resonant design exploits each grid in turn, so it may need both.
+constexpr double refinement_checks[] = {0.6, 0.85};
 /// A shorter run would have too few iterations left to pay for that trial.
 constexpr int least_iterations_to_refine = 20;
 /// A grid flatters if its figure exceeds a finer grid's by this share. An honest grid errs by up to 1% in
 /// the field, and so by twice that in a power.
 constexpr double flattery = 0.02;
 
-enum Stage : std::int32_t { Coarse, Main, Refined };
+/// Each stage after Main has a finer grid than the one before.
+enum Stage : std::int32_t { Coarse, Main, Finest = Main + std::size(refinement_checks) };
 
 bool flatters(double coarse, double fine) {
   return coarse - fine > flattery * std::abs(coarse);
@@ -40,9 +42,9 @@ struct Optimization::State {
   // What is saved, beside the mover.
   std::int32_t total = settings.iterations;
   std::int32_t stage = settings.coarse && settings.coarse->resolution < main_resolution ? Coarse : Main;
-  std::int32_t stage_start = 0;    ///< The first iteration on this grid.
-  std::int32_t patient_from = 0;   ///< The first iteration that counts against `patience`.
-  std::int32_t checked_total = 0;  ///< The total for which the finer grid has been tried.
+  std::int32_t stage_start = 0;   ///< The first iteration on this grid.
+  std::int32_t patient_from = 0;  ///< The first iteration that counts against `patience`.
+  std::int32_t checked_at = 0;    ///< The iteration before which a finer grid was last tried.
   bool converged = false;
   double elapsed = 0;
   std::vector<double> history{}, resolutions{};
@@ -58,10 +60,10 @@ struct Optimization::State {
                       state_version));
     }
     std::vector<char> type(settings.type.begin(), settings.type.end());
-    archive(type, total, stage, stage_start, patient_from, checked_total, converged, elapsed, history,
+    archive(type, total, stage, stage_start, patient_from, checked_at, converged, elapsed, history,
             resolutions, efforts, best_edges);
     Archive::expect(std::string(type.begin(), type.end()) == settings.type);
-    Archive::expect(stage <= Refined && stage >= (settings.coarse ? Coarse : Main) && total >= 0);
+    Archive::expect(stage <= Finest && stage >= (settings.coarse ? Coarse : Main) && total >= 0);
     Archive::expect(resolutions.size() == history.size() && best_edges.size() == problem.regions.size());
     Archive::expect(stage_start >= 0 && stage_start < std::max(1, done()) && patient_from >= stage_start &&
                     patient_from <= done());
@@ -75,7 +77,9 @@ struct Optimization::State {
 
   double resolution() const {
     if (stage == Coarse) return settings.coarse->resolution;
-    return stage == Main ? main_resolution : refined_resolution(main_resolution);
+    double value = main_resolution;
+    for (int level = Main; level < stage; ++level) value = refined_resolution(value);
+    return value;
   }
 
   bool out_of_patience() const {
@@ -95,17 +99,17 @@ struct Optimization::State {
     return *engine;
   }
 
-  void enter(Stage next) {
+  void enter_next_stage() {
     retire_engine();
     efforts.clear();
-    stage = next;
+    ++stage;
     stage_start = patient_from = done();
     converged = false;
     mover.change_grid();
   }
 
   bool may_refine() const {
-    const double finer = refined_resolution(main_resolution);
+    const double finer = refined_resolution(resolution());
     return settings.refine && problem.solver.verify && total >= least_iterations_to_refine &&
            finer < finer_resolution(problem, finer) && (!hooks.fits || hooks.fits(finer));
   }
@@ -114,20 +118,22 @@ struct Optimization::State {
     if (stage == Coarse) {
       if (done() + 1 < total && done() < settings.coarse->share * total && !converged && !out_of_patience())
         return;
-      enter(Main);
+      enter_next_stage();
       return;
     }
-    if (stage != Main || checked_total == total || done() < refinement_check * total || done() == stage_start)
+    const auto due = [&](double share) { return checked_at < share * total && share * total <= done(); };
+    if (stage == Finest || done() == stage_start ||
+        std::none_of(std::begin(refinement_checks), std::end(refinement_checks), due))
       return;
-    checked_total = total;
+    checked_at = done();
     if (!may_refine()) return;
-    const double finer = refined_resolution(main_resolution), coarse = best_until(done());
+    const double finer = refined_resolution(resolution()), coarse = best_until(done());
     const double fine = Engine(problem, finer, hooks.poll).evaluate(best_edges).objective.value();
     if (!flatters(coarse, fine)) return;
     report.notes.push_back(fmt::format(
         "the best design scores {:.4g} at resolution {:g} but {:.4g} at {:g}, so the run goes on at {:g}",
-        coarse, main_resolution, fine, finer, finer));
-    enter(Refined);
+        coarse, resolution(), fine, finer, finer));
+    enter_next_stage();
   }
 
   void record(const Evaluation& evaluation, Edges edges, StepReport& report) {

@@ -116,7 +116,7 @@ TEST_CASE("a grid that flatters is left for a finer one, or else the conclusion 
   problem.solver.resolution = 6;
   Optimization refining(problem, settings(optimizers[0], 24));
   finish(refining);
-  CHECK(refining.history_resolution().back() == 9);
+  CHECK(refining.history_resolution().back() >= 9);
 
   Optimization staying(problem, settings(optimizers[0], 24), {{}, [](double) { return false; }});
   finish(staying);
