@@ -86,7 +86,10 @@ def five_cm(folder: Path) -> None:
 
 
 def accuracy(folder: Path) -> None:
-    ours = run(lens(300, 50, verify=54), folder)["verified"]["objective"]
+    job = lens(300, 50, verify=54)
+    # With the pillars that a free topology adds, the peer's matrix outgrows its sparse LU.
+    job["design"][0]["topology"] = "frozen"
+    ours = run(job, folder)["verified"]["objective"]
     flags = ["--design", folder / "run/design.json", "--order", 5, "--size", 0.3]
     theirs = json.loads(call([sys.executable, PEER, folder / "job.json", *flags], 1)[0])["cases"][0][
         "objective"
