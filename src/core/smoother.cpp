@@ -125,7 +125,7 @@ struct Smoother::State {
   /// Sets `work.cells` to the derivatives of dot(adjoint, chi forward) by the tile's cells.
   void seed(Work& work, const Field& forward, const Field& adjoint) const {
     const Index slots = grid.slot_count(), begin = work.begin * slots, end = work.end * slots;
-    const Index columns = std::min(work.end + 1, grid.columns - work.first) - work.begin;
+    const Index columns = std::min(work.end + 1, forward.columns() - work.first) - work.begin;
     work.forward.resize(columns * slots);
     work.adjoint.resize(columns * slots);
     forward.read(work.first + work.begin, work.forward);
@@ -197,6 +197,10 @@ struct Smoother::State {
 
 Smoother::Smoother(const Medium& medium, const Scene& scene, const Grid& grid)
     : state_(std::make_shared<const State>(medium, scene, grid)) {}
+
+bool Smoother::has_links() const {
+  return !state_->links.list().empty();
+}
 
 Contrast Smoother::contrast(const Edges& edges, Precision precision) const {
   const State& state = *state_;

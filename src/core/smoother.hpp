@@ -20,9 +20,11 @@ class Smoother {
   Smoother(const Medium& medium, const Scene& scene, const Grid& grid);
 
   Contrast contrast(const Edges& edges, Precision precision) const;
+  bool has_links() const;
 
   /// The derivative of Re dot(adjoint, chi forward) by each edge, exact for the discrete model. Only the
-  /// window's columns count, so the gradients of windows add up (but for the links between them).
+  /// window's columns count, so the gradients of windows add up. The links from one window to the next count
+  /// only if the fields hold a column more than the window.
   Edges edge_gradient(const Edges& edges, const Field& forward, const Field& adjoint) const;
 
   /// For each column: the change in that sum, per unit width, when a sliver of pillar with its foot there

@@ -93,9 +93,13 @@ double Discretization::tolerance(const Request& request) const {
 Discretization::Factored::Factored(Discretization& owner, Edges edges, int effort)
     : owner_(owner), edges_(std::move(edges)), effort_(effort) {}
 
-void Discretization::Factored::factor(Domain& domain) {
+void Discretization::Factored::release() {
   effort_ = effort();
   factors_.reset();
+}
+
+void Discretization::Factored::factor(Domain& domain) {
+  release();
   Contrast contrast;
   {
     const Stopwatch watch(owner_.seconds_.materials);
@@ -112,7 +116,7 @@ std::vector<std::pair<const Probe*, double>> Discretization::Factored::terms(con
 }
 
 Forward Discretization::Factored::solve(const Source& source, bool even, const Probes& probes,
-                                        const Request& request, std::size_t case_index) {
+                                        const Request& request, std::size_t case_index, bool last) {
   // Factors of the whole grid, once there, serve an even source too.
   const bool half = even && owner_.mirror_ && is_even(edges_);
   if (!domain_ || (domain_->mirror() && !half)) factor(owner_.domain(half));
@@ -128,7 +132,7 @@ Forward Discretization::Factored::solve(const Source& source, bool even, const P
   Field polarization;
   {
     const Stopwatch watch(owner_.seconds_.waves);
-    polarization = factors_->contrast().polarization(forward.solution.field);
+    polarization = domain_->polarization(factors_->contrast(), forward.solution.field);
     for (const ProbePair& pair : probes) {
       Complex& amplitude = forward.amplitudes.emplace_back(team.rank() == 0 ? pair.probe->direct(source) : 0);
       for (const auto& [probe, weight] : terms(pair))
@@ -138,6 +142,7 @@ Forward Discretization::Factored::solve(const Source& source, bool even, const P
   }
   if (!request.visit) return forward;
 
+  if (last && !request.gradient) release();
   Field assembled;
   if (!domain_->whole()) {
     polarization = domain_->assemble(polarization);
@@ -170,16 +175,18 @@ Backward Discretization::Factored::solve_adjoint(Forward forward, const Probes& 
   adjoint.residual = {};
 
   const Stopwatch watch(owner_.seconds_.gradient);
-  const Field& field = forward.solution.field;
+  double correction =
+      halves *
+      dot(adjoint.field, domain_->polarization(factors_->contrast(), forward.solution.residual)).real();
+  owner_.options_.team->sum({&correction, 1});
+  const Field field = domain_->for_gradient(std::move(forward.solution.field));
+  const Field adjoint_field = domain_->for_gradient(std::move(adjoint.field));
   Backward backward{
-      domain_->edge_gradient(edges_, field, adjoint.field), {}, 0, adjoint.error, adjoint.steps};
+      domain_->edge_gradient(edges_, field, adjoint_field), {}, correction, adjoint.error, adjoint.steps};
   for (int row = 0; request.sensitivity && row < std::ssize(edges_); ++row) {
     backward.sensitivities.push_back({owner_.grid_.first_x, owner_.grid_.spacing,
-                                      domain_->fill_gradient(row, edges_, field, adjoint.field)});
+                                      domain_->fill_gradient(row, edges_, field, adjoint_field)});
   }
-  backward.correction =
-      halves * dot(adjoint.field, factors_->contrast().polarization(forward.solution.residual)).real();
-  owner_.options_.team->sum({&backward.correction, 1});
   return backward;
 }
 

@@ -53,9 +53,10 @@ class Discretization {
    public:
     Factored(Discretization& owner, Edges edges, int effort);
 
-    /// An `even` source on an even design is solved on half of the grid.
+    /// An `even` source on an even design is solved on half of the grid. After the `last` source, the
+    /// factors make room for the visitor.
     Forward solve(const Source& source, bool even, const Probes& probes, const Request& request,
-                  std::size_t case_index);
+                  std::size_t case_index, bool last);
     /// Follows its `solve`. `derivatives` holds df/dc for each probe. After an even source, the gradient is
     /// right for changes that keep the design even.
     Backward solve_adjoint(Forward forward, const Probes& probes, const std::vector<Complex>& derivatives,
@@ -63,6 +64,7 @@ class Discretization {
     int effort() const { return factors_ ? factors_->effort() : effort_; }
 
    private:
+    void release();
     void factor(Domain& domain);
     /// What the two halves of the device add to a measurement: probes and their weights.
     std::vector<std::pair<const Probe*, double>> terms(const ProbePair& pair) const;

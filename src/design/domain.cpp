@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
-#include "colonnade/errors.hpp"
+#include "core/seam.hpp"
 #include "design/mirror.hpp"
 
 namespace colonnade {
@@ -62,13 +62,18 @@ Index Domain::first_column(const Grid& window) const {
 }
 
 Contrast Domain::contrast(const Edges& edges) const {
-  Contrast contrast = smoother_.contrast(edges, solver_.precision());
-  const auto crosses = [](const Link& link) { return link.step != 0; };
-  if (team_.size() > 1 && std::any_of(contrast.links.begin(), contrast.links.end(), crosses)) {
-    throw InputError(
-        "a TM job with slanted or curved faces, or with an xy permittivity, must run in one process");
-  }
-  return contrast;
+  return smoother_.contrast(edges, solver_.precision());
+}
+
+Field Domain::polarization(const Contrast& contrast, const Field& field) const {
+  Field out = contrast.polarization(field);
+  polarize_seams(team_, contrast, field, out);
+  return out;
+}
+
+Field Domain::for_gradient(Field field) const {
+  if (team_.size() > 1 && smoother_.has_links()) return with_next_column(team_, field);
+  return field;
 }
 
 Edges Domain::edge_gradient(const Edges& edges, const Field& forward, const Field& adjoint) const {

@@ -21,7 +21,11 @@ class Domain {
   Solver& solver() { return solver_; }
   Field zero_field() const { return {own_.columns, own_.slot_count(), solver_.precision()}; }
   Contrast contrast(const Edges& edges) const;
+  /// chi E.
+  Field polarization(const Contrast& contrast, const Field& field) const;
 
+  /// The field as the two gradients below take it: with the next process's first column, if links reach that.
+  Field for_gradient(Field field) const;
   /// These are for the whole device, and the same in every process. See Smoother.
   Edges edge_gradient(const Edges& edges, const Field& forward, const Field& adjoint) const;
   std::vector<double> fill_gradient(int row, const Edges& edges, const Field& forward,

@@ -99,11 +99,11 @@ struct Engine::State {
   std::vector<std::int64_t> efforts{};
   std::map<std::size_t, PreparedCase> cases{};
 
-  CaseResult solve(Discretization::Factored& factored, std::size_t index, const Request& request,
+  CaseResult solve(Discretization::Factored& factored, std::size_t index, bool last, const Request& request,
                    Backward& backward) {
     const PreparedCase& prepared = cases.at(index);
     Forward forward = factored.solve(prepared.context.source(), is_even(problem.cases[index].source),
-                                     prepared.probes, request, index);
+                                     prepared.probes, request, index, last);
     CaseResult result{std::nullopt, forward.solution.error, forward.solution.steps};
     if (!problem.cases[index].objective) return result;
     const Score score = problem.cases[index].objective->score(prepared.context, forward.amplitudes);
@@ -159,7 +159,8 @@ Evaluation Engine::evaluate(const Edges& edges, const Request& request) {
                                       static_cast<int>(state_->efforts[number]));
     for (const std::size_t index : batch.cases) {
       Backward backward;
-      evaluation.cases[index] = state_->solve(factored, index, request, backward);
+      evaluation.cases[index] =
+          state_->solve(factored, index, index == batch.cases.back(), request, backward);
       objectives[index] = evaluation.cases[index].objective.value_or(0);
       if (backward.gradient.empty()) continue;
       join_closed(edges, batch.bias, backward.gradient);

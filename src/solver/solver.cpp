@@ -9,6 +9,7 @@
 
 #include "colonnade/errors.hpp"
 #include "core/parallel.hpp"
+#include "core/seam.hpp"
 #include "core/stopwatch.hpp"
 #include "solver/hbs/basis.hpp"
 #include "solver/hbs/compression.hpp"
@@ -169,6 +170,7 @@ struct Factorization::State {
     const Stopwatch stopwatch(solver.seconds.products);
     parallel_for(image.columns(), columns_per_task,
                  [&](Index begin, Index end) { contrast.polarize(direction, begin, end, image); });
+    polarize_seams(*solver.options.team, contrast, direction, image);
     const auto& product = std::get<hbs::Product<Real>>(solver.product);
     product.apply(image.data<Real>());
     solver.seconds.product_flops += product.flops_per_column() * columns_each();

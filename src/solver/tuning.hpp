@@ -36,7 +36,7 @@ inline constexpr int most_steps = 200, most_steps_without_factors = 2000;
 /// Krylov directions are kept up to a budget of memory, since a good preconditioner needs few.
 inline int krylov_depth(double field_bytes) {
   constexpr double budget_bytes = 1e9;
-  return static_cast<int>(std::clamp(budget_bytes / (2 * field_bytes), 3.0, 400.0));
+  return static_cast<int>(std::clamp(budget_bytes / (2 * field_bytes), 2.0, 400.0));
 }
 
 }  // namespace colonnade::tuning

@@ -57,7 +57,14 @@ def mpirun(ranks, *words, code=0):
 
 @needs_mpi
 @pytest.mark.parametrize(
-    "ranks, changes", [(2, {}), (3, {"symmetry": "mirror"}), (3, {"polarization": "TM"})], ids=str
+    "ranks, changes",
+    [
+        (2, {}),
+        (3, {"symmetry": "mirror"}),
+        (3, {"polarization": "TM"}),
+        (3, {"polarization": "TM", "design": [region(slant=20, topology="free")]}),
+    ],
+    ids=["te", "mirror", "tm", "tm-slanted"],
 )
 def test_ranks_give_one_process_s_iterations(ranks, changes, tmp_path):
     job = simulation(solver=TIGHT, optimizer={"type": "adam", "iterations": 5}, **changes)
