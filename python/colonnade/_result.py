@@ -53,7 +53,10 @@ class Result:
     def view(self, name: str, case: int = 0) -> Fields:
         """One of the standard views that the report draws, such as "near_field" or "focal_plane"."""
         self._case(case)
-        view: Fields = _pick(read_views(self.folder, case), name, "view")
+        views = read_views(self.folder, case)
+        if not views and read_views(self.folder, 0):
+            raise InputError(f"Case {case} has no views: a job of many cases stores them for eight only.")
+        view: Fields = _pick(views, name, "view")
         return view
 
     def _case(self, case: int) -> Json:

@@ -1,6 +1,20 @@
 #include "job/measurer.hpp"
 
 namespace colonnade {
+namespace {
+
+/// Views cost as much as a solve, and nobody looks through hundreds of them.
+constexpr std::size_t most_viewed_cases = 8;
+
+/// Of many cases, the first, the last and others evenly between them.
+bool has_views(std::size_t index, std::size_t cases) {
+  for (std::size_t i = 0; i < most_viewed_cases; ++i) {
+    if (index == i * (cases - 1) / (most_viewed_cases - 1)) return true;
+  }
+  return false;
+}
+
+}  // namespace
 
 SolvedCase solved_case(const Problem& problem, const CaseSolution& solved) {
   return {solved.medium, solved.scene,   solved.edges,
@@ -17,7 +31,7 @@ Measurer::Measurer(const Job::Contents& job, const RunFolder& folder, std::funct
 
 void Measurer::measure(const CaseSolution& solved) {
   const Case& which = job_.problem.cases[solved.index];
-  MonitorRequest request{job_.monitors, {}, {}, poll_};
+  MonitorRequest request{job_.monitors, {}, {}, poll_, has_views(solved.index, cases_.size())};
   const auto focus = which.objective ? which.objective->focus() : std::nullopt;
   if (focus) request.lens = LensTarget{*focus, aperture_of(job_.problem).x};
   for (const Measurement& measurement : objective_measurements_[solved.index]) {

@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include "core/parallel.hpp"
+#include "monitors/sheet_spectra.hpp"
 #include "solver/green/stack.hpp"
 
 namespace colonnade {
@@ -40,11 +41,11 @@ Band::Band(const Sheets& sheets, const Field& polarization, Index first, Index c
       falling_(rising_.size()) {
   parallel_for(kx_.count, 512, [&](Index begin, Index end) {
     StripWaves waves;
-    std::vector<Complex> strengths(sheets.grid().slot_count());
+    const Index slots = sheets.grid().slot_count();
     for (Index m = begin; m < end; ++m) {
       const Complex weight = window(kx_[m]) * (std::abs(kx_.step) / (2 * pi));
-      for (Index slot = 0; slot < std::ssize(strengths); ++slot)
-        strengths[slot] = strengths_[slot * kx_.count + m] *= weight;
+      const auto strengths = std::span(strengths_).subspan(m * slots, slots);
+      for (Complex& strength : strengths) strength *= weight;
       sheets.solve(kx_[m], strengths, waves);
       for (Index layer = 0; layer < std::ssize(waves.ky); ++layer)
         ky_[layer * kx_.count + m] = waves.ky[layer];
@@ -92,7 +93,7 @@ void Band::spectra_at(double y, Index count, Spectra& out) const {
     const bool across = sheets_.grid().slots[sheet.slot].component == Component::Ey;
     const Complex u_ramp = ikp * (shape.ramp * h), v_ramp = imaginary_unit * inverse_p * (shape.ramp * h / k);
     for (Index m = 0; m < count; ++m) {
-      const Complex strength = sheet.weight * strengths_[sheet.slot * kx_.count + m];
+      const Complex strength = sheet.weight * strengths_[m * sheets_.grid().slot_count() + sheet.slot];
       const Jump jump = sheets_.jump(sheet.slot, kx_[m], strength);
       u[m] += jump.u * shape.step + jump.v * u_ramp;
       v[m] += jump.v * shape.step + jump.u * v_ramp * ky[m] * ky[m];

@@ -7,6 +7,8 @@
 #include <array>
 #include <functional>
 
+#include "core/field.hpp"
+#include "monitors/chirp_sum.hpp"
 #include "monitors/sheets.hpp"
 #include "solver/waves/source.hpp"
 
@@ -47,8 +49,9 @@ class Band {
   const Sheets& sheets_;
   double origin_;
   Progression kx_;
-  /// kx is the inner index. The outer one is the slot, the layer, and the strip.
-  std::vector<Complex> strengths_, ky_, rising_, falling_;
+  std::vector<Complex> strengths_;  ///< For each kx, a value for each slot.
+  /// kx is the inner index. The outer one is the layer, and the strip.
+  std::vector<Complex> ky_, rising_, falling_;
 };
 
 }  // namespace colonnade

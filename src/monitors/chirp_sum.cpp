@@ -6,6 +6,7 @@
 #include <cmath>
 
 #include "colonnade/errors.hpp"
+#include "solver/waves/fftw_lock.hpp"
 
 namespace colonnade {
 namespace {
@@ -40,9 +41,8 @@ ChirpSum::ChirpSum(const Progression& a, const Progression& b) : before_(a.count
   Complex* from = work.as<Complex>();
   Complex* to = from + size_;
 
-  // Only execution is thread safe unless the planner is given its lock. FFTW_ESTIMATE keeps runs
-  // reproducible, and the 64-bit interface has no limit on the size.
-  [[maybe_unused]] static const bool locked = (fftw_make_planner_thread_safe(), true);
+  // FFTW_ESTIMATE keeps runs reproducible, and the 64-bit interface has no limit on the size.
+  lock_fftw_planner();
   const fftw_iodim64 shape{size_, 1, 1};
   fftw_plan plan = fftw_plan_guru64_dft(1, &shape, 0, nullptr, raw(from), raw(to), FFTW_FORWARD,
                                         FFTW_ESTIMATE | FFTW_DESTROY_INPUT);

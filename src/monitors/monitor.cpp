@@ -113,14 +113,15 @@ CaseMeasurements measure_case(const SolvedCase& solved, const MonitorRequest& re
         "try a lower solver.tolerance or a higher solver.resolution",
         out.power->total));
 
+  const bool views = file != nullptr && request.views;
   if (request.lens && request.lens->aperture.length() > 0) {
     const PerfectLens lens(solved, *request.lens);
     out.lens = lens_figures(field, lens);
-    if (file != nullptr) record_lens_views(field, lens, *file, path + "/views");
-  } else if (request.beam && file != nullptr) {
+    if (views) record_lens_views(field, lens, *file, path + "/views");
+  } else if (request.beam && views) {
     record_beam_views(field, *request.beam, *file, path + "/views");
   }
-  if (file != nullptr) record_near_field(field, *file, path + "/views");
+  if (views) record_near_field(field, *file, path + "/views");
 
   for (const Monitor& monitor : request.monitors) {
     field.poll();

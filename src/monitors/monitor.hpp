@@ -73,6 +73,7 @@ struct MonitorRequest {
   std::optional<LensTarget> lens;  ///< From the objective. Adds the lens's figures and views.
   std::optional<BeamTarget> beam;  ///< From the objective. Adds the view of the beam.
   std::function<void()> poll;      ///< Called often, on the caller's thread. It may throw to stop the work.
+  bool views = true;               ///< Whether the file gets the views.
 };
 
 /// Ez, Hx, Hy in TE, and Hz, Ex, Ey in TM: the order of every list of components here.

@@ -3,6 +3,8 @@
 #include <array>
 #include <cmath>
 
+#include "monitors/sheet_spectra.hpp"
+
 namespace colonnade {
 namespace {
 
@@ -50,11 +52,14 @@ void Radiation::solve(double kx, Sample& sample) const {
   const Index first = static_cast<Index>(place) + 1 - stencil / 2;
   const auto weights = lagrange_weights(place - static_cast<double>(first));
   sample.kx = kx;
-  sample.strengths.resize(solved_.grid.slots.size());
-  for (Index slot = 0; slot < std::ssize(sample.strengths); ++slot) {
-    Complex sum = 0;
-    for (int i = 0; i < stencil; ++i) sum += weights[i] * spectra_[slot * kx_.count + first + i];
-    sample.strengths[slot] = sum;
+  const Index slots = solved_.grid.slot_count();
+  sample.strengths.assign(slots, 0);
+  auto* sums = reinterpret_cast<double*>(sample.strengths.data());
+  for (int i = 0; i < stencil; ++i) {
+    const auto* row = reinterpret_cast<const double*>(spectra_.data() + (first + i) * slots);
+    const double weight = weights[i];
+#pragma omp simd
+    for (Index j = 0; j < 2 * slots; ++j) sums[j] += weight * row[j];
   }
   sheets_.solve(kx, sample.strengths, sample.waves);
 }

@@ -4,6 +4,7 @@
 // and |c|^2 is the power per radian.
 #pragma once
 
+#include "monitors/chirp_sum.hpp"
 #include "monitors/monitor.hpp"
 #include "monitors/sheets.hpp"
 #include "solver/waves/half_space.hpp"
@@ -45,7 +46,7 @@ class Radiation {
   HalfSpace below_, above_;
   double origin_;
   Progression kx_;
-  std::vector<Complex> spectra_;  ///< The slot is the outer index.
+  std::vector<Complex> spectra_;  ///< For each kx, a value for each slot.
 };
 
 /// The step in kx at which Radiation samples the spectra.

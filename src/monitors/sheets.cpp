@@ -4,7 +4,6 @@
 #include <cmath>
 #include <limits>
 
-#include "core/parallel.hpp"
 #include "solver/green/stack.hpp"
 
 namespace colonnade {
@@ -16,37 +15,6 @@ constexpr double same_level = 1e-9;
 constexpr double least_ky = 1e-7;
 
 }  // namespace
-
-std::vector<Complex> sheet_spectra(const Grid& grid, const Field& polarization, Index first, Index count,
-                                   double origin, const Progression& wavenumbers) {
-  const int slots = grid.slot_count();
-  std::vector<Complex> spectra(slots * wavenumbers.count);
-  if (count == 0) return spectra;
-  const ChirpSum sum({origin - grid.x(first), -grid.spacing, count}, wavenumbers);
-  // Neighbouring slots share cache lines, so several are gathered in one pass.
-  constexpr Index slots_together = 4;
-  parallel_for(slots, slots_together, [&](Index begin, Index end) {
-    Buffer work = sum.work_space();
-    Buffer gathered((end - begin) * count * sizeof(Complex));
-    Complex* rows = gathered.as<Complex>();
-    with_real(polarization.precision(), [&]<class Real>(Real) {
-      const std::complex<Real>* values = polarization.data<Real>() + first * slots;
-      for (Index column = 0; column < count; ++column)
-        for (Index slot = begin; slot < end; ++slot)
-          rows[(slot - begin) * count + column] = values[column * slots + slot];
-    });
-    for (Index slot = begin; slot < end; ++slot) {
-      const auto out = std::span(spectra).subspan(slot * wavenumbers.count, wavenumbers.count);
-      sum.apply(std::span(rows + (slot - begin) * count, count), out, work);
-      const double shift = grid.slots[slot].shift * grid.spacing;
-      for (Index m = 0; m < wavenumbers.count; ++m) {
-        out[m] *= grid.spacing * grid.spacing;
-        if (shift != 0) out[m] *= std::exp(-imaginary_unit * wavenumbers[m] * shift);
-      }
-    }
-  });
-  return spectra;
-}
 
 Sheets::Sheets(const Medium& medium, const Grid& grid) : medium_(medium), grid_(grid), levels_(medium.faces) {
   const double slack = same_level * grid.spacing;

@@ -10,15 +10,9 @@
 #include <span>
 #include <vector>
 
-#include "core/field.hpp"
 #include "core/grid.hpp"
-#include "monitors/chirp_sum.hpp"
 
 namespace colonnade {
-
-/// S for each slot (the outer index) and each kx, from `count` columns, with x measured from `origin`.
-std::vector<Complex> sheet_spectra(const Grid& grid, const Field& polarization, Index first, Index count,
-                                   double origin, const Progression& wavenumbers);
 
 struct Jump {
   Complex u, v;

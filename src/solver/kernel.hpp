@@ -14,7 +14,8 @@ class ColumnKernel {
   virtual ~ColumnKernel() = default;
 
   /// The field in every slot of the column `distance` to the right (to the left, if negative), from a unit
-  /// polarization in slot `source`. |distance| is below the grid's columns. Safe to call from many threads.
+  /// polarization in slot `source`. |distance| may reach 16 more than twice the grid's columns, for a
+  /// mirror. Safe to call from many threads.
   virtual void response(Index distance, int source, std::span<Complex> field) const = 0;
 };
 
