@@ -6,13 +6,20 @@
 namespace colonnade {
 namespace {
 
+/// A `lens` start at its own pitch has all the pillars that it can use. More would only add slivers.
+bool is_frozen(const Options& options) {
+  if (options.has("topology")) return options.choice("topology", {"free", "frozen"}) == "frozen";
+  const Options& start = options.object("start");
+  return start_type(start) == "lens" && !start.has("pitch");
+}
+
 class Pillars : public Parametrization {
  public:
   Pillars(const Options& options, const Region& region)
       : region_(region),
         spacing_(read_spacing(options, region)),
         start_(start_pillars(options.object("start"), region, spacing_)),
-        frozen_(options.has("topology") && options.choice("topology", {"free", "frozen"}) == "frozen") {}
+        frozen_(is_frozen(options)) {}
 
   std::vector<double> start() const override { return start_; }
   std::vector<double> edges(const std::vector<double>& variables) const override { return variables; }

@@ -17,7 +17,7 @@ constexpr double most_cells = 2e7;
 constexpr double decimal_slack = 1e-9;
 
 std::string read_type(const Options& start, const Region& region) {
-  std::string type = start.choice("type", {"edges", "periodic", "random", "lens", "file"});
+  std::string type = start_type(start);
   start.require(type != "lens" || region.lens_phase, "type",
                 "needs an objective with a focus, such as strehl");
   start.require(type != "file" || region.file_edges, "type", "needs a `file` that holds this region");
@@ -108,6 +108,10 @@ double roomy(double pitch, const Spacing& spacing) {
 }
 
 }  // namespace
+
+std::string start_type(const Options& start) {
+  return start.choice("type", {"edges", "periodic", "random", "lens", "file"});
+}
 
 Cells read_cells(const Options& options, const Spacing& spacing, std::optional<double> default_pitch) {
   const double pitch =

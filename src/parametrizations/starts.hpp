@@ -14,6 +14,8 @@ struct Cells {
   double centre(std::size_t cell) const { return first + (static_cast<double>(cell) + 0.5) * pitch; }
 };
 
+std::string start_type(const Options& start);
+
 /// Reads `pitch`, which must leave room for a pillar and a gap.
 Cells read_cells(const Options& options, const Spacing& spacing, std::optional<double> default_pitch = {});
 

@@ -102,6 +102,16 @@ TEST_CASE("a pillar and a gap open where the sensitivity peaks, and an unwanted 
              ->reshape(edges, peaks({{1, 1}})));
 }
 
+TEST_CASE("a lens start at its own pitch is frozen unless the job says otherwise") {
+  const auto reshapes = [](const Literal& options) {
+    return make_pillars(options, plain_region())->reshape({-4, -2}, peaks({{1, 1}})).has_value();
+  };
+  const Literal lens{{"type", "lens"}};
+  CHECK(!reshapes(keys(lens)));
+  CHECK(reshapes(keys(lens).with("topology", "free")));
+  CHECK(reshapes(keys(lens.with("pitch", 1.0))));
+}
+
 TEST_CASE("a change of topology keeps a mirrored design even") {
   const Values edges{-1, 1};
   const auto reshaped = make_pillars(given(edges), plain_region(true))->reshape(edges, peaks({{-3, 1}}));
