@@ -8,6 +8,7 @@ import functools
 import json
 import sys
 import tempfile
+from collections.abc import Callable
 from pathlib import Path
 
 from lenses import BUILD, PEER, ROOT, WAVELENGTH, Job, call, fresnel_lens, lens, run, save
@@ -81,14 +82,47 @@ def width(folder: Path) -> None:
     )
 
 
+def scaling(folder: Path) -> None:
+    """Ten times the shapes, edges, points or cases, on one grid of 200 wavelengths."""
+    plain = lens(200)
+    del plain["optimizer"], plain["objective"]
+    region = plain.pop("design")[0]
+
+    def spread(count: int) -> list[float]:
+        return [100 * (i + 0.5) / count - 50 for i in range(count)]
+
+    def pillar(x: float, width: float) -> Job:
+        return {"type": "rectangle", "x": [x, x + width], "y": region["y"], "material": region["material"]}
+
+    kinds: dict[str, tuple[int, Callable[[int], Job]]] = {
+        "shapes": (2000, lambda n: {"shapes": [pillar(x, 50 / n) for x in spread(n)]}),
+        "edges": (
+            4000,
+            lambda n: {
+                "design": [region | {"min_feature": 1e-3, "start": {"type": "edges", "edges": spread(n)}}]
+            },
+        ),
+        "points": (
+            5000,
+            lambda n: {"monitors": {"m": {"type": "points", "at": [[x, 3] for x in spread(n)]}}},
+        ),
+        "cases": (10, lambda n: {"cases": [{"wavelength": WAVELENGTH * (1 + i / n / 10)} for i in range(n)]}),
+    }
+    for name, (count, keys) in kinds.items():
+        few, many = (run(plain | keys(n), folder) for n in (count, 10 * count))
+        time = many["seconds"]["total"] / few["seconds"]["total"]
+        memory = many["peak_memory_bytes"] / few["peak_memory_bytes"]
+        print(
+            f"- From {count} {name} to ten times as many: {time:.1f} times the time, {memory:.1f} the memory"
+        )
+
+
 def five_cm(folder: Path) -> None:
     print(f"- With the mirror: {describe(run(lens(5e4 / WAVELENGTH) | {'symmetry': 'mirror'}, folder))}")
 
 
 def accuracy(folder: Path) -> None:
     job = lens(300, 50, verify=54)
-    # With the pillars that a free topology adds, the peer's matrix outgrows its sparse LU.
-    job["design"][0]["topology"] = "frozen"
     ours = run(job, folder)["verified"]["objective"]
     flags = ["--design", folder / "run/design.json", "--order", 5, "--size", 0.3]
     theirs = json.loads(call([sys.executable, PEER, folder / "job.json", *flags], 1)[0])["cases"][0][
@@ -105,7 +139,8 @@ def fresnel(folder: Path) -> None:
 
 def main() -> None:
     parts = {
-        f.__name__: f for f in (peer, threads, ranks, profile, angles, width, accuracy, fresnel, five_cm)
+        f.__name__: f
+        for f in (peer, threads, ranks, profile, angles, width, scaling, accuracy, fresnel, five_cm)
     }
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("parts", nargs="*", help=f"of {', '.join(parts)}; default: all")
