@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include "colonnade/errors.hpp"
+#include "core/legendre.hpp"
 #include "solver/green/poles.hpp"
 
 namespace colonnade {
@@ -179,21 +180,9 @@ Interval growing_span(Complex k, double depth, double height) {
 }  // namespace
 
 void add_gauss_nodes(Complex from, Complex to, std::vector<ContourNode>& nodes) {
-  static const auto rule = [] {
-    std::array<std::array<double, 2>, gauss_points> points{};
-    for (int index = 0; index < gauss_points; ++index) {
-      double t = -std::cos(pi * (index + 0.75) / (gauss_points + 0.5)), slope = 0;
-      for (int newton = 0; newton < 6; ++newton) {
-        const double value = std::legendre(gauss_points, t);
-        slope = gauss_points * (t * value - std::legendre(gauss_points - 1, t)) / (t * t - 1);
-        t -= value / slope;
-      }
-      points[index] = {(1 + t) / 2, 1 / ((1 - t * t) * slope * slope)};
-    }
-    return points;
-  }();
-  for (const auto& [position, weight] : rule)
-    nodes.push_back({from + position * (to - from), weight * (to - from)});
+  static const std::vector<Node> rule = legendre_rule(gauss_points);
+  const Complex half = (to - from) / 2.0;
+  for (const Node& node : rule) nodes.push_back({from + (1 + node.at) * half, node.weight * half});
 }
 
 std::vector<ContourNode> base_contour(const Terminals& terminals, double reach) {

@@ -31,20 +31,6 @@ void bisect(Interval range, const std::function<bool(Interval)>& accept,
   bisect({range.middle(), range.high}, accept, use, depth + 1);
 }
 
-std::vector<Node> legendre_rule(int count) {
-  std::vector<Node> rule;
-  for (int i = 0; i < count; ++i) {
-    double x = -std::cos(pi * (i + 0.75) / (count + 0.5)), slope = 1;
-    for (int step = 0; step < 6; ++step) {
-      const double value = std::legendre(count, x);
-      slope = count * (x * value - std::legendre(count - 1, x)) / (x * x - 1);
-      x -= value / slope;
-    }
-    rule.push_back({x, 2 / ((1 - x * x) * slope * slope)});
-  }
-  return rule;
-}
-
 }  // namespace
 
 std::vector<Interval> smooth_panels(Interval range, const std::function<Complex(double)>& integrand) {

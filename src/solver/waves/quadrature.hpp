@@ -4,13 +4,10 @@
 #include <functional>
 #include <vector>
 
+#include "core/legendre.hpp"
 #include "core/numbers.hpp"
 
 namespace colonnade {
-
-struct Node {
-  double at = 0, weight = 0;
-};
 
 /// Cuts a range into panels, on each of which a polynomial of half the rule's degree follows `integrand`,
 /// which is of size 1. Kinks and narrow resonances get short panels.
