@@ -66,6 +66,14 @@ TEST_CASE("samples follow their header, in any order of rows") {
   CHECK(parse_samples("Im(Ez),x (um),Re(Ez)\n6,1,5\n4,0.5,3\n2,0,1\n", "file") == plain);
 }
 
+TEST_CASE("samples pass over a column of notes, but not over a slip among numbers") {
+  const Samples plain = parse_samples("0 1 2\n0.5 3 4\n1 5 6\n", "file");
+  CHECK(parse_samples("x,re,im,note\n0,1,2,\n0.5,3,4,\"seen, twice\"\n1,5,6,ok\n", "file") == plain);
+  CHECK(parse_samples("# name;im;re;x\na;2;1;0\n\nb c;4;3;0,5\nd;6;5;1\n", "file") == plain);
+  CHECK_THROWS_WITH_AS(parse_samples("0\t1\t2\tok\n\n0.5\tn/a\t4\tok\n1\t5\t6\tok\n", "file"),
+                       doctest::Contains("line 3: column 2"), InputError);
+}
+
 TEST_CASE("names match whatever their case, and slips find the nearest") {
   CHECK(match_name(" \u00B5M", {"nm", "um"}) == "um");
   CHECK(match_name("Si", {"si", "Si"}) == "Si");

@@ -42,7 +42,7 @@ std::array<std::size_t, 3> column_order(const Table& table, std::string_view nam
 }  // namespace
 
 Samples parse_samples(std::string_view text, std::string_view name) {
-  const Table table = parse_table(text, name);
+  const Table table = parse_table(without_notes(text), name);
   if (table.columns != 3 || table.rows() < 2) {
     throw InputError(
         fmt::format("{}: the table has {} rows and {} columns, but needs at least 2 rows, and the columns x, "

@@ -179,7 +179,46 @@ class TableReader {
   Table table_;
 };
 
+/// Whether each column holds text, and no number, in the rows that hold two numbers or more.
+std::vector<bool> note_columns(std::string_view rest, char separator) {
+  std::vector<bool> text, number;
+  for (Line line; next_line(rest, line);) {
+    const auto cells = split(line.text, separator);
+    if (is_comment(line.text) || std::count_if(cells.begin(), cells.end(), stands_for_number) < 2) continue;
+    text.resize(std::max(text.size(), cells.size()));
+    number.resize(text.size());
+    for (std::size_t i = 0; i < cells.size(); ++i) {
+      if (!cells[i].empty()) (stands_for_number(cells[i]) ? number : text)[i] = true;
+    }
+  }
+  for (std::size_t i = 0; i < text.size(); ++i) text[i] = text[i] && !number[i];
+  return text;
+}
+
 }  // namespace
+
+std::string without_notes(std::string_view text) {
+  const std::string plain = with_plain_signs(text);
+  for (const char separator : {'\t', ';', ','}) {
+    const std::vector<bool> notes = note_columns(plain, separator);
+    if (notes.empty()) continue;
+    if (std::count(notes.begin(), notes.end(), true) == 0) break;
+    std::string kept;
+    std::string_view rest = plain;
+    std::size_t lines = 1;
+    for (Line line; next_line(rest, line); lines = line.number) {
+      kept.append(line.number - lines, '\n');
+      const bool comment = is_comment(line.text);
+      const auto cells = split(comment ? trimmed(line.text).substr(1) : line.text, separator);
+      if (comment) kept += "# ";
+      for (std::size_t i = 0; i < cells.size(); ++i) {
+        if (i >= notes.size() || !notes[i]) kept += fmt::format("\"{}\";", cells[i]);
+      }
+    }
+    return kept;
+  }
+  return plain;
+}
 
 Table parse_table(std::string_view text, std::string_view name) {
   const std::string plain = with_plain_signs(text);

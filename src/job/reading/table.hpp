@@ -22,4 +22,8 @@ struct Table {
 /// Throws InputError, which begins with `name`.
 Table parse_table(std::string_view text, std::string_view name);
 
+/// The text without its columns of notes, which hold no number in any row. Lines keep their numbers. It suits
+/// only a table whose count of columns is known, since a column of slips looks the same.
+std::string without_notes(std::string_view text);
+
 }  // namespace colonnade
