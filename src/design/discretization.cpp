@@ -116,7 +116,7 @@ std::vector<std::pair<const Probe*, double>> Discretization::Factored::terms(con
 }
 
 Forward Discretization::Factored::solve(const Source& source, bool even, const Probes& probes,
-                                        const Request& request, std::size_t case_index, bool last) {
+                                        const Request& request, std::size_t case_index, int to_come) {
   // Factors of the whole grid, once there, serve an even source too.
   const bool half = even && owner_.mirror_ && is_even(edges_);
   if (!domain_ || (domain_->mirror() && !half)) factor(owner_.domain(half));
@@ -127,7 +127,7 @@ Forward Discretization::Factored::solve(const Source& source, bool even, const P
     const Stopwatch watch(owner_.seconds_.waves);
     source.add_to(own, 1, incident);
   }
-  Forward forward{factors_->solve(std::move(incident), owner_.tolerance(request)), {}};
+  Forward forward{factors_->solve(std::move(incident), owner_.tolerance(request), to_come), {}};
   if (!request.gradient) forward.solution.residual = {};
   Field polarization;
   {
@@ -142,7 +142,7 @@ Forward Discretization::Factored::solve(const Source& source, bool even, const P
   }
   if (!request.visit) return forward;
 
-  if (last && !request.gradient) release();
+  if (to_come == 0 && !request.gradient) release();
   Field assembled;
   if (!domain_->whole()) {
     polarization = domain_->assemble(polarization);

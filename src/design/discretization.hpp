@@ -53,10 +53,10 @@ class Discretization {
    public:
     Factored(Discretization& owner, Edges edges, int effort);
 
-    /// An `even` source on an even design is solved on half of the grid. After the `last` source, the
-    /// factors make room for the visitor.
+    /// An `even` source on an even design is solved on half of the grid. With no more sources
+    /// `to_come`, the factors make room for the visitor.
     Forward solve(const Source& source, bool even, const Probes& probes, const Request& request,
-                  std::size_t case_index, bool last);
+                  std::size_t case_index, int to_come);
     /// Follows its `solve`. `derivatives` holds df/dc for each probe. After an even source, the gradient is
     /// right for changes that keep the design even.
     Backward solve_adjoint(Forward forward, const Probes& probes, const std::vector<Complex>& derivatives,

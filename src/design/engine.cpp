@@ -82,6 +82,16 @@ void add_case(Evaluation& evaluation, double rate, const Backward& backward) {
   }
 }
 
+Scene damped(Scene scene, double loss_tangent) {
+  const auto damp = [&](Permittivity& tensor) {
+    for (Complex* entry : {&tensor.xx, &tensor.yy, &tensor.zz})
+      *entry += Complex(0, loss_tangent * std::abs(*entry));
+  };
+  for (Shape& shape : scene.shapes) damp(shape.permittivity);
+  for (PillarRow& row : scene.rows) damp(row.permittivity);
+  return scene;
+}
+
 }  // namespace
 
 struct Engine::State {
@@ -99,11 +109,11 @@ struct Engine::State {
   std::vector<std::int64_t> efforts{};
   std::map<std::size_t, PreparedCase> cases{};
 
-  CaseResult solve(Discretization::Factored& factored, std::size_t index, bool last, const Request& request,
+  CaseResult solve(Discretization::Factored& factored, std::size_t index, int to_come, const Request& request,
                    Backward& backward) {
     const PreparedCase& prepared = cases.at(index);
     Forward forward = factored.solve(prepared.context.source(), is_even(problem.cases[index].source),
-                                     prepared.probes, request, index, last);
+                                     prepared.probes, request, index, to_come);
     CaseResult result{std::nullopt, forward.solution.error, forward.solution.steps};
     if (!problem.cases[index].objective) return result;
     const Score score = problem.cases[index].objective->score(prepared.context, forward.amplitudes);
@@ -115,14 +125,14 @@ struct Engine::State {
   }
 };
 
-Engine::Engine(const Problem& problem, double resolution, std::function<void()> poll)
+Engine::Engine(const Problem& problem, double resolution, std::function<void()> poll, double damping)
     : state_(new State{problem, resolution}) {
   const Stopwatch watch(state_->setup_seconds);
   for (const std::vector<std::size_t>& group : cases_by_medium(problem)) {
     if (poll) poll();
     const Medium medium = medium_of(problem, problem.cases[group.front()]);
     const Discretization& grid = *state_->media.emplace_back(std::make_unique<Discretization>(
-        medium, scene_of(problem, problem.cases[group.front()]), resolution, problem, poll));
+        medium, damped(scene_of(problem, problem.cases[group.front()]), damping), resolution, problem, poll));
     for (const std::size_t index : group) {
       const Case& each = problem.cases[index];
       CaseContext context(problem, medium, grid.source(each.source));
@@ -157,10 +167,10 @@ Evaluation Engine::evaluate(const Edges& edges, const Request& request) {
     const Batch& batch = state_->batches[number];
     Discretization::Factored factored(*state_->media[batch.medium], biased(edges, batch.bias),
                                       static_cast<int>(state_->efforts[number]));
+    auto to_come = static_cast<int>(batch.cases.size());
     for (const std::size_t index : batch.cases) {
       Backward backward;
-      evaluation.cases[index] =
-          state_->solve(factored, index, index == batch.cases.back(), request, backward);
+      evaluation.cases[index] = state_->solve(factored, index, --to_come, request, backward);
       objectives[index] = evaluation.cases[index].objective.value_or(0);
       if (backward.gradient.empty()) continue;
       join_closed(edges, batch.bias, backward.gradient);

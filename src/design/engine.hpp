@@ -62,7 +62,8 @@ struct EngineSeconds {
 class Engine {
  public:
   /// `poll` is called often, on the caller's thread. It may throw to stop the work.
-  Engine(const Problem& problem, double resolution, std::function<void()> poll = {});
+  /// `damping` is a loss tangent that is added to every shape and pillar.
+  Engine(const Problem& problem, double resolution, std::function<void()> poll = {}, double damping = 0);
   ~Engine();
 
   Evaluation evaluate(const Edges& edges, const Request& request = {});

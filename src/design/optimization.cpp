@@ -94,8 +94,16 @@ struct Optimization::State {
   }
 
   Engine& current_engine() {
-    if (!engine) engine = std::make_unique<Engine>(problem, resolution(), hooks.poll);
+    if (!engine) engine = std::make_unique<Engine>(problem, resolution(), hooks.poll, settings.damping);
     if (!efforts.empty()) engine->set_efforts(efforts);
+    return *engine;
+  }
+
+  /// For figures that are reported. It must be retired before the loop goes on.
+  Engine& undamped_engine() {
+    if (settings.damping == 0) return current_engine();
+    retire_engine();
+    engine = std::make_unique<Engine>(problem, resolution(), hooks.poll);
     return *engine;
   }
 
@@ -128,7 +136,8 @@ struct Optimization::State {
     checked_at = done();
     if (!may_refine()) return;
     const double finer = refined_resolution(resolution()), coarse = best_until(done());
-    const double fine = Engine(problem, finer, hooks.poll).evaluate(best_edges).objective.value();
+    const double fine =
+        Engine(problem, finer, hooks.poll, settings.damping).evaluate(best_edges).objective.value();
     if (!flatters(coarse, fine)) return;
     report.notes.push_back(fmt::format(
         "the best design scores {:.4g} at resolution {:g} but {:.4g} at {:g}, so the run goes on at {:g}",
@@ -195,7 +204,7 @@ Conclusion Optimization::conclude(const CaseVisitor& visit) {
   Request visited;
   visited.visit = visit;
   conclusion.optimized =
-      state_->current_engine().evaluate(conclusion.edges, problem.solver.verify ? Request{} : visited);
+      state_->undamped_engine().evaluate(conclusion.edges, problem.solver.verify ? Request{} : visited);
   state_->retire_engine();
   if (!problem.solver.verify) return conclusion;
 

@@ -31,6 +31,9 @@ struct OptimizerSettings {
   int patience = 0;  ///< Stop after so many iterations that together gain less than `min_gain`. 0: never.
   double min_gain = 0;
   std::optional<CoarseStage> coarse;
+  /// A loss tangent for the iterations alone. It keeps the design from relying on light that is guided far,
+  /// whose phase no two grids agree on.
+  double damping = 0;
   bool refine = true;  ///< Move to a finer grid for the last iterations, where this one flatters.
   /// Makes the optimizer, given the shortest wavelength.
   std::function<std::unique_ptr<Optimizer>(double wavelength)> make;

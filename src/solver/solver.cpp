@@ -202,7 +202,7 @@ int Factorization::effort() const {
   return state_->rung - state_->solver.first_rung;
 }
 
-Solution Factorization::solve(Field incident, double tolerance) {
+Solution Factorization::solve(Field incident, double tolerance, int to_come) {
   State& state = *state_;
   Solver::State& solver = state.solver;
   Krylov krylov(std::move(incident), tuning::krylov_depth(state.field_bytes()), *solver.options.team);
@@ -238,6 +238,10 @@ Solution Factorization::solve(Field incident, double tolerance) {
           state.rung == top_rung ? "The device may be at a very sharp resonance, or have gain or a metal"
                                  : "Tighter factors would not fit in memory"));
     }
+  }
+  if (tuning::pays_to_climb(std::ssize(errors), to_come) && state.rung != no_factors && state.can_climb()) {
+    ++state.rung;
+    state.factor();
   }
   const Stopwatch stopwatch(solver.seconds.vectors);
   auto [field, residual] = krylov.finish();

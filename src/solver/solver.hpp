@@ -77,8 +77,9 @@ class Factorization {
   Factorization(Solver& solver, Contrast contrast, int effort = 0);
   ~Factorization();
 
-  /// Raises the effort where it must, and throws RunError if the tolerance is still out of reach.
-  Solution solve(Field incident, double tolerance);
+  /// Raises the effort where it must, and throws RunError if the tolerance is still out of reach. It also
+  /// does where that pays over the solves that are still `to_come` with these factors.
+  Solution solve(Field incident, double tolerance, int to_come = 0);
 
   const Contrast& contrast() const;
   /// The effort to start the next design with. Exact resume has to store it.

@@ -3,6 +3,7 @@
 
 #include <algorithm>
 #include <array>
+#include <cstddef>
 
 namespace colonnade::tuning {
 
@@ -30,6 +31,10 @@ inline constexpr double finest_port_tolerance = 1e-7;
 
 /// The next rung costs about this many steps. It is taken where more than that seem to remain.
 inline constexpr int steps_worth_a_rung = 16;
+/// Each rung saves a solve about a third of its steps, but its own steps cost more, so two are the best.
+inline bool pays_to_climb(std::ptrdiff_t steps, int solves_to_come) {
+  return steps > 2 && steps * solves_to_come > 4 * steps_worth_a_rung;
+}
 /// The steps on one rung after which the solver climbs whatever the trend, or at the top gives up.
 inline constexpr int most_steps = 200, most_steps_without_factors = 2000;
 

@@ -111,6 +111,23 @@ TEST_CASE("the conclusion describes the even, snapped design as it is written") 
   }
 }
 
+TEST_CASE("damping is a lossy material during the iterations, and is gone from the conclusion") {
+  Problem problem = small_problem({small_lens()});
+  problem.solver.tolerance = 1e-7;
+  Problem lossy = problem;
+  lossy.shapes[0].material = Material::from_index(1.5 * std::sqrt(Complex(1, 0.02)));
+  lossy.regions[0].material = Material::from_index(2.0 * std::sqrt(Complex(1, 0.02)));
+  Optimization damped(problem, settings(optimizers[0].with("damping", 0.02), 3));
+  Optimization absorbing(lossy, settings(optimizers[0], 3));
+  finish(damped);
+  finish(absorbing);
+  CHECK(damped.history().back() == doctest::Approx(absorbing.history().back()).epsilon(1e-5));
+  const Conclusion conclusion = damped.conclude();
+  CHECK(conclusion.optimized.objective == Engine(problem, 14).evaluate(conclusion.edges).objective);
+  CHECK(conclusion.verified->objective == Engine(problem, 21).evaluate(conclusion.edges).objective);
+  CHECK(*conclusion.optimized.objective > 1.02 * *damped.best_objective());
+}
+
 TEST_CASE("a grid that flatters is left for a finer one, or else the conclusion says so") {
   Problem problem = small_problem({small_lens()});
   problem.solver.resolution = 6;

@@ -45,6 +45,7 @@ OptimizerSettings read_optimizer(const Options& options) {
     coarse.require(settings.coarse->share > 0 && settings.coarse->share < 1, "share",
                    "must lie between 0 and 1");
   }
+  settings.damping = options.number_or("damping", 0);
   settings.refine = options.flag_or("refine", true);
   settings.make = readers.at(settings.type)(options);
   return settings;
