@@ -38,6 +38,18 @@ def test_monitors_give_arrays_that_agree_where_they_meet(lens_run):
         lens_run.monitor("plain")
 
 
+def test_of_many_cases_eight_have_views_and_the_others_say_so():
+    cases = [{"source": {"type": "plane_wave", "angle": angle}} for angle in range(10)]
+    result = colonnade.run(lens(cases=cases))
+    viewed = []
+    for case in range(10):
+        try:
+            viewed.append(result.view("near_field", case))
+        except colonnade.InputError as error:
+            assert "eight" in str(error)
+    assert len(viewed) == 8
+
+
 def test_a_dict_may_hold_numpy_values_and_its_temporary_folder_goes_with_the_result():
     result = colonnade.run(
         lens(
