@@ -135,6 +135,10 @@ bool has_flat_cells(const Medium& medium, const Scene& scene, double resolution)
 
 }  // namespace
 
+double highest_index(const Medium& medium, const Scene& scene) {
+  return highest_index(gridded_values(medium, reaches(medium, scene)));
+}
+
 double default_resolution(const Medium& medium, const Scene& scene) {
   const double resolution = resolution_for_index(medium, reaches(medium, scene));
   return std::ceil(std::clamp(resolution_for_bumps(medium, scene), resolution, most_for_bumps * resolution) -

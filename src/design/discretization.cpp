@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "core/accuracy.hpp"
 #include "core/pages.hpp"
 #include "core/stopwatch.hpp"
 #include "design/mirror.hpp"
@@ -13,6 +14,10 @@ namespace {
 constexpr double field_passes = 8;
 /// On one core, for those passes.
 constexpr double bytes_per_second = 2e9;
+/// Of an optimizer's solves, over a run.
+constexpr double usual_loose_tolerance = 1e-2;
+/// Light hardly enters what is denser, which then adds no profiles.
+constexpr double densest_dielectric = 4;
 
 SolverOptions options_for(const Problem& problem, const std::function<void()>& poll) {
   SolverOptions options;
@@ -39,14 +44,25 @@ EngineCost Discretization::predict(const Medium& medium, const Scene& scene, dou
   const Grid grid = make_grid(medium, scene, resolution);
   const bool half = problem.mirror && std::all_of(problem.cases.begin(), problem.cases.end(),
                                                   [](const Case& each) { return is_even(each.source); });
-  const SolverCost cost = predict_cost(medium, Domain::solved_part(grid, half), options_for(problem, {}));
-  // Beside a solve's own space: the contrast, and during the adjoint solve the forward field and residual.
-  const double fields = 1 + (gradient ? 2 : 0);
+  const SolverOptions options = options_for(problem, {});
+  const auto cost_at = [&](double tolerance) {
+    return predict_cost(medium, Domain::solved_part(grid, half),
+                        std::min(highest_index(medium, scene), densest_dielectric), options, tolerance);
+  };
+  // An optimization ends with one tight solve.
+  const SolverCost tight = cost_at(options.tolerance);
+  const SolverCost cost =
+      gradient ? cost_at(std::max(options.tolerance, loose_tolerance(problem, usual_loose_tolerance)))
+               : tight;
+  // During the adjoint solve, the forward field and residual are kept.
+  const double solving =
+      std::max(tight.solve_bytes, cost.solve_bytes + (gradient ? 2 : 0) * cost.field_bytes);
   // Monitors take the field and the polarization on the whole grid, once the solve's space is free again.
   const double assembled = 2.0 * (half ? 2 : 1) * problem.team->size() * cost.field_bytes;
+  const double contrast = cost.field_bytes;
   const double each_solve = cost.solve_seconds + field_passes / 2 * cost.field_bytes / bytes_per_second;
   return {static_cast<double>(grid.columns) * grid.slot_count(),
-          cost.factor_bytes + std::max(cost.solve_bytes, assembled) + fields * cost.field_bytes,
+          cost.kernel_bytes + cost.factor_bytes + contrast + std::max(solving, assembled), cost.kernel_bytes,
           cost.setup_seconds,
           factorizations * cost.factor_seconds + solves * (gradient ? 2 : 1) * each_solve};
 }

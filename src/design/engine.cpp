@@ -238,10 +238,12 @@ EngineCost predict_cost(const Problem& problem, double resolution, bool gradient
         medium_of(problem, first), scene_of(problem, first), resolution, problem, gradient,
         static_cast<int>(group.size()), static_cast<int>(by_bias(problem, group).size()));
     total.unknowns = std::max(total.unknowns, cost.unknowns);
-    total.peak_bytes = std::max(total.peak_bytes, cost.peak_bytes);
+    total.peak_bytes = std::max(total.peak_bytes, cost.peak_bytes - cost.kernel_bytes);
+    total.kernel_bytes += cost.kernel_bytes;
     total.setup_seconds += cost.setup_seconds;
     total.evaluation_seconds += cost.evaluation_seconds;
   }
+  total.peak_bytes += total.kernel_bytes;
   return total;
 }
 

@@ -83,6 +83,7 @@ class Engine {
 struct EngineCost {
   double unknowns = 0;  ///< Of the largest grid.
   double peak_bytes = 0;
+  double kernel_bytes = 0;                           ///< The part of the peak that each wavelength adds.
   double setup_seconds = 0, evaluation_seconds = 0;  ///< On one core.
 };
 EngineCost predict_cost(const Problem& problem, double resolution, bool gradient);

@@ -14,7 +14,9 @@ namespace colonnade {
 namespace {
 
 /// The program and its libraries, and the buffers of the monitors.
-constexpr double program_bytes = 30e6;
+constexpr double program_bytes = 38e6;
+/// For the power balance and the views of one case, on one core.
+constexpr double measuring_seconds = 0.7, measuring_seconds_per_unknown = 3e-7;
 /// What each thread after the first adds to the speed.
 constexpr double thread_efficiency = 0.8;
 
@@ -37,7 +39,9 @@ Budget predict_budget(const Job::Contents& job) {
   const EngineCost base = predict_cost(problem, budget.resolution, job.optimizer.has_value());
   budget.unknowns = base.unknowns;
   budget.peak_bytes = budget.unverified_bytes = program_bytes + base.peak_bytes;
-  double seconds = one_solve(base);
+  const auto cases = static_cast<double>(problem.cases.size());
+  double seconds = one_solve(predict_cost(problem, budget.resolution, false)) + measuring_seconds +
+                   measuring_seconds_per_unknown * base.unknowns * cases;
   if (job.optimizer) {
     double iterations = job.optimizer->iterations;
     if (const auto& coarse = job.optimizer->coarse) {

@@ -54,6 +54,9 @@ std::string overview(const Job::Contents& job, const Budget& budget) {
       "Time: about {} in all{} (threads: {})\n", format_seconds(budget.seconds),
       job.optimizer ? fmt::format(", {} per iteration", format_seconds(budget.iteration_seconds)) : "",
       omp_get_max_threads());
+  if (!job.optimizer && !problem.solver.resolution && problem.solver.verify &&
+      !problem.solver.verify_resolution)
+    text += "Both grow if that grid proves too coarse and the run refines it.\n";
   return text;
 }
 

@@ -47,10 +47,13 @@ struct Solution {
 /// What a solver will need, predicted without building it.
 struct SolverCost {
   double factor_bytes = 0, field_bytes = 0;  ///< For the factors, and for one field.
+  double kernel_bytes = 0;                   ///< What the solver keeps between designs.
   double solve_bytes = 0;                    ///< Work space of a solve, its result included.
   double setup_seconds = 0, factor_seconds = 0, solve_seconds = 0;  ///< On one core.
 };
-SolverCost predict_cost(const Medium& medium, const Grid& grid, const SolverOptions& options);
+/// `index` is the highest on the grid. `tolerance` is that of the solves, and no tighter than the options'.
+SolverCost predict_cost(const Medium& medium, const Grid& grid, double index, const SolverOptions& options,
+                        double tolerance);
 
 /// The compressed kernel. It is small, and no design enters it.
 class Solver {
