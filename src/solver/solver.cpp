@@ -29,11 +29,11 @@ template <template <class> class Kind>
 using EitherPrecision = std::variant<std::monostate, Kind<float>, Kind<double>>;
 
 /// Whether the last steps' rate would reach the tolerance before a new rung had paid for itself.
-bool promising(const std::vector<double>& errors, double tolerance) {
-  constexpr Index span = 4;
+bool promising(const std::vector<double>& errors, double tolerance, int patience) {
+  const Index span = Index{4} * patience;
   if (std::ssize(errors) <= span) return true;
   const double rate = std::pow(errors.back() / errors.end()[-1 - span], 1.0 / span);
-  return errors.back() * std::pow(rate, tuning::steps_worth_a_rung) < tolerance;
+  return errors.back() * std::pow(rate, patience * tuning::steps_worth_a_rung) < tolerance;
 }
 
 }  // namespace
@@ -226,7 +226,8 @@ Solution Factorization::solve(Field incident, double tolerance, int to_come) {
     const bool bare = state.rung == no_factors;
     const bool spent =
         !useful || std::ssize(errors) >= (bare ? tuning::most_steps_without_factors : tuning::most_steps);
-    if ((spent || (!bare && !promising(errors, tolerance))) && state.can_climb()) {
+    if ((spent || (!bare && !promising(errors, tolerance, tuning::patience(state.field_bytes())))) &&
+        state.can_climb()) {
       ++state.rung;
       state.factor();
       errors.clear();

@@ -10,6 +10,8 @@ ROOT = Path(__file__).resolve().parents[2]
 BUILD = Path(os.environ.get("COLONNADE_BUILD", ROOT / "build/release"))
 PROGRAM = BUILD / "colonnade"
 ENVIRONMENT = {**os.environ, "OMP_NUM_THREADS": "1"}
+# AddressSanitizer reserves terabytes of address space, so it cannot start under a cap.
+SANITIZED = "COLONNADE_SANITIZE:BOOL=ON" in (BUILD / "CMakeCache.txt").read_text()
 
 
 def colonnade(*words, code=0, memory=None, program=PROGRAM, **keywords):
@@ -24,7 +26,7 @@ def colonnade(*words, code=0, memory=None, program=PROGRAM, **keywords):
         capture_output=True,
         encoding="utf-8",
         timeout=600,
-        preexec_fn=cap if memory else None,
+        preexec_fn=cap if memory and not SANITIZED else None,
         **keywords,
     )
     assert done.returncode == code, done.stdout + done.stderr

@@ -3,7 +3,7 @@
 import json
 
 import pytest
-from driver import colonnade, lens, region, save, simulation
+from driver import SANITIZED, colonnade, lens, region, save, simulation
 
 MEMORY = 4 << 30
 TEXT = json.dumps(lens(), indent=1)
@@ -142,6 +142,7 @@ def test_a_file_over_the_limit_is_not_read(tmp_path):
     assert "256 MiB" in colonnade("check", tmp_path / "job.json", code=2, memory=MEMORY).stderr
 
 
+@pytest.mark.skipif(SANITIZED, reason="it needs a cap on memory")
 @pytest.mark.parametrize("command", [["check"], ["check-gradient"], ["run", "-o", "out"]])
 def test_a_job_that_cannot_fit_is_refused_before_it_allocates(command, tmp_path):
     job = save(tmp_path / "job.json", design(x=[-30_000, 30_000]))
