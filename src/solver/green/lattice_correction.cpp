@@ -9,11 +9,18 @@
 namespace colonnade {
 namespace {
 
-/// In cells. Over this range the taper bends T by under 1e-6, which the compression does not notice.
-constexpr int taper_start = 12, taper_end = 48;
+/// In cells. Over the least range the taper bends T by under 1e-6, which the compression does not notice.
+/// C also mends the speed of waves in the shapes, but only of those that are short beside its range. So on a
+/// fine grid the range stays near a wavelength, or else refining would make a resonance worse.
+int taper_range(double points_per_wavelength) {
+  constexpr double least = 48, most = 192, wavelengths = 0.9;
+  return 2 * static_cast<int>(std::clamp(wavelengths * points_per_wavelength, least, most) / 2);
+}
 
-double taper(double cells) {
-  const double t = std::clamp((cells - taper_start) / (taper_end - taper_start), 0.0, 1.0);
+/// `share` is the distance over the range.
+double taper(double share) {
+  constexpr double start = 0.25;
+  const double t = std::clamp((share - start) / (1 - start), 0.0, 1.0);
   return 1 - t * t * t * t * (35 + t * (-84 + t * (70 - 20 * t)));
 }
 
@@ -66,9 +73,9 @@ Chain lattice_chain(Complex k, double h, const YeeCells& grid, const std::vector
 }
 
 /// From 0 to pi / h, under the static plasmons that a metal film has on the real axis.
-std::vector<ContourNode> zone_contour(double h) {
-  const double depth = 2 / (taper_end * h), end = pi / h;
-  const int panels = taper_end / 2;  // Each holds one period of the fastest cosine.
+std::vector<ContourNode> zone_contour(double h, int range) {
+  const double depth = 2 / (range * h), end = pi / h;
+  const int panels = range / 2;  // Each holds one period of the fastest cosine.
   std::vector<ContourNode> nodes;
   Complex from = 0;
   const auto go = [&](Complex to) { add_gauss_nodes(std::exchange(from, to), to, nodes); };
@@ -82,22 +89,23 @@ std::vector<ContourNode> zone_contour(double h) {
 
 LatticeCorrection::LatticeCorrection(const Medium& medium, double spacing, const YeeCells& cells,
                                      const std::vector<int>& rows)
-    : first_pair_{0} {
+    : range_(taper_range(medium.wavelength / spacing)), first_pair_{0} {
   const double h = spacing;
   const auto y = [&](std::size_t row) { return cells.cells[rows[row]].y; };
   double thinnest = h;
   for (std::size_t row = 0, end = 0; row < rows.size(); ++row) {
-    while (end < rows.size() && y(end) - y(row) < taper_end * h) ++end;
+    while (end < rows.size() && y(end) - y(row) < range_ * h) ++end;
     first_pair_.push_back(first_pair_.back() + end - row);
     thinnest = std::min(thinnest, cells.cells[rows[row]].height);
   }
-  values_.resize(first_pair_.back() * taper_end);
+  values_.resize(first_pair_.back() * range_);
   if (rows.empty()) return;
 
   Medium still = medium;
   still.wavelength = HUGE_VAL;
   StackSpectrum spectrum(still, 1);
   std::vector<Complex> differences(first_pair_.back());
+  std::vector<Complex> waves(range_);
   const auto gather = [&](const Chain& chain, Complex weight) {
     for (std::size_t row = 0; row < rows.size(); ++row) {
       Complex value = weight * chain.diagonal[row];
@@ -112,13 +120,15 @@ LatticeCorrection::LatticeCorrection(const Medium& medium, double spacing, const
     std::fill(differences.begin(), differences.end(), Complex{});
     gather(continuum_chain(spectrum, cells, rows), -node.weight / pi);
     if (in_zone) gather(lattice_chain(node.kx, h, cells, rows), node.weight / pi);
-    std::array<Complex, taper_end> waves;
-    for (int d = 0; d < taper_end; ++d) waves[d] = wave(node.kx * (d * h));
+    for (int d = 0; d < range_; ++d) waves[d] = wave(node.kx * (d * h));
     for (std::size_t pair = 0; pair < differences.size(); ++pair) {
-      for (int d = 0; d < taper_end; ++d) values_[pair * taper_end + d] += differences[pair] * waves[d];
+      Complex* values = &values_[pair * range_];
+      const Complex difference = differences[pair];
+#pragma omp simd
+      for (int d = 0; d < range_; ++d) values[d] += difference * waves[d];
     }
   };
-  for (const ContourNode& node : zone_contour(h))
+  for (const ContourNode& node : zone_contour(h, range_))
     integrate(node, true, [](Complex z) { return std::cos(z); });
 
   // Beyond the zone, each half of the cosine goes along the ray on which it decays, until only the source's
@@ -128,7 +138,7 @@ LatticeCorrection::LatticeCorrection(const Medium& medium, double spacing, const
   for (const double side : {1.0, -1.0}) {
     std::vector<ContourNode> ray;
     end = pi / h;
-    for (double t = 4 / (taper_end * h); t < ratio * decay / thinnest; t *= ratio) {
+    for (double t = 4 / (range_ * h); t < ratio * decay / thinnest; t *= ratio) {
       const Complex next = pi / h + std::polar(t, side * pi / 4);
       add_gauss_nodes(std::exchange(end, next), next, ray);
     }
@@ -139,21 +149,21 @@ LatticeCorrection::LatticeCorrection(const Medium& medium, double spacing, const
   for (std::size_t row = 0; row < rows.size(); ++row) {
     const int layer = medium.layer_at(y(row));
     const Complex logarithm = std::log(layer_wavenumber(medium, layer) / (2 * std::abs(end)));
-    values_[first_pair_[row] * taper_end] +=
+    values_[first_pair_[row] * range_] +=
         medium.permittivity[layer] * (Complex(0, 0.25) - logarithm / (2 * pi));
     for (std::size_t pair = first_pair_[row], other = row; pair < first_pair_[row + 1]; ++pair, ++other) {
-      for (int d = 0; d < taper_end; ++d)
-        values_[pair * taper_end + d] *= taper(std::hypot(d, (y(other) - y(row)) / h));
+      for (int d = 0; d < range_; ++d)
+        values_[pair * range_ + d] *= taper(std::hypot(d, (y(other) - y(row)) / h) / range_);
     }
   }
 }
 
 void LatticeCorrection::add(Index columns, int source, std::span<Complex> out) const {
-  if (columns >= taper_end) return;
+  if (columns >= range_) return;
   for (int target = 0; target < std::ssize(out); ++target) {
     const int lower = std::min(source, target);
     const std::size_t pair = first_pair_[lower] + std::abs(target - source);
-    if (pair < first_pair_[lower + 1]) out[target] += values_[pair * taper_end + columns];
+    if (pair < first_pair_[lower + 1]) out[target] += values_[pair * range_ + columns];
   }
 }
 

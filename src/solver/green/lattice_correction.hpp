@@ -24,6 +24,7 @@ class LatticeCorrection {
   void add(Index columns, int source, std::span<Complex> out) const;
 
  private:
+  int range_;  ///< In cells: where the taper ends.
   /// For each row, the pairs that it forms with the rows from itself upwards that are within the taper.
   std::vector<std::size_t> first_pair_;
   std::vector<Complex> values_;  ///< For each pair and distance.
