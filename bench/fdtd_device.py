@@ -50,8 +50,8 @@ def random_device(width: float, seed: int) -> Device:
     return Device(width, rows)
 
 
-def as_job(device: Device, resolution: float | None) -> dict[str, Any]:
-    """A job that records the field on the line. With no resolution, every setting is the default."""
+def as_job(device: Device, solver: dict[str, float]) -> dict[str, Any]:
+    """A job that records the field on the line. With no `solver` keys, every setting is the default."""
     half = device.width / 2
     job: dict[str, Any] = {
         "version": 1,
@@ -85,6 +85,6 @@ def as_job(device: Device, resolution: float | None) -> dict[str, Any]:
             }
         },
     }
-    if resolution is not None:
-        job["solver"] = {"resolution": resolution, "verify": False}
+    if solver:
+        job["solver"] = {**solver, "verify": False}
     return job

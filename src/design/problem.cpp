@@ -17,6 +17,19 @@ constexpr double verification_ratio = 1.5;
 constexpr double guided_tolerance = 1e-6;
 constexpr double long_guide = 1000, short_guide = 30;
 
+/// Stacked gratings trap light between them, and the field then errs by some thirty times the tolerance.
+constexpr double stacked_tolerance = 2e-5;
+/// In wavelengths: more than one grating on a slab.
+constexpr double stacked_thickness = 2.5;
+
+bool is_stacked(const Problem& problem) {
+  Interval y{HUGE_VAL, -HUGE_VAL};
+  const auto include = [&](Interval part) { y = {std::min(y.low, part.low), std::max(y.high, part.high)}; };
+  for (const DesignRegion& region : problem.regions) include(region.y);
+  for (const FixedShape& shape : problem.shapes) include(bounds(shape.outline).y);
+  return y.length() > stacked_thickness * shortest_wavelength(problem);
+}
+
 /// The device's width in wavelengths, if light may be guided along it.
 std::optional<double> guided_length(const Problem& problem) {
   const auto feeds_guide = [](const Case& each) {
@@ -119,7 +132,8 @@ double finer_resolution(const Problem& problem, double resolution) {
 double final_tolerance(const Problem& problem) {
   if (problem.solver.tolerance) return *problem.solver.tolerance;
   const std::optional<double> length = guided_length(problem);
-  return length ? guided_tolerance * std::min(1.0, long_guide / *length) : SolverOptions{}.tolerance;
+  if (length) return guided_tolerance * std::min(1.0, long_guide / *length);
+  return is_stacked(problem) ? stacked_tolerance : SolverOptions{}.tolerance;
 }
 
 double loose_tolerance(const Problem& problem, double wanted) {

@@ -61,7 +61,8 @@ struct Solver::State {
       options.memory_bytes = 0.5 * static_cast<double>(sysconf(_SC_PHYS_PAGES) * sysconf(_SC_PAGESIZE));
       options.memory_bytes = options.team->agree(options.memory_bytes / options.team->size_on_this_machine());
     }
-    tree = hbs::compress(grid, kernel, tuning::compression_share * options.tolerance / strength,
+    const double fineness = std::max(1.0, medium.wavelength / grid.spacing / tuning::usual_resolution);
+    tree = hbs::compress(grid, kernel, tuning::compression_share * options.tolerance / (strength * fineness),
                          options.mirror, options.poll);
     with_real(precision, [&]<class Real>(Real) { product.emplace<hbs::Product<Real>>(tree, partition); });
 

@@ -12,6 +12,9 @@ inline constexpr double finest_single_tolerance = 2e-5;
 
 /// The kernel's compression error over the solve's tolerance, for a contrast of 1.
 inline constexpr double compression_share = 0.1;
+/// What compression leaves out adds up over more sites on a finer grid. Beyond this many points per
+/// wavelength, it tightens in proportion.
+inline constexpr double usual_resolution = 40;
 
 /// One set of factors: the share of the radiation that its profiles leave out, and its ports' cut-off for a
 /// contrast of 1.
