@@ -2,8 +2,8 @@
 
 The error is that of Ez on a line a wavelength above the device, in the 2-norm. The truth is Colonnade's own
 solution at a tight tolerance, on a grid refined until its estimated error is under 0.1%. That takes about
-40 MB for each wavelength of width, so wider devices give the run's own estimate instead. Times are CPU seconds
-of the whole program. The paper's range is `--widths 50 100 200 400 800 1600 --samples 5`.
+40 MB for each wavelength of width, so wider devices give the run's own estimate instead. Times are CPU
+seconds of the whole program. The paper's range is `--widths 50 100 200 400 800 1600 --samples 5`.
 """
 
 import argparse

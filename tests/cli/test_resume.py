@@ -22,7 +22,7 @@ ENDLESS = lens(optimizer={"type": "adam", "iterations": 100_000})
 
 def sparse_lens(optimizer):
     """It starts with too few pillars, so that its topology changes."""
-    sparse = region(start={"type": "periodic", "pitch": 0.5, "fill": 0.3})
+    sparse = region(start={"type": "periodic", "pitch": 2, "fill": 0.03})
     return lens(design=[sparse], optimizer={**optimizer, "iterations": ITERATIONS})
 
 
@@ -52,7 +52,7 @@ def test_two_kills_change_nothing(optimizer, tmp_path):
     kill_at(17, "resume", tmp_path / "broken")
     colonnade("resume", tmp_path / "broken")
     assert outcome(tmp_path / "broken") == outcome(tmp_path / "run")
-    assert len(load(tmp_path / "run/design.json")["regions"][0]["edges"]) != 16, "no change of topology"
+    assert len(load(tmp_path / "run/design.json")["regions"][0]["edges"]) > 4, "no change of topology"
 
 
 def test_fifty_kills_at_random_moments(unbroken, tmp_path):
