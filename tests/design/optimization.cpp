@@ -111,6 +111,19 @@ TEST_CASE("the conclusion describes the even, snapped design as it is written") 
   }
 }
 
+TEST_CASE("a long run of Adam has bolder defaults, until its topology changes") {
+  const Literal bold = optimizers[0].with("step", 0.014).with("beta1", 0.96).with("beta2", 0.97);
+  const auto tenth = [](const Problem& problem, const Literal& optimizer) {
+    Optimization loop(problem, settings(optimizer, 200));
+    for (int i = 0; i < 10; ++i) loop.step();
+    return loop.history().back();
+  };
+  const Problem frozen = small_problem({small_lens()}, pillars().with("topology", "frozen"));
+  const Problem free = small_problem({small_lens()}, sparse_start());
+  CHECK(tenth(frozen, optimizers[0]) == doctest::Approx(tenth(frozen, bold)));
+  CHECK(tenth(free, optimizers[0]) != doctest::Approx(tenth(free, bold)));
+}
+
 TEST_CASE("damping is a lossy material during the iterations, and is gone from the conclusion") {
   Problem problem = small_problem({small_lens()});
   problem.solver.tolerance = 1e-7;

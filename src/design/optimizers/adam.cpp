@@ -1,6 +1,7 @@
 // Adam, with Nesterov's look-ahead. With g the gradient, the moments are
 //     m <- beta1 m + (1 - beta1) g,        s <- beta2 s + (1 - beta2) g^2,
 // and the direction is (beta1 m + (1 - beta1) g) / sqrt(s), each corrected for its start at zero.
+#include <algorithm>
 #include <numeric>
 
 #include "design/optimizers/stepping.hpp"
@@ -8,10 +9,14 @@
 namespace colonnade {
 namespace {
 
-/// In wavelengths. Longer steps keep throwing parts of a wide lens into resonances of its slab.
+/// In wavelengths. Longer steps throw parts of a wide lens into resonances of its slab.
 constexpr double default_step = 0.007;
 /// A far shorter memory of the squares than is usual, so that an edge soon recovers from a resonance.
 constexpr double default_beta1 = 0.88, default_beta2 = 0.85;
+/// A long run has the time to recover from those, and ends higher with longer steps and memories. Its
+/// defaults move to these as its iterations go through `long_run`. They do harm once the topology changes.
+constexpr double long_step_ratio = 2, long_beta1 = 0.96, long_beta2 = 0.97;
+constexpr Interval long_run{100, 200};
 /// Added to sqrt(s), as a share of its typical size, so that an edge in the dark stays where it is.
 constexpr double floor_share = 1e-3;
 
@@ -23,29 +28,36 @@ double mean(const std::vector<double>& values) {
 
 class Adam : public SteppingOptimizer {
  public:
-  Adam(const StepOptions& steps, double wavelength, double beta1, double beta2)
-      : SteppingOptimizer(steps, default_step * wavelength), beta1_(beta1), beta2_(beta2) {}
+  Adam(const StepOptions& steps, double wavelength, std::optional<double> beta1, std::optional<double> beta2,
+       double longevity)
+      : SteppingOptimizer(steps, default_step * wavelength),
+        beta1_(beta1),
+        beta2_(beta2),
+        longevity_(longevity) {}
 
   void exchange(Archive& archive, std::size_t count) override {
-    archive(momentum_, squares_, momentum_weight_, squares_weight_);
+    archive(momentum_, squares_, momentum_weight_, squares_weight_, longevity_);
+    Archive::expect(longevity_ >= 0 && longevity_ <= 1);
     Archive::expect(momentum_.size() == squares_.size() && (momentum_.empty() || momentum_.size() == count));
   }
 
  private:
   std::vector<double> direction(const std::vector<double>& gradient) override {
+    const double beta1 = beta1_.value_or(std::lerp(default_beta1, long_beta1, longevity_));
+    const double beta2 = beta2_.value_or(std::lerp(default_beta2, long_beta2, longevity_));
     momentum_.resize(gradient.size());
     squares_.resize(gradient.size());
     for (std::size_t i = 0; i < gradient.size(); ++i) {
-      momentum_[i] = beta1_ * momentum_[i] + (1 - beta1_) * gradient[i];
-      squares_[i] = beta2_ * squares_[i] + (1 - beta2_) * gradient[i] * gradient[i];
+      momentum_[i] = beta1 * momentum_[i] + (1 - beta1) * gradient[i];
+      squares_[i] = beta2 * squares_[i] + (1 - beta2) * gradient[i] * gradient[i];
     }
-    momentum_weight_ = beta1_ * momentum_weight_ + (1 - beta1_);
-    squares_weight_ = beta2_ * squares_weight_ + (1 - beta2_);
+    momentum_weight_ = beta1 * momentum_weight_ + (1 - beta1);
+    squares_weight_ = beta2 * squares_weight_ + (1 - beta2);
     const double floor = floor_share * std::sqrt(mean(squares_) / squares_weight_);
     std::vector<double> result(gradient.size());
     for (std::size_t i = 0; floor > 0 && i < result.size(); ++i) {
       const double ahead =
-          (beta1_ * momentum_[i] + (1 - beta1_) * gradient[i]) / (beta1_ * momentum_weight_ + 1 - beta1_);
+          (beta1 * momentum_[i] + (1 - beta1) * gradient[i]) / (beta1 * momentum_weight_ + 1 - beta1);
       result[i] = ahead / (std::sqrt(squares_[i] / squares_weight_) + floor);
     }
     return result;
@@ -54,15 +66,20 @@ class Adam : public SteppingOptimizer {
   void carry_over(const Reshaped& reshaped) override {
     momentum_ = carried(momentum_, reshaped, 0);
     squares_ = carried(squares_, reshaped, mean(squares_));
+    longevity_ = 0;
   }
 
-  double beta1_, beta2_;
+  double boldness() const override { return std::lerp(1.0, long_step_ratio, longevity_); }
+
+  std::optional<double> beta1_, beta2_;
+  double longevity_;  ///< From 0 for a short run's defaults to 1 for a long one's.
   std::vector<double> momentum_, squares_;
   double momentum_weight_ = 0, squares_weight_ = 0;  ///< 1 - beta^steps.
 };
 
-double read_beta(const Options& options, const std::string& key, double fallback) {
-  const double beta = options.number_or(key, fallback);
+std::optional<double> read_beta(const Options& options, const std::string& key) {
+  if (!options.has(key)) return {};
+  const double beta = options.number(key);
   options.require(beta >= 0 && beta < 1, key, "must be at least 0 and below 1");
   return beta;
 }
@@ -70,9 +87,11 @@ double read_beta(const Options& options, const std::string& key, double fallback
 }  // namespace
 
 OptimizerFactory read_adam(const Options& options) {
-  return [steps = StepOptions(options), beta1 = read_beta(options, "beta1", default_beta1),
-          beta2 = read_beta(options, "beta2", default_beta2)](double wavelength) {
-    return std::make_unique<Adam>(steps, wavelength, beta1, beta2);
+  const auto iterations = static_cast<double>(options.integer_or("iterations", 0));
+  const double longevity = std::clamp((iterations - long_run.low) / long_run.length(), 0.0, 1.0);
+  return [steps = StepOptions(options), beta1 = read_beta(options, "beta1"),
+          beta2 = read_beta(options, "beta2"), longevity](double wavelength) {
+    return std::make_unique<Adam>(steps, wavelength, beta1, beta2, longevity);
   };
 }
 

@@ -35,11 +35,12 @@ StepOptions::StepOptions(const Options& options) {
 }
 
 SteppingOptimizer::SteppingOptimizer(const StepOptions& options, double default_step)
-    : first_step_(options.first.value_or(default_step)),
-      last_step_(options.last.value_or(final_step_ratio * first_step_)) {}
+    : options_(options), default_step_(default_step) {}
 
 std::optional<std::vector<double>> SteppingOptimizer::next(const DesignSpace& space, const Iterate& iterate) {
-  const double step = std::lerp(first_step_, last_step_, iterate.progress * iterate.progress);
+  const double first = options_.first.value_or(boldness() * default_step_);
+  const double step =
+      std::lerp(first, options_.last.value_or(final_step_ratio * first), iterate.progress * iterate.progress);
   std::vector<double> moved = direction(iterate.gradient);
   for (std::size_t i = 0; i < moved.size(); ++i) moved[i] = iterate.variables[i] + step * moved[i];
   return space.project(moved);

@@ -32,8 +32,11 @@ class SteppingOptimizer : public Optimizer {
   /// Of about unit size for each variable.
   virtual std::vector<double> direction(const std::vector<double>& gradient) = 0;
   virtual void carry_over(const Reshaped& /*reshaped*/) {}
+  /// A factor on the default step.
+  virtual double boldness() const { return 1; }
 
-  double first_step_, last_step_;
+  StepOptions options_;
+  double default_step_;
 };
 
 }  // namespace colonnade
