@@ -56,7 +56,9 @@ def threads(folder: Path) -> None:
 def ranks(folder: Path) -> None:
     result = run(lens(WIDTH, ITERATIONS), folder, threads=1, ranks=2)
     print(f"- Two ranks of one thread: {compare(result, baseline(folder, 1))}")
-    print(f"- They exchanged {result['bytes_exchanged'] / 1e6:.0f} MB in the whole run")
+    single = run(lens(WIDTH, 1), folder, threads=1, ranks=2)["bytes_exchanged"]
+    each = (result["bytes_exchanged"] - single) / (ITERATIONS - 1)
+    print(f"- They exchanged {each / 1e6:.2f} MB an iteration, and {(single - each) / 1e6:.0f} MB at the end")
 
 
 def profile(folder: Path) -> None:
@@ -80,6 +82,20 @@ def width(folder: Path) -> None:
     print(
         f"- That is {iteration(wide) / iteration(base):.1f} times the time and {memory:.1f} times the memory"
     )
+
+
+def monitors(folder: Path) -> None:
+    """The focal plane of the centimetre lens, and a million pixels from the lens to its focus."""
+    job = lens(10 * WIDTH)
+    job["symmetry"] = "mirror"
+    del job["optimizer"]
+    x, focus = job["design"][0]["x"], job["objective"]["focus"][1]
+    wanted = {
+        "plane": {"type": "line", "from": [x[0], focus], "to": [x[1], focus], "samples": 80 * WIDTH + 1},
+        "map": {"type": "map", "x": x, "y": [0, focus], "samples": [1000, 1000]},
+    }
+    bare, full = (run(each, folder)["seconds"]["total"] for each in (job, job | {"monitors": wanted}))
+    print(f"- With the mirror, a simulation takes {bare:.1f} s, and the two monitors add {full - bare:.1f} s")
 
 
 def scaling(folder: Path) -> None:
@@ -140,7 +156,7 @@ def fresnel(folder: Path) -> None:
 def main() -> None:
     parts = {
         f.__name__: f
-        for f in (peer, threads, ranks, profile, angles, width, scaling, accuracy, fresnel, five_cm)
+        for f in (peer, threads, ranks, profile, angles, width, monitors, scaling, accuracy, fresnel, five_cm)
     }
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("parts", nargs="*", help=f"of {', '.join(parts)}; default: all")
