@@ -43,7 +43,7 @@ inline constexpr int most_steps = 200, most_steps_without_factors = 2000;
 
 /// Krylov directions are kept up to a budget of memory, since a good preconditioner needs few.
 inline int krylov_depth(double field_bytes) {
-  constexpr double budget_bytes = 1e9;
+  constexpr double budget_bytes = 2.6e9;
   return static_cast<int>(std::clamp(budget_bytes / (2 * field_bytes), 2.0, 400.0));
 }
 
