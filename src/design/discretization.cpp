@@ -45,9 +45,10 @@ EngineCost Discretization::predict(const Medium& medium, const Scene& scene, dou
   const bool half = problem.mirror && std::all_of(problem.cases.begin(), problem.cases.end(),
                                                   [](const Case& each) { return is_even(each.source); });
   const SolverOptions options = options_for(problem, {});
+  const Grid solved = Domain::solved_part(grid, half);
+  const double index = std::min(highest_index(medium, scene), densest_dielectric);
   const auto cost_at = [&](double tolerance) {
-    return predict_cost(medium, Domain::solved_part(grid, half),
-                        std::min(highest_index(medium, scene), densest_dielectric), options, tolerance);
+    return predict_cost(medium, solved, index, options, tolerance);
   };
   // An optimization ends with one tight solve.
   const SolverCost tight = cost_at(options.tolerance);

@@ -155,6 +155,11 @@ struct Factorization::State {
            });
   }
 
+  void climb() {
+    ++rung;
+    factor();
+  }
+
   /// A direction z for this residual, and its image z - T (chi z).
   template <class Real>
   std::pair<Field, Field> propose(const Field& residual) {
@@ -229,8 +234,7 @@ Solution Factorization::solve(Field incident, double tolerance, int to_come) {
         !useful || std::ssize(errors) >= (bare ? tuning::most_steps_without_factors : tuning::most_steps);
     if ((spent || (!bare && !promising(errors, tolerance, tuning::patience(state.field_bytes())))) &&
         state.can_climb()) {
-      ++state.rung;
-      state.factor();
+      state.climb();
       errors.clear();
     } else if (spent) {
       throw RunError(fmt::format(
@@ -241,10 +245,8 @@ Solution Factorization::solve(Field incident, double tolerance, int to_come) {
                                  : "Tighter factors would not fit in memory"));
     }
   }
-  if (tuning::pays_to_climb(std::ssize(errors), to_come) && state.rung != no_factors && state.can_climb()) {
-    ++state.rung;
-    state.factor();
-  }
+  if (tuning::pays_to_climb(std::ssize(errors), to_come) && state.rung != no_factors && state.can_climb())
+    state.climb();
   const Stopwatch stopwatch(solver.seconds.vectors);
   auto [field, residual] = krylov.finish();
   solver.seconds.vector_bytes += krylov.field_passes() * state.field_bytes();
