@@ -25,7 +25,7 @@ from fdtd_device import as_job, random_device
 HERE = Path(__file__).resolve().parent
 TRUTH_ERROR = 1e-3
 TRUTH_TOLERANCE = 4e-6
-# The truth's error is estimated as if it fell with the cube of the spacing. It falls somewhat faster.
+# The truth's error is estimated as if it fell with the cube of the spacing. The measured power is 2.2 to 3.
 ASSUMED_ORDER = 3
 DEFAULT = "Colonnade, default"
 
