@@ -4,6 +4,7 @@
 
 #include "app/python_tool.hpp"
 #include "app/signals.hpp"
+#include "app/summary.hpp"
 #include "design/gradient_check.hpp"
 #include "design/registry.hpp"
 #include "job/folder/durable.hpp"
@@ -34,30 +35,6 @@ Job load_and_warn(const Arguments& arguments, const Registry& registry, Console&
   Job job = Job::load(arguments.input, registry);
   for (const std::string& text : job.warnings()) console.message(Severity::Warning, text);
   return job;
-}
-
-std::string format_summary(const RunSummary& summary, const std::string& folder) {
-  std::string text;
-  if (summary.verified_objective) {
-    text += fmt::format("Verified objective: {:.5g} (solved again at {:g} points per wavelength)\n",
-                        *summary.verified_objective, summary.verified_resolution);
-  }
-  const std::string grid = fmt::format("at {:g} points per wavelength", summary.resolution);
-  if (!summary.objective) {
-    text += fmt::format("Solved {}\n", grid);
-  } else if (summary.iterations == 0) {
-    text += fmt::format("Objective: {:.5g} ({})\n", *summary.objective, grid);
-  } else {
-    text +=
-        fmt::format("Optimized objective: {:.5g} ({}, after {} iterations{})\n", *summary.objective, grid,
-                    summary.iterations,
-                    summary.verified_objective ? "" : "; not verified, and a grid flatters its own design");
-  }
-  if (summary.grid_error) text += fmt::format("Estimated error: {:.2g}%\n", 100 * *summary.grid_error);
-  if (!summary.warnings.empty())
-    text += fmt::format("Warnings: {} (also in result.json)\n", summary.warnings.size());
-  return text + fmt::format("Finished in {}. Results: {}\n", format_seconds(summary.seconds),
-                            (fs::path(folder) / "result.json").string());
 }
 
 /// What `run` and `resume` share.
