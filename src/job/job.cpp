@@ -51,8 +51,9 @@ SolverSettings read_solver(const JsonOptions& solver) {
                                               {"iterative", Method::Iterative},
                                               {"direct", Method::Direct},
                                               {"preconditioned", Method::Preconditioned}};
-  settings.method = methods.at(solver.text("method"));
-  settings.quadrature_order = static_cast<int>(solver.integer("quadrature_order"));
+  if (solver.has("method")) settings.method = methods.at(solver.text("method"));
+  settings.quadrature_order =
+      static_cast<int>(solver.integer_or("quadrature_order", settings.quadrature_order));
   if (solver.holds_number("verify")) {
     settings.verify_resolution = solver.number("verify");
   } else {
