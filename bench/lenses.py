@@ -63,6 +63,15 @@ def call(command: list[Any], threads: int) -> tuple[str, float]:
     return done.stdout, time.perf_counter() - start
 
 
+def mumps_seconds(polarization: str) -> float:
+    """The peer's factorization and two solves, for each wavelength of width. The best of three."""
+    case = ROOT / f"tests/cases/{polarization.lower()}_wide.json"
+    python = os.environ.get("COLONNADE_PEER_PYTHON", sys.executable)
+    command = [python, ROOT / "tests/reference/mumps_peer.py", case, case.with_suffix(".expected.json")]
+    tries = [json.loads(call(command, 1)[0]) for _ in range(3)]
+    return float(min(each["seconds"] / each["width"] for each in tries))
+
+
 def save(job: Job, folder: Path) -> Path:
     file = folder / "job.json"
     file.write_text(json.dumps(job))

@@ -1,6 +1,7 @@
 """Prints Colonnade's speed and memory beside the peer's, in Markdown. Run it on an idle machine.
 
-The peer is the independent solver: sparse finite elements at about 1% error, on one thread.
+The peer is tests/reference/mumps_peer.py: tuned sparse finite elements at about 1% error, on one thread.
+It needs python-mumps, so COLONNADE_PEER_PYTHON may name another interpreter for it.
 """
 
 import argparse
@@ -11,7 +12,7 @@ import tempfile
 from collections.abc import Callable
 from pathlib import Path
 
-from lenses import BUILD, PEER, ROOT, WAVELENGTH, Job, call, fresnel_lens, lens, run, save
+from lenses import BUILD, PEER, WAVELENGTH, Job, call, fresnel_lens, lens, mumps_seconds, run, save
 
 WIDTH = 2000
 ITERATIONS = 4
@@ -37,13 +38,13 @@ def baseline(folder: Path, threads: int) -> Job:
 
 
 def peer(folder: Path) -> None:
-    case = ROOT / "tests/cases/te_wide.json"
-    job = json.loads(case.read_text())
-    left, right = job["design"][0]["x"]
-    theirs = call([sys.executable, PEER, case, "--order", 4], 1)[1] / ((right - left) / job["wavelength"])
-    ours = iteration(baseline(folder, 1)) / WIDTH
-    print(f"- The peer, one solve: {theirs * 1e3:.1f} ms per wavelength")
-    print(f"- Colonnade, one iteration on one thread: {ours * 1e3:.2f} ms, {theirs / ours:.0f} times faster")
+    for polarization in ("TE", "TM"):
+        theirs = mumps_seconds(polarization)
+        ours = iteration(run(lens(WIDTH, ITERATIONS) | {"polarization": polarization}, folder, 1)) / WIDTH
+        print(
+            f"- {polarization}, for each wavelength: the peer {theirs * 1e3:.2f} ms, and an iteration on one "
+            f"thread {ours * 1e3:.3f} ms, which is {theirs / ours:.1f} times the speed"
+        )
 
 
 def threads(folder: Path) -> None:
@@ -144,7 +145,7 @@ def accuracy(folder: Path) -> None:
     theirs = json.loads(call([sys.executable, PEER, folder / "job.json", *flags], 1)[0])["cases"][0][
         "objective"
     ]
-    print(f"- 300 wavelengths, 50 iterations: Strehl {ours:.4f} verified, and {theirs:.4f} by the peer")
+    print(f"- 300 wavelengths, 50 iterations: Strehl {ours:.4f} verified, and {theirs:.4f} by the independent solver")
 
 
 def fresnel(folder: Path) -> None:
