@@ -7,6 +7,7 @@
 
 #include "core/parallel.hpp"
 #include "core/stopwatch.hpp"
+#include "core/vector_path.hpp"
 #include "design/registry.hpp"
 #include "job/contents.hpp"
 #include "job/folder/durable.hpp"
@@ -59,8 +60,8 @@ void profile(const char* file) {
   const Registry registry;
   const Job job = Job::load(file, registry);
   Optimization loop(job.problem(), job.contents().optimizer.value(), {});
-  loop.step();  // The first one also compresses.
-  const EngineSeconds before = loop.seconds();
+  loop.step();  // The first one also sets up.
+  const Timings before = loop.timings();
   const auto checkpoint = std::filesystem::path(file).replace_extension("checkpoint");
   double total = 0, saving = 0;
   for (int i = 0; i < timed_iterations; ++i) {
@@ -70,13 +71,11 @@ void profile(const char* file) {
     write_atomically(checkpoint, loop.save());
   }
   std::filesystem::remove(checkpoint);
-  const EngineSeconds after = loop.seconds();
-  const auto engine = [&](double EngineSeconds::*stage) { return after.*stage - before.*stage; };
-  const auto solver = [&](double StageSeconds::*stage) { return after.solver.*stage - before.solver.*stage; };
+  const Timings after = loop.timings();
 
   const double flops = peak_flops(), bandwidth = peak_bandwidth();
   fmt::print("{} path: matrix products at {:.0f} GFlop/s, memory at {:.1f} GB/s\n\n",
-             simd::chosen_path().single.name, flops / 1e9, bandwidth / 1e9);
+             name_of(chosen_vector_path()), flops / 1e9, bandwidth / 1e9);
   fmt::print(
       "| stage | seconds | share of the iteration | share of the machine's limit |\n|---|---|---|---|\n");
   double rest = total - saving;
@@ -86,17 +85,12 @@ void profile(const char* file) {
                100 * seconds / total, 100 * work / seconds / (of_products ? flops : bandwidth),
                of_products ? "products" : "memory");
   };
-  // The least that each stage must move: fields of 8 bytes an unknown, or the optimizer's state.
-  const double field =
-      timed_iterations * 8 * predict_cost(job.problem(), base_resolution(job.problem()), true).unknowns;
+  for (std::size_t i = 0; i < after.stages.size(); ++i) {
+    const Stage &now = after.stages[i], &then = before.stages.at(i);
+    row(now.name.c_str(), now.seconds - then.seconds,
+        now.flops > 0 ? now.flops - then.flops : now.bytes - then.bytes, now.flops > 0);
+  }
   const double state = timed_iterations * static_cast<double>(loop.save().size());
-  row("materials", engine(&EngineSeconds::materials), field, false);
-  row("factorization", solver(&StageSeconds::factorization), solver(&StageSeconds::factor_flops), true);
-  row("sources and probes", engine(&EngineSeconds::waves), 6 * field, false);
-  row("tree solves", solver(&StageSeconds::tree_solves), solver(&StageSeconds::tree_bytes), false);
-  row("full products", solver(&StageSeconds::products), solver(&StageSeconds::product_flops), true);
-  row("Krylov vectors", solver(&StageSeconds::vectors), solver(&StageSeconds::vector_bytes), false);
-  row("gradient", engine(&EngineSeconds::gradient), 7 * field, false);
   row("step, and freeing memory", rest, 2 * state, false);
   row("checkpoint", saving, state, false);
 }

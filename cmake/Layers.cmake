@@ -7,7 +7,7 @@ function(colonnade_layer name)
   add_library(colonnade_${name} STATIC ${sources})
   target_include_directories(colonnade_${name} PUBLIC ${PROJECT_SOURCE_DIR}/src ${PROJECT_SOURCE_DIR}/include)
   target_link_libraries(colonnade_${name} PUBLIC ${LINK_PUBLIC} PRIVATE ${LINK_PRIVATE})
-  if(COLONNADE_SANITIZE AND NOT COLONNADE_FUZZ AND NOT name MATCHES "core|solver|monitors")
+  if(COLONNADE_SANITIZE AND NOT COLONNADE_FUZZ AND NOT name MATCHES "core|solver|scheme|grid|walls|monitors")
     # Only those layers have hot loops, and optimizing instrumented code takes minutes.
     target_compile_options(colonnade_${name} PRIVATE -O0)
   endif()
@@ -17,5 +17,32 @@ function(colonnade_layer name)
     add_executable(test_${name} ${tests})
     target_link_libraries(test_${name} PRIVATE colonnade_${name} test_main ${LINK_PRIVATE})
     add_test(NAME ${name} COMMAND test_${name})
+  endif()
+endfunction()
+
+# colonnade_vector_paths(FOLDER)
+# Compiles FOLDER's portable.cpp, avx2.cpp and avx512.cpp each for its own instruction set. The program picks
+# one when it runs.
+function(colonnade_vector_paths folder)
+  set(paths ${folder}/portable.cpp ${folder}/avx2.cpp ${folder}/avx512.cpp)
+  set_property(SOURCE ${paths} APPEND PROPERTY COMPILE_OPTIONS -ffp-contract=fast -Wno-psabi)
+  if(COLONNADE_SANITIZE)
+    # Fully instrumented, these would take the tests past CI's half hour. They keep ASan's checks of the heap.
+    set_property(SOURCE ${paths} APPEND PROPERTY COMPILE_OPTIONS
+                 -O2 -fno-sanitize=undefined -fno-sanitize-address-use-after-scope)
+  else()
+    set_property(SOURCE ${paths} APPEND PROPERTY COMPILE_OPTIONS -O3)
+  endif()
+  if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64")
+    set_property(SOURCE ${folder}/avx2.cpp APPEND PROPERTY COMPILE_OPTIONS -mavx2 -mfma)
+    set_property(SOURCE ${folder}/avx512.cpp APPEND PROPERTY COMPILE_OPTIONS -mavx512f -mfma)
+  endif()
+endfunction()
+
+# colonnade_third_party_code(FILE)
+# For a file that is nearly all a library's templates, which the sanitizers would only slow down.
+function(colonnade_third_party_code file)
+  if(COLONNADE_SANITIZE)
+    set_property(SOURCE ${file} APPEND PROPERTY COMPILE_OPTIONS -O2 -fno-sanitize=all)
   endif()
 endfunction()

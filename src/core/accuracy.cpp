@@ -6,8 +6,8 @@
 #include <fmt/core.h>
 
 #include <cmath>
+#include <functional>
 
-#include "colonnade/errors.hpp"
 #include "core/grid.hpp"
 #include "core/reach.hpp"
 
@@ -90,28 +90,16 @@ double resolution_for_bumps(const Medium& medium, const Scene& scene) {
   return resolution;
 }
 
-void refuse_extremes(const std::vector<Complex>& values, Polarization polarization) {
-  const bool te = polarization == Polarization::TE;
-  for (Complex value : values) {
-    const std::string start = fmt::format("a shape has, or cuts into, a permittivity of [{:.4g}, {:.4g}]",
-                                          value.real(), value.imag());
-    const char* advice = "A mirror of any metal can be a layer of the background";
-    if (!(std::abs(value) <= largest_magnitude)) {
-      throw InputError(
-          fmt::format("{}, and its magnitude may be {:g} at most. {}", start, largest_magnitude, advice));
-    }
-    if (!te && value.real() < tm_most_negative) {
-      throw InputError(fmt::format("{}, and in TM its real part must be {:g} or more. {}", start,
-                                   tm_most_negative, advice));
-    }
-    if (!te && std::abs(value) < tm_least) {
-      throw InputError(fmt::format("{}, and in TM its magnitude must be {:g} at least", start, tm_least));
-    }
-    if (!te && value.real() < 0 && value.imag() == 0) {
-      throw InputError(start +
-                       ", and in TM a metal must have loss: without it the field at a corner has no limit");
-    }
+/// The first rule that a permittivity breaks. `rule` returns an empty text for a value that is allowed.
+std::optional<std::string> broken_rule(const Medium& medium, const Scene& scene,
+                                       const std::function<std::string(Complex, bool tm)>& rule) {
+  for (const Complex value : gridded_values(medium, reaches(medium, scene))) {
+    const std::string broken = rule(value, medium.polarization == Polarization::TM);
+    if (broken.empty()) continue;
+    return fmt::format("a shape has, or cuts into, a permittivity of [{:.4g}, {:.4g}], and {}", value.real(),
+                       value.imag(), broken);
   }
+  return {};
 }
 
 bool has_gain(const Medium& medium, const std::vector<Reach>& parts) {
@@ -145,17 +133,39 @@ double default_resolution(const Medium& medium, const Scene& scene) {
                    1e-9);
 }
 
-std::vector<std::string> accuracy_warnings(const Medium& medium, const Scene& scene, double resolution) {
+std::optional<std::string> beyond_maxwell(const Medium& medium, const Scene& scene) {
+  return broken_rule(medium, scene, [](Complex value, bool tm) -> std::string {
+    if (tm && std::abs(value) < tm_least)
+      return fmt::format("in TM its magnitude must be {:g} at least", tm_least);
+    if (tm && value.real() < 0 && value.imag() == 0)
+      return "in TM a metal must have loss: without it the field at a corner has no limit";
+    return "";
+  });
+}
+
+std::optional<std::string> beyond_grid(const Medium& medium, const Scene& scene) {
+  const auto reason = broken_rule(medium, scene, [](Complex value, bool tm) -> std::string {
+    if (!(std::abs(value) <= largest_magnitude))
+      return fmt::format("its magnitude may be {:g} at most", largest_magnitude);
+    if (tm && value.real() < tm_most_negative)
+      return fmt::format("in TM its real part must be {:g} or more", tm_most_negative);
+    return "";
+  });
+  if (reason) return *reason + ". A mirror of any metal can be a layer of the background";
+  return beyond_maxwell(medium, scene);
+}
+
+std::optional<std::string> gain_warning(const Medium& medium, const Scene& scene) {
+  if (!has_gain(medium, reaches(medium, scene))) return {};
+  return "A material has gain. The time factor is exp(-iwt), so a lossy index or permittivity has a positive "
+         "imaginary part: check its sign.";
+}
+
+std::vector<std::string> grid_warnings(const Medium& medium, const Scene& scene, double resolution) {
   const std::vector<Reach> parts = reaches(medium, scene);
   const std::vector<Complex> values = gridded_values(medium, parts);
-  refuse_extremes(values, medium.polarization);
   const bool tm = medium.polarization == Polarization::TM;
   std::vector<std::string> warnings;
-  if (has_gain(medium, parts)) {
-    warnings.emplace_back(
-        "A material has gain. The time factor is exp(-iwt), so a lossy index or permittivity has a positive "
-        "imaginary part: check its sign.");
-  }
   if (tm && std::any_of(values.begin(), values.end(), [](Complex eps) { return eps.real() < 0; })) {
     warnings.emplace_back(
         "A shape is a metal, or cuts into one. In TM its surface converges slowly: expect errors of 1 to 2% "

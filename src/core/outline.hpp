@@ -1,6 +1,7 @@
 // Plane geometry of single shapes and rows.
 #pragma once
 
+#include <algorithm>
 #include <vector>
 
 #include "core/scene.hpp"
@@ -14,6 +15,15 @@ struct Box {
 /// Whether two closed intervals share a point.
 inline bool overlap(Interval a, Interval b) {
   return a.low <= b.high && b.low <= a.high;
+}
+
+/// The least interval that holds both.
+inline Interval hull(Interval a, Interval b) {
+  return {std::min(a.low, b.low), std::max(a.high, b.high)};
+}
+
+inline bool contains(Interval range, double value) {
+  return range.low <= value && value <= range.high;
 }
 
 /// The box outside which the outline changes nothing. It has no area for pixels that are all empty.

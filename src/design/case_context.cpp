@@ -1,7 +1,6 @@
 #include "design/case_context.hpp"
 
 #include "colonnade/errors.hpp"
-#include "design/engine.hpp"
 
 namespace colonnade {
 
@@ -25,26 +24,33 @@ double CaseContext::aperture_power() const {
   return *aperture_power_;
 }
 
-std::vector<std::vector<Measurement>> measurements_of(const Problem& problem) {
-  std::vector<std::vector<Measurement>> all(problem.cases.size());
-  for (const std::vector<std::size_t>& group : cases_by_medium(problem)) {
-    const Medium medium = medium_of(problem, problem.cases[group.front()]);
-    const Scene scene = scene_of(problem, problem.cases[group.front()]);
-    for (const std::size_t index : group) {
-      const Case& each = problem.cases[index];
-      const CaseContext context(problem, medium, make_source(each.source, medium, scene));
-      if (each.objective) all[index] = each.objective->measurements(context);
-      for (const Measurement& measurement : all[index]) {
-        // This throws for a mode or a beam that the background cannot carry.
-        if (!std::holds_alternative<PointField>(measurement)) context.source().leaving(measurement);
-      }
-    }
+namespace {
+
+std::vector<Measurement> measured(const Problem& problem, const Case& which, const Medium& medium,
+                                  const Scene& scene) {
+  const CaseContext context(problem, medium, make_source(which.source, medium, scene));
+  std::vector<Measurement> all =
+      which.objective ? which.objective->measurements(context) : std::vector<Measurement>{};
+  for (const Measurement& measurement : all) {
+    // This throws for a mode or a beam that the background cannot carry.
+    if (!std::holds_alternative<PointField>(measurement)) context.source().leaving(measurement);
   }
   return all;
 }
 
-void check_cases(const Problem& problem) {
-  measurements_of(problem);
+}  // namespace
+
+std::vector<Measurement> measurements_of(const Problem& problem, const Case& which) {
+  return measured(problem, which, medium_of(problem, which), scene_of(problem, which));
+}
+
+void check_cases(Problem& problem) {
+  for (const std::vector<std::size_t>& group : cases_by_medium(problem)) {
+    const Medium medium = medium_of(problem, problem.cases[group.front()]);
+    const Scene scene = scene_of(problem, problem.cases[group.front()]);
+    for (const std::size_t index : group)
+      problem.cases[index].measurements = measured(problem, problem.cases[index], medium, scene);
+  }
 }
 
 }  // namespace colonnade

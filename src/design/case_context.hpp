@@ -27,4 +27,11 @@ class CaseContext : public Context {
   mutable std::optional<double> aperture_power_;  ///< An integral, which is asked for at each evaluation.
 };
 
+/// Empty for a case without an objective.
+std::vector<Measurement> measurements_of(const Problem& problem, const Case& which);
+
+/// Throws the InputError that a case's source or objective would throw later, and notes what each objective
+/// measures. Solves nothing.
+void check_cases(Problem& problem);
+
 }  // namespace colonnade

@@ -8,26 +8,24 @@
 #include "core/stopwatch.hpp"
 #include "design/case_context.hpp"
 #include "design/combine.hpp"
-#include "design/discretization.hpp"
-#include "design/mirror.hpp"
 
 namespace colonnade {
 namespace {
 
-/// No solver has so many levels of effort. It only keeps a damaged checkpoint out.
-constexpr std::int64_t most_effort = 64;
+/// No solver leaves so large a memo. It only keeps a damaged checkpoint out.
+constexpr std::int64_t largest_memo = 4096;
 
 /// The cases that share one set of factors.
 struct Batch {
   std::size_t medium = 0;
   double bias = 0;
-  std::vector<std::size_t> cases;
+  std::vector<std::size_t> lights;  ///< Their places among the cases of that medium.
 };
 
 std::map<double, std::vector<std::size_t>> by_bias(const Problem& problem,
                                                    const std::vector<std::size_t>& cases) {
   std::map<double, std::vector<std::size_t>> groups;
-  for (const std::size_t index : cases) groups[problem.cases[index].edge_bias].push_back(index);
+  for (std::size_t i = 0; i < cases.size(); ++i) groups[problem.cases[cases[i]].edge_bias].push_back(i);
   return groups;
 }
 
@@ -60,7 +58,7 @@ void add_scaled(std::vector<double>& sum, double rate, const std::vector<double>
   for (std::size_t i = 0; i < term.size(); ++i) sum[i] += rate * term[i];
 }
 
-/// Grids differ between wavelengths, so the term is interpolated onto the samples of the sum.
+/// Samples differ between wavelengths, so the term is interpolated onto the samples of the sum.
 void add_scaled(Sensitivity& sum, double rate, const Sensitivity& term) {
   if (sum.values.empty()) sum = {term.first, term.spacing, std::vector<double>(term.values.size())};
   for (std::size_t i = 0; i < sum.values.size(); ++i) {
@@ -72,7 +70,7 @@ void add_scaled(Sensitivity& sum, double rate, const Sensitivity& term) {
   }
 }
 
-void add_case(Evaluation& evaluation, double rate, const Backward& backward) {
+void add_case(Evaluation& evaluation, double rate, const Derivatives& backward) {
   evaluation.gradient.resize(backward.gradient.size());
   evaluation.sensitivities.resize(backward.sensitivities.size());
   for (std::size_t row = 0; row < backward.gradient.size(); ++row)
@@ -95,55 +93,37 @@ Scene damped(Scene scene, double loss_tangent) {
 }  // namespace
 
 struct Engine::State {
-  struct PreparedCase {
-    CaseContext context;
-    Probes probes;
-  };
-
   const Problem& problem;
+  Fidelity fidelity;
   double resolution = 0;
   double setup_seconds = 0;
   pages::Recycling recycling{};
-  std::vector<std::unique_ptr<Discretization>> media{};
+  std::vector<std::vector<std::size_t>> groups = cases_by_medium(problem);
+  std::vector<std::unique_ptr<Discretization>> media{};  ///< For each group.
   std::vector<Batch> batches{};
-  std::vector<std::int64_t> efforts{};
-  std::map<std::size_t, PreparedCase> cases{};
-
-  CaseResult solve(Discretization::Factored& factored, std::size_t index, int to_come, const Request& request,
-                   Backward& backward) {
-    const PreparedCase& prepared = cases.at(index);
-    Forward forward = factored.solve(prepared.context.source(), is_even(problem.cases[index].source),
-                                     prepared.probes, request, index, to_come);
-    CaseResult result{std::nullopt, forward.solution.error, forward.solution.steps};
-    if (!problem.cases[index].objective) return result;
-    const Score score = problem.cases[index].objective->score(prepared.context, forward.amplitudes);
-    if (request.gradient && problem.cases[index].weight > 0) {
-      backward = factored.solve_adjoint(std::move(forward), prepared.probes, score.derivatives, request);
-    }
-    return {score.value + backward.correction, std::max(result.error, backward.error),
-            result.steps + backward.steps};
-  }
+  std::vector<std::int64_t> memos{};
+  std::map<std::size_t, CaseContext> contexts{};
 };
 
-Engine::Engine(const Problem& problem, double resolution, std::function<void()> poll, double damping)
-    : state_(new State{problem, resolution}) {
+Engine::Engine(const Problem& problem, Fidelity fidelity, std::function<void()> poll, double damping)
+    : state_(new State{problem, fidelity}) {
   const Stopwatch watch(state_->setup_seconds);
-  for (const std::vector<std::size_t>& group : cases_by_medium(problem)) {
+  for (const std::vector<std::size_t>& group : state_->groups) {
     if (poll) poll();
-    const Medium medium = medium_of(problem, problem.cases[group.front()]);
-    const Discretization& grid = *state_->media.emplace_back(std::make_unique<Discretization>(
-        medium, damped(scene_of(problem, problem.cases[group.front()]), damping), resolution, problem, poll));
-    for (const std::size_t index : group) {
-      const Case& each = problem.cases[index];
-      CaseContext context(problem, medium, grid.source(each.source));
-      Probes probes = each.objective ? grid.probes(each.objective->measurements(context)) : Probes{};
-      state_->cases.emplace(index, State::PreparedCase{std::move(context), std::move(probes)});
+    Setting setting = setting_of(problem, group);
+    setting.scene = damped(std::move(setting.scene), damping);
+    setting.poll = poll;
+    for (std::size_t i = 0; i < group.size(); ++i) {
+      Light& light = setting.lights[i];
+      light.source = make_source(light.spec, setting.medium, setting.scene);
+      state_->contexts.try_emplace(group[i], problem, setting.medium, light.source);
     }
-    for (auto& [bias, cases] : by_bias(problem, group)) {
-      state_->batches.push_back({state_->media.size() - 1, bias, std::move(cases)});
-    }
+    if (state_->media.empty()) state_->resolution = fidelity.scheme->resolution(setting, fidelity.level);
+    for (auto& [bias, lights] : by_bias(problem, group))
+      state_->batches.push_back({state_->media.size(), bias, std::move(lights)});
+    state_->media.push_back(fidelity.scheme->discretize(std::move(setting), fidelity.level));
   }
-  state_->efforts.resize(state_->batches.size());
+  state_->memos.resize(state_->batches.size());
 }
 
 Engine::~Engine() = default;
@@ -155,6 +135,7 @@ Evaluation Engine::evaluate(const Edges& edges, const Request& request) {
     throw InputError("a gradient needs an objective in every case");
 
   Evaluation evaluation;
+  evaluation.fidelity = state_->fidelity;
   evaluation.resolution = state_->resolution;
   evaluation.cases.resize(problem.cases.size());
   std::vector<double> objectives(problem.cases.size());
@@ -162,25 +143,39 @@ Evaluation Engine::evaluate(const Edges& edges, const Request& request) {
   const bool keep = problem.combine == Combine::Worst;
   const std::vector<double> known_rates =
       request.gradient ? combine(problem, objectives, false).rates : objectives;
-  std::map<std::size_t, Backward> kept;
+  std::map<std::size_t, Derivatives> kept;
   for (std::size_t number = 0; number < state_->batches.size(); ++number) {
     const Batch& batch = state_->batches[number];
-    Discretization::Factored factored(*state_->media[batch.medium], biased(edges, batch.bias),
-                                      static_cast<int>(state_->efforts[number]));
-    auto to_come = static_cast<int>(batch.cases.size());
-    for (const std::size_t index : batch.cases) {
-      Backward backward;
-      evaluation.cases[index] = state_->solve(factored, index, --to_come, request, backward);
-      objectives[index] = evaluation.cases[index].objective.value_or(0);
-      if (backward.gradient.empty()) continue;
-      join_closed(edges, batch.bias, backward.gradient);
+    const std::vector<std::size_t>& group = state_->groups[batch.medium];
+    const Edges moved = batch.bias == 0 ? Edges{} : biased(edges, batch.bias);
+    Task task{batch.bias == 0 ? edges : moved, batch.lights, request.gradient, request.sensitivity,
+              request.tolerance ? request.tolerance : problem.solver.tolerance};
+    task.score = [&](std::size_t light,
+                     const std::vector<Complex>& amplitudes) -> std::optional<std::vector<Complex>> {
+      const Case& each = problem.cases[group[light]];
+      if (!each.objective) return {};
+      Score score = each.objective->score(state_->contexts.at(group[light]), amplitudes);
+      evaluation.cases[group[light]].objective = score.value;
+      if (!request.gradient || each.weight == 0) return {};
+      return std::move(score.derivatives);
+    };
+    if (request.visit)
+      task.visit = [&](std::size_t light, const SolvedCase& solved) { request.visit(group[light], solved); };
+    task.deliver = [&](std::size_t light, Answer answer) {
+      const std::size_t index = group[light];
+      CaseResult& result = evaluation.cases[index];
+      result.error = answer.error;
+      result.steps = answer.steps;
+      if (result.objective) objectives[index] = *result.objective += answer.derivatives.correction;
+      if (answer.derivatives.gradient.empty()) return;
+      join_closed(edges, batch.bias, answer.derivatives.gradient);
       if (keep) {
-        kept.emplace(index, std::move(backward));
+        kept.emplace(index, std::move(answer.derivatives));
       } else {
-        add_case(evaluation, known_rates[index], backward);
+        add_case(evaluation, known_rates[index], answer.derivatives);
       }
-    }
-    state_->efforts[number] = factored.effort();
+    };
+    state_->media[batch.medium]->solve(task, state_->memos[number]);
   }
   if (!has_objective(problem)) return evaluation;
   const Combination combination = combine(problem, objectives, request.smooth_worst);
@@ -190,61 +185,22 @@ Evaluation Engine::evaluate(const Edges& edges, const Request& request) {
   return evaluation;
 }
 
-double Engine::resolution() const {
-  return state_->resolution;
+Timings Engine::timings() const {
+  Timings timings{state_->setup_seconds, {}};
+  for (const auto& medium : state_->media) timings += medium->timings();
+  return timings;
 }
 
-EngineSeconds Engine::seconds() const {
-  EngineSeconds seconds;
-  seconds.setup = state_->setup_seconds;
-  for (const auto& medium : state_->media) seconds += medium->seconds();
-  return seconds;
+const std::vector<std::int64_t>& Engine::memos() const {
+  return state_->memos;
 }
 
-const std::vector<std::int64_t>& Engine::efforts() const {
-  return state_->efforts;
-}
-
-void Engine::set_efforts(const std::vector<std::int64_t>& efforts) {
-  const auto plausible = [](std::int64_t effort) { return effort >= 0 && effort <= most_effort; };
-  if (efforts.size() != state_->efforts.size() || !std::all_of(efforts.begin(), efforts.end(), plausible)) {
+void Engine::set_memos(const std::vector<std::int64_t>& memos) {
+  const auto plausible = [](std::int64_t memo) { return memo >= 0 && memo <= largest_memo; };
+  if (memos.size() != state_->memos.size() || !std::all_of(memos.begin(), memos.end(), plausible)) {
     throw InputError("the saved state does not fit the job's cases");
   }
-  state_->efforts = efforts;
-}
-
-EngineSeconds& EngineSeconds::operator+=(const EngineSeconds& other) {
-  solver.compression += other.solver.compression;
-  solver.factorization += other.solver.factorization;
-  solver.tree_solves += other.solver.tree_solves;
-  solver.products += other.solver.products;
-  solver.vectors += other.solver.vectors;
-  solver.factor_flops += other.solver.factor_flops;
-  solver.product_flops += other.solver.product_flops;
-  solver.tree_bytes += other.solver.tree_bytes;
-  solver.vector_bytes += other.solver.vector_bytes;
-  setup += other.setup;
-  materials += other.materials;
-  waves += other.waves;
-  gradient += other.gradient;
-  return *this;
-}
-
-EngineCost predict_cost(const Problem& problem, double resolution, bool gradient) {
-  EngineCost total;
-  for (const std::vector<std::size_t>& group : cases_by_medium(problem)) {
-    const Case& first = problem.cases[group.front()];
-    const EngineCost cost = Discretization::predict(
-        medium_of(problem, first), scene_of(problem, first), resolution, problem, gradient,
-        static_cast<int>(group.size()), static_cast<int>(by_bias(problem, group).size()));
-    total.unknowns = std::max(total.unknowns, cost.unknowns);
-    total.peak_bytes = std::max(total.peak_bytes, cost.peak_bytes - cost.kernel_bytes);
-    total.kernel_bytes += cost.kernel_bytes;
-    total.setup_seconds += cost.setup_seconds;
-    total.evaluation_seconds += cost.evaluation_seconds;
-  }
-  total.peak_bytes += total.kernel_bytes;
-  return total;
+  state_->memos = memos;
 }
 
 }  // namespace colonnade

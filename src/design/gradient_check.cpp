@@ -73,7 +73,7 @@ GradientCheck check_gradient(const Problem& problem, const std::function<void()>
     throw InputError("the gradient check needs a `design` whose start has a variable that can move");
   }
 
-  Engine engine(tight, base_resolution(tight), poll);
+  Engine engine(tight, base_fidelity(tight), poll);
   Request request;
   request.smooth_worst = true;
   const auto value_at = [&](const Direction& direction, double step) {

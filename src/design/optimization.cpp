@@ -17,38 +17,31 @@ constexpr std::uint32_t state_version = 1;
 constexpr double refinement_checks[] = {0.6, 0.85};
 /// A shorter run would have too few iterations left to pay for that trial.
 constexpr int least_iterations_to_refine = 20;
-/// A grid flatters if its figure exceeds a finer grid's by this share. An honest grid errs by up to 1% in
-/// the field, and so by twice that in a power.
-constexpr double flattery = 0.02;
 
 /// Each stage after Main has a finer grid than the one before.
 enum Stage : std::int32_t { Coarse, Main, Finest = Main + std::size(refinement_checks) };
-
-bool flatters(double coarse, double fine) {
-  return coarse - fine > flattery * std::abs(coarse);
-}
 
 }  // namespace
 
 struct Optimization::State {
   const Problem& problem;
   OptimizerSettings settings;
-  OptimizationHooks hooks;
-  double main_resolution = base_resolution(problem);
+  SolveHooks hooks;
+  Fidelity main = base_fidelity(problem);
   Mover mover{problem, settings.make(shortest_wavelength(problem))};
   std::unique_ptr<Engine> engine{};
-  EngineSeconds retired_seconds{};
+  Timings retired_timings{};
 
   // What is saved, beside the mover.
   std::int32_t total = settings.iterations;
-  std::int32_t stage = settings.coarse && settings.coarse->resolution < main_resolution ? Coarse : Main;
+  std::int32_t stage = settings.coarse && settings.coarse->resolution < main.level ? Coarse : Main;
   std::int32_t stage_start = 0;   ///< The first iteration on this grid.
   std::int32_t patient_from = 0;  ///< The first iteration that counts against `patience`.
   std::int32_t checked_at = 0;    ///< The iteration before which a finer grid was last tried.
   bool converged = false;
   double elapsed = 0;
   std::vector<double> history{}, resolutions{};
-  std::vector<std::int64_t> efforts{};
+  std::vector<std::int64_t> memos{};
   Edges best_edges = mover.edges();
 
   void exchange(Archive& archive) {
@@ -61,7 +54,7 @@ struct Optimization::State {
     }
     std::vector<char> type(settings.type.begin(), settings.type.end());
     archive(type, total, stage, stage_start, patient_from, checked_at, converged, elapsed, history,
-            resolutions, efforts, best_edges);
+            resolutions, memos, best_edges);
     Archive::expect(std::string(type.begin(), type.end()) == settings.type);
     Archive::expect(stage <= Finest && stage >= (settings.coarse ? Coarse : Main) && total >= 0);
     Archive::expect(resolutions.size() == history.size() && best_edges.size() == problem.regions.size());
@@ -75,10 +68,10 @@ struct Optimization::State {
     return *std::max_element(history.begin() + stage_start, history.begin() + end);
   }
 
-  double resolution() const {
-    if (stage == Coarse) return settings.coarse->resolution;
-    double value = main_resolution;
-    for (int level = Main; level < stage; ++level) value = refined_resolution(value);
+  Fidelity fidelity() const {
+    if (stage == Coarse) return main.at(settings.coarse->resolution);
+    Fidelity value = main;
+    for (int level = Main; level < stage; ++level) value = value.refined();
     return value;
   }
 
@@ -89,13 +82,13 @@ struct Optimization::State {
   }
 
   void retire_engine() {
-    if (engine) retired_seconds += engine->seconds();
+    if (engine) retired_timings += engine->timings();
     engine.reset();
   }
 
   Engine& current_engine() {
-    if (!engine) engine = std::make_unique<Engine>(problem, resolution(), hooks.poll, settings.damping);
-    if (!efforts.empty()) engine->set_efforts(efforts);
+    if (!engine) engine = std::make_unique<Engine>(problem, fidelity(), hooks.poll, settings.damping);
+    if (!memos.empty()) engine->set_memos(memos);
     return *engine;
   }
 
@@ -103,13 +96,13 @@ struct Optimization::State {
   Engine& undamped_engine() {
     if (settings.damping == 0) return current_engine();
     retire_engine();
-    engine = std::make_unique<Engine>(problem, resolution(), hooks.poll);
+    engine = std::make_unique<Engine>(problem, fidelity(), hooks.poll);
     return *engine;
   }
 
   void enter_next_stage() {
     retire_engine();
-    efforts.clear();
+    memos.clear();
     ++stage;
     stage_start = patient_from = done();
     converged = false;
@@ -117,9 +110,10 @@ struct Optimization::State {
   }
 
   bool may_refine() const {
-    const double finer = refined_resolution(resolution());
+    const Fidelity finer = fidelity().refined(), checking = verifying_fidelity(problem, finer);
     return settings.refine && problem.solver.verify && total >= least_iterations_to_refine &&
-           finer < finer_resolution(problem, finer) && (!hooks.fits || hooks.fits(finer));
+           (checking.scheme != finer.scheme || finer.level < checking.level) && !objection(problem, finer) &&
+           (!hooks.fits || hooks.fits(finer, true));
   }
 
   void choose_grid(StepReport& report) {
@@ -135,19 +129,20 @@ struct Optimization::State {
       return;
     checked_at = done();
     if (!may_refine()) return;
-    const double finer = refined_resolution(resolution()), coarse = best_until(done());
+    const Fidelity finer = fidelity().refined();
+    const double coarse = best_until(done());
     const double fine =
         Engine(problem, finer, hooks.poll, settings.damping).evaluate(best_edges).objective.value();
-    if (!flatters(coarse, fine)) return;
-    report.notes.push_back(fmt::format(
-        "the best design scores {:.4g} at resolution {:g} but {:.4g} at {:g}, so the run goes on at {:g}",
-        coarse, resolution(), fine, finer, finer));
+    if (!flatters(problem, coarse, fine)) return;
+    report.notes.push_back(
+        fmt::format("the best design scores {:.4g} at {} but {:.4g} at {}, so the run goes on there", coarse,
+                    describe(problem, fidelity()), fine, describe(problem, finer)));
     enter_next_stage();
   }
 
   void record(const Evaluation& evaluation, Edges edges, StepReport& report) {
     report.objective = evaluation.objective.value();
-    report.resolution = resolution();
+    report.resolution = evaluation.resolution;
     report.improved = done() == stage_start || report.objective > best_until(done());
     if (report.improved) best_edges = std::move(edges);
     history.push_back(report.objective);
@@ -163,7 +158,7 @@ struct Optimization::State {
     request.tolerance = loose_tolerance(problem, request.tolerance.value());
     Edges edges = mover.edges();
     Evaluation evaluation = current_engine().evaluate(edges, request);
-    efforts = engine->efforts();
+    memos = engine->memos();
     record(evaluation, std::move(edges), report);
     if (iteration == 0 && mover.stuck(evaluation, shortest_wavelength(problem))) {
       report.warnings.emplace_back(
@@ -175,7 +170,7 @@ struct Optimization::State {
   }
 };
 
-Optimization::Optimization(const Problem& problem, OptimizerSettings settings, OptimizationHooks hooks)
+Optimization::Optimization(const Problem& problem, OptimizerSettings settings, SolveHooks hooks)
     : state_(new State{problem, std::move(settings), std::move(hooks)}) {
   if (problem.regions.empty()) throw InputError("an optimizer needs a `design` region");
   if (!has_objective(problem)) throw InputError("an optimizer needs an `objective` in every case");
@@ -198,28 +193,15 @@ StepReport Optimization::step() {
   return state_->step();
 }
 
-Conclusion Optimization::conclude(const CaseVisitor& visit) {
+Conclusion Optimization::conclude(const VisitorFactory& visitor) {
   const Problem& problem = state_->problem;
-  Conclusion conclusion{best_edges(), {}, {}, {}};
-  Request visited;
-  visited.visit = visit;
-  conclusion.optimized =
-      state_->undamped_engine().evaluate(conclusion.edges, problem.solver.verify ? Request{} : visited);
+  Conclusion conclusion{best_edges(), {}, {}};
+  Request request;
+  if (visitor && !problem.solver.verify) request.visit = visitor();
+  conclusion.optimized = state_->undamped_engine().evaluate(conclusion.edges, request);
   state_->retire_engine();
-  if (!problem.solver.verify) return conclusion;
-
-  const double finer = finer_resolution(problem, std::max(state_->resolution(), state_->main_resolution));
-  conclusion.verified = Engine(problem, finer, state_->hooks.poll).evaluate(conclusion.edges, visited);
-  const double optimized = conclusion.optimized.objective.value(),
-               verified = conclusion.verified->objective.value();
-  if (flatters(optimized, verified)) {
-    conclusion.warnings.push_back(
-        fmt::format("the verified objective, {:.4g} at resolution {:g}, is clearly below the {:.4g} found at "
-                    "{:g}: the design exploits the grid. "
-                    "Finish it on a finer grid: run again with a `file` start from this design.json and "
-                    "solver.resolution {:g}",
-                    verified, finer, optimized, state_->resolution(), finer));
-  }
+  if (problem.solver.verify)
+    conclusion.verified = verify(problem, conclusion.edges, conclusion.optimized, state_->hooks, visitor);
   return conclusion;
 }
 
@@ -266,10 +248,10 @@ std::optional<double> Optimization::best_objective() const {
   return state_->best_until(state_->done());
 }
 
-EngineSeconds Optimization::seconds() const {
-  EngineSeconds seconds = state_->retired_seconds;
-  if (state_->engine) seconds += state_->engine->seconds();
-  return seconds;
+Timings Optimization::timings() const {
+  Timings timings = state_->retired_timings;
+  if (state_->engine) timings += state_->engine->timings();
+  return timings;
 }
 
 }  // namespace colonnade

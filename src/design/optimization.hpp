@@ -12,7 +12,7 @@
 
 #include "colonnade/options.hpp"
 #include "design/design_space.hpp"
-#include "design/engine.hpp"
+#include "design/verification.hpp"
 
 namespace colonnade {
 
@@ -34,19 +34,14 @@ struct OptimizerSettings {
   /// A loss tangent for the iterations alone. It keeps the design from relying on light that is guided far,
   /// whose phase no two grids agree on.
   double damping = 0;
-  bool refine = true;  ///< Move to a finer grid for the last iterations, where this one flatters.
+  bool refine = true;             ///< Move to a finer grid for the last iterations, where this one flatters.
+  double bytes_per_variable = 0;  ///< At its peak, a checkpoint included.
   /// Makes the optimizer, given the shortest wavelength.
   std::function<std::unique_ptr<Optimizer>(double wavelength)> make;
 };
 
 /// Reads a job's `optimizer`. The caller reports unread keys.
 OptimizerSettings read_optimizer(const Options& options);
-
-struct OptimizationHooks {
-  std::function<void()> poll;  ///< Called often, on the caller's thread. It may throw to stop the work.
-  /// Whether gradients at this resolution fit in memory. Empty means that they do.
-  std::function<bool(double resolution)> fits;
-};
 
 struct StepReport {
   double objective = 0, resolution = 0;
@@ -55,16 +50,15 @@ struct StepReport {
 };
 
 struct Conclusion {
-  Edges edges;                         ///< The best design, as it is written.
-  Evaluation optimized;                ///< Of those edges, on the last grid used, at the final tolerance.
-  std::optional<Evaluation> verified;  ///< On a finer grid.
-  std::vector<std::string> warnings;
+  Edges edges;           ///< The best design, as it is written.
+  Evaluation optimized;  ///< Of those edges, on the last grid used, at the final tolerance.
+  std::optional<Verification> verified;
 };
 
 class Optimization {
  public:
   /// Solves nothing yet. The problem must outlive the loop.
-  Optimization(const Problem& problem, OptimizerSettings settings, OptimizationHooks hooks = {});
+  Optimization(const Problem& problem, OptimizerSettings settings, SolveHooks hooks = {});
   ~Optimization();
 
   /// The rule that has ended the loop: "iterations", "max_seconds", "patience" or "converged".
@@ -72,8 +66,8 @@ class Optimization {
   /// One evaluation of objective and gradient, and the move that follows. If it throws, the loop must be
   /// restored before it goes on.
   StepReport step();
-  /// Solves the best design again, and verifies it. `visit` sees the cases on the finest of those grids.
-  Conclusion conclude(const CaseVisitor& visit = {});
+  /// Solves the best design again, and verifies it. The last visitor sees the most accurate solve.
+  Conclusion conclude(const VisitorFactory& visitor = {});
 
   std::string save() const;
   /// Throws InputError for bytes that are damaged, or that belong to another problem.
@@ -89,7 +83,7 @@ class Optimization {
   /// Its objective, before any rounding.
   std::optional<double> best_objective() const;
   /// Of this process's iterations, summed over the grids.
-  EngineSeconds seconds() const;
+  Timings timings() const;
 
  private:
   struct State;

@@ -9,8 +9,8 @@
 namespace colonnade {
 namespace {
 
-/// Errors fall about as the cube of the spacing, so this grid has under a third of the error.
-constexpr double verification_ratio = 1.5;
+/// Of the grid's solves, for the default accuracy.
+constexpr double usual_tolerance = 1e-4;
 
 /// A residual adds up along a guided wave, so the field errs by about the residual times the phase that the
 /// wave gathers. This tolerance serves up to `long_guide` wavelengths, and loose ones up to `short_guide`.
@@ -92,10 +92,7 @@ Scene scene_of(const Problem& problem, const Case& which) {
 Box aperture_of(const Problem& problem) {
   std::optional<Box> box;
   const auto include = [&](const Box& part) {
-    const auto join = [](Interval a, Interval b) {
-      return Interval{std::min(a.low, b.low), std::max(a.high, b.high)};
-    };
-    box = box ? Box{join(box->x, part.x), join(box->y, part.y)} : part;
+    box = box ? Box{hull(box->x, part.x), hull(box->y, part.y)} : part;
   };
   for (const DesignRegion& region : problem.regions) include({region.x, region.y});
   if (!box) {
@@ -110,30 +107,12 @@ double shortest_wavelength(const Problem& problem) {
   return shortest;
 }
 
-double base_resolution(const Problem& problem) {
-  if (problem.solver.resolution) return *problem.solver.resolution;
-  double resolution = 0;
-  for (const std::vector<std::size_t>& group : cases_by_medium(problem)) {
-    const Case& first = problem.cases[group.front()];
-    resolution =
-        std::max(resolution, default_resolution(medium_of(problem, first), scene_of(problem, first)));
-  }
-  return resolution;
-}
-
-double refined_resolution(double resolution) {
-  return std::ceil(verification_ratio * resolution);
-}
-
-double finer_resolution(const Problem& problem, double resolution) {
-  return problem.solver.verify_resolution.value_or(refined_resolution(resolution));
-}
-
 double final_tolerance(const Problem& problem) {
   if (problem.solver.tolerance) return *problem.solver.tolerance;
   const std::optional<double> length = guided_length(problem);
-  if (length) return guided_tolerance * std::min(1.0, long_guide / *length);
-  return is_stacked(problem) ? stacked_tolerance : SolverOptions{}.tolerance;
+  const double share = std::min(1.0, problem.solver.accuracy / default_accuracy);
+  if (length) return share * guided_tolerance * std::min(1.0, long_guide / *length);
+  return share * (is_stacked(problem) ? stacked_tolerance : usual_tolerance);
 }
 
 double loose_tolerance(const Problem& problem, double wanted) {

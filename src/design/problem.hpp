@@ -1,4 +1,4 @@
-// A plain description of what to solve and what to maximize. No grid enters it.
+// A plain description of what to solve and what to maximize. No discretization enters it.
 #pragma once
 
 #include <memory>
@@ -9,8 +9,7 @@
 #include "colonnade/parametrization.hpp"
 #include "core/material.hpp"
 #include "core/outline.hpp"
-#include "solver/solver.hpp"
-#include "solver/waves/source.hpp"
+#include "scheme/scheme.hpp"
 
 namespace colonnade {
 
@@ -25,6 +24,7 @@ struct DesignRegion {
   double slant = 0;      ///< Radians.
   double grid_snap = 0;  ///< The written edges are multiples of this, unless it is 0.
   std::shared_ptr<const Parametrization> parametrization;
+  std::size_t start_edges = 0;  ///< How many its start has, for predictions.
 };
 
 struct Case {
@@ -34,18 +34,22 @@ struct Case {
   std::shared_ptr<const Objective> objective;  ///< A simulation needs none.
   double weight = 1;
   double edge_bias = 0;  ///< Each edge moves out of its pillar by this length.
+  /// What the objective measures, once check_cases has asked it.
+  std::optional<std::vector<Measurement>> measurements{};
 };
 
 /// With weights w and objectives f: sum(w f) / sum(w), or the least f. A weight of 0 leaves a case out.
 enum class Combine { Mean, Worst };
 
 struct SolverSettings {
-  std::optional<double> resolution;  ///< Default: what the materials need.
+  const Scheme* scheme = nullptr;  ///< Null is the grid.
+  double accuracy = default_accuracy;
+  std::optional<double> resolution;  ///< Of the grid. Default: what the materials need.
   std::optional<double> tolerance;   ///< Default: loose while an optimizer is far from the top.
   Method method = Method::Auto;
   int quadrature_order = 4;
   bool verify = true;
-  std::optional<double> verify_resolution;
+  std::optional<double> verify_resolution;  ///< Of a grid, whichever scheme solves.
 };
 
 struct Problem {
@@ -58,6 +62,7 @@ struct Problem {
   SolverSettings solver;
   bool mirror = false;
   double micrometres_per_unit = 1;
+  double memory_bytes = 0;           ///< What each process may use. 0 if that is not known.
   const Team* team = &lone_process;  ///< Its members all make the same calls with the same problem.
 };
 
@@ -68,12 +73,6 @@ Scene scene_of(const Problem& problem, const Case& which);
 Box aperture_of(const Problem& problem);
 double shortest_wavelength(const Problem& problem);
 
-/// The job's resolution, or else the highest default of its cases.
-double base_resolution(const Problem& problem);
-/// Of the next finer grid.
-double refined_resolution(double resolution);
-/// Of the grid that verifies a design that was found at `resolution`.
-double finer_resolution(const Problem& problem, double resolution);
 /// For figures that are reported.
 double final_tolerance(const Problem& problem);
 /// For an optimizer's solves, where it would be content with fields that err by `wanted`.

@@ -3,19 +3,17 @@
 
 #include <optional>
 
+#include "design/fidelity.hpp"
 #include "job/job.hpp"
 
 namespace colonnade {
 
-/// A simulation's error is estimated against a grid that is coarser by this factor. That adds less than half
-/// to its cost, and the coarser grid still converges at the finer one's rate.
-inline constexpr double comparison_coarsening = 1.5;
-
 struct Budget {
-  double resolution = 0, unknowns = 0;
-  std::optional<double> verify_resolution;
+  Fidelity fidelity;
+  double unknowns = 0;
+  std::optional<Fidelity> verifying;
   double peak_bytes = 0;        ///< Of the whole run.
-  double unverified_bytes = 0;  ///< Without the finer grid.
+  double unverified_bytes = 0;  ///< Without the verification.
   double seconds = 0;           ///< Of the whole run, on this process's threads.
   double iteration_seconds = 0;
 };
@@ -27,10 +25,7 @@ Budget predict_gradient_check(const Job::Contents& job);
 /// Throws RunError, with what the job needs and what would help, where it cannot fit in memory.
 void require_fit(const Job::Contents& job, const Budget& budget);
 
-/// Whether solving at this resolution is within the limits on the grid, and fits in memory.
-bool fits(const Problem& problem, double resolution, bool gradient);
-
-/// Throws InputError where the grid would be over its limit.
-void limit_grid(const Problem& problem, double resolution);
+/// Whether solving at this fidelity fits in memory.
+bool fits(const Problem& problem, Fidelity fidelity, bool gradient);
 
 }  // namespace colonnade

@@ -6,13 +6,15 @@
 #include <nlohmann/json.hpp>
 
 #include "colonnade/errors.hpp"
-#include "job/budget.hpp"
+#include "design/case_context.hpp"
 #include "job/contents.hpp"
 #include "job/keys/cases.hpp"
 #include "job/keys/mirror.hpp"
 #include "job/keys/monitors.hpp"
 #include "job/keys/regions.hpp"
 #include "job/keys/shapes.hpp"
+#include "job/keys/solver.hpp"
+#include "job/memory.hpp"
 #include "job/reading/json_options.hpp"
 #include "job/reading/schema.hpp"
 #include "job/reading/text.hpp"
@@ -43,25 +45,6 @@ void limit_coordinates(const Json& value, const Place& place, double wavelength,
   }
 }
 
-SolverSettings read_solver(const JsonOptions& solver) {
-  SolverSettings settings;
-  if (solver.has("resolution")) settings.resolution = solver.number("resolution");
-  if (solver.has("tolerance")) settings.tolerance = solver.number("tolerance");
-  const std::map<std::string, Method> methods{{"auto", Method::Auto},
-                                              {"iterative", Method::Iterative},
-                                              {"direct", Method::Direct},
-                                              {"preconditioned", Method::Preconditioned}};
-  if (solver.has("method")) settings.method = methods.at(solver.text("method"));
-  settings.quadrature_order =
-      static_cast<int>(solver.integer_or("quadrature_order", settings.quadrature_order));
-  if (solver.holds_number("verify")) {
-    settings.verify_resolution = solver.number("verify");
-  } else {
-    settings.verify = solver.flag_or("verify", true);
-  }
-  return settings;
-}
-
 /// Runs checks of the layers below, whose messages know nothing of the job's file.
 void naming_file(const std::string& name, const std::function<void()>& check) {
   try {
@@ -82,16 +65,9 @@ void read_problem(const JsonOptions& job, const Registry& registry, InputFiles& 
   contents.materials = materials.used();
   contents.monitors = read_monitors(job, problem);
   if (problem.mirror) require_even(job, problem);
-  naming_file(contents.name, [&] {
-    contents.warnings = find_slips(contents);
-    limit_grid(problem, base_resolution(problem));
-  });
-  if (problem.solver.verify_resolution) {
-    const double resolution = base_resolution(problem);
-    job.object("solver").require(*problem.solver.verify_resolution > resolution, "verify",
-                                 fmt::format("must be finer than the resolution, which is {:g}", resolution));
-  }
   contents.region_types = read_parametrizations(job, registry, files, problem);
+  for (DesignRegion& region : problem.regions)
+    region.start_edges = region.parametrization->edges(region.parametrization->start()).size();
   naming_file(contents.name, [&] { check_cases(problem); });
 }
 
@@ -107,7 +83,8 @@ OptimizerSettings read_optimizer_key(const JsonOptions& job, const Problem& prob
 }
 
 std::shared_ptr<Job::Contents> read_job(std::string_view bytes, const std::string& name,
-                                        const std::filesystem::path& base, const Registry& registry) {
+                                        const std::filesystem::path& base, const Registry& registry,
+                                        const Scheme* scheme) {
   Json document = parse_json(decode_text(bytes, name), name);
   require_version(document, job_format_version, name);
   conform_to_schema(document, name);
@@ -127,6 +104,9 @@ std::shared_ptr<Job::Contents> read_job(std::string_view bytes, const std::strin
   if (job.has("solver")) problem.solver = read_solver(job.object("solver"));
   read_problem(job, registry, files, *contents);
   if (job.has("optimizer")) contents->optimizer = read_optimizer_key(job, problem);
+  problem.memory_bytes = memory_limit().bytes;
+  settle_scheme(job, scheme, contents->optimizer, problem);
+  naming_file(name, [&] { contents->warnings = find_slips(*contents); });
 
   contents->resolved = format_json(document);
   contents->inputs = files.take();
@@ -135,19 +115,21 @@ std::shared_ptr<Job::Contents> read_job(std::string_view bytes, const std::strin
 
 }  // namespace
 
-Job Job::load(const std::filesystem::path& file, const Registry& registry) {
-  auto contents = read_job(read_bytes(file, limits::file_bytes), file.string(), file.parent_path(), registry);
+Job Job::load(const std::filesystem::path& file, const Registry& registry, const Scheme* scheme) {
+  auto contents =
+      read_job(read_bytes(file, limits::file_bytes), file.string(), file.parent_path(), registry, scheme);
   contents->file = file;
   return Job(std::move(contents));
 }
 
 Job Job::parse(std::string_view text, const std::filesystem::path& base, const Registry& registry) {
-  return Job(read_job(text, "job", base, registry));
+  return Job(read_job(text, "job", base, registry, nullptr));
 }
 
 Job Job::shared_by(const Team& team) const {
   Contents contents = *contents_;
   contents.problem.team = &team;
+  contents.problem.memory_bytes = team.agree(memory_limit(team.size_on_this_machine()).bytes);
   return Job(std::make_shared<const Contents>(std::move(contents)));
 }
 

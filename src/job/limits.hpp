@@ -17,8 +17,6 @@ inline constexpr std::size_t values = 20'000'000;
 inline constexpr std::size_t monitor_points = 2'000'000;
 /// A lens a metre wide is 2 million wavelengths.
 inline constexpr double width_wavelengths = 2.5e6;
-/// Rows of the grid. The kernel has a block of this size squared for each distance.
-inline constexpr double grid_rows = 1e4;
 /// Beyond this distance from the origin, doubles no longer hold a phase to a thousandth of a radian.
 inline constexpr double coordinate_wavelengths = 1e10;
 inline constexpr double index = 1000;

@@ -16,30 +16,22 @@ bool has_views(std::size_t index, std::size_t cases) {
 
 }  // namespace
 
-SolvedCase solved_case(const Problem& problem, const CaseSolution& solved) {
-  return {solved.medium, solved.scene,   solved.edges,
-          solved.grid,   *solved.kernel, problem.cases[solved.index].source,
-          solved.source, solved.field,   solved.polarization};
-}
-
-Measurer::Measurer(const Job::Contents& job, const RunFolder& folder, std::function<void()> poll)
+Measurer::Measurer(const Job::Contents& job, const RunFolder* folder, std::function<void()> poll)
     : job_(job),
       poll_(std::move(poll)),
-      objective_measurements_(measurements_of(job.problem)),
-      file_(folder.start_fields(job.unit.name)),
+      file_(folder != nullptr ? folder->start_fields(job.unit.name) : nullptr),
       cases_(job.problem.cases.size()) {}
 
-void Measurer::measure(const CaseSolution& solved) {
-  const Case& which = job_.problem.cases[solved.index];
-  MonitorRequest request{job_.monitors, {}, {}, poll_, has_views(solved.index, cases_.size())};
+void Measurer::measure(std::size_t index, const SolvedCase& solved) {
+  const Case& which = job_.problem.cases[index];
+  MonitorRequest request{job_.monitors, {}, {}, poll_, has_views(index, cases_.size())};
   const auto focus = which.objective ? which.objective->focus() : std::nullopt;
   if (focus) request.lens = LensTarget{*focus, aperture_of(job_.problem).x};
-  for (const Measurement& measurement : objective_measurements_[solved.index]) {
+  for (const Measurement& measurement : which.measurements.value()) {
     const auto* beam = std::get_if<BeamOverlap>(&measurement);
     if (beam && !request.beam) request.beam = BeamTarget{beam->center, beam->waist, radians(beam->angle)};
   }
-  cases_[solved.index] =
-      measure_case(solved_case(job_.problem, solved), request, file_.get(), static_cast<int>(solved.index));
+  cases_[index] = measure_case(solved, request, file_.get(), static_cast<int>(index));
 }
 
 std::vector<CaseMeasurements> Measurer::finish() {

@@ -6,21 +6,18 @@
 
 namespace colonnade {
 
-/// The engine's solution as the monitors take it.
-SolvedCase solved_case(const Problem& problem, const CaseSolution& solved);
-
 class Measurer {
  public:
-  Measurer(const Job::Contents& job, const RunFolder& folder, std::function<void()> poll);
+  /// Without a folder, no arrays are stored and no views are made.
+  Measurer(const Job::Contents& job, const RunFolder* folder, std::function<void()> poll);
 
-  void measure(const CaseSolution& solved);
+  void measure(std::size_t index, const SolvedCase& solved);
   /// Completes the fields file, and returns an entry for each case.
   std::vector<CaseMeasurements> finish();
 
  private:
   const Job::Contents& job_;
   std::function<void()> poll_;
-  std::vector<std::vector<Measurement>> objective_measurements_;
   std::unique_ptr<FieldsFile> file_;
   std::vector<CaseMeasurements> cases_;
 };

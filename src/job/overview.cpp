@@ -46,9 +46,9 @@ std::string overview(const Job::Contents& job, const Budget& budget) {
                       problem.shapes.size(), problem.regions.size(), edges / 2, problem.cases.size(),
                       job.monitors.size());
   text += mode_lines(job);
-  text += fmt::format(
-      "Grid: {:.0f} unknowns at {:g} points per wavelength{}\n", budget.unknowns, budget.resolution,
-      budget.verify_resolution ? fmt::format(", verified at {:g}", *budget.verify_resolution) : "");
+  text += fmt::format("Solver: {}, with {:.0f} unknowns at {}{}\n", budget.fidelity.scheme->name(),
+                      budget.unknowns, describe(problem, budget.fidelity),
+                      budget.verifying ? ", verified at " + describe(problem, *budget.verifying) : "");
   text += fmt::format("Peak memory: about {}\n", format_bytes(budget.peak_bytes));
   text += fmt::format(
       "Time: about {} in all{} (threads: {})\n", format_seconds(budget.seconds),
@@ -56,7 +56,7 @@ std::string overview(const Job::Contents& job, const Budget& budget) {
       omp_get_max_threads());
   if (!job.optimizer && !problem.solver.resolution && problem.solver.verify &&
       !problem.solver.verify_resolution)
-    text += "Both grow if that grid proves too coarse and the run refines it.\n";
+    text += "Both grow if that proves too coarse and the run refines it.\n";
   return text;
 }
 

@@ -26,7 +26,7 @@ class Session {
  public:
   Session(const Job::Contents& job, RunFolder folder, const RunSettings& settings)
       : job_(job), folder_(std::move(folder)), settings_(settings) {
-    record_.resolution = base_resolution(job.problem);
+    record_.resolution = resolution_of(job.problem, base_fidelity(job.problem));
     record_.ranks = settings.team->size();
   }
 
@@ -58,6 +58,12 @@ class Session {
  private:
   void note(const std::string& text) const {
     if (settings_.on_message) settings_.on_message(Severity::Note, text);
+  }
+
+  SolveHooks hooks() const {
+    return {settings_.poll,
+            [this](Fidelity fidelity, bool gradient) { return fits(job_.problem, fidelity, gradient); },
+            [this](const std::string& text) { note(text); }};
   }
 
   void warn(const std::string& text) {
@@ -97,9 +103,6 @@ class Session {
 
   void accept(Findings findings, const std::vector<std::string>& warnings) {
     for (const std::string& text : warnings) warn(text);
-    for (const CaseMeasurements& measured : findings.measurements) {
-      for (const std::string& text : measured.warnings) warn(text);
-    }
     record_.objective = findings.evaluation.objective;
     record_.resolution = findings.evaluation.resolution;
     record_.findings = std::move(findings);
@@ -109,14 +112,13 @@ class Session {
     const Edges edges = start_edges(job_.problem);
     write_design(edges);
     write_result();
-    Simulation simulation = simulate(job_, edges, folder_, settings_);
+    Simulation simulation = simulate(job_, edges, &folder_, hooks());
     record_.tally.setup_seconds = simulation.setup_seconds;
     accept(std::move(simulation.findings), simulation.warnings);
   }
 
   void prepare_loop(bool resuming) {
-    const auto gradient_fits = [this](double resolution) { return fits(job_.problem, resolution, true); };
-    loop_.emplace(job_.problem, *job_.optimizer, OptimizationHooks{settings_.poll, gradient_fits});
+    loop_.emplace(job_.problem, *job_.optimizer, hooks());
     folder_.bind(job_);
     const auto checkpoint =
         resuming ? folder_.read_checkpoint([this](const std::string& text) { warn(text); }) : std::nullopt;
@@ -155,9 +157,9 @@ class Session {
   void iterate() {
     if (settings_.poll) settings_.poll();
     const Clock::time_point start = Clock::now();
-    const double setup_before = loop_->seconds().setup;
+    const double setup_before = loop_->timings().setup;
     const StepReport report = loop_->step();
-    const double setup = loop_->seconds().setup - setup_before;
+    const double setup = loop_->timings().setup - setup_before;
     record_.tally.setup_seconds += setup;
     // Saving is part of an iteration, and has to be counted before it happens.
     const double solving = seconds_since(start) - setup;
@@ -180,13 +182,21 @@ class Session {
     folder_.remove_fields();
     while (!loop_->stopped_by()) iterate();
     record_.stopped_by = loop_->stopped_by();
-    note(job_.problem.solver.verify ? "Verifying the best design on a finer grid."
-                                    : "Measuring the best design.");
-    Measurer measurer(job_, folder_, settings_.poll);
-    Conclusion conclusion = loop_->conclude([&](const CaseSolution& solved) { measurer.measure(solved); });
+    if (!job_.problem.solver.verify) note("Measuring the best design.");
+    std::optional<Measurer> measurer;
+    Conclusion conclusion = loop_->conclude([&] {
+      measurer.emplace(job_, &folder_, settings_.poll);
+      return [&](std::size_t index, const SolvedCase& solved) { measurer->measure(index, solved); };
+    });
     write_design(conclusion.edges);
-    accept({std::move(conclusion.optimized), std::move(conclusion.verified), measurer.finish(), {}},
-           conclusion.warnings);
+    Findings findings{
+        std::move(conclusion.optimized), std::move(conclusion.verified), measurer->finish(), {}};
+    std::vector<std::string> warnings;
+    if (findings.verified) findings.errors = findings.verified->errors;
+    if (findings.verified && findings.verified->warning) warnings.push_back(*findings.verified->warning);
+    for (const CaseMeasurements& measured : findings.measurements)
+      warnings.insert(warnings.end(), measured.warnings.begin(), measured.warnings.end());
+    accept(std::move(findings), warnings);
   }
 
   const Job::Contents& job_;
@@ -205,8 +215,9 @@ void admit(const Job::Contents& job, const RunSettings& settings) {
   require_fit(job, budget);
   if (settings.on_message) {
     settings.on_message(Severity::Note,
-                        fmt::format("{:.3g} unknowns at {:g} points per wavelength, in about {}.",
-                                    budget.unknowns, budget.resolution, format_bytes(budget.peak_bytes)));
+                        fmt::format("Solver: {}, with {:.3g} unknowns at {}, in about {}.",
+                                    budget.fidelity.scheme->name(), budget.unknowns,
+                                    describe(job.problem, budget.fidelity), format_bytes(budget.peak_bytes)));
   }
 }
 
@@ -221,7 +232,7 @@ RunSummary run_job(const Job& given, const std::filesystem::path& folder, const 
 RunSummary resume_run(const std::filesystem::path& path, const Registry& registry,
                       const RunSettings& settings) {
   RunFolder folder = RunFolder::open(path, settings);
-  const Job job = Job::load(folder.job_file(), registry).shared_by(*settings.team);
+  const Job job = Job::load(folder.job_file(), registry, &folder.scheme()).shared_by(*settings.team);
   if (settings.iterations && !job.contents().optimizer) {
     throw InputError(
         fmt::format("--iterations needs a job with an optimizer, and {} has none.", job.contents().name));

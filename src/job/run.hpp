@@ -38,8 +38,9 @@ struct RunSettings {
 /// The leading figures. result.json has the rest.
 struct RunSummary {
   std::optional<double> objective, verified_objective;
-  double resolution = 0, verified_resolution = 0;
-  std::optional<double> grid_error;  ///< The largest relative error that a simulation estimates for itself.
+  std::string scheme, resolution, verified_resolution;  ///< In words.
+  bool converged = true;                                ///< Whether the verification has, if there was one.
+  std::optional<double> error;  ///< The largest relative error that the run estimates for itself.
   int iterations = 0;
   double seconds = 0;
   std::vector<std::string> warnings;

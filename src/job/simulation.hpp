@@ -9,12 +9,13 @@ namespace colonnade {
 struct Simulation {
   Findings findings;
   double setup_seconds = 0;
-  std::vector<std::string> warnings;
+  std::vector<std::string> warnings;  ///< The monitors' too.
 };
 
-/// Unless the job says `"verify": false`, a second grid gives an estimate of the error. Where that is too
-/// large and the job names no resolution, finer grids follow. What error remains is warned of.
-Simulation simulate(const Job::Contents& job, const Edges& edges, const RunFolder& folder,
-                    const RunSettings& settings);
+/// Unless the job says `"verify": false`, a second fidelity gives an estimate of the error. Where that is too
+/// large and the job names no resolution, higher ones follow. What error remains is warned of. `folder` may
+/// be null.
+Simulation simulate(const Job::Contents& job, const Edges& edges, const RunFolder* folder,
+                    const SolveHooks& hooks);
 
 }  // namespace colonnade

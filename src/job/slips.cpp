@@ -39,12 +39,11 @@ class SlipFinder {
       }
       if (const auto focus = which.objective ? which.objective->focus() : std::nullopt) check_focus(*focus);
     }
-    const double resolution = base_resolution(problem);
     for (const Case* which : distinct_media(problem)) {
-      for (std::string& text :
-           accuracy_warnings(medium_of(problem, *which), scene_of(problem, *which), resolution))
-        add(std::move(text));
+      if (auto text = gain_warning(medium_of(problem, *which), scene_of(problem, *which)))
+        add(std::move(*text));
     }
+    for (std::string& text : doubts(problem, base_fidelity(problem))) add(std::move(text));
     return std::move(warnings_);
   }
 

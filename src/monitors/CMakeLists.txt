@@ -1,4 +1,6 @@
 find_package(HDF5 REQUIRED COMPONENTS C)
-find_library(FFTW_LIBRARY fftw3 REQUIRED)
-find_library(FFTW_THREADS_LIBRARY fftw3_threads REQUIRED)
-colonnade_layer(monitors PUBLIC colonnade_solver PRIVATE HDF5::HDF5 ${FFTW_THREADS_LIBRARY} ${FFTW_LIBRARY})
+colonnade_layer(monitors PUBLIC colonnade_scheme PRIVATE HDF5::HDF5)
+if(COLONNADE_TESTS)
+  # The monitors know no solver, but their tests need one.
+  target_link_libraries(test_monitors PRIVATE colonnade_grid)
+endif()

@@ -16,7 +16,7 @@ double flux_in_layer(TotalField& field, Point from, Point to) {
   const SolvedCase& solved = field.solved();
   const double index = std::max(1.0, highest_index(solved.medium, field.modes()));
   double spacing = solved.medium.wavelength / (index * samples_per_wavelength);
-  if (from.y != to.y || field.is_near(from.y)) spacing = std::min(spacing, solved.grid.spacing);
+  if (from.y != to.y || field.is_near(from.y)) spacing = std::min(spacing, solved.footprint().spacing);
   const double length = std::hypot(to.x - from.x, to.y - from.y);
   const Index count = fewest_samples + static_cast<Index>(length / spacing);
   const Point step{(to.x - from.x) / static_cast<double>(count),

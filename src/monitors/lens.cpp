@@ -20,7 +20,7 @@ constexpr double counted_widths = 3;
 }  // namespace
 
 PerfectLens::PerfectLens(const SolvedCase& solved, const LensTarget& lens) : target(lens) {
-  Interval body = solved.scene.rows.empty() ? device_box(solved).y : solved.scene.rows.front().y;
+  Interval body = solved.scene.rows.empty() ? device_box(solved.scene).y : solved.scene.rows.front().y;
   for (const PillarRow& row : solved.scene.rows)
     body = {std::min(body.low, row.y.low), std::max(body.high, row.y.high)};
   direction = target.focus.y >= body.middle() ? 1 : -1;

@@ -16,30 +16,15 @@ namespace {
 
 /// A balance further than this from 1 is worth a warning.
 constexpr double balance_tolerance = 0.01;
-/// Points within this many cells of the grid are summed over it, exactly as an objective's are. So are points
-/// more than this many wavelengths to its side, for which plane waves cost more.
-constexpr double close_cells = 5, distant_wavelengths = 1000;
-/// The most terms of those sums in all, which take a second or two. Past that, plane waves serve all points.
-constexpr double most_direct_terms = 1e7;
 
 std::vector<Fields> fields_at(TotalField& field, const std::vector<Point>& points) {
-  const SolvedCase& solved = field.solved();
-  const double close = close_cells * solved.grid.spacing;
-  const auto is_direct = [&](Point point) {
-    const double aside =
-        std::max(solved.grid.x(0) - point.x, point.x - solved.grid.x(solved.grid.columns - 1));
-    return std::max(aside, field.sheets().distance(point.y)) < close ||
-           aside > distant_wavelengths * solved.medium.wavelength;
-  };
+  const std::vector<bool> is_measured = field.solved().better_measured(points);
   std::vector<Point> direct, others;
-  std::partition_copy(points.begin(), points.end(), std::back_inserter(direct), std::back_inserter(others),
-                      is_direct);
-  if (static_cast<double>(std::ssize(direct) * solved.polarization.size()) > most_direct_terms)
-    return field.at(points);
-  const std::vector<Fields> summed = summed_directly(solved, direct), propagated = field.at(others);
+  for (std::size_t i = 0; i < points.size(); ++i) (is_measured[i] ? direct : others).push_back(points[i]);
+  const std::vector<Fields> measured = field.solved().measured_at(direct), propagated = field.at(others);
   std::vector<Fields> out;
-  auto next_summed = summed.begin(), next_propagated = propagated.begin();
-  for (Point point : points) out.push_back(is_direct(point) ? *next_summed++ : *next_propagated++);
+  auto next_measured = measured.begin(), next_propagated = propagated.begin();
+  for (const bool each : is_measured) out.push_back(each ? *next_measured++ : *next_propagated++);
   return out;
 }
 
@@ -75,7 +60,8 @@ struct Measurer {
         recorder("map").map(field, evenly_spaced(map.x, counts[0]), evenly_spaced(map.y, counts[1]));
   }
   void operator()(const FarFieldMonitor& far) const {
-    const Index count = far_field_samples(far, field.solved().medium, device_box(field.solved()).x.length());
+    const Index count =
+        far_field_samples(far, field.solved().medium, device_box(field.solved().scene).x.length());
     result.figures = recorder("far_field").far_field(field, radiation, evenly_spaced(far.angles, count));
   }
   void operator()(const FluxMonitor& flux) const {
@@ -104,13 +90,13 @@ CaseMeasurements measure_case(const SolvedCase& solved, const MonitorRequest& re
   }
   TotalField field(solved, request.poll);
   field.poll();
-  const Radiation radiation(solved, field.sheets(), radiation_limit(field));
+  const Radiation radiation(solved, radiation_limit(field));
   CaseMeasurements out;
   out.power = power_balance(field, radiation);
   if (out.power && !(std::abs(out.power->total - 1) <= balance_tolerance))
     out.warnings.push_back(fmt::format(
         "the power balance sums to {:.4f} and not to 1, so its parts are uncertain by at least that much: "
-        "try a lower solver.tolerance or a higher solver.resolution",
+        "try a lower solver.accuracy, or on the grid a lower solver.tolerance or a higher solver.resolution",
         out.power->total));
 
   const bool views = file != nullptr && request.views;

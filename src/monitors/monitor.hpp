@@ -9,11 +9,8 @@
 #include <variant>
 #include <vector>
 
-#include "core/field.hpp"
-#include "core/grid.hpp"
 #include "monitors/fields_file.hpp"
-#include "solver/kernel.hpp"
-#include "solver/waves/source.hpp"
+#include "scheme/solved_case.hpp"
 
 namespace colonnade {
 
@@ -45,19 +42,6 @@ struct Monitor {
 
 /// Throws InputError if the monitor is empty or past a limit. Quick, and allocates nothing.
 void check_monitor(const Monitor& monitor, const Medium& medium);
-
-/// A solved case, on the whole grid.
-struct SolvedCase {
-  const Medium& medium;
-  const Scene& scene;
-  const Edges& edges;
-  const Grid& grid;
-  const ColumnKernel& kernel;
-  const SourceSpec& source_spec;
-  const Source& source;
-  const Field& field;         ///< E.
-  const Field& polarization;  ///< chi E.
-};
 
 struct LensTarget {
   Point focus;

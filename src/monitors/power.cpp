@@ -3,10 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
-#include "core/parallel.hpp"
-#include "core/reach.hpp"
 #include "monitors/peaked_integral.hpp"
-#include "solver/waves/probe.hpp"
 
 namespace colonnade {
 namespace {
@@ -16,54 +13,15 @@ constexpr double integral_tolerance = 1e-4;
 /// A mode whose decay over the device is under `least_decay` counts as bound. The integral then skips its
 /// pole by `pole_gap` over the device's width, which is far wider than the pole and narrower than all else.
 constexpr double least_decay = 1e-5, pole_gap = 3e-3;
-/// An absorber at a distance d takes waves up to a kx of about this over d.
-constexpr double quenching_reach = 4;
-/// The evanescent spectrum is cut short where it would hold more values than this.
-constexpr double most_spectrum_values = 2e7;
-constexpr Index columns_together = 1 << 13;
 
-double device_width(const Grid& grid) {
-  return static_cast<double>(grid.columns) * grid.spacing;
-}
-
-bool is_lossy(const Medium& medium) {
-  return std::any_of(medium.permittivity.begin(), medium.permittivity.end(),
-                     [](Complex permittivity) { return permittivity.imag() != 0; });
-}
-
-/// k0 h^2 Im of the sums of conj(E) chi E and of E chi E, for the solved or the incident field.
-struct Work {
-  double taken = 0, returned = 0;
-};
-
-Work work_on_device(const SolvedCase& solved, bool incident) {
-  const Grid& grid = solved.grid;
-  const Complex sums = parallel_sum(grid.columns, columns_together, [&](Index begin, Index end) {
-    Field bare(incident ? end - begin : 0, grid.slot_count(), Precision::Double);
-    if (incident) solved.source.add_to(grid.window(begin, end - begin), 1, bare);
-    std::vector<Complex> field(grid.slots.size()), polarization(field.size());
-    Complex sum = 0;
-    for (Index column = begin; column < end; ++column) {
-      incident ? bare.read(column - begin, field) : solved.field.read(column, field);
-      solved.polarization.read(column, polarization);
-      for (std::size_t s = 0; s < field.size(); ++s)
-        sum += Complex((std::conj(field[s]) * polarization[s]).imag(), (field[s] * polarization[s]).imag());
-    }
-    return sum;
-  });
-  const double scale = solved.medium.wavenumber() * grid.spacing * grid.spacing;
-  return {scale * sums.real(), scale * sums.imag()};
-}
-
-std::optional<double> brought_power(const SolvedCase& solved, const Work& incident_work) {
+std::optional<double> brought_power(const SolvedCase& solved) {
   if (const auto* dipole = std::get_if<Dipole>(&solved.source_spec)) {
-    // By reciprocity, the field that the device sends back to the dipole is the sum of E_inc chi E.
     const Dipole whole{dipole->at, dipole->angle, {}};
     const auto bare = make_source(whole, solved.medium, solved.scene)->power();
-    return bare ? std::optional(*bare + incident_work.returned) : std::nullopt;
+    return bare ? std::optional(solved.dipole_power(*bare)) : std::nullopt;
   }
   if (const auto power = solved.source.power()) return power;
-  return solved.source.power_on(device_box(solved).x, 0);
+  return solved.source.power_on(device_box(solved.scene).x, 0);
 }
 
 /// What a plane wave alone sends to one side from the device's width, and its interference.
@@ -80,11 +38,11 @@ double specular_power(const SolvedCase& solved, const Radiation& radiation, cons
   Radiation::Sample sample;
   radiation.solve(kx, sample);
   const double interference = 2 * std::real(std::conj(bare) * radiation.scattered(sample, side));
-  return out.flux(kx) * (std::norm(bare) * device_box(solved).x.length() + interference);
+  return out.flux(kx) * (std::norm(bare) * device_box(solved.scene).x.length() + interference);
 }
 
 bool is_bound(const Mode& mode, const SolvedCase& solved) {
-  const double length = device_width(solved.grid) + solved.medium.wavelength;
+  const double length = solved.footprint().box.x.length() + solved.medium.wavelength;
   return mode.effective_index.imag() * solved.medium.wavenumber() * length < least_decay;
 }
 
@@ -92,8 +50,8 @@ PeakedRange spectral_range(const TotalField& field, const Radiation& radiation, 
   const SolvedCase& solved = field.solved();
   const double k = solved.medium.wavenumber(), limit = radiation_limit(field);
   PeakedRange range{{-limit, limit}, {}, 0, integral_tolerance * incident};
-  const double depth = field.sheets().levels().back() - field.sheets().levels().front();
-  range.width = device_width(solved.grid) + depth + solved.medium.wavelength;
+  const Box box = solved.footprint().box;
+  range.width = box.x.length() + box.y.length() + solved.medium.wavelength;
   for (double way : {-1.0, 1.0}) {
     for (Side side : {Side::Below, Side::Above}) range.branch_points.push_back(way * radiation.opening(side));
     for (const Mode& mode : field.modes()) {
@@ -109,9 +67,8 @@ PeakedRange spectral_range(const TotalField& field, const Radiation& radiation, 
   return range;
 }
 
-/// Up, down, and all that the sheets emit.
+/// Up, down, and the integral of Outgoing::emitted.
 PowerDensities spectral_powers(const TotalField& field, const Radiation& radiation, double incident) {
-  const bool lossy = is_lossy(field.solved().medium);
   return peaked_integral(spectral_range(field, radiation, incident), [&](const std::vector<Node>& nodes) {
     PowerDensities sum{};
     Radiation::Sample sample;
@@ -124,7 +81,7 @@ PowerDensities spectral_powers(const TotalField& field, const Radiation& radiati
       const double weight = node.weight / (2 * pi);
       sum[0] += weight * leaving(Side::Above);
       sum[1] += weight * leaving(Side::Below);
-      if (lossy) sum[2] += weight * field.sheets().emitted(sample.waves, sample.strengths);
+      sum[2] += weight * sample.waves.emitted;
     }
     return sum;
   });
@@ -145,9 +102,8 @@ void add_guided(const TotalField& field, const Radiation& radiation, PowerBalanc
     const Mode& mode = field.modes()[order];
     for (End end : {End::Left, End::Right}) {
       field.poll();
-      const auto probe = make_probe(ModeAmplitude{order, end}, solved.medium, solved.grid, nullptr);
-      const Complex scattered = probe->scattered(solved.grid, solved.polarization);
-      const double guided = std::norm(scattered + probe->direct(solved.source));
+      const auto [scattered, direct] = solved.mode_amplitude({order, end});
+      const double guided = std::norm(scattered + direct);
       (end == End::Left ? power.guided_left : power.guided_right) += guided;
       if (is_bound(mode, solved)) {
         emitted += std::norm(scattered);
@@ -179,31 +135,16 @@ void name_directions(const SourceSpec& source, PowerBalance& power) {
 
 double radiation_limit(const TotalField& field) {
   const Medium& medium = field.solved().medium;
-  const Grid& grid = field.solved().grid;
   const double open =
       std::max(HalfSpace(medium, Side::Below).k.real(), HalfSpace(medium, Side::Above).k.real());
-  if (!is_lossy(medium)) return open;
-  double evanescent = 0;
-  for (int layer = 0; layer < std::ssize(medium.permittivity); ++layer) {
-    const Interval span = layer_span(medium, layer);
-    if (medium.permittivity[layer].imag() == 0) continue;
-    for (const Slot& slot : grid.slots)
-      evanescent = std::max(
-          evanescent, quenching_reach / std::max({span.low - slot.y, slot.y - span.high, grid.spacing}));
-  }
-  const double travelling = highest_index(medium, field.modes()) * medium.wavenumber();
-  const double affordable = most_spectrum_values / (2 * grid.slot_count() + 1) * spectrum_step(medium, grid);
-  return std::max(travelling + medium.wavenumber() / 2,
-                  std::min({travelling + evanescent, pi / grid.spacing, affordable}));
+  return std::max(open,
+                  field.solved().emission_limit(highest_index(medium, field.modes()) * medium.wavenumber()));
 }
 
 std::optional<PowerBalance> power_balance(const TotalField& field, const Radiation& radiation) {
   const SolvedCase& solved = field.solved();
-  const bool lossy = is_lossy(solved.medium);
-  const Work incident_work =
-      lossy || std::holds_alternative<Dipole>(solved.source_spec) ? work_on_device(solved, true) : Work{};
   PowerBalance power;
-  power.incident = brought_power(solved, incident_work).value_or(0);
+  power.incident = brought_power(solved).value_or(0);
   if (!(power.incident > 0)) return std::nullopt;
 
   auto [up, down, emitted] = spectral_powers(field, radiation, power.incident);
@@ -215,10 +156,7 @@ std::optional<PowerBalance> power_balance(const TotalField& field, const Radiati
   }
   add_guided(field, radiation, power, emitted);
   const double leaving = power.up + power.down + power.guided_left + power.guided_right;
-  power.absorption = work_on_device(solved, false).taken;
-  // Poynting's theorem for the background alone, with chi E as a given current that takes power from the
-  // incident field and emits its own.
-  if (lossy) power.absorption += power.incident - incident_work.taken + emitted - leaving;
+  power.absorption = solved.absorbed({power.incident, leaving, emitted});
   power.total = leaving + power.absorption;
   for (double* part :
        {&power.up, &power.down, &power.guided_left, &power.guided_right, &power.absorption, &power.total})

@@ -1,7 +1,7 @@
 // Where the power goes. Each part is computed by itself, so that their sum tests the solution:
 //   up, down:    1 / (2 pi) * integral of |A(kx)|^2 Re(ky / p) / k0 dkx, over the waves that leave;
-//   guided:      |c|^2 of every mode, at each end of the grid;
-//   absorption:  k0 h^2 Im sum of conj(E) chi E, and what a lossy background takes.
+//   guided:      |c|^2 of every mode, at each end of the device;
+//   absorption:  the loss in the shapes, from the field in them, and what a lossy background takes.
 // A plane wave brings infinite power, so it is counted on the device's width: up is what the bare stack sends
 // up from that width, plus the scattered power, plus their interference.
 #pragma once

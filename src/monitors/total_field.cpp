@@ -3,10 +3,10 @@
 #include <algorithm>
 #include <cmath>
 #include <map>
+#include <utility>
 
 #include "core/parallel.hpp"
 #include "monitors/peaked_integral.hpp"
-#include "solver/waves/probe.hpp"
 
 namespace colonnade {
 namespace {
@@ -21,16 +21,16 @@ constexpr double sharpness = 14.4, spreading = 104;
 constexpr double least_margin = 24, least_margin_share = 0.2;
 /// The width of the window between far and near bands, over k0. Its tail in x is exp(-14) at `near_reach`.
 constexpr double blend = 0.15;
-/// In wavelengths: how far the near bands reach along x and along y, and the width of their tiles.
-constexpr double near_reach = 8, near_height = 2.5, tile_width = 96;
+/// In wavelengths: how far the near bands reach along y, and the width of their tiles.
+constexpr double near_height = 2.5, tile_width = 96;
 /// They end where a wave decays by exp(-this) on its way to the nearest target.
 constexpr double near_extinction = 18;
-/// The width of the window that ends the integral at the grid's highest kx, over that kx, and the widths
+/// The width of the window that ends the integral at the footprint's highest kx, over that kx, and the widths
 /// after which it has fallen to 1e-5.
-constexpr double grid_blend = 0.15, grid_window_reach = 3;
+constexpr double cutoff_blend = 0.15, cutoff_window_reach = 3;
 /// A window erfc(t) / 2 is within 1e-8 of 0 or 1 past t = +-this.
 constexpr double window_reach = 4;
-/// Far bands of more wavenumbers times strips than this (48 bytes each), for a span far beyond the
+/// Far bands of more wavenumbers times values than this (48 bytes each), for a span far beyond the
 /// device's own, give way to direct sums. Bands that much wider than the targets need are made anew.
 constexpr double most_band_values = 2e7, most_span_ratio = 4;
 /// Between two polls.
@@ -48,20 +48,6 @@ Complex falling_window(Complex t) {
   return real_part - imaginary_unit * rise / std::sqrt(pi);
 }
 
-void add_background(const Source& source, std::span<const Point> points, std::span<Fields> out) {
-  parallel_for(std::ssize(points), segments_together, [&](Index begin, Index end) {
-    for (Index i = begin; i < end; ++i) {
-      // Unlike `at`, `along` lets a sample fall on a dipole.
-      const Fields bare = source.along({points[i].x, 0, 1, points[i].y}).front();
-      for (const auto member : field_members) out[i].*member += bare.*member;
-    }
-  });
-}
-
-Interval hull(Interval a, Interval b) {
-  return {std::min(a.low, b.low), std::max(a.high, b.high)};
-}
-
 }  // namespace
 
 double highest_index(const Medium& medium, const std::vector<Mode>& modes) {
@@ -72,25 +58,10 @@ double highest_index(const Medium& medium, const std::vector<Mode>& modes) {
   return highest;
 }
 
-Box device_box(const SolvedCase& solved) {
-  std::optional<Box> all;
-  const auto include = [&](Box box) { all = all ? Box{hull(all->x, box.x), hull(all->y, box.y)} : box; };
-  for (const Shape& shape : solved.scene.shapes) include(bounds(shape.outline));
-  for (const PillarRow& row : solved.scene.rows) include(bounds(row));
-  return all.value_or(Box{});
-}
-
-std::vector<Fields> summed_directly(const SolvedCase& solved, std::span<const Point> points) {
-  const std::shared_ptr<const ColumnKernel> borrowed(std::shared_ptr<void>(), &solved.kernel);
-  auto out = scattered_at(points, solved.medium, solved.grid, borrowed, solved.grid, solved.polarization);
-  add_background(solved.source, points, out);
-  return out;
-}
-
 TotalField::TotalField(const SolvedCase& solved, std::function<void()> poll)
     : solved_(solved),
       poll_(std::move(poll)),
-      sheets_(solved.medium, solved.grid),
+      footprint_(solved.footprint()),
       modes_(find_modes(solved.medium)),
       travelling_(highest_index(solved.medium, modes_) * solved.medium.wavenumber()) {}
 
@@ -99,7 +70,7 @@ void TotalField::poll() const {
 }
 
 bool TotalField::is_near(double y) const {
-  return sheets_.distance(y) < near_height * solved_.medium.wavelength;
+  return solved_.distance(y) < near_height * solved_.medium.wavelength;
 }
 
 Complex TotalField::far_share(Complex kx) const {
@@ -107,21 +78,20 @@ Complex TotalField::far_share(Complex kx) const {
 }
 
 Complex TotalField::resolved_share(Complex kx) const {
-  return falling_window((kx * solved_.grid.spacing / pi - 1.0) / grid_blend);
+  return falling_window((kx * footprint_.spacing / pi - 1.0) / cutoff_blend);
 }
 
 bool TotalField::cover(Interval x, Interval y) {
-  const Grid& grid = solved_.grid;
   const Medium& medium = solved_.medium;
-  if (solved_.polarization.size() == 0) return true;
-  const double height = hull(y, {sheets_.levels().front(), sheets_.levels().back()}).length();
+  if (!solved_.scatters()) return true;
+  const double height = hull(y, footprint_.box.y).length();
 
   // An outer layer of index below 1 has its branch points nearer to kx = 0.
   double k = medium.wavenumber();
   for (Complex outer : {medium.permittivity.front(), medium.permittivity.back()})
     k = std::min(k, std::sqrt(std::abs(outer)) * medium.wavenumber());
   const double least = least_margin * 2 * pi / k;
-  const Interval device{grid.x(0), grid.x(grid.columns - 1)};
+  const Interval device = footprint_.box.x;
   const Interval span = hull(x, {device.low - least, device.high + least});
   const double margin =
       std::max({least, least_margin_share * span.length(), std::sqrt(spreading * height / k)});
@@ -131,16 +101,17 @@ bool TotalField::cover(Interval x, Interval y) {
   // The copies on the far side are amplified, so this window is followed further out than the others.
   const double first = -1.5 * window_reach * width;
   const double count = (travelling_ + 2 * window_reach * blend * medium.wavenumber() - first) / step;
-  const bool large = 2 * count * sheets_.strips() > most_band_values;
+  const bool large = 2 * count * footprint_.values_per_wave > most_band_values;
   if (large && period > most_span_ratio * (device.length() + 3 * least)) return false;
 
   far_.clear();
   for (double way : {1.0, -1.0}) {
     poll();
     const Progression kx{way * Complex(first, -damping / period), way * step, static_cast<Index>(count)};
-    far_.emplace_back(sheets_, solved_.polarization, 0, grid.columns, span.middle(), kx, [&](Complex at) {
+    const WaveRule rule = windowed_rule(kx, span.middle(), [&](Complex at) {
       return falling_window(-way * at / width) * far_share(way * at) * resolved_share(way * at);
     });
+    far_.emplace_back(solved_, rule, solved_.far_waves(rule));
   }
   period_ = period;
   covered_x_ = span;
@@ -150,34 +121,67 @@ bool TotalField::cover(Interval x, Interval y) {
 
 Index TotalField::tile_of(double x) const {
   const double wavelength = solved_.medium.wavelength, reach = near_reach * wavelength;
-  const double left = solved_.grid.x(0) - reach, right = solved_.grid.x(solved_.grid.columns - 1) + reach;
+  const double left = footprint_.box.x.low - reach, right = footprint_.box.x.high + reach;
   return x < left || x > right ? -1 : static_cast<Index>((x - left) / (tile_width * wavelength));
 }
 
 std::vector<Band> TotalField::near_bands(Interval x, double distance) const {
-  const Grid& grid = solved_.grid;
   const double reach = near_reach * solved_.medium.wavelength;
-  const auto column = [&](double at) {
-    const double place = std::ceil((at - grid.first_x) / grid.spacing);
-    return static_cast<Index>(std::clamp(place, 0.0, static_cast<double>(grid.columns)));
-  };
-  const Index begin = column(x.low - reach), end = column(x.high + reach);
   const double step = 2 * pi / (x.length() + 2 * reach);
   // Starting half a window's width past the last pole leaves out less than 1e-6.
   const double first = travelling_ + blend * solved_.medium.wavenumber() / 2;
-  const double last = std::min((1 + grid_window_reach * grid_blend) * pi / grid.spacing,
-                               std::hypot(travelling_, near_extinction / std::max(distance, grid.spacing)));
+  const double last =
+      std::min((1 + cutoff_window_reach * cutoff_blend) * pi / footprint_.spacing,
+               std::hypot(travelling_, near_extinction / std::max(distance, footprint_.spacing)));
   const auto count = static_cast<Index>((last - first) / step);
   std::vector<Band> bands;
-  if (begin == end || count <= 0) return bands;
-  for (double way : {1.0, -1.0})
-    bands.emplace_back(sheets_, solved_.polarization, begin, end - begin, x.middle(),
-                       Progression{way * first, way * step, count},
-                       [&](Complex at) { return (1.0 - far_share(way * at)) * resolved_share(way * at); });
+  if (!solved_.scatters() || count <= 0) return bands;
+  for (double way : {1.0, -1.0}) {
+    const WaveRule rule = windowed_rule({way * first, way * step, count}, x.middle(), [&](Complex at) {
+      return (1.0 - far_share(way * at)) * resolved_share(way * at);
+    });
+    bands.emplace_back(solved_, rule, solved_.near_waves(rule, {x.low - reach, x.high + reach}));
+  }
   return bands;
 }
 
+bool TotalField::is_inside(Point point) const {
+  return footprint_.inside && contains(footprint_.inside->x, point.x) &&
+         contains(footprint_.inside->y, point.y);
+}
+
 std::vector<Fields> TotalField::rows(const Progression& x, std::span<const double> heights, int components) {
+  if (!footprint_.inside) return summed_rows(x, heights, components);
+  std::vector<double> columns, crossing, summed;
+  Index first = 0;
+  for (Index i = 0; i < x.count; ++i) {
+    if (!contains(footprint_.inside->x, x[i].real())) continue;
+    if (columns.empty()) first = i;
+    columns.push_back(x[i].real());
+  }
+  const auto crosses = [&](double y) { return !columns.empty() && contains(footprint_.inside->y, y); };
+  const auto is_summed = [&](double y) { return !crosses(y) || std::ssize(columns) < x.count; };
+  std::copy_if(heights.begin(), heights.end(), std::back_inserter(crossing), crosses);
+  std::copy_if(heights.begin(), heights.end(), std::back_inserter(summed), is_summed);
+  if (crossing.empty()) return summed_rows(x, heights, components);
+
+  const std::vector<Fields> outer =
+      summed.empty() ? std::vector<Fields>{} : summed_rows(x, summed, components);
+  poll();
+  const std::vector<Fields> inner = solved_.inside(columns, crossing);
+  std::vector<Fields> out(heights.size() * x.count);
+  const Fields *next_outer = outer.data(), *next_inner = inner.data();
+  for (Index row = 0; row < std::ssize(heights); ++row) {
+    Fields* start = out.data() + row * x.count;
+    if (is_summed(heights[row])) std::copy_n(std::exchange(next_outer, next_outer + x.count), x.count, start);
+    if (crosses(heights[row]))
+      std::copy_n(std::exchange(next_inner, next_inner + columns.size()), columns.size(), start + first);
+  }
+  return out;
+}
+
+std::vector<Fields> TotalField::summed_rows(const Progression& x, std::span<const double> heights,
+                                            int components) {
   const auto [lowest, highest] = std::minmax_element(heights.begin(), heights.end());
   const double first = x.first.real(), last = x[x.count - 1].real();
   if (!cover({std::min(first, last), std::max(first, last)}, {*lowest, *highest})) {
@@ -194,14 +198,14 @@ std::vector<Fields> TotalField::rows(const Progression& x, std::span<const doubl
   for (double y : heights) {
     starts.push_back(out.data() + starts.size() * x.count);
     if (!is_near(y)) continue;
-    distance = std::min(distance, sheets_.distance(y));
+    distance = std::min(distance, solved_.distance(y));
     near_heights.push_back(y);
     near_starts.push_back(starts.back());
   }
   for (Index begin = 0; begin < std::ssize(heights); begin += rows_together) {
     poll();
     const Index count = std::min(rows_together, std::ssize(heights) - begin);
-    parallel_for(count, 1, [&](Index row, Index) {
+    parallel_for(solved_.includes_source() ? 0 : count, 1, [&](Index row, Index) {
       const std::vector<Fields> bare = solved_.source.along({first, x.step, x.count, heights[begin + row]});
       std::copy(bare.begin(), bare.end(), starts[begin + row]);
     });
@@ -224,9 +228,9 @@ std::vector<Fields> TotalField::rows(const Progression& x, std::span<const doubl
 std::vector<Fields> TotalField::along(const Segment& segment) {
   if (segment.step.y == 0)
     return rows({segment.first.x, segment.step.x, segment.count}, std::span(&segment.first.y, 1));
-  const double clearance = 2 * solved_.grid.spacing;
+  const double clearance = 2 * footprint_.spacing;
   const auto side = [&](Point point) {
-    return (point.y > sheets_.levels().back() + clearance) - (point.y < sheets_.levels().front() - clearance);
+    return (point.y > footprint_.box.y.high + clearance) - (point.y < footprint_.box.y.low - clearance);
   };
   std::vector<Point> points;
   std::vector<Segment> pieces;
@@ -261,26 +265,54 @@ std::vector<Fields> TotalField::sum(std::span<const Point> points, const std::ve
       poll();
       parallel_for(std::min(segments_together, std::ssize(segments) - begin), 1, [&](Index i, Index) {
         const Segment& segment = segments[begin + i];
+        if (is_inside(segment.first)) return;
         for (const Band& band : far_)
           band.add_segment(segment, std::span(out).subspan(starts[begin + i], segment.count));
       });
     }
     add_near(points, out);
-    add_background(solved_.source, points, out);
+    if (!solved_.includes_source()) add_bare_light(solved_.source, points, out);
+    parallel_for(footprint_.inside ? std::ssize(points) : 0, segments_together, [&](Index begin, Index end) {
+      for (Index i = begin; i < end; ++i) {
+        if (is_inside(points[i])) out[i] = solved_.inside({&points[i].x, 1}, {&points[i].y, 1}).front();
+      }
+    });
   } else {
-    for (Index begin = 0; begin < std::ssize(points); begin += longest_segment) {
-      poll();
-      const Index count = std::min(longest_segment, std::ssize(points) - begin);
-      for (const Fields& value : summed_directly(solved_, points.subspan(begin, count))) out.push_back(value);
-    }
+    out = measured(points);
   }
+  return out;
+}
+
+std::vector<Fields> TotalField::measured(std::span<const Point> points) {
+  // Plane waves can always serve the points around the device.
+  const double reach = near_reach * solved_.medium.wavelength;
+  const Box box = footprint_.box;
+  const auto is_around = [&](Point point) {
+    return contains({box.x.low - reach, box.x.high + reach}, point.x) &&
+           contains({box.y.low - reach, box.y.high + reach}, point.y);
+  };
+  std::vector<Point> around, away;
+  std::partition_copy(points.begin(), points.end(), std::back_inserter(around), std::back_inserter(away),
+                      is_around);
+  std::vector<Fields> far, out;
+  for (Index begin = 0; begin < std::ssize(away); begin += longest_segment) {
+    poll();
+    const Index count = std::min(longest_segment, std::ssize(away) - begin);
+    for (const Fields& value : solved_.measured_at(std::span(away).subspan(begin, count)))
+      far.push_back(value);
+  }
+  const std::vector<Fields> near = away.empty() ? solved_.measured_at(around) : at(around);
+  auto next_near = near.begin();
+  auto next_far = far.begin();
+  for (const Point point : points) out.push_back(is_around(point) ? *next_near++ : *next_far++);
   return out;
 }
 
 void TotalField::add_near(std::span<const Point> points, std::span<Fields> out) const {
   std::map<Index, std::vector<Index>> tiles;
   for (Index i = 0; i < std::ssize(points); ++i)
-    if (tile_of(points[i].x) >= 0 && is_near(points[i].y)) tiles[tile_of(points[i].x)].push_back(i);
+    if (tile_of(points[i].x) >= 0 && is_near(points[i].y) && !is_inside(points[i]))
+      tiles[tile_of(points[i].x)].push_back(i);
   for (const auto& tile : tiles) {
     poll();
     const std::vector<Index>& members = tile.second;
@@ -288,7 +320,7 @@ void TotalField::add_near(std::span<const Point> points, std::span<Fields> out) 
     double distance = near_height * solved_.medium.wavelength;
     for (Index i : members) {
       x = hull(x, {points[i].x, points[i].x});
-      distance = std::min(distance, sheets_.distance(points[i].y));
+      distance = std::min(distance, solved_.distance(points[i].y));
     }
     for (const Band& band : near_bands(x, distance))
       parallel_for(std::ssize(members), 1, [&](Index member, Index) {

@@ -17,16 +17,12 @@ namespace colonnade {
 /// The largest effective index of any wave that travels along the background.
 double highest_index(const Medium& medium, const std::vector<Mode>& modes);
 
-/// The box around all shapes and design regions.
-Box device_box(const SolvedCase& solved);
-
 class TotalField {
  public:
   /// `solved` must outlive this.
   TotalField(const SolvedCase& solved, std::function<void()> poll);
 
   const SolvedCase& solved() const { return solved_; }
-  const Sheets& sheets() const { return sheets_; }
   const std::vector<Mode>& modes() const { return modes_; }
   /// Whether the evanescent field reaches the height y.
   bool is_near(double y) const;
@@ -38,9 +34,13 @@ class TotalField {
   std::vector<Fields> at(std::span<const Point> points);
 
  private:
+  /// Whether the solver gives the field there itself.
+  bool is_inside(Point point) const;
+  /// `rows` by plane waves alone.
+  std::vector<Fields> summed_rows(const Progression& x, std::span<const double> heights, int components);
   /// Makes the far bands valid for targets in a box. False if those lie too far away for that.
   bool cover(Interval x, Interval y);
-  /// The near bands for targets in x, at `distance` or more from the sheets.
+  /// The near bands for targets in x, at `distance` or more from where waves start.
   std::vector<Band> near_bands(Interval x, double distance) const;
   /// The tile that holds x, counted from the device's left. Negative where the near field does not reach.
   Index tile_of(double x) const;
@@ -50,19 +50,18 @@ class TotalField {
 
   /// Adds the far bands on segments that follow one another in `points`, then the rest point by point.
   std::vector<Fields> sum(std::span<const Point> points, const std::vector<Segment>& segments);
+  /// For points too far apart for one pair of far bands.
+  std::vector<Fields> measured(std::span<const Point> points);
   void add_near(std::span<const Point> points, std::span<Fields> out) const;
 
   const SolvedCase& solved_;
   std::function<void()> poll_;
-  Sheets sheets_;
+  const Footprint& footprint_;
   std::vector<Mode> modes_;
   double travelling_;  ///< The largest kx that travels.
   std::vector<Band> far_;
   Interval covered_x_;
   double covered_height_ = 0, period_ = 0;
 };
-
-/// The total field by a direct sum over the grid.
-std::vector<Fields> summed_directly(const SolvedCase& solved, std::span<const Point> points);
 
 }  // namespace colonnade

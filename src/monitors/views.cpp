@@ -86,7 +86,7 @@ void record_propagation(TotalField& field, Interval lit, double start, Point tar
 }  // namespace
 
 void record_near_field(TotalField& field, FieldsFile& file, const std::string& path) {
-  const Box device = device_box(field.solved());
+  const Box device = device_box(field.solved().scene);
   const double wavelength = field.solved().medium.wavelength, room = near_field_room * wavelength;
   const double half = std::min(device.x.length() / 2 + room, near_field_width * wavelength / 2);
   const Interval y{device.y.low - room, device.y.high + room};
@@ -139,7 +139,7 @@ void record_beam_views(TotalField& field, const BeamTarget& beam, FieldsFile& fi
   record_along(view, "ideal", "1", line,
                [&](double x) { return std::exp(-2 * std::pow((x - center.x) / beam.waist, 2)); });
 
-  const Box device = device_box(field.solved());
+  const Box device = device_box(field.solved().scene);
   const Interval lit{std::min(device.x.low, center.x - reach / 2),
                      std::max(device.x.high, center.x + reach / 2)};
   record_propagation(field, lit, center.y > device.y.middle() ? device.y.low : device.y.high, center, file,

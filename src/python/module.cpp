@@ -84,7 +84,7 @@ class OpenProblem {
 
   std::pair<double, Vector> evaluate(const Vector& variables, bool gradient) {
     const Edges edges = space_.edges(variables);
-    if (!engine_) engine_ = std::make_unique<Engine>(problem(), base_resolution(problem()), signal_poll());
+    if (!engine_) engine_ = std::make_unique<Engine>(problem(), base_fidelity(problem()), signal_poll());
     Request request;
     request.gradient = gradient;
     const Evaluation found = engine_->evaluate(edges, request);

@@ -8,10 +8,9 @@
 #include "core/contrast.hpp"
 #include "core/team.hpp"
 #include "solver/kernel.hpp"
+#include "solver/method.hpp"
 
 namespace colonnade {
-
-enum class Method { Auto, Iterative, Direct, Preconditioned };
 
 struct SolverOptions {
   double tolerance = 1e-4;  ///< The tightest that any solve will ask for.

@@ -2,7 +2,6 @@
 
 #include <doctest/doctest.h>
 
-#include "colonnade/errors.hpp"
 #include "core/grid.hpp"
 
 namespace colonnade {
@@ -15,9 +14,9 @@ Scene block(Complex permittivity, double height = 0.5) {
 }
 
 std::string warnings(const Medium& medium, const Scene& scene, double resolution = 0) {
-  std::string all;
+  std::string all = gain_warning(medium, scene).value_or("");
   for (const std::string& text :
-       accuracy_warnings(medium, scene, resolution > 0 ? resolution : default_resolution(medium, scene)))
+       grid_warnings(medium, scene, resolution > 0 ? resolution : default_resolution(medium, scene)))
     all += text;
   return all;
 }
@@ -49,9 +48,11 @@ TEST_CASE("doubtful jobs get a warning, and sound ones none") {
 }
 
 TEST_CASE("materials beyond the method are refused") {
-  CHECK_THROWS_AS(warnings(te, block({-5000, 100})), InputError);
+  CHECK(beyond_grid(te, block({-5000, 100})));
+  CHECK_FALSE(beyond_grid(tm, block({-10, 1})));
+  CHECK_FALSE(beyond_maxwell(tm, block({-50, 3})));
   for (Complex permittivity : {Complex{-50, 3}, Complex{-3, 0}, Complex{0, 0}}) {
-    CHECK_THROWS_AS(warnings(tm, block(permittivity)), InputError);
+    CHECK(beyond_grid(tm, block(permittivity)));
   }
 }
 

@@ -63,13 +63,13 @@ TEST_CASE("cases combine by their mean or their worst, and so do their gradients
   const Edges edges = start_edges(problem);
   std::vector<double> alone;
   for (const Case& each : cases)
-    alone.push_back(*Engine(small_problem({each}), 14).evaluate(edges).objective);
+    alone.push_back(*Engine(small_problem({each}), on_grid(14)).evaluate(edges).objective);
 
-  CHECK(*Engine(problem, 14).evaluate(edges).objective ==
+  CHECK(*Engine(problem, on_grid(14)).evaluate(edges).objective ==
         Approx((alone[0] + 3 * alone[1] + alone[2] + alone[3]) / 6).epsilon(1e-3));
   check_agreement(problem);
   problem.combine = Combine::Worst;
-  CHECK(*Engine(problem, 14).evaluate(edges).objective ==
+  CHECK(*Engine(problem, on_grid(14)).evaluate(edges).objective ==
         Approx(*std::min_element(alone.begin(), alone.end())).epsilon(1e-3));
   check_agreement(problem);
 }
@@ -78,7 +78,7 @@ TEST_CASE("an edge bias is the same as wider pillars, and may close gaps and pil
   const auto objective = [](const std::vector<double>& edges, double bias) {
     Case which = small_lens();
     which.edge_bias = bias;
-    return *Engine(small_problem({which}), 14).evaluate({edges}).objective;
+    return *Engine(small_problem({which}), on_grid(14)).evaluate({edges}).objective;
   };
   CHECK(objective({-1, -0.5, -0.45, 0, 0.5, 1}, 0.05) ==
         Approx(objective({-1.05, 0.05, 0.45, 1.05}, 0)).epsilon(1e-3));
@@ -88,7 +88,7 @@ TEST_CASE("an edge bias is the same as wider pillars, and may close gaps and pil
 TEST_CASE("the adjoint field corrects the objective of a loose solve") {
   Problem problem = small_problem({small_lens()});
   problem.solver.method = Method::Iterative;
-  Engine engine(problem, 14);
+  Engine engine(problem, on_grid(14));
   const Edges edges = start_edges(problem);
   const double exact = *engine.evaluate(edges).objective;
   Request loose;
@@ -100,7 +100,7 @@ TEST_CASE("the adjoint field corrects the objective of a loose solve") {
 
 TEST_CASE("the sensitivity predicts the gain of a thin new pillar") {
   const Problem problem = small_problem({small_lens()});
-  Engine engine(problem, 14);
+  Engine engine(problem, on_grid(14));
   Request request;
   request.gradient = request.sensitivity = true;
   const Evaluation before = engine.evaluate({{-1, -0.5}}, request);
@@ -118,7 +118,7 @@ TEST_CASE("an overlap is refused with a plane wave, and is 1 for a beam that pas
   which.source = GaussianBeam{{0, 0}, 2};
   Problem empty = small_problem({which});
   empty.shapes.clear();
-  CHECK(*Engine(empty, 14).evaluate(Edges(1)).objective == Approx(1).epsilon(1e-4));
+  CHECK(*Engine(empty, on_grid(14)).evaluate(Edges(1)).objective == Approx(1).epsilon(1e-4));
 }
 
 }  // namespace

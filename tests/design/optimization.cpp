@@ -106,8 +106,10 @@ TEST_CASE("the conclusion describes the even, snapped design as it is written") 
     const Conclusion conclusion = loop.conclude();
     CHECK(even_part(conclusion.edges[0]) == conclusion.edges[0]);
     for (const double edge : conclusion.edges[0]) CHECK(std::abs(std::remainder(edge, 0.03)) < 1e-12);
-    CHECK(conclusion.optimized.objective == Engine(problem, 14).evaluate(conclusion.edges).objective);
-    CHECK(conclusion.verified->objective == Engine(problem, 21).evaluate(conclusion.edges).objective);
+    CHECK(conclusion.optimized.objective ==
+          Engine(problem, on_grid(14)).evaluate(conclusion.edges).objective);
+    CHECK(conclusion.verified->evaluation.objective ==
+          Engine(problem, on_grid(21)).evaluate(conclusion.edges).objective);
   }
 }
 
@@ -136,8 +138,9 @@ TEST_CASE("damping is a lossy material during the iterations, and is gone from t
   finish(absorbing);
   CHECK(damped.history().back() == doctest::Approx(absorbing.history().back()).epsilon(1e-5));
   const Conclusion conclusion = damped.conclude();
-  CHECK(conclusion.optimized.objective == Engine(problem, 14).evaluate(conclusion.edges).objective);
-  CHECK(conclusion.verified->objective == Engine(problem, 21).evaluate(conclusion.edges).objective);
+  CHECK(conclusion.optimized.objective == Engine(problem, on_grid(14)).evaluate(conclusion.edges).objective);
+  CHECK(conclusion.verified->evaluation.objective ==
+        Engine(problem, on_grid(21)).evaluate(conclusion.edges).objective);
   CHECK(*conclusion.optimized.objective > 1.02 * *damped.best_objective());
 }
 
@@ -148,7 +151,7 @@ TEST_CASE("a grid that flatters is left for a finer one, or else the conclusion 
   finish(refining);
   CHECK(refining.history_resolution().back() >= 9);
 
-  Optimization staying(problem, settings(optimizers[0], 24), {{}, [](double) { return false; }});
+  Optimization staying(problem, settings(optimizers[0], 24), {{}, [](Fidelity, bool) { return false; }});
   finish(staying);
   CHECK(staying.history_resolution().back() == 6);
   CHECK(staying.conclude().warnings.size() == 1);

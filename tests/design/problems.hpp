@@ -3,6 +3,7 @@
 
 #include "design/optimization.hpp"
 #include "design/registry.hpp"
+#include "grid/grid_scheme.hpp"
 #include "support/literal_options.hpp"
 
 namespace colonnade {
@@ -38,6 +39,10 @@ inline Problem small_problem(std::vector<Case> cases, const Literal& region = pi
   problem.shapes.push_back({Rectangle{{-1.5, 1.5}, {-0.2, 0}}, Material::from_index(1.5)});
   add_region(problem, {{-1.5, 1.5}, {0, 0.6}}, region, registry);
   return problem;
+}
+
+inline Fidelity on_grid(double resolution) {
+  return {&grid_scheme(), resolution};
 }
 
 inline Case small_lens() {

@@ -63,7 +63,7 @@ TEST_CASE("a map through a cylinder and its far field match the series") {
     const Shape cylinder{Ellipse{{0, 0}, radius, radius}, Permittivity::isotropic(core_index * core_index)};
     Case test{{1, polarization, {1}, {}}, {{cylinder}, {}}};
     test.solve(48);
-    const SolvedCase solved = test.solved();
+    const SolvedCase& solved = test.solved();
     TotalField field(solved, {});
     const Series series(polarization);
 
@@ -81,7 +81,7 @@ TEST_CASE("a map through a cylinder and its far field match the series") {
     }
     CHECK(relative_error(values, truth) < (polarization == Polarization::TE ? 3e-3 : 1e-2));
 
-    const Radiation radiation(solved, field.sheets(), k);
+    const Radiation radiation(solved, k);
     Radiation::Sample sample;
     const double far = 1e5;
     for (double angle : {0.0, 1.0, pi / 2, 2.5}) {

@@ -40,7 +40,7 @@ double scattered_error(const Case& test, std::vector<Fields> total, const std::v
 
 void check_line(const Case& test, Point from, Point to, Index count = 5) {
   INFO("from ", from.x, ", ", from.y, " to ", to.x, ", ", to.y);
-  const SolvedCase solved = test.solved();
+  const SolvedCase& solved = test.solved();
   TotalField field(solved, {});
   const Segment line = evenly_spaced(from, to, count);
   std::vector<Point> points;
@@ -103,9 +103,9 @@ TEST_CASE("the far field is the limit of the field") {
               {{block({1, 3}, {0, 0.2}, 4)}, {}},
               GaussianBeam{{0, 0}, 1.5, 0.2}};
     test.fill_with_noise(20);
-    const SolvedCase solved = test.solved();
+    const SolvedCase& solved = test.solved();
     TotalField field(solved, {});
-    const Radiation radiation(solved, field.sheets(), 3 * pi);
+    const Radiation radiation(solved, 3 * pi);
     Radiation::Sample sample;
     for (double angle : {0.25, pi - 0.45}) {
       CAPTURE(angle);

@@ -3,6 +3,7 @@
 #include <random>
 
 #include "core/smoother.hpp"
+#include "grid/solution.hpp"
 #include "solver/solver.hpp"
 
 namespace colonnade::testing {
@@ -35,6 +36,15 @@ void Case::solve(double resolution) {
   source->add_to(grid, 1, incident);
   field = factors.solve(std::move(incident), options.tolerance).field;
   polarization = factors.contrast().polarization(field);
+}
+
+const SolvedCase& Case::solved() const {
+  setting.medium = medium;
+  setting.scene = scene;
+  setting.lights = {{spec, source, {}}};
+  solution =
+      std::make_shared<GridSolution>(setting, setting.lights[0], edges, grid, kernel, field, polarization);
+  return *solution;
 }
 
 double relative_error(const std::vector<Fields>& values, const std::vector<Fields>& truth) {

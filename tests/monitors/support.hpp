@@ -2,6 +2,8 @@
 #pragma once
 
 #include "monitors/monitor.hpp"
+#include "scheme/scheme.hpp"
+#include "solver/kernel.hpp"
 
 namespace colonnade::testing {
 
@@ -20,9 +22,11 @@ struct Case {
   /// Seeded noise stands in for the polarization. It radiates into every direction and mode.
   void fill_with_noise(double resolution);
   void solve(double resolution);
-  SolvedCase solved() const {
-    return {medium, scene, edges, grid, *kernel, spec, *source, field, polarization};
-  }
+  /// Valid until the next call.
+  const SolvedCase& solved() const;
+
+  mutable Setting setting{};
+  mutable std::shared_ptr<const SolvedCase> solution{};
 };
 
 inline Shape block(Interval x, Interval y, Complex permittivity) {

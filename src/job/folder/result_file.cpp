@@ -56,7 +56,8 @@ void add_measurements(const CaseMeasurements& measured, Polarization polarizatio
 Json case_json(const Job::Contents& job, const std::optional<Findings>& findings, std::size_t index) {
   const Case& which = job.problem.cases[index];
   Json object{{"wavelength", which.wavelength},
-              {"polarization", which.polarization == Polarization::TE ? "TE" : "TM"}};
+              {"polarization", which.polarization == Polarization::TE ? "TE" : "TM"},
+              {"scheme", job.problem.solver.scheme->name()}};
   object["permittivities"]["air"] = pair_of(1);
   for (const auto& [name, material] : job.materials) {
     object["permittivities"][name] = pair_of(material.at(which.wavelength * job.unit.micrometres).zz);
@@ -64,13 +65,16 @@ Json case_json(const Job::Contents& job, const std::optional<Findings>& findings
   if (!findings) return object;
   set_if(object, "objective", findings->evaluation.cases[index].objective);
   object["solver_error"] = findings->evaluation.cases[index].error;
-  if (!findings->grid_errors.empty()) object["grid_error"] = findings->grid_errors[index];
+  if (!findings->errors.empty()) object["grid_error"] = findings->errors[index];
   add_measurements(findings->measurements[index], which.polarization, object);
   return object;
 }
 
-Json verified_json(const Evaluation& verified) {
-  Json object{{"resolution", verified.resolution}};
+Json verified_json(const Verification& verification) {
+  const Evaluation& verified = verification.evaluation;
+  Json object{{"scheme", verified.fidelity.scheme->name()},
+              {"resolution", verified.resolution},
+              {"converged", verification.converged}};
   if (!verified.objective) return object;
   object["objective"] = *verified.objective;
   for (const CaseResult& result : verified.cases) object["cases"].push_back(result.objective.value_or(0));
@@ -113,15 +117,21 @@ std::optional<RunSummary> finished_summary(std::string_view text) {
     if (result.at("status") != "finished") return {};
     RunSummary summary;
     if (result.contains("objective")) summary.objective = result["objective"].get<double>();
-    summary.resolution = result.at("resolution");
+    // A result that names no scheme is the grid's.
+    const auto described = [](const Json& owner, const Json& resolution) {
+      return scheme_named(owner.value("scheme", "grid")).describe(resolution.get<double>());
+    };
+    summary.scheme = result.at("cases").at(0).value("scheme", "grid");
+    summary.resolution = described(result.at("cases").at(0), result.at("resolution"));
     if (result.contains("verified")) {
       const Json& verified = result["verified"];
       if (verified.contains("objective")) summary.verified_objective = verified["objective"].get<double>();
-      summary.verified_resolution = verified.at("resolution");
+      summary.verified_resolution = described(verified, verified.at("resolution"));
+      summary.converged = verified.value("converged", true);
     }
     for (const Json& which : result.at("cases")) {
       if (which.contains("grid_error"))
-        summary.grid_error = std::max(summary.grid_error.value_or(0), which["grid_error"].get<double>());
+        summary.error = std::max(summary.error.value_or(0), which["grid_error"].get<double>());
     }
     summary.iterations = static_cast<int>(result.at("history").size());
     summary.seconds = result.at("seconds").at("total");

@@ -12,9 +12,9 @@ inline constexpr int result_format_version = 1;
 /// What the last solves of a run have found.
 struct Findings {
   Evaluation evaluation;
-  std::optional<Evaluation> verified;
+  std::optional<Verification> verified;
   std::vector<CaseMeasurements> measurements;  ///< For each case.
-  std::vector<double> grid_errors;             ///< For each case, where they were estimated.
+  std::vector<double> errors;                  ///< Relative, for each case, where they were estimated.
 };
 
 struct RunRecord {

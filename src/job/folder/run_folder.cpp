@@ -74,8 +74,9 @@ RunFolder RunFolder::create(const fs::path& path, const Job::Contents& job, cons
   for (const InputFile& input : job.inputs) write_atomically(path / input.copy, input.bytes);
   write_atomically(folder.job_file(), job.resolved);
   // The marker comes last: a folder that has one can be resumed.
-  write_atomically(path / marker_name,
-                   format_json({{"version", folder_format_version}, {"plugins", settings.plugins}}));
+  write_atomically(path / marker_name, format_json({{"version", folder_format_version},
+                                                    {"plugins", settings.plugins},
+                                                    {"scheme", job.problem.solver.scheme->name()}}));
   return folder;
 }
 
@@ -137,6 +138,13 @@ RunFolder RunFolder::open(const fs::path& path, const RunSettings& settings) {
       require_version(*file, version, (path / name).string());
   }
   require_plugins(marker, path, settings.plugins);
+  // A folder that names none began on the grid.
+  const Json scheme = marker.value("scheme", Json("grid"));
+  try {
+    folder.scheme_ = &scheme_named(scheme.is_string() ? scheme.get<std::string>() : brief_json(scheme));
+  } catch (const InputError& error) {
+    throw InputError(fmt::format("{}: scheme: {}.", marker_file.string(), error.what()));
+  }
   return folder;
 }
 

@@ -18,6 +18,8 @@ class RunFolder {
   /// Locks a folder that holds a run of a format that we know, with the plugins that `settings` has.
   static RunFolder open(const std::filesystem::path& path, const RunSettings& settings);
 
+  /// Of a folder that was opened: the solver that its run began on.
+  const Scheme& scheme() const { return *scheme_; }
   std::filesystem::path job_file() const;
   /// Empty where there is none.
   std::string read_result() const;
@@ -43,6 +45,7 @@ class RunFolder {
   std::filesystem::path path_;
   bool writes_;
   Descriptor lock_;
+  const Scheme* scheme_ = nullptr;
   std::uint32_t job_checksum_ = 0;
 };
 

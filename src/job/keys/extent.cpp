@@ -4,6 +4,7 @@
 
 #include <algorithm>
 
+#include "grid/grid_scheme.hpp"
 #include "job/limits.hpp"
 #include "job/reading/json_options.hpp"
 
@@ -12,10 +13,6 @@ namespace {
 
 /// No default is coarser.
 constexpr double coarsest_default = 10;
-
-Interval joined(Interval a, Interval b) {
-  return {std::min(a.low, b.low), std::max(a.high, b.high)};
-}
 
 }  // namespace
 
@@ -26,17 +23,17 @@ Extent::Extent(const Problem& problem)
 
 void Extent::add(const Box& box, const JsonOptions& owner, const std::string& x_key,
                  const std::string& y_key) {
-  x_ = x_ ? joined(*x_, box.x) : box.x;
+  x_ = x_ ? hull(*x_, box.x) : box.x;
   if (const double width = x_->length() / wavelength_; !(width <= limits::width_wavelengths)) {
     owner.refuse(x_key,
                  fmt::format("that makes the device {:.3g} wavelengths wide, over the limit of {:.0f}. {}",
                              width, limits::width_wavelengths, unit_hint));
   }
-  if (const double height = box.y.length() / wavelength_; !(height * resolution_ <= limits::grid_rows)) {
+  if (const double height = box.y.length() / wavelength_; !(height * resolution_ <= most_grid_rows)) {
     owner.refuse(y_key, fmt::format("that is {:.3g} wavelengths thick, and at {} points per wavelength over "
                                     "the grid's limit of {} rows. {} "
                                     "A thick layer belongs in \"background\", where it costs no grid",
-                                    height, resolution_, limits::grid_rows, unit_hint));
+                                    height, resolution_, most_grid_rows, unit_hint));
   }
 }
 
@@ -49,7 +46,7 @@ std::vector<Box> boxes_of(const Scene& scene) {
 
 Box hull(const std::vector<Box>& boxes) {
   Box whole = boxes.empty() ? Box{} : boxes.front();
-  for (const Box& box : boxes) whole = {joined(whole.x, box.x), joined(whole.y, box.y)};
+  for (const Box& box : boxes) whole = {hull(whole.x, box.x), hull(whole.y, box.y)};
   return whole;
 }
 

@@ -1,32 +1,27 @@
 #include "solver/simd/dispatch.hpp"
 
-#include <cstdlib>
-#include <string>
-
-#include "colonnade/errors.hpp"
+#include "core/vector_path.hpp"
 
 namespace colonnade::simd {
+namespace {
+
+const Path& path_for([[maybe_unused]] VectorPath path) {
+#ifdef __x86_64__
+  if (path != VectorPath::Portable) return path == VectorPath::Avx2 ? avx2_path : avx512_path;
+#endif
+  return portable_path;
+}
+
+}  // namespace
 
 std::vector<const Path*> usable_paths() {
-  std::vector<const Path*> paths{&portable_path};
-#ifdef __x86_64__
-  if (__builtin_cpu_supports("avx2") && __builtin_cpu_supports("fma")) paths.push_back(&avx2_path);
-  if (__builtin_cpu_supports("avx512f")) paths.push_back(&avx512_path);
-#endif
+  std::vector<const Path*> paths;
+  for (const VectorPath path : usable_vector_paths()) paths.push_back(&path_for(path));
   return paths;
 }
 
 const Path& chosen_path() {
-  const std::vector<const Path*> paths = usable_paths();
-  const char* wanted = std::getenv("COLONNADE_SIMD");
-  if (wanted == nullptr || *wanted == 0) return *paths.back();
-  std::string names;
-  for (const Path* path : paths) {
-    if (std::string(wanted) == path->single.name) return *path;
-    names += std::string(" ") + path->single.name;
-  }
-  throw InputError("COLONNADE_SIMD is \"" + std::string(wanted) +
-                   "\", but this processor runs only:" + names);
+  return path_for(chosen_vector_path());
 }
 
 }  // namespace colonnade::simd

@@ -1,4 +1,4 @@
-// Chooses the vector path. The environment variable COLONNADE_SIMD can name a narrower one.
+// The kernels of each vector path.
 #pragma once
 
 #include <type_traits>

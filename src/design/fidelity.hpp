@@ -1,0 +1,43 @@
+// Which scheme solves a problem, and at what level. This is the only place that knows all the schemes.
+#pragma once
+
+#include "design/problem.hpp"
+
+namespace colonnade {
+
+/// Errors fall at least as the square of the level, so this much more has under half the error.
+inline constexpr double refinement_step = 1.5;
+
+struct Fidelity {
+  const Scheme* scheme = nullptr;
+  double level = 0;
+
+  Fidelity at(double other) const { return {scheme, other}; }
+  Fidelity refined() const;
+};
+
+/// Throws InputError for a name that no scheme has.
+const Scheme& scheme_named(const std::string& name);
+
+/// Of the schemes that can serve the problem, the one that is predicted to be fastest. If none can, it is the
+/// grid, whose objection then says why.
+const Scheme& fastest_scheme(const Problem& problem, int iterations);
+
+/// The job's resolution, or else the highest default level of its cases.
+Fidelity base_fidelity(const Problem& problem);
+/// What checks a design that was found at this fidelity.
+Fidelity verifying_fidelity(const Problem& problem, Fidelity found);
+
+/// These ask the scheme about each wavelength and polarization.
+std::optional<std::string> objection(const Problem& problem, Fidelity fidelity);
+std::vector<std::string> doubts(const Problem& problem, Fidelity fidelity);
+double resolution_of(const Problem& problem, Fidelity fidelity);
+/// Such as "36 points per wavelength".
+std::string describe(const Problem& problem, Fidelity fidelity);
+/// For one evaluation of all cases.
+Cost predict_cost(const Problem& problem, Fidelity fidelity, bool gradient);
+
+/// Of some cases with one wavelength and polarization. Its lights have no sources yet.
+Setting setting_of(const Problem& problem, const std::vector<std::size_t>& cases);
+
+}  // namespace colonnade

@@ -1,0 +1,1 @@
+colonnade_layer(grid PUBLIC colonnade_scheme)

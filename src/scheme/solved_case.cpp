@@ -1,0 +1,41 @@
+#include "scheme/solved_case.hpp"
+
+#include <algorithm>
+
+#include "core/parallel.hpp"
+#include "scheme/scheme.hpp"
+
+namespace colonnade {
+
+SolvedCase::SolvedCase(const Setting& setting, const Light& light, const Edges& edges)
+    : medium(setting.medium),
+      scene(setting.scene),
+      edges(edges),
+      source_spec(light.spec),
+      source(*light.source) {}
+
+void add_bare_light(const Source& source, std::span<const Point> points, std::span<Fields> out) {
+  constexpr Index points_per_task = 64;
+  parallel_for(std::ssize(points), points_per_task, [&](Index begin, Index end) {
+    for (Index i = begin; i < end; ++i) {
+      // Unlike `at`, `along` lets a sample fall on a dipole.
+      const Fields bare = source.along({points[i].x, 0, 1, points[i].y}).front();
+      for (const auto member : field_members) out[i].*member += bare.*member;
+    }
+  });
+}
+
+Box device_box(const Scene& scene) {
+  std::optional<Box> all;
+  const auto include = [&](Box box) { all = all ? Box{hull(all->x, box.x), hull(all->y, box.y)} : box; };
+  for (const Shape& shape : scene.shapes) include(bounds(shape.outline));
+  for (const PillarRow& row : scene.rows) include(bounds(row));
+  return all.value_or(Box{});
+}
+
+bool is_lossy(const Medium& medium) {
+  return std::any_of(medium.permittivity.begin(), medium.permittivity.end(),
+                     [](Complex permittivity) { return permittivity.imag() != 0; });
+}
+
+}  // namespace colonnade

@@ -1,0 +1,20 @@
+// Rectangles and upright pillars, solved exactly between their edges. Nothing varies along x there, so the
+// field is a sum of each cross-section's modes, and only the walls between them have unknowns. docs/method.md
+// is the overview. The files, in the order of a solve:
+//
+//     frame, painting         the box, and the scene's cross-sections
+//     basis_plan, absorber    the choice of basis across the thickness
+//     basis, section          its matrices, and each cross-section's modes
+//     loads, interior         sources and measurements
+//     layout, factors, lanes  a design's chain of segments, and its sweep
+//     gradient                derivatives by the edges
+//     solution, outer_waves   what the monitors see
+#pragma once
+
+#include "scheme/scheme.hpp"
+
+namespace colonnade {
+
+const Scheme& wall_scheme();
+
+}  // namespace colonnade
