@@ -20,9 +20,30 @@ namespace {
 
 using Adapter = valijson::adapters::NlohmannJsonAdapter;
 
+/// The schema, with each rule that has a title ready for valijson. It never changes, so threads may share it.
+class CompiledSchema {
+ public:
+  CompiledSchema() : root_(parse_json(job_schema(), "job.schema.json")) { compile(root_); }
+
+  const Json& root() const { return root_; }
+  const valijson::Schema& rule(const Json& titled) const { return rules_.at(&titled); }
+
+ private:
+  void compile(const Json& part) {
+    if (&part != &root_ && part.contains("title") && part["title"].is_string()) {
+      valijson::SchemaParser().populateSchema(Adapter(part), rules_[&part]);
+    } else if (part.is_structured()) {
+      for (const Json& inner : part) compile(inner);
+    }
+  }
+
+  const Json root_;
+  std::map<const Json*, valijson::Schema> rules_;
+};
+
 class SchemaWalk {
  public:
-  SchemaWalk() : root_(parse_json(job_schema(), "job.schema.json")) {}
+  explicit SchemaWalk(const CompiledSchema& schema) : schema_(schema), root_(schema.root()) {}
 
   void conform(Json& job, const Place& place) { conform(job, root_, place); }
 
@@ -52,9 +73,7 @@ class SchemaWalk {
 
   bool meets(Json& value, const Json& rule) {
     make_whole(value, rule);
-    auto [entry, fresh] = compiled_.try_emplace(&rule);
-    if (fresh) valijson::SchemaParser().populateSchema(Adapter(rule), entry->second);
-    return validator_.validate(entry->second, Adapter(value), nullptr);
+    return validator_.validate(schema_.rule(rule), Adapter(value), nullptr);
   }
 
   /// The standard counts 50.0 as an integer, which valijson does not.
@@ -143,15 +162,16 @@ class SchemaWalk {
     }
   }
 
-  const Json root_;
-  std::map<const Json*, valijson::Schema> compiled_;
+  const CompiledSchema& schema_;
+  const Json& root_;
   valijson::Validator validator_;
 };
 
 }  // namespace
 
 void conform_to_schema(Json& job, const std::string& file) {
-  SchemaWalk().conform(job, {file, ""});
+  static const CompiledSchema schema;
+  SchemaWalk(schema).conform(job, {file, ""});
 }
 
 }  // namespace colonnade
