@@ -81,14 +81,29 @@ class CommandLine {
     run.add_flag("--overwrite", arguments_.overwrite, "Replace a run that the folder holds");
     add_shared_flags(run);
 
-    CLI::App& resume = add_command("resume", "Go on from a run's last checkpoint", resume_command, "DIR",
-                                   "The run's folder");
+    CLI::App& resume = add_command("resume", "Go on with a run or a sweep that was stopped", resume_command,
+                                   "DIR", "Its folder");
     resume
         .add_option_function<int>(
             "--iterations", [this](int total) { arguments_.iterations = total; }, "A new total")
         ->type_name("N")
         ->check(CLI::Range(1, most_iterations).description(""));
     add_shared_flags(resume);
+
+    CLI::App& sweep = add_command("sweep", "Simulate a job at every combination of some of its numbers",
+                                  sweep_command, "JOB", "The job file, or a run's folder for its design");
+    sweep.add_option("-o,--output", arguments_.output, "The folder for the results")
+        ->required()
+        ->type_name("DIR");
+    sweep
+        .add_option("--vary",
+                    "Such as wavelength=1.5:1.6:101 (FROM:TO:COUNT) or source.angle=0,5,10. May be repeated")
+        ->required()
+        ->type_name("PATH=VALUES")
+        ->multi_option_policy(CLI::MultiOptionPolicy::TakeAll)
+        ->each([this](const std::string& text) { arguments_.varied.push_back(text); });
+    sweep.add_flag("--overwrite", arguments_.overwrite, "Replace a sweep or a run that the folder holds");
+    add_shared_flags(sweep);
 
     add_shared_flags(add_command("check",
                                  "Validate a job, list its guided modes, and estimate memory and time",
@@ -98,8 +113,8 @@ class CommandLine {
   }
 
   void add_file_commands() {
-    CLI::App& report = add_command("report", "Draw a run, or a job before it is run, in report.html",
-                                   report_command, "DIR", "The run's folder, or a job file");
+    CLI::App& report = add_command("report", "Draw a run, a sweep, or a job before it is run, in report.html",
+                                   report_command, "DIR", "The folder of a run or a sweep, or a job file");
     report
         .add_option("-o,--output", arguments_.output,
                     "For a job file: the folder to draw in. Default: JOB-preview")

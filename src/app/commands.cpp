@@ -5,6 +5,7 @@
 #include "app/python_tool.hpp"
 #include "app/signals.hpp"
 #include "app/summary.hpp"
+#include "app/sweep_summary.hpp"
 #include "design/gradient_check.hpp"
 #include "design/registry.hpp"
 #include "job/folder/durable.hpp"
@@ -37,6 +38,20 @@ Job load_and_warn(const Arguments& arguments, const Registry& registry, Console&
   return job;
 }
 
+/// As a folder records them.
+std::vector<std::string> plugin_names(const Arguments& arguments) {
+  std::vector<std::string> names;
+  for (const std::string& plugin : arguments.plugins) names.push_back(fs::path(plugin).filename().string());
+  return names;
+}
+
+/// The command that goes on with the work in a folder.
+std::string resume_line(const std::string& folder, const Arguments& arguments) {
+  std::string line = "colonnade resume " + shell_word(folder);
+  for (const std::string& plugin : arguments.plugins) line += " --plugin " + shell_word(plugin);
+  return line;
+}
+
 /// What `run` and `resume` share.
 int work_in(const std::string& folder, const Arguments& arguments, Console& console,
             const std::function<RunSummary(const Registry&, const RunSettings&)>& work) {
@@ -51,11 +66,8 @@ int work_in(const std::string& folder, const Arguments& arguments, Console& cons
     has_progress = true;
     console.progress(progress);
   };
-  std::string resume = "colonnade resume " + shell_word(folder);
-  for (const std::string& plugin : arguments.plugins) {
-    settings.plugins.push_back(fs::path(plugin).filename().string());
-    resume += " --plugin " + shell_word(plugin);
-  }
+  settings.plugins = plugin_names(arguments);
+  const std::string resume = resume_line(folder, arguments);
   catch_signals("Stopped. Every finished iteration is saved. Go on with: " + resume);
   try {
     console.output(format_summary(work(registry_for(arguments), settings), folder));
@@ -68,6 +80,31 @@ int work_in(const std::string& folder, const Arguments& arguments, Console& cons
   return done;
 }
 
+/// What `sweep` and `resume` share.
+int sweep_in(const std::string& folder, const Arguments& arguments, Console& console,
+             const std::function<SweepSummary(const Registry&, const SweepSettings&)>& work) {
+  SweepSettings settings;
+  settings.overwrite = arguments.overwrite;
+  settings.plugins = plugin_names(arguments);
+  settings.poll = poll_signals;
+  settings.on_message = [&](Severity severity, const std::string& text) { console.message(severity, text); };
+  settings.on_progress = [&](const SweepProgress& progress) { console.progress(progress); };
+  catch_signals("Stopped. Every finished point is saved. Go on with: " + resume_line(folder, arguments));
+  const SweepSummary summary = work(registry_for(arguments), settings);
+  console.output(format_summary(summary, folder));
+  return summary.failed == 0 ? done : could_not_finish;
+}
+
+int resume_sweep_command(const Arguments& arguments, Console& console) {
+  if (arguments.team->rank() > 0) return done;
+  if (arguments.iterations)
+    throw InputError(fmt::format("--iterations is for a run, and {} holds a sweep.", arguments.input));
+  return sweep_in(arguments.input, arguments, console,
+                  [&](const Registry& registry, const SweepSettings& settings) {
+                    return resume_sweep(arguments.input, registry, settings);
+                  });
+}
+
 }  // namespace
 
 int run_command(const Arguments& arguments, Console& console) {
@@ -78,10 +115,20 @@ int run_command(const Arguments& arguments, Console& console) {
 }
 
 int resume_command(const Arguments& arguments, Console& console) {
+  if (holds_sweep(arguments.input)) return resume_sweep_command(arguments, console);
   return work_in(arguments.input, arguments, console,
                  [&](const Registry& registry, const RunSettings& settings) {
                    return resume_run(arguments.input, registry, settings);
                  });
+}
+
+int sweep_command(const Arguments& arguments, Console& console) {
+  std::vector<SweepAxis> axes;
+  for (const std::string& text : arguments.varied) axes.push_back(parse_axis(text));
+  return sweep_in(arguments.output, arguments, console,
+                  [&](const Registry& registry, const SweepSettings& settings) {
+                    return run_sweep({arguments.input, {}}, axes, arguments.output, registry, settings);
+                  });
 }
 
 int check_command(const Arguments& arguments, Console& console) {

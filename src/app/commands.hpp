@@ -18,11 +18,13 @@ struct Arguments {
   std::vector<std::string> plugins;
   bool overwrite = false;
   std::optional<int> iterations;
+  std::vector<std::string> varied;     ///< Each --vary.
   std::vector<std::string> passed_on;  ///< Flags for a command that is written in Python.
 };
 
 int run_command(const Arguments& arguments, Console& console);
 int resume_command(const Arguments& arguments, Console& console);
+int sweep_command(const Arguments& arguments, Console& console);
 int check_command(const Arguments& arguments, Console& console);
 int check_gradient_command(const Arguments& arguments, Console& console);
 int init_command(const Arguments& arguments, Console& console);

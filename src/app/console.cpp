@@ -81,6 +81,23 @@ void Console::progress(const Progress& progress) {
   bar_shown_ = true;
 }
 
+void Console::progress(const SweepProgress& progress) {
+  if (silent_) return;
+  const std::string text = fmt::format("{}/{}{}, {} left", progress.done, progress.points,
+                                       progress.failed > 0 ? fmt::format(", {} failed", progress.failed) : "",
+                                       format_seconds(progress.seconds_left));
+  if (terminal_) {
+    const std::string bar(bar_cells * progress.done / progress.points, '=');
+    const std::string line = fmt::format("[{:<{}}] {}", bar, bar_cells, text);
+    std::fputs(("\r" + line.substr(0, terminal_width() - 1) + "\033[K").c_str(), stderr);
+    bar_shown_ = true;
+  } else if (const auto now = std::chrono::steady_clock::now();
+             now >= next_line_ || progress.done == progress.points) {
+    log_->info("point " + text);
+    next_line_ = now + std::chrono::seconds(1);
+  }
+}
+
 void Console::output(std::string_view text) {
   if (silent_) return;
   end_bar();

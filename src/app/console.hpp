@@ -1,10 +1,12 @@
 // All that the program prints. Messages and progress go to standard error, and results to standard output.
 #pragma once
 
+#include <chrono>
 #include <memory>
 #include <string>
 
 #include "job/run.hpp"
+#include "job/sweep/sweep.hpp"
 
 namespace spdlog {
 class logger;
@@ -25,6 +27,8 @@ class Console {
   void error(const std::string& text);
   /// A bar on a terminal, and otherwise a line for each iteration.
   void progress(const Progress& progress);
+  /// A bar on a terminal, and otherwise at most a line a second.
+  void progress(const SweepProgress& progress);
   void output(std::string_view text);
 
  private:
@@ -33,6 +37,7 @@ class Console {
   std::shared_ptr<spdlog::logger> log_;
   bool terminal_, silent_ = false, bar_shown_ = false;
   double seconds_per_iteration_ = 0;
+  std::chrono::steady_clock::time_point next_line_;  ///< Of a sweep's progress.
 };
 
 }  // namespace colonnade

@@ -1,0 +1,118 @@
+#include "job/sweep/sweep_table.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <array>
+#include <charconv>
+#include <cmath>
+#include <limits>
+
+namespace colonnade {
+namespace {
+
+constexpr double absent = std::numeric_limits<double>::quiet_NaN();
+
+/// Puts the objective first, and order -2 before -1 and 9 before 10.
+std::vector<std::pair<long, std::string_view>> sort_key(std::string_view path) {
+  std::vector<std::pair<long, std::string_view>> key{{path == "objective" ? 0 : 1, ""}};
+  for (std::size_t end = 0; end != path.npos; path.remove_prefix(end + 1)) {
+    end = path.find('.');
+    const std::string_view word = path.substr(0, end);
+    long number = 0;
+    std::from_chars(word.data(), word.data() + word.size(), number);
+    key.emplace_back(number, word);
+  }
+  return key;
+}
+
+void append_cell(std::string_view cell, std::string& text) {
+  const bool quoted = cell.find_first_of(",\"\r\n") != cell.npos;
+  if (quoted) text += '"';
+  for (const char letter : cell) text.append(letter == '"' ? 2 : 1, letter);
+  text += quoted ? "\"," : ",";
+}
+
+/// With the fewest digits that read back as the same number.
+void append_cell(double cell, std::string& text) {
+  std::array<char, 32> digits{};
+  if (!std::isnan(cell))
+    text.append(digits.data(), std::to_chars(digits.data(), digits.data() + digits.size(), cell).ptr);
+  text += ',';
+}
+
+}  // namespace
+
+void SweepTable::add(const PointOutcome& outcome) {
+  Entry entry{std::vector<std::vector<double>>(cases_), outcome.error.value_or("")};
+  std::replace(entry.error.begin(), entry.error.end(), '\n', ' ');
+  for (std::size_t which = 0; which < outcome.cases.size(); ++which) {
+    std::vector<double>& row = entry.rows.at(which);
+    row.assign(columns_.size(), absent);
+    for (const auto& [name, figure] : outcome.cases[which]) {
+      const auto* word = std::get_if<std::string>(&figure);
+      Column& column = columns_.try_emplace(name, Column{columns_.size(), {}}).first->second;
+      row.resize(columns_.size(), absent);
+      if (word == nullptr) {
+        row[column.index] = std::get<double>(figure);
+        continue;
+      }
+      const auto known = std::find(column.words.begin(), column.words.end(), *word);
+      row[column.index] = static_cast<double>(known - column.words.begin());
+      if (known == column.words.end()) column.words.push_back(*word);
+    }
+  }
+  done_.insert_or_assign(outcome.point, std::move(entry));
+}
+
+std::optional<SweepTable::Peak> SweepTable::highest(const std::string& figure) const {
+  const auto column = columns_.find(figure);
+  if (column == columns_.end()) return {};
+  std::optional<Peak> peak;
+  for (const auto& [point, entry] : done_) {
+    for (std::size_t which = 0; which < cases_; ++which) {
+      const std::vector<double>& row = entry.rows[which];
+      const double value = column->second.index < row.size() ? row[column->second.index] : absent;
+      if (!std::isnan(value) && (!peak || value > peak->value)) peak = {value, point, which};
+    }
+  }
+  return peak;
+}
+
+std::string SweepTable::csv() const {
+  std::vector<std::string> names;
+  for (const auto& entry : columns_) names.push_back(entry.first);
+  std::sort(names.begin(), names.end(),
+            [](const auto& a, const auto& b) { return sort_key(a) < sort_key(b); });
+  std::string text;
+  for (const SweepAxis& axis : points_.axes()) {
+    append_cell(axis.path, text);
+    std::erase(names, axis.path);  // A case gives its wavelength too.
+  }
+  text += "case,";
+  std::vector<const Column*> columns;
+  for (const std::string& name : names) {
+    append_cell(name, text);
+    columns.push_back(&columns_.at(name));
+  }
+  text += "error\n";
+
+  for (const auto& [point, entry] : done_) {
+    for (std::size_t which = 0; which < cases_; ++which) {
+      for (const double value : points_.at(point)) append_cell(value, text);
+      text += std::to_string(which) + ',';
+      const std::vector<double>& row = entry.rows[which];
+      for (const Column* column : columns) {
+        const double value = column->index < row.size() ? row[column->index] : absent;
+        const bool is_word = value >= 0 && value < static_cast<double>(column->words.size());
+        is_word ? append_cell(column->words[static_cast<std::size_t>(value)], text)
+                : append_cell(value, text);
+      }
+      append_cell(entry.error, text);
+      text.back() = '\n';
+    }
+  }
+  return text;
+}
+
+}  // namespace colonnade
