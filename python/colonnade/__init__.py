@@ -10,9 +10,10 @@ if TYPE_CHECKING:
     from ._fields import Fields
     from ._objective import BeamOverlap, Context, FarField, Measurement, ModeAmplitude, Objective, PointField
     from ._problem import GradientCheck, Problem
+    from ._report import report
     from ._result import Result, load
-    from ._running import Progress, resume, run
-    from .figures.page import report
+    from ._running import Progress, resume, run, sweep
+    from ._sweep import Sweep
 
     __version__: str
 
@@ -30,15 +31,16 @@ _MODULES = {
     ),
     "._problem": ("GradientCheck", "Problem"),
     "._result": ("Result", "load"),
-    "._running": ("Progress", "resume", "run"),
+    "._running": ("Progress", "resume", "run", "sweep"),
+    "._sweep": ("Sweep",),
     "._core": ("__version__",),
-    ".figures.page": ("report",),
+    "._report": ("report",),
 }
 
 __all__ = [
     "BeamOverlap", "Context", "Error", "FarField", "Fields", "GradientCheck", "InputError", "Measurement",
-    "ModeAmplitude", "Objective", "PointField", "Problem", "Progress", "Result", "RunError", "export", "load",
-    "report", "resume", "run",
+    "ModeAmplitude", "Objective", "PointField", "Problem", "Progress", "Result", "RunError", "Sweep",
+    "export", "load", "report", "resume", "run", "sweep",
 ]  # fmt: skip
 
 if not TYPE_CHECKING:

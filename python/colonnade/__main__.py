@@ -32,7 +32,7 @@ def _carry_out(arguments: list[str]) -> Path:
         from ._layout import export
 
         return export(**options)
-    from .figures.page import report
+    from ._report import report
 
     return report(**options)
 

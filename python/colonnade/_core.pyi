@@ -1,5 +1,5 @@
 from ._objective import Adapter
-from ._running import Observer
+from ._running import Observer, SweepObserver
 
 __version__: str
 
@@ -40,4 +40,16 @@ class Problem:
 def run(job: Job, folder: bytes, overwrite: bool, plugins: list[bytes], observer: Observer, /) -> None: ...
 def resume(
     folder: bytes, registry: Registry, iterations: int | None, plugins: list[bytes], observer: Observer, /
+) -> None: ...
+def sweep(
+    path: bytes,
+    text: str | None,
+    varied: list[tuple[str, str | list[float]]],
+    folder: bytes,
+    overwrite: bool,
+    side_by_side: bool,
+    registry: Registry,
+    plugins: list[bytes],
+    observer: SweepObserver,
+    /,
 ) -> None: ...

@@ -34,11 +34,18 @@ class Catalog:
     def read(self, job: JobLike) -> _core.Job:
         if isinstance(job, str | os.PathLike):
             return _core.Job.load(os.fsencode(job), self.registry)
+        return _core.Job.parse(self.text_of(job), os.getcwdb(), self.registry)
+
+    def text_of(self, job: Mapping[str, Any]) -> str:
+        """The job as JSON. Each objective in it is added to the types."""
         try:
-            text = json.dumps(job, indent=1, default=self._plain)
+            return json.dumps(job, indent=1, default=self._plain)
         except (TypeError, ValueError, RecursionError) as error:
             raise InputError(f"The job cannot be written as JSON: {error}") from error
-        return _core.Job.parse(text, os.getcwdb(), self.registry)
+
+    @property
+    def calls_python(self) -> bool:
+        return bool(self._objectives)
 
     def _add(self, name: str, objective: Objective) -> None:
         self.registry.add_objective(name, Adapter(objective))

@@ -1,4 +1,4 @@
-"""Runs and resumes jobs."""
+"""Runs, resumes and sweeps jobs."""
 
 import logging
 import os
@@ -6,13 +6,16 @@ import shutil
 import tempfile
 import warnings
 import weakref
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
+from numbers import Real
 
 from . import _core
 from ._folder import PathLike
 from ._job import Catalog, JobLike, Objectives, Plugins
 from ._result import Result
+from ._sweep import Sweep, holds_sweep
+from .errors import InputError
 
 
 @dataclass(frozen=True)
@@ -42,6 +45,24 @@ class Observer:
 
     def warn(self, message: str) -> None:
         warnings.warn(message, stacklevel=3)
+
+
+@dataclass
+class SweepObserver:
+    """Receives the extension's calls during a sweep."""
+
+    on_progress: Callable[[int, int], object] | None
+
+    def progress(self, done: int, points: int) -> None:
+        if self.on_progress:
+            self.on_progress(done, points)
+
+    def message(self, raw: bytes, is_warning: bool) -> None:
+        text = raw.decode(errors="backslashreplace")
+        if is_warning:
+            warnings.warn(text, stacklevel=3)
+        else:
+            logging.getLogger("colonnade").info("%s", text)
 
 
 def run(
@@ -77,9 +98,67 @@ def resume(
 
     A folder never loads code, so pass the run's objectives and plugins again.
     """
+    if holds_sweep(folder):
+        raise InputError(
+            f"{os.fspath(folder)} holds a sweep. To go on with it, call `sweep` again as before."
+        )
     catalog = Catalog(objectives, plugins)
     _core.resume(os.fsencode(folder), catalog.registry, iterations, catalog.additions, Observer(on_progress))
     return Result(folder)
+
+
+def sweep(
+    job: JobLike,
+    vary: Mapping[str, Iterable[float] | str],
+    folder: PathLike | None = None,
+    *,
+    overwrite: bool = False,
+    objectives: Objectives = None,
+    plugins: Plugins = (),
+    on_progress: Callable[[int, int], object] | None = None,
+) -> Sweep:
+    """Simulates a job, or a run's design, at every combination of the values in `vary`.
+
+    `vary` maps a path, such as "source.angle", to numbers or to a range such as "0:10:21". The same call with
+    the same folder goes on with a sweep that was stopped. `on_progress` receives the points done, and in all.
+    """
+    if not isinstance(vary, Mapping):
+        raise InputError(f'vary is {vary!r}, but must be a mapping such as {{"wavelength": [1.5, 1.6]}}.')
+    varied = [(str(path), _values(path, values)) for path, values in vary.items()]
+    catalog = Catalog(objectives, plugins)
+    path, text = (
+        (os.fsencode(job), None)
+        if isinstance(job, str | os.PathLike)
+        else (os.getcwdb(), catalog.text_of(job))
+    )
+    if folder is None:
+        folder = _Scratch()
+    _core.sweep(
+        path,
+        text,
+        varied,
+        os.fsencode(folder),
+        overwrite,
+        not catalog.calls_python,  # All points share one object, which may keep state between its calls.
+        catalog.registry,
+        catalog.additions,
+        SweepObserver(on_progress),
+    )
+    return Sweep(folder)
+
+
+def _values(path: str, values: Iterable[float] | str) -> str | list[float]:
+    if isinstance(values, str):
+        return values
+    rule = f"Cannot vary {path!r}: its values must be a list of real numbers, or a range such as '0:1:11'"
+    if not isinstance(values, Iterable):
+        raise InputError(f"{rule}, and not {values!r}.")
+    numbers: list[float] = []
+    for value in values:
+        if not isinstance(value, Real):
+            raise InputError(f"{rule}, and one is {value!r}.")
+        numbers.append(float(value))
+    return numbers
 
 
 class _Scratch:

@@ -11,6 +11,7 @@
 #include "design/registry.hpp"
 #include "job/run.hpp"
 #include "python/objective.hpp"
+#include "python/sweep.hpp"
 
 namespace colonnade::python {
 namespace {
@@ -174,4 +175,5 @@ PYBIND11_MODULE(_core, module) {
   colonnade::python::bind_context(module);
   colonnade::python::bind_jobs(module);
   colonnade::python::bind_problem(module);
+  colonnade::python::bind_sweep(module);
 }

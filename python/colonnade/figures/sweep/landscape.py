@@ -1,0 +1,105 @@
+"""One case of a sweep, arranged for drawing: rising axes, a leading figure, and cuts through its peak."""
+
+import re
+from collections.abc import Iterable
+
+import numpy as np
+
+from ..._fields import Array
+from ..._sweep import Sweep, own_keys
+from .bands import DROPS_DB, Band, band
+
+COUPLERS = ("gaussian_overlap", "mode_overlap")
+OBJECTIVE_LABELS = {
+    "strehl": "Strehl ratio",
+    "intensity": "|E|² (source's units)",
+    "diffraction_order": "Efficiency of the order",
+} | dict.fromkeys(COUPLERS, "Coupling efficiency")
+# The last word of a path, but for indices, tells its unit.
+LENGTHS = {
+    "at", "center", "edge_bias", "edges", "focus", "from", "grid_snap", "ideal_spot_width", "min_feature",
+    "peak_x", "peak_y", "period", "pitch", "radii", "sigma", "spot_width", "to", "top", "vertices", "waist",
+    "wavelength", "x", "y",
+}  # fmt: skip
+ANGLES = {"angle", "angles", "peak_angle", "slant"}
+
+
+class Landscape:
+    def __init__(self, sweep: Sweep, case: int) -> None:
+        self.sweep, self.case = sweep, case
+        self._ordered = {path: np.unique(values, return_index=True) for path, values in sweep.axes.items()}
+        varied = [path for path, (values, _) in self._ordered.items() if len(values) > 1]
+        self.axes: dict[str, Array] = {path: self._ordered[path][0] for path in varied or [*sweep.axes][:1]}
+        """Those with more than one value."""
+        sweep.grid("case", case)  # Refuses a case that is not there.
+        rows = sweep["case"] == case
+        self.figures: list[str] = [
+            name
+            for name, values in sweep.items()
+            if values.dtype.kind == "f" and name not in sweep.axes and np.isfinite(values[rows]).any()
+        ]
+        self.settings = sweep.job | own_keys(sweep.job)[case]
+        lit_from_above = self.settings["source"].get("from") == "above"
+        self._far_side, near_side = ("below", "above") if lit_from_above else ("above", "below")
+        self.straight_order = self._first(
+            f"orders.{side}.0.efficiency" for side in (self._far_side, near_side)
+        )
+        """Of a unit cell: the transmitted order 0, or over a mirror the reflected one."""
+        self.leader = self._first(["objective", self.straight_order, "power.transmission", "power.up"])
+        self.peak: tuple[int, ...] = tuple(len(values) // 2 for values in self.axes.values())
+        if self.leader:
+            values = self.values(self.leader)
+            self.peak = tuple(map(int, np.unravel_index(np.nanargmax(values), values.shape)))
+
+    def _first(self, names: Iterable[str | None]) -> str | None:
+        return next((name for name in names if name in self.figures), None)
+
+    def values(self, column: str) -> Array:
+        """With a dimension for each of `axes`."""
+        grid = self.sweep.grid(column, self.case)[np.ix_(*(first for _, first in self._ordered.values()))]
+        return grid.reshape([len(values) for values in self.axes.values()])
+
+    def through_peak(self, values: Array, *kept: str) -> Array:
+        """The cut along the `kept` axes."""
+        places = zip(self.axes, self.peak, strict=True)
+        return values[tuple(slice(None) if path in kept else place for path, place in places)]
+
+    @property
+    def drawn_axes(self) -> list[str]:
+        """The one of a curve or the two of a map: the longest, in the order that they were given."""
+        longest = sorted(self.axes, key=lambda path: -len(self.axes[path]))[:2]
+        return [path for path in self.axes if path in longest]
+
+    def peak_place(self, *left_out: str) -> str:
+        return ", ".join(
+            f"{path} = {values[place]:.6g}{self.unit_suffix(path)}"
+            for (path, values), place in zip(self.axes.items(), self.peak, strict=True)
+            if path not in left_out
+        )
+
+    def bands(self, path: str) -> dict[int, Band]:
+        """Of the leading figure along one axis, by their drop in dB. Only a positive peak has any."""
+        if not self.leader or len(self.axes[path]) < 2:
+            return {}
+        cut, peak = self.through_peak(self.values(self.leader), path), self.peak[[*self.axes].index(path)]
+        return {drop: band(self.axes[path], cut, peak, drop) for drop in DROPS_DB if cut[peak] > 0}
+
+    def in_decibels(self, column: str) -> bool:
+        return column == "objective" and self.settings["objective"]["type"] in COUPLERS
+
+    def unit(self, path: str) -> str:
+        word = re.sub(r"(\.\d+)+$", "", path).rsplit(".", 1)[-1]
+        if word in LENGTHS:
+            return str(self.sweep.job["unit"]).replace("um", "µm")
+        return "°" if word in ANGLES else "rad" if word == "phase" else ""
+
+    def unit_suffix(self, path: str) -> str:
+        unit = self.unit(path)
+        return f" {unit}" if unit.isalpha() else unit
+
+    def label(self, column: str) -> str:
+        if column == "objective":
+            return OBJECTIVE_LABELS.get(self.settings["objective"]["type"], "Objective")
+        if column == self.straight_order:
+            return f"{'Transmission' if f'.{self._far_side}.' in column else 'Reflection'} into order 0"
+        return f"{column} ({self.unit(column)})" if self.unit(column) else column

@@ -1,0 +1,112 @@
+"""Puts a sweep's report together: report.html, which holds everything, and a PNG of each figure."""
+
+import warnings
+from collections.abc import Iterator
+from pathlib import Path
+
+import matplotlib.style
+import numpy as np
+
+from ..._folder import PathLike, understanding, write_whole
+from ..._sweep import Sweep, own_keys
+from ..canvas import STYLE
+from ..page import CSS, POLICY, _Gallery
+from ..tables import table, text
+from .bands import decibels
+from .landscape import Landscape
+from .plates import comparison, plates
+
+# Each case takes a few seconds to draw, and nobody looks through hundreds.
+MOST_CASES = 8
+STATUS_NOTES = {
+    "running": "The sweep is in progress, or was killed. Points that are to come are blank.",
+    "interrupted": "The sweep was interrupted. `colonnade resume` goes on with it.",
+    "failed": "The sweep failed.",
+}
+SETTINGS = ("wavelength", "polarization", "period", "source", "objective", "solver")
+
+
+class _SweepGallery(_Gallery):
+    OURS = (*_Gallery.OURS, "sweep-")  # type: ignore[assignment]
+
+
+def report(folder: PathLike) -> Path:
+    sweep, path = Sweep(folder), Path(folder)
+    gallery = _SweepGallery(path / "figures")
+    with understanding(path), matplotlib.style.context(["default", STYLE]), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
+        body = "\n".join(_sections(sweep, gallery))
+    title = text(f"Colonnade sweep: {path.resolve().name}")
+    page = (
+        f'<!DOCTYPE html>\n<html lang="en"><head><meta charset="utf-8">\n'
+        f'<meta http-equiv="Content-Security-Policy" content="{POLICY}">\n'
+        '<meta name="viewport" content="width=device-width">\n<link rel="icon" href="data:,">\n'
+        f"<title>{title}</title><style>{CSS}</style></head>\n<body><h1>{title}</h1>\n{body}\n</body></html>\n"
+    )
+    write_whole(path / "report.html", page.encode())
+    gallery.remove_stale()
+    return path / "report.html"
+
+
+def _sections(sweep: Sweep, gallery: _Gallery) -> Iterator[str]:
+    cases = own_keys(sweep.job)
+    drawn = np.unique(np.linspace(0, len(cases) - 1, MOST_CASES).round().astype(int))
+    lands = [Landscape(sweep, int(case)) for case in drawn]
+    if len(cases) == 1:
+        yield _peak(lands[0])
+    notes = [STATUS_NOTES.get(sweep.status), *sweep.summary["warnings"]]
+    if len(lands) < len(cases):
+        notes.append(f"Of the {len(cases)} cases, {len(lands)} are drawn. sweep.csv has them all.")
+    yield "".join(f'<p class="note">{text(note)}</p>' for note in notes if note)
+    yield _settings(lands[0])
+    yield from gallery.show(comparison(lands), "sweep-")
+    for land in lands:
+        if len(cases) > 1:
+            own = {key: value for key, value in cases[land.case].items() if key not in sweep.axes}
+            yield f"<h2>Case {land.case}</h2>" + _peak(land) + table([("Settings", own)])
+        yield from gallery.show(plates(land), f"sweep-{land.case}-")
+
+
+def _peak(land: Landscape) -> str:
+    """The leading figure's highest value, and its bands along each axis."""
+    if not land.leader:
+        return ""
+    value = land.values(land.leader)[land.peak]
+    in_db = f" ({decibels(value):.2f} dB)" if land.in_decibels(land.leader) and value > 0 else ""
+    detail = f"the peak, at {land.peak_place()}"
+    if "grid_error" in land.figures:
+        detail += f"; the estimated error is {100 * np.nanmax(land.values('grid_error')):.2g}% at most"
+    rows = [
+        (
+            f"{drop} dB width",
+            path,
+            f"{band.width}{land.unit_suffix(path)}",
+            f"from {band.low:.6g} to {band.high:.6g}"
+            + (", where the data end" if not band.closed else "" if band.resolved else ", on too few values"),
+        )
+        for path in land.axes
+        for drop, band in land.bands(path).items()
+    ]
+    words = f"{text(land.label(land.leader))}{in_db}<br>{text(detail)}"
+    return f'<p class="lead"><b>{value:#.4g}</b> {words}</p>' + (table(rows) if rows else "")
+
+
+def _settings(land: Landscape) -> str:
+    sweep, summary = land.sweep, land.sweep.summary
+    points = np.prod([len(values) for values in sweep.axes.values()])
+    failed = f", {summary['failed']:,} failed" if summary["failed"] else ""
+    rows: list[tuple[str, object]] = [
+        ("Points", f"{summary['solved']:,} of {points:,} solved{failed}, in {summary['seconds']:,.1f} s")
+    ]
+    for path, values in sweep.axes.items():
+        span = f"{len(values):,} values from {values.min():.6g} to " if len(values) > 1 else ""
+        rows.append(("Varied", f"{path}: {span}{values.max():.6g}{land.unit_suffix(path)}"))
+    rows.append(("Lengths", land.unit("wavelength")))
+    for key in SETTINGS:
+        if (
+            sweep.job.get(key)
+            and key not in sweep.axes
+            and not all(key in own for own in own_keys(sweep.job))
+        ):
+            rows.append((key.capitalize(), sweep.job[key]))
+    return table(rows)

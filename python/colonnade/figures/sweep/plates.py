@@ -1,0 +1,200 @@
+"""The pictures of a sweep."""
+
+import io
+import re
+from collections.abc import Iterator, Sequence
+
+import matplotlib.style
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from ..._fields import Array
+from ..._sweep import Sweep
+from ...errors import InputError
+from ..canvas import DOTS_PER_INCH, STYLE, WIDTH_INCHES, Plate
+from .landscape import Landscape
+from .panels import draw, draw_cut, draw_figure, draw_line, draw_phase, plain, unwrapped
+
+ROW_INCHES = 3.3
+# A picture has at most this many panels, and a panel this many curves. sweep.csv has the rest.
+MOST_PANELS, MOST_CURVES = 12, 10
+# A share of the power that never reaches this is not worth a picture.
+FAINT = 1e-4
+# A figure that changes by less, such as the place of a symmetric peak, shows only noise.
+ROUNDING = 1e-12
+UNDRAWN = re.compile(r"objective|wavelength|solver_error|(power|orders)\..*")
+# The real part of Ez or Hz at one point of a `points` monitor, and any part of any component there.
+PROBED, ANY_PROBED = (
+    re.compile(r"(monitors\..*\.[EH]z\.\d+)\.0"),
+    re.compile(r"monitors\..*\.[EH][xyz]\.\d+\.[01]"),
+)
+
+
+class _Picture(Figure):
+    """A notebook shows it, whether or not pyplot has been set up."""
+
+    def _repr_png_(self) -> bytes:
+        picture = io.BytesIO()
+        self.savefig(picture, format="png")
+        return picture.getvalue()
+
+
+def _panels(count: int) -> tuple[Figure, list[Axes]]:
+    columns = min(count, 2)
+    rows = -(-count // columns)
+    figure = _Picture(figsize=(WIDTH_INCHES, ROW_INCHES * rows), dpi=DOTS_PER_INCH, layout="constrained")
+    return figure, [figure.add_subplot(rows, columns, i + 1) for i in range(count)]
+
+
+def _where(land: Landscape) -> str:
+    """What a map leaves out."""
+    others = land.peak_place(*land.drawn_axes)
+    return f" The maps are at {others}." if others else ""
+
+
+def _one_figure(land: Landscape, column: str) -> Figure:
+    scales = [False, True] if land.in_decibels(column) and np.nanmax(land.values(column)) > 0 else [False]
+    figure, panels = _panels(len(scales))
+    for axes, in_db in zip(panels, scales, strict=True):
+        draw_figure(axes, land, column, in_db)
+    return figure
+
+
+def _leader(land: Landscape) -> Iterator[Plate]:
+    if land.leader and land.leader != land.straight_order:
+        caption = f"The peak is at {land.peak_place()}.{_where(land)}"
+        yield Plate("peak", land.label(land.leader), caption, _one_figure(land, land.leader))
+
+
+def _unit_cell(land: Landscape) -> Iterator[Plate]:
+    if not land.straight_order:
+        return
+    figure, (left, right) = _panels(2)
+    phase = land.values(land.straight_order.replace("efficiency", "phase"))
+    draw(left, land, land.values(land.straight_order), land.label(land.straight_order))
+    draw_phase(right, land, phase, "Its phase (rad)")
+    caption = f"Phases refer to the origin.{_where(land)}"
+    if len(land.axes) == 1:
+        turns = (np.nanmax(unwrapped(phase)) - np.nanmin(unwrapped(phase))) / (2 * np.pi)
+        caption += f" The phase is unwrapped, and spans {turns:.2f} × 2π."
+    yield Plate("unit-cell", "Unit cell", caption, figure)
+
+
+def _cuts(land: Landscape) -> Iterator[Plate]:
+    if not land.leader or len(land.axes) == 1:
+        return
+    in_db = land.in_decibels(land.leader) and bool(land.values(land.leader)[land.peak] > 0)
+    paths = [*land.axes][:MOST_PANELS]
+    figure, panels = _panels(len(paths))
+    for axes, path in zip(panels, paths, strict=True):
+        draw_cut(axes, land, land.leader, path, in_db)
+    yield Plate("cuts", "Cuts through the peak", f"Each passes through {land.peak_place()}.", figure)
+
+
+def _curves(land: Landscape, path: str, curves: dict[str, Array], title: str = "") -> Figure:
+    figure, (axes,) = _panels(1)
+    for label, values in curves.items():
+        draw_line(axes, land, path, values, label=plain(label))
+    axes.set_title(plain(title))
+    axes.legend(loc="upper left", bbox_to_anchor=(1, 1), fontsize=9)
+    return figure
+
+
+def _family(land: Landscape) -> Iterator[Plate]:
+    """A map with few rows reads better as a curve for each."""
+    if not land.leader or len(land.axes) == 1:
+        return
+    few, many = sorted(land.drawn_axes, key=lambda path: len(land.axes[path]))
+    if len(land.axes[few]) > MOST_CURVES:
+        return
+    values = land.through_peak(land.values(land.leader), few, many)
+    rows = values if land.drawn_axes[0] == few else values.T
+    curves = {f"{at:.6g}{land.unit_suffix(few)}": row for at, row in zip(land.axes[few], rows, strict=True)}
+    figure = _curves(land, many, curves, land.label(land.leader))
+    yield Plate("curves", f"A curve for each {few}", f"The rows of the map.{_where(land)}", figure)
+
+
+def _maps(land: Landscape, figures: dict[str, Array]) -> Figure:
+    figure, panels = _panels(min(len(figures), MOST_PANELS))
+    for axes, (label, values) in zip(panels, figures.items(), strict=False):
+        draw(axes, land, values, label)
+    return figure
+
+
+def _shares(land: Landscape, name: str, title: str, shares: dict[str, Array]) -> Iterator[Plate]:
+    """The strongest parts of the power, on one scale if they are curves."""
+    strongest = sorted(shares, key=lambda label: -np.nanmax(shares[label]))[:MOST_CURVES]
+    shown = {
+        label: values for label, values in shares.items() if label in strongest and np.nanmax(values) > FAINT
+    }
+    if shown:
+        figure = _curves(land, land.drawn_axes[0], shown) if len(land.axes) == 1 else _maps(land, shown)
+        yield Plate(name, title, f"As shares of the source's power.{_where(land)}", figure)
+
+
+def _power(land: Landscape) -> Iterator[Plate]:
+    radiated = ("transmission", "reflection") if "power.transmission" in land.figures else ("up", "down")
+    # For a guided mode, transmission and reflection are the guided parts.
+    parts = [*radiated, "up", "down", "guided_left", "guided_right", "absorption"]
+    shares: dict[str, Array] = {}
+    for part in (part for part in parts if f"power.{part}" in land.figures):
+        values = land.values(f"power.{part}")
+        if not any(np.array_equal(values, other, equal_nan=True) for other in shares.values()):
+            shares[part.replace("_", " ").capitalize()] = values
+    yield from _shares(land, "power", "Where the power went", shares)
+
+
+def _orders(land: Landscape) -> Iterator[Plate]:
+    found = filter(None, (re.fullmatch(r"orders\.(\w+)\.(-?\d+)\.efficiency", name) for name in land.figures))
+    orders = [(match[1], match[2], match[0]) for match in found]
+    if any(order != "0" for _, order, _ in orders):
+        shares = {f"Order {order}, {side}": land.values(column) for side, order, column in orders}
+        yield from _shares(land, "orders", "Diffraction orders", shares)
+
+
+def _varies(values: Array) -> bool:
+    return not np.isclose(np.nanmin(values), np.nanmax(values), rtol=ROUNDING, atol=ROUNDING)
+
+
+def _others(land: Landscape) -> Iterator[Plate]:
+    figures: dict[str, Array] = {}
+    for name in sorted(land.figures, key=lambda name: name == "grid_error"):
+        if probed := PROBED.fullmatch(name):
+            figures[f"|{probed[1]}|²"] = land.values(name) ** 2 + land.values(f"{probed[1]}.1") ** 2
+        elif not UNDRAWN.fullmatch(name) and not ANY_PROBED.fullmatch(name):
+            figures[land.label(name)] = land.values(name)
+    figures = {label: values for label, values in figures.items() if _varies(values)}
+    if figures:
+        rest = f" sweep.csv has {len(figures) - MOST_PANELS} more." if len(figures) > MOST_PANELS else ""
+        yield Plate("others", "Other figures", f"Those that vary.{rest}{_where(land)}", _maps(land, figures))
+
+
+def plates(land: Landscape) -> Iterator[Plate]:
+    for kind in (_leader, _unit_cell, _family, _cuts, _power, _orders, _others):
+        yield from kind(land)
+
+
+def comparison(lands: Sequence[Landscape]) -> Iterator[Plate]:
+    """The cases' curves together, where they have the same leading figure."""
+    first = lands[0]
+    if first.leader and len(lands) > 1 and len(first.axes) == 1:
+        curves = {
+            f"Case {land.case}, {land.settings['polarization']}": land.values(first.leader) for land in lands
+        }
+        labels = {land.label(land.leader) if land.leader else "" for land in lands}
+        if len(labels) == 1:
+            figure = _curves(first, first.drawn_axes[0], curves, labels.pop())
+            yield Plate("cases", "The cases together", "A curve for each.", figure)
+
+
+def plot(sweep: Sweep, column: str | None, case: int) -> Figure:
+    land = Landscape(sweep, case)
+    with matplotlib.style.context(STYLE):
+        if column is not None:
+            sweep.grid(column, case)  # Refuses a column that is not there.
+            if column in land.figures:
+                return _one_figure(land, column)
+        elif plate := next(plates(land), None):
+            return plate.figure
+    raise InputError(f"Case {case} of the sweep has no {column or 'figure'} to plot.")
