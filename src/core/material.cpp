@@ -1,5 +1,5 @@
 // A refractiveindex.info file gives n by a table or by one of nine formulas, and k by a table.
-// Wavelengths are in micrometres. Tables are interpolated linearly.
+// Wavelengths are in micrometres.
 #include "core/material.hpp"
 
 #include <fmt/core.h>
@@ -12,32 +12,11 @@
 #include <string_view>
 
 #include "colonnade/errors.hpp"
+#include "core/dispersion.hpp"
 #include "core/dispersion_formula.hpp"
 
 namespace colonnade {
 namespace {
-
-/// Lets a wavelength that was converted from another unit lie on the end of a range.
-constexpr double range_slack = 1e-12;
-
-/// n or k over a range of wavelengths.
-struct Curve {
-  Interval range;
-  int formula = 0;                              ///< 0 for a table.
-  std::vector<double> coefficients;             ///< Of the formula.
-  std::vector<std::pair<double, double>> rows;  ///< Of the table, by rising wavelength.
-
-  Complex at(double wavelength) const {
-    if (formula != 0) return formula_index(formula, coefficients, wavelength);
-    const auto above = std::partition_point(rows.begin(), rows.end(),
-                                            [&](const auto& row) { return row.first < wavelength; });
-    if (above == rows.begin()) return above->second;
-    const auto below = above - 1;
-    if (above == rows.end()) return below->second;
-    return std::lerp(below->second, above->second,
-                     (wavelength - below->first) / (above->first - below->first));
-  }
-};
 
 /// Text from a file, made fit for a message.
 std::string excerpt(std::string_view text) {
@@ -109,7 +88,7 @@ Curve read_formula(const YAML::Node& entry, int formula) {
 
 /// One column of a table that has `width` numbers in each row.
 Curve read_table(const YAML::Node& entry, std::size_t width, std::size_t column) {
-  Curve curve;
+  Curve::Rows rows;
   const std::string text = text_of(entry, "data");
   for (std::string_view line : words(text, "\r\n")) {
     const std::vector<double> row = numbers(line, "data");
@@ -119,86 +98,65 @@ Curve read_table(const YAML::Node& entry, std::size_t width, std::size_t column)
           fmt::format("the row \"{}\" of `data` must hold {} numbers, with a positive wavelength first",
                       excerpt(line), width));
     }
-    curve.rows.emplace_back(row[0], row[column]);
+    rows.emplace_back(row[0], row[column]);
   }
-  if (curve.rows.empty()) throw InputError("`data` has no rows");
-  std::stable_sort(curve.rows.begin(), curve.rows.end(),
-                   [](const auto& a, const auto& b) { return a.first < b.first; });
-  curve.range = {curve.rows.front().first, curve.rows.back().first};
-  return curve;
+  if (rows.empty()) throw InputError("`data` has no rows");
+  return Curve::through(std::move(rows));
+}
+
+void read_entry(const YAML::Node& entry, std::optional<Curve>& n, std::optional<Curve>& k) {
+  if (!entry.IsMap()) throw InputError("each entry of DATA must have a `type`");
+  std::string type = text_of(entry, "type");
+  for (char& c : type) c = c >= 'A' && c <= 'Z' ? static_cast<char>(c - 'A' + 'a') : c;
+  const auto set = [](std::optional<Curve>& curve, const char* name, Curve value) {
+    if (curve) throw InputError(fmt::format("DATA gives {} twice", name));
+    curve = std::move(value);
+  };
+  if (type == "tabulated nk") {
+    set(n, "n", read_table(entry, 3, 1));
+    set(k, "k", read_table(entry, 3, 2));
+  } else if (type == "tabulated n") {
+    set(n, "n", read_table(entry, 2, 1));
+  } else if (type == "tabulated k") {
+    set(k, "k", read_table(entry, 2, 1));
+  } else if (type.starts_with("formula ") && type.size() == 9 && type.back() >= '1' && type.back() <= '9') {
+    set(n, "n", read_formula(entry, type.back() - '0'));
+  } else {
+    throw InputError(fmt::format(
+        "`type` is \"{}\", and must be tabulated nk, tabulated n, tabulated k, or formula 1 to formula 9",
+        excerpt(type)));
+  }
+}
+
+Dispersion read_data(const YAML::Node& root, const std::string& file) {
+  if (!root.IsMap() || !member(root, "DATA") || !root["DATA"].IsSequence()) {
+    throw InputError("there is no list named DATA: is this a YAML file from refractiveindex.info?");
+  }
+  std::optional<Curve> n, k;
+  for (const YAML::Node& entry : root["DATA"]) read_entry(entry, n, k);
+  if (!n) throw InputError("DATA gives no n: it needs a formula, `tabulated n` or `tabulated nk`");
+  return {file, std::move(*n), std::move(k)};
 }
 
 }  // namespace
 
-struct Material::Dispersion {
-  std::string file;
-  std::optional<Curve> n, k;
-  Interval range;  ///< Where both are known.
-
-  void read(const YAML::Node& root) {
-    if (!root.IsMap() || !member(root, "DATA") || !root["DATA"].IsSequence()) {
-      throw InputError("there is no list named DATA: is this a YAML file from refractiveindex.info?");
-    }
-    for (const YAML::Node& entry : root["DATA"]) read_entry(entry);
-    if (!n) throw InputError("DATA gives no n: it needs a formula, `tabulated n` or `tabulated nk`");
-    range =
-        k ? Interval{std::max(n->range.low, k->range.low), std::min(n->range.high, k->range.high)} : n->range;
-    if (range.length() < 0)
-      throw InputError("n and k are given for ranges of wavelength that do not overlap");
-  }
-
-  void read_entry(const YAML::Node& entry) {
-    if (!entry.IsMap()) throw InputError("each entry of DATA must have a `type`");
-    std::string type = text_of(entry, "type");
-    for (char& c : type) c = c >= 'A' && c <= 'Z' ? static_cast<char>(c - 'A' + 'a') : c;
-    const auto set = [](std::optional<Curve>& curve, const char* name, Curve value) {
-      if (curve) throw InputError(fmt::format("DATA gives {} twice", name));
-      curve = std::move(value);
-    };
-    if (type == "tabulated nk") {
-      set(n, "n", read_table(entry, 3, 1));
-      set(k, "k", read_table(entry, 3, 2));
-    } else if (type == "tabulated n") {
-      set(n, "n", read_table(entry, 2, 1));
-    } else if (type == "tabulated k") {
-      set(k, "k", read_table(entry, 2, 1));
-    } else if (type.starts_with("formula ") && type.size() == 9 && type.back() >= '1' && type.back() <= '9') {
-      set(n, "n", read_formula(entry, type.back() - '0'));
-    } else {
-      throw InputError(fmt::format(
-          "`type` is \"{}\", and must be tabulated nk, tabulated n, tabulated k, or formula 1 to formula 9",
-          excerpt(type)));
-    }
-  }
-};
+Material::Material(Dispersion dispersion)
+    : dispersion_(std::make_shared<const Dispersion>(std::move(dispersion))) {}
 
 Material Material::from_yaml(const std::string& text, const std::string& file) {
-  Dispersion dispersion{file, {}, {}, {}};
   try {
-    dispersion.read(YAML::Load(text));
+    return Material(read_data(YAML::Load(text), file));
   } catch (const YAML::Exception& error) {
     throw InputError(fmt::format("{}: line {}, column {}: not valid YAML: {}", file, error.mark.line + 1,
                                  error.mark.column + 1, excerpt(error.msg)));
   } catch (const InputError& error) {
     throw InputError(fmt::format("{}: {}", file, error.what()));
   }
-  Material material;
-  material.dispersion_ = std::make_shared<const Dispersion>(std::move(dispersion));
-  return material;
 }
 
 Permittivity Material::at(double wavelength_um) const {
   if (!dispersion_) return constant_;
-  const auto& [file, n, k, range] = *dispersion_;
-  if (!(wavelength_um >= range.low * (1 - range_slack) && wavelength_um <= range.high * (1 + range_slack))) {
-    throw InputError(fmt::format("{}: the wavelength {:.6g} um is outside the file's range, {} to {} um",
-                                 file, wavelength_um, range.low, range.high));
-  }
-  const Complex index = n->at(wavelength_um) + (k ? imaginary_unit * k->at(wavelength_um) : 0);
-  if (!std::isfinite(std::norm(index)) || index.real() < 0 || index == 0.0) {
-    throw InputError(fmt::format("{}: at {:.6g} um the file gives n = {}, which must be finite and positive",
-                                 file, wavelength_um, index.real()));
-  }
+  const Complex index = dispersion_->index(wavelength_um);
   return Permittivity::isotropic(index * index);
 }
 

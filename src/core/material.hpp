@@ -1,4 +1,4 @@
-// A material: a constant permittivity, or the dispersion in a file from refractiveindex.info.
+// A material: a constant permittivity, or an index that depends on the wavelength.
 #pragma once
 
 #include <memory>
@@ -8,20 +8,24 @@
 
 namespace colonnade {
 
+struct Dispersion;
+
 class Material {
  public:
   /// Vacuum.
   Material() = default;
   explicit Material(const Permittivity& constant) : constant_(constant) {}
+  explicit Material(Dispersion dispersion);
   static Material from_index(Complex index) { return Material(Permittivity::isotropic(index * index)); }
   /// `text` is the file's YAML in UTF-8, and `file` names it in messages. Throws InputError.
   static Material from_yaml(const std::string& text, const std::string& file);
 
-  /// Throws InputError, with the range, where the file does not cover the wavelength.
+  /// Throws InputError, with the range, where the data do not cover the wavelength.
   Permittivity at(double wavelength_um) const;
+  /// Null for a constant.
+  const Dispersion* dispersion() const { return dispersion_.get(); }
 
  private:
-  struct Dispersion;
   Permittivity constant_;
   std::shared_ptr<const Dispersion> dispersion_;
 };

@@ -5,6 +5,8 @@
 #include <sstream>
 
 #include "colonnade/errors.hpp"
+#include "core/dispersion.hpp"
+#include "core/material_library.hpp"
 
 namespace colonnade {
 namespace {
@@ -52,7 +54,68 @@ TEST_CASE("tables are interpolated, and k joins a formula") {
   CHECK(std::abs(std::sqrt(permittivity(table, 2)) - Complex(3, 0.1)) < 1e-12);
   const std::string both = formula(5, "1.5") + "  - type: tabulated k\n    data: |\n      1 0\n      5 0.4\n";
   CHECK(std::abs(std::sqrt(permittivity(both, 2)) - Complex(1.5, 0.1)) < 1e-12);
-  CHECK(refusal(both, 0.7).find("1 to 3 um") != std::string::npos);
+  CHECK(refusal(both, 0.4).find("0.5 to 3 um") != std::string::npos);
+}
+
+std::string glass_with_k(const std::string& first, const std::string& last) {
+  return formula(5, "1.5") + "  - type: tabulated k\n    data: |\n      1 " + first + "\n      2 " + last +
+         "\n";
+}
+
+TEST_CASE("beyond a table of k, a material is clear only if it was so at that end") {
+  const std::string text = glass_with_k("0.2", "5e-4");
+  CHECK(permittivity(text, 2.5) == Complex(2.25, 0));
+  CHECK(refusal(text, 0.7).find("range of its k, 1 to 2 um") != std::string::npos);
+  CHECK(permittivity(glass_with_k("1e-8", "0.2"), 0.7) == Complex(2.25, 0));
+  const Material material = Material::from_yaml(text, "test.yml");
+  CHECK(material.dispersion()->assumption(2.5));
+  CHECK_FALSE(material.dispersion()->assumption(2));
+}
+
+TEST_CASE("noise about k = 0 is no gain, but a larger negative k is") {
+  CHECK(permittivity(glass_with_k("-1e-9", "-2e-5"), 1.5) == Complex(2.25, 0));
+  CHECK(permittivity(glass_with_k("-0.01", "-0.01"), 1.5).imag() == doctest::Approx(-0.03));
+  CHECK(permittivity(glass_with_k("1e-9", "1e-9"), 1.5).imag() * 1e9 == doctest::Approx(3));
+}
+
+TEST_CASE("the library agrees with handbook values") {
+  struct Known {
+    const char* name;
+    double wavelength;
+    Complex permittivity;
+    double within;
+  };
+  const auto square = [](Complex n) { return n * n; };
+  const Known values[] = {
+      {"SiO2", 0.5875618, square(1.45846), 1e-5}, {"silica", 1.55, square(1.4440), 1e-4},
+      {"Si3N4", 1.55, square(1.996), 1e-3},       {"nitride", 0.633, square(2.03), 0.02},
+      {"Si", 1.55, square(3.476), 1e-3},          {"silicon", 0.6328, square({3.882, 0.019}), 5e-3},
+      {"Si", 10.6, square(3.418), 3e-3},          {"TiO2", 0.532, square(2.43), 0.03},
+      {"sapphire", 0.5893, square(1.7681), 2e-4}, {"Al2O3", 1.064, square(1.7545), 2e-4},
+      {"PMMA", 0.5875618, square(1.4918), 2e-3},  {"gold", 0.633, {-11.7, 1.26}, 0.01},
+      {"Au", 1.55, {-115, 11.3}, 0.01},           {"Ag", 0.633, {-18.3, 0.48}, 0.01},
+      {"silver", 1.55, {-129, 3.3}, 0.01},        {"Al", 0.633, square({1.37, 7.62}), 0.04}};
+  for (const Known& known : values) {
+    INFO(std::string(known.name), " at ", known.wavelength);
+    CHECK(std::abs(library_material(known.name).value().at(known.wavelength).zz / known.permittivity - 1.0) <
+          known.within);
+  }
+}
+
+TEST_CASE("every library material is passive, covers the visible and 1.55 um, and ends") {
+  for (const std::string& name : library_names()) {
+    INFO(name);
+    const Material material = library_material(name).value();
+    for (double wavelength = 0.42; wavelength < 1.6; wavelength += 0.005) {
+      const Complex index = std::sqrt(material.at(wavelength).zz);
+      CHECK(index.imag() >= 0);
+      // A slip in one row of a table would show as a jump.
+      CHECK(std::abs(std::sqrt(material.at(wavelength + 0.005).zz) - index) < 0.12);
+    }
+    CHECK_THROWS_AS(material.at(0.1), InputError);
+    CHECK_THROWS_AS(material.at(20), InputError);
+  }
+  CHECK_FALSE(library_material("unobtainium"));
 }
 
 TEST_CASE("a broken file is refused, by its name and its fault") {
