@@ -1,5 +1,6 @@
 // The libFuzzer target for every reader that we wrote. COLONNADE_READER chooses one. A reader may accept its
 // input or throw InputError: anything else is a finding.
+#include <algorithm>
 #include <cstdlib>
 #include <functional>
 #include <map>
@@ -8,7 +9,11 @@
 #include "job/contents.hpp"
 #include "job/folder/checkpoint.hpp"
 #include "job/folder/design_file.hpp"
+#include "job/keys/material_table.hpp"
 #include "job/keys/samples.hpp"
+#include "job/layout/hierarchy.hpp"
+#include "job/layout/pillar_table.hpp"
+#include "job/layout/stripes.hpp"
 #include "job/reading/table.hpp"
 #include "job/reading/text.hpp"
 
@@ -26,6 +31,25 @@ void read_table(std::string_view bytes) {
   const Table table = parse_table(text, "file");
   if (table.values.empty() || table.values.size() != table.rows() * table.columns) std::abort();
   parse_samples(text, "file");
+}
+
+void require_row(const std::vector<double>& edges) {
+  if (edges.size() % 2 != 0 || !std::is_sorted(edges.begin(), edges.end())) std::abort();
+}
+
+void read_pillar_table(std::string_view bytes) {
+  for (const auto& region : parse_pillar_table(decode_text(bytes, "file"), "file", 1))
+    require_row(region.second);
+}
+
+void read_layout(std::string_view bytes) {
+  constexpr std::size_t most_shapes = 10'000;
+  const gdsii::Library library = gdsii::decode(bytes, "file");
+  const gdsii::Hierarchy hierarchy(library, "file");
+  for (const std::string& cell : hierarchy.top_cells()) {
+    for (const gdsii::Layer layer : hierarchy.layers(cell))
+      require_row(stripe_edges(hierarchy.flatten(cell, layer, most_shapes), 1, "file"));
+  }
 }
 
 /// Mends the checksum, which would otherwise stop every changed input at the door.
@@ -47,6 +71,10 @@ const std::map<std::string, std::function<void(std::string_view)>> readers{
     {"design", [](std::string_view bytes) { parse_design(decode_text(bytes, "file"), "file", 1); }},
     {"material",
      [](std::string_view bytes) { Material::from_yaml(decode_text(bytes, "file"), "file").at(0.55); }},
+    {"material_table",
+     [](std::string_view bytes) { parse_material_table(decode_text(bytes, "file"), "file").at(0.55); }},
+    {"pillar_table", read_pillar_table},
+    {"layout", read_layout},
     {"checkpoint", read_checkpoint},
 };
 

@@ -6,6 +6,7 @@
 
 #include "colonnade/errors.hpp"
 #include "job/reading/json_options.hpp"
+#include "job/reading/names.hpp"
 #include "job/reading/text.hpp"
 
 namespace colonnade {
@@ -35,7 +36,7 @@ std::filesystem::path InputFiles::locate(std::string name) const {
   return !exists(as_written, ignored) && exists(base_ / name, ignored) ? base_ / name : as_written;
 }
 
-InputText InputFiles::read(const JsonOptions& owner, std::size_t limit) {
+InputBytes InputFiles::read_raw(const JsonOptions& owner, std::size_t limit) {
   const std::string name = owner.text("file");
   owner.require(name.find('\0') == std::string::npos, "file", "must be a path");
   const std::filesystem::path file = locate(name);
@@ -53,7 +54,27 @@ InputText InputFiles::read(const JsonOptions& owner, std::size_t limit) {
       bytes_read_ <= limits::input_bytes, "file",
       fmt::format("the job's files together are over the limit of {} MiB", limits::input_bytes >> 20));
   owner.replace("file", input.copy);
-  return {file.string(), decode_text(input.bytes, file.string())};
+  return {file.string(), input.bytes};
+}
+
+InputText InputFiles::read(const JsonOptions& owner, std::size_t limit) {
+  const InputBytes file = read_raw(owner, limit);
+  return {file.name, decode_text(file.bytes, file.name)};
+}
+
+void InputFiles::add_derived(const std::string& name, std::string bytes) {
+  derived_.push_back({fmt::format("inputs/{}{}", copy_prefix, name), std::move(bytes)});
+}
+
+std::vector<InputFile> InputFiles::take() {
+  std::move(derived_.begin(), derived_.end(), std::back_inserter(files_));
+  return std::move(files_);
+}
+
+bool has_ending(const std::string& name, std::initializer_list<std::string_view> endings) {
+  const std::string plain = folded(name);
+  return std::any_of(endings.begin(), endings.end(),
+                     [&](std::string_view ending) { return plain.ends_with(ending); });
 }
 
 bool is_input_copy(const std::filesystem::path& file) {

@@ -2,8 +2,10 @@
 #pragma once
 
 #include <filesystem>
+#include <initializer_list>
 #include <map>
 #include <string>
+#include <string_view>
 #include <vector>
 
 #include "job/limits.hpp"
@@ -22,23 +24,36 @@ struct InputText {
   std::string text;
 };
 
+struct InputBytes {
+  std::string name;        ///< For messages.
+  std::string_view bytes;  ///< Valid until the next file is read.
+};
+
 class InputFiles {
  public:
   explicit InputFiles(std::filesystem::path base) : base_(std::move(base)) {}
 
   /// Decodes the file that the key `file` names, and points that key at the copy.
   InputText read(const JsonOptions& owner, std::size_t limit = limits::file_bytes);
+  /// The same for a file that need not be text.
+  InputBytes read_raw(const JsonOptions& owner, std::size_t limit = limits::file_bytes);
 
-  std::vector<InputFile> take() { return std::move(files_); }
+  /// Puts a file that was derived from the others beside their copies, for readers of the run's folder.
+  void add_derived(const std::string& name, std::string bytes);
+
+  std::vector<InputFile> take();
 
  private:
   std::filesystem::path locate(std::string name) const;
 
   std::filesystem::path base_;
-  std::vector<InputFile> files_;
+  std::vector<InputFile> files_, derived_;
   std::map<std::filesystem::path, std::size_t> known_;
   std::size_t bytes_read_ = 0;
 };
+
+/// Whether the name has one of these lower-case endings, in any letter case.
+bool has_ending(const std::string& name, std::initializer_list<std::string_view> endings);
 
 /// Whether a file in a run's inputs folder has a name such as the copies get.
 bool is_input_copy(const std::filesystem::path& file);

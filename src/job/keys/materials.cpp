@@ -3,6 +3,9 @@
 #include <fmt/core.h>
 
 #include "colonnade/errors.hpp"
+#include "core/dispersion.hpp"
+#include "core/material_library.hpp"
+#include "job/keys/material_table.hpp"
 #include "job/reading/json_options.hpp"
 #include "job/reading/text.hpp"
 
@@ -17,13 +20,21 @@ Complex read_permittivity(const JsonOptions& owner, const std::string& key) {
   return value;
 }
 
+bool is_yaml(const InputText& file) {
+  if (has_ending(file.name, {".yml", ".yaml"})) return true;
+  const auto holds = [&](const char* word) { return file.text.find(word) != std::string::npos; };
+  return holds("DATA: [") || (holds("DATA") && holds("type") && (holds("coefficients") || holds("data:")));
+}
+
 Material read_material(const JsonOptions& materials, const std::string& name, InputFiles& files) {
   const JsonOptions& material = materials.object(name);
   materials.require(material.keys().size() == 1, name,
-                    R"(must have exactly one of the keys "index", "permittivity" and "file")");
+                    R"(must have exactly one of the keys "index", "permittivity", "library" and "file")");
+  if (material.has("library")) return library_material(material.choice("library", library_names())).value();
   if (material.has("file")) {
     const InputText file = files.read(material, limits::material_file_bytes);
-    return Material::from_yaml(with_plain_signs(file.text), file.name);
+    return is_yaml(file) ? Material::from_yaml(with_plain_signs(file.text), file.name)
+                         : parse_material_table(file.text, file.name);
   }
   if (material.has("index")) {
     const Complex index = material.complex("index");
@@ -55,6 +66,21 @@ const Material& Materials::named_by(const JsonOptions& owner) {
   std::string name = owner.text("material");
   if (!defined_.contains(name)) name = owner.choice("material", names_);
   return used_.try_emplace(name, defined_.at(name)).first->second;
+}
+
+std::vector<std::string> Materials::warnings(const Problem& problem) const {
+  std::vector<std::string> found;
+  for (const auto& entry : used_) {
+    const Dispersion* dispersion = entry.second.dispersion();
+    if (dispersion == nullptr) continue;
+    for (const Case& which : problem.cases) {
+      if (auto warning = dispersion->assumption(which.wavelength * problem.micrometres_per_unit)) {
+        found.push_back(fmt::format("The material {} {}", in_quotes(entry.first), *warning));
+        break;
+      }
+    }
+  }
+  return found;
 }
 
 void read_background(const JsonOptions& job, Materials& materials, Problem& problem) {

@@ -15,6 +15,8 @@ class Materials {
   /// The one that the key `material` names.
   const Material& named_by(const JsonOptions& owner);
   const std::map<std::string, Material>& used() const { return used_; }
+  /// One for each material in use whose data fall short of some case's wavelength.
+  std::vector<std::string> warnings(const Problem& problem) const;
 
  private:
   std::map<std::string, Material> defined_, used_;

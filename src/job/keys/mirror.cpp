@@ -81,6 +81,8 @@ void require_even(const JsonOptions& job, const Problem& problem) {
 
   scene.rows.clear();
   const PermittivityMap map(medium_of(problem, first), scene, {});
+  // A row of pillars is many shapes here, and one in the job.
+  const bool numbered = scene.shapes.size() == job.count("shapes");
   const BorderWalk walk([&](Point border) {
     // The two offsets differ, so that no point falls on a border that runs at 45 degrees.
     for (const Point offset : {Point{1, 0.618}, Point{-1, 0.618}, Point{1, -0.618}, Point{-1, -0.618}}) {
@@ -89,9 +91,8 @@ void require_even(const JsonOptions& job, const Problem& problem) {
       job.refuse(
           "symmetry",
           fmt::format(
-              "the fixed shapes are not even in x: they differ from their mirror image at [{:g}, {:g}], "
-              "beside shapes[{}]",
-              border.x, border.y, index));
+              "the fixed shapes are not even in x: they differ from their mirror image at [{:g}, {:g}]{}",
+              border.x, border.y, numbered ? fmt::format(", beside shapes[{}]", index) : ""));
     }
   });
   for (index = 0; index < scene.shapes.size(); ++index) std::visit(walk, scene.shapes[index].outline);

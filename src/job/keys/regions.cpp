@@ -2,8 +2,10 @@
 
 #include <fmt/core.h>
 
+#include <algorithm>
+
 #include "design/registry.hpp"
-#include "job/folder/design_file.hpp"
+#include "job/keys/pillar_file.hpp"
 #include "job/reading/json_options.hpp"
 #include "job/reading/names.hpp"
 
@@ -22,15 +24,15 @@ void limit_pillars(const JsonOptions& owner, double width) {
 
 std::vector<double> read_file_start(const JsonOptions& start, InputFiles& files, const Problem& problem,
                                     std::size_t index) {
-  const InputText file = files.read(start);
-  Edges edges = parse_design(file.text, file.name, problem.micrometres_per_unit);
-  // One region's design may start any region, such as each layer of a new device.
-  if (edges.size() == 1) return std::move(edges[0]);
-  if (index >= edges.size()) {
-    throw InputError(fmt::format("{}: it has {} regions, so there is none to start design[{}] from.",
-                                 file.name, edges.size(), index));
+  FileRow row = read_pillar_file(start, files.read_raw(start), problem.micrometres_per_unit,
+                                 RegionPlace{index, problem.regions.size()}, limits::values / 2);
+  // An edge on the region's end may have been rounded to beyond it.
+  const Interval x = problem.regions[index].x;
+  for (double& edge : row.edges) {
+    const double inside = std::clamp(edge, x.low, x.high);
+    if (std::abs(inside - edge) <= row.rounding) edge = inside;
   }
-  return std::move(edges[index]);
+  return std::move(row.edges);
 }
 
 }  // namespace

@@ -1,0 +1,133 @@
+#include "job/keys/pillar_file.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <cmath>
+
+#include "colonnade/errors.hpp"
+#include "job/folder/design_file.hpp"
+#include "job/layout/hierarchy.hpp"
+#include "job/layout/pillar_table.hpp"
+#include "job/layout/stripes.hpp"
+#include "job/reading/json_options.hpp"
+#include "job/reading/names.hpp"
+#include "job/reading/text.hpp"
+
+namespace colonnade {
+namespace {
+
+using Regions = std::map<std::size_t, std::vector<double>>;
+
+/// In micrometres. A spreadsheet saves about ten digits, which holds a lens of a centimetre to this.
+constexpr double table_rounding = 1e-5;
+
+bool is_layout(const InputBytes& file) {
+  return gdsii::is_stream(file.bytes) || has_ending(file.name, {".gds", ".gds2", ".gdsii", ".gz", ".oas"});
+}
+
+bool is_json(std::string_view text, const std::string& name) {
+  const std::size_t first = text.find_first_not_of(" \t\n");
+  return has_ending(name, {".json"}) ||
+         (first != text.npos && text.substr(first, 1).find_first_of("{[/") == 0);
+}
+
+/// The file has `count` regions, of which `regions` may leave out the empty ones.
+std::vector<double> choose_region(const JsonOptions& keys, const std::string& name, Regions regions,
+                                  std::size_t count, std::optional<RegionPlace> place) {
+  if (keys.has("region")) {
+    const auto number = static_cast<std::size_t>(keys.integer("region"));
+    keys.require(number < count, "region", fmt::format("{} has {} regions, numbered from 0", name, count));
+    return std::move(regions[number]);
+  }
+  // One region's design may start any region, such as each layer of a new device.
+  if (count == 1 || (regions.size() == 1 && (!place || place->count == 1)))
+    return std::move(regions.begin()->second);
+  if (!place) keys.place().refuse_missing("region", fmt::format(" {} has {} regions.", name, count));
+  if (place->index >= count) {
+    throw InputError(fmt::format("{}: it has {} regions, so there is none to start design[{}] from.", name,
+                                 count, place->index));
+  }
+  return std::move(regions[place->index]);
+}
+
+FileRow read_text(const JsonOptions& keys, const InputBytes& file, double unit,
+                  std::optional<RegionPlace> place) {
+  for (const char* key : {"cell", "layer", "datatype"})
+    keys.require(!keys.has(key), key,
+                 fmt::format("{} is not GDSII. Choose its row with \"region\"", file.name));
+  const std::string text = decode_text(file.bytes, file.name);
+  if (!is_json(text, file.name)) {
+    Regions regions = parse_pillar_table(text, file.name, unit);
+    const std::size_t count = regions.rbegin()->first + 1;
+    return {choose_region(keys, file.name, std::move(regions), count, place), table_rounding / unit};
+  }
+  Edges edges = parse_design(text, file.name, unit);
+  Regions regions;
+  for (std::size_t i = 0; i < edges.size(); ++i) regions[i] = std::move(edges[i]);
+  return {choose_region(keys, file.name, std::move(regions), edges.size(), place), 0};
+}
+
+std::string choose_cell(const JsonOptions& keys, const std::string& name, const gdsii::Hierarchy& hierarchy) {
+  if (keys.has("cell")) return keys.choice("cell", hierarchy.cells());
+  const std::vector<std::string> tops = hierarchy.top_cells();
+  if (tops.empty()) throw InputError(fmt::format("{}: the layout holds no shapes.", name));
+  if (tops.size() > 1)
+    keys.place().refuse_missing("cell", fmt::format(" The top cells of {} are {}.", name, listed(tops)));
+  return tops.front();
+}
+
+gdsii::Layer choose_layer(const JsonOptions& keys, const std::string& name,
+                          const std::set<gdsii::Layer>& layers, std::optional<RegionPlace> place) {
+  std::vector<gdsii::Layer> fitting;
+  std::vector<std::string> names;
+  for (const gdsii::Layer layer : layers) {
+    names.push_back(fmt::format("{}/{}", layer.number, layer.datatype));
+    if (keys.integer_or("layer", layer.number) == layer.number &&
+        keys.integer_or("datatype", layer.datatype) == layer.datatype)
+      fitting.push_back(layer);
+  }
+  if (fitting.size() == 1) return fitting.front();
+  if (layers.empty()) keys.refuse("cell", fmt::format("that cell of {} holds no shapes", name));
+  const std::string choices =
+      fmt::format("{} has shapes on these layers/datatypes: {}.", name, listed(names));
+  if (fitting.empty()) keys.refuse(keys.has("datatype") ? "datatype" : "layer", choices);
+  // Any other count means that some layer is not a region's, or that some region left no layer.
+  if (place && !keys.has("layer") && fitting.size() == place->count) return fitting[place->index];
+  keys.place().refuse_missing(keys.has("layer") ? "datatype" : "layer", " " + choices);
+}
+
+FileRow read_layout(const JsonOptions& keys, const InputBytes& file, double unit,
+                    std::optional<RegionPlace> place) {
+  keys.require(!keys.has("region"), "region",
+               fmt::format("{} is GDSII. Choose its row with \"layer\"", file.name));
+  const gdsii::Library library = gdsii::decode(file.bytes, file.name);
+  const gdsii::Hierarchy hierarchy(library, file.name);
+  const std::string cell = choose_cell(keys, file.name, hierarchy);
+  const gdsii::Layer layer = choose_layer(keys, file.name, hierarchy.layers(cell), place);
+  const double micrometres = library.metres * 1e6;
+  std::vector<double> edges = stripe_edges(hierarchy.flatten(cell, layer, limits::values / 2), micrometres,
+                                           fmt::format("{}: layer {}/{} of the cell {}", file.name,
+                                                       layer.number, layer.datatype, in_quotes(cell)));
+  // Dividing by a whole number gives the very doubles that the same edges are when typed as decimals.
+  double steps = unit / micrometres;
+  if (std::abs(steps - std::round(steps)) < 1e-12 * steps) steps = std::round(steps);
+  for (double& edge : edges) edge /= steps;
+  return {std::move(edges), 1 / steps};
+}
+
+}  // namespace
+
+FileRow read_pillar_file(const JsonOptions& keys, const InputBytes& file, double micrometres_per_unit,
+                         std::optional<RegionPlace> place, std::size_t most_pillars) {
+  FileRow row = (is_layout(file) ? read_layout : read_text)(keys, file, micrometres_per_unit, place);
+  if (row.edges.size() / 2 > most_pillars) {
+    throw InputError(fmt::format("{}: its {} pillars are over the limit, which leaves room for {}.",
+                                 file.name, row.edges.size() / 2, most_pillars));
+  }
+  const double shift = keys.number_or("shift", 0);
+  for (double& edge : row.edges) edge += shift;
+  return row;
+}
+
+}  // namespace colonnade

@@ -1,0 +1,26 @@
+// One row of pillars from a design.json, an exported table or a GDSII layout: the keys that a `file` start
+// and a `pillars` shape share.
+#pragma once
+
+#include <optional>
+
+#include "job/keys/input_files.hpp"
+
+namespace colonnade {
+
+/// The region that a row is to start. Where the keys choose no row of the file, that of the same place is
+/// taken.
+struct RegionPlace {
+  std::size_t index = 0, count = 1;
+};
+
+struct FileRow {
+  std::vector<double> edges;  ///< Left, right, left, right, and so on, in the job's unit.
+  double rounding = 0;        ///< How far the file's format may have moved them.
+};
+
+/// Reads the keys `region`, `cell`, `layer`, `datatype` and `shift`. The format is told by the contents.
+FileRow read_pillar_file(const JsonOptions& keys, const InputBytes& file, double micrometres_per_unit,
+                         std::optional<RegionPlace> place, std::size_t most_pillars);
+
+}  // namespace colonnade
