@@ -1,7 +1,8 @@
 """A run's results, as Python values."""
 
+from dataclasses import replace
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -9,6 +10,9 @@ from numpy.typing import NDArray
 from ._fields import Fields, read_monitors, read_views
 from ._folder import Json, PathLike, read_folder, understanding
 from .errors import InputError
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 
 class Result:
@@ -18,6 +22,7 @@ class Result:
         self._owner = folder  # A temporary folder lasts as long as the object that names it.
         run = read_folder(folder)
         self.folder: Path = run.path.absolute()
+        self._run = replace(run, path=self.folder)
         self.job: Json = run.job
         self.summary: Json = run.result
         """All of result.json."""
@@ -25,7 +30,7 @@ class Result:
             self.status: str = run.result["status"]
             self.objective: float | None = run.result.get("objective")
             self.verified: float | None = run.result.get("verified", {}).get("objective")
-            """The objective of the same design on a finer grid."""
+            """The objective of the same design on a finer grid or, on walls, a richer basis."""
             self.history: NDArray[np.float64] = np.array(run.result.get("history", []), dtype=float)
             self.design: list[NDArray[np.float64]] = [np.array(edges, dtype=float) for edges in run.edges]
             """The edges of each region: left, right, left, right, and so on."""
@@ -35,6 +40,36 @@ class Result:
 
     def __repr__(self) -> str:
         return f"<Result {self.status}: objective {self.objective}, verified {self.verified}, {self.folder}>"
+
+    def _repr_html_(self) -> str:
+        from .figures.notebook import summary
+
+        return summary(self._run)
+
+    def plot(self, name: str | None = None, case: int = 0) -> "Figure":
+        """A figure of the report, such as "convergence", "design" or "focus", or a monitor's by its name.
+
+        Without a name it is the first of the case. A notebook shows it, and `savefig` keeps it.
+        """
+        from .figures.notebook import figure
+
+        self._case(case)
+        return figure(self._run, name, case)
+
+    def orders(self, case: int = 0) -> Fields:
+        """A periodic job's travelling orders, as columns: side, order, angle, efficiency and amplitude."""
+        listed = self._case(case).get("orders")
+        if listed is None:
+            raise InputError(
+                f"Case {case} has no orders. A job with a `period` has them, once it has finished."
+            )
+        with understanding(self.folder):
+            kinds = {"side": str, "order": int, "angle": float, "efficiency": float}
+            columns: dict[str, NDArray[Any]] = {
+                key: np.array([row[key] for row in listed], dtype=kind) for key, kind in kinds.items()
+            }
+            columns["amplitude"] = np.array([complex(*row["amplitude"]) for row in listed], dtype=complex)
+        return Fields(columns, {})
 
     def monitor(self, name: str, case: int = 0) -> Fields:
         """A monitor's arrays. Its single figures, such as `power`, are arrays without a dimension."""

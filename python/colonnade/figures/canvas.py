@@ -1,8 +1,13 @@
 """What all figures share: their look, their labels, and ways to draw more samples than there are pixels."""
 
+import io
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Any
 
+import matplotlib.style
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.colors import LogNorm, Normalize
@@ -10,6 +15,7 @@ from matplotlib.figure import Figure
 
 from .._fields import Array, Fields
 from .._folder import Json, RunFolder
+from . import wording
 
 INK, BLUE, ORANGE, GREY = "#1c2530", "#1f62a8", "#d9701e", "#8a949e"
 WIDTH_INCHES, DOTS_PER_INCH = 9.0, 130
@@ -53,6 +59,43 @@ class Case:
     outcome: Json
 
     @property
+    def objective_type(self) -> str:
+        return wording.objective_type(self.settings)
+
+    @property
+    def is_lens(self) -> bool:
+        """Whether lens figures describe it, if it has any. An `intensity` may lie anywhere."""
+        return self.objective_type != "intensity"
+
+    @property
+    def verified(self) -> float | None:
+        values = (self.run.result.get("verified") or {}).get("cases", [])
+        return values[self.number] if self.number < len(values) and "objective" in self.settings else None
+
+    @property
+    def figure(self) -> float | None:
+        """Its most trusted objective."""
+        return self.outcome.get("objective") if self.verified is None else self.verified
+
+    @property
+    def light(self) -> str:
+        """The wavelength and the polarization, and any angle of the source and bias of the edges."""
+        unit, polarization = unit_name(self.run), "TM" if self.component == "Hz" else "TE"
+        words = f"{self.settings['wavelength']:g} {unit}, {polarization}"
+        if angle := self.settings["source"].get("angle"):
+            words += f", {angle:g}°"
+        if bias := self.settings.get("edge_bias"):
+            words += f", bias {bias:+g} {unit}"
+        return words
+
+    def wavenumber_at(self, y: float) -> float:
+        """In the background, without its loss."""
+        layers = self.run.job.get("background", [])
+        material = next((layer["material"] for layer in layers if y < layer.get("top", np.inf)), "air")
+        index = np.sqrt(complex(*self.outcome.get("permittivities", {}).get(material, (1, 0)))).real
+        return float(2 * np.pi * index / self.settings["wavelength"])
+
+    @property
     def component(self) -> str:
         return "Hz" if self.settings.get("polarization") == "TM" else "Ez"
 
@@ -90,17 +133,29 @@ def length_label(run: RunFolder, name: str) -> str:
 
 def objective_label(run: RunFolder) -> str:
     """The objective's name, and its unit."""
-    known = {
-        "strehl": "Strehl ratio (perfect lens = 1)",
-        "gaussian_overlap": "Efficiency (source's power = 1)",
-        "intensity": "|E|² (source's units)",
-    }
-    labels = {known.get(case.get("objective", {}).get("type")) for case in run.cases}
-    return (labels.pop() if len(labels) == 1 else None) or "Objective (its own unit)"
+    return wording.label_of(run.cases)
+
+
+@contextmanager
+def styled() -> Iterator[None]:
+    """Figures are made and saved within this, whatever the user's own settings of Matplotlib."""
+    with matplotlib.style.context(["default", STYLE]), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
+        yield
+
+
+class _Sheet(Figure):
+    """A figure that a notebook shows even if pyplot was never imported."""
+
+    def _repr_png_(self) -> bytes:
+        picture = io.BytesIO()
+        with styled():
+            self.savefig(picture, format="png")
+        return picture.getvalue()
 
 
 def blank(height_inches: float) -> Figure:
-    return Figure(figsize=(WIDTH_INCHES, height_inches), dpi=DOTS_PER_INCH, layout="constrained")
+    return _Sheet(figsize=(WIDTH_INCHES, height_inches), dpi=DOTS_PER_INCH, layout="constrained")
 
 
 def legend_above(axes: Axes) -> None:

@@ -11,6 +11,8 @@ from matplotlib.ticker import MaxNLocator
 
 from .._fields import Array
 from .._folder import Json, RunFolder, printable
+from ..errors import InputError
+from . import wording
 from .canvas import (
     BLUE,
     GREY,
@@ -41,19 +43,22 @@ def convergence(run: RunFolder) -> Iterator[Plate]:
     axes = figure.subplots()
     iterations = np.arange(1, len(history) + 1)
     grids = np.array(run.result.get("history_resolution") or [run.result.get("resolution", 0)] * len(history))
+    scheme = wording.working_scheme(run)
     for grid in dict.fromkeys(grids):
         values = np.where(grids == grid, history, np.nan)
-        axes.plot(
-            iterations, values, marker="." if len(history) <= 100 else None, label=f"{grid:.4g} points/λ"
-        )
+        marker = "." if len(history) <= 100 else None
+        axes.plot(iterations, values, marker=marker, label=wording.short_resolution(grid, scheme))
     if verified := run.result.get("verified"):
-        label = f"verified, {verified['resolution']:.4g} points/λ"
+        label = "verified, " + wording.short_resolution(verified["resolution"], wording.scheme_of(verified))
+        if wording.are_couplers(run.cases):
+            label += ": " + wording.decibels(verified["objective"])
         axes.plot(len(history), verified["objective"], "*", color=INK, markersize=11, label=label)
     axes.set(xlabel="Iteration (count)", ylabel=objective_label(run))
     axes.xaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
     axes.grid(alpha=0.25)
     legend_above(axes)
-    caption = "The objective of every iteration. Figures from different grids are not comparable."
+    kinds = {"walls": "bases", "grid": "grids"}.get(scheme, "resolutions")
+    caption = f"The objective of every iteration. Figures from different {kinds} are not comparable."
     yield Plate("convergence", "Convergence", caption, figure)
 
 
@@ -97,15 +102,16 @@ def segments(run: RunFolder) -> Iterator[Plate]:
 
 
 def cross_section(run: RunFolder) -> Iterator[Plate]:
-    shapes = [(shape["material"], _outline(shape)) for shape in run.job.get("shapes", [])]
-    corners = [outline for _, outline in shapes] + [_box(region) for region in run.regions]
+    shapes = [_located(run, number, shape) for number, shape in enumerate(run.job.get("shapes", []))]
+    rows = pillar_rows(run)
+    corners = [_outline(shape) for shape in shapes] + [_box(region) for region in run.regions]
     if not corners:
         return
     (left, bottom), (right, top) = np.vstack(corners).min(axis=0), np.vstack(corners).max(axis=0)
-    pillars = sum(len(edges) // 2 for edges in run.edges)
+    pillars = sum(len(edges) // 2 for _, edges in rows)
     caption = "The whole device."
     if pillars > PILLARS_ACROSS:
-        widest = max(run.regions, key=lambda region: np.ptp(region["x"]))
+        widest = max((row for row, _ in rows), key=lambda region: np.ptp(region["x"]))
         reach = np.ptp(widest["x"]) * min(1, PILLARS_ACROSS / 2 / pillars) / 2
         left, right = np.mean(widest["x"]) - reach, np.mean(widest["x"]) + reach
         caption = "The middle of the device."
@@ -120,7 +126,12 @@ def cross_section(run: RunFolder) -> Iterator[Plate]:
     parts = [
         (layer["material"], _box({"x": (left, right), "y": bounds[i : i + 2]}))
         for i, layer in enumerate(layers)
-    ] + shapes
+    ]
+    for shape in shapes:
+        outlines = (
+            pillar_outlines(shape, shape["edges"], left, right) if "edges" in shape else [_outline(shape)]
+        )
+        parts += [(shape["material"], one) for one in outlines]
     for region, edges in zip(run.regions, run.edges, strict=True):
         parts += [(region["material"], one) for one in pillar_outlines(region, np.array(edges), left, right)]
     names = list(dict.fromkeys(name for name, _ in parts if name != "air"))
@@ -138,6 +149,32 @@ def cross_section(run: RunFolder) -> Iterator[Plate]:
     if {"pixels", "gaussian"} & {shape["type"] for shape in run.job.get("shapes", [])}:
         caption += " A pixel table is drawn as its box, and a Gaussian as a circle of radius σ."
     yield Plate("cross-section", "Cross-section", caption, figure)
+
+
+def pillar_rows(run: RunFolder) -> list[tuple[Json, Array]]:
+    """The fixed rows and then the regions, each with its edges."""
+    shapes = (_located(run, number, shape) for number, shape in enumerate(run.job.get("shapes", [])))
+    fixed = [(shape, shape["edges"]) for shape in shapes if "edges" in shape]
+    return fixed + [(region, np.array(edges)) for region, edges in zip(run.regions, run.edges, strict=True)]
+
+
+def body_heights(run: RunFolder) -> tuple[float, float]:
+    """The foot and the top of the regions, or without any, of the shapes."""
+    parts = run.regions or run.job["shapes"]
+    heights = np.concatenate([part["y"] if "y" in part else _outline(part)[:, 1] for part in parts])
+    return float(heights.min()), float(heights.max())
+
+
+def _located(run: RunFolder, number: int, shape: Json) -> Json:
+    """The shape, and for a row from a file also its `edges` and its `x`."""
+    if shape["type"] != "pillars":
+        return shape
+    file = run.path / "inputs" / f"copy-shape-{number}.csv"
+    try:
+        edges = np.array(file.read_text().replace(",", " ").split()[2:], dtype=float)
+    except OSError as error:
+        raise InputError(f"Cannot read {file}: {error.strerror}.") from error
+    return shape | {"edges": edges, "x": (edges[0], edges[-1])}
 
 
 def pillar_outlines(region: Json, edges: Array, low: float, high: float) -> Array:

@@ -2,20 +2,15 @@
 
 import base64
 import io
-import warnings
 from collections.abc import Iterable, Iterator
-from itertools import chain
 from pathlib import Path
-
-import matplotlib.style
 
 from .._folder import PathLike, RunFolder, read_folder, understanding, write_whole
 from ..errors import InputError
-from . import device, tables
-from .canvas import STYLE, Plate, cases_of
-from .monitors import monitor_plates
+from . import tables
+from .canvas import Plate, cases_of, styled
+from .plates import case_plates, run_plates
 from .tables import text
-from .views import view_plates
 
 # About two minutes of drawing, and a page that a browser still opens easily.
 MAX_FIGURES = 400
@@ -30,7 +25,8 @@ h1 { font-size: 1.3em } h2 { border-bottom: 1px solid #ccd3da; margin-top: 1.8em
 .note { background: #fdf3e4; padding: .5em 1.2em; border-left: 4px solid #d9701e }
 table { border-collapse: collapse; width: 100%; margin: 1em 0; font-size: .93em }
 td, th { text-align: left; vertical-align: top; padding: .2em 1em .2em 0; border-bottom: 1px solid #e8ecef }
-td:first-child { color: #5a6570; width: 10em }
+.rows { overflow-x: auto } th, td.whole { white-space: nowrap } td.long { min-width: 16em }
+td:first-child { color: #5a6570 } .pairs td:first-child { width: 13em }
 figure { margin: 0 } figcaption { color: #5a6570; margin-bottom: .4em } img { width: 100% }
 """
 
@@ -39,8 +35,7 @@ def report(folder: PathLike) -> Path:
     """Draws a run, whether it has finished or not, and returns the path of its report.html."""
     run = read_folder(folder)
     gallery = _Gallery(run.path / "figures")
-    with understanding(run.path), matplotlib.style.context(["default", STYLE]), warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
+    with understanding(run.path), styled():
         body = "\n".join(_sections(run, gallery))
     title = text(f"Colonnade: {run.path.resolve().name}")
     page = (
@@ -98,12 +93,11 @@ def _sections(run: RunFolder, gallery: _Gallery) -> Iterator[str]:
     yield tables.settings(run)
     if len(cases) > 1:
         yield tables.case_table(cases)
-    yield from gallery.show(chain(device.convergence(run), device.segments(run), device.cross_section(run)))
-    # Until the end, any fields in the folder are those of an earlier design.
+    yield from gallery.show(run_plates(run))
     if run.result["status"] == "finished":
         for case in cases:
-            yield f"<h2>Case {case.number}</h2>" if len(cases) > 1 else "<h2>Fields</h2>"
-            yield from gallery.show(chain(view_plates(case), monitor_plates(case)), f"case-{case.number}-")
+            yield tables.case_heading(case) if len(cases) > 1 else "<h2>Fields</h2>"
+            yield from gallery.show(case_plates(case), f"case-{case.number}-")
             yield tables.measured(case)
     if gallery.full:
         yield f'<p class="note">A report draws at most {MAX_FIGURES} figures. fields.h5 holds the rest.</p>'

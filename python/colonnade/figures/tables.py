@@ -2,15 +2,29 @@
 
 import html
 import json
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 
 import numpy as np
 
 from .._folder import Json, RunFolder, printable
+from . import wording
 from .canvas import Case, length_label, objective_label, unit_name
+from .shares import CHANNELS
 
 # A table shows this much of a long list or a long value. The run's files have the rest.
 MAX_ROWS, MAX_ITEMS = 200, 8
+# A cell of up to this many characters, such as a number with its unit, is never broken over lines.
+WHOLE_CELL = 32
+# A key of `lens` that is not listed is shown under its own name.
+LENS_LENGTHS = {
+    "peak_x": "Brightest point, x",
+    "peak_y": "Brightest point, y",
+    "spot_width": "Spot width (FWHM)",
+    "ideal_spot_width": "Perfect lens's spot width",
+    "depth_of_focus": "Depth of focus",
+}
+# The keys of `power` that are shares of the incident power.
+SHARES = (*CHANNELS, "transmission", "reflection", "total")
 STATUS_NOTES = {
     "running": "The run is in progress, or was killed. Fields are drawn once it has finished.",
     "interrupted": "The run was interrupted. `colonnade resume` goes on with it.",
@@ -25,36 +39,26 @@ def text(value: object) -> str:
 
 def table(rows: Sequence[Sequence[object]], header: Iterable[str] = ()) -> str:
     lines = ["".join(f"<th>{text(cell)}</th>" for cell in header)]
-    lines += ["".join(f"<td>{text(_brief(cell))}</td>" for cell in row) for row in rows[:MAX_ROWS]]
+    kind = "rows" if lines[0] else "rows pairs"
+    lines += ["".join(map(_cell, row)) for row in rows[:MAX_ROWS]]
     rest = (
         f"<p>{len(rows) - MAX_ROWS:,} more rows are in the run's files.</p>" if len(rows) > MAX_ROWS else ""
     )
-    return "<table>" + "".join(f"<tr>{line}</tr>" for line in lines if line) + "</table>" + rest
+    body = "".join(f"<tr>{line}</tr>" for line in lines if line)
+    return f'<div class="{kind}"><table>{body}</table></div>{rest}'
 
 
 def lead(run: RunFolder) -> str:
     """The figure that can be trusted most, what it was found on, and everything that casts doubt on it."""
     result, parts = run.result, []
-    verified, objective = result.get("verified"), result.get("objective")
-    if verified and "objective" in verified:
-        figure = verified["objective"]
-        detail = f"verified at {verified['resolution']:.4g} points per wavelength"
-        if objective is not None:
-            detail += f"; {objective:#.4g} on the working grid of {result['resolution']:.4g}"
-    else:
-        figure = objective
-        detail = f"at {result.get('resolution', 0):.4g} points per wavelength"
-        errors = [
-            case["grid_error"] for case in result.get("cases", []) if case.get("grid_error") is not None
-        ]
-        if errors:
-            detail += f"; a second grid puts the error at about {100 * max(errors):.2g}%"
-        else:
-            detail += ", not verified on a finer grid"
+    figure = (result.get("verified") or {}).get("objective", result.get("objective"))
     if figure is not None:
-        parts.append(
-            f'<p class="lead"><b>{figure:#.4g}</b> {text(objective_label(run))}<br>{text(detail)}</p>'
-        )
+        level = f" <b>({wording.decibels(figure)})</b>" if wording.are_couplers(run.cases) else ""
+        label = objective_label(run)
+        if len(run.cases) > 1:
+            label += f", the {run.job.get('combine', 'mean')} of the cases"
+        detail = text(wording.provenance(run))
+        parts.append(f'<p class="lead"><b>{figure:#.4g}</b>{level} {text(label)}<br>{detail}</p>')
     notes = [STATUS_NOTES.get(result["status"]), result.get("error"), *result.get("warnings", [])]
     parts += [f'<p class="note">{text(note)}</p>' for note in notes if note]
     return "".join(parts)
@@ -64,6 +68,8 @@ def settings(run: RunFolder) -> str:
     job, result, unit = run.job, run.result, unit_name(run)
     rows: list[tuple[str, object]] = [("Status", result["status"]), ("Lengths", unit)]
     rows.append(("Wavelength", f"{job.get('wavelength', 'by case, in')} {unit}"))
+    if "period" in job:
+        rows.append(("Period", f"{job['period']:g} {unit}"))
     for key in (
         "polarization",
         "source",
@@ -94,30 +100,104 @@ def settings(run: RunFolder) -> str:
 
 
 def case_table(cases: Sequence[Case]) -> str:
-    run = cases[0].run
-    verified = dict(enumerate((run.result.get("verified") or {}).get("cases", [])))
-    changes = run.job.get("cases") or [{}]
+    """A row for each case. Columns that are empty throughout are left out."""
+    changes = cases[0].run.job.get("cases") or [{}]
+    mixed = wording.working_scheme(cases[0].run) == "both"
+
+    def figure(case: Case, value: float | None) -> str | None:
+        return None if value is None else wording.figure_text(value, [case.settings])
+
+    def other_settings(case: Case) -> Json | None:
+        # These are in the column of the light, or are the default.
+        shown = ("wavelength", "polarization", "edge_bias") + ("weight",) * (case.settings.get("weight") == 1)
+        return {key: value for key, value in changes[case.number].items() if key not in shown} or None
+
+    columns: dict[str, list[object]] = {
+        "Case": [case.number for case in cases],
+        "Light": [case.light for case in cases],
+        "Settings": [other_settings(case) for case in cases],
+        "Solver": [wording.scheme_of(case.outcome) if mixed else None for case in cases],
+        "Objective": [figure(case, case.outcome.get("objective")) for case in cases],
+        "Verified": [figure(case, case.verified) for case in cases],
+    }
+    for key in ("transmission", "reflection"):
+        columns[key.capitalize()] = [_share(case.outcome.get("power", {}).get(key)) for case in cases]
+    shown = {name: cells for name, cells in columns.items() if any(cell is not None for cell in cells)}
+    return table(list(zip(*shown.values(), strict=True)), shown)
+
+
+def case_heading(case: Case) -> str:
+    heading = f"<h2>Case {case.number}: {text(case.light)}</h2>"
+    if case.figure is None:
+        return heading
+    figure, label = wording.figure_text(case.figure, [case.settings]), wording.label_of([case.settings])
+    checked = "" if case.verified is None else ", verified"
+    return f'{heading}<p class="lead"><strong>{text(figure)}</strong> {text(label)}{checked}</p>'
+
+
+def order_table(case: Case) -> str:
     rows = [
-        (case.number, changes[case.number], case.outcome.get("objective"), verified.get(case.number))
-        for case in cases
+        (
+            order["side"],
+            order["order"],
+            f"{round(order['angle'], 2) + 0:.2f}",
+            f"{order['efficiency']:#.4g}",
+            f"{abs(complex(*order['amplitude'])):#.4g}",
+            f"{round(np.angle(complex(*order['amplitude']), deg=True), 1) + 0:.1f}",
+        )
+        for order in case.outcome.get("orders", [])
     ]
-    return table(rows, ("Case", "Settings", "Objective", "Verified"))
+    header = ("Leaves", "Order", "Angle (degrees)", "Efficiency", "|Amplitude|", "Phase (degrees)")
+    return "<h3>Orders</h3>" + table(rows, header) if rows else ""
 
 
 def measured(case: Case) -> str:
     """The single figures of a case and of its monitors."""
-    rows: list[tuple[str, object]] = [
-        (key.replace("_", " ").capitalize(), case.outcome[key])
-        for key in ("lens", "power", "grid_error", "solver_error")
-        if key in case.outcome
-    ]
+    outcome = case.outcome
+    rows: list[tuple[str, object]] = list(_lens_rows(case)) if case.is_lens else []
+    power = outcome.get("power", {})
+    for key in sorted(power, key=lambda key: SHARES.index(key) if key in SHARES else len(SHARES)):
+        value = power[key]
+        if key == "incident":
+            rows.append(("Incident power", value))
+        else:
+            name = (CHANNELS | {"total": "Sum of the channels"}).get(key, key.replace("_", " ").capitalize())
+            rows.append((name, _share(value) if key in SHARES else value))
+    if outcome.get("grid_error") is not None:
+        kind = "Basis" if wording.scheme_of(outcome) == "walls" else "Grid"
+        rows.append((f"{kind} error", f"{100 * outcome['grid_error']:.2g}%"))
+    if "solver_error" in outcome:
+        rows.append(("Solver error", outcome["solver_error"]))
     point_tables = []
     for name, entry in case.outcome.get("monitors", {}).items():
         if entry.get("type") == "points":
             point_tables.append(_points(case, name, entry))
         else:
             rows.append((f"Monitor {name}", {key: value for key, value in entry.items() if key != "group"}))
-    return table(rows) + "".join(point_tables)
+    return order_table(case) + "<h3>Figures</h3>" * bool(rows) + table(rows) + "".join(point_tables)
+
+
+def _lens_rows(case: Case) -> Iterator[tuple[str, object]]:
+    lens = {key: value for key, value in case.outcome.get("lens", {}).items() if value is not None}
+    lens.pop("mtf", None)
+    for key, name in LENS_LENGTHS.items():
+        if key in lens:
+            yield name, f"{wording.length_text(lens.pop(key))} {unit_name(case.run)}"
+    if "side_lobe" in lens:
+        yield "Side lobe", f"{_share(lens.pop('side_lobe'))} of the peak"
+    if "focusing_efficiency" in lens:
+        yield "Focusing efficiency", _share(lens.pop("focusing_efficiency"))
+    for key, value in lens.items():
+        yield key.replace("_", " ").capitalize(), value
+
+
+def _share(value: float | None) -> str | None:
+    return None if value is None else f"{round(100 * value, 2) + 0:.2f}%"
+
+
+def _cell(value: object) -> str:
+    words = _brief(value)
+    return f'<td class="{"whole" if len(words) <= WHOLE_CELL else "long"}">{text(words)}</td>'
 
 
 def _points(case: Case, name: str, entry: Json) -> str:

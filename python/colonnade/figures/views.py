@@ -1,4 +1,4 @@
-"""Figures of the standard views in fields.h5, and of where the power went."""
+"""Figures of the standard views in fields.h5."""
 
 from collections.abc import Iterator
 
@@ -6,47 +6,32 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.collections import PolyCollection
 
-from .._fields import Array, Fields, read_views
-from . import canvas
-from .canvas import (
-    BLUE,
-    GREY,
-    INK,
-    ORANGE,
-    Case,
-    Plate,
-    blank,
-    draw_curve,
-    draw_ideal,
-    legend_above,
-    length_label,
-)
-from .device import pillar_outlines
+from .._fields import Fields, read_views
+from . import canvas, shares, wording
+from .canvas import INK, Case, Plate, blank, draw_curve, draw_ideal, legend_above, length_label
+from .device import pillar_outlines, pillar_rows
+from .phase import draw_phase_error, lens_phase
 
-# Each close-up of the phase spans this many wavelengths, or more until it has this many Fresnel zones.
-CLOSE_UP_WAVELENGTHS, CLOSE_UP_ZONES = 5, 2
-# As a share of the aperture. At the very rim, the light that passes beside the lens outshines the lens's.
-NEAR_RIM = 0.9
 # A beam's phase is drawn where the target has this share of its peak intensity.
 BRIGHT = 0.01
-CHANNELS = {
-    "up": "Radiated up",
-    "down": "Radiated down",
-    "guided_left": "Guided to the left",
-    "guided_right": "Guided to the right",
-    "absorption": "Absorbed",
-}
 
 
 def view_plates(case: Case) -> Iterator[Plate]:
     views = read_views(case.run.path, case.number)
-    if "focal_plane" in views and "focus" in views:
-        yield _focus(case, views["focal_plane"], views["focus"])
-    for name, draw in (("beam", _beam), ("propagation", _propagation), ("outgoing", _phase)):
+    if case.is_lens:
+        if "focal_plane" in views and "focus" in views:
+            yield _focus(case, views["focal_plane"], views["focus"])
+        if case.outcome.get("lens", {}).get("mtf"):
+            yield _modulation_transfer(case)
+    elif "focus" in views:
+        yield _target_point(case, views["focus"])
+    for name, draw in (("beam", _beam), ("propagation", _propagation)):
         if name in views:
             yield draw(case, views[name])
-    if any(key in case.outcome.get("power", {}) for key in CHANNELS):
-        yield _power(case)
+    if case.is_lens and "outgoing" in views:
+        yield from lens_phase(case, views["outgoing"])
+    yield from shares.orders(case)
+    yield from shares.power(case)
     if "near_field" in views:
         yield _near_field(case, views["near_field"])
 
@@ -68,7 +53,42 @@ def _focus(case: Case, plane: Fields, surroundings: Fields) -> Plate:
         "The focal plane beside that of a perfect lens, and the intensity around the focus at "
         f"({x:g}, {y:g}) {canvas.unit_name(case.run)}."
     )
+    lens = case.outcome.get("lens", {})
+    if lens.get("peak_x") is not None and lens.get("peak_y") is not None:
+        peak = lens["peak_x"], lens["peak_y"]
+        caption += f" The brightest point is at ({', '.join(map(wording.length_text, peak))})."
+        _mark(right, peak[0] - x, peak[1] - y)
     return Plate("focus", "Focus", caption, figure)
+
+
+def _mark(axes: Axes, x: float, y: float) -> None:
+    axes.plot(x, y, "+", color="#19c3d6", markersize=10, markeredgewidth=1.5)
+
+
+def _target_point(case: Case, view: Fields) -> Plate:
+    figure = canvas.blank_for_map(view)
+    axes = figure.subplots()
+    canvas.draw_map(axes, case.run, view, case.intensity(view), case.intensity_label, vmin=0)
+    x, y = case.settings["objective"]["at"]
+    _mark(axes, x, y)
+    caption = f"The cross marks the objective's point, ({x:g}, {y:g}) {canvas.unit_name(case.run)}."
+    if case.component == "Hz":
+        caption += " The map shows |Hz|², and the objective is |E|²."
+    return Plate("point", "Around the point", caption, figure)
+
+
+def _modulation_transfer(case: Case) -> Plate:
+    mtf = {key: np.array(values, dtype=float) for key, values in case.outcome["lens"]["mtf"].items()}
+    figure = blank(3.0)
+    axes = figure.subplots()
+    draw_curve(axes, mtf["frequency"], mtf["contrast"], "this lens")
+    if "ideal" in mtf:
+        draw_ideal(axes, mtf["frequency"], mtf["ideal"], "perfect lens")
+    axes.set(xlabel=f"Frequency (cycles/{canvas.unit_name(case.run)})", ylabel="Contrast (object's = 1)")
+    axes.set_ylim(0, None)
+    axes.grid(alpha=0.25)
+    legend_above(axes)
+    return Plate("mtf", "Modulation transfer", "The contrast that the image of a sine pattern keeps.", figure)
 
 
 def _propagation(case: Case, view: Fields) -> Plate:
@@ -83,31 +103,6 @@ def _propagation(case: Case, view: Fields) -> Plate:
     return Plate("propagation", "From the device outwards", caption, figure)
 
 
-def _phase(case: Case, view: Fields) -> Plate:
-    x, ideal = view["x"], view["ideal_phase"]
-    residue = view[case.component] * np.exp(-1j * ideal)
-    residue *= np.exp(-1j * np.angle(residue.sum()))
-    figure = blank(5.2)
-    panels = figure.subplot_mosaic([["middle", "rim"], ["error", "error"]])
-
-    least = CLOSE_UP_WAVELENGTHS * case.settings["wavelength"]
-    for name, share, title in (("middle", 0.5, "The middle"), ("rim", NEAR_RIM, "Near the rim")):
-        place = int(share * len(x))
-        distance = np.abs(x - x[place])
-        beyond = distance[np.abs(ideal - ideal[place]) > 2 * np.pi * CLOSE_UP_ZONES]
-        near = distance <= max(least / 2, beyond.min(initial=np.ptp(x)))
-        _draw_wrapped(panels[name], x[near], ideal[near] - ideal[near].max(), residue[near])
-        panels[name].set(title=title, xlabel=length_label(case.run, "x"), ylabel="Phase (rad)")
-        panels[name].locator_params("x", nbins=5)
-    legend_above(panels["rim"])
-
-    _draw_phase_error(panels["error"], case, x, residue)
-    caption = "The phase just past the device beside the ideal, and their difference across the aperture."
-    if len(x) > canvas.CURVE_SAMPLES:
-        caption += " There each dot is a mean, and the band is the RMS scatter about it."
-    return Plate("phase", "Outgoing phase", caption, figure)
-
-
 def _beam(case: Case, view: Fields) -> Plate:
     figure = blank(4.8)
     above, below = figure.subplots(2, sharex=True, height_ratios=(2, 1))
@@ -117,37 +112,17 @@ def _beam(case: Case, view: Fields) -> Plate:
     above.set(ylabel=case.intensity_label, ylim=(0, None))
     legend_above(above)
 
-    wavenumber = 2 * np.pi * _index_at(case, view.attributes["center_y"]) / case.settings["wavelength"]
+    wavenumber = case.wavenumber_at(view.attributes["center_y"])
     residue = view[case.component] * np.exp(
         -1j * wavenumber * np.sin(np.radians(view.attributes["angle"])) * x
     )
     residue *= np.exp(-1j * np.angle(np.sum(residue * np.sqrt(target))))
     bright = target > BRIGHT
-    _draw_phase_error(below, case, x[bright], residue[bright])
+    draw_phase_error(below, case, x[bright], residue[bright])
     caption = (
         "The beam beside its target, which is scaled to the same area, and the difference of their phases."
     )
     return Plate("beam", "Beam", caption, figure)
-
-
-def _power(case: Case) -> Plate:
-    power = case.outcome["power"]
-    shares = {label: 100 * power[key] for key, label in CHANNELS.items() if power.get(key) is not None}
-    colors = [BLUE] * len(shares)
-    caption = "Each channel is computed on its own"
-    caption += f", and they add up to {100 * power['total']:.2f}%." if power.get("total") is not None else "."
-    if case.settings.get("objective", {}).get("type") == "gaussian_overlap" and "objective" in case.outcome:
-        shares = {"In the target beam": 100 * case.outcome["objective"]} | shares
-        colors.insert(0, ORANGE)
-        caption += " The target beam is a part of the radiated power."
-    figure = blank(0.8 + 0.3 * len(shares))
-    axes = figure.subplots()
-    bars = axes.barh(list(shares), list(shares.values()), color=colors)
-    axes.bar_label(bars, [f"{round(share, 1) + 0:.1f}%" for share in shares.values()], padding=3)
-    axes.invert_yaxis()
-    axes.margins(x=0.1)
-    axes.set_xlabel("Power (% of the incident)")
-    return Plate("power", "Where the power went", caption, figure)
 
 
 def _near_field(case: Case, view: Fields) -> Plate:
@@ -157,44 +132,9 @@ def _near_field(case: Case, view: Fields) -> Plate:
     peak = float(np.abs(field).max()) or 1.0
     label = f"Re {case.component} ({case.field_unit})"
     canvas.draw_map(axes, case.run, view, field, label, cmap="RdBu_r", vmin=-peak, vmax=peak)
-    for region, edges in zip(case.run.regions, case.run.edges, strict=True):
-        outlines = pillar_outlines(region, np.array(edges), view["x"][0], view["x"][-1])
+    for region, edges in pillar_rows(case.run):
+        outlines = pillar_outlines(region, edges, view["x"][0], view["x"][-1])
         axes.add_collection(PolyCollection(list(outlines), facecolors="none", edgecolors=INK, linewidths=0.4))
     return Plate(
         "near-field", "Near field", "The total field in the middle of the device, at one instant.", figure
     )
-
-
-def _draw_wrapped(axes: Axes, x: Array, ideal: Array, residue: Array) -> None:
-    """Both phases in one turn. Unwrapped along the ideal, any field at all would seem to follow it."""
-    axes.plot(x, np.angle(residue * np.exp(1j * ideal)), ".", color=BLUE, markersize=4, label="this lens")
-    fine = np.linspace(x[0], x[-1], canvas.CURVE_SAMPLES)
-    sawtooth = np.angle(np.exp(1j * np.interp(fine, x, ideal)))
-    sawtooth[1:][np.abs(np.diff(sawtooth)) > np.pi] = np.nan
-    draw_ideal(axes, fine, sawtooth, "ideal")
-    _one_turn(axes)
-
-
-def _one_turn(axes: Axes) -> None:
-    axes.set_yticks([-np.pi, 0, np.pi], ["−π", "0", "π"])
-    axes.set_ylim(-3.3, 3.3)
-
-
-def _draw_phase_error(axes: Axes, case: Case, x: Array, residue: Array) -> None:
-    axes.axhline(0, color=GREY, linewidth=0.6)
-    # The mean of the complex field, since a mean of angles fails where they wrap.
-    limit = canvas.CURVE_SAMPLES
-    centres, error = canvas.block_mean(x, limit), np.angle(canvas.block_mean(residue, limit))
-    sizes = np.diff(canvas.block_starts(len(x), limit), append=len(x))
-    deviation = np.angle(residue * np.exp(-1j * np.repeat(error, sizes)))
-    scatter = np.sqrt(canvas.block_mean(deviation**2, limit))
-    axes.fill_between(centres, error - scatter, error + scatter, color=BLUE, alpha=0.2, linewidth=0)
-    axes.plot(centres, error, ".", color=BLUE, markersize=2.5)
-    axes.set(xlabel=length_label(case.run, "x"), ylabel="Phase error (rad)")
-    _one_turn(axes)
-
-
-def _index_at(case: Case, y: float) -> float:
-    layers = case.run.job.get("background", [])
-    material = next((layer["material"] for layer in layers if y < layer.get("top", np.inf)), "air")
-    return float(np.sqrt(complex(*case.outcome.get("permittivities", {}).get(material, (1, 0)))).real)
