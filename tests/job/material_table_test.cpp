@@ -1,7 +1,13 @@
 #include "job/keys/material_table.hpp"
 
 #include <doctest/doctest.h>
+#include <unistd.h>
 
+#include <fstream>
+#include <nlohmann/json.hpp>
+
+#include "job/keys/materials.hpp"
+#include "job/reading/json_options.hpp"
 #include "job/reading/text.hpp"
 #include "support/mutations.hpp"
 
@@ -82,6 +88,25 @@ TEST_CASE("a table that could be misread is refused") {
     CHECK(message.starts_with("film.csv"));
     CHECK(message.find(fault.second) != std::string::npos);
   }
+}
+
+TEST_CASE("a material in use warns once that its k falls short") {
+  const auto file =
+      std::filesystem::temp_directory_path() / ("colonnade-" + std::to_string(getpid()) + ".csv");
+  std::ofstream(file) << "nm,n,k\n400,2,0.1\n500,2,0\n800,2,\n";
+  Json document{{"materials", {{"film", {{"file", file.string()}}}}}, {"material", "film"}};
+  const JsonOptions job(document, {"job", ""});
+  InputFiles files(".");
+  Materials materials(job, files);
+  std::filesystem::remove(file);
+  Problem problem;
+  problem.micrometres_per_unit = 1e-3;
+  for (const double wavelength : {450, 600, 700}) problem.cases.emplace_back().wavelength = wavelength;
+  CHECK(materials.warnings(problem).empty());
+  materials.named_by(job);
+  const std::vector<std::string> warnings = materials.warnings(problem);
+  REQUIRE(warnings.size() == 1);
+  CHECK(warnings[0].starts_with("The material \"film\" has k only from 0.4 to 0.5 um, so at 0.6 um"));
 }
 
 TEST_CASE("a damaged material table gives a finite index or is refused") {

@@ -5,7 +5,6 @@
 // path, and it ends the process on an error.
 #pragma once
 
-#include <compare>
 #include <deque>
 #include <string>
 #include <string_view>
@@ -17,7 +16,10 @@ namespace colonnade::gdsii {
 
 struct Layer {
   int number = 0, datatype = 0;
-  auto operator<=>(const Layer&) const = default;
+  bool operator==(const Layer&) const = default;
+  bool operator<(const Layer& other) const {
+    return number != other.number ? number < other.number : datatype < other.datatype;
+  }
 };
 
 /// A BOUNDARY, BOX or PATH that has an area. Lengths are in database units.
