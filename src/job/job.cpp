@@ -63,6 +63,7 @@ void read_problem(const JsonOptions& job, const Registry& registry, InputFiles& 
   problem.shapes = read_shapes(job, materials, files, extent);
   problem.regions = read_regions(job, materials, extent);
   contents.materials = materials.used();
+  contents.warnings = materials.warnings(problem);
   contents.monitors = read_monitors(job, problem);
   if (problem.mirror) require_even(job, problem);
   contents.region_types = read_parametrizations(job, registry, files, problem);
@@ -106,7 +107,10 @@ std::shared_ptr<Job::Contents> read_job(std::string_view bytes, const std::strin
   if (job.has("optimizer")) contents->optimizer = read_optimizer_key(job, problem);
   problem.memory_bytes = memory_limit().bytes;
   settle_scheme(job, scheme, contents->optimizer, problem);
-  naming_file(name, [&] { contents->warnings = find_slips(*contents); });
+  naming_file(name, [&] {
+    const std::vector<std::string> slips = find_slips(*contents);
+    contents->warnings.insert(contents->warnings.begin(), slips.begin(), slips.end());
+  });
 
   contents->resolved = format_json(document);
   contents->inputs = files.take();
