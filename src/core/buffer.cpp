@@ -12,10 +12,10 @@ constexpr std::align_val_t widest_vector{64};
 
 }  // namespace
 
-Buffer::Buffer(std::size_t bytes) {
+Buffer::Buffer(std::size_t bytes, bool cleared) {
   if (bytes == 0) return;
-  void* memory =
-      bytes < pages::huge ? std::memset(::operator new(bytes, widest_vector), 0, bytes) : pages::take(bytes);
+  void* memory = bytes < pages::huge ? ::operator new(bytes, widest_vector) : pages::take(bytes, cleared);
+  if (cleared && bytes < pages::huge) std::memset(memory, 0, bytes);
   memory_ = {memory, Release{bytes}};
 }
 

@@ -11,7 +11,9 @@ namespace colonnade {
 class Buffer {
  public:
   Buffer() = default;
-  explicit Buffer(std::size_t bytes);
+  explicit Buffer(std::size_t bytes) : Buffer(bytes, true) {}
+  /// For memory that is written before it is read. Clearing it would cost a pass of its own.
+  static Buffer uncleared(std::size_t bytes) { return {bytes, false}; }
 
   std::size_t bytes() const { return memory_ ? memory_.get_deleter().bytes : 0; }
   template <class T>
@@ -24,6 +26,8 @@ class Buffer {
   }
 
  private:
+  Buffer(std::size_t bytes, bool cleared);
+
   struct Release {
     std::size_t bytes;
     void operator()(void* memory) const;

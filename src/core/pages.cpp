@@ -57,7 +57,7 @@ bool move_page([[maybe_unused]] char* from, [[maybe_unused]] char* to) {
 
 }  // namespace
 
-void* take(std::size_t bytes) {
+void* take(std::size_t bytes, bool cleared) {
   const std::size_t count = count_of(bytes);
   char* memory = reserve(count * huge);
   if (memory == nullptr) {
@@ -79,7 +79,7 @@ void* take(std::size_t bytes) {
       }
     }
   }
-  parallel_for(static_cast<Index>(moved), 1,
+  parallel_for(cleared ? static_cast<Index>(moved) : 0, 1,
                [&](Index page, Index) { std::memset(memory + page * huge, 0, huge); });
   return memory;
 }

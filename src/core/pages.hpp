@@ -9,8 +9,8 @@ namespace colonnade::pages {
 
 inline constexpr std::size_t huge = std::size_t{2} << 20;
 
-/// Zeroed memory. Throws std::bad_alloc.
-void* take(std::size_t bytes);
+/// Throws std::bad_alloc.
+void* take(std::size_t bytes, bool cleared = true);
 void give_back(void* memory, std::size_t bytes);
 
 /// Returns the spare pages to the system, before work that allocates in other ways.

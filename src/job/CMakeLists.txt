@@ -1,7 +1,8 @@
 find_package(nlohmann_json REQUIRED)
+find_package(ZLIB REQUIRED)
 find_path(VALIJSON_INCLUDE_DIR valijson/validator.hpp REQUIRED)
 
-colonnade_layer(job PUBLIC colonnade_design colonnade_monitors nlohmann_json::nlohmann_json)
+colonnade_layer(job PUBLIC colonnade_design colonnade_monitors nlohmann_json::nlohmann_json PRIVATE ZLIB::ZLIB)
 target_include_directories(colonnade_job SYSTEM PRIVATE ${VALIJSON_INCLUDE_DIR})
 target_compile_definitions(colonnade_job PRIVATE VALIJSON_USE_EXCEPTIONS=1)
 

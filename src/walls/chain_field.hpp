@@ -27,7 +27,7 @@ class ChainField {
       : segments_(segments),
         stride_(packing.vector()),
         single_(std::is_same_v<Real, float>),
-        memory_(packing.vectors(part_count * segments.size())) {}
+        memory_(Buffer::uncleared(part_count * segments.size() * stride_ * sizeof(Real))) {}
 
   Range segments() const { return segments_; }
 

@@ -98,7 +98,7 @@ Factors<Real>::Factors(ChainView view, const Partition& partition, const Team& t
       partition_(partition),
       team_(team),
       packing_(view.sections.packings().template in<Real>()),
-      memory_(partition.own_segments().size() * packing_.factor() * sizeof(Real)),
+      memory_(Buffer::uncleared(partition.own_segments().size() * packing_.factor() * sizeof(Real))),
       inverses_(partition.pieces()),
       couplings_(partition.pieces(), Matrix(packing_.size(), packing_.size())) {
   // What each joint sees of the piece to its left, and of that to its right.

@@ -20,6 +20,8 @@ class Packing {
   Packing(const lanes::Path& path, int size) : kernels(kernels_of(path)), size_(size) {
     const auto modes = static_cast<int>(ceil_div(size, lanes::block_rows)) * lanes::block_rows;
     shape = {modes, static_cast<int>(ceil_div(modes, kernels.lanes)), kernels.lanes};
+    factor_ = 3 * vector();
+    for (int row = 0; row < modes; ++row) factor_ += Index{2} * shape.lanes * (row / shape.lanes + 1);
   }
 
   const lanes::Kernels<Real>& kernels;
@@ -29,11 +31,7 @@ class Packing {
   /// The reals of a vector, of a matrix, and of a segment's factor.
   Index vector() const { return Index{2} * shape.packs * shape.lanes; }
   Index matrix() const { return shape.modes * vector(); }
-  Index factor() const {
-    Index packs = Index{3} * shape.packs;
-    for (int row = 0; row < shape.modes; ++row) packs += row / shape.lanes + 1;
-    return 2 * packs * shape.lanes;
-  }
+  Index factor() const { return factor_; }
   Buffer vectors(Index count) const { return Buffer(count * vector() * sizeof(Real)); }
 
   Complex get(const Real* vector, int mode) const {
@@ -76,6 +74,7 @@ class Packing {
   int place(int mode) const { return mode + (mode & -shape.lanes); }
 
   int size_;
+  Index factor_ = 0;
 };
 
 /// One thing in both precisions.

@@ -1,6 +1,7 @@
 #include "job/folder/checkpoint.hpp"
 
-#include <array>
+#include <zlib.h>
+
 #include <nlohmann/json.hpp>
 
 #include "colonnade/errors.hpp"
@@ -11,16 +12,6 @@ namespace {
 
 constexpr std::string_view signature = "COLONNADE CHECKPOINT\n";
 constexpr std::size_t word_bytes = 4;
-
-constexpr auto checksum_table = [] {
-  constexpr std::uint32_t polynomial = 0xEDB88320;
-  std::array<std::uint32_t, 256> table{};
-  for (std::uint32_t byte = 0; byte < table.size(); ++byte) {
-    table[byte] = byte;
-    for (int bit = 0; bit < 8; ++bit) table[byte] = (table[byte] >> 1) ^ (table[byte] & 1 ? polynomial : 0);
-  }
-  return table;
-}();
 
 void append_word(std::size_t word, std::string& bytes) {
   for (std::size_t i = 0; i < word_bytes; ++i) bytes += static_cast<char>(word >> (8 * i));
@@ -35,9 +26,8 @@ std::uint32_t word_at(std::string_view bytes, std::size_t offset) {
 }  // namespace
 
 std::uint32_t checksum(std::string_view bytes, std::uint32_t before) {
-  std::uint32_t sum = ~before;
-  for (const unsigned char byte : bytes) sum = checksum_table[(sum ^ byte) & 0xFF] ^ (sum >> 8);
-  return ~sum;
+  if (bytes.empty()) return before;
+  return static_cast<std::uint32_t>(crc32_z(before, reinterpret_cast<const Bytef*>(bytes.data()), bytes.size()));
 }
 
 std::string encode_checkpoint(const Checkpoint& checkpoint) {

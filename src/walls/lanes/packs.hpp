@@ -17,6 +17,15 @@ struct Packs {
   typedef Real Vector __attribute__((vector_size(lanes * sizeof(Real)), may_alias));
   struct __attribute__((may_alias)) Pack {
     Vector re, im;
+
+    Pack() = default;
+    Pack(Vector re, Vector im) : re(re), im(im) {}
+    // GCC would copy a plain struct in halves of a vector, and stall on reading those back.
+    Pack(const Pack& other) : re(other.re), im(other.im) {}
+    Pack& operator=(const Pack& other) {
+      re = other.re, im = other.im;
+      return *this;
+    }
   };
   struct Scalar {
     Real re, im;
