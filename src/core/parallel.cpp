@@ -2,11 +2,19 @@
 
 #include <algorithm>
 #include <atomic>
+#include <ctime>
 #include <exception>
 #include <numeric>
 #include <vector>
 
 namespace colonnade {
+namespace {
+
+/// Nobody waits for a process that ends within this much processor time, and OpenMP's threads, once woken,
+/// spin through all its serial work. So they are left asleep until then.
+constexpr std::clock_t lone_ticks = CLOCKS_PER_SEC / 5;
+
+}  // namespace
 
 void parallel_for(Index count, Index piece, const std::function<void(Index, Index)>& body) {
   const Index pieces = ceil_div(count, piece);
@@ -14,10 +22,14 @@ void parallel_for(Index count, Index piece, const std::function<void(Index, Inde
     if (count > 0) body(0, count);
     return;
   }
+  Index first = 0;
+  for (; first < pieces && std::clock() < lone_ticks; ++first)
+    body(first * piece, std::min(count, (first + 1) * piece));
+  if (first == pieces) return;
   std::exception_ptr failure;
   std::atomic<bool> failed = false;
 #pragma omp parallel for schedule(dynamic)
-  for (Index i = 0; i < pieces; ++i) {
+  for (Index i = first; i < pieces; ++i) {
     try {
       if (!failed) body(i * piece, std::min(count, (i + 1) * piece));
     } catch (...) {

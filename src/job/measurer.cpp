@@ -1,10 +1,18 @@
 #include "job/measurer.hpp"
 
+#include <fmt/core.h>
+
+#include <algorithm>
+
+#include "job/objective_types.hpp"
+
 namespace colonnade {
 namespace {
 
 /// Views cost as much as a solve, and nobody looks through hundreds of them.
 constexpr std::size_t most_viewed_cases = 8;
+/// In wavelengths. From this width on, a solve and its measurements take a second or more.
+constexpr double large_width = 1000;
 
 /// Of many cases, the first, the last and others evenly between them.
 bool has_views(std::size_t index, std::size_t cases) {
@@ -16,9 +24,18 @@ bool has_views(std::size_t index, std::size_t cases) {
 
 }  // namespace
 
-Measurer::Measurer(const Job::Contents& job, const RunFolder* folder, std::function<void()> poll)
+bool is_large(const Problem& problem) {
+  const double width = aperture_of(problem).x.length();
+  return std::ranges::any_of(problem.cases,
+                             [&](const Case& which) { return width >= large_width * which.wavelength; });
+}
+
+Measurer::Measurer(const Job::Contents& job, const RunFolder* folder, std::function<void()> poll,
+                   std::function<void(const std::string&)> note)
     : job_(job),
       poll_(std::move(poll)),
+      note_(note && is_large(job.problem) ? std::move(note) : nullptr),
+      objective_types_(objective_types(job)),
       file_(folder != nullptr ? folder->start_fields(job.unit.name) : nullptr),
       cases_(job.problem.cases.size()) {}
 
@@ -26,7 +43,14 @@ void Measurer::measure(std::size_t index, const SolvedCase& solved) {
   const Case& which = job_.problem.cases[index];
   MonitorRequest request{job_.monitors, {}, {}, poll_, has_views(index, cases_.size())};
   const auto focus = which.objective ? which.objective->focus() : std::nullopt;
-  if (focus) request.lens = LensTarget{*focus, aperture_of(job_.problem).x};
+  if (focus)
+    request.lens = LensTarget{*focus, aperture_of(job_.problem).x, objective_types_[index] != "intensity"};
+  if (note_) {
+    request.note = [&](const std::string& stage) {
+      note_(cases_.size() > 1 ? fmt::format("{} (case {} of {}).", stage, index + 1, cases_.size())
+                              : stage + ".");
+    };
+  }
   for (const Measurement& measurement : which.measurements.value()) {
     const auto* beam = std::get_if<BeamOverlap>(&measurement);
     if (beam && !request.beam) request.beam = BeamTarget{beam->center, beam->waist, radians(beam->angle)};

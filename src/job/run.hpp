@@ -35,6 +35,28 @@ struct RunSettings {
   std::function<void()> poll;
 };
 
+/// A travelling order of a periodic structure.
+struct OrderSummary {
+  std::string side;
+  int order = 0;
+  double angle = 0, efficiency = 0;  ///< The angle is in degrees.
+};
+
+/// A lens's real spot, or that of its focal plane where it has no other.
+struct SpotSummary {
+  double x = 0, efficiency = 0;
+  std::optional<double> y, width;
+};
+
+struct CaseSummary {
+  double wavelength = 0;
+  std::string polarization;
+  std::optional<double> objective, decibels;  ///< The verified ones, if there are any.
+  std::optional<double> transmission, reflection;
+  std::optional<SpotSummary> spot;
+  std::vector<OrderSummary> orders;
+};
+
 /// The leading figures. result.json has the rest.
 struct RunSummary {
   std::optional<double> objective, verified_objective;
@@ -44,6 +66,8 @@ struct RunSummary {
   int iterations = 0;
   double seconds = 0;
   std::vector<std::string> warnings;
+  std::string unit;
+  std::vector<CaseSummary> cases;
 };
 
 RunSummary run_job(const Job& job, const std::filesystem::path& folder, const RunSettings& settings);

@@ -4,9 +4,16 @@
 #include <cmath>
 
 #include "core/parallel.hpp"
+#include "scheme/phasors.hpp"
 #include "solver/green/stack.hpp"
 
 namespace colonnade {
+namespace {
+
+/// They share one work space.
+constexpr Index rows_per_task = 8;
+
+}  // namespace
 
 WaveRule windowed_rule(const Progression& kx, double origin, const std::function<Complex(Complex)>& window) {
   WaveRule rule{kx, origin, std::vector<Complex>(kx.count)};
@@ -37,7 +44,7 @@ void Band::add_rows(const Progression& x, std::span<const double> heights, std::
   for (double y : heights) count = std::max(count, alive(y));
   if (count == 0) return;
   const ChirpSum sum(kx_.part(0, count), {x.first - origin_, x.step, x.count});
-  parallel_for(std::ssize(heights), 4, [&](Index begin, Index end) {
+  parallel_for(std::ssize(heights), rows_per_task, [&](Index begin, Index end) {
     Buffer work = sum.work_space();
     Waves::Spectra spectra;
     std::vector<Complex> values(x.count);
@@ -49,6 +56,27 @@ void Band::add_rows(const Progression& x, std::span<const double> heights, std::
       }
     }
   });
+}
+
+void Band::add_level(std::span<const Point> points, std::span<const Index> members,
+                     std::span<Fields> out) const {
+  const double y = points[members.front()].y;
+  const Index count = alive(y);
+  Waves::Spectra spectra;
+  waves_->spectra_at(y, count, spectra);
+  Index first = 0;
+  while (first < count && spectra[0][first] == 0.0 && spectra[1][first] == 0.0 && spectra[2][first] == 0.0)
+    ++first;
+  for (const Index i : members) {
+    const std::vector<Complex> waves = phasors(kx_.part(first, count), points[i].x - origin_);
+    Fields sum = out[i];
+    for (Index m = first; m < count; ++m) {
+      sum.z += spectra[0][m] * waves[m - first];
+      sum.x += spectra[1][m] * waves[m - first];
+      sum.y += spectra[2][m] * waves[m - first];
+    }
+    out[i] = sum;
+  }
 }
 
 void Band::add_segment(const Segment& segment, std::span<Fields> out) const {

@@ -28,6 +28,8 @@ class Band {
   /// Adds the first `components` of the field at each x, on the row at heights[r], to rows[r].
   void add_rows(const Progression& x, std::span<const double> heights, std::span<Fields* const> rows,
                 int components) const;
+  /// Adds the field at points that share one height: that at points[i] to out[i], for each i in `members`.
+  void add_level(std::span<const Point> points, std::span<const Index> members, std::span<Fields> out) const;
   /// Several points must all lie over, or all under, every level, by twice the footprint's spacing or more.
   void add_segment(const Segment& segment, std::span<Fields> out) const;
 

@@ -1,10 +1,15 @@
 #include "monitors/lens.hpp"
 
+#include <fmt/core.h>
+
 #include <algorithm>
 #include <cmath>
+#include <numeric>
 
 #include "monitors/flux.hpp"
 #include "monitors/recorder.hpp"
+#include "monitors/spot_search.hpp"
+#include "scheme/phasors.hpp"
 
 namespace colonnade {
 namespace {
@@ -16,6 +21,77 @@ constexpr double sinc_half_point = 1.3915573782515103;
 constexpr Index focal_line_reach = 12, samples_per_spot = 50;
 /// The focusing efficiency counts the power within this many spot widths, as is usual for metalenses.
 constexpr double counted_widths = 3;
+/// From zero to the perfect lens's cut-off.
+constexpr Index mtf_frequencies = 33;
+/// A spot with this share of the perfect lens's peak holds too much of the light for a brighter one
+/// elsewhere.
+constexpr double dominant_share = 0.5;
+/// A flat spectrum is not quite the brightest, so a real lens of high NA may pass 1 by a few percent.
+constexpr double highest_strehl = 1.1;
+
+struct Cut {
+  Segment line;
+  std::vector<double> intensity;
+
+  Cut(TotalField& field, const Segment& segment) : line(segment) {
+    for (const Fields& value : field.rows({line.first.x, line.step.x, line.count}, {&line.first.y, 1}, 1))
+      intensity.push_back(std::norm(value.z));
+  }
+  Index top() const { return std::max_element(intensity.begin(), intensity.end()) - intensity.begin(); }
+  Point peak() const { return line[top()]; }
+};
+
+/// The highest maximum outside the lobe at `top`, which reaches down to its first minimum under one half.
+std::optional<double> side_lobe(const std::vector<double>& intensity, Index top) {
+  std::optional<double> highest;
+  for (const Index way : {-1, 1}) {
+    bool outside = false;
+    for (Index i = top + way; i > 0 && i + 1 < std::ssize(intensity); i += way) {
+      if (outside && intensity[i] > intensity[i - 1] && intensity[i] >= intensity[i + 1])
+        highest = std::max(highest.value_or(0), intensity[i] / intensity[top]);
+      outside = outside || intensity[i] < intensity[top] / 2;
+    }
+  }
+  return highest;
+}
+
+PlaneFigures plane_figures(TotalField& field, const PerfectLens& lens, const Cut& cut) {
+  PlaneFigures figures;
+  const Point peak = cut.peak();
+  figures.peak_x = peak.x;
+  figures.peak_intensity = cut.intensity[cut.top()];
+  if (const auto width = half_maximum_width(cut.intensity, cut.top()))
+    figures.spot_width = *width * cut.line.step.x;
+  figures.side_lobe = side_lobe(cut.intensity, cut.top());
+  const double reach = counted_widths * figures.spot_width.value_or(lens.spot_width()) / 2;
+  const double focused =
+      lens.direction * flux_through(field, {peak.x - reach, peak.y}, {peak.x + reach, peak.y});
+  figures.focusing_efficiency = lens.power > 0 ? focused / lens.power : 0;
+  return figures;
+}
+
+/// The modulus of the intensity's transform, over its value at zero. The perfect spot is cut off as the real
+/// one is.
+ModulationTransfer modulation_transfer(const Cut& cut, const PerfectLens& lens) {
+  const Progression x{cut.line.first.x - cut.peak().x, cut.line.step.x, cut.line.count};
+  std::vector<double> perfect;
+  for (const double place : real_values(x)) perfect.push_back(lens.intensity(place));
+  ModulationTransfer mtf;
+  for (const double rate : real_values(evenly_spaced(Interval{0, lens.bandwidth}, mtf_frequencies))) {
+    const std::vector<Complex> waves = phasors(x, rate);
+    const auto contrast = [&](const std::vector<double>& intensity) {
+      const double sum = std::accumulate(intensity.begin(), intensity.end(), 0.0);
+      return sum > 0
+                 ? std::abs(std::inner_product(waves.begin(), waves.end(), intensity.begin(), Complex{})) /
+                       sum
+                 : 0;
+    };
+    mtf.frequency.push_back(rate / (2 * pi));
+    mtf.contrast.push_back(contrast(cut.intensity));
+    mtf.ideal.push_back(contrast(perfect));
+  }
+  return mtf;
+}
 
 }  // namespace
 
@@ -53,38 +129,57 @@ double PerfectLens::depth_of_focus() const {
   return 2 * sinc_half_point / (wavenumber * sine * sine / (1 + std::sqrt(1 - sine * sine)));
 }
 
-Segment focal_line(const PerfectLens& lens) {
-  const Point focus = lens.target.focus;
+Segment focal_line(const PerfectLens& lens, Point middle) {
   const double reach = focal_line_reach * lens.spot_width();
-  return evenly_spaced(Point{focus.x - reach, focus.y}, Point{focus.x + reach, focus.y},
+  return evenly_spaced(Point{middle.x - reach, middle.y}, Point{middle.x + reach, middle.y},
                        2 * focal_line_reach * samples_per_spot + 1);
 }
 
+PerfectLens refocused(const SolvedCase& solved, const PerfectLens& lens, Point focus) {
+  return {solved, {focus, lens.target.aperture}};
+}
+
 LensFigures lens_figures(TotalField& field, const PerfectLens& lens) {
-  const Segment line = focal_line(lens);
-  std::vector<double> intensity;
-  for (const Fields& value : field.along(line)) intensity.push_back(std::norm(value.z));
-  const Index top = std::max_element(intensity.begin(), intensity.end()) - intensity.begin();
-  const auto half_point = [&](Index way) -> std::optional<double> {
-    const double half = intensity[top] / 2;
-    for (Index i = top + way; i >= 0 && i < line.count; i += way)
-      if (intensity[i] < half)
-        return line[i].x +
-               (line[i - way].x - line[i].x) * (half - intensity[i]) / (intensity[i - way] - intensity[i]);
-    return std::nullopt;
+  const Point focus = lens.target.focus;
+  const auto cut_at = [&](Point middle) {
+    return Cut(field, focal_line(refocused(field.solved(), lens, middle), middle));
   };
+  Cut cut = cut_at(focus);
   LensFigures figures;
   figures.ideal_spot_width = lens.spot_width();
-  figures.peak_x = line[top].x;
-  figures.peak_intensity = intensity[top];
-  const auto left = half_point(-1), right = half_point(1);
-  if (left && right) figures.spot_width = *right - *left;
-  const double reach = counted_widths * figures.spot_width.value_or(figures.ideal_spot_width) / 2;
-  const double y = lens.target.focus.y;
-  const double focused =
-      lens.direction * flux_through(field, {figures.peak_x - reach, y}, {figures.peak_x + reach, y});
-  figures.focusing_efficiency = lens.power > 0 ? focused / lens.power : 0;
+  figures.strehl = lens.peak > 0 ? cut.intensity[cut.line.count / 2] / lens.peak : 0;
+
+  SpotSearch search(field, lens);
+  const bool found = search.is_sharp() && cut.intensity[cut.top()] > dominant_share * lens.peak;
+  std::optional<Point> spot = found ? search.near(cut.peak()) : search.anywhere();
+  const Point peak = found ? cut.peak() : search.on_focal_plane();
+  if (std::abs(peak.x - focus.x) > lens.spot_width()) {
+    Cut around = cut_at(peak);
+    // The search is coarser than the cut, and may have preferred a lobe that is nearly as bright.
+    if (found || around.intensity[around.top()] > cut.intensity[cut.top()]) cut = std::move(around);
+  }
+  static_cast<PlaneFigures&>(figures) = plane_figures(field, lens, cut);
+  figures.mtf = modulation_transfer(cut, refocused(field.solved(), lens, cut.peak()));
+  if (spot) {
+    const Cut best = cut_at(*spot);
+    figures.best = {plane_figures(field, lens, best), spot->y, search.depth_of_focus(best.peak())};
+  }
   return figures;
+}
+
+std::optional<std::string> lens_warning(const LensFigures& figures, const PerfectLens& lens,
+                                        double wavelength) {
+  if (figures.strehl <= highest_strehl && figures.focusing_efficiency <= 1) return {};
+  return fmt::format(
+      "at the wavelength {:g} the Strehl ratio is {:.3g} and the focusing efficiency {:.3g}, and no lens is "
+      "that "
+      "good: both are measured against the power on the aperture alone, but light that passes beside it "
+      "reaches "
+      "the focus too. The aperture is {:.3g} perfect spots wide. Widen it, bring the focus nearer, or use a "
+      "beam "
+      "that lights only the aperture",
+      wavelength, figures.strehl, figures.focusing_efficiency,
+      lens.target.aperture.length() / lens.spot_width());
 }
 
 }  // namespace colonnade

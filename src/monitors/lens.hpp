@@ -26,9 +26,16 @@ struct PerfectLens {
   double power = 0, peak = 0;
 };
 
-/// The samples of the focal plane around the spot.
-Segment focal_line(const PerfectLens& lens);
+/// The samples of the plane through `middle`, around a spot that lies there.
+Segment focal_line(const PerfectLens& lens, Point middle);
+
+/// The perfect lens of the same aperture that has another focus.
+PerfectLens refocused(const SolvedCase& solved, const PerfectLens& lens, Point focus);
 
 LensFigures lens_figures(TotalField& field, const PerfectLens& lens);
+
+/// Says why, if the figures are better than a lens's can be.
+std::optional<std::string> lens_warning(const LensFigures& figures, const PerfectLens& lens,
+                                        double wavelength);
 
 }  // namespace colonnade

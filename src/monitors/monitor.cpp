@@ -88,6 +88,10 @@ CaseMeasurements measure_case(const SolvedCase& solved, const MonitorRequest& re
     file->set_attribute(path, "wavelength", solved.medium.wavelength);
     file->set_attribute(path, "polarization", solved.medium.polarization == Polarization::TE ? "TE" : "TM");
   }
+  const auto note = [&](const std::string& stage) {
+    if (request.note) request.note(stage);
+  };
+  note("Measuring where the power goes");
   TotalField field(solved, request.poll);
   field.poll();
   const Radiation radiation(solved, radiation_limit(field));
@@ -102,15 +106,23 @@ CaseMeasurements measure_case(const SolvedCase& solved, const MonitorRequest& re
   const bool views = file != nullptr && request.views;
   if (request.lens && request.lens->aperture.length() > 0) {
     const PerfectLens lens(solved, *request.lens);
-    out.lens = lens_figures(field, lens);
-    if (views) record_lens_views(field, lens, *file, path + "/views");
+    if (request.lens->is_lens) {
+      note("Finding the lens's spot");
+      out.lens = lens_figures(field, lens);
+      if (auto warning = lens_warning(*out.lens, lens, solved.medium.wavelength))
+        out.warnings.push_back(std::move(*warning));
+    }
+    if (views) note("Storing the views");
+    if (views) record_lens_views(field, lens, out.lens, *file, path + "/views");
   } else if (request.beam && views) {
+    note("Storing the views");
     record_beam_views(field, *request.beam, *file, path + "/views");
   }
   if (views) record_near_field(field, *file, path + "/views");
 
   for (const Monitor& monitor : request.monitors) {
     field.poll();
+    note(fmt::format("Measuring the monitor \"{}\"", monitor.name));
     const std::string group = fmt::format("{}/monitors/{}", path, out.monitors.size());
     MonitorResult& result = out.monitors.emplace_back();
     result.name = monitor.name;

@@ -46,6 +46,7 @@ void check_monitor(const Monitor& monitor, const Medium& medium);
 struct LensTarget {
   Point focus;
   Interval aperture;
+  bool is_lens = true;  ///< False for a mere point of interest, which gets the views but no figures.
 };
 struct BeamTarget {
   Point center;
@@ -58,6 +59,8 @@ struct MonitorRequest {
   std::optional<BeamTarget> beam;  ///< From the objective. Adds the view of the beam.
   std::function<void()> poll;      ///< Called often, on the caller's thread. It may throw to stop the work.
   bool views = true;               ///< Whether the file gets the views.
+  /// Told of each stage before it starts. It may be empty.
+  std::function<void(const std::string&)> note{};
 };
 
 /// Ez, Hx, Hy in TE, and Hz, Ex, Ey in TM: the order of every list of components here.
@@ -79,11 +82,30 @@ struct PowerBalance {
   std::optional<double> transmission, reflection;  ///< Two of the above. A dipole has neither.
 };
 
-struct LensFigures {
+/// The brightest spot of one horizontal plane.
+struct PlaneFigures {
   std::optional<double> spot_width;  ///< Full width at half maximum. None if the plane shows no spot.
-  double ideal_spot_width = 0;
+  std::optional<double> side_lobe;   ///< The highest one, over the peak.
   double focusing_efficiency = 0;
   double peak_x = 0, peak_intensity = 0;
+};
+
+/// The real spot: that of the plane whose peak is the brightest.
+struct BestPlane : PlaneFigures {
+  double y = 0;
+  std::optional<double> depth_of_focus;  ///< Full length along y at half maximum.
+};
+
+struct ModulationTransfer {
+  std::vector<double> frequency, contrast, ideal;
+};
+
+/// Its own PlaneFigures, and `mtf`, are those of the objective's focal plane.
+struct LensFigures : PlaneFigures {
+  double ideal_spot_width = 0;
+  double strehl = 0;  ///< At the objective's focus.
+  ModulationTransfer mtf;
+  std::optional<BestPlane> best;  ///< None if the light comes to no focus.
 };
 
 struct CaseMeasurements {

@@ -34,7 +34,9 @@ constexpr double window_reach = 4;
 /// device's own, give way to direct sums. Bands that much wider than the targets need are made anew.
 constexpr double most_band_values = 2e7, most_span_ratio = 4;
 /// Between two polls.
-constexpr Index rows_together = 64, segments_together = 64;
+constexpr Index rows_together = 64, segments_together = 64, points_together = 256;
+/// Enough to share the cost of a spectrum.
+constexpr Index points_per_task = 16;
 /// A segment's sums stay in the cache, and its recurrence stays exact.
 constexpr Index longest_segment = 256;
 
@@ -125,8 +127,19 @@ Index TotalField::tile_of(double x) const {
   return x < left || x > right ? -1 : static_cast<Index>((x - left) / (tile_width * wavelength));
 }
 
-std::vector<Band> TotalField::near_bands(Interval x, double distance) const {
-  const double reach = near_reach * solved_.medium.wavelength;
+const std::vector<Band>& TotalField::near_bands(Interval x, double distance) {
+  const double wavelength = solved_.medium.wavelength, reach = near_reach * wavelength;
+  if (near_x_ && contains(*near_x_, x.low) && contains(*near_x_, x.high)) return near_;
+  near_.clear();
+  // A scheme that gives the field itself finds the waves from samples of it, which cost the same however many
+  // waves are wanted. One band then holds both directions, and on a narrow device it serves every later call.
+  const bool sampled = footprint_.inside.has_value();
+  if (sampled && footprint_.box.x.length() < tile_width * wavelength) {
+    const double room = near_height * wavelength;
+    x = hull(x, {footprint_.box.x.low - room, footprint_.box.x.high + room});
+    distance = 0;
+  }
+  near_x_ = sampled && distance == 0 ? std::optional(x) : std::nullopt;
   const double step = 2 * pi / (x.length() + 2 * reach);
   // Starting half a window's width past the last pole leaves out less than 1e-6.
   const double first = travelling_ + blend * solved_.medium.wavenumber() / 2;
@@ -134,15 +147,20 @@ std::vector<Band> TotalField::near_bands(Interval x, double distance) const {
       std::min((1 + cutoff_window_reach * cutoff_blend) * pi / footprint_.spacing,
                std::hypot(travelling_, near_extinction / std::max(distance, footprint_.spacing)));
   const auto count = static_cast<Index>((last - first) / step);
-  std::vector<Band> bands;
-  if (!solved_.scatters() || count <= 0) return bands;
-  for (double way : {1.0, -1.0}) {
-    const WaveRule rule = windowed_rule({way * first, way * step, count}, x.middle(), [&](Complex at) {
-      return (1.0 - far_share(way * at)) * resolved_share(way * at);
+  if (!solved_.scatters() || count <= 0) return near_;
+  const auto add = [&](const Progression& kx) {
+    const WaveRule rule = windowed_rule(kx, x.middle(), [&](Complex at) {
+      const double size = std::abs(at.real());
+      return size < first ? 0 : (1.0 - far_share(size)) * resolved_share(size);
     });
-    bands.emplace_back(solved_, rule, solved_.near_waves(rule, {x.low - reach, x.high + reach}));
+    near_.emplace_back(solved_, rule, solved_.near_waves(rule, {x.low - reach, x.high + reach}));
+  };
+  if (sampled) {
+    add({-last, step, static_cast<Index>(2 * last / step)});
+  } else {
+    for (double way : {1.0, -1.0}) add({way * first, way * step, count});
   }
-  return bands;
+  return near_;
 }
 
 bool TotalField::is_inside(Point point) const {
@@ -265,11 +283,15 @@ std::vector<Fields> TotalField::sum(std::span<const Point> points, const std::ve
       poll();
       parallel_for(std::min(segments_together, std::ssize(segments) - begin), 1, [&](Index i, Index) {
         const Segment& segment = segments[begin + i];
-        if (is_inside(segment.first)) return;
+        if (segment.count == 1 || is_inside(segment.first)) return;
         for (const Band& band : far_)
           band.add_segment(segment, std::span(out).subspan(starts[begin + i], segment.count));
       });
     }
+    std::vector<Index> singles;
+    for (std::size_t i = 0; i < segments.size(); ++i)
+      if (segments[i].count == 1 && !is_inside(segments[i].first)) singles.push_back(starts[i]);
+    add_points(far_, points, std::move(singles), out);
     add_near(points, out);
     if (!solved_.includes_source()) add_bare_light(solved_.source, points, out);
     parallel_for(footprint_.inside ? std::ssize(points) : 0, segments_together, [&](Index begin, Index end) {
@@ -308,7 +330,7 @@ std::vector<Fields> TotalField::measured(std::span<const Point> points) {
   return out;
 }
 
-void TotalField::add_near(std::span<const Point> points, std::span<Fields> out) const {
+void TotalField::add_near(std::span<const Point> points, std::span<Fields> out) {
   std::map<Index, std::vector<Index>> tiles;
   for (Index i = 0; i < std::ssize(points); ++i)
     if (tile_of(points[i].x) >= 0 && is_near(points[i].y) && !is_inside(points[i]))
@@ -322,10 +344,24 @@ void TotalField::add_near(std::span<const Point> points, std::span<Fields> out) 
       x = hull(x, {points[i].x, points[i].x});
       distance = std::min(distance, solved_.distance(points[i].y));
     }
-    for (const Band& band : near_bands(x, distance))
-      parallel_for(std::ssize(members), 1, [&](Index member, Index) {
-        band.add_segment({points[members[member]], {}, 1}, out.subspan(members[member], 1));
-      });
+    add_points(near_bands(x, distance), points, members, out);
+  }
+}
+
+void TotalField::add_points(const std::vector<Band>& bands, std::span<const Point> points,
+                            std::vector<Index> members, std::span<Fields> out) const {
+  std::stable_sort(members.begin(), members.end(),
+                   [&](Index a, Index b) { return points[a].y < points[b].y; });
+  for (Index begin = 0; begin < std::ssize(members); begin += points_together) {
+    poll();
+    const auto batch =
+        std::span(members).subspan(begin, std::min(points_together, std::ssize(members) - begin));
+    parallel_for(std::ssize(batch), points_per_task, [&](Index first, Index end) {
+      for (Index next = first; first < end; first = next) {
+        while (next < end && points[batch[next]].y == points[batch[first]].y) ++next;
+        for (const Band& band : bands) band.add_level(points, batch.subspan(first, next - first), out);
+      }
+    });
   }
 }
 

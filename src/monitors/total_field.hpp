@@ -41,7 +41,8 @@ class TotalField {
   /// Makes the far bands valid for targets in a box. False if those lie too far away for that.
   bool cover(Interval x, Interval y);
   /// The near bands for targets in x, at `distance` or more from where waves start.
-  std::vector<Band> near_bands(Interval x, double distance) const;
+  /// They are valid until the next call.
+  const std::vector<Band>& near_bands(Interval x, double distance);
   /// The tile that holds x, counted from the device's left. Negative where the near field does not reach.
   Index tile_of(double x) const;
   /// The share of the far bands in the integral, and that of all bands.
@@ -52,7 +53,10 @@ class TotalField {
   std::vector<Fields> sum(std::span<const Point> points, const std::vector<Segment>& segments);
   /// For points too far apart for one pair of far bands.
   std::vector<Fields> measured(std::span<const Point> points);
-  void add_near(std::span<const Point> points, std::span<Fields> out) const;
+  void add_near(std::span<const Point> points, std::span<Fields> out);
+  /// Adds the bands at some of the points. Those of one height share their spectra.
+  void add_points(const std::vector<Band>& bands, std::span<const Point> points, std::vector<Index> members,
+                  std::span<Fields> out) const;
 
   const SolvedCase& solved_;
   std::function<void()> poll_;
@@ -62,6 +66,8 @@ class TotalField {
   std::vector<Band> far_;
   Interval covered_x_;
   double covered_height_ = 0, period_ = 0;
+  std::vector<Band> near_;
+  std::optional<Interval> near_x_;  ///< Where `near_` serves at any distance, if it does.
 };
 
 }  // namespace colonnade

@@ -10,12 +10,15 @@ namespace {
 
 /// The near field, in wavelengths: its greatest width, and the room around the device.
 constexpr double near_field_width = 12, near_field_room = 0.75;
-constexpr Index near_field_columns = 385, near_field_rows = 80;
+constexpr Index near_field_columns = 289, near_field_rows = 60;
 /// The map around the focus reaches this many ideal spot widths and depths of focus each way.
 constexpr double focus_widths = 6, focus_depths = 4;
-constexpr Index focus_columns = 145, focus_rows = 97;
-/// The pixels from the device to the target, and the rows that go on past it.
-constexpr Index propagation_columns = 801, rows_to_target = 200, rows_past_target = 40;
+constexpr Index focus_columns = 97, focus_rows = 49;
+/// The pixels across, and the rows from the device to the target. Between these bounds they follow the
+/// intensity's fringes. A fifth as many rows go on past the target.
+constexpr Interval propagation_columns{201, 801}, propagation_rows{25, 120};
+constexpr double pixels_per_wavelength = 6;
+constexpr Index rows_per_row_past = 5;
 /// For each wavelength in the medium. The intensity's finest fringes have a period of half a wavelength.
 constexpr double intensity_samples = 3, field_samples = 4;
 /// Samples held in memory at once, and the most on any line of a view.
@@ -54,33 +57,36 @@ void record_along(Recorder& view, const std::string& name, const std::string& un
 }
 
 /// The intensity from the height `start` to past the target, which lies on a row and mid-pixel.
-void record_propagation(TotalField& field, Interval lit, double start, Point target, FieldsFile& file,
-                        const std::string& path) {
+void record_propagation(TotalField& field, Interval lit, double start, Point target, Recorder view) {
   const Medium& medium = field.solved().medium;
-  const double width =
-      (std::max(lit.high, target.x) - std::min(lit.low, target.x)) / (propagation_columns - 1);
+  const auto pixels = [&](double length, Interval bounds) {
+    const auto wanted = static_cast<double>(samples_for(medium, target.y, length, pixels_per_wavelength));
+    return static_cast<Index>(std::clamp(wanted, bounds.low, bounds.high));
+  };
+  const double span = hull(lit, {target.x, target.x}).length();
+  const Index columns = pixels(span, propagation_columns) | 1;
+  const Index rows = pixels(std::abs(target.y - start), propagation_rows);
+  const double width = span / static_cast<double>(columns - 1);
   const double first = target.x - width * std::round((target.x - std::min(lit.low, target.x)) / width);
   const Index fine = samples_for(medium, target.y, width, intensity_samples);
-  const Index per_pixel = std::min(fine, samples_together / propagation_columns) | 1;
+  const Index per_pixel = std::min(fine, samples_together / columns) | 1;
   const double step = width / static_cast<double>(per_pixel);
-  const Progression x{first - (width - step) / 2, step, per_pixel * propagation_columns};
-  const double rise = (target.y - start) / rows_to_target;
-  std::vector<double> heights = real_values({start + rise, rise, rows_to_target + rows_past_target});
+  const Progression x{first - (width - step) / 2, step, per_pixel * columns};
+  const double rise = (target.y - start) / static_cast<double>(rows);
+  std::vector<double> heights = real_values({start + rise, rise, rows + rows / rows_per_row_past});
   std::sort(heights.begin(), heights.end());
 
-  std::vector<double> intensity(heights.size() * propagation_columns);
-  const Index together = samples_together / x.count;
+  std::vector<double> intensity(heights.size() * columns);
+  const Index together = std::max<Index>(1, samples_together / x.count);
   for (Index row = 0; row < std::ssize(heights); row += together) {
     const auto values =
         field.rows(x, std::span(heights).subspan(row, std::min(together, std::ssize(heights) - row)), 1);
     for (Index i = 0; i < std::ssize(values); ++i)
-      intensity[row * propagation_columns + i / per_pixel] +=
-          std::norm(values[i].z) / static_cast<double>(per_pixel);
+      intensity[row * columns + i / per_pixel] += std::norm(values[i].z) / static_cast<double>(per_pixel);
   }
-  Recorder view = focus_view(file, path + "/propagation", "intensity", target);
-  view.lengths("x", real_values({first, width, propagation_columns}));
+  view.lengths("x", real_values({first, width, columns}));
   view.lengths("y", heights);
-  view.reals("intensity", {std::ssize(heights), propagation_columns}, intensity);
+  view.reals("intensity", {std::ssize(heights), columns}, intensity);
 }
 
 }  // namespace
@@ -98,22 +104,37 @@ void record_near_field(TotalField& field, FieldsFile& file, const std::string& p
            evenly_spaced(y, static_cast<Index>(rows)));
 }
 
-void record_lens_views(TotalField& field, const PerfectLens& lens, FieldsFile& file,
-                       const std::string& path) {
+void record_lens_views(TotalField& field, const PerfectLens& lens, const std::optional<LensFigures>& figures,
+                       FieldsFile& file, const std::string& path) {
   const Medium& medium = field.solved().medium;
   const Point focus = lens.target.focus;
+  // A view stays on the focus while the spot covers it.
+  const auto followed = [&](Point spot) {
+    const bool covers =
+        std::abs(spot.x - focus.x) < lens.spot_width() && std::abs(spot.y - focus.y) < lens.depth_of_focus();
+    return refocused(field.solved(), lens, covers ? focus : spot);
+  };
+  const PerfectLens across = followed({figures ? figures->peak_x : focus.x, focus.y});
+  const Segment cut = focal_line(across, across.target.focus);
   Recorder plane = focus_view(file, path + "/focal_plane", "line", focus);
-  plane.line(field, focal_line(lens));
-  record_along(plane, "ideal", "1", focal_line(lens), [&](double x) { return lens.intensity(x - focus.x); });
+  plane.line(field, cut);
+  record_along(plane, "ideal", "1", cut,
+               [&](double x) { return across.intensity(x - across.target.focus.x); });
 
-  const double across = focus_widths * lens.spot_width();
-  const double along = std::min(focus_depths * lens.depth_of_focus(),
-                                std::max(std::abs(focus.y - lens.exit_y), medium.wavelength));
+  const PerfectLens best =
+      figures && figures->best ? followed({figures->best->peak_x, figures->best->y}) : across;
+  const Point spot = best.target.focus;
+  const double depth = std::abs(spot.y - lens.exit_y), half = focus_widths * best.spot_width();
+  const double along = std::min(focus_depths * best.depth_of_focus(), std::max(depth, medium.wavelength));
   focus_view(file, path + "/focus", "map", focus)
-      .map(field, evenly_spaced(Interval{focus.x - across, focus.x + across}, focus_columns),
-           evenly_spaced(Interval{focus.y - along, focus.y + along}, focus_rows));
+      .map(field, evenly_spaced(Interval{spot.x - half, spot.x + half}, focus_columns),
+           evenly_spaced(Interval{spot.y - along, spot.y + along}, focus_rows));
 
-  record_propagation(field, lens.target.aperture, lens.exit_y, focus, file, path);
+  Interval lit = hull(lens.target.aperture, {focus.x, focus.x});
+  for (const double x : {spot.x, across.target.focus.x})
+    if (x != focus.x) lit = hull(lit, {x - half, x + half});
+  record_propagation(field, lit, lens.exit_y, depth > std::abs(focus.y - lens.exit_y) ? spot : focus,
+                     focus_view(file, path + "/propagation", "intensity", focus));
 
   const double height = lens.exit_y + lens.direction * outgoing_height * medium.wavelength;
   const Segment line = horizontal_line(medium, lens.target.aperture, height);
@@ -142,8 +163,8 @@ void record_beam_views(TotalField& field, const BeamTarget& beam, FieldsFile& fi
   const Box device = device_box(field.solved().scene);
   const Interval lit{std::min(device.x.low, center.x - reach / 2),
                      std::max(device.x.high, center.x + reach / 2)};
-  record_propagation(field, lit, center.y > device.y.middle() ? device.y.low : device.y.high, center, file,
-                     path);
+  record_propagation(field, lit, center.y > device.y.middle() ? device.y.low : device.y.high, center,
+                     focus_view(file, path + "/propagation", "intensity", center));
 }
 
 }  // namespace colonnade

@@ -6,6 +6,7 @@
 #include <cmath>
 
 #include "colonnade/errors.hpp"
+#include "scheme/phasors.hpp"
 #include "solver/waves/fftw_lock.hpp"
 
 namespace colonnade {
@@ -28,13 +29,33 @@ Complex phasor(long double angle) {
   return std::polar(1.0, static_cast<double>(angle - turns * turn));
 }
 
+/// exp(i rate n^2), for n below `count`.
+std::vector<Complex> chirp_of(long double rate, Index count) {
+  // The recurrence's error grows as the square of its length.
+  constexpr Index longest_recurrence = 32;
+  std::vector<Complex> chirp(count);
+  const Complex bend = phasor(2 * rate);
+  Complex ratio;
+  for (Index n = 0; n < count; ++n) {
+    if (n % longest_recurrence == 0) {
+      chirp[n] = phasor(rate * static_cast<long double>(n * n));
+      ratio = phasor(rate * static_cast<long double>(2 * n + 1));
+    } else {
+      chirp[n] = chirp[n - 1] * ratio;
+      ratio *= bend;
+    }
+  }
+  return chirp;
+}
+
 fftw_complex* raw(Complex* values) {
   return reinterpret_cast<fftw_complex*>(values);
 }
 
 }  // namespace
 
-ChirpSum::ChirpSum(const Progression& a, const Progression& b) : before_(a.count), after_(b.count) {
+ChirpSum::ChirpSum(const Progression& a, const Progression& b)
+    : before_(phasors(a, b.first)), after_(phasors({0, b.step, b.count}, a.first)) {
   size_ = transform_size(std::min(a.count, std::max(2 * b.count, shortest_block)) + b.count);
   block_ = size_ - b.count;
   Buffer work = work_space();
@@ -50,12 +71,9 @@ ChirpSum::ChirpSum(const Progression& a, const Progression& b) : before_(a.count
   forward_ = Plan(plan, fftw_destroy_plan);
 
   const long double rate = static_cast<long double>(a.step) * b.step / 2;
-  std::vector<Complex> chirp(std::max(a.count, b.count));
-  for (Index n = 0; n < std::ssize(chirp); ++n) chirp[n] = phasor(rate * static_cast<long double>(n * n));
-  for (Index n = 0; n < a.count; ++n) before_[n] = chirp[n] * std::exp(imaginary_unit * a[n] * b.first);
-  for (Index j = 0; j < b.count; ++j)
-    after_[j] = chirp[j] * std::exp(imaginary_unit * a.first * (static_cast<double>(j) * b.step)) /
-                static_cast<double>(size_);
+  const std::vector<Complex> chirp = chirp_of(rate, std::max(a.count, b.count));
+  for (Index n = 0; n < a.count; ++n) before_[n] *= chirp[n];
+  for (Index j = 0; j < b.count; ++j) after_[j] *= chirp[j] / static_cast<double>(size_);
 
   chirps_.resize(ceil_div(a.count, block_) * size_);
   for (Index begin = 0; begin < a.count; begin += block_) {

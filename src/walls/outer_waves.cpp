@@ -2,6 +2,7 @@
 
 #include "core/parallel.hpp"
 #include "scheme/fine_spectrum.hpp"
+#include "scheme/phasors.hpp"
 #include "solver/waves/tiled_wave.hpp"
 
 namespace colonnade::walls {
@@ -24,7 +25,7 @@ class FaceWaves : public Waves {
   bool is_between(double y) const { return faces_.low <= y && y < faces_.high; }
 
   void spectra_at(double y, Index count, Spectra& out) const override {
-    for (Vector& values : out) values.assign(count, 0);
+    for (Vector& values : out) is_between(y) ? values.assign(count, 0) : values.resize(count);
     if (is_between(y)) return;
     const Side side = y < faces_.low ? Side::Below : Side::Above;
     const double path = side == Side::Below ? faces_.low - y : y - faces_.high;
@@ -33,9 +34,9 @@ class FaceWaves : public Waves {
                           component_rule(medium, components[1], layer_of(side)).across;
     const Complex by_kx = imaginary_unit * component_rule(medium, components[2], layer_of(side)).along;
     const Vector& ky = ky_[index_of(side)];
+    phasors(ky, path, out[0]);
     for (Index m = 0; m < count; ++m) {
-      if (ky[m].imag() * path > extinction) continue;
-      out[0][m] = amplitudes[index_of(side)][m] * std::exp(imaginary_unit * ky[m] * path);
+      out[0][m] = ky[m].imag() * path > extinction ? 0 : amplitudes[index_of(side)][m] * out[0][m];
       out[1][m] = by_ky * ky[m] * out[0][m];
       out[2][m] = by_kx * kx[m] * out[0][m];
     }
@@ -98,6 +99,14 @@ std::vector<Complex> OuterSpectrum::transforms(const Progression& kx, double ori
   return all;
 }
 
+Complex OuterSpectrum::on_face(Side side, Complex rate, const Wave& chi, const Complex* transforms) const {
+  const bool below = side == Side::Below;
+  const Complex flux = (below ? -1 : 1) * frame_.wavelength * chi.slope /
+                       slope_divisor(medium_, medium_.layer_at(below ? heights_.front() : heights_.back()));
+  const auto loads = face_loads(basis_, side, chi.value, flux, rate * rate * chi.value);
+  return loads[0] * transforms[2 * index_of(side)] + loads[1] * transforms[2 * index_of(side) + 1];
+}
+
 template <class Profile>
 Complex OuterSpectrum::measured(Complex kx, double origin, const Complex* transforms,
                                 const Profile& chi) const {
@@ -109,26 +118,86 @@ Complex OuterSpectrum::measured(Complex kx, double origin, const Complex* transf
     left += wave.value * (by_value_[0][i] + rate * by_slope_[0][i]);
     right += wave.value * (by_value_[1][i] - rate * by_slope_[1][i]);
     if (i > 0 && i + 1 < heights_.size()) continue;
-    const Side side = i == 0 ? Side::Below : Side::Above;
-    const Complex flux =
-        (i == 0 ? -unit : unit) * wave.slope / slope_divisor(medium_, medium_.layer_at(heights_[i]));
-    const auto loads = face_loads(basis_, side, wave.value, flux, rate * rate * wave.value);
-    sum += loads[0] * transforms[2 * index_of(side)] + loads[1] * transforms[2 * index_of(side) + 1];
+    sum += on_face(i == 0 ? Side::Below : Side::Above, rate, wave, transforms);
   }
   const double start = origin / unit;
   return sum + left * std::exp(rate * (start - frame_.box.x.low)) +
          right * std::exp(rate * (start - frame_.box.x.high));
 }
 
-Complex OuterSpectrum::on_face(const StackSpectrum& stack, Side side, double origin,
-                               const Complex* transforms) const {
-  const double face = side == Side::Below ? heights_.front() : heights_.back();
-  const int layer = side == Side::Below ? 0 : static_cast<int>(medium_.faces.size());
-  // The wave that is 1 on the face has a sheet source of the strength -2i a ky.
-  const Complex load =
-      measured(stack.kx(), origin, transforms, [&](double y) { return stack.plane_wave(side, y, face); });
-  return load * slope_divisor(medium_, layer) / (-2.0 * imaginary_unit * stack.ky(layer));
-}
+/// In each layer a wave of the stack is a sum of a rising and a falling wave. Those are the same from either
+/// side, so the end walls are summed over them once.
+class OuterSpectrum::Faces {
+ public:
+  explicit Faces(const OuterSpectrum& owner) : owner_(owner), stack_(owner.medium_, 0) {
+    const std::vector<double>& heights = owner.heights_;
+    for (std::size_t i = 0; i < heights.size(); ++i) {
+      const int layer = owner.medium_.layer_at(heights[i]);
+      if (runs_.empty() || runs_.back().layer != layer) runs_.push_back({layer, i, i});
+      runs_.back().last = i;
+    }
+    waves_.resize(2 * heights.size());
+  }
+
+  /// W's transform on the lower and the upper face.
+  std::array<Complex, 2> at(Complex kx, double origin, const Complex* transforms) {
+    const OuterSpectrum& owner = owner_;
+    const std::vector<double>& heights = owner.heights_;
+    const double unit = owner.frame_.wavelength;
+    const Complex rate = imaginary_unit * kx * unit;
+    stack_.tune(kx);
+    // Each wave is 1 where it enters its run of nodes, so that none grows.
+    for (const Run& run : runs_) {
+      for (std::size_t i = run.first; i <= run.last; ++i) {
+        waves_[2 * i] = stack_.ky(run.layer) * (heights[i] - heights[run.first]);
+        waves_[2 * i + 1] = stack_.ky(run.layer) * (heights[run.last] - heights[i]);
+      }
+    }
+    phasors(waves_, 1, waves_);
+    const Complex left = std::exp(rate * (origin / unit - owner.frame_.box.x.low)),
+                  right = std::exp(rate * (origin / unit - owner.frame_.box.x.high));
+    std::array<Complex, 2> loads{};
+    for (const Run& run : runs_) {
+      Complex rising = 0, falling = 0;
+      for (std::size_t i = run.first; i <= run.last; ++i) {
+        const Complex ends = left * (owner.by_value_[0][i] + rate * owner.by_slope_[0][i]) +
+                             right * (owner.by_value_[1][i] - rate * owner.by_slope_[1][i]);
+        rising += waves_[2 * i] * ends;
+        falling += waves_[2 * i + 1] * ends;
+      }
+      const Complex by_slope = 1.0 / (imaginary_unit * stack_.ky(run.layer));
+      for (const Side from : both_sides) {
+        const double face = from == Side::Below ? heights.front() : heights.back();
+        const Wave low = stack_.plane_wave(from, heights[run.first], face),
+                   high = stack_.plane_wave(from, heights[run.last], face);
+        Complex& load = loads[index_of(from)];
+        load += 0.5 * ((low.value + by_slope * low.slope) * rising +
+                       (high.value - by_slope * high.slope) * falling);
+        if (run.first == 0) load += owner.on_face(Side::Below, rate, low, transforms);
+        if (run.last + 1 == heights.size()) load += owner.on_face(Side::Above, rate, high, transforms);
+      }
+    }
+    // The wave that is 1 on the face has a sheet source of the strength -2i a ky.
+    for (const Side side : both_sides) {
+      const int layer = side == Side::Below ? 0 : static_cast<int>(owner.medium_.faces.size());
+      loads[index_of(side)] *=
+          slope_divisor(owner.medium_, layer) / (-2.0 * imaginary_unit * stack_.ky(layer));
+    }
+    return loads;
+  }
+
+ private:
+  /// The nodes that lie in one layer.
+  struct Run {
+    int layer = 0;
+    std::size_t first = 0, last = 0;
+  };
+
+  const OuterSpectrum& owner_;
+  StackSpectrum stack_;
+  std::vector<Run> runs_;
+  Vector waves_;  ///< The rising and the falling wave at each node.
+};
 
 /// Between the faces, the measuring wave is the stack's Green's function. Its kink is of no account far from
 /// the box, where only the poles and the branch points contribute.
@@ -140,12 +209,11 @@ class OuterSpectrum::FarWaves final : public FaceWaves {
         rule_(rule),
         transforms_(owner.transforms(kx, rule.origin)) {
     parallel_for(kx.count, waves_per_task, [&](Index begin, Index end) {
-      StackSpectrum stack(medium, 0);
+      Faces faces(owner);
       for (Index m = begin; m < end; ++m) {
-        stack.tune(kx[m]);
-        for (const Side side : both_sides)
-          amplitudes[index_of(side)][m] =
-              rule.weights[m] * owner.on_face(stack, side, rule.origin, channels(m));
+        const auto both = faces.at(kx[m], rule.origin, channels(m));
+        for (std::size_t side = 0; side < both.size(); ++side)
+          amplitudes[side][m] = rule.weights[m] * both[side];
       }
     });
   }
@@ -189,16 +257,17 @@ Radiator OuterSpectrum::radiator(double limit) const {
   const auto spectrum =
       std::make_shared<const FineSpectrum>(frame_.wavelength * (frame_.box.x.length() + 2), limit,
                                            [&](const Progression& kx) { return transforms(kx, origin); });
-  return [this, spectrum, origin, stack = StackSpectrum(medium_, 0)](double kx) mutable {
+  const auto opening = [&](Complex permittivity) {
+    return medium_.wavenumber() * std::sqrt(permittivity).real();
+  };
+  return [spectrum, origin, below = opening(medium_.permittivity.front()),
+          above = opening(medium_.permittivity.back()), faces = Faces(*this)](double kx) mutable {
+    if (std::abs(kx) >= std::max(below, above)) return Outgoing{};
     Channels values;
     spectrum->at(kx, values);
-    stack.tune(kx);
-    const auto leaving = [&](Side side, Complex permittivity) {
-      if (std::abs(kx) >= medium_.wavenumber() * std::sqrt(permittivity).real()) return Complex{};
-      return on_face(stack, side, origin, values.data()) * std::polar(1.0, -kx * origin);
-    };
-    return Outgoing{leaving(Side::Below, medium_.permittivity.front()),
-                    leaving(Side::Above, medium_.permittivity.back())};
+    const auto both = faces.at(kx, origin, values.data());
+    const Complex shift = std::polar(1.0, -kx * origin);
+    return Outgoing{std::abs(kx) < below ? both[0] * shift : 0, std::abs(kx) < above ? both[1] * shift : 0};
   };
 }
 

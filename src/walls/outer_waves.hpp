@@ -19,14 +19,15 @@ class OuterSpectrum {
   Radiator radiator(double limit) const;
 
  private:
+  class Faces;
   class FarWaves;
   /// The channels' transforms for each kx, with x measured from `origin`.
   std::vector<Complex> transforms(const Progression& kx, double origin) const;
   /// The load of chi(y) exp(-i kx (x - origin)) on W.
   template <class Profile>
   Complex measured(Complex kx, double origin, const Complex* transforms, const Profile& chi) const;
-  /// W's transform on an outer face.
-  Complex on_face(const StackSpectrum& stack, Side side, double origin, const Complex* transforms) const;
+  /// One face's share of that load, given chi there. `rate` is i kx times the wavelength.
+  Complex on_face(Side side, Complex rate, const Wave& chi, const Complex* transforms) const;
 
   const Medium& medium_;
   const Frame& frame_;

@@ -74,6 +74,12 @@ TEST_CASE("a perfect lens has the spot of a sinc, and its views show it") {
   // The integral of sinc^2 over three of its widths.
   CHECK(lens.focusing_efficiency == doctest::Approx(0.9154).epsilon(0.005));
   CHECK(std::abs(lens.peak_x) < 1e-6);
+  CHECK(lens.side_lobe.value() == doctest::Approx(0.0472).epsilon(0.002));
+  // Fresnel's integral falls to half at a phase of 2.73 at the rim. Diffraction pulls the spot a little in.
+  const double depth = 2 * 2.73 * std::pow(focal_length / half_aperture, 2) / pi;
+  CHECK(lens.best.value().depth_of_focus.value() == doctest::Approx(depth).epsilon(0.05));
+  CHECK(lens.best->y < focal_length);
+  CHECK(lens.best->y > focal_length - depth / 10);
 
   const auto ideal = read_back(path, "/cases/0/views/focal_plane/ideal");
   CHECK(ideal[ideal.size() / 2] ==

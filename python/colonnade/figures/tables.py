@@ -23,6 +23,8 @@ LENS_LENGTHS = {
     "ideal_spot_width": "Perfect lens's spot width",
     "depth_of_focus": "Depth of focus",
 }
+# The keys of `lens` that describe one plane.
+PLANE_KEYS = ("peak_x", "peak_intensity", "spot_width", "side_lobe", "focusing_efficiency")
 # The keys of `power` that are shares of the incident power.
 SHARES = (*CHANNELS, "transmission", "reflection", "total")
 STATUS_NOTES = {
@@ -178,8 +180,17 @@ def measured(case: Case) -> str:
 
 
 def _lens_rows(case: Case) -> Iterator[tuple[str, object]]:
+    """The real spot's figures, and then the focal plane's."""
     lens = {key: value for key, value in case.outcome.get("lens", {}).items() if value is not None}
     lens.pop("mtf", None)
+    best = lens.pop("best_plane", {})
+    focal = {key: lens.pop(key) for key in PLANE_KEYS if best and key in lens}
+    yield from _spot_rows(case, lens | best)
+    for name, value in _spot_rows(case, focal):
+        yield f"On the focal plane: {name[0].lower()}{name[1:]}", value
+
+
+def _spot_rows(case: Case, lens: Json) -> Iterator[tuple[str, object]]:
     for key, name in LENS_LENGTHS.items():
         if key in lens:
             yield name, f"{wording.length_text(lens.pop(key))} {unit_name(case.run)}"

@@ -50,12 +50,12 @@ def _focus(case: Case, plane: Fields, surroundings: Fields) -> Plate:
         xlabel=length_label(case.run, "x from the focus"), ylabel=length_label(case.run, "y from the focus")
     )
     caption = (
-        "The focal plane beside that of a perfect lens, and the intensity around the focus at "
+        "The focal plane beside that of a perfect lens, and the intensity around the spot. The focus is at "
         f"({x:g}, {y:g}) {canvas.unit_name(case.run)}."
     )
     lens = case.outcome.get("lens", {})
     if lens.get("peak_x") is not None and lens.get("peak_y") is not None:
-        peak = lens["peak_x"], lens["peak_y"]
+        peak = lens.get("best_plane", lens)["peak_x"], lens["peak_y"]
         caption += f" The brightest point is at ({', '.join(map(wording.length_text, peak))})."
         _mark(right, peak[0] - x, peak[1] - y)
     return Plate("focus", "Focus", caption, figure)
@@ -88,7 +88,8 @@ def _modulation_transfer(case: Case) -> Plate:
     axes.set_ylim(0, None)
     axes.grid(alpha=0.25)
     legend_above(axes)
-    return Plate("mtf", "Modulation transfer", "The contrast that the image of a sine pattern keeps.", figure)
+    caption = "The contrast that the image of a sine pattern keeps, on the focal plane."
+    return Plate("mtf", "Modulation transfer", caption, figure)
 
 
 def _propagation(case: Case, view: Fields) -> Plate:

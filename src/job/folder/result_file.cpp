@@ -1,8 +1,10 @@
 #include "job/folder/result_file.hpp"
 
+#include <cmath>
 #include <nlohmann/json.hpp>
 
 #include "colonnade/errors.hpp"
+#include "job/objective_types.hpp"
 #include "job/reading/json_text.hpp"
 
 namespace colonnade {
@@ -29,6 +31,68 @@ Json monitor_json(const MonitorResult& monitor, Polarization polarization) {
   return object;
 }
 
+Json plane_json(const PlaneFigures& plane) {
+  Json object{{"focusing_efficiency", plane.focusing_efficiency},
+              {"peak_x", plane.peak_x},
+              {"peak_intensity", plane.peak_intensity}};
+  set_if(object, "spot_width", plane.spot_width);
+  set_if(object, "side_lobe", plane.side_lobe);
+  return object;
+}
+
+Json lens_json(const LensFigures& lens) {
+  Json object = plane_json(lens);
+  object["ideal_spot_width"] = lens.ideal_spot_width;
+  if (lens.best) {
+    object["peak_y"] = lens.best->y;
+    set_if(object, "depth_of_focus", lens.best->depth_of_focus);
+    object["best_plane"] = plane_json(*lens.best);
+  }
+  object["mtf"] = {
+      {"frequency", lens.mtf.frequency}, {"contrast", lens.mtf.contrast}, {"ideal", lens.mtf.ideal}};
+  return object;
+}
+
+std::optional<double> decibels(std::optional<double> share) {
+  return share && *share > 0 ? std::optional(10 * std::log10(*share)) : std::nullopt;
+}
+
+void add_decibels(const Job::Contents& job, const Evaluation& evaluation, Json& cases) {
+  const std::vector<std::string> types = objective_types(job);
+  for (std::size_t i = 0; i < types.size(); ++i) {
+    if (types[i] == "gaussian_overlap" || types[i] == "mode_overlap")
+      set_if(cases[i], "objective_db", decibels(evaluation.cases[i].objective));
+  }
+}
+
+std::optional<double> number_at(const Json& object, const char* key) {
+  return object.contains(key) && object[key].is_number() ? std::optional(object[key].get<double>())
+                                                         : std::nullopt;
+}
+
+CaseSummary case_summary(const Json& which, std::optional<double> verified) {
+  CaseSummary summary;
+  summary.wavelength = which.value("wavelength", 0.0);
+  summary.polarization = which.value("polarization", "");
+  summary.objective = verified ? verified : number_at(which, "objective");
+  if (which.contains("objective_db")) summary.decibels = decibels(summary.objective);
+  if (which.contains("power")) {
+    summary.transmission = number_at(which["power"], "transmission");
+    summary.reflection = number_at(which["power"], "reflection");
+  }
+  if (which.contains("lens")) {
+    const Json& lens = which["lens"];
+    const Json& plane = lens.contains("best_plane") ? lens["best_plane"] : lens;
+    const auto x = number_at(plane, "peak_x"), efficiency = number_at(plane, "focusing_efficiency");
+    if (x && efficiency)
+      summary.spot = {*x, *efficiency, number_at(lens, "peak_y"), number_at(plane, "spot_width")};
+  }
+  for (const Json& order : which.value("orders", Json::array()))
+    summary.orders.push_back(
+        {order.at("side"), order.at("order"), order.at("angle"), order.at("efficiency")});
+  return summary;
+}
+
 void add_measurements(const CaseMeasurements& measured, Polarization polarization, Json& object) {
   object["monitors"] = Json::object();
   for (const MonitorResult& monitor : measured.monitors)
@@ -44,13 +108,7 @@ void add_measurements(const CaseMeasurements& measured, Polarization polarizatio
     set_if(object["power"], "transmission", power->transmission);
     set_if(object["power"], "reflection", power->reflection);
   }
-  if (const auto& lens = measured.lens) {
-    object["lens"] = {{"ideal_spot_width", lens->ideal_spot_width},
-                      {"focusing_efficiency", lens->focusing_efficiency},
-                      {"peak_x", lens->peak_x},
-                      {"peak_intensity", lens->peak_intensity}};
-    set_if(object["lens"], "spot_width", lens->spot_width);
-  }
+  if (measured.lens) object["lens"] = lens_json(*measured.lens);
 }
 
 Json case_json(const Job::Contents& job, const std::optional<Findings>& findings, std::size_t index) {
@@ -108,6 +166,7 @@ std::string format_result(const Job::Contents& job, const RunRecord& record) {
     result["verified"] = verified_json(*record.findings->verified);
   for (std::size_t i = 0; i < job.problem.cases.size(); ++i)
     result["cases"].push_back(case_json(job, record.findings, i));
+  if (record.findings) add_decibels(job, record.findings->evaluation, result["cases"]);
   return format_json(result);
 }
 
@@ -129,7 +188,13 @@ std::optional<RunSummary> finished_summary(std::string_view text) {
       summary.verified_resolution = described(verified, verified.at("resolution"));
       summary.converged = verified.value("converged", true);
     }
+    summary.unit = result.value("unit", "");
+    const Json checked = result.value("verified", Json::object()).value("cases", Json::array());
     for (const Json& which : result.at("cases")) {
+      const std::size_t index = summary.cases.size();
+      const bool verified = index < checked.size() && which.contains("objective");
+      summary.cases.push_back(
+          case_summary(which, verified ? std::optional(checked[index].get<double>()) : std::nullopt));
       if (which.contains("grid_error"))
         summary.error = std::max(summary.error.value_or(0), which["grid_error"].get<double>());
     }

@@ -108,12 +108,18 @@ std::vector<Complex> PoleFinder::locate(Complex lower_left, Complex upper_right)
   const Complex size = upper_right - lower_left, centre = lower_left + size / 2.0;
   if (std::abs(size) < 10 * rounding * std::abs(centre)) return std::vector<Complex>(inside, centre);
 
-  // The secant method is trusted only in a small box: in a wide one it can stall where the function is huge.
-  constexpr double small = 1e-4;
-  if (inside == 1 && std::abs(size) < small * std::abs(centre)) {
+  // In a wide box the secant method can stall where the function is huge. A true zero shows itself by a
+  // function that is far larger just beside it.
+  constexpr double small = 1e-4, beside = 1e-8, least_growth = 100;
+  if (inside == 1) {
     const auto pole = polish(centre, std::abs(size));
+    const auto is_zero = [&] {
+      return (sample(*pole * (1 + beside)).logarithm - sample(*pole).logarithm).real() >
+             std::log(least_growth);
+    };
     if (pole && std::abs((*pole - centre).real()) <= size.real() / 2 &&
-        std::abs((*pole - centre).imag()) <= size.imag() / 2) {
+        std::abs((*pole - centre).imag()) <= size.imag() / 2 &&
+        (std::abs(size) < small * std::abs(centre) || is_zero())) {
       return {*pole};
     }
   }
