@@ -11,7 +11,7 @@ namespace colonnade {
 namespace {
 
 /// They share one work space.
-constexpr Index rows_per_task = 8;
+constexpr Index rows_per_task = 4;
 
 }  // namespace
 
@@ -30,28 +30,45 @@ Band::Band(const SolvedCase& solved, const WaveRule& rule, std::unique_ptr<Waves
       kx_(rule.kx),
       waves_(std::move(waves)) {}
 
-Index Band::alive(double y) const {
+Band::Range Band::alive(double y) const {
   const double beyond = std::max(y - levels_.high, levels_.low - y);
-  if (beyond <= 0) return kx_.count;
+  if (beyond <= 0) return {0, kx_.count};
   const double limit = std::hypot(layer_wavenumber(medium_, medium_.layer_at(y)).real(), extinction / beyond);
-  const double count = (std::copysign(limit, kx_.step) - kx_.first.real()) / kx_.step + 2;
-  return static_cast<Index>(std::clamp(count, 0.0, static_cast<double>(kx_.count)));
+  const auto index = [&](double way) {
+    const double place = (way * std::copysign(limit, kx_.step) - kx_.first.real()) / kx_.step + 2 * way;
+    return static_cast<Index>(std::clamp(place, 0.0, static_cast<double>(kx_.count)));
+  };
+  return {index(-1), index(1)};
 }
 
 void Band::add_rows(const Progression& x, std::span<const double> heights, std::span<Fields* const> rows,
                     int components) const {
-  Index count = 0;
-  for (double y : heights) count = std::max(count, alive(y));
-  if (count == 0) return;
-  const ChirpSum sum(kx_.part(0, count), {x.first - origin_, x.step, x.count});
+  // Neighbouring rows share a transform, until that would be more than twice as long as one of them needs.
+  for (std::size_t begin = 0, end = 0; begin < heights.size(); begin = end) {
+    Range most = alive(heights[begin]);
+    for (Index least = most.size(); end < heights.size(); ++end) {
+      const Range own = alive(heights[end]);
+      least = std::min(least, own.size());
+      if (std::max(most.size(), own.size()) > 2 * least + x.count) break;
+      if (own.size() > most.size()) most = own;
+    }
+    if (most.size() > 0)
+      add_alike_rows(x, heights.subspan(begin, end - begin), rows.subspan(begin, end - begin), components,
+                     most);
+  }
+}
+
+void Band::add_alike_rows(const Progression& x, std::span<const double> heights,
+                          std::span<Fields* const> rows, int components, Range range) const {
+  const ChirpSum sum(kx_.part(range.first, range.end), {x.first - origin_, x.step, x.count});
   parallel_for(std::ssize(heights), rows_per_task, [&](Index begin, Index end) {
     Buffer work = sum.work_space();
     Waves::Spectra spectra;
     std::vector<Complex> values(x.count);
     for (Index row = begin; row < end; ++row) {
-      waves_->spectra_at(heights[row], count, spectra);
+      waves_->spectra_at(heights[row], range.end, spectra);
       for (int c = 0; c < components; ++c) {
-        sum.apply(spectra[c], values, work);
+        sum.apply(std::span(spectra[c]).subspan(range.first), values, work);
         for (Index i = 0; i < x.count; ++i) rows[row][i].*field_members[c] += values[i];
       }
     }
@@ -61,12 +78,9 @@ void Band::add_rows(const Progression& x, std::span<const double> heights, std::
 void Band::add_level(std::span<const Point> points, std::span<const Index> members,
                      std::span<Fields> out) const {
   const double y = points[members.front()].y;
-  const Index count = alive(y);
+  const auto [first, count] = alive(y);
   Waves::Spectra spectra;
   waves_->spectra_at(y, count, spectra);
-  Index first = 0;
-  while (first < count && spectra[0][first] == 0.0 && spectra[1][first] == 0.0 && spectra[2][first] == 0.0)
-    ++first;
   for (const Index i : members) {
     const std::vector<Complex> waves = phasors(kx_.part(first, count), points[i].x - origin_);
     Fields sum = out[i];
@@ -86,10 +100,10 @@ void Band::add_segment(const Segment& segment, std::span<Fields> out) const {
   const Point start = segment[reversed ? segment.count - 1 : 0];
   const double step_x = reversed ? -segment.step.x : segment.step.x;
   const Complex k = layer_wavenumber(medium_, medium_.layer_at(start.y));
-  const Index count = alive(start.y);
+  const auto [first, count] = alive(start.y);
   Waves::Spectra spectra;
   waves_->spectra_at(start.y, count, spectra);
-  for (Index m = 0; m < count; ++m) {
+  for (Index m = first; m < count; ++m) {
     Complex wave = std::exp(imaginary_unit * kx_[m] * (start.x - origin_));
     const Complex phase =
         segment.count > 1 ? kx_[m] * step_x + outgoing_root(k, kx_[m]) * std::abs(segment.step.y) : 0;

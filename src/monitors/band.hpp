@@ -34,8 +34,14 @@ class Band {
   void add_segment(const Segment& segment, std::span<Fields> out) const;
 
  private:
-  /// The wavenumbers from this one on have died out before the height y.
-  Index alive(double y) const;
+  struct Range {
+    Index first = 0, end = 0;
+    Index size() const { return end - first; }
+  };
+  /// The wavenumbers outside this range have died out before the height y.
+  Range alive(double y) const;
+  void add_alike_rows(const Progression& x, std::span<const double> heights, std::span<Fields* const> rows,
+                      int components, Range range) const;
 
   const Medium& medium_;
   Interval levels_;

@@ -29,6 +29,22 @@ constexpr double dominant_share = 0.5;
 /// A flat spectrum is not quite the brightest, so a real lens of high NA may pass 1 by a few percent.
 constexpr double highest_strehl = 1.1;
 
+/// Sets all that depends on the place of the focus.
+void aim(PerfectLens& lens, const Medium& medium) {
+  const Point focus = lens.target.focus;
+  const Interval aperture = lens.target.aperture;
+  const int layer = medium.layer_at(focus.y);
+  lens.wavenumber = std::abs(layer_wavenumber(medium, layer));
+  const double distance = std::abs(focus.y - lens.exit_y);
+  const double a = std::atan2(aperture.low - focus.x, distance),
+               b = std::atan2(aperture.high - focus.x, distance);
+  const double sines = std::sin(b) - std::sin(a),
+               cosines = (b - a) / 2 + (std::sin(2 * b) - std::sin(2 * a)) / 4;
+  lens.bandwidth = lens.wavenumber * sines;
+  lens.peak =
+      lens.power * std::abs(slope_divisor(medium, layer)) * sines * sines / (medium.wavelength * cosines);
+}
+
 struct Cut {
   Segment line;
   std::vector<double> intensity;
@@ -101,18 +117,8 @@ PerfectLens::PerfectLens(const SolvedCase& solved, const LensTarget& lens) : tar
     body = {std::min(body.low, row.y.low), std::max(body.high, row.y.high)};
   direction = target.focus.y >= body.middle() ? 1 : -1;
   exit_y = direction > 0 ? body.high : body.low;
-  const int layer = solved.medium.layer_at(target.focus.y);
-  wavenumber = std::abs(layer_wavenumber(solved.medium, layer));
-  const auto angle = [&](double x) {
-    return std::atan2(x - target.focus.x, std::abs(target.focus.y - exit_y));
-  };
-  const double a = angle(target.aperture.low), b = angle(target.aperture.high);
-  const double sines = std::sin(b) - std::sin(a),
-               cosines = (b - a) / 2 + (std::sin(2 * b) - std::sin(2 * a)) / 4;
-  bandwidth = wavenumber * sines;
   power = solved.source.power_on(target.aperture, exit_y);
-  peak = power * std::abs(slope_divisor(solved.medium, layer)) * sines * sines /
-         (solved.medium.wavelength * cosines);
+  aim(*this, solved.medium);
 }
 
 double PerfectLens::intensity(double x) const {
@@ -136,7 +142,10 @@ Segment focal_line(const PerfectLens& lens, Point middle) {
 }
 
 PerfectLens refocused(const SolvedCase& solved, const PerfectLens& lens, Point focus) {
-  return {solved, {focus, lens.target.aperture}};
+  PerfectLens moved = lens;
+  moved.target.focus = focus;
+  aim(moved, solved.medium);
+  return moved;
 }
 
 LensFigures lens_figures(TotalField& field, const PerfectLens& lens) {
@@ -151,12 +160,14 @@ LensFigures lens_figures(TotalField& field, const PerfectLens& lens) {
 
   SpotSearch search(field, lens);
   const bool found = search.is_sharp() && cut.intensity[cut.top()] > dominant_share * lens.peak;
-  std::optional<Point> spot = found ? search.near(cut.peak()) : search.anywhere();
-  const Point peak = found ? cut.peak() : search.on_focal_plane();
+  const std::optional<Point> spot = found ? search.near(cut.peak()) : search.anywhere();
+  // A focus within the device has no rays to follow.
+  const bool stays = found || lens.direction * (focus.y - lens.exit_y) <= 0;
+  const Point peak = stays ? cut.peak() : search.on_focal_plane();
   if (std::abs(peak.x - focus.x) > lens.spot_width()) {
     Cut around = cut_at(peak);
     // The search is coarser than the cut, and may have preferred a lobe that is nearly as bright.
-    if (found || around.intensity[around.top()] > cut.intensity[cut.top()]) cut = std::move(around);
+    if (stays || around.intensity[around.top()] > cut.intensity[cut.top()]) cut = std::move(around);
   }
   static_cast<PlaneFigures&>(figures) = plane_figures(field, lens, cut);
   figures.mtf = modulation_transfer(cut, refocused(field.solved(), lens, cut.peak()));

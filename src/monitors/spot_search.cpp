@@ -18,7 +18,7 @@ constexpr double depth_ratio = 1.25;
 constexpr int planes_each_way = 4;
 /// Samples across a spot's width. With a parabola through three, the coarse ones find a peak to a few
 /// percent.
-constexpr double coarse_samples = 2.5, fine_samples = 8;
+constexpr double coarse_samples = 2.5, plane_samples = 4, fine_samples = 8;
 /// A scan is fine once its planes lie this close, in depths of focus.
 constexpr double fine_step = 0.25;
 /// The room round a cone of rays for diffraction, in spot widths.
@@ -143,7 +143,7 @@ Point SpotSearch::on_focal_plane() {
   // Seen from the middle, the aperture is widest and the spot narrowest.
   const double width =
       refocused(field_.solved(), lens_, {lens_.target.aperture.middle(), focus.y}).spot_width();
-  return peaks(lit(std::abs(focal_length_)), width / fine_samples, {&focus.y, 1}).front().at;
+  return peaks(lit(focal_length_), width / plane_samples, {&focus.y, 1}).front().at;
 }
 
 std::optional<Point> SpotSearch::anywhere() {

@@ -2,11 +2,11 @@
 
 #include <algorithm>
 #include <cmath>
+#include <limits>
 #include <map>
 #include <utility>
 
 #include "core/parallel.hpp"
-#include "monitors/peaked_integral.hpp"
 
 namespace colonnade {
 namespace {
@@ -42,12 +42,17 @@ constexpr Index longest_segment = 256;
 
 /// erfc(t) / 2, for |Im t| below 1.
 Complex falling_window(Complex t) {
+  constexpr double rounding = std::numeric_limits<double>::epsilon();
   const double x = t.real(), real_part = std::erfc(x) / 2;
   if (t.imag() == 0 || std::abs(x) > 2 * window_reach) return real_part;
-  Complex rise = 0;
-  for (const Node& node : gauss_nodes({0, t.imag()}))
-    rise += node.weight * std::exp(Complex(node.at * node.at - x * x, -2 * x * node.at));
-  return real_part - imaginary_unit * rise / std::sqrt(pi);
+  // The integral of exp(s^2 - 2 i x s) from 0 to y, by the integrand's Taylor series.
+  const double y = t.imag();
+  Complex rise = 0, before = 0, term = 1;
+  for (double n = 1; std::norm(term) + std::norm(before) > rounding * rounding; ++n) {
+    rise += term * (y / n);
+    before = std::exchange(term, (Complex(0, -2 * x * y) * term + 2 * y * y * before) / n);
+  }
+  return real_part - imaginary_unit * rise * (std::exp(-x * x) / std::sqrt(pi));
 }
 
 }  // namespace

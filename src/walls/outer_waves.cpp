@@ -1,5 +1,7 @@
 #include "walls/outer_waves.hpp"
 
+#include <algorithm>
+
 #include "core/parallel.hpp"
 #include "scheme/fine_spectrum.hpp"
 #include "scheme/phasors.hpp"
@@ -34,9 +36,12 @@ class FaceWaves : public Waves {
                           component_rule(medium, components[1], layer_of(side)).across;
     const Complex by_kx = imaginary_unit * component_rule(medium, components[2], layer_of(side)).along;
     const Vector& ky = ky_[index_of(side)];
-    phasors(ky, path, out[0]);
-    for (Index m = 0; m < count; ++m) {
-      out[0][m] = ky[m].imag() * path > extinction ? 0 : amplitudes[index_of(side)][m] * out[0][m];
+    const auto is_alive = [&](Complex root) { return root.imag() * path <= extinction; };
+    const Index first = std::find_if(ky.begin(), ky.begin() + count, is_alive) - ky.begin();
+    for (Vector& values : out) std::fill_n(values.begin(), first, Complex{});
+    phasors(std::span(ky).subspan(first), path, std::span(out[0]).subspan(first));
+    for (Index m = first; m < count; ++m) {
+      out[0][m] = is_alive(ky[m]) ? amplitudes[index_of(side)][m] * out[0][m] : 0;
       out[1][m] = by_ky * ky[m] * out[0][m];
       out[2][m] = by_kx * kx[m] * out[0][m];
     }
@@ -125,63 +130,64 @@ Complex OuterSpectrum::measured(Complex kx, double origin, const Complex* transf
          right * std::exp(rate * (start - frame_.box.x.high));
 }
 
-/// In each layer a wave of the stack is a sum of a rising and a falling wave. Those are the same from either
-/// side, so the end walls are summed over them once.
+/// The measuring wave is the stack's Green's function, with its source on a face. In each layer that is a sum
+/// of a rising and a falling wave. Those are the same for either face, so the end walls are summed over them
+/// once.
 class OuterSpectrum::Faces {
  public:
-  explicit Faces(const OuterSpectrum& owner) : owner_(owner), stack_(owner.medium_, 0) {
-    const std::vector<double>& heights = owner.heights_;
+  explicit Faces(const OuterSpectrum& owner)
+      : owner_(owner), stack_(owner.medium_, 0), top_(static_cast<int>(owner.medium_.faces.size())) {
+    const std::vector<double>&heights = owner.heights_, &faces = owner.medium_.faces;
     for (std::size_t i = 0; i < heights.size(); ++i) {
       const int layer = owner.medium_.layer_at(heights[i]);
       if (runs_.empty() || runs_.back().layer != layer) runs_.push_back({layer, i, i});
       runs_.back().last = i;
+      // Each wave is 1 where it enters its layer, or the box, so that none grows.
+      paths_.push_back(heights[i] - (layer > 0 ? faces[layer - 1] : heights.front()));
+      paths_.push_back((layer < top_ ? faces[layer] : heights.back()) - heights[i]);
     }
-    waves_.resize(2 * heights.size());
+    waves_.resize(paths_.size());
   }
 
   /// W's transform on the lower and the upper face.
   std::array<Complex, 2> at(Complex kx, double origin, const Complex* transforms) {
     const OuterSpectrum& owner = owner_;
-    const std::vector<double>& heights = owner.heights_;
     const double unit = owner.frame_.wavelength;
     const Complex rate = imaginary_unit * kx * unit;
     stack_.tune(kx);
-    // Each wave is 1 where it enters its run of nodes, so that none grows.
-    for (const Run& run : runs_) {
-      for (std::size_t i = run.first; i <= run.last; ++i) {
-        waves_[2 * i] = stack_.ky(run.layer) * (heights[i] - heights[run.first]);
-        waves_[2 * i + 1] = stack_.ky(run.layer) * (heights[run.last] - heights[i]);
-      }
-    }
+    for (const Run& run : runs_)
+      for (std::size_t i = 2 * run.first; i < 2 * run.last + 2; ++i)
+        waves_[i] = stack_.ky(run.layer) * paths_[i];
     phasors(waves_, 1, waves_);
     const Complex left = std::exp(rate * (origin / unit - owner.frame_.box.x.low)),
                   right = std::exp(rate * (origin / unit - owner.frame_.box.x.high));
+    const std::array sent{stack_.waves(0, owner.heights_.front()), stack_.waves(top_, owner.heights_.back())};
     std::array<Complex, 2> loads{};
     for (const Run& run : runs_) {
-      Complex rising = 0, falling = 0;
+      const Complex ky = stack_.ky(run.layer);
+      std::array<Complex, 2> sums{};
       for (std::size_t i = run.first; i <= run.last; ++i) {
         const Complex ends = left * (owner.by_value_[0][i] + rate * owner.by_slope_[0][i]) +
                              right * (owner.by_value_[1][i] - rate * owner.by_slope_[1][i]);
-        rising += waves_[2 * i] * ends;
-        falling += waves_[2 * i + 1] * ends;
+        for (std::size_t way = 0; way < 2; ++way) sums[way] += waves_[2 * i + way] * ends;
       }
-      const Complex by_slope = 1.0 / (imaginary_unit * stack_.ky(run.layer));
-      for (const Side from : both_sides) {
-        const double face = from == Side::Below ? heights.front() : heights.back();
-        const Wave low = stack_.plane_wave(from, heights[run.first], face),
-                   high = stack_.plane_wave(from, heights[run.last], face);
-        Complex& load = loads[index_of(from)];
-        load += 0.5 * ((low.value + by_slope * low.slope) * rising +
-                       (high.value - by_slope * high.slope) * falling);
-        if (run.first == 0) load += owner.on_face(Side::Below, rate, low, transforms);
-        if (run.last + 1 == heights.size()) load += owner.on_face(Side::Above, rate, high, transforms);
+      for (std::size_t face = 0; face < 2; ++face) {
+        const int source = face == 0 ? 0 : top_;
+        const auto coupling = stack_.coupling(run.layer, source);
+        std::array<Complex, 2> amplitudes;
+        for (std::size_t way = 0; way < 2; ++way)
+          amplitudes[way] = coupling[way][0] * sent[face][0] + coupling[way][1] * sent[face][1];
+        // The direct wave rises from the lower face, and falls from the upper.
+        if (run.layer == source)
+          amplitudes[face] += imaginary_unit * slope_divisor(owner.medium_, source) / (2.0 * ky);
+        const auto chi = [&](std::size_t i) {
+          return superposed(amplitudes, {waves_[2 * i], waves_[2 * i + 1]}, ky);
+        };
+        loads[face] += amplitudes[0] * sums[0] + amplitudes[1] * sums[1];
+        if (&run == &runs_.front())
+          loads[face] += owner.on_face(Side::Below, rate, chi(run.first), transforms);
+        if (&run == &runs_.back()) loads[face] += owner.on_face(Side::Above, rate, chi(run.last), transforms);
       }
-    }
-    // The wave that is 1 on the face has a sheet source of the strength -2i a ky.
-    for (const Side side : both_sides) {
-      const int layer = side == Side::Below ? 0 : static_cast<int>(owner.medium_.faces.size());
-      loads[index_of(side)] *=
-          slope_divisor(owner.medium_, layer) / (-2.0 * imaginary_unit * stack_.ky(layer));
     }
     return loads;
   }
@@ -195,8 +201,11 @@ class OuterSpectrum::Faces {
 
   const OuterSpectrum& owner_;
   StackSpectrum stack_;
+  int top_;
   std::vector<Run> runs_;
-  Vector waves_;  ///< The rising and the falling wave at each node.
+  /// For the rising and the falling wave at each node: how far it has come, and its value.
+  std::vector<double> paths_;
+  Vector waves_;
 };
 
 /// Between the faces, the measuring wave is the stack's Green's function. Its kink is of no account far from

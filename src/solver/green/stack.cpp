@@ -10,8 +10,11 @@ constexpr double least_root = 1e-8;
 
 /// The square root whose cut runs down the imaginary axis.
 Complex turned_root(Complex value) {
-  const Complex root = std::sqrt(value);
-  return value.real() < 0 && root.imag() < 0 ? -root : root;
+  // Wavenumbers are far from overflow, so the library's costly guard against that is left out.
+  const double a = value.real(), b = value.imag();
+  const double larger = std::sqrt((std::sqrt(a * a + b * b) + std::abs(a)) / 2);
+  if (larger == 0) return 0;
+  return a < 0 ? Complex(b / (2 * larger), larger) : Complex(larger, b / (2 * larger));
 }
 
 Complex phase(Complex angle) {
