@@ -23,9 +23,9 @@ constexpr Index focal_line_reach = 12, samples_per_spot = 50;
 constexpr double counted_widths = 3;
 /// From zero to the perfect lens's cut-off.
 constexpr Index mtf_frequencies = 33;
-/// A spot with this share of the perfect lens's peak holds too much of the light for a brighter one
-/// elsewhere.
-constexpr double dominant_share = 0.5;
+/// A spot with this share of the perfect lens's peak is the lens's main one: what is left is shared by
+/// reflection, the unfocused light and all other orders.
+constexpr double dominant_share = 1.0 / 3;
 /// A flat spectrum is not quite the brightest, so a real lens of high NA may pass 1 by a few percent.
 constexpr double highest_strehl = 1.1;
 

@@ -9,7 +9,7 @@ namespace {
 constexpr double least_root = 1e-8;
 
 /// The square root whose cut runs down the imaginary axis.
-Complex turned_root(Complex value) {
+inline Complex turned_root(Complex value) {
   // Wavenumbers are far from overflow, so the library's costly guard against that is left out.
   const double a = value.real(), b = value.imag();
   const double larger = std::sqrt((std::sqrt(a * a + b * b) + std::abs(a)) / 2);
@@ -62,6 +62,10 @@ Complex layer_wavenumber(const Medium& medium, int layer) {
 }
 
 Complex outgoing_root(Complex k, Complex kx) {
+  if (k.imag() == 0 && kx.imag() == 0 && k.real() >= 0) {
+    const double square = (k.real() - kx.real()) * (k.real() + kx.real());
+    return square < 0 ? Complex(0, std::sqrt(-square)) : Complex(std::sqrt(square), 0);
+  }
   return turned_root(k - kx) * turned_root(k + kx);
 }
 
