@@ -10,6 +10,7 @@
 #include "app/processes.hpp"
 #include "app/signals.hpp"
 #include "colonnade/errors.hpp"
+#include "job/control_groups.hpp"
 #include "job/memory.hpp"
 #include "job/reading/names.hpp"
 #include "job/reading/text.hpp"
@@ -46,7 +47,7 @@ class CommandLine {
       throw InputError("a command is needed.");
     }
     if (team.rank() > 0 && command_ != run_command && command_ != resume_command) return done;
-    if (threads_ > 0) omp_set_num_threads(threads_);
+    threads_ > 0 ? omp_set_num_threads(threads_) : follow_cpu_quota();
     return command_(arguments_, console);
   }
 

@@ -85,11 +85,11 @@ bool Mover::stuck(const Evaluation& evaluation, double wavelength) const {
   return change <= negligible_change * std::abs(evaluation.steering);
 }
 
-void Mover::change_grid() {
-  // Values from different grids cannot be compared.
+void Mover::change_fidelity() {
+  // Values from different fidelities cannot be compared.
   fallback_ = {};
   best_value_ = std::numeric_limits<double>::lowest();
-  optimizer_->change_grid(variables_);
+  optimizer_->change_fidelity(variables_);
 }
 
 void Mover::exchange(Archive& archive) {

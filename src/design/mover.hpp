@@ -22,7 +22,9 @@ class Mover {
   bool advance(Evaluation evaluation, int iteration, int total);
   /// Whether the gradient at `edges()` is as good as zero.
   bool stuck(const Evaluation& evaluation, double wavelength) const;
-  void change_grid();
+  void change_fidelity();
+  /// See Optimizer::plan.
+  void plan(int total) { optimizer_->plan(total); }
 
   void exchange(Archive& archive);
 
@@ -43,7 +45,7 @@ class Mover {
   std::vector<double> variables_;
   Fallback fallback_;
   double caution_ = 1;
-  double best_value_ = std::numeric_limits<double>::lowest();  ///< On this grid.
+  double best_value_ = std::numeric_limits<double>::lowest();  ///< At this fidelity.
   double peak_gradient_ = 0, tolerance_share_ = 1;
 };
 

@@ -3,23 +3,33 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <chrono>
+#include <utility>
 
-#include "core/stopwatch.hpp"
 #include "design/mover.hpp"
+#include "design/schedule.hpp"
 
 namespace colonnade {
 namespace {
 
-constexpr std::uint32_t state_version = 1;
+/// Version 1 lacks `planning`.
+constexpr std::uint32_t state_version = 2;
 
-/// Of the run: when the best design is tried on a finer grid. The rest can then still mend it there.
-/// A resonant design exploits each grid in turn, so it may need both.
+/// Of the run: when the best design is tried at a higher fidelity. The rest can then still mend it there.
+/// A resonant design exploits each in turn, so it may need both.
 constexpr double refinement_checks[] = {0.6, 0.85};
 /// A shorter run would have too few iterations left to pay for that trial.
 constexpr int least_iterations_to_refine = 20;
 
-/// Each stage after Main has a finer grid than the one before.
-enum Stage : std::int32_t { Coarse, Main, Finest = Main + std::size(refinement_checks) };
+/// A run that fills its time plans once, when it has been timed for this share, and for a second iteration.
+constexpr double timed_share = 0.04;
+/// It aims at this share, since a machine's speed varies, and the limit would cut off the last phase.
+constexpr double planned_share = 0.92;
+
+/// The first three are the schedule's phases. Each later one has a higher fidelity than the one before.
+enum RunStage : std::int32_t { Rough = -1, Coarse, Main, Finest = Main + std::size(refinement_checks) };
+
+using Clock = std::chrono::steady_clock;
 
 }  // namespace
 
@@ -27,36 +37,55 @@ struct Optimization::State {
   const Problem& problem;
   OptimizerSettings settings;
   SolveHooks hooks;
-  Fidelity main = base_fidelity(problem);
+  Schedule schedule{problem, settings};
   Mover mover{problem, settings.make(shortest_wavelength(problem))};
   std::unique_ptr<Engine> engine{};
   Timings retired_timings{};
+  std::optional<Clock::time_point> last_tick{};
+  /// This process's iterations so far, for planning: their seconds without set-up, and their predicted ones.
+  double timed_seconds = 0, timed_price = 0;
+  std::optional<Schedule::Prices> prices{};
 
   // What is saved, beside the mover.
   std::int32_t total = settings.iterations;
-  std::int32_t stage = settings.coarse && settings.coarse->resolution < main.level ? Coarse : Main;
-  std::int32_t stage_start = 0;   ///< The first iteration on this grid.
+  bool planning = settings.fills_time;  ///< While `total` is only a guess.
+  std::int32_t stage = Rough;
+  std::int32_t stage_start = 0;   ///< The first iteration at this fidelity.
   std::int32_t patient_from = 0;  ///< The first iteration that counts against `patience`.
-  std::int32_t checked_at = 0;    ///< The iteration before which a finer grid was last tried.
+  std::int32_t checked_at = 0;    ///< The iteration before which a higher fidelity was last tried.
   bool converged = false;
   double elapsed = 0;
   std::vector<double> history{}, resolutions{};
   std::vector<std::int64_t> memos{};
   Edges best_edges = mover.edges();
 
+  void begin() {
+    if (planning)
+      total = std::max(schedule.total_within(priced(), *settings.max_seconds), least_iterations_to_refine);
+    if (planning || schedule.automatic()) mover.plan(total);
+    while (phase().end == 0) ++stage;
+  }
+
   void exchange(Archive& archive) {
     std::uint32_t version = state_version;
     archive(version);
-    if (version != state_version) {
+    if (version < 1 || version > state_version) {
       throw InputError(
-          fmt::format("the saved state has format version {}, and this Colonnade reads version {}", version,
-                      state_version));
+          fmt::format("the saved state has format version {}, and this Colonnade reads versions up to {}",
+                      version, state_version));
     }
     std::vector<char> type(settings.type.begin(), settings.type.end());
     archive(type, total, stage, stage_start, patient_from, checked_at, converged, elapsed, history,
             resolutions, memos, best_edges);
-    Archive::expect(std::string(type.begin(), type.end()) == settings.type);
-    Archive::expect(stage <= Finest && stage >= (settings.coarse ? Coarse : Main) && total >= 0);
+    planning = planning && version > 1;
+    if (version > 1) archive(planning);
+    Archive::expect(std::string(type.begin(), type.end()) == settings.type &&
+                    (!planning || settings.fills_time));
+    Archive::expect(stage <= Finest &&
+                    stage >= (schedule.automatic() ? Rough
+                              : settings.coarse    ? Coarse
+                                                   : Main) &&
+                    total >= 1);
     Archive::expect(resolutions.size() == history.size() && best_edges.size() == problem.regions.size());
     Archive::expect(stage_start >= 0 && stage_start < std::max(1, done()) && patient_from >= stage_start &&
                     patient_from <= done());
@@ -68,11 +97,39 @@ struct Optimization::State {
     return *std::max_element(history.begin() + stage_start, history.begin() + end);
   }
 
-  Fidelity fidelity() const {
-    if (stage == Coarse) return main.at(settings.coarse->resolution);
-    Fidelity value = main;
-    for (int level = Main; level < stage; ++level) value = value.refined();
-    return value;
+  Phase phase() const {
+    Phase found = schedule.phases(total)[std::min<int>(stage, Main) - Rough];
+    for (int level = Main; level < stage; ++level) found.fidelity = found.fidelity.refined();
+    return found;
+  }
+
+  const Schedule::Prices& priced() { return prices ? *prices : prices.emplace(schedule.prices()); }
+
+  /// The seconds since the last call in this process. They include what the caller did between two steps.
+  double tick() {
+    const Clock::time_point now = Clock::now();
+    return std::chrono::duration<double>(now - std::exchange(last_tick, now).value_or(now)).count();
+  }
+
+  /// After an iteration of so many seconds, set-up apart.
+  void plan_total(double seconds) {
+    timed_seconds += seconds;
+    timed_price += priced().iteration[std::min<int>(stage, Main) - Rough];
+    const double limit = *settings.max_seconds, spent = problem.team->agree(elapsed);
+    if ((done() < 2 || spent < timed_share * limit) && 2 * done() < total) return;
+    const double pace = problem.team->agree(timed_seconds) / timed_price;
+    // Each phase and the conclusion set up again, as the first phase did.
+    const double setup = problem.team->agree(timings().setup) * (Main - stage + 2);
+    total = std::max(done() + 1, schedule.total_within(
+                                     priced(), std::max(planned_share * limit - setup, limit / 2) / pace));
+    mover.plan(total);
+    planning = false;
+  }
+
+  Timings timings() const {
+    Timings sum = retired_timings;
+    if (engine) sum += engine->timings();
+    return sum;
   }
 
   bool out_of_patience() const {
@@ -87,16 +144,18 @@ struct Optimization::State {
   }
 
   Engine& current_engine() {
-    if (!engine) engine = std::make_unique<Engine>(problem, fidelity(), hooks.poll, settings.damping);
+    if (!engine) engine = std::make_unique<Engine>(problem, phase().fidelity, hooks.poll, phase().damping);
     if (!memos.empty()) engine->set_memos(memos);
     return *engine;
   }
 
   /// For figures that are reported. It must be retired before the loop goes on.
   Engine& undamped_engine() {
-    if (settings.damping == 0) return current_engine();
+    // A run that was cut short in a phase that the job did not ask for is still scored at the job's fidelity.
+    const bool early = schedule.automatic() && stage < Main;
+    if (phase().damping == 0 && !early) return current_engine();
     retire_engine();
-    engine = std::make_unique<Engine>(problem, fidelity(), hooks.poll);
+    engine = std::make_unique<Engine>(problem, early ? base_fidelity(problem) : phase().fidelity, hooks.poll);
     return *engine;
   }
 
@@ -106,21 +165,20 @@ struct Optimization::State {
     ++stage;
     stage_start = patient_from = done();
     converged = false;
-    mover.change_grid();
+    mover.change_fidelity();
   }
 
   bool may_refine() const {
-    const Fidelity finer = fidelity().refined(), checking = verifying_fidelity(problem, finer);
+    const Fidelity finer = phase().fidelity.refined(), checking = verifying_fidelity(problem, finer);
     return settings.refine && problem.solver.verify && total >= least_iterations_to_refine &&
            (checking.scheme != finer.scheme || finer.level < checking.level) && !objection(problem, finer) &&
            (!hooks.fits || hooks.fits(finer, true));
   }
 
-  void choose_grid(StepReport& report) {
-    if (stage == Coarse) {
-      if (done() + 1 < total && done() < settings.coarse->share * total && !converged && !out_of_patience())
-        return;
-      enter_next_stage();
+  void choose_fidelity(StepReport& report) {
+    if (stage < Main) {
+      if (converged || out_of_patience()) enter_next_stage();
+      while (stage < Main && done() >= phase().end) enter_next_stage();
       return;
     }
     const auto due = [&](double share) { return checked_at < share * total && share * total <= done(); };
@@ -129,14 +187,14 @@ struct Optimization::State {
       return;
     checked_at = done();
     if (!may_refine()) return;
-    const Fidelity finer = fidelity().refined();
+    const Fidelity finer = phase().fidelity.refined();
     const double coarse = best_until(done());
     const double fine =
-        Engine(problem, finer, hooks.poll, settings.damping).evaluate(best_edges).objective.value();
+        Engine(problem, finer, hooks.poll, phase().damping).evaluate(best_edges).objective.value();
     if (!flatters(problem, coarse, fine)) return;
     report.notes.push_back(
         fmt::format("the best design scores {:.4g} at {} but {:.4g} at {}, so the run goes on there", coarse,
-                    describe(problem, fidelity()), fine, describe(problem, finer)));
+                    describe(problem, phase().fidelity), fine, describe(problem, finer)));
     enter_next_stage();
   }
 
@@ -150,9 +208,9 @@ struct Optimization::State {
   }
 
   StepReport step() {
-    const Stopwatch watch(elapsed);
+    const double between = tick(), setup_before = timings().setup;
     StepReport report;
-    choose_grid(report);
+    choose_fidelity(report);
     const int iteration = done();
     Request request = mover.request(iteration, total);
     request.tolerance = loose_tolerance(problem, request.tolerance.value());
@@ -166,6 +224,9 @@ struct Optimization::State {
           "check that the source reaches the design and the design reaches the objective");
     }
     converged = !mover.advance(std::move(evaluation), iteration, total);
+    const double seconds = between + tick();
+    elapsed += seconds;
+    if (planning) plan_total(seconds - (timings().setup - setup_before));
     return report;
   }
 };
@@ -174,6 +235,7 @@ Optimization::Optimization(const Problem& problem, OptimizerSettings settings, S
     : state_(new State{problem, std::move(settings), std::move(hooks)}) {
   if (problem.regions.empty()) throw InputError("an optimizer needs a `design` region");
   if (!has_objective(problem)) throw InputError("an optimizer needs an `objective` in every case");
+  state_->begin();
 }
 
 Optimization::~Optimization() = default;
@@ -183,7 +245,7 @@ std::optional<std::string> Optimization::stopped_by() const {
   if (state.done() >= state.total) return "iterations";
   if (state.settings.max_seconds && state.problem.team->agree(state.elapsed) >= *state.settings.max_seconds)
     return "max_seconds";
-  if (state.stage == Coarse) return std::nullopt;
+  if (state.stage < Main) return std::nullopt;
   if (state.converged) return "converged";
   if (state.out_of_patience()) return "patience";
   return std::nullopt;
@@ -222,6 +284,7 @@ void Optimization::restore(std::string_view bytes) {
 
 void Optimization::set_iterations(int total) {
   state_->total = total;
+  state_->planning = false;
   state_->patient_from = state_->done();
   state_->converged = false;
   state_->elapsed = 0;
@@ -249,9 +312,7 @@ std::optional<double> Optimization::best_objective() const {
 }
 
 Timings Optimization::timings() const {
-  Timings timings = state_->retired_timings;
-  if (state_->engine) timings += state_->engine->timings();
-  return timings;
+  return state_->timings();
 }
 
 }  // namespace colonnade

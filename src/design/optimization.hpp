@@ -10,38 +10,11 @@
 #include <string>
 #include <string_view>
 
-#include "colonnade/options.hpp"
 #include "design/design_space.hpp"
+#include "design/optimizers/settings.hpp"
 #include "design/verification.hpp"
 
 namespace colonnade {
-
-class Optimizer;
-
-/// Early iterations on a coarser grid.
-struct CoarseStage {
-  double resolution = 0;
-  double share = 0;  ///< Of all iterations.
-};
-
-struct OptimizerSettings {
-  std::string type;
-  int iterations = 0;
-  std::optional<double> max_seconds;
-  int patience = 0;  ///< Stop after so many iterations that together gain less than `min_gain`. 0: never.
-  double min_gain = 0;
-  std::optional<CoarseStage> coarse;
-  /// A loss tangent for the iterations alone. It keeps the design from relying on light that is guided far,
-  /// whose phase no two grids agree on.
-  double damping = 0;
-  bool refine = true;             ///< Move to a finer grid for the last iterations, where this one flatters.
-  double bytes_per_variable = 0;  ///< At its peak, a checkpoint included.
-  /// Makes the optimizer, given the shortest wavelength.
-  std::function<std::unique_ptr<Optimizer>(double wavelength)> make;
-};
-
-/// Reads a job's `optimizer`. The caller reports unread keys.
-OptimizerSettings read_optimizer(const Options& options);
 
 struct StepReport {
   double objective = 0, resolution = 0;
@@ -51,7 +24,7 @@ struct StepReport {
 
 struct Conclusion {
   Edges edges;           ///< The best design, as it is written.
-  Evaluation optimized;  ///< Of those edges, on the last grid used, at the final tolerance.
+  Evaluation optimized;  ///< Of those edges, at the last fidelity used, without damping.
   std::optional<Verification> verified;
 };
 
@@ -78,11 +51,11 @@ class Optimization {
   int iterations() const;
   const std::vector<double>& history() const;
   const std::vector<double>& history_resolution() const;
-  /// The best design on the last grid used, as it is written. The start, before the first step.
+  /// The best design at the last fidelity used, as it is written. The start, before the first step.
   Edges best_edges() const;
   /// Its objective, before any rounding.
   std::optional<double> best_objective() const;
-  /// Of this process's iterations, summed over the grids.
+  /// Of this process's iterations, summed over the fidelities.
   Timings timings() const;
 
  private:

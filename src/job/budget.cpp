@@ -6,6 +6,7 @@
 #include <algorithm>
 
 #include "colonnade/errors.hpp"
+#include "design/schedule.hpp"
 #include "job/contents.hpp"
 #include "job/memory.hpp"
 
@@ -27,20 +28,12 @@ Budget predict_budget(const Job::Contents& job) {
   const Cost base = predict_cost(problem, first, job.optimizer.has_value());
   budget.unknowns = base.unknowns;
   budget.peak_bytes = program_bytes + base.peak_bytes;
-  double seconds =
-      one_solve(job.optimizer ? predict_cost(problem, first, false) : base) + base.measuring_seconds;
   if (job.optimizer) {
     for (const DesignRegion& region : problem.regions)
       budget.peak_bytes += job.optimizer->bytes_per_variable * static_cast<double>(region.start_edges);
-    double iterations = job.optimizer->iterations;
-    if (const auto& coarse = job.optimizer->coarse) {
-      const Cost early = predict_cost(problem, first.at(coarse->resolution), true);
-      seconds += early.setup_seconds + coarse->share * iterations * early.evaluation_seconds;
-      iterations *= 1 - coarse->share;
-    }
-    seconds += iterations * base.evaluation_seconds;
   }
   budget.unverified_bytes = budget.peak_bytes;
+  double seconds = one_solve(base) + base.measuring_seconds;
   if (problem.solver.verify && (job.optimizer || problem.solver.verify_resolution)) {
     budget.verifying = verifying_fidelity(problem, first);
     const Cost finer = predict_cost(problem, *budget.verifying, false);
@@ -51,7 +44,16 @@ Budget predict_budget(const Job::Contents& job) {
   }
   const double speed = 1 + thread_efficiency * (std::min(omp_get_max_threads(), omp_get_num_procs()) - 1);
   budget.seconds = seconds / speed;
-  budget.iteration_seconds = base.evaluation_seconds / speed;
+  if (!job.optimizer) return budget;
+
+  const Schedule schedule(problem, *job.optimizer);
+  const Schedule::Prices prices = schedule.prices();
+  budget.iterations = job.optimizer->fills_time
+                          ? schedule.total_within(prices, speed * *job.optimizer->max_seconds)
+                          : job.optimizer->iterations;
+  seconds = schedule.seconds(prices, budget.iterations);
+  budget.seconds = (base.setup_seconds + seconds) / speed;
+  budget.iteration_seconds = (seconds - prices.conclusion) / budget.iterations / speed;
   return budget;
 }
 

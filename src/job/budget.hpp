@@ -15,7 +15,8 @@ struct Budget {
   double peak_bytes = 0;        ///< Of the whole run.
   double unverified_bytes = 0;  ///< Without the verification.
   double seconds = 0;           ///< Of the whole run, on this process's threads.
-  double iteration_seconds = 0;
+  int iterations = 0;
+  double iteration_seconds = 0;  ///< Their mean.
 };
 
 Budget predict_budget(const Job::Contents& job);

@@ -4,8 +4,9 @@
 #include <sys/resource.h>
 #include <unistd.h>
 
-#include <filesystem>
 #include <fstream>
+
+#include "job/control_groups.hpp"
 
 namespace colonnade {
 namespace {
@@ -14,29 +15,13 @@ void lower(MemoryLimit& limit, double bytes, const char* origin) {
   if (bytes > 0 && bytes < limit.bytes) limit = {bytes, origin};
 }
 
-/// A control group is bound by the limit of every group above it.
-void lower_to_groups(MemoryLimit& limit, const std::filesystem::path& root, std::filesystem::path group,
-                     const char* file) {
-  for (group = group.relative_path();; group = group.parent_path()) {
-    double bytes = 0;  // Stays 0 where the file is missing, or says "max".
-    std::ifstream(root / group / file) >> bytes;
-    lower(limit, bytes, "the container's memory limit");
-    if (group.empty()) return;
-  }
-}
-
 }  // namespace
 
 MemoryLimit memory_limit(int sharers) {
   MemoryLimit limit{static_cast<double>(sysconf(_SC_PHYS_PAGES)) * static_cast<double>(sysconf(_SC_PAGESIZE)),
                     "this machine's memory"};
-  std::ifstream groups("/proc/self/cgroup");
-  for (std::string line; std::getline(groups, line);) {
-    const std::string group = line.substr(line.rfind(':') + 1);
-    if (line.starts_with("0::")) lower_to_groups(limit, "/sys/fs/cgroup", group, "memory.max");
-    if (line.find(":memory:") != line.npos)
-      lower_to_groups(limit, "/sys/fs/cgroup/memory", group, "memory.limit_in_bytes");
-  }
+  static const double in_group = control_group_limits().memory_bytes.value_or(0);
+  lower(limit, in_group, "the container's memory limit");
   if (sharers > 1) limit = {limit.bytes / sharers, "each process's share of " + limit.origin};
   for (const auto resource : {RLIMIT_AS, RLIMIT_DATA}) {
     rlimit process{};

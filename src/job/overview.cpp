@@ -39,8 +39,8 @@ std::string overview(const Job::Contents& job, const Budget& budget) {
   std::size_t edges = 0;
   for (const std::vector<double>& row : start_edges(problem)) edges += row.size();
   std::string text = fmt::format("{} is valid.\n", job.name);
-  text += job.optimizer ? fmt::format("Task: optimize by {} for {} iterations\n", job.optimizer->type,
-                                      job.optimizer->iterations)
+  text += job.optimizer ? fmt::format("Task: optimize by {} for {}{} iterations\n", job.optimizer->type,
+                                      job.optimizer->fills_time ? "about " : "", budget.iterations)
                         : "Task: simulate\n";
   text += fmt::format("Shapes: {}, design regions: {}, pillars: {}, cases: {}, monitors: {}\n",
                       problem.shapes.size(), problem.regions.size(), edges / 2, problem.cases.size(),

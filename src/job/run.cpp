@@ -180,12 +180,13 @@ class Session {
     save(false, true);
     if (unsaved_) save(true, false);
     folder_.remove_fields();
+    if (is_large(job_.problem) && !loop_->stopped_by()) note("Setting up for the first iteration.");
     while (!loop_->stopped_by()) iterate();
     record_.stopped_by = loop_->stopped_by();
     if (!job_.problem.solver.verify) note("Measuring the best design.");
     std::optional<Measurer> measurer;
     Conclusion conclusion = loop_->conclude([&] {
-      measurer.emplace(job_, &folder_, settings_.poll);
+      measurer.emplace(job_, &folder_, settings_.poll, hooks().note);
       return [&](std::size_t index, const SolvedCase& solved) { measurer->measure(index, solved); };
     });
     write_design(conclusion.edges);

@@ -1,6 +1,7 @@
 #include "colonnade/run.hpp"
 
 #include "design/registry.hpp"
+#include "job/control_groups.hpp"
 #include "job/run.hpp"
 
 namespace colonnade {
@@ -9,6 +10,7 @@ namespace {
 RunSettings settings_for(const RunOptions& options, Registry& registry) {
   RunSettings settings;
   settings.overwrite = options.overwrite;
+  follow_cpu_quota();
   settings.iterations = options.iterations;
   for (const std::filesystem::path& plugin : options.plugins) {
     registry.load_plugin(plugin);

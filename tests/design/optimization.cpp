@@ -154,7 +154,9 @@ TEST_CASE("a grid that flatters is left for a finer one, or else the conclusion 
   Optimization staying(problem, settings(optimizers[0], 24), {{}, [](Fidelity, bool) { return false; }});
   finish(staying);
   CHECK(staying.history_resolution().back() == 6);
-  CHECK(staying.conclude().warnings.size() == 1);
+  const Verification verified = staying.conclude().verified.value();
+  CHECK_FALSE(verified.converged);
+  CHECK(verified.warning.value().find("exploits") != std::string::npos);
 }
 
 TEST_CASE("a change of topology that does harm is undone") {

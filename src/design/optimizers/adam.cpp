@@ -26,6 +26,10 @@ double mean(const std::vector<double>& values) {
              : std::accumulate(values.begin(), values.end(), 0.0) / static_cast<double>(values.size());
 }
 
+double longevity_of(double iterations) {
+  return std::clamp((iterations - long_run.low) / long_run.length(), 0.0, 1.0);
+}
+
 class Adam : public SteppingOptimizer {
  public:
   Adam(const StepOptions& steps, double wavelength, std::optional<double> beta1, std::optional<double> beta2,
@@ -35,16 +39,25 @@ class Adam : public SteppingOptimizer {
         beta2_(beta2),
         longevity_(longevity) {}
 
+  void plan(int total) override {
+    // Momentum crosses a flat valley fastest if it lasts as the root of the time that the crossing may take.
+    longevity_ = total > long_run.high ? std::sqrt(total / long_run.high) : longevity_of(total);
+  }
+
   void exchange(Archive& archive, std::size_t count) override {
     archive(momentum_, squares_, momentum_weight_, squares_weight_, longevity_);
-    Archive::expect(longevity_ >= 0 && longevity_ <= 1);
+    Archive::expect(longevity_ >= 0 && std::isfinite(longevity_));
     Archive::expect(momentum_.size() == squares_.size() && (momentum_.empty() || momentum_.size() == count));
   }
 
  private:
+  double memory(double usual, double in_long_run) const {
+    return longevity_ <= 1 ? std::lerp(usual, in_long_run, longevity_) : 1 - (1 - in_long_run) / longevity_;
+  }
+
   std::vector<double> direction(const std::vector<double>& gradient) override {
-    const double beta1 = beta1_.value_or(std::lerp(default_beta1, long_beta1, longevity_));
-    const double beta2 = beta2_.value_or(std::lerp(default_beta2, long_beta2, longevity_));
+    const double beta1 = beta1_.value_or(memory(default_beta1, long_beta1));
+    const double beta2 = beta2_.value_or(memory(default_beta2, long_beta2));
     momentum_.resize(gradient.size());
     squares_.resize(gradient.size());
     for (std::size_t i = 0; i < gradient.size(); ++i) {
@@ -69,10 +82,11 @@ class Adam : public SteppingOptimizer {
     longevity_ = 0;
   }
 
-  double boldness() const override { return std::lerp(1.0, long_step_ratio, longevity_); }
+  double boldness() const override { return std::lerp(1.0, long_step_ratio, std::min(longevity_, 1.0)); }
 
   std::optional<double> beta1_, beta2_;
-  double longevity_;  ///< From 0 for a short run's defaults to 1 for a long one's.
+  double longevity_;  ///< From 0 for a short run's defaults to 1 for a long one's. Past 1 it stretches the
+                      ///< memories.
   std::vector<double> momentum_, squares_;
   double momentum_weight_ = 0, squares_weight_ = 0;  ///< 1 - beta^steps.
 };
@@ -88,7 +102,7 @@ std::optional<double> read_beta(const Options& options, const std::string& key) 
 
 OptimizerFactory read_adam(const Options& options) {
   const auto iterations = static_cast<double>(options.integer_or("iterations", 0));
-  const double longevity = std::clamp((iterations - long_run.low) / long_run.length(), 0.0, 1.0);
+  const double longevity = longevity_of(iterations);
   return [steps = StepOptions(options), beta1 = read_beta(options, "beta1"),
           beta2 = read_beta(options, "beta2"), longevity](double wavelength) {
     return std::make_unique<Adam>(steps, wavelength, beta1, beta2, longevity);

@@ -74,6 +74,10 @@ class Nlopt : public Optimizer {
     return std::nullopt;
   }
 
+  double extra_bytes_per_variable() const override {
+    // For each evaluation: its record, three copies on the way into a checkpoint, and L-BFGS's two vectors.
+    return (options_.round + overtime) * (4 * sizeof(float) + 2 * sizeof(double));
+  }
   double loosest_tolerance() const override { return loosest; }
   bool welcomes_reshape(int iteration) const override {
     return iteration == first_reshape || iteration % reshape_period == reshape_period - 1;
@@ -87,7 +91,7 @@ class Nlopt : public Optimizer {
     restart();
     return reshaped.variables;
   }
-  void change_grid(std::vector<double>& variables) override {
+  void change_fidelity(std::vector<double>& variables) override {
     if (!records_.empty()) variables = best_.variables;
     restart();
   }

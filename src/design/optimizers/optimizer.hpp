@@ -1,5 +1,5 @@
 // An optimizer is told each evaluation, and answers with the variables to evaluate next. It maximizes.
-// A new one is a file in this folder, and a line in settings.cpp.
+// A new one is a file in this folder. Its reader is declared below, and named in settings.cpp and the schema.
 #pragma once
 
 #include <span>
@@ -26,19 +26,25 @@ class Optimizer {
   /// Allowed variables, or nothing if it can gain no more.
   virtual std::optional<std::vector<double>> next(const DesignSpace& space, const Iterate& iterate) = 0;
 
+  /// Lets its defaults follow the run's length. Without this call they follow the job's `iterations`.
+  virtual void plan(int /*total*/) {}
+  /// At its peak, beyond a few vectors.
+  virtual double extra_bytes_per_variable() const { return 0; }
+
   /// The relative residual that its solves may have while the gradient is large.
   virtual double loosest_tolerance() const = 0;
   /// Whether the topology may change after the coming evaluation, which is the run's `iteration` from 0.
   virtual bool welcomes_reshape(int iteration) const = 0;
   /// The value that the changed design must reach to be kept, or nothing if a change is unwelcome after all.
-  /// `value` is the coming evaluation's, `best` the highest on this grid, and `remaining` counts iterations.
+  /// `value` is the coming evaluation's, `best` the highest at this fidelity, and `remaining` counts
+  /// iterations.
   virtual std::optional<double> reshape_bar(double value, double best, int remaining) const = 0;
   /// Takes the place of `next` when the topology has changed. `iterate` is from before the change.
   virtual std::vector<double> next_reshaped(const DesignSpace& space, const Iterate& iterate,
                                             const Reshaped& reshaped) = 0;
-  /// The objective is about to change a little, since the grid does. It may name other `variables` to go on
-  /// from.
-  virtual void change_grid(std::vector<double>& /*variables*/) {}
+  /// The objective is about to change a little, since the fidelity does. It may name other `variables` to go
+  /// on from.
+  virtual void change_fidelity(std::vector<double>& /*variables*/) {}
 
   /// Saves or restores all that it has learnt. The design has `count` variables.
   virtual void exchange(Archive& archive, std::size_t count) = 0;

@@ -1,7 +1,8 @@
 // Reads a job's `optimizer`: the keys that all types share, and then the type's own.
+#include "design/optimizers/settings.hpp"
+
 #include <map>
 
-#include "design/optimization.hpp"
 #include "design/optimizers/optimizer.hpp"
 
 namespace colonnade {
@@ -14,6 +15,9 @@ constexpr double default_min_gain = 1e-3;
 constexpr int default_patience = 20;
 /// Leaves the main grid enough iterations to undo what the coarse one flattered.
 constexpr double default_coarse_share = 0.7;
+/// The variables, the gradient, two moments and the best design, in the loop and in a checkpoint being
+/// written.
+constexpr double usual_bytes_per_variable = 200;
 
 int read_count(const Options& options, const std::string& key, std::int64_t fallback) {
   if (!options.has(key)) return static_cast<int>(fallback);
@@ -45,9 +49,11 @@ OptimizerSettings read_optimizer(const Options& options) {
     coarse.require(settings.coarse->share > 0 && settings.coarse->share < 1, "share",
                    "must lie between 0 and 1");
   }
-  settings.damping = options.number_or("damping", 0);
+  if (options.has("damping")) settings.damping = options.number("damping");
+  settings.fills_time = settings.max_seconds && !options.has("iterations");
   settings.refine = options.flag_or("refine", true);
   settings.make = readers.at(settings.type)(options);
+  settings.bytes_per_variable = usual_bytes_per_variable + settings.make(1)->extra_bytes_per_variable();
   return settings;
 }
 
