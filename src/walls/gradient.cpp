@@ -66,16 +66,17 @@ Edges edge_gradient(ChainView view, const Edges& edges, const ChainField& forwar
       const Index wall = crossing.wall;
       const Section &left = *segments[wall - 1].section, &right = *segments[wall].section;
       double& sum = gradient[crossing.row][crossing.edge];
-      const double share = crossing.opens_left == nullptr ? 1 : 0.5;
+      // A point's load makes the two sides' states differ, and a sliver sees that of its own side.
+      const auto side = [&](const Section& section, const State<Real>& state, const Section* opens) {
+        const double plain = energy(section, state);
+        return opens == nullptr ? plain : (plain - energy(section, state, *opens)) / 2;
+      };
       if (own.holds(wall - 1))
-        sum += share *
-               energy(left, state_at<Real>(forward, adjoint, wall - 1, right_value, right_outward_slope));
-      if (!own.holds(wall)) continue;
-      const State<Real> state = state_at<Real>(forward, adjoint, wall, left_value, left_outward_slope);
-      sum -= share * energy(right, state);
-      if (crossing.opens_left != nullptr)
-        sum += share *
-               (energy(right, state, *crossing.opens_right) - energy(right, state, *crossing.opens_left));
+        sum += side(left, state_at<Real>(forward, adjoint, wall - 1, right_value, right_outward_slope),
+                    crossing.opens_left);
+      if (own.holds(wall))
+        sum -= side(right, state_at<Real>(forward, adjoint, wall, left_value, left_outward_slope),
+                    crossing.opens_right);
     }
   });
   return gradient;

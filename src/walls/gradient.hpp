@@ -16,7 +16,7 @@ struct Solved {
 };
 
 /// The share of these fields' segments in Re of the derivative by each edge, for lengths in wavelengths.
-/// Edges that share a wall get the mean of their two one-sided derivatives.
+/// An edge that shares its wall gets the mean of its two one-sided derivatives.
 template <class Real>
 Edges edge_gradient(ChainView view, const Edges& edges, const ChainField& forward, const ChainField& adjoint);
 

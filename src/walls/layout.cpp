@@ -95,18 +95,13 @@ SegmentChain Layout::chain(const Edges& edges, bool half, double merging, bool w
     x = event->x;
     const int before = state;
     const auto first = event;
-    int changes = 0;
-    for (; event != all.end() && event->x < x + merging; ++event) {
-      state = after(state, event->change);
-      changes += event->change != no_change ? 1 : 0;
-    }
+    for (; event != all.end() && event->x < x + merging; ++event) state = after(state, event->change);
     for (auto each = first; with_crossings && each != event; ++each) {
       if (each->change < 0 || each->change == no_change) continue;
       Crossing& crossing = chain.crossings.emplace_back(Crossing{chain.size(), each->edge, each->change});
-      if (changes == 1) continue;
-      crossing.opens_left = &section_of(after(before, crossing.row));
+      if (event - first == 1) continue;
+      crossing.opens_left = toggled(before, crossing.row).section;
       crossing.opens_right = toggled(state, crossing.row).section;
-      sections_.join(section_of(state), *crossing.opens_left);
     }
   }
   assert(state == 0);

@@ -19,8 +19,8 @@ struct Segment {
 struct Crossing {
   Index wall = 0, edge = 0;
   int row = 0;
-  /// Where several edges share a wall: the cross-section that would open if this one alone moved left, or
-  /// right. Null otherwise.
+  /// Where it shares its wall with another edge or with a point: the cross-section that would open if this
+  /// edge alone moved left, or right. Null otherwise.
   const Section *opens_left = nullptr, *opens_right = nullptr;
 };
 
