@@ -1,6 +1,7 @@
 #include "walls/basis.hpp"
 
 #include <algorithm>
+#include <cassert>
 #include <cmath>
 
 #include "core/legendre.hpp"
@@ -34,6 +35,17 @@ void lagrange(const std::vector<double>& nodes, double t, double scale, Shapes& 
       out.values[i] *= (t - nodes[j]) * inverse;
     }
   }
+}
+
+/// P' and P'' of the first `count` Legendre polynomials. The P' are orthogonal under the weight 1 - t^2.
+Shapes legendre_slopes(int count, double t) {
+  Shapes out{0, 0, std::vector<double>(count), std::vector<double>(count)};
+  out.values[1] = 1;
+  for (int k = 1; k + 1 < count; ++k) {
+    out.values[k + 1] = ((2 * k + 1) * t * out.values[k] - (k + 1) * out.values[k - 1]) / k;
+    out.slopes[k + 1] = out.slopes[k - 1] + (2 * k + 1) * out.values[k];
+  }
+  return out;
 }
 
 Complex length_for(Complex wave) {
@@ -89,6 +101,28 @@ Shapes Basis::shapes_at(double y) const {
   const double scale = 2 / found->y.length();
   lagrange(integrals_[shapes.element].nodes, (y - found->y.middle()) * scale, scale, shapes);
   return shapes;
+}
+
+Shapes Basis::smeared_at(double y) const {
+  Shapes smeared = shapes_at(y), shapes;
+  const Element& element = elements()[smeared.element];
+  assert(element.degree > kernel_loss);
+  const double scale = 2 / element.y.length();
+  const Shapes here = legendre_slopes(element.degree, (y - element.y.middle()) * scale);
+  smeared.values = smeared.slopes = std::vector<double>(element.degree + 1);
+  for (const Node node : legendre_rule(element.degree + 1)) {
+    const Shapes there = legendre_slopes(element.degree, node.at);
+    lagrange(integrals_[smeared.element].nodes, node.at, scale, shapes);
+    for (int k = 1; k < element.degree; ++k) {
+      const double norm = 2.0 * k * (k + 1) / (2 * k + 1);
+      const double weight = node.weight * (1 - node.at * node.at) * there.values[k] / norm;
+      for (int i = 0; i <= element.degree; ++i) {
+        smeared.values[i] += weight * here.values[k] * shapes.values[i];
+        smeared.slopes[i] += weight * scale * here.slopes[k] * shapes.values[i];
+      }
+    }
+  }
+  return smeared;
 }
 
 Complex Basis::stiffness_weight(Complex permittivity) const {

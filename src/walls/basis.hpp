@@ -20,6 +20,9 @@ constexpr std::size_t index_of(Side side) {
   return side == Side::Below ? 0 : 1;
 }
 
+/// See Basis::smeared_at.
+inline constexpr int kernel_loss = 2;
+
 struct Element {
   Interval y;
   int degree = 1;
@@ -62,6 +65,10 @@ class Basis {
   const std::vector<double>& heights() const { return heights_; }
   /// A height on a face belongs to the element above it, if there is one.
   Shapes shapes_at(double y) const;
+  /// The same as a dipole or a probe sees them: through a kernel that vanishes at the element's ends, and is
+  /// exact for polynomials `kernel_loss` degrees lower. That kernel lies in the basis. So the jump that a
+  /// dipole makes at its wall stays within the element, and a probe reads the same on both sides of a wall.
+  Shapes smeared_at(double y) const;
 
   /// a and b.
   Complex stiffness_weight(Complex permittivity) const;

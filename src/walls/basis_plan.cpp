@@ -2,20 +2,34 @@
 
 #include <algorithm>
 #include <cmath>
-#include <cstdlib>
 
 #include "walls/absorber.hpp"
+#include "walls/grading.hpp"
 
 namespace colonnade::walls {
 namespace {
 
-double knob(const char* name, double fallback) {
-  const char* text = std::getenv(name);
-  return text ? std::atof(text) : fallback;
-}
-
 /// For the default accuracy. The scale is arbitrary, and large enough for whole numbers to serve as levels.
 constexpr double usual_level = 27, lean_level = 18;
+
+/// The error falls about as this power of the level: the chains are made so, and TM's corners allow little
+/// more.
+constexpr double error_power = 4;
+/// The outer chains' weighted reflection at the lean level. Only a part of it comes back to the device.
+constexpr double lean_reflection = 0.03;
+/// In wavelengths. Light that a device itself scatters into a guided mode is scattered out again within about
+/// this length.
+constexpr double scattered_guided_length = 4;
+/// Legendre's terms of exp(i phase t) start to fall at the degree `phase`, over a width of its cube root. The
+/// lean basis goes this many such widths beyond, and as many degrees more for the corners of a slab that is
+/// not thin.
+constexpr double margin = 1.2;
+/// Of the degree `phase`. The rest grows with the level, so that two levels differ even in a thick slab.
+constexpr double fixed_share = 0.8;
+/// For each unit of richness, in a slice near a singularity. Each degree gains a factor of about three there.
+constexpr double graded_degrees = 1.6;
+/// By how much the terms for a metal's skin have fallen at the lean level. Errors go as the square of that.
+constexpr double skin_e_folds = 4;
 
 /// How far light is guided along the device, in wavelengths.
 double guided_length(const Setting& setting, const Frame& frame) {
@@ -26,14 +40,18 @@ double guided_length(const Setting& setting, const Frame& frame) {
   };
   const double width = frame.box.x.length();
   if (std::any_of(setting.lights.begin(), setting.lights.end(), is_guided)) return width;
-  return std::min(width, knob("K_GL", 4));
+  return std::min(width, scattered_guided_length);
 }
 
-int degree_for(double thickness, double index, double richness) {
-  const double phase = pi * index * thickness;
+int degree_for(double thickness, Complex permittivity, double richness) {
+  const double phase = pi * std::sqrt(std::abs(permittivity)) * thickness;
   const double surplus =
-      0.2 * phase + knob("K_C", 1.2) * std::cbrt(phase) + knob("K_D", 1.2) * std::min(1.0, std::sqrt(phase));
-  return static_cast<int>(std::min(1e6, std::ceil(0.8 * phase + surplus * richness)));
+      (1 - fixed_share) * phase + margin * (std::cbrt(phase) + std::min(1.0, std::sqrt(phase)));
+  double degree = fixed_share * phase + surplus * richness;
+  // Light enters a metal only by its skin. The terms of exp(phase t) fall as exp(-degree^2 / (2 phase)).
+  if (permittivity.real() < 0)
+    degree = std::min(degree, 2 * richness + std::sqrt(2 * phase * skin_e_folds * richness));
+  return static_cast<int>(std::min(1e6, std::ceil(degree)));
 }
 
 std::vector<Spacer> spacers(const Frame& frame, Side side) {
@@ -51,18 +69,22 @@ std::vector<Spacer> spacers(const Frame& frame, Side side) {
 }  // namespace
 
 double level_for(const Setting& setting) {
-  return std::ceil(knob("K_LEVEL", usual_level) * std::pow(default_accuracy / setting.accuracy, 0.25));
+  return std::ceil(usual_level * std::pow(default_accuracy / setting.accuracy, 1 / error_power));
 }
 
 BasisPlan plan_basis(const Setting& setting, const Frame& frame, double level) {
   const double richness = level / lean_level;
-  const std::vector<double>& faces = frame.painting.faces();
   const std::vector<double> densest = frame.painting.densest();
+  const std::vector<Vector> materials = frame.painting.materials();
+  const bool smeared = needs_smearing(setting, frame);
   BasisPlan plan{setting.medium.polarization, {}, {}};
-  for (std::size_t i = 0; i < densest.size(); ++i) {
-    const Interval y{faces[i], faces[i + 1]};
-    plan.elements.push_back({y, degree_for(y.length(), std::sqrt(densest[i]), richness),
-                             frame.painting.backdrops().front()[i], static_cast<int>(i)});
+  for (const Slice& slice : graded_slices(setting, frame, richness)) {
+    int degree = 1;
+    for (const Complex permittivity : materials[slice.slab])
+      degree = std::max(degree, degree_for(slice.y.length(), permittivity, richness));
+    if (slice.graded) degree = std::max(degree, static_cast<int>(std::ceil(1 + graded_degrees * richness)));
+    if (slice.holds_point || smeared) degree += kernel_loss;
+    plan.elements.push_back({slice.y, degree, frame.painting.backdrops().front()[slice.slab], slice.slab});
   }
   for (const Side side : both_sides) {
     const Complex outer =
@@ -74,15 +96,7 @@ BasisPlan plan_basis(const Setting& setting, const Frame& frame, double level) {
                             guided_length(setting, frame),
                             setting.medium.polarization == Polarization::TM};
     plan.chains[index_of(side)] = {
-        outer, absorbed_waves(exterior, knob("K_TOL", 0.03) * std::pow(richness, -knob("K_POW", 4)))};
-  }
-  if (getenv("K_DEBUG")) {
-    for (auto& e : plan.elements) fprintf(stderr, "p%d ", e.degree);
-    for (auto& c : plan.chains) {
-      fprintf(stderr, "| ");
-      for (auto q : c.waves) fprintf(stderr, "%.3g<%.0f ", std::abs(q), std::arg(q) * 57.3);
-    }
-    fprintf(stderr, "\n");
+        outer, absorbed_waves(exterior, lean_reflection * std::pow(richness, -error_power))};
   }
   return plan;
 }

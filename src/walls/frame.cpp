@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include "solver/green/modes.hpp"
+#include "walls/corners.hpp"
 #include "walls/lanes/kernels.hpp"
 
 namespace colonnade::walls {
@@ -11,8 +12,11 @@ namespace {
 
 /// A point that is nearer to the box than this is taken into it. Its wave would vary too fast along the box.
 constexpr double least_distance = 0.4;
-/// Beyond a point that the box has grown to hold, and beyond the last edge.
-constexpr double room = 0.1, end_room = 0.05;
+/// Beyond a point in the box, and beyond the last edge. The outer chains have complex lengths, so they would
+/// absorb the near field of a dipole that touched them.
+constexpr double room = 0.15, least_room = 0.1, end_room = 0.05;
+/// Beyond a corner of metal, whose field has to be resolved alike on both sides of its face.
+constexpr double corner_room = 0.05;
 /// Eight taps then interpolate to 1e-5: of the shortest period, or of the distance to the nearest point.
 constexpr double samples_per_period = 12;
 /// Six Legendre terms follow a wave to 4e-4 over this share of its period, or of that distance.
@@ -32,11 +36,6 @@ std::vector<Point> points_of(const Setting& setting) {
   return points;
 }
 
-double distance(const Box& box, Point point) {
-  return std::hypot(std::max({box.x.low - point.x, point.x - box.x.high, 0.0}),
-                    std::max({box.y.low - point.y, point.y - box.y.high, 0.0}));
-}
-
 /// Of the waves that travel along the bare background, in vacuum wavelengths.
 double shortest_period(const Medium& medium) {
   double index = 1;
@@ -49,6 +48,11 @@ double shortest_period(const Medium& medium) {
 }
 
 }  // namespace
+
+double distance(const Box& box, Point point) {
+  return std::hypot(std::max({box.x.low - point.x, point.x - box.x.high, 0.0}),
+                    std::max({box.y.low - point.y, point.y - box.y.high, 0.0}));
+}
 
 Frame::Frame(const Setting& setting)
     : wavelength(setting.medium.wavelength),
@@ -75,6 +79,8 @@ Box Frame::enclose(const Setting& setting) {
           {device.y.low / wavelength, device.y.high / wavelength}};
   for (const double face : without_idle_faces(setting.medium).faces)
     all.y = hull(all.y, {face / wavelength, face / wavelength});
+  for (const PlasmonicFace& face : plasmonic_faces(setting.medium, setting.scene))
+    all.y = hull(all.y, {face.y - corner_room, face.y + corner_room});
   if (all.y.length() == 0) all.y.high += room;
 
   std::vector<Point> outside = points_of(setting);
@@ -85,9 +91,8 @@ Box Frame::enclose(const Setting& setting) {
     grown = near != outside.end();
     for (auto point = near; point != outside.end(); ++point) {
       all.x = hull(all.x, {point->x - room, point->x + room});
-      if (point->y < all.y.low) all.y.low = point->y - room;
-      // A point on a face belongs to the side above it.
-      if (point->y >= all.y.high - room * 1e-6) all.y.high = point->y + room;
+      if (point->y < all.y.low + least_room) all.y.low = point->y - room;
+      if (point->y > all.y.high - least_room) all.y.high = point->y + room;
     }
     points.insert(points.end(), near, outside.end());
     outside.erase(near, outside.end());

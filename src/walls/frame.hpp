@@ -7,6 +7,9 @@
 
 namespace colonnade::walls {
 
+/// 0 within the box.
+double distance(const Box& box, Point point);
+
 /// Evenly spaced points that cover the box's width and a little more, and are even about its middle.
 struct Lattice {
   double first = 0, step = 0;

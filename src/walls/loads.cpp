@@ -77,7 +77,7 @@ std::array<Complex, 2> face_loads(const Basis& basis, Side side, Complex value, 
 }
 
 PointWeights weights_of(const PointLoad& point, const Basis& basis, const Section& section) {
-  const Shapes shapes = basis.shapes_at(point.at.y);
+  const Shapes shapes = basis.smeared_at(point.at.y);
   const Complex a = basis.stiffness_weight(section.permittivities[shapes.element]);
   PointWeights weights{Vector(basis.size()), Vector(basis.size())};
   for (int i = 0; i < std::ssize(shapes.values); ++i) {

@@ -12,9 +12,6 @@
 namespace colonnade::walls {
 namespace {
 
-/// In wavelengths. Faces this close differ only by rounding, or by less than any accuracy can tell.
-constexpr double same_face = 1e-8;
-
 bool is_isotropic(const Permittivity& tensor) {
   return tensor == Permittivity::isotropic(tensor.zz);
 }
@@ -110,16 +107,27 @@ void Painting::paint(const Block& block, Vector& section) const {
   }
 }
 
-std::vector<double> Painting::densest() const {
-  std::vector<double> most(faces_.size() - 1);
+std::vector<Vector> Painting::materials() const {
+  std::vector<Vector> all(faces_.size() - 1);
   const auto include = [&](const Vector& section) {
-    for (std::size_t i = 0; i < most.size(); ++i) most[i] = std::max(most[i], std::abs(section[i]));
+    for (std::size_t i = 0; i < all.size(); ++i) {
+      if (std::find(all[i].begin(), all[i].end(), section[i]) == all[i].end()) all[i].push_back(section[i]);
+    }
   };
   std::for_each(backdrops_.begin(), backdrops_.end(), include);
   for (const Block& row : rows_) {
-    Vector section(most.size());
+    Vector section = backdrops_.front();
     paint(row, section);
     include(section);
+  }
+  return all;
+}
+
+std::vector<double> Painting::densest() const {
+  std::vector<double> most;
+  for (const Vector& slab : materials()) {
+    double& largest = most.emplace_back();
+    for (const Complex permittivity : slab) largest = std::max(largest, std::abs(permittivity));
   }
   return most;
 }

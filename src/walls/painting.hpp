@@ -14,6 +14,9 @@ namespace colonnade::walls {
 /// Past these, finding the modes alone would take minutes.
 inline constexpr std::size_t most_slabs = 200, most_sections = 2000;
 
+/// In wavelengths. Faces this close differ only by rounding, or by less than any accuracy can tell.
+inline constexpr double same_face = 1e-8;
+
 /// Why walls cannot describe the scene, if so. The words name the shape or the region.
 std::optional<std::string> foreign_shape(const Scene& scene);
 
@@ -45,6 +48,8 @@ class Painting {
   const std::vector<Block>& rows() const { return rows_; }
 
   void paint(const Block& block, Vector& section) const;
+  /// The distinct permittivities that each slab can have.
+  std::vector<Vector> materials() const;
   /// The largest |permittivity| that each slab can have.
   std::vector<double> densest() const;
   /// How many cross-sections the designs can have between them, at most.

@@ -7,6 +7,7 @@
 #include "core/parallel.hpp"
 #include "solver/waves/tiled_wave.hpp"
 #include "walls/absorption.hpp"
+#include "walls/grading.hpp"
 
 namespace colonnade::walls {
 namespace {
@@ -94,10 +95,12 @@ void WallSolution::for_columns(std::span<const double> places, std::span<const i
 
 std::vector<Fields> WallSolution::inside(std::span<const double> x, std::span<const double> heights) const {
   const Basis& basis = view_.sections.basis();
+  const bool smeared = needs_smearing(medium, view_.frame, source_spec);
   std::vector<Shapes> shapes;
   int lowest = basis.size(), highest = 0;
   for (const double y : heights) {
-    const Shapes& own = shapes.emplace_back(basis.shapes_at(y / medium.wavelength));
+    const double height = y / medium.wavelength;
+    const Shapes& own = shapes.emplace_back(smeared ? basis.smeared_at(height) : basis.shapes_at(height));
     lowest = std::min(lowest, own.first);
     highest = std::max(highest, own.first + static_cast<int>(own.values.size()));
   }

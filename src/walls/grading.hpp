@@ -1,0 +1,26 @@
+// Where the field is singular, one polynomial across a slab converges slowly and rings far from the cause. So
+// slabs are cut into slices that shrink geometrically towards dipoles and probes, and in TM towards the
+// corners of metals.
+#pragma once
+
+#include "walls/frame.hpp"
+
+namespace colonnade::walls {
+
+struct Slice {
+  Interval y;
+  int slab = 0;
+  bool graded = false;  ///< A singularity, and not the wavelength, sets how fast the field varies in it.
+  bool holds_point = false;
+};
+
+/// Whether this source's field must be read by Basis::smeared_at everywhere. A TM dipole's near field makes
+/// the highest degrees of every element ring along its wall, and the kernel is blind to those.
+bool needs_smearing(const Medium& medium, const Frame& frame, const SourceSpec& source);
+/// Whether any of the setting's must.
+bool needs_smearing(const Setting& setting, const Frame& frame);
+
+/// From the bottom, without gaps. `richness` is that of basis_plan.cpp: 1 for the leanest useful basis.
+std::vector<Slice> graded_slices(const Setting& setting, const Frame& frame, double richness);
+
+}  // namespace colonnade::walls
