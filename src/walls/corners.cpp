@@ -1,7 +1,5 @@
 #include "walls/corners.hpp"
 
-#include <fmt/core.h>
-
 #include <algorithm>
 #include <cmath>
 #include <set>
@@ -12,9 +10,6 @@ namespace {
 /// Of the metal's permittivity to minus the dielectric's, or its inverse. A right angle traps a plasmon up to
 /// the first. Beyond the second, its power is within a fifth of a perfect conductor's.
 constexpr double trapping_contrast = 3, plasmonic_contrast = 10;
-
-/// From this loss tangent on, the plasmon has died out before it reaches the finest element.
-constexpr double damping_loss = 0.1;
 
 double contrast(Complex metal, double dielectric) {
   return std::max(std::abs(metal) / dielectric, dielectric / std::abs(metal));
@@ -28,6 +23,10 @@ struct Band {
 };
 
 }  // namespace
+
+bool PlasmonicFace::traps() const {
+  return contrast(metal, dielectric) <= trapping_contrast;
+}
 
 std::vector<PlasmonicFace> plasmonic_faces(const Medium& medium, const Scene& scene) {
   if (medium.polarization == Polarization::TE) return {};
@@ -70,21 +69,6 @@ std::vector<PlasmonicFace> plasmonic_faces(const Medium& medium, const Scene& sc
     if (worst) found.push_back(*worst);
   }
   return found;
-}
-
-std::optional<std::string> corner_warning(const Medium& medium, const Scene& scene) {
-  for (const PlasmonicFace& face : plasmonic_faces(medium, scene)) {
-    const bool damped = face.metal.imag() > -damping_loss * face.metal.real();
-    if (damped || contrast(face.metal, face.dielectric) > trapping_contrast) continue;
-    return fmt::format(
-        "At y = {:g}, a metal of permittivity {:.3g}{:+.3g}i may meet one of {:.3g} in a corner. In TM such "
-        "a corner "
-        "traps a plasmon, and the result depends on how sharp it really is: the absorption and the near "
-        "field "
-        "may be several percent off, whatever the estimated error.",
-        face.y * medium.wavelength, face.metal.real(), face.metal.imag(), face.dielectric);
-  }
-  return {};
 }
 
 }  // namespace colonnade::walls

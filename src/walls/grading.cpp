@@ -20,8 +20,6 @@ constexpr double point_size = 0.03, tm_dipole_size = 0.01;
 /// In wavelengths, for the lean basis. The error at a corner falls only as a small power of this, so it
 /// shrinks as the square of the richness.
 constexpr double corner_size = 0.01;
-/// In wavelengths. At optical ones this is an atom, and no permittivity holds below it.
-constexpr double least_size = 2e-4;
 
 /// A height, and how far to each side of it the finest slice reaches.
 struct Spot {

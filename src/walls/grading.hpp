@@ -7,6 +7,9 @@
 
 namespace colonnade::walls {
 
+/// Of a slice, in wavelengths. At optical ones this is an atom, and no permittivity holds below it.
+inline constexpr double least_size = 2e-4;
+
 struct Slice {
   Interval y;
   int slab = 0;
@@ -14,8 +17,8 @@ struct Slice {
   bool holds_point = false;
 };
 
-/// Whether this source's field must be read by Basis::smeared_at everywhere. A TM dipole's near field makes
-/// the highest degrees of every element ring along its wall, and the kernel is blind to those.
+/// Whether this source's field must be read by Basis::smeared_at near its wall. A TM dipole's near field
+/// makes the highest degrees of every element ring along its wall, and the kernel is blind to those.
 bool needs_smearing(const Medium& medium, const Frame& frame, const SourceSpec& source);
 /// Whether any of the setting's must.
 bool needs_smearing(const Setting& setting, const Frame& frame);

@@ -5,6 +5,13 @@
 #include <cmath>
 
 namespace colonnade::walls {
+namespace {
+
+/// In wavelengths: each point has a further wall this far to either side. A dipole drives the fastest modes
+/// hard, and only a short segment's polynomials follow their decay.
+constexpr double point_guard = 0.015;
+
+}  // namespace
 
 Index SegmentChain::segment_at(double x) const {
   const auto is_before = [](double place, const Segment& segment) { return place < segment.left; };
@@ -65,7 +72,11 @@ void Layout::extend(SegmentChain& chain, Interval x, int state) {
 std::vector<Layout::Event> Layout::events(const Edges& edges, bool half) const {
   const auto is_before = [](const Event& a, const Event& b) { return a.x < b.x; };
   std::vector<Event> all;
-  for (const Point point : frame_.points) all.push_back({half ? std::abs(point.x) : point.x, no_change});
+  for (const Point point : frame_.points) {
+    for (const double offset : {-point_guard, 0.0, point_guard})
+      all.push_back({(half ? std::abs(point.x) : point.x) + offset, no_change});
+  }
+  std::sort(all.begin(), all.end(), is_before);
   for (const Painting::Change& change : frame_.painting.changes())
     all.push_back({change.x, ~change.backdrop});
   for (int row = 0; row < std::ssize(edges); ++row) {

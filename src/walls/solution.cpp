@@ -17,6 +17,8 @@ constexpr double details_per_wavelength = 16;
 /// In wavelengths to the side of the box: plane waves cost more from there on, for this many points.
 constexpr double distant = 1000;
 constexpr std::size_t most_measured = 16;
+/// In wavelengths to each side of a dipole's wall. The modes that ring there decay within a fraction of this.
+constexpr double ringing_reach = 0.015;
 constexpr Index columns_per_task = 1024;
 
 }  // namespace
@@ -95,12 +97,12 @@ void WallSolution::for_columns(std::span<const double> places, std::span<const i
 
 std::vector<Fields> WallSolution::inside(std::span<const double> x, std::span<const double> heights) const {
   const Basis& basis = view_.sections.basis();
-  const bool smeared = needs_smearing(medium, view_.frame, source_spec);
-  std::vector<Shapes> shapes;
+  const bool rings = needs_smearing(medium, view_.frame, source_spec);
+  std::vector<Shapes> shapes, smeared;
   int lowest = basis.size(), highest = 0;
   for (const double y : heights) {
-    const double height = y / medium.wavelength;
-    const Shapes& own = shapes.emplace_back(smeared ? basis.smeared_at(height) : basis.shapes_at(height));
+    const Shapes& own = shapes.emplace_back(basis.shapes_at(y / medium.wavelength));
+    if (rings) smeared.push_back(basis.smeared_at(y / medium.wavelength));
     lowest = std::min(lowest, own.first);
     highest = std::max(highest, own.first + static_cast<int>(own.values.size()));
   }
@@ -110,8 +112,10 @@ std::vector<Fields> WallSolution::inside(std::span<const double> x, std::span<co
       (medium.polarization == Polarization::TE ? -imaginary_unit : imaginary_unit) / wavenumber;
   std::vector<Fields> out(x.size() * heights.size());
   for_columns(x, nodes, [&](Index i, const Column& column) {
+    const bool ringing =
+        rings && std::abs(x[i] - std::get<Dipole>(source_spec).at.x) < ringing_reach * medium.wavelength;
     for (std::size_t row = 0; row < heights.size(); ++row) {
-      const Shapes& own = shapes[row];
+      const Shapes& own = ringing ? smeared[row] : shapes[row];
       Fields& fields = out[row * x.size() + i];
       for (std::size_t n = 0, node = own.first - lowest; n < own.values.size(); ++n, ++node) {
         fields.z += own.values[n] * column.values[node];

@@ -5,6 +5,7 @@
 //     frame, painting         the box, and the scene's cross-sections
 //     basis_plan, absorber    the choice of basis across the thickness
 //     grading, corners        finer elements where the field is singular
+//     doubts                  where even those cannot converge
 //     basis, section          its matrices, and each cross-section's modes
 //     loads, interior         sources and measurements
 //     layout, factors, lanes  a design's chain of segments, and its sweep
