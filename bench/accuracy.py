@@ -1,4 +1,4 @@
-"""Runs jobs at the default settings, and compares each with the independent solver.
+"""Runs jobs on one solver at its default settings, and compares each with the independent solver.
 
 The random jobs cover both polarizations, indices up to 3.5, loss, oblique light and layered backgrounds. The
 hard ones each strain the method in one way. A job's error is the largest among its field components, in the
@@ -6,6 +6,7 @@ hard ones each strain the method in one way. A job's error is the largest among 
 """
 
 import argparse
+import hashlib
 import json
 import random
 import sys
@@ -14,7 +15,7 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-from lenses import PEER, Job, call, run
+from lenses import PEER, Job, call, run, save
 
 PROMISE, SILENT_LIMIT = 0.01, 0.03
 
@@ -94,10 +95,22 @@ def hard_jobs() -> dict[str, Job]:
     }
 
 
-def compare(job: Job, folder: Path, order: int) -> tuple[float, bool]:
+def reference(job: Job, folder: Path, order: int, cache: Path) -> Job:
+    """The independent solver's result. It takes far longer than the run, so it is kept."""
+    solver = b"".join(file.read_bytes() for file in (PEER, PEER.with_name("sem.py")))
+    key = hashlib.sha256(json.dumps([job, order], sort_keys=True).encode() + solver).hexdigest()
+    file = cache / f"{key}.json"
+    if not file.exists():
+        text = call([sys.executable, PEER, save(job, folder), "--order", order], 1)[0]
+        cache.mkdir(parents=True, exist_ok=True)
+        file.write_text(text)
+    truth: Job = json.loads(file.read_text())
+    return truth
+
+
+def compare(job: Job, scheme: str, truth: Job, folder: Path) -> tuple[float, bool]:
     """The job's error, and whether its run warned."""
-    result = run(job, folder, threads=1)
-    truth = json.loads(call([sys.executable, PEER, folder / "job.json", "--order", order], 1)[0])
+    result = run(job | {"solver": {"scheme": scheme}}, folder, threads=1)
     found = result["cases"][0]["monitors"]["probe"]
     errors = [
         float(np.linalg.norm(np.subtract(found[name], values)) / np.linalg.norm(values))
@@ -112,13 +125,17 @@ def main() -> None:
     parser.add_argument("--count", type=int, default=100, help="of the random jobs")
     parser.add_argument("--first-seed", type=int, default=0)
     parser.add_argument("--order", type=int, default=6, help="of the independent solver's elements")
+    parser.add_argument("--scheme", choices=["walls", "grid"], default="walls", help="the solver to test")
+    parser.add_argument("--cache", type=Path, help="a folder that keeps the independent solver's results")
     options = parser.parse_args()
     seeds = range(options.first_seed, options.first_seed + options.count)
     jobs = hard_jobs() if options.kind == "hard" else {f"seed {seed}": random_job(seed) for seed in seeds}
     errors, silent = [], 0
-    with tempfile.TemporaryDirectory() as folder:
+    with tempfile.TemporaryDirectory() as temporary:
+        folder = Path(temporary)
         for name, job in jobs.items():
-            error, warned = compare(job, Path(folder), options.order)
+            truth = reference(job, folder, options.order, options.cache or folder)
+            error, warned = compare(job, options.scheme, truth, folder)
             errors.append(error)
             silent += error > SILENT_LIMIT and not warned
             print(f"- {name}: {error:.2%}{', with a warning' * warned}", flush=True)

@@ -1,7 +1,7 @@
 """Accuracy at the default settings, against the independent solver, and what a run says of its own error."""
 
 import pytest
-from driver import ROOT, colonnade, load, relative_error, run, simulation
+from driver import ROOT, load, relative_error, run, simulation
 
 CASES = sorted(file for file in (ROOT / "tests/cases").glob("*.json") if ".expected" not in file.name)
 
@@ -15,11 +15,20 @@ def errors(result, expected):
                 yield relative_error(found["monitors"][name][component], values)
 
 
+@pytest.mark.parametrize(
+    "solver, scheme, limit",
+    [({}, "walls", 0.01), ({"accuracy": 0.001}, "walls", 0.001), ({"scheme": "grid"}, "grid", 0.01)],
+    ids=["default", "accurate", "grid"],
+)
 @pytest.mark.parametrize("job", CASES, ids=lambda file: file.stem)
-def test_case_is_within_one_percent(job, tmp_path):
-    colonnade("run", job, "-o", tmp_path)
-    result = load(tmp_path / "result.json")
-    assert max(errors(result, load(job.with_suffix(".expected.json")))) < 0.01
+def test_case_is_as_accurate_as_asked(job, solver, scheme, limit, tmp_path):
+    keys = load(job)
+    # A case's own `solver` is what the grid needs for it.
+    result = run(
+        tmp_path, {**keys, "solver": keys.get("solver", {}) | solver if scheme == "grid" else solver}
+    )
+    assert {case["scheme"] for case in result["cases"]} == {scheme}
+    assert max(errors(result, load(job.with_suffix(".expected.json")))) < limit
     assert result["warnings"] == []
 
 
@@ -42,12 +51,13 @@ def test_a_resonance_is_right_or_says_that_it_is_not(tmp_path):
     finer = {"resolution": 2 * result["resolution"], "verify": False}
     truth = run(tmp_path, {**job, "solver": finer}, name="finer")
     fields = [found["cases"][0]["monitors"]["probe"]["Ez"] for found in (result, truth)]
-    assert relative_error(*fields) < 0.01 or result["warnings"]
+    assert relative_error(*fields) < 0.01 or any("not accurate to 1%" in text for text in result["warnings"])
 
 
+@pytest.mark.parametrize("scheme", ["walls", "grid"])
 @pytest.mark.parametrize("design", [None, "empty"])
-def test_nothing_scatters_nothing(design, tmp_path):
-    job = simulation(shapes=None, objective=None, solver=None)
+def test_nothing_scatters_nothing(design, scheme, tmp_path):
+    job = simulation(shapes=None, objective=None, solver={"scheme": scheme})
     job["design"][0]["start"] = {"type": "edges", "edges": []}
     if design is None:
         del job["design"]

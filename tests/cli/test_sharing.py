@@ -1,4 +1,4 @@
-"""Half of the grid under a mirror, or a share of it for each MPI rank, gives what the whole grid gives."""
+"""Half of a device under a mirror, or a share of it for each MPI rank, gives what the whole gives."""
 
 import shutil
 import subprocess
@@ -7,6 +7,7 @@ import pytest
 from driver import ENVIRONMENT, PROGRAM, colonnade, lens, load, region, relative_error, run, save, simulation
 
 TIGHT = {"resolution": 16, "tolerance": 1e-6, "verify": False}
+WALLS = {"scheme": "walls", "verify": False}
 BEAM = {"type": "gaussian_beam", "center": [0, 0], "waist": 1}
 SLAB = [{"material": "air", "top": -0.2}, {"material": "nitride", "top": 0}, {"material": "air"}]
 EVEN = region(start={"type": "edges", "edges": [-1.9, -1.6, -0.83, -0.51, -0.1, 0.1, 0.51, 0.83, 1.6, 1.9]})
@@ -32,8 +33,9 @@ def fields(result):
     ],
     ids=["strehl", "tm-off-axis", "oblique", "tilted-beam", "mode"],
 )
-def test_a_mirror_changes_no_answer(changes, tmp_path):
-    job = simulation(design=[EVEN], solver=TIGHT, **changes)
+@pytest.mark.parametrize("solver", [TIGHT, WALLS], ids=["grid", "walls"])
+def test_a_mirror_changes_no_answer(changes, solver, tmp_path):
+    job = simulation(design=[EVEN], solver=solver, **changes)
     whole, half = run(tmp_path, job), run(tmp_path, {**job, "symmetry": "mirror"}, name="half")
     assert half["objective"] == pytest.approx(whole["objective"], rel=1e-4)
     assert relative_error(fields(half), fields(whole)) < 1e-4
@@ -77,8 +79,43 @@ def test_ranks_give_one_process_s_iterations(ranks, changes, tmp_path):
 
 
 @needs_mpi
-def test_ranks_refine_a_simulation_alike(tmp_path):
-    alone = run(tmp_path, simulation(solver=None))
+@pytest.mark.parametrize(
+    "ranks, changes",
+    [
+        (2, {"symmetry": "mirror"}),
+        (3, {"polarization": "TM", "design": [region(topology="free")]}),
+        (
+            4,
+            {
+                "source": {"type": "dipole", "at": [0.3, 0.2]},
+                "objective": {"type": "intensity", "at": [-1, 0.6]},
+            },
+        ),
+        (
+            5,
+            {
+                "design": [region(x=[-0.1, 0.1], start={"type": "edges", "edges": [-0.05, 0.05]})],
+                "shapes": None,
+            },
+        ),
+    ],
+    ids=["mirror", "tm", "dipole", "more-ranks-than-pieces"],
+)
+def test_ranks_share_walls(ranks, changes, tmp_path):
+    job = simulation(solver=WALLS, optimizer={"type": "adam", "iterations": 4}, **changes)
+    alone = run(tmp_path, job)
+    mpirun(ranks, "run", tmp_path / "run.json", "-o", tmp_path / "shared")
+    shared = load(tmp_path / "shared/result.json")
+    # The iterations are in single precision.
+    assert shared["history"] == pytest.approx(alone["history"], rel=1e-3)
+    assert relative_error(fields(shared), fields(alone)) < 1e-3
+    assert shared["cases"][0]["power"] == pytest.approx(alone["cases"][0]["power"], abs=1e-3)
+
+
+@needs_mpi
+@pytest.mark.parametrize("scheme", ["grid", "walls"])
+def test_ranks_refine_a_simulation_alike(scheme, tmp_path):
+    alone = run(tmp_path, simulation(solver={"scheme": scheme}))
     mpirun(2, "run", tmp_path / "run.json", "-o", tmp_path / "shared")
     assert relative_error(fields(load(tmp_path / "shared/result.json")), fields(alone)) < 1e-3
 

@@ -1,6 +1,7 @@
 // The adjoint gradient against finite differences.
 #include <doctest/doctest.h>
 
+#include "design/case_context.hpp"
 #include "design/gradient_check.hpp"
 #include "problems.hpp"
 
@@ -114,7 +115,8 @@ TEST_CASE("the sensitivity predicts the gain of a thin new pillar") {
 
 TEST_CASE("an overlap is refused with a plane wave, and is 1 for a beam that passes nothing") {
   Case which = scored_by(aimed("gaussian_overlap", "center", {0, 0}).with("waist", 2.0));
-  CHECK_THROWS_WITH_AS(check_cases(small_problem({which})), doctest::Contains("gaussian_beam"), InputError);
+  Problem refused = small_problem({which});
+  CHECK_THROWS_WITH_AS(check_cases(refused), doctest::Contains("gaussian_beam"), InputError);
   which.source = GaussianBeam{{0, 0}, 2};
   Problem empty = small_problem({which});
   empty.shapes.clear();

@@ -114,3 +114,16 @@ def test_resuming_asks_for_the_objective_again(tmp_path):
     with pytest.raises(colonnade.InputError, match="Brightness"):
         colonnade.resume(tmp_path, 2)
     assert len(colonnade.resume(tmp_path, 2, objectives={"Brightness": Brightness()}).history) == 2
+
+
+def test_a_python_objective_has_one_value_and_gradient_on_both_solvers():
+    class Reader(Mixture):
+        def measurements(self, context):
+            return [colonnade.PointField((0.3, 0.2), "Hy"), *super().measurements(context)[1:]]
+
+    found = {}
+    for scheme in ("walls", "grid"):
+        problem = colonnade.Problem(lens(solver={"scheme": scheme, "accuracy": 0.003}, objective=Reader()))
+        found[scheme] = problem.value_and_gradient(problem.start)
+    assert found["walls"][0] == pytest.approx(found["grid"][0], rel=0.01)
+    assert np.linalg.norm(found["walls"][1] - found["grid"][1]) < 0.03 * np.linalg.norm(found["grid"][1])
