@@ -123,7 +123,8 @@ def test_a_python_objective_has_one_value_and_gradient_on_both_solvers():
 
     found = {}
     for scheme in ("walls", "grid"):
-        problem = colonnade.Problem(lens(solver={"scheme": scheme, "accuracy": 0.003}, objective=Reader()))
+        solver = {"scheme": scheme, "accuracy": 0.003}
+        problem = colonnade.Problem(lens(design=[pillars(0.6)], solver=solver, objective=Reader()))
         found[scheme] = problem.value_and_gradient(problem.start)
     assert found["walls"][0] == pytest.approx(found["grid"][0], rel=0.01)
     assert np.linalg.norm(found["walls"][1] - found["grid"][1]) < 0.03 * np.linalg.norm(found["grid"][1])
