@@ -5,6 +5,13 @@
 #include <cmath>
 
 namespace colonnade::walls {
+namespace {
+
+/// In wavelengths: each point has a further wall this far to either side. A dipole drives the fastest modes
+/// hard, and only a short segment's polynomials follow their decay.
+constexpr double point_guard = 0.015;
+
+}  // namespace
 
 Index SegmentChain::segment_at(double x) const {
   const auto is_before = [](double place, const Segment& segment) { return place < segment.left; };
@@ -65,7 +72,11 @@ void Layout::extend(SegmentChain& chain, Interval x, int state) {
 std::vector<Layout::Event> Layout::events(const Edges& edges, bool half) const {
   const auto is_before = [](const Event& a, const Event& b) { return a.x < b.x; };
   std::vector<Event> all;
-  for (const Point point : frame_.points) all.push_back({half ? std::abs(point.x) : point.x, no_change});
+  for (const Point point : frame_.points) {
+    for (const double offset : {-point_guard, 0.0, point_guard})
+      all.push_back({(half ? std::abs(point.x) : point.x) + offset, no_change});
+  }
+  std::sort(all.begin(), all.end(), is_before);
   for (const Painting::Change& change : frame_.painting.changes())
     all.push_back({change.x, ~change.backdrop});
   for (int row = 0; row < std::ssize(edges); ++row) {
@@ -95,18 +106,13 @@ SegmentChain Layout::chain(const Edges& edges, bool half, double merging, bool w
     x = event->x;
     const int before = state;
     const auto first = event;
-    int changes = 0;
-    for (; event != all.end() && event->x < x + merging; ++event) {
-      state = after(state, event->change);
-      changes += event->change != no_change ? 1 : 0;
-    }
+    for (; event != all.end() && event->x < x + merging; ++event) state = after(state, event->change);
     for (auto each = first; with_crossings && each != event; ++each) {
       if (each->change < 0 || each->change == no_change) continue;
       Crossing& crossing = chain.crossings.emplace_back(Crossing{chain.size(), each->edge, each->change});
-      if (changes == 1) continue;
-      crossing.opens_left = &section_of(after(before, crossing.row));
+      if (event - first == 1) continue;
+      crossing.opens_left = toggled(before, crossing.row).section;
       crossing.opens_right = toggled(state, crossing.row).section;
-      sections_.join(section_of(state), *crossing.opens_left);
     }
   }
   assert(state == 0);
