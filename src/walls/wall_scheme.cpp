@@ -9,6 +9,7 @@
 #include "scheme/symmetry.hpp"
 #include "walls/basis_plan.hpp"
 #include "walls/discretization.hpp"
+#include "walls/doubts.hpp"
 #include "walls/factors.hpp"
 
 namespace colonnade::walls {
@@ -51,7 +52,9 @@ class WallScheme final : public Scheme {
     return {};
   }
 
-  std::vector<std::string> doubts(const Setting& /*setting*/, double /*level*/) const override { return {}; }
+  std::vector<std::string> doubts(const Setting& setting, double /*level*/) const override {
+    return doubts_about(setting);
+  }
   double default_level(const Setting& setting) const override { return level_for(setting); }
   /// So the whole difference from the next lower level counts as the error.
   double convergence_rate(Polarization /*polarization*/) const override {
