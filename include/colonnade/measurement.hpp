@@ -45,6 +45,16 @@ struct ModeAmplitude {
   bool operator==(const ModeAmplitude&) const = default;
 };
 
-using Measurement = std::variant<PointField, BeamOverlap, FarField, ModeAmplitude>;
+/// The amplitude c of a diffraction order, in a job with a period. |c|^2 is its efficiency, and the phase of
+/// c is that of its Ez or Hz at the origin. It is 0 for an order that does not travel.
+struct OrderAmplitude {
+  int order = 0;  ///< Its kx is the source's and so many times 2 pi / period.
+  Side towards = Side::Above;
+  bool operator==(const OrderAmplitude&) const = default;
+};
+
+/// Plugins that are already built rely on this order and on the size of the largest.
+using Measurement = std::variant<PointField, BeamOverlap, FarField, ModeAmplitude, OrderAmplitude>;
+static_assert(sizeof(Measurement) == sizeof(std::variant<BeamOverlap>));
 
 }  // namespace colonnade

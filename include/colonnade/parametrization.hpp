@@ -23,6 +23,9 @@ struct Region {
   std::function<double(double)> lens_phase;
   /// What a `file` start has read.
   std::optional<std::vector<double>> file_edges;
+  /// If the job has one. The first edge then comes again a period later, and `min_feature` holds for the gap
+  /// before it, unless that gap is closed.
+  std::optional<double> period{};
 };
 
 /// The objective's rate of change for each unit of width of new pillar, at x = first + i * spacing.

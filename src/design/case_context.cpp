@@ -32,8 +32,15 @@ std::vector<Measurement> measured(const Problem& problem, const Case& which, con
   std::vector<Measurement> all =
       which.objective ? which.objective->measurements(context) : std::vector<Measurement>{};
   for (const Measurement& measurement : all) {
+    if (std::holds_alternative<PointField>(measurement)) continue;
+    if (std::holds_alternative<OrderAmplitude>(measurement) != problem.period.has_value()) {
+      throw InputError(problem.period
+                           ? "the objective measures a beam, a far field or a guided mode, and a structure "
+                             "with a \"period\" has only diffraction orders and fields at points"
+                           : "the objective measures a diffraction order, and the job has no \"period\"");
+    }
     // This throws for a mode or a beam that the background cannot carry.
-    if (!std::holds_alternative<PointField>(measurement)) context.source().leaving(measurement);
+    if (!problem.period) context.source().leaving(measurement);
   }
   return all;
 }

@@ -116,7 +116,7 @@ Edges as_written(const Problem& problem, Edges edges) {
   for (std::size_t i = 0; i < edges.size(); ++i) {
     const DesignRegion& region = problem.regions.at(i);
     if (region.grid_snap > 0) {
-      edges[i] = Spacing(region.x, region.parametrization->min_feature())
+      edges[i] = Spacing(region.x, region.parametrization->min_feature(), problem.period)
                      .snap(edges[i], region.grid_snap, problem.mirror);
     }
   }

@@ -7,6 +7,7 @@
 #include "colonnade/errors.hpp"
 #include "design/case_context.hpp"
 #include "grid/grid_scheme.hpp"
+#include "periodic/periodic_scheme.hpp"
 #include "walls/wall_scheme.hpp"
 
 namespace colonnade {
@@ -44,6 +45,7 @@ const Scheme& scheme_named(const std::string& name) {
 }
 
 const Scheme& fastest_scheme(const Problem& problem, int iterations) {
+  if (problem.period) return periodic_scheme();
   const Scheme* fastest = all_schemes().back();
   double least = HUGE_VAL;
   for (const Scheme* scheme : all_schemes()) {
@@ -64,7 +66,8 @@ const Scheme& fastest_scheme(const Problem& problem, int iterations) {
 }
 
 Fidelity base_fidelity(const Problem& problem) {
-  const Scheme& scheme = problem.solver.scheme != nullptr ? *problem.solver.scheme : grid_scheme();
+  const Scheme& usual = problem.period ? periodic_scheme() : grid_scheme();
+  const Scheme& scheme = problem.solver.scheme != nullptr ? *problem.solver.scheme : usual;
   return problem.solver.resolution ? Fidelity{&scheme, *problem.solver.resolution}
                                    : default_fidelity(problem, scheme);
 }
@@ -133,6 +136,8 @@ Setting setting_of(const Problem& problem, const std::vector<std::size_t>& cases
                   problem.solver.method, problem.solver.quadrature_order};
   setting.memory_bytes = problem.memory_bytes;
   setting.team = problem.team;
+  setting.period = problem.period;
+  setting.store = problem.store;
   return setting;
 }
 

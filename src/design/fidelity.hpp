@@ -20,7 +20,7 @@ struct Fidelity {
 const Scheme& scheme_named(const std::string& name);
 
 /// Of the schemes that can serve the problem, the one that is predicted to be fastest. If none can, it is the
-/// grid, whose objection then says why.
+/// grid, whose objection then says why. A problem with a period has only one.
 const Scheme& fastest_scheme(const Problem& problem, int iterations);
 
 /// The job's resolution, or else the highest default level of its cases.

@@ -33,6 +33,9 @@ bool sensible(const FarField& field) {
 bool sensible(const ModeAmplitude& mode) {
   return mode.order >= 0;
 }
+bool sensible(const OrderAmplitude& /*order*/) {
+  return true;
+}
 
 class Witness {
  public:
@@ -91,10 +94,10 @@ class GuardedObjective : public Objective {
 
 class GuardedParametrization : public Parametrization {
  public:
-  GuardedParametrization(std::unique_ptr<Parametrization> inner, std::string who, Interval x)
+  GuardedParametrization(std::unique_ptr<Parametrization> inner, std::string who, const Region& region)
       : inner_(std::move(inner)),
         witness_(std::move(who)),
-        spacing_(x, witness_.call([&] { return inner_->min_feature(); })) {
+        spacing_(region.x, witness_.call([&] { return inner_->min_feature(); }), region.period) {
     witness_.expect(finite(min_feature()) && min_feature() >= 0, "has a min_feature that is negative or NaN");
   }
 
@@ -144,6 +147,11 @@ class GuardedParametrization : public Parametrization {
                                   "and rise by at least {}",
                                   wrong, edges[wrong], rule.x().low, rule.x().high, rule.min_feature()));
     }
+    if (const auto gap = rule.narrow_end_gap(edges, rule.rounding())) {
+      witness_.expect(
+          false, fmt::format("left a gap of {} across the cell's end: it must be 0, or at least {}", *gap,
+                             rule.min_feature()));
+    }
     return edges;
   }
   void expect_allowed(const Values& variables, std::size_t count) const {
@@ -164,9 +172,9 @@ std::shared_ptr<const Objective> guard(std::unique_ptr<Objective> objective, std
 }
 
 std::shared_ptr<const Parametrization> guard(std::unique_ptr<Parametrization> parametrization,
-                                             std::string who, Interval x) {
+                                             std::string who, const Region& region) {
   Witness(who).expect(parametrization != nullptr, "was not made: its factory returned null");
-  return std::make_shared<GuardedParametrization>(std::move(parametrization), std::move(who), x);
+  return std::make_shared<GuardedParametrization>(std::move(parametrization), std::move(who), region);
 }
 
 }  // namespace colonnade

@@ -27,6 +27,6 @@ auto blame(const std::string& who, const Action& action) {
 /// `who` names it in messages.
 std::shared_ptr<const Objective> guard(std::unique_ptr<Objective> objective, std::string who);
 std::shared_ptr<const Parametrization> guard(std::unique_ptr<Parametrization> parametrization,
-                                             std::string who, Interval x);
+                                             std::string who, const Region& region);
 
 }  // namespace colonnade

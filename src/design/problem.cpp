@@ -137,7 +137,8 @@ Region describe_region(const Problem& problem, std::size_t index) {
                 te ? gap.zz : gap.xx,
                 problem.mirror,
                 {},
-                {}};
+                {},
+                problem.period};
   if (const std::optional<Point> focus = first.objective ? first.objective->focus() : std::nullopt) {
     const double distance = std::max({focus->y - design.y.high, design.y.low - focus->y, 0.0});
     // An even design cannot follow a tilt.

@@ -64,6 +64,8 @@ struct Problem {
   double micrometres_per_unit = 1;
   double memory_bytes = 0;           ///< What each process may use. 0 if that is not known.
   const Team* team = &lone_process;  ///< Its members all make the same calls with the same problem.
+  std::optional<double> period;      ///< With which the shapes and regions repeat along x.
+  Store* store = nullptr;            ///< What it has in common with other problems, if there are any.
 };
 
 Medium medium_of(const Problem& problem, const Case& which);

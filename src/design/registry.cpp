@@ -41,7 +41,8 @@ void insert(std::map<std::string, Factory>& factories, const char* kind, const s
 }  // namespace
 
 Registry::Registry()
-    : objectives_{{"gaussian_overlap", make_gaussian_overlap},
+    : objectives_{{"diffraction_order", make_diffraction_order},
+                  {"gaussian_overlap", make_gaussian_overlap},
                   {"intensity", make_intensity},
                   {"mode_overlap", make_mode_overlap},
                   {"strehl", make_strehl}},
@@ -95,7 +96,7 @@ std::shared_ptr<const Parametrization> Registry::make_parametrization(const Opti
   const std::string type = options.choice("type", parametrization_types());
   const std::string who = fmt::format("the parametrization \"{}\"", type);
   return guard(blame<InputError>(who, [&] { return parametrizations_.at(type)(options, region); }), who,
-               region.x);
+               region);
 }
 
 std::vector<std::string> Registry::objective_types() const {

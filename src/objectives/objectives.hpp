@@ -12,6 +12,7 @@ std::unique_ptr<Objective> make_strehl(const Options& options);
 std::unique_ptr<Objective> make_intensity(const Options& options);
 std::unique_ptr<Objective> make_gaussian_overlap(const Options& options);
 std::unique_ptr<Objective> make_mode_overlap(const Options& options);
+std::unique_ptr<Objective> make_diffraction_order(const Options& options);
 
 /// f = sum |c_i|^2 / reference, which is the form of them all.
 class PowerRatio : public Objective {

@@ -52,13 +52,15 @@ void drop_smallest(std::vector<double>& edges) {
 
 }  // namespace
 
-Spacing::Spacing(Interval x, double min_feature)
+Spacing::Spacing(Interval x, double min_feature, std::optional<double> period)
     : x_(x),
       min_feature_(min_feature),
       rounding_(rounding_units * std::numeric_limits<double>::epsilon() *
-                std::max(std::abs(x.low), std::abs(x.high))) {}
+                std::max({std::abs(x.low), std::abs(x.high), period.value_or(0)})),
+      period_(period) {}
 
 bool Spacing::holds(std::size_t count) const {
+  if (period_ && static_cast<double>(count) * padded() > *period_) return false;
   return count < 2 || static_cast<double>(count - 1) * padded() <= x_.length();
 }
 
@@ -70,8 +72,31 @@ std::size_t Spacing::first_violation(const std::vector<double>& edges, double sl
   return edges.size();
 }
 
+std::optional<double> Spacing::narrow_end_gap(const std::vector<double>& edges, double slack) const {
+  if (!period_ || edges.empty()) return {};
+  const double gap = edges.front() + *period_ - edges.back();
+  if (gap >= min_feature_ - slack || gap <= rounding_ + slack) return {};
+  return gap;
+}
+
+Spacing Spacing::with_end_gap(const std::vector<double>& edges) const {
+  const double length = std::min(x_.length(), *period_ - padded());
+  const double low =
+      std::max(x_.low, std::min((edges.front() + edges.back() - length) / 2, x_.high - length));
+  return {{low, std::min(low + length, x_.high)}, min_feature_};
+}
+
 std::vector<double> Spacing::project(std::vector<double> edges) const {
-  if (!allows(edges)) pool(edges, padded(), x_, false);
+  if (first_violation(edges) < edges.size()) pool(edges, padded(), x_, false);
+  const std::optional<double> gap = narrow_end_gap(edges);
+  if (!gap) return edges;
+  // Closing it is nearer than opening it, where the region lets both edges reach the cell's end.
+  if (*gap < min_feature_ / 2 && x_.length() >= *period_ - rounding_) {
+    edges.front() = x_.low;
+    edges.back() = x_.high;
+    return edges;
+  }
+  pool(edges, padded(), with_end_gap(edges).x_, false);
   return edges;
 }
 
@@ -81,6 +106,17 @@ std::vector<Interval> Spacing::bounds(const std::vector<double>& edges) const {
     const double half_slack = std::max(0.0, edges[i] - edges[i - 1] - padded()) / 2;
     box[i - 1].high = edges[i - 1] + half_slack;
     box[i].low = edges[i] - half_slack;
+  }
+  if (period_ && !edges.empty()) {
+    const double gap = edges.front() + *period_ - edges.back(),
+                 half_slack = std::max(0.0, gap - padded()) / 2;
+    box.front().low = std::max(box.front().low, edges.front() - half_slack);
+    box.back().high = std::min(box.back().high, edges.back() + half_slack);
+    // A closed gap cannot open by a little.
+    if (gap < min_feature_ / 2) {
+      box.front().high = edges.front();
+      box.back().low = edges.back();
+    }
   }
   return box;
 }
@@ -107,6 +143,11 @@ std::vector<double> Spacing::adopt(const std::vector<double>& edges) const {
 }
 
 std::vector<double> Spacing::snap(const std::vector<double>& edges, double step, bool mirror) const {
+  if (period_) {
+    std::vector<double> snapped = Spacing(x_, min_feature_).snap(edges, step, mirror);
+    if (!narrow_end_gap(snapped)) return snapped;
+    return with_end_gap(edges).snap(edges, step, mirror);
+  }
   const double distance = std::max(1.0, std::ceil(min_feature_ / step - snap_slack));
   Interval range{std::ceil(x_.low / step - snap_slack), std::floor(x_.high / step + snap_slack)};
   std::vector<double> steps(edges.begin() + static_cast<std::ptrdiff_t>(mirror ? edges.size() / 2 : 0),

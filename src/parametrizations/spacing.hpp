@@ -2,8 +2,12 @@
 //
 // With z_i = e_i - i d the rule says that z rises, so isotonic regression projects onto it in linear time.
 // It holds exactly in floating point: moved edges keep a few more units in the last place than d.
+//
+// With a period, the gap from the last edge to the first of the next cell is at least d too. Or else it is
+// closed, and the two pillars beside it are one that crosses the cell's end.
 #pragma once
 
+#include <optional>
 #include <vector>
 
 #include "colonnade/types.hpp"
@@ -12,7 +16,7 @@ namespace colonnade {
 
 class Spacing {
  public:
-  Spacing(Interval x, double min_feature);
+  Spacing(Interval x, double min_feature, std::optional<double> period = {});
 
   Interval x() const { return x_; }
   double min_feature() const { return min_feature_; }
@@ -24,7 +28,11 @@ class Spacing {
   bool holds(std::size_t count) const;
   /// The first edge that breaks the rule by more than `slack`, or the number of edges.
   std::size_t first_violation(const std::vector<double>& edges, double slack = 0) const;
-  bool allows(const std::vector<double>& edges) const { return first_violation(edges) == edges.size(); }
+  /// The gap across the cell's end, if it breaks the rule by more than `slack`.
+  std::optional<double> narrow_end_gap(const std::vector<double>& edges, double slack = 0) const;
+  bool allows(const std::vector<double>& edges) const {
+    return first_violation(edges) == edges.size() && !narrow_end_gap(edges);
+  }
 
   /// The nearest allowed edges. Allowed ones stay as they are. There must be room for them all.
   std::vector<double> project(std::vector<double> edges) const;
@@ -36,8 +44,12 @@ class Spacing {
   std::vector<double> snap(const std::vector<double>& edges, double step, bool mirror) const;
 
  private:
+  /// The same rule without a period, on the widest part of x round `edges` that leaves the end gap open.
+  Spacing with_end_gap(const std::vector<double>& edges) const;
+
   Interval x_;
   double min_feature_, rounding_;
+  std::optional<double> period_;
 };
 
 /// (v_i - v_{n-1-i}) / 2: the edges of an even design, or the gradient among such designs.

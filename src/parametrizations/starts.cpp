@@ -28,7 +28,14 @@ void check_edges(const Options& start, const std::string& key, const std::vector
                  const Spacing& spacing, double slack) {
   start.require(edges.size() % 2 == 0, key, "must hold a left and a right edge for each pillar");
   const std::size_t wrong = spacing.first_violation(edges, slack);
-  if (wrong == edges.size()) return;
+  if (wrong == edges.size()) {
+    if (const auto gap = spacing.narrow_end_gap(edges, slack)) {
+      start.refuse(key, fmt::format("the last edge and the first of the next period are {:.6g} apart, and "
+                                    "must meet or be at least min_feature = {} apart",
+                                    *gap, spacing.min_feature()));
+    }
+    return;
+  }
   const Interval x = spacing.x();
   if (edges[wrong] < x.low - slack || edges[wrong] > x.high + slack) {
     start.refuse(key, fmt::format("edge {} at {} must lie within the region's x, [{}, {}]", wrong,
@@ -130,7 +137,7 @@ Spacing read_spacing(const Options& options, const Region& region) {
   const double min_feature = options.positive("min_feature");
   options.require(min_feature <= region.x.length(), "min_feature",
                   fmt::format("must not exceed the region's width, {}", region.x.length()));
-  return {region.x, min_feature};
+  return {region.x, min_feature, region.period};
 }
 
 std::vector<double> start_pillars(const Options& start, const Region& region, const Spacing& spacing) {

@@ -66,8 +66,12 @@ std::vector<Change> paying_changes(const std::vector<double>& edges, const Sensi
       return (next % 2 == 0 ? 1 : -1) * (means.over(span) + image) / 2;
     };
     const bool first = next == 0, last = next == edges.size();
-    const Interval feature{first ? region.x.low - least : edges[next - 1],
-                           last ? region.x.high + least : edges[next]};
+    Interval feature{first ? region.x.low - least : edges[next - 1],
+                     last ? region.x.high + least : edges[next]};
+    if (region.period && !edges.empty()) {
+      feature = {std::max(feature.low, edges.back() - *region.period),
+                 std::min(feature.high, edges.front() + *region.period)};
+    }
     if (!first && !last && feature.length() <= least_feature_ratio * least) {
       if (gain(feature) > closing_threshold * typical)
         changes.push_back({feature, next, true, gain(feature)});
@@ -147,6 +151,11 @@ std::optional<Reshaped> change_topology(const std::vector<double>& edges, const 
     }
   }
   copy_until(edges.size());
+  // Two pillars may have opened on either side of the cell's end.
+  if (spacing.narrow_end_gap(result.variables)) {
+    if (!spacing.holds(result.variables.size())) return std::nullopt;
+    result.variables = spacing.project(std::move(result.variables));
+  }
   return result;
 }
 

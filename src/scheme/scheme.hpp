@@ -19,6 +19,8 @@
 
 namespace colonnade {
 
+class Store;
+
 /// The relative error that a job gets unless it asks for another.
 inline constexpr double default_accuracy = 0.01;
 
@@ -48,7 +50,9 @@ struct Setting {
   GridOptions grid;
   double memory_bytes = 0;  ///< What this process may use. 0 is the machine's memory.
   const Team* team = &lone_process;
-  std::function<void()> poll;  ///< Called often, on the caller's thread. It may throw to stop the work.
+  std::function<void()> poll;    ///< Called often, on the caller's thread. It may throw to stop the work.
+  std::optional<double> period;  ///< With which the scene repeats along x.
+  Store* store = nullptr;        ///< What it has in common with other settings, if there are any.
 };
 
 /// What the adjoint field says of an objective f.

@@ -27,6 +27,8 @@ std::pair<Measurement, double> mirror_image(Measurement measurement) {
     beam->angle = -beam->angle;
   } else if (auto* far = std::get_if<FarField>(&measurement)) {
     far->angle = -far->angle;
+  } else if (auto* order = std::get_if<OrderAmplitude>(&measurement)) {
+    order->order = -order->order;
   } else {
     End& towards = std::get<ModeAmplitude>(measurement).towards;
     towards = towards == End::Left ? End::Right : End::Left;

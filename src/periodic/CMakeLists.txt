@@ -1,0 +1,1 @@
+colonnade_layer(periodic PUBLIC colonnade_walls)
