@@ -8,7 +8,16 @@ from .errors import Error, InputError, RunError
 
 if TYPE_CHECKING:
     from ._fields import Fields
-    from ._objective import BeamOverlap, Context, FarField, Measurement, ModeAmplitude, Objective, PointField
+    from ._objective import (
+        BeamOverlap,
+        Context,
+        FarField,
+        Measurement,
+        ModeAmplitude,
+        Objective,
+        OrderAmplitude,
+        PointField,
+    )
     from ._problem import GradientCheck, Problem
     from ._report import report
     from ._result import Result, load
@@ -27,6 +36,7 @@ _MODULES = {
         "Measurement",
         "ModeAmplitude",
         "Objective",
+        "OrderAmplitude",
         "PointField",
     ),
     "._problem": ("GradientCheck", "Problem"),
@@ -39,8 +49,8 @@ _MODULES = {
 
 __all__ = [
     "BeamOverlap", "Context", "Error", "FarField", "Fields", "GradientCheck", "InputError", "Measurement",
-    "ModeAmplitude", "Objective", "PointField", "Problem", "Progress", "Result", "RunError", "Sweep",
-    "export", "load", "report", "resume", "run", "sweep",
+    "ModeAmplitude", "Objective", "OrderAmplitude", "PointField", "Problem", "Progress", "Result",
+    "RunError", "Sweep", "export", "load", "report", "resume", "run", "sweep",
 ]  # fmt: skip
 
 if not TYPE_CHECKING:

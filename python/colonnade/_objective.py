@@ -51,7 +51,15 @@ class ModeAmplitude:
     towards: End = "right"
 
 
-Measurement = PointField | BeamOverlap | FarField | ModeAmplitude
+@dataclass(frozen=True)
+class OrderAmplitude:
+    """The amplitude c of a diffraction order. |c|² is its efficiency, and its phase refers to the origin."""
+
+    order: int = 0
+    towards: Side = "above"
+
+
+Measurement = PointField | BeamOverlap | FarField | ModeAmplitude | OrderAmplitude
 
 
 class Context(Protocol):
@@ -118,7 +126,11 @@ def _lower(measurement: Measurement) -> _core.Measurement:
             return _core.Measurement.far_field(angle)
         case ModeAmplitude(order, end):
             return _core.Measurement.mode_amplitude(order, _place(end, End))
-    raise InputError(f"{measurement!r} must be a PointField, BeamOverlap, FarField or ModeAmplitude.")
+        case OrderAmplitude(order, side):
+            return _core.Measurement.order_amplitude(order, _place(side, Side))
+    raise InputError(
+        f"{measurement!r} must be a PointField, BeamOverlap, FarField, ModeAmplitude or OrderAmplitude."
+    )
 
 
 def _point(point: Point) -> Point:

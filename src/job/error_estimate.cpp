@@ -4,6 +4,7 @@
 
 #include "design/verification.hpp"
 #include "monitors/total_field.hpp"
+#include "scheme/solved_cell.hpp"
 
 namespace colonnade {
 namespace {
@@ -24,6 +25,21 @@ std::vector<Point> points_round(const SolvedCase& solved) {
                       i % 2 == 0 ? whole.y.high + wavelength : whole.y.low - wavelength});
   }
   return points;
+}
+
+/// The orders' amplitudes, and then their efficiencies. Each side is a component, since a reflection matters
+/// even where it is the smaller part.
+std::vector<std::vector<Fields>> order_groups(const SolvedCell& cell) {
+  std::vector<std::vector<Fields>> groups(2);
+  for (const Order& order : cell.orders()) {
+    const auto side = order.side == Side::Above ? &Fields::x : &Fields::y;
+    groups[0].emplace_back().*side = order.amplitude;
+    groups[1].emplace_back().*side = order.efficiency;
+  }
+  // An absorber's faint remainder is judged against the light that came in.
+  groups[0].push_back({weak_component, 0, 0});
+  groups[1].push_back({weak_component, 0, 0});
+  return groups;
 }
 
 std::vector<Point> thinned(const std::vector<Point>& points) {
@@ -52,6 +68,14 @@ double relative_difference(const std::vector<Fields>& coarse, const std::vector<
 
 CaseSample sample_fields(const SolvedCase& solved, const std::vector<Monitor>& monitors,
                          const std::function<void()>& poll) {
+  if (const SolvedCell* cell = as_cell(solved)) {
+    CaseSample sample{order_groups(*cell), {}};
+    for (const Monitor& monitor : monitors) {
+      if (const auto* points = std::get_if<PointsMonitor>(&monitor.shape))
+        sample.groups.push_back(cell->measured_at(thinned(points->at)));
+    }
+    return sample;
+  }
   if (!solved.scatters()) return {};
   TotalField field(solved, poll);
   CaseSample sample{{field.at(points_round(solved))}, {}};

@@ -8,9 +8,11 @@
 #include "colonnade/errors.hpp"
 #include "design/case_context.hpp"
 #include "job/contents.hpp"
+#include "job/draft.hpp"
 #include "job/keys/cases.hpp"
 #include "job/keys/mirror.hpp"
 #include "job/keys/monitors.hpp"
+#include "job/keys/period.hpp"
 #include "job/keys/regions.hpp"
 #include "job/keys/shapes.hpp"
 #include "job/keys/solver.hpp"
@@ -83,17 +85,16 @@ OptimizerSettings read_optimizer_key(const JsonOptions& job, const Problem& prob
   return settings;
 }
 
-std::shared_ptr<Job::Contents> read_job(std::string_view bytes, const std::string& name,
-                                        const std::filesystem::path& base, const Registry& registry,
-                                        const Scheme* scheme) {
-  Json document = parse_json(decode_text(bytes, name), name);
+std::shared_ptr<Job::Contents> read_draft(Job::Draft& draft, const std::string& name,
+                                          const Registry& registry, const Scheme* scheme) {
+  Json& document = draft.document;
   require_version(document, job_format_version, name);
   conform_to_schema(document, name);
   document.erase("$schema");
 
   auto contents = std::make_shared<Job::Contents>();
   const JsonOptions job(document, {name, ""});
-  InputFiles files(base);
+  InputFiles files(draft.base);
   contents->name = name;
   contents->unit = read_unit(job);
   Problem& problem = contents->problem;
@@ -103,17 +104,27 @@ std::shared_ptr<Job::Contents> read_job(std::string_view bytes, const std::strin
   problem.combine = job.text("combine") == "mean" ? Combine::Mean : Combine::Worst;
   problem.mirror = job.text("symmetry") == "mirror";
   if (job.has("solver")) problem.solver = read_solver(job.object("solver"));
+  read_period(job, problem);
   read_problem(job, registry, files, *contents);
   if (job.has("optimizer")) contents->optimizer = read_optimizer_key(job, problem);
-  problem.memory_bytes = memory_limit().bytes;
+  problem.memory_bytes = draft.resources.memory_bytes;
+  problem.store = draft.resources.store;
   settle_scheme(job, scheme, contents->optimizer, problem);
   naming_file(name, [&] {
     const std::vector<std::string> slips = find_slips(*contents);
     contents->warnings.insert(contents->warnings.begin(), slips.begin(), slips.end());
   });
 
-  contents->resolved = format_json(document);
   contents->inputs = files.take();
+  return contents;
+}
+
+std::shared_ptr<Job::Contents> read_job(std::string_view bytes, const std::string& name,
+                                        const std::filesystem::path& base, const Registry& registry,
+                                        const Scheme* scheme) {
+  Job::Draft draft{parse_json(decode_text(bytes, name), name), base, {memory_limit().bytes}};
+  auto contents = read_draft(draft, name, registry, scheme);
+  contents->resolved = format_json(draft.document);
   return contents;
 }
 
@@ -128,6 +139,10 @@ Job Job::load(const std::filesystem::path& file, const Registry& registry, const
 
 Job Job::parse(std::string_view text, const std::filesystem::path& base, const Registry& registry) {
   return Job(read_job(text, "job", base, registry, nullptr));
+}
+
+Job Job::from(Draft draft, const Registry& registry) {
+  return Job(read_draft(draft, "job", registry, nullptr));
 }
 
 Job Job::shared_by(const Team& team) const {

@@ -23,6 +23,10 @@ class Job {
   /// `text` is a job's JSON, and its paths are relative to `base`.
   static Job parse(std::string_view text, const std::filesystem::path& base, const Registry& registry);
 
+  /// Defined in job/draft.hpp.
+  struct Draft;
+  static Job from(Draft draft, const Registry& registry);
+
   /// The same job, to be solved by these processes together.
   Job shared_by(const Team& team) const;
 

@@ -71,14 +71,16 @@ class SlipFinder {
     if (thickness > 0 && (thickness < usual_thickness.low || thickness > usual_thickness.high)) {
       add(fmt::format("The thickest shape is {:.3g} wavelengths thick, which looks like another unit. {}",
                       thickness, unit_hint));
-    } else if (const double width = whole_.x.length() / wavelength_; width > 0 && width < usual_least_width) {
+    } else if (const double width = job_.problem.period.value_or(whole_.x.length()) / wavelength_;
+               width > 0 && width < usual_least_width) {
       add(fmt::format("The device is only {:.3g} wavelengths wide, which looks like another unit. {}", width,
                       unit_hint));
     }
   }
 
   void check_focus(Point focus) {
-    if (boxes_.empty()) return;
+    // A periodic structure has no focus, only a point of interest.
+    if (boxes_.empty() || job_.problem.period) return;
     const auto holds = [&](const Box& box) {
       return overlap(box.x, {focus.x, focus.x}) && overlap(box.y, {focus.y, focus.y});
     };

@@ -109,6 +109,10 @@ void bind_context(py::module_& module) {
                     return Wrapped{BeamOverlap{point_of(center), waist, angle, static_cast<Side>(side)}};
                   })
       .def_static("far_field", [](double angle) { return Wrapped{FarField{angle}}; })
+      .def_static("order_amplitude",
+                  [](int order, int side) {
+                    return Wrapped{OrderAmplitude{order, static_cast<Side>(side)}};
+                  })
       .def_static("mode_amplitude", [](int order, int end) {
         return Wrapped{ModeAmplitude{order, static_cast<End>(end)}};
       });

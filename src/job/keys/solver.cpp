@@ -20,6 +20,21 @@ std::optional<std::string> grid_key(const JsonOptions& job) {
   return {};
 }
 
+/// The grid has no periodic Green's function.
+void refuse_grid(const JsonOptions& job) {
+  const char* rule =
+      "it is for the grid, and a job with a \"period\" is solved on walls. Take it out, and ask for "
+      "solver.accuracy instead";
+  if (const std::optional<std::string> key = grid_key(job)) {
+    const std::size_t dot = key->find('.');
+    job.object(key->substr(0, dot)).refuse(key->substr(dot + 1), rule);
+  }
+  if (!job.has("solver")) return;
+  const JsonOptions& solver = job.object("solver");
+  solver.require(!solver.holds_number("verify"), "verify", rule);
+  solver.require(!solver.has("scheme") || solver.text("scheme") != "grid", "scheme", rule);
+}
+
 }  // namespace
 
 SolverSettings read_solver(const JsonOptions& solver) {
@@ -48,7 +63,10 @@ void settle_scheme(const JsonOptions& job, const Scheme* begun,
   const std::string named = has_key ? job.object("solver").text("scheme") : "auto";
   const std::optional<std::string> key = grid_key(job);
   const Scheme*& scheme = problem.solver.scheme;
-  if (named != "auto") {
+  if (problem.period) {
+    refuse_grid(job);
+    scheme = &fastest_scheme(problem, 0);
+  } else if (named != "auto") {
     scheme = &scheme_named(named);
     if (key && scheme != &grid_scheme())
       job.object("solver").refuse(

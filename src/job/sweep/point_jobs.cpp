@@ -8,6 +8,7 @@
 #include "colonnade/errors.hpp"
 #include "design/design_space.hpp"
 #include "job/contents.hpp"
+#include "job/draft.hpp"
 #include "job/reading/text.hpp"
 #include "job/sweep/frozen.hpp"
 
@@ -16,6 +17,8 @@ namespace {
 
 /// Layouts are kept for the other axes' points, up to 80 MB.
 constexpr std::size_t most_kept_edges = 10'000'000;
+/// What the points' solves have in common is kept up to this size, and this share of the memory.
+constexpr double most_stored_bytes = 2e8, stored_share = 0.05;
 /// A key that the job leaves out is tried with this many of its values, evenly chosen.
 constexpr std::size_t most_tries = 16;
 
@@ -54,7 +57,9 @@ PointJobs::PointJobs(SweepSubject subject, const SweepPoints& points, const Regi
       document_(std::move(subject.document)),
       edges_(start_edges(subject.job.problem())),
       micrometres_per_unit_(subject.job.contents().unit.micrometres),
-      knobs_(points.axes().size()) {
+      knobs_(points.axes().size()),
+      memory_bytes_(subject.job.problem().memory_bytes),
+      store_(std::min(most_stored_bytes, stored_share * memory_bytes_)) {
   points.limit_rows(subject.job.problem().cases.size());
   find_layout_knobs(subject.from_run);
   resolve_paths();
@@ -150,9 +155,9 @@ Job PointJobs::unvaried() const {
   return Job::parse(document.dump(), base_, registry_);
 }
 
-Job PointJobs::at(std::size_t point) const {
+Job PointJobs::at(std::size_t point, std::size_t at_once) const {
   const std::vector<double> values = points_.at(point);
-  return job_with({values.begin(), values.end()});
+  return job_with({values.begin(), values.end()}, at_once);
 }
 
 bool PointJobs::is_coupler() const {
@@ -190,14 +195,14 @@ Edges PointJobs::layout(const Setting& setting) const {
   admit_narrow_features(document);
   set(document, setting, true);
   evaluate_materials(document);
-  Edges edges = start_edges(Job::parse(document.dump(), base_, registry_).problem());
+  Edges edges = start_edges(job_from(std::move(document)).problem());
   const std::lock_guard lock(mutex_);
   for (const std::vector<double>& row : edges) kept_edges_ += row.size();
   if (kept_edges_ <= most_kept_edges) layouts_.emplace(setting, edges);
   return edges;
 }
 
-Job PointJobs::job_with(const Setting& setting) const {
+Job PointJobs::job_with(const Setting& setting, std::size_t at_once) const {
   Setting of_layout = setting;
   for (std::size_t i = 0; i < knobs_.size(); ++i) {
     if (!knobs_[i].lays_out) of_layout[i].reset();
@@ -215,7 +220,12 @@ Job PointJobs::job_with(const Setting& setting) const {
     if (uneven_) document["symmetry"] = "none";
   }
   evaluate_materials(document);
-  return Job::parse(document.dump(), base_, registry_);
+  return job_from(std::move(document), at_once);
+}
+
+Job PointJobs::job_from(Json document, std::size_t at_once) const {
+  return Job::from({std::move(document), base_, {memory_bytes_ / static_cast<double>(at_once), &store_}},
+                   registry_);
 }
 
 /// At one wavelength a material is a number, which spares each point the reading of its file.

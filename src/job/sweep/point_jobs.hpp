@@ -12,6 +12,7 @@
 #include "job/sweep/axes.hpp"
 #include "job/sweep/paths.hpp"
 #include "job/sweep/subject.hpp"
+#include "scheme/store.hpp"
 
 namespace colonnade {
 
@@ -22,8 +23,9 @@ class PointJobs {
 
   /// What a sweep's folder keeps. As a subject, it gives the same points.
   Job unvaried() const;
-  /// Throws InputError where the point's values break a rule of the job. Any thread may call it.
-  Job at(std::size_t point) const;
+  /// Throws InputError where the point's values break a rule of the job. Any thread may call it. The job gets
+  /// its share of the memory, if so many are solved at once. This must outlive it.
+  Job at(std::size_t point, std::size_t at_once = 1) const;
   /// Whether the objective of every case is a coupling efficiency.
   bool is_coupler() const;
   /// Where the paths may not do what was meant.
@@ -45,7 +47,8 @@ class PointJobs {
   void set(Json& document, const Setting& setting, bool lays_out) const;
   void freeze(Json& document, const Edges& edges) const;
   Edges layout(const Setting& setting) const;
-  Job job_with(const Setting& setting) const;
+  Job job_with(const Setting& setting, std::size_t at_once = 1) const;
+  Job job_from(Json document, std::size_t at_once = 1) const;
   void evaluate_materials(Json& document) const;
 
   const SweepPoints& points_;
@@ -59,7 +62,9 @@ class PointJobs {
   std::vector<Knob> knobs_;  ///< For each axis.
   bool uneven_ = false;      ///< Whether a knob may break the mirror symmetry.
   std::vector<std::string> warnings_;
+  double memory_bytes_;
 
+  mutable Store store_;  ///< What the points' solves have in common.
   mutable std::mutex mutex_;
   mutable std::map<Setting, Edges> layouts_;
   mutable std::size_t kept_edges_ = 0;

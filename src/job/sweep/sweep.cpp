@@ -31,12 +31,6 @@ double seconds_since(Clock::time_point start) {
   return std::chrono::duration<double>(Clock::now() - start).count();
 }
 
-/// Tells a point that it has only its share of the memory, should it want a finer grid.
-struct Neighbours : Team {
-  int count = 1;
-  int size_on_this_machine() const override { return count; }
-};
-
 /// One process's time with a sweep. The workers only solve and write the journal. All else is done on the
 /// caller's thread.
 class Sweeper {
@@ -96,16 +90,15 @@ class Sweeper {
     }
     if (rest.empty()) return say(Severity::Note, "This sweep has finished.");
     const auto threads = static_cast<std::size_t>(settings_.side_by_side ? omp_get_max_threads() : 1);
-    const std::size_t workers = std::min({threads, rest.size(), admission.most_at_once});
-    neighbours_.count = static_cast<int>(workers);
+    workers_ = std::min({threads, rest.size(), admission.most_at_once});
     if (recalled_ > 0) {
       say(Severity::Note, fmt::format("Resuming with {} of {} points done.", recalled_, points_.size()));
       save("running");
     } else {
-      say(Severity::Note, fmt::format("Points to simulate: {}, {} at a time.", rest.size(), workers));
+      say(Severity::Note, fmt::format("Points to simulate: {}, {} at a time.", rest.size(), workers_));
     }
     run_side_by_side(
-        rest.size(), workers,
+        rest.size(), workers_,
         [&](std::size_t i, const std::function<void()>& poll) { solve(rest[i], admission.all_fit, poll); },
         [this] { watch(); });
     if (failed_ == points_.size()) std::rethrow_exception(first_failure_);
@@ -116,9 +109,9 @@ class Sweeper {
     PointOutcome outcome{point, {}, {}, {}};
     std::exception_ptr failure;
     try {
-      const Job job = jobs_.at(point);
+      const Job job = jobs_.at(point, workers_);
       if (!fits) require_fit(job.contents(), predict_budget(job.contents()));
-      outcome = outcome_of(point, solve_point(job.shared_by(neighbours_), poll));
+      outcome = outcome_of(point, solve_point(job, poll));
     } catch (const Interrupted&) {
       throw;
     } catch (const std::exception& error) {
@@ -204,7 +197,7 @@ class Sweeper {
   Remarks remarks_;
   const PointJobs jobs_;
   const Journal journal_;
-  Neighbours neighbours_;
+  std::size_t workers_ = 1;
   std::vector<std::string> warnings_;  ///< Of the sweep as a whole.
   std::size_t failed_ = 0, recalled_ = 0, shown_ = 0;
   Clock::time_point start_ = Clock::now();
