@@ -1,5 +1,6 @@
 """The user's own optimizer, and the user's own objective."""
 
+import json
 from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
@@ -76,6 +77,24 @@ def test_a_python_objective_equals_the_built_in_one():
         ours.value_and_gradient(ours.start), theirs.value_and_gradient(ours.start), strict=True
     ):
         assert mine == pytest.approx(built_in, rel=1e-6)
+
+
+def test_an_orders_amplitude_has_its_efficiency_and_its_phase(tmp_path):
+    class Projection(colonnade.Objective):
+        def measurements(self, context):
+            return [colonnade.OrderAmplitude(-1, "above"), colonnade.OrderAmplitude(9, "below")]
+
+        def score(self, context, amplitudes):
+            return amplitudes.sum().imag, [-0.5j, -0.5j]
+
+    job = lens(period=0.9, design=[pillars(0.3)], objective=Projection(), solver={"verify": False})
+    problem = colonnade.Problem(job)
+    assert problem.check_gradient()
+    colonnade.run(job, tmp_path)
+    orders = json.loads((tmp_path / "result.json").read_text())["cases"][0]["orders"]
+    (order,) = (one for one in orders if (one["side"], one["order"]) == ("above", -1))
+    expected = np.sqrt(order["efficiency"]) * np.sin(np.angle(complex(*order["amplitude"])))
+    assert problem.value_and_gradient(problem.start)[0] == pytest.approx(expected)
 
 
 def test_the_gradient_check_passes_a_right_objective_and_fails_a_wrong_one():
