@@ -30,8 +30,9 @@ double progress_at(int iteration, int total) {
 Request Mover::request(int iteration, int total) const {
   Request request;
   request.gradient = request.smooth_worst = true;
-  request.sensitivity = variables_.empty() || (progress_at(iteration, total) < last_reshape &&
-                                               optimizer_->welcomes_reshape(iteration));
+  const bool welcome =
+      progress_at(iteration, total) < last_reshape && optimizer_->welcomes_reshape(iteration);
+  request.sensitivity = !frozen_ && (variables_.empty() || welcome);
   request.tolerance = tolerance_share_ * optimizer_->loosest_tolerance();
   return request;
 }

@@ -2,6 +2,7 @@
 // topology. Such a change rests on first order alone, so the next evaluation judges it, and may undo it.
 #pragma once
 
+#include <algorithm>
 #include <limits>
 
 #include "design/engine.hpp"
@@ -12,7 +13,11 @@ namespace colonnade {
 class Mover {
  public:
   Mover(const Problem& problem, std::unique_ptr<Optimizer> optimizer)
-      : space_(problem), optimizer_(std::move(optimizer)), variables_(space_.start()) {}
+      : space_(problem),
+        optimizer_(std::move(optimizer)),
+        variables_(space_.start()),
+        frozen_(std::all_of(problem.regions.begin(), problem.regions.end(),
+                            [](const DesignRegion& region) { return region.frozen; })) {}
 
   /// The design to evaluate next.
   Edges edges() const { return space_.edges(variables_); }
@@ -43,6 +48,7 @@ class Mover {
   DesignSpace space_;
   std::unique_ptr<Optimizer> optimizer_;
   std::vector<double> variables_;
+  bool frozen_;
   Fallback fallback_;
   double caution_ = 1;
   double best_value_ = std::numeric_limits<double>::lowest();  ///< At this fidelity.

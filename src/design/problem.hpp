@@ -25,6 +25,7 @@ struct DesignRegion {
   double grid_snap = 0;  ///< The written edges are multiples of this, unless it is 0.
   std::shared_ptr<const Parametrization> parametrization;
   std::size_t start_edges = 0;  ///< How many its start has, for predictions.
+  bool frozen = false;          ///< Known never to change its topology, so that it needs no sensitivities.
 };
 
 struct Case {

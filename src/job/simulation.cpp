@@ -51,12 +51,14 @@ class Simulator {
     Trial trial;
     trial.samples.resize(problem_.cases.size());
     std::optional<Measurer> measurer;
-    if (measured) measurer.emplace(job_, folder_, hooks_.poll);
+    if (measured) measurer.emplace(job_, folder_, hooks_.poll, hooks_.note);
     Request request;
     request.visit = [&](std::size_t index, const SolvedCase& solved) {
       if (problem_.solver.verify) trial.samples[index] = sample_fields(solved, job_.monitors, hooks_.poll);
       if (measurer) measurer->measure(index, solved);
     };
+    if (hooks_.note && is_large(problem_))
+      hooks_.note(fmt::format("Setting up and solving at {}.", describe(problem_, fidelity)));
     Engine engine(problem_, fidelity, hooks_.poll);
     trial.evaluation = engine.evaluate(edges_, request);
     result_.setup_seconds += engine.timings().setup;

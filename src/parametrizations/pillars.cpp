@@ -50,6 +50,11 @@ class Pillars : public Parametrization {
 
 }  // namespace
 
+bool has_frozen_topology(const Options& options) {
+  const std::string type = options.text("type");
+  return type == "lattice" || (type == "pillars" && is_frozen(options));
+}
+
 std::unique_ptr<Parametrization> make_pillars(const Options& options, const Region& region) {
   return std::make_unique<Pillars>(options, region);
 }

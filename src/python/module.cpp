@@ -9,6 +9,7 @@
 #include "design/engine.hpp"
 #include "design/gradient_check.hpp"
 #include "design/registry.hpp"
+#include "job/control_groups.hpp"
 #include "job/run.hpp"
 #include "python/objective.hpp"
 #include "python/sweep.hpp"
@@ -170,6 +171,7 @@ void bind_problem(py::module_& module) {
 }  // namespace colonnade::python
 
 PYBIND11_MODULE(_core, module) {
+  colonnade::follow_cpu_quota();
   module.attr("__version__") = COLONNADE_VERSION;
   pybind11::register_local_exception_translator(colonnade::python::translate);
   colonnade::python::bind_context(module);

@@ -8,6 +8,7 @@
 #include "core/pages.hpp"
 #include "core/stopwatch.hpp"
 #include "scheme/symmetry.hpp"
+#include "walls/bare_solve.hpp"
 #include "walls/basis_plan.hpp"
 #include "walls/factors.hpp"
 #include "walls/gather.hpp"
@@ -73,13 +74,6 @@ class WallDiscretization::Pass {
       solve_block(task, block, block.size() == lights.size());
       lights = lights.subspan(block.size());
     }
-  }
-
-  std::vector<Traces> gathered_traces(std::span<const Loads* const> sources) {
-    std::vector<double> errors(sources.size());
-    std::vector<Traces> all = traces_of<Real>(view_, sources, fields_of(sources, errors));
-    for (Traces& traces : all) traces = gathered(view_, traces, team_);
-    return all;
   }
 
  private:
@@ -248,32 +242,15 @@ const Loads& WallDiscretization::gauge(std::size_t number, bool half) {
   return half ? *loads.half : loads.whole;
 }
 
-void WallDiscretization::find_offsets(std::span<const std::size_t> lights, bool half, int pieces) {
+void WallDiscretization::find_offsets(std::span<const std::size_t> lights, bool half) {
   // Subtracting the bare background as this basis solves it, and not as it is, leaves a weak scatterer an
   // error in proportion to its own field.
-  std::vector<std::size_t> fresh, outside;
-  std::copy_if(lights.begin(), lights.end(), std::back_inserter(fresh),
-               [&](std::size_t light) { return !lights_[light].has_offsets; });
-  std::copy_if(fresh.begin(), fresh.end(), std::back_inserter(outside),
-               [&](std::size_t light) { return !maker_.holds(setting_.lights[light].spec); });
-  if (!outside.empty()) {
-    const std::array before{factoring_, loading_, sweeping_};
-    SegmentChain chain = layout_.bare_chain(half);
-    const std::size_t block = block_size(static_cast<double>(chain.size()));
-    Pass<double> pass(*this, std::move(chain), pieces);
-    for (std::size_t begin = 0; begin < outside.size(); begin += block) {
-      std::vector<const Loads*> sources;
-      for (std::size_t i = begin; i < std::min(outside.size(), begin + block); ++i)
-        sources.push_back(&source(outside[i], half));
-      std::size_t next = begin;
-      for (Traces& traces : pass.gathered_traces(sources)) lights_[outside[next++]].bare = std::move(traces);
-    }
-    // This is set-up.
-    factoring_ = before[0], loading_ = before[1], sweeping_ = before[2];
-  }
-  for (const std::size_t number : fresh) {
+  for (const std::size_t number : lights) {
     PreparedLight& prepared = lights_[number];
     const Light& light = setting_.lights[number];
+    if (prepared.has_offsets) continue;
+    if (!maker_.holds(light.spec))
+      prepared.bare = bare_traces({frame_, sections_, layout_.bare_chain(half)}, source(number, half));
     for (std::size_t i = 0; i < light.measurements.size(); ++i)
       prepared.offsets.push_back(maker_.direct(light.measurements[i], light) -
                                  pairing(gauges_[prepared.gauges[i]].whole, prepared.bare));
@@ -305,7 +282,7 @@ void WallDiscretization::solve(const Task& task, std::int64_t& memo) {
   try {
     {
       const Stopwatch watch(setup_seconds_);
-      find_offsets(task.lights, half, pieces);
+      find_offsets(task.lights, half);
     }
     if (task.tolerance ? *task.tolerance >= single_tolerance
                        : final_solve_is_single(setting_, segments, basis_.size())) {

@@ -40,7 +40,7 @@ class WallDiscretization final : public Discretization {
   const Loads& source(std::size_t light, bool half);
   const Loads& gauge(std::size_t number, bool half);
   /// Solves the bare background for those of the lights that are new.
-  void find_offsets(std::span<const std::size_t> lights, bool half, int pieces);
+  void find_offsets(std::span<const std::size_t> lights, bool half);
 
   Setting setting_;
   Frame frame_;

@@ -147,19 +147,7 @@ Loads LoadMaker::wave(const Sampler& sampler, Complex factor) const {
 }
 
 Loads LoadMaker::wave(const Source& source, Complex factor) const {
-  const auto sampler = [&](Line line, std::span<const double> heights) {
-    std::vector<Fields> all(heights.size() * line.count);
-    parallel_for(std::ssize(heights), frame_.lattice.count > points_per_task ? 1 : std::ssize(heights),
-                 [&](Index begin, Index end) {
-                   for (Index row = begin; row < end; ++row) {
-                     const std::vector<Fields> fields =
-                         source.along({line.first_x, line.step, line.count, heights[row]});
-                     std::copy(fields.begin(), fields.end(), all.begin() + row * line.count);
-                   }
-                 });
-    return all;
-  };
-  return wave(sampler, factor);
+  return wave([&](Line line, std::span<const double> heights) { return source.rows(line, heights); }, factor);
 }
 
 Loads LoadMaker::point(Point at, const Emitter& emitter) const {

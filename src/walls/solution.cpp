@@ -156,7 +156,7 @@ std::vector<Fields> WallSolution::inside(std::span<const double> x, std::span<co
 
 std::unique_ptr<Waves> WallSolution::near_waves(const WaveRule& rule, Interval x) const {
   // Twice as fine as the finest wave keeps aliases out.
-  const double step = footprint_.spacing / 2;
+  const double step = std::max(footprint_.spacing, pi / std::abs(rule.kx[rule.kx.count - 1])) / 2;
   const Progression places{x.low, step, static_cast<Index>(x.length() / step)};
   std::vector<double> reals(places.count);
   for (Index i = 0; i < places.count; ++i) reals[i] = places[i].real();

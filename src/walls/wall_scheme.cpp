@@ -88,17 +88,15 @@ class WallScheme final : public Scheme {
     const double fields = std::min(lights, static_cast<double>(block_size(segments))) * (gradient ? 2 : 1);
     const Packing<float> single(chosen_path(), size);
     const Packing<double> twice(chosen_path(), size);
-    const auto bytes = [&](const auto& packing, double count) {
-      return static_cast<double>(sizeof(double) * (packing.shape.lanes == twice.shape.lanes ? 2 : 1)) / 2 *
-             (static_cast<double>(packing.factor()) +
-              count * static_cast<double>(part_count * packing.vector()));
+    const auto bytes = []<class Real>(const Packing<Real>& packing, double count) {
+      return sizeof(Real) * (static_cast<double>(packing.factor()) +
+                             count * static_cast<double>(part_count * packing.vector()));
     };
     const bool final_single = final_solve_is_single(setting, segments, size);
+    const double final_bytes =
+        final_single ? bytes(single, gradient ? 1 : fields) : bytes(twice, gradient ? 1 : fields);
     const double solving =
-        std::max({gradient ? segments * bytes(single, fields) : 0,
-                  segments * (final_single ? bytes(single, 1) : bytes(twice, gradient ? 1 : fields)),
-                  bare_segments * bytes(twice, 1)}) /
-        setting.team->size();
+        segments * std::max(gradient ? bytes(single, fields) : 0, final_bytes) / setting.team->size();
 
     double waves = 2 * lights;
     for (const Light& light : setting.lights) waves += static_cast<double>(light.measurements.size());
@@ -117,7 +115,7 @@ class WallScheme final : public Scheme {
             kept + passing + std::max(solving, view_bytes + view_bytes_per_point * points),
             kept,
             count * modes_seconds * square * size + waves * points * wave_seconds +
-                seconds(bare_segments, 1, lights, false),
+                seconds(bare_segments, 0, lights, false),
             seconds(segments, designs, lights * (gradient ? 2 : 1), gradient || final_single),
             lights * (measuring_seconds + measuring_seconds_per_point * points)};
   }

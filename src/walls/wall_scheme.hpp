@@ -8,6 +8,7 @@
 //     doubts                  where even those cannot converge
 //     basis, section          its matrices, and each cross-section's modes
 //     loads, interior         sources and measurements
+//     bare_solve              what they give without the device
 //     layout, factors, lanes  a design's chain of segments, and its sweep
 //     gradient                derivatives by the edges
 //     solution, outer_waves   what the monitors see

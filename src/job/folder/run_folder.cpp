@@ -25,6 +25,8 @@ constexpr const char* design_name = "design.json";
 constexpr const char* fields_name = "fields.h5";
 constexpr const char* checkpoint_name = "checkpoint.bin";
 constexpr const char* previous_name = "checkpoint.previous.bin";
+/// What a sweep leaves in its folder. The first marks it.
+constexpr const char* sweep_names[] = {"sweep.json", "sweep.csv", "points.jsonl"};
 
 bool is_there(const fs::path& file) {
   std::error_code ignored;
@@ -81,6 +83,10 @@ RunFolder RunFolder::create(const fs::path& path, const Job::Contents& job, cons
 }
 
 void RunFolder::refuse_occupied(const Job::Contents& job, bool overwrite) const {
+  if (!overwrite && is_there(path_ / sweep_names[0])) {
+    throw InputError(fmt::format(
+        "{} already holds a sweep. Replace it with --overwrite, or choose another folder.", path_.string()));
+  }
   if (is_there(path_ / marker_name)) {
     const auto result = read_json_if_whole(path_ / result_name);
     if (overwrite || (result && result->value("status", Json()) == "not run")) return;
@@ -105,7 +111,11 @@ void RunFolder::refuse_occupied(const Job::Contents& job, bool overwrite) const 
 }
 
 void RunFolder::clear() const {
-  const bool held_run = is_there(path_ / marker_name);
+  const bool held_sweep = is_there(path_ / sweep_names[0]),
+             held_run = held_sweep || is_there(path_ / marker_name);
+  for (const char* name : sweep_names) {
+    if (held_sweep) remove_file(path_ / name);
+  }
   for (const char* name :
        {marker_name, checkpoint_name, previous_name, result_name, design_name, fields_name})
     remove_file(path_ / name);

@@ -8,6 +8,7 @@
 #include "job/keys/pillar_file.hpp"
 #include "job/reading/json_options.hpp"
 #include "job/reading/names.hpp"
+#include "parametrizations/parametrizations.hpp"
 
 namespace colonnade {
 namespace {
@@ -65,6 +66,7 @@ std::vector<std::string> read_parametrizations(const JsonOptions& job, const Reg
         region.file_edges = read_file_start(start, files, problem, index);
     }
     problem.regions[index].parametrization = registry.make_parametrization(keys, region);
+    problem.regions[index].frozen = has_frozen_topology(keys);
     for (const char* key : placement_keys) keys.mark_read(key);
     keys.refuse_unread();
     types.push_back(keys.text("type"));

@@ -14,6 +14,8 @@ namespace colonnade {
 namespace {
 
 constexpr double flux_steps_per_wavelength = 16;  // Simpson's rule errs by 1e-5 at the ends of an aperture.
+/// Tabulating a sum costs about as much as adding it up so many times.
+constexpr Index many_uses = 8;
 
 struct Spectrum {
   Side from = Side::Below;
@@ -49,21 +51,28 @@ class SpectrumSource final : public TiledSource {
 
   Fields at(Point point) const override { return along({point.x, 0, 1, point.y}).front(); }
 
-  std::vector<Fields> along(const Line& line) const override {
+  std::vector<Fields> along(const Line& line) const override { return rows(line, {&line.y, 1}); }
+
+  std::vector<Fields> rows(Line line, std::span<const double> heights) const override {
     const double last_x = line.first_x + static_cast<double>(line.count - 1) * line.step;
     const auto profile = [&](const StackSpectrum& stack, std::span<Complex> out) {
-      const Fields fields = fields_of(medium(), line.y, wave_at(stack, line.y), stack.kx());
-      out[0] = fields.z;
-      out[1] = fields.x;
-      out[2] = fields.y;
+      for (std::size_t row = 0; row < heights.size(); ++row) {
+        const Fields fields = fields_of(medium(), heights[row], wave_at(stack, heights[row]), stack.kx());
+        out[3 * row] = fields.z;
+        out[3 * row + 1] = fields.x;
+        out[3 * row + 2] = fields.y;
+      }
     };
-    const ExponentialSum sum = sum_over({std::min(line.first_x, last_x), std::max(line.first_x, last_x)},
-                                        {line.y, line.y}, 3, profile);
-    std::vector<Fields> fields(line.count);
-    std::array<Complex, 3> values;
+    const auto [lowest, highest] = std::minmax_element(heights.begin(), heights.end());
+    std::vector<Complex> values(3 * heights.size());
+    const ExponentialSum sum =
+        sum_over({std::min(line.first_x, last_x), std::max(line.first_x, last_x)}, {*lowest, *highest},
+                 static_cast<int>(values.size()), profile, line.count);
+    std::vector<Fields> fields(heights.size() * line.count);
     for (Index i = 0; i < line.count; ++i) {
       sum.at(line.first_x + static_cast<double>(i) * line.step - spectrum_.origin.x, values);
-      fields[i] = {values[0], values[1], values[2]};
+      for (std::size_t row = 0; row < heights.size(); ++row)
+        fields[row * line.count + i] = {values[3 * row], values[3 * row + 1], values[3 * row + 2]};
     }
     return fields;
   }
@@ -150,9 +159,9 @@ class SpectrumSource final : public TiledSource {
   }
 
   /// The sum of `profile` over the spectrum, as a function of x less the origin's.
-  ExponentialSum sum_over(
-      Interval x, Interval y, int channels,
-      const std::function<void(const StackSpectrum&, std::span<Complex>)>& profile) const {
+  ExponentialSum sum_over(Interval x, Interval y, int channels,
+                          const std::function<void(const StackSpectrum&, std::span<Complex>)>& profile,
+                          Index uses = many_uses) const {
     const std::vector<Node> nodes = rule(spectrum_.band, path_to(x, y));
     std::vector<double> rates(nodes.size());
     std::transform(nodes.begin(), nodes.end(), rates.begin(), [](Node node) { return node.at; });
@@ -163,8 +172,10 @@ class SpectrumSource final : public TiledSource {
       const Complex weight = nodes[m].weight * spectrum_.amplitude(nodes[m].at);
       for (Complex& value : out) value *= weight;
     };
-    return {
-        std::move(rates), channels, amplitudes, {x.low - spectrum_.origin.x, x.high - spectrum_.origin.x}};
+    // An empty range asks for no table.
+    const Interval range =
+        uses < many_uses ? Interval{} : Interval{x.low - spectrum_.origin.x, x.high - spectrum_.origin.x};
+    return {std::move(rates), channels, amplitudes, range};
   }
 
   Complex overlap(const BeamOverlap& beam) const {

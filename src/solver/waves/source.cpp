@@ -27,6 +27,16 @@ Complex Fields::component(Component which, Polarization polarization) const {
   return which == components[2] ? y : 0;
 }
 
+std::vector<Fields> Source::rows(Line line, std::span<const double> heights) const {
+  std::vector<Fields> all;
+  for (const double height : heights) {
+    line.y = height;
+    const std::vector<Fields> row = along(line);
+    all.insert(all.end(), row.begin(), row.end());
+  }
+  return all;
+}
+
 std::shared_ptr<const Source> make_source(const SourceSpec& spec, const Medium& medium, const Scene& scene) {
   return std::visit([&](const auto& kind) { return make_wave(kind, medium, extent_of(scene)); }, spec);
 }

@@ -85,6 +85,8 @@ class Source {
   virtual Fields at(Point point) const = 0;
   /// The same on a line, by a fast sum where there is one.
   virtual std::vector<Fields> along(const Line& line) const = 0;
+  /// The same at each of these heights in place of the line's own, one row after another.
+  virtual std::vector<Fields> rows(Line line, std::span<const double> heights) const;
   /// Adds weight * E_inc to a field on a grid, or on any window of it.
   virtual void add_to(const Grid& window, Complex weight, Field& field) const = 0;
 
