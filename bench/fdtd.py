@@ -20,7 +20,7 @@ from typing import Any
 
 import h5py
 import numpy as np
-from fdtd_device import as_job, random_device
+from fdtd_device import Device, as_job, random_device
 
 HERE = Path(__file__).resolve().parent
 TRUTH_ERROR = 1e-3
@@ -55,10 +55,10 @@ def cpu_seconds(command: list[Any]) -> float:
     return after.ru_utime + after.ru_stime - before.ru_utime - before.ru_stime
 
 
-def by_colonnade(program: Path, width: float, seed: int, **solver: float) -> Solved:
+def by_colonnade(program: Path, device: Device, **solver: float) -> Solved:
     with tempfile.TemporaryDirectory() as folder:
         job, run = Path(folder, "job.json"), Path(folder, "run")
-        job.write_text(json.dumps(as_job(random_device(width, seed), solver)))
+        job.write_text(json.dumps(as_job(device, solver)))
         seconds = cpu_seconds([program, "run", job, "-o", run])
         result = json.loads((run / "result.json").read_text())
         gigabytes = result["peak_memory_bytes"] / 1e9
@@ -67,14 +67,20 @@ def by_colonnade(program: Path, width: float, seed: int, **solver: float) -> Sol
         )
         with h5py.File(run / "fields.h5") as fields:
             return Solved(
-                fields["cases/0/monitors/0/Ez"][:], seconds, result["cases"][0].get("grid_error", 0)
+                fields["cases/0/monitors/0/" + ("Ez" if device.polarization == "TE" else "Hz")][:],
+                seconds,
+                result["cases"][0].get("grid_error", 0),
             )
 
 
-def by_meep(python: str, width: float, seed: int, resolution: int) -> Solved:
+def by_meep(
+    python: str, width: float, seed: int, resolution: int, kind: str = "slanted", polarization: str = "TE"
+) -> Solved:
     with tempfile.TemporaryDirectory() as folder:
         output = Path(folder, "field.npy")
-        seconds = cpu_seconds([python, HERE / "fdtd_meep.py", width, seed, resolution, output])
+        seconds = cpu_seconds(
+            [python, HERE / "fdtd_meep.py", width, seed, kind, polarization, resolution, output]
+        )
         print(f"  Meep, resolution {resolution}: {seconds:.1f} s", file=sys.stderr)
         return Solved(np.load(output), seconds)
 
@@ -86,7 +92,9 @@ def error(field: Any, truth: Any) -> float:
 def converged(options: argparse.Namespace, width: float, seed: int) -> Solved:
     """The first grid of the ladder that is fine enough, or else the last, with its estimated error."""
     ladder = (
-        by_colonnade(options.program, width, seed, resolution=resolution, tolerance=TRUTH_TOLERANCE)
+        by_colonnade(
+            options.program, random_device(width, seed), resolution=resolution, tolerance=TRUTH_TOLERANCE
+        )
         for resolution in options.truth
     )
     for (before, after), (coarse, fine) in zip(pairwise(ladder), pairwise(options.truth), strict=True):
@@ -99,13 +107,15 @@ def converged(options: argparse.Namespace, width: float, seed: int) -> Solved:
 
 
 def compare(options: argparse.Namespace, width: float, seed: int) -> list[Result]:
-    default = by_colonnade(options.program, width, seed)
+    default = by_colonnade(options.program, random_device(width, seed))
     if width > options.truth_up_to:
         return [Result(f"{DEFAULT} (its own estimate)", width, seed, default.estimate, default.seconds)]
     truth = converged(options, width, seed)
     runs = {DEFAULT: default}
     for points in options.resolutions:
-        runs[f"Colonnade, {points:g} points"] = by_colonnade(options.program, width, seed, resolution=points)
+        runs[f"Colonnade, {points:g} points"] = by_colonnade(
+            options.program, random_device(width, seed), resolution=points
+        )
     if width <= options.meep_up_to and seed < options.meep_samples:
         for points in options.meep:
             runs[f"Meep, {points} points"] = by_meep(options.meep_python, width, seed, points)

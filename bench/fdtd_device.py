@@ -1,4 +1,4 @@
-"""The paper's test device: three gratings of slanted random pillars, each on a slab. The wavelength is 1."""
+"""Gratings of random pillars, each on a slab: the paper's three slanted ones, or one upright. λ is 1."""
 
 import math
 import random
@@ -10,8 +10,6 @@ PILLAR_HEIGHT, SLAB_HEIGHT, AIR_GAP = 1.0, 0.45, 0.2
 FEATURES = (0.08, 0.4)
 SLANT_DEGREES = 20.0
 PERIOD = SLAB_HEIGHT + PILLAR_HEIGHT + AIR_GAP
-SLAB_BOTTOMS = (0.0, PERIOD, 2 * PERIOD)
-LINE_HEIGHT = 3 * PERIOD - AIR_GAP + 1.0
 LINE_SAMPLES_PER_WAVELENGTH = 8
 
 
@@ -28,26 +26,33 @@ class Row:
 class Device:
     width: float
     rows: list[Row]
+    slab_bottoms: list[float]
+    polarization: str
+
+    @property
+    def line_height(self) -> float:
+        return len(self.slab_bottoms) * PERIOD - AIR_GAP + 1.0
 
     @property
     def line_samples(self) -> int:
         return round(LINE_SAMPLES_PER_WAVELENGTH * self.width) + 1
 
 
-def random_device(width: float, seed: int) -> Device:
+def random_device(width: float, seed: int, upright: bool = False, polarization: str = "TE") -> Device:
     """The pillars lean away from the middle, and their tops stay over the slab."""
     generator = random.Random(seed)
-    end = width / 2 - PILLAR_HEIGHT * math.tan(math.radians(SLANT_DEGREES))
+    slant, bottoms = (0.0, [0.0]) if upright else (SLANT_DEGREES, [0.0, PERIOD, 2 * PERIOD])
+    end = width / 2 - PILLAR_HEIGHT * math.tan(math.radians(slant))
     rows = []
-    for bottom in SLAB_BOTTOMS:
+    for bottom in bottoms:
         for side in (-1, 1):
             edges: list[float] = []
             start = generator.uniform(*FEATURES) / 2
             while (stop := start + generator.uniform(*FEATURES)) < end:
                 edges += [side * start, side * stop]
                 start = stop + generator.uniform(*FEATURES)
-            rows.append(Row(bottom + SLAB_HEIGHT, side * SLANT_DEGREES, sorted(edges)))
-    return Device(width, rows)
+            rows.append(Row(bottom + SLAB_HEIGHT, side * slant, sorted(edges)))
+    return Device(width, rows, bottoms, polarization)
 
 
 def as_job(device: Device, solver: dict[str, float]) -> dict[str, Any]:
@@ -57,11 +62,11 @@ def as_job(device: Device, solver: dict[str, float]) -> dict[str, Any]:
         "version": 1,
         "unit": "um",
         "wavelength": 1,
-        "polarization": "TE",
+        "polarization": device.polarization,
         "materials": {"core": {"index": INDEX}},
         "shapes": [
             {"type": "rectangle", "x": [-half, half], "y": [bottom, bottom + SLAB_HEIGHT], "material": "core"}
-            for bottom in SLAB_BOTTOMS
+            for bottom in device.slab_bottoms
         ],
         "design": [
             {
@@ -79,8 +84,8 @@ def as_job(device: Device, solver: dict[str, float]) -> dict[str, Any]:
         "monitors": {
             "line": {
                 "type": "line",
-                "from": [-half, LINE_HEIGHT],
-                "to": [half, LINE_HEIGHT],
+                "from": [-half, device.line_height],
+                "to": [half, device.line_height],
                 "samples": device.line_samples,
             }
         },

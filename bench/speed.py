@@ -4,18 +4,16 @@ The peer is tests/reference/mumps_peer.py: tuned sparse finite elements at about
 It needs python-mumps, so COLONNADE_PEER_PYTHON may name another interpreter for it.
 """
 
-import argparse
 import functools
 import json
-import sys
-import tempfile
 from collections.abc import Callable
 from pathlib import Path
 
-from lenses import BUILD, PEER, WAVELENGTH, Job, call, fresnel_lens, lens, mumps_seconds, run, save
+from lenses import BUILD, ROOT, WAVELENGTH, Job, call, lens, mumps_seconds, run, run_parts, save
 
 WIDTH = 2000
-ITERATIONS = 4
+ITERATIONS = 20
+MIRROR = {"symmetry": "mirror"}
 
 
 def iteration(result: Job) -> float:
@@ -23,7 +21,7 @@ def iteration(result: Job) -> float:
 
 
 def describe(result: Job) -> str:
-    return f"{iteration(result):.2f} s an iteration, {result['peak_memory_bytes'] / 1e9:.2f} GB"
+    return f"{iteration(result):.3g} s an iteration, {result['peak_memory_bytes'] / 1e9:.2f} GB"
 
 
 def compare(result: Job, base: Job) -> str:
@@ -50,7 +48,7 @@ def peer(folder: Path) -> None:
 def threads(folder: Path) -> None:
     print(f"- One thread: {describe(baseline(folder, 1))}")
     print(f"- Two threads: {compare(baseline(folder, 2), baseline(folder, 1))}")
-    mirrored = run(lens(WIDTH, ITERATIONS) | {"symmetry": "mirror"}, folder)
+    mirrored = run(lens(WIDTH, ITERATIONS) | MIRROR, folder)
     print(f"- And the mirror: {compare(mirrored, baseline(folder, 2))}")
 
 
@@ -63,7 +61,7 @@ def ranks(folder: Path) -> None:
 
 
 def profile(folder: Path) -> None:
-    print(call([BUILD / "bench_profile", save(lens(WIDTH), folder)], 2)[0])
+    print(call([BUILD / "bench_profile", save(lens(WIDTH, ITERATIONS), folder)], 2)[0])
 
 
 def angles(folder: Path) -> None:
@@ -100,7 +98,7 @@ def monitors(folder: Path) -> None:
 
 
 def scaling(folder: Path) -> None:
-    """Ten times the shapes, edges, points or cases, on one grid of 200 wavelengths."""
+    """Ten times the shapes, edges, points or cases, on a device of 200 wavelengths."""
     plain = lens(200)
     del plain["optimizer"], plain["objective"]
     region = plain.pop("design")[0]
@@ -134,43 +132,28 @@ def scaling(folder: Path) -> None:
         )
 
 
-def five_cm(folder: Path) -> None:
-    print(f"- With the mirror: {describe(run(lens(5e4 / WAVELENGTH) | {'symmetry': 'mirror'}, folder))}")
-
-
-def accuracy(folder: Path) -> None:
-    job = lens(300, 50, verify=54)
-    ours = run(job, folder)["verified"]["objective"]
-    flags = ["--design", folder / "run/design.json", "--order", 5, "--size", 0.3]
-    theirs = json.loads(call([sys.executable, PEER, folder / "job.json", *flags], 1)[0])["cases"][0][
-        "objective"
-    ]
+def widest(folder: Path) -> None:
     print(
-        f"- 300 wavelengths, 50 iterations: Strehl {ours:.4f} verified, and {theirs:.4f} by the independent solver"
+        f"- {100 * WIDTH} wavelengths, with the mirror: {describe(run(lens(100 * WIDTH) | MIRROR, folder))}"
     )
 
 
-def fresnel(folder: Path) -> None:
-    for size in (100, WIDTH):
-        strehl = run(fresnel_lens(size), folder)["objective"]
-        print(f"- Binary Fresnel lens, {size} wavelengths: Strehl {strehl:.3f}")
+def small(folder: Path) -> None:
+    """Whole runs, with their error estimates and views."""
+    print(f"- The peer needs {40 * mumps_seconds('TE'):.3f} s for 40 wavelengths")
+    for file in sorted((ROOT / "tests/cases").glob("t[em]_*.json")):
+        if ".expected" not in file.name:
+            seconds = min(run(json.loads(file.read_text()), folder)["processor_seconds"] for _ in range(3))
+            print(f"- {file.stem}: {seconds:.3f} s")
 
 
-def main() -> None:
-    parts = {
-        f.__name__: f
-        for f in (peer, threads, ranks, profile, angles, width, monitors, scaling, accuracy, fresnel, five_cm)
-    }
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("parts", nargs="*", help=f"of {', '.join(parts)}; default: all")
-    chosen = parser.parse_args().parts or list(parts)
-    if unknown := set(chosen) - set(parts):
-        parser.error(f"unknown parts: {', '.join(sorted(unknown))}")
-    with tempfile.TemporaryDirectory() as folder:
-        for name in chosen:
-            print(f"\n## {name}\n", flush=True)
-            parts[name](Path(folder))
+def grid(folder: Path) -> None:
+    """The other solver, at 36 points per wavelength."""
+    for polarization, size in (("TE", WIDTH), ("TM", WIDTH // 10)):
+        ours = iteration(run(lens(size, 4, resolution=36) | {"polarization": polarization}, folder, 1)) / size
+        ratio = mumps_seconds(polarization) / ours
+        print(f"- {polarization}: {ours * 1e3:.2f} ms a wavelength, {ratio:.2f} times the peer's speed")
 
 
 if __name__ == "__main__":
-    main()
+    run_parts(__doc__, peer, threads, ranks, profile, angles, width, widest, small, monitors, scaling, grid)

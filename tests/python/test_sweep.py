@@ -42,6 +42,10 @@ def write_sweep(folder, job, axes, figures, status="finished"):
     return folder
 
 
+def without_classes(page):
+    return re.sub(r"<td class=[^>]*>", "<td>", page)
+
+
 def pictures(folder):
     return {file.stem for file in (folder / "figures").iterdir()}
 
@@ -123,7 +127,7 @@ def test_a_couplers_report_has_the_peak_in_decibels_and_the_widths_of_a_gaussian
         return 0.5 * math.exp(-(((wavelength - 1.54) / 0.02) ** 2) - (x / 5) ** 2)
 
     program("report", write_sweep(tmp_path, job, axes, {"objective": efficiency}))
-    page = (tmp_path / "report.html").read_text()
+    page = without_classes((tmp_path / "report.html").read_text())
     assert "(-3.01 dB)" in page and "wavelength = 1.54 µm, objective.center.0 = 0 µm" in page
     for drop in (1, 3):
         width = re.search(rf"{drop} dB width</td><td>wavelength</td><td>([\d.]+)", page)[1]
@@ -163,7 +167,7 @@ def test_a_width_is_not_claimed_across_a_gap_or_from_one_sample(tmp_path):
     axes = {"wavelength": [1, 2, 3, 4, 5], "source.angle": [0, 1, 2]}
     spectrum = {1: 0.1, 2: math.nan, 3: 1, 4: 0.9, 5: 0.1}
     figures = {"objective": lambda wavelength, angle: spectrum[wavelength] * (angle == 1)}
-    page = colonnade.report(write_sweep(tmp_path, lens(), axes, figures)).read_text()
+    page = without_classes(colonnade.report(write_sweep(tmp_path, lens(), axes, figures)).read_text())
     assert "3 dB width</td><td>wavelength</td><td>over 1.499 µm" in page
     assert "3 dB width</td><td>source.angle</td><td>roughly 1°" in page
 
