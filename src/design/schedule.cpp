@@ -14,7 +14,7 @@ constexpr int most_settling = 20;
 constexpr double settling_share = 0.1;
 /// Two steps below, the error is a few percent, and the design comes to exploit it. Undoing that takes some
 /// dozens of iterations, so only a long run starts there.
-constexpr int long_run = 200;
+constexpr int long_run = 200, most_undoing = 100;
 constexpr double rough_share = 0.8;
 /// In wavelengths. Light that a slab guides further than this has a phase that the phase's level cannot
 /// follow, so a wider device is damped enough to absorb it there. The reach grows as the damping fades.
@@ -59,7 +59,8 @@ std::array<Phase, 3> Schedule::phases(int total) const {
     all[1].fidelity.level = coarse_->resolution;
     all[1].end = std::min(static_cast<int>(std::ceil(coarse_->share * total)), total - 1);
   } else if (staged) {
-    all[0].end = total >= long_run ? static_cast<int>(rough_share * total) : 0;
+    all[0].end =
+        total >= long_run ? std::max(static_cast<int>(rough_share * total), total - most_undoing) : 0;
     all[1].end = total - std::clamp(static_cast<int>(settling_share * total), 1, most_settling);
   }
   return all;

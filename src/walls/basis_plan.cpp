@@ -30,6 +30,8 @@ constexpr double fixed_share = 0.8;
 constexpr double graded_degrees = 1.6;
 /// By how much the terms for a metal's skin have fallen at the lean level. Errors go as the square of that.
 constexpr double skin_e_folds = 4;
+/// Of AVX2 in single precision. The basis is the same on every processor.
+constexpr int usual_lanes = 8;
 
 /// How far light is guided along the device, in wavelengths.
 double guided_length(const Setting& setting, const Frame& frame) {
@@ -86,18 +88,23 @@ BasisPlan plan_basis(const Setting& setting, const Frame& frame, double level) {
     if (slice.holds_point || smeared) degree += kernel_loss;
     plan.elements.push_back({slice.y, degree, frame.painting.backdrops().front()[slice.slab], slice.slab});
   }
+  const double tolerance = lean_reflection * std::pow(richness, -error_power);
+  std::array<Exterior, 2> exteriors;
   for (const Side side : both_sides) {
     const Complex outer =
         side == Side::Below ? setting.medium.permittivity.front() : setting.medium.permittivity.back();
-    const Exterior exterior{outer,
-                            spacers(frame, side),
-                            frame.box.x.length() + near_reach,
-                            std::sqrt(*std::max_element(densest.begin(), densest.end())),
-                            guided_length(setting, frame),
-                            setting.medium.polarization == Polarization::TM};
-    plan.chains[index_of(side)] = {
-        outer, absorbed_waves(exterior, lean_reflection * std::pow(richness, -error_power))};
+    exteriors[index_of(side)] = {outer,
+                                 spacers(frame, side),
+                                 frame.box.x.length() + near_reach,
+                                 std::sqrt(*std::max_element(densest.begin(), densest.end())),
+                                 guided_length(setting, frame),
+                                 setting.medium.polarization == Polarization::TM};
+    plan.chains[index_of(side)] = {outer, absorbed_waves(exteriors[index_of(side)], tolerance)};
   }
+  // Below the lean level speed is all that counts, and each chain may give up an element to save a vector.
+  const int spilled = richness < 1 ? plan.size() % usual_lanes : 0;
+  for (int side = 0; spilled <= 2 && side < spilled; ++side)
+    plan.chains[side].waves = absorbed_waves(exteriors[side], tolerance, plan.chains[side].waves.size() - 1);
   return plan;
 }
 
