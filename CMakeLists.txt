@@ -1,5 +1,5 @@
 cmake_minimum_required(VERSION 3.25)
-project(Colonnade VERSION 0.1.0 LANGUAGES C CXX)
+project(Colonnade VERSION 0.2.0 LANGUAGES C CXX)
 
 option(COLONNADE_NATIVE "Use this machine's vector instructions everywhere" OFF)
 option(COLONNADE_MPI "Use MPI where it is installed" OFF)
