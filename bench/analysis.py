@@ -31,9 +31,10 @@ fourier = importlib.import_module("periodic_fmm")
 WAVELENGTH, PERIOD, PILLAR, GLASS = 0.532, 0.3, 2.4, 1.46
 HEIGHTS, FILLS = np.linspace(0.4, 0.76, 10), np.linspace(0.15, 0.85, 100)
 CELLS = [(height, fill) for height in HEIGHTS for fill in FILLS]
-# The error and the peer's time are taken on every so many cells. So many harmonics on either side are the truth.
-STRIDE, CONVERGED = 47, 100
-LOOSE_ERROR = 0.01
+# The error and the peer's time are taken on every so many cells.
+# So many harmonics on either side are the truth.
+STRIDE, CONVERGED = 47, 140
+ACCURACIES, LOOSE_ERROR = (0.01, 0.002), 0.01
 
 Amplitudes = NDArray[np.complex128]
 
@@ -65,18 +66,18 @@ def error_of(found: Amplitudes, truth: Amplitudes) -> float:
 
 
 def peer_at(error: float, polarization: str, truth: Amplitudes) -> tuple[int, float]:
-    """The harmonics and seconds that the peer needs for this error."""
+    """The harmonics and seconds that the peer needs at least for this error."""
     harmonics = 1
     while True:
         start = time.process_time()
         found = peer(CELLS[::STRIDE], polarization, harmonics)
         seconds = (time.process_time() - start) * len(CELLS) / len(found)
-        if error_of(found, truth) <= error or harmonics > CONVERGED / 2:
+        if error_of(found, truth) <= error or harmonics > CONVERGED / 3:
             return 2 * harmonics + 1, seconds
         harmonics += 1 + harmonics // 8
 
 
-def library_job(polarization: str, verify: bool) -> dict[str, object]:
+def library_job(polarization: str, accuracy: float) -> dict[str, object]:
     start = {"type": "periodic", "pitch": PERIOD, "fill": 0.5}
     region = {"type": "pillars", "x": [-PERIOD / 2, PERIOD / 2], "y": [0, 0.6], "material": "pillar"}
     return {
@@ -89,7 +90,7 @@ def library_job(polarization: str, verify: bool) -> dict[str, object]:
         "background": [{"material": "glass", "top": 0}, {"material": "air"}],
         "design": [region | {"min_feature": 0.02, "start": start}],
         "source": {"type": "plane_wave"},
-        "solver": {"verify": verify},
+        "solver": {"accuracy": accuracy},
     }
 
 
@@ -98,9 +99,9 @@ def library(folder: Path) -> None:
     vary = {path: f"{values[0]}:{values[-1]}:{len(values)}" for path, values in axes.items()}
     for polarization in ("TE", "TM"):
         truth = peer(CELLS[::STRIDE], polarization, CONVERGED)
-        for verify in (True, False):
-            job = folder / f"{polarization}-{verify}.json"
-            job.write_text(json.dumps(library_job(polarization, verify)))
+        for accuracy in ACCURACIES:
+            job = folder / f"{polarization}-{accuracy}.json"
+            job.write_text(json.dumps(library_job(polarization, accuracy)))
             ours, rows = sweep(job, job.with_suffix(""), vary)
             efficiency, phase = (
                 np.array([float(row[f"orders.above.0.{name}"]) for row in rows[::STRIDE]])
@@ -109,8 +110,8 @@ def library(folder: Path) -> None:
             error = error_of(np.sqrt(efficiency) * np.exp(1j * phase), truth)
             harmonics, theirs = peer_at(error, polarization, truth)
             print(
-                f"- {len(rows):,} unit cells in {polarization}, {'with' if verify else 'without'} an estimate "
-                f"of the error: {ours:.2f} s for an RMS error of {error:.1e}. The Fourier solver needs "
+                f"- {len(rows):,} unit cells in {polarization} at an accuracy of {accuracy:g}: "
+                f"{ours:.2f} s for an RMS error of {error:.1e}. The Fourier solver needs at least "
                 f"{harmonics} harmonics and {theirs:.1f} s for that, {theirs / ours:.1f} times as long"
             )
         harmonics, theirs = peer_at(LOOSE_ERROR, polarization, truth)

@@ -145,9 +145,7 @@ def accuracy(folder: Path) -> None:
     theirs = json.loads(call([sys.executable, PEER, folder / "job.json", *flags], 1)[0])["cases"][0][
         "objective"
     ]
-    print(
-        f"- 300 wavelengths, 50 iterations: Strehl {ours:.4f} verified, and {theirs:.4f} by the independent solver"
-    )
+    print(f"- 300 wavelengths, 50 iterations: Strehl {ours:.4f} verified, and {theirs:.4f} by the independent solver")
 
 
 def fresnel(folder: Path) -> None:

@@ -60,7 +60,7 @@ Spacing::Spacing(Interval x, double min_feature, std::optional<double> period)
       period_(period) {}
 
 bool Spacing::holds(std::size_t count) const {
-  if (period_ && static_cast<double>(count) * padded() > *period_) return false;
+  if (period_ && static_cast<double>(count) * min_feature_ > *period_ + rounding_) return false;
   return count < 2 || static_cast<double>(count - 1) * padded() <= x_.length();
 }
 

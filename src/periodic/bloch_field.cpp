@@ -1,5 +1,6 @@
 #include "periodic/bloch_field.hpp"
 
+#include <algorithm>
 #include <cmath>
 #include <utility>
 
@@ -130,30 +131,52 @@ State BlochField::continuous_at(const Cell::Place& place) const {
 
 // With E = exp(-i kx x), Green's identity gives the integral of a E from the segment's ends:
 //     (kx^2 - beta^2) integral of a E = [(a' + i kx a) E] + integral of g E.
+// Segments of one cross-section share the factor on the left, so their right sides are summed first.
 std::array<Complex, 2> BlochField::traces(double kx) const {
-  std::array<Complex, 2> sums{};
-  const Complex rate(0, kx);
+  struct Sum {
+    const CrossSection* section;
+    Vector ends;
+    std::array<Complex, 2> driven{};
+  };
+  std::vector<Sum> sums;
+  const std::size_t size = sections_.basis().size();
   Complex at_right = std::polar(1.0, -kx * cell_.segments().front().x.low);
   for (std::size_t s = 0; s < ends_.size(); ++s) {
     const Segment& segment = cell_.segments()[s];
-    const walls::Modes& modes = segment.section->modes;
-    const Complex at_left = std::exchange(at_right, std::polar(1.0, -kx * segment.x.high));
-    const auto& [left, right] = ends_[s].whole;
-    std::array<Complex, 2> driven{};
+    auto sum = std::find_if(sums.begin(), sums.end(),
+                            [&](const Sum& known) { return known.section == segment.section.get(); });
+    if (sum == sums.end()) sum = sums.insert(sum, {segment.section.get(), Vector(size)});
     for (const Load::Wave& wave : load_.waves)
-      driven[index_of(wave.side)] += wave.weight * integral(wave.kx - kx, segment.x);
-    const Complex *below = modes.vectors[sections_.node(Side::Below)],
-                  *above = modes.vectors[sections_.node(Side::Above)];
-    for (std::size_t i = 0; i < modes.squares.size(); ++i) {
-      const Complex mean =
-          ((right.slope[i] + rate * right.value[i]) * at_right -
-           (left.slope[i] + rate * left.value[i]) * at_left + driven[0] * below[i] + driven[1] * above[i]) *
-          reciprocal(kx * kx - modes.squares[i]);
-      sums[0] += below[i] * mean;
-      sums[1] += above[i] * mean;
+      sum->driven[index_of(wave.side)] += wave.weight * integral(wave.kx - kx, segment.x);
+    const Complex at_left = std::exchange(at_right, std::polar(1.0, -kx * segment.x.high));
+    for (const int end : {0, 1}) {
+      const Complex weight = end == 0 ? -at_left : at_right;
+      const auto *value = reinterpret_cast<const double*>(ends_[s].whole[end].value.data()),
+                 *slope = reinterpret_cast<const double*>(ends_[s].whole[end].slope.data());
+      auto* out = reinterpret_cast<double*>(sum->ends.data());
+#pragma omp simd
+      for (std::size_t i = 0; i < size; ++i) {
+        const double real = slope[2 * i] - kx * value[2 * i + 1],
+                     imaginary = slope[2 * i + 1] + kx * value[2 * i];
+        out[2 * i] += weight.real() * real - weight.imag() * imaginary;
+        out[2 * i + 1] += weight.real() * imaginary + weight.imag() * real;
+      }
     }
   }
-  return {sums[0] / cell_.period(), sums[1] / cell_.period()};
+
+  std::array<Complex, 2> found{};
+  for (const auto& [section, ends, driven] : sums) {
+    const walls::Modes& modes = section->modes;
+    const Complex *below = modes.vectors[sections_.node(Side::Below)],
+                  *above = modes.vectors[sections_.node(Side::Above)];
+    for (std::size_t i = 0; i < size; ++i) {
+      const Complex mean = (ends[i] + driven[0] * below[i] + driven[1] * above[i]) *
+                           reciprocal(kx * kx - modes.squares[i]) / cell_.period();
+      found[0] += below[i] * mean;
+      found[1] += above[i] * mean;
+    }
+  }
+  return found;
 }
 
 }  // namespace colonnade::periodic

@@ -11,8 +11,9 @@ namespace {
 constexpr double lean_reflection = 0.01, reflection_rate = 5;
 /// The ky / k that stands for grazing, over that reflection.
 constexpr double grazing_share = 0.1;
-/// The power of kx by which the energy in an octave of orders falls. In TM the slope is infinite at a corner.
-constexpr double te_falling = 3, tm_falling = 1.5;
+/// The power of kx by which the energy in an octave of orders falls. In TM the slope is infinite at a corner,
+/// and this is the power for a metal's.
+constexpr double te_falling = 3, tm_falling = 1;
 /// The incoming wave's own order must be absorbed best: its reflection is all the error of a weak grating.
 constexpr double own_order_weight = 30;
 /// Past the orders that can be guided, every one of this ratio stands for its neighbours, up to so many times
@@ -21,6 +22,9 @@ constexpr double order_ratio = 1.5, highest_decay = 60;
 constexpr std::size_t most_chain_elements = 40;
 /// At a metal's corner in TM the elements shrink towards the face by this ratio, which suits any power law.
 constexpr double grading = 0.2;
+/// A dielectric's corner is milder, and gets one element of this share of the material's wavelength. A slab
+/// with less phase than this across half of it, in radians, has its nodes near enough to its corners already.
+constexpr double corner_share = grading * grading, thick_slab = 2;
 /// In radians: a step that holds less phase is refined by the slicing alone, and not by its degree.
 constexpr double thin_step = 0.5;
 
@@ -45,19 +49,25 @@ void add_elements(const Tiling& tiling, int number, Polarization polarization, d
     elements.push_back(
         {y, degree_for(phase, slab.is_step && phase < thin_step ? 1 : richness), slab.bare, number});
   };
-  const auto has_corners = [&](int neighbour) {
+  // The distances from a face at which the slab is cut, from the largest.
+  const auto graded = [&](int neighbour) {
     const bool exists = neighbour >= 0 && neighbour < std::ssize(tiling.slabs);
     const Slab& other = exists ? tiling.slabs[neighbour] : slab;
-    return polarization == Polarization::TM && !slab.is_step && !other.is_step &&
-           (slab.varies || other.varies) && (slab.metal || other.metal);
+    std::vector<double> distances;
+    if (polarization == Polarization::TE || slab.is_step || other.is_step || !(slab.varies || other.varies))
+      return distances;
+    const double reach = std::min(slab.y.length(), 1 / slab.index);
+    if (slab.metal || other.metal) {
+      for (int layer = 1; layer < richness + 1; ++layer)
+        distances.push_back(reach * std::pow(grading, layer));
+    } else if (richness > 1 && pi * slab.index * slab.y.length() > thick_slab) {
+      distances.push_back(reach * corner_share);
+    }
+    return distances;
   };
-  const int layers = static_cast<int>(std::ceil(richness));
-  const double reach = std::min(slab.y.length(), 1 / slab.index);
   std::vector<double> cuts{slab.y.low};
-  for (int layer = layers; layer > 0 && has_corners(number - 1); --layer)
-    cuts.push_back(slab.y.low + reach * std::pow(grading, layer));
-  for (int layer = 1; layer <= layers && has_corners(number + 1); ++layer)
-    cuts.push_back(slab.y.high - reach * std::pow(grading, layer));
+  for (const double distance : graded(number - 1)) cuts.insert(cuts.begin() + 1, slab.y.low + distance);
+  for (const double distance : graded(number + 1)) cuts.push_back(slab.y.high - distance);
   cuts.push_back(slab.y.high);
   for (std::size_t i = 0; i + 1 < cuts.size(); ++i) add({cuts[i], cuts[i + 1]});
 }
