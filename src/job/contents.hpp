@@ -18,6 +18,7 @@ struct Job::Contents {
   Problem problem;
   std::map<std::string, Material> materials;  ///< Those that the job uses.
   std::vector<std::string> region_types;
+  std::vector<std::string> objective_types;  ///< For each case. Empty for one that has no objective.
   std::optional<OptimizerSettings> optimizer;
   std::vector<Monitor> monitors;
   std::vector<std::string> warnings;

@@ -4,7 +4,7 @@
 
 #include <algorithm>
 
-#include "job/objective_types.hpp"
+#include "monitors/orders.hpp"
 
 namespace colonnade {
 namespace {
@@ -35,7 +35,6 @@ Measurer::Measurer(const Job::Contents& job, const RunFolder* folder, std::funct
     : job_(job),
       poll_(std::move(poll)),
       note_(note && is_large(job.problem) ? std::move(note) : nullptr),
-      objective_types_(objective_types(job)),
       file_(folder != nullptr ? folder->start_fields(job.unit.name) : nullptr),
       cases_(job.problem.cases.size()) {}
 
@@ -44,7 +43,8 @@ void Measurer::measure(std::size_t index, const SolvedCase& solved) {
   MonitorRequest request{job_.monitors, {}, {}, poll_, has_views(index, cases_.size())};
   const auto focus = which.objective ? which.objective->focus() : std::nullopt;
   if (focus)
-    request.lens = LensTarget{*focus, aperture_of(job_.problem).x, objective_types_[index] != "intensity"};
+    request.lens =
+        LensTarget{*focus, aperture_of(job_.problem).x, job_.objective_types[index] != "intensity"};
   if (note_) {
     request.note = [&](const std::string& stage) {
       note_(cases_.size() > 1 ? fmt::format("{} (case {} of {}).", stage, index + 1, cases_.size())
@@ -55,7 +55,8 @@ void Measurer::measure(std::size_t index, const SolvedCase& solved) {
     const auto* beam = std::get_if<BeamOverlap>(&measurement);
     if (beam && !request.beam) request.beam = BeamTarget{beam->center, beam->waist, radians(beam->angle)};
   }
-  cases_[index] = measure_case(solved, request, file_.get(), static_cast<int>(index));
+  cases_[index] = (job_.problem.period ? measure_cell : measure_case)(solved, request, file_.get(),
+                                                                      static_cast<int>(index));
 }
 
 std::vector<CaseMeasurements> Measurer::finish() {

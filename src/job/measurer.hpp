@@ -24,7 +24,6 @@ class Measurer {
   const Job::Contents& job_;
   std::function<void()> poll_;
   std::function<void(const std::string&)> note_;
-  std::vector<std::string> objective_types_;
   std::unique_ptr<FieldsFile> file_;
   std::vector<CaseMeasurements> cases_;
 };

@@ -10,6 +10,7 @@
 #include <vector>
 
 #include "monitors/fields_file.hpp"
+#include "scheme/order.hpp"
 #include "scheme/solved_case.hpp"
 
 namespace colonnade {
@@ -113,6 +114,7 @@ struct CaseMeasurements {
   std::optional<PowerBalance> power;    ///< None if the source brings no power.
   std::optional<LensFigures> lens;
   std::vector<std::string> warnings;
+  std::vector<Order> orders;  ///< Those that travel, in a job with a period.
 };
 
 /// Measures the monitors, the power balance and the lens's figures. Arrays and the standard views go to

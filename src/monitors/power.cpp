@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "monitors/orders.hpp"
 #include "monitors/peaked_integral.hpp"
 
 namespace colonnade {
@@ -143,6 +144,7 @@ double radiation_limit(const TotalField& field) {
 
 std::optional<PowerBalance> power_balance(const TotalField& field, const Radiation& radiation) {
   const SolvedCase& solved = field.solved();
+  if (auto balance = plane_wave_balance(solved)) return balance;
   PowerBalance power;
   power.incident = brought_power(solved).value_or(0);
   if (!(power.incident > 0)) return std::nullopt;

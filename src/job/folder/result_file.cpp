@@ -4,7 +4,6 @@
 #include <nlohmann/json.hpp>
 
 #include "colonnade/errors.hpp"
-#include "job/objective_types.hpp"
 #include "job/reading/json_text.hpp"
 
 namespace colonnade {
@@ -58,7 +57,7 @@ std::optional<double> decibels(std::optional<double> share) {
 }
 
 void add_decibels(const Job::Contents& job, const Evaluation& evaluation, Json& cases) {
-  const std::vector<std::string> types = objective_types(job);
+  const std::vector<std::string>& types = job.objective_types;
   for (std::size_t i = 0; i < types.size(); ++i) {
     if (types[i] == "gaussian_overlap" || types[i] == "mode_overlap")
       set_if(cases[i], "objective_db", decibels(evaluation.cases[i].objective));
@@ -97,6 +96,13 @@ void add_measurements(const CaseMeasurements& measured, Polarization polarizatio
   object["monitors"] = Json::object();
   for (const MonitorResult& monitor : measured.monitors)
     object["monitors"][monitor.name] = monitor_json(monitor, polarization);
+  for (const Order& order : measured.orders) {
+    object["orders"].push_back({{"side", order.side == Side::Above ? "above" : "below"},
+                                {"order", order.number},
+                                {"angle", order.angle / radians(1)},
+                                {"efficiency", order.efficiency},
+                                {"amplitude", pair_of(order.amplitude)}});
+  }
   if (const auto& power = measured.power) {
     object["power"] = {{"incident", power->incident},
                        {"up", power->up},
