@@ -18,7 +18,7 @@ constexpr double least_phase = 0.1;
 constexpr double highest_decay = 30;
 /// A guided wave's phase errs by about R for each wavelength that it travels, times this share of its tail.
 constexpr double tail_share = 0.3;
-constexpr int exchange_passes = 3;
+constexpr int exchange_passes = 3, most_elements = 40;
 
 struct Sample {
   Complex ky;
@@ -63,7 +63,7 @@ std::vector<Sample> path_of(const Exterior& outer) {
 
 }  // namespace
 
-std::vector<Complex> absorbed_waves(const Exterior& exterior, double tolerance, std::size_t most_elements) {
+std::vector<Complex> absorbed_waves(const Exterior& exterior, double tolerance) {
   const std::vector<Sample> samples = path_of(exterior);
   const std::size_t count = samples.size();
   // The candidates are the samples. factors[c * count + s] is how candidate c weakens sample s.

@@ -26,7 +26,6 @@ struct Exterior {
 };
 
 /// The q / k0 of two elements or more, from the face outwards, for a weighted reflection under `tolerance`.
-std::vector<Complex> absorbed_waves(const Exterior& exterior, double tolerance,
-                                    std::size_t most_elements = 40);
+std::vector<Complex> absorbed_waves(const Exterior& exterior, double tolerance);
 
 }  // namespace colonnade::walls

@@ -17,9 +17,13 @@ constexpr double usual_level = 27, lean_level = 18;
 constexpr double error_power = 4;
 /// The outer chains' weighted reflection at the lean level. Only a part of it comes back to the device.
 constexpr double lean_reflection = 0.03;
-/// In wavelengths. Light that a device itself scatters into a guided mode is scattered out again within about
-/// this length.
-constexpr double scattered_guided_length = 4;
+/// In wavelengths. Light that a device itself scatters into a guided mode is scattered out again within some
+/// such length. The wider it is, the more surely it has a stretch that guides well, and an optimizer finds
+/// that.
+constexpr Interval scattered_guided_length{4, 30};
+constexpr double guiding_share = 0.02;
+/// In wavelengths. Under 1% of the scattered light grazes further, which is nothing below the lean level.
+constexpr double rough_width = 2000;
 /// Legendre's terms of exp(i phase t) start to fall at the degree `phase`, over a width of its cube root. The
 /// lean basis goes this many such widths beyond, and as many degrees more for the corners of a slab that is
 /// not thin.
@@ -42,7 +46,8 @@ double guided_length(const Setting& setting, const Frame& frame) {
   };
   const double width = frame.box.x.length();
   if (std::any_of(setting.lights.begin(), setting.lights.end(), is_guided)) return width;
-  return std::min(width, scattered_guided_length);
+  return std::min(
+      width, std::clamp(guiding_share * width, scattered_guided_length.low, scattered_guided_length.high));
 }
 
 int degree_for(double thickness, Complex permittivity, double richness) {
@@ -88,23 +93,24 @@ BasisPlan plan_basis(const Setting& setting, const Frame& frame, double level) {
     if (slice.holds_point || smeared) degree += kernel_loss;
     plan.elements.push_back({slice.y, degree, frame.painting.backdrops().front()[slice.slab], slice.slab});
   }
-  const double tolerance = lean_reflection * std::pow(richness, -error_power);
-  std::array<Exterior, 2> exteriors;
   for (const Side side : both_sides) {
     const Complex outer =
         side == Side::Below ? setting.medium.permittivity.front() : setting.medium.permittivity.back();
-    exteriors[index_of(side)] = {outer,
-                                 spacers(frame, side),
-                                 frame.box.x.length() + near_reach,
-                                 std::sqrt(*std::max_element(densest.begin(), densest.end())),
-                                 guided_length(setting, frame),
-                                 setting.medium.polarization == Polarization::TM};
-    plan.chains[index_of(side)] = {outer, absorbed_waves(exteriors[index_of(side)], tolerance)};
+    const Exterior exterior{
+        outer,
+        spacers(frame, side),
+        std::min(frame.box.x.length(), richness < 1 ? rough_width : HUGE_VAL) + near_reach,
+        std::sqrt(*std::max_element(densest.begin(), densest.end())),
+        guided_length(setting, frame),
+        setting.medium.polarization == Polarization::TM};
+    plan.chains[index_of(side)] = {
+        outer, absorbed_waves(exterior, lean_reflection * std::pow(richness, -error_power))};
   }
-  // Below the lean level speed is all that counts, and each chain may give up an element to save a vector.
-  const int spilled = richness < 1 ? plan.size() % usual_lanes : 0;
-  for (int side = 0; spilled <= 2 && side < spilled; ++side)
-    plan.chains[side].waves = absorbed_waves(exteriors[side], tolerance, plan.chains[side].waves.size() - 1);
+  // Below the lean level speed is all that counts, and a degree may go to save a vector. The chains must not
+  // give way: their error can amplify guided light, and a wide design would soon make a laser of it.
+  const auto lower = [](const Element& a, const Element& b) { return a.degree < b.degree; };
+  Element& highest = *std::max_element(plan.elements.begin(), plan.elements.end(), lower);
+  if (richness < 1 && plan.size() % usual_lanes == 1 && highest.degree >= usual_lanes) --highest.degree;
   return plan;
 }
 
