@@ -21,17 +21,19 @@ std::vector<std::string> names_in(const std::map<std::string, Factory>& factorie
   return names;
 }
 
+/// Jobs may spell a type in any letter case.
+bool same_name(const std::string& a, const std::string& b) {
+  return std::equal(a.begin(), a.end(), b.begin(), b.end(),
+                    [](unsigned char u, unsigned char v) { return std::tolower(u) == std::tolower(v); });
+}
+
 template <class Factory>
 void insert(std::map<std::string, Factory>& factories, const char* kind, const std::string& type,
             Factory factory) {
   if (type.empty() || !factory)
     throw InputError(fmt::format("each {} type needs a name and a factory", kind));
-  // Jobs may spell a type in any letter case.
-  const auto same_letter = [](unsigned char a, unsigned char b) {
-    return std::tolower(a) == std::tolower(b);
-  };
   for (const std::string& name : names_in(factories)) {
-    if (std::equal(name.begin(), name.end(), type.begin(), type.end(), same_letter)) {
+    if (same_name(name, type)) {
       throw InputError(fmt::format("the {} type \"{}\" is registered already", kind, type));
     }
   }
@@ -41,14 +43,24 @@ void insert(std::map<std::string, Factory>& factories, const char* kind, const s
 }  // namespace
 
 Registry::Registry()
-    : objectives_{{"diffraction_order", make_diffraction_order},
-                  {"gaussian_overlap", make_gaussian_overlap},
+    : objectives_{{"gaussian_overlap", make_gaussian_overlap},
                   {"intensity", make_intensity},
                   {"mode_overlap", make_mode_overlap},
                   {"strehl", make_strehl}},
-      parametrizations_{{"lattice", make_lattice}, {"pillars", make_pillars}} {}
+      parametrizations_{{"lattice", make_lattice}, {"pillars", make_pillars}} {
+  // Types that came after the first release. A user's plugin may have had the name first, and keeps it.
+  const std::map<std::string, ObjectiveFactory> later{{"diffraction_order", make_diffraction_order}};
+  objectives_.insert(later.begin(), later.end());
+  later_objectives_ = names_in(later);
+}
 
 void Registry::add_objective(const std::string& type, ObjectiveFactory factory) {
+  const auto later = std::find_if(later_objectives_.begin(), later_objectives_.end(),
+                                  [&](const std::string& name) { return same_name(name, type); });
+  if (later != later_objectives_.end()) {
+    objectives_.erase(*later);
+    later_objectives_.erase(later);
+  }
   insert(objectives_, "objective", type, std::move(factory));
 }
 

@@ -15,7 +15,7 @@ class Registry : public Catalog {
   /// With the built-in types.
   Registry();
 
-  /// A name that is taken is an InputError.
+  /// A name that is taken is an InputError, unless it is that of a later type (see registry.cpp).
   void add_objective(const std::string& type, ObjectiveFactory factory) override;
   void add_parametrization(const std::string& type, ParametrizationFactory factory) override;
   /// Loads a shared library, which then stays in the process.
@@ -31,6 +31,7 @@ class Registry : public Catalog {
 
  private:
   std::map<std::string, ObjectiveFactory> objectives_;
+  std::vector<std::string> later_objectives_;  ///< Those that nobody has replaced.
   std::map<std::string, ParametrizationFactory> parametrizations_;
 };
 
