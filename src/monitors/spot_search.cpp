@@ -25,6 +25,9 @@ constexpr double fine_step = 0.25;
 constexpr double spare_widths = 3;
 /// Light steeper than 80 degrees is not followed.
 constexpr double steepest_slope = 5.67;
+/// Over the objective's. From where the aperture looks that much smaller, the brightest light is no spot of
+/// it.
+constexpr double widest_spot = 20;
 /// In wavelengths: just past the device's evanescent field.
 constexpr double clear_height = 3;
 /// Samples held in memory at once.
@@ -147,7 +150,8 @@ Point SpotSearch::on_focal_plane() {
 }
 
 std::optional<Point> SpotSearch::anywhere() {
-  if (!(focal_length_ > 0)) return {};
+  // An aperture that is narrower than its own perfect spot focuses nothing.
+  if (!(focal_length_ > 0) || lens_.target.aperture.length() < lens_.spot_width()) return {};
   Peak best;
   // The farthest plane is the widest, so the plane waves that are made for it serve the others.
   for (double depth = depths_.high; depth >= depths_.low; depth /= depth_ratio) {
@@ -168,6 +172,7 @@ std::optional<Point> SpotSearch::close_in(Point start, double reach) {
   // A scan that is brightest at one end is repeated from there. This bounds how far the search may walk so.
   for (int walks = 2 * planes_each_way;;) {
     const PerfectLens local = refocused(field_.solved(), lens_, start);
+    if (!(local.spot_width() < widest_spot * lens_.spot_width())) return {};
     const double step = reach / planes_each_way, middle = depth_of(start.y);
     const bool fine = step <= fine_step * std::min(local.depth_of_focus(), nearest_share * middle);
     std::vector<double> heights;

@@ -1,6 +1,7 @@
 #include <doctest/doctest.h>
 
 #include "design/gradient_check.hpp"
+#include "objectives/objectives.hpp"
 #include "problems.hpp"
 
 namespace colonnade {
@@ -68,6 +69,14 @@ TEST_CASE("the example plugin loads, has the right gradient, and improves") {
   CHECK_THROWS_WITH_AS(registry.make_objective(splitter.with("type", "other")), Contains("splitter strehl"),
                        InputError);
   CHECK_THROWS_WITH_AS(registry.load_plugin(PLUGIN_SPLITTER), Contains("registered already"), InputError);
+}
+
+TEST_CASE("a plugin keeps a name that a later release has given to a type of its own") {
+  Registry registry;
+  registry.add_objective("Diffraction_Order", make_intensity);
+  CHECK(registry.make_objective(aimed("Diffraction_Order", "at", {1, 2}))->focus() == Point{1, 2});
+  CHECK_THROWS_AS(registry.add_objective("diffraction_order", make_intensity), InputError);
+  CHECK_THROWS_AS(registry.add_objective("strehl", make_intensity), InputError);
 }
 
 TEST_CASE("a file that is no plugin of this version is refused") {

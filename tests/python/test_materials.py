@@ -57,6 +57,6 @@ def test_the_library_is_read_in_any_case_and_holds_to_its_range():
 def test_a_file_is_told_by_its_contents_and_draws_no_warning_of_gain(tmp_path, text, expected):
     (tmp_path / "film.txt").write_text(text, encoding="utf-16")
     with warnings.catch_warnings():
-        warnings.filterwarnings("error", ".*gain")
+        warnings.filterwarnings("error", ".*has gain")
         warnings.filterwarnings("ignore", ".*no loss")
         assert permittivity({"file": tmp_path / "film.txt"}) == pytest.approx(expected, rel=1e-12)

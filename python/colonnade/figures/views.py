@@ -1,5 +1,6 @@
 """Figures of the standard views in fields.h5."""
 
+import math
 from collections.abc import Iterator
 
 import numpy as np
@@ -134,6 +135,9 @@ def _near_field(case: Case, view: Fields) -> Plate:
     label = f"Re {case.component} ({case.field_unit})"
     canvas.draw_map(axes, case.run, view, field, label, cmap="RdBu_r", vmin=-peak, vmax=peak)
     for region, edges in pillar_rows(case.run):
+        if (period := case.run.job.get("period")) and edges.size:
+            first, last = (math.floor((view["x"][end] - edges[0]) / period) for end in (0, -1))
+            edges = np.concatenate([edges + period * copy for copy in range(first, last + 1)])
         outlines = pillar_outlines(region, edges, view["x"][0], view["x"][-1])
         axes.add_collection(PolyCollection(list(outlines), facecolors="none", edgecolors=INK, linewidths=0.4))
     return Plate(
