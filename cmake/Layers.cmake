@@ -1,3 +1,13 @@
+# colonnade_precompile(TARGET [HEADER...])
+# Under the sanitizers most files are not optimized, and reading the standard library is most of their time.
+# The release build does without, since clang-tidy reads its commands and cannot load GCC's headers.
+function(colonnade_precompile target)
+  if(COLONNADE_SANITIZE AND NOT COLONNADE_FUZZ)
+    target_precompile_headers(${target} PRIVATE <algorithm> <complex> <filesystem> <functional> <map> <memory>
+                              <optional> <span> <string> <variant> <vector> <fmt/core.h> ${ARGN})
+  endif()
+endfunction()
+
 # colonnade_layer(NAME [PUBLIC libraries...] [PRIVATE libraries...])
 # Makes the library colonnade_NAME from the sources in and below the current folder, and the test
 # program test_NAME from tests/NAME. That program links to this layer alone, which enforces the order.
@@ -10,6 +20,11 @@ function(colonnade_layer name)
   if(COLONNADE_SANITIZE AND NOT COLONNADE_FUZZ AND NOT name MATCHES "core|solver|scheme|grid|walls|periodic|monitors")
     # Only those layers have hot loops, and optimizing instrumented code takes minutes.
     target_compile_options(colonnade_${name} PRIVATE -O0)
+  endif()
+
+  list(LENGTH sources count)
+  if(count GREATER 8)
+    colonnade_precompile(colonnade_${name})
   endif()
 
   file(GLOB tests CONFIGURE_DEPENDS ${PROJECT_SOURCE_DIR}/tests/${name}/*.cpp)
@@ -30,6 +45,7 @@ function(colonnade_vector_paths folder)
     # Fully instrumented, these would take the tests past CI's half hour. They keep ASan's checks of the heap.
     set_property(SOURCE ${paths} APPEND PROPERTY COMPILE_OPTIONS
                  -O2 -fno-sanitize=undefined -fno-sanitize-address-use-after-scope)
+    set_property(SOURCE ${paths} PROPERTY SKIP_PRECOMPILE_HEADERS ON)
   else()
     set_property(SOURCE ${paths} APPEND PROPERTY COMPILE_OPTIONS -O3)
   endif()
@@ -44,5 +60,6 @@ endfunction()
 function(colonnade_third_party_code file)
   if(COLONNADE_SANITIZE)
     set_property(SOURCE ${file} APPEND PROPERTY COMPILE_OPTIONS -O2 -fno-sanitize=all)
+    set_property(SOURCE ${file} PROPERTY SKIP_PRECOMPILE_HEADERS ON)
   endif()
 endfunction()

@@ -3,6 +3,7 @@ find_package(ZLIB REQUIRED)
 find_path(VALIJSON_INCLUDE_DIR valijson/validator.hpp REQUIRED)
 
 colonnade_layer(job PUBLIC colonnade_design colonnade_monitors nlohmann_json::nlohmann_json PRIVATE ZLIB::ZLIB)
+colonnade_precompile(colonnade_job <nlohmann/json.hpp>)
 target_include_directories(colonnade_job SYSTEM PRIVATE ${VALIJSON_INCLUDE_DIR})
 target_compile_definitions(colonnade_job PRIVATE VALIJSON_USE_EXCEPTIONS=1)
 

@@ -14,15 +14,22 @@ constexpr std::size_t points_per_group = 64;
 /// A component that is weaker than this share of the whole field is judged against that share.
 constexpr double weak_component = 0.2;
 
-/// Points a wavelength above and below the device, by turns.
+/// In wavelengths.
+constexpr double evanescent_height = 3;
+
+/// Points above and below the device, by turns.
 std::vector<Point> points_round(const SolvedCase& solved) {
   const Box whole = device_box(solved.scene);
   std::vector<Point> points;
-  const double wavelength = solved.medium.wavelength;
+  // A solver that gives the inner field itself has to sample its faces for evanescent waves, at more cost
+  // than its solve. So its points lie past those.
+  const bool past = solved.footprint().inside.has_value();
+  const Interval levels = past ? solved.footprint().box.y : whole.y;
+  const double distance = (past ? evanescent_height : 1) * solved.medium.wavelength;
   for (std::size_t i = 0; i < points_per_group; ++i) {
     const double place = (static_cast<double>(i) + 0.5) / points_per_group;
     points.push_back({whole.x.low + place * whole.x.length(),
-                      i % 2 == 0 ? whole.y.high + wavelength : whole.y.low - wavelength});
+                      i % 2 == 0 ? levels.high + distance : levels.low - distance});
   }
   return points;
 }
