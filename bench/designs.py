@@ -6,9 +6,12 @@ bench/speed.py says what the peer needs. `centimetre` takes about half an hour.
 import json
 import shutil
 import sys
+from itertools import pairwise
 from pathlib import Path
 
-from lenses import PEER, Job, call, config, fresnel_lens, lens, mumps_seconds, run, run_parts
+import h5py
+import numpy as np
+from lenses import PEER, WAVELENGTH, Job, call, config, fresnel_lens, lens, mumps_seconds, run, run_parts
 
 # Fine enough for the phase of light that a slab guides for hundreds of wavelengths.
 GRID = {"resolution": 54, "verify": False}
@@ -23,12 +26,31 @@ def describe(result: Job) -> str:
     )
 
 
-def solved_again(job: Job, folder: Path, solver: Job) -> float:
+def solved_again(job: Job, folder: Path, solver: Job) -> Job:
     """The design of the folder's last run."""
     shutil.copy(folder / "run/design.json", folder / "design.json")
     regions = [region | {"start": {"type": "file", "file": "design.json"}} for region in job["design"]]
     simulation = {key: value for key, value in job.items() if key != "optimizer"}
-    return float(run(simulation | {"design": regions, "solver": solver}, folder)["objective"])
+    return run(simulation | {"design": regions, "solver": solver}, folder)
+
+
+def print_zones(job: Job, folder: Path) -> None:
+    """What each range of angles of the last run's lens gives the focus, over a lossless thin lens's."""
+    half, height = job["design"][0]["x"][1], 4 * WAVELENGTH
+    focal_length = job["objective"]["focus"][1] - height
+    line = {"type": "line", "from": [0, height], "to": [half, height], "samples": int(8 * half / WAVELENGTH)}
+    result = solved_again(job | {"monitors": {"out": line}}, folder, {"verify": False})
+    with h5py.File(folder / "run/fields.h5") as fields:
+        x, field = (fields[f"cases/0/monitors/0/{name}"][:] for name in ("x", "Ez"))
+    distance = np.hypot(x, focal_length)
+    arriving = field * np.exp(2j * np.pi * distance / WAVELENGTH) * np.sqrt(focal_length / distance)
+    arriving = (arriving * np.exp(-1j * np.angle(arriving.sum()))).real
+    angle = np.degrees(np.arctan(x / focal_length))
+    zones = [
+        f"{low} to {high} degrees {arriving[(angle >= low) & (angle < high)].mean() ** 2:.3f}"
+        for low, high in pairwise((0, 15, 30, 45, 55, 64))
+    ]
+    print(f"- Reflection {result['cases'][0]['power']['reflection']:.3f}. Zones: {', '.join(zones)}")
 
 
 def centimetre_lens(folder: Path, polarization: str) -> Job:
@@ -40,7 +62,9 @@ def centimetre_lens(folder: Path, polarization: str) -> Job:
 
 
 def centimetre(folder: Path) -> None:
-    print(f"- On the grid: {solved_again(centimetre_lens(folder, 'TE'), folder, GRID):.4f}")
+    job = centimetre_lens(folder, "TE")
+    print(f"- On the grid: {solved_again(job, folder, GRID)['objective']:.4f}")
+    print_zones(job, folder)
 
 
 def centimetre_tm(folder: Path) -> None:
@@ -56,7 +80,7 @@ def centimetre_lbfgs(folder: Path) -> None:
 def wide(folder: Path) -> None:
     job = lens(1500, 150, verify=True) | {"symmetry": "mirror"}
     found = describe(run(job, folder))
-    print(f"- 1,500 wavelengths: {found}. On the grid: {solved_again(job, folder, GRID):.4f}")
+    print(f"- 1,500 wavelengths: {found}. On the grid: {solved_again(job, folder, GRID)['objective']:.4f}")
 
 
 def narrow(folder: Path) -> None:
@@ -72,7 +96,7 @@ def couplers(folder: Path) -> None:
     grids = {"coupler_soi": 140, "coupler_1mm": 60, "coupler_1mm_dipole": 60, "coupler_1mm_mirror": 60}
     for name, resolution in grids.items():
         found = describe(run(config(name), folder))
-        checked = solved_again(config(name), folder, GRID | {"resolution": resolution})
+        checked = solved_again(config(name), folder, GRID | {"resolution": resolution})["objective"]
         print(f"- {name}: {found}. On the grid: {checked:.4f}", flush=True)
 
 
