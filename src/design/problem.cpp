@@ -5,6 +5,7 @@
 #include <map>
 
 #include "core/permittivity_map.hpp"
+#include "core/polarization.hpp"
 
 namespace colonnade {
 namespace {
@@ -128,13 +129,12 @@ Region describe_region(const Problem& problem, std::size_t index) {
   const Permittivity pillar = beneath.rows[index].permittivity;
   beneath.rows.clear();
   const Permittivity gap = PermittivityMap(medium, beneath, {}).at({design.x.middle(), design.y.middle()});
-  const bool te = first.polarization == Polarization::TE;
   Region region{design.x,
                 design.y,
                 first.wavelength,
                 first.polarization,
-                te ? pillar.zz : pillar.xx,
-                te ? gap.zz : gap.xx,
+                seen_along_y(pillar, first.polarization),
+                seen_along_y(gap, first.polarization),
                 problem.mirror,
                 {},
                 {},

@@ -3,6 +3,7 @@
 #include <cmath>
 
 #include "core/parallel.hpp"
+#include "core/polarization.hpp"
 #include "grid/sheet_spectra.hpp"
 #include "solver/green/stack.hpp"
 
@@ -87,7 +88,7 @@ void SheetWaves::spectra_at(double y, Index count, Spectra& out) const {
   }
 
   // TE: Hx = v and Hy = -kx u / k0. TM: Ex = -v and Ey = (kx u / k0 - Py) / permittivity.
-  const double sign = medium.polarization == Polarization::TE ? 1 : -1;
+  const double sign = duality_sign(medium.polarization);
   for (Index m = 0; m < count; ++m) {
     v[m] *= sign;
     normal[m] = (normal[m] - kx_[m] * u[m] / k) * inverse_p * sign;

@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 #include <omp.h>
 
+#include "core/polarization.hpp"
 #include "job/contents.hpp"
 #include "job/memory.hpp"
 #include "solver/green/modes.hpp"
@@ -19,9 +20,9 @@ std::string mode_lines(const Job::Contents& job) {
   std::string text;
   for (std::size_t i = 0; i < std::min(media.size(), most_listed); ++i) {
     const std::vector<Mode> modes = find_modes(medium_of(job.problem, *media[i]));
-    text += fmt::format("Guided modes at {:g} {}, {}: {}\n", media[i]->wavelength, job.unit.name,
-                        media[i]->polarization == Polarization::TE ? "TE" : "TM",
-                        modes.empty() ? "none" : std::to_string(modes.size()));
+    text +=
+        fmt::format("Guided modes at {:g} {}, {}: {}\n", media[i]->wavelength, job.unit.name,
+                    name_of(media[i]->polarization), modes.empty() ? "none" : std::to_string(modes.size()));
     for (std::size_t order = 0; order < std::min(modes.size(), most_listed); ++order) {
       const Complex index = modes[order].effective_index;
       text += fmt::format("  order {}: effective index {:.6f}{}{}\n", order, index.real(),

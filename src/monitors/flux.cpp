@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <cmath>
 
+#include "core/polarization.hpp"
+
 namespace colonnade {
 namespace {
 
@@ -31,7 +33,7 @@ double flux_in_layer(TotalField& field, Point from, Point to) {
       ++i;
     }
   }
-  return solved.medium.polarization == Polarization::TE ? sum : -sum;
+  return duality_sign(solved.medium.polarization) * sum;
 }
 
 }  // namespace

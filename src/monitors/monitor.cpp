@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "core/polarization.hpp"
 #include "monitors/flux.hpp"
 #include "monitors/limits.hpp"
 #include "monitors/power.hpp"
@@ -75,8 +76,8 @@ struct Measurer {
 }  // namespace
 
 std::array<const char*, 3> component_names(Polarization polarization) {
-  if (polarization == Polarization::TE) return {"Ez", "Hx", "Hy"};
-  return {"Hz", "Ex", "Ey"};
+  const auto [z, x, y] = components_of(polarization);
+  return {name_of(z), name_of(x), name_of(y)};
 }
 
 CaseMeasurements measure_case(const SolvedCase& solved, const MonitorRequest& request, FieldsFile* file,
@@ -86,7 +87,7 @@ CaseMeasurements measure_case(const SolvedCase& solved, const MonitorRequest& re
   if (file != nullptr) {
     file->add_group(path + "/monitors");
     file->set_attribute(path, "wavelength", solved.medium.wavelength);
-    file->set_attribute(path, "polarization", solved.medium.polarization == Polarization::TE ? "TE" : "TM");
+    file->set_attribute(path, "polarization", name_of(solved.medium.polarization));
   }
   const auto note = [&](const std::string& stage) {
     if (request.note) request.note(stage);

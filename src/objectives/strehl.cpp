@@ -7,6 +7,7 @@
 #include <algorithm>
 
 #include "colonnade/errors.hpp"
+#include "core/polarization.hpp"
 #include "objectives/objectives.hpp"
 
 namespace colonnade {
@@ -19,7 +20,7 @@ class Strehl : public PowerRatio {
 
  private:
   std::vector<Measurement> measured(const Context& context) const override {
-    return {PointField{focus_, context.polarization() == Polarization::TE ? Component::Ez : Component::Hz}};
+    return {PointField{focus_, components_of(context.polarization())[0]}};
   }
 
   double reference(const Context& context) const override {
@@ -29,7 +30,7 @@ class Strehl : public PowerRatio {
     const double last = std::atan2(aperture.high - focus_.x, distance);
     const auto flux = [](double angle) { return (angle + std::sin(angle) * std::cos(angle)) / 2; };
     const double band = std::sin(last) - std::sin(first);
-    const double medium = context.polarization() == Polarization::TE ? 1 : std::norm(context.index(focus_));
+    const double medium = slope_divisor(context.polarization(), std::norm(context.index(focus_))).real();
     const double ideal =
         context.aperture_power() * medium * band * band / (context.wavelength() * (flux(last) - flux(first)));
     if (!(ideal > 0) || !std::isfinite(ideal)) {

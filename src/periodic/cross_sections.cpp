@@ -1,12 +1,13 @@
 #include "periodic/cross_sections.hpp"
 
+#include "core/polarization.hpp"
+
 namespace colonnade::periodic {
 namespace {
 
 /// Each list is led by its length, so that no key is the start of another basis's.
 Store::Key key_of_plan(const walls::BasisPlan& plan) {
-  Vector numbers{
-      {plan.polarization == Polarization::TE ? 0.0 : 1.0, static_cast<double>(plan.elements.size())}};
+  Vector numbers{{duality_sign(plan.polarization), static_cast<double>(plan.elements.size())}};
   for (const walls::Element& element : plan.elements)
     numbers.insert(numbers.end(),
                    {{element.y.low, element.y.high}, Complex(element.degree, element.slab), element.bare});

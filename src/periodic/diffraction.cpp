@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <cmath>
 
+#include "core/polarization.hpp"
+
 namespace colonnade::periodic {
 namespace {
 
@@ -47,7 +49,7 @@ OrderRange Diffraction::orders_within(double index) const {
 }
 
 Complex Diffraction::admittance(Side side, int order) const {
-  return polarization_ == Polarization::TE ? ky(side, order) : ky(side, order) / permittivity(side);
+  return ky(side, order) / slope_divisor(polarization_, permittivity(side));
 }
 
 double Diffraction::share(Side side, int order) const {
@@ -83,7 +85,7 @@ Complex Diffraction::carried(Side side, int order, double distance, double richn
 Fields fields_from(Polarization polarization, Complex permittivity, Complex value, Complex along,
                    Complex across) {
   const Complex scale =
-      imaginary_unit / wavenumber * (polarization == Polarization::TE ? -1.0 : 1.0 / permittivity);
+      imaginary_unit / wavenumber * -duality_sign(polarization) / slope_divisor(polarization, permittivity);
   return {value, scale * across, -scale * along};
 }
 

@@ -4,6 +4,7 @@
 #include <cmath>
 #include <map>
 
+#include "core/polarization.hpp"
 #include "solver/green/stack.hpp"
 
 namespace colonnade::periodic {
@@ -190,7 +191,7 @@ class Slicer {
 }  // namespace
 
 Complex seen(const Permittivity& tensor, Polarization polarization) {
-  return polarization == Polarization::TE ? tensor.zz : tensor.xx;
+  return seen_along_y(tensor, polarization);
 }
 
 int bump_slices(const GaussianBump& bump, Complex permittivity, double wavelength, double richness) {

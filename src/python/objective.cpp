@@ -3,6 +3,8 @@
 #include <pybind11/complex.h>
 #include <pybind11/stl.h>
 
+#include "core/polarization.hpp"
+
 namespace colonnade::python {
 namespace {
 
@@ -88,8 +90,7 @@ void bind_context(py::module_& module) {
   using Handle = const ContextHandle&;
   py::class_<ContextHandle>(module, "Context")
       .def_property_readonly("wavelength", [](Handle self) { return self->wavelength(); })
-      .def_property_readonly(
-          "polarization", [](Handle self) { return self->polarization() == Polarization::TE ? "TE" : "TM"; })
+      .def_property_readonly("polarization", [](Handle self) { return name_of(self->polarization()); })
       .def_property_readonly("aperture", [](Handle self) { return pair_of(self->aperture()); })
       .def_property_readonly("heights", [](Handle self) { return pair_of(self->heights()); })
       .def_property_readonly("source_power", [](Handle self) { return self->source_power(); })

@@ -16,7 +16,7 @@
 #include "solver/hbs/factors.hpp"
 #include "solver/hbs/product.hpp"
 #include "solver/hbs/reduction.hpp"
-#include "solver/krylov.hpp"
+#include "solver/iteration.hpp"
 #include "solver/tuning.hpp"
 
 namespace colonnade {
@@ -27,14 +27,6 @@ constexpr Index columns_per_task = 512;
 
 template <template <class> class Kind>
 using EitherPrecision = std::variant<std::monostate, Kind<float>, Kind<double>>;
-
-/// Whether the last steps' rate would reach the tolerance before a new rung had paid for itself.
-bool promising(const std::vector<double>& errors, double tolerance, int patience) {
-  const Index span = Index{4} * patience;
-  if (std::ssize(errors) <= span) return true;
-  const double rate = std::pow(errors.back() / errors.end()[-1 - span], 1.0 / span);
-  return errors.back() * std::pow(rate, patience * tuning::steps_worth_a_rung) < tolerance;
-}
 
 }  // namespace
 
@@ -123,7 +115,10 @@ const StageSeconds& Solver::seconds() const {
   return state_->seconds;
 }
 
-struct Factorization::State {
+struct Factorization::State final : Operator, Preconditioner {
+  State(Solver::State& solver, Contrast contrast, int rung)
+      : solver(solver), contrast(std::move(contrast)), rung(rung) {}
+
   Solver::State& solver;
   Contrast contrast;
   int rung;
@@ -148,53 +143,54 @@ struct Factorization::State {
     return columns_each() * contrast.diagonal.slots() * (solver.precision == Precision::Single ? 8 : 16);
   }
 
-  bool can_climb() {
-    return rung < top_rung && with_real(solver.precision, [&]<class Real>(Real) {
-             return solver.plan<Real>(rung + 1).factor_bytes_per_column() * columns_each() <
-                    solver.options.memory_bytes;
-           });
-  }
+  bool is_identity() const override { return rung == no_factors; }
 
-  void climb() {
+  bool strengthen() override {
+    const bool fits = rung < top_rung && with_real(solver.precision, [&]<class Real>(Real) {
+                        return solver.plan<Real>(rung + 1).factor_bytes_per_column() * columns_each() <
+                               solver.options.memory_bytes;
+                      });
+    if (!fits) return false;
     ++rung;
     factor();
+    return true;
   }
 
-  /// A direction z for this residual, and its image z - T (chi z).
-  template <class Real>
-  std::pair<Field, Field> propose(const Field& residual) {
-    Field direction, image(residual.columns(), residual.slots(), solver.precision);
-    if (rung == no_factors) {
-      direction = residual.copy();
-    } else {
-      const Stopwatch stopwatch(solver.seconds.tree_solves);
-      direction = Field(residual.columns(), residual.slots(), solver.precision);
-      std::get<hbs::Factors<Real>>(factors).solve(residual, direction, image);
+  Field direction(const Field& residual, Field& scratch) override {
+    if (is_identity()) return residual.copy();
+    const Stopwatch stopwatch(solver.seconds.tree_solves);
+    Field found(residual.columns(), residual.slots(), solver.precision);
+    with_real(solver.precision, [&]<class Real>(Real) {
+      std::get<hbs::Factors<Real>>(factors).solve(residual, found, scratch);
       solver.seconds.tree_bytes +=
           2 * solver.plan<Real>(rung).factor_bytes_per_column() * columns_each() + 4 * field_bytes();
-    }
+    });
+    return found;
+  }
+
+  /// z - T (chi z).
+  void apply(const Field& direction, Field& image) override {
     const Stopwatch stopwatch(solver.seconds.products);
     parallel_for(image.columns(), columns_per_task,
                  [&](Index begin, Index end) { contrast.polarize(direction, begin, end, image); });
     polarize_seams(*solver.options.team, contrast, direction, image);
-    const auto& product = std::get<hbs::Product<Real>>(solver.product);
-    product.apply(image.data<Real>());
-    solver.seconds.product_flops += product.flops_per_column() * columns_each();
-    const auto* z = reinterpret_cast<const Real*>(direction.data<Real>());
-    auto* w = reinterpret_cast<Real*>(image.data<Real>());
-    parallel_for(2 * image.size(), columns_per_task * image.slots(), [=](Index begin, Index end) {
+    with_real(solver.precision, [&]<class Real>(Real) {
+      const auto& product = std::get<hbs::Product<Real>>(solver.product);
+      product.apply(image.data<Real>());
+      solver.seconds.product_flops += product.flops_per_column() * columns_each();
+      const auto* z = reinterpret_cast<const Real*>(direction.data<Real>());
+      auto* w = reinterpret_cast<Real*>(image.data<Real>());
+      parallel_for(2 * image.size(), columns_per_task * image.slots(), [=](Index begin, Index end) {
 #pragma omp simd
-      for (Index i = begin; i < end; ++i) w[i] = z[i] - w[i];
+        for (Index i = begin; i < end; ++i) w[i] = z[i] - w[i];
+      });
     });
-    return {std::move(direction), std::move(image)};
   }
 };
 
 Factorization::Factorization(Solver& solver, Contrast contrast, int effort)
-    : state_(new State{*solver.state_,
-                       std::move(contrast),
-                       std::clamp(solver.state_->first_rung + effort, no_factors, top_rung),
-                       {}}) {
+    : state_(std::make_unique<State>(*solver.state_, std::move(contrast),
+                                     std::clamp(solver.state_->first_rung + effort, no_factors, top_rung))) {
   state_->factor();
 }
 
@@ -214,43 +210,22 @@ Solution Factorization::solve(Field incident, double tolerance, int to_come) {
   Krylov krylov(std::move(incident), tuning::krylov_depth(state.field_bytes()), *solver.options.team);
   if (std::isnan(krylov.error())) throw RunError("the incident field is not finite");
 
-  int steps = 0;
-  std::vector<double> errors;  // On this rung.
-  while (krylov.error() > tolerance) {
-    solver.options.poll();
-    auto [direction, image] =
-        with_real(solver.precision, [&]<class Real>(Real) { return state.propose<Real>(krylov.residual()); });
-    bool useful = false;
-    {
-      const Stopwatch stopwatch(solver.seconds.vectors);
-      useful = krylov.step(std::move(direction), std::move(image));
-    }
-    ++steps;
-    errors.push_back(krylov.error());
-    if (krylov.error() <= tolerance) break;
-
-    const bool bare = state.rung == no_factors;
-    const bool spent =
-        !useful || std::ssize(errors) >= (bare ? tuning::most_steps_without_factors : tuning::most_steps);
-    if ((spent || (!bare && !promising(errors, tolerance, tuning::patience(state.field_bytes())))) &&
-        state.can_climb()) {
-      state.climb();
-      errors.clear();
-    } else if (spent) {
-      throw RunError(fmt::format(
-          "the linear solve did not converge: its error is {:.2g} after {} steps, and the tolerance is "
-          "{:.2g}. {}",
-          krylov.error(), steps, tolerance,
-          state.rung == top_rung ? "The device may be at a very sharp resonance, or have gain or a metal"
-                                 : "Tighter factors would not fit in memory"));
-    }
+  const IterationCount count = iterate(krylov, state, state, tolerance, tuning::patience(state.field_bytes()),
+                                       solver.options.poll, solver.seconds.vectors);
+  if (!count.converged) {
+    throw RunError(fmt::format(
+        "the linear solve did not converge: its error is {:.2g} after {} steps, and the tolerance is {:.2g}. "
+        "{}",
+        krylov.error(), count.steps, tolerance,
+        state.rung == top_rung ? "The device may be at a very sharp resonance, or have gain or a metal"
+                               : "Tighter factors would not fit in memory"));
   }
-  if (tuning::pays_to_climb(std::ssize(errors), to_come) && state.rung != no_factors && state.can_climb())
-    state.climb();
+  if (tuning::pays_to_climb(count.steps_since_strengthened, to_come) && !state.is_identity())
+    state.strengthen();
   const Stopwatch stopwatch(solver.seconds.vectors);
   auto [field, residual] = krylov.finish();
   solver.seconds.vector_bytes += krylov.field_passes() * state.field_bytes();
-  return {std::move(field), std::move(residual), krylov.error(), steps};
+  return {std::move(field), std::move(residual), krylov.error(), count.steps};
 }
 
 }  // namespace colonnade

@@ -5,6 +5,7 @@
 #include <cmath>
 
 #include "core/legendre.hpp"
+#include "core/polarization.hpp"
 
 namespace colonnade::walls {
 namespace {
@@ -126,7 +127,7 @@ Shapes Basis::smeared_at(double y) const {
 }
 
 Complex Basis::stiffness_weight(Complex permittivity) const {
-  return plan_.polarization == Polarization::TE ? 1 : 1.0 / permittivity;
+  return 1.0 / slope_divisor(plan_.polarization, permittivity);
 }
 
 Complex Basis::mass_weight(Complex permittivity) const {

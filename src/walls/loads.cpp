@@ -4,6 +4,7 @@
 #include <cassert>
 
 #include "core/parallel.hpp"
+#include "core/polarization.hpp"
 #include "solver/green/green.hpp"
 #include "solver/waves/kinds.hpp"
 
@@ -18,11 +19,6 @@ constexpr Index points_per_task = 4096;
 void add_scaled(Vector& sum, const Vector& term, Complex factor) {
   sum.resize(std::max(sum.size(), term.size()));
   for (std::size_t i = 0; i < term.size(); ++i) sum[i] += factor * term[i];
-}
-
-/// In TM the field u is magnetic, and changes its sign against E when time is reversed.
-double reciprocal_sign(const Medium& medium) {
-  return medium.polarization == Polarization::TE ? 1 : -1;
 }
 
 }  // namespace
@@ -92,7 +88,7 @@ PointWeights weights_of(const PointLoad& point, const Basis& basis, const Sectio
 }
 
 double dipole_power_factor(const Medium& medium) {
-  return reciprocal_sign(medium) / medium.wavenumber();
+  return duality_sign(medium.polarization) / medium.wavenumber();
 }
 
 Loads LoadMaker::wave(const Sampler& sampler, Complex factor) const {
@@ -100,7 +96,7 @@ Loads LoadMaker::wave(const Sampler& sampler, Complex factor) const {
   const Lattice& lattice = frame_.lattice;
   const double unit = frame_.wavelength;
   // With lengths in wavelengths: a du/dy is this times Fields::x, and a du/dx is minus this times Fields::y.
-  const Complex to_slope = imaginary_unit * wavenumber * reciprocal_sign(medium_);
+  const Complex to_slope = imaginary_unit * wavenumber * duality_sign(medium_.polarization);
   Loads loads{std::vector<Channels>(lattice.count), {}, {}};
 
   const Line line{unit * lattice.x(-curvature_reach), unit * lattice.step,
@@ -153,7 +149,7 @@ Loads LoadMaker::wave(const Source& source, Complex factor) const {
 Loads LoadMaker::point(Point at, const Emitter& emitter) const {
   const auto components = components_of(medium_.polarization);
   if (frame_.holds(at)) {
-    const Complex unit = -imaginary_unit * reciprocal_sign(medium_) / wavenumber;
+    const Complex unit = -imaginary_unit * duality_sign(medium_.polarization) / wavenumber;
     PointLoad load{{at.x / frame_.wavelength, at.y / frame_.wavelength}, 0, 0, 0};
     for (const auto& [component, strength] : emitter) {
       if (component == components[0]) load.plain += strength;
@@ -223,8 +219,8 @@ Loads LoadMaker::measurement(const Measurement& measurement) const {
   if (const auto* probe = std::get_if<PointField>(&measurement))
     return point(probe->at, {{probe->component, 1}});
   const Reversed back = reversed(measurement, medium_);
-  return wave(*back.wave,
-              decay(measurement) * back.scale * reciprocal_sign(medium_) / std::pow(medium_.wavenumber(), 2));
+  return wave(*back.wave, decay(measurement) * back.scale * duality_sign(medium_.polarization) /
+                              std::pow(medium_.wavenumber(), 2));
 }
 
 Complex LoadMaker::direct(const Measurement& measurement, const Light& light) const {

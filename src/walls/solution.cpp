@@ -5,6 +5,7 @@
 #include <numeric>
 
 #include "core/parallel.hpp"
+#include "core/polarization.hpp"
 #include "solver/waves/tiled_wave.hpp"
 #include "walls/absorption.hpp"
 #include "walls/grading.hpp"
@@ -108,8 +109,7 @@ std::vector<Fields> WallSolution::inside(std::span<const double> x, std::span<co
   }
   std::vector<int> nodes(highest - lowest);
   std::iota(nodes.begin(), nodes.end(), lowest);
-  const Complex unit =
-      (medium.polarization == Polarization::TE ? -imaginary_unit : imaginary_unit) / wavenumber;
+  const Complex unit = -imaginary_unit * duality_sign(medium.polarization) / wavenumber;
   std::vector<Fields> out(x.size() * heights.size());
   for_columns(x, nodes, [&](Index i, const Column& column) {
     const bool ringing =

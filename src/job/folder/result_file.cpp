@@ -4,6 +4,7 @@
 #include <nlohmann/json.hpp>
 
 #include "colonnade/errors.hpp"
+#include "core/polarization.hpp"
 #include "job/reading/json_text.hpp"
 
 namespace colonnade {
@@ -120,7 +121,7 @@ void add_measurements(const CaseMeasurements& measured, Polarization polarizatio
 Json case_json(const Job::Contents& job, const std::optional<Findings>& findings, std::size_t index) {
   const Case& which = job.problem.cases[index];
   Json object{{"wavelength", which.wavelength},
-              {"polarization", which.polarization == Polarization::TE ? "TE" : "TM"},
+              {"polarization", name_of(which.polarization)},
               {"scheme", job.problem.solver.scheme->name()}};
   object["permittivities"]["air"] = pair_of(1);
   for (const auto& [name, material] : job.materials) {

@@ -6,6 +6,7 @@
 #include <cmath>
 
 #include "colonnade/errors.hpp"
+#include "core/polarization.hpp"
 #include "solver/green/poles.hpp"
 
 namespace colonnade {
@@ -175,7 +176,7 @@ Mode find_mode(const Medium& medium, int order) {
   }
   throw InputError(fmt::format(
       "the background has no guided {} mode of order {} at the wavelength {:g}. {}",
-      medium.polarization == Polarization::TE ? "TE" : "TM", order, medium.wavelength,
+      name_of(medium.polarization), order, medium.wavelength,
       modes.empty() ? "It guides none: that takes a layer of higher index than those around it" : list));
 }
 

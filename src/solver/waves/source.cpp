@@ -1,6 +1,7 @@
 #include "solver/waves/source.hpp"
 
 #include "core/outline.hpp"
+#include "core/polarization.hpp"
 #include "solver/green/modes.hpp"
 #include "solver/waves/half_space.hpp"
 #include "solver/waves/kinds.hpp"
@@ -43,7 +44,7 @@ std::shared_ptr<const Source> make_source(const SourceSpec& spec, const Medium& 
 
 Reversed reversed(const Measurement& measurement, const Medium& medium) {
   const double k = medium.wavenumber();
-  const Complex unit = imaginary_unit * (medium.polarization == Polarization::TE ? k : -k) / 2.0;
+  const Complex unit = imaginary_unit * (duality_sign(medium.polarization) * k) / 2.0;
   if (const auto* beam = std::get_if<BeamOverlap>(&measurement)) {
     const GaussianBeam spec{beam->center, beam->waist, -radians(beam->angle), beam->towards};
     const SourcePointer wave = make_wave(spec, medium, {});

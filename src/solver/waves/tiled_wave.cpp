@@ -31,11 +31,6 @@ void TiledSource::add_to(const Grid& window, Complex weight, Field& field) const
   tiles_.on(window, [&] { return sampler(window); })->add_to(weight, field);
 }
 
-std::array<Component, 3> components_of(Polarization polarization) {
-  if (polarization == Polarization::TE) return {Component::Ez, Component::Hx, Component::Hy};
-  return {Component::Hz, Component::Ex, Component::Ey};
-}
-
 Fields fields_of(const Medium& medium, double y, Wave wave, Complex kx) {
   const auto components = components_of(medium.polarization);
   const int layer = medium.layer_at(y);

@@ -3,6 +3,7 @@
 
 #include <mutex>
 
+#include "core/polarization.hpp"
 #include "solver/green/stack.hpp"
 #include "solver/waves/source.hpp"
 #include "solver/waves/tiled_field.hpp"
@@ -40,9 +41,6 @@ class TiledSource : public Source {
   Medium medium_;
   TileCache tiles_;
 };
-
-/// The components behind Fields::z, x and y.
-std::array<Component, 3> components_of(Polarization polarization);
 
 /// The three components of u(y) exp(i kx x) at height y and x = 0.
 Fields fields_of(const Medium& medium, double y, Wave wave, Complex kx);
