@@ -93,9 +93,9 @@ class WallDiscretization::Pass {
       const Stopwatch watch = count(owner_.loading_, part_count * many);
       fields = loaded_fields<Real>(view_, partition_.own_segments(), sources);
     }
-    const Stopwatch watch =
-        count(owner_.sweeping_,
-              2 * (static_cast<double>(packing_.factor() / packing_.vector()) + part_count * many));
+    const Stopwatch watch = count(owner_.sweeping_, 2 * (static_cast<double>(packing_.factor()) /
+                                                             static_cast<double>(packing_.vector()) +
+                                                         part_count * many));
     errors = factors_->solve(fields);
     for (std::size_t i = 0; i < fields.size(); ++i) {
       if (!(errors[i] <= largest_error)) throw Inexact{errors[i]};

@@ -4,14 +4,26 @@ import shutil
 import subprocess
 
 import pytest
-from driver import ENVIRONMENT, PROGRAM, colonnade, lens, load, region, relative_error, run, save, simulation
+from driver import (
+    ENVIRONMENT,
+    PROGRAM,
+    SANITIZED,
+    colonnade,
+    lens,
+    load,
+    region,
+    relative_error,
+    run,
+    save,
+    simulation,
+)
 
 TIGHT = {"resolution": 16, "tolerance": 1e-6, "verify": False}
 WALLS = {"scheme": "walls", "verify": False}
 BEAM = {"type": "gaussian_beam", "center": [0, 0], "waist": 1}
 SLAB = [{"material": "air", "top": -0.2}, {"material": "nitride", "top": 0}, {"material": "air"}]
 EVEN = region(start={"type": "edges", "edges": [-1.9, -1.6, -0.83, -0.51, -0.1, 0.1, 0.51, 0.83, 1.6, 1.9]})
-needs_mpi = pytest.mark.skipif(not shutil.which("mpirun"), reason="Open MPI is not installed")
+needs_mpi = pytest.mark.skipif(SANITIZED or not shutil.which("mpirun"), reason="This build has no MPI")
 
 
 def fields(result):
