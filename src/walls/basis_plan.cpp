@@ -34,6 +34,8 @@ constexpr double fixed_share = 0.8;
 constexpr double graded_degrees = 1.6;
 /// By how much the terms for a metal's skin have fallen at the lean level. Errors go as the square of that.
 constexpr double skin_e_folds = 4;
+/// In wavelengths. A narrower device iterates in milliseconds anyway.
+constexpr double wide_device = 200;
 /// Of AVX2 in single precision. The basis is the same on every processor.
 constexpr int usual_lanes = 8;
 
@@ -106,11 +108,12 @@ BasisPlan plan_basis(const Setting& setting, const Frame& frame, double level) {
     plan.chains[index_of(side)] = {
         outer, absorbed_waves(exterior, lean_reflection * std::pow(richness, -error_power))};
   }
-  // Below the lean level speed is all that counts, and a degree may go to save a vector. The chains must not
-  // give way: their error can amplify guided light, and a wide design would soon make a laser of it.
+  // In a wide device's early iterations speed counts most, and a degree may go to save a vector. The chains
+  // must not give way: their error can amplify guided light, and a wide design would soon make a laser of it.
   const auto lower = [](const Element& a, const Element& b) { return a.degree < b.degree; };
   Element& highest = *std::max_element(plan.elements.begin(), plan.elements.end(), lower);
-  if (richness < 1 && plan.size() % usual_lanes == 1 && highest.degree >= usual_lanes) --highest.degree;
+  const bool hurried = richness < 1 || (richness == 1 && frame.box.x.length() > wide_device);
+  if (hurried && plan.size() % usual_lanes == 1 && highest.degree >= usual_lanes) --highest.degree;
   return plan;
 }
 

@@ -18,7 +18,7 @@ double contrast(Complex metal, double dielectric) {
 /// A material, and the heights that it spans.
 struct Band {
   double low, high, real, imaginary;
-  auto operator<=>(const Band&) const = default;
+  auto operator<=>(const Band&) const = default;  // NOLINT(modernize-use-nullptr): it compares with 0
   bool reaches(double y) const { return low - same_face < y && y < high + same_face; }
 };
 

@@ -123,7 +123,7 @@ void Factors<Real>::eliminate(const Piece& piece, std::vector<Matrix>& own) {
   const FlushToZero flushing;
   const lanes::Shape shape = packing_.shape;
   const int size = packing_.size();
-  Buffer matrices = packing_.vectors(Index{8} * shape.modes),
+  Buffer matrices = packing_.vectors(Index{9} * shape.modes),
          table = packing_.vectors(Index{2} * (most_degree + 1));
   Real *schur = matrices.as<Real>(), *scratch = schur + 3 * packing_.matrix();
   const auto condense = [&](Index step) {
@@ -160,6 +160,7 @@ void Factors<Real>::eliminate(const Piece& piece, std::vector<Matrix>& own) {
 
   for (Index step = piece.middle ? 1 : 0; step < piece.range.size(); ++step) {
     condense(step);
+    if (step + 1 < piece.range.size()) prefetch(factor(piece.segment(step + 1)), packing_.factor());
     packing_.kernels.eliminate(shape, piece.section(step).template link<Real>(piece.next(step)),
                                factor(piece.segment(step)), schur, first, scratch);
   }

@@ -85,7 +85,7 @@ struct Kernels {
                  Real* series);
   /// The channels' values of `count` vectors.
   void (*trace)(Shape, const Real* nodes, const Real* series, int count, double* values);
-  /// One step of the sweep. `schur` is the upper triangle of S, and `scratch` has room for five matrices.
+  /// One step of the sweep. `schur` is the upper triangle of S, and `scratch` has room for six matrices.
   void (*eliminate)(Shape, const Real* link, Real* factor, Real* schur, FirstWall<Real>, Real* scratch);
   /// Takes the load from behind in `carried`, and leaves that on the next wall. `scratch` is one vector.
   void (*forward)(Shape, const Real* link, const Real* factor, Ends<Real>, Real* carried, Real* scratch);

@@ -118,9 +118,10 @@ struct WallKernels : Packs<Real, Bytes> {
   static void eliminate(Shape shape, const Real* link_memory, Real* factor, Real* schur_memory,
                         FirstWall<Real> first, Real* scratch) {
     assert(shape.modes % block_rows == 0 && shape.modes <= shape.packs * lanes && shape.lanes == lanes);
-    const int stride = shape.packs, count = shape.modes, area = count * stride;
+    const int stride = shape.packs, count = shape.modes, area = count * stride + 1;
     const Pack *link = P::packs(link_memory), *own = P::packs(factor), *across = own + stride;
     Pack *reciprocals = P::packs(factor) + 2 * stride, *schur = P::packs(schur_memory);
+    // The spare pack in `area` puts the matrices' columns into different sets of the cache.
     Pack *work = P::packs(scratch), *lower = work + area, *scaled = lower + area;
     invert(shape, own, schur, work, lower, reciprocals);
     Pack* stored = reciprocals + stride;
@@ -196,6 +197,7 @@ struct WallKernels : Packs<Real, Bytes> {
 
   static void forward(Shape shape, const Real* link, const Real* factor, Ends<Real> ends, Real* carried,
                       Real* scratch) {
+    // The spare pack in `area` puts the matrices' columns into different sets of the cache.
     Pack *work = P::packs(scratch), *near = P::packs(ends.near);
     for (int v = 0; v < shape.packs; ++v)
       work[v] = P::plus(P::packs(carried)[v], P::packs(ends.near_load)[v]);
@@ -207,6 +209,7 @@ struct WallKernels : Packs<Real, Bytes> {
 
   static void backward(Shape shape, const Real* transposed_link, const Real* factor, Ends<Real> ends,
                        const Real* next, Real* scratch) {
+    // The spare pack in `area` puts the matrices' columns into different sets of the cache.
     Pack *work = P::packs(scratch), *near = P::packs(ends.near);
     product(shape, transposed_link, next, ends.far);
     for (int v = 0; v < shape.packs; ++v)
