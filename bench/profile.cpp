@@ -1,5 +1,5 @@
 // bench_profile JOB: the time of each stage of an iteration, beside what this machine can do at best.
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <cstring>

@@ -4,7 +4,7 @@
 function(colonnade_precompile target)
   if(COLONNADE_SANITIZE AND NOT COLONNADE_FUZZ)
     target_precompile_headers(${target} PRIVATE <algorithm> <complex> <filesystem> <functional> <map> <memory>
-                              <optional> <span> <string> <variant> <vector> <fmt/core.h> ${ARGN})
+                              <optional> <span> <string> <variant> <vector> <fmt/format.h> ${ARGN})
   endif()
 endfunction()
 

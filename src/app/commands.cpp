@@ -1,6 +1,6 @@
 #include "app/commands.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "app/python_tool.hpp"
 #include "app/signals.hpp"

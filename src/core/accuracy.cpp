@@ -3,7 +3,7 @@
 // measurements.
 #include "core/accuracy.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <cmath>
 #include <functional>

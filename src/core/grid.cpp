@@ -5,7 +5,7 @@
 // continuous.
 #include "core/grid.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <cmath>
 

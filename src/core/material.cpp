@@ -2,7 +2,7 @@
 // Wavelengths are in micrometres.
 #include "core/material.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <yaml-cpp/yaml.h>
 
 #include <algorithm>

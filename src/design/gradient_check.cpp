@@ -1,6 +1,6 @@
 #include "design/gradient_check.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <numeric>

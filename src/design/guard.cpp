@@ -1,6 +1,6 @@
 #include "design/guard.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 

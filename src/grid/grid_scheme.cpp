@@ -1,6 +1,6 @@
 #include "grid/grid_scheme.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 

@@ -1,6 +1,6 @@
 #include "job/overview.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <omp.h>
 
 #include "core/polarization.hpp"

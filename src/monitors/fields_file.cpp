@@ -1,7 +1,7 @@
 #include "monitors/fields_file.hpp"
 
 #include <fcntl.h>
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <hdf5.h>
 #include <sys/resource.h>
 #include <unistd.h>

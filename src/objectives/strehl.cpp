@@ -2,7 +2,7 @@
 // a sinc spot. That spot's spectrum is flat between the rays from the aperture's ends, at angles a and b:
 //     I = P p (sin b - sin a)^2 / (wavelength [t + sin t cos t]_a^b / 2),
 // where p is 1 for Ez, and the permittivity at the focus for Hz.
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 

@@ -1,6 +1,6 @@
 #include "walls/discretization.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 

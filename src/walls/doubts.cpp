@@ -1,6 +1,6 @@
 #include "walls/doubts.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "walls/corners.hpp"
 #include "walls/grading.hpp"

@@ -1,6 +1,6 @@
 #include "walls/wall_scheme.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <cmath>

@@ -1,6 +1,6 @@
 #include "core/smoothing/canvas.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "colonnade/errors.hpp"
 #include "core/reach.hpp"

@@ -1,6 +1,6 @@
 #include "design/optimizers/nlopt_round.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <nlopt.h>
 
 #include <algorithm>

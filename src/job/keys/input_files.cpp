@@ -1,6 +1,6 @@
 #include "job/keys/input_files.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 

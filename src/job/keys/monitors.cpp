@@ -1,6 +1,6 @@
 #include "job/keys/monitors.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "colonnade/errors.hpp"
 #include "job/contents.hpp"

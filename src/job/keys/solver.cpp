@@ -1,6 +1,6 @@
 #include "job/keys/solver.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <map>
 

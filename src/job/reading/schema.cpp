@@ -2,7 +2,7 @@
 // name. Valijson judges each value. In the schema, a value's `title` is its rule as a message states it.
 #include "job/reading/schema.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <cmath>
 #include <valijson/adapters/nlohmann_json_adapter.hpp>

@@ -1,6 +1,6 @@
 #include "job/sweep/point_jobs.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <set>

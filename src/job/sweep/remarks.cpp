@@ -1,6 +1,6 @@
 #include "job/sweep/remarks.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <set>
 

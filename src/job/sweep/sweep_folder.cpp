@@ -1,6 +1,6 @@
 #include "job/sweep/sweep_folder.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "colonnade/errors.hpp"
 #include "job/folder/checkpoint.hpp"

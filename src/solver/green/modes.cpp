@@ -1,6 +1,6 @@
 #include "solver/green/modes.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <cmath>

@@ -2,7 +2,7 @@
 //   u(x, y) = integral of A(kx) exp(i kx (x - x0)) f(kx, y) dkx,
 // where f is the stack's answer to a wave that is 1 at the height y0. Each is an exact solution. The integral
 // is taken in the angle, kx = k sin(angle), which removes the kink of ky at both ends.
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "colonnade/errors.hpp"
 #include "solver/waves/exponential_sum.hpp"

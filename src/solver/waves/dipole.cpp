@@ -1,5 +1,5 @@
 // A line current: the polarization P = d / k0^2 at a point. It gives up the power Im(d . E) / k0.
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "colonnade/errors.hpp"
 #include "solver/waves/kinds.hpp"

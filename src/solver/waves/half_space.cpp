@@ -1,6 +1,6 @@
 #include "solver/waves/half_space.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <cmath>
 
