@@ -58,6 +58,10 @@ endfunction()
 # colonnade_third_party_code(FILE)
 # For a file that is nearly all a library's templates, which the sanitizers would only slow down.
 function(colonnade_third_party_code file)
+  if(CMAKE_CXX_COMPILER_ID STREQUAL "GNU")
+    # GCC 12 warns of its own AVX-512 intrinsics wherever Eigen inlines them.
+    set_property(SOURCE ${file} APPEND PROPERTY COMPILE_OPTIONS -Wno-maybe-uninitialized -Wno-uninitialized)
+  endif()
   if(COLONNADE_SANITIZE)
     set_property(SOURCE ${file} APPEND PROPERTY COMPILE_OPTIONS -O2 -fno-sanitize=all)
     set_property(SOURCE ${file} PROPERTY SKIP_PRECOMPILE_HEADERS ON)
