@@ -33,7 +33,8 @@ bool sensible(const FarField& field) {
 bool sensible(const ModeAmplitude& mode) {
   return mode.order >= 0;
 }
-bool sensible(const OrderAmplitude& /*order*/) {
+/// The kinds of which any value makes sense.
+bool sensible(const auto& /*measurement*/) {
   return true;
 }
 
