@@ -22,8 +22,9 @@ struct Request {
 
 struct CaseResult {
   std::optional<double> objective;
-  double error = 0;  ///< The larger relative residual of its solves.
-  int steps = 0;     ///< Krylov steps of its solves.
+  double error = 0;                 ///< The larger relative residual of its solves.
+  int steps = 0;                    ///< Krylov steps of its solves.
+  std::vector<double> constraints;  ///< The figure of each.
 };
 
 struct Evaluation {

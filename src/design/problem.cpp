@@ -152,6 +152,26 @@ Region describe_region(const Problem& problem, std::size_t index) {
   return region;
 }
 
+Problem with_free_numbers(Problem problem, std::span<const double> values) {
+  if (!std::ranges::equal(values, free_values(problem))) problem.set_free(problem, values);
+  return problem;
+}
+
+std::vector<double> free_values(const Problem& problem) {
+  std::vector<double> values;
+  values.reserve(problem.free.size());
+  for (const FreeNumber& number : problem.free) values.push_back(number.value);
+  return values;
+}
+
+bool relies_on_guided_light(const Problem& problem) {
+  const auto is_mode = [](const Measurement& each) { return std::holds_alternative<ModeAmplitude>(each); };
+  return std::ranges::any_of(problem.cases, [&](const Case& which) {
+    return std::holds_alternative<GuidedMode>(which.source) || std::holds_alternative<Dipole>(which.source) ||
+           (which.measurements && std::ranges::any_of(*which.measurements, is_mode));
+  });
+}
+
 bool has_objective(const Problem& problem) {
   return std::all_of(problem.cases.begin(), problem.cases.end(),
                      [](const Case& each) { return each.objective != nullptr; });

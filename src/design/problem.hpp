@@ -1,8 +1,11 @@
 // A plain description of what to solve and what to maximize. No discretization enters it.
 #pragma once
 
+#include <functional>
 #include <memory>
 #include <optional>
+#include <span>
+#include <string>
 #include <vector>
 
 #include "colonnade/objective.hpp"
@@ -12,6 +15,8 @@
 #include "scheme/scheme.hpp"
 
 namespace colonnade {
+
+class Starts;
 
 struct FixedShape {
   Outline outline;
@@ -26,6 +31,23 @@ struct DesignRegion {
   std::shared_ptr<const Parametrization> parametrization;
   std::size_t start_edges = 0;  ///< How many its start has, for predictions.
   bool frozen = false;          ///< Known never to change its topology, so that it needs no sensitivities.
+  double min_width = 0, min_gap = 0;  ///< Where they exceed the min_feature of its parametrization.
+};
+
+/// A limit on a figure other than the objective.
+struct Constraint {
+  std::shared_ptr<const Objective> figure;
+  Interval allowed;  ///< An end that the job leaves open is infinite.
+  std::string name;  ///< Its place in the job.
+  /// Its share of Case::measurements, once measure_constraints has asked it.
+  std::size_t first_measurement = 0, measurement_count = 0;
+};
+
+/// A number of the job that is optimized with the edges.
+struct FreeNumber {
+  std::string path;
+  Interval range;
+  double value = 0;  ///< In this problem.
 };
 
 struct Case {
@@ -35,8 +57,9 @@ struct Case {
   std::shared_ptr<const Objective> objective;  ///< A simulation needs none.
   double weight = 1;
   double edge_bias = 0;  ///< Each edge moves out of its pillar by this length.
-  /// What the objective measures, once check_cases has asked it.
+  /// What the objective measures, once check_cases has asked it, and then what the constraints do.
   std::optional<std::vector<Measurement>> measurements{};
+  std::vector<Constraint> constraints{};
 };
 
 /// With weights w and objectives f: sum(w f) / sum(w), or the least f. A weight of 0 leaves a case out.
@@ -63,10 +86,14 @@ struct Problem {
   SolverSettings solver;
   bool mirror = false;
   double micrometres_per_unit = 1;
-  double memory_bytes = 0;           ///< What each process may use. 0 if that is not known.
-  const Team* team = &lone_process;  ///< Its members all make the same calls with the same problem.
-  std::optional<double> period;      ///< With which the shapes and regions repeat along x.
-  Store* store = nullptr;            ///< What it has in common with other problems, if there are any.
+  double memory_bytes = 0;                 ///< What each process may use. 0 if that is not known.
+  const Team* team = &lone_process;        ///< Its members all make the same calls with the same problem.
+  std::optional<double> period;            ///< With which the shapes and regions repeat along x.
+  Store* store = nullptr;                  ///< What it has in common with other problems, if there are any.
+  std::shared_ptr<const Starts> starts{};  ///< Null leaves each region the start of its parametrization.
+  std::vector<FreeNumber> free{};
+  /// Gives a problem other values of its free numbers. Its parametrizations and its solver stay.
+  std::function<void(Problem&, std::span<const double>)> set_free{};
 };
 
 Medium medium_of(const Problem& problem, const Case& which);
@@ -84,6 +111,13 @@ double loose_tolerance(const Problem& problem, double wanted);
 /// What the parametrization of regions[index] is made from. All else in the problem must be filled in,
 /// but for the regions' parametrizations.
 Region describe_region(const Problem& problem, std::size_t index);
+
+/// The problem with these values of its free numbers.
+Problem with_free_numbers(Problem problem, std::span<const double> values);
+std::vector<double> free_values(const Problem& problem);
+
+/// Whether a case feeds or measures a guided mode, or may do so by a dipole.
+bool relies_on_guided_light(const Problem& problem);
 
 /// Whether every case has an objective.
 bool has_objective(const Problem& problem);

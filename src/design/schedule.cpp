@@ -26,14 +26,6 @@ constexpr int most_planned = 5000;
 /// What an iteration costs beside its solves, mostly for saving.
 constexpr double overhead_seconds = 3e-3;
 
-/// A coupler's phase adds up along its whole length. It needs the job's fidelity from the start, and no
-/// damping.
-bool relies_on_guided_light(const Case& which) {
-  const auto is_mode = [](const Measurement& each) { return std::holds_alternative<ModeAmplitude>(each); };
-  return std::holds_alternative<GuidedMode>(which.source) || std::holds_alternative<Dipole>(which.source) ||
-         (which.measurements && std::any_of(which.measurements->begin(), which.measurements->end(), is_mode));
-}
-
 }  // namespace
 
 Schedule::Schedule(const Problem& problem, const OptimizerSettings& settings)
@@ -42,10 +34,11 @@ Schedule::Schedule(const Problem& problem, const OptimizerSettings& settings)
       coarse_(settings.coarse),
       damping_(settings.damping),
       automatic_(main_.scheme != &grid_scheme()),
-      guided_(std::any_of(problem.cases.begin(), problem.cases.end(), relies_on_guided_light)) {}
+      guided_(relies_on_guided_light(problem)) {}
 
 std::array<Phase, 3> Schedule::phases(int total) const {
   const double width = aperture_of(problem_).x.length() / shortest_wavelength(problem_);
+  // A coupler's phase adds up along its whole length, so it needs the job's fidelity and no damping.
   const bool staged = automatic_ && !guided_;
   // A loss tangent t absorbs the power of a wave in 1 / (2 pi n t) wavelengths, and n is 1 or more.
   const auto damping = [&](double reach) {

@@ -5,6 +5,7 @@
 #include <functional>
 #include <optional>
 #include <string>
+#include <utility>
 #include <vector>
 
 #include "core/team.hpp"
@@ -55,11 +56,13 @@ struct CaseSummary {
   std::optional<double> transmission, reflection;
   std::optional<SpotSummary> spot;
   std::vector<OrderSummary> orders;
+  std::vector<double> constraints;  ///< The verified figures, if there are any.
 };
 
 /// The leading figures. result.json has the rest.
 struct RunSummary {
-  std::optional<double> objective, verified_objective;
+  std::optional<double> objective, verified_objective, start_objective;
+  std::vector<std::pair<std::string, double>> free;     ///< Paths and values.
   std::string scheme, resolution, verified_resolution;  ///< In words.
   bool converged = true;                                ///< Whether the verification has, if there was one.
   std::optional<double> error;  ///< The largest relative error that the run estimates for itself.
