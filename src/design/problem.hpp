@@ -39,8 +39,6 @@ struct Constraint {
   std::shared_ptr<const Objective> figure;
   Interval allowed;  ///< An end that the job leaves open is infinite.
   std::string name;  ///< Its place in the job.
-  /// Its share of Case::measurements, once measure_constraints has asked it.
-  std::size_t first_measurement = 0, measurement_count = 0;
 };
 
 /// A number of the job that is optimized with the edges.
@@ -57,7 +55,7 @@ struct Case {
   std::shared_ptr<const Objective> objective;  ///< A simulation needs none.
   double weight = 1;
   double edge_bias = 0;  ///< Each edge moves out of its pillar by this length.
-  /// What the objective measures, once check_cases has asked it, and then what the constraints do.
+  /// What the objective measures, once check_cases has asked it.
   std::optional<std::vector<Measurement>> measurements{};
   std::vector<Constraint> constraints{};
 };
