@@ -4,7 +4,6 @@
 
 #include "core/numbers.hpp"
 #include "parametrizations/draws.hpp"
-#include "parametrizations/spacing.hpp"
 
 namespace colonnade {
 namespace {
@@ -60,23 +59,23 @@ double lens_pitch(const Region& region) {
          (2 * std::max({index_of(region.pillar_permittivity), index_of(region.gap_permittivity), 1.0}));
 }
 
-std::vector<double> lens_edges(const Region& region, double pitch, double min_feature) {
+std::vector<double> lens_edges(const Region& region, double pitch, LeastSizes least) {
   const std::vector<double> boundaries = zone_boundaries(region, pitch);
   std::vector<double> edges;
   Draws draws(0);
   for (std::size_t zone = 0; zone + 1 < boundaries.size(); ++zone) {
     const double length = boundaries[zone + 1] - boundaries[zone];
-    const auto cells = static_cast<Index>(std::min(std::round(length / pitch), length / (2 * min_feature)));
+    const auto cells = static_cast<Index>(std::min(std::round(length / pitch), length / least.pitch()));
     for (Index cell = 0; cell < cells; ++cell) {
       const double size = length / static_cast<double>(cells);
       const double centre = boundaries[zone] + (static_cast<double>(cell) + 0.5) * size;
       const double wanted = size * fill_for_phase(region, region.lens_phase(centre));
-      const double width = std::max(min_feature, std::min(wanted, size - min_feature));
+      const double width = std::max(least.width, std::min(wanted, size - least.gap));
       const double shifted = centre + disorder * size * draws.next();
       edges.insert(edges.end(), {shifted - width / 2, shifted + width / 2});
     }
   }
-  return Spacing(region.x, min_feature).project(std::move(edges));
+  return Spacing(region.x, least).project(std::move(edges));
 }
 
 }  // namespace colonnade

@@ -3,6 +3,7 @@
 #pragma once
 
 #include "colonnade/parametrization.hpp"
+#include "parametrizations/spacing.hpp"
 
 namespace colonnade {
 
@@ -13,6 +14,6 @@ double fill_for_phase(const Region& region, double phase);
 double lens_pitch(const Region& region);
 
 /// A whole number of pillars in each Fresnel zone, about `pitch` apart.
-std::vector<double> lens_edges(const Region& region, double pitch, double min_feature);
+std::vector<double> lens_edges(const Region& region, double pitch, LeastSizes least);
 
 }  // namespace colonnade

@@ -9,16 +9,17 @@ namespace {
 /// A `lens` start at its own pitch has all the pillars that it can use. More would only add slivers.
 bool is_frozen(const Options& options) {
   if (options.has("topology")) return options.choice("topology", {"free", "frozen"}) == "frozen";
+  if (!options.has("start")) return false;
   const Options& start = options.object("start");
-  return start_type(start) == "lens" && !start.has("pitch");
+  return start.text("type") == "lens" && !start.has("pitch");
 }
 
 class Pillars : public Parametrization {
  public:
   Pillars(const Options& options, const Region& region)
       : region_(region),
-        spacing_(read_spacing(options, region)),
-        start_(start_pillars(options.object("start"), region, spacing_)),
+        rules_(read_pillar_rules(options, region)),
+        start_(rules_.variables_near(read_plain_start(options, region, rules_).edges(0))),
         frozen_(is_frozen(options)) {}
 
   std::vector<double> start() const override { return start_; }
@@ -28,22 +29,22 @@ class Pillars : public Parametrization {
     return edge_gradient;
   }
   std::vector<double> project(const std::vector<double>& variables) const override {
-    if (!region_.mirror) return spacing_.project(variables);
-    return even_part(spacing_.project(even_part(variables)));
+    if (!region_.mirror) return rules_.spacing.project(variables);
+    return even_part(rules_.spacing.project(even_part(variables)));
   }
   std::vector<Interval> bounds(const std::vector<double>& variables) const override {
-    return spacing_.bounds(variables);
+    return rules_.spacing.bounds(variables);
   }
-  double min_feature() const override { return spacing_.min_feature(); }
+  double min_feature() const override { return rules_.spacing.min_feature(); }
   std::optional<Reshaped> reshape(const std::vector<double>& variables,
                                   const Sensitivity& sensitivity) const override {
     if (frozen_) return std::nullopt;
-    return change_topology(variables, sensitivity, region_, spacing_);
+    return change_topology(variables, sensitivity, region_, rules_.spacing);
   }
 
  private:
   Region region_;
-  Spacing spacing_;
+  RowRules rules_;
   std::vector<double> start_;
   bool frozen_;
 };

@@ -1,12 +1,14 @@
-// The rule that edges lie within x, and that no width or gap is under d.
+// The rule that edges lie within x, and that no width or gap is under its least size.
 //
-// With z_i = e_i - i d the rule says that z rises, so isotonic regression projects onto it in linear time.
-// It holds exactly in floating point: moved edges keep a few more units in the last place than d.
+// Let D_i be the sum of the least sizes before edge i. With z_i = e_i - D_i the rule says that z rises, so
+// isotonic regression projects onto it in linear time. It holds exactly in floating point: moved edges keep a
+// few more units in the last place than they must.
 //
-// With a period, the gap from the last edge to the first of the next cell is at least d too. Or else it is
+// With a period, the rule holds for the gap from the last edge to the first of the next cell. Or else that is
 // closed, and the two pillars beside it are one that crosses the cell's end.
 #pragma once
 
+#include <algorithm>
 #include <optional>
 #include <vector>
 
@@ -14,16 +16,33 @@
 
 namespace colonnade {
 
+/// The least width of a pillar, and the least gap between two.
+struct LeastSizes {
+  double width = 0, gap = 0;
+
+  /// Of the feature that starts at this edge.
+  double after(std::size_t edge) const { return edge % 2 == 0 ? width : gap; }
+  /// The least distance from the first edge to this one.
+  double up_to(std::size_t edge) const {
+    const std::size_t pairs = edge / 2;
+    return static_cast<double>(pairs) * pitch() + (edge % 2 == 0 ? 0 : width);
+  }
+  double pitch() const { return width + gap; }
+};
+
 class Spacing {
  public:
-  Spacing(Interval x, double min_feature, std::optional<double> period = {});
+  Spacing(Interval x, LeastSizes least, std::optional<double> period = {});
+  Spacing(Interval x, double min_feature, std::optional<double> period = {})
+      : Spacing(x, LeastSizes{min_feature, min_feature}, period) {}
 
   Interval x() const { return x_; }
-  double min_feature() const { return min_feature_; }
+  LeastSizes least() const { return least_; }
+  double min_feature() const { return std::min(least_.width, least_.gap); }
   /// The most that rounding moves a position in x.
   double rounding() const { return rounding_; }
-  /// d and the allowance for rounding.
-  double padded() const { return min_feature_ + rounding_; }
+  /// With the allowance for rounding.
+  LeastSizes padded() const { return {least_.width + rounding_, least_.gap + rounding_}; }
 
   bool holds(std::size_t count) const;
   /// The first edge that breaks the rule by more than `slack`, or the number of edges.
@@ -48,7 +67,8 @@ class Spacing {
   Spacing with_end_gap(const std::vector<double>& edges) const;
 
   Interval x_;
-  double min_feature_, rounding_;
+  LeastSizes least_;
+  double rounding_;
   std::optional<double> period_;
 };
 

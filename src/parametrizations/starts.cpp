@@ -10,19 +10,7 @@
 namespace colonnade {
 namespace {
 
-/// Metres of a lens for visible light. It bounds what a wrong unit can allocate.
-constexpr double most_cells = 2e7;
-
-/// Given edges may miss the rule by this share of the wavelength, as decimals do.
-constexpr double decimal_slack = 1e-9;
-
-std::string read_type(const Options& start, const Region& region) {
-  std::string type = start_type(start);
-  start.require(type != "lens" || region.lens_phase, "type",
-                "needs an objective with a focus, such as strehl");
-  start.require(type != "file" || region.file_edges, "type", "needs a `file` that holds this region");
-  return type;
-}
+using Values = std::vector<double>;
 
 void check_edges(const Options& start, const std::string& key, const std::vector<double>& edges,
                  const Spacing& spacing, double slack) {
@@ -31,8 +19,8 @@ void check_edges(const Options& start, const std::string& key, const std::vector
   if (wrong == edges.size()) {
     if (const auto gap = spacing.narrow_end_gap(edges, slack)) {
       start.refuse(key, fmt::format("the last edge and the first of the next period are {:.6g} apart, and "
-                                    "must meet or be at least min_feature = {} apart",
-                                    *gap, spacing.min_feature()));
+                                    "must meet or be at least {} apart",
+                                    *gap, quoted(spacing.least(), 1)));
     }
     return;
   }
@@ -41,15 +29,14 @@ void check_edges(const Options& start, const std::string& key, const std::vector
     start.refuse(key, fmt::format("edge {} at {} must lie within the region's x, [{}, {}]", wrong,
                                   edges[wrong], x.low, x.high));
   }
-  const std::string rule =
-      edges[wrong] < edges[wrong - 1]
-          ? "must rise"
-          : fmt::format("must be at least min_feature = {} apart", spacing.min_feature());
+  const std::string rule = edges[wrong] < edges[wrong - 1]
+                               ? "must rise"
+                               : fmt::format("must be at least {} apart", quoted(spacing.least(), wrong - 1));
   start.refuse(key, fmt::format("edges {} and {}, at {} and {}, {}", wrong - 1, wrong, edges[wrong - 1],
                                 edges[wrong], rule));
 }
 
-/// The edges of an `edges` or a `file` start. Only the latter may break `min_feature` or the symmetry.
+/// The edges of an `edges` or a `file` start. Only the latter may break the least sizes or the symmetry.
 std::vector<double> given_edges(const Options& start, const std::string& type, const Region& region,
                                 const Spacing& spacing) {
   const double slack = decimal_slack * region.wavelength + spacing.rounding();
@@ -68,126 +55,114 @@ std::vector<double> given_edges(const Options& start, const std::string& type, c
   return edges;
 }
 
-/// The fills of a `periodic` or a `random` start.
-std::vector<double> drawn_fills(const Options& start, const std::string& type, const Region& region,
-                                const Cells& cells) {
-  const double fill = start.number_or("fill", 0.5);
-  start.require(fill >= 0 && fill <= 1, "fill", "must lie between 0 and 1");
-  std::vector<double> fills(cells.count, fill);
-  if (type == "periodic") return fills;
-  const double jitter = start.number_or("jitter", 0.35);
-  start.require(jitter >= 0 && jitter <= 1, "jitter", "must lie between 0 and 1");
-  Draws draws(static_cast<std::uint64_t>(start.integer_or("seed", 0)));
-  for (double& each : fills) each += jitter * draws.next();
-  if (region.mirror) std::copy_n(fills.rbegin(), fills.size() / 2, fills.begin());
-  return fills;
-}
-
-std::vector<double> covered_shares(const std::vector<double>& edges, const Cells& cells) {
-  std::vector<double> fills(cells.count);
-  for (std::size_t i = 0; i < edges.size(); i += 2) {
-    const double left = std::max(0.0, (edges[i] - cells.first) / cells.pitch);
-    const double right = (edges[i + 1] - cells.first) / cells.pitch;
-    for (auto cell = static_cast<std::size_t>(left); cell < cells.count && static_cast<double>(cell) < right;
-         ++cell) {
-      fills[cell] +=
-          std::min(right, static_cast<double>(cell + 1)) - std::max(left, static_cast<double>(cell));
-    }
-  }
-  return fills;
-}
-
-std::vector<double> centred_pillars(const std::vector<double>& fills, const Cells& cells,
-                                    double min_feature) {
-  std::vector<double> edges;
+Values centred_pillars(const Values& fills, const Cells& cells, LeastSizes least) {
+  Values edges;
   for (std::size_t cell = 0; cell < cells.count; ++cell) {
-    const double width =
-        std::max(min_feature, std::min(fills[cell] * cells.pitch, cells.pitch - min_feature));
+    const double width = std::max(least.width, std::min(fills[cell] * cells.pitch, cells.pitch - least.gap));
     edges.insert(edges.end(), {cells.centre(cell) - width / 2, cells.centre(cell) + width / 2});
   }
   return edges;
 }
 
-/// A default pitch grows where the least feature would leave the widths no room to vary.
+/// A default pitch grows where the least sizes would leave the widths no room to vary.
 double roomy(double pitch, const Spacing& spacing) {
-  const double wanted = std::max(pitch, 3 * spacing.min_feature());
-  return std::max(std::min(wanted, spacing.x().length()), 2 * spacing.min_feature());
+  const double wanted = std::max(pitch, 1.5 * spacing.least().pitch());
+  return std::max(std::min(wanted, spacing.x().length()), spacing.least().pitch());
+}
+
+/// A lattice's own, or else those of the start's `pitch`.
+Cells cells_of(const Options* start, const RowRules& rules, double usual_pitch) {
+  if (rules.lattice) return *rules.lattice;
+  const double pitch = roomy(usual_pitch, rules.spacing);
+  return start != nullptr ? read_cells(*start, rules.spacing, pitch) : cells_within(rules.spacing.x(), pitch);
+}
+
+double read_share(const Options* start, const std::string& key, double fallback) {
+  if (start == nullptr) return fallback;
+  const double share = start->number_or(key, fallback);
+  start->require(share >= 0 && share <= 1, key, "must lie between 0 and 1");
+  return share;
+}
+
+/// How allowed edges differ from those that were asked for. Empty if they do not.
+std::string difference(const Values& asked, const Values& allowed, double slack) {
+  if (asked.size() != allowed.size())
+    return fmt::format("its {} pillars became {}", asked.size() / 2, allowed.size() / 2);
+  std::size_t moved = 0;
+  double farthest = 0;
+  for (std::size_t i = 0; i < asked.size(); ++i) {
+    moved += std::abs(allowed[i] - asked[i]) > slack ? 1 : 0;
+    farthest = std::max(farthest, std::abs(allowed[i] - asked[i]));
+  }
+  return moved == 0 ? ""
+                    : fmt::format("{} of its {} edges moved, by up to {:.3g}", moved, asked.size(), farthest);
+}
+
+PlainStart fixed(Values edges, std::string change = {}) {
+  return {[edges = std::move(edges)](int /*attempt*/) { return edges; }, false, std::move(change)};
+}
+
+PlainStart read_given(const Options& start, const std::string& type, const Region& region,
+                      const RowRules& rules) {
+  start.require(type != "file" || region.file_edges, "type", "needs a `file` that holds this region");
+  Values edges = given_edges(start, type, region, rules.spacing);
+  // A mean of two edges may be twice as far off as each.
+  const double slack = 2 * (decimal_slack * region.wavelength + rules.spacing.rounding());
+  std::string change = difference(edges, rules.edges_of(rules.variables_near(edges)), slack);
+  if (type == "edges" && rules.lattice) {
+    start.require(
+        change.empty(), "edges",
+        fmt::format("must hold one pillar in the middle of each of the lattice's {} cells, the first at {}",
+                    rules.lattice->count, rules.lattice->centre(0)));
+  }
+  return fixed(std::move(edges), std::move(change));
+}
+
+PlainStart read_periodic(const Options& start, const RowRules& rules) {
+  const Cells cells = rules.lattice ? *rules.lattice : read_cells(start, rules.spacing);
+  const double fill = read_share(&start, "fill", 0.5);
+  Values edges = centred_pillars(Values(cells.count, fill), cells, rules.spacing.least());
+  const double kept = (edges[1] - edges[0]) / cells.pitch;
+  const bool changed = std::abs(kept - fill) > decimal_slack + rules.spacing.rounding() / cells.pitch;
+  return fixed(std::move(edges), changed ? fmt::format("its fill of {:g} became {:.3g}", fill, kept) : "");
+}
+
+PlainStart read_random(const Options* start, const Region& region, const RowRules& rules) {
+  const Cells cells = cells_of(start, rules, region.wavelength / 4);
+  const double fill = read_share(start, "fill", 0.5), jitter = read_share(start, "jitter", 0.35);
+  const auto seed = static_cast<std::uint64_t>(start != nullptr ? start->integer_or("seed", 0) : 0);
+  const auto edges = [=](int attempt) {
+    Draws draws(seed + attempt);
+    Values fills(cells.count);
+    for (double& each : fills) each = fill + jitter * draws.next();
+    if (rules.mirror) std::copy_n(fills.rbegin(), fills.size() / 2, fills.begin());
+    return centred_pillars(fills, cells, rules.spacing.least());
+  };
+  return {edges, true, {}};
+}
+
+PlainStart read_lens(const Options* start, const Region& region, const RowRules& rules) {
+  const Cells cells = cells_of(start, rules, lens_pitch(region));
+  if (!rules.lattice) return fixed(lens_edges(region, cells.pitch, rules.spacing.least()));
+  Values fills(cells.count);
+  for (std::size_t cell = 0; cell < cells.count; ++cell)
+    fills[cell] = fill_for_phase(region, region.lens_phase(cells.centre(cell)));
+  return fixed(centred_pillars(fills, cells, rules.spacing.least()));
 }
 
 }  // namespace
 
-std::string start_type(const Options& start) {
-  return start.choice("type", {"edges", "periodic", "random", "lens", "file"});
-}
-
-Cells read_cells(const Options& options, const Spacing& spacing, std::optional<double> default_pitch) {
-  const double pitch =
-      default_pitch ? options.positive_or("pitch", *default_pitch) : options.positive("pitch");
-  options.require(pitch >= 2 * spacing.min_feature(), "pitch",
-                  fmt::format("must be at least twice min_feature = {}", spacing.min_feature()));
-  const Interval x = spacing.x();
-  const double count = std::floor(x.length() / pitch + decimal_slack);
-  options.require(count >= 1, "pitch", fmt::format("must not exceed the region's width, {}", x.length()));
-  options.require(count <= most_cells, "pitch",
-                  fmt::format("gives {:.3g} pillars, past the limit of {:.3g}", count, most_cells));
-  return {x.middle() - count * pitch / 2, pitch, static_cast<std::size_t>(count)};
-}
-
-Spacing read_spacing(const Options& options, const Region& region) {
-  const double min_feature = options.positive("min_feature");
-  options.require(min_feature <= region.x.length(), "min_feature",
-                  fmt::format("must not exceed the region's width, {}", region.x.length()));
-  return {region.x, min_feature, region.period};
-}
-
-std::vector<double> start_pillars(const Options& start, const Region& region, const Spacing& spacing) {
-  const std::string type = read_type(start, region);
-  std::vector<double> edges;
-  if (type == "edges" || type == "file") {
-    edges = given_edges(start, type, region, spacing);
-  } else if (type == "lens") {
-    edges = lens_edges(region, read_cells(start, spacing, roomy(lens_pitch(region), spacing)).pitch,
-                       spacing.min_feature());
-  } else {
-    const Cells cells = type == "periodic"
-                            ? read_cells(start, spacing)
-                            : read_cells(start, spacing, roomy(region.wavelength / 4, spacing));
-    edges = centred_pillars(drawn_fills(start, type, region, cells), cells, spacing.min_feature());
-  }
-  edges = spacing.adopt(edges);
-  if (!region.mirror) return edges;
-  edges = mirror_right_half(edges);
-  while (!spacing.holds(edges.size())) {
-    const auto middle = edges.begin() + static_cast<std::ptrdiff_t>(edges.size() / 2);
-    edges.erase(middle - 1, middle + 1);
-  }
-  return even_part(spacing.project(std::move(edges)));
-}
-
-std::vector<double> start_fills(const Options& start, const Region& region, const Spacing& spacing,
-                                const Cells& cells) {
-  const std::string type = read_type(start, region);
-  if (type == "periodic" || type == "random") return drawn_fills(start, type, region, cells);
-  std::vector<double> fills(cells.count);
-  if (type == "lens") {
-    for (std::size_t cell = 0; cell < cells.count; ++cell) {
-      fills[cell] = fill_for_phase(region, region.lens_phase(cells.centre(cell)));
-    }
-    return fills;
-  }
-  const std::vector<double> edges = given_edges(start, type, region, spacing);
-  fills = covered_shares(edges, cells);
-  if (type == "edges") {
-    const std::vector<double> centred = centred_pillars(fills, cells, spacing.min_feature());
-    const auto near = [&](double a, double b) {
-      return std::abs(a - b) <= decimal_slack * region.wavelength + spacing.rounding();
-    };
-    start.require(
-        std::equal(edges.begin(), edges.end(), centred.begin(), centred.end(), near), "edges",
-        fmt::format("must hold one pillar in the middle of each of the lattice's {} cells, the first at {}",
-                    cells.count, cells.centre(0)));
-  }
-  return fills;
+PlainStart read_plain_start(const Options& options, const Region& region, const RowRules& rules) {
+  if (!options.has("start"))
+    return region.lens_phase ? read_lens(nullptr, region, rules) : read_random(nullptr, region, rules);
+  const Options& start = options.object("start");
+  const std::string type = start.text("type");
+  if (type == "edges" || type == "file") return read_given(start, type, region, rules);
+  if (type == "periodic") return read_periodic(start, rules);
+  if (type == "random") return read_random(&start, region, rules);
+  if (type != "lens") return read_random(nullptr, region, rules);
+  start.require(bool(region.lens_phase), "type", "needs an objective with a focus, such as strehl");
+  return read_lens(&start, region, rules);
 }
 
 }  // namespace colonnade

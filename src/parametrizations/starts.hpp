@@ -1,32 +1,21 @@
-// The five kinds of `start`, for free pillars and for a lattice.
+// The starts that need no solver: `edges`, `file`, `periodic` and `random`. A start that is designed with one
+// (design/starts) gets a sketch here, from which costs are predicted and on which it can fall back.
 #pragma once
 
-#include "colonnade/options.hpp"
-#include "colonnade/parametrization.hpp"
-#include "parametrizations/spacing.hpp"
+#include <functional>
+
+#include "parametrizations/row_rules.hpp"
 
 namespace colonnade {
 
-/// Equal cells side by side, as many as fit, in the middle of a region.
-struct Cells {
-  double first = 0, pitch = 0;
-  std::size_t count = 0;
-  double centre(std::size_t cell) const { return first + (static_cast<double>(cell) + 0.5) * pitch; }
+struct PlainStart {
+  /// Of start number `attempt`. RowRules::variables_near makes them keep the rules.
+  std::function<std::vector<double>(int attempt)> edges;
+  bool varies = false;  ///< Whether they depend on that number.
+  std::string change;   ///< What the rules do to it, such as "its 12 pillars became 9". Empty if nothing.
 };
 
-std::string start_type(const Options& start);
-
-/// Reads `pitch`, which must leave room for a pillar and a gap.
-Cells read_cells(const Options& options, const Spacing& spacing, std::optional<double> default_pitch = {});
-
-/// Reads a region's `min_feature`.
-Spacing read_spacing(const Options& options, const Region& region);
-
-/// Allowed edges, which are even if the region asks for that.
-std::vector<double> start_pillars(const Options& start, const Region& region, const Spacing& spacing);
-
-/// The share of each cell that its pillar fills.
-std::vector<double> start_fills(const Options& start, const Region& region, const Spacing& spacing,
-                                const Cells& cells);
+/// `options` are the region's, which may have no `start`.
+PlainStart read_plain_start(const Options& options, const Region& region, const RowRules& rules);
 
 }  // namespace colonnade

@@ -13,7 +13,7 @@ constexpr double opening_threshold = 0.5;
 constexpr double closing_threshold = 0.3;
 /// In wavelengths. Gains are those of one change alone, so nearer changes would overshoot together.
 constexpr double least_distance = 0.5;
-/// A feature up to this many times `min_feature` counts as a least one.
+/// A feature up to this many times its least size counts as a least one.
 constexpr double least_feature_ratio = 1.05;
 
 /// Flips the material over `span`: inside the feature that ends at edge `next`, or all of that feature.
@@ -58,13 +58,15 @@ class Means {
 std::vector<Change> paying_changes(const std::vector<double>& edges, const Sensitivity& sensitivity,
                                    const Region& region, const Spacing& spacing) {
   const Means means(sensitivity);
-  const double typical = means.root_mean_square(region.x), least = spacing.padded();
+  const double typical = means.root_mean_square(region.x);
   std::vector<Change> changes;
   for (std::size_t next = 0; next <= edges.size(); ++next) {
     const auto gain = [&](Interval span) {
       const double image = region.mirror ? means.over({-span.high, -span.low}) : means.over(span);
       return (next % 2 == 0 ? 1 : -1) * (means.over(span) + image) / 2;
     };
+    // The least sizes of this feature, and of one that opens inside it.
+    const double least = spacing.padded().after(next + 1), inner = spacing.padded().after(next);
     const bool first = next == 0, last = next == edges.size();
     Interval feature{first ? region.x.low - least : edges[next - 1],
                      last ? region.x.high + least : edges[next]};
@@ -78,11 +80,11 @@ std::vector<Change> paying_changes(const std::vector<double>& edges, const Sensi
       continue;
     }
     // Only a peak counts: on a slope, the edge nearby can earn the same by moving.
-    const double room = feature.length() - 3 * least;
+    const double room = feature.length() - 2 * least - inner;
     const auto places = static_cast<std::int64_t>(std::ceil(room / sensitivity.spacing));
     const auto place = [&](std::int64_t i) {
       const double low = feature.low + least + room * static_cast<double>(i) / static_cast<double>(places);
-      return Interval{low, low + least};
+      return Interval{low, low + inner};
     };
     for (std::int64_t i = 1; i < places; ++i) {
       const double here = gain(place(i));
@@ -119,7 +121,7 @@ std::optional<Reshaped> change_topology(const std::vector<double>& edges, const 
                                         const Region& region, const Spacing& spacing) {
   if (sensitivity.values.empty()) return std::nullopt;
   const double distance =
-      sensitivity.caution * std::max(least_distance * region.wavelength, 3 * spacing.padded());
+      sensitivity.caution * std::max(least_distance * region.wavelength, 1.5 * spacing.padded().pitch());
   std::vector<Change> changes =
       spread_out(paying_changes(edges, sensitivity, region, spacing), region, distance);
   if (changes.empty()) return std::nullopt;

@@ -1,0 +1,109 @@
+#include "design/starts/starts.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+
+#include "parametrizations/draws.hpp"
+
+namespace colonnade {
+namespace {
+
+using Values = std::vector<double>;
+
+/// A region without a `start` takes the first that suits, and else a random one.
+constexpr StartKind kinds[] = {
+    {"lens", [](const Problem& problem) { return bool(describe_region(problem, 0).lens_phase); },
+     "an objective with a focus, such as strehl",
+     [](const Problem&, std::span<const StartRow>, int) { return Edges{}; }},
+};
+
+/// In wavelengths. A few of an optimizer's first steps: enough to leave a shallow optimum, and not the
+/// design.
+constexpr double shake = 0.02;
+
+Values shaken(const Problem& problem, std::size_t region, Values variables, int attempt) {
+  if (attempt == 0) return variables;
+  Draws draws(attempt * problem.regions.size() + region);
+  const double reach = shake * shortest_wavelength(problem);
+  for (double& variable : variables) variable += reach * draws.next();
+  return problem.regions[region].parametrization->project(variables);
+}
+
+/// The first member's edges, since processors of different kinds might design different ones.
+void agree(const Team& team, Values& edges) {
+  edges.resize(static_cast<std::size_t>(team.agree(static_cast<double>(edges.size()))));
+  if (team.rank() != 0) std::fill(edges.begin(), edges.end(), 0);
+  team.sum(edges);
+}
+
+}  // namespace
+
+void Starts::read(const Options& keys, const Region& region, const Problem& problem) {
+  const std::size_t index = entries_.size();
+  Entry& entry = entries_.emplace_back();
+  const std::optional<RowRules> rules = read_row_rules(keys, region);
+  if (!rules) return;
+  entry.row = {index, *rules, rules->lattice ? std::optional(rules->lattice->pitch) : std::nullopt};
+  entry.plain = read_plain_start(keys, region, *rules);
+
+  const Options* start = keys.has("start") ? &keys.object("start") : nullptr;
+  entry.type = start != nullptr ? start->text("type") : "random";
+  for (const StartKind& kind : kinds) {
+    if (start != nullptr ? entry.type != kind.type : !kind.suits(problem)) continue;
+    entry.type = kind.type;
+    entry.kind = &kind;
+    if (start == nullptr) break;
+    start->require(kind.suits(problem), "type", fmt::format("needs {}", kind.needs));
+    if (!rules->lattice && start->has("pitch")) entry.row->pitch = read_cells(*start, rules->spacing).pitch;
+  }
+  if (entry.plain.change.empty()) return;
+  warnings_.push_back(
+      fmt::format("The {} start of design[{}] was changed to keep the region's rules ({}{}{}): {}.",
+                  entry.type, index, quoted(rules->spacing.least()), rules->lattice ? ", the lattice" : "",
+                  rules->mirror ? ", the mirror symmetry" : "", entry.plain.change));
+}
+
+std::vector<Values> Starts::variables(const Problem& problem, int attempt) const {
+  const std::lock_guard lock(mutex_);
+  if (const auto known = made_.find(attempt); known != made_.end()) return known->second;
+  std::map<std::size_t, Values> designed;
+  for (const StartKind& kind : kinds) {
+    std::vector<StartRow> rows;
+    for (const Entry& entry : entries_) {
+      if (entry.kind == &kind) rows.push_back(entry.row.value());
+    }
+    Edges edges = rows.empty() ? Edges{} : kind.design(problem, rows, attempt);
+    for (std::size_t i = 0; i < edges.size(); ++i) {
+      agree(*problem.team, edges[i]);
+      designed[rows[i].region] = rows[i].rules.variables_near(edges[i]);
+    }
+  }
+  std::vector<Values> all;
+  for (std::size_t i = 0; i < entries_.size(); ++i) {
+    const Entry& entry = entries_[i];
+    if (designed.contains(i)) {
+      all.push_back(std::move(designed[i]));
+    } else if (entry.row && entry.plain.varies) {
+      all.push_back(entry.row->rules.variables_near(entry.plain.edges(attempt)));
+    } else {
+      all.push_back(shaken(problem, i, problem.regions[i].parametrization->start(), attempt));
+    }
+  }
+  return made_[attempt] = std::move(all);
+}
+
+std::vector<Values> start_variables(const Problem& problem, int attempt) {
+  if (problem.starts) return problem.starts->variables(problem, attempt);
+  std::vector<Values> all;
+  all.reserve(problem.regions.size());
+  for (const DesignRegion& region : problem.regions)
+    all.push_back(shaken(problem, all.size(), region.parametrization->start(), attempt));
+  return all;
+}
+
+std::string start_type(const Problem& problem, std::size_t region) {
+  return problem.starts ? problem.starts->type(region) : "";
+}
+
+}  // namespace colonnade
