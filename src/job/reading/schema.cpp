@@ -124,6 +124,7 @@ class SchemaWalk {
     const Json& type_rule = rule["properties"]["type"];
     const auto kinds =
         type_rule[type_rule.contains("enum") ? "enum" : "examples"].get<std::vector<std::string>>();
+    if (type_rule.contains("default")) object.emplace("type", type_rule["default"]);
     if (!object.contains("type"))
       place.refuse_missing("type", fmt::format(" The types are {}.", listed(kinds)));
     conform(object["type"], type_rule, place.key("type"));
