@@ -25,6 +25,9 @@ struct Job::Contents {
 
   std::string resolved;  ///< The text of the run folder's job.json.
   std::vector<InputFile> inputs;
+
+  /// As Problem::set_free, and for the materials too.
+  std::function<void(Contents&, std::span<const double>)> set_free;
 };
 
 /// The first case of each wavelength and polarization.

@@ -5,6 +5,7 @@
 #include <algorithm>
 
 #include "design/registry.hpp"
+#include "job/keys/constraints.hpp"
 #include "job/keys/samples.hpp"
 #include "job/reading/json_options.hpp"
 
@@ -46,6 +47,7 @@ void read_shared_keys(const JsonOptions& keys, const Registry& registry, InputFi
     which.objective = registry.make_objective(keys.object("objective"));
     keys.object("objective").refuse_unread();
   }
+  if (keys.has("constraints")) which.constraints = read_constraints(keys, registry);
 }
 
 void require_light(const JsonOptions& job, const JsonOptions& keys) {
