@@ -5,6 +5,7 @@
 #include <algorithm>
 
 #include "design/registry.hpp"
+#include "design/starts/starts.hpp"
 #include "job/keys/pillar_file.hpp"
 #include "job/reading/json_options.hpp"
 #include "job/reading/names.hpp"
@@ -55,6 +56,7 @@ std::vector<DesignRegion> read_regions(const JsonOptions& job, Materials& materi
 std::vector<std::string> read_parametrizations(const JsonOptions& job, const Registry& registry,
                                                InputFiles& files, Problem& problem) {
   std::vector<std::string> types;
+  const auto starts = std::make_shared<Starts>();
   job.for_each("design", [&](const JsonOptions& keys) {
     const std::size_t index = types.size();
     Region region = describe_region(problem, index);
@@ -66,11 +68,13 @@ std::vector<std::string> read_parametrizations(const JsonOptions& job, const Reg
         region.file_edges = read_file_start(start, files, problem, index);
     }
     problem.regions[index].parametrization = registry.make_parametrization(keys, region);
+    starts->read(keys, region, problem);
     problem.regions[index].frozen = has_frozen_topology(keys);
     for (const char* key : placement_keys) keys.mark_read(key);
     keys.refuse_unread();
     types.push_back(keys.text("type"));
   });
+  problem.starts = starts;
   return types;
 }
 
