@@ -53,8 +53,17 @@ struct OrderAmplitude {
   bool operator==(const OrderAmplitude&) const = default;
 };
 
+/// In a case whose source is a dipole, Re c is all the power that it emits, with the device in place.
+/// Im c means nothing. Ask for `DipolePower{}`: Colonnade fills in the dipole.
+struct DipolePower {
+  Point at;
+  double angle = 0;
+  bool operator==(const DipolePower&) const = default;
+};
+
 /// Plugins that are already built rely on this order and on the size of the largest.
-using Measurement = std::variant<PointField, BeamOverlap, FarField, ModeAmplitude, OrderAmplitude>;
+using Measurement =
+    std::variant<PointField, BeamOverlap, FarField, ModeAmplitude, OrderAmplitude, DipolePower>;
 static_assert(sizeof(Measurement) == sizeof(std::variant<BeamOverlap>));
 
 }  // namespace colonnade

@@ -31,6 +31,11 @@ class Options {
   virtual const Options& object(const std::string& key) const = 0;
   /// Throws the InputError for a value that breaks `rule`, such as "must be positive".
   [[noreturn]] virtual void refuse(const std::string& key, const std::string& rule) const = 0;
+  /// A list of nested objects, which live as long as this one.
+  virtual std::vector<const Options*> objects(const std::string& key) const {
+    refuse(key, "cannot be a list of objects here");
+    return {};
+  }
 
   void require(bool holds, const std::string& key, const std::string& rule) const {
     if (!holds) refuse(key, rule);

@@ -26,6 +26,8 @@ struct Region {
   /// If the job has one. The first edge then comes again a period later, and `min_feature` holds for the gap
   /// before it, unless that gap is closed.
   std::optional<double> period{};
+  /// Where walls taper: by how much a pillar, and a gap, is narrower at its narrowest than its edges say.
+  double width_loss = 0, gap_loss = 0;
 };
 
 /// The objective's rate of change for each unit of width of new pillar, at x = first + i * spacing.
@@ -57,13 +59,16 @@ class Parametrization {
   /// A range around each of the allowed `variables`, such that every point of that box is allowed.
   virtual std::vector<Interval> bounds(const std::vector<double>& variables) const = 0;
 
-  /// The least width and gap. Colonnade checks it, and keeps it when it rounds the edges.
+  /// The least width, and by default the least gap. Colonnade checks it, and keeps it when it rounds the
+  /// edges.
   virtual double min_feature() const { return 0; }
   /// Creates and destroys pillars, or returns nothing. Called every few iterations.
   virtual std::optional<Reshaped> reshape(const std::vector<double>& /*variables*/,
                                           const Sensitivity& /*sensitivity*/) const {
     return std::nullopt;
   }
+  /// The least gap, where it differs from the least width.
+  virtual double min_gap() const { return min_feature(); }
 };
 
 }  // namespace colonnade

@@ -17,8 +17,8 @@
 
 namespace colonnade {
 
-/// Rises whenever a type that crosses to a plugin changes.
-inline constexpr std::uint32_t plugin_interface_version = 1;
+/// Rises with each release that adds to the interface. Plugins of every earlier version load too.
+inline constexpr std::uint32_t plugin_interface_version = 2;
 
 /// Differs between standard libraries whose containers cannot be passed to each other.
 inline constexpr std::uint32_t plugin_library_layout =

@@ -33,6 +33,8 @@ std::vector<Measurement> measured(const Problem& problem, const Case& which, con
       which.objective ? which.objective->measurements(context) : std::vector<Measurement>{};
   for (const Measurement& measurement : all) {
     if (std::holds_alternative<PointField>(measurement)) continue;
+    if (std::holds_alternative<DipolePower>(measurement))
+      throw InputError("the objective measures a dipole's power, which no solver gives it");
     if (std::holds_alternative<OrderAmplitude>(measurement) != problem.period.has_value()) {
       throw InputError(problem.period
                            ? "the objective measures a beam, a far field or a guided mode, and a structure "

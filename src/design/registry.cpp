@@ -4,8 +4,10 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <array>
 #include <cctype>
 
+#include "design/earlier_plugins.hpp"
 #include "design/guard.hpp"
 #include "objectives/objectives.hpp"
 #include "parametrizations/parametrizations.hpp"
@@ -27,45 +29,49 @@ bool same_name(const std::string& a, const std::string& b) {
                     [](unsigned char u, unsigned char v) { return std::tolower(u) == std::tolower(v); });
 }
 
+/// `added` holds the names that are not built in.
 template <class Factory>
-void insert(std::map<std::string, Factory>& factories, const char* kind, const std::string& type,
-            Factory factory) {
+void insert(std::map<std::string, Factory>& factories, std::set<std::string>& added, const char* kind,
+            const std::string& type, Factory factory) {
   if (type.empty() || !factory)
     throw InputError(fmt::format("each {} type needs a name and a factory", kind));
   for (const std::string& name : names_in(factories)) {
-    if (same_name(name, type)) {
+    if (!same_name(name, type)) continue;
+    if (is_reserved_type(name) || added.contains(name))
       throw InputError(fmt::format("the {} type \"{}\" is registered already", kind, type));
-    }
+    factories.erase(name);
   }
   factories.emplace(type, std::move(factory));
+  added.insert(type);
+}
+
+auto plain_maker(ObjectiveFactory factory) {
+  return [factory = std::move(factory)](const Options& options, const Registry& /*registry*/) {
+    return factory(options);
+  };
 }
 
 }  // namespace
 
-Registry::Registry()
-    : objectives_{{"gaussian_overlap", make_gaussian_overlap},
-                  {"intensity", make_intensity},
-                  {"mode_overlap", make_mode_overlap},
-                  {"strehl", make_strehl}},
-      parametrizations_{{"lattice", make_lattice}, {"pillars", make_pillars}} {
-  // Types that came after the first release. A user's plugin may have had the name first, and keeps it.
-  const std::map<std::string, ObjectiveFactory> later{{"diffraction_order", make_diffraction_order}};
-  objectives_.insert(later.begin(), later.end());
-  later_objectives_ = names_in(later);
+bool is_reserved_type(const std::string& type) {
+  constexpr std::array reserved{"gaussian_overlap", "intensity", "mode_overlap",
+                                "strehl",           "lattice",   "pillars"};
+  return std::find(reserved.begin(), reserved.end(), type) != reserved.end();
+}
+
+Registry::Registry() : parametrizations_{{"lattice", make_lattice}, {"pillars", make_pillars}} {
+#define COLONNADE_ADD(name) objectives_.emplace(#name, plain_maker(make_##name));
+  COLONNADE_OBJECTIVES(COLONNADE_ADD)
+#undef COLONNADE_ADD
 }
 
 void Registry::add_objective(const std::string& type, ObjectiveFactory factory) {
-  const auto later = std::find_if(later_objectives_.begin(), later_objectives_.end(),
-                                  [&](const std::string& name) { return same_name(name, type); });
-  if (later != later_objectives_.end()) {
-    objectives_.erase(*later);
-    later_objectives_.erase(later);
-  }
-  insert(objectives_, "objective", type, std::move(factory));
+  insert(objectives_, added_objectives_, "objective", type,
+         factory ? Maker(plain_maker(std::move(factory))) : Maker());
 }
 
 void Registry::add_parametrization(const std::string& type, ParametrizationFactory factory) {
-  insert(parametrizations_, "parametrization", type, std::move(factory));
+  insert(parametrizations_, added_parametrizations_, "parametrization", type, std::move(factory));
 }
 
 void Registry::load_plugin(const std::filesystem::path& file) {
@@ -81,17 +87,21 @@ void Registry::load_plugin(const std::filesystem::path& file) {
   if (version == nullptr || enter == nullptr) {
     throw InputError(who + ": is not a Colonnade plugin: it does not use COLONNADE_PLUGIN");
   }
-  if (const auto theirs = static_cast<std::uint32_t>(version()); theirs != plugin_interface_version) {
-    throw InputError(fmt::format(
-        "{}: was built for plugin interface version {}, and this Colonnade has version {}; rebuild it", who,
-        theirs, plugin_interface_version));
+  const auto theirs = static_cast<std::uint32_t>(version());
+  if (theirs < 1 || theirs > plugin_interface_version) {
+    throw InputError(
+        fmt::format("{}: was built for plugin interface version {}, and this Colonnade has versions 1 to {}; "
+                    "rebuild it, or "
+                    "use a later Colonnade",
+                    who, theirs, plugin_interface_version));
   }
   if (version() >> 32U != plugin_library_layout) {
     throw InputError(who +
                      ": was built with another C++ standard library, or with _GLIBCXX_DEBUG; rebuild it");
   }
   try {
-    blame<InputError>("its registration", [&] { enter(*this); });
+    blame<InputError>("its registration",
+                      [&] { theirs == 1 ? register_version1(enter, *this) : enter(*this); });
   } catch (const InputError& error) {
     throw InputError(who + ": " + error.what());
   }
@@ -100,7 +110,7 @@ void Registry::load_plugin(const std::filesystem::path& file) {
 std::shared_ptr<const Objective> Registry::make_objective(const Options& options) const {
   const std::string type = options.choice("type", objective_types());
   const std::string who = fmt::format("the objective \"{}\"", type);
-  return guard(blame<InputError>(who, [&] { return objectives_.at(type)(options); }), who);
+  return guard(blame<InputError>(who, [&] { return objectives_.at(type)(options, *this); }), who);
 }
 
 std::shared_ptr<const Parametrization> Registry::make_parametrization(const Options& options,

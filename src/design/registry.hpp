@@ -3,10 +3,15 @@
 
 #include <filesystem>
 #include <map>
+#include <set>
 
 #include "colonnade/plugin.hpp"
 
 namespace colonnade {
+
+/// Whether it is a built-in type of the first release. A plugin may take any other name, since it may have
+/// had that name before Colonnade did.
+bool is_reserved_type(const std::string& type);
 
 /// What it makes is guarded: an exception, a NaN or infeasible edges become an error that names the type.
 /// Errors of Colonnade's own types pass unchanged.
@@ -15,7 +20,7 @@ class Registry : public Catalog {
   /// With the built-in types.
   Registry();
 
-  /// A name that is taken is an InputError, unless it is that of a later type (see registry.cpp).
+  /// A name that is taken is an InputError, unless it is that of a built-in type and not reserved.
   void add_objective(const std::string& type, ObjectiveFactory factory) override;
   void add_parametrization(const std::string& type, ParametrizationFactory factory) override;
   /// Loads a shared library, which then stays in the process.
@@ -30,9 +35,12 @@ class Registry : public Catalog {
   std::vector<std::string> parametrization_types() const;
 
  private:
-  std::map<std::string, ObjectiveFactory> objectives_;
-  std::vector<std::string> later_objectives_;  ///< Those that nobody has replaced.
+  /// An objective may be made of others, of any type in the registry that makes it.
+  using Maker = std::function<std::unique_ptr<Objective>(const Options&, const Registry&)>;
+
+  std::map<std::string, Maker> objectives_;
   std::map<std::string, ParametrizationFactory> parametrizations_;
+  std::set<std::string> added_objectives_, added_parametrizations_;
 };
 
 }  // namespace colonnade

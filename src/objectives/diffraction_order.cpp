@@ -1,6 +1,4 @@
 // The share of the incident power that leaves a periodic structure in one order.
-#include <limits>
-
 #include "objectives/objectives.hpp"
 
 namespace colonnade {
@@ -10,8 +8,8 @@ class DiffractionOrder : public PowerRatio {
  public:
   explicit DiffractionOrder(const Options& options) {
     const std::int64_t order = options.integer("order");
-    options.require(order > std::numeric_limits<int>::min() && order <= std::numeric_limits<int>::max(),
-                    "order", "must be the number of an order");
+    options.require(std::abs(order) <= 1'000'000, "order",
+                    "must be a whole number from -1,000,000 to 1,000,000");
     order_.order = static_cast<int>(order);
     if (options.has("towards") && options.choice("towards", {"above", "below"}) == "below")
       order_.towards = Side::Below;

@@ -1,4 +1,4 @@
-// The built-in objectives. Each is one file, and one line of the registry.
+// The built-in objectives. Each is one file, and one line of the list below.
 #pragma once
 
 #include <memory>
@@ -8,13 +8,19 @@
 
 namespace colonnade {
 
-std::unique_ptr<Objective> make_strehl(const Options& options);
-std::unique_ptr<Objective> make_intensity(const Options& options);
-std::unique_ptr<Objective> make_gaussian_overlap(const Options& options);
-std::unique_ptr<Objective> make_mode_overlap(const Options& options);
-std::unique_ptr<Objective> make_diffraction_order(const Options& options);
+/// The type NAME is made by the function make_NAME, in NAME.cpp.
+#define COLONNADE_OBJECTIVES(TYPE) \
+  TYPE(diffraction_order)          \
+  TYPE(gaussian_overlap)           \
+  TYPE(intensity)                  \
+  TYPE(mode_overlap)               \
+  TYPE(strehl)
 
-/// f = sum |c_i|^2 / reference, which is the form of them all.
+#define COLONNADE_DECLARE(name) std::unique_ptr<Objective> make_##name(const Options& options);
+COLONNADE_OBJECTIVES(COLONNADE_DECLARE)
+#undef COLONNADE_DECLARE
+
+/// f = sum |c_i|^2 / reference, which is the form of most.
 class PowerRatio : public Objective {
  public:
   std::vector<Measurement> measurements(const Context& context) const final {

@@ -128,6 +128,16 @@ const JsonOptions& JsonOptions::object(const std::string& key) const {
   return *children_.at(key);
 }
 
+std::vector<const Options*> JsonOptions::objects(const std::string& key) const {
+  require(read(key).is_array(), key, "must be a list of objects");
+  std::vector<JsonOptions>& items = lists_[key];
+  for (std::size_t i = items.size(); i < count(key); ++i)
+    items.emplace_back(read(key)[i], place_.key(key).item(i));
+  std::vector<const Options*> all;
+  for (const JsonOptions& item : items) all.push_back(&item);
+  return all;
+}
+
 void JsonOptions::refuse(const std::string& key, const std::string& rule) const {
   if (has(key)) place_.key(key).refuse(object_->at(key), rule);
   throw InputError(fmt::format("{}: {} is left out, but {}.", place_.file, place_.key(key).path, rule));
@@ -182,6 +192,9 @@ void JsonOptions::refuse_unread() const {
     place_.refuse_unknown(key, {asked_.begin(), asked_.end()});
   }
   for (const auto& child : children_) child.second->refuse_unread();
+  for (const auto& list : lists_) {
+    for (const JsonOptions& item : list.second) item.refuse_unread();
+  }
 }
 
 }  // namespace colonnade

@@ -40,6 +40,7 @@ class JsonOptions final : public Options {
   std::vector<Point> points(const std::string& key) const override;
   const JsonOptions& object(const std::string& key) const override;
   [[noreturn]] void refuse(const std::string& key, const std::string& rule) const override;
+  std::vector<const Options*> objects(const std::string& key) const override;
 
   /// [low, high], with low under high.
   Interval range(const std::string& key) const;
@@ -54,6 +55,7 @@ class JsonOptions final : public Options {
   void replace(const std::string& key, const std::string& text) const;
   /// For a key that another reader of the same object has read.
   void mark_read(const std::string& key) const { read_.insert(key); }
+  bool was_read(const std::string& key) const { return read_.contains(key); }
   /// Throws for a key that nobody has read, here or in a nested object.
   void refuse_unread() const;
   const Place& place() const { return place_; }
@@ -65,6 +67,7 @@ class JsonOptions final : public Options {
   Place place_;
   mutable std::set<std::string> asked_, read_;
   mutable std::map<std::string, std::unique_ptr<JsonOptions>> children_;
+  mutable std::map<std::string, std::vector<JsonOptions>> lists_;
 };
 
 }  // namespace colonnade

@@ -1,0 +1,50 @@
+// What an objective can measure. Each measurement is one complex amplitude, linear in the field.
+// Lengths are in the job's unit, and angles in degrees. Powers are per unit length along z, in units
+// where a plane wave of amplitude 1 in vacuum brings 1 for each unit of width.
+#pragma once
+
+#include <variant>
+
+#include "colonnade/types.hpp"
+
+namespace colonnade {
+
+/// The half-spaces under and over the device and all layers of the background.
+enum class Side { Below, Above };
+
+/// The two ends of a waveguide.
+enum class End { Left, Right };
+
+/// One component of the total field at a point. Those that the polarization lacks are zero.
+struct PointField {
+  Point at;
+  Component component = Component::Ez;
+  bool operator==(const PointField&) const = default;
+};
+
+/// The amplitude c of a Gaussian beam that leaves the device. |c|^2 is the power in that beam.
+struct BeamOverlap {
+  Point center;
+  double waist = 0;  ///< Along x through the centre, the field is exp(-x^2 / waist^2).
+  double angle = 0;  ///< From the normal. A positive angle leans towards +x, on either side.
+  Side towards = Side::Above;
+  bool operator==(const BeamOverlap&) const = default;
+};
+
+/// The amplitude c of the light that leaves in one direction. |c|^2 is the power per radian.
+/// It leaves out an incident plane wave and its reflection, which have no finite power.
+struct FarField {
+  double angle = 0;  ///< From +y towards +x: 0 is up, and 180 is down.
+  bool operator==(const FarField&) const = default;
+};
+
+/// The amplitude c of a guided mode of the background that leaves the device. |c|^2 is its power.
+struct ModeAmplitude {
+  int order = 0;
+  End towards = End::Right;
+  bool operator==(const ModeAmplitude&) const = default;
+};
+
+using Measurement = std::variant<PointField, BeamOverlap, FarField, ModeAmplitude>;
+
+}  // namespace colonnade

@@ -1,0 +1,29 @@
+// Plain values. x runs along the surface and y across it. The time factor is exp(-iwt).
+#pragma once
+
+#include <complex>
+
+namespace colonnade {
+
+using Complex = std::complex<double>;
+
+struct Point {
+  double x = 0;
+  double y = 0;
+  bool operator==(const Point&) const = default;
+};
+
+struct Interval {
+  double low = 0;
+  double high = 0;
+  double length() const { return high - low; }
+  double middle() const { return (low + high) / 2; }
+};
+
+/// TE has the fields Ez, Hx and Hy. TM has Hz, Ex and Ey.
+enum class Polarization { TE, TM };
+
+/// H is scaled so that a plane wave in vacuum has |E| = |H|.
+enum class Component { Ex, Ey, Ez, Hx, Hy, Hz };
+
+}  // namespace colonnade
