@@ -1,5 +1,6 @@
 // This file walks the job and the schema together, so that it can say where a rule is broken and suggest a
-// name. Valijson judges each value. In the schema, a value's `title` is its rule as a message states it.
+// name. Valijson judges each value. In the schema, a value's `title` is its rule as a message states it,
+// and a `type` that plugins can add to has a `$comment`.
 #include "job/reading/schema.hpp"
 
 #include <fmt/format.h>
@@ -131,7 +132,7 @@ class SchemaWalk {
     conform(object["type"], type_rule, place.key("type"));
     const auto kind = match_name(object["type"].get<std::string>(), kinds);
     // A name that a plugin may take has the plugin's keys. The built-in type checks its own as it reads them.
-    if (!kind || (type_rule.contains("examples") && !is_reserved_type(*kind))) return nullptr;
+    if (!kind || (type_rule.contains("$comment") && !is_reserved_type(*kind))) return nullptr;
     for (const Json& branch : rule["allOf"]) {
       if (branch["if"]["properties"]["type"]["const"] == *kind) return &resolved(branch["then"], object);
     }
