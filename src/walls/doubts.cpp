@@ -10,8 +10,6 @@ namespace {
 
 /// From this loss tangent on, a trapped plasmon has died out before it reaches the finest element.
 constexpr double damping_loss = 0.1;
-/// Under this one, as in a catalogue's glass, even an atom's near field loses next to nothing.
-constexpr double faint_loss = 1e-6;
 
 std::optional<std::string> corner_warning(const Medium& medium, const Scene& scene) {
   for (const PlasmonicFace& face : plasmonic_faces(medium, scene)) {
@@ -26,10 +24,6 @@ std::optional<std::string> corner_warning(const Medium& medium, const Scene& sce
         face.y * medium.wavelength, face.metal.real(), face.metal.imag(), face.dielectric);
   }
   return {};
-}
-
-bool absorbs(Complex permittivity) {
-  return permittivity.imag() > faint_loss * std::abs(permittivity);
 }
 
 /// The point is in wavelengths. A row counts wherever it may have a pillar.
