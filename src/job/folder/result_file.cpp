@@ -1,5 +1,6 @@
 #include "job/folder/result_file.hpp"
 
+#include <algorithm>
 #include <cmath>
 #include <nlohmann/json.hpp>
 
@@ -129,6 +130,7 @@ Json case_json(const Job::Contents& job, const std::optional<Findings>& findings
   }
   if (!findings) return object;
   set_if(object, "objective", findings->evaluation.cases[index].objective);
+  if (!which.constraints.empty()) object["constraints"] = findings->evaluation.cases[index].constraints;
   object["solver_error"] = findings->evaluation.cases[index].error;
   if (!findings->errors.empty()) object["grid_error"] = findings->errors[index];
   add_measurements(findings->measurements[index], which.polarization, object);
@@ -140,6 +142,9 @@ Json verified_json(const Verification& verification) {
   Json object{{"scheme", verified.fidelity.scheme->name()},
               {"resolution", verified.resolution},
               {"converged", verification.converged}};
+  if (std::ranges::any_of(verified.cases, [](const CaseResult& each) { return !each.constraints.empty(); })) {
+    for (const CaseResult& result : verified.cases) object["constraints"].push_back(result.constraints);
+  }
   if (!verified.objective) return object;
   object["objective"] = *verified.objective;
   for (const CaseResult& result : verified.cases) object["cases"].push_back(result.objective.value_or(0));
@@ -169,6 +174,8 @@ std::string format_result(const Job::Contents& job, const RunRecord& record) {
   set_if(result, "error", record.error);
   set_if(result, "stopped_by", record.stopped_by);
   set_if(result, "objective", record.objective);
+  set_if(result, "start_objective", record.start_objective);
+  for (const FreeNumber& number : job.problem.free) result["free"][number.path] = number.value;
   if (record.findings && record.findings->verified)
     result["verified"] = verified_json(*record.findings->verified);
   for (std::size_t i = 0; i < job.problem.cases.size(); ++i)
@@ -183,6 +190,9 @@ std::optional<RunSummary> finished_summary(std::string_view text) {
     if (result.at("status") != "finished") return {};
     RunSummary summary;
     if (result.contains("objective")) summary.objective = result["objective"].get<double>();
+    summary.start_objective = number_at(result, "start_objective");
+    const Json free = result.value("free", Json::object());
+    for (const auto& number : free.items()) summary.free.emplace_back(number.key(), number.value());
     // A result that names no scheme is the grid's.
     const auto described = [](const Json& owner, const Json& resolution) {
       return scheme_named(owner.value("scheme", "grid")).describe(resolution.get<double>());
@@ -202,6 +212,8 @@ std::optional<RunSummary> finished_summary(std::string_view text) {
       const bool verified = index < checked.size() && which.contains("objective");
       summary.cases.push_back(
           case_summary(which, verified ? std::optional(checked[index].get<double>()) : std::nullopt));
+      summary.cases.back().constraints = result.value(Json::json_pointer("/verified/constraints") / index,
+                                                      which.value("constraints", std::vector<double>{}));
       if (which.contains("grid_error"))
         summary.error = std::max(summary.error.value_or(0), which["grid_error"].get<double>());
     }

@@ -20,7 +20,7 @@ struct Findings {
 struct RunRecord {
   std::string status = "running";
   std::optional<std::string> error, stopped_by;
-  std::optional<double> objective;
+  std::optional<double> objective, start_objective;
   double resolution = 0;
   int iterations = 0;  ///< Planned.
   std::vector<double> history, history_resolution;
