@@ -2,6 +2,7 @@
 
 import json
 import os
+import re
 import resource
 import subprocess
 from pathlib import Path
@@ -48,6 +49,12 @@ def wait_for_iteration(process, number):
         if line.startswith("iteration ") and int(line.split()[1].split("/")[0]) >= number:
             return
     raise AssertionError(f"the run ended before iteration {number}")
+
+
+def search_path(file):
+    """The folders in which a binary has the loader look for its libraries."""
+    shown = subprocess.run(["readelf", "-d", file], capture_output=True, text=True, check=True).stdout
+    return [folder for path in re.findall(r"\(R(?:UN)?PATH\).*\[(.*)\]", shown) for folder in path.split(":")]
 
 
 def save(file, job):

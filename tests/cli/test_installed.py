@@ -5,7 +5,7 @@ import subprocess
 from functools import partial
 
 import pytest
-from driver import BUILD, ROOT, colonnade, lens, load, save
+from driver import BUILD, PROGRAM, ROOT, colonnade, lens, load, save, search_path
 
 
 @pytest.fixture(scope="module")
@@ -18,6 +18,10 @@ def prefix(tmp_path_factory):
 @pytest.fixture(scope="module")
 def installed(prefix):
     return partial(colonnade, program=prefix / "bin/colonnade")
+
+
+def test_installing_keeps_the_way_to_the_libraries(prefix):
+    assert search_path(prefix / "bin/colonnade") == search_path(PROGRAM)
 
 
 def build_outside(project, prefix):
