@@ -3,9 +3,11 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <charconv>
 #include <chrono>
 #include <csignal>
 #include <cstdlib>
+#include <cstring>
 #include <thread>
 
 #include "app/commands.hpp"
@@ -19,12 +21,27 @@
 namespace colonnade {
 namespace {
 
-/// Whether a launcher says that there are other processes.
-bool launched_with_others() {
-  for (const char* name : {"OMPI_COMM_WORLD_SIZE", "PMI_SIZE"}) {
-    if (const char* size = std::getenv(name)) return std::string(size) != "1";
-  }
-  return std::getenv("PMIX_RANK") != nullptr;
+/// What an MPI launcher has left in the environment.
+struct Launch {
+  const char* variable = nullptr;  ///< That tells of it. Null without a launcher.
+  int size = 0;                    ///< 0 where it does not say.
+};
+
+Launch find_launch() {
+  const auto first_of = [](std::initializer_list<const char*> names) -> Launch {
+    for (const char* name : names) {
+      const char* text = std::getenv(name);
+      int size = 0;
+      if (text != nullptr) std::from_chars(text, text + std::strlen(text), size);
+      if (size > 0) return {name, size};
+    }
+    return {};
+  };
+  if (const Launch launch = first_of({"OMPI_COMM_WORLD_SIZE", "PMI_SIZE"}); launch.size > 0) return launch;
+  // Slurm's counts are also set in a batch script, and for tasks that have nothing to do with each other.
+  if (std::getenv("PMIX_RANK") == nullptr) return {};
+  const Launch step = first_of({"SLURM_STEP_NUM_TASKS", "SLURM_NTASKS"});
+  return step.size > 0 ? step : Launch{"PMIX_RANK"};
 }
 
 #ifdef COLONNADE_MPI
@@ -32,12 +49,21 @@ bool launched_with_others() {
 /// MPI's default error handler ends the job at any failed call, so return codes carry no news.
 class MpiProcesses : public Processes {
  public:
-  MpiProcesses() {
+  explicit MpiProcesses(const Launch& launch) {
     int provided = 0;
     MPI_Init_thread(nullptr, nullptr, MPI_THREAD_FUNNELED, &provided);
     if (provided < MPI_THREAD_FUNNELED) throw RunError("this MPI library does not allow threads");
     MPI_Comm_rank(MPI_COMM_WORLD, &rank_);
     MPI_Comm_size(MPI_COMM_WORLD, &size_);
+    // Under another MPI's launcher, each process finds itself alone, and all would write the same folder.
+    if (launch.size > 0 && launch.size != size_) {
+      MPI_Finalize();
+      throw InputError(
+          fmt::format("the launcher started {} processes ({}), but MPI finds {}. Use the mpirun of the MPI "
+                      "that Colonnade "
+                      "was built with, or give srun the --mpi that suits it.",
+                      launch.size, launch.variable, size_));
+    }
     MPI_Comm machine = MPI_COMM_NULL;
     MPI_Comm_split_type(MPI_COMM_WORLD, MPI_COMM_TYPE_SHARED, 0, MPI_INFO_NULL, &machine);
     MPI_Comm_size(machine, &on_this_machine_);
@@ -115,9 +141,10 @@ class MpiProcesses : public Processes {
 }  // namespace
 
 std::unique_ptr<Processes> join_processes() {
-  if (!launched_with_others()) return std::make_unique<Processes>();
+  const Launch launch = find_launch();
+  if (launch.variable == nullptr || launch.size == 1) return std::make_unique<Processes>();
 #ifdef COLONNADE_MPI
-  return std::make_unique<MpiProcesses>();
+  return std::make_unique<MpiProcesses>(launch);
 #else
   throw InputError(
       "this program was built without MPI. Install libopenmpi-dev, and build the `release` preset.");
