@@ -166,7 +166,12 @@ class _Scratch:
 
     def __init__(self) -> None:
         self._path = tempfile.mkdtemp(prefix="colonnade-")
-        weakref.finalize(self, shutil.rmtree, self._path, ignore_errors=True)
+        weakref.finalize(self, self._remove, self._path, os.getpid())
+
+    @staticmethod
+    def _remove(path: str, owner: int) -> None:
+        if os.getpid() == owner:  # A forked child has a copy of this object, but the folder is not its own.
+            shutil.rmtree(path, ignore_errors=True)
 
     def __fspath__(self) -> str:
         return self._path

@@ -1,5 +1,8 @@
 #include "core/parallel.hpp"
 
+#include <omp.h>
+#include <pthread.h>
+
 #include <algorithm>
 #include <atomic>
 #include <ctime>
@@ -14,6 +17,14 @@ namespace {
 /// spin through all its serial work. So they are left asleep until then.
 constexpr std::clock_t lone_ticks = CLOCKS_PER_SEC / 5;
 
+/// A forked child, such as a worker of Python's multiprocessing, inherits libgomp's record of its threads but
+/// not the threads, and would wait for them for ever. So the forking thread dismisses its own first. Both
+/// processes start new ones at their next loop.
+void dismiss_threads_before_forks() {
+  [[maybe_unused]] static const int registered =
+      pthread_atfork([] { omp_pause_resource_all(omp_pause_soft); }, nullptr, nullptr);
+}
+
 }  // namespace
 
 void parallel_for(Index count, Index piece, const std::function<void(Index, Index)>& body) {
@@ -26,6 +37,7 @@ void parallel_for(Index count, Index piece, const std::function<void(Index, Inde
   for (; first < pieces && std::clock() < lone_ticks; ++first)
     body(first * piece, std::min(count, (first + 1) * piece));
   if (first == pieces) return;
+  dismiss_threads_before_forks();
   std::exception_ptr failure;
   std::atomic<bool> failed = false;
 #pragma omp parallel for schedule(dynamic)
