@@ -56,7 +56,8 @@ def _open_group(folder: Path, path: str) -> Iterator[Mapping[str, h5py.Group]]:
         yield {}
         return
     try:
-        with h5py.File(file, "r") as root:
+        # Given a name, HDF5 would lock the file, which many cluster file systems cannot do.
+        with file.open("rb") as stream, h5py.File(stream, "r") as root:
             check_version(file, _plain(root.attrs.get("version")))
             yield root.get(path, {})
     except OSError as error:

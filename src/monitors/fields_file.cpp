@@ -128,6 +128,16 @@ struct FieldsFile::State {
     return properties;
   }
 
+  /// Access properties without HDF5's lock, which fails on many cluster file systems. No reader knows the
+  /// file until it is whole and renamed.
+  Handle lockless() const {
+    Handle properties = own(H5Pcreate(H5P_FILE_ACCESS));
+#if H5_VERSION_GE(1, 12, 1) || (H5_VERSION_GE(1, 10, 7) && H5_VERS_MINOR == 10)
+    check(H5Pset_file_locking(properties, false, true));
+#endif
+    return properties;
+  }
+
   Handle dataset(const std::string& name, hid_t type, const std::vector<Index>& shape) const {
     off_t bytes = sizeof(double);
     for (Index extent : shape) bytes *= extent;
@@ -159,8 +169,9 @@ FieldsFile::FieldsFile(const std::filesystem::path& path, const std::string& uni
   state.descriptor = open(state.temporary.c_str(), O_RDWR | O_CREAT | O_EXCL | O_CLOEXEC, 0666);
   if (state.descriptor < 0) state.fail(std::strerror(errno));
   state.reserve(0);
-  const hid_t file =
-      H5Fcreate(state.temporary.c_str(), H5F_ACC_TRUNC, state.timeless(H5P_FILE_CREATE), H5P_DEFAULT);
+  // These outlive the check, since every call of HDF5, even one that frees a handle, erases the last error.
+  const Handle creation = state.timeless(H5P_FILE_CREATE), access = state.lockless();
+  const hid_t file = H5Fcreate(state.temporary.c_str(), H5F_ACC_TRUNC, creation, access);
   state.check(file);
   state.file = file;
   state.reserve(0);
