@@ -73,6 +73,24 @@ void remove_file(const std::filesystem::path& file) {
   if (::unlink(file.c_str()) != 0 && errno != ENOENT) fail("remove", file, errno);
 }
 
+FolderLock::FolderLock(const std::filesystem::path& folder) {
+  const std::filesystem::path file = folder / "lock";
+  Descriptor opened(::open(file.c_str(), O_RDWR | O_CREAT | O_NOFOLLOW | O_CLOEXEC, file_mode));
+  if (opened.number() < 0) fail("write", file, errno);
+  file_ = std::move(opened);
+  if (::flock(file_.number(), LOCK_EX | LOCK_NB) == 0) return;
+  const int code = errno;
+  if (code == EWOULDBLOCK) {
+    throw InputError(fmt::format(
+        "{} is in use by another run. Wait for it, stop it, or choose another folder.", folder.string()));
+  }
+  // Many cluster file systems are mounted without locks, and each says so with a code of its own.
+  warnings_.push_back(
+      fmt::format("The folder's file system cannot lock files ({}), so nothing keeps a second run out of it. "
+                  "Start only one there at a time.",
+                  std::generic_category().message(code)));
+}
+
 Descriptor lock_folder(const std::filesystem::path& folder) {
   const std::filesystem::path file = folder / "lock";
   Descriptor lock(::open(file.c_str(), O_RDWR | O_CREAT | O_NOFOLLOW | O_CLOEXEC, file_mode));

@@ -2,7 +2,9 @@
 #pragma once
 
 #include <filesystem>
+#include <string>
 #include <string_view>
+#include <vector>
 
 namespace colonnade {
 
@@ -31,7 +33,20 @@ void make_folder(const std::filesystem::path& folder);
 /// It is no error if the file is not there.
 void remove_file(const std::filesystem::path& file);
 
-/// A lock that the system lifts when the process ends, however it ends. Throws InputError if it is taken.
+/// A lock that the system lifts when the process ends, however it ends.
+class FolderLock {
+ public:
+  FolderLock() = default;
+  /// Throws InputError if the lock is taken.
+  explicit FolderLock(const std::filesystem::path& folder);
+  /// One, where the file system has no locks.
+  const std::vector<std::string>& warnings() const { return warnings_; }
+
+ private:
+  Descriptor file_;
+  std::vector<std::string> warnings_;
+};
+
 Descriptor lock_folder(const std::filesystem::path& folder);
 
 }  // namespace colonnade

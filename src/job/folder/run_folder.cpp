@@ -3,9 +3,12 @@
 #include <fmt/format.h>
 
 #include <nlohmann/json.hpp>
+#include <utility>
 
 #include "colonnade/errors.hpp"
+#include "job/folder/additions.hpp"
 #include "job/folder/design_file.hpp"
+#include "job/folder/edits.hpp"
 #include "job/folder/result_file.hpp"
 #include "job/memory.hpp"
 #include "job/reading/json_text.hpp"
@@ -47,16 +50,18 @@ std::optional<Json> read_json_if_whole(const fs::path& file) {
   return {};
 }
 
-void require_plugins(const Json& marker, const fs::path& path, const std::vector<std::string>& given) {
-  const Json used = marker.value("plugins", Json::array());
-  // A plugin may have been renamed. The job's types then tell whether it is the right one.
-  if (used.size() <= given.size()) return;
+std::vector<std::string> additions_in(const Json& marker) {
   std::vector<std::string> names;
-  for (const Json& name : used)
+  for (const Json& name : marker.value("plugins", Json::array()))
     names.push_back(name.is_string() ? name.get<std::string>() : brief_json(name));
-  throw InputError(fmt::format(
-      "the run in {} used {}. A folder never loads code by itself: give each again with --plugin FILE.",
-      path.string(), listed(names)));
+  return names;
+}
+
+Json input_checksums(const Job::Contents& job) {
+  Json sums = Json::array();
+  for (const InputFile& input : job.inputs)
+    sums.push_back({{"file", input.copy}, {"checksum", checksum(input.bytes)}});
+  return sums;
 }
 
 }  // namespace
@@ -69,15 +74,17 @@ RunFolder RunFolder::create(const fs::path& path, const Job::Contents& job, cons
   RunFolder folder(path, settings.team->rank() == 0);
   if (!folder.writes_) return folder;
   make_folder(path);
-  folder.lock_ = lock_folder(path);
+  folder.lock_ = FolderLock(path);
   folder.refuse_occupied(job, settings.overwrite);
   folder.clear();
   if (!job.inputs.empty()) make_folder(path / "inputs");
   for (const InputFile& input : job.inputs) write_atomically(path / input.copy, input.bytes);
   write_atomically(folder.job_file(), job.resolved);
+  write_atomically(path / used_job_name, job.resolved);
   // The marker comes last: a folder that has one can be resumed.
   write_atomically(path / marker_name, format_json({{"version", folder_format_version},
                                                     {"plugins", settings.plugins},
+                                                    {"inputs", input_checksums(job)},
                                                     {"scheme", job.problem.solver.scheme->name()}}));
   return folder;
 }
@@ -117,7 +124,7 @@ void RunFolder::clear() const {
     if (held_sweep) remove_file(path_ / name);
   }
   for (const char* name :
-       {marker_name, checkpoint_name, previous_name, result_name, design_name, fields_name})
+       {marker_name, used_job_name, checkpoint_name, previous_name, result_name, design_name, fields_name})
     remove_file(path_ / name);
   if (held_run) remove_file(path_ / "report.html");
   const fs::path inputs = path_ / "inputs";
@@ -139,7 +146,7 @@ RunFolder RunFolder::open(const fs::path& path, const RunSettings& settings) {
                                  path.string(),
                                  is_there(path) ? "it has no run.json" : "there is no such folder"));
   }
-  if (folder.writes_) folder.lock_ = lock_folder(path);
+  if (folder.writes_) folder.lock_ = FolderLock(path);
   const Json marker = read_json(marker_file);
   require_version(marker, folder_format_version, marker_file.string());
   for (const auto& [name, version] :
@@ -147,7 +154,7 @@ RunFolder RunFolder::open(const fs::path& path, const RunSettings& settings) {
     if (const auto file = read_json_if_whole(path / name))
       require_version(*file, version, (path / name).string());
   }
-  require_plugins(marker, path, settings.plugins);
+  require_additions("the run in " + path.string(), additions_in(marker), settings.plugins);
   // A folder that names none began on the grid.
   const Json scheme = marker.value("scheme", Json("grid"));
   try {
@@ -155,7 +162,40 @@ RunFolder RunFolder::open(const fs::path& path, const RunSettings& settings) {
   } catch (const InputError& error) {
     throw InputError(fmt::format("{}: scheme: {}.", marker_file.string(), error.what()));
   }
+  folder.review_edits();
   return folder;
+}
+
+void RunFolder::review_edits() {
+  const Json job = read_json(job_file());
+  const Json result = read_json_if_whole(path_ / result_name).value_or(Json::object());
+  const bool finished = result.value("status", Json()) == "finished";
+  const bool has_checkpoint = is_there(path_ / checkpoint_name) || is_there(path_ / previous_name);
+  const std::optional<Json> used = read_json_if_whole(path_ / used_job_name);
+  // Reading the job will refuse it, in better words.
+  if (!job.contains("version") || (used && job["version"] != used->at("version"))) return;
+  if (!used) {
+    result_is_stale_ = finished && asks_for_other_figures(job, result);
+  } else if (job != *used) {
+    result_is_stale_ = true;
+    const std::string edits = describe_edits(steering_part(*used), steering_part(job));
+    if (!edits.empty() && (finished || has_checkpoint)) refuse_edits(edits);
+    unsaved_job_ = format_json(edits.empty() ? with_measuring_of(*used, job) : job);
+  }
+  if (result_is_stale_ && finished && job.contains("optimizer") && !has_checkpoint) {
+    throw InputError(fmt::format(
+        "{} has no checkpoint, so its design cannot be measured again there. Start a new run with a "
+        "\"file\" start from its design.json.",
+        path_.string()));
+  }
+}
+
+void RunFolder::refuse_edits(const std::string& edits) const {
+  throw InputError(fmt::format(
+      "the job in {} has changed since the run began: {}. Only monitors and solver.verify may be edited in "
+      "{}. Undo the edit, or start a new run{}.",
+      path_.string(), edits, job_name,
+      is_there(path_ / design_name) ? " with a \"file\" start from this run's design.json" : ""));
 }
 
 fs::path RunFolder::job_file() const {
@@ -163,11 +203,14 @@ fs::path RunFolder::job_file() const {
 }
 
 std::string RunFolder::read_result() const {
-  return is_there(path_ / result_name) ? read_bytes(path_ / result_name, limits::input_bytes) : "";
+  if (result_is_stale_ || !is_there(path_ / result_name)) return "";
+  return read_bytes(path_ / result_name, limits::input_bytes);
 }
 
 void RunFolder::write_result(const std::string& text) const {
-  if (writes_) write_atomically(path_ / result_name, text);
+  if (!writes_) return;
+  write_atomically(path_ / result_name, text);
+  if (!unsaved_job_.empty()) write_atomically(path_ / used_job_name, std::exchange(unsaved_job_, {}));
 }
 
 void RunFolder::write_design(const Job::Contents& job, const Edges& edges) const {
@@ -185,13 +228,21 @@ void RunFolder::remove_fields() const {
 
 void RunFolder::bind(const Job::Contents& job) {
   if (!writes_) return;
-  // The file as it stands, so that the sum outlives new defaults. What cannot steer the optimizer may be
-  // edited.
-  Json document = read_json(job_file());
-  document.erase("monitors");
-  if (document.contains("solver")) document["solver"].erase("verify");
-  job_checksum_ = checksum(document.dump());
+  // The file as the run began with it, so that the sum outlives new defaults and another spelling.
+  std::optional<Json> used = unsaved_job_.empty() ? read_json_if_whole(path_ / used_job_name)
+                                                  : parse_json(unsaved_job_, used_job_name);
+  if (!used) {
+    used = read_json(job_file());
+    unsaved_job_ = format_json(*used);
+  }
+  job_checksum_ = checksum(steering_part(*used).dump());
   for (const InputFile& input : job.inputs) job_checksum_ = checksum(input.bytes, job_checksum_);
+  const Json recorded = read_json(path_ / marker_name).value("inputs", Json()), found = input_checksums(job);
+  if (!recorded.is_array() || recorded.size() != found.size()) return;
+  for (std::size_t i = 0; i < found.size() && changed_input_.empty(); ++i) {
+    if (recorded[i].is_object() && recorded[i].value("checksum", Json()) != found[i]["checksum"])
+      changed_input_ = brief_json(recorded[i].value("file", Json()));
+  }
 }
 
 void RunFolder::write_checkpoint(const Tally& tally, std::string loop) const {
@@ -213,10 +264,10 @@ std::optional<Checkpoint> RunFolder::read_checkpoint(
       continue;
     }
     if (writes_ && checkpoint->job_checksum != job_checksum_) {
-      throw InputError(fmt::format(
-          "{} or one of its inputs has changed since {} was written. To go on with a changed job, start "
-          "a new run with a \"file\" start from this run's design.json.",
-          job_file().string(), name));
+      refuse_edits(
+          changed_input_.empty()
+              ? fmt::format("{} or one of its inputs differs from what {} was written for", job_name, name)
+              : changed_input_ + " was edited");
     }
     if (!damaged.empty()) {
       warn(fmt::format("{} is damaged, so the run goes on from the checkpoint before it.", checkpoint_name));

@@ -16,12 +16,14 @@ class RunFolder {
   static RunFolder create(const std::filesystem::path& path, const Job::Contents& job,
                           const RunSettings& settings);
   /// Locks a folder that holds a run of a format that we know, with the plugins that `settings` has.
+  /// Throws InputError if an edit of its job contradicts the work that it holds.
   static RunFolder open(const std::filesystem::path& path, const RunSettings& settings);
 
   /// Of a folder that was opened: the solver that its run began on.
   const Scheme& scheme() const { return *scheme_; }
   std::filesystem::path job_file() const;
-  /// Empty where there is none.
+  const std::vector<std::string>& warnings() const { return lock_.warnings(); }
+  /// Empty where there is none, or where the job now asks for other measurements than it holds.
   std::string read_result() const;
 
   void write_result(const std::string& text) const;
@@ -41,12 +43,18 @@ class RunFolder {
 
   void refuse_occupied(const Job::Contents& job, bool overwrite) const;
   void clear() const;
+  void review_edits();
+  [[noreturn]] void refuse_edits(const std::string& edits) const;
 
   std::filesystem::path path_;
   bool writes_;
-  Descriptor lock_;
+  FolderLock lock_;
   const Scheme* scheme_ = nullptr;
   std::uint32_t job_checksum_ = 0;
+  std::string changed_input_;  ///< The first that is not as the run began with it.
+  bool result_is_stale_ = false;
+  /// The next job.used.json, which must not reach the disk before a stale result has been replaced.
+  mutable std::string unsaved_job_;
 };
 
 }  // namespace colonnade
