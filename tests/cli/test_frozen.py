@@ -1,0 +1,29 @@
+"""A stored run of a release is evidence of what users have on their disks, so it is never written again."""
+
+import hashlib
+from pathlib import Path
+
+import pytest
+
+# The start of each file's SHA-256. A release that changes a format adds a folder, and its sums here.
+RELEASED = {
+    "version1": {
+        "checkpoint.bin": "bbcc219eeb9b56e7",
+        "checkpoint.previous.bin": "a353bbc3c38985ff",
+        "design.json": "7fe8a753fb5d757c",
+        "inputs/copy-0-slab.csv": "9e6dd75e158654dd",
+        "job.json": "6451044120021021",
+        "result.json": "4b282cbd4c72001d",
+        "run.json": "0f8ed9b57b5c2d60",
+    },
+}
+
+
+@pytest.mark.parametrize("name", RELEASED)
+def test_a_released_run_is_as_it_was_written(name):
+    folder = Path(__file__).parent / "stored" / name
+    files = [file for file in folder.rglob("*") if file.is_file()]
+    sums = {
+        str(file.relative_to(folder)): hashlib.sha256(file.read_bytes()).hexdigest()[:16] for file in files
+    }
+    assert sums == RELEASED[name]
