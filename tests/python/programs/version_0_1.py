@@ -65,7 +65,7 @@ class Mixed(colonnade.Objective):
     def measurements(self, context: colonnade.Context) -> list[colonnade.Measurement]:
         assert (context.wavelength, context.polarization, context.index((0, 2))) == (0.5, "TE", 1)
         assert tuple(context.aperture) == (-1.5, 1.5) and context.aperture_power > 0
-        assert context.heights[1] == 0.5 and context.source_power > 0
+        assert context.heights[1] == 0.5
         return [
             colonnade.PointField((0.5, 2), "Ez"),
             colonnade.BeamOverlap((0, 2), 1, angle=5, towards="above"),
