@@ -68,7 +68,16 @@ std::optional<std::vector<double>> replay_round(NloptAlgorithm algorithm, double
   check(nlopt_set_vector_storage(optimizer, longest_round), optimizer);
   check(nlopt_set_maxeval(optimizer, static_cast<int>(longest_round) + 1), optimizer);
   double least = 0;
-  check(nlopt_optimize(optimizer, point.data(), &least), optimizer);
+  const nlopt_result result = nlopt_optimize(optimizer, point.data(), &least);
+  // That is how a build without the LGPL solvers answers, and it gives no reason.
+  if (result == NLOPT_INVALID_ARGS && algorithm == NloptAlgorithm::Lbfgs &&
+      nlopt_get_errmsg(optimizer) == nullptr) {
+    throw RunError(
+        "this NLopt was built without its Luksan solvers, of which LD_LBFGS is one. Choose LD_MMA, LD_CCSAQ "
+        "or "
+        "another optimizer, or install an NLopt that was built with NLOPT_LUKSAN=ON.");
+  }
+  check(result, optimizer);
   const auto finite = [](double value) { return std::isfinite(value); };
   if (replay.calls <= records.size() || !std::all_of(replay.wanted.begin(), replay.wanted.end(), finite))
     return std::nullopt;
