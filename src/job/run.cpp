@@ -32,6 +32,7 @@ class Session {
 
   RunSummary run(bool resuming) {
     for (const std::string& text : job_.warnings) warn(text);
+    for (const std::string& text : folder_.warnings()) warn(text);
     // A run that is refused here keeps the status that it had.
     if (job_.optimizer) prepare_loop(resuming);
     settings_.team->wait_for_all();  // Nothing is written until all have read the checkpoint.

@@ -49,6 +49,7 @@ class Sweeper {
 
   SweepSummary run(const Admission& admission, std::vector<std::string> warnings) {
     warnings_ = std::move(warnings);
+    warnings_.insert(warnings_.end(), folder_.warnings().begin(), folder_.warnings().end());
     for (const std::string& text : warnings_) say(Severity::Warning, text);
     for (const std::string& text : remarks_.all()) say(Severity::Warning, text);
     try {

@@ -3,8 +3,9 @@
 #include <fmt/format.h>
 
 #include "colonnade/errors.hpp"
+#include "job/folder/additions.hpp"
 #include "job/folder/checkpoint.hpp"
-#include "job/reading/names.hpp"
+#include "job/folder/edits.hpp"
 #include "job/reading/text.hpp"
 #include "job/sweep/subject.hpp"
 #include "job/sweep/sweep.hpp"
@@ -47,7 +48,7 @@ SweepFolder SweepFolder::create(const fs::path& path, const Job::Contents& job, 
                                 const std::vector<std::string>& plugins, bool overwrite) {
   SweepFolder folder(path);
   make_folder(path);
-  folder.lock_ = lock_folder(path);
+  folder.lock_ = FolderLock(path);
   const std::uint32_t job_checksum = checksum_of(job.resolved, job.inputs);
   if (!overwrite && holds_sweep(path)) {
     folder.read_state();
@@ -63,6 +64,7 @@ SweepFolder SweepFolder::create(const fs::path& path, const Job::Contents& job, 
   if (!job.inputs.empty()) make_folder(path / "inputs");
   for (const InputFile& input : job.inputs) write_atomically(path / input.copy, input.bytes);
   write_atomically(folder.job_file(), job.resolved);
+  write_atomically(path / used_job_name, job.resolved);
   folder.axes_ = points.axes();
   folder.plugins_ = plugins;
   folder.job_checksum_ = job_checksum;
@@ -90,7 +92,7 @@ void SweepFolder::clear() const {
                                  inputs.string()));
   }
   const bool held_run = is_there(path_ / run_name), held_sweep = is_there(path_ / state_name);
-  for (const char* name : {state_name, journal_name, table_name}) remove_file(path_ / name);
+  for (const char* name : {state_name, used_job_name, journal_name, table_name}) remove_file(path_ / name);
   if (held_run) {
     for (const char* name :
          {run_name, "checkpoint.bin", "checkpoint.previous.bin", "result.json", "design.json", "fields.h5"})
@@ -106,14 +108,9 @@ void SweepFolder::clear() const {
 SweepFolder SweepFolder::open(const fs::path& path, const std::vector<std::string>& plugins) {
   SweepFolder folder(path);
   if (!holds_sweep(path)) throw InputError(fmt::format("{} holds no sweep.", path.string()));
-  folder.lock_ = lock_folder(path);
+  folder.lock_ = FolderLock(path);
   folder.read_state();
-  // A plugin may have been renamed. The job's types then tell whether it is the right one.
-  if (folder.plugins_.size() > plugins.size()) {
-    throw InputError(fmt::format(
-        "the sweep in {} used {}. A folder never loads code by itself: give each again with --plugin FILE.",
-        path.string(), listed(folder.plugins_)));
-  }
+  require_additions("the sweep in " + path.string(), folder.plugins_, plugins);
   return folder;
 }
 
@@ -143,10 +140,13 @@ fs::path SweepFolder::journal_file() const {
 
 void SweepFolder::require_unchanged(const Job::Contents& job) const {
   if (checksum_of(read_bytes(job_file(), limits::file_bytes), job.inputs) == job_checksum_) return;
+  const fs::path used = path_ / used_job_name;
+  const std::string edits =
+      is_there(used) ? describe_edits(read_json_file(used), read_json_file(job_file())) : "";
   throw InputError(fmt::format(
-      "{} or one of its inputs has changed since the sweep began, so its points would not belong together. "
+      "{} or one of its inputs has changed since the sweep began{}, so its points would not belong together. "
       "Sweep the changed job in another folder.",
-      job_file().string()));
+      job_file().string(), edits.empty() ? "" : " (" + edits + ")"));
 }
 
 void SweepFolder::write_state(const SweepState& state) const {

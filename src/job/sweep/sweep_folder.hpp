@@ -26,6 +26,7 @@ class SweepFolder {
   static SweepFolder open(const std::filesystem::path& path, const std::vector<std::string>& plugins);
 
   const std::vector<SweepAxis>& axes() const { return axes_; }
+  const std::vector<std::string>& warnings() const { return lock_.warnings(); }
   /// Of earlier starts.
   double seconds() const { return seconds_; }
   std::filesystem::path job_file() const;
@@ -44,7 +45,7 @@ class SweepFolder {
   void clear() const;
 
   std::filesystem::path path_;
-  Descriptor lock_;
+  FolderLock lock_;
   std::vector<SweepAxis> axes_;
   std::vector<std::string> plugins_;
   std::uint32_t job_checksum_ = 0;
