@@ -1,6 +1,6 @@
 # colonnade_precompile(TARGET [HEADER...])
 # Under the sanitizers most files are not optimized, and reading the standard library is most of their time.
-# The release build does without, since clang-tidy reads its commands and cannot load GCC's headers.
+# The release build does without: it would gain a tenth, and then nothing would notice a missing #include.
 function(colonnade_precompile target)
   if(COLONNADE_SANITIZE AND NOT COLONNADE_FUZZ)
     target_precompile_headers(${target} PRIVATE <algorithm> <complex> <filesystem> <functional> <map> <memory>
@@ -17,7 +17,7 @@ function(colonnade_layer name)
   add_library(colonnade_${name} STATIC ${sources})
   target_include_directories(colonnade_${name} PUBLIC ${PROJECT_SOURCE_DIR}/src ${PROJECT_SOURCE_DIR}/include)
   target_link_libraries(colonnade_${name} PUBLIC ${LINK_PUBLIC} PRIVATE ${LINK_PRIVATE})
-  if(COLONNADE_SANITIZE AND NOT COLONNADE_FUZZ AND NOT name MATCHES "core|solver|scheme|grid|walls|periodic|monitors")
+  if(COLONNADE_SANITIZE AND NOT COLONNADE_FUZZ AND NOT name MATCHES "core|solver|scheme|grid|walls|periodic|round|monitors")
     # Only those layers have hot loops, and optimizing instrumented code takes minutes.
     target_compile_options(colonnade_${name} PRIVATE -O0)
   endif()

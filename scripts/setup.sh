@@ -8,7 +8,10 @@ run_packages=(
   doctest-dev libvalijson-dev libnlopt-dev libnlopt-cxx-dev libhdf5-dev libyaml-cpp-dev libopenmpi-dev openmpi-bin
   zlib1g-dev python3 python3-numpy python3-matplotlib python3-h5py
 )
-test_packages=(make git python3-dev python3-venv python3-scipy pybind11-dev chromium)
+binding_packages=(python3-dev python3-venv pybind11-dev)
+test_packages=("${binding_packages[@]}" make git python3-scipy chromium)
+# Later versions of the last two bring a NumPy that Debian 12's h5py and Matplotlib were not built for.
+test_tools=(pytest klayout ml_dtypes==0.5.4 jax==0.4.38)
 
 say() { printf '%s\n' "$*" >&2; }
 
