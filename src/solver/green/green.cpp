@@ -43,10 +43,12 @@ Hankel remembered_hankel(Complex z) {
   return value;
 }
 
-/// The field of a uniform medium, without its factor p (i/4), at the offset (x, y) from the source.
-Complex direct_field(Complex k, const ComponentRule& to, const ComponentRule& from, double x, double y) {
-  const double r = std::sqrt(x * x + y * y);
-  if (r == 0) return 0;
+/// The field of a uniform medium, without its factor p (i/4), at the offset (x, y) from the source. An
+/// absorbing crystal stretches y by a complex factor.
+template <class Height>
+Complex direct_field(Complex k, const ComponentRule& to, const ComponentRule& from, double x, Height y) {
+  const Height r = std::sqrt(x * x + y * y);
+  if (r == 0.0) return 0;
   const Hankel h = remembered_hankel(k * r);
   if (to.plain != 0.0 && from.plain != 0.0) return to.plain * from.plain * h.h0;
   // Each derivative is split into its part along the radius and the rest. d/dy' is -d/dy.
@@ -92,10 +94,19 @@ void Green::field(double x, int source, std::span<Complex> out) const {
 
   const Complex k = state_->wavenumbers[from.layer];
   const Complex scale = Complex(0, 0.25) * slope_divisor(terminals.medium, from.layer);
+  const Complex stretch = terminals.medium.stretch(from.layer);
+  const auto stretched = [&](const ComponentRule& rule) {
+    return ComponentRule{rule.plain, rule.along, stretch * rule.across};
+  };
   for (std::size_t target = 0; target < terminals.targets.size(); ++target) {
     const Terminal& to = terminals.targets[target];
-    if (to.layer == from.layer)
+    if (to.layer == from.layer && stretch == 1.0) {
       out[target] += scale * direct_field(k, to.rule, from.rule, std::abs(x), snapped(to.y - from.y));
+    } else if (to.layer == from.layer) {
+      out[target] +=
+          scale / stretch *
+          direct_field(k, stretched(to.rule), stretched(from.rule), std::abs(x), stretch * (to.y - from.y));
+    }
     if (x < 0 && to.odd() != from.odd()) out[target] = -out[target];
   }
 }

@@ -37,16 +37,19 @@ ComponentRule component_rule(const Medium& medium, Component component, int laye
   } else {
     if (component == Component::Hz) return {1, 0, 0};
     if (component == Component::Ex) return {0, 0, scale};
-    if (component == Component::Ey) return {0, -scale, 0};
+    if (component == Component::Ey)
+      return {0, -imaginary_unit / (medium.wavenumber() * medium.permittivity[layer]), 0};
   }
   return {};
 }
 
 Medium without_idle_faces(const Medium& medium) {
-  Medium merged{medium.wavelength, medium.polarization, {medium.permittivity.front()}, {}};
-  for (std::size_t face = 0; face < medium.faces.size(); ++face) {
-    const Complex above = medium.permittivity[face + 1];
-    if (std::abs(above - merged.permittivity.back()) <= 1e-12 * std::abs(above)) continue;
+  const auto same = [](Complex a, Complex b) { return std::abs(a - b) <= 1e-12 * std::abs(a); };
+  Medium merged = medium.part(0, 0);
+  for (int face = 0; face < std::ssize(medium.faces); ++face) {
+    const Complex above = medium.permittivity[face + 1], across = medium.permittivity_across(face + 1);
+    if (same(above, merged.permittivity.back()) && same(across, medium.permittivity_across(face))) continue;
+    if (medium.birefringent()) merged.crystal_xx.push_back(across);
     merged.permittivity.push_back(above);
     merged.faces.push_back(medium.faces[face]);
   }
@@ -54,7 +57,7 @@ Medium without_idle_faces(const Medium& medium) {
 }
 
 Complex slope_divisor(const Medium& medium, int layer) {
-  return medium.polarization == Polarization::TE ? 1.0 : medium.permittivity[layer];
+  return medium.polarization == Polarization::TE ? 1.0 : medium.permittivity_across(layer);
 }
 
 Complex layer_wavenumber(const Medium& medium, int layer) {
@@ -78,6 +81,7 @@ StackSpectrum::StackSpectrum(const Medium& medium, Complex kx, std::span<const i
     : medium_(&medium), layers_(medium.permittivity.size()) {
   for (int layer = 0; layer < std::ssize(layers_); ++layer) {
     layers_[layer].k = layer_wavenumber(medium, layer);
+    layers_[layer].stretch = medium.stretch(layer);
     layers_[layer].divisor = slope_divisor(medium, layer);
   }
   layers_.front().continued = layers_.back().continued = true;
@@ -92,6 +96,7 @@ void StackSpectrum::tune(Complex kx) {
   for (int index = 0; index <= last; ++index) {
     Layer& layer = layers_[index];
     layer.ky = outgoing_root(layer.k, kx);
+    if (layer.stretch != 1.0) layer.ky *= layer.stretch;
     if (!layer.continued && layer.ky.imag() < 0) layer.ky = -layer.ky;
     if (layer.ky == 0.0) layer.ky = least_root * layer.k;
     layer.admittance = layer.ky / layer.divisor;

@@ -4,6 +4,8 @@
 // and u and u' / p are continuous. The Green's function g(y, y') has -delta(y - y') on the right, so that
 // g = i p exp(i ky |y - y'|) / (2 ky) in a uniform medium. Every wave is measured from the face that it
 // leaves, so no exponential grows, however thick or lossy a layer is.
+//
+// In a crystal, in TM, p is xx, and ky^2 = (xx / yy) (k0^2 yy - kx^2).
 #pragma once
 
 #include <array>
@@ -37,7 +39,7 @@ ComponentRule component_rule(const Medium& medium, Component component, int laye
 /// take opposite roots for ky, and then no reflection coefficient describes their face.
 Medium without_idle_faces(const Medium& medium);
 
-/// p: 1 in TE, the layer's permittivity in TM.
+/// p: 1 in TE, and in TM the layer's permittivity, or a crystal's xx.
 Complex slope_divisor(const Medium& medium, int layer);
 
 /// k0 sqrt(permittivity), with no negative imaginary part in a passive layer.
@@ -98,7 +100,7 @@ class StackSpectrum {
  private:
   struct Layer {
     bool continued = false;
-    Complex k, divisor;
+    Complex k, stretch, divisor;
     Complex ky, admittance;          ///< The admittance is ky / p.
     Complex crossing;                ///< exp(i ky thickness), and 0 for the outer layers.
     Complex up, down;                ///< The reflection of all that lies above the top, and below the bottom.

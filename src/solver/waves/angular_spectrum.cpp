@@ -98,9 +98,8 @@ class SpectrumSource final : public TiledSource {
   std::optional<double> power() const override { return power_; }
 
   double power_on(Interval x, double y) const override {
-    const Complex index = in_.k / in_.vacuum_k;
-    const SpectrumSource incoming({medium().wavelength, medium().polarization, {index * index}, {}},
-                                  spectrum_);
+    const int layer = in_.side == Side::Below ? 0 : static_cast<int>(medium().faces.size());
+    const SpectrumSource incoming(medium().part(layer, layer), spectrum_);
     const auto pairs = static_cast<Index>(x.length() * k() / (4 * pi) * flux_steps_per_wavelength) + 1;
     const double step = x.length() / static_cast<double>(2 * pairs);
     const auto fields = incoming.along({x.low, step, 2 * pairs + 1, y});
@@ -205,7 +204,7 @@ class SpectrumSource final : public TiledSource {
     if (kx < spectrum_.band.low || kx > spectrum_.band.high) return 0;
     return spectrum_.amplitude(kx) *
            outgoing_wave(StackSpectrum(medium(), kx), in_, spectrum_.origin, out, {}) * out.ky(kx) *
-           std::sqrt(2 * pi / (imaginary_unit * out.vacuum_k * out.divisor));
+           std::sqrt(2 * pi / (imaginary_unit * out.vacuum_k * out.divisor * out.stretch));
   }
 
   Spectrum spectrum_;

@@ -93,17 +93,23 @@ class DipoleSource final : public TiledSource {
     return std::norm(leaving(mode) * mode_decay(medium(), mode, entry));
   }
 
-  /// In TM the near field in an absorbing layer takes an infinite power.
+  /// In TM the near field in an absorbing layer takes an infinite power. Where the loss is weak, that is
+  /// true only of distances far below an atom's size, and it is left out.
   std::optional<double> emitted_power() const {
     const double k = medium().wavenumber();
-    const Complex permittivity = medium().permittivity[medium().layer_at(spec_.at.y)];
+    const int layer = medium().layer_at(spec_.at.y);
+    const Complex permittivity = medium().permittivity[layer];
     const bool tm = medium().polarization == Polarization::TM;
     const auto& faces = medium().faces;
     const bool on_face = std::find(faces.begin(), faces.end(), spec_.at.y) != faces.end();
-    if (tm && permittivity.imag() != 0) return std::nullopt;
+    if (tm && (absorbs(permittivity, weak_loss) || absorbs(medium().permittivity_across(layer), weak_loss)))
+      return std::nullopt;
     // Im G is smooth, so on a face it is taken a little to one side.
     const double aside = on_face ? face_offset * medium().wavelength : 0;
     double sum = on_face ? 0 : (0.25 - std::arg(permittivity) / (4 * pi)) / (tm ? 2 : 1);
+    const double stretch = medium().stretch(layer).real();
+    if (stretch != 1)
+      sum *= std::pow(std::sin(spec_.angle), 2) / stretch + std::pow(std::cos(spec_.angle), 2) * stretch;
     const Green green(medium(), sites(), sites(), aside);
     std::vector<Complex> values(components_.size());
     for (std::size_t source = 0; source < values.size(); ++source) {

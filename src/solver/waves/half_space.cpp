@@ -24,6 +24,7 @@ HalfSpace::HalfSpace(const Medium& medium, Side side)
     : side(side),
       vacuum_k(medium.wavenumber()),
       k(layer_wavenumber(medium, layer_of(medium, side))),
+      stretch(medium.stretch(layer_of(medium, side))),
       divisor(slope_divisor(medium, layer_of(medium, side))),
       face(medium.uniform() ? 0 : (side == Side::Below ? medium.faces.front() : medium.faces.back())),
       outward(side == Side::Below ? -1 : 1) {}

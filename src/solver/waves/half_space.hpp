@@ -11,15 +11,15 @@ struct HalfSpace {
 
   /// Throws InputError if it is a metal. `user` names what would travel in it.
   void require_transparent(const char* user) const;
-  Complex ky(Complex kx) const { return outgoing_root(k, kx); }
+  Complex ky(Complex kx) const { return stretch * outgoing_root(k, kx); }
   /// The power of a plane wave with |u| = 1 through a unit of width: Re(ky / p) / k0.
   double flux(Complex kx) const { return (ky(kx) / divisor).real() / vacuum_k; }
 
   Side side;
   double vacuum_k;
-  Complex k, divisor;
-  double face;     ///< Where it ends. 0 in a uniform medium.
-  double outward;  ///< +1 above, and -1 below.
+  Complex k, stretch, divisor;  ///< See Medium::stretch. The sine of an angle is kx / k, in a crystal too.
+  double face;                  ///< Where it ends. 0 in a uniform medium.
+  double outward;               ///< +1 above, and -1 below.
 };
 
 /// Throws InputError unless a wave at this angle from the normal meets the surface.

@@ -55,7 +55,7 @@ Reversed reversed(const Measurement& measurement, const Medium& medium) {
     const HalfSpace out(medium, direction.side);
     out.require_transparent("a far field");
     return {make_wave(PlaneWave{-direction.angle, direction.side}, medium, {}),
-            unit * std::sqrt(k * out.divisor / (2 * pi * imaginary_unit))};
+            unit * std::sqrt(k * out.divisor / out.stretch / (2 * pi * imaginary_unit))};
   }
   const auto& mode = std::get<ModeAmplitude>(measurement);
   return {make_wave(GuidedMode{mode.order, mode.towards}, medium, {}),
