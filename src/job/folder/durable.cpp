@@ -91,18 +91,4 @@ FolderLock::FolderLock(const std::filesystem::path& folder) {
                   std::generic_category().message(code)));
 }
 
-Descriptor lock_folder(const std::filesystem::path& folder) {
-  const std::filesystem::path file = folder / "lock";
-  Descriptor lock(::open(file.c_str(), O_RDWR | O_CREAT | O_NOFOLLOW | O_CLOEXEC, file_mode));
-  if (lock.number() < 0) fail("write", file, errno);
-  if (::flock(lock.number(), LOCK_EX | LOCK_NB) == 0) return lock;
-  if (errno == EWOULDBLOCK) {
-    throw InputError(fmt::format(
-        "{} is in use by another run. Wait for it, stop it, or choose another folder.", folder.string()));
-  }
-  // Some cluster file systems are mounted without locks. Refusing them would leave no way to run there.
-  if (errno != ENOSYS && errno != ENOLCK) fail("lock", file, errno);
-  return lock;
-}
-
 }  // namespace colonnade

@@ -47,6 +47,4 @@ class FolderLock {
   std::vector<std::string> warnings_;
 };
 
-Descriptor lock_folder(const std::filesystem::path& folder);
-
 }  // namespace colonnade
