@@ -8,6 +8,7 @@ from pathlib import Path
 
 from . import _gdsii
 from ._folder import NANOMETRES, PathLike, RunFolder, read_folder, understanding, write_whole
+from ._snap import snap
 from .errors import InputError
 
 # In database units. It forgives the noise of doubles, which is 1e-6 at GDSII's largest coordinate.
@@ -51,28 +52,6 @@ def export(
     return file
 
 
-def snap(edges: list[float], spacing: int, low: float, high: float) -> list[int]:
-    """The whole numbers nearest to `edges` that are `spacing` apart, and within [low, high] if they fit.
-
-    With z_i = e_i - i * spacing the rule says that z never falls. Pooling adjacent violators finds the
-    nearest such z, and neither clamping nor rounding can make it fall again.
-    """
-    pools: list[tuple[float, int]] = []  # Mean and size.
-    for i, edge in enumerate(edges):
-        mean, size = edge - i * spacing, 1
-        while pools and pools[-1][0] > mean:
-            earlier, count = pools.pop()
-            mean, size = mean + (earlier - mean) * count / (size + count), size + count
-        pools.append((mean, size))
-    highest = high - (len(edges) - 1) * spacing
-    rising = [
-        round(min(max(mean, low), highest) if low <= highest else mean)
-        for mean, size in pools
-        for _ in range(size)
-    ]
-    return [z + i * spacing for i, z in enumerate(rising)]
-
-
 def _warn(message: str) -> None:
     warnings.warn(message, stacklevel=3)
 
@@ -93,26 +72,29 @@ def _rectangles(
     if length is None:
         length = max(region["x"][1] for region in run.regions) - min(region["x"][0] for region in run.regions)
     for number, (region, edges) in enumerate(zip(run.regions, run.edges, strict=True)):
-        min_feature = region.get("min_feature", 0)
-        spacing = max(1, math.ceil(min_feature * scale - _NOISE))
-        if not math.isfinite(length * scale) or length <= 0 or round(length * scale) < spacing:
+        # The keys that hold for a width and for a gap.
+        keys = [key if key in region else "min_feature" for key in ("min_width", "min_gap")]
+        least = [region.get(key, 0) for key in keys]
+        width, gap = (max(1, math.ceil(size * scale - _NOISE)) for size in least)
+        if not math.isfinite(length * scale) or length <= 0 or round(length * scale) < width:
             raise InputError(
-                f"The length is {length:g} {run.unit}. It must be finite, and at least min_feature "
-                f"and one database unit: {spacing / scale:g} {run.unit}."
+                f"The length is {length:g} {run.unit}. It must be finite, and at least {keys[0]} "
+                f"and one database unit: {width / scale:g} {run.unit}."
             )
-        for left, right in pairwise(edges):
-            if (right - left - min_feature) * scale < -1:
+        for i, (left, right) in enumerate(pairwise(edges)):
+            if (right - left - least[i % 2]) * scale < -1:
                 raise InputError(
                     f"{run.path / 'design.json'}: regions[{number}] has edges at {left:.10g} and "
-                    f"{right:.10g} {run.unit}, which are closer than its min_feature of {min_feature:g}."
+                    f"{right:.10g} {run.unit}, which are closer than its {keys[i % 2]} of {least[i % 2]:g}."
                 )
         exact = [edge * scale for edge in edges]
-        snapped = snap(exact, spacing, round(region["x"][0] * scale), round(region["x"][1] * scale))
+        snapped = snap(exact, width, gap, round(region["x"][0] * scale), round(region["x"][1] * scale))
         moved = max((abs(a - b) for a, b in zip(exact, snapped, strict=True)), default=0)
         if moved > 1:
+            names = " and ".join(dict.fromkeys(keys))
             _warn(
-                f"Keeping min_feature on the database grid moved an edge of region {number} by "
-                f"{moved * database_unit:.3g} nm. Choose a database unit that divides min_feature."
+                f"Keeping {names} on the database grid moved an edge of region {number} by "
+                f"{moved * database_unit:.3g} nm. Choose a database unit that divides {names}."
             )
         if region.get("slant"):
             _warn(f"Region {number} is slanted. The layout shows its pillars at their feet.")

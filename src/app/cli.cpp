@@ -9,6 +9,7 @@
 #include "app/commands.hpp"
 #include "app/processes.hpp"
 #include "app/signals.hpp"
+#include "app/snap_service.hpp"
 #include "colonnade/errors.hpp"
 #include "job/control_groups.hpp"
 #include "job/memory.hpp"
@@ -167,6 +168,7 @@ class CommandLine {
 }  // namespace
 
 int cli_main(int argc, char** argv) {
+  if (argc == 2 && argv[1] == snap_request) return serve_snap();
   Console console;
   auto processes = std::make_unique<Processes>();
   int code = could_not_finish;

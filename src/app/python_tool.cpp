@@ -26,6 +26,10 @@ constexpr int unsuitable = 69;
 constexpr int not_found = 127;
 constexpr int signal_offset = 128;
 
+fs::path this_program() {
+  return fs::read_symlink("/proc/self/exe");
+}
+
 /// The folders of a search path, but for relative ones, which would reach into the current folder.
 std::vector<std::string> absolute_folders(const char* variable) {
   const char* value = std::getenv(variable);
@@ -63,7 +67,8 @@ std::vector<std::string> child_environment() {
   for (const std::string& folder : absolute_folders("PYTHONPATH")) {
     search_path += (search_path.empty() ? "" : ":") + folder;
   }
-  std::vector<std::string> variables{"PYTHONPATH=" + search_path};
+  std::vector<std::string> variables{"PYTHONPATH=" + search_path,
+                                     "_COLONNADE_PROGRAM=" + this_program().string()};
   for (char** variable = environ; *variable != nullptr; ++variable) {
     if (!std::string_view(*variable).starts_with("PYTHONPATH=")) variables.emplace_back(*variable);
   }
@@ -97,7 +102,7 @@ std::optional<int> run_and_wait(std::vector<std::string> words) {
 }  // namespace
 
 int run_python_tool(const std::string& command, const std::vector<std::string>& arguments) {
-  const fs::path program_folder = fs::read_symlink("/proc/self/exe").parent_path();
+  const fs::path program_folder = this_program().parent_path();
   const fs::path launcher = find_launcher(program_folder);
   for (const fs::path& interpreter : interpreters(program_folder)) {
     std::vector<std::string> words{interpreter.string(), launcher.string(), command};

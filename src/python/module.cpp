@@ -11,6 +11,7 @@
 #include "design/registry.hpp"
 #include "job/control_groups.hpp"
 #include "job/run.hpp"
+#include "parametrizations/spacing.hpp"
 #include "python/objective.hpp"
 #include "python/sweep.hpp"
 
@@ -99,6 +100,10 @@ class OpenProblem {
   std::unique_ptr<Engine> engine_;
 };
 
+Vector snap(const Vector& edges, double width, double gap, double low, double high) {
+  return Spacing({low, high}, LeastSizes{width, gap}).snap(edges, 1, false);
+}
+
 using Unlocked = py::call_guard<py::gil_scoped_release>;
 
 void bind_jobs(py::module_& module) {
@@ -178,4 +183,5 @@ PYBIND11_MODULE(_core, module) {
   colonnade::python::bind_jobs(module);
   colonnade::python::bind_problem(module);
   colonnade::python::bind_sweep(module);
+  module.def("snap", colonnade::python::snap);
 }

@@ -70,6 +70,17 @@ def test_min_feature_off_the_grid_is_kept_and_the_move_is_told(tmp_path):
     assert len(boxes) == 10 and boxes[0, 0] >= -1
 
 
+@pytest.mark.filterwarnings("ignore:Keeping min_width and min_gap")
+@pytest.mark.parametrize("half_width", [1, 0.01], ids=["roomy", "too-narrow"])
+def test_the_program_and_the_package_keep_a_least_width_and_another_least_gap(half_width, tmp_path):
+    edges = np.cumsum([-0.01, *[0.0304, 0.0102] * 9, 0.0304])
+    folder = one_region(tmp_path, edges, half_width, min_width=0.0304, min_gap=0.0102)
+    program("export", folder, "-o", tmp_path / "a.gds", "--length", 1)
+    file = colonnade.export(folder, tmp_path / "b.gds", length=1)
+    assert file.read_bytes() == (tmp_path / "a.gds").read_bytes()
+    assert np.diff(read_boxes(file)[1][:, :2].ravel()) == pytest.approx([0.031, 0.011] * 9 + [0.031])
+
+
 @pytest.mark.parametrize(("unit", "micrometres"), [("nm", 1e-3), ("um", 1), ("mm", 1e3)])
 def test_each_region_has_a_layer_in_any_unit(tmp_path, unit, micrometres):
     edges = np.array([[-0.9, -0.5, 0.1, 0.3], [-0.2, 0.20025, 0.5, 0.7]])
