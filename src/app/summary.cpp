@@ -48,6 +48,9 @@ std::string case_line(const RunSummary& summary, std::size_t index) {
   if (!which.orders.empty()) add(orders_text(which.orders));
   if (!which.objective && which.transmission && which.reflection)
     add(fmt::format("transmission {:.4f}, reflection {:.4f}", *which.transmission, *which.reflection));
+  if (!which.constraints.empty())
+    add(fmt::format("constraint{} {:.4g}", which.constraints.size() > 1 ? "s" : "",
+                    fmt::join(which.constraints, ", ")));
   if (text.empty()) return text;
   return fmt::format("  {}{:g} {}, {}: {}\n", alone ? "" : fmt::format("cases[{}], ", index),
                      which.wavelength, summary.unit, which.polarization, text);
@@ -88,6 +91,9 @@ std::string format_summary(const RunSummary& summary, const std::string& folder)
                     summary.iterations,
                     summary.verified_objective ? "" : "; not verified, and a solver flatters its own design");
   }
+  if (summary.start_objective)
+    text += fmt::format("Objective of the start: {:.5g}\n", *summary.start_objective);
+  for (const auto& [path, value] : summary.free) text += fmt::format("  {} = {:.6g}\n", path, value);
   text += case_lines(summary);
   if (summary.error) text += fmt::format("Estimated error: {:.2g}%\n", 100 * *summary.error);
   if (!summary.warnings.empty())

@@ -1,16 +1,12 @@
 #include "design/combine.hpp"
 
+#include <cmath>
+
 #include "colonnade/errors.hpp"
 
 namespace colonnade {
-namespace {
-
-/// The power p. A case that is 5% better than the worst still has a seventh of its say.
-constexpr double sharpness = 40;
-
-}  // namespace
-
-Combination combine(const Problem& problem, const std::vector<double>& objectives, bool smooth) {
+Combination combine(const Problem& problem, const std::vector<double>& objectives,
+                    const Smoothing* smoothing) {
   const std::size_t count = objectives.size();
   double total_weight = 0;
   std::size_t worst = count;
@@ -28,15 +24,19 @@ Combination combine(const Problem& problem, const std::vector<double>& objective
       result.objective += result.rates[i] * objectives[i];
     }
     result.steering = result.objective;
-  } else if (smooth && result.objective > 0) {
+  } else if (smoothing != nullptr && (result.objective > 0 || smoothing->scale > 0)) {
+    const double least = result.objective;
     double sum = 0;
     for (std::size_t i = 0; i < count; ++i) {
-      if (problem.cases[i].weight > 0) sum += std::pow(result.objective / objectives[i], sharpness);
+      if (problem.cases[i].weight == 0) continue;
+      const double lead =
+          least > 0 ? std::log(objectives[i] / least) : (objectives[i] - least) / smoothing->scale;
+      sum += result.rates[i] = smoothing->weights[i] * std::exp(-worst_sharpness * lead);
     }
-    result.steering = result.objective * std::pow(sum, -1 / sharpness);
+    const double drop = std::log(sum) / worst_sharpness;
+    result.steering = least > 0 ? least * std::exp(-drop) : least - smoothing->scale * drop;
     for (std::size_t i = 0; i < count; ++i) {
-      if (problem.cases[i].weight > 0)
-        result.rates[i] = std::pow(result.steering / objectives[i], sharpness + 1);
+      if (result.rates[i] > 0) result.rates[i] *= (least > 0 ? result.steering / objectives[i] : 1) / sum;
     }
   } else {
     result.rates[worst] = 1;

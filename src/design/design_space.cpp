@@ -6,10 +6,14 @@
 #include <numeric>
 
 #include "colonnade/errors.hpp"
+#include "design/starts/starts.hpp"
 #include "parametrizations/spacing.hpp"
 
 namespace colonnade {
 namespace {
+
+/// In wavelengths: the move of all edges that spoils a design. A free number's width is scaled to this.
+constexpr double edge_width = 0.15;
 
 template <class Value>
 void append(std::vector<Value>& whole, const std::vector<Value>& part) {
@@ -18,16 +22,31 @@ void append(std::vector<Value>& whole, const std::vector<Value>& part) {
 
 }  // namespace
 
-DesignSpace::DesignSpace(const Problem& problem) : problem_(&problem) {
-  for (const DesignRegion& region : problem.regions) {
-    const std::vector<double> part = region.parametrization->start();
+DesignSpace::DesignSpace(const Problem& problem, const std::vector<std::vector<double>>& start,
+                         std::span<const double> widths)
+    : problem_(&problem) {
+  for (const std::vector<double>& part : start) {
     append(start_, part);
     sizes_.push_back(std::ssize(part));
   }
+  for (const double width : widths) units_.push_back(width / (edge_width * shortest_wavelength(problem)));
+  start_.resize(start_.size() + units_.size());
+}
+
+DesignSpace::DesignSpace(const Problem& problem, int attempt, std::span<const double> widths)
+    : DesignSpace(problem, start_variables(problem, attempt), widths) {}
+
+DesignSpace DesignSpace::blank(const Problem& problem, std::span<const double> widths) {
+  return {problem, std::vector<std::vector<double>>(problem.regions.size()), widths};
+}
+
+Interval DesignSpace::free_bounds(std::size_t number) const {
+  const FreeNumber& free = problem_->free[number];
+  return {(free.range.low - free.value) / units_[number], (free.range.high - free.value) / units_[number]};
 }
 
 std::vector<std::vector<double>> DesignSpace::split(const std::vector<double>& variables) const {
-  const std::int64_t count = std::accumulate(sizes_.begin(), sizes_.end(), std::int64_t{0});
+  const std::int64_t count = std::accumulate(sizes_.begin(), sizes_.end(), std::int64_t{std::ssize(units_)});
   if (std::ssize(variables) != count) {
     throw InputError(fmt::format("the design has {} variables, but {} were given", count, variables.size()));
   }
@@ -52,8 +71,18 @@ Edges DesignSpace::edges(const std::vector<double>& variables) const {
   return edges;
 }
 
-std::vector<double> DesignSpace::pull_back(const std::vector<double>& variables,
-                                           const Edges& edge_gradient) const {
+Design DesignSpace::design(const std::vector<double>& variables) const {
+  Design design{edges(variables), free_values(*problem_)};
+  const std::span<const double> free = std::span(variables).last(units_.size());
+  for (std::size_t i = 0; i < free.size(); ++i) {
+    const Interval range = problem_->free[i].range;
+    design.numbers[i] = std::clamp(design.numbers[i] + units_[i] * free[i], range.low, range.high);
+  }
+  return design;
+}
+
+std::vector<double> DesignSpace::pull_back(const std::vector<double>& variables, const Edges& edge_gradient,
+                                           std::span<const double> free_gradient) const {
   const auto parts = split(variables);
   std::vector<double> gradient;
   for (std::size_t i = 0; i < parts.size(); ++i) {
@@ -61,6 +90,7 @@ std::vector<double> DesignSpace::pull_back(const std::vector<double>& variables,
     append(gradient, problem_->regions[i].parametrization->pull_back(
                          parts[i], problem_->mirror ? even_part(part) : part));
   }
+  for (std::size_t i = 0; i < units_.size(); ++i) gradient.push_back(units_[i] * free_gradient[i]);
   return gradient;
 }
 
@@ -69,6 +99,8 @@ std::vector<double> DesignSpace::project(const std::vector<double>& variables) c
   std::vector<double> projected;
   for (std::size_t i = 0; i < parts.size(); ++i)
     append(projected, problem_->regions[i].parametrization->project(parts[i]));
+  for (std::size_t i = 0; i < units_.size(); ++i)
+    projected.push_back(std::clamp(variables[projected.size()], free_bounds(i).low, free_bounds(i).high));
   return projected;
 }
 
@@ -77,6 +109,7 @@ std::vector<Interval> DesignSpace::bounds(const std::vector<double>& variables) 
   std::vector<Interval> box;
   for (std::size_t i = 0; i < parts.size(); ++i)
     append(box, problem_->regions[i].parametrization->bounds(parts[i]));
+  for (std::size_t i = 0; i < units_.size(); ++i) box.push_back(free_bounds(i));
   return box;
 }
 
@@ -101,6 +134,10 @@ std::optional<Reshaped> DesignSpace::reshape(const std::vector<double>& variable
     sizes_[i] = std::ssize(part->variables);
   }
   if (!changed) return std::nullopt;
+  for (; offset < std::ssize(variables); ++offset) {
+    whole.variables.push_back(variables[offset]);
+    whole.origins.push_back(offset);
+  }
   return whole;
 }
 
@@ -116,7 +153,9 @@ Edges as_written(const Problem& problem, Edges edges) {
   for (std::size_t i = 0; i < edges.size(); ++i) {
     const DesignRegion& region = problem.regions.at(i);
     if (region.grid_snap > 0) {
-      edges[i] = Spacing(region.x, region.parametrization->min_feature(), problem.period)
+      edges[i] = Spacing(region.x,
+                         LeastSizes{region.parametrization->min_feature(), region.parametrization->min_gap()},
+                         problem.period)
                      .snap(edges[i], region.grid_snap, problem.mirror);
     }
   }

@@ -1,21 +1,32 @@
 // The variables of all regions as one vector, and the edges that they stand for. Under the mirror symmetry
 // the edges are (e_i - e_{n-1-i}) / 2, which is even exactly, and feasible because feasibility is convex.
+// Free numbers may follow the regions' variables, each scaled to a length that matters as much as an edge's.
 #pragma once
 
 #include "design/problem.hpp"
 
 namespace colonnade {
 
+struct Design {
+  Edges edges;
+  std::vector<double> numbers;  ///< For each of Problem::free.
+};
+
 /// A value. The problem must outlive it.
 class DesignSpace {
  public:
-  /// At the start's topology.
-  explicit DesignSpace(const Problem& problem);
+  /// At the topology of start number `attempt`. The free numbers stay fixed, unless their `widths` are given:
+  /// see Evaluator::free_widths.
+  explicit DesignSpace(const Problem& problem, int attempt = 0, std::span<const double> widths = {});
+  /// Without a start, for a caller that goes on to `set_sizes`.
+  static DesignSpace blank(const Problem& problem, std::span<const double> widths);
 
   const std::vector<double>& start() const { return start_; }
   /// Each of these throws InputError for a vector of the wrong length.
   Edges edges(const std::vector<double>& variables) const;
-  std::vector<double> pull_back(const std::vector<double>& variables, const Edges& edge_gradient) const;
+  Design design(const std::vector<double>& variables) const;
+  std::vector<double> pull_back(const std::vector<double>& variables, const Edges& edge_gradient,
+                                std::span<const double> free_gradient = {}) const;
   std::vector<double> project(const std::vector<double>& variables) const;
   std::vector<Interval> bounds(const std::vector<double>& variables) const;
 
@@ -27,11 +38,16 @@ class DesignSpace {
   void set_sizes(std::vector<std::int64_t> sizes);
 
  private:
+  DesignSpace(const Problem& problem, const std::vector<std::vector<double>>& start,
+              std::span<const double> widths);
+
+  Interval free_bounds(std::size_t number) const;
   std::vector<std::vector<double>> split(const std::vector<double>& variables) const;
 
   const Problem* problem_;
   std::vector<double> start_;
   std::vector<std::int64_t> sizes_;
+  std::vector<double> units_;  ///< By how much each free number changes for each unit of its variable.
 };
 
 /// The edges as they are written: rounded to each region's `grid_snap`.

@@ -7,7 +7,7 @@
 #include "core/pages.hpp"
 #include "core/stopwatch.hpp"
 #include "design/case_context.hpp"
-#include "design/combine.hpp"
+#include "design/steering.hpp"
 
 namespace colonnade {
 namespace {
@@ -19,13 +19,50 @@ constexpr std::int64_t largest_memo = 4096;
 struct Batch {
   std::size_t medium = 0;
   double bias = 0;
-  std::vector<std::size_t> lights;  ///< Their places among the cases of that medium.
+  std::vector<std::size_t> lights;  ///< Their places in that medium's setting.
 };
 
-std::map<double, std::vector<std::size_t>> by_bias(const Problem& problem,
-                                                   const std::vector<std::size_t>& cases) {
+/// What a light is for. A case's constraints have one of their own: the share of the case's objective in the
+/// worst is known only after all solves, and theirs does not depend on it.
+struct Role {
+  std::size_t which = 0;
+  /// For the light of the constraints: where each one's measurements end.
+  std::vector<std::size_t> ends{};
+};
+
+Light constraints_light(const Case& which, Light light, const Context& context, Role& role) {
+  light.measurements.clear();
+  for (const Constraint& constraint : which.constraints) {
+    for (const Measurement& each : constraint.figure->measurements(context))
+      light.measurements.push_back(each);
+    role.ends.push_back(light.measurements.size());
+  }
+  return light;
+}
+
+/// Notes their figures. It returns the derivatives of the steering, unless no constraint bears on it.
+std::optional<std::vector<Complex>> score_constraints(const Problem& problem, const Role& role,
+                                                      const Context& context, const Request& request,
+                                                      const std::vector<Complex>& amplitudes,
+                                                      std::vector<double>& figures) {
+  std::vector<Complex> derivatives;
+  bool bears = false;
+  figures.clear();
+  for (std::size_t i = 0; i < role.ends.size(); ++i) {
+    const Score score = problem.cases[role.which].constraints[i].figure->score(
+        context, {amplitudes.begin() + std::ssize(derivatives),
+                  amplitudes.begin() + static_cast<std::ptrdiff_t>(role.ends[i])});
+    figures.push_back(score.value);
+    const double slope = request.steering ? request.steering->penalty(role.which, i, score.value).slope : 0;
+    for (const Complex derivative : score.derivatives) derivatives.push_back(-slope * derivative);
+    bears = bears || slope != 0;
+  }
+  return request.gradient && bears ? std::optional(std::move(derivatives)) : std::nullopt;
+}
+
+std::map<double, std::vector<std::size_t>> by_bias(const Problem& problem, const std::vector<Role>& roles) {
   std::map<double, std::vector<std::size_t>> groups;
-  for (std::size_t i = 0; i < cases.size(); ++i) groups[problem.cases[cases[i]].edge_bias].push_back(i);
+  for (std::size_t i = 0; i < roles.size(); ++i) groups[problem.cases[roles[i].which].edge_bias].push_back(i);
   return groups;
 }
 
@@ -98,8 +135,8 @@ struct Engine::State {
   double resolution = 0;
   double setup_seconds = 0;
   pages::Recycling recycling{};
-  std::vector<std::vector<std::size_t>> groups = cases_by_medium(problem);
-  std::vector<std::unique_ptr<Discretization>> media{};  ///< For each group.
+  std::vector<std::unique_ptr<Discretization>> media{};
+  std::vector<std::vector<Role>> roles{};  ///< For each medium and light.
   std::vector<Batch> batches{};
   std::vector<std::int64_t> memos{};
   std::map<std::size_t, CaseContext> contexts{};
@@ -108,18 +145,26 @@ struct Engine::State {
 Engine::Engine(const Problem& problem, Fidelity fidelity, std::function<void()> poll, double damping)
     : state_(new State{problem, fidelity}) {
   const Stopwatch watch(state_->setup_seconds);
-  for (const std::vector<std::size_t>& group : state_->groups) {
+  for (const std::vector<std::size_t>& group : cases_by_medium(problem)) {
     if (poll) poll();
     Setting setting = setting_of(problem, group);
     setting.scene = damped(std::move(setting.scene), damping);
     setting.poll = poll;
+    std::vector<Role>& roles = state_->roles.emplace_back();
     for (std::size_t i = 0; i < group.size(); ++i) {
+      roles.push_back({group[i]});
       Light& light = setting.lights[i];
       light.source = make_source(light.spec, setting.medium, setting.scene);
       state_->contexts.try_emplace(group[i], problem, setting.medium, light.source);
     }
+    for (std::size_t i = 0; i < group.size(); ++i) {
+      const Case& which = problem.cases[group[i]];
+      if (which.constraints.empty()) continue;
+      setting.lights.push_back(constraints_light(which, setting.lights[i], state_->contexts.at(group[i]),
+                                                 roles.emplace_back(Role{group[i]})));
+    }
     if (state_->media.empty()) state_->resolution = fidelity.scheme->resolution(setting, fidelity.level);
-    for (auto& [bias, lights] : by_bias(problem, group))
+    for (auto& [bias, lights] : by_bias(problem, roles))
       state_->batches.push_back({state_->media.size(), bias, std::move(lights)});
     state_->media.push_back(fidelity.scheme->discretize(std::move(setting), fidelity.level));
   }
@@ -141,46 +186,62 @@ Evaluation Engine::evaluate(const Edges& edges, const Request& request) {
   std::vector<double> objectives(problem.cases.size());
   // The rates of a mean are known beforehand, so only `worst` has to keep each case's gradient.
   const bool keep = problem.combine == Combine::Worst;
-  const std::vector<double> known_rates =
-      request.gradient ? combine(problem, objectives, false).rates : objectives;
+  const std::vector<double> known_rates = request.gradient ? combine(problem, objectives).rates : objectives;
   std::map<std::size_t, Derivatives> kept;
+  double penalty_correction = 0;
   for (std::size_t number = 0; number < state_->batches.size(); ++number) {
     const Batch& batch = state_->batches[number];
-    const std::vector<std::size_t>& group = state_->groups[batch.medium];
+    const std::vector<Role>& roles = state_->roles[batch.medium];
     const Edges moved = batch.bias == 0 ? Edges{} : biased(edges, batch.bias);
     Task task{batch.bias == 0 ? edges : moved, batch.lights, request.gradient, request.sensitivity,
               request.tolerance ? request.tolerance : problem.solver.tolerance};
     task.score = [&](std::size_t light,
                      const std::vector<Complex>& amplitudes) -> std::optional<std::vector<Complex>> {
-      const Case& each = problem.cases[group[light]];
+      const std::size_t index = roles[light].which;
+      const Case& each = problem.cases[index];
+      const CaseContext& context = state_->contexts.at(index);
+      if (!roles[light].ends.empty()) {
+        return score_constraints(problem, roles[light], context, request, amplitudes,
+                                 evaluation.cases[index].constraints);
+      }
       if (!each.objective) return {};
-      Score score = each.objective->score(state_->contexts.at(group[light]), amplitudes);
-      evaluation.cases[group[light]].objective = score.value;
+      Score score = each.objective->score(context, amplitudes);
+      evaluation.cases[index].objective = score.value;
       if (!request.gradient || each.weight == 0) return {};
       return std::move(score.derivatives);
     };
-    if (request.visit)
-      task.visit = [&](std::size_t light, const SolvedCase& solved) { request.visit(group[light], solved); };
+    if (request.visit) {
+      task.visit = [&](std::size_t light, const SolvedCase& solved) {
+        if (roles[light].ends.empty()) request.visit(roles[light].which, solved);
+      };
+    }
     task.deliver = [&](std::size_t light, Answer answer) {
-      const std::size_t index = group[light];
+      const std::size_t index = roles[light].which;
+      const bool constrains = !roles[light].ends.empty();
       CaseResult& result = evaluation.cases[index];
-      result.error = answer.error;
-      result.steps = answer.steps;
-      if (result.objective) objectives[index] = *result.objective += answer.derivatives.correction;
+      result.error = std::max(result.error, answer.error);
+      result.steps += answer.steps;
+      if (constrains) {
+        penalty_correction += answer.derivatives.correction;
+      } else if (result.objective) {
+        objectives[index] = *result.objective += answer.derivatives.correction;
+      }
       if (answer.derivatives.gradient.empty()) return;
       join_closed(edges, batch.bias, answer.derivatives.gradient);
-      if (keep) {
+      if (keep && !constrains) {
         kept.emplace(index, std::move(answer.derivatives));
       } else {
-        add_case(evaluation, known_rates[index], answer.derivatives);
+        add_case(evaluation, constrains ? 1 : known_rates[index], answer.derivatives);
       }
     };
     state_->media[batch.medium]->solve(task, state_->memos[number]);
   }
   if (!has_objective(problem)) return evaluation;
-  const Combination combination = combine(problem, objectives, request.smooth_worst);
+  const Combination combination =
+      combine(problem, objectives, request.steering ? &request.steering->smoothing() : nullptr);
   evaluation.objective = combination.objective;
-  evaluation.steering = combination.steering;
+  evaluation.steering = request.steering ? request.steering->value(evaluation.cases) + penalty_correction
+                                         : combination.steering;
   for (const auto& [index, backward] : kept) add_case(evaluation, combination.rates[index], backward);
   return evaluation;
 }

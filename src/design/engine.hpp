@@ -9,6 +9,8 @@
 
 namespace colonnade {
 
+class Steering;
+
 /// Takes a case's place in Problem::cases. The solved case is valid only during the call.
 using CaseVisitor = std::function<void(std::size_t, const SolvedCase&)>;
 
@@ -16,8 +18,8 @@ struct Request {
   bool gradient = false;
   bool sensitivity = false;         ///< Needs `gradient`.
   std::optional<double> tolerance;  ///< No tighter than the problem's final tolerance, which is the default.
-  bool smooth_worst = false;        ///< See Evaluation::steering.
-  CaseVisitor visit;                ///< Called once for each case, not always in their order.
+  const Steering* steering = nullptr;  ///< What an optimizer climbs. Null is the objective itself.
+  CaseVisitor visit;                   ///< Called once for each case, not always in their order.
 };
 
 struct CaseResult {
@@ -29,11 +31,12 @@ struct CaseResult {
 
 struct Evaluation {
   std::optional<double> objective;  ///< Combined. None unless every case has one.
-  double steering = 0;  ///< The objective, with the corners of `worst` rounded off if that was asked for.
+  double steering = 0;              ///< What the request's steering makes of the cases.
   Fidelity fidelity;
   double resolution = 0;  ///< That fidelity, as users see it.
   std::vector<CaseResult> cases;
   Edges gradient;                          ///< Of `steering`, with respect to each edge.
+  std::vector<double> free_gradient;       ///< The same for each free number. See evaluator.hpp.
   std::vector<Sensitivity> sensitivities;  ///< For each region.
 };
 

@@ -8,8 +8,9 @@
 
 #include "colonnade/errors.hpp"
 #include "design/design_space.hpp"
-#include "design/engine.hpp"
+#include "design/evaluator.hpp"
 #include "design/optimizers/optimizer.hpp"
+#include "design/steering.hpp"
 
 namespace colonnade {
 namespace {
@@ -41,8 +42,16 @@ std::vector<bool> make_room(std::vector<double>& variables, const std::vector<In
   return movable;
 }
 
+/// Moves the free numbers a little towards the middle of their ranges. A job often starts one on the end of
+/// its range or level with another face, where the objective has a corner.
+void leave_corners(const Problem& problem, std::span<const double> widths, std::vector<double>& values) {
+  for (std::size_t i = 0; i < values.size(); ++i)
+    values[i] += std::copysign(2 * free_step_share * widths[i], problem.free[i].range.middle() - values[i]);
+}
+
 /// Along the gradient a wrong factor shows best. Random directions find the terms that it lacks.
-std::vector<Direction> directions_for(const std::vector<double>& gradient, const std::vector<bool>& movable) {
+std::vector<Direction> directions_for(const Problem& problem, const std::vector<double>& gradient,
+                                      const std::vector<bool>& movable) {
   std::vector<Direction> directions{{"along the gradient", {}}};
   const double typical = root_mean_square(gradient);
   for (const double each : gradient)
@@ -52,6 +61,10 @@ std::vector<Direction> directions_for(const std::vector<double>& gradient, const
     Direction& direction = directions.emplace_back(Direction{fmt::format("random {}", number), {}});
     for (std::size_t i = 0; i < gradient.size(); ++i)
       direction.values.push_back(generator() % 2 == 0 ? 1 : -1);
+  }
+  for (std::size_t i = 0; i < problem.free.size(); ++i) {
+    directions.push_back({problem.free[i].path, std::vector<double>(gradient.size())});
+    directions.back().values[gradient.size() - problem.free.size() + i] = 1;
   }
   for (Direction& direction : directions) {
     for (std::size_t i = 0; i < gradient.size(); ++i) direction.values[i] *= movable[i] ? 1 : 0;
@@ -65,7 +78,12 @@ GradientCheck check_gradient(const Problem& problem, const std::function<void()>
   if (!has_objective(problem)) throw InputError("the gradient check needs an `objective` in every case");
   Problem tight = problem;
   tight.solver.tolerance = std::min(solve_tolerance, final_tolerance(problem));
-  const DesignSpace space(tight);
+  const Fidelity fidelity = base_fidelity(tight);
+  std::vector<double> widths, numbers = free_values(tight);
+  if (!numbers.empty()) widths = Evaluator(tight, fidelity, poll).free_widths({start_edges(tight), numbers});
+  leave_corners(tight, widths, numbers);
+  tight = with_free_numbers(std::move(tight), numbers);
+  const DesignSpace space(tight, 0, widths);
   const double wavelength = shortest_wavelength(problem);
   std::vector<double> variables = space.start();
   const std::vector<bool> movable = make_room(variables, space.bounds(variables), steps[0] * wavelength);
@@ -73,22 +91,24 @@ GradientCheck check_gradient(const Problem& problem, const std::function<void()>
     throw InputError("the gradient check needs a `design` whose start has a variable that can move");
   }
 
-  Engine engine(tight, base_fidelity(tight), poll);
+  Evaluator engine(tight, fidelity, poll);
+  const Steering steering(tight);
   Request request;
-  request.smooth_worst = true;
+  request.steering = &steering;
   const auto value_at = [&](const Direction& direction, double step) {
     std::vector<double> moved = variables;
     for (std::size_t i = 0; i < moved.size(); ++i) moved[i] += step * direction.values[i];
-    return engine.evaluate(space.edges(moved), request).steering;
+    return engine.evaluate(space.design(moved), request).steering;
   };
   Request with_gradient = request;
   with_gradient.gradient = true;
-  const Evaluation centre = engine.evaluate(space.edges(variables), with_gradient);
-  const std::vector<double> gradient = space.pull_back(variables, centre.gradient);
+  const Evaluation centre = engine.evaluate(space.design(variables), with_gradient);
+  const std::vector<double> gradient = space.pull_back(
+      variables, centre.gradient, engine.free_gradient(space.design(variables), steering, widths));
   const double norm = root_mean_square(gradient) * std::sqrt(static_cast<double>(gradient.size()));
 
   GradientCheck check{centre.objective.value(), {}, 0, threshold, false};
-  for (const Direction& direction : directions_for(gradient, movable)) {
+  for (const Direction& direction : directions_for(problem, gradient, movable)) {
     DirectionCheck& best = check.directions.emplace_back();
     best.name = direction.name;
     best.adjoint = std::inner_product(gradient.begin(), gradient.end(), direction.values.begin(), 0.0);

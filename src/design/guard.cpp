@@ -98,8 +98,12 @@ class GuardedParametrization : public Parametrization {
   GuardedParametrization(std::unique_ptr<Parametrization> inner, std::string who, const Region& region)
       : inner_(std::move(inner)),
         witness_(std::move(who)),
-        spacing_(region.x, witness_.call([&] { return inner_->min_feature(); }), region.period) {
-    witness_.expect(finite(min_feature()) && min_feature() >= 0, "has a min_feature that is negative or NaN");
+        spacing_(region.x, witness_.call([&] {
+          return LeastSizes{inner_->min_feature(), inner_->min_gap()};
+        }),
+                 region.period) {
+    witness_.expect(finite(min_feature() + min_gap()) && min_feature() >= 0 && min_gap() >= 0,
+                    "has a min_feature that is negative or NaN");
   }
 
   Values start() const override {
@@ -127,7 +131,8 @@ class GuardedParametrization : public Parametrization {
                     "must return bounds with low <= high for each variable");
     return result;
   }
-  double min_feature() const override { return spacing_.min_feature(); }
+  double min_feature() const override { return spacing_.least().width; }
+  double min_gap() const override { return spacing_.least().gap; }
   std::optional<Reshaped> reshape(const Values& variables, const Sensitivity& sensitivity) const override {
     std::optional<Reshaped> result = witness_.call([&] { return inner_->reshape(variables, sensitivity); });
     if (!result) return result;

@@ -6,14 +6,16 @@
 #include <chrono>
 #include <utility>
 
-#include "design/mover.hpp"
+#include "design/design_updater.hpp"
+#include "design/evaluator.hpp"
+#include "design/race.hpp"
 #include "design/schedule.hpp"
 
 namespace colonnade {
 namespace {
 
-/// Version 1 lacks `planning`.
-constexpr std::uint32_t state_version = 2;
+/// Version 1 lacks `planning`. Version 2 has one start, no constraints and no free numbers.
+constexpr std::uint32_t state_version = 3;
 
 /// Of the run: when the best design is tried at a higher fidelity. The rest can then still mend it there.
 /// A resonant design exploits each in turn, so it may need both.
@@ -31,6 +33,18 @@ enum RunStage : std::int32_t { Rough = -1, Coarse, Main, Finest = Main + std::si
 
 using Clock = std::chrono::steady_clock;
 
+/// Designs are ranked by how near they come to keeping the constraints, and then by their objectives.
+struct Standing {
+  double violation = 0, objective = 0;
+  bool beats(const Standing& other) const {
+    return violation != other.violation ? violation < other.violation : objective > other.objective;
+  }
+};
+
+Standing standing_of(const Problem& problem, const Evaluation& evaluation) {
+  return {violation(problem, evaluation.cases), evaluation.objective.value()};
+}
+
 }  // namespace
 
 struct Optimization::State {
@@ -38,15 +52,14 @@ struct Optimization::State {
   OptimizerSettings settings;
   SolveHooks hooks;
   Schedule schedule{problem, settings};
-  Mover mover{problem, settings.make(shortest_wavelength(problem))};
-  std::unique_ptr<Engine> engine{};
+  std::unique_ptr<Evaluator> engine{};
   Timings retired_timings{};
   std::optional<Clock::time_point> last_tick{};
   /// This process's iterations so far, for planning: their seconds without set-up, and their predicted ones.
   double timed_seconds = 0, timed_price = 0;
   std::optional<Schedule::Prices> prices{};
 
-  // What is saved, beside the mover.
+  // What is saved.
   std::int32_t total = settings.iterations;
   bool planning = settings.fills_time;  ///< While `total` is only a guess.
   std::int32_t stage = Rough;
@@ -55,15 +68,64 @@ struct Optimization::State {
   std::int32_t checked_at = 0;    ///< The iteration before which a higher fidelity was last tried.
   bool converged = false;
   double elapsed = 0;
-  std::vector<double> history{}, resolutions{};
+  std::vector<double> history{}, resolutions{}, violations{};
   std::vector<std::int64_t> memos{};
-  Edges best_edges = mover.edges();
+  Design best{{}, free_values(problem)};  ///< It has no edges before the first step.
+  bool knows_start = true;
+  std::vector<double> widths{};  ///< Of the free numbers, from the first step on.
+  Race race{};
+  /// For each start, from its first turn until it has lost.
+  std::vector<std::optional<DesignUpdater>> updaters{};
 
   void begin() {
     if (planning)
-      total = std::max(schedule.total_within(priced(), *settings.max_seconds), least_iterations_to_refine);
-    if (planning || schedule.automatic()) mover.plan(total);
+      total = std::max({schedule.total_within(priced(), *settings.max_seconds), least_iterations_to_refine,
+                        settings.starts});
+    race = Race(settings.starts, total);
+    updaters.resize(settings.starts);
     while (phase().end == 0) ++stage;
+  }
+
+  /// The iterations of the start that wins.
+  int winners_total() const { return std::max(1, total - race.lost()); }
+
+  DesignUpdater updater_in(DesignSpace space) const {
+    return {problem, std::move(space), settings.make(task_of(problem)), schedule.polishes()};
+  }
+
+  DesignUpdater& current_updater() {
+    const int start = race.turn(done());
+    if (updaters[start]) return *updaters[start];
+    if (widths.size() != problem.free.size()) widths = current_engine().free_widths(start_design());
+    DesignUpdater& made = updaters[start].emplace(updater_in(DesignSpace(problem, start, widths)));
+    if (planning || schedule.automatic()) made.plan(winners_total());
+    return made;
+  }
+
+  Design start_design() const { return {start_edges(problem), free_values(problem)}; }
+  Design best_design() const {
+    return done() == 0 ? start_design() : Design{as_written(problem, best.edges), best.numbers};
+  }
+
+  void exchange_starts(Archive& archive) {
+    archive(violations, best.numbers, knows_start, widths, race);
+    Archive::expect(violations.size() == history.size() && best.numbers.size() == problem.free.size() &&
+                    widths.size() == (done() == 0 ? 0 : problem.free.size()) &&
+                    race.starts() == settings.starts);
+    updaters.resize(settings.starts);
+    for (std::optional<DesignUpdater>& updater : updaters) {
+      bool present = updater.has_value();
+      archive(present);
+      if (present && !updater) updater = updater_in(DesignSpace::blank(problem, widths));
+      if (present) archive(*updater);
+    }
+  }
+
+  void restore_lone_start(Archive& archive) {
+    Archive::expect(settings.starts == 1 && problem.free.empty());
+    violations.resize(history.size());
+    knows_start = false;
+    updaters.emplace_back(updater_in(DesignSpace::blank(problem, {})))->restore_lone(archive, done());
   }
 
   void exchange(Archive& archive) {
@@ -76,7 +138,7 @@ struct Optimization::State {
     }
     std::vector<char> type(settings.type.begin(), settings.type.end());
     archive(type, total, stage, stage_start, patient_from, checked_at, converged, elapsed, history,
-            resolutions, memos, best_edges);
+            resolutions, memos, best.edges);
     planning = planning && version > 1;
     if (version > 1) archive(planning);
     Archive::expect(std::string(type.begin(), type.end()) == settings.type &&
@@ -86,15 +148,20 @@ struct Optimization::State {
                               : settings.coarse    ? Coarse
                                                    : Main) &&
                     total >= 1);
-    Archive::expect(resolutions.size() == history.size() && best_edges.size() == problem.regions.size());
+    Archive::expect(resolutions.size() == history.size() &&
+                    (done() == 0 || best.edges.size() == problem.regions.size()));
     Archive::expect(stage_start >= 0 && stage_start < std::max(1, done()) && patient_from >= stage_start &&
                     patient_from <= done());
-    archive(mover);
+    version > 2 ? exchange_starts(archive) : restore_lone_start(archive);
   }
 
   int done() const { return static_cast<int>(history.size()); }
-  double best_until(int end) const {
-    return *std::max_element(history.begin() + stage_start, history.begin() + end);
+  Standing best_until(int end) const {
+    Standing found{violations[stage_start], history[stage_start]};
+    for (int i = stage_start + 1; i < end; ++i) {
+      if (const Standing each{violations[i], history[i]}; each.beats(found)) found = each;
+    }
+    return found;
   }
 
   Phase phase() const {
@@ -122,7 +189,9 @@ struct Optimization::State {
     const double setup = problem.team->agree(timings().setup) * (Main - stage + 2);
     total = std::max(done() + 1, schedule.total_within(
                                      priced(), std::max(planned_share * limit - setup, limit / 2) / pace));
-    mover.plan(total);
+    for (std::optional<DesignUpdater>& updater : updaters) {
+      if (updater) updater->plan(winners_total());
+    }
     planning = false;
   }
 
@@ -133,9 +202,11 @@ struct Optimization::State {
   }
 
   bool out_of_patience() const {
-    if (settings.patience == 0 || done() - patient_from <= settings.patience) return false;
-    const double earlier = best_until(done() - settings.patience);
-    return best_until(done()) - earlier <= settings.min_gain * std::abs(earlier);
+    if (settings.patience == 0 || done() - std::max(patient_from, race.length()) <= settings.patience)
+      return false;
+    const Standing earlier = best_until(done() - settings.patience), now = best_until(done());
+    return now.violation == earlier.violation &&
+           now.objective - earlier.objective <= settings.min_gain * std::abs(earlier.objective);
   }
 
   void retire_engine() {
@@ -143,19 +214,20 @@ struct Optimization::State {
     engine.reset();
   }
 
-  Engine& current_engine() {
-    if (!engine) engine = std::make_unique<Engine>(problem, phase().fidelity, hooks.poll, phase().damping);
+  Evaluator& current_engine() {
+    if (!engine) engine = std::make_unique<Evaluator>(problem, phase().fidelity, hooks.poll, phase().damping);
     if (!memos.empty()) engine->set_memos(memos);
     return *engine;
   }
 
   /// For figures that are reported. It must be retired before the loop goes on.
-  Engine& undamped_engine() {
+  Evaluator& undamped_engine() {
     // A run that was cut short in a phase that the job did not ask for is still scored at the job's fidelity.
     const bool early = schedule.automatic() && stage < Main;
     if (phase().damping == 0 && !early) return current_engine();
     retire_engine();
-    engine = std::make_unique<Engine>(problem, early ? base_fidelity(problem) : phase().fidelity, hooks.poll);
+    engine =
+        std::make_unique<Evaluator>(problem, early ? base_fidelity(problem) : phase().fidelity, hooks.poll);
     return *engine;
   }
 
@@ -165,7 +237,7 @@ struct Optimization::State {
     ++stage;
     stage_start = patient_from = done();
     converged = false;
-    mover.change_fidelity();
+    current_updater().objective_changes();
   }
 
   bool may_refine() const {
@@ -176,6 +248,7 @@ struct Optimization::State {
   }
 
   void choose_fidelity(StepReport& report) {
+    if (done() < race.length()) return;
     if (stage < Main) {
       if (converged || out_of_patience()) enter_next_stage();
       while (stage < Main && done() >= phase().end) enter_next_stage();
@@ -188,9 +261,9 @@ struct Optimization::State {
     checked_at = done();
     if (!may_refine()) return;
     const Fidelity finer = phase().fidelity.refined();
-    const double coarse = best_until(done());
+    const double coarse = best_until(done()).objective;
     const double fine =
-        Engine(problem, finer, hooks.poll, phase().damping).evaluate(best_edges).objective.value();
+        Evaluator(problem, finer, hooks.poll, phase().damping).evaluate(best).objective.value();
     if (!flatters(problem, coarse, fine)) return;
     report.notes.push_back(
         fmt::format("the best design scores {:.4g} at {} but {:.4g} at {}, so the run goes on there", coarse,
@@ -198,32 +271,52 @@ struct Optimization::State {
     enter_next_stage();
   }
 
-  void record(const Evaluation& evaluation, Edges edges, StepReport& report) {
+  void record(const Evaluation& evaluation, Design design, StepReport& report) {
     report.objective = evaluation.objective.value();
     report.resolution = evaluation.resolution;
-    report.improved = done() == stage_start || report.objective > best_until(done());
-    if (report.improved) best_edges = std::move(edges);
+    const Standing standing = standing_of(problem, evaluation);
+    report.improved = done() == stage_start || standing.beats(best_until(done()));
+    if (report.improved) best = std::move(design);
+    violations.push_back(standing.violation);
     history.push_back(report.objective);
     resolutions.push_back(report.resolution);
+  }
+
+  /// After the iteration that has just been recorded.
+  void judge_race(double score, StepReport& report) {
+    race.record(done() - 1, score);
+    converged = false;
+    if (done() < race.length()) return;
+    const int winner = race.turn(done());
+    for (int start = 0; start < race.starts(); ++start) {
+      if (start != winner) updaters[start].reset();
+    }
+    report.notes.push_back(
+        fmt::format("start {} of {} is the best, and the run goes on with it", winner + 1, race.starts()));
   }
 
   StepReport step() {
     const double between = tick(), setup_before = timings().setup;
     StepReport report;
     choose_fidelity(report);
-    const int iteration = done();
-    Request request = mover.request(iteration, total);
+    DesignUpdater& updater = current_updater();
+    Request request = updater.request(winners_total());
     request.tolerance = loose_tolerance(problem, request.tolerance.value());
-    Edges edges = mover.edges();
-    Evaluation evaluation = current_engine().evaluate(edges, request);
+    Design design = updater.design();
+    Evaluation evaluation = current_engine().evaluate(design, request);
     memos = engine->memos();
-    record(evaluation, std::move(edges), report);
-    if (iteration == 0 && mover.stuck(evaluation, shortest_wavelength(problem))) {
+    evaluation.free_gradient = engine->free_gradient(design, *request.steering, widths);
+    record(evaluation, std::move(design), report);
+    if (done() == 1 && updater.stuck(evaluation)) {
       report.warnings.emplace_back(
           "the gradient is zero at the start, so the optimizer may never move; try a random start, and "
           "check that the source reaches the design and the design reaches the objective");
     }
-    converged = !mover.advance(std::move(evaluation), iteration, total);
+    // Each start has multipliers of its own, so all are judged without any.
+    const bool racing = done() <= race.length();
+    const double score = racing ? Steering(problem).value(evaluation.cases) : 0;
+    converged = !updater.advance(std::move(evaluation), winners_total());
+    if (racing) judge_race(score, report);
     const double seconds = between + tick();
     elapsed += seconds;
     if (planning) plan_total(seconds - (timings().setup - setup_before));
@@ -233,7 +326,8 @@ struct Optimization::State {
 
 Optimization::Optimization(const Problem& problem, OptimizerSettings settings, SolveHooks hooks)
     : state_(new State{problem, std::move(settings), std::move(hooks)}) {
-  if (problem.regions.empty()) throw InputError("an optimizer needs a `design` region");
+  if (problem.regions.empty() && problem.free.empty())
+    throw InputError("an optimizer needs a `design` region");
   if (!has_objective(problem)) throw InputError("an optimizer needs an `objective` in every case");
   state_->begin();
 }
@@ -255,15 +349,29 @@ StepReport Optimization::step() {
   return state_->step();
 }
 
-Conclusion Optimization::conclude(const VisitorFactory& visitor) {
+Conclusion Optimization::conclude(const std::function<CaseVisitor(std::span<const double>)>& visitor) {
   const Problem& problem = state_->problem;
-  Conclusion conclusion{best_edges(), {}, {}};
-  Request request;
-  if (visitor && !problem.solver.verify) request.visit = visitor();
-  conclusion.optimized = state_->undamped_engine().evaluate(conclusion.edges, request);
+  Evaluator& engine = state_->undamped_engine();
+  const bool measures = visitor && !problem.solver.verify;
+  const auto conclusion_of = [&](Design design, bool measured) {
+    Request request;
+    if (measured) request.visit = visitor(design.numbers);
+    Evaluation evaluation = engine.evaluate(design, request);
+    return Conclusion{std::move(design.edges), std::move(design.numbers), std::move(evaluation), {}, {}};
+  };
+  Conclusion conclusion = conclusion_of(state_->best_design(), measures);
+  if (state_->knows_start) {
+    const Conclusion start = conclusion_of(state_->start_design(), false);
+    if (standing_of(problem, start.optimized).beats(standing_of(problem, conclusion.optimized)))
+      conclusion = measures ? conclusion_of(state_->start_design(), true) : start;
+    conclusion.start_objective = start.optimized.objective;
+  }
   state_->retire_engine();
-  if (problem.solver.verify)
-    conclusion.verified = verify(problem, conclusion.edges, conclusion.optimized, state_->hooks, visitor);
+  if (problem.solver.verify) {
+    const VisitorFactory factory = [&] { return visitor ? visitor(conclusion.numbers) : CaseVisitor{}; };
+    conclusion.verified = verify(with_free_numbers(problem, conclusion.numbers), conclusion.edges,
+                                 conclusion.optimized, state_->hooks, factory);
+  }
   return conclusion;
 }
 
@@ -278,7 +386,9 @@ void Optimization::restore(std::string_view bytes) {
   Archive archive(bytes);
   restored->exchange(archive);
   Archive::expect(archive.exhausted());
-  restored->mover.edges();  // Throws unless the variables fit the design.
+  for (const std::optional<DesignUpdater>& updater : restored->updaters) {
+    if (updater) updater->design();  // Throws unless the variables fit the design.
+  }
   state_ = std::move(restored);
 }
 
@@ -303,12 +413,16 @@ const std::vector<double>& Optimization::history_resolution() const {
 }
 
 Edges Optimization::best_edges() const {
-  return as_written(state_->problem, state_->best_edges);
+  return state_->best_design().edges;
+}
+
+const std::vector<double>& Optimization::best_numbers() const {
+  return state_->best.numbers;
 }
 
 std::optional<double> Optimization::best_objective() const {
   if (state_->done() == state_->stage_start) return std::nullopt;
-  return state_->best_until(state_->done());
+  return state_->best_until(state_->done()).objective;
 }
 
 Timings Optimization::timings() const {

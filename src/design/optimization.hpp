@@ -23,9 +23,12 @@ struct StepReport {
 };
 
 struct Conclusion {
-  Edges edges;           ///< The best design, as it is written.
-  Evaluation optimized;  ///< Of those edges, at the last fidelity used, without damping.
+  Edges edges;                  ///< The best design, as it is written.
+  std::vector<double> numbers;  ///< Its free numbers.
+  Evaluation optimized;         ///< Of that design, at the last fidelity used, without damping.
   std::optional<Verification> verified;
+  /// Of the job's own start, at the same fidelity. None for a run that an earlier Colonnade began.
+  std::optional<double> start_objective;
 };
 
 class Optimization {
@@ -40,7 +43,8 @@ class Optimization {
   /// restored before it goes on.
   StepReport step();
   /// Solves the best design again, and verifies it. The last visitor sees the most accurate solve.
-  Conclusion conclude(const VisitorFactory& visitor = {});
+  /// It is made for the design's free numbers. A start that is better than the best design takes its place.
+  Conclusion conclude(const std::function<CaseVisitor(std::span<const double>)>& visitor = {});
 
   std::string save() const;
   /// Throws InputError for bytes that are damaged, or that belong to another problem.
@@ -51,8 +55,10 @@ class Optimization {
   int iterations() const;
   const std::vector<double>& history() const;
   const std::vector<double>& history_resolution() const;
-  /// The best design at the last fidelity used, as it is written. The start, before the first step.
+  /// The best design at the last fidelity used, as it is written: the nearest to keeping the constraints,
+  /// and then the highest. The start, before the first step.
   Edges best_edges() const;
+  const std::vector<double>& best_numbers() const;
   /// Its objective, before any rounding.
   std::optional<double> best_objective() const;
   /// Of this process's iterations, summed over the fidelities.

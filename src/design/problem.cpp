@@ -153,7 +153,9 @@ Region describe_region(const Problem& problem, std::size_t index) {
 }
 
 Problem with_free_numbers(Problem problem, std::span<const double> values) {
-  if (!std::ranges::equal(values, free_values(problem))) problem.set_free(problem, values);
+  if (std::ranges::equal(values, free_values(problem))) return problem;
+  const auto set = problem.set_free;  // It replaces the problem that holds it.
+  set(problem, values);
   return problem;
 }
 

@@ -31,7 +31,6 @@ struct DesignRegion {
   std::shared_ptr<const Parametrization> parametrization;
   std::size_t start_edges = 0;  ///< How many its start has, for predictions.
   bool frozen = false;          ///< Known never to change its topology, so that it needs no sensitivities.
-  double min_width = 0, min_gap = 0;  ///< Where they exceed the min_feature of its parametrization.
 };
 
 /// A limit on a figure other than the objective.

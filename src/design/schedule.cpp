@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "design/starts/starts.hpp"
 #include "grid/grid_scheme.hpp"
 
 namespace colonnade {
@@ -26,6 +27,21 @@ constexpr int most_planned = 5000;
 /// What an iteration costs beside its solves, mostly for saving.
 constexpr double overhead_seconds = 3e-3;
 
+bool starts_from_files(const Problem& problem) {
+  for (std::size_t i = 0; i < problem.regions.size(); ++i) {
+    if (start_type(problem, i) != "file") return false;
+  }
+  return !problem.regions.empty();
+}
+
+/// Each free number takes two more engines, and the design's own is new too.
+double free_numbers_seconds(const Problem& problem, Fidelity fidelity) {
+  if (problem.free.empty()) return 0;
+  const Cost cost = predict_cost(problem, fidelity, false);
+  return cost.setup_seconds +
+         2 * static_cast<double>(problem.free.size()) * (cost.setup_seconds + cost.evaluation_seconds);
+}
+
 }  // namespace
 
 Schedule::Schedule(const Problem& problem, const OptimizerSettings& settings)
@@ -34,7 +50,8 @@ Schedule::Schedule(const Problem& problem, const OptimizerSettings& settings)
       coarse_(settings.coarse),
       damping_(settings.damping),
       automatic_(main_.scheme != &grid_scheme()),
-      guided_(relies_on_guided_light(problem)) {}
+      guided_(relies_on_guided_light(problem)),
+      polishes_(starts_from_files(problem)) {}
 
 std::array<Phase, 3> Schedule::phases(int total) const {
   const double width = aperture_of(problem_).x.length() / shortest_wavelength(problem_);
@@ -51,7 +68,7 @@ std::array<Phase, 3> Schedule::phases(int total) const {
   if (coarse_ && coarse_->resolution < main_.level) {
     all[1].fidelity.level = coarse_->resolution;
     all[1].end = std::min(static_cast<int>(std::ceil(coarse_->share * total)), total - 1);
-  } else if (staged) {
+  } else if (staged && !polishes_) {
     all[0].end =
         total >= long_run ? std::max(static_cast<int>(rough_share * total), total - most_undoing) : 0;
     all[1].end = total - std::clamp(static_cast<int>(settling_share * total), 1, most_settling);
@@ -64,11 +81,12 @@ Schedule::Prices Schedule::prices() const {
   const std::array<Phase, 3> all = phases(most_planned);
   for (std::size_t i = 0; i < all.size(); ++i) {
     if (all[i].end > 0)
-      prices.iteration[i] =
-          overhead_seconds + predict_cost(problem_, all[i].fidelity, true).evaluation_seconds;
+      prices.iteration[i] = overhead_seconds +
+                            predict_cost(problem_, all[i].fidelity, true).evaluation_seconds +
+                            free_numbers_seconds(problem_, all[i].fidelity);
   }
   const Cost last = predict_cost(problem_, main_, false);
-  prices.conclusion = last.setup_seconds + last.evaluation_seconds + last.measuring_seconds;
+  prices.conclusion = last.setup_seconds + 2 * last.evaluation_seconds + last.measuring_seconds;
   if (problem_.solver.verify) {
     const Cost check = predict_cost(problem_, verifying_fidelity(problem_, main_), false);
     prices.conclusion += check.setup_seconds + check.evaluation_seconds;

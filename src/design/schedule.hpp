@@ -23,6 +23,8 @@ class Schedule {
 
   /// Whether the product chooses the phases, and the optimizer's defaults.
   bool automatic() const { return automatic_; }
+  /// Whether every region starts from an earlier design, which a lower fidelity could only spoil.
+  bool polishes() const { return polishes_; }
   /// The last is at the job's fidelity, and has an iteration at least.
   std::array<Phase, 3> phases(int total) const;
 
@@ -41,7 +43,7 @@ class Schedule {
   Fidelity main_;
   std::optional<CoarseStage> coarse_;
   std::optional<double> damping_;
-  bool automatic_, guided_;
+  bool automatic_, guided_, polishes_;
 };
 
 }  // namespace colonnade

@@ -7,9 +7,11 @@
 
 #include "colonnade/errors.hpp"
 #include "design/case_context.hpp"
+#include "design/starts/starts.hpp"
 #include "job/contents.hpp"
 #include "job/draft.hpp"
 #include "job/keys/cases.hpp"
+#include "job/keys/free.hpp"
 #include "job/keys/mirror.hpp"
 #include "job/keys/monitors.hpp"
 #include "job/keys/period.hpp"
@@ -56,8 +58,7 @@ void naming_file(const std::string& name, const std::function<void()>& check) {
   }
 }
 
-void read_problem(const JsonOptions& job, const Registry& registry, InputFiles& files,
-                  Job::Contents& contents) {
+void read_structure(const JsonOptions& job, InputFiles& files, Job::Contents& contents) {
   Problem& problem = contents.problem;
   Materials materials(job, files);
   read_background(job, materials, problem);
@@ -66,12 +67,91 @@ void read_problem(const JsonOptions& job, const Registry& registry, InputFiles& 
   problem.regions = read_regions(job, materials, extent);
   contents.materials = materials.used();
   contents.warnings = materials.warnings(problem);
-  contents.monitors = read_monitors(job, problem);
   if (problem.mirror) require_even(job, problem);
+}
+
+/// Throws what a source, an objective or a constraint would throw later.
+void check_lights(Job::Contents& contents) {
+  naming_file(contents.name, [&] {
+    check_cases(contents.problem);
+    for (Case which : contents.problem.cases) {
+      for (const Constraint& constraint : which.constraints) {
+        which.objective = constraint.figure;
+        naming_file(constraint.name, [&] { measurements_of(contents.problem, which); });
+      }
+    }
+  });
+}
+
+/// Reads all that a free number can change. The rest stays as it is.
+void reread(Json document, const Registry& registry, InputFiles files, Job::Contents& contents) {
+  const JsonOptions job(document, {contents.name, ""});
+  Problem& problem = contents.problem;
+  const std::vector<DesignRegion> before = std::move(problem.regions);
+  problem.layers.clear();
+  problem.faces.clear();
+  problem.cases = read_cases(job, registry, files);
+  read_period(job, problem);
+  read_structure(job, files, contents);
+  for (std::size_t i = 0; i < before.size(); ++i) {
+    problem.regions[i].parametrization = before[i].parametrization;
+    problem.regions[i].start_edges = before[i].start_edges;
+    problem.regions[i].frozen = before[i].frozen;
+  }
+  check_lights(contents);
+}
+
+/// Lets the contents take other values of their free numbers, and refuses ranges that would break a rule.
+void read_free(const FreeKeys& read, const Registry& registry, const InputFiles& files,
+               Job::Contents& contents) {
+  const auto keys = std::make_shared<const FreeKeys>(read);
+  contents.problem.free = keys->numbers();
+  contents.set_free = [keys, &registry, files = std::make_shared<const InputFiles>(files)](
+                          Job::Contents& changed, std::span<const double> values) {
+    reread(keys->job_with(values), registry, *files, changed);
+    for (std::size_t i = 0; i < values.size(); ++i) changed.problem.free[i].value = values[i];
+  };
+  contents.problem.set_free = [set = contents.set_free, name = contents.name, unit = contents.unit](
+                                  Problem& problem, std::span<const double> values) {
+    Job::Contents changed;
+    changed.name = name;
+    changed.unit = unit;
+    changed.problem = problem;
+    set(changed, values);
+    std::swap(problem, changed.problem);
+  };
+  keys->for_each_corner([&](std::span<const double> values) {
+    Json document = keys->job_with(values);
+    conform_to_schema(document, contents.name);
+    limit_coordinates(document, {contents.name, ""}, shortest_wavelength(contents.problem));
+    with_free_numbers(contents.problem, values);
+  });
+}
+
+/// A range may reach structures that only another solver can serve.
+void settle_scheme_for_ranges(const JsonOptions& job, const Scheme* begun, const FreeKeys& free,
+                              Job::Contents& contents) {
+  Problem& problem = contents.problem;
+  free.for_each_corner([&](std::span<const double> values) {
+    Problem corner = with_free_numbers(problem, values);
+    if (!objection(corner, base_fidelity(problem))) return;
+    settle_scheme(job, begun, contents.optimizer, corner);
+    problem.solver.scheme = corner.solver.scheme;
+  });
+}
+
+void read_problem(const JsonOptions& job, const Registry& registry, InputFiles& files, const FreeKeys& free,
+                  Job::Contents& contents) {
+  Problem& problem = contents.problem;
+  read_structure(job, files, contents);
+  contents.monitors = read_monitors(job, problem);
+  if (!free.numbers().empty()) read_free(free, registry, files, contents);
   contents.region_types = read_parametrizations(job, registry, files, problem);
   for (DesignRegion& region : problem.regions)
     region.start_edges = region.parametrization->edges(region.parametrization->start()).size();
-  naming_file(contents.name, [&] { check_cases(problem); });
+  for (const auto* more : {&problem.starts->warnings(), &free.warnings()})
+    contents.warnings.insert(contents.warnings.end(), more->begin(), more->end());
+  check_lights(contents);
 }
 
 std::vector<std::string> objective_types(const JsonOptions& job) {
@@ -89,9 +169,9 @@ OptimizerSettings read_optimizer_key(const JsonOptions& job, const Problem& prob
   const auto missing = [&](const char* key, const char* why) {
     job.place().refuse_missing(key, fmt::format(" An optimizer needs {}.", why));
   };
-  if (problem.regions.empty()) missing("design", "a region to change");
+  if (problem.regions.empty() && problem.free.empty()) missing("design", "a region to change");
   if (!has_objective(problem)) missing("objective", "one for every case");
-  OptimizerSettings settings = read_optimizer(job.object("optimizer"));
+  OptimizerSettings settings = read_optimizer(job.object("optimizer"), task_of(problem));
   job.object("optimizer").refuse_unread();
   return settings;
 }
@@ -102,6 +182,7 @@ std::shared_ptr<Job::Contents> read_draft(Job::Draft& draft, const std::string& 
   require_version(document, job_format_version, name);
   conform_to_schema(document, name);
   document.erase("$schema");
+  const FreeKeys free(document, name, draft.base);
 
   auto contents = std::make_shared<Job::Contents>();
   const JsonOptions job(document, {name, ""});
@@ -117,11 +198,12 @@ std::shared_ptr<Job::Contents> read_draft(Job::Draft& draft, const std::string& 
   problem.mirror = job.text("symmetry") == "mirror";
   if (job.has("solver")) problem.solver = read_solver(job.object("solver"));
   read_period(job, problem);
-  read_problem(job, registry, files, *contents);
+  read_problem(job, registry, files, free, *contents);
   if (job.has("optimizer")) contents->optimizer = read_optimizer_key(job, problem);
   problem.memory_bytes = draft.resources.memory_bytes;
   problem.store = draft.resources.store;
   settle_scheme(job, scheme, contents->optimizer, problem);
+  settle_scheme_for_ranges(job, scheme, free, *contents);
   naming_file(name, [&] {
     const std::vector<std::string> slips = find_slips(*contents);
     contents->warnings.insert(contents->warnings.begin(), slips.begin(), slips.end());

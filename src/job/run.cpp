@@ -7,6 +7,7 @@
 #include <utility>
 
 #include "colonnade/errors.hpp"
+#include "design/steering.hpp"
 #include "job/budget.hpp"
 #include "job/measurer.hpp"
 #include "job/memory.hpp"
@@ -83,13 +84,22 @@ class Session {
   std::string write_result() {
     tally();
     record_.bytes_exchanged = settings_.team->bytes_summed();
-    std::string text = format_result(job_, record_);
+    std::string text = format_result(settled(), record_);
     folder_.write_result(text);
     return text;
   }
 
   void write_design(const Edges& edges) const {
-    if (!edges.empty()) folder_.write_design(job_, edges);
+    if (!edges.empty() || !job_.problem.free.empty()) folder_.write_design(settled(), edges);
+  }
+
+  /// The job, with the free numbers of the design that is written.
+  const Job::Contents& settled() const { return settled_ ? *settled_ : job_; }
+
+  void settle(std::span<const double> numbers) {
+    if (std::ranges::equal(numbers, free_values(settled().problem))) return;
+    if (!settled_) settled_ = job_;
+    job_.set_free(*settled_, numbers);
   }
 
   void record_end(const char* status, std::optional<std::string> error) {
@@ -104,6 +114,8 @@ class Session {
 
   void accept(Findings findings, const std::vector<std::string>& warnings) {
     for (const std::string& text : warnings) warn(text);
+    const Evaluation& last = findings.verified ? findings.verified->evaluation : findings.evaluation;
+    for (const std::string& text : unmet_constraints(job_.problem, last.cases)) warn(text);
     record_.objective = findings.evaluation.objective;
     record_.resolution = findings.evaluation.resolution;
     record_.findings = std::move(findings);
@@ -151,6 +163,7 @@ class Session {
     record_.history_resolution = loop_->history_resolution();
     if (!record_.history_resolution.empty()) record_.resolution = record_.history_resolution.back();
     record_.objective = loop_->best_objective();
+    settle(loop_->best_numbers());
     if (with_design) write_design(loop_->best_edges());
     write_result();
   }
@@ -186,10 +199,12 @@ class Session {
     record_.stopped_by = loop_->stopped_by();
     if (!job_.problem.solver.verify) note("Measuring the best design.");
     std::optional<Measurer> measurer;
-    Conclusion conclusion = loop_->conclude([&] {
-      measurer.emplace(job_, &folder_, settings_.poll, hooks().note);
+    Conclusion conclusion = loop_->conclude([&](std::span<const double> numbers) {
+      settle(numbers);
+      measurer.emplace(settled(), &folder_, settings_.poll, hooks().note);
       return [&](std::size_t index, const SolvedCase& solved) { measurer->measure(index, solved); };
     });
+    record_.start_objective = conclusion.start_objective;
     write_design(conclusion.edges);
     Findings findings{
         std::move(conclusion.optimized), std::move(conclusion.verified), measurer->finish(), {}};
@@ -202,6 +217,7 @@ class Session {
   }
 
   const Job::Contents& job_;
+  std::optional<Job::Contents> settled_;
   RunFolder folder_;
   const RunSettings& settings_;
   Clock::time_point start_ = Clock::now();

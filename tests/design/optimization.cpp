@@ -207,7 +207,7 @@ TEST_CASE("NLopt's methods approach the top of a parabola in 200,000 edges") {
   REQUIRE(space.start().size() == 200000);
   for (const Literal& options : {optimizers[2], optimizers[3], optimizers[4]}) {
     CAPTURE(name_of(options));
-    const std::unique_ptr<Optimizer> optimizer = read_optimizer(options).make(1);
+    const std::unique_ptr<Optimizer> optimizer = read_optimizer(options).make({});
     Iterate iterate{space.start(), 0, space.start(), 0};
     std::vector<double> values;
     for (int step = 0; step < 8; ++step) {

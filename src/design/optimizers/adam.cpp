@@ -104,8 +104,8 @@ OptimizerFactory read_adam(const Options& options) {
   const auto iterations = static_cast<double>(options.integer_or("iterations", 0));
   const double longevity = longevity_of(iterations);
   return [steps = StepOptions(options), beta1 = read_beta(options, "beta1"),
-          beta2 = read_beta(options, "beta2"), longevity](double wavelength) {
-    return std::make_unique<Adam>(steps, wavelength, beta1, beta2, longevity);
+          beta2 = read_beta(options, "beta2"), longevity](const OptimizerTask& task) {
+    return std::make_unique<Adam>(steps, task.wavelength, beta1, beta2, longevity);
   };
 }
 

@@ -29,8 +29,8 @@ class GradientAscent : public SteppingOptimizer {
 }  // namespace
 
 OptimizerFactory read_gradient_ascent(const Options& options) {
-  return [steps = StepOptions(options)](double wavelength) {
-    return std::make_unique<GradientAscent>(steps, default_step * wavelength);
+  return [steps = StepOptions(options)](const OptimizerTask& task) {
+    return std::make_unique<GradientAscent>(steps, default_step * task.wavelength);
   };
 }
 

@@ -66,6 +66,8 @@ class Nlopt : public Optimizer {
       }
       failures_ = best_.value > centre_value_ ? 0 : failures_ + 1;
     }
+    // A start that is being polished begins as after a round without gain.
+    if (records_.empty() && iterate.step_share < retreat) failures_ = 1;
     for (; failures_ < most_failures && root_mean_square(best_.gradient) > 0; ++failures_) {
       open_round(space);
       if (auto variables = proposal(space)) return variables;
@@ -91,7 +93,7 @@ class Nlopt : public Optimizer {
     restart();
     return reshaped.variables;
   }
-  void change_fidelity(std::vector<double>& variables) override {
+  void objective_changes(std::vector<double>& variables) override {
     if (!records_.empty()) variables = best_.variables;
     restart();
   }
@@ -187,9 +189,9 @@ OptimizerFactory read_nlopt(const Options& options) {
   read.round = static_cast<unsigned>(round);
   read.step = options.positive_or("step", 0);
   read.root = options.flag_or("root", true);
-  return [read](double wavelength) {
+  return [read](const OptimizerTask& task) {
     NloptOptions resolved = read;
-    if (resolved.step == 0) resolved.step = default_step * wavelength;
+    if (resolved.step == 0) resolved.step = default_step * task.wavelength;
     return std::make_unique<Nlopt>(resolved);
   };
 }

@@ -1,5 +1,5 @@
 // An optimizer is told each evaluation, and answers with the variables to evaluate next. It maximizes.
-// A new one is a file in this folder. Its reader is declared below, and named in settings.cpp and the schema.
+// It also says when the topology may change, and saves all that it has learnt. kinds.hpp lists them.
 #pragma once
 
 #include <span>
@@ -7,6 +7,7 @@
 #include "colonnade/options.hpp"
 #include "design/archive.hpp"
 #include "design/design_space.hpp"
+#include "design/optimizers/settings.hpp"
 
 namespace colonnade {
 
@@ -15,7 +16,8 @@ struct Iterate {
   std::vector<double> variables;
   double value = 0;
   std::vector<double> gradient;
-  double progress = 0;  ///< From 0 at the run's first iteration, to 1 at its last.
+  double progress = 0;    ///< From 0 at the run's first iteration, to 1 at its last.
+  double step_share = 1;  ///< Of its default step: less while a good start is polished. It is not saved.
   void exchange(Archive& archive) { archive(variables, value, gradient, progress); }
 };
 
@@ -42,20 +44,16 @@ class Optimizer {
   /// Takes the place of `next` when the topology has changed. `iterate` is from before the change.
   virtual std::vector<double> next_reshaped(const DesignSpace& space, const Iterate& iterate,
                                             const Reshaped& reshaped) = 0;
-  /// The objective is about to change a little, since the fidelity does. It may name other `variables` to go
-  /// on from.
-  virtual void change_fidelity(std::vector<double>& /*variables*/) {}
+  /// The objective is about to change a little, with the fidelity or the steering. It may name other
+  /// `variables` to go on from.
+  virtual void objective_changes(std::vector<double>& /*variables*/) {}
 
   /// Saves or restores all that it has learnt. The design has `count` variables.
   virtual void exchange(Archive& archive, std::size_t count) = 0;
 };
 
-/// Makes an optimizer, given the shortest wavelength.
-using OptimizerFactory = std::function<std::unique_ptr<Optimizer>(double wavelength)>;
-
-OptimizerFactory read_adam(const Options& options);
-OptimizerFactory read_gradient_ascent(const Options& options);
-OptimizerFactory read_nlopt(const Options& options);
+/// The values that survive a change of topology, in their new places. New variables get `fresh`.
+std::vector<double> carried(const std::vector<double>& values, const Reshaped& reshaped, double fresh);
 
 /// Without overflow or underflow, whatever the objective's scale. 0 for no values.
 double root_mean_square(std::span<const double> values);

@@ -1,9 +1,10 @@
 // Reads a job's `optimizer`: the keys that all types share, and then the type's own.
 #include "design/optimizers/settings.hpp"
 
+#include <algorithm>
 #include <map>
 
-#include "design/optimizers/optimizer.hpp"
+#include "design/optimizers/kinds.hpp"
 
 namespace colonnade {
 namespace {
@@ -29,16 +30,32 @@ int read_count(const Options& options, const std::string& key, std::int64_t fall
 
 }  // namespace
 
-OptimizerSettings read_optimizer(const Options& options) {
+OptimizerTask task_of(const Problem& problem) {
+  const auto is_mode = [](const Measurement& each) { return std::holds_alternative<ModeAmplitude>(each); };
+  const bool guided = std::ranges::any_of(problem.cases, [&](const Case& which) {
+    const auto* dipole = std::get_if<Dipole>(&which.source);
+    return std::holds_alternative<GuidedMode>(which.source) || (dipole != nullptr && dipole->guided_order) ||
+           (which.measurements && std::ranges::any_of(*which.measurements, is_mode));
+  });
+  return {shortest_wavelength(problem), guided, !problem.regions.empty()};
+}
+
+OptimizerSettings read_optimizer(const Options& options, const OptimizerTask& task) {
+#define COLONNADE_ENTRY(type) {#type, read_##type},
   const std::map<std::string, OptimizerFactory (*)(const Options&)> readers{
-      {"adam", read_adam}, {"gradient_ascent", read_gradient_ascent}, {"nlopt", read_nlopt}};
+      COLONNADE_OPTIMIZERS(COLONNADE_ENTRY)};
+#undef COLONNADE_ENTRY
   std::vector<std::string> types;
   types.reserve(readers.size());
   for (const auto& entry : readers) types.push_back(entry.first);
 
   OptimizerSettings settings;
-  settings.type = options.choice("type", types);
+  settings.type = options.has("type") ? options.choice("type", types) : "auto";
   settings.iterations = read_count(options, "iterations", default_iterations);
+  settings.starts = read_count(options, "starts", 1);
+  options.require(
+      settings.starts <= settings.iterations, "starts",
+      "must not exceed the " + std::to_string(settings.iterations) + " iterations that they share");
   if (options.has("max_seconds")) settings.max_seconds = options.positive("max_seconds");
   settings.patience = read_count(options, "patience", options.has("min_gain") ? default_patience : 0);
   settings.min_gain = options.number_or("min_gain", default_min_gain);
@@ -53,7 +70,8 @@ OptimizerSettings read_optimizer(const Options& options) {
   settings.fills_time = settings.max_seconds && !options.has("iterations");
   settings.refine = options.flag_or("refine", true);
   settings.make = readers.at(settings.type)(options);
-  settings.bytes_per_variable = usual_bytes_per_variable + settings.make(1)->extra_bytes_per_variable();
+  settings.bytes_per_variable =
+      settings.starts * (usual_bytes_per_variable + settings.make(task)->extra_bytes_per_variable());
   return settings;
 }
 

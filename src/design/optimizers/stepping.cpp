@@ -38,7 +38,7 @@ SteppingOptimizer::SteppingOptimizer(const StepOptions& options, double default_
     : options_(options), default_step_(default_step) {}
 
 std::optional<std::vector<double>> SteppingOptimizer::next(const DesignSpace& space, const Iterate& iterate) {
-  const double first = options_.first.value_or(boldness() * default_step_);
+  const double first = options_.first.value_or(iterate.step_share * boldness() * default_step_);
   const double step =
       std::lerp(first, options_.last.value_or(final_step_ratio * first), iterate.progress * iterate.progress);
   std::vector<double> moved = direction(iterate.gradient);
@@ -67,8 +67,7 @@ std::vector<double> SteppingOptimizer::next_reshaped(const DesignSpace& space, c
       .value();
 }
 
-std::vector<double> SteppingOptimizer::carried(const std::vector<double>& values, const Reshaped& reshaped,
-                                               double fresh) {
+std::vector<double> carried(const std::vector<double>& values, const Reshaped& reshaped, double fresh) {
   std::vector<double> result;
   result.reserve(reshaped.origins.size());
   for (const std::int64_t origin : reshaped.origins)

@@ -23,11 +23,6 @@ class SteppingOptimizer : public Optimizer {
   std::vector<double> next_reshaped(const DesignSpace& space, const Iterate& iterate,
                                     const Reshaped& reshaped) final;
 
- protected:
-  /// The values that survive a change of topology, in their new places. New variables get `fresh`.
-  static std::vector<double> carried(const std::vector<double>& values, const Reshaped& reshaped,
-                                     double fresh);
-
  private:
   /// Of about unit size for each variable.
   virtual std::vector<double> direction(const std::vector<double>& gradient) = 0;

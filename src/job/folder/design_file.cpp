@@ -8,11 +8,13 @@
 
 namespace colonnade {
 
-std::string format_design(const Edges& edges, const std::vector<std::string>& types,
-                          const std::string& unit) {
+std::string format_design(const Edges& edges, const std::vector<std::string>& types, const std::string& unit,
+                          std::span<const FreeNumber> free) {
   Json regions = Json::array();
   for (std::size_t i = 0; i < edges.size(); ++i) regions.push_back({{"type", types[i]}, {"edges", edges[i]}});
-  return format_json({{"version", design_format_version}, {"unit", unit}, {"regions", std::move(regions)}});
+  Json design{{"version", design_format_version}, {"unit", unit}, {"regions", std::move(regions)}};
+  for (const FreeNumber& number : free) design["free"][number.path] = number.value;
+  return format_json(design);
 }
 
 Edges parse_design(std::string_view text, const std::string& name, double micrometres_per_unit) {

@@ -143,7 +143,7 @@ class PathWalk {
       if (hint.empty() && part.value().is_number())
         hint = fmt::format(" Name a part of it, such as {}.", in_quotes(path_ + "." + part.key()));
     }
-    refuse(fmt::format("it is {}, but a sweep varies a single number.{}", brief_json(value), hint));
+    refuse(fmt::format("it is {}, but a path must name a single number.{}", brief_json(value), hint));
   }
 
   Json& job_;

@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include "colonnade/errors.hpp"
+#include "design/problem.hpp"
 #include "job/folder/design_file.hpp"
 #include "job/folder/result_file.hpp"
 #include "job/limits.hpp"
@@ -25,6 +26,9 @@ void drop_optimizer(Json& document) {
 /// `job` has been read from `document`.
 SweepSubject from_job(Job job, Json document, const fs::path& base) {
   conform_to_schema(document, "job");
+  for (const FreeNumber& number : job.problem().free) {
+    for (const auto& place : resolve_path(document, number.path).places) document[place] = number.value;
+  }
   std::vector<std::string> warnings;
   if (document.contains("optimizer")) {
     warnings.emplace_back(
@@ -39,6 +43,7 @@ void adopt_design(const fs::path& file, Json& document) {
   const Json design = read_json_file(file);
   const double unit = read_unit(JsonOptions(document, {"job", ""})).micrometres;
   const Edges edges = parse_design(design.dump(), file.string(), unit);
+  document.emplace("design", Json::array());
   if (edges.size() != document["design"].size()) {
     throw InputError(fmt::format("{} has {} regions, but the run's job has {}.", file.string(), edges.size(),
                                  document["design"].size()));
@@ -70,7 +75,8 @@ SweepSubject from_run(const fs::path& folder, const Registry& registry) {
   Json document = read_json_file(job_file);
   require_version(document, 1, job_file.string());
   conform_to_schema(document, job_file.string());
-  if (!document.value("design", Json::array()).empty()) adopt_design(folder / "design.json", document);
+  if (!document.value("design", Json::array()).empty() || !document.value("free", Json::object()).empty())
+    adopt_design(folder / "design.json", document);
   drop_optimizer(document);
   try {
     Job job = Job::parse(document.dump(), folder, registry);

@@ -1,0 +1,100 @@
+#include "design/evaluator.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+namespace colonnade {
+namespace {
+
+/// A trial step is short enough to measure a curvature if the second difference is under this share of the
+/// objective. Each trial is ten times shorter than the last.
+constexpr double gentle_bend = 0.02;
+constexpr double first_trial = 0.03;  ///< Of the range.
+constexpr int most_trials = 5;
+
+}  // namespace
+
+Evaluator::Evaluator(const Problem& problem, Fidelity fidelity, std::function<void()> poll, double damping)
+    : problem_(problem), fidelity_(fidelity), poll_(std::move(poll)), damping_(damping) {
+  if (problem.free.empty()) engine_ = std::make_unique<Engine>(problem, fidelity, poll_, damping);
+}
+
+void Evaluator::move_to(const std::vector<double>& numbers) {
+  if (problem_.free.empty()) return;
+  if (engine_) {
+    retired_ = timings();
+    engine_.reset();
+  }
+  current_ = std::make_unique<const Problem>(with_free_numbers(problem_, numbers));
+  engine_ = std::make_unique<Engine>(*current_, fidelity_, poll_, damping_);
+}
+
+Evaluation Evaluator::evaluate(const Design& design, Request request) {
+  move_to(design.numbers);
+  if (problem_.regions.empty()) request.gradient = request.sensitivity = false;
+  return engine_->evaluate(design.edges, request);
+}
+
+Evaluation Evaluator::shifted(const Design& design, std::size_t number, double value,
+                              const Steering* steering) {
+  std::vector<double> numbers = design.numbers;
+  numbers[number] = value;
+  move_to(numbers);
+  Request request;
+  request.steering = steering;
+  return engine_->evaluate(design.edges, request);
+}
+
+std::vector<double> Evaluator::free_gradient(const Design& design, const Steering& steering,
+                                             std::span<const double> widths) {
+  std::vector<double> gradient;
+  for (std::size_t i = 0; i < design.numbers.size(); ++i) {
+    const Interval range = problem_.free[i].range;
+    const double low = std::max(design.numbers[i] - free_step_share * widths[i], range.low),
+                 high = std::min(design.numbers[i] + free_step_share * widths[i], range.high);
+    const double under = shifted(design, i, low, &steering).steering;
+    const double over = shifted(design, i, high, &steering).steering;
+    gradient.push_back(high > low ? (over - under) / (high - low) : 0);
+  }
+  return gradient;
+}
+
+std::vector<double> Evaluator::free_widths(const Design& design) {
+  std::vector<double> widths;
+  for (std::size_t i = 0; i < design.numbers.size(); ++i) {
+    const Interval range = problem_.free[i].range;
+    double step = first_trial * range.length(), bend = 0;
+    for (int trial = 1;; ++trial, step /= 10) {
+      const double middle = std::clamp(design.numbers[i], range.low + step, range.high - step);
+      const auto at = [&](double value) {
+        return shifted(design, i, std::clamp(value, range.low, range.high), nullptr).objective.value();
+      };
+      const double under = at(middle - step), centre = at(middle), over = at(middle + step);
+      const double size = std::max({std::abs(under), std::abs(centre), std::abs(over)});
+      // A figure's flank has a slope and no curvature.
+      bend = size > 0 ? std::abs(under - 2 * centre + over) / size + std::pow((over - under) / (2 * size), 2)
+                      : 0;
+      if (bend <= gentle_bend || trial == most_trials) break;
+    }
+    widths.push_back(
+        problem_.team->agree(bend > 0 ? std::min(step / std::sqrt(bend), range.length()) : range.length()));
+  }
+  return widths;
+}
+
+Timings Evaluator::timings() const {
+  Timings sum = retired_;
+  if (engine_) sum += engine_->timings();
+  if (retired_.setup > 0) sum.setup = retired_.setup;
+  return sum;
+}
+
+std::vector<std::int64_t> Evaluator::memos() const {
+  return problem_.free.empty() ? engine_->memos() : std::vector<std::int64_t>{};
+}
+
+void Evaluator::set_memos(const std::vector<std::int64_t>& memos) {
+  if (problem_.free.empty()) engine_->set_memos(memos);
+}
+
+}  // namespace colonnade
