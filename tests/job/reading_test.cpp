@@ -50,10 +50,26 @@ TEST_CASE("every dialect of a table gives the same numbers") {
 }
 
 TEST_CASE("a table is refused rather than guessed at") {
-  for (const char* text :
-       {"", "a,b\n", "1,2\n3\n", "1,,2\n", "1,x\n1,2\n", "1,2\nend\n", "1.000,5;2\n", "1,5;2.5\n", "1e999\n",
-        "inf,nan\n1,2\n", ",1\n1,1\n", "1-2\n", "#DIV/0!,1\n1,1\n", "1,1\n#N/A,#N/A\n", "1,1\n####,1\n",
-        "0.5x\n1\n", "O.5,1,1,1,\n1,1,1,1\n", "1 x 1 1 1\n1 1 1 1\n"}) {
+  for (const char* text : {"",
+                           "a,b\n",
+                           "1,2\n3\n",
+                           "1,,2\n",
+                           "1,x\n1,2\n",
+                           "1,2\nend\n",
+                           "1.000,5;2\n",
+                           "1,5;2.5\n",
+                           "1e999\n",
+                           "inf,nan\n1,2\n",
+                           ",1\n1,1\n",
+                           "1-2\n",
+                           "#DIV/0!,1\n1,1\n",
+                           "1,1\n#N/A,#N/A\n",
+                           "1,1\n####,1\n",
+                           "0.5x\n1\n",
+                           "O.5,1,1,1,\n1,1,1,1\n",
+                           "1 x 1 1 1\n1 1 1 1\n",
+                           "(1.5),(0.5)\n1,2\n",
+                           "-2um,-.5um\n1,2\n"}) {
     CAPTURE(std::string(text));
     CHECK_THROWS_AS(parse_table(text, "file"), InputError);
   }

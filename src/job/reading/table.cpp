@@ -102,7 +102,12 @@ std::optional<double> to_number(std::string_view cell) {
 }
 
 bool stands_for_number(std::string_view cell) {
-  return to_number(cell) || cell.find_first_of("0123456789") == 0 || is_spreadsheet_error(cell);
+  // Spreadsheets put negative numbers in brackets. "(1)" is rather the unit of a pure number.
+  if (cell.starts_with('(') && cell.ends_with(')') && cell != "(1)")
+    return to_number(cell.substr(1, cell.size() - 2)).has_value();
+  const auto digit = cell.find_first_of("0123456789");
+  return to_number(cell) || (digit <= 2 && digit == cell.find_first_not_of("+-.")) ||
+         is_spreadsheet_error(cell);
 }
 
 class TableReader {
