@@ -1,5 +1,7 @@
 #include "core/outline.hpp"
 
+#include "core/profile.hpp"
+
 #include <algorithm>
 #include <cmath>
 #include <limits>
@@ -79,8 +81,13 @@ Box bounds(const Outline& outline) {
 }
 
 Box bounds(const PillarRow& row) {
-  const double lean = row.y.length() * std::tan(row.slant), margin = std::abs(row.margin);
-  return {{row.x.low - margin + std::min(lean, 0.0), row.x.high + margin + std::max(lean, 0.0)}, row.y};
+  const Interval x{row.x.low - std::abs(row.margin), row.x.high + std::abs(row.margin)};
+  Box box{x, {row.y.low, row.y.high + row.profile.coat}};
+  for (const Solid& solid : solids_of(row.y, row.slant, row.profile)) {
+    for (const double y : {solid.y.low, solid.y.high})
+      box.x = hull(box.x, {x.low + solid.left(y), x.high + solid.right(y)});
+  }
+  return box;
 }
 
 double pixel_edge(Interval span, Index count, Index index) {

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <memory>
+#include <optional>
 #include <variant>
 #include <vector>
 
@@ -19,8 +20,13 @@ struct Permittivity {
 struct Rectangle {
   Interval x, y;
 };
+/// The part of `y` in which the right side is right of the left one: `foot` or `top` may be inside out.
+struct Trapezoid {
+  Interval foot, top, y;
+};
 struct Polygon {
   std::vector<Point> vertices;
+  std::optional<Trapezoid> pillar{};  ///< The same outline, if it is a tapered pillar of a fixed row.
 };
 struct Ellipse {
   Point center;
@@ -44,12 +50,24 @@ struct Shape {
   Permittivity permittivity;
 };
 
+/// How a row's pillars differ from bare ones with parallel walls. core/profile.hpp has the geometry.
+struct Profile {
+  double taper = 0;     ///< Radians by which each wall leans into its pillar. Edges hold at the foot.
+  double coat = 0;      ///< Its thickness.
+  bool etched = false;  ///< The pillars are trenches, so the coat lies on what is between them.
+  bool operator==(const Profile&) const = default;
+};
+
 /// The place and material of a row of pillars. Between the pillars, what lies beneath shows through.
 struct PillarRow {
   Interval x, y;
   Permittivity permittivity;
   double slant = 0;   ///< Radians from +y towards +x. Edges hold at the foot.
   double margin = 0;  ///< How far outside `x` an edge may come to lie, by an etching bias.
+  Profile profile{};  ///< No solver sees one: scheme/slicing.hpp makes plain rows of it.
+  Permittivity coat_permittivity{};
+  /// Rows that share this number are slices of one, so n of them have n cross-sections between them.
+  std::optional<int> slice_of{};
 };
 
 /// For each row of pillars: left, right, left, right, ..., never falling.
