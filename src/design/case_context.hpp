@@ -1,14 +1,18 @@
 // What an objective is told about a case.
 #pragma once
 
+#include <map>
+
 #include "design/problem.hpp"
+#include "objectives/surroundings.hpp"
 
 namespace colonnade {
 
-class CaseContext : public Context {
+class CaseContext : public Surroundings {
  public:
-  CaseContext(const Problem& problem, Medium medium, std::shared_ptr<const Source> source)
-      : medium_(std::move(medium)), aperture_(aperture_of(problem)), source_(std::move(source)) {}
+  /// `source` is made from `spec`.
+  CaseContext(const Problem& problem, Medium medium, std::shared_ptr<const Source> source,
+              SourceSpec spec = {});
 
   double wavelength() const override { return medium_.wavelength; }
   Polarization polarization() const override { return medium_.polarization; }
@@ -18,13 +22,22 @@ class CaseContext : public Context {
   double source_power() const override;
   double aperture_power() const override;
 
+  bool is_periodic() const override { return period_.has_value(); }
+  const PowerForm& leaving(Interval angles) const override;
+  double incident_power() const override;
+  bool counts_emission() const override;
+  double free_dipole_power() const override;
+
   const Source& source() const { return *source_; }
 
  private:
   Medium medium_;
-  Box aperture_;
+  Box aperture_, device_;
+  std::optional<double> period_;
+  SourceSpec spec_;
   std::shared_ptr<const Source> source_;
   mutable std::optional<double> aperture_power_;  ///< An integral, which is asked for at each evaluation.
+  mutable std::map<std::pair<double, double>, PowerForm> leaving_;
 };
 
 /// Empty for a case without an objective.

@@ -63,6 +63,9 @@ Registry::Registry() : parametrizations_{{"lattice", make_lattice}, {"pillars", 
 #define COLONNADE_ADD(name) objectives_.emplace(#name, plain_maker(make_##name));
   COLONNADE_OBJECTIVES(COLONNADE_ADD)
 #undef COLONNADE_ADD
+  objectives_.emplace("sum", [](const Options& options, const Registry& registry) {
+    return make_sum(options, [&](const Options& term) { return registry.make_objective(term); });
+  });
 }
 
 void Registry::add_objective(const std::string& type, ObjectiveFactory factory) {

@@ -1,6 +1,7 @@
 // The built-in objectives. Each is one file, and one line of the list below.
 #pragma once
 
+#include <functional>
 #include <memory>
 
 #include "colonnade/objective.hpp"
@@ -11,14 +12,20 @@ namespace colonnade {
 /// The type NAME is made by the function make_NAME, in NAME.cpp.
 #define COLONNADE_OBJECTIVES(TYPE) \
   TYPE(diffraction_order)          \
+  TYPE(far_field)                  \
   TYPE(gaussian_overlap)           \
   TYPE(intensity)                  \
+  TYPE(intensity_profile)          \
   TYPE(mode_overlap)               \
+  TYPE(purcell)                    \
   TYPE(strehl)
 
 #define COLONNADE_DECLARE(name) std::unique_ptr<Objective> make_##name(const Options& options);
 COLONNADE_OBJECTIVES(COLONNADE_DECLARE)
 #undef COLONNADE_DECLARE
+
+using TermMaker = std::function<std::shared_ptr<const Objective>(const Options&)>;
+std::unique_ptr<Objective> make_sum(const Options& options, const TermMaker& make);
 
 /// f = sum |c_i|^2 / reference, which is the form of most.
 class PowerRatio : public Objective {

@@ -9,6 +9,7 @@
 #include "colonnade/errors.hpp"
 #include "core/polarization.hpp"
 #include "objectives/objectives.hpp"
+#include "objectives/surroundings.hpp"
 
 namespace colonnade {
 namespace {
@@ -24,6 +25,9 @@ class Strehl : public PowerRatio {
   }
 
   double reference(const Context& context) const override {
+    if (const auto* around = dynamic_cast<const Surroundings*>(&context);
+        around != nullptr && around->is_periodic())
+      throw InputError("a strehl objective needs an aperture, and a structure with a \"period\" has none");
     const Interval aperture = context.aperture(), heights = context.heights();
     const double distance = std::max({focus_.y - heights.high, heights.low - focus_.y, 0.0});
     const double first = std::atan2(aperture.low - focus_.x, distance);
