@@ -214,7 +214,9 @@ void RunFolder::write_result(const std::string& text) const {
 }
 
 void RunFolder::write_design(const Job::Contents& job, const Edges& edges) const {
-  if (writes_) write_atomically(path_ / design_name, format_design(edges, job.region_types, job.unit.name));
+  if (writes_)
+    write_atomically(path_ / design_name,
+                     format_design(edges, job.region_types, job.unit.name, job.problem.free));
 }
 
 std::unique_ptr<FieldsFile> RunFolder::start_fields(const std::string& unit) const {
