@@ -6,42 +6,39 @@
 
 #include "design/registry.hpp"
 #include "job/keys/constraints.hpp"
-#include "job/keys/samples.hpp"
+#include "job/keys/source_types.hpp"
 #include "job/reading/json_options.hpp"
 
 namespace colonnade {
 namespace {
 
 SourceSpec read_source(const JsonOptions& source, InputFiles& files) {
-  const std::string type = source.text("type");
-  if (type == "guided_mode") {
-    return GuidedMode{static_cast<int>(source.integer("order")),
-                      source.text("from") == "left" ? End::Left : End::Right};
+#define COLONNADE_ENTRY(name) {#name, read_##name##_source},
+  SourceSpec spec = choose_type<SourceReader>(source, {COLONNADE_SOURCES(COLONNADE_ENTRY)})(source, files);
+#undef COLONNADE_ENTRY
+  source.refuse_unread();
+  return spec;
+}
+
+/// Those of the cases that one entry of `cases` stands for.
+std::vector<Polarization> polarizations(const JsonOptions& job, const JsonOptions& keys) {
+  const std::string name = (keys.has("polarization") ? keys : job).text("polarization");
+  if (name == "unpolarized") return {Polarization::TE, Polarization::TM};
+  return {name == "TE" ? Polarization::TE : Polarization::TM};
+}
+
+void add_cases(const JsonOptions& job, const JsonOptions& keys, Case which, std::vector<Case>& cases) {
+  const std::vector<Polarization> all = polarizations(job, keys);
+  if (job.text("combine") == "mean") which.weight /= static_cast<double>(all.size());
+  for (const Polarization polarization : all) {
+    which.polarization = polarization;
+    cases.push_back(which);
   }
-  if (type == "dipole") {
-    Dipole dipole{source.point("at"), radians(source.number("angle")), {}};
-    if (source.has("guided_order")) dipole.guided_order = static_cast<int>(source.integer("guided_order"));
-    return dipole;
-  }
-  const Side from = source.text("from") == "below" ? Side::Below : Side::Above;
-  if (type == "samples") {
-    const InputText file = files.read(source);
-    Samples samples = parse_samples(file.text, file.name);
-    samples.y = source.number("y");
-    samples.from = from;
-    return samples;
-  }
-  const double angle = radians(source.number("angle"));
-  if (type == "plane_wave") return PlaneWave{angle, from};
-  return GaussianBeam{source.point("center"), source.number("waist"), angle, from};
 }
 
 /// Replaces what `keys` has of the things that both a job and a case may have.
 void read_shared_keys(const JsonOptions& keys, const Registry& registry, InputFiles& files, Case& which) {
   which.wavelength = keys.number_or("wavelength", which.wavelength);
-  if (keys.has("polarization")) {
-    which.polarization = keys.text("polarization") == "TE" ? Polarization::TE : Polarization::TM;
-  }
   if (keys.has("source")) which.source = read_source(keys.object("source"), files);
   if (keys.has("objective")) {
     which.objective = registry.make_objective(keys.object("objective"));
@@ -63,15 +60,16 @@ void require_light(const JsonOptions& job, const JsonOptions& keys) {
 std::vector<Case> read_cases(const JsonOptions& job, const Registry& registry, InputFiles& files) {
   Case common;
   read_shared_keys(job, registry, files, common);
+  std::vector<Case> cases;
   if (!job.has("cases")) {
     require_light(job, job);
-    return {common};
+    add_cases(job, job, common, cases);
+    return cases;
   }
-  std::vector<Case> cases;
   std::size_t samples = 0;
   job.for_each("cases", [&](const JsonOptions& keys) {
     require_light(job, keys);
-    Case& which = cases.emplace_back(common);
+    Case which = common;
     read_shared_keys(keys, registry, files, which);
     which.weight = keys.number("weight");
     which.edge_bias = keys.number("edge_bias");
@@ -82,10 +80,22 @@ std::vector<Case> read_cases(const JsonOptions& job, const Registry& registry, I
     if (samples > limits::values)
       job.refuse("cases",
                  fmt::format("their sources together are over the limit of {} samples", limits::values));
+    add_cases(job, keys, std::move(which), cases);
   });
   job.require(std::any_of(cases.begin(), cases.end(), [](const Case& which) { return which.weight > 0; }),
               "cases", "at least one needs a positive weight");
   return cases;
+}
+
+std::vector<std::string> read_objective_types(const JsonOptions& job) {
+  std::vector<std::string> types;
+  const auto add = [&](const JsonOptions& keys) {
+    const JsonOptions& owner = keys.has("objective") ? keys : job;
+    types.insert(types.end(), polarizations(job, keys).size(),
+                 owner.has("objective") ? owner.object("objective").text("type") : "");
+  };
+  job.has("cases") ? job.for_each("cases", add) : add(job);
+  return types;
 }
 
 }  // namespace colonnade

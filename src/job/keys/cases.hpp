@@ -8,7 +8,10 @@ namespace colonnade {
 
 class Registry;
 
-/// At least one case.
+/// At least one case. Unpolarized light is two, TE and then TM.
 std::vector<Case> read_cases(const JsonOptions& job, const Registry& registry, InputFiles& files);
+
+/// For each of those cases. Empty for one that has no objective.
+std::vector<std::string> read_objective_types(const JsonOptions& job);
 
 }  // namespace colonnade

@@ -28,7 +28,7 @@ void check_light(const JsonOptions& keys) {
   objective.require(
       type != "strehl" && type != "gaussian_overlap" && type != "mode_overlap", "type",
       "a structure with a \"period\" has no aperture, and sends out no beam and no guided mode. Use "
-      "diffraction_order or intensity");
+      "diffraction_order, far_field or intensity");
 }
 
 }  // namespace

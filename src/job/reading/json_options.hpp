@@ -1,6 +1,7 @@
 // The strict reader of one JSON object, which knows where in which file that object stands.
 #pragma once
 
+#include <algorithm>
 #include <functional>
 #include <map>
 #include <memory>
@@ -55,7 +56,6 @@ class JsonOptions final : public Options {
   void replace(const std::string& key, const std::string& text) const;
   /// For a key that another reader of the same object has read.
   void mark_read(const std::string& key) const { read_.insert(key); }
-  bool was_read(const std::string& key) const { return read_.contains(key); }
   /// Throws for a key that nobody has read, here or in a nested object.
   void refuse_unread() const;
   const Place& place() const { return place_; }
@@ -69,5 +69,14 @@ class JsonOptions final : public Options {
   mutable std::map<std::string, std::unique_ptr<JsonOptions>> children_;
   mutable std::map<std::string, std::vector<JsonOptions>> lists_;
 };
+
+/// The entry of the table that the object's `type` names.
+template <class Entry>
+Entry choose_type(const JsonOptions& object, std::initializer_list<std::pair<const char*, Entry>> table) {
+  std::vector<std::string> names;
+  for (const auto& entry : table) names.emplace_back(entry.first);
+  const auto place = std::find(names.begin(), names.end(), object.choice("type", names)) - names.begin();
+  return table.begin()[place].second;
+}
 
 }  // namespace colonnade
