@@ -29,7 +29,8 @@ class Lattice : public Parametrization {
   std::vector<Interval> bounds(const std::vector<double>& variables) const override {
     return {variables.size(), rules_.half_widths()};
   }
-  double min_feature() const override { return rules_.spacing.min_feature(); }
+  double min_feature() const override { return rules_.spacing.least().width; }
+  double min_gap() const override { return rules_.spacing.least().gap; }
 
  private:
   RowRules rules_;

@@ -35,7 +35,8 @@ class Pillars : public Parametrization {
   std::vector<Interval> bounds(const std::vector<double>& variables) const override {
     return rules_.spacing.bounds(variables);
   }
-  double min_feature() const override { return rules_.spacing.min_feature(); }
+  double min_feature() const override { return rules_.spacing.least().width; }
+  double min_gap() const override { return rules_.spacing.least().gap; }
   std::optional<Reshaped> reshape(const std::vector<double>& variables,
                                   const Sensitivity& sensitivity) const override {
     if (frozen_) return std::nullopt;
