@@ -155,7 +155,7 @@ Engine::Engine(const Problem& problem, Fidelity fidelity, std::function<void()> 
       roles.push_back({group[i]});
       Light& light = setting.lights[i];
       light.source = make_source(light.spec, setting.medium, setting.scene);
-      state_->contexts.try_emplace(group[i], problem, setting.medium, light.source);
+      state_->contexts.try_emplace(group[i], problem, setting.medium, light.source, light.spec);
     }
     for (std::size_t i = 0; i < group.size(); ++i) {
       const Case& which = problem.cases[group[i]];

@@ -84,8 +84,8 @@ Scene scene_of(const Problem& problem, const Case& which) {
   double margin = 0;
   for (const Case& each : problem.cases) margin = std::max(margin, each.edge_bias);
   for (const DesignRegion& region : problem.regions) {
-    scene.rows.push_back(
-        {region.x, region.y, permittivity_in(problem, which, region.material), region.slant, margin});
+    scene.rows.push_back({region.x, region.y, permittivity_in(problem, which, region.material), region.slant,
+                          margin, region.profile, permittivity_in(problem, which, region.coat)});
   }
   return scene;
 }

@@ -31,6 +31,8 @@ struct DesignRegion {
   std::shared_ptr<const Parametrization> parametrization;
   std::size_t start_edges = 0;  ///< How many its start has, for predictions.
   bool frozen = false;          ///< Known never to change its topology, so that it needs no sensitivities.
+  Profile profile{};
+  Material coat{};
 };
 
 /// A limit on a figure other than the objective.

@@ -154,17 +154,6 @@ void read_problem(const JsonOptions& job, const Registry& registry, InputFiles& 
   check_lights(contents);
 }
 
-std::vector<std::string> objective_types(const JsonOptions& job) {
-  const auto type_in = [](const JsonOptions& keys, std::string fallback) {
-    return keys.has("objective") ? keys.object("objective").text("type") : std::move(fallback);
-  };
-  const std::string common = type_in(job, "");
-  if (!job.has("cases")) return {common};
-  std::vector<std::string> types;
-  job.for_each("cases", [&](const JsonOptions& keys) { types.push_back(type_in(keys, common)); });
-  return types;
-}
-
 OptimizerSettings read_optimizer_key(const JsonOptions& job, const Problem& problem) {
   const auto missing = [&](const char* key, const char* why) {
     job.place().refuse_missing(key, fmt::format(" An optimizer needs {}.", why));
@@ -192,7 +181,7 @@ std::shared_ptr<Job::Contents> read_draft(Job::Draft& draft, const std::string& 
   Problem& problem = contents->problem;
   problem.micrometres_per_unit = contents->unit.micrometres;
   problem.cases = read_cases(job, registry, files);
-  contents->objective_types = objective_types(job);
+  contents->objective_types = read_objective_types(job);
   limit_coordinates(document, job.place(), shortest_wavelength(problem));
   problem.combine = job.text("combine") == "mean" ? Combine::Mean : Combine::Worst;
   problem.mirror = job.text("symmetry") == "mirror";

@@ -19,6 +19,10 @@ bool is_frozen(const Json& region) {
 void freeze_region(Json& region, const std::vector<double>& edges) {
   Json frozen{{"type", "pillars"}, {"start", {{"type", "edges"}, {"edges", edges}}}};
   for (const char* key : {"x", "y", "material", "slant"}) frozen[key] = region.at(key);
+  for (const char* key : {"taper", "coat"}) {
+    if (region.contains(key) && (region["type"] == "pillars" || region["type"] == "lattice"))
+      frozen[key] = region[key];
+  }
   // A plugin's type may have no least feature.
   const Json given = region.value("min_feature", Json());
   const double width = region["x"][1].get<double>() - region["x"][0].get<double>();

@@ -30,6 +30,9 @@ std::string_view key_in_region(std::string_view path, std::size_t region) {
 
 bool lays_out(std::string_view key, const Json& region) {
   if (key.empty() || key == "slant" || key.starts_with("start.edges")) return false;
+  if ((key == "taper" || key.starts_with("coat.")) &&
+      (region["type"] == "pillars" || region["type"] == "lattice"))
+    return false;
   const Json start = region.value(Json::json_pointer("/start/type"), Json());
   const bool is_given = start == "edges" || start == "file";
   return !is_given || !(key == "x" || key == "y" || key.starts_with("x.") || key.starts_with("y."));
@@ -79,9 +82,10 @@ void PointJobs::find_layout_knobs(bool from_run) {
       const std::string& path = points_.axes()[i].path;
       if (!lays_out(key_in_region(path, region), document_["design"][region])) continue;
       if (from_run) {
-        refuse_axis(path, fmt::format("a run's design is simulated as it is. Of its region, a sweep can vary "
-                                      "x, y, slant, or one edge, such as design.{}.start.edges.0.",
-                                      region));
+        refuse_axis(path,
+                    fmt::format("a run's design is simulated as it is. Of its region, a sweep can vary "
+                                "x, y, slant, taper, coat, or one edge, such as design.{}.start.edges.0.",
+                                region));
       }
       knobs_[i].lays_out = laid_out_[region] = true;
     }
