@@ -8,6 +8,7 @@
 
 #include "core/accuracy.hpp"
 #include "periodic/discretization.hpp"
+#include "scheme/slicing_scheme.hpp"
 #include "walls/wall_scheme.hpp"
 
 namespace colonnade::periodic {
@@ -148,6 +149,7 @@ class PeriodicScheme final : public Scheme {
 }  // namespace colonnade::periodic
 
 const colonnade::Scheme& colonnade::periodic_scheme() {
-  static const periodic::PeriodicScheme scheme;
+  static const periodic::PeriodicScheme plain;
+  static const SlicingScheme scheme(plain, Trapezoids::Kept);
   return scheme;
 }

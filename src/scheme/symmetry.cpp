@@ -29,6 +29,8 @@ std::pair<Measurement, double> mirror_image(Measurement measurement) {
     far->angle = -far->angle;
   } else if (auto* order = std::get_if<OrderAmplitude>(&measurement)) {
     order->order = -order->order;
+  } else if (auto* dipole = std::get_if<DipolePower>(&measurement)) {
+    *dipole = {{-dipole->at.x, dipole->at.y}, 180 - dipole->angle};
   } else {
     End& towards = std::get<ModeAmplitude>(measurement).towards;
     towards = towards == End::Left ? End::Right : End::Left;

@@ -195,6 +195,7 @@ bool LoadMaker::holds(const SourceSpec& source) const {
 }
 
 bool LoadMaker::holds(const Measurement& measurement) const {
+  if (const auto* dipole = std::get_if<DipolePower>(&measurement)) return frame_.holds(dipole->at);
   const auto* probe = std::get_if<PointField>(&measurement);
   return probe != nullptr && frame_.holds(probe->at);
 }
@@ -218,6 +219,12 @@ double LoadMaker::decay(const Measurement& measurement) const {
 Loads LoadMaker::measurement(const Measurement& measurement) const {
   if (const auto* probe = std::get_if<PointField>(&measurement))
     return point(probe->at, {{probe->component, 1}});
+  if (const auto* dipole = std::get_if<DipolePower>(&measurement)) {
+    Loads loads;
+    loads.add(source({Dipole{dipole->at, radians(dipole->angle), {}}, nullptr, {}}),
+              -imaginary_unit * dipole_power_factor(medium_));
+    return loads;
+  }
   const Reversed back = reversed(measurement, medium_);
   return wave(*back.wave, decay(measurement) * back.scale * duality_sign(medium_.polarization) /
                               std::pow(medium_.wavenumber(), 2));

@@ -66,6 +66,8 @@ std::vector<Block> blocks_of(const std::vector<PillarRow>& rows, double waveleng
 
 Painting::Painting(const Medium& medium, const Scene& scene, Interval span)
     : faces_{span.low, span.high}, rows_(blocks_of(scene.rows, medium.wavelength)) {
+  for (const PillarRow& row : scene.rows)
+    wholes_.push_back(row.slice_of.value_or(~static_cast<int>(wholes_.size())));
   const std::vector<Block> blocks = blocks_of(scene.shapes, medium.wavelength);
   for (const double face : without_idle_faces(medium).faces) faces_.push_back(face / medium.wavelength);
   for (const std::vector<Block>* group : {&blocks, &std::as_const(rows_)})
@@ -155,8 +157,12 @@ double Painting::section_count() const {
       kinds.insert(kinds.end(),
                    {block.box.y.low, block.box.y.high, block.permittivity.real(), block.permittivity.imag()});
     }
-    if (seen.emplace(backdrop, std::move(kinds)).second)
-      count += std::exp2(static_cast<double>(present.size())) - 1;
+    if (!seen.emplace(backdrop, std::move(kinds)).second) continue;
+    std::map<int, int> slices;
+    for (const int row : present) ++slices[wholes_[row]];
+    double combinations = 1;
+    for (const auto& whole : slices) combinations *= whole.second + 1;
+    count += combinations - 1;
   }
   return count;
 }

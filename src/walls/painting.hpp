@@ -62,6 +62,7 @@ class Painting {
   std::vector<Vector> backdrops_;
   std::vector<Change> changes_;
   std::vector<Block> rows_;
+  std::vector<int> wholes_;  ///< For each row, a number that only slices of the same row share.
 };
 
 }  // namespace colonnade::walls

@@ -6,6 +6,7 @@
 #include <cmath>
 
 #include "core/accuracy.hpp"
+#include "scheme/slicing_scheme.hpp"
 #include "scheme/symmetry.hpp"
 #include "walls/basis_plan.hpp"
 #include "walls/discretization.hpp"
@@ -136,6 +137,7 @@ class WallScheme final : public Scheme {
 }  // namespace colonnade::walls
 
 const colonnade::Scheme& colonnade::wall_scheme() {
-  static const walls::WallScheme scheme;
+  static const walls::WallScheme plain;
+  static const SlicingScheme scheme(plain, Trapezoids::Sliced);
   return scheme;
 }
