@@ -39,6 +39,10 @@ Matrix Matrix::inverse() const {
   return from_transpose(Eigen::PartialPivLU<Columns>(transpose_of(*this)).inverse());
 }
 
+Matrix Matrix::solved_for(const Matrix& sides) const {
+  return from_transpose(Eigen::PartialPivLU<Columns>(transpose_of(transposed())).solve(transpose_of(sides)));
+}
+
 Matrix& Matrix::add(const Matrix& other, Complex factor) {
   assert(other.values_.size() == values_.size());
   for (std::size_t i = 0; i < values_.size(); ++i) values_[i] += factor * other.values_[i];

@@ -27,6 +27,8 @@ class Matrix {
   /// Not conjugated, here or anywhere in this solver: its matrices are complex symmetric.
   Matrix transposed() const;
   Matrix inverse() const;
+  /// A row x for each row b of `sides`, with this x = b.
+  Matrix solved_for(const Matrix& sides) const;
   Matrix& add(const Matrix& other, Complex factor = 1);
 
  private:

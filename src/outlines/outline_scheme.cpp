@@ -1,0 +1,193 @@
+#include "outlines/outline_scheme.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <cmath>
+
+#include "colonnade/errors.hpp"
+#include "core/accuracy.hpp"
+#include "core/parallel.hpp"
+#include "core/stopwatch.hpp"
+#include "outlines/solution.hpp"
+
+namespace colonnade::outlines {
+namespace {
+
+constexpr double usual_level = 27;
+/// Each equation holds this share of its panel's length off the outline, so that no integral is singular, and
+/// at least this share of the coordinates, which is well clear of their rounding.
+constexpr double standoff = 1e-7, least_standoff = 1e-11;
+constexpr Index rows_together = 256, rows_per_task = 8;
+/// On one core: the rate of dense products, the seconds for one pair of sites and for one site with its own
+/// panel, and those of the views for each site.
+constexpr double flops_per_second = 6e9, pair_seconds = 4e-7, own_seconds = 4e-4, view_seconds = 3e-3;
+constexpr double view_bytes = 3e7;
+
+/// For each site, a point just in front of it and one just behind.
+std::vector<Target> targets_of(const Mesh& mesh) {
+  std::vector<Target> targets;
+  for (Index site = 0; site < mesh.size(); ++site) {
+    const Panel& panel = mesh.panel_of(site);
+    const Sample& own = mesh.sites[site];
+    const double offset = std::max(standoff * panel.length, least_standoff * length(own.at));
+    for (const int region : panel.regions)
+      targets.push_back({own.at + offset * panel.side_of(region) * own.normal, region,
+                         region == background ? panel.layer : 0});
+  }
+  return targets;
+}
+
+class OutlineDiscretization final : public Discretization {
+ public:
+  OutlineDiscretization(Setting setting, double level)
+      : setting_(std::move(setting)), mesh_(setting_, level), echo_(mesh_), targets_(targets_of(mesh_)) {}
+
+  void solve(const Task& task, std::int64_t& /*memo*/) override {
+    const auto size = static_cast<int>(targets_.size()), count = static_cast<int>(task.lights.size());
+    std::vector<Incident> incidents;
+    Matrix waves(count, size);
+    for (int i = 0; i < count; ++i)
+      fill_wave(incidents.emplace_back(mesh_, setting_, setting_.lights[task.lights[i]]), waves[i]);
+    const Matrix matrix = system();
+    Matrix solutions;
+    {
+      const Stopwatch watch(factoring_.seconds);
+      solutions = matrix.solved_for(waves);
+    }
+    for (int i = 0; i < count; ++i) {
+      poll();
+      const std::size_t number = task.lights[i];
+      Vector unknowns(solutions[i], solutions[i] + size);
+      const double error = residual(matrix * unknowns, waves[i]);
+      if (!std::isfinite(error))
+        throw RunError("the solve on outlines has no finite answer. Does a dipole lie on an outline?");
+      const Light& light = setting_.lights[number];
+      const OutlineSolution solution(setting_, light, task.edges, mesh_, echo_, incidents[i],
+                                     std::move(unknowns));
+      Vector amplitudes;
+      for (const Measurement& each : light.measurements) amplitudes.push_back(solution.amplitude(each));
+      task.score(number, amplitudes);
+      if (task.visit && setting_.team->rank() == 0) task.visit(number, solution);
+      task.deliver(number, {error, 0, {}});
+    }
+  }
+
+  Timings timings() const override { return {0, {filling_, factoring_}}; }
+
+ private:
+  void poll() const {
+    if (setting_.poll) setting_.poll();
+  }
+
+  static double residual(const Vector& found, const Complex* wanted) {
+    double difference = 0, size = 0;
+    for (std::size_t i = 0; i < found.size(); ++i) {
+      difference += std::norm(found[i] - wanted[i]);
+      size += std::norm(wanted[i]);
+    }
+    return size == 0 ? 0 : std::sqrt(difference / size);
+  }
+
+  /// The equations are: boundary integral - u = -incident wave.
+  void fill_wave(const Incident& incident, Complex* row) const {
+    poll();
+    parallel_for(std::ssize(targets_), rows_per_task, [&](Index begin, Index end) {
+      for (Index i = begin; i < end; ++i) {
+        if (targets_[i].region == incident.region) row[i] = -incident.source->at(targets_[i].at).z;
+      }
+    });
+  }
+
+  Matrix system() {
+    const Stopwatch watch(filling_.seconds);
+    const auto size = static_cast<int>(targets_.size());
+    Matrix matrix(size, size);
+    for (Index first = 0; first < size; first += rows_together) {
+      poll();
+      parallel_for(std::min(rows_together, size - first), rows_per_task, [&](Index begin, Index end) {
+        for (Index i = first + begin; i < first + end; ++i) {
+          Complex* row = matrix[static_cast<int>(i)];
+          for_potentials(mesh_, targets_[i], false, [&](Index site, const Jet& by_value, const Jet& by_flux) {
+            row[2 * site] = by_value[0];
+            row[2 * site + 1] = by_flux[0];
+          });
+          row[i / 2 * 2] -= 1;
+        }
+      });
+    }
+    echo_.add_rows(targets_, matrix, setting_.poll);
+    return matrix;
+  }
+
+  Setting setting_;
+  Mesh mesh_;
+  Echo echo_;
+  std::vector<Target> targets_;
+  Stage filling_{"boundary integrals"}, factoring_{"factorization"};
+};
+
+class OutlineScheme final : public Scheme {
+ public:
+  std::string name() const override { return "outlines"; }
+
+  std::optional<std::string> objection(const Setting& setting, double level) const override {
+    if (auto reason = foreign_part(setting.medium, setting.scene)) return reason;
+    if (auto reason = beyond_maxwell(setting.medium, setting.scene)) return reason;
+    if (Mesh(setting, level).size() <= most_nodes) return {};
+    return fmt::format("the shapes' outlines need over {} nodes, which is the limit", most_nodes);
+  }
+
+  std::vector<std::string> doubts(const Setting& /*setting*/, double /*level*/) const override { return {}; }
+
+  /// Smooth outlines converge exponentially, and corners as a high power.
+  double default_level(const Setting& setting) const override {
+    return std::ceil(usual_level * std::pow(std::max(1.0, default_accuracy / setting.accuracy), 1.0 / 6));
+  }
+  /// So the whole difference from the next lower level counts as the error.
+  double convergence_rate(Polarization /*polarization*/) const override {
+    return std::log(2) / std::log(1.5);
+  }
+
+  double resolution(const Setting& setting, double level) const override {
+    const Mesh mesh(setting, level);
+    double total = 0;
+    for (const Panel& panel : mesh.panels) total += panel.length;
+    return std::round(static_cast<double>(mesh.size()) * setting.medium.wavelength / total);
+  }
+  std::string describe(double resolution) const override {
+    return fmt::format("{:g} nodes per wavelength of outline", resolution);
+  }
+  std::string remedy(double /*level*/) const override {
+    return "A lower solver.accuracy starts from more nodes. Round a metal's corners, and part shapes that "
+           "touch";
+  }
+
+  Cost predict(const Setting& setting, double level, bool /*gradient*/, int /*designs*/) const override {
+    const Mesh mesh(setting, level);
+    const Echo echo(mesh);
+    const auto sites = static_cast<double>(mesh.size());
+    const auto waves = static_cast<double>(echo.contour(echo.width()).size() * echo.wave_count());
+    const double flops = sites * sites * (64.0 / 3 * sites + 16 * waves);
+    // The matrix, its factors, and the echo's share of it.
+    const double bytes = 10 * sites * sites * sizeof(Complex);
+    return {2 * sites,
+            bytes + view_bytes,
+            0,
+            0,
+            flops / flops_per_second + sites * (own_seconds + sites * pair_seconds),
+            static_cast<double>(setting.lights.size()) * sites * view_seconds};
+  }
+
+  std::unique_ptr<Discretization> discretize(Setting setting, double level) const override {
+    return std::make_unique<OutlineDiscretization>(std::move(setting), level);
+  }
+};
+
+}  // namespace
+}  // namespace colonnade::outlines
+
+const colonnade::Scheme& colonnade::outline_scheme() {
+  static const outlines::OutlineScheme scheme;
+  return scheme;
+}

@@ -1,0 +1,32 @@
+// Within a region, with n its inward normal and G its Green's function as in solver/green/green.hpp,
+//     u(r) = incident wave + integral over its boundary of (u dG/dn' / p - G q).
+// Here G is the part that is singular: the wave in the source's own layer, and its images in the two nearest
+// faces, each as strong as in statics. echo.hpp has the rest, which a uniform region does without.
+#pragma once
+
+#include <functional>
+
+#include "outlines/mesh.hpp"
+
+namespace colonnade::outlines {
+
+/// A point of a region. Only the background has more than one layer.
+struct Target {
+  Point at;
+  int region = background, layer = 0;
+};
+
+/// A value and its derivatives along x and y.
+using Jet = std::array<Complex, 3>;
+
+/// In statics, G in the layer `other` is this times that of a source with p = 1 in the layer `own` next to
+/// it, and the image in their face has this less the source's p.
+Complex static_transmission(const Medium& medium, int own, int other);
+
+/// Takes a site, and what its u and its q add to the field.
+using Influence = std::function<void(Index site, const Jet& by_value, const Jet& by_flux)>;
+
+/// The target may lie as near to a panel as rounding allows.
+void for_potentials(const Mesh& mesh, const Target& target, bool with_slopes, const Influence& influence);
+
+}  // namespace colonnade::outlines

@@ -1,0 +1,302 @@
+#include "outlines/solution.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "core/parallel.hpp"
+#include "core/polarization.hpp"
+#include "scheme/emitters.hpp"
+#include "solver/green/green.hpp"
+#include "solver/waves/kinds.hpp"
+
+namespace colonnade::outlines {
+namespace {
+
+/// In wavelengths, from the device to the levels at which plane waves take over. The sites' spacing has faded
+/// from the field by then.
+constexpr double room = 0.3;
+/// The footprint's spacing is this share of the device's size, within these bounds in wavelengths.
+constexpr double detail_share = 0.05;
+constexpr Interval detail{1.0 / 400, 1.0 / 48};
+/// The least distance of a target from a panel, over its length. Nearer, the slopes would show the small
+/// jumps between one panel's polynomials and the next one's.
+constexpr double least_distance = 2e-3;
+constexpr Index sites_per_task = 16;
+constexpr Interval everywhere{-HUGE_VAL, HUGE_VAL};
+
+}  // namespace
+
+Incident::Incident(const Mesh& mesh, const Setting& setting, const Light& light) : source(light.source) {
+  const auto* dipole = std::get_if<Dipole>(&light.spec);
+  if (dipole != nullptr) region = mesh.boundary.region_at(dipole->at);
+  if (region != background)
+    source =
+        make_source(Dipole{dipole->at, dipole->angle, {}}, mesh.boundary.medium_of(region), setting.scene);
+}
+
+class OutlineSolution::Spectra final : public Waves {
+ public:
+  Spectra(const OutlineSolution& owner, WaveRule rule, Interval x)
+      : owner_(owner),
+        rule_(std::move(rule)),
+        x_(x),
+        levels_{owner.footprint_.box.y.low, owner.footprint_.box.y.high} {
+    StackSpectrum stack(owner.stack_, 0);
+    for (Index m = 0; m < rule_.kx.count; ++m) {
+      stack.tune(rule_.kx[m]);
+      const std::vector<Wave> both = owner.echo_.spectrum(stack, owner.unknowns_, rule_.origin, x_, levels_);
+      outgoing_.push_back({Outward{both[0].value, -stack.ky(0)},
+                           Outward{both[1].value, stack.ky(static_cast<int>(owner.stack_.faces.size()))}});
+    }
+  }
+
+  void spectra_at(double y, Index count, Waves::Spectra& out) const override {
+    for (Vector& values : out) values.resize(count);
+    StackSpectrum stack(owner_.stack_, 0);
+    const std::size_t side = y < levels_[0] ? 0 : 1;
+    for (Index m = 0; m < count; ++m) {
+      Wave wave;
+      if (owner_.distance(y) > 0) {
+        const auto [amplitude, ky] = outgoing_[m][side];
+        wave.value = amplitude * std::exp(imaginary_unit * ky * (y - levels_[side]));
+        wave.slope = imaginary_unit * ky * wave.value;
+      } else {
+        stack.tune(rule_.kx[m]);
+        wave = owner_.echo_.spectrum(stack, owner_.unknowns_, rule_.origin, x_, {&y, 1}).front();
+      }
+      const Fields fields = fields_of(owner_.stack_, y, wave, rule_.kx[m]);
+      for (std::size_t c = 0; c < out.size(); ++c) out[c][m] = rule_.weights[m] * (fields.*field_members[c]);
+    }
+  }
+
+ private:
+  struct Outward {
+    Complex amplitude, ky;
+  };
+
+  const OutlineSolution& owner_;
+  WaveRule rule_;
+  Interval x_;
+  std::array<double, 2> levels_;
+  std::vector<std::array<Outward, 2>> outgoing_;
+};
+
+OutlineSolution::OutlineSolution(const Setting& setting, const Light& light, const Edges& edges,
+                                 const Mesh& mesh, const Echo& echo, Incident incident, Vector unknowns)
+    : SolvedCase(setting, light, edges),
+      mesh_(mesh),
+      echo_(echo),
+      stack_(mesh.boundary.medium_of(background)),
+      incident_(std::move(incident)),
+      unknowns_(std::move(unknowns)) {
+  const double unit = medium.wavelength;
+  Box box = device_box(scene);
+  footprint_.spacing = std::clamp(detail_share * std::min(box.x.length(), box.y.length()), detail.low * unit,
+                                  detail.high * unit);
+  box.y = {box.y.low - room * unit, box.y.high + room * unit};
+  for (const double face : medium.faces) box.y = hull(box.y, {face - room * unit, face + room * unit});
+  footprint_.box = box;
+  footprint_.inside = Box{{box.x.low - near_reach * unit, box.x.high + near_reach * unit}, box.y};
+  footprint_.values_per_wave = 2;
+}
+
+double OutlineSolution::distance(double y) const {
+  return std::max({footprint_.box.y.low - y, y - footprint_.box.y.high, 0.0});
+}
+
+std::unique_ptr<Waves> OutlineSolution::far_waves(const WaveRule& rule) const {
+  return std::make_unique<Spectra>(*this, rule, everywhere);
+}
+
+std::unique_ptr<Waves> OutlineSolution::near_waves(const WaveRule& rule, Interval x) const {
+  return std::make_unique<Spectra>(*this, rule, x);
+}
+
+Radiator OutlineSolution::radiator(double /*limit*/) const {
+  return [this, stack = StackSpectrum(stack_, 0)](double kx) mutable {
+    stack.tune(kx);
+    const std::array levels{footprint_.box.y.low, footprint_.box.y.high};
+    const std::vector<Wave> both = echo_.spectrum(stack, unknowns_, 0, everywhere, levels);
+    return Outgoing{both[0].value, both[1].value};
+  };
+}
+
+const OutlineSolution::Contour& OutlineSolution::contour_for(std::span<const double> x) const {
+  const auto [left, right] = std::ranges::minmax(x);
+  const double reach = std::max(footprint_.box.x.high - left, right - footprint_.box.x.low);
+  const int octave = 1 + std::ilogb(reach / medium.wavelength);
+  const std::lock_guard lock(mutex_);
+  const auto [known, is_new] = contours_.try_emplace(octave);
+  if (is_new) {
+    known->second.nodes = echo_.contour(std::ldexp(medium.wavelength, octave));
+    known->second.moments = echo_.moments(known->second.nodes, unknowns_);
+  }
+  return known->second;
+}
+
+Target OutlineSolution::target_at(Point point) const {
+  constexpr double rounding = 1e-12;
+  for (const Panel& panel : mesh_.panels) {
+    const double least = least_distance * panel.length;
+    if (length(point - panel.middle) > panel.length / 2 + least || panel.curve.distance(point) >= least)
+      continue;
+    const double t = panel.curve.parameter(point);
+    const Point normal = panel.curve.normal(t);
+    const double offset = dot(point - panel.curve.at(t), normal);
+    const double side = std::abs(offset) > rounding * medium.wavelength ? offset
+                        : std::abs(normal.y) > rounding                 ? normal.y
+                                                                        : normal.x;
+    point = point + (std::copysign(least, side) - offset) * normal;
+  }
+  const int region = mesh_.boundary.region_at(point);
+  return {point, region, region == background ? stack_.layer_at(point.y) : 0};
+}
+
+std::vector<Fields> OutlineSolution::level(std::span<const double> x, double y, bool scattered) const {
+  const auto components = components_of(medium.polarization);
+  std::vector<Jet> echoes(x.size());
+  const Contour& contour = contour_for(x);
+  echo_.add_level(contour.nodes, contour.moments, x, y, echoes);
+  const double step = x.size() > 1 ? (x.back() - x.front()) / static_cast<double>(x.size() - 1) : 0;
+  std::vector<Fields> fields = scattered ? std::vector<Fields>(x.size())
+                                         : incident_.source->along({x.front(), step, std::ssize(x), y});
+  for (std::size_t i = 0; i < x.size(); ++i) {
+    const Target target = target_at({x[i], y});
+    if (target.region != incident_.region) fields[i] = {};
+    Jet sum = target.region == background ? echoes[i] : Jet{};
+    for_potentials(mesh_, target, true, [&](Index site, const Jet& by_value, const Jet& by_flux) {
+      for (std::size_t c = 0; c < sum.size(); ++c)
+        sum[c] += by_value[c] * unknowns_[2 * site] + by_flux[c] * unknowns_[2 * site + 1];
+    });
+    for (std::size_t c = 0; c < components.size(); ++c) {
+      const ComponentRule rule =
+          component_rule(mesh_.boundary.medium_of(target.region), components[c], target.layer);
+      fields[i].*field_members[c] += rule.plain * sum[0] + rule.along * sum[1] + rule.across * sum[2];
+    }
+  }
+  return fields;
+}
+
+std::vector<Fields> OutlineSolution::inside(std::span<const double> x,
+                                            std::span<const double> heights) const {
+  std::vector<Fields> out(x.size() * heights.size());
+  parallel_for(x.empty() ? 0 : std::ssize(heights), 1, [&](Index row, Index) {
+    std::ranges::copy(level(x, heights[row], false), out.begin() + row * std::ssize(x));
+  });
+  return out;
+}
+
+Complex OutlineSolution::paired_with(const std::function<Fields(Point)>& wave) const {
+  // dphi/dy / p is this times Fields::x, and dphi/dx / p is minus this times Fields::y.
+  const Complex to_slope = imaginary_unit * medium.wavenumber() * duality_sign(medium.polarization);
+  return parallel_sum(mesh_.size(), sites_per_task, [&](Index begin, Index end) {
+    Complex sum = 0;
+    for (Index site = begin; site < end; ++site) {
+      const double side = mesh_.panel_of(site).side_of(background);
+      if (side == 0) continue;
+      const auto& [at, normal, weight] = mesh_.sites[site];
+      const Fields phi = wave(at);
+      sum += side * weight *
+             (unknowns_[2 * site] * to_slope * (normal.y * phi.x - normal.x * phi.y) -
+              unknowns_[2 * site + 1] * phi.z);
+    }
+    return sum;
+  });
+}
+
+std::vector<Fields> OutlineSolution::measured_at(std::span<const Point> points) const {
+  const auto components = components_of(medium.polarization);
+  std::vector<Fields> out;
+  for (const Point point : points) {
+    if (contains(footprint_.inside->x, point.x)) {
+      out.push_back(level({&point.x, 1}, point.y, false).front());
+      continue;
+    }
+    // Far to the side, the contour would have too many nodes. By reciprocity, the point is a source.
+    Fields& fields = out.emplace_back(includes_source() ? Fields{} : source.at(point));
+    std::map<double, std::size_t> places;
+    std::vector<Site> sources, targets;
+    for (const Component component : components) sources.push_back({component, point.y});
+    for (const Sample& site : mesh_.sites) {
+      if (!places.try_emplace(site.at.y, targets.size()).second) continue;
+      for (const Component component : components) targets.push_back({component, site.at.y});
+    }
+    const Interval x = footprint_.box.x;
+    const Green green(medium, sources, targets, std::abs(point.x - x.middle()) + x.length());
+    for (int c = 0; c < std::ssize(components); ++c) {
+      fields.*field_members[c] +=
+          (c == 0 ? 1 : -1) / std::pow(medium.wavenumber(), 2) * paired_with([&](Point at) {
+            Vector values(targets.size());
+            green.field(at.x - point.x, c, values);
+            const Complex* own = &values[places.at(at.y)];
+            return Fields{own[0], own[1], own[2]};
+          });
+    }
+  }
+  return out;
+}
+
+std::vector<bool> OutlineSolution::better_measured(std::span<const Point> points) const {
+  std::vector<bool> none(points.size());
+  return none;
+}
+
+std::array<Complex, 2> OutlineSolution::leaving(const Measurement& measurement) const {
+  // A mode that decays is counted where it leaves the device.
+  const auto* mode = std::get_if<ModeAmplitude>(&measurement);
+  const Interval x = footprint_.box.x;
+  const double decay =
+      mode != nullptr ? mode_decay(medium, *mode, mode->towards == End::Left ? x.low : x.high) : 1;
+  const Reversed back = reversed(measurement, medium);
+  const Complex scale =
+      decay * back.scale * duality_sign(medium.polarization) / std::pow(medium.wavenumber(), 2);
+  return {scale * paired_with([&](Point at) { return back.wave->at(at); }),
+          includes_source() ? 0 : decay * source.leaving(measurement)};
+}
+
+std::array<Complex, 2> OutlineSolution::mode_amplitude(const ModeAmplitude& mode) const {
+  return leaving(mode);
+}
+
+Complex OutlineSolution::amplitude(const Measurement& measurement) const {
+  if (const auto* probe = std::get_if<PointField>(&measurement)) {
+    // This refuses a probe on a dipole.
+    incident_.source->at(probe->at);
+    return measured_at({&probe->at, 1}).front().component(probe->component, medium.polarization);
+  }
+  const auto [scattered, direct] = leaving(measurement);
+  return scattered + direct;
+}
+
+double OutlineSolution::dipole_power(double bare) const {
+  const Dipole& dipole = std::get<Dipole>(source_spec);
+  const Fields back = contains(footprint_.inside->x, dipole.at.x)
+                          ? level({&dipole.at.x, 1}, dipole.at.y, true).front()
+                          : Fields{};
+  Complex work = medium.polarization == Polarization::TE
+                     ? back.z
+                     : std::sin(dipole.angle) * back.x + std::cos(dipole.angle) * back.y;
+  if (!contains(footprint_.inside->x, dipole.at.x))
+    work = duality_sign(medium.polarization) * paired_with([&](Point at) { return source.at(at); });
+  if (includes_source())
+    bare = uniform_power(dipole, medium,
+                         Permittivity::isotropic(mesh_.boundary.medium_of(incident_.region).permittivity[0]));
+  return bare + work.imag() / medium.wavenumber();
+}
+
+double OutlineSolution::absorbed(const PowerFlows& flows) const {
+  // The background has no end, and a dipole's near field no outline, so their shares are what is missing.
+  if (any_layer_absorbs(mesh_.boundary.medium_of(incident_.region)) || any_layer_absorbs(stack_))
+    return flows.incident - flows.leaving;
+  double sum = 0;
+  for (int region = background + 1; region < mesh_.boundary.region_count(); ++region) {
+    if (region == incident_.region || !is_lossy(mesh_.boundary.medium_of(region))) continue;
+    for (Index site = 0; site < mesh_.size(); ++site) {
+      sum += mesh_.panel_of(site).side_of(region) * mesh_.sites[site].weight *
+             (std::conj(unknowns_[2 * site]) * unknowns_[2 * site + 1]).imag();
+    }
+  }
+  return sum / medium.wavenumber();
+}
+
+}  // namespace colonnade::outlines
