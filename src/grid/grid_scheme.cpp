@@ -6,6 +6,7 @@
 
 #include "core/accuracy.hpp"
 #include "grid/discretization.hpp"
+#include "scheme/slicing_scheme.hpp"
 #include "scheme/symmetry.hpp"
 
 namespace colonnade {
@@ -100,7 +101,8 @@ class GridScheme final : public Scheme {
 }  // namespace
 
 const Scheme& grid_scheme() {
-  static const GridScheme scheme;
+  static const GridScheme plain;
+  static const SlicingScheme scheme(plain, Trapezoids::Kept);
   return scheme;
 }
 

@@ -69,6 +69,11 @@ class DipoleSource final : public TiledSource {
   }
 
   Complex leaving(const Measurement& measurement) const override {
+    if (std::holds_alternative<DipolePower>(measurement)) {
+      if (const std::optional<double> power = emitted_power()) return *power;
+      throw InputError(
+          "the objective needs the dipole's power, which is infinite in TM in an absorbing layer");
+    }
     const Reversed back = reversed(measurement, medium());
     const Fields fields = back.wave->at(spec_.at);
     Complex sum = 0;

@@ -57,6 +57,8 @@ Reversed reversed(const Measurement& measurement, const Medium& medium) {
     return {make_wave(PlaneWave{-direction.angle, direction.side}, medium, {}),
             unit * std::sqrt(k * out.divisor / out.stretch / (2 * pi * imaginary_unit))};
   }
+  if (const auto* dipole = std::get_if<DipolePower>(&measurement))
+    return {make_wave(Dipole{dipole->at, radians(dipole->angle), {}}, medium, {}), -imaginary_unit * k};
   const auto& mode = std::get<ModeAmplitude>(measurement);
   return {make_wave(GuidedMode{mode.order, mode.towards}, medium, {}),
           unit / find_mode(medium, mode.order).self_overlap};
