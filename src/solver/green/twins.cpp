@@ -40,20 +40,39 @@ Square eigenvectors(Square matrix) {
   return sorted;
 }
 
+/// The most that the guides at the `known` faces leave of the field at any face, and that face.
+std::pair<double, double> next_guide(const Medium& medium, const StackSpectrum& spectrum,
+                                     const std::vector<double>& known) {
+  const auto green = [&](double a, double b) { return spectrum.green(a, b).value; };
+  std::pair<double, double> best{-1, 0};
+  for (const double face : medium.faces) {
+    Complex rest = green(face, face);
+    for (const double other : known) rest -= std::pow(green(face, other), 2) / green(other, other);
+    if (std::abs(rest) > best.first) best = {std::abs(rest), face};
+  }
+  return best;
+}
+
 }  // namespace
+
+std::size_t count_twins(const Medium& medium, Complex pole) {
+  // This close, a pole that is no twin is a hundred times weaker.
+  constexpr double beside = twin_poles / 100, least_share = 0.1;
+  const StackSpectrum spectrum(medium, pole * Complex(1, beside));
+  std::vector<double> known;
+  const double strongest = next_guide(medium, spectrum, known).first;
+  while (known.size() < medium.faces.size()) {
+    const auto [size, face] = next_guide(medium, spectrum, known);
+    if (!(size > least_share * strongest)) break;
+    known.push_back(face);
+  }
+  return known.size();
+}
 
 Twins find_twins(const Medium& medium, const StackSpectrum& spectrum, std::size_t count) {
   const auto green = [&](double a, double b) { return spectrum.green(a, b).value; };
   Twins twins;
-  while (twins.faces.size() < count) {
-    // What the guides that have been found leave of the field at a face.
-    const auto rest = [&](double face) {
-      Complex value = green(face, face);
-      for (const double known : twins.faces) value -= std::pow(green(face, known), 2) / green(known, known);
-      return std::abs(value);
-    };
-    twins.faces.push_back(*std::ranges::max_element(medium.faces, {}, rest));
-  }
+  while (twins.faces.size() < count) twins.faces.push_back(next_guide(medium, spectrum, twins.faces).second);
   Square couplings(count, std::vector<double>(count));
   for (std::size_t i = 0; i < count; ++i) {
     for (std::size_t j = 0; j < i; ++j) {

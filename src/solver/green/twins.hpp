@@ -17,6 +17,9 @@ struct Twins {
   std::vector<std::vector<double>> shares;
 };
 
+/// How many guides have this pole, to rounding. The argument principle may count such poles as one.
+std::size_t count_twins(const Medium& medium, Complex pole);
+
 /// `spectrum` is tuned to pole + i eta, with eta far above the spread of the `count` poles and far below the
 /// distance to any other.
 Twins find_twins(const Medium& medium, const StackSpectrum& spectrum, std::size_t count);
