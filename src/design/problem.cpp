@@ -70,8 +70,12 @@ std::function<double(double)> incoming_phase(const SourceSpec& source, const Med
 
 Medium medium_of(const Problem& problem, const Case& which) {
   Medium medium{which.wavelength, which.polarization, {}, problem.faces};
-  for (const Material& layer : problem.layers)
-    medium.permittivity.push_back(permittivity_in(problem, which, layer).zz);
+  for (const Material& layer : problem.layers) {
+    const Permittivity tensor = permittivity_in(problem, which, layer);
+    medium.permittivity.push_back(which.polarization == Polarization::TE ? tensor.zz : tensor.yy);
+    medium.crystal_xx.push_back(seen_along_y(tensor, which.polarization));
+  }
+  if (medium.crystal_xx == medium.permittivity) medium.crystal_xx.clear();
   if (medium.permittivity.empty()) medium.permittivity = {1.0};
   return medium;
 }

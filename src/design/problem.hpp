@@ -66,6 +66,7 @@ enum class Combine { Mean, Worst };
 
 struct SolverSettings {
   const Scheme* scheme = nullptr;  ///< Null is the grid.
+  bool automatic = false;  ///< Whether the job left that choice open, so that a stronger one may follow.
   double accuracy = default_accuracy;
   std::optional<double> resolution;  ///< Of the grid. Default: what the materials need.
   std::optional<double> tolerance;   ///< Default: loose while an optimizer is far from the top.
