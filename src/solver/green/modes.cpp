@@ -140,9 +140,10 @@ std::vector<Mode> modes_at(const Medium& medium, std::vector<Complex> poles, int
     };
     while (end < poles.size() && apart(end) < twin_poles) ++end;
     const double clearance = std::min(apart(end), first > 0 ? apart(first - 1) : HUGE_VAL);
-    for (Mode& mode : end - first == 1 ? std::vector{shape_at(medium, poles[first])}
-                                       : twin_shapes(medium, std::span(poles).subspan(first, end - first),
-                                                     clearance, handle)) {
+    std::vector<Complex> twins(&poles[first], &poles[end - 1] + 1);
+    twins.resize(std::max(twins.size(), count_twins(medium, poles[first])), poles[end - 1]);
+    for (Mode& mode : twins.size() == 1 ? std::vector{shape_at(medium, twins[0])}
+                                        : twin_shapes(medium, twins, clearance, handle)) {
       normalize(medium, mode, peak_height(mode), handle);
       mode.leaky = handle >= 0;
       modes.push_back(std::move(mode));
