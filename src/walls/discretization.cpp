@@ -63,7 +63,7 @@ class WallDiscretization::Pass {
         partition_(chain_.size(), pieces, team_) {
     const Stopwatch watch(owner_.factoring_.seconds);
     owner_.factoring_.flops += own_segments() * Factors<Real>::factor_flops(packing_);
-    factors_.emplace(view_, partition_, team_);
+    factors_.emplace(couplings_, partition_, team_);
   }
 
   /// Delivers the lights from the front of `lights`, and shortens it as it goes.
@@ -204,6 +204,7 @@ class WallDiscretization::Pass {
   const Packing<Real>& packing_;
   SegmentChain chain_;
   ChainView view_;
+  PlaneCouplings<Real> couplings_{view_};
   Partition partition_;
   std::optional<Factors<Real>> factors_;
 };

@@ -54,17 +54,16 @@ void prefetch(const Real* memory, Index count) {
 /// A piece in the order of its sweep.
 template <class Real>
 struct Factors<Real>::Piece {
-  const SegmentChain& chain;
+  const Couplings<Real>& chain;
   Range range;
   int number = 0;
   bool reversed = false, middle = false;
 
   Index segment(Index step) const { return reversed ? range.end - 1 - step : range.begin + step; }
-  const Section& section(Index step) const { return *chain.segments[segment(step)].section; }
   /// A joint's amplitudes are those of the segment to its right.
-  const Section& next(Index step) const {
-    return section(reversed && step + 1 == range.size() ? step : step + 1);
-  }
+  Index next(Index step) const { return segment(reversed && step + 1 == range.size() ? step : step + 1); }
+  const Real* link(Index step) const { return chain.link(segment(step), next(step)); }
+  const Real* transposed_link(Index step) const { return chain.transposed_link(segment(step), next(step)); }
   int last_joint() const { return reversed ? number : number + 1; }
   lanes::Ends<Real> ends(ChainField& field, Index step) const {
     Real* parts[part_count];
@@ -77,7 +76,7 @@ struct Factors<Real>::Piece {
 template <class Real>
 typename Factors<Real>::Piece Factors<Real>::piece(int number) const {
   const bool last = number + 1 == partition_.pieces();
-  return {view_.chain, partition_.segments(number), number, last, number > 0 && !last};
+  return {chain_, partition_.segments(number), number, last, number > 0 && !last};
 }
 
 template <class Real>
@@ -87,18 +86,25 @@ Real* Factors<Real>::factor(Index segment) const {
 }
 
 template <class Real>
+Real* Factors<Real>::skew(Index segment) const {
+  if (skews_.bytes() == 0) return nullptr;
+  return skews_.as<Real>() + (segment - partition_.own_segments().begin) * packing_.vector();
+}
+
+template <class Real>
 double Factors<Real>::factor_flops(const Packing<Real>& packing) {
   // A sixth of n^3 complex products each for T and for F, and a half for each of the three products.
   return 8 * (2.0 / 6 + 1.5) * std::pow(packing.size(), 3);
 }
 
 template <class Real>
-Factors<Real>::Factors(ChainView view, const Partition& partition, const Team& team)
-    : view_(view),
+Factors<Real>::Factors(const Couplings<Real>& chain, const Partition& partition, const Team& team)
+    : chain_(chain),
       partition_(partition),
       team_(team),
-      packing_(view.sections.packings().template in<Real>()),
+      packing_(chain.packing()),
       memory_(Buffer::uncleared(partition.own_segments().size() * packing_.factor() * sizeof(Real))),
+      skews_(chain.is_skewed() ? packing_.vectors(partition.own_segments().size()) : Buffer()),
       inverses_(partition.pieces()),
       couplings_(partition.pieces(), Matrix(packing_.size(), packing_.size())) {
   // What each joint sees of the piece to its left, and of that to its right.
@@ -127,12 +133,14 @@ void Factors<Real>::eliminate(const Piece& piece, std::vector<Matrix>& own) {
          table = packing_.vectors(Index{2} * (most_degree + 1));
   Real *schur = matrices.as<Real>(), *scratch = schur + 3 * packing_.matrix();
   const auto condense = [&](Index step) {
-    const double length = view_.chain.segments[piece.segment(step)].length;
-    const Section& section = piece.section(step);
-    packing_.kernels.condense(
-        shape, section.squares<Real>(),
-        {section.degree<Real>(length), 0, static_cast<Real>(length / 2), table.as<Real>()},
-        factor(piece.segment(step)));
+    const Index segment = piece.segment(step);
+    chain_.condense(segment, piece.reversed ? End::Left : End::Right, factor(segment), skew(segment),
+                    table.as<Real>());
+  };
+  const auto add_skew = [&](Index step, Real* matrix) {
+    const Real* extra = skew(piece.segment(step));
+    for (int mode = 0; extra != nullptr && mode < size; ++mode)
+      packing_.add(matrix + mode * packing_.vector(), mode, packing_.get(extra, mode));
   };
 
   lanes::FirstWall<Real> first;
@@ -141,7 +149,7 @@ void Factors<Real>::eliminate(const Piece& piece, std::vector<Matrix>& own) {
     // The first wall is not eliminated, so its segment only passes on what joins its two ends.
     condense(0);
     const Real* ends = factor(piece.segment(0));
-    const Matrix link = packing_.unpacked(piece.section(0).template link<Real>(piece.next(0)), false);
+    const Matrix link = packing_.unpacked(piece.link(0), false);
     Matrix diagonal(size, size), across(size, size);
     for (int mode = 0; mode < size; ++mode) {
       diagonal[mode][mode] = packing_.get(ends, mode);
@@ -150,19 +158,19 @@ void Factors<Real>::eliminate(const Piece& piece, std::vector<Matrix>& own) {
     first = {schur + packing_.matrix(), schur + 2 * packing_.matrix()};
     packing_.add(first.coupling, link.transposed() * across);
     packing_.add(first.own, diagonal);
+    add_skew(0, first.own);
     behind = link.transposed() * diagonal * link;
-  } else if (piece.reversed || !view_.chain.half) {
-    assert(&piece.section(0) == &view_.sections.bare());
-    for (int mode = 0; mode < size; ++mode)
-      behind[mode][mode] = -imaginary_unit * forward_root(piece.section(0).modes.squares[mode]);
+  } else {
+    const Vector beyond = chain_.beyond(piece.reversed ? End::Right : End::Left);
+    for (int mode = 0; mode < size; ++mode) behind[mode][mode] = beyond[mode];
   }
   packing_.add(schur, behind);
 
   for (Index step = piece.middle ? 1 : 0; step < piece.range.size(); ++step) {
     condense(step);
+    add_skew(step, schur);
     if (step + 1 < piece.range.size()) prefetch(factor(piece.segment(step + 1)), packing_.factor());
-    packing_.kernels.eliminate(shape, piece.section(step).template link<Real>(piece.next(step)),
-                               factor(piece.segment(step)), schur, first, scratch);
+    packing_.kernels.eliminate(shape, piece.link(step), factor(piece.segment(step)), schur, first, scratch);
   }
   own[2 * piece.last_joint() + (piece.reversed ? 1 : 0)] = packing_.unpacked(schur, true);
   if (!piece.middle) return;
@@ -185,11 +193,10 @@ std::vector<Vector> Factors<Real>::forward(const Piece& piece, std::span<ChainFi
     for (int mode = 0; mode < packing_.size(); ++mode)
       packing_.add(scratch, mode,
                    -packing_.get(factor(piece.segment(0)) + stride, mode) * packing_.get(ends.near, mode));
-    packing_.kernels.product(packing_.shape, piece.section(0).template link<Real>(piece.next(0)), scratch,
-                             carried + i * stride);
+    packing_.kernels.product(packing_.shape, piece.link(0), scratch, carried + i * stride);
   }
   for (Index step = piece.middle ? 1 : 0; step < piece.range.size(); ++step) {
-    const Real* link = piece.section(step).template link<Real>(piece.next(step));
+    const Real* link = piece.link(step);
     if (step + 1 < piece.range.size()) prefetch(factor(piece.segment(step + 1)), packing_.factor());
     for (Index i = 0; i < count; ++i)
       packing_.kernels.forward(packing_.shape, link, factor(piece.segment(step)), piece.ends(fields[i], step),
@@ -211,7 +218,6 @@ void Factors<Real>::backward(const Piece& piece, std::span<ChainField> fields, c
   for (Index i = 0; joints != nullptr && i < count; ++i)
     packing_.add(on_joint + i * stride, (*joints)[i][piece.last_joint()].data());
   for (Index step = last; step >= 0; --step) {
-    const Section &section = piece.section(step), &next = piece.next(step);
     const Real* own = factor(piece.segment(step));
     if (step > 0) prefetch(factor(piece.segment(step - 1)), packing_.factor());
     for (Index i = 0; i < count; ++i) {
@@ -219,15 +225,17 @@ void Factors<Real>::backward(const Piece& piece, std::span<ChainField> fields, c
                               ahead = piece.ends(fields[i], std::min(step + 1, last));
       const Real* values = step == last ? on_joint + i * stride : ahead.near;
       if (piece.middle && step == 0) {
-        kernels.product(packing_.shape, section.transposed_link<Real>(next), values, ends.far);
+        kernels.product(packing_.shape, piece.transposed_link(step), values, ends.far);
       } else {
-        kernels.backward(packing_.shape, section.transposed_link<Real>(next), own, ends, values, scratch);
+        kernels.backward(packing_.shape, piece.transposed_link(step), own, ends, values, scratch);
       }
       if (joints == nullptr) continue;
       kernels.finish(packing_.shape, own, ends);
+      const Real* extra = skew(piece.segment(step));
+      for (int mode = 0; extra != nullptr && mode < packing_.size(); ++mode)
+        packing_.add(ends.near_load, mode, packing_.get(extra, mode) * packing_.get(ends.near, mode));
       if (step < last)
-        kernels.mismatch(packing_.shape, section.link<Real>(next), ends.far_load, ahead, scratch,
-                         &sums[2 * i]);
+        kernels.mismatch(packing_.shape, piece.link(step), ends.far_load, ahead, scratch, &sums[2 * i]);
     }
   }
 }

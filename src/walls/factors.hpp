@@ -5,7 +5,7 @@
 
 #include <span>
 
-#include "walls/chain_field.hpp"
+#include "walls/couplings.hpp"
 
 namespace colonnade::walls {
 
@@ -13,7 +13,7 @@ template <class Real>
 class Factors {
  public:
   /// Every member of the team makes its own. The arguments must outlive it.
-  Factors(ChainView view, const Partition& partition, const Team& team);
+  Factors(const Couplings<Real>& chain, const Partition& partition, const Team& team);
 
   /// Takes the loads on this process's segments, and leaves the fields. All are solved in one pass over the
   /// factors. It returns each one's relative jump in flux across the walls, which is rounding error.
@@ -29,6 +29,8 @@ class Factors {
 
   Piece piece(int number) const;
   Real* factor(Index segment) const;
+  /// Null unless the chain is skewed.
+  Real* skew(Index segment) const;
   /// Adds the piece's share of the joints' matrices.
   void eliminate(const Piece& piece, std::vector<Matrix>& own);
   /// `joints` gives a middle piece its first wall's values, unless it is null. Returns the loads on the last.
@@ -39,11 +41,11 @@ class Factors {
                 std::span<double> sums) const;
   void solve_joints(std::vector<Vector>& values) const;
 
-  ChainView view_;
+  const Couplings<Real>& chain_;
   const Partition& partition_;
   const Team& team_;
   const Packing<Real>& packing_;
-  mutable Buffer memory_;
+  mutable Buffer memory_, skews_;
   std::vector<Matrix> inverses_;   ///< Of each joint's pivot.
   std::vector<Matrix> couplings_;  ///< From joint k to joint k + 1.
 };

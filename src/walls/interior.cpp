@@ -33,12 +33,6 @@ lanes::Sampling make_sampling(int terms) {
   return rule;
 }
 
-template <class Real>
-const lanes::Sampling& sampling_for() {
-  static const lanes::Sampling rule = make_sampling(load_terms<Real>);
-  return rule;
-}
-
 /// Calls visit(segment, weights) for each point of the loads whose segment lies in the range.
 template <class Visit>
 void for_points(ChainView view, const Loads& loads, Range segments, const Visit& visit) {
@@ -50,6 +44,14 @@ void for_points(ChainView view, const Loads& loads, Range segments, const Visit&
 }
 
 }  // namespace
+
+template <class Real>
+const lanes::Sampling& sampling_for() {
+  static const lanes::Sampling rule = make_sampling(load_terms<Real>);
+  return rule;
+}
+template const lanes::Sampling& sampling_for<float>();
+template const lanes::Sampling& sampling_for<double>();
 
 template <class Real>
 Interior<Real>::Interior(ChainView view)

@@ -6,6 +6,10 @@
 
 namespace colonnade::walls {
 
+/// For the terms of a load in this precision.
+template <class Real>
+const lanes::Sampling& sampling_for();
+
 /// Work space, which is moved from segment to segment. Each thread needs its own.
 template <class Real>
 class Interior {
