@@ -1,6 +1,7 @@
 // What an objective can measure. Each measurement is one complex amplitude, linear in the field.
 // Lengths are in the job's unit, and angles in degrees. Powers are per unit length along z, in units
-// where a plane wave of amplitude 1 in vacuum brings 1 for each unit of width.
+// where a plane wave of amplitude 1 in vacuum brings 1 for each unit of width. In an axisymmetric job
+// they are whole powers, that wave brings 1 for each unit of area, and a FarField is per steradian.
 #pragma once
 
 #include <variant>
@@ -61,9 +62,26 @@ struct DipolePower {
   bool operator==(const DipolePower&) const = default;
 };
 
+/// A PointField of an axisymmetric job that may lie outside the plane z = 0.
+struct SpaceField {
+  Point at;
+  double z = 0;
+  Component component = Component::Ex;
+  bool operator==(const SpaceField&) const = default;
+};
+
+/// In an axisymmetric job, the amplitude c of the light that leaves on a cone round the axis. The sum of
+/// |c|^2 over both polarizations and all orders is the power per radian of `angle`.
+struct ConeWave {
+  double angle = 0;                              ///< From +y: 0 is up, and 180 is down.
+  int order = 1;                                 ///< Azimuthal.
+  Polarization polarization = Polarization::TE;  ///< In TE, E runs round the cone.
+  bool operator==(const ConeWave&) const = default;
+};
+
 /// Plugins that are already built rely on this order and on the size of the largest.
-using Measurement =
-    std::variant<PointField, BeamOverlap, FarField, ModeAmplitude, OrderAmplitude, DipolePower>;
+using Measurement = std::variant<PointField, BeamOverlap, FarField, ModeAmplitude, OrderAmplitude,
+                                 DipolePower, SpaceField, ConeWave>;
 static_assert(sizeof(Measurement) == sizeof(std::variant<BeamOverlap>));
 
 }  // namespace colonnade

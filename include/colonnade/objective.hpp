@@ -31,6 +31,9 @@ class Context {
   virtual double source_power() const = 0;
   /// The part of it that falls on the aperture.
   virtual double aperture_power() const = 0;
+  /// In an axisymmetric job x is the radius. The plane z = 0 then has the components of TM, and
+  /// `polarization` says so.
+  virtual Geometry geometry() const { return Geometry::Cylindrical; }
 };
 
 struct Score {

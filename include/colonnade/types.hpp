@@ -20,6 +20,9 @@ struct Interval {
   double middle() const { return (low + high) / 2; }
 };
 
+/// A cylindrical device has no end along z. An axisymmetric one is its cross-section turned round the y axis.
+enum class Geometry { Cylindrical, Axisymmetric };
+
 /// TE has the fields Ez, Hx and Hy. TM has Hz, Ex and Ey.
 enum class Polarization { TE, TM };
 

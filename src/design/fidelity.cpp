@@ -138,6 +138,7 @@ Setting setting_of(const Problem& problem, const std::vector<std::size_t>& cases
   setting.team = problem.team;
   setting.period = problem.period;
   setting.store = problem.store;
+  setting.geometry = problem.geometry;
   return setting;
 }
 

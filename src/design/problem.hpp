@@ -86,10 +86,11 @@ struct Problem {
   SolverSettings solver;
   bool mirror = false;
   double micrometres_per_unit = 1;
-  double memory_bytes = 0;                 ///< What each process may use. 0 if that is not known.
-  const Team* team = &lone_process;        ///< Its members all make the same calls with the same problem.
-  std::optional<double> period;            ///< With which the shapes and regions repeat along x.
-  Store* store = nullptr;                  ///< What it has in common with other problems, if there are any.
+  double memory_bytes = 0;           ///< What each process may use. 0 if that is not known.
+  const Team* team = &lone_process;  ///< Its members all make the same calls with the same problem.
+  std::optional<double> period;      ///< With which the shapes and regions repeat along x.
+  Store* store = nullptr;            ///< What it has in common with other problems, if there are any.
+  Geometry geometry = Geometry::Cylindrical;
   std::shared_ptr<const Starts> starts{};  ///< Null leaves each region the start of its parametrization.
   std::vector<FreeNumber> free{};
   /// Gives a problem other values of its free numbers. Its parametrizations and its solver stay.

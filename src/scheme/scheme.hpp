@@ -53,6 +53,7 @@ struct Setting {
   std::function<void()> poll;    ///< Called often, on the caller's thread. It may throw to stop the work.
   std::optional<double> period;  ///< With which the scene repeats along x.
   Store* store = nullptr;        ///< What it has in common with other settings, if there are any.
+  Geometry geometry = Geometry::Cylindrical;
 };
 
 /// What the adjoint field says of an objective f.
