@@ -7,7 +7,7 @@
 
 #include "colonnade/errors.hpp"
 #include "design/case_context.hpp"
-#include "design/starts/starts.hpp"
+#include "design/starts/coupler_start.hpp"
 #include "job/contents.hpp"
 #include "job/draft.hpp"
 #include "job/keys/cases.hpp"
@@ -152,6 +152,8 @@ void read_problem(const JsonOptions& job, const Registry& registry, InputFiles& 
   for (const auto* more : {&problem.starts->warnings(), &free.warnings()})
     contents.warnings.insert(contents.warnings.end(), more->begin(), more->end());
   check_lights(contents);
+  if (!problem.free.empty() && !problem.regions.empty() && start_type(problem, 0) == "coupler")
+    contents.set_free(contents, coupler_numbers(problem));
 }
 
 OptimizerSettings read_optimizer_key(const JsonOptions& job, const Problem& problem) {

@@ -1,0 +1,43 @@
+// What one period of a grating does to a guided mode, measured on short uniform gratings with the job's own
+// solver. Positions are along the mode's way: u = x for a mode from the left, and -x for one from the right.
+// A cell at u that the mode reaches with amplitude m passes on m t, and sends m a exp(-i q u) into the
+// direction with the wavenumber q along u.
+#pragma once
+
+#include "design/starts/starts.hpp"
+
+namespace colonnade {
+
+/// A mode and a beam to be coupled. By reciprocity both may be taken as coming in.
+struct Coupling {
+  std::size_t which = 0;  ///< The case.
+  GuidedMode mode;
+  GaussianBeam beam;
+  double sign() const { return mode.from == End::Left ? 1 : -1; }
+};
+
+/// One, two or three equal pillars in each row. Two lie a quarter of a wave apart, so that their reflections
+/// cancel. Three lie nearly a third of a period apart, so that their leaks nearly cancel too, and make a cell
+/// that is weaker than the least pillar.
+struct GratingCell {
+  std::vector<double> widths, shifts;  ///< A shift is that of the pillar's centre from the cell's.
+  int copies = 1;
+  double spacing = 0;               ///< Between their centres.
+  double passed = 1, delay = 0;     ///< The size and the phase of t.
+  double sent = 0, sent_phase = 0;  ///< Those of a. Its unit is arbitrary.
+  double merit = 0;                 ///< High where the leak goes towards the beam, and little is reflected.
+
+  /// Along u, from the cell's centre.
+  std::vector<Interval> pillars(std::size_t row) const;
+};
+
+/// Rising in strength, each as directed towards the beam as its first width allows. `mode_wavenumber` and
+/// `beam_wavenumber` are along u. Empty if no pillars that keep the rules fit into a period.
+std::vector<GratingCell> measure_cells(const Problem& problem, std::span<const StartRow> rows,
+                                       const Coupling& coupling, double mode_wavenumber,
+                                       double beam_wavenumber);
+
+/// Of the half-space that the beam is in.
+double outer_wavenumber(const Medium& medium, const GaussianBeam& beam);
+
+}  // namespace colonnade
