@@ -75,6 +75,7 @@ void settle_scheme(const JsonOptions& job, const Scheme* begun,
   } else if (begun != nullptr) {
     scheme = begun;
   } else {
+    problem.solver.automatic = !key;
     scheme = key ? &grid_scheme() : &fastest_scheme(problem, optimizer ? optimizer->iterations : 0);
   }
 
