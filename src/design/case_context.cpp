@@ -71,38 +71,51 @@ DipolePower power_of(const SourceSpec& source) {
   return {dipole->at, dipole->angle / radians(1)};
 }
 
-std::vector<Measurement> measured(const Problem& problem, const Case& which, const Medium& medium,
-                                  const Scene& scene) {
-  const CaseContext context(problem, medium, make_source(which.source, medium, scene), which.source);
-  std::vector<Measurement> all =
-      which.objective ? which.objective->measurements(context) : std::vector<Measurement>{};
+CaseContext context_of(const Problem& problem, const Case& which, const Medium& medium, const Scene& scene) {
+  return {problem, medium, make_source(which.source, medium, scene), which.source};
+}
+
+}  // namespace
+
+std::vector<Measurement> CaseContext::measurements_of(const Objective& objective) const {
+  std::vector<Measurement> all = objective.measurements(*this);
   for (Measurement& measurement : all) {
     if (std::holds_alternative<PointField>(measurement)) continue;
-    if (std::holds_alternative<DipolePower>(measurement)) measurement = power_of(which.source);
-    if (std::holds_alternative<OrderAmplitude>(measurement) != problem.period.has_value()) {
-      throw InputError(problem.period
+    if (std::holds_alternative<DipolePower>(measurement)) measurement = power_of(spec_);
+    if (std::holds_alternative<OrderAmplitude>(measurement) != is_periodic()) {
+      throw InputError(is_periodic()
                            ? "the objective measures a beam, a far field or a guided mode, and a structure "
                              "with a \"period\" has only diffraction orders and fields at points"
                            : "the objective measures a diffraction order, and the job has no \"period\"");
     }
     // This throws for a mode or a beam that the background cannot carry.
-    if (!problem.period) context.source().leaving(measurement);
+    if (!is_periodic()) source_->leaving(measurement);
   }
   return all;
 }
 
-}  // namespace
-
 std::vector<Measurement> measurements_of(const Problem& problem, const Case& which) {
-  return measured(problem, which, medium_of(problem, which), scene_of(problem, which));
+  const CaseContext context = context_of(problem, which, medium_of(problem, which), scene_of(problem, which));
+  return which.objective ? context.measurements_of(*which.objective) : std::vector<Measurement>{};
 }
 
 void check_cases(Problem& problem) {
   for (const std::vector<std::size_t>& group : cases_by_medium(problem)) {
     const Medium medium = medium_of(problem, problem.cases[group.front()]);
     const Scene scene = scene_of(problem, problem.cases[group.front()]);
-    for (const std::size_t index : group)
-      problem.cases[index].measurements = measured(problem, problem.cases[index], medium, scene);
+    for (const std::size_t index : group) {
+      Case& which = problem.cases[index];
+      const CaseContext context = context_of(problem, which, medium, scene);
+      which.measurements =
+          which.objective ? context.measurements_of(*which.objective) : std::vector<Measurement>{};
+      for (const Constraint& constraint : which.constraints) {
+        try {
+          context.measurements_of(*constraint.figure);
+        } catch (const InputError& error) {
+          throw InputError(constraint.name + ": " + error.what());
+        }
+      }
+    }
   }
 }
 

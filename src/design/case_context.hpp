@@ -11,8 +11,7 @@ namespace colonnade {
 class CaseContext : public Surroundings {
  public:
   /// `source` is made from `spec`.
-  CaseContext(const Problem& problem, Medium medium, std::shared_ptr<const Source> source,
-              SourceSpec spec = {});
+  CaseContext(const Problem& problem, Medium medium, std::shared_ptr<const Source> source, SourceSpec spec);
 
   double wavelength() const override { return medium_.wavelength; }
   Polarization polarization() const override { return medium_.polarization; }
@@ -27,6 +26,9 @@ class CaseContext : public Surroundings {
   double incident_power() const override;
   bool counts_emission() const override;
   double free_dipole_power() const override;
+
+  /// Checked, and complete. Throws InputError for one that this case cannot give.
+  std::vector<Measurement> measurements_of(const Objective& objective) const;
 
   const Source& source() const { return *source_; }
 

@@ -1,5 +1,6 @@
 #include <doctest/doctest.h>
 
+#include "design/case_context.hpp"
 #include "design/gradient_check.hpp"
 #include "objectives/objectives.hpp"
 #include "problems.hpp"
@@ -77,6 +78,32 @@ TEST_CASE("a plugin keeps a name that a later release has given to a type of its
   CHECK(registry.make_objective(aimed("Diffraction_Order", "at", {1, 2}))->focus() == Point{1, 2});
   CHECK_THROWS_AS(registry.add_objective("diffraction_order", make_intensity), InputError);
   CHECK_THROWS_AS(registry.add_objective("strehl", make_intensity), InputError);
+}
+
+TEST_CASE("a plugin that was built with the first release's headers works, and keeps its names") {
+  Registry registry;
+  registry.load_plugin(PLUGIN_VERSION1);
+  for (const char* name : {"sum", "Far_Field", "diffraction_order"}) {
+    Case which = scored_by({{"type", name}, {"terms", 2.0}}, registry);
+    which.source = GuidedMode{};
+    const Problem problem = small_problem({which}, {{"type", "one_pillar"}, {"taper", 0.5}}, false, registry);
+    const Medium slab{1, Polarization::TE, {1, 4, 1}, {-0.5, -0.2}};
+    const CaseContext context(problem, slab, make_source(which.source, slab, {}), which.source);
+    const std::vector<Measurement> expected{PointField{{1.5, 0.6}, Component::Hy},
+                                            BeamOverlap{{1, 1}, 3, 4, Side::Below}, FarField{2},
+                                            ModeAmplitude{0, End::Left}};
+    CHECK(which.objective->measurements(context) == expected);
+    CHECK(which.objective->score(context, {1, 2, 3, 4}).value == 60);
+    CHECK(which.objective->focus() == Point{2, 5});
+
+    const Parametrization& pillar = *problem.regions[0].parametrization;
+    CHECK(pillar.edges(pillar.start()) == Values{-0.25, 0.25});
+    CHECK(pillar.pull_back({0.5}, {1, 5}) == Values{2});
+    CHECK(pillar.project({7}) == Values{3});
+    CHECK(pillar.bounds({0.5})[0].high == 3);
+    CHECK(pillar.reshape({0.5}, {0, 1, {3}, 4})->variables == Values{0.75});
+    CHECK(pillar.min_gap() == 0.125);
+  }
 }
 
 TEST_CASE("a file that is no plugin of this version is refused") {

@@ -7,6 +7,7 @@
 #include "design/registry.hpp"
 #include "design/starts/starts.hpp"
 #include "job/keys/pillar_file.hpp"
+#include "job/keys/profile.hpp"
 #include "job/reading/json_options.hpp"
 #include "job/reading/names.hpp"
 #include "parametrizations/parametrizations.hpp"
@@ -15,6 +16,11 @@ namespace colonnade {
 namespace {
 
 constexpr const char* placement_keys[] = {"x", "y", "material", "slant", "grid_snap"};
+
+/// A plugin's type may have a `taper` or a `coat` of its own.
+bool is_built_in(const JsonOptions& region) {
+  return is_reserved_type(folded(region.text("type")));
+}
 
 void limit_pillars(const JsonOptions& owner, double width) {
   constexpr std::size_t most = limits::values / 2;
@@ -42,13 +48,19 @@ std::vector<double> read_file_start(const JsonOptions& start, InputFiles& files,
 std::vector<DesignRegion> read_regions(const JsonOptions& job, Materials& materials, Extent& extent) {
   std::vector<DesignRegion> regions;
   job.for_each("design", [&](const JsonOptions& keys) {
-    const DesignRegion& region = regions.emplace_back(DesignRegion{keys.range("x"),
-                                                                   keys.range("y"),
-                                                                   materials.named_by(keys),
-                                                                   radians(keys.number("slant")),
-                                                                   keys.number_or("grid_snap", 0),
-                                                                   {}});
+    DesignRegion& region = regions.emplace_back(DesignRegion{keys.range("x"),
+                                                             keys.range("y"),
+                                                             materials.named_by(keys),
+                                                             radians(keys.number("slant")),
+                                                             keys.number_or("grid_snap", 0),
+                                                             {}});
     extent.add(bounds(PillarRow{region.x, region.y, {}, region.slant, 0}), keys, "x", "y");
+    if (!is_built_in(keys)) return;
+    const auto [profile, coat] = read_profile(job, keys, materials);
+    region.profile = profile;
+    region.coat = coat;
+    const char* key = profile.coat > 0 ? "coat" : "taper";
+    extent.add(bounds(PillarRow{region.x, region.y, {}, region.slant, 0, profile}), keys, key, key);
   });
   return regions;
 }
@@ -60,6 +72,7 @@ std::vector<std::string> read_parametrizations(const JsonOptions& job, const Reg
   job.for_each("design", [&](const JsonOptions& keys) {
     const std::size_t index = types.size();
     Region region = describe_region(problem, index);
+    if (is_built_in(keys)) read_taper_losses(job, keys, index, region);
     limit_pillars(keys, region.x.length());
     if (keys.holds_object("start")) {
       const JsonOptions& start = keys.object("start");
@@ -71,6 +84,9 @@ std::vector<std::string> read_parametrizations(const JsonOptions& job, const Reg
     starts->read(keys, region, problem);
     problem.regions[index].frozen = has_frozen_topology(keys);
     for (const char* key : placement_keys) keys.mark_read(key);
+    for (const char* key : {"taper", "coat"}) {
+      if (is_built_in(keys)) keys.mark_read(key);
+    }
     keys.refuse_unread();
     types.push_back(keys.text("type"));
   });
