@@ -17,7 +17,7 @@ function(colonnade_layer name)
   add_library(colonnade_${name} STATIC ${sources})
   target_include_directories(colonnade_${name} PUBLIC ${PROJECT_SOURCE_DIR}/src ${PROJECT_SOURCE_DIR}/include)
   target_link_libraries(colonnade_${name} PUBLIC ${LINK_PUBLIC} PRIVATE ${LINK_PRIVATE})
-  if(COLONNADE_SANITIZE AND NOT COLONNADE_FUZZ AND NOT name MATCHES "core|solver|scheme|grid|walls|periodic|round|monitors")
+  if(COLONNADE_SANITIZE AND NOT COLONNADE_FUZZ AND NOT name MATCHES "core|solver|scheme|grid|walls|outlines|periodic|round|monitors")
     # Only those layers have hot loops, and optimizing instrumented code takes minutes.
     target_compile_options(colonnade_${name} PRIVATE -O0)
   endif()
