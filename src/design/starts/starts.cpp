@@ -4,6 +4,7 @@
 
 #include <algorithm>
 
+#include "design/starts/coupler_start.hpp"
 #include "parametrizations/draws.hpp"
 
 namespace colonnade {
@@ -13,6 +14,8 @@ using Values = std::vector<double>;
 
 /// A region without a `start` takes the first that suits, and else a random one.
 constexpr StartKind kinds[] = {
+    {"coupler", suits_coupler, "a guided mode and a Gaussian beam, as the source and the objective",
+     coupler_start},
     {"lens", [](const Problem& problem) { return bool(describe_region(problem, 0).lens_phase); },
      "an objective with a focus, such as strehl",
      [](const Problem&, std::span<const StartRow>, int) { return Edges{}; }},
