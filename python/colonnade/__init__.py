@@ -11,6 +11,7 @@ if TYPE_CHECKING:
     from ._objective import (
         BeamOverlap,
         Context,
+        DipolePower,
         FarField,
         Measurement,
         ModeAmplitude,
@@ -32,6 +33,7 @@ _MODULES = {
     "._objective": (
         "BeamOverlap",
         "Context",
+        "DipolePower",
         "FarField",
         "Measurement",
         "ModeAmplitude",
@@ -48,9 +50,9 @@ _MODULES = {
 }
 
 __all__ = [
-    "BeamOverlap", "Context", "Error", "FarField", "Fields", "GradientCheck", "InputError", "Measurement",
-    "ModeAmplitude", "Objective", "OrderAmplitude", "PointField", "Problem", "Progress", "Result",
-    "RunError", "Sweep", "export", "load", "report", "resume", "run", "sweep",
+    "BeamOverlap", "Context", "DipolePower", "Error", "FarField", "Fields", "GradientCheck", "InputError",
+    "Measurement", "ModeAmplitude", "Objective", "OrderAmplitude", "PointField", "Problem", "Progress",
+    "Result", "RunError", "Sweep", "export", "load", "report", "resume", "run", "sweep",
 ]  # fmt: skip
 
 if not TYPE_CHECKING:

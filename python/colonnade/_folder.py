@@ -5,10 +5,11 @@ import math
 import os
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
+from ._paths import set_number
 from .errors import Error, InputError, RunError
 
 Json = dict[str, Any]
@@ -20,12 +21,16 @@ NANOMETRES = {"nm": 1.0, "um": 1e3, "mm": 1e6}
 
 @dataclass(frozen=True)
 class RunFolder:
-    """A snapshot of job.json, result.json and design.json. Lengths are in the job's unit."""
+    """A snapshot of job.json, result.json and design.json. Lengths are in the job's unit.
+
+    In `job`, the free numbers have the design's values.
+    """
 
     path: Path
     job: Json
     result: Json
     edges: list[list[float]]
+    free: dict[str, float] = field(default_factory=dict)
 
     @property
     def unit(self) -> str:
@@ -40,6 +45,11 @@ class RunFolder:
         """The job as each case sees it."""
         return [self.job | case for case in self.job.get("cases") or [{}]]
 
+    def constraint_values(self, case: int) -> list[float]:
+        """The verified ones, where there are any."""
+        verified = (self.result.get("verified") or {}).get("constraints")
+        return list(verified[case] if verified else self.result["cases"][case].get("constraints", []))
+
 
 def read_folder(folder: PathLike) -> RunFolder:
     path = Path(folder)
@@ -50,8 +60,13 @@ def read_folder(folder: PathLike) -> RunFolder:
         if job["unit"] not in NANOMETRES:
             raise InputError(f"{path / 'job.json'}: the unit must be nm, um or mm, not {job['unit']!r}.")
         result = _read_json(path / "result.json")
-        edges = _read_edges(path / "design.json", job) if job.get("design") else []
-    return RunFolder(path, job, result, edges)
+        file = path / "design.json"
+        design = _read_json(file) if job.get("design") or (job.get("free") and file.exists()) else {}
+        edges = _edges_of(design, file, job) if job.get("design") else []
+        free = {key: float(value) for key, value in design.get("free", {}).items()}
+        for key, value in free.items():
+            set_number(job, key, value)
+    return RunFolder(path, job, result, edges, free)
 
 
 @contextmanager
@@ -105,8 +120,7 @@ def _read_json(file: Path) -> Json:
     return document
 
 
-def _read_edges(file: Path, job: Json) -> list[list[float]]:
-    design = _read_json(file)
+def _edges_of(design: Json, file: Path, job: Json) -> list[list[float]]:
     if len(design["regions"]) != len(job["design"]):
         raise InputError(
             f"{file} has {len(design['regions'])} regions, and the job has {len(job['design'])}."

@@ -59,7 +59,12 @@ class OrderAmplitude:
     towards: Side = "above"
 
 
-Measurement = PointField | BeamOverlap | FarField | ModeAmplitude | OrderAmplitude
+@dataclass(frozen=True)
+class DipolePower:
+    """Re c is all the power that the case's dipole emits, with the device in place. Im c means nothing."""
+
+
+Measurement = PointField | BeamOverlap | FarField | ModeAmplitude | OrderAmplitude | DipolePower
 
 
 class Context(Protocol):
@@ -122,6 +127,8 @@ def _lower(measurement: Measurement) -> _core.Measurement:
             return _core.Measurement.point_field(_point(at), _place(component, Component))
         case BeamOverlap(center, waist, angle, towards):
             return _core.Measurement.beam_overlap(_point(center), waist, angle, _place(towards, Side))
+        case DipolePower():
+            return _core.Measurement.dipole_power()
         case FarField(angle):
             return _core.Measurement.far_field(angle)
         case ModeAmplitude(order, end):

@@ -31,6 +31,9 @@ class Result:
             self.objective: float | None = run.result.get("objective")
             self.verified: float | None = run.result.get("verified", {}).get("objective")
             """The objective of the same design on a finer grid or, on walls, a richer basis."""
+            self.start_objective: float | None = run.result.get("start_objective")
+            self.free: dict[str, float] = run.free
+            """The design's value of each of the job's `free` numbers, by its path."""
             self.history: NDArray[np.float64] = np.array(run.result.get("history", []), dtype=float)
             self.design: list[NDArray[np.float64]] = [np.array(edges, dtype=float) for edges in run.edges]
             """The edges of each region: left, right, left, right, and so on."""
@@ -55,6 +58,12 @@ class Result:
 
         self._case(case)
         return figure(self._run, name, case)
+
+    def constraints(self, case: int = 0) -> NDArray[np.float64]:
+        """The figure of each of a case's constraints, in the job's order. Verified, if the run was."""
+        self._case(case)
+        with understanding(self.folder):
+            return np.array(self._run.constraint_values(case), dtype=float)
 
     def orders(self, case: int = 0) -> Fields:
         """A periodic job's travelling orders, as columns: side, order, angle, efficiency and amplitude."""

@@ -109,6 +109,7 @@ void bind_context(py::module_& module) {
                   [](const Pair& center, double waist, double angle, int side) {
                     return Wrapped{BeamOverlap{point_of(center), waist, angle, static_cast<Side>(side)}};
                   })
+      .def_static("dipole_power", [] { return Wrapped{DipolePower{}}; })
       .def_static("far_field", [](double angle) { return Wrapped{FarField{angle}}; })
       .def_static("order_amplitude",
                   [](int order, int side) {

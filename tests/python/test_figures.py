@@ -123,3 +123,22 @@ def test_a_perfect_lens_has_no_phase_error_up_to_its_rim(tmp_path, focus):
     kept, residue, _, _ = phase.departure(case, view)
     assert len(kept) == len(x)
     assert np.abs(np.angle(residue[abs(x) < 9.75])).max() < 0.3
+
+
+def test_free_numbers_and_constraints_are_shown_as_the_design_has_them(tmp_path):
+    dim = {"objective": {"type": "intensity", "at": [1, 2]}, "at_most": 5}
+    bright = {"objective": {"type": "intensity", "at": [-1, 2]}, "at_least": 1000}
+    free = {"design.0.y.1": [0.3, 0.7], "objective.focus.1": [1.5, 2.5]}
+    job = lens(solver={}, free=free, optimizer={"iterations": 5}, cases=[{}, {"constraints": [dim, bright]}])
+    with pytest.warns(UserWarning, match="constraint"):
+        result = colonnade.run(job, tmp_path)
+    height = result.free["design.0.y.1"]
+    assert height != 0.5 and result.job["design"][0]["y"] == [0, height]
+    drawn = result.plot("cross-section").axes[0].collections[0].get_paths()[-1].vertices
+    assert drawn[:, 1].max() == height
+    assert result.job["objective"]["focus"][1] == result.view("focal_plane").attributes["focus_y"] != 2
+    assert result.constraints(0).size == 0 and (result.constraints(1) < 5).all()
+    said = words(result._repr_html_())
+    assert f"the start had {result.start_objective:#.4g}" in said and f"design.0.y.1 {height:.6g}" in said
+    assert f"at most 5 {result.constraints(1)[0]:#.4g} kept" in said
+    assert f"at least 1000 {result.constraints(1)[1]:#.4g} broken" in said

@@ -147,3 +147,16 @@ def test_a_python_objective_has_one_value_and_gradient_on_both_solvers():
         found[scheme] = problem.value_and_gradient(problem.start)
     assert found["walls"][0] == pytest.approx(found["grid"][0], rel=0.01)
     assert np.linalg.norm(found["walls"][1] - found["grid"][1]) < 0.03 * np.linalg.norm(found["grid"][1])
+
+
+def test_a_dipole_s_power_is_all_that_the_run_finds():
+    class Emission(colonnade.Objective):
+        def measurements(self, context):
+            return [colonnade.DipolePower()]
+
+        def score(self, context, amplitudes):
+            return amplitudes[0].real, [0.5]
+
+    source = {"type": "dipole", "at": [0.1, 0.7]}
+    result = colonnade.run(lens(design=[pillars(0.6)], source=source, objective=Emission(), solver={}))
+    assert result.objective == pytest.approx(result.summary["cases"][0]["power"]["incident"], rel=1e-2)

@@ -19,7 +19,8 @@ def summary(run: RunFolder) -> str:
         cases = cases_of(run)
         heading = f"<p>Colonnade run, {tables.text(run.result['status'])}: {tables.text(run.path)}</p>"
         orders = tables.order_table(cases[0]) if len(cases) == 1 else ""
-        return heading + tables.lead(run) + tables.case_table(cases) + orders
+        limits = tables.free_table(run) + tables.constraint_table(cases)
+        return heading + tables.lead(run) + tables.case_table(cases) + limits + orders
 
 
 def figure(run: RunFolder, name: str | None, case: int) -> Figure:

@@ -90,6 +90,7 @@ class _Gallery:
 def _sections(run: RunFolder, gallery: _Gallery) -> Iterator[str]:
     cases = cases_of(run)
     yield tables.lead(run)
+    yield tables.free_table(run) + tables.constraint_table(cases)
     yield tables.settings(run)
     if len(cases) > 1:
         yield tables.case_table(cases)

@@ -15,6 +15,8 @@ from .shares import CHANNELS
 MAX_ROWS, MAX_ITEMS = 200, 8
 # A cell of up to this many characters, such as a number with its unit, is never broken over lines.
 WHOLE_CELL = 32
+# A free number within this share of its range from an end is marked, since a wider range might serve better.
+AT_BOUND = 1e-3
 # A key of `lens` that is not listed is shown under its own name.
 LENS_LENGTHS = {
     "peak_x": "Brightest point, x",
@@ -60,6 +62,8 @@ def lead(run: RunFolder) -> str:
         if len(run.cases) > 1:
             label += f", the {run.job.get('combine', 'mean')} of the cases"
         detail = text(wording.provenance(run))
+        if (start := result.get("start_objective")) is not None:
+            detail += text(f"; the start had {wording.figure_text(start, run.cases)}")
         parts.append(f'<p class="lead"><b>{figure:#.4g}</b>{level} {text(label)}<br>{detail}</p>')
     notes = [STATUS_NOTES.get(result["status"]), result.get("error"), *result.get("warnings", [])]
     parts += [f'<p class="note">{text(note)}</p>' for note in notes if note]
@@ -99,6 +103,29 @@ def settings(run: RunFolder) -> str:
         memory = result.get("peak_memory_bytes", 0) / 1e9
         rows.append(("Cost", f"{result['seconds']['total']:,.1f} s, {memory:.2f} GB"))
     return table(rows)
+
+
+def free_table(run: RunFolder) -> str:
+    rows = []
+    for path, value in run.free.items():
+        low, high = run.job["free"][path]
+        pinned = min(value - low, high - value) <= AT_BOUND * (high - low)
+        rows.append((path, value, [low, high], "at its bound" if pinned else ""))
+    return "<h3>Free numbers</h3>" + table(rows, ("Path", "Value", "Range", "")) if rows else ""
+
+
+def constraint_table(cases: Sequence[Case]) -> str:
+    rows = []
+    for case in cases:
+        values = case.run.constraint_values(case.number) if case.outcome else []
+        for rule, value in zip(case.settings.get("constraints", []), values, strict=False):
+            excess = max(value - rule.get("at_most", np.inf), rule.get("at_least", -np.inf) - value)
+            limits = [
+                f"{key.replace('_', ' ')} {rule[key]:g}" for key in ("at_least", "at_most") if key in rule
+            ]
+            verdict = "kept" if excess <= 0 else f"broken by {excess:.2g}"
+            rows.append((case.number, rule["objective"], ", ".join(limits), f"{value:#.4g}", verdict))
+    return "<h3>Constraints</h3>" + table(rows, ("Case", "Figure", "Limit", "Value", "")) if rows else ""
 
 
 def case_table(cases: Sequence[Case]) -> str:

@@ -10,6 +10,8 @@ OBJECTIVE_LABELS = {
     "gaussian_overlap": "Efficiency (source's power = 1)",
     "mode_overlap": "Efficiency (source's power = 1)",
     "diffraction_order": "Efficiency (source's power = 1)",
+    "far_field": "Efficiency (source's power = 1)",
+    "purcell": "Purcell factor (uniform medium = 1)",
     "intensity": "|E|² (source's units)",
 }
 COUPLERS = ("gaussian_overlap", "mode_overlap")

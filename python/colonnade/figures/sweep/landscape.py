@@ -18,6 +18,7 @@ OBJECTIVE_LABELS = {
 # The last word of a path, but for indices, tells its unit.
 LENGTHS = {
     "at", "center", "edge_bias", "edges", "focus", "from", "grid_snap", "ideal_spot_width", "min_feature",
+    "min_gap", "min_width",
     "peak_x", "peak_y", "period", "pitch", "radii", "sigma", "spot_width", "to", "top", "vertices", "waist",
     "wavelength", "x", "y",
 }  # fmt: skip
