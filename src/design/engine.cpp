@@ -30,10 +30,10 @@ struct Role {
   std::vector<std::size_t> ends{};
 };
 
-Light constraints_light(const Case& which, Light light, const Context& context, Role& role) {
+Light constraints_light(const Case& which, Light light, const CaseContext& context, Role& role) {
   light.measurements.clear();
   for (const Constraint& constraint : which.constraints) {
-    for (const Measurement& each : constraint.figure->measurements(context))
+    for (const Measurement& each : context.measurements_of(*constraint.figure))
       light.measurements.push_back(each);
     role.ends.push_back(light.measurements.size());
   }
