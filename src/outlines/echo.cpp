@@ -4,7 +4,6 @@
 #include <cmath>
 
 #include "core/parallel.hpp"
-#include "core/reach.hpp"
 #include "scheme/phasors.hpp"
 #include "solver/green/poles.hpp"
 
@@ -17,12 +16,6 @@ constexpr double dip = 3;
 constexpr double deepest = 0.3, deepest_with_plasmons = 0.04;
 /// Twelve nodes follow a pole to 1e-5 over this many times its distance, and a wave over this many radians.
 constexpr double pole_lengths = 4, panel_radians = 16;
-/// A wave is dropped once it has decayed by exp(-this) between the sites, a face and the target.
-constexpr double decay = 14;
-/// Where nothing damps it, the echo falls as (k / kx)^2 of the singular terms. At a richness of 1 it is
-/// followed to this many times the densest layer's k, or until it has decayed by exp(-this) across the
-/// thinnest layer.
-constexpr double followed = 16, thin_decay = 6;
 /// Enough for a product of matrices to run at its full speed.
 constexpr Index nodes_together = 96;
 
@@ -55,12 +48,7 @@ double Echo::from_faces(double y) const {
 std::vector<ContourNode> Echo::contour(double reach) const {
   if (waves_.empty()) return {};
   const double k0 = medium_.wavenumber(), limit = spectrum_limit(medium_);
-  double end = 0;
-  for (int layer = 0; layer < std::ssize(medium_.permittivity); ++layer) {
-    end = std::max({end, followed * std::abs(layer_wavenumber(medium_, layer)),
-                    thin_decay / layer_span(medium_, layer).length()});
-  }
-  end = 2 * limit + std::min(mesh_.richness * end, decay / clearance_);
+  const double end = 2 * limit + std::min(mesh_.richness * followed_wavenumber(medium_), decay / clearance_);
   const double depth = std::min(dip / reach, k0 * (has_plasmons(medium_) ? deepest_with_plasmons : deepest));
   std::vector<ContourNode> nodes;
   // On its way down, a wave that crosses a height h is a Gaussian of the width sqrt(k / h).
@@ -76,8 +64,7 @@ std::vector<ContourNode> Echo::contour(double reach) const {
   }
   std::vector<ContourNode> both;
   for (const auto [kx, weight] : nodes) {
-    // A smooth end leaves no ripples.
-    const double window = std::exp(-decay * std::pow(kx.real() / from, 12)) / (2 * pi);
+    const double window = smooth_end(kx.real() / from) / (2 * pi);
     both.insert(both.end(), {{kx, window * weight}, {-kx, window * weight}});
   }
   return both;

@@ -5,16 +5,11 @@
 #pragma once
 
 #include "core/outline.hpp"
-#include "outlines/potentials.hpp"
+#include "outlines/fields.hpp"
 #include "solver/green/contour.hpp"
-#include "walls/dense.hpp"
 
 namespace colonnade::outlines {
 
-using walls::Matrix;
-using walls::Vector;
-
-/// The unknowns are u and q of the first site, those of the second, and so on.
 class Echo {
  public:
   /// The mesh must outlive it.

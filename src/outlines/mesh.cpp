@@ -53,6 +53,13 @@ class Cutter {
     for (const Arc& arc : boundary.arcs()) {
       for (const double t : {arc.t.low, arc.t.high}) add_corner(arc.curve.at(t));
     }
+    arcs_ = boundary.arcs();
+    const std::vector<Singularity> corners = points_;
+    for (const double shift :
+         setting.period ? std::vector{-*setting.period, *setting.period} : std::vector<double>{}) {
+      for (const Singularity& corner : corners) points_.emplace_back(corner).at.x += shift;
+      for (const Arc& arc : boundary.arcs()) arcs_.emplace_back(arc).curve.origin.x += shift;
+    }
     for (const Light& light : setting.lights) {
       if (const auto* dipole = std::get_if<Dipole>(&light.spec))
         points_.push_back({dipole->at, dipole_clearance, 0});
@@ -140,7 +147,7 @@ class Cutter {
       }
       return width.high > gap_ratio * width.low && width.high > shortest_panel * stack_.wavelength;
     };
-    return std::ranges::any_of(boundary_.arcs(),
+    return std::ranges::any_of(arcs_,
                                [&](const Arc& arc) {
                                  return varies(arc.curve,
                                                [&](Point point) { return arc.curve.distance(point); });
@@ -153,7 +160,9 @@ class Cutter {
   const Boundary& boundary_;
   const Medium& stack_;
   double richness_;
+  /// Both with their neighbours, if there is a period.
   std::vector<Singularity> points_;
+  std::vector<Arc> arcs_;
 };
 
 }  // namespace

@@ -9,6 +9,7 @@
 #include "core/accuracy.hpp"
 #include "core/parallel.hpp"
 #include "core/stopwatch.hpp"
+#include "outlines/row.hpp"
 #include "outlines/solution.hpp"
 
 namespace colonnade::outlines {
@@ -22,6 +23,8 @@ constexpr Index rows_together = 256, rows_per_task = 8;
 /// On one core: the rate of dense products, the seconds for one pair of sites and for one site with its own
 /// panel, and those of the views for each site.
 constexpr double flops_per_second = 6e9, pair_seconds = 4e-7, own_seconds = 4e-4, view_seconds = 3e-3;
+/// With a period: for one pair of sites and one order.
+constexpr double order_seconds = 3e-7;
 constexpr double view_bytes = 3e7;
 
 /// For each site, a point just in front of it and one just behind.
@@ -44,38 +47,62 @@ class OutlineDiscretization final : public Discretization {
       : setting_(std::move(setting)), mesh_(setting_, level), echo_(mesh_), targets_(targets_of(mesh_)) {}
 
   void solve(const Task& task, std::int64_t& /*memo*/) override {
-    const auto size = static_cast<int>(targets_.size()), count = static_cast<int>(task.lights.size());
-    std::vector<Incident> incidents;
-    Matrix waves(count, size);
-    for (int i = 0; i < count; ++i)
-      fill_wave(incidents.emplace_back(mesh_, setting_, setting_.lights[task.lights[i]]), waves[i]);
-    const Matrix matrix = system();
-    Matrix solutions;
-    {
-      const Stopwatch watch(factoring_.seconds);
-      solutions = matrix.solved_for(waves);
+    if (!setting_.period) {
+      std::vector<Incident> incidents;
+      for (const std::size_t light : task.lights)
+        incidents.emplace_back(mesh_, setting_, setting_.lights[light]);
+      std::vector<Found> all = solved(system(echo_, {}), incidents);
+      for (std::size_t i = 0; i < all.size(); ++i) {
+        const Light& light = setting_.lights[task.lights[i]];
+        report(task, task.lights[i], all[i].error,
+               OutlineSolution(setting_, light, task.edges, mesh_, echo_, incidents[i],
+                               std::move(all[i].unknowns)));
+      }
+      return;
     }
-    for (int i = 0; i < count; ++i) {
-      poll();
-      const std::size_t number = task.lights[i];
-      Vector unknowns(solutions[i], solutions[i] + size);
-      const double error = residual(matrix * unknowns, waves[i]);
-      if (!std::isfinite(error))
-        throw RunError("the solve on outlines has no finite answer. Does a dipole lie on an outline?");
+    for (const std::size_t number : task.lights) {
       const Light& light = setting_.lights[number];
-      const OutlineSolution solution(setting_, light, task.edges, mesh_, echo_, incidents[i],
-                                     std::move(unknowns));
-      Vector amplitudes;
-      for (const Measurement& each : light.measurements) amplitudes.push_back(solution.amplitude(each));
-      task.score(number, amplitudes);
-      if (task.visit && setting_.team->rank() == 0) task.visit(number, solution);
-      task.deliver(number, {error, 0, {}});
+      const OrderSum sum(mesh_, *setting_.period, std::get<PlaneWave>(light.spec));
+      Found found = solved(system(sum, sum.repetition), {Incident(mesh_, setting_, light)}).front();
+      report(task, number, found.error,
+             RowSolution(setting_, light, task.edges, mesh_, sum, std::move(found.unknowns)));
     }
   }
 
   Timings timings() const override { return {0, {filling_, factoring_}}; }
 
  private:
+  struct Found {
+    Vector unknowns;
+    double error = 0;
+  };
+
+  std::vector<Found> solved(const Matrix& matrix, const std::vector<Incident>& incidents) {
+    Matrix waves(static_cast<int>(incidents.size()), matrix.rows());
+    for (int i = 0; i < waves.rows(); ++i) fill_wave(incidents[i], waves[i]);
+    const Stopwatch watch(factoring_.seconds);
+    const Matrix solutions = matrix.solved_for(waves);
+    std::vector<Found> all;
+    for (int i = 0; i < waves.rows(); ++i) {
+      Found& found = all.emplace_back(Found{Vector(solutions[i], solutions[i] + matrix.rows())});
+      found.error = residual(matrix * found.unknowns, waves[i]);
+      if (!std::isfinite(found.error))
+        throw RunError("the solve on outlines has no finite answer. Does a dipole lie on an outline?");
+    }
+    return all;
+  }
+
+  template <class Solution>
+  void report(const Task& task, std::size_t light, double error, const Solution& solution) const {
+    poll();
+    Vector amplitudes;
+    for (const Measurement& each : setting_.lights[light].measurements)
+      amplitudes.push_back(solution.amplitude(each));
+    task.score(light, amplitudes);
+    if (task.visit && setting_.team->rank() == 0) task.visit(light, solution);
+    task.deliver(light, {error, 0, {}});
+  }
+
   void poll() const {
     if (setting_.poll) setting_.poll();
   }
@@ -99,7 +126,8 @@ class OutlineDiscretization final : public Discretization {
     });
   }
 
-  Matrix system() {
+  template <class Rest>
+  Matrix system(const Rest& rest, const std::optional<Repetition>& repetition) {
     const Stopwatch watch(filling_.seconds);
     const auto size = static_cast<int>(targets_.size());
     Matrix matrix(size, size);
@@ -108,15 +136,16 @@ class OutlineDiscretization final : public Discretization {
       parallel_for(std::min(rows_together, size - first), rows_per_task, [&](Index begin, Index end) {
         for (Index i = first + begin; i < first + end; ++i) {
           Complex* row = matrix[static_cast<int>(i)];
-          for_potentials(mesh_, targets_[i], false, [&](Index site, const Jet& by_value, const Jet& by_flux) {
-            row[2 * site] = by_value[0];
-            row[2 * site + 1] = by_flux[0];
-          });
+          for_potentials(mesh_, targets_[i], repetition, false,
+                         [&](Index site, const Jet& by_value, const Jet& by_flux) {
+                           row[2 * site] = by_value[0];
+                           row[2 * site + 1] = by_flux[0];
+                         });
           row[i / 2 * 2] -= 1;
         }
       });
     }
-    echo_.add_rows(targets_, matrix, setting_.poll);
+    rest.add_rows(targets_, matrix, setting_.poll);
     return matrix;
   }
 
@@ -134,6 +163,8 @@ class OutlineScheme final : public Scheme {
   std::optional<std::string> objection(const Setting& setting, double level) const override {
     if (auto reason = foreign_part(setting.medium, setting.scene)) return reason;
     if (auto reason = beyond_maxwell(setting.medium, setting.scene)) return reason;
+    if (setting.period && device_box(setting.scene).x.length() >= *setting.period)
+      return "with a \"period\", outlines take only shapes that are together narrower than it";
     if (Mesh(setting, level).size() <= most_nodes) return {};
     return fmt::format("the shapes' outlines need over {} nodes, which is the limit", most_nodes);
   }
@@ -167,16 +198,22 @@ class OutlineScheme final : public Scheme {
     const Mesh mesh(setting, level);
     const Echo echo(mesh);
     const auto sites = static_cast<double>(mesh.size());
-    const auto waves = static_cast<double>(echo.contour(echo.width()).size() * echo.wave_count());
-    const double flops = sites * sites * (64.0 / 3 * sites + 16 * waves);
+    const auto lights = static_cast<double>(setting.lights.size());
+    const auto waves =
+        static_cast<double>(setting.period ? OrderSum(mesh, *setting.period, {}).orders.size()
+                                           : echo.contour(echo.width()).size() * echo.wave_count());
+    const double wave_seconds = setting.period ? order_seconds : 16 / flops_per_second;
+    const double seconds =
+        sites *
+        (own_seconds + sites * (pair_seconds + waves * wave_seconds + 64.0 / 3 * sites / flops_per_second));
     // The matrix, its factors, and the echo's share of it.
     const double bytes = 10 * sites * sites * sizeof(Complex);
     return {2 * sites,
             bytes + view_bytes,
             0,
             0,
-            flops / flops_per_second + sites * (own_seconds + sites * pair_seconds),
-            static_cast<double>(setting.lights.size()) * sites * view_seconds};
+            (setting.period ? lights : 1) * seconds,
+            lights * sites * view_seconds};
   }
 
   std::unique_ptr<Discretization> discretize(Setting setting, double level) const override {

@@ -8,7 +8,8 @@
 //     mesh              panels and their nodes
 //     potentials        the singular part of Green's formula
 //     echo              the rest, in a layered background
-//     solution          what objectives and monitors see
+//     fields, solution  what objectives and monitors see
+//     row               the same with a period
 #pragma once
 
 #include "scheme/scheme.hpp"

@@ -1,7 +1,9 @@
 #include "outlines/potentials.hpp"
 
+#include <algorithm>
 #include <cmath>
 
+#include "core/reach.hpp"
 #include "solver/green/hankel.hpp"
 #include "solver/green/stack.hpp"
 
@@ -12,13 +14,6 @@ namespace {
 constexpr double far_lengths = 2.5;
 /// Nearer, it is halved until each part is as far away as it is long. Eight nodes then err by 1e-9.
 constexpr int part_nodes = 8, deepest_halving = 44;
-
-/// strength (i/4) H0(k r), seen from a target or from its image.
-struct Term {
-  Point at;
-  double flip = 1;  ///< Of y.
-  Complex k, strength, divisor;
-};
 
 using Pair = std::array<Jet, 2>;
 
@@ -97,6 +92,23 @@ class PanelSum {
   std::array<double, highest_order> barycentric_{};
 };
 
+std::vector<Term> repeated(const std::vector<Term>& terms, const Repetition& repetition) {
+  const auto [period, kx, screening] = repetition;
+  const int copies = 1 + static_cast<int>(decay / (screening * period));
+  std::vector<Term> all;
+  for (const Term& term : terms) {
+    for (int copy = -copies; copy <= copies; ++copy)
+      all.push_back({term.at - Point{copy * period, 0},
+                     term.flip,
+                     {0, screening},
+                     term.strength * std::polar(1.0, kx * copy * period),
+                     term.divisor});
+  }
+  return all;
+}
+
+}  // namespace
+
 std::vector<Term> terms_of(const Medium& medium, const Target& target, int source) {
   const Complex k = layer_wavenumber(medium, source), p = slope_divisor(medium, source);
   if (std::abs(target.layer - source) == 1)
@@ -111,13 +123,26 @@ std::vector<Term> terms_of(const Medium& medium, const Target& target, int sourc
   return terms;
 }
 
-}  // namespace
+double followed_wavenumber(const Medium& medium) {
+  constexpr double thin_decay = 6;
+  double most = 0;
+  for (int layer = 0; layer < std::ssize(medium.permittivity); ++layer)
+    most = std::max({most, followed * std::abs(layer_wavenumber(medium, layer)),
+                     thin_decay / layer_span(medium, layer).length()});
+  return most;
+}
+
+double smooth_end(double share) {
+  constexpr int sharpness = 12;
+  return std::exp(-decay * std::pow(share, sharpness));
+}
 
 Complex static_transmission(const Medium& medium, int own, int other) {
   return 2.0 / (1.0 / slope_divisor(medium, own) + 1.0 / slope_divisor(medium, other));
 }
 
-void for_potentials(const Mesh& mesh, const Target& target, bool with_slopes, const Influence& influence) {
+void for_potentials(const Mesh& mesh, const Target& target, const std::optional<Repetition>& repetition,
+                    bool with_slopes, const Influence& influence) {
   const Medium& medium = mesh.boundary.medium_of(target.region);
   PanelSum sum(mesh, with_slopes);
   std::vector<Term> terms;
@@ -128,9 +153,11 @@ void for_potentials(const Mesh& mesh, const Target& target, bool with_slopes, co
     if (side == 0) continue;
     if (const int own = target.region == background ? panel.layer : 0; own != layer) {
       terms = terms_of(medium, target, layer = own);
+      if (repetition && target.region == background) terms = repeated(terms, *repetition);
     }
     std::fill_n(sum.sums.begin(), mesh.order, Pair{});
     for (Term term : terms) {
+      if (term.k.imag() * (length(term.at - panel.middle) - panel.length) > extinction) continue;
       term.strength *= side;
       sum.add(number, term);
     }

@@ -12,15 +12,6 @@
 namespace colonnade::outlines {
 namespace {
 
-/// In wavelengths, from the device to the levels at which plane waves take over. The sites' spacing has faded
-/// from the field by then.
-constexpr double room = 0.3;
-/// The footprint's spacing is this share of the device's size, within these bounds in wavelengths.
-constexpr double detail_share = 0.05;
-constexpr Interval detail{1.0 / 400, 1.0 / 48};
-/// The least distance of a target from a panel, over its length. Nearer, the slopes would show the small
-/// jumps between one panel's polynomials and the next one's.
-constexpr double least_distance = 2e-3;
 constexpr Index sites_per_task = 16;
 constexpr Interval everywhere{-HUGE_VAL, HUGE_VAL};
 
@@ -88,16 +79,11 @@ OutlineSolution::OutlineSolution(const Setting& setting, const Light& light, con
       echo_(echo),
       stack_(mesh.boundary.medium_of(background)),
       incident_(std::move(incident)),
-      unknowns_(std::move(unknowns)) {
-  const double unit = medium.wavelength;
-  Box box = device_box(scene);
-  footprint_.spacing = std::clamp(detail_share * std::min(box.x.length(), box.y.length()), detail.low * unit,
-                                  detail.high * unit);
-  box.y = {box.y.low - room * unit, box.y.high + room * unit};
-  for (const double face : medium.faces) box.y = hull(box.y, {face - room * unit, face + room * unit});
-  footprint_.box = box;
-  footprint_.inside = Box{{box.x.low - near_reach * unit, box.x.high + near_reach * unit}, box.y};
-  footprint_.values_per_wave = 2;
+      unknowns_(std::move(unknowns)),
+      footprint_(footprint_of(medium, scene)) {
+  const auto [x, y] = footprint_.box;
+  const double reach = near_reach * medium.wavelength;
+  footprint_.inside = Box{{x.low - reach, x.high + reach}, y};
 }
 
 double OutlineSolution::distance(double y) const {
@@ -134,26 +120,7 @@ const OutlineSolution::Contour& OutlineSolution::contour_for(std::span<const dou
   return known->second;
 }
 
-Target OutlineSolution::target_at(Point point) const {
-  constexpr double rounding = 1e-12;
-  for (const Panel& panel : mesh_.panels) {
-    const double least = least_distance * panel.length;
-    if (length(point - panel.middle) > panel.length / 2 + least || panel.curve.distance(point) >= least)
-      continue;
-    const double t = panel.curve.parameter(point);
-    const Point normal = panel.curve.normal(t);
-    const double offset = dot(point - panel.curve.at(t), normal);
-    const double side = std::abs(offset) > rounding * medium.wavelength ? offset
-                        : std::abs(normal.y) > rounding                 ? normal.y
-                                                                        : normal.x;
-    point = point + (std::copysign(least, side) - offset) * normal;
-  }
-  const int region = mesh_.boundary.region_at(point);
-  return {point, region, region == background ? stack_.layer_at(point.y) : 0};
-}
-
 std::vector<Fields> OutlineSolution::level(std::span<const double> x, double y, bool scattered) const {
-  const auto components = components_of(medium.polarization);
   std::vector<Jet> echoes(x.size());
   const Contour& contour = contour_for(x);
   echo_.add_level(contour.nodes, contour.moments, x, y, echoes);
@@ -161,18 +128,10 @@ std::vector<Fields> OutlineSolution::level(std::span<const double> x, double y, 
   std::vector<Fields> fields = scattered ? std::vector<Fields>(x.size())
                                          : incident_.source->along({x.front(), step, std::ssize(x), y});
   for (std::size_t i = 0; i < x.size(); ++i) {
-    const Target target = target_at({x[i], y});
+    const Target target = target_at(mesh_, {x[i], y});
     if (target.region != incident_.region) fields[i] = {};
-    Jet sum = target.region == background ? echoes[i] : Jet{};
-    for_potentials(mesh_, target, true, [&](Index site, const Jet& by_value, const Jet& by_flux) {
-      for (std::size_t c = 0; c < sum.size(); ++c)
-        sum[c] += by_value[c] * unknowns_[2 * site] + by_flux[c] * unknowns_[2 * site + 1];
-    });
-    for (std::size_t c = 0; c < components.size(); ++c) {
-      const ComponentRule rule =
-          component_rule(mesh_.boundary.medium_of(target.region), components[c], target.layer);
-      fields[i].*field_members[c] += rule.plain * sum[0] + rule.along * sum[1] + rule.across * sum[2];
-    }
+    const Fields found = scattered_at(mesh_, unknowns_, target, echoes[i]);
+    for (const auto member : field_members) fields[i].*member += found.*member;
   }
   return fields;
 }
@@ -208,7 +167,7 @@ std::vector<Fields> OutlineSolution::measured_at(std::span<const Point> points) 
   const auto components = components_of(medium.polarization);
   std::vector<Fields> out;
   for (const Point point : points) {
-    if (contains(footprint_.inside->x, point.x)) {
+    if (contains(footprint_.inside.value().x, point.x)) {
       out.push_back(level({&point.x, 1}, point.y, false).front());
       continue;
     }
@@ -264,20 +223,23 @@ Complex OutlineSolution::amplitude(const Measurement& measurement) const {
     incident_.source->at(probe->at);
     return measured_at({&probe->at, 1}).front().component(probe->component, medium.polarization);
   }
+  if (std::holds_alternative<DipolePower>(measurement))
+    return dipole_power(includes_source() ? 0 : source.leaving(measurement).real());
   const auto [scattered, direct] = leaving(measurement);
   return scattered + direct;
 }
 
 double OutlineSolution::dipole_power(double bare) const {
   const Dipole& dipole = std::get<Dipole>(source_spec);
-  const Fields back = contains(footprint_.inside->x, dipole.at.x)
-                          ? level({&dipole.at.x, 1}, dipole.at.y, true).front()
-                          : Fields{};
-  Complex work = medium.polarization == Polarization::TE
-                     ? back.z
-                     : std::sin(dipole.angle) * back.x + std::cos(dipole.angle) * back.y;
-  if (!contains(footprint_.inside->x, dipole.at.x))
+  Complex work;
+  if (contains(footprint_.inside.value().x, dipole.at.x)) {
+    const Fields back = level({&dipole.at.x, 1}, dipole.at.y, true).front();
+    work = medium.polarization == Polarization::TE
+               ? back.z
+               : std::sin(dipole.angle) * back.x + std::cos(dipole.angle) * back.y;
+  } else {
     work = duality_sign(medium.polarization) * paired_with([&](Point at) { return source.at(at); });
+  }
   if (includes_source())
     bare = uniform_power(dipole, medium,
                          Permittivity::isotropic(mesh_.boundary.medium_of(incident_.region).permittivity[0]));
@@ -288,15 +250,7 @@ double OutlineSolution::absorbed(const PowerFlows& flows) const {
   // The background has no end, and a dipole's near field no outline, so their shares are what is missing.
   if (any_layer_absorbs(mesh_.boundary.medium_of(incident_.region)) || any_layer_absorbs(stack_))
     return flows.incident - flows.leaving;
-  double sum = 0;
-  for (int region = background + 1; region < mesh_.boundary.region_count(); ++region) {
-    if (region == incident_.region || !is_lossy(mesh_.boundary.medium_of(region))) continue;
-    for (Index site = 0; site < mesh_.size(); ++site) {
-      sum += mesh_.panel_of(site).side_of(region) * mesh_.sites[site].weight *
-             (std::conj(unknowns_[2 * site]) * unknowns_[2 * site + 1]).imag();
-    }
-  }
-  return sum / medium.wavenumber();
+  return absorbed_in_shapes(mesh_, unknowns_, incident_.region);
 }
 
 }  // namespace colonnade::outlines

@@ -52,8 +52,6 @@ class OutlineSolution final : public SolvedCase {
 
   /// One that serves these x.
   const Contour& contour_for(std::span<const double> x) const;
-  /// A point on an outline belongs to the side above it, or to its right.
-  Target target_at(Point point) const;
   /// The field at one height, less the incident light if `scattered`.
   std::vector<Fields> level(std::span<const double> x, double y, bool scattered) const;
   /// The integral over the outlines of (u dphi/dn / p - phi q), for a wave phi of the bare background.

@@ -20,24 +20,27 @@ bool absorbs_in_plane(const Permittivity& tensor, double tangent) {
   return absorbs(tensor.xx, tangent) || absorbs(tensor.yy, tangent);
 }
 
-std::optional<std::string> dipole_doubt(const Dipole& dipole, const Setting& setting) {
-  if (setting.medium.polarization == Polarization::TE) return {};
+/// Whether a material with more than this loss tangent lies within `reach` of the point along x and y.
+bool has_loss_near(Point point, double reach, double tangent, const Setting& setting) {
   // A row counts wherever it may have a pillar, and wherever it may have none.
   Edges full, empty(setting.scene.rows.size());
   for (const PillarRow& row : setting.scene.rows) full.push_back({row.x.low, row.x.high});
-  const double reach = touching * setting.medium.wavelength;
-  bool weakly = false, strongly = false;
   for (const Edges* edges : {&full, &empty}) {
     const PermittivityMap map(setting.medium, setting.scene, *edges);
-    for (const double x : {-reach, 0.0, reach}) {
-      for (const double y : {-reach, 0.0, reach}) {
-        const Permittivity material = map.at({dipole.at.x + x, dipole.at.y + y});
-        weakly = weakly || absorbs_in_plane(material, faint_loss);
-        strongly = strongly || absorbs_in_plane(material, weak_loss);
-      }
+    for (const double x : {-1.0, -0.5, 0.0, 0.5, 1.0}) {
+      for (const double y : {-1.0, -0.5, 0.0, 0.5, 1.0})
+        if (absorbs_in_plane(map.at({point.x + x * reach, point.y + y * reach}), tangent)) return true;
     }
   }
-  if (!weakly) return {};
+  return false;
+}
+
+std::optional<std::string> dipole_doubt(const Dipole& dipole, const Setting& setting) {
+  const double reach = touching * setting.medium.wavelength;
+  if (setting.medium.polarization == Polarization::TE ||
+      !has_loss_near(dipole.at, reach, faint_loss, setting))
+    return {};
+  const bool strongly = has_loss_near(dipole.at, reach, weak_loss, setting);
   return fmt::format(
       "The dipole at [{:g}, {:g}] lies in or on a material that absorbs, or where a pillar of one may stand. "
       "In TM its "
@@ -95,6 +98,18 @@ bool any_layer_absorbs(const Medium& medium) {
   const auto is_absorbing = [](Complex permittivity) { return absorbs(permittivity); };
   return std::ranges::any_of(medium.permittivity, is_absorbing) ||
          std::ranges::any_of(medium.crystal_xx, is_absorbing);
+}
+
+bool has_quenched_dipole(const Setting& setting, double distance) {
+  if (setting.medium.polarization == Polarization::TE) return false;
+  return std::ranges::any_of(setting.lights, [&](const Light& light) {
+    const auto* dipole = std::get_if<Dipole>(&light.spec);
+    if (dipole == nullptr) return false;
+    const auto [x, y] = dipole->at;
+    const Box box = device_box(setting.scene);
+    return overlap(box.x, {x - distance, x + distance}) && overlap(box.y, {y - distance, y + distance}) &&
+           has_loss_near(dipole->at, distance, weak_loss, setting);
+  });
 }
 
 std::vector<std::string> source_doubts(const Setting& setting) {

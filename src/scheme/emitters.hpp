@@ -17,6 +17,9 @@ double uniform_power(const Dipole& dipole, const Medium& medium, const Permittiv
 /// Whether a layer absorbs more than faintly.
 bool any_layer_absorbs(const Medium& medium);
 
+/// Whether a TM dipole lies within this distance of both a shape and a material that absorbs.
+bool has_quenched_dipole(const Setting& setting, double distance);
+
 /// Says so if a source's power, or the shares of it, have no meaning.
 std::vector<std::string> source_doubts(const Setting& setting);
 

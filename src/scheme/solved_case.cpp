@@ -34,8 +34,9 @@ Box device_box(const Scene& scene) {
 }
 
 bool is_lossy(const Medium& medium) {
-  return std::any_of(medium.permittivity.begin(), medium.permittivity.end(),
-                     [](Complex permittivity) { return permittivity.imag() != 0; });
+  const auto has_loss = [](Complex permittivity) { return permittivity.imag() != 0; };
+  return std::ranges::any_of(medium.permittivity, has_loss) ||
+         std::ranges::any_of(medium.crystal_xx, has_loss);
 }
 
 }  // namespace colonnade
