@@ -144,6 +144,10 @@ std::optional<std::string> beyond_maxwell(const Medium& medium, const Scene& sce
 }
 
 std::optional<std::string> beyond_grid(const Medium& medium, const Scene& scene) {
+  if (medium.birefringent()) {
+    return "in TM the grid takes no layer of the background whose xx and yy differ. Walls do, with "
+           "rectangles and upright pillars";
+  }
   const auto reason = broken_rule(medium, scene, [](Complex value, bool tm) -> std::string {
     if (!(std::abs(value) <= largest_magnitude))
       return fmt::format("its magnitude may be {:g} at most", largest_magnitude);
@@ -153,6 +157,15 @@ std::optional<std::string> beyond_grid(const Medium& medium, const Scene& scene)
   });
   if (reason) return *reason + ". A mirror of any metal can be a layer of the background";
   return beyond_maxwell(medium, scene);
+}
+
+bool strains_grid(const Medium& medium, const Scene& scene) {
+  // Light then dies within a third of a wavelength, and cells of the smoothed surface are nearly resonant.
+  constexpr double strong_extinction = 0.5;
+  return medium.polarization == Polarization::TM &&
+         std::ranges::any_of(gridded_values(medium, reaches(medium, scene)), [](Complex value) {
+           return value.real() < 0 || std::sqrt(value).imag() > strong_extinction;
+         });
 }
 
 std::optional<std::string> gain_warning(const Medium& medium, const Scene& scene) {

@@ -18,6 +18,9 @@ std::optional<std::string> beyond_maxwell(const Medium& medium, const Scene& sce
 /// The same for the grid, which takes fewer.
 std::optional<std::string> beyond_grid(const Medium& medium, const Scene& scene);
 
+/// Whether the grid would converge slowly or not at all, as it does on metals and strong absorbers in TM.
+bool strains_grid(const Medium& medium, const Scene& scene);
+
 /// Says so if a material has gain, which is nearly always a slip of sign.
 std::optional<std::string> gain_warning(const Medium& medium, const Scene& scene);
 /// A sentence for each reason to doubt the grid's result: metal shapes, a resolution too low for the index.

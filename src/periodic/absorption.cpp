@@ -31,12 +31,7 @@ double absorbed_in_slabs(const BlochField& field, const walls::Basis& basis, dou
     const Vector& permittivities = segment.section->permittivities;
     if (std::none_of(permittivities.begin(), permittivities.end(), is_lossy)) continue;
     const auto [known, is_new] = losses.try_emplace(segment.section.get());
-    if (is_new) {
-      std::vector<std::array<Complex, 2>> weights;
-      for (const Complex each : permittivities)
-        weights.push_back({basis.stiffness_weight(each).imag(), basis.mass_weight(each).imag()});
-      known->second = basis.weighted(weights);
-    }
+    if (is_new) known->second = basis.losses(permittivities);
     const auto& [mass, stiffness] = known->second;
     const double half = segment.x.length() / 2;
     for (double from = 0, to = 0; from < half; from = to) {

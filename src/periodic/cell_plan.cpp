@@ -126,7 +126,7 @@ std::vector<Complex> absorbed_waves(std::vector<Leak> leaks, double tolerance) {
 CellPlan::CellPlan(const Setting& setting, double level, Stairs stairs)
     : richness(level / lean_level),
       tiling(setting, richness, stairs),
-      basis{setting.medium.polarization, {}, {}} {
+      basis{setting.medium.polarization, {}, {}, {setting.medium, setting.scene}} {
   for (const Light& light : setting.lights)
     lights.emplace_back(setting.medium, tiling, std::get<PlaneWave>(light.spec));
   for (int slab = 0; slab < std::ssize(tiling.slabs); ++slab)

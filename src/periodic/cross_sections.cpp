@@ -15,6 +15,8 @@ Store::Key key_of_plan(const walls::BasisPlan& plan) {
     numbers.insert(numbers.end(), {chain.permittivity, static_cast<double>(chain.waves.size())});
     numbers.insert(numbers.end(), chain.waves.begin(), chain.waves.end());
   }
+  numbers.emplace_back(static_cast<double>(plan.crystals.known.size()));
+  for (const auto& [label, across] : plan.crystals.known) numbers.insert(numbers.end(), {label, across});
   return key_of(numbers);
 }
 

@@ -23,7 +23,8 @@ Diffraction::Diffraction(const Medium& medium, const Tiling& tiling, const Plane
       from_(wave.from),
       period_(tiling.period),
       span_(tiling.span()),
-      outer_{medium.permittivity.front(), medium.permittivity.back()},
+      outer_{walls::label_of(medium, 0), walls::label_of(medium, static_cast<int>(medium.faces.size()))},
+      crystals_(medium, {}),
       kx_(wavenumber * std::sqrt(permittivity(from_)).real() * std::sin(wave.angle)),
       densest_(std::max(std::sqrt(outer_[0]).real(), std::sqrt(outer_[1]).real())),
       incident_power_(std::norm(incoming(face(from_))) * admittance(from_, 0).real() / wavenumber) {}
@@ -35,7 +36,7 @@ std::optional<Side> Diffraction::side_of(double y) const {
 
 Complex Diffraction::ky(Side side, int order) const {
   const Complex root = std::sqrt(wavenumber * wavenumber * permittivity(side) - kx(order) * kx(order));
-  return root.real() + root.imag() < 0 ? -root : root;
+  return crystals_.stretch(permittivity(side)) * (root.real() + root.imag() < 0 ? -root : root);
 }
 
 bool Diffraction::travels(Side side, int order) const {
@@ -49,7 +50,7 @@ OrderRange Diffraction::orders_within(double index) const {
 }
 
 Complex Diffraction::admittance(Side side, int order) const {
-  return ky(side, order) / slope_divisor(polarization_, permittivity(side));
+  return ky(side, order) / slope_divisor(polarization_, crystals_.across(permittivity(side)));
 }
 
 double Diffraction::share(Side side, int order) const {
@@ -82,11 +83,11 @@ Complex Diffraction::carried(Side side, int order, double distance, double richn
   return std::exp(imaginary_unit * ky(side, order) * distance - fade);
 }
 
-Fields fields_from(Polarization polarization, Complex permittivity, Complex value, Complex along,
+Fields fields_from(const walls::BasisPlan& plan, Complex permittivity, Complex value, Complex along,
                    Complex across) {
-  const Complex scale =
-      imaginary_unit / wavenumber * -duality_sign(polarization) / slope_divisor(polarization, permittivity);
-  return {value, scale * across, -scale * along};
+  const Complex scale = imaginary_unit / wavenumber * -duality_sign(plan.polarization);
+  return {value, scale * across / slope_divisor(plan.polarization, plan.crystals.across(permittivity)),
+          -scale * along / slope_divisor(plan.polarization, permittivity)};
 }
 
 }  // namespace colonnade::periodic

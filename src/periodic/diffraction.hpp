@@ -66,6 +66,7 @@ class Diffraction {
   double period_;
   Interval span_;
   std::array<Complex, 2> outer_;
+  walls::Crystals crystals_;
   double kx_, densest_, incident_power_;
 };
 
@@ -75,7 +76,7 @@ constexpr double outward(Side side) {
 }
 
 /// The three components, from u, du/dx and du/dy in a material.
-Fields fields_from(Polarization polarization, Complex permittivity, Complex value, Complex along,
+Fields fields_from(const walls::BasisPlan& plan, Complex permittivity, Complex value, Complex along,
                    Complex across);
 
 }  // namespace colonnade::periodic

@@ -26,9 +26,8 @@ Gauge::Gauge(const Measurement& measurement, const CellPlan& plan, const Diffrac
   const PointField& probe = std::get<PointField>(measurement);
   const Point at{probe.at.x / plan.tiling.wavelength, probe.at.y / plan.tiling.wavelength};
   const auto component = [&](Complex permittivity, Complex value, Complex along, Complex across) {
-    const Polarization polarization = plan.basis.polarization;
-    return fields_from(polarization, permittivity, value, along, across)
-        .component(probe.component, polarization);
+    return fields_from(plan.basis, permittivity, value, along, across)
+        .component(probe.component, plan.basis.polarization);
   };
   if (const std::optional<Side> side = light.side_of(at.y)) {
     const auto of_wave = [&](int order, double way) {

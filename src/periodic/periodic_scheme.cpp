@@ -39,11 +39,18 @@ bool has_grazing_order(const Diffraction& light) {
 
 std::optional<std::string> foreign_material(const Setting& setting) {
   const auto is_foreign = [&](const Permittivity& tensor) {
-    return setting.medium.polarization == Polarization::TM && (tensor.xx != tensor.yy || tensor.xy != 0.0);
+    return !walls::has_label(tensor, setting.medium.polarization);
   };
-  const char* rule = "is of a tensor material, and with a \"period\" TM needs xx = yy and no xy";
+  const char* rule =
+      "is of a tensor material, and with a \"period\" TM takes no xy, and a metal only with xx = yy";
+  const bool crystals = !walls::Crystals(setting.medium, setting.scene).known.empty();
   for (std::size_t i = 0; i < setting.scene.shapes.size(); ++i) {
-    if (is_foreign(setting.scene.shapes[i].permittivity)) return fmt::format("shapes[{}] {}", i, rule);
+    const auto& [outline, tensor] = setting.scene.shapes[i];
+    if (is_foreign(tensor)) return fmt::format("shapes[{}] {}", i, rule);
+    if (crystals &&
+        (std::holds_alternative<GaussianBump>(outline) || std::holds_alternative<Pixels>(outline)))
+      return fmt::format(
+          "shapes[{}] mixes materials, which in TM a job with a \"period\" and a crystal cannot", i);
   }
   for (std::size_t i = 0; i < setting.scene.rows.size(); ++i) {
     if (is_foreign(setting.scene.rows[i].permittivity)) return fmt::format("design[{}] {}", i, rule);

@@ -6,6 +6,7 @@
 
 #include "core/polarization.hpp"
 #include "solver/green/stack.hpp"
+#include "walls/crystals.hpp"
 
 namespace colonnade::periodic {
 namespace {
@@ -191,7 +192,7 @@ class Slicer {
 }  // namespace
 
 Complex seen(const Permittivity& tensor, Polarization polarization) {
-  return seen_along_y(tensor, polarization);
+  return walls::label_of(tensor, polarization);
 }
 
 int bump_slices(const GaussianBump& bump, Complex permittivity, double wavelength, double richness) {

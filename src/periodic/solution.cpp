@@ -38,8 +38,12 @@ CellSolution::CellSolution(const Setting& setting, std::size_t light, const Edge
     for (int order = range.first; order <= range.last; ++order) {
       if (!light_.travels(side, order)) continue;
       const Complex wave = waves[order - range.first][index_of(side)];
-      orders_.push_back({side, order, std::atan2(light_.kx(order), light_.ky(side, order).real()),
-                         std::norm(wave) * light_.share(side, order), wave * light_.to_origin(side, order)});
+      orders_.push_back(
+          {side, order,
+           std::atan2(
+               light_.kx(order),
+               (light_.ky(side, order) / plan.basis.crystals.stretch(light_.permittivity(side))).real()),
+           std::norm(wave) * light_.share(side, order), wave * light_.to_origin(side, order)});
     }
   }
 }
@@ -85,7 +89,7 @@ CellPower CellSolution::power() const {
 void CellSolution::fill_outer_row(Side side, std::span<const double> x, double height, Fields* row) const {
   const double y = height / medium.wavelength, distance = std::abs(y - light_.face(side));
   const auto of_wave = [&](int order, double way, Complex value) {
-    return fields_from(medium.polarization, light_.permittivity(side), value,
+    return fields_from(plan_.basis, light_.permittivity(side), value,
                        imaginary_unit * light_.kx(order) * value,
                        imaginary_unit * way * light_.ky(side, order) * value);
   };
@@ -140,7 +144,7 @@ std::vector<Fields> CellSolution::inside(std::span<const double> x, std::span<co
           along += shapes.values[j] * state.slope[shapes.first + j];
           across += shapes.slopes[j] * state.value[shapes.first + j];
         }
-        row[i] = fields_from(medium.polarization, permittivities[shapes.element], gain * value, gain * along,
+        row[i] = fields_from(plan_.basis, permittivities[shapes.element], gain * value, gain * along,
                              gain * across);
       }
     }

@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <cmath>
 
+#include "walls/crystals.hpp"
+
 namespace colonnade::periodic {
 namespace {
 
@@ -108,8 +110,8 @@ Tiling::Tiling(const Setting& setting, double richness, Stairs stairs)
   has_stairs = slices.has_stairs;
   for (std::size_t i = 0; i + 1 < slices.faces.size(); ++i) {
     const Interval y{slices.faces[i], slices.faces[i + 1]};
-    Slab& slab = slabs.emplace_back(
-        Slab{{y.low / wavelength, y.high / wavelength}, medium.permittivity[medium.layer_at(y.middle())]});
+    Slab& slab = slabs.emplace_back(Slab{{y.low / wavelength, y.high / wavelength},
+                                         walls::label_of(medium, medium.layer_at(y.middle()))});
     slab.is_step = slices.steps[i] || slices.steps[i + 1];
     note_material(slab, slab.bare);
   }

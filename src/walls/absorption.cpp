@@ -1,5 +1,7 @@
 #include "walls/absorption.hpp"
 
+#include <algorithm>
+
 #include "core/legendre.hpp"
 #include "core/parallel.hpp"
 
@@ -12,19 +14,13 @@ constexpr Index segments_per_task = 256;
 /// for a section without loss.
 Buffer loss_forms(const Sections& sections, const Section& section) {
   const Basis& basis = sections.basis();
-  std::vector<std::array<Complex, 2>> weights;
-  bool lossy = false;
-  for (const Complex permittivity : section.permittivities) {
-    weights.push_back({basis.stiffness_weight(permittivity).imag(), basis.mass_weight(permittivity).imag()});
-    lossy = lossy || permittivity.imag() != 0;
-  }
-  if (!lossy) return {};
+  if (std::ranges::all_of(section.permittivities, [](Complex each) { return each.imag() == 0; })) return {};
   Matrix conjugate = section.modes.vectors;
   for (Complex& value : conjugate.values()) value = std::conj(value);
   const Packing<double>& packing = sections.packings().twice;
   Buffer forms = packing.vectors(Index{2} * packing.shape.modes);
   double* out = forms.as<double>();
-  for (const Matrix& matrix : basis.weighted(weights))
+  for (const Matrix& matrix : basis.losses(section.permittivities))
     packing.add(std::exchange(out, out + packing.matrix()),
                 section.modes.vectors.transposed() * matrix * conjugate);
   return forms;

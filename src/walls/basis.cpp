@@ -104,23 +104,35 @@ Shapes Basis::shapes_at(double y) const {
   return shapes;
 }
 
-Shapes Basis::smeared_at(double y) const {
-  Shapes smeared = shapes_at(y), shapes;
-  const Element& element = elements()[smeared.element];
+std::vector<KernelNode> Basis::kernel_at(double y, int count) const {
+  const Element& element = elements()[shapes_at(y).element];
   assert(element.degree > kernel_loss);
   const double scale = 2 / element.y.length();
   const Shapes here = legendre_slopes(element.degree, (y - element.y.middle()) * scale);
-  smeared.values = smeared.slopes = std::vector<double>(element.degree + 1);
-  for (const Node node : legendre_rule(element.degree + 1)) {
+  std::vector<KernelNode> kernel;
+  for (const Node node : legendre_rule(count)) {
     const Shapes there = legendre_slopes(element.degree, node.at);
-    lagrange(integrals_[smeared.element].nodes, node.at, scale, shapes);
+    KernelNode& own = kernel.emplace_back(KernelNode{element.y.middle() + node.at / scale});
     for (int k = 1; k < element.degree; ++k) {
       const double norm = 2.0 * k * (k + 1) / (2 * k + 1);
       const double weight = node.weight * (1 - node.at * node.at) * there.values[k] / norm;
-      for (int i = 0; i <= element.degree; ++i) {
-        smeared.values[i] += weight * here.values[k] * shapes.values[i];
-        smeared.slopes[i] += weight * scale * here.slopes[k] * shapes.values[i];
-      }
+      own.value += weight * here.values[k];
+      own.slope += weight * scale * here.slopes[k];
+    }
+  }
+  return kernel;
+}
+
+Shapes Basis::smeared_at(double y) const {
+  Shapes smeared = shapes_at(y), shapes;
+  const Element& element = elements()[smeared.element];
+  const double scale = 2 / element.y.length();
+  smeared.values = smeared.slopes = std::vector<double>(element.degree + 1);
+  for (const KernelNode& node : kernel_at(y, element.degree + 1)) {
+    lagrange(integrals_[smeared.element].nodes, (node.y - element.y.middle()) * scale, scale, shapes);
+    for (int i = 0; i <= element.degree; ++i) {
+      smeared.values[i] += node.value * shapes.values[i];
+      smeared.slopes[i] += node.slope * shapes.values[i];
     }
   }
   return smeared;
@@ -134,28 +146,47 @@ Complex Basis::mass_weight(Complex permittivity) const {
   return plan_.polarization == Polarization::TE ? permittivity : 1;
 }
 
+std::vector<std::array<Complex, 3>> Basis::weights_for(std::span<const Complex> permittivities) const {
+  std::vector<std::array<Complex, 3>> weights;
+  for (const Complex value : permittivities)
+    weights.push_back({stiffness_weight(value), mass_weight(value), across_weight(value)});
+  return weights;
+}
+
 std::array<Matrix, 2> Basis::weighted(std::span<const std::array<Complex, 2>> weights) const {
+  std::vector<std::array<Complex, 3>> isotropic;
+  for (const auto& [a, b] : weights) isotropic.push_back({a, b, a});
+  return assembled(isotropic);
+}
+
+std::array<Matrix, 2> Basis::losses(std::span<const Complex> permittivities) const {
+  std::vector<std::array<Complex, 3>> weights = weights_for(permittivities);
+  for (auto& element : weights)
+    for (Complex& weight : element) weight = weight.imag();
+  return assembled(weights);
+}
+
+std::array<Matrix, 2> Basis::assembled(std::span<const std::array<Complex, 3>> weights) const {
   Matrix mass(size_, size_), stiffness(size_, size_);
   for (std::size_t e = 0; e < integrals_.size(); ++e) {
     const Integrals& own = integrals_[e];
     const auto count = static_cast<int>(own.nodes.size());
-    const auto [a, b] = weights[e];
+    const auto [a, b, across] = weights[e];
     for (int i = 0; i < count * count; ++i) {
       const int row = own.first + i / count, column = own.first + i % count;
       mass[row][column] += a * own.mass[i];
-      stiffness[row][column] += wavenumber * wavenumber * b * own.mass[i] - a * own.stiffness[i];
+      stiffness[row][column] += wavenumber * wavenumber * b * own.mass[i] - across * own.stiffness[i];
     }
   }
   return {std::move(mass), std::move(stiffness)};
 }
 
 std::array<Matrix, 2> Basis::matrices(std::span<const Complex> permittivities) const {
-  std::vector<std::array<Complex, 2>> weights;
-  for (const Complex value : permittivities) weights.push_back({stiffness_weight(value), mass_weight(value)});
-  std::array<Matrix, 2> both = weighted(weights);
+  std::array<Matrix, 2> both = assembled(weights_for(permittivities));
   for (const Side side : both_sides) {
     const Chain& chain = plan_.chains[index_of(side)];
-    const Complex a = stiffness_weight(chain.permittivity), b = mass_weight(chain.permittivity);
+    const Complex a = stiffness_weight(chain.permittivity), b = mass_weight(chain.permittivity),
+                  across = across_weight(chain.permittivity);
     const int way = side == Side::Below ? -1 : 1;
     int node = outer_nodes(side)[0];
     for (const Complex wave : chain.waves) {
@@ -165,7 +196,7 @@ std::array<Matrix, 2> Basis::matrices(std::span<const Complex> permittivities) c
           if (std::min(row, column) < 0 || std::max(row, column) >= size_) continue;
           both[0][row][column] += a * length / 4.0;
           both[1][row][column] +=
-              wavenumber * wavenumber * b * length / 4.0 - (row == column ? a : -a) / length;
+              wavenumber * wavenumber * b * length / 4.0 - (row == column ? across : -across) / length;
         }
       }
       node += way;

@@ -86,18 +86,20 @@ BasisPlan plan_basis(const Setting& setting, const Frame& frame, double level) {
   const std::vector<double> densest = frame.painting.densest();
   const std::vector<Vector> materials = frame.painting.materials();
   const bool smeared = needs_smearing(setting, frame);
-  BasisPlan plan{setting.medium.polarization, {}, {}};
+  BasisPlan plan{setting.medium.polarization, {}, {}, {setting.medium, setting.scene}};
   for (const Slice& slice : graded_slices(setting, frame, richness)) {
     int degree = 1;
-    for (const Complex permittivity : materials[slice.slab])
-      degree = std::max(degree, degree_for(slice.y.length(), permittivity, richness));
+    for (const Complex permittivity : materials[slice.slab]) {
+      degree = std::max({degree, degree_for(slice.y.length(), permittivity, richness),
+                         degree_for(slice.y.length(), plan.crystals.across(permittivity), richness)});
+    }
     if (slice.graded) degree = std::max(degree, static_cast<int>(std::ceil(1 + graded_degrees * richness)));
     if (slice.holds_point || smeared) degree += kernel_loss;
     plan.elements.push_back({slice.y, degree, frame.painting.backdrops().front()[slice.slab], slice.slab});
   }
   for (const Side side : both_sides) {
     const Complex outer =
-        side == Side::Below ? setting.medium.permittivity.front() : setting.medium.permittivity.back();
+        label_of(setting.medium, side == Side::Below ? 0 : static_cast<int>(setting.medium.faces.size()));
     const Exterior exterior{
         outer,
         spacers(frame, side),
@@ -107,6 +109,7 @@ BasisPlan plan_basis(const Setting& setting, const Frame& frame, double level) {
         setting.medium.polarization == Polarization::TM};
     plan.chains[index_of(side)] = {
         outer, absorbed_waves(exterior, lean_reflection * std::pow(richness, -error_power))};
+    for (Complex& wave : plan.chains[index_of(side)].waves) wave *= plan.crystals.stretch(outer);
   }
   // In a wide device's early iterations speed counts most, and a degree may go to save a vector. The chains
   // must not give way: their error can amplify guided light, and a wide design would soon make a laser of it.

@@ -32,8 +32,8 @@ std::vector<PlasmonicFace> plasmonic_faces(const Medium& medium, const Scene& sc
   if (medium.polarization == Polarization::TE) return {};
   std::set<Band> bands;
   std::set<double> heights;
-  for (const auto& blocks :
-       {blocks_of(scene.shapes, medium.wavelength), blocks_of(scene.rows, medium.wavelength)}) {
+  for (const auto& blocks : {blocks_of(scene.shapes, medium.wavelength, medium.polarization),
+                             blocks_of(scene.rows, medium.wavelength, medium.polarization)}) {
     for (const auto& [box, permittivity] : blocks) {
       bands.insert({box.y.low, box.y.high, permittivity.real(), permittivity.imag()});
       heights.insert({box.y.low, box.y.high});

@@ -1,6 +1,9 @@
-// One setting in one basis. The cross-sections' modes and the waves' loads are kept between designs. A
-// measurement is c = c0 + load(Z) - load(Z of the bare background), and the adjoint's load is the sum of
-// (df/dc) times each measurement's.
+// One setting in one basis. The cross-sections' modes, the lights' loads and the bare background's traces are
+// kept between designs, and the factors are not. With Z the unknown of loads.hpp, a measurement whose gauge
+// is g is
+//     c = g(Z) + offset,      offset = c0 - g(Z of the bare box),
+// where c0 is what the exact bare background gives. A source or a probe within the box has no offset. The
+// adjoint's load is the sum of df/dc times each gauge.
 #pragma once
 
 #include "walls/gradient.hpp"

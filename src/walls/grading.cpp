@@ -38,13 +38,13 @@ double clearance(Point point, const Medium& medium, const std::vector<Block>& sh
     return std::min(std::abs(at - range.low), std::abs(at - range.high));
   };
   for (std::size_t i = 0; i < medium.faces.size(); ++i) {
-    if (medium.permittivity[i].imag() != 0 || medium.permittivity[i + 1].imag() != 0)
+    if (absorbs(medium.permittivity[i]) || absorbs(medium.permittivity[i + 1]))
       include(std::abs(point.y - medium.faces[i] / medium.wavelength));
   }
   for (const std::vector<Block>* group : {&shapes, &rows}) {
     for (const Block& block : *group) {
       include(std::hypot(to_ends(block.box.x, point.x), to_ends(block.box.y, point.y)));
-      if (block.permittivity.imag() != 0) include(distance(block.box, point));
+      if (absorbs(block.permittivity)) include(distance(block.box, point));
     }
   }
   return least;
@@ -53,7 +53,8 @@ double clearance(Point point, const Medium& medium, const std::vector<Block>& sh
 std::vector<Spot> point_spots(const Setting& setting, const Frame& frame) {
   // In TE a point's near field is only logarithmic, and the corners have none.
   const bool tm = setting.medium.polarization == Polarization::TM;
-  const std::vector<Block> shapes = blocks_of(setting.scene.shapes, frame.wavelength);
+  const std::vector<Block> shapes =
+      blocks_of(setting.scene.shapes, frame.wavelength, setting.medium.polarization);
   const double largest = needs_smearing(setting, frame) ? tm_dipole_size : point_size;
   std::vector<Spot> spots;
   for (const Point point : frame.points) {

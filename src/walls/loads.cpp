@@ -68,19 +68,19 @@ std::array<Complex, 2> face_loads(const Basis& basis, Side side, Complex value, 
   const Complex permittivity = basis.outer_permittivity(side), length = basis.outer_length(side);
   const Complex a = basis.stiffness_weight(permittivity);
   const Complex shared = a * length / 4.0 * (curvature + wavenumber * wavenumber * permittivity * value);
-  const Complex stretch = a * value / length;
+  const Complex stretch = basis.across_weight(permittivity) * value / length;
   return {flux + stretch - shared, -stretch - shared};
 }
 
 PointWeights weights_of(const PointLoad& point, const Basis& basis, const Section& section) {
   const Shapes shapes = basis.smeared_at(point.at.y);
   const Complex a = basis.stiffness_weight(section.permittivities[shapes.element]);
+  const Complex across = basis.across_weight(section.permittivities[shapes.element]) * point.across;
   PointWeights weights{Vector(basis.size()), Vector(basis.size())};
   for (int i = 0; i < std::ssize(shapes.values); ++i) {
     const Complex* row = section.modes.vectors[shapes.first + i];
     for (int mode = 0; mode < basis.size(); ++mode) {
-      weights.value[mode] +=
-          (point.plain * shapes.values[i] + a * point.across * shapes.slopes[i]) * row[mode];
+      weights.value[mode] += (point.plain * shapes.values[i] + across * shapes.slopes[i]) * row[mode];
       weights.slope[mode] += a * point.along * shapes.values[i] * row[mode];
     }
   }
@@ -132,7 +132,8 @@ Loads LoadMaker::wave(const Sampler& sampler, Complex factor) const {
       const std::size_t node = basis.outer_nodes(Side::Below)[0] + i;
       values[node] = walls[2 * i + end].z;
       slopes[node] = (end == 0 ? to_slope : -to_slope) *
-                     slope_divisor(medium_, medium_.layer_at(heights[i])) * walls[2 * i + end].y;
+                     slope_divisor(medium_.polarization, medium_.permittivity[medium_.layer_at(heights[i])]) *
+                     walls[2 * i + end].y;
     }
     values = values * bare.duals;
     Vector& load = loads.ends[end] = slopes * bare.duals;

@@ -18,9 +18,9 @@ class FaceWaves : public Waves {
   FaceWaves(const Medium& medium, Interval faces, const Progression& kx)
       : medium(medium), faces_(faces), kx(kx) {
     for (const Side side : both_sides) {
-      const Complex k = layer_wavenumber(medium, layer_of(side));
+      const Complex k = layer_wavenumber(medium, layer_of(side)), stretch = medium.stretch(layer_of(side));
       amplitudes[index_of(side)].resize(kx.count);
-      for (Index m = 0; m < kx.count; ++m) ky_[index_of(side)].push_back(outgoing_root(k, kx[m]));
+      for (Index m = 0; m < kx.count; ++m) ky_[index_of(side)].push_back(stretch * outgoing_root(k, kx[m]));
     }
   }
 

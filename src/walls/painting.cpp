@@ -8,13 +8,10 @@
 #include <utility>
 
 #include "solver/green/stack.hpp"
+#include "walls/crystals.hpp"
 
 namespace colonnade::walls {
 namespace {
-
-bool is_isotropic(const Permittivity& tensor) {
-  return tensor == Permittivity::isotropic(tensor.zz);
-}
 
 Box in_wavelengths(Box box, double wavelength) {
   return {{box.x.low / wavelength, box.x.high / wavelength},
@@ -29,46 +26,52 @@ bool comes_before(const Vector& a, const Vector& b) {
 
 }  // namespace
 
-std::optional<std::string> foreign_shape(const Scene& scene) {
+std::optional<std::string> foreign_shape(const Scene& scene, std::optional<Polarization> polarization) {
+  const auto is_taken = [&](const Permittivity& tensor) {
+    return polarization ? has_label(tensor, *polarization) : tensor == Permittivity::isotropic(tensor.zz);
+  };
   constexpr const char* kinds[] = {"", "a polygon", "an ellipse", "a gaussian bump", "a table of pixels"};
   static_assert(std::size(kinds) == std::variant_size_v<Outline>);
-  const char* rule = "and walls take only rectangles and upright pillars of isotropic materials";
+  const char* rule =
+      "and walls take only rectangles and upright pillars, of isotropic materials or of dielectrics without "
+      "an xy";
   for (std::size_t i = 0; i < scene.shapes.size(); ++i) {
     const Shape& shape = scene.shapes[i];
     if (!std::holds_alternative<Rectangle>(shape.outline))
       return fmt::format("shapes[{}] is {}, {}", i, kinds[shape.outline.index()], rule);
-    if (!is_isotropic(shape.permittivity))
+    if (!is_taken(shape.permittivity))
       return fmt::format("shapes[{}] is a rectangle of a tensor material, {}", i, rule);
   }
   for (std::size_t i = 0; i < scene.rows.size(); ++i) {
     const PillarRow& row = scene.rows[i];
     if (row.slant != 0)
       return fmt::format("design[{}] has a slant of {:g} degrees, {}", i, row.slant / radians(1), rule);
-    if (!is_isotropic(row.permittivity))
-      return fmt::format("design[{}] is of a tensor material, {}", i, rule);
+    if (!is_taken(row.permittivity)) return fmt::format("design[{}] is of a tensor material, {}", i, rule);
   }
   return {};
 }
 
-std::vector<Block> blocks_of(const std::vector<Shape>& shapes, double wavelength) {
+std::vector<Block> blocks_of(const std::vector<Shape>& shapes, double wavelength, Polarization polarization) {
   std::vector<Block> blocks;
   for (const Shape& shape : shapes)
-    blocks.push_back({in_wavelengths(bounds(shape.outline), wavelength), shape.permittivity.zz});
+    blocks.push_back(
+        {in_wavelengths(bounds(shape.outline), wavelength), label_of(shape.permittivity, polarization)});
   return blocks;
 }
 
-std::vector<Block> blocks_of(const std::vector<PillarRow>& rows, double wavelength) {
+std::vector<Block> blocks_of(const std::vector<PillarRow>& rows, double wavelength,
+                             Polarization polarization) {
   std::vector<Block> blocks;
   for (const PillarRow& row : rows)
-    blocks.push_back({in_wavelengths(bounds(row), wavelength), row.permittivity.zz});
+    blocks.push_back({in_wavelengths(bounds(row), wavelength), label_of(row.permittivity, polarization)});
   return blocks;
 }
 
 Painting::Painting(const Medium& medium, const Scene& scene, Interval span)
-    : faces_{span.low, span.high}, rows_(blocks_of(scene.rows, medium.wavelength)) {
+    : faces_{span.low, span.high}, rows_(blocks_of(scene.rows, medium.wavelength, medium.polarization)) {
   for (const PillarRow& row : scene.rows)
     wholes_.push_back(row.slice_of.value_or(~static_cast<int>(wholes_.size())));
-  const std::vector<Block> blocks = blocks_of(scene.shapes, medium.wavelength);
+  const std::vector<Block> blocks = blocks_of(scene.shapes, medium.wavelength, medium.polarization);
   for (const double face : without_idle_faces(medium).faces) faces_.push_back(face / medium.wavelength);
   for (const std::vector<Block>* group : {&blocks, &std::as_const(rows_)})
     for (const Block& block : *group) faces_.insert(faces_.end(), {block.box.y.low, block.box.y.high});
@@ -80,7 +83,7 @@ Painting::Painting(const Medium& medium, const Scene& scene, Interval span)
 
   Vector& bare = backdrops_.emplace_back();
   for (std::size_t i = 0; i + 1 < faces_.size(); ++i)
-    bare.push_back(medium.permittivity[medium.layer_at(medium.wavelength * (faces_[i] + faces_[i + 1]) / 2)]);
+    bare.push_back(label_of(medium, medium.layer_at(medium.wavelength * (faces_[i] + faces_[i + 1]) / 2)));
   sweep(blocks);
 }
 

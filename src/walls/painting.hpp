@@ -17,8 +17,9 @@ inline constexpr std::size_t most_slabs = 200, most_sections = 2000;
 /// In wavelengths. Faces this close differ only by rounding, or by less than any accuracy can tell.
 inline constexpr double same_face = 1e-8;
 
-/// Why walls cannot describe the scene, if so. The words name the shape or the region.
-std::optional<std::string> foreign_shape(const Scene& scene);
+/// Why walls cannot describe the scene, if so. The words name the shape or the region. For one polarization
+/// alone, they take some tensors too: see crystals.hpp.
+std::optional<std::string> foreign_shape(const Scene& scene, std::optional<Polarization> polarization = {});
 
 /// A rectangle, in wavelengths.
 struct Block {
@@ -27,9 +28,11 @@ struct Block {
 };
 
 /// The scene must have no foreign shape.
-std::vector<Block> blocks_of(const std::vector<Shape>& shapes, double wavelength);
+std::vector<Block> blocks_of(const std::vector<Shape>& shapes, double wavelength,
+                             Polarization polarization = Polarization::TE);
 /// The room that each row's pillars may take.
-std::vector<Block> blocks_of(const std::vector<PillarRow>& rows, double wavelength);
+std::vector<Block> blocks_of(const std::vector<PillarRow>& rows, double wavelength,
+                             Polarization polarization = Polarization::TE);
 
 class Painting {
  public:

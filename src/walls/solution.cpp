@@ -6,6 +6,7 @@
 
 #include "core/parallel.hpp"
 #include "core/polarization.hpp"
+#include "scheme/emitters.hpp"
 #include "solver/waves/tiled_wave.hpp"
 #include "walls/absorption.hpp"
 #include "walls/grading.hpp"
@@ -21,6 +22,32 @@ constexpr std::size_t most_measured = 16;
 /// In wavelengths to each side of a dipole's wall. The modes that ring there decay within a fraction of this.
 constexpr double ringing_reach = 0.015;
 constexpr Index columns_per_task = 1024;
+
+/// What smearing takes from a TM dipole's own near field at a point, as u, du/dy and du/dx in wavelengths.
+/// That field is known, and is nearly all that the kernel's polynomials cannot follow.
+Fields lost_by_smearing(const Basis& basis, const Section& section, Dipole dipole, Point at) {
+  constexpr int nodes_per_degree = 3;
+  const int number = basis.shapes_at(at.y).element;
+  const Element& element = basis.elements()[number];
+  const Complex host = section.permittivities[basis.shapes_at(dipole.at.y).element],
+                own = section.permittivities[number];
+  if (contains(element.y, dipole.at.y) || basis.across_weight(host) != basis.stiffness_weight(host))
+    return {};
+  const std::vector<KernelNode> kernel = basis.kernel_at(at.y, nodes_per_degree * element.degree);
+  std::vector<double> heights{at.y};
+  for (const KernelNode& node : kernel) heights.push_back(node.y);
+  dipole.guided_order.reset();
+  const std::vector<Fields> near =
+      make_source(dipole, {1, Polarization::TM, {host}, {}}, {})->rows({at.x, 0, 1, 0}, heights);
+  const Complex to_slope = -imaginary_unit * wavenumber * host;
+  Fields lost{near[0].z, to_slope * near[0].x, -to_slope * near[0].y};
+  for (std::size_t i = 0; i < kernel.size(); ++i)
+    lost = {lost.z - kernel[i].value * near[i + 1].z, lost.x - kernel[i].slope * near[i + 1].z,
+            lost.y + kernel[i].value * to_slope * near[i + 1].y};
+  // As in statics, across one face.
+  for (const auto member : field_members) lost.*member *= 2.0 * own / (own + host);
+  return lost;
+}
 
 }  // namespace
 
@@ -117,6 +144,12 @@ std::vector<Fields> WallSolution::inside(std::span<const double> x, std::span<co
     for (std::size_t row = 0; row < heights.size(); ++row) {
       const Shapes& own = ringing ? smeared[row] : shapes[row];
       Fields& fields = out[row * x.size() + i];
+      if (ringing) {
+        Dipole dipole = std::get<Dipole>(source_spec);
+        dipole.at = {dipole.at.x / medium.wavelength, dipole.at.y / medium.wavelength};
+        fields = lost_by_smearing(basis, *column.section, dipole,
+                                  {x[i] / medium.wavelength, heights[row] / medium.wavelength});
+      }
       for (std::size_t n = 0, node = own.first - lowest; n < own.values.size(); ++n, ++node) {
         fields.z += own.values[n] * column.values[node];
         fields.x += own.slopes[n] * column.values[node];
@@ -124,7 +157,7 @@ std::vector<Fields> WallSolution::inside(std::span<const double> x, std::span<co
       }
       const Complex permittivity = column.section->permittivities[own.element];
       const bool on_top = heights[row] >= footprint_.box.y.high;
-      fields.x *= unit * basis.stiffness_weight(permittivity);
+      fields.x *= unit * basis.across_weight(permittivity);
       fields.y *=
           -unit * basis.stiffness_weight(on_top ? basis.outer_permittivity(Side::Above) : permittivity);
     }
@@ -210,7 +243,7 @@ double WallSolution::dipole_power(double bare) const {
 
 double WallSolution::absorbed(const PowerFlows& flows) const {
   // An absorbing background has no end, so its share is what is missing.
-  if (is_lossy(medium)) return flows.incident - flows.leaving;
+  if (any_layer_absorbs(medium)) return flows.incident - flows.leaving;
   return medium.wavelength * absorbed_in_box(view_, solved_);
 }
 

@@ -33,7 +33,7 @@ class WallScheme final : public Scheme {
   std::string name() const override { return "walls"; }
 
   std::optional<std::string> objection(const Setting& setting, double level) const override {
-    if (auto reason = foreign_shape(setting.scene)) return reason;
+    if (auto reason = foreign_shape(setting.scene, setting.medium.polarization)) return reason;
     if (auto reason = beyond_maxwell(setting.medium, setting.scene)) return reason;
     const Frame frame(setting);
     if (const std::size_t slabs = frame.painting.faces().size() - 1; slabs > most_slabs)

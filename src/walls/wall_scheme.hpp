@@ -3,6 +3,7 @@
 // is the overview. The files, in the order of a solve:
 //
 //     frame, painting         the box, and the scene's cross-sections
+//     crystals                one number for each material, birefringent or not
 //     basis_plan, absorber    the choice of basis across the thickness
 //     grading, corners        finer elements where the field is singular
 //     doubts                  where even those cannot converge

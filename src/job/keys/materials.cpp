@@ -2,6 +2,8 @@
 
 #include <fmt/format.h>
 
+#include <algorithm>
+
 #include "colonnade/errors.hpp"
 #include "core/dispersion.hpp"
 #include "core/material_library.hpp"
@@ -89,8 +91,9 @@ void read_background(const JsonOptions& job, Materials& materials, Problem& prob
     problem.layers.push_back(materials.named_by(layer));
     const Permittivity sample =
         problem.layers.back().at(problem.cases[0].wavelength * problem.micrometres_per_unit);
-    layer.require(sample == Permittivity::isotropic(sample.zz), "material",
-                  "a background layer must be isotropic");
+    layer.require(
+        sample.xy == 0.0 && (sample.xx == sample.yy || std::min(sample.xx.real(), sample.yy.real()) > 0),
+        "material", "a background layer must be isotropic, or a dielectric whose tensor has no xy");
     if (problem.layers.size() == count) {
       layer.require(!layer.has("top"), "top", "the last layer has no end. Add a layer above it, such as air");
       return;
