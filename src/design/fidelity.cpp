@@ -5,9 +5,12 @@
 #include <set>
 
 #include "colonnade/errors.hpp"
+#include "core/accuracy.hpp"
 #include "design/case_context.hpp"
 #include "grid/grid_scheme.hpp"
+#include "outlines/outline_scheme.hpp"
 #include "periodic/periodic_scheme.hpp"
+#include "scheme/emitters.hpp"
 #include "walls/wall_scheme.hpp"
 
 namespace colonnade {
@@ -18,10 +21,11 @@ constexpr double usual_loose_tolerance = 1e-2;
 /// On one core. A scheme that needs less than this is taken without asking the next, whose prediction could
 /// not be so much smaller with any certainty.
 constexpr double quick_seconds = 2;
+/// Within this many cells of a dipole, two grids may agree on what its near field loses, and both be wrong.
+constexpr double near_field_cells = 4;
 
-/// From the one that is usually fastest.
-std::array<const Scheme*, 2> all_schemes() {
-  return {&wall_scheme(), &grid_scheme()};
+std::vector<const Scheme*> all_schemes() {
+  return {&wall_scheme(), &grid_scheme(), &outline_scheme()};
 }
 
 Fidelity default_fidelity(const Problem& problem, const Scheme& scheme) {
@@ -29,6 +33,24 @@ Fidelity default_fidelity(const Problem& problem, const Scheme& scheme) {
   for (const std::vector<std::size_t>& group : cases_by_medium(problem))
     fidelity.level = std::max(fidelity.level, scheme.default_level(setting_of(problem, group)));
   return fidelity;
+}
+
+/// It must be able to check itself too.
+bool serves(const Problem& problem, const Scheme& scheme) {
+  return !objection(problem, default_fidelity(problem, scheme).refined());
+}
+
+bool hides_near_field(const Setting& setting, Fidelity fidelity) {
+  return fidelity.scheme == &grid_scheme() &&
+         has_quenched_dipole(setting, near_field_cells * setting.medium.wavelength / fidelity.level);
+}
+
+bool avoids_grid(const Problem& problem) {
+  return std::ranges::any_of(cases_by_medium(problem), [&](const std::vector<std::size_t>& group) {
+    const Setting setting = setting_of(problem, group);
+    return strains_grid(setting.medium, setting.scene) || beyond_grid(setting.medium, setting.scene) ||
+           hides_near_field(setting, {&grid_scheme(), grid_scheme().default_level(setting)});
+  });
 }
 
 }  // namespace
@@ -46,15 +68,17 @@ const Scheme& scheme_named(const std::string& name) {
 
 const Scheme& fastest_scheme(const Problem& problem, int iterations) {
   if (problem.period) return periodic_scheme();
-  const Scheme* fastest = all_schemes().back();
+  const Scheme* fastest = &grid_scheme();
+  if (avoids_grid(problem)) {
+    if (serves(problem, wall_scheme())) return wall_scheme();
+    return objection(problem, default_fidelity(problem, outline_scheme())) ? *fastest : outline_scheme();
+  }
   double least = HUGE_VAL;
-  for (const Scheme* scheme : all_schemes()) {
+  for (const Scheme* scheme : {&wall_scheme(), &grid_scheme()}) {
     if (least < quick_seconds) break;
     if (scheme == fastest && std::isinf(least)) break;
-    // It must be able to check itself too.
-    const Fidelity fidelity = default_fidelity(problem, *scheme);
-    if (objection(problem, fidelity.refined())) continue;
-    const Cost cost = predict_cost(problem, fidelity, iterations > 0);
+    if (!serves(problem, *scheme)) continue;
+    const Cost cost = predict_cost(problem, default_fidelity(problem, *scheme), iterations > 0);
     const double seconds =
         cost.setup_seconds + cost.measuring_seconds + std::max(iterations, 1) * cost.evaluation_seconds;
     const bool fits = problem.memory_bytes == 0 || cost.peak_bytes <= problem.memory_bytes;
@@ -63,6 +87,18 @@ const Scheme& fastest_scheme(const Problem& problem, int iterations) {
     if (rank < least) least = rank, fastest = scheme;
   }
   return *fastest;
+}
+
+std::optional<Fidelity> stronger_fidelity(const Problem& problem, const Scheme& tried) {
+  if (!problem.solver.automatic) return {};
+  std::vector<const Scheme*> candidates;
+  if (&tried == &grid_scheme()) candidates = {&wall_scheme(), &outline_scheme()};
+  if (&tried == &wall_scheme() || &tried == &periodic_scheme()) candidates = {&outline_scheme()};
+  for (const Scheme* scheme : candidates) {
+    const Fidelity fidelity = default_fidelity(problem, *scheme);
+    if (!objection(problem, fidelity)) return fidelity;
+  }
+  return {};
 }
 
 Fidelity base_fidelity(const Problem& problem) {
@@ -87,8 +123,14 @@ std::optional<std::string> objection(const Problem& problem, Fidelity fidelity) 
 std::vector<std::string> doubts(const Problem& problem, Fidelity fidelity) {
   std::vector<std::string> all;
   for (const std::vector<std::size_t>& group : cases_by_medium(problem)) {
-    for (std::string& text : fidelity.scheme->doubts(setting_of(problem, group), fidelity.level))
-      all.push_back(std::move(text));
+    const Setting setting = setting_of(problem, group);
+    std::ranges::move(source_doubts(setting), std::back_inserter(all));
+    if (hides_near_field(setting, fidelity)) {
+      all.emplace_back(
+          "A TM dipole lies within a few cells of a material that absorbs. The grid does not resolve what "
+          "its near field loses there, so its power may be far off. Leave the choice of solver to \"auto\".");
+    }
+    std::ranges::move(fidelity.scheme->doubts(setting, fidelity.level), std::back_inserter(all));
   }
   return all;
 }

@@ -20,8 +20,12 @@ struct Fidelity {
 const Scheme& scheme_named(const std::string& name);
 
 /// Of the schemes that can serve the problem, the one that is predicted to be fastest. If none can, it is the
-/// grid, whose objection then says why. A problem with a period has only one.
+/// grid, whose objection then says why. A problem with a period starts on walls. Materials that strain the
+/// grid go to walls, or else to outlines, whatever the speed.
 const Scheme& fastest_scheme(const Problem& problem, int iterations);
+
+/// What a simulation can try once a scheme has failed it, if the job left the choice open.
+std::optional<Fidelity> stronger_fidelity(const Problem& problem, const Scheme& tried);
 
 /// The job's resolution, or else the highest default level of its cases.
 Fidelity base_fidelity(const Problem& problem);

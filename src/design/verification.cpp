@@ -5,6 +5,8 @@
 #include <algorithm>
 #include <cmath>
 
+#include "grid/grid_scheme.hpp"
+
 namespace colonnade {
 namespace {
 
@@ -27,7 +29,33 @@ std::string at(const Evaluation& evaluation) {
                      evaluation.fidelity.scheme->describe(evaluation.resolution));
 }
 
+/// Raises the errors to those of the visitors' figures, and returns the worst of those.
+Change add_figures(const Problem& problem, const FigureChanges& figures, Fidelity before,
+                   Verification& result) {
+  Change worst;
+  const std::vector<Change> found = figures ? figures() : std::vector<Change>{};
+  for (std::size_t i = 0; i < found.size(); ++i) {
+    // Only the first process sees the fields.
+    const double error = problem.team->agree(
+        found[i].size * error_share(before, result.evaluation.fidelity, problem.cases[i].polarization));
+    result.errors[i] = std::max(result.errors[i], error);
+    if (error > worst.size) worst = {error, fmt::format("cases[{}].{}", i, found[i].figure)};
+  }
+  return worst;
+}
+
 }  // namespace
+
+double error_share(Fidelity coarse, Fidelity fine, Polarization polarization) {
+  if (coarse.scheme != fine.scheme || fine.level <= coarse.level) return 1;
+  return 1 / (std::pow(fine.level / coarse.level, fine.scheme->convergence_rate(polarization)) - 1);
+}
+
+double absorption_share(Fidelity coarse, Fidelity fine, Polarization polarization) {
+  const bool slow =
+      coarse.scheme == &grid_scheme() && fine.scheme == coarse.scheme && polarization == Polarization::TM;
+  return slow ? coarse.level / (fine.level - coarse.level) : error_share(coarse, fine, polarization);
+}
 
 double relative_change(double from, double to) {
   return std::abs(to - from) / std::max(std::abs(to), weak_objective);
@@ -48,7 +76,7 @@ bool affordable(const Problem& problem, Fidelity fidelity, Fidelity first, const
 }
 
 Verification verify(const Problem& problem, const Edges& edges, const Evaluation& found,
-                    const SolveHooks& hooks, const VisitorFactory& visitor) {
+                    const SolveHooks& hooks, const VisitorFactory& visitor, const FigureChanges& figures) {
   const Fidelity base = base_fidelity(problem);
   const Fidelity first = verifying_fidelity(problem, base.at(std::max(found.fidelity.level, base.level)));
   // A job that names its grids gets no others.
@@ -57,6 +85,7 @@ Verification verify(const Problem& problem, const Edges& edges, const Evaluation
   Evaluation before = found;
   Fidelity fidelity = first;
   double error = 0;
+  Change figure;
   for (int extra = 0;; ++extra) {
     if (hooks.note) hooks.note(fmt::format("Verifying the best design at {}.", describe(problem, fidelity)));
     Request request;
@@ -65,8 +94,9 @@ Verification verify(const Problem& problem, const Edges& edges, const Evaluation
     result.errors = changes(before, result.evaluation);
     error = *std::max_element(result.errors.begin(), result.errors.end());
     result.converged = error <= problem.solver.accuracy;
+    figure = add_figures(problem, figures, before.fidelity, result);
     fidelity = fidelity.refined();
-    if (result.converged || named || extra == most_extra_solves ||
+    if ((result.converged && figure.size <= problem.solver.accuracy) || named || extra == most_extra_solves ||
         !affordable(problem, fidelity, first, hooks))
       break;
     before = result.evaluation;
@@ -89,6 +119,11 @@ Verification verify(const Problem& problem, const Edges& edges, const Evaluation
         "between them. "
         "Solve the design more accurately, with a `file` start from this design.json and no optimizer",
         at(before), at(last), 100 * error);
+  } else if (figure.size > problem.solver.accuracy) {
+    result.warning = fmt::format(
+        "the objective is verified, but {} may be {:.2g}% off. For such figures, simulate the design with a "
+        "`file` start from this design.json and no optimizer",
+        figure.figure, 100 * figure.size);
   }
   return result;
 }

@@ -13,19 +13,34 @@ struct SolveHooks {
   std::function<void(const std::string&)> note{};  ///< Tells what a pause is for. It may be empty.
 };
 
+/// A relative change, and the path of the figure in a case of result.json.
+struct Change {
+  double size = 0;
+  std::string figure;
+};
+
 /// Makes the visitor for one solve of all cases. Each takes the place of the one before.
 using VisitorFactory = std::function<CaseVisitor()>;
+/// For each case, the largest change in what the last two visitors have seen.
+using FigureChanges = std::function<std::vector<Change>()>;
 
 struct Verification {
   Evaluation evaluation;
-  std::vector<double> errors;  ///< For each case: the relative change of its objective in the last step.
-  bool converged = false;
+  std::vector<double> errors;  ///< For each case: the largest relative error of a figure, from the last step.
+  bool converged = false;      ///< Whether the objectives have.
   std::optional<std::string> warning;
 };
 
 /// `found` is the design's evaluation at the fidelity that it was optimized at.
 Verification verify(const Problem& problem, const Edges& edges, const Evaluation& found,
-                    const SolveHooks& hooks, const VisitorFactory& visitor);
+                    const SolveHooks& hooks, const VisitorFactory& visitor,
+                    const FigureChanges& figures = {});
+
+/// The error of the second of two solves, over their difference. Between two schemes, all of that counts.
+double error_share(Fidelity coarse, Fidelity fine, Polarization polarization);
+
+/// The same for an absorption. In TM the grid's smoothed faces absorb in proportion to their thickness.
+double absorption_share(Fidelity coarse, Fidelity fine, Polarization polarization);
 
 /// The change from one objective to another, relative to the second unless that is as good as zero.
 double relative_change(double from, double to);

@@ -1,8 +1,8 @@
 #include "job/error_estimate.hpp"
 
 #include <algorithm>
+#include <cmath>
 
-#include "design/verification.hpp"
 #include "monitors/total_field.hpp"
 #include "scheme/solved_cell.hpp"
 
@@ -13,6 +13,13 @@ namespace {
 constexpr std::size_t points_per_group = 64;
 /// A component that is weaker than this share of the whole field is judged against that share.
 constexpr double weak_component = 0.2;
+
+/// Where the absorption comes from the field in the absorber, it keeps its relative accuracy down to this
+/// share of what is weak for the other parts.
+constexpr double direct_absorption = 0.005;
+/// A side lobe or a contrast is judged against at least this, and a spot's place against so many of its
+/// sizes.
+constexpr double weak_lobe = 0.5, spot_sizes = 10;
 
 /// In wavelengths.
 constexpr double evanescent_height = 3;
@@ -49,13 +56,6 @@ std::vector<std::vector<Fields>> order_groups(const SolvedCell& cell) {
   return groups;
 }
 
-std::vector<Point> thinned(const std::vector<Point>& points) {
-  const std::size_t count = std::min(points.size(), points_per_group);
-  std::vector<Point> kept;
-  for (std::size_t i = 0; i < count; ++i) kept.push_back(points[i * points.size() / count]);
-  return kept;
-}
-
 double relative_difference(const std::vector<Fields>& coarse, const std::vector<Fields>& fine) {
   double whole = 0, largest = 0;
   for (const Fields& value : fine) whole += std::norm(value.z) + std::norm(value.x) + std::norm(value.y);
@@ -71,35 +71,102 @@ double relative_difference(const std::vector<Fields>& coarse, const std::vector<
   return std::sqrt(largest);
 }
 
+class Comparison {
+ public:
+  explicit Comparison(double weak) : weak_(weak) {}
+
+  void add(double size, const std::string& figure) {
+    if (size > largest.size) largest = {size, figure};
+  }
+  void add(std::optional<double> coarse, std::optional<double> fine, double floor,
+           const std::string& figure) {
+    if (coarse && fine) add(std::abs(*fine - *coarse) / std::max(std::abs(*fine), floor), figure);
+  }
+
+  void add(const PowerBalance& coarse, const PowerBalance& fine) {
+    add(coarse.incident, fine.incident, 0, "power.incident");
+    add(coarse.purcell, fine.purcell, 0, "power.purcell");
+    add(coarse.up, fine.up, weak_, "power.up");
+    add(coarse.down, fine.down, weak_, "power.down");
+    add(coarse.guided_left, fine.guided_left, weak_, "power.guided_left");
+    add(coarse.guided_right, fine.guided_right, weak_, "power.guided_right");
+  }
+
+  void add(const LensFigures& coarse, const LensFigures& fine) {
+    if (add_plane(coarse, fine, fine.ideal_spot_width, "lens.")) {
+      for (std::size_t i = 0; i < fine.mtf.contrast.size(); ++i)
+        add(coarse.mtf.contrast.at(i), fine.mtf.contrast[i], weak_lobe, "lens.mtf");
+    }
+    if (!coarse.best || !fine.best) return;
+    const BestPlane &first = *coarse.best, &second = *fine.best;
+    const double depth = second.depth_of_focus.value_or(fine.ideal_spot_width);
+    if (std::abs(first.y - second.y) > depth / 2 ||
+        !add_plane(first, second, fine.ideal_spot_width, "lens.best_plane."))
+      return;
+    add(first.y, second.y, spot_sizes * depth, "lens.peak_y");
+    add(first.depth_of_focus, second.depth_of_focus, 0, "lens.depth_of_focus");
+  }
+
+  void add(const MonitorResult& coarse, const MonitorResult& fine) {
+    add(relative_difference(coarse.sample, fine.sample), "monitors." + fine.name);
+    for (std::size_t i = 0; i < std::min(coarse.figures.size(), fine.figures.size()); ++i) {
+      const auto& [name, value] = fine.figures[i];
+      const double floor = fine.floors.contains(name) ? fine.floors.at(name) * weak_ / weak_share : 0;
+      add(coarse.figures[i].second, value, floor, "monitors." + fine.name + "." + name);
+    }
+  }
+
+  Change largest;
+
+ private:
+  /// False if the two have found different spots, which then have nothing to compare but their brightness.
+  bool add_plane(const PlaneFigures& coarse, const PlaneFigures& fine, double spot, const std::string& path) {
+    add(coarse.peak_intensity, fine.peak_intensity, 0, path + "peak_intensity");
+    if (std::abs(coarse.peak_x - fine.peak_x) > spot / 2) return false;
+    add(coarse.peak_x, fine.peak_x, spot_sizes * spot, path + "peak_x");
+    add(coarse.spot_width, fine.spot_width, 0, path + "spot_width");
+    add(coarse.side_lobe, fine.side_lobe, weak_lobe, path + "side_lobe");
+    add(coarse.focusing_efficiency, fine.focusing_efficiency, weak_, path + "focusing_efficiency");
+    return true;
+  }
+
+  double weak_;
+};
+
 }  // namespace
 
-CaseSample sample_fields(const SolvedCase& solved, const std::vector<Monitor>& monitors,
-                         const std::function<void()>& poll) {
-  if (const SolvedCell* cell = as_cell(solved)) {
-    CaseSample sample{order_groups(*cell), {}};
-    for (const Monitor& monitor : monitors) {
-      if (const auto* points = std::get_if<PointsMonitor>(&monitor.shape))
-        sample.groups.push_back(cell->measured_at(thinned(points->at)));
-    }
-    return sample;
-  }
+CaseSample sample_fields(const SolvedCase& solved, const std::function<void()>& poll) {
+  if (const SolvedCell* cell = as_cell(solved)) return {order_groups(*cell), {}};
   if (!solved.scatters()) return {};
-  TotalField field(solved, poll);
-  CaseSample sample{{field.at(points_round(solved))}, {}};
-  for (const Monitor& monitor : monitors) {
-    if (const auto* points = std::get_if<PointsMonitor>(&monitor.shape))
-      sample.groups.push_back(field.at(thinned(points->at)));
-  }
-  return sample;
+  return {{TotalField(solved, poll).at(points_round(solved))}, {}};
 }
 
-double largest_difference(const CaseSample& coarse, const CaseSample& fine) {
-  double difference = 0;
+Change largest_change(const CaseSample& coarse, const CaseSample& fine) {
+  Comparison comparison(0);
   for (std::size_t i = 0; i < std::min(coarse.groups.size(), fine.groups.size()); ++i)
-    difference = std::max(difference, relative_difference(coarse.groups[i], fine.groups[i]));
+    comparison.add(relative_difference(coarse.groups[i], fine.groups[i]), "the field");
   if (coarse.objective && fine.objective)
-    difference = std::max(difference, relative_change(*coarse.objective, *fine.objective));
-  return difference;
+    comparison.add(relative_change(*coarse.objective, *fine.objective), "the objective");
+  return comparison.largest;
+}
+
+Change absorption_change(const CaseMeasurements& coarse, const CaseMeasurements& fine, double weak) {
+  Comparison comparison(weak);
+  if (coarse.power && fine.power) {
+    comparison.add(coarse.power->absorption, fine.power->absorption,
+                   weak * (fine.power->absorption_is_rest ? 1 : direct_absorption), "power.absorption");
+  }
+  return comparison.largest;
+}
+
+Change largest_change(const CaseMeasurements& coarse, const CaseMeasurements& fine, double weak) {
+  Comparison comparison(weak);
+  comparison.largest = absorption_change(coarse, fine, weak);
+  if (coarse.power && fine.power) comparison.add(*coarse.power, *fine.power);
+  if (coarse.lens && fine.lens) comparison.add(*coarse.lens, *fine.lens);
+  for (std::size_t i = 0; i < fine.monitors.size(); ++i)
+    comparison.add(coarse.monitors.at(i), fine.monitors[i]);
+  return comparison.largest;
 }
 
 }  // namespace colonnade

@@ -3,20 +3,24 @@
 // with q the ratio of the levels.
 #pragma once
 
+#include "design/verification.hpp"
 #include "monitors/monitor.hpp"
 
 namespace colonnade {
 
-/// What is compared of one case.
+/// What is compared of one case, beside its measurements.
 struct CaseSample {
-  std::vector<std::vector<Fields>> groups;  ///< The field round the device, and at each `points` monitor.
+  std::vector<std::vector<Fields>> groups;  ///< The field round the device, or a periodic one's orders.
   std::optional<double> objective;
 };
 
-CaseSample sample_fields(const SolvedCase& solved, const std::vector<Monitor>& monitors,
-                         const std::function<void()>& poll);
+CaseSample sample_fields(const SolvedCase& solved, const std::function<void()>& poll);
 
-/// The largest relative difference of any quantity.
-double largest_difference(const CaseSample& coarse, const CaseSample& fine);
+Change largest_change(const CaseSample& coarse, const CaseSample& fine);
+/// Of the power, the lens's figures and the monitors. Shares of the power under `weak` are judged against it.
+Change largest_change(const CaseMeasurements& coarse, const CaseMeasurements& fine, double weak = weak_share);
+/// That of the absorption alone.
+Change absorption_change(const CaseMeasurements& coarse, const CaseMeasurements& fine,
+                         double weak = weak_share);
 
 }  // namespace colonnade

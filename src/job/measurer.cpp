@@ -4,6 +4,7 @@
 
 #include <algorithm>
 
+#include "job/error_estimate.hpp"
 #include "monitors/orders.hpp"
 
 namespace colonnade {
@@ -13,6 +14,8 @@ namespace {
 constexpr std::size_t most_viewed_cases = 8;
 /// In wavelengths. From this width on, a solve and its measurements take a second or more.
 constexpr double large_width = 1000;
+/// A design's stray light is known to the accuracy times this share of the incident power.
+constexpr double stray_share = 0.1;
 
 /// Of many cases, the first, the last and others evenly between them.
 bool has_views(std::size_t index, std::size_t cases) {
@@ -62,6 +65,20 @@ void Measurer::measure(std::size_t index, const SolvedCase& solved) {
 std::vector<CaseMeasurements> Measurer::finish() {
   if (file_) file_->commit();
   return std::move(cases_);
+}
+
+CaseVisitor DesignMeasurer::visitor(const Job::Contents& job) {
+  const bool stored = last_ || !job.problem.solver.verify;
+  if (last_) before_ = last_->cases();
+  last_.emplace(job, stored ? &folder_ : nullptr, hooks_.poll, stored ? hooks_.note : nullptr);
+  return [this](std::size_t index, const SolvedCase& solved) { last_.value().measure(index, solved); };
+}
+
+std::vector<Change> DesignMeasurer::changes() const {
+  std::vector<Change> found;
+  for (std::size_t i = 0; i < before_.size(); ++i)
+    found.push_back(largest_change(before_[i], last_.value().cases()[i], stray_share));
+  return found;
 }
 
 }  // namespace colonnade

@@ -99,14 +99,15 @@ void Band::add_segment(const Segment& segment, std::span<Fields> out) const {
   const bool reversed = above == (segment.step.y < 0);
   const Point start = segment[reversed ? segment.count - 1 : 0];
   const double step_x = reversed ? -segment.step.x : segment.step.x;
-  const Complex k = layer_wavenumber(medium_, medium_.layer_at(start.y));
+  const int layer = medium_.layer_at(start.y);
+  const Complex k = layer_wavenumber(medium_, layer),
+                rise = medium_.stretch(layer) * std::abs(segment.step.y);
   const auto [first, count] = alive(start.y);
   Waves::Spectra spectra;
   waves_->spectra_at(start.y, count, spectra);
   for (Index m = first; m < count; ++m) {
     Complex wave = std::exp(imaginary_unit * kx_[m] * (start.x - origin_));
-    const Complex phase =
-        segment.count > 1 ? kx_[m] * step_x + outgoing_root(k, kx_[m]) * std::abs(segment.step.y) : 0;
+    const Complex phase = segment.count > 1 ? kx_[m] * step_x + outgoing_root(k, kx_[m]) * rise : 0;
     const Complex ratio = segment.count > 1 ? std::exp(imaginary_unit * phase) : 1;
     const auto all = static_cast<double>(segment.count);
     const double lasts = phase.imag() * all > extinction ? 1 + extinction / phase.imag() : all;

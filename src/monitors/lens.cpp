@@ -26,8 +26,6 @@ constexpr Index mtf_frequencies = 33;
 /// A spot with this share of the perfect lens's peak is the lens's main one: what is left is shared by
 /// reflection, the unfocused light and all other orders.
 constexpr double dominant_share = 1.0 / 3;
-/// A flat spectrum is not quite the brightest, so a real lens of high NA may pass 1 by a few percent.
-constexpr double highest_strehl = 1.1;
 
 /// Sets all that depends on the place of the focus.
 void aim(PerfectLens& lens, const Medium& medium) {
@@ -180,15 +178,12 @@ LensFigures lens_figures(TotalField& field, const PerfectLens& lens) {
 
 std::optional<std::string> lens_warning(const LensFigures& figures, const PerfectLens& lens,
                                         double wavelength) {
-  if (figures.strehl <= highest_strehl && figures.focusing_efficiency <= 1) return {};
+  if (figures.strehl <= 1 && figures.focusing_efficiency <= 1) return {};
   return fmt::format(
-      "at the wavelength {:g} the Strehl ratio is {:.3g} and the focusing efficiency {:.3g}, and no lens is "
-      "that "
-      "good: both are measured against the power on the aperture alone, but light that passes beside it "
-      "reaches "
-      "the focus too. The aperture is {:.3g} perfect spots wide. Widen it, bring the focus nearer, or use a "
-      "beam "
-      "that lights only the aperture",
+      "at the wavelength {:g} the Strehl ratio is {:.3g} and the focusing efficiency {:.3g}, and above 1 "
+      "neither says how good a lens is: both are measured against the power on the aperture alone, but light "
+      "that passes beside it reaches the focus too. The aperture is {:.3g} perfect spots wide. Widen it, "
+      "bring the focus nearer, or use a beam that lights only the aperture",
       wavelength, figures.strehl, figures.focusing_efficiency,
       lens.target.aperture.length() / lens.spot_width());
 }

@@ -4,42 +4,62 @@
 
 #include <array>
 #include <functional>
+#include <map>
+#include <memory>
 #include <optional>
 #include <string>
-#include <variant>
 #include <vector>
 
+#include "colonnade/options.hpp"
 #include "monitors/fields_file.hpp"
 #include "scheme/order.hpp"
 #include "scheme/solved_case.hpp"
 
 namespace colonnade {
 
-struct PointsMonitor {
-  std::vector<Point> at;
-};
-/// Evenly spaced samples, both ends included. In every monitor a count of 0 asks for the default.
-struct LineMonitor {
-  Point from, to;
-  Index samples = 0;
-};
-struct MapMonitor {
-  Interval x, y;
-  Index samples_x = 0, samples_y = 0;
-};
-struct FarFieldMonitor {
-  Interval angles{-pi / 2, pi / 2};
-  Index samples = 0;
-};
-/// The power through a segment: upwards, or to the right if the segment is vertical.
-struct FluxMonitor {
-  Point from, to;
+struct Bench;
+struct Checker;
+struct MonitorResult;
+
+/// A monitor of any kind. kind.hpp says what a kind is.
+class MonitorShape {
+ public:
+  template <class Kind>
+  requires requires { Kind::type; }
+  MonitorShape(Kind kind) : name(Kind::type), own_(std::make_shared<const Kind>(std::move(kind))) {
+    const auto* own = static_cast<const Kind*>(own_.get());
+    check = [own](const Checker& checker) { own->check(checker); };
+    measure = [own](const Bench& bench, MonitorResult& result) { own->measure(bench, result); };
+  }
+
+  /// Null if it is of another kind.
+  template <class Kind>
+  const Kind* as() const {
+    return name == Kind::type ? static_cast<const Kind*>(own_.get()) : nullptr;
+  }
+
+  std::string name;  ///< Its `type` in a job.
+  std::function<void(const Checker&)> check;
+  std::function<void(const Bench&, MonitorResult&)> measure;
+
+ private:
+  std::shared_ptr<const void> own_;
 };
 
 struct Monitor {
   std::string name;
-  std::variant<PointsMonitor, LineMonitor, MapMonitor, FarFieldMonitor, FluxMonitor> shape;
+  MonitorShape shape;
+
+  template <class Kind>
+  const Kind* as() const {
+    return shape.as<Kind>();
+  }
 };
+
+/// Defined in kind.hpp, and instantiated by each kind's own file.
+template <class Kind>
+MonitorShape read_kind(const Options& options);
+MonitorShape read_monitor(const Options& options);
 
 /// Throws InputError if the monitor is empty or past a limit. Quick, and allocates nothing.
 void check_monitor(const Monitor& monitor, const Medium& medium);
@@ -67,12 +87,20 @@ struct MonitorRequest {
 /// Ez, Hx, Hy in TE, and Hz, Ex, Ey in TM: the order of every list of components here.
 std::array<const char*, 3> component_names(Polarization polarization);
 
+/// A share of the incident power that is smaller than this has its error judged against this.
+inline constexpr double weak_share = 0.02;
+
 struct MonitorResult {
   std::string name;
-  std::string type;  ///< As in a job: "points", "line", "map", "far_field" or "flux".
+  std::string type;                                     ///< As in a job.
   std::array<std::vector<Complex>, 3> fields;           ///< Only `points` has them. See component_names.
   std::vector<std::pair<std::string, double>> figures;  ///< Named numbers, ready for the user: degrees.
   std::string group;                                    ///< Its path in the fields file, or empty.
+  /// For the estimate of the error: enough of its field for a relative norm, and the size under which a
+  /// figure is as good as 0. That is infinite for the place of a peak, which jumps between peaks that are
+  /// equally high.
+  std::vector<Fields> sample;
+  std::map<std::string, double> floors;
 };
 
 /// Where the source's power goes, as fractions of `incident`.
@@ -81,6 +109,9 @@ struct PowerBalance {
   double up = 0, down = 0, guided_left = 0, guided_right = 0, absorption = 0;
   double total = 0;  ///< Of those five, each computed by itself: 1, but for the error.
   std::optional<double> transmission, reflection;  ///< Two of the above. A dipole has neither.
+  std::optional<double> purcell;  ///< A dipole's `incident`, over that in a uniform medium of its material.
+  bool absorption_is_rest =
+      false;  ///< Whether it is a difference of large powers, and no more exact than they.
 };
 
 /// The brightest spot of one horizontal plane.
@@ -123,3 +154,5 @@ CaseMeasurements measure_case(const SolvedCase& solved, const MonitorRequest& re
                               int case_index);
 
 }  // namespace colonnade
+
+#include "monitors/kinds.hpp"

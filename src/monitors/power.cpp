@@ -5,6 +5,7 @@
 
 #include "monitors/orders.hpp"
 #include "monitors/peaked_integral.hpp"
+#include "scheme/emitters.hpp"
 
 namespace colonnade {
 namespace {
@@ -15,11 +16,19 @@ constexpr double integral_tolerance = 1e-4;
 /// pole by `pole_gap` over the device's width, which is far wider than the pole and narrower than all else.
 constexpr double least_decay = 1e-5, pole_gap = 3e-3;
 
+Permittivity host_of(const Dipole& dipole, const SolvedCase& solved) {
+  return material_at(dipole.at, solved.medium, solved.scene, solved.edges);
+}
+
 std::optional<double> brought_power(const SolvedCase& solved) {
   if (const auto* dipole = std::get_if<Dipole>(&solved.source_spec)) {
     const Dipole whole{dipole->at, dipole->angle, {}};
     const auto bare = make_source(whole, solved.medium, solved.scene)->power();
-    return bare ? std::optional(solved.dipole_power(*bare)) : std::nullopt;
+    if (bare) return solved.dipole_power(*bare);
+    // A shape may keep the dipole clear of the absorbing layer that it is cut into.
+    const bool clear =
+        solved.includes_source() && has_finite_power(host_of(*dipole, solved), solved.medium.polarization);
+    return clear ? std::optional(solved.dipole_power(0)) : std::nullopt;
   }
   if (const auto power = solved.source.power()) return power;
   return solved.source.power_on(device_box(solved.scene).x, 0);
@@ -68,8 +77,38 @@ PeakedRange spectral_range(const TotalField& field, const Radiation& radiation, 
   return range;
 }
 
+/// A guided source that leaks, from where it meets the device on. Its plane waves interfere with the
+/// scattered ones.
+class LeakingSource {
+ public:
+  LeakingSource(const TotalField& field, const Radiation& radiation) : radiation_(radiation) {
+    const SolvedCase& solved = field.solved();
+    const auto* guided = std::get_if<GuidedMode>(&solved.source_spec);
+    if (guided == nullptr || is_bound(field.modes().at(guided->order), solved)) return;
+    mode = &field.modes()[guided->order];
+    way_ = guided->from == End::Left ? 1 : -1;
+    entry_ = way_ > 0 ? device_box(solved.scene).x.low : device_box(solved.scene).x.high;
+  }
+
+  /// On the outermost level of a side that is open at this kx.
+  Complex wave(double kx, Side side) const {
+    const HalfSpace& out = radiation_.space(side);
+    if (mode == nullptr || out.vacuum_k * mode->effective_index.real() >= radiation_.opening(side)) return 0;
+    const Complex rate = imaginary_unit * (way_ * out.vacuum_k * mode->effective_index - kx);
+    const Complex onward = imaginary_unit * out.ky(kx) * std::abs(radiation_.level(side) - out.face);
+    return -way_ * mode->profile(out.face).value * std::exp(rate * entry_ + onward) / rate;
+  }
+
+  const Mode* mode = nullptr;  ///< Null for any other source.
+
+ private:
+  const Radiation& radiation_;
+  double way_ = 1, entry_ = 0;
+};
+
 /// Up, down, and the integral of Outgoing::emitted.
 PowerDensities spectral_powers(const TotalField& field, const Radiation& radiation, double incident) {
+  const LeakingSource leaking(field, radiation);
   return peaked_integral(spectral_range(field, radiation, incident), [&](const std::vector<Node>& nodes) {
     PowerDensities sum{};
     Radiation::Sample sample;
@@ -77,7 +116,9 @@ PowerDensities spectral_powers(const TotalField& field, const Radiation& radiati
       radiation.solve(node.at, sample);
       const auto leaving = [&](Side side) {
         if (std::abs(node.at) >= radiation.opening(side)) return 0.0;
-        return radiation.space(side).flux(node.at) * std::norm(radiation.leaving(sample, side));
+        const Complex wave = radiation.leaving(sample, side);
+        return radiation.space(side).flux(node.at) *
+               (std::norm(wave) + 2 * (std::conj(wave) * leaking.wave(node.at, side)).real());
       };
       const double weight = node.weight / (2 * pi);
       sum[0] += weight * leaving(Side::Above);
@@ -110,8 +151,11 @@ void add_guided(const TotalField& field, const Radiation& radiation, PowerBalanc
         emitted += std::norm(scattered);
         continue;
       }
-      const double counted =
-          std::holds_alternative<Dipole>(solved.source_spec) ? guided : std::norm(scattered);
+      // The integrals hold all that the mode leaks beyond the device, but not what a guided source leaks by
+      // itself.
+      const auto* source = std::get_if<GuidedMode>(&solved.source_spec);
+      const bool is_source = source != nullptr && source->order == order && source->from != end;
+      const double counted = guided - (is_source ? power.incident : 0);
       power.up -= counted * leaking_share(mode, radiation, Side::Above);
       power.down -= counted * leaking_share(mode, radiation, Side::Below);
     }
@@ -164,6 +208,12 @@ std::optional<PowerBalance> power_balance(const TotalField& field, const Radiati
        {&power.up, &power.down, &power.guided_left, &power.guided_right, &power.absorption, &power.total})
     *part /= power.incident;
   name_directions(solved.source_spec, power);
+  power.absorption_is_rest = any_layer_absorbs(solved.medium);
+  if (const auto* dipole = std::get_if<Dipole>(&solved.source_spec)) {
+    if (const Permittivity host = host_of(*dipole, solved);
+        has_finite_power(host, solved.medium.polarization))
+      power.purcell = power.incident / uniform_power(*dipole, solved.medium, host);
+  }
   return power;
 }
 

@@ -41,7 +41,7 @@ Complex Radiation::far_factor(const Sample& sample, Side side) const {
   const HalfSpace& out = space(side);
   const Complex ky = out.ky(sample.kx);
   return ky * std::exp(-imaginary_unit * ky * out.outward * level(side)) /
-         std::sqrt(2 * pi * imaginary_unit * out.vacuum_k * out.divisor);
+         std::sqrt(2 * pi * imaginary_unit * out.vacuum_k * out.divisor * out.stretch);
 }
 
 Complex Radiation::leaving(const Sample& sample, Side side) const {

@@ -56,6 +56,12 @@ void Recorder::reals(const std::string& name, const std::vector<Index>& shape,
   if (file_ != nullptr) file_->add_reals(path_ + "/" + name, shape, values, unit);
 }
 
+void Recorder::offer(Index place, Index count, Complex value) {
+  // An odd step does not keep to a few columns of a map.
+  constexpr Index enough = 1024;
+  if (place % (count / enough | 1) == 0) sample_.push_back({value, 0, 0});
+}
+
 void Recorder::add_components(Polarization polarization, const std::vector<Index>& shape) {
   if (file_ == nullptr) return;
   for (const char* name : component_names(polarization)) file_->add_complex(path_ + "/" + name, shape);
@@ -80,7 +86,10 @@ Figures Recorder::line(TotalField& field, const Segment& segment) {
   for (Index begin = 0; begin < segment.count; begin += piece) {
     const Index count = std::min(piece, segment.count - begin);
     const std::vector<Fields> values = field.along({segment[begin], segment.step, count});
-    for (Index i = 0; i < count; ++i) brightest.offer(values[i], segment[begin + i]);
+    for (Index i = 0; i < count; ++i) {
+      brightest.offer(values[i], segment[begin + i]);
+      offer(begin + i, segment.count, values[i].z);
+    }
     write_components(polarization, {begin}, {count}, values);
   }
   return brightest.figures();
@@ -99,8 +108,10 @@ Figures Recorder::map(TotalField& field, const Progression& x, const Progression
       const Index rows = std::min(band, y.count - row), columns = std::min(piece, x.count - column);
       const std::vector<Fields> values =
           field.rows(x.part(column, column + columns), std::span(heights).subspan(row, rows));
-      for (Index i = 0; i < rows * columns; ++i)
+      for (Index i = 0; i < rows * columns; ++i) {
         brightest.offer(values[i], {x[column + i % columns].real(), heights[row + i / columns]});
+        offer(row * x.count + column + i, x.count * y.count, values[i].z);
+      }
       write_components(polarization, {row, column}, {rows, columns}, values);
     }
   }
@@ -127,6 +138,7 @@ Figures Recorder::far_field(const TotalField& field, const Radiation& radiation,
     file_->add_complex(path_ + "/amplitude", {angles.count});
     file_->write(path_ + "/amplitude", {0}, {angles.count}, amplitudes);
   }
+  for (Index i = 0; i < angles.count; ++i) offer(i, angles.count, amplitudes[i]);
   const auto peak = std::max_element(powers.begin(), powers.end());
   return {{"peak_angle", degrees[peak - powers.begin()]}, {"peak_power_per_degree", *peak}};
 }

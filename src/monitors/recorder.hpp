@@ -23,6 +23,9 @@ class Recorder {
   Figures map(TotalField& field, const Progression& x, const Progression& y);
   Figures far_field(const TotalField& field, const Radiation& radiation, const Progression& angles);
 
+  /// Some of the Ez, Hz or amplitudes that those have stored. The other components jump at faces.
+  const std::vector<Fields>& sample() const { return sample_; }
+
   void lengths(const std::string& name, const std::vector<double>& values);
   void reals(const std::string& name, const std::vector<Index>& shape, const std::vector<double>& values,
              const std::string& unit = "1");
@@ -32,12 +35,15 @@ class Recorder {
   }
 
  private:
+  /// Keeps the value if it is one of those that stand for all `count`.
+  void offer(Index place, Index count, Complex value);
   void add_components(Polarization polarization, const std::vector<Index>& shape);
   void write_components(Polarization polarization, const std::vector<Index>& first,
                         const std::vector<Index>& shape, const std::vector<Fields>& values);
 
   FieldsFile* file_;
   std::string path_;
+  std::vector<Fields> sample_;
 };
 
 }  // namespace colonnade

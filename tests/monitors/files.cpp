@@ -7,6 +7,7 @@
 #include <filesystem>
 
 #include "colonnade/errors.hpp"
+#include "monitors/kinds.hpp"
 #include "monitors/support.hpp"
 
 using namespace colonnade;

@@ -1,5 +1,6 @@
 #include <doctest/doctest.h>
 
+#include "monitors/kinds.hpp"
 #include "monitors/support.hpp"
 
 using namespace colonnade;

@@ -114,6 +114,7 @@ void add_measurements(const CaseMeasurements& measured, Polarization polarizatio
                        {"absorption", power->absorption},
                        {"total", power->total}};
     set_if(object["power"], "transmission", power->transmission);
+    set_if(object["power"], "purcell", power->purcell);
     set_if(object["power"], "reflection", power->reflection);
   }
   if (measured.lens) object["lens"] = lens_json(*measured.lens);
@@ -121,9 +122,10 @@ void add_measurements(const CaseMeasurements& measured, Polarization polarizatio
 
 Json case_json(const Job::Contents& job, const std::optional<Findings>& findings, std::size_t index) {
   const Case& which = job.problem.cases[index];
-  Json object{{"wavelength", which.wavelength},
-              {"polarization", name_of(which.polarization)},
-              {"scheme", job.problem.solver.scheme->name()}};
+  Json object{
+      {"wavelength", which.wavelength},
+      {"polarization", name_of(which.polarization)},
+      {"scheme", (findings ? findings->evaluation.fidelity.scheme : job.problem.solver.scheme)->name()}};
   object["permittivities"]["air"] = pair_of(1);
   for (const auto& [name, material] : job.materials) {
     object["permittivities"][name] = pair_of(material.at(which.wavelength * job.unit.micrometres).zz);
