@@ -7,24 +7,6 @@
 #include "job/reading/json_options.hpp"
 
 namespace colonnade {
-namespace {
-
-decltype(Monitor::shape) read_shape(const JsonOptions& monitor) {
-  const std::string type = monitor.text("type");
-  if (type == "points") return PointsMonitor{monitor.points("at")};
-  if (type == "flux") return FluxMonitor{monitor.point("from"), monitor.point("to")};
-  if (type == "line")
-    return LineMonitor{monitor.point("from"), monitor.point("to"), monitor.integer_or("samples", 0)};
-  if (type == "far_field") {
-    const Interval angles = monitor.range("angles");
-    return FarFieldMonitor{{radians(angles.low), radians(angles.high)}, monitor.integer_or("samples", 0)};
-  }
-  const Point samples = monitor.has("samples") ? monitor.point("samples") : Point{};
-  return MapMonitor{monitor.range("x"), monitor.range("y"), static_cast<Index>(samples.x),
-                    static_cast<Index>(samples.y)};
-}
-
-}  // namespace
 
 std::vector<Monitor> read_monitors(const JsonOptions& job, const Problem& problem) {
   if (!job.has("monitors")) return {};
@@ -32,7 +14,7 @@ std::vector<Monitor> read_monitors(const JsonOptions& job, const Problem& proble
   std::vector<Monitor> monitors;
   std::size_t points = 0;
   for (const std::string& name : named.keys()) {
-    monitors.push_back({name, read_shape(named.object(name))});
+    monitors.push_back({name, read_monitor(named.object(name))});
     points += named.object(name).count("at") * problem.cases.size();
     if (points > limits::monitor_points) {
       named.object(name).refuse(

@@ -65,7 +65,8 @@ void settle_scheme(const JsonOptions& job, const Scheme* begun,
   const Scheme*& scheme = problem.solver.scheme;
   if (problem.period) {
     refuse_grid(job);
-    scheme = &fastest_scheme(problem, 0);
+    problem.solver.automatic = named == "auto";
+    scheme = named == "outlines" ? &scheme_named(named) : &fastest_scheme(problem, 0);
   } else if (named != "auto") {
     scheme = &scheme_named(named);
     if (key && scheme != &grid_scheme())
