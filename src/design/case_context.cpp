@@ -39,7 +39,7 @@ const PowerForm& CaseContext::leaving(Interval angles) const {
   if (!leaving_.contains(key)) {
     leaving_[key] =
         period_ ? power_in_orders(angles, medium_, *period_, std::get<PlaneWave>(spec_), incident_power())
-                : far_field_power(angles, medium_, device_, spec_);
+                : far_field_power(angles, medium_, device_, spec_, *source_);
   }
   return leaving_[key];
 }

@@ -7,7 +7,9 @@
 
 #include "colonnade/errors.hpp"
 #include "core/legendre.hpp"
+#include "solver/green/modes.hpp"
 #include "solver/waves/half_space.hpp"
+#include "solver/waves/kinds.hpp"
 
 namespace colonnade {
 namespace {
@@ -20,6 +22,9 @@ constexpr double panel_radians = 256;
 constexpr double panel_tolerance = 1e-5;
 /// Enough to find a resonance a million times narrower than its panel.
 constexpr int deepest_halving = 20;
+/// As in the power balance: a mode that decays by less than the first over the device counts as bound, and
+/// its peak is skipped by the second over the device's length.
+constexpr double least_decay = 1e-5, pole_gap = 3e-3;
 /// Farther from its centre, a beam has under 1e-4 of its amplitude.
 constexpr double beam_waists = 3;
 /// In degrees. A direction that was worked out from a sine still counts as on the end of a range.
@@ -157,30 +162,91 @@ void add_specular(Interval angles, const Medium& medium, double width, const Pla
   }
 }
 
+/// A guided mode that leaks into a half-space, where it makes a narrow peak towards each end.
+struct Leak {
+  ModeAmplitude mode;
+  double kx = 0;
+  double share = 0;  ///< Of the mode's power, that leaks out there in the end. 0 if it counts as bound.
+};
+
+std::vector<Leak> leaks_into(const HalfSpace& out, const std::vector<Mode>& modes, double length) {
+  std::vector<Leak> leaks;
+  for (int order = 0; order < std::ssize(modes); ++order) {
+    const Complex kx = out.vacuum_k * modes[order].effective_index;
+    if (kx.real() >= out.k.real()) continue;
+    const double flux = out.flux(kx.real()) * std::norm(modes[order].profile(out.face).value);
+    const double share = kx.imag() * length < least_decay ? 0 : std::min(1.0, flux / (2 * kx.imag()));
+    leaks.push_back({{order, End::Left}, -kx.real(), share});
+    leaks.push_back({{order, End::Right}, kx.real(), share});
+  }
+  return leaks;
+}
+
+/// Where the pattern is not smooth, as an angle.
+struct Cut {
+  double at = 0;
+  bool critical = false;
+  bool skips = false;  ///< All up to the next cut.
+};
+
+/// `normal` is that of the half-space, give or take whole turns.
+std::vector<Cut> cuts_within(Interval angles, double normal, const HalfSpace& out, const HalfSpace& other,
+                             const std::vector<Leak>& leaks, double length) {
+  const auto angle = [&](double kx) {
+    return normal + out.outward * degrees(std::asin(std::clamp(kx / out.k.real(), -1.0, 1.0)));
+  };
+  std::vector<Cut> cuts{{angles.low}, {angles.high}};
+  for (const double way : {-1.0, 1.0}) {
+    if (is_open(other) && other.k.real() < out.k.real()) cuts.push_back({angle(way * other.k.real()), true});
+  }
+  for (const Leak& leak : leaks) {
+    const double gap = leak.share > 0 ? 0 : out.outward * pole_gap / length;
+    cuts.push_back({angle(leak.kx + gap)});
+    if (gap != 0) cuts.push_back({angle(leak.kx - gap), false, true});
+  }
+  std::erase_if(cuts, [&](const Cut& cut) { return !contains(angles, cut.at); });
+  std::stable_sort(cuts.begin(), cuts.end(), [](const Cut& a, const Cut& b) { return a.at < b.at; });
+  return cuts;
+}
+
+/// What a mode carries past the device's end counts as guided, so its leak from there on is taken out. The
+/// far field holds a dipole's own share of the mode, and not that of any other source.
+void remove_leak(const Leak& leak, const Medium& medium, Interval x, const SourceSpec& spec,
+                 const Source& source, PowerForm& form) {
+  const double end = leak.mode.towards == End::Left ? x.low : x.high;
+  const Complex direct = std::holds_alternative<Dipole>(spec)
+                             ? 0
+                             : mode_decay(medium, leak.mode, end) * source.leaving(leak.mode);
+  form.terms.push_back({leak.mode, -leak.share, leak.share * std::conj(direct)});
+  form.constant -= leak.share * std::norm(direct);
+}
+
 }  // namespace
 
-PowerForm far_field_power(Interval angles, const Medium& medium, Box device, const SourceSpec& source) {
-  const double length = radiating_length(medium, device, source);
+PowerForm far_field_power(Interval angles, const Medium& medium, Box device, const SourceSpec& spec,
+                          const Source& source) {
+  const double length = radiating_length(medium, device, spec);
+  const std::vector<Mode> modes = find_modes(medium);
+  Interval heights = device.y;
+  if (const auto* dipole = std::get_if<Dipole>(&spec)) heights = hull(heights, {dipole->at.y, dipole->at.y});
   PowerForm form;
   // Each half-space in turn, by the direction of its normal.
   for (int half = -2; half <= 2; ++half) {
     const double normal = 180.0 * half;
+    const Interval part{std::max(angles.low, normal - 90), std::min(angles.high, normal + 90)};
     const Side side = half % 2 == 0 ? Side::Above : Side::Below;
     const HalfSpace out(medium, side), other(medium, side == Side::Above ? Side::Below : Side::Above);
-    if (!is_open(out)) continue;
-    Fan fan(medium, side, device.y, length);
-    const auto add = [&](Interval part, std::array<bool, 2> critical) {
-      const Interval shared{std::max(angles.low, normal + part.low),
-                            std::min(angles.high, normal + part.high)};
-      if (shared.length() > 0) fan.add(shared, critical, form);
-    };
-    if (const double sine = other.k.real() / out.k.real(); is_open(other) && sine < 1) {
-      const double critical = degrees(std::asin(sine));
-      add({-90, -critical}, {false, angles.high >= normal - critical});
-      add({-critical, critical}, {angles.low <= normal - critical, angles.high >= normal + critical});
-      add({critical, 90}, {angles.low <= normal + critical, false});
-    } else {
-      add({-90, 90}, {});
+    if (!is_open(out) || part.length() <= 0) continue;
+    const std::vector<Leak> leaks = leaks_into(out, modes, length);
+    const std::vector<Cut> cuts = cuts_within(part, normal, out, other, leaks, length);
+    Fan fan(medium, side, heights, length);
+    for (std::size_t i = 0; i + 1 < cuts.size(); ++i) {
+      if (!cuts[i].skips && cuts[i].at < cuts[i + 1].at)
+        fan.add({cuts[i].at, cuts[i + 1].at}, {cuts[i].critical, cuts[i + 1].critical}, form);
+    }
+    for (const Leak& leak : leaks) {
+      if (leak.share > 0 && holds(part, direction(out, leak.kx)))
+        remove_leak(leak, medium, device.x, spec, source, form);
     }
   }
   if (form.terms.empty()) {
@@ -188,7 +254,7 @@ PowerForm far_field_power(Interval angles, const Medium& medium, Box device, con
         "the far_field objective's angles, [{:g}, {:g}], point only into a metal, where no light leaves",
         angles.low, angles.high));
   }
-  if (const auto* wave = std::get_if<PlaneWave>(&source))
+  if (const auto* wave = std::get_if<PlaneWave>(&spec))
     add_specular(angles, medium, device.x.length(), *wave, form);
   return form;
 }
