@@ -36,7 +36,9 @@ def _built_in(row: Json) -> Json:
 def _is_etched(job: Json, row: Json) -> bool:
     top = row["y"][1] + 1e-9 * abs(row["y"][1])
     over = (layer["material"] for layer in job.get("background", []) if layer.get("top", math.inf) > top)
-    return bool(row["coat"].get("on", "gaps" if row["material"] == next(over, "air") else "pillars") == "gaps")
+    return bool(
+        row["coat"].get("on", "gaps" if row["material"] == next(over, "air") else "pillars") == "gaps"
+    )
 
 
 def _grown(row: Json, edges: Array, low: float, high: float, rise: float, by: float) -> Array:
