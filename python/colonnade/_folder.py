@@ -43,7 +43,16 @@ class RunFolder:
     @property
     def cases(self) -> list[Json]:
         """The job as each case sees it."""
-        return [self.job | case for case in self.job.get("cases") or [{}]]
+        return [self.job | case for case in self.case_changes]
+
+    @property
+    def case_changes(self) -> list[Json]:
+        """What each case replaces. Unpolarized light is two cases."""
+        changes = []
+        for case in self.job.get("cases") or [{}]:
+            both = (self.job | case).get("polarization") == "unpolarized"
+            changes += [case | {"polarization": name} for name in ("TE", "TM")] if both else [case]
+        return changes
 
     def constraint_values(self, case: int) -> list[float]:
         """The verified ones, where there are any."""

@@ -98,5 +98,11 @@ def _rectangles(
             )
         if region.get("slant"):
             _warn(f"Region {number} is slanted. The layout shows its pillars at their feet.")
+        if region["type"] in ("pillars", "lattice") and (region.get("taper") or "coat" in region):
+            loss = 2 * (region["y"][1] - region["y"][0]) * math.tan(math.radians(region.get("taper", 0)))
+            top = f" Their tops are {abs(loss):.4g} {run.unit} {'narrower' if loss > 0 else 'wider'}."
+            _warn(
+                f"The layout shows the bare pillars of region {number}, at their feet.{top if loss else ''}"
+            )
         for left, right in zip(snapped[::2], snapped[1::2], strict=True):
             yield first_layer + number, left, 0, right, round(length * scale)

@@ -25,6 +25,7 @@ from .canvas import (
     objective_label,
     unit_name,
 )
+from .outlines import pillar_outlines, row_parts
 
 MATERIAL_COLORS = (BLUE, "#9cc3dd", "#e8b04a", "#6aa87a", "#b47aa8", "#c9705c", GREY)
 # At this many pillars across a figure, each pitch has about ten pixels.
@@ -128,12 +129,12 @@ def cross_section(run: RunFolder) -> Iterator[Plate]:
         for i, layer in enumerate(layers)
     ]
     for shape in shapes:
-        outlines = (
-            pillar_outlines(shape, shape["edges"], left, right) if "edges" in shape else [_outline(shape)]
-        )
-        parts += [(shape["material"], one) for one in outlines]
+        if "edges" in shape:
+            parts += row_parts(run.job, shape, shape["edges"], left, right)
+        else:
+            parts += [(shape["material"], one) for one in shape.get("outlines", [_outline(shape)])]
     for region, edges in zip(run.regions, run.edges, strict=True):
-        parts += [(region["material"], one) for one in pillar_outlines(region, np.array(edges), left, right)]
+        parts += row_parts(run.job, region, np.array(edges), left, right)
     names = list(dict.fromkeys(name for name, _ in parts if name != "air"))
     colors = {name: MATERIAL_COLORS[i % len(MATERIAL_COLORS)] for i, name in enumerate(reversed(names))}
 
@@ -160,31 +161,27 @@ def pillar_rows(run: RunFolder) -> list[tuple[Json, Array]]:
 
 def body_heights(run: RunFolder) -> tuple[float, float]:
     """The foot and the top of the regions, or without any, of the shapes."""
-    parts = run.regions or run.job["shapes"]
+    parts = run.regions or [_located(run, number, shape) for number, shape in enumerate(run.job["shapes"])]
     heights = np.concatenate([part["y"] if "y" in part else _outline(part)[:, 1] for part in parts])
     return float(heights.min()), float(heights.max())
 
 
 def _located(run: RunFolder, number: int, shape: Json) -> Json:
-    """The shape, and for a row from a file also its `edges` and its `x`."""
-    if shape["type"] != "pillars":
+    """The shape, with the `edges` and `x` of a row from a file, or the `outlines` of an unknown type."""
+    if shape["type"] in ("rectangle", "polygon", "ellipse", "gaussian", "pixels"):
         return shape
     file = run.path / "inputs" / f"copy-shape-{number}.csv"
     try:
-        edges = np.array(file.read_text().replace(",", " ").split()[2:], dtype=float)
+        lines = file.read_text().split()
     except OSError as error:
         raise InputError(f"Cannot read {file}: {error.strerror}.") from error
-    return shape | {"edges": edges, "x": (edges[0], edges[-1])}
-
-
-def pillar_outlines(region: Json, edges: Array, low: float, high: float) -> Array:
-    """The corners [pillar, corner, x or y] of the pillars that reach into [low, high]."""
-    bottom, top = region["y"]
-    lean = (top - bottom) * math.tan(math.radians(region.get("slant", 0)))
-    left, right = edges[::2], edges[1::2]
-    seen = (right + max(lean, 0) > low) & (left + min(lean, 0) < high)
-    x = np.stack([left, right, right + lean, left + lean], axis=1)[seen]
-    return np.stack([x, np.broadcast_to([bottom, bottom, top, top], x.shape)], axis=2)
+    if shape["type"] == "pillars":
+        edges = np.array(",".join(lines[1:]).split(","), dtype=float)
+        return shape | {"edges": edges, "x": (edges[0], edges[-1])}
+    outlines = [np.array(line.split(","), dtype=float).reshape(-1, 2) for line in lines]
+    x, y = np.vstack(outlines).T
+    bounds = {"x": (x.min(), x.max()), "y": (y.min(), y.max())}
+    return {"type": shape["type"], "material": shape["material"], "outlines": outlines} | bounds
 
 
 def _draw_fill(axes: Axes, run: RunFolder, region: Json, edges: Array, marks: Array) -> None:

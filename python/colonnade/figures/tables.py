@@ -130,7 +130,7 @@ def constraint_table(cases: Sequence[Case]) -> str:
 
 def case_table(cases: Sequence[Case]) -> str:
     """A row for each case. Columns that are empty throughout are left out."""
-    changes = cases[0].run.job.get("cases") or [{}]
+    changes = cases[0].run.case_changes
     mixed = wording.working_scheme(cases[0].run) == "both"
 
     def figure(case: Case, value: float | None) -> str | None:

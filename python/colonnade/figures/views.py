@@ -10,7 +10,8 @@ from matplotlib.collections import PolyCollection
 from .._fields import Fields, read_views
 from . import canvas, shares, wording
 from .canvas import INK, Case, Plate, blank, draw_curve, draw_ideal, legend_above, length_label
-from .device import pillar_outlines, pillar_rows
+from .device import pillar_rows
+from .outlines import pillar_outlines
 from .phase import draw_phase_error, lens_phase
 
 # A beam's phase is drawn where the target has this share of its peak intensity.

@@ -11,6 +11,7 @@ OBJECTIVE_LABELS = {
     "mode_overlap": "Efficiency (source's power = 1)",
     "diffraction_order": "Efficiency (source's power = 1)",
     "far_field": "Efficiency (source's power = 1)",
+    "intensity_profile": "Efficiency (source's power = 1)",
     "purcell": "Purcell factor (uniform medium = 1)",
     "intensity": "|E|² (source's units)",
 }
