@@ -4,9 +4,9 @@
 #include <optional>
 #include <stdexcept>
 
+#include "solver/fourier/exponential_sum.hpp"
 #include "solver/green/contour.hpp"
 #include "solver/green/sommerfeld.hpp"
-#include "solver/waves/exponential_sum.hpp"
 
 namespace colonnade {
 namespace {

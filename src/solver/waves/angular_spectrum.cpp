@@ -5,7 +5,7 @@
 #include <fmt/format.h>
 
 #include "colonnade/errors.hpp"
-#include "solver/waves/exponential_sum.hpp"
+#include "solver/fourier/exponential_sum.hpp"
 #include "solver/waves/half_space.hpp"
 #include "solver/waves/kinds.hpp"
 #include "solver/waves/quadrature.hpp"

@@ -1,4 +1,4 @@
-#include "solver/waves/exponential_sum.hpp"
+#include "solver/fourier/exponential_sum.hpp"
 
 #include <fftw3.h>
 
@@ -7,7 +7,7 @@
 #include <cmath>
 
 #include "colonnade/errors.hpp"
-#include "solver/waves/fftw_lock.hpp"
+#include "solver/fourier/fftw_lock.hpp"
 
 namespace colonnade {
 namespace {

@@ -3,6 +3,10 @@
 // W,
 //   exp(i q x) = sum over whole l of w(x / d - l) exp(i q l d) / W(q d),   for |q d| <= pi / 2,
 // once to move the q_m onto a lattice, and once more to interpolate in x.
+//
+// The FFT is FFTW's, but the spreading is ours. FINUFFT and NFFT want every x before they transform, whereas
+// our callers ask for one x at a time, from many threads, and so need the table between the two stages.
+// Debian 12 also has no FINUFFT.
 #pragma once
 
 #include <functional>
