@@ -44,6 +44,7 @@ struct Smoother::State {
       : grid(window),
         canvas(medium, scene, ellipse_side * grid.spacing),
         links(medium, scene, grid),
+        lossless(is_lossless_in_tm(medium, scene)),
         offset(std::llround(grid.first_x / grid.spacing - 0.5)),
         first_block(floor_div(offset, block_columns)),
         blocks(floor_div(offset + grid.columns - 1, block_columns) + 1 - first_block) {
@@ -71,8 +72,8 @@ struct Smoother::State {
   void for_tiles(const std::function<void(Work&)>& visit) const {
     parallel_for(blocks, tiles_per_piece, [&](Index begin, Index end) {
       Work work;
-      work.average =
-          rows.size() == 1 ? make_te_average(grid, rows[0]) : make_tm_average(canvas.medium(), grid, rows);
+      work.average = rows.size() == 1 ? make_te_average(grid, rows[0])
+                                      : make_tm_average(canvas.medium(), grid, rows, lossless);
       work.cells.diagonal.resize(Tile::columns * grid.slots.size());
       if (!links.list().empty()) work.cells.xy = work.cells.diagonal;
       for (work.index = begin; work.index < end; ++work.index) {
@@ -190,6 +191,7 @@ struct Smoother::State {
   Grid grid;
   Canvas canvas;
   Links links;
+  bool lossless;
   std::vector<Rows> rows;
   Index offset;  ///< Of the window's first column, in columns from x = 0.
   Index first_block, blocks;

@@ -21,7 +21,7 @@ class Average {
 
   /// Averages the runs of each of the tile's samples, and sets `chi`.
   virtual void evaluate(const Tile& tile, std::span<const Line> lines, Cells& chi) = 0;
-  /// Prepares the derivatives of the sum of seed * chi.
+  /// Prepares the derivatives of the sum of seed * chi. Only their real parts need be right.
   virtual void differentiate(const Tile& tile, std::span<const Line> lines, const Cells& seed) = 0;
   /// That sum's change, per cell of width, where `to` replaces `from` on one sample's line at `position`.
   virtual Complex fill_rate(std::size_t sample, double position, const Permittivity& from,
@@ -42,7 +42,9 @@ class Average {
 std::unique_ptr<Average> make_te_average(const Grid& grid, const Rows& rows);
 /// The sharpest filter whose overshoot keeps every mean of eps and of 1 / eps well clear of zero.
 Filter tm_filter(const Medium& medium, const Scene& scene);
+bool is_lossless_in_tm(const Medium& medium, const Scene& scene);
 /// `rows` are those of Ex and of Ey.
-std::unique_ptr<Average> make_tm_average(const Medium& medium, const Grid& grid, std::span<const Rows> rows);
+std::unique_ptr<Average> make_tm_average(const Medium& medium, const Grid& grid, std::span<const Rows> rows,
+                                         bool lossless);
 
 }  // namespace colonnade::smoothing
