@@ -6,6 +6,7 @@ It needs python-mumps, so COLONNADE_PEER_PYTHON may name another interpreter for
 
 import functools
 import json
+import time
 from collections.abc import Callable
 from pathlib import Path
 
@@ -125,10 +126,10 @@ def scaling(folder: Path) -> None:
     }
     for name, (count, keys) in kinds.items():
         few, many = (run(plain | keys(n), folder) for n in (count, 10 * count))
-        time = many["seconds"]["total"] / few["seconds"]["total"]
+        slowing = many["seconds"]["total"] / few["seconds"]["total"]
         memory = many["peak_memory_bytes"] / few["peak_memory_bytes"]
         print(
-            f"- From {count} {name} to ten times as many: {time:.1f} times the time, {memory:.1f} the memory"
+            f"- From {count} {name} to ten times as many: {slowing:.1f} times the time, {memory:.1f} the memory"
         )
 
 
@@ -147,13 +148,69 @@ def small(folder: Path) -> None:
             print(f"- {file.stem}: {seconds:.3f} s")
 
 
+def timed_from_outside(job: Job, folder: Path, threads: int = 2) -> tuple[float, Job]:
+    """An iteration's wall time, from a run of 12 less a run of 2, and the longer run's result."""
+    seconds = []
+    for iterations in (2, 12):
+        start = time.perf_counter()
+        result = run(job | {"optimizer": job["optimizer"] | {"iterations": iterations}}, folder, threads)
+        seconds.append(time.perf_counter() - start)
+    return (seconds[1] - seconds[0]) / 10, result
+
+
 def grid(folder: Path) -> None:
-    """The other solver, at 36 points per wavelength."""
-    for polarization, size in (("TE", WIDTH), ("TM", WIDTH // 10)):
-        ours = iteration(run(lens(size, 4, resolution=36) | {"polarization": polarization}, folder, 1)) / size
+    """The other solver at its default resolutions, on one thread."""
+    size = WIDTH // 4
+    for slant in (0, 20):
+        seconds = {}
+        for polarization in ("TE", "TM"):
+            job = lens(size, scheme="grid") | {"polarization": polarization}
+            job["design"][0]["slant"] = slant
+            seconds[polarization], result = timed_from_outside(job, folder, 1)
+            print(
+                f"- {polarization}, slanted by {slant} degrees, at {result['resolution']:g} points: "
+                f"{seconds[polarization] / size * 1e3:.2f} ms a wavelength, "
+                f"{result['seconds']['setup']:.2f} s of set-up, {result['peak_memory_bytes'] / 1e9:.2f} GB"
+            )
+        print(f"- So TM costs {seconds['TM'] / seconds['TE']:.1f} times TE")
+
+
+def grid_peer(folder: Path) -> None:
+    """The grid beside the peer, at 36 points per wavelength."""
+    for polarization, size in (("TE", WIDTH), ("TM", WIDTH // 4)):
+        job = lens(size, resolution=36) | {"polarization": polarization}
+        ours = timed_from_outside(job, folder, 1)[0] / size
         ratio = mumps_seconds(polarization) / ours
         print(f"- {polarization}: {ours * 1e3:.2f} ms a wavelength, {ratio:.2f} times the peer's speed")
 
 
+def grid_width(folder: Path) -> None:
+    """The grid in TE on two threads: with the mirror, and at ten times the width."""
+    base = timed_from_outside(lens(WIDTH, scheme="grid"), folder)[0]
+    print(f"- {WIDTH} wavelengths: {base:.3g} s an iteration")
+    mirrored = timed_from_outside(lens(WIDTH, scheme="grid") | MIRROR, folder)[0]
+    print(f"- With the mirror: {mirrored:.3g} s, which is {base / mirrored:.2f} times the speed")
+    wide, result = timed_from_outside(lens(10 * WIDTH, scheme="grid"), folder)
+    print(
+        f"- {10 * WIDTH} wavelengths: {wide:.3g} s, which is {wide / base:.1f} times the time, "
+        f"in {result['peak_memory_bytes'] / 1e9:.1f} GB"
+    )
+
+
 if __name__ == "__main__":
-    run_parts(__doc__, peer, threads, ranks, profile, angles, width, widest, small, monitors, scaling, grid)
+    run_parts(
+        __doc__,
+        peer,
+        threads,
+        ranks,
+        profile,
+        angles,
+        width,
+        widest,
+        small,
+        monitors,
+        scaling,
+        grid,
+        grid_peer,
+        grid_width,
+    )
