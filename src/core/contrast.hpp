@@ -13,6 +13,13 @@ struct Link {
   int from = 0, to = 0, step = 0;
 };
 
+/// `length` links from number `first`, each of which joins the slots after those of the last.
+struct LinkRun {
+  Link link;
+  Index first = 0, length = 0;
+};
+std::vector<LinkRun> link_runs(const std::vector<Link>& links);
+
 struct Contrast {
   Field diagonal;
   std::vector<Link> links;  ///< Off-diagonal terms, which only TM has.

@@ -23,11 +23,11 @@ SolverOptions solver_options(const Setting& setting) {
 /// A design with its factors, which live as long as it does.
 class GridDiscretization::Factored {
  public:
-  Factored(GridDiscretization& owner, const Task& task, int factor_size)
+  Factored(GridDiscretization& owner, const Task& task, int enlargements)
       : owner_(owner),
         task_(task),
         tolerance_(std::max(task.tolerance.value_or(0), owner.options_.tolerance)),
-        factor_size_(factor_size) {}
+        enlargements_(enlargements) {}
 
   /// `remaining` lights will follow with the same factors.
   Answer solve(std::size_t light, int remaining) {
@@ -41,11 +41,11 @@ class GridDiscretization::Factored {
     return answer;
   }
 
-  int factor_size() const { return factors_ ? factors_->effort() : factor_size_; }
+  int enlargements() const { return factors_ ? factors_->enlargements() : enlargements_; }
 
  private:
   void release() {
-    factor_size_ = factor_size();
+    enlargements_ = enlargements();
     factors_.reset();
   }
 
@@ -64,7 +64,7 @@ class GridDiscretization::Factored {
       const Stopwatch watch = count(owner_.materials_, 1);
       contrast = domain.contrast(task_.edges);
     }
-    factors_.emplace(domain.solver(), std::move(contrast), factor_size_);
+    factors_.emplace(domain.solver(), std::move(contrast), enlargements_);
   }
 
   /// What the two halves of the device add to a measurement: probes and their weights.
@@ -150,7 +150,7 @@ class GridDiscretization::Factored {
   GridDiscretization& owner_;
   const Task& task_;
   double tolerance_;
-  int factor_size_;
+  int enlargements_;
   Domain* domain_ = nullptr;
   std::optional<Factorization> factors_;
 };
@@ -178,7 +178,7 @@ void GridDiscretization::solve(const Task& task, std::int64_t& memo) {
   Factored factored(*this, task, static_cast<int>(memo));
   auto remaining = static_cast<int>(task.lights.size());
   for (const std::size_t light : task.lights) task.deliver(light, factored.solve(light, --remaining));
-  memo = factored.factor_size();
+  memo = factored.enlargements();
 }
 
 Timings GridDiscretization::timings() const {

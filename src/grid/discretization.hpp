@@ -1,7 +1,10 @@
-// One setting on one grid. Each measurement is c = c0 + E_meas . chi E. With A the solution for the source
-// sum_i (df/dc_i) E_meas,i,
-//     df = 2 Re A . (d chi) E,
-// so the gradient of a case costs one more solve with the same factors.
+// The grid's side of scheme/scheme.hpp, for one setting at one resolution. It keeps the kernel, the probes
+// and the compressed trees between designs. It factors each design on the right half where the design and the
+// light are even, and otherwise on the whole grid.
+//
+// A measurement is c = c0 + E_meas . chi E. With A the solution for the source sum_i (df/dc_i) E_meas,i, a
+// real objective changes by df = 2 Re A . (d chi) E, so a light's gradient costs one more solve with the same
+// factors.
 #pragma once
 
 #include <array>
@@ -19,7 +22,7 @@ class GridDiscretization final : public Discretization {
   /// Builds the kernel.
   GridDiscretization(Setting setting, double resolution);
 
-  /// `memo` is the size of factors that the last design needed.
+  /// `memo` is how often the last design's factors were enlarged.
   void solve(const Task& task, std::int64_t& memo) override;
   Timings timings() const override;
 

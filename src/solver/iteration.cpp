@@ -14,7 +14,7 @@ bool promising(const std::vector<double>& errors, double tolerance, int patience
   const Index span = Index{4} * patience;
   if (std::ssize(errors) <= span) return true;
   const double rate = std::pow(errors.back() / errors.end()[-1 - span], 1.0 / span);
-  return errors.back() * std::pow(rate, patience * tuning::steps_worth_a_rung) < tolerance;
+  return errors.back() * std::pow(rate, patience * tuning::steps_worth_larger_factors) < tolerance;
 }
 
 }  // namespace

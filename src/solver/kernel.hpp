@@ -6,6 +6,7 @@
 #include <span>
 
 #include "core/grid.hpp"
+#include "solver/curl_form.hpp"
 
 namespace colonnade {
 
@@ -17,6 +18,9 @@ class ColumnKernel {
   /// polarization in slot `source`. |distance| may reach 16 more than twice the grid's columns, for a
   /// mirror. Safe to call from many threads.
   virtual void response(Index distance, int source, std::span<Complex> field) const = 0;
+
+  /// Null for a kernel that is scalar already, and so even in the distance.
+  virtual const CurlForm* curl_form() const { return nullptr; }
 };
 
 /// `order` is that of the quadrature: 4, 6, 8 or 10.

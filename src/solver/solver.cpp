@@ -4,29 +4,21 @@
 #include <unistd.h>
 
 #include <cmath>
-#include <optional>
-#include <variant>
 
 #include "colonnade/errors.hpp"
 #include "core/parallel.hpp"
 #include "core/seam.hpp"
 #include "core/stopwatch.hpp"
+#include "solver/formulation.hpp"
 #include "solver/hbs/basis.hpp"
-#include "solver/hbs/compression.hpp"
-#include "solver/hbs/factors.hpp"
-#include "solver/hbs/product.hpp"
-#include "solver/hbs/reduction.hpp"
 #include "solver/iteration.hpp"
 #include "solver/tuning.hpp"
 
 namespace colonnade {
 namespace {
 
-constexpr int no_factors = -1, top_rung = tuning::ladder.size() - 1;
+constexpr int no_factors = -1, largest_size = tuning::factor_sizes.size() - 1;
 constexpr Index columns_per_task = 512;
-
-template <template <class> class Kind>
-using EitherPrecision = std::variant<std::monostate, Kind<float>, Kind<double>>;
 
 }  // namespace
 
@@ -43,55 +35,34 @@ Grid own_part(const Grid& grid, const Team& team) {
 struct Solver::State {
   State(const Medium& medium, const Grid& grid, const ColumnKernel& kernel, const Contrast& sample,
         SolverOptions given)
-      : options(std::move(given)),
-        precision(precision_for(options)),
-        partition(grid.columns, *options.team),
-        basis(medium, grid, kernel, sample),
-        strength(std::max(1.0, basis.largest_contrast())) {
+      : options(std::move(given)), precision(precision_for(options)), partition(grid.columns, *options.team) {
     if (!options.poll) options.poll = [] {};
     if (options.memory_bytes == 0) {
       options.memory_bytes = 0.5 * static_cast<double>(sysconf(_SC_PHYS_PAGES) * sysconf(_SC_PAGESIZE));
       options.memory_bytes = options.team->agree(options.memory_bytes / options.team->size_on_this_machine());
     }
-    const double fineness = std::max(1.0, medium.wavelength / grid.spacing / tuning::usual_resolution);
-    tree = hbs::compress(grid, kernel, tuning::compression_share * options.tolerance / (strength * fineness),
-                         options.mirror, options.poll);
-    with_real(precision, [&]<class Real>(Real) { product.emplace<hbs::Product<Real>>(tree, partition); });
+    const double contrast = hbs::largest_contrast(sample.diagonal);
+    const FormulationInputs inputs{medium, grid, kernel, sample, options, partition, contrast};
+    formulation = kernel.curl_form() ? make_curl_formulation(inputs) : make_field_formulation(inputs);
 
     // Where a wave gains under a radian in crossing the whole device, plain iteration converges at once.
-    const double phase =
-        basis.largest_contrast() * medium.wavenumber() * grid.spacing * static_cast<double>(grid.columns);
-    const bool weak = options.method == Method::Auto && basis.largest_contrast() > 0 && phase < 1;
-    first_rung = options.method == Method::Direct              ? top_rung
+    const double phase = contrast * medium.wavenumber() * grid.spacing * static_cast<double>(grid.columns);
+    const bool weak = options.method == Method::Auto && contrast > 0 && phase < 1;
+    first_size = options.method == Method::Direct              ? largest_size
                  : options.method == Method::Iterative || weak ? no_factors
                                                                : 0;
   }
 
-  /// Plans are made when first needed, and then kept.
-  template <class Real>
-  const hbs::Plan<Real>& plan(int rung) {
-    if (plans[rung].index() == 0) {
-      const Stopwatch stopwatch(seconds.compression);
-      const double slack = basis.local().empty() ? 1 : tuning::tm_loss_factor;
-      const hbs::Matrix profiles = basis.profiles(slack * tuning::ladder[rung].profile_loss);
-      const double wanted =
-          std::max(tuning::ladder[rung].port_tolerance, tuning::compression_share * options.tolerance);
-      const double tolerance = std::max(wanted / strength, tuning::finest_port_tolerance);
-      plans[rung].emplace<hbs::Plan<Real>>(hbs::reduce(tree, profiles, tolerance), profiles, basis.local(),
-                                           tolerance);
-    }
-    return std::get<hbs::Plan<Real>>(plans[rung]);
+  FactorCost plan(int size) {
+    const Stopwatch stopwatch(seconds.compression);
+    return formulation->plan(size);
   }
 
   SolverOptions options;
   Precision precision;
   hbs::Partition partition;
-  hbs::ProfileBasis basis;
-  double strength;  ///< Errors in T matter in proportion to the contrast.
-  hbs::Tree tree;
-  EitherPrecision<hbs::Product> product;
-  std::array<EitherPrecision<hbs::Plan>, tuning::ladder.size()> plans;
-  int first_rung = 0;
+  std::unique_ptr<Formulation> formulation;
+  int first_size = 0;
   StageSeconds seconds;
 };
 
@@ -116,23 +87,22 @@ const StageSeconds& Solver::seconds() const {
 }
 
 struct Factorization::State final : Operator, Preconditioner {
-  State(Solver::State& solver, Contrast contrast, int rung)
-      : solver(solver), contrast(std::move(contrast)), rung(rung) {}
+  State(Solver::State& solver, Contrast contrast, int size)
+      : solver(solver), contrast(std::move(contrast)), size(size) {}
 
   Solver::State& solver;
   Contrast contrast;
-  int rung;
-  EitherPrecision<hbs::Factors> factors;
+  int size;  ///< Among tuning::factor_sizes.
+  FactorCost cost;
+  std::unique_ptr<ApproximateInverse> factors;
 
   void factor() {
-    factors = std::monostate{};
-    if (rung == no_factors) return;
-    with_real(solver.precision, [&]<class Real>(Real) {
-      const hbs::Plan<Real>& plan = solver.plan<Real>(rung);
-      const Stopwatch stopwatch(solver.seconds.factorization);
-      solver.seconds.factor_flops += plan.factor_flops_per_column() * columns_each();
-      factors.emplace<hbs::Factors<Real>>(plan, solver.partition, contrast, solver.options.poll);
-    });
+    factors.reset();
+    if (size == no_factors) return;
+    cost = solver.plan(size);
+    const Stopwatch stopwatch(solver.seconds.factorization);
+    solver.seconds.factor_flops += cost.flops * columns_each();
+    factors = solver.formulation->factor(contrast, size);
   }
 
   double columns_each() const {
@@ -143,15 +113,12 @@ struct Factorization::State final : Operator, Preconditioner {
     return columns_each() * contrast.diagonal.slots() * (solver.precision == Precision::Single ? 8 : 16);
   }
 
-  bool is_identity() const override { return rung == no_factors; }
+  bool is_identity() const override { return size == no_factors; }
 
   bool strengthen() override {
-    const bool fits = rung < top_rung && with_real(solver.precision, [&]<class Real>(Real) {
-                        return solver.plan<Real>(rung + 1).factor_bytes_per_column() * columns_each() <
-                               solver.options.memory_bytes;
-                      });
-    if (!fits) return false;
-    ++rung;
+    if (size == largest_size || solver.plan(size + 1).bytes * columns_each() >= solver.options.memory_bytes)
+      return false;
+    ++size;
     factor();
     return true;
   }
@@ -160,11 +127,8 @@ struct Factorization::State final : Operator, Preconditioner {
     if (is_identity()) return residual.copy();
     const Stopwatch stopwatch(solver.seconds.tree_solves);
     Field found(residual.columns(), residual.slots(), solver.precision);
-    with_real(solver.precision, [&]<class Real>(Real) {
-      std::get<hbs::Factors<Real>>(factors).solve(residual, found, scratch);
-      solver.seconds.tree_bytes +=
-          2 * solver.plan<Real>(rung).factor_bytes_per_column() * columns_each() + 4 * field_bytes();
-    });
+    factors->apply(residual, found, scratch);
+    solver.seconds.tree_bytes += 2 * cost.bytes * columns_each() + 4 * field_bytes();
     return found;
   }
 
@@ -174,10 +138,9 @@ struct Factorization::State final : Operator, Preconditioner {
     parallel_for(image.columns(), columns_per_task,
                  [&](Index begin, Index end) { contrast.polarize(direction, begin, end, image); });
     polarize_seams(*solver.options.team, contrast, direction, image);
+    solver.formulation->multiply(image);
+    solver.seconds.product_flops += solver.formulation->product_flops() * columns_each();
     with_real(solver.precision, [&]<class Real>(Real) {
-      const auto& product = std::get<hbs::Product<Real>>(solver.product);
-      product.apply(image.data<Real>());
-      solver.seconds.product_flops += product.flops_per_column() * columns_each();
       const auto* z = reinterpret_cast<const Real*>(direction.data<Real>());
       auto* w = reinterpret_cast<Real*>(image.data<Real>());
       parallel_for(2 * image.size(), columns_per_task * image.slots(), [=](Index begin, Index end) {
@@ -188,9 +151,10 @@ struct Factorization::State final : Operator, Preconditioner {
   }
 };
 
-Factorization::Factorization(Solver& solver, Contrast contrast, int effort)
-    : state_(std::make_unique<State>(*solver.state_, std::move(contrast),
-                                     std::clamp(solver.state_->first_rung + effort, no_factors, top_rung))) {
+Factorization::Factorization(Solver& solver, Contrast contrast, int enlargements)
+    : state_(std::make_unique<State>(
+          *solver.state_, std::move(contrast),
+          std::clamp(solver.state_->first_size + enlargements, no_factors, largest_size))) {
   state_->factor();
 }
 
@@ -200,11 +164,11 @@ const Contrast& Factorization::contrast() const {
   return state_->contrast;
 }
 
-int Factorization::effort() const {
-  return state_->rung - state_->solver.first_rung;
+int Factorization::enlargements() const {
+  return state_->size - state_->solver.first_size;
 }
 
-Solution Factorization::solve(Field incident, double tolerance, int to_come) {
+Solution Factorization::solve(Field incident, double tolerance, int later_solves) {
   State& state = *state_;
   Solver::State& solver = state.solver;
   Krylov krylov(std::move(incident), tuning::krylov_depth(state.field_bytes()), *solver.options.team);
@@ -217,10 +181,10 @@ Solution Factorization::solve(Field incident, double tolerance, int to_come) {
         "the linear solve did not converge: its error is {:.2g} after {} steps, and the tolerance is {:.2g}. "
         "{}",
         krylov.error(), count.steps, tolerance,
-        state.rung == top_rung ? "The device may be at a very sharp resonance, or have gain or a metal"
-                               : "Tighter factors would not fit in memory"));
+        state.size == largest_size ? "The device may be at a very sharp resonance, or have gain or a metal"
+                                   : "Tighter factors would not fit in memory"));
   }
-  if (tuning::pays_to_climb(count.steps_since_strengthened, to_come) && !state.is_identity())
+  if (tuning::pays_to_enlarge(count.steps_since_strengthened, later_solves) && !state.is_identity())
     state.strengthen();
   const Stopwatch stopwatch(solver.seconds.vectors);
   auto [field, residual] = krylov.finish();

@@ -72,20 +72,21 @@ class Solver {
   std::unique_ptr<State> state_;
 };
 
-/// The factors for one design. Results depend only on the arguments and on `effort`.
+/// The factors for one design. Results depend only on the arguments.
 class Factorization {
  public:
-  /// `effort` 0 is the cheapest set of factors, and each step up is larger and more exact.
-  Factorization(Solver& solver, Contrast contrast, int effort = 0);
+  /// Without `enlargements` the factors are the cheapest for the method. Each makes them larger and more
+  /// exact.
+  Factorization(Solver& solver, Contrast contrast, int enlargements = 0);
   ~Factorization();
 
-  /// Raises the effort where it must, and throws RunError if the tolerance is still out of reach. It also
-  /// does where that pays over the solves that are still `to_come` with these factors.
-  Solution solve(Field incident, double tolerance, int to_come = 0);
+  /// Enlarges the factors where it must, and throws RunError if the tolerance is still out of reach. It also
+  /// does where that pays over the `later_solves` that will use them.
+  Solution solve(Field incident, double tolerance, int later_solves = 0);
 
   const Contrast& contrast() const;
-  /// The effort to start the next design with. Exact resume has to store it.
-  int effort() const;
+  /// To start the next design with. Exact resume has to store it.
+  int enlargements() const;
 
   struct State;
 

@@ -16,29 +16,37 @@ inline constexpr double compression_share = 0.1;
 /// wavelength, it tightens in proportion.
 inline constexpr double usual_resolution = 40;
 
-/// One set of factors: the share of the radiation that its profiles leave out, and its ports' cut-off for a
-/// contrast of 1.
-struct Rung {
+/// The absolute error allowed in T. It matters in proportion to the contrast.
+inline double kernel_tolerance(double solve_tolerance, double contrast, double resolution) {
+  return compression_share * solve_tolerance /
+         (std::max(1.0, contrast) * std::max(1.0, resolution / usual_resolution));
+}
+
+/// The share of the radiation that the factors' profiles leave out, and their ports' cut-off for a contrast
+/// of 1.
+struct FactorSize {
   double profile_loss, port_tolerance;
 };
 
 /// From the cheapest preconditioner to the direct solver, which keeps every profile.
-inline constexpr std::array<Rung, 5> ladder{
+inline constexpr std::array<FactorSize, 5> factor_sizes{
     {{2e-3, 1e-2}, {5e-4, 2.5e-3}, {1e-4, 4e-4}, {2e-5, 4e-5}, {0, 0}}};
-
-/// Corner fields give TM a long tail of weak profiles. Krylov steps deal with those more cheaply.
-inline constexpr double tm_loss_factor = 6;
 
 /// Ports cannot be resolved past this: their singular values come from a Gram matrix.
 inline constexpr double finest_port_tolerance = 1e-7;
 
-/// The next rung costs about this many steps. It is taken where more than that seem to remain.
-inline constexpr int steps_worth_a_rung = 16;
-/// Each rung saves a solve about a third of its steps, but its own steps cost more, so two are the best.
-inline bool pays_to_climb(std::ptrdiff_t steps, int solves_to_come) {
-  return steps > 2 && steps * solves_to_come > 4 * steps_worth_a_rung;
+inline double port_tolerance(int size, double solve_tolerance, double contrast) {
+  const double wanted = std::max(factor_sizes.at(size).port_tolerance, compression_share * solve_tolerance);
+  return std::max(wanted / std::max(1.0, contrast), finest_port_tolerance);
 }
-/// The steps on one rung after which the solver climbs whatever the trend, or at the top gives up.
+
+/// The next size of factors costs about this many steps. It is taken where more than that seem to remain.
+inline constexpr int steps_worth_larger_factors = 16;
+/// Each size saves a solve about a third of its steps, but its own steps cost more, so two are the best.
+inline bool pays_to_enlarge(std::ptrdiff_t steps, int later_solves) {
+  return steps > 2 && steps * later_solves > 4 * steps_worth_larger_factors;
+}
+/// The steps with one size after which the solver takes the next whatever the trend, or at the last gives up.
 inline constexpr int most_steps = 200, most_steps_without_factors = 2000;
 
 /// Krylov directions are kept up to a budget of memory, since a good preconditioner needs few.
@@ -47,8 +55,8 @@ inline int krylov_depth(double field_bytes) {
   return static_cast<int>(std::clamp(budget_bytes / (2 * field_bytes), 2.0, 400.0));
 }
 
-/// A rung also takes over half as much memory again. Where that is gigabytes, it has to save this many times
-/// the usual steps.
+/// The next size also takes over half as much memory again. Where that is gigabytes, it has to save this many
+/// times the usual steps.
 inline int patience(double field_bytes) {
   constexpr double large_field_bytes = 2e8;
   return field_bytes > large_field_bytes ? 3 : 1;

@@ -2,6 +2,7 @@
 
 #include <doctest/doctest.h>
 
+#include <algorithm>
 #include <cmath>
 
 #include "colonnade/errors.hpp"
@@ -34,6 +35,7 @@ Grid yee_grid(const Medium& medium, double h, Interval span, Index columns) {
     }
   }
   if (tm) add(Component::Ex, span.high, 0);
+  std::ranges::stable_sort(grid.slots, {}, &Slot::component);
   return grid;
 }
 
@@ -75,7 +77,8 @@ double sheet_error(const Medium& medium, Component component, Interval filled, i
   const double h = 1.0 / resolution, kx = 0.7 * k0;
   const Grid grid = yee_grid(medium, h, filled, 6 * resolution);
   const auto kernel = make_kernel(medium, grid);
-  const int target = grid.slot_count() - 1;
+  // In TM the Ex come first, and the target is the highest of those.
+  const int target = component == Component::Ey ? grid.slot_count() / 2 : grid.slot_count() - 1;
   const Slot& at = grid.slots[target];
   std::vector<double> heights;
   for (const Slot& slot : grid.slots) heights.push_back(slot.y);
@@ -85,7 +88,8 @@ double sheet_error(const Medium& medium, Component component, Interval filled, i
     kernel->response(column, target, field);
     for (int slot = 0; slot < grid.slot_count(); ++slot) {
       if (grid.slots[slot].component != component) continue;
-      const double weight = component == Component::Ey ? 2 * (heights[slot] - heights[slot - 1]) / h : 1;
+      const double weight =
+          component == Component::Ey ? 2 * (heights[slot] - heights[slot - target - 1]) / h : 1;
       sum +=
           field[slot] * std::polar(weight, kx * h * (static_cast<double>(column) + grid.slots[slot].shift));
     }
@@ -151,14 +155,14 @@ TEST_CASE("Away from the source the TM kernel is the continuum's") {
   const auto kernel = make_kernel(medium, grid);
   for (const Index distance : {-100, 9000}) {
     const Block found = block(*kernel, grid, distance);
-    for (const int source : {0, 1, 6, 9}) {
-      for (const int target : {3, 6, 12}) {
+    for (const int source : {0, 7, 3, 11}) {
+      for (const int target : {8, 3, 6}) {
         const Slot &from = grid.slots[source], &to = grid.slots[target];
         const Complex expected = h * h *
                                  green(medium, to.component, {grid.x(distance, to.shift), to.y},
                                        from.component, {grid.x(0, from.shift), from.y});
         // On a face the difference of Hz is one-sided in each layer, and so errs in proportion to h.
-        CHECK(std::abs(found[source][target] / expected - 1.0) < (source == 6 || target == 6 ? 0.1 : 2e-3));
+        CHECK(std::abs(found[source][target] / expected - 1.0) < (source == 3 || target == 3 ? 0.1 : 2e-3));
       }
     }
   }

@@ -72,6 +72,24 @@ TEST_CASE("routes: all methods agree with a dense solve, and the error follows t
   }
 }
 
+TEST_CASE("routes: links between Ex and Ey agree with a dense solve") {
+  // On the finer grid the profiles leave some rows to relaxation.
+  for (const double resolution : {12, 40}) {
+    DenseProblem problem(TM, 12 / resolution, 0.4, {3, 0.1}, 6, resolution);
+    const auto unlinked = problem.solve(options_for(1e-4), problem.grid);
+    problem.add_links(0.08);
+    const auto truth = problem.dense_solution();
+    CHECK(problem.error(unlinked.field, truth, problem.grid) > 0.01);
+    for (const Method method : {Method::Iterative, Method::Direct, Method::Preconditioned}) {
+      for (const double tolerance : {1e-4, 1e-7}) {
+        const Solution solution = problem.solve(options_for(tolerance, method), problem.grid);
+        CHECK(problem.error(solution.field, truth, problem.grid) < condition * tolerance);
+        if (method != Method::Iterative) CHECK(solution.steps <= 1 - 1.5 * std::log10(tolerance));
+      }
+    }
+  }
+}
+
 TEST_CASE("routes: random devices agree with a dense solve, down to less than a leaf") {
   std::mt19937 random(7);
   std::uniform_real_distribution<double> uniform;
@@ -86,7 +104,12 @@ TEST_CASE("routes: random devices agree with a dense solve, down to less than a 
 }
 
 TEST_CASE("routes: every vector path and any number of threads give the same answer") {
-  const DenseProblem problem(TE, 150, 0.5, 3, 2);
+  DenseProblem problem(TE, 150, 0.5, 3, 2);
+  SUBCASE("TE") {}
+  SUBCASE("TM") {
+    problem = DenseProblem(TM, 8, 0.4, 3, 2, 40);
+    problem.add_links(0.08);
+  }
   std::vector<Complex> truth(problem.chi.size());
   problem.solve(options_for(1e-9, Method::Direct), problem.grid).field.read(0, truth);
   for (const simd::Path* path : simd::usable_paths()) {
@@ -94,6 +117,7 @@ TEST_CASE("routes: every vector path and any number of threads give the same ans
     for (const double tolerance : {1e-4, 1e-7}) {
       const Solution solution = problem.solve(options_for(tolerance), problem.grid);
       CHECK(problem.error(solution.field, truth, problem.grid) < condition * tolerance);
+      CHECK(solution.steps <= 1 - 1.5 * std::log10(tolerance));
     }
   }
   setenv("COLONNADE_SIMD", "abacus", 1);
@@ -140,8 +164,10 @@ TEST_CASE("routes: the right half under a mirror is the whole device's right hal
 }
 
 TEST_CASE("routes: a team of any size gives the lone process's answer") {
-  for (const double width : {0.3, 70.0}) {
-    const DenseProblem problem(TE, width, 0.4, 3, 4);
+  for (const auto& [polarization, width] : {std::pair{TE, 0.3}, {TE, 70.0}, {TM, 0.1}, {TM, 4.0}}) {
+    const bool te = polarization == TE;
+    DenseProblem problem(polarization, width, 0.4, 3, 4, te ? 12 : 24);
+    if (!te) problem.add_links(0.08);
     const Solution alone = problem.solve(options_for(1e-8), problem.grid);
     std::vector<Complex> truth(problem.chi.size());
     alone.field.read(0, truth);
@@ -157,12 +183,13 @@ TEST_CASE("routes: a team of any size gives the lone process's answer") {
           SolverOptions options = options_for(1e-8);
           options.team = &team;
           const Solution solution = problem.solve(options, problem.grid);
-          if (solution.steps != alone.steps) return;
+          // In TM the preconditioner stops at the seams, so only the answers agree.
+          if (te ? solution.steps != alone.steps : solution.steps > 2 * alone.steps) return;
           errors[rank] = problem.error(solution.field, truth, own_part(problem.grid, team));
         });
       }
       for (std::thread& member : members) member.join();
-      for (const double error : errors) CHECK(error < 1e-10);
+      for (const double error : errors) CHECK(error < (te ? 1e-10 : condition * 1e-8));
     }
   }
 }

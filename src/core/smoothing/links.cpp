@@ -1,5 +1,6 @@
 #include "core/smoothing/links.hpp"
 
+#include <algorithm>
 #include <cmath>
 
 namespace colonnade::smoothing {
@@ -41,6 +42,10 @@ Links::Links(const Medium& medium, const Scene& scene, const Grid& grid) : slots
       list_.insert(list_.end(), {{ex, ey, 0}, {ex, ey, 1}});
     }
   }
+  // In runs, for the vector unit.
+  std::ranges::stable_sort(list_, {}, [](const Link& link) {
+    return std::pair{link.step, link.to - link.from};
+  });
 }
 
 std::vector<Complex> Links::values(Index columns, std::span<const Complex> xy) const {

@@ -5,6 +5,7 @@
 // Only Hz is sampled, and never on a face, so one formula serves every stack. A polarization without curl
 // radiates nothing.
 #include <algorithm>
+#include <cassert>
 #include <cmath>
 
 #include "solver/green/green.hpp"
@@ -37,100 +38,83 @@ std::vector<Site> centres(const YeeCells& cells, const std::vector<int>& rows) {
   return sites;
 }
 
+/// G + C.
+class HzKernel final : public ColumnKernel {
+ public:
+  HzKernel(const Medium& medium, const Grid& grid, const YeeCells& cells, const std::vector<int>& rows)
+      : spacing_(grid.spacing),
+        scale_(std::pow(medium.wavenumber(), -2)),
+        green_(medium, centres(cells, rows), centres(cells, rows), kernel_reach(grid)),
+        correction_(medium, grid.spacing, cells, rows) {}
+
+  void response(Index distance, int source, std::span<Complex> field) const override {
+    const Index columns = std::abs(distance);
+    green_.field(static_cast<double>(columns) * spacing_, source, field);
+    for (Complex& value : field) value *= scale_;
+    correction_.add(columns, source, field);
+  }
+
+ private:
+  double spacing_, scale_;
+  Green green_;
+  LatticeCorrection correction_;
+};
+
 class TmKernel final : public ColumnKernel {
  public:
   TmKernel(const Medium& medium, const Grid& grid, const YeeCells& cells, const std::vector<int>& rows)
-      : spacing_(grid.spacing),
-        scale_(std::pow(medium.wavenumber(), -2)),
-        rows_(rows.size()),
-        green_(medium, centres(cells, rows), centres(cells, rows), kernel_reach(grid)),
-        correction_(medium, grid.spacing, cells, rows) {
+      : scalar_(medium, grid, cells, rows) {
+    const double h = grid.spacing, k = medium.wavenumber();
     const auto gain = [&](Complex permittivity) {
-      return 1.0 + mean_anisotropy * permittivity * std::pow(medium.wavenumber() * spacing_, 2) / 24.0;
+      return 1.0 + mean_anisotropy * permittivity * std::pow(k * h, 2) / 24.0;
     };
-    double ex_shift = 0;
-    for (const Slot& slot : grid.slots) {
-      if (slot.component == Component::Ex) ex_shift = slot.shift;
-    }
+    form_.scalar = &scalar_;
+    for (const int row : rows) form_.mass.push_back(k * k * h * cells.cells[row].height);
     for (int slot = 0; slot < grid.slot_count(); ++slot) {
       const int cell = cells.of_slot[slot];
       const auto row = static_cast<int>(std::lower_bound(rows.begin(), rows.end(), cell) - rows.begin());
       if (grid.slots[slot].component == Component::Ex) {
-        const Complex weight = spacing_ / cells.resistance(cell);
+        assert(form_.first_ey == slot && grid.slots[slot].shift == 0);
+        ++form_.first_ey;
+        const Complex weight = h / cells.resistance(cell);
         const double dual = (cells.cells[cell].height + cells.cells[cell + 1].height) / 2;
-        differences_.push_back(
-            {{row + 1, 0}, {row, 0}, weight * gain(cells.resistance(cell) / dual), weight});
+        form_.slots.push_back({row, weight * gain(cells.resistance(cell) / dual), weight});
       } else {
+        assert(grid.slots[slot].shift == -0.5);
         const Complex weight = 1.0 / cells.cells[cell].permittivity;
-        side_ = grid.slots[slot].shift > ex_shift ? 1 : -1;
-        differences_.push_back({{row, side_ < 0},
-                                {row, side_ > 0},
-                                weight * gain(1.0 / weight),
-                                weight * spacing_ / cells.cells[cell].height});
+        form_.slots.push_back({row, weight * gain(1.0 / weight), weight * h / cells.cells[cell].height});
       }
     }
   }
 
   void response(Index distance, int source, std::span<Complex> field) const override {
-    const Difference& from = differences_[source];
-    // Hz in the targets' own column, and in the one to its side.
-    std::array<const Complex*, 2> plus{}, minus{};
-    for (const int aside : {0, 1}) {
-      plus[aside] = scalar(distance + side_ * (aside - from.plus.aside), from.plus.row);
-      minus[aside] = scalar(distance + side_ * (aside - from.minus.aside), from.minus.row);
+    const CurlForm::Difference& from = form_.slots[source];
+    std::vector<Complex> hz(2 * form_.mass.size()), part(form_.mass.size());
+    // In the targets' own column, and then in the one to its left.
+    const auto add_node = [&](Index away, int row, Complex weight) {
+      for (int aside = 0; aside < 2; ++aside) {
+        scalar_.response(away - aside, row, part);
+        for (std::size_t i = 0; i < part.size(); ++i) hz[aside * part.size() + i] += weight * part[i];
+      }
+    };
+    add_node(distance, from.row, -from.weight);
+    if (source < form_.first_ey) {
+      add_node(distance, from.row + 1, from.weight);
+    } else {
+      add_node(distance + 1, from.row, from.weight);
     }
-    const auto hz = [&](Tap tap) { return plus[tap.aside][tap.row] - minus[tap.aside][tap.row]; };
-    for (std::size_t target = 0; target < differences_.size(); ++target) {
-      const Difference& to = differences_[target];
-      field[target] = to.weight * from.weight * (hz(to.plus) - hz(to.minus));
+    for (int target = 0; target < form_.slot_count(); ++target) {
+      const CurlForm::Difference& to = form_.slots[target];
+      field[target] = to.weight * (hz[to.row + (target < form_.first_ey ? 1 : form_.rows())] - hz[to.row]);
     }
     if (distance == 0) field[source] -= from.local;
   }
 
+  const CurlForm* curl_form() const override { return &form_; }
+
  private:
-  /// A cell of the slot's column, or of the neighbouring one that Ey leans towards.
-  struct Tap {
-    int row, aside;
-  };
-  /// h D = weight (Hz at plus - Hz at minus).
-  struct Difference {
-    Tap plus, minus;
-    Complex weight, local;
-  };
-
-  /// G + C in every row. Neighbouring slots share cells, so each thread keeps the last few distances.
-  const Complex* scalar(Index distance, int source) const {
-    constexpr Index kept = 3;  // As many as one response needs.
-    struct Memory {
-      std::shared_ptr<const int> owner;
-      std::vector<Index> distances;
-      std::vector<Complex> values;
-    };
-    thread_local Memory memory;
-    if (memory.owner != identity_) {
-      memory = {identity_, std::vector<Index>(kept * rows_, -1), std::vector<Complex>(kept * rows_ * rows_)};
-    }
-    const Index columns = std::abs(distance);
-    const std::size_t entry = columns % kept * rows_ + source;
-    const std::span values(&memory.values[entry * rows_], rows_);
-    if (memory.distances[entry] != columns) {
-      memory.distances[entry] = -1;
-      green_.field(static_cast<double>(columns) * spacing_, source, values);
-      for (Complex& value : values) value *= scale_;
-      correction_.add(columns, source, values);
-      memory.distances[entry] = columns;
-    }
-    return values.data();
-  }
-
-  double spacing_, scale_;
-  std::size_t rows_;
-  Green green_;
-  LatticeCorrection correction_;
-  std::vector<Difference> differences_;
-  int side_ = -1;
-  /// Unlike the kernel's address, this is never reused while a thread remembers it.
-  std::shared_ptr<const int> identity_ = std::make_shared<int>();
+  HzKernel scalar_;
+  CurlForm form_;
 };
 
 }  // namespace

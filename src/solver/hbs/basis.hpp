@@ -1,12 +1,8 @@
-// Profiles across the thickness that span what the device's materials radiate into their own slots:
-// the principal directions of (T(kx) - local) mask wave, over wavenumbers kx, masks and plane waves.
-//
-// In TM, a polarization along y that varies quickly in y acts on itself as -1/epsilon, however fine it is.
-// That `local` part is taken out of T and into the material. What remains acts on Ex and Dy, which are
-// continuous across horizontal faces and so need few profiles.
+// Profiles across the thickness that span what the device's materials radiate into their own rows:
+// the principal directions of T(kx) mask wave, over wavenumbers kx, masks and plane waves.
 #pragma once
 
-#include "core/contrast.hpp"
+#include "core/field.hpp"
 #include "solver/hbs/matrix.hpp"
 #include "solver/kernel.hpp"
 
@@ -14,19 +10,36 @@ namespace colonnade::hbs {
 
 class ProfileBasis {
  public:
-  ProfileBasis(const Medium& medium, const Grid& grid, const ColumnKernel& kernel, const Contrast& sample);
+  /// `gram` is the sum of u u^H over fields u.
+  explicit ProfileBasis(const Matrix& gram);
 
-  /// Real orthonormal columns, each of one component, that leave out the share `loss` of the radiation.
-  Matrix profiles(double loss) const;
-  /// For each slot. Empty in TE.
-  const std::vector<Complex>& local() const { return local_; }
-  double largest_contrast() const { return largest_contrast_; }
+  /// How many profiles leave out no more than the share `loss` of those fields.
+  Index count_for(double loss) const;
+  /// The strongest, as real orthonormal columns.
+  Matrix leading(Index count) const { return vectors_.column_range(0, count); }
 
  private:
-  Matrix vectors_;             ///< From the strongest.
+  Matrix vectors_;
   std::vector<double> tails_;  ///< What is left out without vector i and those after it.
-  std::vector<Complex> local_;
-  double largest_contrast_ = 0;
 };
+
+/// The largest |chi| in some of the columns.
+double largest_contrast(const Field& sample);
+
+/// The polarizations that waves set up in a sample of the device's material.
+struct TypicalSources {
+  TypicalSources(const Medium& medium, const Grid& grid, const Field& sample, double largest_contrast);
+
+  double densest_wavenumber = 0;  ///< In radians for each cell, like the next.
+  std::vector<double> wavenumbers;
+  Matrix covariance;  ///< Between slots.
+};
+
+/// The response of a kernel with so many slots to each of the sources' wavenumbers along x.
+std::vector<Matrix> windowed_spectra(const Medium& medium, const Grid& grid, const ColumnKernel& kernel,
+                                     Index slots, const TypicalSources& sources);
+
+ProfileBasis field_profiles(const Medium& medium, const Grid& grid, const ColumnKernel& kernel,
+                            const Field& sample, double largest_contrast);
 
 }  // namespace colonnade::hbs

@@ -1,7 +1,9 @@
 #include "solver/hbs/compression.hpp"
 
 #include <algorithm>
+#include <cassert>
 #include <cmath>
+#include <numeric>
 #include <random>
 #include <utility>
 
@@ -42,12 +44,8 @@ std::vector<Cut> vertical_cuts(Index farthest, double growth) {
 
 class Compressor {
  public:
-  Compressor(const Grid& grid, const ColumnKernel& kernel, double tolerance, bool mirror)
-      : grid_(grid), kernel_(kernel), tolerance_(tolerance), mirror_(mirror), slots_(grid.slot_count()) {}
-
-  bool staggered() const {
-    return std::any_of(grid_.slots.begin(), grid_.slots.end(), [](const Slot& s) { return s.shift != 0; });
-  }
+  Compressor(const ColumnKernel& kernel, const Columns& columns, double tolerance)
+      : kernel_(kernel), columns_(columns), tolerance_(tolerance), slots_(columns.slots) {}
 
   /// T from `sources` to `targets`, where `distance` gives the columns between a source and a target depth.
   Matrix block(const Sites& targets, const Sites& sources,
@@ -69,11 +67,13 @@ class Compressor {
   }
 
   /// A sparse random sketch, `rows` high, of the field that each candidate sends to the cuts.
-  Matrix proxy(const Sites& candidates, int side, Index width, Index rows) const {
-    std::vector<Cut> cuts = vertical_cuts(std::max(grid_.columns * (mirror_ ? 2 : 1) - width, width),
+  Matrix proxy(const Sites& candidates, Index width, Index rows) const {
+    std::vector<Cut> cuts = vertical_cuts(std::max(columns_.count * (columns_.mirror ? 2 : 1) - width, width),
                                           tolerance_ < fine_tolerance ? fine_cut_growth : cut_growth);
-    // A staggered slot of the first column lies on the mirror, so it is among its own images.
-    if (mirror_ && side == left && staggered()) cuts.push_back({0, 1});
+    // Near its sources a field varies over the distance from them.
+    for (Cut& cut : cuts)
+      cut.weight *= std::min(1.0, columns_.far_weight + 2 / static_cast<double>(cut.distance));
+    if (columns_.overlap > 0) cuts.push_back({0, 1});
     struct Entry {
       Index row;
       double weight;
@@ -82,9 +82,8 @@ class Compressor {
     std::mt19937 random(static_cast<unsigned>(rows));
     const Index band = rows / sketch_spread;
     for (const Cut& cut : cuts) {
-      for (const Slot& slot : grid_.slots) {
-        const double weight =
-            cut.distance == 0 && slot.shift == 0 ? 0 : cut.weight / std::sqrt(sketch_spread);
+      for (Index slot = 0; slot < slots_; ++slot) {
+        const double weight = cut.weight / std::sqrt(sketch_spread);
         for (int k = 0; k < sketch_spread; ++k) {
           const Index row = k * band + static_cast<Index>(random() % band);
           entries.push_back({row, random() % 2 == 0 ? weight : -weight});
@@ -96,8 +95,7 @@ class Compressor {
       std::vector<Complex> field(slots_);
       for (Index c = 0; c < std::ssize(cuts); ++c) {
         for (Index j = begin; j < end; ++j) {
-          const Index distance = candidates[j].depth + cuts[c].distance;
-          kernel_.response(side == left ? -distance : distance, candidates[j].slot, field);
+          kernel_.response(candidates[j].depth + cuts[c].distance, candidates[j].slot, field);
           const Entry* entry = &entries[c * slots_ * sketch_spread];
           for (const Complex value : field) {
             for (int k = 0; k < sketch_spread; ++k, ++entry) sketch(entry->row, j) += entry->weight * value;
@@ -108,99 +106,94 @@ class Compressor {
     return sketch;
   }
 
-  /// Chooses both ports of a box among `sites`, which come in `parts` equal runs from each end inwards.
-  void choose_ports(std::array<Sites, 2>& sites, Index parts, Index width, Level& level) const {
-    const int sides = staggered() ? 2 : 1;  // Otherwise the right port mirrors the left one.
-    std::array<Interpolation, 2> found;
+  /// Chooses the left port of a box among `sites`, which come in `parts` equal runs from its end inwards. The
+  /// right port is its mirror image.
+  void choose_ports(Sites& sites, Index parts, Index width, Level& level) const {
+    assert(std::ssize(sites) % parts == 0);
+    const Index run = std::ssize(sites) / parts;
+    Interpolation port;
     // A rank rarely passes that of one part by much. A sketch needs spare rows to see the last of it.
-    Index rows = std::ssize(sites[left]) / parts * 3 / 2 + 64;
-    for (bool enough = false; !enough; rows *= 2) {
-      std::array<Matrix, 2> sketches;
-      for (int side = 0; side < sides; ++side) sketches[side] = proxy(sites[side], side, width, rows);
-      parallel_for(sides, 1,
-                   [&](Index side, Index) { found[side] = interpolate_columns(sketches[side], tolerance_); });
-      enough = std::max(std::ssize(found[left].chosen), std::ssize(found[right].chosen)) * 5 <= rows * 4;
+    for (Index rows = sketch_rows(run);; rows *= 2) {
+      port = interpolate_columns(proxy(sites, width, rows), tolerance_);
+      if (std::ssize(port.chosen) * 5 <= rows * 4) break;
     }
-    if (sides == 1) found[right] = found[left];
+    // Skeletons are kept in their order of depth, so that the kernel is asked for one distance at a time.
+    const Index rank = std::ssize(port.chosen);
+    std::vector<Index> order(rank);
+    std::iota(order.begin(), order.end(), 0);
+    std::sort(order.begin(), order.end(), [&](Index a, Index b) { return port.chosen[a] < port.chosen[b]; });
 
-    for (const int side : {left, right}) {
-      const Interpolation& port = found[side];
-      // Skeletons are kept in their order of depth, so that the kernel is asked for one distance at a time.
-      std::vector<Index> order(port.chosen.size());
-      for (Index i = 0; i < std::ssize(order); ++i) order[i] = i;
-      std::sort(order.begin(), order.end(),
-                [&](Index a, Index b) { return port.chosen[a] < port.chosen[b]; });
-
-      const Index run = std::ssize(sites[side]) / parts, rank = std::ssize(order);
-      level.ports[side] = Matrix(run * parts, rank);
-      level.reach[side] = Matrix(rank, rank);
-      Sites skeleton;
-      for (Index i = 0; i < rank; ++i) {
-        skeleton.push_back(sites[side][port.chosen[order[i]]]);
-        level.reach[side].set_block(0, i, port.triangle.column_range(order[i], 1));
-        for (Index part = 0; part < parts; ++part) {
-          const Index place = side == left ? part : parts - 1 - part;
-          level.ports[side].set_block(place * run, i, port.weights.block(part * run, order[i], run, 1));
-        }
+    level.ports.fill(Matrix(run * parts, rank));
+    level.reach = Matrix(rank, rank);
+    Sites skeleton;
+    for (Index i = 0; i < rank; ++i) {
+      skeleton.push_back(sites[port.chosen[order[i]]]);
+      level.reach.set_block(0, i, port.triangle.column_range(order[i], 1));
+      for (Index part = 0; part < parts; ++part) {
+        const Matrix weights = port.weights.block(part * run, order[i], run, 1);
+        level.ports[left].set_block(part * run, i, weights);
+        level.ports[right].set_block((parts - 1 - part) * run, i, weights);
       }
-      sites[side] = std::move(skeleton);
     }
+    sites = std::move(skeleton);
   }
 
-  /// The field on the left skeleton from its own mirror image. Ey changes sign in the mirror.
-  Matrix image(const Sites& skeleton) const {
-    const auto on_edge = [&](Site site) { return grid_.slots[site.slot].shift != 0; };
-    Matrix result = block(skeleton, skeleton, [&](Site target, Site source) {
-      return target.depth + source.depth + (on_edge(source) ? 0 : 1);
-    });
-    for (Index j = 0; j < std::ssize(skeleton); ++j) {
-      if (grid_.slots[skeleton[j].slot].component == Component::Ey) result.scale_column(j, -1);
-    }
-    return result;
+  /// The field on the root's left skeleton from its own mirror image.
+  Matrix image(const Sites& skeleton, Index width) const {
+    const auto across = [](Site target, Site source) { return target.depth + source.depth + 1; };
+    Matrix direct = block(skeleton, skeleton, across);
+    if (columns_.overlap == 0) return direct;
+    // The root's first column lies beyond the mirror and holds no source, but the skeleton has sites in it.
+    // So the charges move to a skeleton one column further in, from which they send the same field to the
+    // left.
+    Sites both = skeleton;
+    for (const Site site : skeleton) both.push_back({site.depth + 1, site.slot});
+    const Index rank = std::ssize(skeleton);
+    const Matrix fields = proxy(both, width, 2 * sketch_rows(rank));
+    const Matrix moved = least_squares(fields.column_range(rank, rank), fields.column_range(0, rank));
+    return moved.transposed() * direct * moved;
   }
 
  private:
-  const Grid& grid_;
+  static Index sketch_rows(Index rank) { return rank * 3 / 2 + 64; }
+
   const ColumnKernel& kernel_;
+  Columns columns_;
   double tolerance_;
-  bool mirror_;
   Index slots_;
 };
 
 }  // namespace
 
-Tree compress(const Grid& grid, const ColumnKernel& kernel, double tolerance, bool mirror,
+Tree compress(const ColumnKernel& kernel, const Columns& columns, double tolerance,
               const std::function<void()>& poll) {
-  const Compressor compressor(grid, kernel, tolerance, mirror);
-  const int root = root_level(grid.columns);
+  assert(kernel.curl_form() == nullptr && (columns.overlap == 0 || columns.overlap == 1));
+  const Compressor compressor(kernel, columns, tolerance);
+  const int root = root_level(columns.count);
   Tree tree;
   tree.levels.resize(root + 1);
 
-  Sites leaf;
-  for (Index column = 0; column < leaf_columns; ++column) {
-    for (int slot = 0; slot < grid.slot_count(); ++slot) leaf.push_back({column, slot});
+  Sites sites;
+  for (Index column = 0; column < leaf_columns + columns.overlap; ++column) {
+    for (int slot = 0; slot < columns.slots; ++slot) sites.push_back({column, slot});
   }
-  std::array<Sites, 2> sites{leaf, leaf};
-  tree.levels[0].coupling = compressor.block(leaf, leaf, [](Site a, Site b) { return a.depth - b.depth; });
-  compressor.choose_ports(sites, leaf_columns, leaf_columns, tree.levels[0]);
+  tree.levels[0].coupling = compressor.block(sites, sites, [](Site a, Site b) { return a.depth - b.depth; });
+  compressor.choose_ports(sites, leaf_columns + columns.overlap, leaf_columns, tree.levels[0]);
 
   for (int l = 1; l <= root; ++l) {
     poll();
     Level& level = tree.levels[l];
-    level.coupling =
-        compressor.block(sites[right], sites[left], [](Site a, Site b) { return -(a.depth + b.depth + 1); });
-    for (Sites& near : sites) {
-      for (Index i = 0, count = std::ssize(near); i < count; ++i) {
-        near.push_back({near[i].depth + box_columns(l - 1), near[i].slot});
-      }
-    }
-    if (l < root || mirror) {
+    level.coupling = compressor.block(
+        sites, sites, [&](Site a, Site b) { return a.depth + b.depth + 1 - columns.overlap; });
+    for (Index i = 0, count = std::ssize(sites); i < count; ++i)
+      sites.push_back({sites[i].depth + box_columns(l - 1), sites[i].slot});
+    if (l < root || columns.mirror) {
       compressor.choose_ports(sites, 2, box_columns(l), level);
     } else {
-      level.ports = {Matrix(std::ssize(sites[left]), 0), Matrix(std::ssize(sites[right]), 0)};
+      level.ports.fill(Matrix(std::ssize(sites), 0));
     }
   }
-  if (mirror) tree.image = compressor.image(sites[left]);
+  if (columns.mirror) tree.image = compressor.image(sites, box_columns(root));
   return tree;
 }
 

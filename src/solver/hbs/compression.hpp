@@ -12,8 +12,18 @@
 
 namespace colonnade::hbs {
 
-/// `tolerance` is absolute. With `mirror`, the grid is the right half of a device whose Ez or Hz is even.
-Tree compress(const Grid& grid, const ColumnKernel& kernel, double tolerance, bool mirror,
+/// What a scalar kernel acts on.
+struct Columns {
+  Index count = 0;
+  int slots = 0;
+  bool mirror = false;  ///< They are the right half of a device whose field is even.
+  int overlap = 0;      ///< 1 where each leaf also holds the column to its left.
+  /// Where only the field's differences matter, these are smaller than it: far away, by this factor.
+  double far_weight = 1;
+};
+
+/// `tolerance` is absolute.
+Tree compress(const ColumnKernel& kernel, const Columns& columns, double tolerance,
               const std::function<void()>& poll);
 
 }  // namespace colonnade::hbs

@@ -3,6 +3,7 @@
 #include <omp.h>
 
 #include <algorithm>
+#include <cassert>
 
 #include "core/parallel.hpp"
 
@@ -89,13 +90,16 @@ void Factors<Real>::factor_subtree(int level, Index pack, Real* response, Worksp
     return;
   }
   Real* factors = factors_[level].template as<Real>() + pack * reals(plan_.factor_size(level));
-  Real* scratch = work.scratch.template as<Real>();
+  const simd::Scratch<Real> scratch = scratch_of(work.scratch);
   if (level == 0) {
     const Index column = pack * plan_.kernels->lanes * leaf_columns, links = std::ssize(contrast_.links);
     const simd::Material<Real> material{
-        partition_.columns - column, links,
+        partition_.columns - column,
+        links,
+        pack == 0,
         reinterpret_cast<const Real*>(contrast_.diagonal.data<Real>() + column * plan_.leaf.slots),
-        reinterpret_cast<const Real*>(contrast_.linked.data<Real>() + column * links), link_slots_.data()};
+        reinterpret_cast<const Real*>(contrast_.linked.data<Real>() + column * links),
+        link_slots_.data()};
     return plan_.kernels->factor_leaf(plan_.leaf, material, factors, response, scratch);
   }
   Real* first = work.children[level - 1].template as<Real>();
@@ -109,7 +113,10 @@ template <class Real>
 Factors<Real>::Factors(const Plan<Real>& plan, const Partition& partition, const Contrast& contrast,
                        const std::function<void()>& poll)
     : plan_(plan), partition_(partition), contrast_(contrast) {
-  for (const Link& link : contrast.links) link_slots_.insert(link_slots_.end(), {link.from, link.to});
+  assert(contrast.diagonal.columns() == partition.columns && contrast.diagonal.slots() == plan.leaf.slots);
+  assert(contrast.links.empty() || plan.leaf.of_curl);
+  for (const Link& link : contrast.links)
+    link_slots_.insert(link_slots_.end(), {link.from, link.to, link.step});
   for (int l = 0; l <= plan.root(); ++l)
     factors_.emplace_back(packs(l) * reals(plan.factor_size(l)) * sizeof(Real));
   const Index lanes = plan.kernels->lanes;
@@ -122,7 +129,7 @@ Factors<Real>::Factors(const Plan<Real>& plan, const Partition& partition, const
     Workspace& work = workspaces[omp_get_thread_num()];
     if (omp_get_thread_num() == 0 && partition.team->size() == 1) poll();
     if (work.scratch.bytes() > 0) return work;
-    work.scratch = Buffer(reals(plan.scratch_size() + std::ssize(contrast.links)) * sizeof(Real));
+    work.scratch = Buffer(reals(plan.scratch_size(std::ssize(contrast.links))) * sizeof(Real));
     for (int l = 0; l < top; ++l) work.children.push_back(level_array(1, square(l)));
     return work;
   };
@@ -139,7 +146,7 @@ Factors<Real>::Factors(const Plan<Real>& plan, const Partition& partition, const
       plan.kernels->factor_merge(plan.merges[l], first, first + reals(square(l - 1)),
                                  factors_[l].template as<Real>() + pack * reals(plan.factor_size(l)),
                                  parents.as<Real>() + pack * reals(square(l)),
-                                 workspace().scratch.template as<Real>());
+                                 scratch_of(workspace().scratch));
     });
     responses = std::move(parents);
   }
@@ -150,28 +157,8 @@ Factors<Real>::Factors(const Plan<Real>& plan, const Partition& partition, const
   closure_ = loop.inverse() * plan.image;
 }
 
-/// to = from / (1 - local chi): the change of variable that basis.hpp describes.
 template <class Real>
-void Factors<Real>::take_out_local(const Field& from, Index begin, Index end, Field& to) const {
-  const Index slots = from.slots();
-  const Real* local = plan_.leaf.local;
-  for (Index column = begin; column < end; ++column) {
-    const auto* chi = reinterpret_cast<const Real*>(contrast_.diagonal.data<Real>() + column * slots);
-    const auto* in = reinterpret_cast<const Real*>(from.data<Real>() + column * slots);
-    auto* out = reinterpret_cast<Real*>(to.data<Real>() + column * slots);
-#pragma omp simd
-    for (Index j = 0; j < 2 * slots; j += 2) {
-      const Real re = 1 - local[j] * chi[j] + local[j + 1] * chi[j + 1];
-      const Real im = local[j] * chi[j + 1] + local[j + 1] * chi[j];
-      const Real scale = 1 / (re * re + im * im + Real{simd::local_floor}), a = in[j], b = in[j + 1];
-      out[j] = (a * re - b * im) * scale;
-      out[j + 1] = (a * im + b * re) * scale;
-    }
-  }
-}
-
-template <class Real>
-void Factors<Real>::solve(const Field& incident, Field& field, Field& scratch) const {
+void Factors<Real>::solve(const Load<Real>& load, const Store<Real>& store) const {
   const simd::Kernels<Real>& kernels = *plan_.kernels;
   const simd::Leaf<Real>& leaf = plan_.leaf;
   const Index lanes = kernels.lanes, width = lanes * leaf_columns, columns = partition_.columns;
@@ -184,7 +171,7 @@ void Factors<Real>::solve(const Field& incident, Field& field, Field& scratch) c
       if (work.bytes() == 0) work = Buffer(reals(plan_.solve_scratch_size()) * sizeof(Real));
       for (Index pack = begin; pack < end; ++pack) {
         action(pack, factors_[level].template as<Real>() + pack * reals(plan_.factor_size(level)),
-               work.as<Real>());
+               scratch_of(work));
       }
     });
   };
@@ -192,19 +179,13 @@ void Factors<Real>::solve(const Field& incident, Field& field, Field& scratch) c
     return array.as<Real>() + pack * reals(count);
   };
 
-  if (leaf.local) {
-    parallel_for(columns, width * packs_per_task,
-                 [&](Index begin, Index end) { take_out_local(incident, begin, end, field); });
-  }
   Buffer reduced = level_array(packs(0) * lanes, leaf.size);
   std::vector<Buffer> ports(root + 1), held(root + 1);
   ports[0] = level_array(packs(0) * lanes, leaf.ports);
-  for_packs(0, [&](Index pack, const Real* factors, Real* work) {
+  for_packs(0, [&](Index pack, const Real* factors, simd::Scratch<Real> work) {
     const Index begin = pack * width, end = std::min(columns, begin + width);
     Real* sources = at(reduced, pack, leaf.size);
-    contrast_.polarize(leaf.local ? field : incident, begin, end, scratch);
-    plan_.project.apply(scratch.data<Real>() + begin * leaf.slots, reinterpret_cast<Value*>(sources),
-                        end - begin);
+    load(begin, end, reinterpret_cast<Value*>(sources));
     kernels.leaf_up(leaf, factors, sources, at(ports[0], pack, leaf.ports), work);
   });
   for (int l = 1; l <= root; ++l) {
@@ -212,7 +193,7 @@ void Factors<Real>::solve(const Field& incident, Field& field, Field& scratch) c
     const Index unknowns = 2 * plan_.merges[l].bridge;
     ports[l] = level_array(packs(l) * lanes, plan_.ports(l));
     held[l] = level_array(packs(l) * lanes, unknowns);
-    for_packs(l, [&](Index pack, const Real* factors, Real* work) {
+    for_packs(l, [&](Index pack, const Real* factors, simd::Scratch<Real> work) {
       kernels.merge_up(plan_.merges[l], factors, at(ports[l - 1], 2 * pack, plan_.ports(l - 1)),
                        at(held[l], pack, unknowns), at(ports[l], pack, plan_.ports(l)), work);
     });
@@ -226,21 +207,18 @@ void Factors<Real>::solve(const Field& incident, Field& field, Field& scratch) c
   }
 
   for (int l = root; l > 0; --l) {
-    for_packs(l, [&](Index pack, const Real* factors, Real* work) {
+    for_packs(l, [&](Index pack, const Real* factors, simd::Scratch<Real> work) {
       kernels.merge_down(plan_.merges[l], factors, at(ports[l], pack, plan_.ports(l)),
                          at(held[l], pack, 2 * plan_.merges[l].bridge),
                          at(ports[l - 1], 2 * pack, plan_.ports(l - 1)), work);
     });
     if (l == split + 1) ports[split] = take_own(ports[split], plan_.ports(split));
   }
-  for_packs(0, [&](Index pack, const Real* factors, Real* work) {
+  for_packs(0, [&](Index pack, const Real* factors, simd::Scratch<Real> work) {
     const Index begin = pack * width, end = std::min(columns, begin + width);
     Real* scattered = at(reduced, pack, leaf.size);
     kernels.leaf_down(leaf, factors, at(ports[0], pack, leaf.ports), scattered, work);
-    Value* total = field.data<Real>() + begin * leaf.slots;
-    std::copy_n(incident.data<Real>() + begin * leaf.slots, (end - begin) * leaf.slots, total);
-    plan_.expand.apply(reinterpret_cast<const Value*>(scattered), total, end - begin, true);
-    if (leaf.local) take_out_local(field, begin, end, field);
+    store(begin, end, reinterpret_cast<const Value*>(scattered));
   });
 }
 

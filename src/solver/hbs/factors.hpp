@@ -17,8 +17,8 @@ class Factors {
   Factors(const Plan<Real>& plan, const Partition& partition, const Contrast& contrast,
           const std::function<void()>& poll);
 
-  /// field = (I - Q Q^T T Q Q^T chi)^-1 incident: exact on the profiles Q, and the identity off them.
-  void solve(const Field& incident, Field& field, Field& scratch) const;
+  /// With X the material and G the kernel, both on the profiles, finds the u of u = G (sources + X u).
+  void solve(const Load<Real>& load, const Store<Real>& store) const;
 
  private:
   using Value = std::complex<Real>;
@@ -27,13 +27,15 @@ class Factors {
   Index packs(int level) const;
   /// Real numbers in a pack that holds `count` complex ones for each box.
   Index reals(Index count) const { return 2 * plan_.kernels->lanes * count; }
+  simd::Scratch<Real> scratch_of(Buffer& buffer) const {
+    return {buffer.as<Real>(), static_cast<Index>(buffer.bytes() / sizeof(Real)) / reals(1)};
+  }
   Buffer level_array(Index boxes, Index count) const;
   void factor_subtree(int level, Index pack, Real* response, Workspace& work);
   Buffer share(const Buffer& own, Index count) const;
   Buffer take_own(const Buffer& all, Index count) const;
   /// The top left corner of the root's numbers, which lie in rows `stride` long.
   Matrix root_block(const Buffer& array, Index rows, Index columns, Index stride) const;
-  void take_out_local(const Field& from, Index begin, Index end, Field& to) const;
 
   const Plan<Real>& plan_;
   Partition partition_;

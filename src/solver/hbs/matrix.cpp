@@ -83,6 +83,10 @@ Matrix times_repeated(const Matrix& a, const Matrix& b) {
   return result;
 }
 
+Matrix least_squares(const Matrix& a, const Matrix& b) {
+  return evaluate(Eigen::MatrixXcd(Eigen::ColPivHouseholderQR<Eigen::MatrixXcd>(view(a)).solve(view(b))));
+}
+
 Directions principal_directions(const Matrix& gram) {
   if (gram.rows() == 0) return {};
   const Eigen::SelfAdjointEigenSolver<Eigen::MatrixXcd> solver(view(gram));

@@ -42,6 +42,9 @@ Matrix side_by_side(const Matrix& a, const Matrix& b);
 /// a times the block-diagonal matrix that repeats b.
 Matrix times_repeated(const Matrix& a, const Matrix& b);
 
+/// The x that brings a x nearest to b.
+Matrix least_squares(const Matrix& a, const Matrix& b);
+
 /// The singular values of A, falling, and its right singular vectors. Good to 1e-8 of the largest.
 struct Directions {
   std::vector<double> strengths;

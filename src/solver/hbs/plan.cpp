@@ -1,5 +1,6 @@
 #include "solver/hbs/plan.hpp"
 
+#include <cassert>
 #include <cmath>
 
 #include "solver/hbs/reduction.hpp"
@@ -43,32 +44,38 @@ const Real* Plan<Real>::keep(const Matrix& matrix) {
 }
 
 template <class Real>
-Plan<Real>::Plan(const Tree& tree, const Matrix& profiles, const std::vector<Complex>& local,
-                 double tolerance)
+Plan<Real>::Plan(const Tree& tree, const LeafBasis& basis, double tolerance)
     : kernels(&simd::chosen_kernels<Real>()),
       merges(tree.levels.size()),
-      project(profiles.transposed()),
-      expand(profiles),
+      project(basis.profiles.transposed()),
+      expand(basis.profiles),
       image(tree.image) {
   const Level& bottom = tree.levels[0];
-  const Index count = profiles.columns();
   Matrix inside = bottom.coupling;
-  if (!local.empty()) {
-    Matrix weighted = profiles.transposed(), row(1, profiles.rows());
-    for (Index j = 0; j < profiles.rows(); ++j) weighted.scale_column(j, row(0, j) = local[j]);
-    inside.add(times_repeated(Matrix::identity(inside.rows()), weighted * profiles), -1);
-    leaf.local = keep(row);
+  for (Index i = 0; i < inside.rows(); ++i) {
+    if (inside(i, i) == 0.0) inside(i, i) = 1;  // Of a profile of zeros.
   }
-  const Matrix inverse = inside.inverse(), ports = side_by_side(bottom.ports[left], bottom.ports[right]);
+  Matrix inverse = inside.inverse();
+  const Matrix ports = side_by_side(bottom.ports[left], bottom.ports[right]);
   const Matrix spread = inverse * ports;
   Matrix bare(ports.columns(), ports.columns());
   bare.add(ports.transposed() * spread, -1);
+  if (basis.stiffening.rows() > 0) inverse.add(basis.stiffening);
+  leaf.of_curl = basis.curls.rows() > 0;
+  const Matrix& at_slots = leaf.of_curl ? basis.curls : basis.profiles;
   leaf.columns = leaf_columns;
-  leaf.slots = profiles.rows();
-  leaf.profiles = count;
-  leaf.size = leaf_columns * count;
+  leaf.slots = at_slots.rows();
+  leaf.first_ey = basis.first_ey;
+  leaf.profiles = at_slots.columns();
+  leaf.size = inside.rows();
   leaf.ports = ports.columns();
-  leaf.basis = keep(profiles.transposed());
+  assert(leaf.size == (leaf_columns + (leaf.of_curl ? 1 : 0)) * leaf.profiles);
+  leaf.weights = keep(basis.weights);
+  // As in `keep`, but real.
+  Real* values = memory_.emplace_back((leaf.profiles + 1) * leaf.slots * sizeof(Real)).template as<Real>();
+  for (Index i = 0; i < leaf.profiles * leaf.slots; ++i)
+    values[i] = static_cast<Real>(at_slots.data()[i].real());
+  leaf.basis = values;
   leaf.inverse = keep(inverse);
   leaf.spread = keep(spread.transposed());
   leaf.bare = keep(bare);
@@ -103,9 +110,10 @@ Index Plan<Real>::factor_size(int level) const {
 }
 
 template <class Real>
-Index Plan<Real>::scratch_size() const {
+Index Plan<Real>::scratch_size(Index links) const {
   const Index profiles = leaf.profiles + 1;
-  Index size = std::max(leaf.size * leaf.ports, (profiles + 2) * leaf.slots + profiles * profiles);
+  Index size =
+      std::max(leaf.size * leaf.ports, (profiles + 1) * leaf.slots + profiles * profiles + 2 * links);
   for (int l = 1; l <= root(); ++l) {
     const Index mapped = ports(l) + merges[l].bridge, child = ports(l - 1);
     size = std::max(size, 2 * mapped * mapped + (child + mapped) * child);

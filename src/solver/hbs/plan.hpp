@@ -6,11 +6,20 @@
 
 namespace colonnade::hbs {
 
+/// A leaf's unknowns. All but the first are only for the scalar field of a curl form: see curl/profiles.hpp.
+struct LeafBasis {
+  Matrix profiles;   ///< Q. A column of zeros may make their number even.
+  Matrix curls{};    ///< For each slot and profile: an Ex's difference between rows, or an Ey's value.
+  Matrix weights{};  ///< One row, with those of the slots' differences.
+  Index first_ey = 0;
+  Matrix stiffening{};  ///< Added to the inverse of the leaf's kernel, if not empty.
+};
+
 template <class Real>
 class Plan {
  public:
-  /// `tree` holds Q^T T Q, for the `profiles` Q. For `local`, see basis.hpp.
-  Plan(const Tree& tree, const Matrix& profiles, const std::vector<Complex>& local, double tolerance);
+  /// `tree` holds the kernel between the profiles.
+  Plan(const Tree& tree, const LeafBasis& basis, double tolerance);
 
   const simd::Kernels<Real>* kernels;
   simd::Leaf<Real> leaf{};
@@ -22,7 +31,7 @@ class Plan {
   /// These count complex numbers for each box.
   Index ports(int level) const;
   Index factor_size(int level) const;
-  Index scratch_size() const;
+  Index scratch_size(Index links) const;
   Index solve_scratch_size() const;
   double factor_bytes_per_column() const;
   double factor_flops_per_column() const;

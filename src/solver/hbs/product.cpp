@@ -30,19 +30,14 @@ Product<Real>::Product(const Tree& tree, const Partition& partition)
   }
 }
 
-/// Calls action(first leaf, count, their values), with the last leaf padded to its full width.
+/// Calls action(first leaf, count, their sources).
 template <class Real>
 template <class Action>
-void Product<Real>::for_leaves(Value* values, Action action) const {
-  const Index size = stages_[0].coupling.rows(), total = partition_.columns * size / leaf_columns;
+void Product<Real>::for_leaves(const Load<Real>& load, Action action) const {
   parallel_for(partition_.own_boxes(0), boxes_per_task, [&](Index begin, Index end) {
-    Value* own = values + begin * size;
-    const Index count = std::min(total, end * size) - begin * size;
-    if (count == (end - begin) * size) return action(begin, end - begin, own);
-    std::vector<Value> padded((end - begin) * size);
-    std::copy_n(own, count, padded.begin());
-    action(begin, end - begin, padded.data());
-    std::copy_n(padded.begin(), count, own);
+    Buffer sources((end - begin) * stages_[0].coupling.rows() * sizeof(Value));
+    load(begin * leaf_columns, std::min(partition_.columns, end * leaf_columns), sources.as<Value>());
+    action(begin, end - begin, sources.as<Value>());
   });
 }
 
@@ -74,7 +69,7 @@ void Product<Real>::descend(int level, Index boxes, Ports children, Ports parent
 }
 
 template <class Real>
-void Product<Real>::apply(Value* values) const {
+void Product<Real>::apply(const Load<Real>& load, const Store<Real>& store) const {
   const int split = partition_.split, root = static_cast<int>(stages_.size()) - 1;
   std::vector<Buffer> memory;
   const auto allocate = [&](int level, Index boxes) {
@@ -91,7 +86,7 @@ void Product<Real>::apply(Value* values) const {
   for (int l = split; l <= root; ++l) all[l] = allocate(l, partition_.all_boxes(l));
 
   const Stage& leaf = stages_[0];
-  for_leaves(values, [&](Index first, Index count, Value* sources) {
+  for_leaves(load, [&](Index first, Index count, const Value* sources) {
     for (const int side : {left, right})
       leaf.up[side].apply(sources, own[0][side] + first * leaf.rank(side), count);
   });
@@ -113,12 +108,14 @@ void Product<Real>::apply(Value* values) const {
                 own[split][side]);
   }
   for (int l = split; l > 0; --l) descend(l, partition_.own_boxes(l), own[l - 1], own[l]);
-  for_leaves(values, [&](Index first, Index count, Value* fields) {
-    const std::vector<Value> sources(fields, fields + count * leaf.coupling.rows());
-    leaf.coupling.apply(sources.data(), fields, count);
+  for_leaves(load, [&](Index first, Index count, const Value* sources) {
+    Buffer space = Buffer::uncleared(count * leaf.coupling.rows() * sizeof(Value));
+    auto* fields = space.as<Value>();
+    leaf.coupling.apply(sources, fields, count);
     for (const int side : {left, right}) {
       leaf.down[side].apply(own[0][side] + first * leaf.rank(side), fields, count, true);
     }
+    store(first * leaf_columns, std::min(partition_.columns, (first + count) * leaf_columns), fields);
   });
 }
 

@@ -15,8 +15,9 @@ class Product {
 
   Product(const Tree& tree, const Partition& partition);
 
-  /// Replaces a polarization on our columns by the field that the whole device's sets up there.
-  void apply(Value* values) const;
+  /// Finds the field that the whole device's sources set up on our columns. Each source is loaded twice, the
+  /// second time just before its columns are stored.
+  void apply(const Load<Real>& load, const Store<Real>& store) const;
 
   /// Real operations of `apply`, for each column.
   double flops_per_column() const { return flops_; }
@@ -31,7 +32,7 @@ class Product {
   using Ports = std::array<Value*, 2>;
 
   template <class Action>
-  void for_leaves(Value* values, Action action) const;
+  void for_leaves(const Load<Real>& load, Action action) const;
   void ascend(int level, Index boxes, Ports children, Ports parents) const;
   void descend(int level, Index boxes, Ports children, Ports parents) const;
 

@@ -36,7 +36,7 @@ Tree reduce(const Tree& full, const Matrix& profiles, double tolerance) {
             .transposed();
     parallel_for(2, 1, [&](Index side, Index) {
       const Matrix candidates = times_repeated(source.ports[side].transposed(), charges[side]);
-      const Matrix field = source.reach[side] * candidates;
+      const Matrix field = source.reach * candidates;
       const Directions found = principal_directions(field.adjoint() * field);
       const Index rank = field.rows() == 0 ? 0 : even_rank(found.strengths, tolerance);
       const Matrix kept = leading_columns(found.vectors, rank);

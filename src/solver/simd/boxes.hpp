@@ -7,7 +7,7 @@
 // With that matrix as L L^T and W = L^-1 P, the parent's response is the children's own plus W^T W.
 #pragma once
 
-#include "solver/simd/packs.hpp"
+#include "solver/simd/materials.hpp"
 
 namespace colonnade::simd {
 namespace {
@@ -20,61 +20,11 @@ struct Boxes : Packs<Real, Bytes> {
   using Table = typename P::template Rows<Pack>;
   using Common = typename P::template Rows<const Shared>;
 
-  /// Packs `count` numbers from each of the first `filled` lanes, `stride` apart. Other lanes get zeros.
-  static void gather(const Real* values, Count stride, Count count, Count filled, Pack* out) {
-    for (int lane = 0; lane < lanes; ++lane) {
-      for (Count i = 0; i < count; ++i) {
-        out[i].re[lane] = lane < filled ? values[2 * (lane * stride + i)] : 0;
-        out[i].im[lane] = lane < filled ? values[2 * (lane * stride + i) + 1] : 0;
-      }
-    }
-  }
-
-  /// 1 / (1 - local chi).
-  static Pack local_scale(Shared local, const Pack& chi) {
-    const Pack z = minus(P::spread({1, 0}), times(local, chi));
-    const Vector scale = Real{1} / (z.re * z.re + z.im * z.im + Real{local_floor});
-    return {z.re * scale, -z.im * scale};
-  }
-
-  /// Subtracts Q^T chi Q of one column from its block of the triangle.
-  static void subtract_material(const Leaf<Real>& leaf, const Material<Real>& material, Count column,
-                                Pack* triangle, Pack* scratch) {
-    const Count slots = leaf.slots, count = leaf.profiles, links = material.link_count;
-    const Count even = count + count % 2,
-                filled = (material.columns - column + leaf.columns - 1) / leaf.columns;
-    Pack *chi = scratch, *scale = chi + slots, *linked = scale + slots;
-    const Table weighted{linked + links, slots}, block{weighted[even], even};
-    const Common basis{shared(leaf.basis), slots};
-    if (filled <= 0) return;
-    gather(material.diagonal + 2 * column * slots, leaf.columns * slots, slots, filled, chi);
-    for (Count j = 0; j < slots && leaf.local; ++j) {
-      scale[j] = local_scale(shared(leaf.local)[j], chi[j]);
-      chi[j] = times(scale[j], chi[j]);
-    }
-    for (Count a = 0; a < even; ++a) {
-      for (Count j = 0; j < slots; ++j)
-        weighted[a][j] = {basis[a][j].re * chi[j].re, basis[a][j].re * chi[j].im};
-    }
-    // A link to the next column counts as one within this column. The Krylov steps mend the difference.
-    if (links > 0) gather(material.linked + 2 * column * links, leaf.columns * links, links, filled, linked);
-    for (Count k = 0; k < links; ++k) {
-      const int from = material.links[2 * k], to = material.links[2 * k + 1];
-      const Pack value = leaf.local ? times(times(scale[from], scale[to]), linked[k]) : linked[k];
-      for (Count a = 0; a < count; ++a) {
-        P::add_product(weighted[a][from], basis[a][to], value);
-        P::add_product(weighted[a][to], basis[a][from], value);
-      }
-    }
-    P::template product<Part::Lower>(basis, weighted, block, even, even, slots);
-    for (Count a = 0; a < count; ++a) {
-      Pack* row = triangle + triangle_row(column * count + a) + column * count;
-      for (Count b = 0; b <= a; ++b) row[b] = minus(row[b], block[a][b]);
-    }
-  }
+  using Arena = typename P::Arena;
 
   /// Factors the triangle, turns `answers` from P^T into W^T, and adds W^T W to the response.
   static void close(Pack* triangle, Count size, Table answers, Table response, Count ports) {
+    assert(ports % 2 == 0 && answers.stride >= size && response.stride >= ports);
     P::factor(triangle, size);
     for (Count i = 0; i < ports; i += 2) P::eliminate(triangle, answers[i], answers[i + 1], size);
     P::template product<Part::AddLower>(answers, answers, response, ports, ports, size);
@@ -82,15 +32,15 @@ struct Boxes : Packs<Real, Bytes> {
   }
 
   static void factor_leaf(const Leaf<Real>& leaf, const Material<Real>& material, Real* factors,
-                          Real* response, Real* scratch) {
+                          Real* response, Scratch<Real> scratch) {
     const Count size = leaf.size, ports = leaf.ports;
     Pack* triangle = packs(factors);
     for (Count i = 0; i < size; ++i) {
       Pack* row = triangle + triangle_row(i);
       for (Count j = 0; j <= i; ++j) row[j] = P::spread(shared(leaf.inverse)[i * size + j]);
     }
-    for (Count c = 0; c < leaf.columns; ++c) subtract_material(leaf, material, c, triangle, packs(scratch));
-    const Table answers{packs(scratch), size}, result{packs(response), ports};
+    Materials<Real, Bytes>::subtract(leaf, material, triangle, Arena(scratch));
+    const Table answers = Arena(scratch).table(ports, size), result{packs(response), ports};
     for (Count i = 0; i < ports; ++i) {
       for (Count j = 0; j < size; ++j) answers[i][j] = P::spread(shared(leaf.spread)[i * size + j]);
       for (Count j = 0; j <= (i | 1); ++j) result[i][j] = P::spread(shared(leaf.bare)[i * ports + j]);
@@ -106,13 +56,14 @@ struct Boxes : Packs<Real, Bytes> {
   /// The lower triangle of map S map^T, for the children that are `Child` of their pairs.
   template <int Child>
   static void map_response(const Merge<Real>& merge, const Pack* first, const Pack* second, Table result,
-                           Pack* scratch) {
+                           Arena arena) {
     const Count left = merge.child[0], right = merge.child[1], size = left + right;
     const Count above = mapped(merge, Child, 0), below = mapped(merge, Child, 1);
-    const Table s{scratch, size}, half{s[size], size};
+    assert(above + below == result.stride);
+    const Table s = arena.table(size, size), half = arena.table(above > below ? above : below, size);
     for (Count i = 0; i < size; ++i) {
       for (Count k = i * size; k < (i + 1) * size; ++k) {
-        scratch[k] = P::template alternate<Child>(first[k], second[k], each_lane);
+        s.first[k] = P::template alternate<Child>(first[k], second[k], each_lane);
       }
     }
     const Common to_left{shared(merge.map[Child][0]), left}, to_right{shared(merge.map[Child][1]), right};
@@ -125,11 +76,12 @@ struct Boxes : Packs<Real, Bytes> {
   }
 
   static void factor_merge(const Merge<Real>& merge, const Real* first, const Real* second, Real* factors,
-                           Real* response, Real* scratch) {
+                           Real* response, Scratch<Real> scratch) {
     const Count c = merge.bridge, ports = merge.parent[0] + merge.parent[1], size = ports + c;
-    const Table a{packs(scratch), size}, b{a[size], size}, result{packs(response), ports};
-    map_response<0>(merge, packs(first), packs(second), a, b[size]);
-    map_response<1>(merge, packs(first), packs(second), b, b[size]);
+    Arena arena(scratch);
+    const Table a = arena.table(size, size), b = arena.table(size, size), result{packs(response), ports};
+    map_response<0>(merge, packs(first), packs(second), a, arena);
+    map_response<1>(merge, packs(first), packs(second), b, arena);
     P::mirror_lower(a.from(ports, ports), c);
     P::mirror_lower(b, c);
 
@@ -156,18 +108,18 @@ struct Boxes : Packs<Real, Bytes> {
   }
 
   static void leaf_up(const Leaf<Real>& leaf, const Real* factors, const Real* values, Real* charges,
-                      Real* scratch) {
-    Pack* x = packs(scratch);
-    gather(values, leaf.size, leaf.size, lanes, x);
+                      Scratch<Real> scratch) {
+    Pack* x = Arena(scratch).take(leaf.size);
+    P::gather(values, leaf.size, leaf.size, lanes, x);
     P::forward(packs(factors), leaf.size, x);
     P::backward(packs(factors), leaf.size, x);
     P::apply(shared(leaf.spread), leaf.ports, leaf.size, x, packs(charges));
   }
 
   static void leaf_down(const Leaf<Real>& leaf, const Real* factors, const Real* fields, Real* values,
-                        Real* scratch) {
-    Pack* x = packs(scratch);
-    gather(values, leaf.size, leaf.size, lanes, x);
+                        Scratch<Real> scratch) {
+    Pack* x = Arena(scratch).take(leaf.size);
+    P::gather(values, leaf.size, leaf.size, lanes, x);
     P::add_transposed(shared(leaf.spread), leaf.ports, leaf.size, packs(fields), x);
     P::forward(packs(factors), leaf.size, x);
     P::backward(packs(factors), leaf.size, x);
@@ -180,10 +132,11 @@ struct Boxes : Packs<Real, Bytes> {
   }
 
   static void merge_up(const Merge<Real>& merge, const Real* factors, const Real* children, Real* held,
-                       Real* charges, Real* scratch) {
+                       Real* charges, Scratch<Real> scratch) {
     const Count c = merge.bridge, ports = merge.parent[0] + merge.parent[1];
     const Count size = merge.child[0] + merge.child[1];
-    const Table own{packs(scratch), size}, sent{own[2], ports + c};
+    Arena arena(scratch);
+    const Table own = arena.table(2, size), sent = arena.table(2, ports + c);
     for (Count i = 0; i < size; ++i) {
       own[0][i] = P::template alternate<0>(packs(children)[i], packs(children)[size + i], each_lane);
       own[1][i] = P::template alternate<1>(packs(children)[i], packs(children)[size + i], each_lane);
@@ -205,11 +158,12 @@ struct Boxes : Packs<Real, Bytes> {
   }
 
   static void merge_down(const Merge<Real>& merge, const Real* factors, const Real* fields, const Real* held,
-                         Real* children, Real* scratch) {
+                         Real* children, Scratch<Real> scratch) {
     const Count c = merge.bridge, ports = merge.parent[0] + merge.parent[1];
     const Count size = merge.child[0] + merge.child[1];
-    const Table own{packs(scratch), size}, sent{own[2], ports + c};
-    Pack* y = sent[2];
+    Arena arena(scratch);
+    const Table own = arena.table(2, size), sent = arena.table(2, ports + c);
+    Pack* y = arena.take(2 * c);
     for (Count j = 0; j < 2 * c; ++j) y[j] = packs(held)[j];
     P::add_transposed(packs(factors) + triangle_row(2 * c), ports, 2 * c, packs(fields), y);
     P::backward(packs(factors), 2 * c, y);

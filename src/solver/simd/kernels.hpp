@@ -17,8 +17,12 @@ static constexpr Count triangle_row(Count row) {
   return (row / 2 + 1) * (row / 2 + row % 2) * 2;
 }
 
-/// Keeps 1 / (1 - local chi) finite where a metal's smoothed permittivity passes through zero.
-constexpr float local_floor = 1e-8F;
+/// Work space for one call.
+template <class Real>
+struct Scratch {
+  Real* memory;
+  Count packs;
+};
 
 /// With D the kernel inside a leaf, X its material and U its ports, K = D^-1 - X is complex symmetric.
 /// Sources p and port fields g give the field K^-1 (p + V g), with V = D^-1 U. The leaf answers g with the
@@ -26,8 +30,11 @@ constexpr float local_floor = 1e-8F;
 template <class Real>
 struct Leaf {
   Count columns, slots, profiles, size, ports;
-  const Real* basis;    ///< Q^T, shared.
-  const Real* local;    ///< For each slot, or null. See hbs/basis.hpp.
+  /// The unknowns are then the Hz of ../curl_form.hpp, with one more column of them on the left.
+  bool of_curl;
+  Count first_ey;
+  const Real* basis;    ///< Each profile's real values in the slots, row by row. See hbs::LeafBasis.
+  const Real* weights;  ///< Of a curl's differences, shared.
   const Real* inverse;  ///< D^-1, shared.
   const Real* spread;   ///< V^T, shared.
   const Real* bare;     ///< -U^T V, shared.
@@ -37,9 +44,10 @@ struct Leaf {
 template <class Real>
 struct Material {
   Count columns, link_count;
+  bool first;  ///< Otherwise `linked` also reaches back to the column before.
   const Real* diagonal;
   const Real* linked;
-  const int* links;  ///< Two slots for each.
+  const int* links;  ///< For each: an Ex, an Ey, and the columns from the one to the other.
 };
 
 /// Siblings touch through C = 2 F G^T, of rank `bridge`. For each child and side, `map` takes the child's
@@ -62,19 +70,22 @@ struct Kernels {
   void (*multiply)(const Real* a, Count rows, Count depth, const Real* b, Count b_stride, Real* c,
                    Count c_stride, Count columns, bool add);
 
-  void (*factor_leaf)(const Leaf<Real>&, const Material<Real>&, Real* factors, Real* response, Real* scratch);
+  void (*factor_leaf)(const Leaf<Real>&, const Material<Real>&, Real* factors, Real* response,
+                      Scratch<Real> scratch);
   /// `first` and `second` are two consecutive packs of children.
   void (*factor_merge)(const Merge<Real>&, const Real* first, const Real* second, Real* factors,
-                       Real* response, Real* scratch);
+                       Real* response, Scratch<Real> scratch);
 
   /// `values` holds `size` ordinary complex numbers for each lane: sources going up, fields coming down.
-  void (*leaf_up)(const Leaf<Real>&, const Real* factors, const Real* values, Real* charges, Real* scratch);
-  void (*leaf_down)(const Leaf<Real>&, const Real* factors, const Real* fields, Real* values, Real* scratch);
+  void (*leaf_up)(const Leaf<Real>&, const Real* factors, const Real* values, Real* charges,
+                  Scratch<Real> scratch);
+  void (*leaf_down)(const Leaf<Real>&, const Real* factors, const Real* fields, Real* values,
+                    Scratch<Real> scratch);
   /// `children` is two consecutive packs. `held` keeps 2 bridge packs from the way up for the way down.
   void (*merge_up)(const Merge<Real>&, const Real* factors, const Real* children, Real* held, Real* charges,
-                   Real* scratch);
+                   Scratch<Real> scratch);
   void (*merge_down)(const Merge<Real>&, const Real* factors, const Real* fields, const Real* held,
-                     Real* children, Real* scratch);
+                     Real* children, Scratch<Real> scratch);
 };
 
 struct Path {

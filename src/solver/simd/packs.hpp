@@ -2,6 +2,7 @@
 // Included once by each instruction set's source file. All of it has internal linkage, on purpose.
 #pragma once
 
+#include <cassert>
 #include <utility>
 
 #include "solver/simd/kernels.hpp"
@@ -37,6 +38,12 @@ struct Packs {
     sum.im += a.re * b.im;
     sum.re -= a.im * b.im;
     sum.im += a.im * b.re;
+  }
+
+  static Pack times(Real a, const Pack& b) { return {a * b.re, a * b.im}; }
+  static void add_product(Pack& sum, Real a, const Pack& b) {
+    sum.re += a * b.re;
+    sum.im += a * b.im;
   }
 
   static Vector root(Vector a) {
@@ -103,11 +110,43 @@ struct Packs {
     Rows from(Count row, Count column) const { return {first + row * stride + column, stride}; }
   };
 
+  /// Hands out a call's work space. Its size comes from hbs::Plan, which must keep in step with the kernels.
+  class Arena {
+   public:
+    explicit Arena(Scratch<Real> scratch) : next_(packs(scratch.memory)), left_(scratch.packs) {
+      assert(reinterpret_cast<std::uintptr_t>(next_) % Bytes == 0);
+    }
+    Pack* take(Count count) {
+      assert(count >= 0 && count <= left_);
+      left_ -= count;
+      return std::exchange(next_, next_ + count);
+    }
+    Rows<Pack> table(Count rows, Count columns) { return {take(rows * columns), columns}; }
+
+   private:
+    Pack* next_;
+    Count left_;
+  };
+
+  /// Packs `count` numbers from each of the lanes [first, end), `stride` apart. `values` is for lane `first`.
+  /// Other lanes get zeros.
+  static void gather(const Real* values, Count stride, Count count, Count end, Pack* out, int first = 0) {
+    for (int lane = 0; lane < lanes; ++lane) {
+      const bool filled = lane >= first && lane < end;
+      for (Count i = 0; i < count; ++i) {
+        out[i].re[lane] = filled ? values[2 * ((lane - first) * stride + i)] : 0;
+        out[i].im[lane] = filled ? values[2 * ((lane - first) * stride + i) + 1] : 0;
+      }
+    }
+  }
+
   enum class Part { All, Lower, AddLower };
 
   /// c = a b^T, for even numbers of rows and columns.
   template <Part Mode, class A, class B>
   static void product(Rows<A> a, Rows<B> b, Rows<Pack> c, Count rows, Count columns, Count depth) {
+    assert(rows % 2 == 0 && columns % 2 == 0 && (Mode == Part::All || rows == columns));
+    assert(depth <= a.stride && depth <= b.stride && columns <= c.stride);
     for (Count i = 0; i < rows; i += 2) {
       for (Count j = 0; j < (Mode == Part::All ? columns : i + 2); j += 2) {
         const Tile tile = dots(a[i], a[i + 1], b[j], b[j + 1], depth);
@@ -142,6 +181,7 @@ struct Packs {
   /// K = L L^T in place, with no conjugates, keeping the reciprocals of L's diagonal. Lanes cannot pivot
   /// apart. They need not: a leading block of K is a smaller passive problem, and so is not singular.
   static void factor(Pack* triangle, Count size) {
+    assert(size % 2 == 0);
     for (Count i = 0; i < size; i += 2) {
       Pack *l0 = triangle + triangle_row(i), *l1 = l0 + i + 2;
       eliminate(triangle, l0, l1, i);
@@ -170,6 +210,7 @@ struct Packs {
   /// y = a x.
   template <class A>
   static void apply(const A* a, Count rows, Count depth, const Pack* x, Pack* y) {
+    assert(rows % 2 == 0 && depth % 2 == 0);
     for (Count i = 0; i < rows; i += 2)
       two_dots(a + i * depth, a + (i + 1) * depth, x, depth, y[i], y[i + 1]);
   }
@@ -188,12 +229,14 @@ struct Packs {
   /// y += a^T x.
   template <class A>
   static void add_transposed(const A* a, Count rows, Count depth, const Pack* x, Pack* y) {
+    assert(rows % 2 == 0 && depth % 2 == 0);
     for (Count i = 0; i < rows; i += 2)
       add_rows(a + i * depth, a + (i + 1) * depth, x[i], x[i + 1], depth, y);
   }
 
   /// x = L^-1 x.
   static void forward(const Pack* triangle, Count size, Pack* x) {
+    assert(size % 2 == 0);
     for (Count j = 0; j < size; j += 2) {
       const Pack *l0 = triangle + triangle_row(j), *l1 = l0 + j + 2;
       Pack s0, s1;
@@ -205,6 +248,7 @@ struct Packs {
 
   /// x = L^-T x.
   static void backward(const Pack* triangle, Count size, Pack* x) {
+    assert(size % 2 == 0);
     for (Count j = size - 2; j >= 0; j -= 2) {
       const Pack *l0 = triangle + triangle_row(j), *l1 = l0 + j + 2;
       x[j + 1] = times(l1[j + 1], x[j + 1]);

@@ -44,6 +44,7 @@ struct Panels {
 
   static void multiply(const Real* a, Count rows, Count depth, const Real* b, Count b_stride, Real* c,
                        Count c_stride, Count columns, bool add) {
+    assert(depth <= b_stride && rows <= c_stride);
     for (Count i = 0; i < rows; i += panel) {
       const Real* strip = a + i * depth;
       Count j = 0;
