@@ -349,10 +349,11 @@ StepReport Optimization::step() {
   return state_->step();
 }
 
-Conclusion Optimization::conclude(const std::function<CaseVisitor(std::span<const double>)>& visitor) {
+Conclusion Optimization::conclude(const std::function<CaseVisitor(std::span<const double>)>& visitor,
+                                  const FigureChanges& figures) {
   const Problem& problem = state_->problem;
   Evaluator& engine = state_->undamped_engine();
-  const bool measures = visitor && !problem.solver.verify;
+  const bool measures = visitor && (figures || !problem.solver.verify);
   const auto conclusion_of = [&](Design design, bool measured) {
     Request request;
     if (measured) request.visit = visitor(design.numbers);
@@ -370,7 +371,7 @@ Conclusion Optimization::conclude(const std::function<CaseVisitor(std::span<cons
   if (problem.solver.verify) {
     const VisitorFactory factory = [&] { return visitor ? visitor(conclusion.numbers) : CaseVisitor{}; };
     conclusion.verified = verify(with_free_numbers(problem, conclusion.numbers), conclusion.edges,
-                                 conclusion.optimized, state_->hooks, factory);
+                                 conclusion.optimized, state_->hooks, factory, figures);
   }
   return conclusion;
 }

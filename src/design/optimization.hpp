@@ -44,7 +44,8 @@ class Optimization {
   StepReport step();
   /// Solves the best design again, and verifies it. The last visitor sees the most accurate solve.
   /// It is made for the design's free numbers. A start that is better than the best design takes its place.
-  Conclusion conclude(const std::function<CaseVisitor(std::span<const double>)>& visitor = {});
+  Conclusion conclude(const std::function<CaseVisitor(std::span<const double>)>& visitor = {},
+                      const FigureChanges& figures = {});
 
   std::string save() const;
   /// Throws InputError for bytes that are damaged, or that belong to another problem.

@@ -198,16 +198,15 @@ class Session {
     while (!loop_->stopped_by()) iterate();
     record_.stopped_by = loop_->stopped_by();
     if (!job_.problem.solver.verify) note("Measuring the best design.");
-    std::optional<Measurer> measurer;
-    Conclusion conclusion = loop_->conclude([&](std::span<const double> numbers) {
+    DesignMeasurer measurer(folder_, hooks());
+    const auto visitor = [&](std::span<const double> numbers) {
       settle(numbers);
-      measurer.emplace(settled(), &folder_, settings_.poll, hooks().note);
-      return [&](std::size_t index, const SolvedCase& solved) { measurer->measure(index, solved); };
-    });
+      return measurer.visitor(settled());
+    };
+    Conclusion conclusion = loop_->conclude(visitor, [&] { return measurer.changes(); });
     record_.start_objective = conclusion.start_objective;
     write_design(conclusion.edges);
-    Findings findings{
-        std::move(conclusion.optimized), std::move(conclusion.verified), measurer->finish(), {}};
+    Findings findings{std::move(conclusion.optimized), std::move(conclusion.verified), measurer.finish(), {}};
     std::vector<std::string> warnings;
     if (findings.verified) findings.errors = findings.verified->errors;
     if (findings.verified && findings.verified->warning) warnings.push_back(*findings.verified->warning);
