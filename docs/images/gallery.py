@@ -1,0 +1,93 @@
+"""Designs the jobs in configs/, and writes docs/gallery.md with a picture of each.
+
+With the package installed: python docs/images/gallery.py [NAME...]
+Names, such as lens_small, choose the pictures to draw again. The page is always written whole.
+"""
+
+import io
+import json
+import re
+import sys
+from pathlib import Path
+from typing import Any
+
+from PIL import Image
+
+import colonnade
+
+HERE = Path(__file__).resolve().parent
+CONFIGS, PICTURES = HERE.parents[1] / "configs", HERE / "gallery"
+# In wavelengths. A wider design takes minutes, and its pillars are finer than a picture.
+WIDEST = 400
+# The report's figures that say most of a design. Each job shows the first that it has.
+LIGHT = ("propagation", "focus", "near-field")
+PIXELS_ACROSS, COLOURS = 640, 64
+
+OPENING = """\
+<!-- docs/images/gallery.py writes this page from configs/. -->
+# Gallery
+
+Each picture is from the [report](report.md) of a job in `configs/`. Above is the device, or the middle of it,
+and below is the light of the job's first case. `scripts/run configs/lens_small.json` designs one, and draws
+its whole report.
+"""
+
+
+def read(config: Path) -> tuple[str, dict[str, Any]]:
+    """The comment that opens the file, and the job."""
+    text = config.read_text(encoding="utf-8")
+    comment = "\n".join(re.findall(r"^// ?(.*)", text[: text.index("\n{")], re.MULTILINE))
+    return comment, json.loads(re.sub(r"//.*", "", text))
+
+
+def is_wide(job: dict[str, Any]) -> bool:
+    wavelength = (job | job.get("cases", [{}])[0])["wavelength"]
+    return any(region["x"][1] - region["x"][0] > WIDEST * wavelength for region in job.get("design", []))
+
+
+def picture(result: colonnade.Result, *names: str) -> Image.Image:
+    for name in names:
+        try:
+            figure = result.plot(name)
+        except colonnade.InputError:
+            continue
+        stream = io.BytesIO()
+        figure.savefig(stream, format="png", dpi=PIXELS_ACROSS / figure.get_figwidth())
+        return Image.open(stream).convert("RGB")
+    raise LookupError(f"the report has none of the figures {names}")
+
+
+def draw(config: Path) -> None:
+    result = colonnade.run(config)
+    device, light = picture(result, "cross-section"), picture(result, *LIGHT)
+    both = Image.new("RGB", (device.width, device.height + light.height), "white")
+    both.paste(device)
+    both.paste(light, (0, device.height))
+    small = both.quantize(COLOURS, Image.Quantize.FASTOCTREE, dither=Image.Dither.NONE)
+    small.save(PICTURES / f"{config.stem}.png", optimize=True)
+    print(f"{config.stem}: {result.verified} in {result.summary['seconds']['total']:.0f} s", flush=True)
+
+
+def main(chosen: list[str]) -> None:
+    PICTURES.mkdir(exist_ok=True)
+    parts, wide = [OPENING], []
+    for config in sorted(
+        CONFIGS.glob("*.json"), key=lambda file: (not file.stem.startswith("lens"), file.stem)
+    ):
+        comment, job = read(config)
+        link = f"[{config.name}](../configs/{config.name})"
+        if is_wide(job):
+            wide.append(f"| {link} | {' '.join(comment.split())} |\n")
+            continue
+        if config.stem in chosen or not chosen:
+            draw(config)
+        parts.append(
+            f"## {link}\n\n{comment}\n\n![The device and its light](images/gallery/{config.stem}.png)\n"
+        )
+    parts.append("## Too wide to draw\n\n[Performance](performance.md) has the results of these.\n")
+    parts.append("| job | design |\n|---|---|\n" + "".join(wide))
+    (HERE.parent / "gallery.md").write_text("\n".join(parts), encoding="utf-8")
+
+
+if __name__ == "__main__":
+    main(sys.argv[1:])
