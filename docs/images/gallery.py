@@ -19,8 +19,6 @@ HERE = Path(__file__).resolve().parent
 CONFIGS, PICTURES = HERE.parents[1] / "configs", HERE / "gallery"
 # In wavelengths. A wider design takes minutes, and its pillars are finer than a picture.
 WIDEST = 400
-# The report's figures that say most of a design. Each job shows the first that it has.
-LIGHT = ("propagation", "focus", "near-field")
 PIXELS_ACROSS, COLOURS = 640, 64
 
 OPENING = """\
@@ -45,21 +43,17 @@ def is_wide(job: dict[str, Any]) -> bool:
     return any(region["x"][1] - region["x"][0] > WIDEST * wavelength for region in job.get("design", []))
 
 
-def picture(result: colonnade.Result, *names: str) -> Image.Image:
-    for name in names:
-        try:
-            figure = result.plot(name)
-        except colonnade.InputError:
-            continue
-        stream = io.BytesIO()
-        figure.savefig(stream, format="png", dpi=PIXELS_ACROSS / figure.get_figwidth())
-        return Image.open(stream).convert("RGB")
-    raise LookupError(f"the report has none of the figures {names}")
+def picture(result: colonnade.Result, name: str) -> Image.Image:
+    figure, stream = result.plot(name), io.BytesIO()
+    figure.draw_without_rendering()  # The layout of a map settles at its second drawing.
+    figure.savefig(stream, format="png", dpi=PIXELS_ACROSS / figure.get_figwidth())
+    return Image.open(stream).convert("RGB")
 
 
 def draw(config: Path) -> None:
     result = colonnade.run(config)
-    device, light = picture(result, "cross-section"), picture(result, *LIGHT)
+    device = picture(result, "cross-section")
+    light = picture(result, "propagation" if "lens" in result.summary["cases"][0] else "near-field")
     both = Image.new("RGB", (device.width, device.height + light.height), "white")
     both.paste(device)
     both.paste(light, (0, device.height))
