@@ -19,6 +19,22 @@ constexpr int reshape_period = 5;
 constexpr double recovery_rate = 0.0015;
 constexpr double largest_loss = 0.1;
 
+/// Of the default step.
+constexpr double pressure = 0.01;
+
+/// The gradient without what the rules would undo, from a move of this typical length. Edges that a least
+/// feature holds together share their mean. If each were scaled by its own, they could move downhill.
+std::vector<double> allowed_gradient(const DesignSpace& space, const Iterate& iterate, double length) {
+  std::vector<double> gradient = iterate.gradient, pressed = iterate.variables;
+  const double typical = root_mean_square(gradient);
+  if (typical == 0) return gradient;
+  for (std::size_t i = 0; i < pressed.size(); ++i) pressed[i] += length * (gradient[i] / typical);
+  const std::vector<double> allowed = space.project(pressed);
+  for (std::size_t i = 0; i < pressed.size(); ++i)
+    gradient[i] += (allowed[i] - pressed[i]) / length * typical;
+  return gradient;
+}
+
 }  // namespace
 
 double root_mean_square(std::span<const double> values) {
@@ -41,7 +57,7 @@ std::optional<std::vector<double>> SteppingOptimizer::next(const DesignSpace& sp
   const double first = options_.first.value_or(iterate.step_share * boldness() * default_step_);
   const double step =
       std::lerp(first, options_.last.value_or(final_step_ratio * first), iterate.progress * iterate.progress);
-  std::vector<double> moved = direction(iterate.gradient);
+  std::vector<double> moved = direction(allowed_gradient(space, iterate, pressure * default_step_));
   for (std::size_t i = 0; i < moved.size(); ++i) moved[i] = iterate.variables[i] + step * moved[i];
   return space.project(moved);
 }
