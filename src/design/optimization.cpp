@@ -20,6 +20,9 @@ constexpr std::uint32_t state_version = 3;
 /// Of the run: when the best design is tried at a higher fidelity. The rest can then still mend it there.
 /// A resonant design exploits each in turn, so it may need both.
 constexpr double refinement_checks[] = {0.6, 0.85};
+/// Of the run: how often a phase below the job's fidelity is tried at the next. A resonant design can come to
+/// exploit a lean basis so far that the later phases could not mend it.
+constexpr double early_check_share = 0.1;
 /// A shorter run would have too few iterations left to pay for that trial.
 constexpr int least_iterations_to_refine = 20;
 
@@ -236,6 +239,7 @@ struct Optimization::State {
     memos.clear();
     ++stage;
     stage_start = patient_from = done();
+    if (stage <= Main) checked_at = 0;
     converged = false;
     current_updater().objective_changes();
   }
@@ -247,10 +251,31 @@ struct Optimization::State {
            (!hooks.fits || hooks.fits(finer, true));
   }
 
+  /// Whether the best design scores clearly lower there. The report then says so.
+  bool flattered_beside(Fidelity finer, StepReport& report) {
+    checked_at = done();
+    const double coarse = best_until(done()).objective;
+    const double fine =
+        Evaluator(problem, finer, hooks.poll, phase().damping).evaluate(best).objective.value();
+    if (!flatters(problem, coarse, fine)) return false;
+    report.notes.push_back(
+        fmt::format("the best design scores {:.4g} at {} but {:.4g} at {}, so the run goes on there", coarse,
+                    describe(problem, phase().fidelity), fine, describe(problem, finer)));
+    return true;
+  }
+
+  /// A device that is wide enough to be damped averages over its resonances, and its phases stay as planned.
+  bool exploits_early_phase(StepReport& report) {
+    const double period = std::max<double>(early_check_share * total, least_iterations_to_refine);
+    return schedule.automatic() && settings.refine && phase().damping == 0 && done() < phase().end &&
+           done() - std::max(stage_start, checked_at) >= period &&
+           flattered_beside(schedule.phases(total)[stage + 1 - Rough].fidelity, report);
+  }
+
   void choose_fidelity(StepReport& report) {
     if (done() < race.length()) return;
     if (stage < Main) {
-      if (converged || out_of_patience()) enter_next_stage();
+      if (converged || out_of_patience() || exploits_early_phase(report)) enter_next_stage();
       while (stage < Main && done() >= phase().end) enter_next_stage();
       return;
     }
@@ -259,16 +284,7 @@ struct Optimization::State {
         std::none_of(std::begin(refinement_checks), std::end(refinement_checks), due))
       return;
     checked_at = done();
-    if (!may_refine()) return;
-    const Fidelity finer = phase().fidelity.refined();
-    const double coarse = best_until(done()).objective;
-    const double fine =
-        Evaluator(problem, finer, hooks.poll, phase().damping).evaluate(best).objective.value();
-    if (!flatters(problem, coarse, fine)) return;
-    report.notes.push_back(
-        fmt::format("the best design scores {:.4g} at {} but {:.4g} at {}, so the run goes on there", coarse,
-                    describe(problem, phase().fidelity), fine, describe(problem, finer)));
-    enter_next_stage();
+    if (may_refine() && flattered_beside(phase().fidelity.refined(), report)) enter_next_stage();
   }
 
   void record(const Evaluation& evaluation, Design design, StepReport& report) {
