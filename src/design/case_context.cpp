@@ -1,7 +1,10 @@
 #include "design/case_context.hpp"
 
+#include <algorithm>
+
 #include "colonnade/errors.hpp"
 #include "design/leaving_power.hpp"
+#include "scheme/emitters.hpp"
 
 namespace colonnade {
 
@@ -9,10 +12,19 @@ CaseContext::CaseContext(const Problem& problem, Medium medium, std::shared_ptr<
                          SourceSpec spec)
     : medium_(std::move(medium)),
       aperture_(aperture_of(problem)),
-      device_(device_box(scene_of(problem, problem.cases.front()))),
       period_(problem.period),
       spec_(std::move(spec)),
-      source_(std::move(source)) {}
+      source_(std::move(source)) {
+  const auto is_lit_so = [&](const Case& each) { return each.wavelength == medium_.wavelength; };
+  const auto same = std::find_if(problem.cases.begin(), problem.cases.end(), is_lit_so);
+  Scene scene = scene_of(problem, same == problem.cases.end() ? problem.cases.front() : *same);
+  device_ = device_box(scene);
+  if (const auto* dipole = std::get_if<Dipole>(&spec_)) {
+    // Only a crystal or a loss makes it depend on the material, so the design's pillars are left out.
+    scene.rows.clear();
+    free_dipole_power_ = uniform_power(*dipole, medium_, material_at(dipole->at, medium_, scene, {}));
+  }
+}
 
 double CaseContext::source_power() const {
   const std::optional<double> power = source_->power();
@@ -55,11 +67,6 @@ double CaseContext::incident_power() const {
 bool CaseContext::counts_emission() const {
   const auto* dipole = std::get_if<Dipole>(&spec_);
   return dipole != nullptr && !dipole->guided_order;
-}
-
-/// In two dimensions it is the same for every index.
-double CaseContext::free_dipole_power() const {
-  return 1 / (medium_.wavenumber() * (medium_.polarization == Polarization::TE ? 4 : 8));
 }
 
 namespace {

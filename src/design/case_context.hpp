@@ -25,7 +25,7 @@ class CaseContext : public Surroundings {
   const PowerForm& leaving(Interval angles) const override;
   double incident_power() const override;
   bool counts_emission() const override;
-  double free_dipole_power() const override;
+  double free_dipole_power() const override { return free_dipole_power_; }
 
   /// Checked, and complete. Throws InputError for one that this case cannot give.
   std::vector<Measurement> measurements_of(const Objective& objective) const;
@@ -37,6 +37,7 @@ class CaseContext : public Surroundings {
   Box aperture_, device_;
   std::optional<double> period_;
   SourceSpec spec_;
+  double free_dipole_power_ = 0;
   std::shared_ptr<const Source> source_;
   mutable std::optional<double> aperture_power_;  ///< An integral, which is asked for at each evaluation.
   mutable std::map<std::pair<double, double>, PowerForm> leaving_;

@@ -4,12 +4,12 @@
 
 #include <algorithm>
 #include <cmath>
+#include <span>
 
 #include "colonnade/errors.hpp"
 #include "core/legendre.hpp"
 #include "solver/green/modes.hpp"
 #include "solver/waves/half_space.hpp"
-#include "solver/waves/kinds.hpp"
 
 namespace colonnade {
 namespace {
@@ -142,9 +142,14 @@ class Fan {
   double rate_;  ///< Radians of the fastest fringe, for each degree.
 };
 
-/// With b the bare stack's wave, and A the scattered field's spectrum at its kx, both at the origin, the wave
-/// and its interference carry flux (|b|^2 width + 2 Re(conj(b) A)). The far field is c = A ky / sqrt(2 pi i
-/// k0 p).
+/// The far field, over the spectrum at this kx on the half-space's face.
+Complex far_factor(const HalfSpace& out, double kx) {
+  return out.ky(kx) * std::exp(-imaginary_unit * out.ky(kx) * out.outward * out.face) /
+         std::sqrt(2 * pi * imaginary_unit * out.vacuum_k * out.divisor * out.stretch);
+}
+
+/// With b the bare stack's wave, and A the scattered field's spectrum at its kx, the wave and its
+/// interference carry flux (|b|^2 width + 2 Re(conj(b) A)).
 void add_specular(Interval angles, const Medium& medium, double width, const PlaneWave& wave,
                   PowerForm& form) {
   const HalfSpace in(medium, wave.from);
@@ -154,11 +159,9 @@ void add_specular(Interval angles, const Medium& medium, double width, const Pla
     if (!is_open(out) || std::abs(kx) >= out.k.real() || !holds(angles, direction(out, kx))) continue;
     if (medium.uniform() && side == wave.from) continue;
     const Complex bare = outgoing_wave(StackSpectrum(medium, kx), in, {}, out, {0, out.face});
-    const Complex to_face = std::exp(imaginary_unit * out.ky(kx) * out.outward * out.face);
-    const Complex spectrum =
-        to_face * std::sqrt(2 * pi * imaginary_unit * out.vacuum_k * out.divisor) / out.ky(kx);
     form.constant += out.flux(kx) * std::norm(bare) * width;
-    form.terms.push_back({FarField{direction(out, kx)}, 0, out.flux(kx) * std::conj(bare) * spectrum});
+    form.terms.push_back(
+        {FarField{direction(out, kx)}, 0, out.flux(kx) * std::conj(bare) / far_factor(out, kx)});
   }
 }
 
@@ -209,16 +212,17 @@ std::vector<Cut> cuts_within(Interval angles, double normal, const HalfSpace& ou
   return cuts;
 }
 
-/// What a mode carries past the device's end counts as guided, so its leak from there on is taken out. The
-/// far field holds a dipole's own share of the mode, and not that of any other source.
-void remove_leak(const Leak& leak, const Medium& medium, Interval x, const SourceSpec& spec,
-                 const Source& source, PowerForm& form) {
-  const double end = leak.mode.towards == End::Left ? x.low : x.high;
-  const Complex direct = std::holds_alternative<Dipole>(spec)
-                             ? 0
-                             : mode_decay(medium, leak.mode, end) * source.leaving(leak.mode);
-  form.terms.push_back({leak.mode, -leak.share, leak.share * std::conj(direct)});
-  form.constant -= leak.share * std::norm(direct);
+/// The far field leaves out what a guided source leaks by itself, from its entry on. This adds that light's
+/// interference in each direction.
+void add_source_leak(const Mode& mode, End from, Interval x, const HalfSpace& out,
+                     std::span<PowerForm::Term> directions) {
+  const double way = from == End::Left ? 1 : -1, entry = from == End::Left ? x.low : x.high;
+  for (PowerForm::Term& term : directions) {
+    const double kx = out.k.real() * std::sin(radians(std::get<FarField>(term.measurement).angle));
+    const Complex rate = imaginary_unit * (way * out.vacuum_k * mode.effective_index - kx);
+    const Complex spectrum = -way * mode.profile(out.face).value * std::exp(rate * entry) / rate;
+    term.cross = term.weight * std::conj(spectrum * far_factor(out, kx));
+  }
 }
 
 }  // namespace
@@ -227,6 +231,7 @@ PowerForm far_field_power(Interval angles, const Medium& medium, Box device, con
                           const Source& source) {
   const double length = radiating_length(medium, device, spec);
   const std::vector<Mode> modes = find_modes(medium);
+  const auto* guided = std::get_if<GuidedMode>(&spec);
   Interval heights = device.y;
   if (const auto* dipole = std::get_if<Dipole>(&spec)) heights = hull(heights, {dipole->at.y, dipole->at.y});
   PowerForm form;
@@ -240,13 +245,23 @@ PowerForm far_field_power(Interval angles, const Medium& medium, Box device, con
     const std::vector<Leak> leaks = leaks_into(out, modes, length);
     const std::vector<Cut> cuts = cuts_within(part, normal, out, other, leaks, length);
     Fan fan(medium, side, heights, length);
+    const std::size_t first = form.terms.size();
     for (std::size_t i = 0; i + 1 < cuts.size(); ++i) {
       if (!cuts[i].skips && cuts[i].at < cuts[i + 1].at)
         fan.add({cuts[i].at, cuts[i + 1].at}, {cuts[i].critical, cuts[i + 1].critical}, form);
     }
+    const std::size_t count = form.terms.size() - first;
     for (const Leak& leak : leaks) {
-      if (leak.share > 0 && holds(part, direction(out, leak.kx)))
-        remove_leak(leak, medium, device.x, spec, source, form);
+      if (leak.share == 0) continue;
+      const bool is_source =
+          guided != nullptr && guided->order == leak.mode.order && guided->from != leak.mode.towards;
+      if (is_source)
+        add_source_leak(modes[guided->order], guided->from, device.x, out,
+                        std::span(form.terms).subspan(first, count));
+      if (!holds(part, direction(out, leak.kx))) continue;
+      // What a mode carries past the device's end counts as guided, so its leak from there on is taken out.
+      form.terms.push_back({leak.mode, -leak.share});
+      if (is_source) form.constant += leak.share * source.power().value();
     }
   }
   if (form.terms.empty()) {

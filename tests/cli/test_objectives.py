@@ -53,6 +53,19 @@ def test_the_far_field_of_a_half_space_is_its_share_in_the_power_balance(source,
         )
 
 
+def test_the_far_field_in_a_crystal_is_its_share_in_the_power_balance(tmp_path):
+    materials = MATERIALS | {"glass": {"permittivity": {"xx": 2.6, "yy": 2.1, "zz": 2.3}}}
+    source = {"type": "plane_wave", "from": "above", "angle": 25}
+    for case in scored(tmp_path, [far_field(90, 270)], materials=materials, source=source)[0]:
+        assert case["objective"] == pytest.approx(case["power"]["down"], abs=5e-4)
+
+
+@both_solvers
+def test_the_purcell_objective_is_the_figure_of_the_power_balance(scheme, tmp_path):
+    for case in scored(tmp_path, [{"type": "purcell"}], scheme=scheme, source=DIPOLE)[0]:
+        assert case["objective"] == pytest.approx(case["power"]["purcell"], rel=1e-3)
+
+
 def test_the_narrow_peaks_of_a_cavity_are_resolved(tmp_path):
     layers = [("nitride", -0.25), ("air", 0), ("glass", 0.45), ("air", 0.7)]
     background = [*({"material": name, "top": top} for name, top in layers), {"material": "nitride"}]
@@ -62,7 +75,7 @@ def test_the_narrow_peaks_of_a_cavity_are_resolved(tmp_path):
     assert case["objective"] == pytest.approx(case["power"]["up"] + case["power"]["down"], abs=2e-3)
 
 
-@pytest.mark.parametrize("oxide", [0.25, 0.4, 0.6])
+@pytest.mark.parametrize("oxide", [0.17, 0.25, 0.4, 0.6])
 @pytest.mark.parametrize(
     "source", [{"type": "guided_mode"}, {**DIPOLE, "at": [0, -0.1]}], ids=["mode", "dipole"]
 )
@@ -185,3 +198,15 @@ def test_a_plugin_of_the_first_release_keeps_the_names_and_keys_that_came_later(
         run(tmp_path, job, *plugin)["objective"]
         == run(tmp_path, upright, *plugin, name="upright")["objective"]
     )
+
+
+@both_solvers
+def test_the_mirror_changes_no_figure_of_a_dipole(scheme, tmp_path):
+    row = region(x=[-1, 1], y=[0, 0.3], start={"type": "edges", "edges": [-0.8, -0.5, -0.2, 0.2, 0.5, 0.8]})
+    objective = {
+        "type": "sum",
+        "terms": [{"objective": far_field(5, 50)}, {"objective": {"type": "purcell"}}],
+    }
+    job = device(scheme, design=[row], source={"type": "dipole", "at": [0, 0.12]}, objective=objective)
+    whole, half = (run(tmp_path, job | {"symmetry": name}, name=name) for name in ("none", "mirror"))
+    assert half["objective"] == pytest.approx(whole["objective"], rel=1e-3)
