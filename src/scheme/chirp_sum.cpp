@@ -7,7 +7,7 @@
 
 #include "colonnade/errors.hpp"
 #include "scheme/phasors.hpp"
-#include "solver/waves/fftw_lock.hpp"
+#include "solver/fourier/fftw_lock.hpp"
 
 namespace colonnade {
 namespace {
