@@ -19,7 +19,7 @@ if(COLONNADE_TESTS)
 endif()
 
 # Each layer links only to those before it.
-foreach(layer core solver scheme grid walls outlines periodic monitors objectives parametrizations design job app library python)
+foreach(layer core solver scheme grid walls outlines periodic round monitors objectives parametrizations design job app library python)
   if(EXISTS ${PROJECT_SOURCE_DIR}/src/${layer}/CMakeLists.txt)
     add_subdirectory(src/${layer})
   endif()

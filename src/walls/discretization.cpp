@@ -126,7 +126,10 @@ class WallDiscretization::Pass {
     for (std::size_t end = 0; end < bare.ends.size(); ++end)
       for (std::size_t mode = 0; mode < bare.ends[end].size(); ++mode)
         scattered.ends[end][mode] -= bare.ends[end][mode];
-    const auto whole = team_.size() > 1 ? std::optional(gathered(view_, solved.field, team_)) : std::nullopt;
+    const auto whole =
+        team_.size() > 1
+            ? std::optional(gathered(owner_.sections_.packings(), chain_.size(), solved.field, team_))
+            : std::nullopt;
     pages::release_spare();
     if (team_.rank() != 0) return;
     task.visit(light, WallSolution(owner_.setting_, owner_.setting_.lights[light], task.edges, view_,

@@ -31,9 +31,9 @@ Traces gathered(ChainView view, const Traces& own, const Team& team) {
   return all;
 }
 
-ChainField gathered(ChainView view, const ChainField& own, const Team& team) {
-  return own.with_packing(view.sections.packings(), [&]<class Real>(const Packing<Real>& packing) {
-    const Index count = view.chain.size(), each = part_count * packing.vector();
+ChainField gathered(const Packings& packings, Index count, const ChainField& own, const Team& team) {
+  return own.with_packing(packings, [&]<class Real>(const Packing<Real>& packing) {
+    const Index each = part_count * packing.vector();
     ChainField all(packing, {0, team.rank() == 0 ? count : 0});
     for (Index begin = 0; begin < count; begin += segments_per_message) {
       const Index end = std::min(count, begin + segments_per_message);

@@ -11,6 +11,6 @@ namespace colonnade::walls {
 Traces gathered(ChainView view, const Traces& own, const Team& team);
 
 /// The field on the whole chain, in the first process. The others get one without segments.
-ChainField gathered(ChainView view, const ChainField& own, const Team& team);
+ChainField gathered(const Packings& packings, Index segments, const ChainField& own, const Team& team);
 
 }  // namespace colonnade::walls
