@@ -132,6 +132,7 @@ class CommandLine {
     };
     pass_on("--length", "L", "Along z, in the job's unit. Default: the design's width");
     pass_on("--database-unit", "NM", "In nanometres. Default: 1");
+    pass_on("--chord-error", "NM", "Of a round design's polygons. Default: one database unit");
     pass_on("--cell", "NAME", "The top cell. Default: COLONNADE");
     pass_on("--layer", "N", "Of the first region. Default: 1");
 

@@ -52,8 +52,9 @@ std::string case_line(const RunSummary& summary, std::size_t index) {
     add(fmt::format("constraint{} {:.4g}", which.constraints.size() > 1 ? "s" : "",
                     fmt::join(which.constraints, ", ")));
   if (text.empty()) return text;
-  return fmt::format("  {}{:g} {}, {}: {}\n", alone ? "" : fmt::format("cases[{}], ", index),
-                     which.wavelength, summary.unit, which.polarization, text);
+  return fmt::format("  {}{:g} {}{}{}: {}\n", alone ? "" : fmt::format("cases[{}], ", index),
+                     which.wavelength, summary.unit, which.polarization.empty() ? "" : ", ",
+                     which.polarization, text);
 }
 
 /// Of many cases: the first ones, and those with the lowest and the highest objective.

@@ -1,6 +1,7 @@
 find_package(NLopt REQUIRED CONFIG)
 colonnade_layer(design
-  PUBLIC colonnade_grid colonnade_walls colonnade_outlines colonnade_periodic colonnade_objectives colonnade_parametrizations
+  PUBLIC colonnade_grid colonnade_walls colonnade_outlines colonnade_periodic colonnade_round
+         colonnade_objectives colonnade_parametrizations
   PRIVATE NLopt::nlopt ${CMAKE_DL_LIBS})
 
 if(COLONNADE_TESTS)

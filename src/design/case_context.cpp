@@ -4,6 +4,7 @@
 
 #include "colonnade/errors.hpp"
 #include "design/leaving_power.hpp"
+#include "design/round_context.hpp"
 #include "scheme/emitters.hpp"
 
 namespace colonnade {
@@ -78,32 +79,43 @@ DipolePower power_of(const SourceSpec& source) {
   return {dipole->at, dipole->angle / radians(1)};
 }
 
-CaseContext context_of(const Problem& problem, const Case& which, const Medium& medium, const Scene& scene) {
-  return {problem, medium, make_source(which.source, medium, scene), which.source};
+}  // namespace
+
+std::unique_ptr<CaseContext> make_context(const Problem& problem, const Case& which, const Medium& medium,
+                                          std::shared_ptr<const Source> source) {
+  if (problem.geometry == Geometry::Axisymmetric)
+    return std::make_unique<RoundContext>(problem, which, medium, std::move(source));
+  return std::make_unique<CaseContext>(problem, medium, std::move(source), which.source);
 }
 
-}  // namespace
+void CaseContext::check(const Measurement& measurement) const {
+  if (std::holds_alternative<SpaceField>(measurement) || std::holds_alternative<ConeWave>(measurement))
+    throw InputError(
+        "the objective measures a point with a z or a cone of light, and the job is not \"axisymmetric\"");
+  if (std::holds_alternative<OrderAmplitude>(measurement) != is_periodic()) {
+    throw InputError(is_periodic()
+                         ? "the objective measures a beam, a far field or a guided mode, and a structure "
+                           "with a \"period\" has only diffraction orders and fields at points"
+                         : "the objective measures a diffraction order, and the job has no \"period\"");
+  }
+  // This throws for a mode or a beam that the background cannot carry.
+  if (!is_periodic()) source_->leaving(measurement);
+}
 
 std::vector<Measurement> CaseContext::measurements_of(const Objective& objective) const {
   std::vector<Measurement> all = objective.measurements(*this);
   for (Measurement& measurement : all) {
-    if (std::holds_alternative<PointField>(measurement)) continue;
     if (std::holds_alternative<DipolePower>(measurement)) measurement = power_of(spec_);
-    if (std::holds_alternative<OrderAmplitude>(measurement) != is_periodic()) {
-      throw InputError(is_periodic()
-                           ? "the objective measures a beam, a far field or a guided mode, and a structure "
-                             "with a \"period\" has only diffraction orders and fields at points"
-                           : "the objective measures a diffraction order, and the job has no \"period\"");
-    }
-    // This throws for a mode or a beam that the background cannot carry.
-    if (!is_periodic()) source_->leaving(measurement);
+    if (!std::holds_alternative<PointField>(measurement)) check(measurement);
   }
   return all;
 }
 
 std::vector<Measurement> measurements_of(const Problem& problem, const Case& which) {
-  const CaseContext context = context_of(problem, which, medium_of(problem, which), scene_of(problem, which));
-  return which.objective ? context.measurements_of(*which.objective) : std::vector<Measurement>{};
+  const Medium medium = medium_of(problem, which);
+  const auto context =
+      make_context(problem, which, medium, make_source(which.source, medium, scene_of(problem, which)));
+  return which.objective ? context->measurements_of(*which.objective) : std::vector<Measurement>{};
 }
 
 void check_cases(Problem& problem) {
@@ -112,12 +124,12 @@ void check_cases(Problem& problem) {
     const Scene scene = scene_of(problem, problem.cases[group.front()]);
     for (const std::size_t index : group) {
       Case& which = problem.cases[index];
-      const CaseContext context = context_of(problem, which, medium, scene);
+      const auto context = make_context(problem, which, medium, make_source(which.source, medium, scene));
       which.measurements =
-          which.objective ? context.measurements_of(*which.objective) : std::vector<Measurement>{};
+          which.objective ? context->measurements_of(*which.objective) : std::vector<Measurement>{};
       for (const Constraint& constraint : which.constraints) {
         try {
-          context.measurements_of(*constraint.figure);
+          context->measurements_of(*constraint.figure);
         } catch (const InputError& error) {
           throw InputError(constraint.name + ": " + error.what());
         }

@@ -33,6 +33,9 @@ class CaseContext : public Surroundings {
   const Source& source() const { return *source_; }
 
  private:
+  /// Throws InputError for a measurement that this kind of job does not have.
+  virtual void check(const Measurement& measurement) const;
+
   Medium medium_;
   Box aperture_, device_;
   std::optional<double> period_;
@@ -42,6 +45,11 @@ class CaseContext : public Surroundings {
   mutable std::optional<double> aperture_power_;  ///< An integral, which is asked for at each evaluation.
   mutable std::map<std::pair<double, double>, PowerForm> leaving_;
 };
+
+/// Of the kind that the problem's geometry needs. `source` is the case's. The problem and the case must
+/// outlive it.
+std::unique_ptr<CaseContext> make_context(const Problem& problem, const Case& which, const Medium& medium,
+                                          std::shared_ptr<const Source> source);
 
 /// Empty for a case without an objective.
 std::vector<Measurement> measurements_of(const Problem& problem, const Case& which);

@@ -77,10 +77,12 @@ void join_closed(const Edges& edges, double bias, Edges& values) {
   }
 }
 
-Edges biased(const Edges& edges, double bias) {
+Edges biased(const Edges& edges, double bias, Geometry geometry) {
   Edges moved = edges;
   for (std::vector<double>& row : moved) {
-    for (std::size_t i = 0; i < row.size(); ++i) row[i] += i % 2 == 0 ? -bias : bias;
+    // A disc has no wall on the axis.
+    const bool disc = geometry == Geometry::Axisymmetric && !row.empty() && row.front() == 0;
+    for (std::size_t i = disc ? 1 : 0; i < row.size(); ++i) row[i] += i % 2 == 0 ? -bias : bias;
   }
   join_closed(edges, bias, moved);
   for (std::vector<double>& row : moved) {
@@ -139,7 +141,7 @@ struct Engine::State {
   std::vector<std::vector<Role>> roles{};  ///< For each medium and light.
   std::vector<Batch> batches{};
   std::vector<std::int64_t> memos{};
-  std::map<std::size_t, CaseContext> contexts{};
+  std::map<std::size_t, std::unique_ptr<CaseContext>> contexts{};
 };
 
 Engine::Engine(const Problem& problem, Fidelity fidelity, std::function<void()> poll, double damping)
@@ -155,12 +157,13 @@ Engine::Engine(const Problem& problem, Fidelity fidelity, std::function<void()> 
       roles.push_back({group[i]});
       Light& light = setting.lights[i];
       light.source = make_source(light.spec, setting.medium, setting.scene);
-      state_->contexts.try_emplace(group[i], problem, setting.medium, light.source, light.spec);
+      state_->contexts.emplace(group[i],
+                               make_context(problem, problem.cases[group[i]], setting.medium, light.source));
     }
     for (std::size_t i = 0; i < group.size(); ++i) {
       const Case& which = problem.cases[group[i]];
       if (which.constraints.empty()) continue;
-      setting.lights.push_back(constraints_light(which, setting.lights[i], state_->contexts.at(group[i]),
+      setting.lights.push_back(constraints_light(which, setting.lights[i], *state_->contexts.at(group[i]),
                                                  roles.emplace_back(Role{group[i]})));
     }
     if (state_->media.empty()) state_->resolution = fidelity.scheme->resolution(setting, fidelity.level);
@@ -192,14 +195,14 @@ Evaluation Engine::evaluate(const Edges& edges, const Request& request) {
   for (std::size_t number = 0; number < state_->batches.size(); ++number) {
     const Batch& batch = state_->batches[number];
     const std::vector<Role>& roles = state_->roles[batch.medium];
-    const Edges moved = batch.bias == 0 ? Edges{} : biased(edges, batch.bias);
+    const Edges moved = batch.bias == 0 ? Edges{} : biased(edges, batch.bias, problem.geometry);
     Task task{batch.bias == 0 ? edges : moved, batch.lights, request.gradient, request.sensitivity,
               request.tolerance ? request.tolerance : problem.solver.tolerance};
     task.score = [&](std::size_t light,
                      const std::vector<Complex>& amplitudes) -> std::optional<std::vector<Complex>> {
       const std::size_t index = roles[light].which;
       const Case& each = problem.cases[index];
-      const CaseContext& context = state_->contexts.at(index);
+      const CaseContext& context = *state_->contexts.at(index);
       if (!roles[light].ends.empty()) {
         return score_constraints(problem, roles[light], context, request, amplitudes,
                                  evaluation.cases[index].constraints);

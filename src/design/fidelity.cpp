@@ -10,6 +10,7 @@
 #include "grid/grid_scheme.hpp"
 #include "outlines/outline_scheme.hpp"
 #include "periodic/periodic_scheme.hpp"
+#include "round/round_scheme.hpp"
 #include "scheme/emitters.hpp"
 #include "walls/wall_scheme.hpp"
 
@@ -26,6 +27,12 @@ constexpr double near_field_cells = 4;
 
 std::vector<const Scheme*> all_schemes() {
   return {&wall_scheme(), &grid_scheme(), &outline_scheme()};
+}
+
+/// The one that the problem's geometry calls for, if it does.
+const Scheme* own_scheme(const Problem& problem) {
+  if (problem.geometry == Geometry::Axisymmetric) return &round_scheme();
+  return problem.period ? &periodic_scheme() : nullptr;
 }
 
 Fidelity default_fidelity(const Problem& problem, const Scheme& scheme) {
@@ -67,7 +74,7 @@ const Scheme& scheme_named(const std::string& name) {
 }
 
 const Scheme& fastest_scheme(const Problem& problem, int iterations) {
-  if (problem.period) return periodic_scheme();
+  if (const Scheme* own = own_scheme(problem)) return *own;
   const Scheme* fastest = &grid_scheme();
   if (avoids_grid(problem)) {
     if (serves(problem, wall_scheme())) return wall_scheme();
@@ -102,7 +109,7 @@ std::optional<Fidelity> stronger_fidelity(const Problem& problem, const Scheme& 
 }
 
 Fidelity base_fidelity(const Problem& problem) {
-  const Scheme& usual = problem.period ? periodic_scheme() : grid_scheme();
+  const Scheme& usual = own_scheme(problem) != nullptr ? *own_scheme(problem) : grid_scheme();
   const Scheme& scheme = problem.solver.scheme != nullptr ? *problem.solver.scheme : usual;
   return problem.solver.resolution ? Fidelity{&scheme, *problem.solver.resolution}
                                    : default_fidelity(problem, scheme);

@@ -33,6 +33,12 @@ bool sensible(const FarField& field) {
 bool sensible(const ModeAmplitude& mode) {
   return mode.order >= 0;
 }
+bool sensible(const SpaceField& field) {
+  return finite(field.at) && finite(field.z);
+}
+bool sensible(const ConeWave& wave) {
+  return finite(wave.angle) && wave.order >= 0;
+}
 /// The kinds of which any value makes sense.
 bool sensible(const auto& /*measurement*/) {
   return true;

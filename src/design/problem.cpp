@@ -143,6 +143,7 @@ Region describe_region(const Problem& problem, std::size_t index) {
                 {},
                 {},
                 problem.period};
+  region.geometry = problem.geometry;
   if (const std::optional<Point> focus = first.objective ? first.objective->focus() : std::nullopt) {
     const double distance = std::max({focus->y - design.y.high, design.y.low - focus->y, 0.0});
     // An even design cannot follow a tilt.

@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include "monitors/total_field.hpp"
+#include "scheme/solved_body.hpp"
 #include "scheme/solved_cell.hpp"
 
 namespace colonnade {
@@ -137,6 +138,7 @@ class Comparison {
 
 CaseSample sample_fields(const SolvedCase& solved, const std::function<void()>& poll) {
   if (const SolvedCell* cell = as_cell(solved)) return {order_groups(*cell), {}};
+  if (const SolvedBody* body = as_body(solved)) return {{body->measured_at(points_round(solved))}, {}};
   if (!solved.scatters()) return {};
   return {{TotalField(solved, poll).at(points_round(solved))}, {}};
 }

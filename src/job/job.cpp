@@ -12,6 +12,7 @@
 #include "job/draft.hpp"
 #include "job/keys/cases.hpp"
 #include "job/keys/free.hpp"
+#include "job/keys/geometry.hpp"
 #include "job/keys/mirror.hpp"
 #include "job/keys/monitors.hpp"
 #include "job/keys/period.hpp"
@@ -65,6 +66,7 @@ void read_structure(const JsonOptions& job, InputFiles& files, Job::Contents& co
   Extent extent(problem);
   problem.shapes = read_shapes(job, materials, files, extent);
   problem.regions = read_regions(job, materials, extent);
+  check_round_scene(job, problem);
   contents.materials = materials.used();
   contents.warnings = materials.warnings(problem);
   if (problem.mirror) require_even(job, problem);
@@ -91,6 +93,7 @@ void reread(Json document, const Registry& registry, InputFiles files, Job::Cont
   problem.layers.clear();
   problem.faces.clear();
   problem.cases = read_cases(job, registry, files);
+  read_geometry(job, problem);
   read_period(job, problem);
   read_structure(job, files, contents);
   for (std::size_t i = 0; i < before.size(); ++i) {
@@ -188,6 +191,7 @@ std::shared_ptr<Job::Contents> read_draft(Job::Draft& draft, const std::string& 
   problem.combine = job.text("combine") == "mean" ? Combine::Mean : Combine::Worst;
   problem.mirror = job.text("symmetry") == "mirror";
   if (job.has("solver")) problem.solver = read_solver(job.object("solver"));
+  read_geometry(job, problem);
   read_period(job, problem);
   read_problem(job, registry, files, free, *contents);
   if (job.has("optimizer")) contents->optimizer = read_optimizer_key(job, problem);

@@ -5,6 +5,7 @@
 #include <algorithm>
 
 #include "job/error_estimate.hpp"
+#include "monitors/body/measure_body.hpp"
 #include "monitors/orders.hpp"
 
 namespace colonnade {
@@ -58,8 +59,11 @@ void Measurer::measure(std::size_t index, const SolvedCase& solved) {
     const auto* beam = std::get_if<BeamOverlap>(&measurement);
     if (beam && !request.beam) request.beam = BeamTarget{beam->center, beam->waist, radians(beam->angle)};
   }
-  cases_[index] = (job_.problem.period ? measure_cell : measure_case)(solved, request, file_.get(),
-                                                                      static_cast<int>(index));
+  const bool round = job_.problem.geometry == Geometry::Axisymmetric;
+  cases_[index] =
+      (round                 ? measure_body
+       : job_.problem.period ? measure_cell
+                             : measure_case)(solved, request, file_.get(), static_cast<int>(index));
 }
 
 std::vector<CaseMeasurements> Measurer::finish() {

@@ -6,6 +6,7 @@
 #include "core/polarization.hpp"
 #include "job/contents.hpp"
 #include "job/memory.hpp"
+#include "round/incident.hpp"
 #include "solver/green/modes.hpp"
 
 namespace colonnade {
@@ -16,13 +17,19 @@ constexpr std::size_t most_listed = 20;
 
 std::string mode_lines(const Job::Contents& job) {
   if (job.problem.faces.empty()) return "";
-  const std::vector<const Case*> media = distinct_media(job.problem);
+  std::vector<Medium> media;
+  for (const Case* which : distinct_media(job.problem)) {
+    // A body of revolution meets the modes of both polarizations.
+    if (job.problem.geometry == Geometry::Axisymmetric)
+      media.emplace_back(medium_of(job.problem, *which)).polarization = Polarization::TE;
+    media.push_back(medium_of(job.problem, *which));
+  }
   std::string text;
   for (std::size_t i = 0; i < std::min(media.size(), most_listed); ++i) {
-    const std::vector<Mode> modes = find_modes(medium_of(job.problem, *media[i]));
+    const std::vector<Mode> modes = find_modes(media[i]);
     text +=
-        fmt::format("Guided modes at {:g} {}, {}: {}\n", media[i]->wavelength, job.unit.name,
-                    name_of(media[i]->polarization), modes.empty() ? "none" : std::to_string(modes.size()));
+        fmt::format("Guided modes at {:g} {}, {}: {}\n", media[i].wavelength, job.unit.name,
+                    name_of(media[i].polarization), modes.empty() ? "none" : std::to_string(modes.size()));
     for (std::size_t order = 0; order < std::min(modes.size(), most_listed); ++order) {
       const Complex index = modes[order].effective_index;
       text += fmt::format("  order {}: effective index {:.6f}{}{}\n", order, index.real(),
@@ -31,6 +38,21 @@ std::string mode_lines(const Job::Contents& job) {
     }
   }
   return text;
+}
+
+/// What an oblique wave costs a body of revolution.
+std::string order_line(const Problem& problem) {
+  Index most = 0;
+  for (std::size_t i = 0; problem.geometry == Geometry::Axisymmetric && i < problem.cases.size(); ++i) {
+    const Case& which = problem.cases[i];
+    const double radius = device_box(scene_of(problem, which)).x.high / which.wavelength;
+    most = std::max(
+        most,
+        rings::orders_of(which.source, medium_of(problem, which), radius, problem.solver.accuracy).size());
+  }
+  if (most <= 1) return "";
+  return fmt::format("Oblique light: about {} azimuthal orders, each a solve of its own. The limit is {}.\n",
+                     most, rings::most_orders);
 }
 
 }  // namespace
@@ -50,6 +72,7 @@ std::string overview(const Job::Contents& job, const Budget& budget) {
   text += fmt::format("Solver: {}, with {:.0f} unknowns at {}{}\n", budget.fidelity.scheme->name(),
                       budget.unknowns, describe(problem, budget.fidelity),
                       budget.verifying ? ", verified at " + describe(problem, *budget.verifying) : "");
+  text += order_line(problem);
   text += fmt::format("Peak memory: about {}\n", format_bytes(budget.peak_bytes));
   text += fmt::format(
       "Time: about {} in all{} (threads: {})\n", format_seconds(budget.seconds),

@@ -8,6 +8,7 @@ namespace colonnade {
 
 struct PointsMonitor {
   std::vector<Point> at;
+  std::vector<double> z{};  ///< Of each point, in an axisymmetric job.
 
   static constexpr const char* type = "points";
   static PointsMonitor read(const Options& options);
@@ -19,6 +20,7 @@ struct PointsMonitor {
 struct LineMonitor {
   Point from, to;
   Index samples = 0;
+  std::array<double, 2> z{};  ///< Of its ends, in an axisymmetric job.
 
   static constexpr const char* type = "line";
   static LineMonitor read(const Options& options);

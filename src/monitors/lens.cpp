@@ -176,16 +176,14 @@ LensFigures lens_figures(TotalField& field, const PerfectLens& lens) {
   return figures;
 }
 
-std::optional<std::string> lens_warning(const LensFigures& figures, const PerfectLens& lens,
-                                        double wavelength) {
+std::optional<std::string> lens_warning(const LensFigures& figures, double spots_across, double wavelength) {
   if (figures.strehl <= 1 && figures.focusing_efficiency <= 1) return {};
   return fmt::format(
       "at the wavelength {:g} the Strehl ratio is {:.3g} and the focusing efficiency {:.3g}, and above 1 "
       "neither says how good a lens is: both are measured against the power on the aperture alone, but light "
       "that passes beside it reaches the focus too. The aperture is {:.3g} perfect spots wide. Widen it, "
       "bring the focus nearer, or use a beam that lights only the aperture",
-      wavelength, figures.strehl, figures.focusing_efficiency,
-      lens.target.aperture.length() / lens.spot_width());
+      wavelength, figures.strehl, figures.focusing_efficiency, spots_across);
 }
 
 }  // namespace colonnade

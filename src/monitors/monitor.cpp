@@ -67,7 +67,8 @@ CaseMeasurements measure_case(const SolvedCase& solved, const MonitorRequest& re
     if (request.lens->is_lens) {
       note("Finding the lens's spot");
       out.lens = lens_figures(field, lens);
-      if (auto warning = lens_warning(*out.lens, lens, solved.medium.wavelength))
+      if (auto warning = lens_warning(*out.lens, lens.target.aperture.length() / lens.spot_width(),
+                                      solved.medium.wavelength))
         out.warnings.push_back(std::move(*warning));
     }
     if (views) note("Storing the views");

@@ -101,6 +101,8 @@ struct MonitorResult {
   /// equally high.
   std::vector<Fields> sample;
   std::map<std::string, double> floors;
+  /// What `points` has instead of `fields` in an axisymmetric job, in the order of Component.
+  std::array<std::vector<Complex>, 6> space_fields;
 };
 
 /// Where the source's power goes, as fractions of `incident`.
@@ -132,11 +134,17 @@ struct ModulationTransfer {
   std::vector<double> frequency, contrast, ideal;
 };
 
+/// The share of the aperture's power that passes within each radius of the spot, and Airy's share.
+struct EncircledEnergy {
+  std::vector<double> radius, share, ideal;
+};
+
 /// Its own PlaneFigures, and `mtf`, are those of the objective's focal plane.
 struct LensFigures : PlaneFigures {
   double ideal_spot_width = 0;
   double strehl = 0;  ///< At the objective's focus.
   ModulationTransfer mtf;
+  EncircledEnergy encircled;      ///< Only a round lens has it.
   std::optional<BestPlane> best;  ///< None if the light comes to no focus.
 };
 

@@ -1,10 +1,12 @@
-// The power that leaves in a Gaussian beam, over the power that the source brings.
+// The power that leaves in a Gaussian beam, over the power that the source brings. In a round job, a dipole's
+// is all that it emits with the device in place.
 #include "objectives/objectives.hpp"
+#include "objectives/surroundings.hpp"
 
 namespace colonnade {
 namespace {
 
-class GaussianOverlap : public PowerRatio {
+class GaussianOverlap : public Objective {
  public:
   explicit GaussianOverlap(const Options& options)
       : beam_{options.point("center"), options.positive("waist"), options.number_or("angle", 0)} {
@@ -15,15 +17,28 @@ class GaussianOverlap : public PowerRatio {
     }
   }
 
- private:
-  std::vector<Measurement> measured(const Context& context) const override {
+  std::vector<Measurement> measurements(const Context& context) const override {
     // A waist in the slab just under the pillars still belongs to an upward beam.
     const bool underneath = beam_.center.y < context.heights().low - context.wavelength();
     BeamOverlap beam = beam_;
     beam.towards = towards_.value_or(underneath ? Side::Below : Side::Above);
+    if (counts_emission(context)) return {beam, DipolePower{}};
+    context.source_power();  // A case that has none is refused here, before anything is solved.
     return {beam};
   }
-  double reference(const Context& context) const override { return context.source_power(); }
+
+  Score score(const Context& context, const std::vector<Complex>& amplitudes) const override {
+    const bool emitted = counts_emission(context);
+    const double scale = 1 / (emitted ? amplitudes[1].real() : context.source_power());
+    Score score{scale * std::norm(amplitudes[0]), {scale * std::conj(amplitudes[0])}};
+    if (emitted) score.derivatives.emplace_back(-score.value * scale / 2);
+    return score;
+  }
+
+ private:
+  static bool counts_emission(const Context& context) {
+    return context.geometry() == Geometry::Axisymmetric && surroundings(context).counts_emission();
+  }
 
   BeamOverlap beam_;
   std::optional<Side> towards_;

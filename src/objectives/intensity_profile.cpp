@@ -8,6 +8,7 @@
 #include <cmath>
 
 #include "colonnade/errors.hpp"
+#include "core/numbers.hpp"
 #include "objectives/objectives.hpp"
 #include "objectives/surroundings.hpp"
 
@@ -93,9 +94,12 @@ class IntensityProfile : public Objective {
       const auto first = static_cast<std::size_t>(below);
       const double target = std::lerp(target_[first], target_[first + 1], place - below);
       if (target <= 0) continue;
-      all.push_back({{std::lerp(from_.x, to_.x, i / count), std::lerp(from_.y, to_.y, i / count)},
-                     length / count / (i == 0 || i == count ? 2 : 1),
-                     target});
+      const Point at{std::lerp(from_.x, to_.x, i / count), std::lerp(from_.y, to_.y, i / count)};
+      // In a round job the segment is turned round the axis, near which it has a disc of half a step.
+      const double turn = context.geometry() == Geometry::Axisymmetric
+                              ? 2 * pi * std::max(std::abs(at.x), length / count / 4)
+                              : 1;
+      all.push_back({at, turn * length / count / (i == 0 || i == count ? 2 : 1), target});
     }
     return all;
   }

@@ -90,6 +90,11 @@ void bind_context(py::module_& module) {
   using Handle = const ContextHandle&;
   py::class_<ContextHandle>(module, "Context")
       .def_property_readonly("wavelength", [](Handle self) { return self->wavelength(); })
+      .def_property_readonly("geometry",
+                             [](Handle self) {
+                               return self->geometry() == Geometry::Axisymmetric ? "axisymmetric"
+                                                                                 : "cylindrical";
+                             })
       .def_property_readonly("polarization", [](Handle self) { return name_of(self->polarization()); })
       .def_property_readonly("aperture", [](Handle self) { return pair_of(self->aperture()); })
       .def_property_readonly("heights", [](Handle self) { return pair_of(self->heights()); })
@@ -108,6 +113,14 @@ void bind_context(py::module_& module) {
       .def_static("beam_overlap",
                   [](const Pair& center, double waist, double angle, int side) {
                     return Wrapped{BeamOverlap{point_of(center), waist, angle, static_cast<Side>(side)}};
+                  })
+      .def_static("space_field",
+                  [](const Pair& at, double z, int component) {
+                    return Wrapped{SpaceField{point_of(at), z, static_cast<Component>(component)}};
+                  })
+      .def_static("cone_wave",
+                  [](double angle, int order, int polarization) {
+                    return Wrapped{ConeWave{angle, order, static_cast<Polarization>(polarization)}};
                   })
       .def_static("dipole_power", [] { return Wrapped{DipolePower{}}; })
       .def_static("far_field", [](double angle) { return Wrapped{FarField{angle}}; })

@@ -4,8 +4,11 @@ import json
 import os
 import re
 import resource
+import shutil
 import subprocess
 from pathlib import Path
+
+import pytest
 
 ROOT = Path(__file__).resolve().parents[2]
 BUILD = Path(os.environ.get("COLONNADE_BUILD", ROOT / "build/release"))
@@ -13,6 +16,7 @@ PROGRAM = BUILD / "colonnade"
 ENVIRONMENT = {**os.environ, "OMP_NUM_THREADS": "1"}
 # AddressSanitizer reserves terabytes of address space, so it cannot start under a cap.
 SANITIZED = "COLONNADE_SANITIZE:BOOL=ON" in (BUILD / "CMakeCache.txt").read_text()
+needs_mpi = pytest.mark.skipif(SANITIZED or not shutil.which("mpirun"), reason="This build has no MPI")
 
 
 def colonnade(*words, code=0, memory=None, program=PROGRAM, **keywords):
@@ -31,6 +35,15 @@ def colonnade(*words, code=0, memory=None, program=PROGRAM, **keywords):
         **keywords,
     )
     assert done.returncode == code, done.stdout + done.stderr
+    return done
+
+
+def mpirun(ranks, *words, code=0):
+    local = ["--mca", "pml", "ob1", "--mca", "btl", "self,vader", "--mca", "oob_tcp_if_include", "lo"]
+    flags = ["--allow-run-as-root", "--oversubscribe", "--bind-to", "none", "--quiet", *local]
+    command = ["mpirun", *flags, "-n", str(ranks), PROGRAM, *map(str, words)]
+    done = subprocess.run(command, capture_output=True, text=True, timeout=300, env=ENVIRONMENT)
+    assert done.returncode == code, done.stderr
     return done
 
 

@@ -1,16 +1,15 @@
 """Half of a device under a mirror, or a share of it for each MPI rank, gives what the whole gives."""
 
 import shutil
-import subprocess
 
 import pytest
 from driver import (
-    ENVIRONMENT,
     PROGRAM,
-    SANITIZED,
     colonnade,
     lens,
     load,
+    mpirun,
+    needs_mpi,
     region,
     relative_error,
     run,
@@ -23,7 +22,6 @@ WALLS = {"scheme": "walls", "verify": False}
 BEAM = {"type": "gaussian_beam", "center": [0, 0], "waist": 1}
 SLAB = [{"material": "air", "top": -0.2}, {"material": "nitride", "top": 0}, {"material": "air"}]
 EVEN = region(start={"type": "edges", "edges": [-1.9, -1.6, -0.83, -0.51, -0.1, 0.1, 0.51, 0.83, 1.6, 1.9]})
-needs_mpi = pytest.mark.skipif(SANITIZED or not shutil.which("mpirun"), reason="This build has no MPI")
 
 
 def fields(result):
@@ -58,15 +56,6 @@ def test_a_mirror_refuses_uneven_shapes(tmp_path):
     shape = {"type": "rectangle", "x": [-2, 1.5], "y": [-0.1, 0], "material": "nitride"}
     job = save(tmp_path / "job.json", lens(symmetry="mirror", shapes=[shape]))
     assert "mirror" in colonnade("check", job, code=2).stderr
-
-
-def mpirun(ranks, *words, code=0):
-    local = ["--mca", "pml", "ob1", "--mca", "btl", "self,vader", "--mca", "oob_tcp_if_include", "lo"]
-    flags = ["--allow-run-as-root", "--oversubscribe", "--bind-to", "none", "--quiet", *local]
-    command = ["mpirun", *flags, "-n", str(ranks), PROGRAM, *map(str, words)]
-    done = subprocess.run(command, capture_output=True, text=True, timeout=300, env=ENVIRONMENT)
-    assert done.returncode == code, done.stderr
-    return done
 
 
 @needs_mpi

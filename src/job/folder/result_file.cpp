@@ -27,6 +27,9 @@ Json monitor_json(const MonitorResult& monitor, Polarization polarization) {
     Json& values = object[component_names(polarization)[i]];
     for (const Complex value : monitor.fields[i]) values.push_back(pair_of(value));
   }
+  for (std::size_t i = 0; i < monitor.space_fields.size(); ++i)
+    for (const Complex value : monitor.space_fields[i])
+      object[name_of(static_cast<Component>(i))].push_back(pair_of(value));
   for (const auto& [name, figure] : monitor.figures) object[name] = figure;
   if (!monitor.group.empty()) object["group"] = monitor.group;
   return object;
@@ -51,6 +54,8 @@ Json lens_json(const LensFigures& lens) {
   }
   object["mtf"] = {
       {"frequency", lens.mtf.frequency}, {"contrast", lens.mtf.contrast}, {"ideal", lens.mtf.ideal}};
+  if (const EncircledEnergy& within = lens.encircled; !within.radius.empty())
+    object["encircled"] = {{"radius", within.radius}, {"share", within.share}, {"ideal", within.ideal}};
   return object;
 }
 
@@ -126,6 +131,7 @@ Json case_json(const Job::Contents& job, const std::optional<Findings>& findings
       {"wavelength", which.wavelength},
       {"polarization", name_of(which.polarization)},
       {"scheme", (findings ? findings->evaluation.fidelity.scheme : job.problem.solver.scheme)->name()}};
+  if (job.problem.geometry == Geometry::Axisymmetric) object.erase("polarization");
   object["permittivities"]["air"] = pair_of(1);
   for (const auto& [name, material] : job.materials) {
     object["permittivities"][name] = pair_of(material.at(which.wavelength * job.unit.micrometres).zz);
@@ -136,6 +142,12 @@ Json case_json(const Job::Contents& job, const std::optional<Findings>& findings
   object["solver_error"] = findings->evaluation.cases[index].error;
   if (!findings->errors.empty()) object["grid_error"] = findings->errors[index];
   add_measurements(findings->measurements[index], which.polarization, object);
+  if (job.problem.geometry == Geometry::Axisymmetric && object.contains("power")) {
+    // Guided light leaves outwards, and by no end.
+    Json& power = object["power"];
+    power["guided"] = findings->measurements[index].power->guided_right;
+    for (const char* end : {"guided_left", "guided_right"}) power.erase(end);
+  }
   return object;
 }
 

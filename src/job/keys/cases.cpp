@@ -22,7 +22,9 @@ SourceSpec read_source(const JsonOptions& source, InputFiles& files) {
 
 /// Those of the cases that one entry of `cases` stands for.
 std::vector<Polarization> polarizations(const JsonOptions& job, const JsonOptions& keys) {
-  const std::string name = (keys.has("polarization") ? keys : job).text("polarization");
+  const JsonOptions& owner = keys.has("polarization") ? keys : job;
+  // An axisymmetric job has none.
+  const std::string name = owner.has("polarization") ? owner.text("polarization") : "TM";
   if (name == "unpolarized") return {Polarization::TE, Polarization::TM};
   return {name == "TE" ? Polarization::TE : Polarization::TM};
 }

@@ -5,8 +5,26 @@
 #include "colonnade/errors.hpp"
 #include "job/contents.hpp"
 #include "job/reading/json_options.hpp"
+#include "monitors/kinds.hpp"
 
 namespace colonnade {
+namespace {
+
+/// Points and lines may leave the plane z = 0.
+MonitorShape read_in_space(const JsonOptions& monitor) {
+  const std::string type = monitor.text("type");
+  if (type == LineMonitor::type) {
+    const auto from = monitor.space_points("from").front(), to = monitor.space_points("to").front();
+    return LineMonitor{
+        {from[0], from[1]}, {to[0], to[1]}, monitor.integer_or("samples", 0), {from[2], to[2]}};
+  }
+  if (type != PointsMonitor::type) return read_monitor(monitor);
+  PointsMonitor points;
+  for (const auto& [x, y, z] : monitor.space_points("at")) points.at.push_back({x, y}), points.z.push_back(z);
+  return points;
+}
+
+}  // namespace
 
 std::vector<Monitor> read_monitors(const JsonOptions& job, const Problem& problem) {
   if (!job.has("monitors")) return {};
@@ -14,7 +32,9 @@ std::vector<Monitor> read_monitors(const JsonOptions& job, const Problem& proble
   std::vector<Monitor> monitors;
   std::size_t points = 0;
   for (const std::string& name : named.keys()) {
-    monitors.push_back({name, read_monitor(named.object(name))});
+    monitors.push_back(
+        {name, (problem.geometry == Geometry::Axisymmetric ? read_in_space(named.object(name))
+                                                           : read_monitor(named.object(name)))});
     points += named.object(name).count("at") * problem.cases.size();
     if (points > limits::monitor_points) {
       named.object(name).refuse(

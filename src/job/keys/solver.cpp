@@ -20,11 +20,11 @@ std::optional<std::string> grid_key(const JsonOptions& job) {
   return {};
 }
 
-/// The grid has no periodic Green's function.
-void refuse_grid(const JsonOptions& job) {
-  const char* rule =
-      "it is for the grid, and a job with a \"period\" is solved on walls. Take it out, and ask for "
-      "solver.accuracy instead";
+/// The grid has no Green's function for a period, or for a body of revolution.
+void refuse_grid(const JsonOptions& job, const char* kind) {
+  const std::string rule = fmt::format(
+      "it is for the grid, and {} is solved on walls. Take it out, and ask for solver.accuracy instead",
+      kind);
   if (const std::optional<std::string> key = grid_key(job)) {
     const std::size_t dot = key->find('.');
     job.object(key->substr(0, dot)).refuse(key->substr(dot + 1), rule);
@@ -63,8 +63,12 @@ void settle_scheme(const JsonOptions& job, const Scheme* begun,
   const std::string named = has_key ? job.object("solver").text("scheme") : "auto";
   const std::optional<std::string> key = grid_key(job);
   const Scheme*& scheme = problem.solver.scheme;
-  if (problem.period) {
-    refuse_grid(job);
+  if (problem.geometry == Geometry::Axisymmetric) {
+    refuse_grid(job, "an axisymmetric job");
+    if (named == "outlines") job.object("solver").refuse("scheme", "an axisymmetric job is solved on walls");
+    scheme = &fastest_scheme(problem, 0);
+  } else if (problem.period) {
+    refuse_grid(job, "a job with a \"period\"");
     problem.solver.automatic = named == "auto";
     scheme = named == "outlines" ? &scheme_named(named) : &fastest_scheme(problem, 0);
   } else if (named != "auto") {

@@ -122,6 +122,17 @@ std::vector<Point> JsonOptions::points(const std::string& key) const {
   return points;
 }
 
+std::vector<std::array<double, 3>> JsonOptions::space_points(const std::string& key) const {
+  const auto point = [](const Json& parts) {
+    return std::array{parts[0].get<double>(), parts[1].get<double>(),
+                      parts.size() > 2 ? parts[2].get<double>() : 0};
+  };
+  if (!read(key)[0].is_array()) return {point(read(key))};
+  std::vector<std::array<double, 3>> points;
+  for (const Json& each : read(key)) points.push_back(point(each));
+  return points;
+}
+
 const JsonOptions& JsonOptions::object(const std::string& key) const {
   if (!children_.contains(key))
     children_.emplace(key, std::make_unique<JsonOptions>(read(key), place_.key(key)));

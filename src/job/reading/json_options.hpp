@@ -2,6 +2,7 @@
 #pragma once
 
 #include <algorithm>
+#include <array>
 #include <functional>
 #include <map>
 #include <memory>
@@ -45,6 +46,8 @@ class JsonOptions final : public Options {
 
   /// [low, high], with low under high.
   Interval range(const std::string& key) const;
+  /// A point [x, y] or [x, y, z], or a list of them, which the schema has checked.
+  std::vector<std::array<double, 3>> space_points(const std::string& key) const;
   Complex complex(const std::string& key) const;
   bool holds_object(const std::string& key) const;
   bool holds_number(const std::string& key) const;

@@ -15,6 +15,7 @@
 #include "job/job.hpp"
 #include "job/reading/json_options.hpp"
 #include "job/reading/names.hpp"
+#include "job/reading/space_points.hpp"
 #include "job/reading/text.hpp"
 
 namespace colonnade {
@@ -174,8 +175,10 @@ class SchemaWalk {
 }  // namespace
 
 void conform_to_schema(Json& job, const std::string& file) {
+  const bool chose_polarization = job.contains("polarization");
   static const CompiledSchema schema;
   SchemaWalk(schema).conform(job, {file, ""});
+  conform_to_geometry(job, file, chose_polarization);
 }
 
 }  // namespace colonnade

@@ -10,7 +10,10 @@ LineMonitor LineMonitor::read(const Options& options) {
 }
 
 void LineMonitor::check(const Checker& checker) const {
-  checker.ends(from, to);
+  checker.place("from", {z[0]});
+  checker.place("to", {z[1]});
+  // A line along z may have one x and y.
+  checker.ends(from, from == to ? Point{to.x + z[1] - z[0], to.y} : to);
   checker.count("samples", samples, most_line_samples);
 }
 

@@ -28,6 +28,7 @@ void PointsMonitor::check(const Checker& checker) const {
   if (at.empty()) checker.refuse("at", "the list is empty: it needs at least one point");
   checker.count("at", std::ssize(at), most_points);
   for (Point point : at) checker.place("at", {point.x, point.y});
+  for (const double each : z) checker.place("at", {each});
 }
 
 void PointsMonitor::measure(const Bench& bench, MonitorResult& result) const {
