@@ -10,6 +10,7 @@ if TYPE_CHECKING:
     from ._fields import Fields
     from ._objective import (
         BeamOverlap,
+        ConeWave,
         Context,
         DipolePower,
         FarField,
@@ -32,6 +33,7 @@ _MODULES = {
     "._fields": ("Fields",),
     "._objective": (
         "BeamOverlap",
+        "ConeWave",
         "Context",
         "DipolePower",
         "FarField",
@@ -50,9 +52,9 @@ _MODULES = {
 }
 
 __all__ = [
-    "BeamOverlap", "Context", "DipolePower", "Error", "FarField", "Fields", "GradientCheck", "InputError",
-    "Measurement", "ModeAmplitude", "Objective", "OrderAmplitude", "PointField", "Problem", "Progress",
-    "Result", "RunError", "Sweep", "export", "load", "report", "resume", "run", "sweep",
+    "BeamOverlap", "ConeWave", "Context", "DipolePower", "Error", "FarField", "Fields", "GradientCheck",
+    "InputError", "Measurement", "ModeAmplitude", "Objective", "OrderAmplitude", "PointField", "Problem",
+    "Progress", "Result", "RunError", "Sweep", "export", "load", "report", "resume", "run", "sweep",
 ]  # fmt: skip
 
 if not TYPE_CHECKING:

@@ -21,6 +21,7 @@ def _parser() -> argparse.ArgumentParser:
     export.add_argument("-o", "--output", required=True)
     export.add_argument("--length", type=float)
     export.add_argument("--database-unit", type=float)
+    export.add_argument("--chord-error", type=float)
     export.add_argument("--cell")
     export.add_argument("--layer", type=int)
     return parser

@@ -37,6 +37,10 @@ class RunFolder:
         return str(self.job["unit"])
 
     @property
+    def is_round(self) -> bool:
+        return bool(self.job.get("geometry") == "axisymmetric")
+
+    @property
     def regions(self) -> list[Json]:
         return list(self.job.get("design", []))
 

@@ -1,4 +1,4 @@
-"""Encodes one cell of rectangles as a GDSII stream.
+"""Encodes polygons as a GDSII stream.
 
 A stream is a list of records: two bytes of length, a byte for the kind, a byte for the type of the data,
 then the data, all big-endian.
@@ -7,40 +7,65 @@ then the data, all big-endian.
 import math
 import re
 import struct
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
 from .errors import InputError
 
-Rectangle = tuple[int, int, int, int, int]  # Layer, left, bottom, right, top.
+Polygon = tuple[int, Sequence[int]]  # The layer, and x, y, x, y, ... without the closing vertex.
 
 MAX_LAYER = 2**15 - 1
 MAX_COORDINATE = 2**31 - 1
+# A record holds 8,191 points. Readers that take its length for a signed number stop at half of that.
+MAX_VERTICES = 4094
 
 _HEADER, _BGNLIB, _LIBNAME, _UNITS, _ENDLIB = 0x0002, 0x0102, 0x0206, 0x0305, 0x0400
 _BGNSTR, _STRNAME, _ENDSTR = 0x0502, 0x0606, 0x0700
 _BOUNDARY, _LAYER, _DATATYPE, _XY, _ENDEL = 0x0800, 0x0D02, 0x0E02, 0x1003, 0x1100
+_SREF, _SNAME, _STRANS, _ANGLE = 0x0A00, 0x1206, 0x1A01, 0x1C05
+_MIRRORED = 0x8000
 _RELEASE = 600
 _USER_UNIT_METRES = 1e-6
 # The dates of modification and access are fixed, so that one design always gives the same bytes.
 _DATES = struct.pack(">6h", 2000, 1, 1, 0, 0, 0) * 2
 
 
-def encode(cell: str, database_metres: float, rectangles: Iterable[Rectangle]) -> bytes:
+def encode(cell: str, database_metres: float, polygons: Iterable[Polygon], octant: bool = False) -> bytes:
+    """An `octant`'s polygons go into a cell of their own, which the top cell places eight times."""
     if not re.fullmatch(r"[A-Za-z0-9_?$]{1,32}", cell):
         raise InputError(f"The cell's name {cell!r} must be 1 to 32 of the characters A-Z a-z 0-9 _ ? $.")
-    name = cell.encode() + b"\0" * (len(cell) % 2)
+    part = "OCTANT" if cell != "OCTANT" else "OCTANT_1"
     records = [
         _record(_HEADER, struct.pack(">h", _RELEASE)),
         _record(_BGNLIB, _DATES),
-        _record(_LIBNAME, name),
+        _record(_LIBNAME, _name(cell)),
         _record(_UNITS, _real(database_metres / _USER_UNIT_METRES) + _real(database_metres)),
-        _record(_BGNSTR, _DATES),
-        _record(_STRNAME, name),
-        *map(_boundary, rectangles),
-        _record(_ENDSTR),
-        _record(_ENDLIB),
+        *_cell(part if octant else cell, map(_boundary, polygons)),
     ]
-    return b"".join(records)
+    if octant:
+        images = [
+            _reference(part, mirrored, angle) for mirrored in (False, True) for angle in (0, 90, 180, 270)
+        ]
+        records += _cell(cell, images)
+    return b"".join([*records, _record(_ENDLIB)])
+
+
+def _name(name: str) -> bytes:
+    return name.encode() + b"\0" * (len(name) % 2)
+
+
+def _cell(name: str, elements: Iterable[bytes]) -> list[bytes]:
+    return [_record(_BGNSTR, _DATES), _record(_STRNAME, _name(name)), *elements, _record(_ENDSTR)]
+
+
+def _reference(name: str, mirrored: bool, angle: int) -> bytes:
+    return (
+        _record(_SREF)
+        + _record(_SNAME, _name(name))
+        + _record(_STRANS, struct.pack(">H", _MIRRORED if mirrored else 0))
+        + (_record(_ANGLE, _real(angle)) if angle else b"")
+        + _record(_XY, struct.pack(">2i", 0, 0))
+        + _record(_ENDEL)
+    )
 
 
 def _record(kind: int, data: bytes = b"") -> bytes:
@@ -53,17 +78,17 @@ def _real(value: float) -> bytes:
     return bytes([exponent + 64]) + int(math.ldexp(value, 56 - 4 * exponent)).to_bytes(7, "big")
 
 
-def _boundary(rectangle: Rectangle) -> bytes:
-    layer, left, bottom, right, top = rectangle
+def _boundary(polygon: Polygon) -> bytes:
+    layer, places = polygon
     if not 0 <= layer <= MAX_LAYER:
         raise InputError(f"Layer {layer} is outside GDSII's range of 0 to {MAX_LAYER}.")
-    reach = max(abs(left), abs(bottom), abs(right), abs(top))
-    if max(reach, right - left) > MAX_COORDINATE:
+    reach = max(max(places), -min(places), max(places[::2]) - min(places[::2]))
+    if reach > MAX_COORDINATE:
         raise InputError(
-            f"The layout reaches {max(reach, right - left)} database units, and GDSII holds "
+            f"The layout reaches {reach} database units, and GDSII holds "
             f"{MAX_COORDINATE}. Choose a larger database unit or a shorter length."
         )
-    corners = struct.pack(">10i", left, bottom, right, bottom, right, top, left, top, left, bottom)
+    corners = struct.pack(f">{len(places) + 2}i", *places, *places[:2])
     return (
         _record(_BOUNDARY)
         + _record(_LAYER, struct.pack(">h", layer))

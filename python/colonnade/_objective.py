@@ -1,7 +1,7 @@
 """Objectives that are written in Python. Lengths are in the job's unit, and angles in degrees."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import Literal, Protocol, get_args
 
@@ -16,13 +16,14 @@ Point = tuple[float, float]
 Component = Literal["Ex", "Ey", "Ez", "Hx", "Hy", "Hz"]
 Side = Literal["below", "above"]
 End = Literal["left", "right"]
+Polarization = Literal["TE", "TM"]
 
 
 @dataclass(frozen=True)
 class PointField:
-    """One component of the total field at a point."""
+    """One component of the total field at a point. In an axisymmetric job the point may have a z."""
 
-    at: Point
+    at: Point | tuple[float, float, float]
     component: Component = "Ez"
 
 
@@ -64,14 +65,27 @@ class DipolePower:
     """Re c is all the power that the case's dipole emits, with the device in place. Im c means nothing."""
 
 
-Measurement = PointField | BeamOverlap | FarField | ModeAmplitude | OrderAmplitude | DipolePower
+@dataclass(frozen=True)
+class ConeWave:
+    """In an axisymmetric job, the amplitude c of the light that leaves on a cone round the axis.
+
+    The sum of |c|² over both polarizations and all azimuthal orders is the power per radian of `angle`.
+    """
+
+    angle: float
+    order: int = 1
+    polarization: Polarization = "TE"
+
+
+Measurement = PointField | BeamOverlap | FarField | ModeAmplitude | OrderAmplitude | DipolePower | ConeWave
 
 
 class Context(Protocol):
     """What an objective may know of the case that it scores. Valid during the call that receives it."""
 
     wavelength: float
-    polarization: Literal["TE", "TM"]
+    geometry: Literal["cylindrical", "axisymmetric"]
+    polarization: Polarization
     aperture: tuple[float, float]
     heights: tuple[float, float]
     source_power: float
@@ -123,6 +137,10 @@ class Adapter:
 
 def _lower(measurement: Measurement) -> _core.Measurement:
     match measurement:
+        case PointField(at, component) if np.shape(at) == (3,):
+            return _core.Measurement.space_field(_point(at[:2]), float(at[-1]), _place(component, Component))
+        case ConeWave(angle, order, polarization):
+            return _core.Measurement.cone_wave(angle, order, _place(polarization, Polarization))
         case PointField(at, component):
             return _core.Measurement.point_field(_point(at), _place(component, Component))
         case BeamOverlap(center, waist, angle, towards):
@@ -140,7 +158,7 @@ def _lower(measurement: Measurement) -> _core.Measurement:
     )
 
 
-def _point(point: Point) -> Point:
+def _point(point: Sequence[float]) -> Point:
     if np.shape(point) != (2,):
         raise InputError(f"The point {point!r} must be (x, y).")
     return float(point[0]), float(point[1])

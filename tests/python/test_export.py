@@ -140,3 +140,37 @@ def test_a_damaged_design_is_refused(tmp_path, change, cause):
 def test_an_unfinished_design_is_exported_with_a_warning(tmp_path):
     write_run(tmp_path, lens(), [[0, 0.5]], status="running")
     assert "not been verified" in program("export", tmp_path, "-o", tmp_path / "a.gds").stderr
+
+
+def round_run(folder, edges):
+    job = lens(design=[pillars(1, x=[0, edges[-1]], min_feature=0.05)], geometry="axisymmetric")
+    job.pop("polarization", None)
+    return write_run(folder, job, [edges])
+
+
+@pytest.mark.parametrize(
+    "edges, chord_error, cells",
+    [([0, 0.03, 0.2, 0.35, 900, 900.1], 0.5, 1), (list(4000 + 0.2 * np.arange(520)), 1, 2)],
+    ids=["flat", "octant"],
+)
+def test_rings_keep_to_their_circles_and_to_the_vertex_limit(edges, chord_error, cells, tmp_path):
+    folder = round_run(tmp_path / "run", edges)
+    layout = kdb.Layout()
+    layout.read(str(colonnade.export(folder, tmp_path / "rings.gds", chord_error=chord_error)))
+    assert layout.cells() == cells
+    region = kdb.Region(layout.top_cell().begin_shapes_rec(layout.layer(1, 0)))
+    region.merged_semantics = False
+    radii = 1000 * np.array(edges, dtype=float)
+    assert region.area() == pytest.approx(np.pi * np.sum(radii[1::2] ** 2 - radii[::2] ** 2), rel=1e-3)
+    assert region.bbox().center() == kdb.Point(0, 0)
+    for _, polygon in zip(range(12), region.each(), strict=False):
+        points = np.array([(point.x, point.y) for point in polygon.each_point_hull()], dtype=float)
+        assert len(points) < 4095
+        # The vertices, and the middles of the sides but for the two that cross a ring.
+        places = np.hypot(*np.vstack([points, (points + np.roll(points, 1, axis=0)) / 2]).T)
+        assert np.sort(np.abs(places[:, None] - radii).min(axis=1))[-3] < chord_error + 0.71
+
+
+def test_a_round_design_has_no_length(tmp_path):
+    with pytest.raises(colonnade.InputError, match="round"):
+        colonnade.export(round_run(tmp_path / "run", [0, 0.2]), tmp_path / "rings.gds", length=5)

@@ -81,7 +81,7 @@ class Case:
     def light(self) -> str:
         """The wavelength and the polarization, and any angle of the source and bias of the edges."""
         unit, polarization = unit_name(self.run), "TM" if self.component == "Hz" else "TE"
-        words = f"{self.settings['wavelength']:g} {unit}, {polarization}"
+        words = f"{self.settings['wavelength']:g} {unit}" + ("" if self.run.is_round else f", {polarization}")
         if angle := self.settings["source"].get("angle"):
             words += f", {angle:g}°"
         if bias := self.settings.get("edge_bias"):
@@ -97,6 +97,10 @@ class Case:
 
     @property
     def component(self) -> str:
+        """The one that a picture of the field shows."""
+        if self.run.is_round:
+            source = self.settings["source"]
+            return "Ey" if source["type"] == "dipole" and source.get("angle") == 0 else "Ex"
         return "Hz" if self.settings.get("polarization") == "TM" else "Ez"
 
     @property
@@ -110,10 +114,12 @@ class Case:
 
     @property
     def intensity_label(self) -> str:
-        return f"|{self.component}|² ({self.field_unit})"
+        return f"|{'E' if self.run.is_round else self.component}|² ({self.field_unit})"
 
     def intensity(self, fields: Fields) -> Array:
-        return np.abs(fields[self.component]).astype(float) ** 2
+        names = ("Ex", "Ey", "Ez") if self.run.is_round else (self.component,)
+        squares: Array = np.sum([np.abs(fields[name]).astype(float) ** 2 for name in names], axis=0)
+        return squares
 
 
 def cases_of(run: RunFolder) -> list[Case]:

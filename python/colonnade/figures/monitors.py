@@ -24,11 +24,11 @@ def monitor_plates(case: Case) -> Iterator[Plate]:
 def _line(case: Case, fields: Fields) -> tuple[Figure, str]:
     figure = blank(3.0)
     axes = figure.subplots()
-    x, y = fields["x"], fields["y"]
-    along = "x" if np.ptp(x) >= np.ptp(y) else "y"
+    names = [name for name in "xyz" if name in fields]
+    along = max(names, key=lambda name: np.ptp(fields[name]))
     draw_curve(axes, fields[along], case.intensity(fields))
     axes.set(xlabel=length_label(case.run, along), ylabel=case.intensity_label, ylim=(0, None))
-    ends = f"({x[0]:g}, {y[0]:g}) to ({x[-1]:g}, {y[-1]:g})"
+    ends = " to ".join(f"({', '.join(f'{fields[name][end]:g}' for name in names)})" for end in (0, -1))
     return figure, f"Intensity on the line from {ends} {canvas.unit_name(case.run)}."
 
 
@@ -45,10 +45,13 @@ def _map(case: Case, fields: Fields) -> tuple[Figure, str]:
 def _far_field(case: Case, fields: Fields) -> tuple[Figure, str]:
     figure = blank(3.0)
     axes = figure.subplots()
-    power = fields["power_per_degree"]
+    power = fields["power_per_steradian" if case.run.is_round else "power_per_degree"]
     draw_curve(axes, fields["angle"], power)
     peak = float(power.max()) or 1.0
     axes.set_ylim(max(power.min() / 2, peak / 10**FAR_FIELD_DECADES), 2 * peak)
     axes.set(xlabel="Angle from +y towards +x (degrees)", yscale="log")
+    if case.run.is_round:
+        axes.set_ylabel(f"Power per steradian\n(|field|² · {canvas.unit_name(case.run)}² / sr)")
+        return figure, "The power that leaves in each direction of the plane z = 0."
     axes.set_ylabel(f"Power per degree\n(|field|² · {canvas.unit_name(case.run)} / degree)")
     return figure, "The power that leaves in each direction."

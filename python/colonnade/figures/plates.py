@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from .._folder import RunFolder
-from . import device, shares
+from . import body, device, shares
 from .canvas import Case, Plate, cases_of
 from .monitors import monitor_plates
 from .views import view_plates
@@ -13,6 +13,7 @@ def run_plates(run: RunFolder) -> Iterator[Plate]:
     yield from shares.case_figures(cases_of(run))
     yield from device.convergence(run)
     yield from device.segments(run)
+    yield from body.from_above(run)
     yield from device.cross_section(run)
 
 

@@ -14,6 +14,7 @@ CHANNELS = {
     "down": "Radiated down",
     "guided_left": "Guided to the left",
     "guided_right": "Guided to the right",
+    "guided": "Guided outwards",
     "absorption": "Absorbed",
 }
 # A coupler's target, and the channel that it is a part of.

@@ -77,6 +77,7 @@ def settings(run: RunFolder) -> str:
     if "period" in job:
         rows.append(("Period", f"{job['period']:g} {unit}"))
     for key in (
+        "geometry",
         "polarization",
         "source",
         "objective",
@@ -209,7 +210,8 @@ def measured(case: Case) -> str:
 def _lens_rows(case: Case) -> Iterator[tuple[str, object]]:
     """The real spot's figures, and then the focal plane's."""
     lens = {key: value for key, value in case.outcome.get("lens", {}).items() if value is not None}
-    lens.pop("mtf", None)
+    for curve in ("mtf", "encircled"):
+        lens.pop(curve, None)
     best = lens.pop("best_plane", {})
     focal = {key: lens.pop(key) for key in PLANE_KEYS if best and key in lens}
     yield from _spot_rows(case, lens | best)
@@ -240,11 +242,15 @@ def _cell(value: object) -> str:
 
 def _points(case: Case, name: str, entry: Json) -> str:
     fields = {key: values for key, values in entry.items() if isinstance(values, list)}
+    axes = "xyz" if case.run.is_round else "xy"
     rows = [
-        [*point, *(f"{complex(*values[i]):.4g}".replace("j", "i") for values in fields.values())]
+        [
+            *[*point, 0][: len(axes)],
+            *(f"{complex(*values[i]):.4g}".replace("j", "i") for values in fields.values()),
+        ]
         for i, point in enumerate(case.run.job["monitors"][name]["at"])
     ]
-    header = [length_label(case.run, axis) for axis in "xy"] + [
+    header = [length_label(case.run, axis) for axis in axes] + [
         f"{key} ({case.field_unit})" for key in fields
     ]
     return f"<h3>Monitor {text(name)}</h3>" + table(rows, header)

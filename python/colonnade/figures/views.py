@@ -8,7 +8,7 @@ from matplotlib.axes import Axes
 from matplotlib.collections import PolyCollection
 
 from .._fields import Fields, read_views
-from . import canvas, shares, wording
+from . import body, canvas, shares, wording
 from .canvas import INK, Case, Plate, blank, draw_curve, draw_ideal, legend_above, length_label
 from .device import pillar_rows
 from .outlines import pillar_outlines
@@ -20,14 +20,16 @@ BRIGHT = 0.01
 
 def view_plates(case: Case) -> Iterator[Plate]:
     views = read_views(case.run.path, case.number)
+    if case.run.is_round:
+        yield from body.spot_plates(case, views)
     if case.is_lens:
         if "focal_plane" in views and "focus" in views:
             yield _focus(case, views["focal_plane"], views["focus"])
         if case.outcome.get("lens", {}).get("mtf"):
             yield _modulation_transfer(case)
-    elif "focus" in views:
+    elif "focus" in views and not case.run.is_round:
         yield _target_point(case, views["focus"])
-    for name, draw in (("beam", _beam), ("propagation", _propagation)):
+    for name, draw in (("beam", _beam), ("propagation", _propagation), ("far_field", body.far_field)):
         if name in views:
             yield draw(case, views[name])
     if case.is_lens and "outgoing" in views:
@@ -139,6 +141,9 @@ def _near_field(case: Case, view: Fields) -> Plate:
         if (period := case.run.job.get("period")) and edges.size:
             first, last = (math.floor((view["x"][end] - edges[0]) / period) for end in (0, -1))
             edges = np.concatenate([edges + period * copy for copy in range(first, last + 1)])
+        if case.run.is_round:
+            # A disc and its image are one.
+            edges = np.concatenate([-edges[edges > 0][::-1], edges[edges > 0]])
         outlines = pillar_outlines(region, edges, view["x"][0], view["x"][-1])
         axes.add_collection(PolyCollection(list(outlines), facecolors="none", edgecolors=INK, linewidths=0.4))
     return Plate(

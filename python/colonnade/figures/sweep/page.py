@@ -23,7 +23,7 @@ STATUS_NOTES = {
     "interrupted": "The sweep was interrupted. `colonnade resume` goes on with it.",
     "failed": "The sweep failed.",
 }
-SETTINGS = ("wavelength", "polarization", "period", "source", "objective", "solver")
+SETTINGS = ("wavelength", "geometry", "polarization", "period", "source", "objective", "solver")
 
 
 class _SweepGallery(_Gallery):

@@ -136,7 +136,7 @@ def _shares(land: Landscape, name: str, title: str, shares: dict[str, Array]) ->
 def _power(land: Landscape) -> Iterator[Plate]:
     radiated = ("transmission", "reflection") if "power.transmission" in land.figures else ("up", "down")
     # For a guided mode, transmission and reflection are the guided parts.
-    parts = [*radiated, "up", "down", "guided_left", "guided_right", "absorption"]
+    parts = [*radiated, "up", "down", "guided_left", "guided_right", "guided", "absorption"]
     shares: dict[str, Array] = {}
     for part in (part for part in parts if f"power.{part}" in land.figures):
         values = land.values(f"power.{part}")

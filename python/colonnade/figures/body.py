@@ -1,0 +1,105 @@
+"""Figures of a body of revolution: its rings from above, its spot, and its far field."""
+
+from collections.abc import Iterator
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.colors import LinearSegmentedColormap
+
+from .._fields import Array, Fields
+from .._folder import RunFolder
+from . import canvas
+from .canvas import BLUE, Case, Plate, blank, draw_curve, draw_ideal, legend_above, length_label
+
+# The view from above has so many pixels across, each a mean over its radii, and shows at most so many rings.
+PIXELS, MAX_RINGS = 900, 60
+
+
+def from_above(run: RunFolder) -> Iterator[Plate]:
+    for number, (region, edges) in enumerate(zip(run.regions, run.edges, strict=True)):
+        if not run.is_round or not edges:
+            continue
+        figure = blank(5.2)
+        whole = len(edges) <= 2 * MAX_RINGS
+        draw_rings(figure.subplots(), run, number, region["x"][1] if whole else edges[2 * MAX_RINGS])
+        count = len(edges) // 2
+        caption = f"All {count:,} rings." if whole else f"The middle of a design of {count:,} rings."
+        title = "From above" if len(run.regions) == 1 else f"From above, region {number}"
+        yield Plate(f"design-{number}-rings", title, f"{caption} Blue is {region['material']}.", figure)
+
+
+def draw_rings(axes: Axes, run: RunFolder, number: int, reach: float) -> None:
+    edges = np.array(run.edges[number], dtype=float)
+    # The material between the axis and each edge.
+    filled = np.concatenate([[0], np.cumsum(np.diff(edges) * (np.arange(len(edges) - 1) % 2 == 0))])
+    step = 2 * reach / PIXELS
+    places = np.linspace(-reach + step / 2, reach - step / 2, PIXELS)
+    radii = np.hypot(places, places[:, None])
+    inner = np.maximum(radii - step / 2, 0)
+    fill = (np.interp(inner + step, edges, filled) - np.interp(inner, edges, filled)) / step
+    colors = LinearSegmentedColormap.from_list("rings", ["white", BLUE])
+    axes.imshow(fill, extent=(-reach, reach, -reach, reach), cmap=colors, vmin=0, vmax=1)
+    axes.set(xlabel=length_label(run, "x"), ylabel=length_label(run, "z"))
+
+
+def spot_plates(case: Case, views: dict[str, Fields]) -> Iterator[Plate]:
+    if "spot" not in views:
+        return
+    yield _spot(case, views["spot"], views["focus"])
+    if case.is_lens:
+        yield _profile(case, views["profile"])
+
+
+def draw_spot(axes: Axes, case: Case, view: Fields) -> None:
+    plane = Fields({"x": view["x"], "y": view["z"]}, {})
+    canvas.draw_map(axes, case.run, plane, view["intensity"], case.intensity_label, vmin=0)
+    axes.set_ylabel(length_label(case.run, "z"))
+
+
+def _spot(case: Case, plane: Fields, along: Fields) -> Plate:
+    figure = blank(3.7)
+    left, right = figure.subplots(1, 2)
+    draw_spot(left, case, plane)
+    y = plane.attributes["focus_y"]
+    around = Fields({"x": along["x"], "y": along["y"] - y}, {})
+    canvas.draw_map(right, case.run, around, along["intensity"], case.intensity_label, vmin=0)
+    right.set_ylabel(length_label(case.run, "y from the focus"))
+    caption = (
+        f"The intensity on the plane y = {y:g} {canvas.unit_name(case.run)}, and along the axis. "
+        "The light has E along x, which draws a tight spot out that way."
+    )
+    return Plate("focus", "Focus", caption, figure)
+
+
+def _profile(case: Case, view: Fields) -> Plate:
+    figure = blank(3.2)
+    left, right = figure.subplots(1, 2)
+    near = slice(len(view["radius"]) // 3)
+    draw_curve(left, view["radius"][near], view["intensity"][near], "this lens")
+    draw_ideal(left, view["radius"][near], view["ideal"][near], "Airy")
+    draw_curve(right, view["radius"], 100 * view["encircled"], "this lens")
+    draw_ideal(right, view["radius"], 100 * view["ideal_encircled"], "Airy")
+    left.set(ylabel=case.intensity_label, ylim=(0, None))
+    right.set(ylabel="Encircled power (%)", ylim=(0, 100))
+    for axes in (left, right):
+        axes.set_xlabel(length_label(case.run, "Distance from the spot"))
+        legend_above(axes)
+    caption = (
+        "The mean intensity on circles round the spot, and the share of the aperture's power that passes "
+        "through each."
+    )
+    return Plate("encircled", "Profile and encircled energy", caption, figure)
+
+
+def far_field(case: Case, view: Fields) -> Plate:
+    figure = blank(3.0)
+    axes = figure.subplots()
+    incident = case.outcome.get("power", {}).get("incident") or 1.0
+    shares: Array = 100 * view["power_per_degree"] / incident
+    draw_curve(axes, view["angle"], shares)
+    axes.set(xlabel="Angle from +y (degrees)", ylabel="Power on the cone\n(% per degree)", ylim=(0, None))
+    axes.set_xticks(range(0, 181, 30))
+    caption = "The power that leaves on each cone round the axis."
+    if case.settings["source"]["type"] == "plane_wave":
+        caption += " It is that of the scattered light alone, which includes the device's shadow."
+    return Plate("far-field", "Far field", caption, figure)
