@@ -1,4 +1,5 @@
-// The `lens` start. A cell of fill f acts as a medium of the mean permittivity, and delays the light by
+// The sketch of a `lens` start, which needs no solver. A cell of fill f acts as a medium of the mean
+// permittivity, and delays the light by
 //     k height (sqrt(f eps_pillar + (1 - f) eps_gap) - n_gap).
 #pragma once
 

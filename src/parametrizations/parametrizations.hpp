@@ -12,6 +12,6 @@ std::unique_ptr<Parametrization> make_pillars(const Options& options, const Regi
 std::unique_ptr<Parametrization> make_lattice(const Options& options, const Region& region);
 
 /// Whether a region with these keys is of a built-in type that never creates or destroys a pillar.
-bool has_frozen_topology(const Options& options);
+bool has_frozen_topology(const Options& options, const Region& region = {});
 
 }  // namespace colonnade

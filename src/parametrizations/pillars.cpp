@@ -7,9 +7,9 @@ namespace colonnade {
 namespace {
 
 /// A `lens` start at its own pitch has all the pillars that it can use. More would only add slivers.
-bool is_frozen(const Options& options) {
+bool is_frozen(const Options& options, const Region& region) {
   if (options.has("topology")) return options.choice("topology", {"free", "frozen"}) == "frozen";
-  if (!options.has("start")) return false;
+  if (!options.has("start")) return region.lens_phase && !region.period;
   const Options& start = options.object("start");
   return start.text("type") == "lens" && !start.has("pitch");
 }
@@ -20,7 +20,7 @@ class Pillars : public Parametrization {
       : region_(region),
         rules_(read_pillar_rules(options, region)),
         start_(rules_.variables_near(read_plain_start(options, region, rules_).edges(0))),
-        frozen_(is_frozen(options)) {}
+        frozen_(is_frozen(options, region)) {}
 
   std::vector<double> start() const override { return start_; }
   std::vector<double> edges(const std::vector<double>& variables) const override { return variables; }
@@ -52,9 +52,9 @@ class Pillars : public Parametrization {
 
 }  // namespace
 
-bool has_frozen_topology(const Options& options) {
+bool has_frozen_topology(const Options& options, const Region& region) {
   const std::string type = options.text("type");
-  return type == "lattice" || (type == "pillars" && is_frozen(options));
+  return type == "lattice" || (type == "pillars" && is_frozen(options, region));
 }
 
 std::unique_ptr<Parametrization> make_pillars(const Options& options, const Region& region) {

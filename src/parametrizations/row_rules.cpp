@@ -40,7 +40,8 @@ Spacing read_spacing(const Options& options, const Region& region) {
   };
   if (options.has("min_width") && options.has("min_gap") && options.has("min_feature"))
     options.refuse("min_feature", "has no effect beside both min_width and min_gap: leave it out");
-  return {region.x, LeastSizes{read("min_width") + region.width_loss, read("min_gap") + region.gap_loss}, region.period};
+  return {region.x, LeastSizes{read("min_width") + region.width_loss, read("min_gap") + region.gap_loss},
+          region.period, region.geometry};
 }
 
 }  // namespace
@@ -92,14 +93,7 @@ std::vector<double> RowRules::variables_near(const std::vector<double>& edges) c
     for (double& variable : variables) variable *= lattice->pitch / 2;
     return project_half_widths(variables);
   }
-  std::vector<double> kept = spacing.adopt(edges);
-  if (!mirror) return kept;
-  kept = mirror_right_half(kept);
-  while (!spacing.holds(kept.size())) {
-    const auto middle = kept.begin() + static_cast<std::ptrdiff_t>(kept.size() / 2);
-    kept.erase(middle - 1, middle + 1);
-  }
-  return even_part(spacing.project(std::move(kept)));
+  return mirror ? spacing.adopt_even(edges) : spacing.adopt(edges);
 }
 
 std::vector<double> RowRules::edges_of(const std::vector<double>& variables) const {

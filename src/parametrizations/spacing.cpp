@@ -50,16 +50,34 @@ void drop_smallest(std::vector<double>& edges) {
   edges.erase(smallest, smallest + 2);
 }
 
+/// The half at x > 0 of what lies along a diameter. A disc starts with a 0.
+template <class Value>
+std::vector<Value> folded(const std::vector<Value>& whole) {
+  std::vector<Value> half(whole.begin() + std::ssize(whole) / 2, whole.end());
+  if (half.size() % 2 != 0) half.insert(half.begin(), Value{});
+  return half;
+}
+
 }  // namespace
 
-Spacing::Spacing(Interval x, LeastSizes least, std::optional<double> period)
+Spacing::Spacing(Interval x, LeastSizes least, std::optional<double> period, Geometry geometry)
     : x_(x),
       least_(least),
       rounding_(rounding_units * std::numeric_limits<double>::epsilon() *
                 std::max({std::abs(x.low), std::abs(x.high), period.value_or(0)})),
-      period_(period) {}
+      period_(period),
+      axis_(geometry == Geometry::Axisymmetric && x.low == 0) {}
+
+std::vector<double> Spacing::unfolded(const std::vector<double>& edges) const {
+  const auto first = edges.begin() + (!edges.empty() && edges.front() <= least_.gap / 4 ? 1 : 0);
+  std::vector<double> whole(edges.rbegin(), std::make_reverse_iterator(first));
+  for (double& edge : whole) edge = -edge;
+  whole.insert(whole.end(), first, edges.end());
+  return whole;
+}
 
 bool Spacing::holds(std::size_t count) const {
+  if (axis_) return diameter().holds(2 * count);
   if (period_ && least_.up_to(count) > *period_ + rounding_) return false;
   return count < 2 || padded().up_to(count - 1) <= x_.length();
 }
@@ -67,7 +85,9 @@ bool Spacing::holds(std::size_t count) const {
 std::size_t Spacing::first_violation(const std::vector<double>& edges, double slack) const {
   for (std::size_t i = 0; i < edges.size(); ++i) {
     const bool inside = edges[i] >= x_.low - slack && edges[i] <= x_.high + slack;
-    if (!inside || (i > 0 && edges[i] - edges[i - 1] < least_.after(i - 1) - slack)) return i;
+    const bool disc = axis_ && edges.front() <= slack;
+    if (!inside || (i == 0 && axis_ && !disc && edges[i] < least_.gap / 2 - slack)) return i;
+    if (i > 0 && edges[i] - edges[i - 1] < least_.after(i - 1) / (disc && i == 1 ? 2 : 1) - slack) return i;
   }
   return edges.size();
 }
@@ -87,6 +107,7 @@ Spacing Spacing::with_end_gap(const std::vector<double>& edges) const {
 }
 
 std::vector<double> Spacing::project(std::vector<double> edges) const {
+  if (axis_) return allows(edges) ? edges : folded(even_part(diameter().project(unfolded(edges))));
   if (first_violation(edges) < edges.size()) pool(edges, padded(), x_, false);
   const std::optional<double> gap = narrow_end_gap(edges);
   if (!gap) return edges;
@@ -101,6 +122,7 @@ std::vector<double> Spacing::project(std::vector<double> edges) const {
 }
 
 std::vector<Interval> Spacing::bounds(const std::vector<double>& edges) const {
+  if (axis_) return folded(diameter().bounds(unfolded(edges)));
   std::vector<Interval> box(edges.size(), x_);
   for (std::size_t i = 1; i < edges.size(); ++i) {
     const double half_slack = std::max(0.0, edges[i] - edges[i - 1] - padded().after(i - 1)) / 2;
@@ -122,6 +144,7 @@ std::vector<Interval> Spacing::bounds(const std::vector<double>& edges) const {
 }
 
 std::vector<double> Spacing::adopt(const std::vector<double>& edges) const {
+  if (axis_) return allows(edges) ? edges : folded(diameter().adopt_even(unfolded(edges)));
   std::vector<double> kept;
   for (const double edge : edges) {
     kept.push_back(std::clamp(edge, x_.low, x_.high));
@@ -143,7 +166,17 @@ std::vector<double> Spacing::adopt(const std::vector<double>& edges) const {
   return project(std::move(kept));
 }
 
+std::vector<double> Spacing::adopt_even(const std::vector<double>& edges) const {
+  std::vector<double> kept = mirror_right_half(adopt(edges));
+  while (!holds(kept.size())) {
+    const auto middle = kept.begin() + static_cast<std::ptrdiff_t>(kept.size() / 2);
+    kept.erase(middle - 1, middle + 1);
+  }
+  return even_part(project(std::move(kept)));
+}
+
 std::vector<double> Spacing::snap(const std::vector<double>& edges, double step, bool mirror) const {
+  if (axis_) return folded(diameter().snap(unfolded(edges), step, true));
   if (period_) {
     std::vector<double> snapped = Spacing(x_, least_).snap(edges, step, mirror);
     if (!narrow_end_gap(snapped)) return snapped;

@@ -6,6 +6,9 @@
 //
 // With a period, the rule holds for the gap from the last edge to the first of the next cell. Or else that is
 // closed, and the two pillars beside it are one that crosses the cell's end.
+//
+// On the axis of a round design, the rule is that of a whole diameter. The first edge is either exactly 0,
+// and the disc's radius at least half the least width, or else at least half the least gap.
 #pragma once
 
 #include <algorithm>
@@ -32,13 +35,15 @@ struct LeastSizes {
 
 class Spacing {
  public:
-  Spacing(Interval x, LeastSizes least, std::optional<double> period = {});
+  Spacing(Interval x, LeastSizes least, std::optional<double> period = {},
+          Geometry geometry = Geometry::Cylindrical);
   Spacing(Interval x, double min_feature, std::optional<double> period = {})
       : Spacing(x, LeastSizes{min_feature, min_feature}, period) {}
 
   Interval x() const { return x_; }
   LeastSizes least() const { return least_; }
   double min_feature() const { return std::min(least_.width, least_.gap); }
+  bool touches_axis() const { return axis_; }
   /// The most that rounding moves a position in x.
   double rounding() const { return rounding_; }
   /// With the allowance for rounding.
@@ -59,10 +64,16 @@ class Spacing {
   std::vector<Interval> bounds(const std::vector<double>& edges) const;
   /// For edges made under another rule: merges the features that are much too small, and then projects.
   std::vector<double> adopt(const std::vector<double>& edges) const;
+  /// The same, for an even design that follows them at x > 0.
+  std::vector<double> adopt_even(const std::vector<double>& edges) const;
   /// Allowed multiples of `step` near the allowed `edges`. They stay even if `mirror` is set.
   std::vector<double> snap(const std::vector<double>& edges, double step, bool mirror) const;
 
  private:
+  /// The same rule across the axis.
+  Spacing diameter() const { return {{-x_.high, x_.high}, least_}; }
+  /// The edges along that diameter. A hole that is nearer to closed than to allowed is closed.
+  std::vector<double> unfolded(const std::vector<double>& edges) const;
   /// The same rule without a period, on the widest part of x round `edges` that leaves the end gap open.
   Spacing with_end_gap(const std::vector<double>& edges) const;
 
@@ -70,6 +81,7 @@ class Spacing {
   LeastSizes least_;
   double rounding_;
   std::optional<double> period_;
+  bool axis_;
 };
 
 /// (v_i - v_{n-1-i}) / 2: the edges of an even design, or the gradient among such designs.

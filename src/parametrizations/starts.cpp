@@ -29,6 +29,10 @@ void check_edges(const Options& start, const std::string& key, const std::vector
     start.refuse(key, fmt::format("edge {} at {} must lie within the region's x, [{}, {}]", wrong,
                                   edges[wrong], x.low, x.high));
   }
+  if (wrong == 0) {
+    start.refuse(key, fmt::format("edge 0 at {} must be 0 for a disc, or leave a hole at least {} across",
+                                  edges[0], quoted(spacing.least(), 1)));
+  }
   const std::string rule = edges[wrong] < edges[wrong - 1]
                                ? "must rise"
                                : fmt::format("must be at least {} apart", quoted(spacing.least(), wrong - 1));

@@ -68,7 +68,7 @@ std::vector<Change> paying_changes(const std::vector<double>& edges, const Sensi
     // The least sizes of this feature, and of one that opens inside it.
     const double least = spacing.padded().after(next + 1), inner = spacing.padded().after(next);
     const bool first = next == 0, last = next == edges.size();
-    Interval feature{first ? region.x.low - least : edges[next - 1],
+    Interval feature{first ? region.x.low - least / (spacing.touches_axis() ? 2 : 1) : edges[next - 1],
                      last ? region.x.high + least : edges[next]};
     if (region.period && !edges.empty()) {
       feature = {std::max(feature.low, edges.back() - *region.period),
