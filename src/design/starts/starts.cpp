@@ -3,8 +3,11 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <climits>
 
+#include "design/starts/bullseye_start.hpp"
 #include "design/starts/coupler_start.hpp"
+#include "design/starts/lens_start.hpp"
 #include "parametrizations/draws.hpp"
 
 namespace colonnade {
@@ -12,18 +15,20 @@ namespace {
 
 using Values = std::vector<double>;
 
-/// A region without a `start` takes the first that suits, and else a random one.
+/// A region without a `start` takes the first that suits. If none does, or with a period, it is random.
 constexpr StartKind kinds[] = {
     {"coupler", suits_coupler, "a guided mode and a Gaussian beam, as the source and the objective",
      coupler_start},
-    {"lens", [](const Problem& problem) { return bool(describe_region(problem, 0).lens_phase); },
-     "an objective with a focus, such as strehl",
-     [](const Problem&, std::span<const StartRow>, int) { return Edges{}; }},
+    {"lens", suits_lens, "an objective with a focus, such as strehl", lens_start, lens_rivals},
+    {"bullseye", suits_bullseye, "a dipole in a round job", bullseye_start, bullseye_rivals},
 };
 
 /// In wavelengths. A few of an optimizer's first steps: enough to leave a shallow optimum, and not the
 /// design.
 constexpr double shake = 0.02;
+
+/// The iterations of a run for each start that it races. A start shows its worth in about a quarter of these.
+constexpr int iterations_per_rival = 75;
 
 Values shaken(const Problem& problem, std::size_t region, Values variables, int attempt) {
   if (attempt == 0) return variables;
@@ -53,7 +58,7 @@ void Starts::read(const Options& keys, const Region& region, const Problem& prob
   const Options* start = keys.has("start") ? &keys.object("start") : nullptr;
   entry.type = start != nullptr ? start->text("type") : "random";
   for (const StartKind& kind : kinds) {
-    if (start != nullptr ? entry.type != kind.type : !kind.suits(problem)) continue;
+    if (start != nullptr ? entry.type != kind.type : problem.period || !kind.suits(problem)) continue;
     entry.type = kind.type;
     entry.kind = &kind;
     if (start == nullptr) break;
@@ -94,6 +99,28 @@ std::vector<Values> Starts::variables(const Problem& problem, int attempt) const
     }
   }
   return made_[attempt] = std::move(all);
+}
+
+bool Starts::designs() const {
+  return std::ranges::any_of(entries_, [](const Entry& entry) { return entry.kind != nullptr; });
+}
+
+bool has_designed_start(const Problem& problem) {
+  return problem.starts && problem.starts->designs();
+}
+
+int Starts::rivals(const Problem& problem) const {
+  int fewest = entries_.empty() ? 1 : INT_MAX;
+  for (const Entry& entry : entries_) {
+    const bool races = entry.row && entry.kind != nullptr && entry.kind->rivals != nullptr;
+    fewest = std::min(fewest, races ? entry.kind->rivals(problem, *entry.row) : 1);
+  }
+  return fewest;
+}
+
+int useful_starts(const Problem& problem, int iterations) {
+  return problem.starts ? std::clamp(iterations / iterations_per_rival, 1, problem.starts->rivals(problem))
+                        : 1;
 }
 
 std::vector<Values> start_variables(const Problem& problem, int attempt) {

@@ -27,6 +27,8 @@ struct StartKind {
   /// Rising edges for each of the rows, or none at all to leave them their sketches. They are then made to
   /// keep the rules. Attempt 0 is the best guess, and each later one is another good one.
   Edges (*design)(const Problem& problem, std::span<const StartRow> rows, int attempt);
+  /// How many attempts are worth a race that the job has not asked for. Null is 1.
+  int (*rivals)(const Problem& problem, const StartRow& row) = nullptr;
 };
 
 /// The starts of all of a problem's regions. Once they are read, any thread may use it.
@@ -36,6 +38,8 @@ class Starts {
   void read(const Options& keys, const Region& region, const Problem& problem);
 
   std::vector<std::vector<double>> variables(const Problem& problem, int attempt) const;
+  bool designs() const;
+  int rivals(const Problem& problem) const;
   const std::string& type(std::size_t region) const { return entries_.at(region).type; }
   /// One for each start that has to be changed to keep the rules.
   const std::vector<std::string>& warnings() const { return warnings_; }
@@ -57,6 +61,12 @@ class Starts {
 /// Allowed variables for each region, the same in every run. Later attempts differ from the first: a `random`
 /// start takes the next seed, a designed one its next choice, and any other is shaken.
 std::vector<std::vector<double>> start_variables(const Problem& problem, int attempt = 0);
+
+/// Whether it costs solves to make the start.
+bool has_designed_start(const Problem& problem);
+
+/// How many starts a run of so many iterations should race, where the job does not say.
+int useful_starts(const Problem& problem, int iterations);
 
 /// As in `start.type`, also where the job left the choice open. Empty for a plugin's region.
 std::string start_type(const Problem& problem, std::size_t region);

@@ -1,0 +1,61 @@
+// Each place takes the pillar whose periodic array has the transmission that it wants. The pitch is chosen
+// with the width: a fine one gives the optimizer more edges, and holds no modes that its neighbours could
+// disturb, but only a coarse one reaches the lowest and the highest fills.
+#pragma once
+
+#include <cmath>
+
+#include "design/starts/lens_brief.hpp"
+
+namespace colonnade {
+
+/// What a design aims at: the most of Re sum over lights of factor_c A_c. A factor holds its light's weight,
+/// and exp(-i offset).
+using LensFactors = std::vector<Complex>;
+
+/// For each light: its factor times exp(-i delay(x)).
+std::vector<Complex> factors_at(const LensBrief& brief, const LensFactors& factors, double x);
+
+/// The transmissions of pillars of many widths, at several pitches.
+class UnitCells {
+ public:
+  /// The brief must outlive it.
+  explicit UnitCells(const LensBrief& brief);
+
+  /// Offsets that are each the best nearby, from the best down. `thrift` scales the cost of a coarse pitch.
+  std::vector<LensFactors> best_factors(double thrift) const;
+
+  /// What each light wants at x, as factors_at gives it.
+  using Wanted = std::function<std::vector<Complex>(double x)>;
+  struct Layout {
+    std::vector<double> edges;
+    double end = 0;  ///< Of the last cell.
+  };
+  /// Cells from the low end of x to about its high end.
+  Layout lay_out(const Wanted& wanted, Interval x, double thrift) const;
+
+ private:
+  struct Cell {
+    double width = 0;
+    double cost = 0;                     ///< In amplitude: what its transmission must gain to be chosen.
+    std::vector<Complex> transmissions;  ///< For each light.
+  };
+  struct Library {
+    double pitch = 0;
+    std::vector<Cell> cells;
+  };
+  struct Pick {
+    std::size_t library = 0;
+    const Cell* cell = nullptr;
+    double gain = -HUGE_VAL;
+  };
+
+  Library make_library(double pitch, int widths, bool finest) const;
+  /// Replaces `best` by any better cell of the library.
+  void pick(std::size_t library, const std::vector<Complex>& wanted, double thrift, Pick& best) const;
+
+  const LensBrief& brief_;
+  std::vector<Library> libraries_;
+};
+
+}  // namespace colonnade
