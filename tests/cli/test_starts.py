@@ -1,0 +1,113 @@
+"""Starts, and the least sizes. A start is judged by solving the whole device, which its cells never do."""
+
+import math
+from itertools import pairwise
+
+import pytest
+
+from driver import colonnade, load, run, save
+
+WIDTH, HEIGHT, WAVELENGTH = 8, 0.6, 0.532
+FOCUS = HEIGHT + WIDTH / 2 / math.tan(math.asin(0.5))
+
+
+def titania(region=(), **changes):
+    keys = {"x": [-WIDTH / 2, WIDTH / 2], "y": [0, HEIGHT], "material": "titania", "min_feature": 0.06}
+    keys = {"type": "pillars", **keys, **dict(region)}
+    return {
+        "version": 1,
+        "unit": "um",
+        "wavelength": WAVELENGTH,
+        "polarization": "TE",
+        "materials": {"titania": {"index": 2.43}, "glass": {"index": 1.46}},
+        "background": [{"material": "glass", "top": 0}, {"material": "air"}],
+        "design": [{key: value for key, value in keys.items() if value is not None}],
+        "source": {"type": "plane_wave"},
+        "objective": strehl(0, FOCUS),
+        "solver": {"verify": False},
+        **changes,
+    }
+
+
+def strehl(x, y):
+    return {"type": "strehl", "focus": [x, y]}
+
+
+def edges_of(folder):
+    return load(folder / "run/design.json")["regions"][0]["edges"]
+
+
+def least_sizes(edges):
+    sizes = [right - left for left, right in pairwise(edges)]
+    return min(sizes[::2]), min(sizes[1::2])
+
+
+# A lens with two phases, half a turn apart, sends at most this share of the light to its focus.
+BINARY_LIMIT = 4 / math.pi**2
+
+LENSES = {
+    "TE": titania(),
+    "unpolarized": titania(polarization="unpolarized"),
+    "tilted": titania(source={"type": "plane_wave", "angle": 12}, objective=strehl(1, FOCUS)),
+    "from above": titania(source={"type": "plane_wave", "from": "above"}, objective=strehl(0, -12)),
+    "lattice": titania({"type": "lattice", "pitch": 0.25}),
+    "deflectors": titania({"x": [2, 10]}, objective=strehl(0, 9)),
+}
+
+
+@pytest.mark.parametrize("name", LENSES)
+def test_a_job_without_a_start_begins_as_a_good_lens(name, tmp_path):
+    result = run(tmp_path, LENSES[name])
+    assert all(case["objective"] > 1.25 * BINARY_LIMIT for case in result["cases"])
+    assert min(least_sizes(edges_of(tmp_path))) >= 0.06
+    assert not any("start" in text for text in result["warnings"])
+
+
+def test_a_start_for_two_colours_serves_the_worse_one_better(tmp_path):
+    cases = [{"wavelength": 0.47}, {"wavelength": 0.633}]
+    both = run(tmp_path, titania(cases=cases, combine="worst"))["objective"]
+    for weights in ((1, 0), (0, 1)):
+        weighted = [case | {"weight": weight} for case, weight in zip(cases, weights, strict=True)]
+        alone = run(tmp_path, titania(cases=weighted), "--overwrite")
+        assert both > min(case["objective"] for case in alone["cases"])
+
+
+def test_rows_side_by_side_start_as_one_lens(tmp_path):
+    job = titania()
+    whole = run(tmp_path, job)["objective"]
+    job["design"] = [job["design"][0] | {"x": x} for x in ([-4, 1], [1, 4])]
+    assert run(tmp_path, job, "--overwrite")["objective"] == pytest.approx(whole, abs=0.05)
+
+
+@pytest.mark.parametrize(("width", "gap"), [(0.05, 0.11), (0.12, 0.04)])
+def test_a_least_width_and_a_least_gap_both_hold_and_both_bind(width, gap, tmp_path):
+    keys = {"min_feature": None, "min_width": width, "min_gap": gap, "grid_snap": 0.001, "topology": "free"}
+    run(tmp_path, titania(keys, optimizer={"iterations": 12}))
+    narrowest, closest = least_sizes(edges_of(tmp_path))
+    assert width <= narrowest < width + 0.01
+    assert gap <= closest < gap + 0.01
+
+
+def test_a_start_that_the_rules_change_says_so(tmp_path):
+    run(tmp_path, titania({"start": {"type": "random"}, "min_feature": 0.02}), name="fine")
+    start = {"type": "file", "file": "fine/design.json"}
+    for name, keys, said in (
+        ("same", {"start": start, "min_feature": 0.02}, None),
+        ("coarser", {"start": start}, "file start of design[0] was changed"),
+        ("full", {"start": {"type": "periodic", "pitch": 0.3, "fill": 0.9}}, "fill of 0.9 became 0.8"),
+    ):
+        shown = colonnade("check", save(tmp_path / f"{name}.json", titania(keys))).stderr
+        assert said in shown if said else "start" not in shown
+
+
+@pytest.mark.parametrize(
+    ("keys", "said"),
+    [
+        ({"min_feature": None, "min_width": 0.05}, "min_feature"),
+        ({"min_width": 0.05, "min_gap": 0.07}, "no effect"),
+        ({"min_gap": 0.2, "start": {"type": "edges", "edges": [0, 0.1, 0.2, 0.3]}}, "min_gap = 0.2"),
+        ({"min_gap": 0.2, "start": {"type": "lens", "pitch": 0.25}}, "min_width + min_gap = 0.26"),
+    ],
+)
+def test_least_sizes_that_cannot_hold_are_refused(keys, said, tmp_path):
+    assert said in colonnade("check", save(tmp_path / "job.json", titania(keys)), code=2).stderr
