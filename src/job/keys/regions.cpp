@@ -82,7 +82,7 @@ std::vector<std::string> read_parametrizations(const JsonOptions& job, const Reg
     }
     problem.regions[index].parametrization = registry.make_parametrization(keys, region);
     starts->read(keys, region, problem);
-    problem.regions[index].frozen = has_frozen_topology(keys);
+    problem.regions[index].frozen = has_frozen_topology(keys, region);
     for (const char* key : placement_keys) keys.mark_read(key);
     for (const char* key : {"taper", "coat"}) {
       if (is_built_in(keys)) keys.mark_read(key);
