@@ -166,6 +166,10 @@ OptimizerSettings read_optimizer_key(const JsonOptions& job, const Problem& prob
   if (problem.regions.empty() && problem.free.empty()) missing("design", "a region to change");
   if (!has_objective(problem)) missing("objective", "one for every case");
   OptimizerSettings settings = read_optimizer(job.object("optimizer"), task_of(problem));
+  if (settings.type == "auto" && !job.object("optimizer").has("starts") && problem.free.empty()) {
+    settings.starts = useful_starts(problem, settings.iterations);
+    settings.bytes_per_variable *= settings.starts;
+  }
   job.object("optimizer").refuse_unread();
   return settings;
 }
