@@ -19,7 +19,13 @@ namespace {
 /// Why the number at this path cannot be optimized, if it cannot.
 std::optional<std::string> objection(const std::string& path) {
   std::vector<std::string> words{""};
-  for (const char letter : path) letter == '.' ? void(words.emplace_back()) : words.back().push_back(letter);
+  for (const char letter : path) {
+    if (letter == '.') {
+      words.emplace_back();
+    } else {
+      words.back() += letter;
+    }
+  }
   const auto is = [&](std::size_t place, std::initializer_list<const char*> names) {
     return place < words.size() && std::ranges::count(names, words[place]) > 0;
   };
@@ -36,7 +42,8 @@ std::optional<std::string> objection(const std::string& path) {
 }
 
 /// The free numbers of the design.json that a region starts from. Its reader reports what is wrong with it.
-Json inherited_numbers(const Json& job, const std::filesystem::path& base) {
+Json inherited_numbers(const Json& job, const std::filesystem::path& base,
+                       std::vector<std::string>& warnings) {
   Json numbers = Json::object();
   if (!job.contains("design")) return numbers;
   for (const Json& region : job["design"]) {
@@ -47,9 +54,15 @@ Json inherited_numbers(const Json& job, const std::filesystem::path& base) {
       const InputBytes file = files.read_raw(JsonOptions(start, {}));
       if (file.bytes.find("\"free\"") == file.bytes.npos) continue;
       const Json design = parse_json(decode_text(file.bytes, file.name), file.name);
+      const Json theirs = design.at("free").get<std::map<std::string, double>>();
       // Nothing says which of them are lengths.
-      if (design.at("unit") == job.at("unit"))
-        numbers.update(design.at("free").get<std::map<std::string, double>>());
+      if (design.at("unit") == job.at("unit")) {
+        numbers.update(theirs);
+      } else {
+        warnings.push_back(
+            fmt::format("{} is in another unit, so see that this job has its free numbers: {}.", file.name,
+                        brief_json(theirs)));
+      }
     } catch (const InputError&) {
     } catch (const Json::exception&) {
     }
@@ -82,7 +95,7 @@ void require_room(const Json& job, const JsonOptions& free) {
 FreeKeys::FreeKeys(Json& job, std::string name, const std::filesystem::path& base) : name_(std::move(name)) {
   Json ranges = job.value("free", Json::object());
   const JsonOptions free(ranges, {name_, "free"});
-  const Json inherited = inherited_numbers(job, base);
+  const Json inherited = inherited_numbers(job, base, warnings_);
   for (const auto& number : inherited.items()) {
     const double theirs = number.value();
     const std::optional<double> own =
