@@ -13,7 +13,8 @@ const std::vector<Literal> optimizers{{{"type", "adam"}},
                                       {{"type", "gradient_ascent"}},
                                       {{"type", "nlopt"}, {"algorithm", "LD_LBFGS"}, {"round", 3.0}},
                                       {{"type", "nlopt"}, {"algorithm", "LD_MMA"}, {"round", 3.0}},
-                                      {{"type", "nlopt"}, {"algorithm", "LD_CCSAQ"}, {"round", 3.0}}};
+                                      {{"type", "nlopt"}, {"algorithm", "LD_CCSAQ"}, {"round", 3.0}},
+                                      {{"type", "lbfgs"}}};
 
 std::string name_of(const Literal& optimizer) {
   return optimizer.text(optimizer.has("algorithm") ? "algorithm" : "type");
@@ -59,7 +60,7 @@ TEST_CASE("every optimizer climbs, stays feasible, and resumes exactly across ch
 
 TEST_CASE("a state that is cut short, or is another optimizer's, is refused; any other damage does no harm") {
   const Problem problem = small_problem({small_lens()});
-  for (const Literal& optimizer : {optimizers[0], optimizers[2]}) {
+  for (const Literal& optimizer : {optimizers[0], optimizers[2], optimizers[5]}) {
     Optimization loop(problem, settings(optimizer, 5));
     loop.step();
     loop.step();
@@ -100,7 +101,7 @@ TEST_CASE("each stopping rule ends the loop, and a new total extends it") {
 TEST_CASE("the conclusion describes the even, snapped design as it is written") {
   Problem problem = small_problem({small_lens()}, sparse_start(), true);
   problem.regions[0].grid_snap = 0.03;
-  for (const Literal& optimizer : {optimizers[0], optimizers[2]}) {
+  for (const Literal& optimizer : {optimizers[0], optimizers[2], optimizers[5]}) {
     Optimization loop(problem, settings(optimizer, 12));
     finish(loop);
     const Conclusion conclusion = loop.conclude();
@@ -192,10 +193,24 @@ TEST_CASE("a change of topology that does harm is undone") {
 TEST_CASE("an empty start grows pillars") {
   const Problem problem =
       small_problem({small_lens()}, pillars({{"type", "edges"}, {"edges", Literal::List{}}}));
-  for (const Literal& optimizer : {optimizers[0], optimizers[2]}) {
+  for (const Literal& optimizer : {optimizers[0], optimizers[2], optimizers[5]}) {
     Optimization loop(problem, settings(optimizer, 8));
     finish(loop);
     CHECK(*loop.best_objective() > 1.2 * loop.history().front());
+  }
+}
+
+TEST_CASE("a least pillar that would shrink moves the way that gains") {
+  Problem problem;
+  problem.cases = {Case{}};
+  add_region(problem, {{0, 1}, {0, 1}}, pillars({{"type", "edges"}, {"edges", Literal::List{0.5, 0.54}}}));
+  const DesignSpace space(problem);
+  for (const Literal& options : {optimizers[0], optimizers[1], optimizers[5]}) {
+    CAPTURE(name_of(options));
+    const std::vector<double> moved =
+        read_optimizer(options).make({})->next(space, {space.start(), 1, {3, -1}}).value();
+    CHECK(moved[0] > 0.501);
+    CHECK(moved[1] - moved[0] == doctest::Approx(0.04));
   }
 }
 
