@@ -24,6 +24,7 @@
 #include "job/reading/schema.hpp"
 #include "job/reading/text.hpp"
 #include "job/slips.hpp"
+#include "solver/green/modes.hpp"
 
 namespace colonnade {
 namespace {
@@ -79,7 +80,12 @@ void check_lights(Job::Contents& contents) {
     for (Case which : contents.problem.cases) {
       for (const Constraint& constraint : which.constraints) {
         which.objective = constraint.figure;
-        naming_file(constraint.name, [&] { measurements_of(contents.problem, which); });
+        naming_file(constraint.name, [&] {
+          for (const Measurement& each : measurements_of(contents.problem, which)) {
+            if (const auto* mode = std::get_if<ModeAmplitude>(&each); mode != nullptr && mode->order > 0)
+              find_mode(medium_of(contents.problem, which), mode->order);
+          }
+        });
       }
     }
   });
