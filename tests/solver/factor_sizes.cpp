@@ -98,7 +98,8 @@ TEST_CASE("sizes: factors never grow past the memory limit, and a solve that fai
 
 TEST_CASE("sizes: the cost model foresees the factors of a wide grating") {
   for (const Polarization polarization : {TE, TM}) {
-    for (const auto& [index, height] : {std::pair{1.5, 1.0}, {3.0, 0.4}}) {
+    for (const double index : {1.5, 3.0}) {
+      const double height = index < 2 ? 1 : 0.4;
       CAPTURE(polarization);
       CAPTURE(index);
       const Medium medium{1, polarization, {1.0}, {}};
