@@ -10,17 +10,17 @@ namespace {
 
 /// Whether the last steps' rate would reach the tolerance before a stronger preconditioner had paid for
 /// itself.
-bool promising(const std::vector<double>& errors, double tolerance, int patience) {
-  const Index span = Index{4} * patience;
+bool promising(const std::vector<double>& errors, double tolerance) {
+  constexpr Index span = 4;
   if (std::ssize(errors) <= span) return true;
   const double rate = std::pow(errors.back() / errors.end()[-1 - span], 1.0 / span);
-  return errors.back() * std::pow(rate, patience * tuning::steps_worth_larger_factors) < tolerance;
+  return errors.back() * std::pow(rate, tuning::steps_worth_larger_factors) < tolerance;
 }
 
 }  // namespace
 
 IterationCount iterate(Krylov& krylov, Operator& matrix, Preconditioner& preconditioner, double tolerance,
-                       int patience, const std::function<void()>& poll, double& vector_seconds) {
+                       const std::function<void()>& poll, double& vector_seconds) {
   int steps = 0;
   std::vector<double> errors;  // With this preconditioner.
   while (krylov.error() > tolerance) {
@@ -41,7 +41,7 @@ IterationCount iterate(Krylov& krylov, Operator& matrix, Preconditioner& precond
     const bool bare = preconditioner.is_identity();
     const bool spent =
         !useful || std::ssize(errors) >= (bare ? tuning::most_steps_without_factors : tuning::most_steps);
-    if ((spent || (!bare && !promising(errors, tolerance, patience))) && preconditioner.strengthen()) {
+    if ((spent || (!bare && !promising(errors, tolerance))) && preconditioner.strengthen()) {
       errors.clear();
     } else if (spent) {
       return {steps, std::ssize(errors), false};

@@ -30,9 +30,9 @@ struct IterationCount {
   bool converged = false;
 };
 
-/// Steps until the error is within `tolerance`, or no preconditioner gets it there. A rate of convergence is
-/// judged over some times `patience` steps. The time in `krylov` is added to `vector_seconds`.
+/// Steps until the error is within `tolerance`, or no preconditioner gets it there. The time in `krylov` is
+/// added to `vector_seconds`.
 IterationCount iterate(Krylov& krylov, Operator& matrix, Preconditioner& preconditioner, double tolerance,
-                       int patience, const std::function<void()>& poll, double& vector_seconds);
+                       const std::function<void()>& poll, double& vector_seconds);
 
 }  // namespace colonnade

@@ -174,8 +174,8 @@ Solution Factorization::solve(Field incident, double tolerance, int later_solves
   Krylov krylov(std::move(incident), tuning::krylov_depth(state.field_bytes()), *solver.options.team);
   if (std::isnan(krylov.error())) throw RunError("the incident field is not finite");
 
-  const IterationCount count = iterate(krylov, state, state, tolerance, tuning::patience(state.field_bytes()),
-                                       solver.options.poll, solver.seconds.vectors);
+  const IterationCount count =
+      iterate(krylov, state, state, tolerance, solver.options.poll, solver.seconds.vectors);
   if (!count.converged) {
     throw RunError(fmt::format(
         "the linear solve did not converge: its error is {:.2g} after {} steps, and the tolerance is {:.2g}. "

@@ -55,11 +55,4 @@ inline int krylov_depth(double field_bytes) {
   return static_cast<int>(std::clamp(budget_bytes / (2 * field_bytes), 2.0, 400.0));
 }
 
-/// The next size also takes over half as much memory again. Where that is gigabytes, it has to save this many
-/// times the usual steps.
-inline int patience(double field_bytes) {
-  constexpr double large_field_bytes = 2e8;
-  return field_bytes > large_field_bytes ? 3 : 1;
-}
-
 }  // namespace colonnade::tuning
