@@ -1,3 +1,0 @@
-#pragma once
-
-#include "solver/fourier/fftw_lock.hpp"
