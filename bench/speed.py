@@ -164,7 +164,7 @@ def grid(folder: Path) -> None:
     for slant in (0, 20):
         seconds = {}
         for polarization in ("TE", "TM"):
-            job = lens(size, scheme="grid") | {"polarization": polarization}
+            job: Job = lens(size, scheme="grid") | {"polarization": polarization}
             job["design"][0]["slant"] = slant
             seconds[polarization], result = timed_from_outside(job, folder, 1)
             print(
