@@ -126,10 +126,10 @@ def scaling(folder: Path) -> None:
     }
     for name, (count, keys) in kinds.items():
         few, many = (run(plain | keys(n), folder) for n in (count, 10 * count))
-        slowing = many["seconds"]["total"] / few["seconds"]["total"]
+        ratio = many["seconds"]["total"] / few["seconds"]["total"]
         memory = many["peak_memory_bytes"] / few["peak_memory_bytes"]
         print(
-            f"- From {count} {name} to ten times as many: {slowing:.1f} times the time, {memory:.1f} the memory"
+            f"- From {count} {name} to ten times as many: {ratio:.1f} times the time, {memory:.1f} the memory"
         )
 
 
