@@ -6,6 +6,7 @@
 #include <cmath>
 
 #include "grid/grid_scheme.hpp"
+#include "walls/wall_scheme.hpp"
 
 namespace colonnade {
 namespace {
@@ -52,8 +53,8 @@ double error_share(Fidelity coarse, Fidelity fine, Polarization polarization) {
 }
 
 double absorption_share(Fidelity coarse, Fidelity fine, Polarization polarization) {
-  const bool slow =
-      coarse.scheme == &grid_scheme() && fine.scheme == coarse.scheme && polarization == Polarization::TM;
+  const bool slow = (coarse.scheme == &grid_scheme() || coarse.scheme == &wall_scheme()) &&
+                    fine.scheme == coarse.scheme && polarization == Polarization::TM;
   return slow ? coarse.level / (fine.level - coarse.level) : error_share(coarse, fine, polarization);
 }
 

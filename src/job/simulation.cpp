@@ -6,6 +6,7 @@
 
 #include "colonnade/errors.hpp"
 #include "core/accuracy.hpp"
+#include "grid/grid_scheme.hpp"
 #include "job/error_estimate.hpp"
 #include "job/measurer.hpp"
 
@@ -119,7 +120,7 @@ class Simulator {
       Change worst = std::ranges::max({error(largest_change(coarse.samples[i], fine.samples[i]), share),
                                        error(largest_change(before, after), share), absorption},
                                       {}, &Change::size);
-      if (absorption_share(low, high, polarization) > share &&
+      if (high.scheme == &grid_scheme() && absorption_share(low, high, polarization) > share &&
           problem_.team->agree(absorption.size) > accepted_share * problem_.solver.accuracy)
         crawls_ = true;
       if (const double missing = imbalance(of_coarse ? coarse : fine, i); missing > worst.size)

@@ -15,6 +15,8 @@ namespace {
 
 /// A balance further than this from 1 is worth a warning.
 constexpr double balance_tolerance = 0.01;
+/// Over the device's width. A wider spot or beam has nothing to do with it, and would take minutes to scan.
+constexpr double widest_target = 100;
 
 /// A leaky mode's power is defined only to about ten times the imaginary part of its index.
 bool leaks_fast(const TotalField& field) {
@@ -62,7 +64,17 @@ CaseMeasurements measure_case(const SolvedCase& solved, const MonitorRequest& re
               "solver.resolution"));
 
   const bool views = file != nullptr && request.views;
-  if (request.lens && request.lens->aperture.length() > 0) {
+  const double widest = widest_target * (device_box(solved.scene).x.length() + solved.medium.wavelength);
+  const bool has_aperture = request.lens && request.lens->aperture.length() > 0;
+  if (has_aperture && !(PerfectLens(solved, *request.lens).spot_width() <= widest)) {
+    if (request.lens->is_lens) {
+      out.warnings.push_back(
+          fmt::format("seen from the focus, the aperture is so small that a perfect spot would be over {:g} "
+                      "times as wide as the device. That is no lens: its Strehl ratio means nothing, and it "
+                      "gets no `lens` figures",
+                      widest_target));
+    }
+  } else if (has_aperture) {
     const PerfectLens lens(solved, *request.lens);
     if (request.lens->is_lens) {
       note("Finding the lens's spot");
@@ -73,7 +85,7 @@ CaseMeasurements measure_case(const SolvedCase& solved, const MonitorRequest& re
     }
     if (views) note("Storing the views");
     if (views) record_lens_views(field, lens, out.lens, *file, path + "/views");
-  } else if (request.beam && views) {
+  } else if (request.beam && request.beam->waist <= widest && views) {
     note("Storing the views");
     record_beam_views(field, *request.beam, *file, path + "/views");
   }

@@ -162,5 +162,3 @@ CaseMeasurements measure_case(const SolvedCase& solved, const MonitorRequest& re
                               int case_index);
 
 }  // namespace colonnade
-
-#include "monitors/kinds.hpp"

@@ -173,7 +173,7 @@ class OutlineScheme final : public Scheme {
 
   /// Smooth outlines converge exponentially, and corners as a high power.
   double default_level(const Setting& setting) const override {
-    return std::ceil(usual_level * std::pow(std::max(1.0, default_accuracy / setting.accuracy), 1.0 / 6));
+    return std::ceil(usual_level * std::pow(default_accuracy / setting.accuracy, 1.0 / 6));
   }
   /// So the whole difference from the next lower level counts as the error.
   double convergence_rate(Polarization /*polarization*/) const override {

@@ -157,7 +157,7 @@ void for_potentials(const Mesh& mesh, const Target& target, const std::optional<
     }
     std::fill_n(sum.sums.begin(), mesh.order, Pair{});
     for (Term term : terms) {
-      if (term.k.imag() * (length(term.at - panel.middle) - panel.length) > extinction) continue;
+      if (term.k.imag() * (length(term.at - panel.middle) - panel.length / 2) > decay) continue;
       term.strength *= side;
       sum.add(number, term);
     }

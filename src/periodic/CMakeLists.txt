@@ -1,1 +1,1 @@
-colonnade_layer(periodic PUBLIC colonnade_walls colonnade_outlines)
+colonnade_layer(periodic PUBLIC colonnade_walls)

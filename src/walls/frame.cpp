@@ -81,7 +81,7 @@ Box Frame::enclose(const Setting& setting) {
     all.y = hull(all.y, {face / wavelength, face / wavelength});
   for (const PlasmonicFace& face : plasmonic_faces(setting.medium, setting.scene))
     all.y = hull(all.y, {face.y - corner_room, face.y + corner_room});
-  if (all.y.length() == 0) all.y.high += room;
+  if (all.y.length() < 2 * same_face) all.y.high += room;
 
   std::vector<Point> outside = points_of(setting);
   for (bool grown = true; grown;) {
