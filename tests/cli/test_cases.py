@@ -42,7 +42,7 @@ def test_a_coarse_grid_estimates_its_error_and_warns(solver, tmp_path):
     assert any("not accurate to 1%" in text for text in result["warnings"])
 
 
-def test_a_resonance_is_right_or_says_that_it_is_not(tmp_path):
+def test_a_resonance_is_refined_until_it_is_right(tmp_path):
     disc = {"type": "ellipse", "center": [0, 0], "radii": [0.28, 0.28], "material": "nitride"}
     job = simulation(
         materials={"nitride": {"index": 3.5}}, shapes=[disc], design=None, objective=None, solver=None
@@ -51,7 +51,8 @@ def test_a_resonance_is_right_or_says_that_it_is_not(tmp_path):
     finer = {"resolution": 2 * result["resolution"], "verify": False}
     truth = run(tmp_path, {**job, "solver": finer}, name="finer")
     fields = [found["cases"][0]["monitors"]["probe"]["Ez"] for found in (result, truth)]
-    assert relative_error(*fields) < 0.01 or any("not accurate to 1%" in text for text in result["warnings"])
+    assert relative_error(*fields) < 0.01
+    assert result["warnings"] == []
 
 
 @pytest.mark.parametrize("scheme", ["walls", "grid"])

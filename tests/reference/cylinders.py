@@ -9,7 +9,9 @@ ORDERS = np.arange(-14, 15)
 def response(size: float, index: complex) -> np.ndarray:
     """The outgoing H_m for an incoming J_m. `size` is k times the radius."""
     inner = jvp(ORDERS, index * size) / (index * jv(ORDERS, index * size))
-    return -(jvp(ORDERS, size) - inner * jv(ORDERS, size)) / (h1vp(ORDERS, size) - inner * hankel1(ORDERS, size))
+    return -(jvp(ORDERS, size) - inner * jv(ORDERS, size)) / (
+        h1vp(ORDERS, size) - inner * hankel1(ORDERS, size)
+    )
 
 
 def wire_absorption(wavelength: float, radius: float, index: complex) -> float:
@@ -19,7 +21,9 @@ def wire_absorption(wavelength: float, radius: float, index: complex) -> float:
     return float(-2 / size * np.sum(waves.real + abs(waves) ** 2))
 
 
-def row_powers(wavelength: float, radius: float, index: complex, period: float, angle: float) -> tuple[float, float]:
+def row_powers(
+    wavelength: float, radius: float, index: complex, period: float, angle: float
+) -> tuple[float, float]:
     """Reflection and transmission, for an angle in degrees. No order may graze."""
     k, tilt = 2 * np.pi / wavelength, np.radians(angle)
     # A smooth window makes the sums over the other wires converge.
