@@ -17,11 +17,36 @@ constexpr int part_nodes = 8, deepest_halving = 44;
 
 using Pair = std::array<Jet, 2>;
 
+/// hankel(i z). Most of a period's screened terms lie where that is slow, so there it is a table, with
+/// Hermite's cubics between the entries. They err by 1e-8.
+Hankel screened_hankel(double z) {
+  constexpr double first = 2, step = 1.0 / 64;
+  constexpr int count = 1024;
+  static const std::vector<std::array<Hankel, 2>> table = [] {
+    std::vector<std::array<Hankel, 2>> entries;
+    for (int i = 0; i <= count; ++i) {
+      const Complex at(0, first + i * step), change(0, step);
+      const Hankel h = hankel(at);
+      entries.push_back({h, Hankel{-change * h.h1, change * (h.h0 - h.h1 / at)}});
+    }
+    return entries;
+  }();
+  const double place = (z - first) / step;
+  if (place < 0 || place >= count) return hankel(Complex(0, z));
+  const auto index = static_cast<std::size_t>(place);
+  const double t = place - static_cast<double>(index), s = 1 - t;
+  const auto between = [&](Complex Hankel::*order) {
+    return s * s * ((1 + 2 * t) * (table[index][0].*order) + t * (table[index][1].*order)) +
+           t * t * ((1 + 2 * s) * (table[index + 1][0].*order) - s * (table[index + 1][1].*order));
+  };
+  return {between(&Hankel::h0), between(&Hankel::h1)};
+}
+
 /// What u and q add for each unit of length.
 Pair kernels(const Term& term, Point source, Point normal, bool with_slopes) {
   const double r = length(term.at - source);
   const Point way = 1 / r * (term.at - source);
-  const Hankel h = term.k.imag() == 0 ? hankel(term.k.real() * r) : hankel(term.k * r);
+  const Hankel h = term.k.real() == 0 ? screened_hankel(term.k.imag() * r) : hankel(term.k * r);
   const Complex scale = Complex(0, 0.25) * term.strength, falling = scale * term.k * h.h1;
   const double facing = dot(way, normal);
   Pair pair{Jet{falling * facing / term.divisor}, Jet{-scale * h.h0}};
