@@ -1,6 +1,7 @@
 // Hard cases whose answer is known: the bare stack's own fields, and a device described in two ways.
 #include <doctest/doctest.h>
 
+#include "monitors/kinds.hpp"
 #include "support.hpp"
 
 namespace colonnade::testing {

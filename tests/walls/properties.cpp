@@ -4,6 +4,7 @@
 #include <random>
 
 #include "grid/grid_scheme.hpp"
+#include "monitors/kinds.hpp"
 #include "support.hpp"
 
 namespace colonnade::testing {

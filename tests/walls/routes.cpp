@@ -4,6 +4,7 @@
 
 #include <cmath>
 
+#include "monitors/kinds.hpp"
 #include "support.hpp"
 
 namespace colonnade::testing {
