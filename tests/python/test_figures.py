@@ -40,6 +40,7 @@ def test_a_result_plots_itself_and_writes_nothing(lens_run):
 @pytest.mark.parametrize(
     ("case", "verified", "said", "unsaid"),
     [
+        ({"scheme": "outlines"}, {"scheme": "outlines"}, "with more nodes, 12 per wavelength", "grid"),
         ({}, {}, "verified on a finer grid, of 12 points", "basis"),
         ({"scheme": "walls"}, {"scheme": "walls"}, "on a richer basis, with 12 unknowns", "grid"),
         (

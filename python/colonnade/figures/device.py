@@ -58,7 +58,7 @@ def convergence(run: RunFolder) -> Iterator[Plate]:
     axes.xaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
     axes.grid(alpha=0.25)
     legend_above(axes)
-    kinds = {"walls": "bases", "grid": "grids"}.get(scheme, "resolutions")
+    kinds = wording.words_for(scheme).several
     caption = f"The objective of every iteration. Figures from different {kinds} are not comparable."
     yield Plate("convergence", "Convergence", caption, figure)
 

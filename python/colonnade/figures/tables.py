@@ -194,7 +194,7 @@ def measured(case: Case) -> str:
             name = (CHANNELS | {"total": "Sum of the channels"}).get(key, key.replace("_", " ").capitalize())
             rows.append((name, _share(value) if key in SHARES else value))
     if outcome.get("grid_error") is not None:
-        kind = "Basis" if wording.scheme_of(outcome) == "walls" else "Grid"
+        kind = {"walls": "Basis", "grid": "Grid"}.get(wording.scheme_of(outcome), "Estimated")
         rows.append((f"{kind} error", f"{100 * outcome['grid_error']:.2g}%"))
     if "solver_error" in outcome:
         rows.append(("Solver error", outcome["solver_error"]))

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterable
+from typing import NamedTuple
 
 from .._folder import Json, RunFolder
 
@@ -16,6 +17,53 @@ OBJECTIVE_LABELS = {
     "intensity": "|E|² (source's units)",
 }
 COUPLERS = ("gaussian_overlap", "mode_overlap")
+
+
+class Words(NamedTuple):
+    """For a solver. Each {} takes its resolution."""
+
+    counted: str
+    one: str
+    several: str
+    found: str
+    better: str
+    verified: str
+
+
+SOLVERS = {
+    "walls": Words(
+        "unknowns",
+        "basis",
+        "bases",
+        "on walls, with {} unknowns per wavelength of thickness",
+        " on a richer basis",
+        "on a richer basis, with {} unknowns per wavelength of thickness",
+    ),
+    "grid": Words(
+        "points",
+        "grid",
+        "grids",
+        "on a grid of {} points per wavelength",
+        " on a finer grid",
+        "on a finer grid, of {} points per wavelength",
+    ),
+    "outlines": Words(
+        "nodes",
+        "solve",
+        "resolutions",
+        "on the shapes' outlines, with {} nodes per wavelength",
+        " with more nodes",
+        "with more nodes, {} per wavelength of outline",
+    ),
+}
+MIXED = Words(
+    "points or unknowns",
+    "solve",
+    "resolutions",
+    "on one solver in some cases and on another in others",
+    "",
+    "",
+)
 
 
 def objective_type(settings: Json) -> str:
@@ -53,42 +101,32 @@ def scheme_of(entry: Json) -> str:
 
 
 def working_scheme(run: RunFolder) -> str:
-    """ "walls" or "grid", or "both" where the cases differ."""
+    """The solver's name, or "both" where the cases differ."""
     schemes = {scheme_of(case) for case in run.result.get("cases") or [{}]}
     return schemes.pop() if len(schemes) == 1 else "both"
 
 
+def words_for(scheme: str) -> Words:
+    return SOLVERS.get(scheme, MIXED)
+
+
 def short_resolution(resolution: float, scheme: str) -> str:
-    counted = {"walls": "unknowns", "grid": "points"}.get(scheme, "points or unknowns")
-    return f"{resolution:.4g} {counted}/λ"
-
-
-def found_on(resolution: float, scheme: str) -> str:
-    return {
-        "walls": f"on walls, with {resolution:.4g} unknowns per wavelength of thickness",
-        "grid": f"on a grid of {resolution:.4g} points per wavelength",
-    }.get(scheme, "on walls in some cases and on a grid in others")
+    return f"{resolution:.4g} {words_for(scheme).counted}/λ"
 
 
 def provenance(run: RunFolder) -> str:
     """What the run's most trusted figure was found on, and how it was checked."""
     result, scheme = run.result, working_scheme(run)
-    working = found_on(result.get("resolution", 0), scheme)
+    words = words_for(scheme)
+    working = words.found.format(f"{result.get('resolution', 0):.4g}")
     verified = result.get("verified") or {}
     if "objective" in verified:
-        resolution = verified["resolution"]
-        detail = "verified " + {
-            (
-                "walls",
-                "walls",
-            ): f"on a richer basis, with {resolution:.4g} unknowns per wavelength of thickness",
-            ("grid", "grid"): f"on a finer grid, of {resolution:.4g} points per wavelength",
-        }.get((scheme, scheme_of(verified)), found_on(resolution, scheme_of(verified)))
+        checker = scheme_of(verified)
+        phrase = words.verified if checker == scheme else words_for(checker).found
+        detail = "verified " + phrase.format(f"{verified['resolution']:.4g}")
         objective = result.get("objective")
         return detail + ("" if objective is None else f"; {figure_text(objective, run.cases)} {working}")
     errors = [case["grid_error"] for case in result.get("cases", []) if case.get("grid_error") is not None]
     if errors:
-        second = {"walls": "basis", "grid": "grid"}.get(scheme, "solve")
-        return f"{working}; a second {second} puts the error at about {100 * max(errors):.2g}%"
-    check = {"walls": " on a richer basis", "grid": " on a finer grid"}.get(scheme, "")
-    return f"{working}; not verified{check}"
+        return f"{working}; a second {words.one} puts the error at about {100 * max(errors):.2g}%"
+    return f"{working}; not verified{words.better}"
