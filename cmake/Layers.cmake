@@ -2,7 +2,9 @@
 # Under the sanitizers most files are not optimized, and reading the standard library is most of their time.
 # The release build does without: it would gain a tenth, and then nothing would notice a missing #include.
 function(colonnade_precompile target)
-  if(COLONNADE_SANITIZE AND NOT COLONNADE_FUZZ)
+  get_target_property(sources ${target} SOURCES)
+  list(LENGTH sources count)
+  if(COLONNADE_SANITIZE AND NOT COLONNADE_FUZZ AND count GREATER 3)
     target_precompile_headers(${target} PRIVATE <algorithm> <complex> <filesystem> <functional> <map> <memory>
                               <optional> <span> <string> <variant> <vector> <fmt/format.h> ${ARGN})
   endif()
@@ -17,20 +19,20 @@ function(colonnade_layer name)
   add_library(colonnade_${name} STATIC ${sources})
   target_include_directories(colonnade_${name} PUBLIC ${PROJECT_SOURCE_DIR}/src ${PROJECT_SOURCE_DIR}/include)
   target_link_libraries(colonnade_${name} PUBLIC ${LINK_PUBLIC} PRIVATE ${LINK_PRIVATE})
-  if(COLONNADE_SANITIZE AND NOT COLONNADE_FUZZ AND NOT name MATCHES "core|solver|scheme|grid|walls|outlines|periodic|round|monitors")
-    # Only those layers have hot loops, and optimizing instrumented code takes minutes.
-    target_compile_options(colonnade_${name} PRIVATE -O0)
+  set(unoptimized "")
+  if(COLONNADE_SANITIZE AND NOT COLONNADE_FUZZ AND name MATCHES "objectives|design|job")
+    # These layers have no hot loops, and optimizing instrumented code takes minutes.
+    set(unoptimized -O0)
   endif()
-
-  list(LENGTH sources count)
-  if(count GREATER 8)
-    colonnade_precompile(colonnade_${name})
-  endif()
+  target_compile_options(colonnade_${name} PRIVATE ${unoptimized})
+  colonnade_precompile(colonnade_${name})
 
   file(GLOB tests CONFIGURE_DEPENDS ${PROJECT_SOURCE_DIR}/tests/${name}/*.cpp)
   if(COLONNADE_TESTS AND tests)
     add_executable(test_${name} ${tests})
     target_link_libraries(test_${name} PRIVATE colonnade_${name} test_main ${LINK_PRIVATE})
+    target_compile_options(test_${name} PRIVATE ${unoptimized})
+    colonnade_precompile(test_${name} <doctest/doctest.h>)
     add_test(NAME ${name} COMMAND test_${name})
   endif()
 endfunction()

@@ -8,6 +8,9 @@ set_source_files_properties(cli.cpp PROPERTIES
   COMPILE_DEFINITIONS COLONNADE_VERSION="${PROJECT_VERSION}"
   # Arguments are parsed once, and optimizing CLI11 would double the time that it takes to compile.
   COMPILE_OPTIONS -O0)
+if(COLONNADE_SANITIZE)
+  target_compile_options(colonnade PRIVATE -O0)
+endif()
 install(TARGETS colonnade)
 
 if(COLONNADE_TESTS)
