@@ -46,8 +46,8 @@ def frozen(job: Job, folder: Path, **changes: object) -> Job:
 
 def describe(result: Job) -> str:
     return (
-        f"{result['verified']['objective']:.4f} verified, from a start of {result['start_objective']:.4f}, in "
-        f"{len(result['history'])} iterations, {result['seconds']['total']:.0f} s, "
+        f"{result['verified']['objective']:.4f} verified, from a start of {result['start_objective']:.4f}, "
+        f"in {len(result['history'])} iterations, {result['seconds']['total']:.0f} s, "
         f"{result['processor_seconds']:.0f} CPU s and {result['peak_memory_bytes'] / 1e9:.2f} GB"
     )
 
@@ -90,7 +90,8 @@ def peer(folder: Path) -> None:
     ]
     stack = ((materials["glass"]["index"] ** 2, 1), (0,))
     print(
-        f"- An iteration on one thread: {1e3 * ours:.1f} ms. The default's error is {abs(fields[1] / fields[0] - 1):.2%}."
+        f"- An iteration on one thread: {1e3 * ours:.1f} ms. "
+        f"The default's error is {abs(fields[1] / fields[0] - 1):.2%}."
     )
     for order, grading in PEER_MESHES:
         begun = time.process_time()
@@ -98,7 +99,8 @@ def peer(folder: Path) -> None:
         seconds = time.process_time() - begun
         error = abs(solution.on_axis(job["objective"]["focus"][1]) / fields[0] - 1)
         print(
-            f"- The peer at degree {order}, grading {grading}: {error:.2%} in {seconds:.2f} s, {seconds / ours:.0f} iterations"
+            f"- The peer at degree {order}, grading {grading}: {error:.2%} in {seconds:.2f} s, "
+            f"which is {seconds / ours:.0f} iterations"
         )
         if error <= 0.01:
             break
@@ -110,9 +112,7 @@ def radius(folder: Path) -> None:
         result = run(lens(wavelengths, ITERATIONS), folder, 1)
         cost = np.array([result["seconds"]["per_iteration"], result["peak_memory_bytes"] / 1e9])
         growth = "" if last is None else ": {:.1f} and {:.1f} times the last".format(*cost / last)
-        print(
-            f"- {wavelengths} wavelengths, one thread: {cost[0]:.3g} s an iteration and {cost[1]:.2f} GB{growth}"
-        )
+        print(f"- {wavelengths} λ, one thread: {cost[0]:.3g} s an iteration and {cost[1]:.2f} GB{growth}")
         last = cost
 
 
