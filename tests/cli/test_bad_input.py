@@ -33,7 +33,7 @@ PIXELS = shape(type="pixels", file="f", x=[-1, 1], y=[-0.2, 0])
 SAMPLES = lens(source={"type": "samples", "file": "f"})
 FROM_FILE = design(start={"type": "file", "file": "f"})
 BEAM = {"type": "gaussian_overlap", "center": [0, 3], "waist": 1}
-TENSOR = {"permittivity": {"xx": 2, "yy": 3, "zz": 4}}
+TENSOR = {"permittivity": {"xx": 2, "yy": 3, "zz": 4, "xy": 0.5}}
 TABLE = "DATA:\n  - type: tabulated n\n    data: |\n      0.8 2.0\n      1.6 1.9\n"
 
 # Name: the job, what the message must hold, and the text of the file "f".

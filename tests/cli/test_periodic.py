@@ -333,7 +333,7 @@ def test_an_order_that_does_not_travel_is_zero_and_warned_of(tmp_path):
     assert "order 5 does not travel above" in result["warnings"][0]
 
 
-TENSOR = {"core": {"permittivity": {"xx": 4, "yy": 5, "zz": 4}}, "glass": {"index": 1.46}}
+TENSOR = {"core": {"permittivity": {"xx": 4, "yy": 5, "zz": 4, "xy": 0.5}}, "glass": {"index": 1.46}}
 
 
 @pytest.mark.parametrize(

@@ -24,7 +24,7 @@ WALLS = {"scheme": "walls", "verify": False}
 GUIDE = [{"material": "air", "top": -0.15}, {"material": "nitride", "top": 0}, {"material": "air"}]
 MATERIALS = {
     "nitride": {"index": 2.0},
-    "crystal": {"permittivity": {"xx": 2, "yy": 3, "zz": 4}},
+    "crystal": {"permittivity": {"xx": 2, "yy": 3, "zz": 4, "xy": 0.5}},
     "gold": {"index": [0.5055, 10.58]},
 }
 both_polarizations = pytest.mark.parametrize("polarization", ["TE", "TM"])
@@ -52,7 +52,10 @@ def chosen(folder, job):
             "shapes[0] is an ellipse",
         ),
         (
-            {"shapes": [block([-1, 0], [-0.1, 0]), block([0, 1], [-0.1, 0], "crystal")]},
+            {
+                "shapes": [block([-1, 0], [-0.1, 0]), block([0, 1], [-0.1, 0], "crystal")],
+                "polarization": "TM",
+            },
             "shapes[1] is a rectangle of a tensor",
         ),
         ({"design": [region(slant=10)]}, "design[0] has a slant of 10 degrees"),
