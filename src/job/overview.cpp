@@ -4,6 +4,7 @@
 #include <omp.h>
 
 #include "core/polarization.hpp"
+#include "design/starts/starts.hpp"
 #include "job/contents.hpp"
 #include "job/memory.hpp"
 #include "round/incident.hpp"
@@ -60,14 +61,15 @@ std::string order_line(const Problem& problem) {
 std::string overview(const Job::Contents& job, const Budget& budget) {
   const Problem& problem = job.problem;
   std::size_t edges = 0;
-  for (const std::vector<double>& row : start_edges(problem)) edges += row.size();
+  for (const DesignRegion& region : problem.regions) edges += region.start_edges;
   std::string text = fmt::format("{} is valid.\n", job.name);
   text += job.optimizer ? fmt::format("Task: optimize by {} for {}{} iterations\n", job.optimizer->type,
                                       job.optimizer->fills_time ? "about " : "", budget.iterations)
                         : "Task: simulate\n";
-  text += fmt::format("Shapes: {}, design regions: {}, pillars: {}, cases: {}, monitors: {}\n",
-                      problem.shapes.size(), problem.regions.size(), edges / 2, problem.cases.size(),
-                      job.monitors.size());
+  text +=
+      fmt::format("Shapes: {}, design regions: {}, pillars: {}{}, cases: {}, monitors: {}\n",
+                  problem.shapes.size(), problem.regions.size(), has_designed_start(problem) ? "about " : "",
+                  edges / 2, problem.cases.size(), job.monitors.size());
   text += mode_lines(job);
   text += fmt::format("Solver: {}, with {:.0f} unknowns at {}{}\n", budget.fidelity.scheme->name(),
                       budget.unknowns, describe(problem, budget.fidelity),
