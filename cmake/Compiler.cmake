@@ -23,6 +23,9 @@ add_compile_options(-Wall -Wextra -fno-math-errno)
 if(CMAKE_CXX_COMPILER_ID STREQUAL "GNU")
   # Without this, every complex product calls a library routine that recovers infinities from NaN.
   add_compile_options(-fcx-fortran-rules)
+else()
+  # `omp simd` is a hint. Clang warns wherever it cannot take it, as under the sanitizers.
+  add_compile_options(-Wno-pass-failed)
 endif()
 if(COLONNADE_WERROR)
   add_compile_options(-Werror)
