@@ -117,9 +117,9 @@ class Simulator {
       const CaseMeasurements &before = coarse.measurements[i], &after = fine.measurements[i];
       const Change absorption =
           error(absorption_change(before, after), absorption_share(low, high, polarization));
-      Change worst = std::ranges::max({error(largest_change(coarse.samples[i], fine.samples[i]), share),
-                                       error(largest_change(before, after), share), absorption},
-                                      {}, &Change::size);
+      Change worst = std::max({error(largest_change(coarse.samples[i], fine.samples[i]), share),
+                               error(largest_change(before, after), share), absorption},
+                              [](const Change& a, const Change& b) { return a.size < b.size; });
       if (high.scheme == &grid_scheme() && absorption_share(low, high, polarization) > share &&
           problem_.team->agree(absorption.size) > accepted_share * problem_.solver.accuracy)
         crawls_ = true;
