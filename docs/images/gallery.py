@@ -1,4 +1,4 @@
-"""Designs the jobs in configs/, and writes docs/gallery.md with a picture of each.
+"""Designs the jobs in configs/, and writes docs/gallery.md with a picture of each, and round_lens.png.
 
 With the package installed: python docs/images/gallery.py [NAME...]
 Names, such as lens_small, choose the pictures to draw again. The page is always written whole.
@@ -11,9 +11,12 @@ import sys
 from pathlib import Path
 from typing import Any
 
+from matplotlib.figure import Figure
 from PIL import Image
 
 import colonnade
+from colonnade._folder import read_folder
+from colonnade.figures import body, canvas
 
 HERE = Path(__file__).resolve().parent
 CONFIGS, PICTURES = HERE.parents[1] / "configs", HERE / "gallery"
@@ -43,31 +46,50 @@ def is_wide(job: dict[str, Any]) -> bool:
     return any(region["x"][1] - region["x"][0] > WIDEST * wavelength for region in job.get("design", []))
 
 
-def picture(result: colonnade.Result, name: str) -> Image.Image:
-    figure, stream = result.plot(name), io.BytesIO()
+def picture(figure: Figure, across: int = PIXELS_ACROSS) -> Image.Image:
+    stream = io.BytesIO()
     figure.draw_without_rendering()  # The layout of a map settles at its second drawing.
-    figure.savefig(stream, format="png", dpi=PIXELS_ACROSS / figure.get_figwidth())
+    figure.savefig(stream, format="png", dpi=across / figure.get_figwidth())
     return Image.open(stream).convert("RGB")
+
+
+def save(image: Image.Image, file: Path, colours: int = COLOURS) -> None:
+    image.quantize(colours, Image.Quantize.FASTOCTREE, dither=Image.Dither.NONE).save(file, optimize=True)
+
+
+def rings_and_spot(result: colonnade.Result) -> Image.Image:
+    run = read_folder(result.folder)
+    with canvas.styled():
+        figure = canvas.blank(3.9)
+        left, right = figure.subplots(1, 2)
+        body.draw_rings(left, run, 0, run.regions[0]["x"][1])
+        body.draw_spot(right, canvas.cases_of(run)[0], result.view("spot"))
+        left.set_title(f"{len(run.edges[0]) // 2} rings, from above")
+        right.set_title(f"Their focus: Strehl ratio {result.verified:.2f}")
+        return picture(figure, 3 * PIXELS_ACROSS // 2)
 
 
 def draw(config: Path) -> None:
     result = colonnade.run(config)
-    device = picture(result, "cross-section")
-    light = picture(result, "propagation" if "lens" in result.summary["cases"][0] else "near-field")
+    is_lens = "lens" in result.summary["cases"][0]
+    if result.job.get("geometry") == "axisymmetric":
+        names = ("design-0-rings", "focus" if is_lens else "far-field")
+    else:
+        names = ("cross-section", "propagation" if is_lens else "near-field")
+    device, light = (picture(result.plot(name)) for name in names)
     both = Image.new("RGB", (device.width, device.height + light.height), "white")
     both.paste(device)
     both.paste(light, (0, device.height))
-    small = both.quantize(COLOURS, Image.Quantize.FASTOCTREE, dither=Image.Dither.NONE)
-    small.save(PICTURES / f"{config.stem}.png", optimize=True)
+    save(both, PICTURES / f"{config.stem}.png")
+    if config.stem == "round_lens":
+        save(rings_and_spot(result), HERE / "round_lens.png", colours=256)
     print(f"{config.stem}: {result.verified} in {result.summary['seconds']['total']:.0f} s", flush=True)
 
 
 def main(chosen: list[str]) -> None:
     PICTURES.mkdir(exist_ok=True)
     parts, wide = [OPENING], []
-    for config in sorted(
-        CONFIGS.glob("*.json"), key=lambda file: (not file.stem.startswith("lens"), file.stem)
-    ):
+    for config in sorted(CONFIGS.glob("*.json"), key=lambda file: ("lens" not in file.stem, file.stem)):
         comment, job = read(config)
         link = f"[{config.name}](../configs/{config.name})"
         if is_wide(job):
