@@ -10,7 +10,8 @@
 //     basis, section          its matrices, and each cross-section's modes
 //     loads, interior         sources and measurements
 //     bare_solve              what they give without the device
-//     layout, factors, lanes  a design's chain of segments, and its sweep
+//     layout, couplings       a design's chain of segments, and what joins their ends
+//     factors, lanes          its sweep
 //     gradient                derivatives by the edges
 //     solution, outer_waves   what the monitors see
 #pragma once

@@ -100,6 +100,14 @@ CaseMeasurements measure_body(const SolvedCase& solved, const MonitorRequest& re
                     "that much: try a lower solver.accuracy",
                     out.power->total));
   }
+  if (out.power && std::min(out.power->up, out.power->down) < -balance_tolerance) {
+    out.warnings.push_back(
+        fmt::format("the shares of the power are {:.3g} up and {:.3g} down, and outside 0 to 1 they are no "
+                    "shares: they count "
+                    "against what falls on the device's disc, but it also takes light from beside that. Use "
+                    "a gaussian_beam",
+                    out.power->up, out.power->down));
+  }
 
   const bool views = file != nullptr && request.views;
   if (request.lens && request.lens->aperture.length() > 0) {

@@ -15,7 +15,8 @@ namespace {
 constexpr double airy_half_point = 1.616339948310703, sinc_half_point = 1.3915573782515103;
 /// A profile reaches so many ideal spot widths, with so many samples for each. Round a spot beside the axis
 /// it takes so many directions in a half turn.
-constexpr Index profile_reach = 12, samples_per_spot = 30, oblique_directions = 12;
+constexpr double least_reach = 3, profile_reach = 12;
+constexpr Index samples_per_spot = 30, oblique_directions = 12;
 /// The focusing efficiency counts the power in a disc of this many spot widths across, as is usual for
 /// metalenses.
 constexpr double counted_widths = 3;
@@ -236,7 +237,10 @@ SpotProfile::SpotProfile(const SolvedBody& body, const AiryLens& lens, Point mid
     : step(lens.spot_width() / samples_per_spot) {
   const Index directions = middle.x == 0 && body.highest_order(0) <= 1 ? 1 : oblique_directions;
   std::vector<SpacePoint> points;
-  for (Index i = 0; i <= profile_reach * samples_per_spot; ++i) {
+  // Past the aperture's own radius, a small lens's plane has the light that went round it.
+  const auto last = static_cast<Index>(
+      samples_per_spot * std::clamp(lens.radius / lens.spot_width(), least_reach, profile_reach));
+  for (Index i = 0; i <= last; ++i) {
     for (Index j = 0; j < directions; ++j) {
       // A single order has its mean half-way between x and z.
       const double azimuth =
@@ -269,8 +273,8 @@ LensFigures spot_figures(const SolvedBody& body, const AiryLens& lens) {
   const SpacePoint focus{lens.focus.x, lens.focus.y, 0};
   figures.strehl = lens.peak > 0 ? std::norm(body.fields_at({&focus, 1}).front()[0]) / lens.peak : 0;
   figures.mtf = modulation_transfer(profile, lens);
-  for (const double radius :
-       real_values(evenly_spaced(Interval{0, profile_reach * lens.spot_width() / 2}, encircled_radii))) {
+  for (const double radius : real_values(evenly_spaced(
+           Interval{0, profile.step * static_cast<double>(profile.encircled.size() - 1)}, encircled_radii))) {
     figures.encircled.radius.push_back(radius);
     figures.encircled.share.push_back(value_at(profile.encircled, radius / profile.step));
     figures.encircled.ideal.push_back(lens.encircled(radius));
