@@ -60,10 +60,7 @@ class Flank {
       follow_alive(i);
       // Part of the effort is spread evenly, since a family that is found anywhere may serve its neighbours.
       const double part = (worth_around(i) / total + 1 / static_cast<double>(stations_.size())) / 2;
-      const double solves = part * effort / (2 * stations_[i].period() / inner_wavelength(brief_));
-      const double guesses =
-          solves / (sifting_solves + static_cast<double>(finishing_solves) / sifting_ratio);
-      found_families(i, std::max(static_cast<int>(guesses), alive_.empty() ? sifting_ratio : 1));
+      found_families(i, part * effort);
     }
     return pieces_of(best_path());
   }
@@ -170,11 +167,13 @@ class Flank {
     return guess;
   }
 
-  void found_families(std::size_t station, int guesses) {
-    std::vector<Deflector> field(guesses);
-    for (Deflector& each : field) each = guess(station);
+  void found_families(std::size_t station, double effort) {
+    const double solves = sifting_solves + static_cast<double>(finishing_solves) / sifting_ratio;
+    std::vector<Deflector> field;
+    while (effort > 0 || std::ssize(field) < (alive_.empty() ? sifting_ratio : 1))
+      effort -= solves * static_cast<double>(field.emplace_back(guess(station)).edges.size());
     race(field, station, sifting_solves);
-    field.resize(ceil_div(guesses, sifting_ratio));
+    field.resize(ceil_div(std::ssize(field), sifting_ratio));
     race(field, station, finishing_solves);
 
     Family family{{station, field.front()}};

@@ -21,9 +21,9 @@ constexpr double fine_pitch = 0.2, fewest_fine_zones = 50;
 constexpr Interval widest_zone{3.5, 6};
 /// Attempts take these in turn, as the weight of the cost of a coarse pitch.
 constexpr double thrifts[] = {1, 0.4, 1.5, 0.7};
-/// Walls that are solved in the search for deflectors: for each zone, and at most. So the search costs about
-/// what a short optimization of a narrow lens does, and seconds for any lens.
-constexpr double effort_per_zone = 600, most_effort = 6e4;
+/// Walls that are solved in the search for deflectors: for the root of the number of zones, and at most. So
+/// it costs about what a short optimization of a narrow lens does, and ever less beside that of a wide one.
+constexpr double effort_per_root = 2000, most_effort = 8e4;
 /// In radians. Lights share their zones if their delays keep within this of a constant difference.
 constexpr double in_step = 1.5;
 constexpr int step_samples = 16;
@@ -118,7 +118,7 @@ std::optional<Values> design_lens(const LensBrief& brief, int attempt) {
     const double widest = std::clamp(widest_zone.low * std::pow(zones / fewest_fine_zones, 0.25),
                                      widest_zone.low, widest_zone.high);
     const FlankPlan plan{end, widest * brief.lights.front().medium.wavelength,
-                         std::min(effort_per_zone * zones, most_effort), attempt};
+                         std::min(effort_per_root * std::sqrt(zones), most_effort), attempt};
     edges = with_pieces(brief, edges, design_flank(brief, cells, factors, plan));
   }
   return edges;
