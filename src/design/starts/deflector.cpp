@@ -42,11 +42,12 @@ double turns_slope(const LensBrief& brief, double x) {
   return (lens_turns(brief, x + step) - lens_turns(brief, x - step)) / (2 * step);
 }
 
-Grating::Grating(const LensBrief& brief, const LensFactors& factors, double x)
+Grating::Grating(const LensBrief& brief, const LensFactors& factors, double x, bool thrifty)
     : brief_(brief),
       x_(x),
       period_(1 / std::abs(turns_slope(brief, x))),
       order_(turns_slope(brief, x) > 0 ? 1 : -1),
+      thrifty_(thrifty),
       factors_(factors_at(brief, factors, x)),
       store_(store_bytes) {
   double total = 0;
@@ -113,6 +114,7 @@ Deflector Grating::improved(const Deflector& start, int solves) const {
 }
 
 double Grating::promise(const Deflector& deflector) const {
+  if (!thrifty_) return 0;
   const double pitch = 2 * deflector.zones * period_ / static_cast<double>(deflector.edges.size());
   return -pitch_cost * std::max(0.0, (pitch - brief_.least.pitch()) / inner_wavelength(brief_) - ample_play);
 }

@@ -24,8 +24,8 @@ struct Deflector {
 /// The grating at one place of a lens. Any thread may use it.
 class Grating {
  public:
-  /// The brief must outlive it.
-  Grating(const LensBrief& brief, const LensFactors& factors, double x);
+  /// The brief must outlive it. If it is `thrifty`, a coarse pitch costs merit.
+  Grating(const LensBrief& brief, const LensFactors& factors, double x, bool thrifty);
 
   double x() const { return x_; }
   double period() const { return period_; }
@@ -45,6 +45,7 @@ class Grating {
   const LensBrief& brief_;
   double x_, period_;
   int order_;
+  bool thrifty_;
   std::vector<Complex> factors_;  ///< Of each light's amplitude. Their sizes add up to 1.
   mutable Store store_;
 };

@@ -30,6 +30,8 @@ constexpr double thrift_range = 4;
 constexpr double mutant_share = 0.4, split_share = 0.5;
 /// A deflector may span several zones, up to so many wavelengths, if its station has room for so many of it.
 constexpr double longest_repeat = 3.6, fewest_repeats = 4;
+/// Where the unit cells are poor: the share of the other guesses that owe nothing to them.
+constexpr double random_share = 0.85;
 
 /// Its deflector at each station that it has reached.
 using Family = std::map<std::size_t, Deflector>;
@@ -48,6 +50,7 @@ class Flank {
         factors_(factors),
         inwards_(plan.end < brief.x.middle() ? 1 : -1),
         order_(turns_slope(brief, plan.end) > 0 ? 1 : -1),
+        good_cells_(plan.good_cells),
         draws_(plan.seed) {
     place_stations(plan.end, plan.widest_zone);
   }
@@ -78,14 +81,14 @@ class Flank {
       if (period > brief_.least.pitch() * station_ratio) {
         if (stations_.empty() ||
             std::abs(std::log(period / stations_.back().period())) >= std::log(station_ratio))
-          stations_.emplace_back(brief_, factors_, x);
+          stations_.emplace_back(brief_, factors_, x, good_cells_);
         last = x;
       } else if (last || x == other_end) {
         break;
       }
       x = std::clamp(x + inwards_ * period, brief_.x.low, brief_.x.high);
     }
-    if (last && *last != stations_.back().x()) stations_.emplace_back(brief_, factors_, *last);
+    if (last && *last != stations_.back().x()) stations_.emplace_back(brief_, factors_, *last, good_cells_);
   }
 
   /// What a perfect lens gets from between this station and the next.
@@ -142,12 +145,24 @@ class Flank {
     edges.insert(next, {middle - half, middle + half});
   }
 
-  /// From unit cells, or from the best family.
+  /// From one pillar in a wavelength to one in an inner wavelength, anywhere.
+  Values random_edges(std::size_t station) {
+    const double pitch =
+        std::lerp(brief_.lights.front().medium.wavelength, inner_wavelength(brief_), share());
+    Values edges(2 * static_cast<std::size_t>(std::ceil(stations_[station].period() / pitch)));
+    for (double& edge : edges) edge = share();
+    std::sort(edges.begin(), edges.end());
+    return edges;
+  }
+
+  /// From unit cells, at random, or from the best family.
   Deflector guess(std::size_t station) {
     const Grating& grating = stations_[station];
     Deflector guess;
     const bool fresh = alive_.empty() || share() > mutant_share;
-    if (fresh) {
+    if (fresh && !good_cells_ && share() < random_share) {
+      guess.edges = random_edges(station);
+    } else if (fresh) {
       const double zones_here = worth_around(station) / brief_.weight(grating.x()) / grating.period();
       const double most =
           std::min(longest_repeat * brief_.lights.front().medium.wavelength / grating.period(),
@@ -198,7 +213,7 @@ class Flank {
     Path best;
     for (std::size_t link = 0; link + 1 < stations_.size(); ++link) {
       const Grating &from = stations_[link],
-                    middle(brief_, factors_, (from.x() + stations_[link + 1].x()) / 2);
+                    middle(brief_, factors_, (from.x() + stations_[link + 1].x()) / 2, good_cells_);
       std::map<std::size_t, Path> longer;
       for (std::size_t number = 0; number < families_.size(); ++number) {
         const Family& family = families_[number];
@@ -266,6 +281,7 @@ class Flank {
   const UnitCells& cells_;
   const LensFactors& factors_;
   int inwards_, order_;
+  bool good_cells_;
   Draws draws_;
   std::deque<Grating> stations_;
   std::vector<Family> families_;

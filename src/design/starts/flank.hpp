@@ -18,6 +18,7 @@ struct FlankPlan {
   double end = 0;          ///< Of the brief's x. The flank starts there.
   double widest_zone = 0;  ///< It stops where the zones grow wider.
   double effort = 0;       ///< About how many walls each light may be solved on, to try guesses.
+  bool good_cells = true;  ///< Otherwise most guesses are random, and a coarse pitch costs nothing.
   int seed = 0;
 };
 

@@ -13,12 +13,19 @@ using Values = std::vector<double>;
 
 /// A flank with fewer zones is not periodic anywhere.
 constexpr double fewest_zones = 6;
-/// With a least pitch under this many inner wavelengths, an optimizer fits unit cells to the zones of a
-/// narrow lens better than periodic deflectors do. Those then need more zones.
-constexpr double fine_pitch = 0.2, fewest_fine_zones = 50;
+/// With a least pitch under this many inner wavelengths the features are fine, and a long run ends higher
+/// from a loose start than from deflectors, which hold it in their own optima. That start has the finest
+/// cells, each shifted by up to so many inner wavelengths: a gradient keeps like zones alike, although steep
+/// rays are bent far better by zones that differ.
+constexpr double fine_pitch = 0.12, fine_thrift = 16, disorder = 0.085;
 /// In wavelengths: the widest zone that gets a deflector, which costs more and gains less the wider it is. A
-/// wider lens has more zones of each width, to repay that.
+/// wider lens has more zones of each width, to repay that, so the limit rises from `many_zones` on.
 constexpr Interval widest_zone{3.5, 6};
+constexpr double many_zones = 50;
+/// Cells that give less amplitude than this, 60% of the light, are poor, as where TE and TM want one phase
+/// and no width gives it. What serves then is a few wide pillars, which only deflectors find. They then serve
+/// wider zones too.
+constexpr double poor_amplitude = 0.775, poor_reach = 1.5;
 /// Attempts take these in turn, as the weight of the cost of a coarse pitch.
 constexpr double thrifts[] = {1, 0.4, 1.5, 0.7};
 /// Walls that are solved in the search for deflectors: for the root of the number of zones, and at most. So
@@ -38,6 +45,19 @@ bool share_zones(const LensBrief& brief) {
     }
     return lead.length() <= in_step;
   });
+}
+
+Values disordered(const LensBrief& brief, Values edges, int seed) {
+  if (edges.empty()) return edges;
+  Draws draws(seed);
+  const double reach = disorder * inner_wavelength(brief);
+  const Spacing spacing({edges.front() - reach, edges.back() + reach}, brief.least);
+  for (std::size_t left = 0; left < edges.size(); left += 2) {
+    const double shift = reach * draws.next();
+    edges[left] += shift;
+    edges[left + 1] += shift;
+  }
+  return spacing.project(std::move(edges));
 }
 
 /// Where the delay peaks, or the end that is nearest to that.
@@ -103,22 +123,27 @@ double inner_wavelength(const LensBrief& brief) {
 std::optional<Values> design_lens(const LensBrief& brief, int attempt) {
   if (!has_solvable_cells(brief)) return {};
   const UnitCells cells(brief);
-  const double thrift = thrifts[attempt % std::size(thrifts)];
-  const std::vector<LensFactors> choices = cells.best_factors(thrift);
-  const LensFactors& factors = choices[attempt % choices.size()];
+  const bool loose =
+      !brief.pitch && attempt % 2 == 0 && brief.least.pitch() < fine_pitch * inner_wavelength(brief);
+  const double thrift = loose ? fine_thrift : thrifts[attempt % std::size(thrifts)];
+  const std::vector<UnitCells::Aim> aims = cells.best_aims(thrift);
+  const bool zoned = !brief.pitch && share_zones(brief),
+             poor = zoned && aims.front().amplitude < poor_amplitude;
+  const LensFactors& factors = aims[attempt % aims.size()].factors;
   Values edges =
       cells.lay_out([&](double x) { return factors_at(brief, factors, x); }, brief.x, thrift).edges;
-  const bool fine = brief.least.pitch() < fine_pitch * inner_wavelength(brief);
-  if (brief.pitch || !share_zones(brief)) return edges;
+  if (loose) return disordered(brief, std::move(edges), attempt);
+  if (!zoned) return edges;
 
   const double apex = apex_of(brief);
   for (const double end : {brief.x.low, brief.x.high}) {
     const double zones = std::abs(lens_turns(brief, end) - lens_turns(brief, apex));
-    if (!(zones >= (fine ? fewest_fine_zones : fewest_zones))) continue;
-    const double widest = std::clamp(widest_zone.low * std::pow(zones / fewest_fine_zones, 0.25),
-                                     widest_zone.low, widest_zone.high);
-    const FlankPlan plan{end, widest * brief.lights.front().medium.wavelength,
-                         std::min(effort_per_root * std::sqrt(zones), most_effort), attempt};
+    if (!(zones >= fewest_zones)) continue;
+    const double usual =
+        std::clamp(widest_zone.low * std::pow(zones / many_zones, 0.25), widest_zone.low, widest_zone.high);
+    const FlankPlan plan{end, (poor ? poor_reach : 1) * usual * brief.lights.front().medium.wavelength,
+                         (poor ? poor_reach : 1) * std::min(effort_per_root * std::sqrt(zones), most_effort),
+                         !poor, attempt};
     edges = with_pieces(brief, edges, design_flank(brief, cells, factors, plan));
   }
   return edges;

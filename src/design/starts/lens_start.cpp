@@ -24,7 +24,8 @@ constexpr std::size_t most_cases = 16;
 constexpr double most_inset = 0.45;
 /// In wavelengths. A wider lens has so many zones that the luck of each averages out. With a finer least
 /// pitch the optimizer can reshape any start, and needs all its iterations for that.
-constexpr double widest_raced = 200, finest_raced = 0.1;
+constexpr double widest_raced = 200, finest_raced = 0.06;
+/// Rings have many more optima, and get twice as many.
 constexpr int most_rivals = 4;
 
 std::optional<Point> focus_of(const Case& which) {
@@ -191,6 +192,9 @@ std::vector<LensLight> ring_lights(const Problem& problem, Case which, std::size
   // TM amplitudes are those of H, which changes its sign against E where light turns back.
   if (across.from == across.towards)
     across.delay = [delay = across.delay](double at) { return delay(at) + pi; };
+  // Only the part of TM's electric field that lies across the axis adds to the focus.
+  const double distance = std::abs(focus_of(which).value().y - problem.regions[region].y.middle());
+  across.weight *= distance / std::hypot(distance, x.high / std::sqrt(2));
   return {along, across};
 }
 
@@ -267,7 +271,7 @@ int lens_rivals(const Problem& problem, const StartRow& row) {
   const double wavelength = shortest_wavelength(problem);
   const bool narrow = aperture_of(problem).x.length() <= widest_raced * wavelength;
   const bool coarse = row.rules.spacing.least().pitch() >= finest_raced * wavelength;
-  return narrow && coarse ? most_rivals : 1;
+  return narrow && coarse ? most_rivals * (problem.geometry == Geometry::Axisymmetric ? 2 : 1) : 1;
 }
 
 Edges lens_start(const Problem& problem, std::span<const StartRow> rows, int attempt) {

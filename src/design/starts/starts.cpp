@@ -27,8 +27,8 @@ constexpr StartKind kinds[] = {
 /// design.
 constexpr double shake = 0.02;
 
-/// The iterations of a run for each start that it races. A start shows its worth in about a quarter of these.
-constexpr int iterations_per_rival = 75;
+/// The iterations of a run for each start that it races. A start shows its worth in about a sixth of these.
+constexpr int iterations_per_rival = 50;
 
 Values shaken(const Problem& problem, std::size_t region, Values variables, int attempt) {
   if (attempt == 0) return variables;

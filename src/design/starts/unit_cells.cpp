@@ -142,7 +142,7 @@ void UnitCells::pick(std::size_t library, const std::vector<Complex>& wanted, do
   }
 }
 
-std::vector<LensFactors> UnitCells::best_factors(double thrift) const {
+std::vector<UnitCells::Aim> UnitCells::best_aims(double thrift) const {
   const std::vector<LensLight>& lights = brief_.lights;
   Draws draws(0);
   const std::vector<Place> places = sample_places(brief_, draws);
@@ -171,26 +171,25 @@ std::vector<LensFactors> UnitCells::best_factors(double thrift) const {
       const double lag = brief_.worst && mean > 0 ? (1 - amplitude / mean) / 2 : 0;
       turns[group] = std::polar(std::abs(turns[group]) * std::exp(lag), -std::arg(sums[group]));
     }
-    return (brief_.worst ? weakest : mean) - cost;
+    return std::pair{(brief_.worst ? weakest : mean) - cost, Aim{factors, mean}};
   };
 
   const int tries = std::min(tries_per_group * static_cast<int>(weights.size()), most_tries);
-  std::vector<std::pair<double, LensFactors>> found(tries);
+  std::vector<std::pair<double, Aim>> found(tries);
   parallel_for(tries, 1, [&](Index start, Index) {
     Draws own(start);
     std::vector<Complex> turns{std::polar(1.0, 2 * pi * static_cast<double>(start) / tries)};
     while (turns.size() < weights.size()) turns.push_back(std::polar(1.0, pi * own.next()));
     for (int round = 0; round < alternations; ++round) {
-      LensFactors factors = factors_of(brief_, turns);
-      if (const double merit = alternate(turns); round == 0 || merit > found[start].first)
-        found[start] = {merit, std::move(factors)};
+      if (auto next = alternate(turns); round == 0 || next.first > found[start].first)
+        found[start] = std::move(next);
     }
   });
   std::stable_sort(found.begin(), found.end(),
                    [](const auto& a, const auto& b) { return a.first > b.first; });
-  std::vector<LensFactors> distinct;
+  std::vector<Aim> distinct;
   for (const auto& each : found) {
-    const auto repeats = [&](const LensFactors& known) { return are_alike(known, each.second); };
+    const auto repeats = [&](const Aim& known) { return are_alike(known.factors, each.second.factors); };
     if (std::none_of(distinct.begin(), distinct.end(), repeats)) distinct.push_back(each.second);
   }
   return distinct;

@@ -22,8 +22,12 @@ class UnitCells {
   /// The brief must outlive it.
   explicit UnitCells(const LensBrief& brief);
 
+  struct Aim {
+    LensFactors factors;
+    double amplitude = 0;  ///< That the cells would give the lights, on average.
+  };
   /// Offsets that are each the best nearby, from the best down. `thrift` scales the cost of a coarse pitch.
-  std::vector<LensFactors> best_factors(double thrift) const;
+  std::vector<Aim> best_aims(double thrift) const;
 
   /// What each light wants at x, as factors_at gives it.
   using Wanted = std::function<std::vector<Complex>(double x)>;
