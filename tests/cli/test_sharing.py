@@ -103,7 +103,8 @@ def test_ranks_give_one_process_s_iterations(ranks, changes, tmp_path):
     ids=["mirror", "tm", "dipole", "more-ranks-than-pieces"],
 )
 def test_ranks_share_walls(ranks, changes, tmp_path):
-    job = simulation(solver=WALLS, optimizer={"type": "adam", "iterations": 4}, **changes)
+    # Adam would magnify the rounding of each edge whose gradient is small.
+    job = simulation(solver=WALLS, optimizer={"type": "gradient_ascent", "iterations": 4}, **changes)
     alone = run(tmp_path, job)
     mpirun(ranks, "run", tmp_path / "run.json", "-o", tmp_path / "shared")
     shared = load(tmp_path / "shared/result.json")

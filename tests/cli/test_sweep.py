@@ -250,7 +250,7 @@ def test_a_folder_that_holds_other_work_is_kept_unless_overwritten(tmp_path):
     assert "already holds a run" in sweep(tmp_path, film(), "wavelength=0.5,0.6", code=2).stderr
     (tmp_path / "sweep/notes.txt").write_text("mine")
     assert sweep(tmp_path, film(), "wavelength=0.6", more=["--overwrite"]) == rows[1:]
-    files = {"job.json", "sweep.json", "points.jsonl", "sweep.csv", "lock", "notes.txt"}
+    files = {"job.json", "job.used.json", "sweep.json", "points.jsonl", "sweep.csv", "lock", "notes.txt"}
     assert {file.name for file in (tmp_path / "sweep").iterdir()} == files
 
 
