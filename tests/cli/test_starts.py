@@ -111,3 +111,32 @@ def test_a_start_that_the_rules_change_says_so(tmp_path):
 )
 def test_least_sizes_that_cannot_hold_are_refused(keys, said, tmp_path):
     assert said in colonnade("check", save(tmp_path / "job.json", titania(keys)), code=2).stderr
+
+
+def round_job(**changes):
+    job = titania({"x": [0, 1.3]}, geometry="axisymmetric", objective=strehl(0, 2.4), **changes)
+    del job["polarization"]
+    return job
+
+
+def test_a_small_round_lens_starts_above_an_optimized_library(tmp_path):
+    searched = run(tmp_path, round_job())["objective"]
+    edges = edges_of(tmp_path)
+    assert edges[0] == 0 or edges[0] >= 0.03
+    library = round_job(optimizer={"iterations": 20})
+    library["design"][0]["start"] = {"type": "lens", "pitch": 0.25}
+    assert searched > run(tmp_path, library, "--overwrite")["objective"]
+
+
+def test_a_round_dipole_starts_in_rings_at_the_pitch_of_its_guided_wave(tmp_path):
+    # Grooves of the slab's own material leave its mode alone, whose index has a closed form.
+    layers = [{"material": "air", "top": 0}, {"material": "titania", "top": 0.1}, {"material": "air"}]
+    job = round_job(background=layers, source={"type": "dipole", "at": [0, 0.05], "angle": 90})
+    job["design"][0]["y"] = [0.05, 0.1]
+    del job["objective"]
+    run(tmp_path, job)
+    edges = edges_of(tmp_path)
+    index = WAVELENGTH / (edges[4] - edges[2])
+    inside, outside = math.sqrt(2.43**2 - index**2), math.sqrt(index**2 - 1)
+    assert edges[0] == 0
+    assert inside * math.tan(inside * math.pi * 0.1 / WAVELENGTH) == pytest.approx(outside, rel=1e-6)

@@ -7,6 +7,7 @@
 #include "core/polarization.hpp"
 #include "design/starts/layers.hpp"
 #include "design/starts/lens_brief.hpp"
+#include "design/starts/ring_search.hpp"
 #include "parametrizations/lens_start.hpp"
 
 namespace colonnade {
@@ -25,7 +26,6 @@ constexpr double most_inset = 0.45;
 /// In wavelengths. A wider lens has so many zones that the luck of each averages out. With a finer least
 /// pitch the optimizer can reshape any start, and needs all its iterations for that.
 constexpr double widest_raced = 200, finest_raced = 0.06;
-/// Rings have many more optima, and get twice as many.
 constexpr int most_rivals = 4;
 
 std::optional<Point> focus_of(const Case& which) {
@@ -271,7 +271,7 @@ int lens_rivals(const Problem& problem, const StartRow& row) {
   const double wavelength = shortest_wavelength(problem);
   const bool narrow = aperture_of(problem).x.length() <= widest_raced * wavelength;
   const bool coarse = row.rules.spacing.least().pitch() >= finest_raced * wavelength;
-  return narrow && coarse ? most_rivals * (problem.geometry == Geometry::Axisymmetric ? 2 : 1) : 1;
+  return narrow && coarse && !suits_ring_search(problem, row) ? most_rivals : 1;
 }
 
 Edges lens_start(const Problem& problem, std::span<const StartRow> rows, int attempt) {
@@ -293,6 +293,7 @@ Edges lens_start(const Problem& problem, std::span<const StartRow> rows, int att
     const std::optional<Values> edges = lens_over(problem, row, whole, attempt);
     if (!edges) return {};
     all.push_back(cut_to(*edges, own.x));
+    if (suits_ring_search(problem, row)) all.back() = search_rings(problem, row, all.back(), attempt);
   }
   return all;
 }
