@@ -16,6 +16,7 @@ class PanelMatrix {
   PanelMatrix() = default;
   explicit PanelMatrix(const Matrix& matrix)
       : kernels_(&simd::chosen_kernels<Real>()), rows_(matrix.rows()), depth_(matrix.columns()) {
+    if (depth_ == 0) return;  // An empty buffer has no address to count from.
     const Index panel = kernels_->panel;
     panels_ = Buffer(ceil_div(2 * rows_, panel) * panel * 2 * depth_ * sizeof(Real));
     for (Index i = 0; i < rows_; ++i) {
