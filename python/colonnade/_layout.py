@@ -83,6 +83,16 @@ def _least_sizes(region: Json, scale: float) -> tuple[list[str], list[float], li
     return keys, least, [max(1, math.ceil(size * scale - _NOISE)) for size in least]
 
 
+def _warn_of_profile(run: RunFolder, number: int) -> None:
+    region = run.regions[number]
+    if region.get("slant"):
+        _warn(f"Region {number} is slanted. The layout shows its pillars at their feet.")
+    if region["type"] in ("pillars", "lattice") and (region.get("taper") or "coat" in region):
+        loss = 2 * (region["y"][1] - region["y"][0]) * math.tan(math.radians(region.get("taper", 0)))
+        top = f" Their tops are {abs(loss):.4g} {run.unit} {'narrower' if loss > 0 else 'wider'}."
+        _warn(f"The layout shows the bare pillars of region {number}, at their feet.{top if loss else ''}")
+
+
 def _snapped(run: RunFolder, number: int, database_unit: float) -> list[int]:
     region, edges, scale = run.regions[number], run.edges[number], NANOMETRES[run.unit] / database_unit
     keys, least, (width, gap) = _least_sizes(region, scale)
@@ -106,6 +116,7 @@ def _snapped(run: RunFolder, number: int, database_unit: float) -> list[int]:
             f"Keeping {names} on the database grid moved an edge of region {number} by "
             f"{moved * database_unit:.3g} nm. Choose a database unit that divides {names}."
         )
+    _warn_of_profile(run, number)
     return [0, *snapped[1:]] if disc else snapped
 
 
@@ -123,14 +134,6 @@ def _rectangles(
                 f"and one database unit: {width / scale:g} {run.unit}."
             )
         snapped, top = _snapped(run, number, database_unit), round(length * scale)
-        if region.get("slant"):
-            _warn(f"Region {number} is slanted. The layout shows its pillars at their feet.")
-        if region["type"] in ("pillars", "lattice") and (region.get("taper") or "coat" in region):
-            loss = 2 * (region["y"][1] - region["y"][0]) * math.tan(math.radians(region.get("taper", 0)))
-            top = f" Their tops are {abs(loss):.4g} {run.unit} {'narrower' if loss > 0 else 'wider'}."
-            _warn(
-                f"The layout shows the bare pillars of region {number}, at their feet.{top if loss else ''}"
-            )
         for left, right in zip(snapped[::2], snapped[1::2], strict=True):
             yield first_layer + number, (left, 0, right, 0, right, top, left, top)
 

@@ -9,7 +9,6 @@ import numpy as np
 import pytest
 
 import colonnade
-import test_docs
 from support import lens, pillars, program
 
 SMALL = lens(design=[pillars(0.5)], solver={"resolution": 12, "verify": False})
@@ -170,8 +169,3 @@ def test_a_width_is_not_claimed_across_a_gap_or_from_one_sample(tmp_path):
     page = without_classes(colonnade.report(write_sweep(tmp_path, lens(), axes, figures)).read_text())
     assert "3 dB width</td><td>wavelength</td><td>over 1.499 µm" in page
     assert "3 dB width</td><td>source.angle</td><td>roughly 1°" in page
-
-
-def test_the_examples_of_the_docs_run(tmp_path, monkeypatch):
-    test_docs.test_the_examples_run("docs/sweeps.md", tmp_path, monkeypatch)
-    assert (tmp_path / "spectrum/report.html").exists()
