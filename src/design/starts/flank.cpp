@@ -242,7 +242,8 @@ class Flank {
 
   /// The zones of one family, from station `first` to station `last`.
   LensPiece piece_of(const Family& family, std::size_t first, std::size_t last) const {
-    const auto [low, high] = std::minmax({stations_[first].x(), stations_[last].x()});
+    const double low = std::min(stations_[first].x(), stations_[last].x());
+    const double high = std::max(stations_[first].x(), stations_[last].x());
     const auto shares_at = [&](double x) {
       std::size_t link = first;
       while (link + 1 < last && inwards_ * (x - stations_[link + 1].x()) > 0) ++link;
