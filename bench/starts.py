@@ -1,6 +1,7 @@
 """Lenses from jobs with no start and no optimizer settings, beside the alternatives. Prints Markdown.
 
-Each default design is solved again on the grid. All parts together take about ten minutes of one core.
+Each default design is solved again on the grid.
+That is most of the time, which is some minutes for each part.
 """
 
 import csv
@@ -92,9 +93,7 @@ def library_lens(job: Job, pitch: float, folder: Path) -> Job:
 
 
 def seeded(folder: Path) -> None:
-    print(
-        "| index | NA | feature | | start | default | on the grid | best unit cells | best of 5 random starts |"
-    )
+    print("| index | NA | feature | | start | default | on the grid | unit cells | random starts |")
     print("|---" * 9 + "|")
     for seed in range(SEEDED_LENSES):
         job = seeded_lens(seed)
@@ -122,8 +121,9 @@ def titania(folder: Path) -> None:
         job = config("lens_unpolarized") | {"polarization": polarization}
         result = run(job, folder, 1)
         print(
-            f"- {polarization}: {result['history'][0]:.3f} at the start, {result['verified']['objective']:.3f} "
-            f"verified in {result['processor_seconds']:.0f} processor s, {on_the_grid(job, folder):.3f} on the grid",
+            f"- {polarization}: {result['history'][0]:.3f} at the start,",
+            f"{result['verified']['objective']:.3f} verified in {result['processor_seconds']:.0f} CPU s,",
+            f"{on_the_grid(job, folder):.3f} on the grid",
             flush=True,
         )
 

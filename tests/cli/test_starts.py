@@ -4,7 +4,6 @@ import math
 from itertools import pairwise
 
 import pytest
-
 from driver import colonnade, load, run, save
 
 WIDTH, HEIGHT, WAVELENGTH = 8, 0.6, 0.532

@@ -14,9 +14,9 @@ using Values = std::vector<double>;
 /// A flank with fewer zones is not periodic anywhere.
 constexpr double fewest_zones = 6;
 /// With a least pitch under this many inner wavelengths the features are fine, and a long run ends higher
-/// from a loose start than from deflectors, which hold it in their own optima. That start has the finest
-/// cells, each shifted by up to so many inner wavelengths: a gradient keeps like zones alike, although steep
-/// rays are bent far better by zones that differ.
+/// from unit cells than from deflectors, which hold it in their own optima. A lens of many zones then takes
+/// the finest cells, each shifted by up to so many inner wavelengths: a gradient keeps like zones alike,
+/// although steep rays are bent far better by zones that differ.
 constexpr double fine_pitch = 0.12, fine_thrift = 16, disorder = 0.085;
 /// In wavelengths: the widest zone that gets a deflector, which costs more and gains less the wider it is. A
 /// wider lens has more zones of each width, to repay that, so the limit rises from `many_zones` on.
@@ -123,8 +123,13 @@ double inner_wavelength(const LensBrief& brief) {
 std::optional<Values> design_lens(const LensBrief& brief, int attempt) {
   if (!has_solvable_cells(brief)) return {};
   const UnitCells cells(brief);
-  const bool loose =
+  const double apex = apex_of(brief);
+  const auto zones_to = [&](double end) {
+    return std::abs(lens_turns(brief, end) - lens_turns(brief, apex));
+  };
+  const bool fine =
       !brief.pitch && attempt % 2 == 0 && brief.least.pitch() < fine_pitch * inner_wavelength(brief);
+  const bool loose = fine && std::max(zones_to(brief.x.low), zones_to(brief.x.high)) >= many_zones;
   const double thrift = loose ? fine_thrift : thrifts[attempt % std::size(thrifts)];
   const std::vector<UnitCells::Aim> aims = cells.best_aims(thrift);
   const bool zoned = !brief.pitch && share_zones(brief),
@@ -133,11 +138,10 @@ std::optional<Values> design_lens(const LensBrief& brief, int attempt) {
   Values edges =
       cells.lay_out([&](double x) { return factors_at(brief, factors, x); }, brief.x, thrift).edges;
   if (loose) return disordered(brief, std::move(edges), attempt);
-  if (!zoned) return edges;
+  if (fine || !zoned) return edges;
 
-  const double apex = apex_of(brief);
   for (const double end : {brief.x.low, brief.x.high}) {
-    const double zones = std::abs(lens_turns(brief, end) - lens_turns(brief, apex));
+    const double zones = zones_to(end);
     if (!(zones >= fewest_zones)) continue;
     const double usual =
         std::clamp(widest_zone.low * std::pow(zones / many_zones, 0.25), widest_zone.low, widest_zone.high);
