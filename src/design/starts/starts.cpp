@@ -1,6 +1,6 @@
 #include "design/starts/starts.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <climits>
