@@ -1,6 +1,6 @@
 #include "design/leaving_power.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <cmath>

@@ -2,7 +2,7 @@
 //     f = (integral of sqrt(I T))^2 / (P integral of T),      with P the incident power.
 // By the Cauchy-Schwarz inequality f is at most (integral of I) / P, and reaches that only where I has T's
 // shape.
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <cmath>

@@ -1,5 +1,5 @@
 // A fixed row of pillars, from a file.
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "colonnade/errors.hpp"
 #include "job/keys/pillar_file.hpp"

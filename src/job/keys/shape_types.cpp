@@ -1,6 +1,6 @@
 #include "job/keys/shape_types.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 
