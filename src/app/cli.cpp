@@ -136,8 +136,8 @@ class CommandLine {
     pass_on("--cell", "NAME", "The top cell. Default: COLONNADE");
     pass_on("--layer", "N", "Of the first region. Default: 1");
 
-    CLI::App& init =
-        add_command("init", "Write a commented job to start from", init_command, "KIND", "lens or coupler");
+    CLI::App& init = add_command("init", "Write a commented job to start from", init_command, "KIND",
+                                 "lens, round-lens or coupler");
     init.add_option("-o,--output", arguments_.output, "Default: KIND.json. - is standard output")
         ->type_name("FILE");
     init.add_flag("--overwrite", arguments_.overwrite, "Replace the file if it exists");
