@@ -27,7 +27,8 @@ std::uint32_t word_at(std::string_view bytes, std::size_t offset) {
 
 std::uint32_t checksum(std::string_view bytes, std::uint32_t before) {
   if (bytes.empty()) return before;
-  return static_cast<std::uint32_t>(crc32_z(before, reinterpret_cast<const Bytef*>(bytes.data()), bytes.size()));
+  return static_cast<std::uint32_t>(
+      crc32_z(before, reinterpret_cast<const Bytef*>(bytes.data()), bytes.size()));
 }
 
 std::string encode_checkpoint(const Checkpoint& checkpoint) {
