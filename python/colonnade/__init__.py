@@ -1,4 +1,4 @@
-"""Full-wave simulation and inverse design of centimetre-scale 2D metasurfaces."""
+"""Full-wave simulation and inverse design of centimetre-scale round and cylindrical metasurfaces."""
 
 import importlib
 from typing import TYPE_CHECKING
