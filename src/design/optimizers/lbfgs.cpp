@@ -58,7 +58,9 @@ class Face {
 
   Values along(Values direction) const {
     const double size = largest(direction);
-    if (size == 0) return direction;
+    // With fewer variables than secants, each secant leaves only the rounding of the one before, down to
+    // where a quotient overflows.
+    if (!std::isnormal(size) || !std::isfinite(nudge_ / size)) return Values(direction.size());
     Values moved = pressed_;
     add_scaled(moved, nudge_ / size, direction);
     moved = space_.project(moved);
@@ -88,7 +90,7 @@ class Lbfgs : public Optimizer {
     Values move =
         losses_ < 3 * patience && root_mean_square(base_.gradient) > 0 ? direction(space) : Values{};
     const double length = largest(move);
-    if (length == 0 || !std::isfinite(length)) {
+    if (!std::isnormal(length) || !std::isfinite(dot(move, move))) {
       losses_ = 0;
       trusted_ = 0;
       has_base_ = false;
