@@ -1,10 +1,12 @@
 #include "round/half_space.hpp"
 
+#include <fmt/format.h>
+
 #include <algorithm>
 #include <cmath>
 #include <map>
-#include <optional>
 
+#include "colonnade/errors.hpp"
 #include "core/legendre.hpp"
 #include "core/parallel.hpp"
 
@@ -16,6 +18,8 @@ constexpr int panel_nodes = 8;
 constexpr double depths_per_panel = 3;
 /// A wave is dropped once it has decayed by so many e-folds. A point's near field needs them all.
 constexpr double last_decay = 11;
+/// Of a path. Its waves then take a gigabyte or two.
+constexpr double most_nodes = 1e7;
 /// More radii than these at one height are interpolated from a fast sum.
 constexpr std::size_t most_direct_radii = 2000;
 
@@ -73,6 +77,13 @@ std::vector<PathNode> path_of(const Stack& stack, Side side, double end, double 
   const double turn_back = end - depth;
   for (double x = 0; x < turn_back;) {
     const Complex ky = stack.ky(side, place(x));
+    if (static_cast<double>(path.size()) > most_nodes) {
+      throw InputError(
+          fmt::format("light that spreads over {:.3g} wavelengths and travels {:.3g} is a sum of over {:.0e} "
+                      "waves, which is the limit. Bring "
+                      "the beam's center, or the point, nearer to the device",
+                      width, furthest, most_nodes));
+    }
     if (travel.low * ky.imag() > 1.5 * last_decay) return path;
     const double distance =
         travel.low > 0 ? std::min(furthest, 1.5 * last_decay / std::max(ky.imag(), 1e-300)) : furthest;

@@ -43,6 +43,17 @@ class RoundScheme final : public Scheme {
       return "an axisymmetric job is solved on walls, and " + *reason;
     if (auto reason = beyond_maxwell(setting.medium, setting.scene)) return reason;
     const Setting plane = framed(setting);
+    const double reach = setting.medium.wavelength *
+                         furthest_radius(device_box(setting.scene).x.high / setting.medium.wavelength);
+    for (const Light& light : plane.lights) {
+      for (const Measurement& each : light.measurements) {
+        if (const double radius = std::get<PointField>(each).at.x; radius > reach)
+          return fmt::format(
+              "the objective measures the field {:g} from the axis, and the limit for this device is {:g}. "
+              "Use far_field",
+              radius, reach);
+      }
+    }
     const walls::Frame frame(plane);
     if (const std::size_t slabs = frame.painting.faces().size() - 1; slabs > walls::most_slabs)
       return fmt::format("the shapes and layers have {} different heights, and walls take {} at most",

@@ -243,6 +243,8 @@ DISC = {"type": "rectangle", "x": [-0.5, 0.5], "y": [-0.1, 0], "material": "core
             {"source": {"type": "plane_wave", "angle": 30}, "design": [rings(x=[0, 50])]},
             ["angle = 30", "limit is 200"],
         ),
+        ({"monitors": {"p": {"type": "points", "at": [[0, 1e5, 1e5]]}}}, ["monitors.p.at", "far_field"]),
+        ({"objective": {"type": "intensity", "at": [1e5, 1e5]}}, ["from the axis", "limit"]),
         ({"solver": {"scheme": "grid"}}, ["solver.scheme", "axisymmetric"]),
         (
             {"shapes": [{"type": "ellipse", "center": [1, 1], "radii": [0.1, 0.1], "material": "core"}]},

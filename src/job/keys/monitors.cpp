@@ -2,10 +2,14 @@
 
 #include <fmt/format.h>
 
+#include <algorithm>
+#include <cmath>
+
 #include "colonnade/errors.hpp"
 #include "job/contents.hpp"
 #include "job/reading/json_options.hpp"
 #include "monitors/kinds.hpp"
+#include "scheme/solved_body.hpp"
 
 namespace colonnade {
 namespace {
@@ -22,6 +26,19 @@ MonitorShape read_in_space(const JsonOptions& monitor) {
   PointsMonitor points;
   for (const auto& [x, y, z] : monitor.space_points("at")) points.at.push_back({x, y}), points.z.push_back(z);
   return points;
+}
+
+void require_within(const JsonOptions& monitor, double reach) {
+  const std::string rule = fmt::format(
+      "in this axisymmetric job it must lie within {:g} of the axis. Further out, use a far_field monitor",
+      reach);
+  for (const char* key : {"at", "from", "to"}) {
+    if (!monitor.has(key)) continue;
+    for (const auto& point : monitor.space_points(key))
+      monitor.require(std::hypot(point[0], point[2]) <= reach, key, rule);
+  }
+  if (monitor.has("x"))
+    monitor.require(std::max(-monitor.range("x").low, monitor.range("x").high) <= reach, "x", rule);
 }
 
 }  // namespace
@@ -44,6 +61,11 @@ std::vector<Monitor> read_monitors(const JsonOptions& job, const Problem& proble
   }
   for (const Case* which : distinct_media(problem)) {
     const Medium medium = medium_of(problem, *which);
+    if (problem.geometry == Geometry::Axisymmetric) {
+      const double radius = device_box(scene_of(problem, *which)).x.high / medium.wavelength;
+      for (const Monitor& monitor : monitors)
+        require_within(named.object(monitor.name), medium.wavelength * furthest_radius(radius));
+    }
     for (const Monitor& monitor : monitors) {
       try {
         check_monitor(monitor, medium);
