@@ -16,6 +16,15 @@ RELEASED = {
         "result.json": "4b282cbd4c72001d",
         "run.json": "0f8ed9b57b5c2d60",
     },
+    "version3": {
+        "checkpoint.bin": "74e79b90b3fc3922",
+        "checkpoint.previous.bin": "4a5c3372a41048be",
+        "design.json": "4830fcb30a4d532e",
+        "job.json": "94c305f81e32df5e",
+        "job.used.json": "94c305f81e32df5e",
+        "result.json": "b761e3603051d646",
+        "run.json": "02c23e18190cdd66",
+    },
 }
 
 
