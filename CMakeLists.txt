@@ -5,6 +5,7 @@ option(COLONNADE_NATIVE "Use this machine's vector instructions everywhere" OFF)
 option(COLONNADE_MPI "Use MPI where it is installed" OFF)
 option(COLONNADE_SANITIZE "Build with ASan and UBSan" OFF)
 option(COLONNADE_WERROR "Treat compiler warnings as errors" OFF)
+option(COLONNADE_PRECOMPILE "Precompile the standard headers, for a build without ccache" OFF)
 option(COLONNADE_TESTS "Build the tests and the benchmarks" ON)
 
 include(cmake/Compiler.cmake)

@@ -1,10 +1,10 @@
 # colonnade_precompile(TARGET [HEADER...])
-# Under the sanitizers most files are not optimized, and reading the standard library is most of their time.
-# The release build does without: it would gain a tenth, and then nothing would notice a missing #include.
+# Reading the standard library is much of a small file's time, and most of it where files are not optimized. A
+# developer's build does without, since ccache serves it better, and then it notices a missing #include.
 function(colonnade_precompile target)
   get_target_property(sources ${target} SOURCES)
   list(LENGTH sources count)
-  if(COLONNADE_SANITIZE AND NOT COLONNADE_FUZZ AND count GREATER 3)
+  if((COLONNADE_SANITIZE AND NOT COLONNADE_FUZZ AND count GREATER 3) OR (COLONNADE_PRECOMPILE AND count GREATER 10))
     target_precompile_headers(${target} PRIVATE <algorithm> <complex> <filesystem> <functional> <map> <memory>
                               <optional> <span> <string> <variant> <vector> <fmt/format.h> ${ARGN})
   endif()
@@ -23,6 +23,9 @@ function(colonnade_layer name)
   if(COLONNADE_SANITIZE AND NOT COLONNADE_FUZZ AND name MATCHES "objectives|design|job")
     # These layers have no hot loops, and optimizing instrumented code takes minutes.
     set(unoptimized -O0)
+  elseif(name STREQUAL "job")
+    # Reading and writing files takes no time beside solving, and JSON's templates are slow to optimize.
+    set(unoptimized -O1)
   endif()
   target_compile_options(colonnade_${name} PRIVATE ${unoptimized})
   colonnade_precompile(colonnade_${name})
@@ -31,7 +34,7 @@ function(colonnade_layer name)
   if(COLONNADE_TESTS AND tests)
     add_executable(test_${name} ${tests})
     target_link_libraries(test_${name} PRIVATE colonnade_${name} test_main ${LINK_PRIVATE})
-    target_compile_options(test_${name} PRIVATE ${unoptimized})
+    target_compile_options(test_${name} PRIVATE -O1 ${unoptimized})
     colonnade_precompile(test_${name} <doctest/doctest.h>)
     add_test(NAME ${name} COMMAND test_${name})
   endif()
@@ -43,11 +46,11 @@ endfunction()
 function(colonnade_vector_paths folder)
   set(paths ${folder}/portable.cpp ${folder}/avx2.cpp ${folder}/avx512.cpp)
   set_property(SOURCE ${paths} APPEND PROPERTY COMPILE_OPTIONS -ffp-contract=fast -Wno-psabi)
+  set_property(SOURCE ${paths} PROPERTY SKIP_PRECOMPILE_HEADERS ON)
   if(COLONNADE_SANITIZE)
     # Fully instrumented, these would take the tests past CI's half hour. They keep ASan's checks of the heap.
     set_property(SOURCE ${paths} APPEND PROPERTY COMPILE_OPTIONS
                  -O2 -fno-sanitize=undefined -fno-sanitize-address-use-after-scope)
-    set_property(SOURCE ${paths} PROPERTY SKIP_PRECOMPILE_HEADERS ON)
   else()
     set_property(SOURCE ${paths} APPEND PROPERTY COMPILE_OPTIONS -O3)
   endif()

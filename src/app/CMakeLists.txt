@@ -8,9 +8,7 @@ set_source_files_properties(cli.cpp PROPERTIES
   COMPILE_DEFINITIONS COLONNADE_VERSION="${PROJECT_VERSION}"
   # Arguments are parsed once, and optimizing CLI11 would double the time that it takes to compile.
   COMPILE_OPTIONS -O0)
-if(COLONNADE_SANITIZE)
-  target_compile_options(colonnade PRIVATE -O0)
-endif()
+target_compile_options(colonnade PRIVATE $<IF:$<BOOL:${COLONNADE_SANITIZE}>,-O0,-O1>)
 install(TARGETS colonnade)
 
 if(COLONNADE_TESTS)

@@ -7,12 +7,6 @@ colonnade_precompile(colonnade_job <nlohmann/json.hpp>)
 target_include_directories(colonnade_job SYSTEM PRIVATE ${VALIJSON_INCLUDE_DIR})
 target_compile_definitions(colonnade_job PRIVATE VALIJSON_USE_EXCEPTIONS=1)
 
-# Reading and writing files takes no time beside solving, and these templates are slow to optimize.
-if(NOT COLONNADE_SANITIZE)
-  set_source_files_properties(reading/schema.cpp folder/result_file.cpp folder/run_folder.cpp
-                              PROPERTIES COMPILE_OPTIONS -O1)
-endif()
-
 function(embed variable file)
   file(READ ${file} text)
   set(${variable} "${text}" PARENT_SCOPE)

@@ -8,6 +8,7 @@ import sys
 import pytest
 from driver import (
     ROOT,
+    SANITIZED,
     colonnade,
     load,
     mpirun,
@@ -156,6 +157,7 @@ def test_a_beam_overlaps_itself_and_a_shifted_copy(tmp_path):
     assert result["cases"][0]["power"]["incident"] == pytest.approx(math.pi * waist**2 / 2, rel=0.002)
 
 
+@pytest.mark.skipif(SANITIZED, reason="It would take half a minute")
 def test_the_spot_of_a_zone_plate_follows_an_oblique_wave(tmp_path):
     focus = 6.0
     edges = [math.sqrt((focus + n * 0.25) ** 2 - focus**2) for n in range(5)] + [3.9]
