@@ -22,6 +22,8 @@ constexpr double order_ratio = 1.5, highest_decay = 60;
 constexpr std::size_t most_chain_elements = 40;
 /// At a metal's corner in TM the elements shrink towards the face by this ratio, which suits any power law.
 constexpr double grading = 0.2;
+/// In wavelengths. Beside a thinner element, rounding spoils the modes of a cross-section.
+constexpr double thinnest_element = 1e-6;
 /// A dielectric's corner is milder, and gets one element of this share of the material's wavelength. A slab
 /// with less phase than this across half of it, in radians, has its nodes near enough to its corners already.
 constexpr double corner_share = grading * grading, thick_slab = 2;
@@ -58,7 +60,8 @@ void add_elements(const Tiling& tiling, int number, Polarization polarization, d
       return distances;
     const double reach = std::min(slab.y.length(), 1 / slab.index);
     if (slab.metal || other.metal) {
-      for (int layer = 1; layer < richness + 1; ++layer)
+      for (int layer = 1; layer < richness + 1 && reach * std::pow(grading, layer) >= thinnest_element;
+           ++layer)
         distances.push_back(reach * std::pow(grading, layer));
     } else if (richness > 1 && pi * slab.index * slab.y.length() > thick_slab) {
       distances.push_back(reach * corner_share);

@@ -25,6 +25,10 @@ class RingChain {
   const RingSection& section(Index segment) const {
     return body.sections()[*chain.segments[segment].section];
   }
+  /// A dipole's own field is nearly static, and so a large real number over the permittivity round it. Even a
+  /// faint loss would turn much of that into power. For a dipole at this height on the axis, this factor
+  /// turns it back, so that its power is the one without the loss in its near field.
+  Complex loss_turn(double y) const;
 
  private:
   friend class Annulus;

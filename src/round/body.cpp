@@ -10,6 +10,9 @@ namespace {
 
 /// In wavelengths. A thinner slab would only add fast modes.
 constexpr double least_room = 0.05;
+/// In wavelengths: the slab next to the device in the lean basis. Each further one ends this many times as
+/// far from the device.
+constexpr double first_slab = 0.04, slab_growth = 4;
 
 walls::Frame frame_of(const Setting& setting) {
   walls::Frame frame(setting);
@@ -55,17 +58,24 @@ Setting framed(Setting setting) {
   return setting;
 }
 
-Setting widened(Setting setting, const Box& box) {
+Setting widened(Setting setting, const Box& box, double richness) {
   const Interval span = walls::Frame(setting).box.y;
   const double unit = setting.medium.wavelength;
-  const auto add = [&](double low, double high, Complex permittivity) {
-    setting.scene.shapes.push_back({Rectangle{{0, unit * box.x.high}, {unit * low, unit * high}},
-                                    Permittivity::isotropic(permittivity)});
+  const auto add = [&](double face, double way, double depth, Complex permittivity) {
+    depth = std::max(depth, least_room);
+    for (double near = 0, far = richness > 0 ? first_slab / (richness * richness) : depth; near < depth;
+         far *= slab_growth) {
+      if (2 * far > depth) far = depth;
+      const auto [low, high] = std::minmax({unit * (face + way * near), unit * (face + way * far)});
+      setting.scene.shapes.push_back(
+          {Rectangle{{0, unit * box.x.high}, {low, high}}, Permittivity::isotropic(permittivity)});
+      near = far;
+    }
   };
   const bool below = box.y.low < span.low;
-  if (below) add(std::min(box.y.low, span.low - least_room), span.low, setting.medium.permittivity.front());
+  if (below) add(span.low, -1, span.low - box.y.low, setting.medium.permittivity.front());
   if (!below || box.y.high > span.high)
-    add(span.high, std::max(box.y.high, span.high + least_room), setting.medium.permittivity.back());
+    add(span.high, 1, box.y.high - span.high, setting.medium.permittivity.back());
   return setting;
 }
 

@@ -13,8 +13,9 @@ inline constexpr double far_distance = 0.4, finest_kappa = 24;
 
 /// The setting whose plane frame holds the same things: each probe lies at its radius.
 Setting framed(Setting setting);
-/// Adds empty room to a framed setting, so that its frame holds the box, which is in wavelengths.
-Setting widened(Setting setting, const Box& box);
+/// Adds empty room to a framed setting, so that its frame holds the box, which is in wavelengths. Given the
+/// basis's richness, it cuts that room into slabs that follow the field of the device's corners.
+Setting widened(Setting setting, const Box& box, double richness = 0);
 
 /// Cheap to make.
 struct Plan {

@@ -59,8 +59,16 @@ class RoundDiscretization::Pass {
         amplitudes[i] += pairing(part.gauges[i], order.traces) +
                          probed(*rings_, order.solved(), part.gauges[i].probes, team_);
     }
-    if (const auto rates = task_.score(number, amplitudes))
-      answer.derivatives = differentiate(light, orders, *rates, answer.error);
+    const std::vector<Measurement>& measurements = owner_.setting_.lights[number].measurements;
+    const auto without_own_loss = [&](Vector values) {
+      for (std::size_t i = 0; i < values.size(); ++i) {
+        if (const auto* dipole = std::get_if<DipolePower>(&measurements[i]))
+          values[i] *= rings_->loss_turn(dipole->at.y / owner_.body_.frame.wavelength);
+      }
+      return values;
+    };
+    if (const auto rates = task_.score(number, without_own_loss(std::move(amplitudes))))
+      answer.derivatives = differentiate(light, orders, without_own_loss(*rates), answer.error);
     if (task_.visit) {
       // The factors make room for the visitor.
       if (last) sweep_.reset();
@@ -152,7 +160,10 @@ class RoundDiscretization::Pass {
 };
 
 RoundDiscretization::RoundDiscretization(Setting setting, double level)
-    : setting_(std::move(setting)), level_(level), body_(framed(setting_), level), gauges_(body_) {
+    : setting_(std::move(setting)),
+      level_(level),
+      body_(framed(setting_), level),
+      gauges_(body_, setting_, level) {
   for (const Light& light : setting_.lights) {
     PreparedLight& prepared = lights_.emplace_back(PreparedLight{gauges_.incident(light.spec)});
     const Range orders = orders_of(light.spec, setting_.medium, body_.radius(), setting_.accuracy);

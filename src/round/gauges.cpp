@@ -4,12 +4,16 @@
 #include <cmath>
 
 #include "core/legendre.hpp"
+#include "walls/basis_plan.hpp"
+#include "walls/grading.hpp"
 
 namespace colonnade::rings {
 namespace {
 
 /// In wavelengths: the layout's first segment beside a dipole.
 constexpr double widest_kernel = 0.015;
+/// Of the dipole's clearance, in the lean basis. The kernel errs as the fourth power of this, by 4.5% at 1.
+constexpr double kernel_share = 0.5;
 /// Exact for that segment's polynomials.
 constexpr int kernel_nodes = 24;
 
@@ -79,9 +83,13 @@ Loads Gauges::probe(const Probe& probe, int order) const {
 Loads Gauges::dipole(const Dipole& dipole, int order) const {
   const Probe point = dipole_probe(dipole, unit_);
   if (!holds(point.y)) return probe(point, order);
-  const walls::Basis& basis = body_.functions();
-  const double thickness = basis.elements()[basis.shapes_at(point.y).element].y.length();
-  return {{}, {}, smeared(point, order, std::min(widest_kernel, thickness))};
+  double clearance = std::max(walls::clearance({0, point.y}, setting_, body_.frame), walls::least_size);
+  // A design may put a wall anywhere in its row.
+  for (const walls::Block& row : body_.frame.painting.rows())
+    clearance =
+        std::min(clearance, std::max(walls::distance(row.box, {0, point.y}), widest_kernel / kernel_share));
+  const double radius = std::min(widest_kernel, kernel_share * clearance / walls::richness_of(level_));
+  return {{}, {}, smeared(point, order, radius)};
 }
 
 Loads Gauges::source(const SourceSpec& source, const Incident* incident, int order) const {

@@ -19,10 +19,11 @@ struct Direction {
   Complex phase;                      ///< It refers the wave to the origin.
 };
 
-/// The body must outlive it.
+/// The body and the setting must outlive it.
 class Gauges {
  public:
-  explicit Gauges(Body& body) : body_(body), unit_(body.frame.wavelength) {}
+  Gauges(Body& body, const Setting& setting, double level)
+      : body_(body), setting_(setting), level_(level), unit_(body.frame.wavelength) {}
 
   /// Null for a dipole in the frame, whose field is all in the unknowns.
   std::unique_ptr<Incident> incident(const SourceSpec& source) const;
@@ -41,7 +42,8 @@ class Gauges {
   Complex beam_overlap(const BeamOverlap& beam, const SourceSpec& source, const Incident& incident) const;
 
   Body& body_;
-  double unit_;
+  const Setting& setting_;
+  double level_, unit_;
 };
 
 }  // namespace colonnade::rings

@@ -47,15 +47,18 @@ double RoundSolution::emitted() const {
   const SolvedOrder& order = orders_.front();
   const Loads gauge = gauges_.measurement(asked, order.chain->harmonic.order);
   const Complex direct = incident_ != nullptr ? gauges_.direct(asked, source_spec, *incident_) : 0;
-  return (direct + pairing(gauge, order.traces) +
-          probed(*order.chain, order.solved(), gauge.probes, lone_process))
-      .real();
+  const Complex found = direct + pairing(gauge, order.traces) +
+                        probed(*order.chain, order.solved(), gauge.probes, lone_process);
+  return (order.chain->loss_turn(dipole.at.y / unit_) * found).real();
 }
 
 std::optional<double> RoundSolution::absorbed_in_shapes() const {
   const auto absorbs = [](Complex layer) { return std::abs(layer.imag()) > faint_loss * std::abs(layer); };
   if (std::any_of(medium.permittivity.begin(), medium.permittivity.end(), absorbs)) return {};
   const RingChain& first = *orders_.front().chain;
+  // The integral would hold the loss in a dipole's own near field, which its power leaves out.
+  const auto* dipole = std::get_if<Dipole>(&source_spec);
+  if (dipole != nullptr && first.loss_turn(dipole->at.y / unit_) != 1.0) return {};
   std::map<const RingSection*, std::vector<LossNode>> across;
   for (Index segment = 0; segment < first.chain.size(); ++segment) {
     if (const auto [place, is_new] = across.try_emplace(&first.section(segment)); is_new)

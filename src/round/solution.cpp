@@ -8,6 +8,7 @@
 #include "colonnade/errors.hpp"
 #include "core/parallel.hpp"
 #include "round/supply.hpp"
+#include "walls/basis_plan.hpp"
 
 namespace colonnade::rings {
 namespace {
@@ -18,6 +19,28 @@ constexpr double usual_distance = 3;
 constexpr double distance_ratio = 8;
 /// In wavelengths. A point on the edge of the near zone may round to either side of it.
 constexpr double rounding = 1e-9;
+
+/// Below this degree, an element has too little left once it is smeared.
+constexpr int least_smeared_degree = walls::kernel_loss + 2;
+
+/// The field across a wall is continuous only in the mean, and the corners of a ring make the highest degrees
+/// of the other elements ring along its wall. Basis::smeared_at is blind to those. They decay within about
+/// the distance between two nodes.
+bool rings_at(const RingChain& rings, double radius, double y) {
+  const int number = rings.body.functions().shapes_at(y).element;
+  const walls::Element& element = rings.body.functions().elements()[number];
+  if (element.degree < least_smeared_degree) return false;
+  const double reach = element.y.length() / element.degree;
+  bool found = false;
+  for (Index wall = rings.chain.segment_at(radius - reach) + 1;
+       wall <= rings.chain.segment_at(radius + reach); ++wall) {
+    const RingSection &inner = rings.section(wall - 1), &outer = rings.section(wall);
+    // Here the wall is a real one, and the field at its corners is not smooth.
+    if (inner.plane.permittivities[number] != outer.plane.permittivities[number]) return false;
+    found = found || &inner != &outer;
+  }
+  return found;
+}
 
 using Evaluate = std::function<std::vector<SpaceFields>(std::span<const SpacePoint>)>;
 
@@ -35,7 +58,6 @@ void scatter(std::span<const SpacePoint> points, const std::vector<std::size_t>&
 RoundSolution::RoundSolution(const Setting& setting, std::size_t light, const Edges& edges, double level,
                              const Gauges& gauges, const Incident* incident, std::vector<SolvedOrder> orders)
     : SolvedBody(setting, setting.lights[light], edges),
-      setting_(setting),
       light_(light),
       level_(level),
       unit_(setting.medium.wavelength),
@@ -81,7 +103,7 @@ std::vector<SpaceFields> RoundSolution::fields_at(std::span<const SpacePoint> gi
   scatter(
       points, near, [&](std::span<const SpacePoint> chosen) { return solved_again(chosen); }, out);
   for (const auto& group : far) {
-    if (setting_.poll) setting_.poll();
+    if (setting.poll) setting.poll();
     scatter(
         points, group.second,
         [&](std::span<const SpacePoint> chosen) { return beyond(group.first.first, chosen); }, out);
@@ -92,14 +114,17 @@ std::vector<SpaceFields> RoundSolution::fields_at(std::span<const SpacePoint> gi
 std::vector<SpaceFields> RoundSolution::within(std::span<const SpacePoint> points) const {
   const SegmentChain& chain = orders_.front().chain->chain;
   std::map<Index, std::multimap<double, std::size_t>> by_segment;
-  std::map<std::pair<const RingSection*, double>, Profiles> profiles;
+  std::map<std::tuple<const RingSection*, double, bool>, Profiles> profiles;
+  std::vector<const Profiles*> profiles_of;
   for (std::size_t i = 0; i < points.size(); ++i) {
     const double radius = std::hypot(points[i].x, points[i].z);
     const Index segment = chain.segment_at(radius);
     by_segment[segment].emplace(radius, i);
     const RingSection& section = orders_.front().chain->section(segment);
-    if (const auto [place, is_new] = profiles.try_emplace({&section, points[i].y}); is_new)
-      place->second = section.profiles(points[i].y, false);
+    const bool smeared = rings_at(*orders_.front().chain, radius, points[i].y);
+    const auto [place, is_new] = profiles.try_emplace({&section, points[i].y, smeared});
+    if (is_new) place->second = section.profiles(points[i].y, smeared);
+    profiles_of.push_back(&place->second);
   }
   std::vector<Index> segments;
   for (const auto& each : by_segment) segments.push_back(each.first);
@@ -116,8 +141,7 @@ std::vector<SpaceFields> RoundSolution::within(std::span<const SpacePoint> point
       for (const auto& [radius, i] : by_segment.at(segment)) {
         if (radius != last) radial = annulus.at(last = radius);
         const SpaceFields field =
-            cartesian(order.chain->harmonic.order, points[i],
-                      annulus.fields(radial, profiles.at({&order.chain->section(segment), points[i].y})));
+            cartesian(order.chain->harmonic.order, points[i], annulus.fields(radial, *profiles_of[i]));
         for (std::size_t c = 0; c < field.size(); ++c) out[i][c] += field[c];
       }
     }
@@ -162,10 +186,10 @@ std::vector<SpaceFields> RoundSolution::solved_again(std::span<const SpacePoint>
                     "to the axis, or move it {:g} wavelengths above or below the device",
                     unit_ * box.x.high, most_orders, near_zone));
   }
-  Setting wider = setting_;
-  wider.lights = {{source_spec, setting_.lights[light_].source, {}}};
+  Setting wider = setting;
+  wider.lights = {{source_spec, setting.lights[light_].source, {}}};
   wider.team = &lone_process;
-  RoundDiscretization again(widened(framed(std::move(wider)), box), level_);
+  RoundDiscretization again(widened(framed(std::move(wider)), box, walls::richness_of(level_)), level_);
   std::vector<SpaceFields> out;
   const std::size_t only = 0;
   Task task{edges, {&only, 1}};
@@ -209,7 +233,7 @@ double RoundSolution::power_on(Interval radii, double y) const {
 
 int RoundSolution::highest_order(double radius) const {
   return static_cast<int>(
-      orders_of(source_spec, medium, std::max(radius / unit_, body_.radius()), setting_.accuracy).end - 1);
+      orders_of(source_spec, medium, std::max(radius / unit_, body_.radius()), setting.accuracy).end - 1);
 }
 
 }  // namespace colonnade::rings

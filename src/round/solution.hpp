@@ -34,7 +34,6 @@ class RoundSolution final : public SolvedBody {
   std::optional<double> absorbed_in_shapes() const;
   void add_guided(BodyPower& power) const;
 
-  const Setting& setting_;
   std::size_t light_;
   double level_, unit_;
   const Gauges& gauges_;

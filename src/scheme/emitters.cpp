@@ -13,42 +13,52 @@ namespace {
 
 /// In wavelengths. At optical ones this is an atom, so a dipole that is nearer to a material touches it.
 constexpr double touching = 2e-4;
-/// Of the accuracy: how much the incident power may change with the place where it is taken.
-constexpr double ambiguous_share = 0.2;
 
 bool absorbs_in_plane(const Permittivity& tensor, double tangent) {
   return absorbs(tensor.xx, tangent) || absorbs(tensor.yy, tangent);
 }
 
 /// Whether a material with more than this loss tangent lies within `reach` of the point along x and y.
-bool has_loss_near(Point point, double reach, double tangent, const Setting& setting) {
-  // A row counts wherever it may have a pillar, and wherever it may have none.
-  Edges full, empty(setting.scene.rows.size());
-  for (const PillarRow& row : setting.scene.rows) full.push_back({row.x.low, row.x.high});
-  for (const Edges* edges : {&full, &empty}) {
-    const PermittivityMap map(setting.medium, setting.scene, *edges);
-    for (const double x : {-1.0, -0.5, 0.0, 0.5, 1.0}) {
-      for (const double y : {-1.0, -0.5, 0.0, 0.5, 1.0})
-        if (absorbs_in_plane(map.at({point.x + x * reach, point.y + y * reach}), tangent)) return true;
-    }
+bool has_loss_near(Point point, double reach, double tangent, const Setting& setting, const Edges& edges) {
+  const PermittivityMap map(setting.medium, setting.scene, edges);
+  for (const double x : {-1.0, -0.5, 0.0, 0.5, 1.0}) {
+    // A round device has nothing at a negative radius.
+    if (x < 0 && setting.geometry == Geometry::Axisymmetric) continue;
+    for (const double y : {-1.0, -0.5, 0.0, 0.5, 1.0})
+      if (absorbs_in_plane(map.at({point.x + x * reach, point.y + y * reach}), tangent)) return true;
   }
   return false;
 }
 
-std::optional<std::string> dipole_doubt(const Dipole& dipole, const Setting& setting) {
-  const double reach = touching * setting.medium.wavelength;
-  if (setting.medium.polarization == Polarization::TE ||
-      !has_loss_near(dipole.at, reach, faint_loss, setting))
-    return {};
-  const bool strongly = has_loss_near(dipole.at, reach, weak_loss, setting);
+/// The design whose rows are all full, and the one whose rows are all empty.
+std::array<Edges, 2> extremes(const Scene& scene) {
+  Edges full;
+  for (const PillarRow& row : scene.rows) full.push_back({row.x.low, row.x.high});
+  return {full, Edges(scene.rows.size())};
+}
+
+bool touches_loss(const Dipole& dipole, double tangent, const Setting& setting, const Edges& edges) {
+  return setting.medium.polarization == Polarization::TM &&
+         has_loss_near(dipole.at, touching * setting.medium.wavelength, tangent, setting, edges);
+}
+
+std::string infinite_power(const Dipole& dipole) {
   return fmt::format(
-      "The dipole at [{:g}, {:g}] lies in or on a material that absorbs, or where a pillar of one may stand. "
-      "In TM its "
-      "near field then loses an infinite power, {}. The fields away from it are right. Move it off that "
-      "material.",
-      dipole.at.x, dipole.at.y,
-      strongly ? "so it has no `power`, or one without a limit"
-               : "which `power` leaves out, since the loss is weak");
+      "The dipole at [{:g}, {:g}] lies in or on a material that absorbs. Its near field then loses an "
+      "infinite "
+      "power, so the case has no `power`. The fields away from it are right. Move it off that material.",
+      dipole.at.x, dipole.at.y);
+}
+
+std::optional<std::string> dipole_doubt(const Dipole& dipole, const Setting& setting) {
+  if (always_infinite(dipole, setting)) return infinite_power(dipole);
+  const auto is_lossy = [&](const Edges& edges) { return touches_loss(dipole, faint_loss, setting, edges); };
+  if (!std::ranges::all_of(extremes(setting.scene), is_lossy)) return {};
+  return fmt::format(
+      "The dipole at [{:g}, {:g}] lies in or on a material that absorbs weakly. `power` leaves out the loss "
+      "in "
+      "its near field, which has no limit.",
+      dipole.at.x, dipole.at.y);
 }
 
 /// `height` is where the wave has its stated amplitude, and `spread` how far apart its rays reach the device.
@@ -60,13 +70,13 @@ std::optional<std::string> wave_doubt(Side from, double angle, double height, do
   // The reflected wave trades power with the incoming one over about a radian.
   const double path = (y.length() + spread * std::abs(std::sin(angle)) + 1 / in.k.real()) / std::cos(angle);
   const double change = -std::expm1(-2 * std::abs(in.k.imag()) * path);
-  if (change <= ambiguous_share * setting.accuracy) return {};
+  if (change <= setting.accuracy) return {};
   return fmt::format(
       "The light comes from {} the stack, through a layer that absorbs, with the index {:.4g}{:+.3g}i. The "
       "incident "
-      "power then depends on where it is taken, here by about {:.2g}%, so its shares are not defined: those "
-      "in `power` "
-      "may pass 0 or 1. The fields are right. End the background with a layer that does not absorb.",
+      "power then depends on where it is taken, here by about {:.2g}%, so its shares are not defined, "
+      "and `power` leaves them out. The fields are right. End the background with a layer that does not "
+      "absorb.",
       from == Side::Below ? "below" : "above", in.k.real() / in.vacuum_k, in.k.imag() / in.vacuum_k,
       100 * change);
 }
@@ -108,20 +118,37 @@ bool has_quenched_dipole(const Setting& setting, double distance) {
     const auto [x, y] = dipole->at;
     const Box box = device_box(setting.scene);
     return overlap(box.x, {x - distance, x + distance}) && overlap(box.y, {y - distance, y + distance}) &&
-           has_loss_near(dipole->at, distance, weak_loss, setting);
+           std::ranges::any_of(extremes(setting.scene), [&](const Edges& edges) {
+             return has_loss_near(dipole->at, distance, weak_loss, setting, edges);
+           });
+  });
+}
+
+std::optional<std::string> undefined_power(const SourceSpec& source, const Setting& setting,
+                                           const Edges& edges) {
+  if (const auto* dipole = std::get_if<Dipole>(&source);
+      dipole != nullptr && touches_loss(*dipole, weak_loss, setting, edges))
+    return infinite_power(*dipole);
+  if (const auto* wave = std::get_if<PlaneWave>(&source))
+    return wave_doubt(wave->from, wave->angle, 0, 0, setting);
+  if (const auto* beam = std::get_if<GaussianBeam>(&source))
+    return wave_doubt(beam->from, beam->angle, beam->center.y, beam->waist, setting);
+  if (const auto* samples = std::get_if<Samples>(&source))
+    return wave_doubt(samples->from, 0, samples->y, 0, setting);
+  return {};
+}
+
+bool always_infinite(const Dipole& dipole, const Setting& setting) {
+  return std::ranges::all_of(extremes(setting.scene), [&](const Edges& edges) {
+    return touches_loss(dipole, weak_loss, setting, edges);
   });
 }
 
 std::vector<std::string> source_doubts(const Setting& setting) {
   for (const Light& light : setting.lights) {
-    std::optional<std::string> text;
-    if (const auto* dipole = std::get_if<Dipole>(&light.spec)) text = dipole_doubt(*dipole, setting);
-    if (const auto* wave = std::get_if<PlaneWave>(&light.spec))
-      text = wave_doubt(wave->from, wave->angle, 0, 0, setting);
-    if (const auto* beam = std::get_if<GaussianBeam>(&light.spec))
-      text = wave_doubt(beam->from, beam->angle, beam->center.y, beam->waist, setting);
-    if (const auto* samples = std::get_if<Samples>(&light.spec))
-      text = wave_doubt(samples->from, 0, samples->y, 0, setting);
+    const auto* dipole = std::get_if<Dipole>(&light.spec);
+    std::optional<std::string> text =
+        dipole != nullptr ? dipole_doubt(*dipole, setting) : undefined_power(light.spec, setting, {});
     // Many cases would all say the same.
     if (text) return {std::move(*text)};
   }

@@ -20,7 +20,15 @@ bool any_layer_absorbs(const Medium& medium);
 /// Whether a TM dipole lies within this distance of both a shape and a material that absorbs.
 bool has_quenched_dipole(const Setting& setting, double distance);
 
-/// Says so if a source's power, or the shares of it, have no meaning.
+/// Why a source's power has no meaning with these edges, if it has none. For a dipole it is then infinite.
+/// For any other source it depends on where it is taken, so that nothing is a share of it.
+std::optional<std::string> undefined_power(const SourceSpec& source, const Setting& setting,
+                                           const Edges& edges);
+
+/// Whether the dipole's power is infinite in every design.
+bool always_infinite(const Dipole& dipole, const Setting& setting);
+
+/// What can be said of that before a design is known.
 std::vector<std::string> source_doubts(const Setting& setting);
 
 }  // namespace colonnade

@@ -77,12 +77,16 @@ std::vector<Spacer> spacers(const Frame& frame, Side side) {
 
 }  // namespace
 
+double richness_of(double level) {
+  return level / lean_level;
+}
+
 double level_for(const Setting& setting) {
   return std::ceil(usual_level * std::pow(default_accuracy / setting.accuracy, 1 / error_power));
 }
 
 BasisPlan plan_basis(const Setting& setting, const Frame& frame, double level) {
-  const double richness = level / lean_level;
+  const double richness = richness_of(level);
   const std::vector<double> densest = frame.painting.densest();
   const std::vector<Vector> materials = frame.painting.materials();
   const bool smeared = needs_smearing(setting, frame);
@@ -97,6 +101,9 @@ BasisPlan plan_basis(const Setting& setting, const Frame& frame, double level) {
     if (slice.holds_point || smeared) degree += kernel_loss;
     plan.elements.push_back({slice.y, degree, frame.painting.backdrops().front()[slice.slab], slice.slab});
   }
+  // The near field of a tiny device is that of a wave as short as its circumference.
+  const double highest_index = std::max(std::sqrt(*std::max_element(densest.begin(), densest.end())),
+                                        1 / (pi * std::max(static_size(setting).value_or(1), least_size)));
   for (const Side side : both_sides) {
     const Complex outer =
         label_of(setting.medium, side == Side::Below ? 0 : static_cast<int>(setting.medium.faces.size()));
@@ -104,7 +111,7 @@ BasisPlan plan_basis(const Setting& setting, const Frame& frame, double level) {
         outer,
         spacers(frame, side),
         std::min(frame.box.x.length(), richness < 1 ? rough_width : HUGE_VAL) + near_reach,
-        std::sqrt(*std::max_element(densest.begin(), densest.end())),
+        highest_index,
         guided_length(setting, frame),
         setting.medium.polarization == Polarization::TM};
     plan.chains[index_of(side)] = {

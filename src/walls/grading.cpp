@@ -20,51 +20,59 @@ constexpr double point_size = 0.03, tm_dipole_size = 0.01;
 /// In wavelengths, for the lean basis. The error at a corner falls only as a small power of this, so it
 /// shrinks as the square of the richness.
 constexpr double corner_size = 0.01;
+/// In wavelengths. A larger device holds enough of a wave for the wave's own polynomials to serve.
+constexpr double largest_static = 0.1;
 
 /// A height, and how far to each side of it the finest slice reaches.
 struct Spot {
   double y = 0, size = 0;
 };
 
-/// To the nearest thing that makes the near field matter: a corner, or a material that absorbs it.
-double clearance(Point point, const Medium& medium, const std::vector<Block>& shapes,
-                 const std::vector<Block>& rows) {
-  double least = HUGE_VAL;
-  const auto include = [&](double distance) {
-    // Nothing resolves a point that lies on the singularity itself.
-    if (distance > same_face) least = std::min(least, distance);
-  };
-  const auto to_ends = [](Interval range, double at) {
-    return std::min(std::abs(at - range.low), std::abs(at - range.high));
-  };
-  for (std::size_t i = 0; i < medium.faces.size(); ++i) {
-    if (absorbs(medium.permittivity[i]) || absorbs(medium.permittivity[i + 1]))
-      include(std::abs(point.y - medium.faces[i] / medium.wavelength));
-  }
-  for (const std::vector<Block>* group : {&shapes, &rows}) {
-    for (const Block& block : *group) {
-      include(std::hypot(to_ends(block.box.x, point.x), to_ends(block.box.y, point.y)));
-      if (absorbs(block.permittivity)) include(distance(block.box, point));
-    }
-  }
-  return least;
-}
-
 std::vector<Spot> point_spots(const Setting& setting, const Frame& frame) {
   // In TE a point's near field is only logarithmic, and the corners have none.
   const bool tm = setting.medium.polarization == Polarization::TM;
-  const std::vector<Block> shapes =
-      blocks_of(setting.scene.shapes, frame.wavelength, setting.medium.polarization);
   const double largest = needs_smearing(setting, frame) ? tm_dipole_size : point_size;
   std::vector<Spot> spots;
   for (const Point point : frame.points) {
-    const double near = tm ? clearance(point, setting.medium, shapes, frame.painting.rows()) : HUGE_VAL;
+    const double near = tm ? clearance(point, setting, frame) : HUGE_VAL;
     spots.push_back({point.y, std::clamp(near / 2, least_size, largest)});
   }
   return spots;
 }
 
 }  // namespace
+
+double clearance(Point point, const Setting& setting, const Frame& frame) {
+  const Medium& medium = setting.medium;
+  double least = HUGE_VAL;
+  const auto include = [&](double distance) {
+    // Nothing resolves a point that lies on the singularity itself.
+    if (distance > same_face) least = std::min(least, distance);
+  };
+  for (std::size_t i = 0; i < medium.faces.size(); ++i) {
+    if (absorbs(medium.permittivity[i]) || absorbs(medium.permittivity[i + 1]))
+      include(std::abs(point.y - medium.faces[i] / medium.wavelength));
+  }
+  for (const auto& group :
+       {blocks_of(setting.scene.shapes, frame.wavelength, medium.polarization), frame.painting.rows()}) {
+    for (const auto& [box, permittivity] : group) {
+      for (const double wall : {box.x.low, box.x.high}) {
+        // A disc has no wall on the axis.
+        if (wall != 0 || setting.geometry != Geometry::Axisymmetric)
+          include(distance({{wall, wall}, box.y}, point));
+      }
+      if (absorbs(permittivity)) include(distance(box, point));
+    }
+  }
+  return least;
+}
+
+std::optional<double> static_size(const Setting& setting) {
+  const Box device = device_box(setting.scene);
+  const double size = std::max(device.x.length(), device.y.length()) / setting.medium.wavelength;
+  const bool is_static = setting.medium.polarization == Polarization::TM && size > 0 && size < largest_static;
+  return is_static ? std::optional(size) : std::nullopt;
+}
 
 bool needs_smearing(const Medium& medium, const Frame& frame, const SourceSpec& source) {
   const auto* dipole = std::get_if<Dipole>(&source);
@@ -80,6 +88,11 @@ std::vector<Slice> graded_slices(const Setting& setting, const Frame& frame, dou
   std::vector<Spot> spots = point_spots(setting, frame);
   for (const PlasmonicFace& face : plasmonic_faces(setting.medium, setting.scene))
     spots.push_back({face.y, std::max(corner_size / (richness * richness), least_size)});
+  if (const std::optional<double> size = static_size(setting)) {
+    const Interval y = device_box(setting.scene).y;
+    for (const double face : {y.low, y.high})
+      spots.push_back({face / frame.wavelength, std::max(*size / (growth * richness), least_size)});
+  }
   // The finest cuts are made first, and a coarser one only where none is near. So many spots share their
   // slices.
   std::vector<std::pair<double, double>> wanted;

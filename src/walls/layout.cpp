@@ -100,13 +100,13 @@ SegmentChain Layout::chain(const Edges& edges, bool half, double merging, bool w
   double x = half ? 0 : frame_.box.x.low;
   int state = 0;
   auto event = all.begin();
-  for (; event != all.end() && event->x < x + merging; ++event) state = after(state, event->change);
+  for (; event != all.end() && event->x - x < merging; ++event) state = after(state, event->change);
   while (event != all.end()) {
     extend(chain, {x, event->x}, state);
     x = event->x;
     const int before = state;
     const auto first = event;
-    for (; event != all.end() && event->x < x + merging; ++event) state = after(state, event->change);
+    for (; event != all.end() && event->x - x < merging; ++event) state = after(state, event->change);
     for (auto each = first; with_crossings && each != event; ++each) {
       if (each->change < 0 || each->change == no_change) continue;
       Crossing& crossing = chain.crossings.emplace_back(Crossing{chain.size(), each->edge, each->change});

@@ -233,11 +233,13 @@ Loads LoadMaker::measurement(const Measurement& measurement) const {
 
 Complex LoadMaker::direct(const Measurement& measurement, const Light& light) const {
   const auto* probe = std::get_if<PointField>(&measurement);
+  const bool is_held = holds(light.spec) || holds(measurement);
+  if (is_held && probe == nullptr) return 0;
   // This refuses a probe on a dipole, wherever the two lie.
   const Complex value = probe != nullptr
                             ? light.source->at(probe->at).component(probe->component, medium_.polarization)
                             : decay(measurement) * light.source->leaving(measurement);
-  return holds(light.spec) || holds(measurement) ? 0 : value;
+  return is_held ? 0 : value;
 }
 
 }  // namespace colonnade::walls
