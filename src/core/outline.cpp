@@ -123,13 +123,14 @@ Polygon as_polygon(const Ellipse& ellipse, double side) {
   return polygon;
 }
 
-std::vector<Polygon> split(Polygon polygon) {
+std::vector<Polygon> split(Polygon polygon, double reach) {
   std::vector<Polygon> parts, waiting;
   waiting.push_back(std::move(polygon));
   while (!waiting.empty()) {
     Polygon whole = std::move(waiting.back());
     waiting.pop_back();
-    if (const std::size_t count = whole.vertices.size(); count > vertices_per_part) {
+    if (const std::size_t count = whole.vertices.size();
+        count > vertices_per_part && Bounds{}(whole).x.length() > reach) {
       const double cut = median_x(whole);
       Polygon left = clip(whole, cut, -1), right = clip(whole, cut, 1);
       // A cut through many sides adds more vertices than it parts.

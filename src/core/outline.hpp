@@ -43,6 +43,7 @@ double share(const GaussianBump& bump, Point point);
 Polygon as_polygon(const Ellipse& ellipse, double side);
 
 /// Cuts a polygon along vertical lines into parts with few vertices, so that work on one stays local.
-std::vector<Polygon> split(Polygon polygon);
+/// One that is no wider than `reach`, the width that such work covers anyway, is not cut further.
+std::vector<Polygon> split(Polygon polygon, double reach);
 
 }  // namespace colonnade

@@ -10,7 +10,7 @@ struct PermittivityMap::State {
 };
 
 PermittivityMap::PermittivityMap(const Medium& medium, const Scene& scene, const Edges& edges)
-    : state_(std::make_shared<const State>(State{{medium, scene, std::nullopt}, edges})) {
+    : state_(std::make_shared<const State>(State{{medium, scene, std::nullopt, 0}, edges})) {
   state_->canvas.check(edges);
 }
 

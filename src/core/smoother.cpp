@@ -42,7 +42,7 @@ Index floor_div(Index count, Index group) {
 struct Smoother::State {
   State(const Medium& medium, const Scene& scene, const Grid& window)
       : grid(window),
-        canvas(medium, scene, ellipse_side * grid.spacing),
+        canvas(medium, scene, ellipse_side * grid.spacing, block_columns * grid.spacing),
         links(medium, scene, grid),
         lossless(is_lossless_in_tm(medium, scene)),
         offset(std::llround(grid.first_x / grid.spacing - 0.5)),

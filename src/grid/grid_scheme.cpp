@@ -5,6 +5,7 @@
 #include <algorithm>
 
 #include "core/accuracy.hpp"
+#include "core/smoothing/links.hpp"
 #include "grid/discretization.hpp"
 #include "scheme/slicing_scheme.hpp"
 #include "scheme/symmetry.hpp"
@@ -18,6 +19,8 @@ constexpr double field_passes = 8;
 constexpr double bytes_per_second = 2e9;
 /// For the power balance and the views of one case, on one core.
 constexpr double measuring_seconds = 0.7, measuring_seconds_per_unknown = 3e-7;
+/// Slanted faces in TM link Ex with Ey: in the contrast, in its screened copy, and in the stencil's corners.
+constexpr double link_fields = 5;
 /// Light hardly enters what is denser, which then adds no profiles.
 constexpr double densest_dielectric = 4;
 /// The most that `accuracy` changes the first grid by. Only an estimate of the error justifies more.
@@ -69,8 +72,10 @@ class GridScheme final : public Scheme {
     const SolverOptions options = solver_options(setting);
     const Grid solved = Domain::solved_part(grid, half);
     const double index = std::min(highest_index(setting.medium, setting.scene), densest_dielectric);
+    double slant = 0;
+    for (const PillarRow& row : setting.scene.rows) slant = std::max(slant, std::abs(row.slant));
     const auto cost_at = [&](double tolerance) {
-      return predict_cost(setting.medium, solved, index, options, tolerance);
+      return predict_cost(setting.medium, solved, index, options, tolerance, slant);
     };
     // An optimization ends with one tight solve.
     const SolverCost tight = cost_at(options.tolerance);
@@ -81,7 +86,8 @@ class GridScheme final : public Scheme {
         std::max(tight.solve_bytes, cost.solve_bytes + (gradient ? 2 : 0) * cost.field_bytes);
     // Monitors take the field and the polarization on the whole grid, once the solve's space is free again.
     const double assembled = 2.0 * (half ? 2 : 1) * setting.team->size() * cost.field_bytes;
-    const double contrast = cost.field_bytes;
+    const double contrast =
+        (smoothing::needs_links(setting.medium, setting.scene) ? 1 + link_fields : 1) * cost.field_bytes;
     const double each_solve = cost.solve_seconds + field_passes / 2 * cost.field_bytes / bytes_per_second;
     const double unknowns = static_cast<double>(grid.columns) * grid.slot_count();
     const auto lights = static_cast<double>(setting.lights.size());

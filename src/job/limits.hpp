@@ -17,6 +17,9 @@ inline constexpr std::size_t values = 20'000'000;
 inline constexpr std::size_t monitor_points = 2'000'000;
 /// A lens a metre wide is 2 million wavelengths.
 inline constexpr double width_wavelengths = 2.5e6;
+/// Of the layers and shapes together: a plate a centimetre thick, in green light. The work grows with the
+/// modes that it guides, and beyond it doubles no longer tell them apart.
+inline constexpr double height_wavelengths = 2e4;
 /// Beyond this distance from the origin, doubles no longer hold a phase to a thousandth of a radian.
 inline constexpr double coordinate_wavelengths = 1e10;
 inline constexpr double index = 1000;

@@ -60,12 +60,15 @@ void add_panels(const PeakedRange& range, Interval stretch, std::vector<Panel>& 
   const auto t = [&](double kx) {
     return std::asin(std::clamp(2 * (kx - stretch.middle()) / stretch.length(), -1.0, 1.0));
   };
+  std::vector<Interval> gaps;
+  for (const Peak& peak : range.peaks)
+    if (peak.skipped) gaps.push_back({peak.at - peak.half_width, peak.at + peak.half_width});
+  std::ranges::sort(gaps, {}, &Interval::low);
+  auto gap = gaps.begin();
   for (std::size_t i = 0; i + 1 < cuts.size(); ++i) {
-    const auto skips = [&](const Peak& peak) {
-      return peak.skipped && std::abs((cuts[i] + cuts[i + 1]) / 2 - peak.at) < peak.half_width;
-    };
-    if (std::none_of(range.peaks.begin(), range.peaks.end(), skips))
-      panels.push_back({stretch, {t(cuts[i]), t(cuts[i + 1])}});
+    const double middle = (cuts[i] + cuts[i + 1]) / 2;
+    while (gap != gaps.end() && gap->high <= middle) ++gap;
+    if (gap == gaps.end() || gap->low >= middle) panels.push_back({stretch, {t(cuts[i]), t(cuts[i + 1])}});
   }
 }
 

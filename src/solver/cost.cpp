@@ -29,6 +29,11 @@ double step_count(Method method, double tolerance) {
   return method == Method::Iterative ? 25 * digits : std::max(1.0, 1.25 * digits - 1);
 }
 
+/// The factors suit upright walls best. In TM, leaning ones take this many times the steps.
+double slant_steps(double slant, double index) {
+  return 1 + 12 * std::max(index - 1, 0.0) * std::sin(slant) * std::sin(slant);
+}
+
 /// In TM, counted in fields: the material and the stencil beside the factors, and Hz during a step.
 constexpr double tm_material_fields = 3, tm_step_fields = 1.5;
 /// A step over its product. In TM it also relaxes.
@@ -37,7 +42,7 @@ constexpr double te_step_time = 1.2, tm_step_time = 1.7;
 }  // namespace
 
 SolverCost predict_cost(const Medium& medium, const Grid& grid, double index, const SolverOptions& options,
-                        double tolerance) {
+                        double tolerance, double slant) {
   const bool single = precision_for(options) == Precision::Single,
              tm = medium.polarization == Polarization::TM, direct = options.method == Method::Direct;
   const double bytes = single ? 8 : 16, slots = grid.slot_count();
@@ -57,7 +62,8 @@ SolverCost predict_cost(const Medium& medium, const Grid& grid, double index, co
       hbs::leaf_columns;
   const double product_flops =
       8 * (width * rows * (width * rows + 4 * skeleton) + 10 * skeleton * skeleton) / hbs::leaf_columns;
-  const double steps = step_count(options.method, tolerance);
+  const double steps =
+      step_count(options.method, tolerance) * (tm && !direct ? slant_steps(slant, index) : 1);
   const double flops_per_second =
       6e9 * static_cast<double>(simd::chosen_path().single.lanes) * (single ? 1 : 0.5);
 

@@ -52,7 +52,7 @@ struct SolverCost {
 };
 /// `index` is the highest on the grid. `tolerance` is that of the solves, and no tighter than the options'.
 SolverCost predict_cost(const Medium& medium, const Grid& grid, double index, const SolverOptions& options,
-                        double tolerance);
+                        double tolerance, double slant = 0);
 
 /// The compressed kernel. It is small, and no design enters it.
 class Solver {

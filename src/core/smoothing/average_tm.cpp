@@ -151,7 +151,7 @@ class TmAverage final : public Average {
   }
 
   void evaluate(const Tile& tile, std::span<const Line> lines, Cells& chi) override {
-    stack(tile, lines);
+    stack(tile, lines, false);
     for_cells([&](std::size_t cell, int slot) {
       const Tensor& sum = stacked_[cell];
       const Tensor contrast = sum.zero() ? sum : unsweep_y(swept_[slot] + sum) - backgrounds_[slot];
@@ -161,7 +161,7 @@ class TmAverage final : public Average {
   }
 
   void differentiate(const Tile& tile, std::span<const Line> lines, const Cells& seed) override {
-    stack(tile, lines);
+    stack(tile, lines, true);
     for_cells([&](std::size_t cell, int slot) {
       Tensor by_contrast{0, as<Number>(seed.xy.empty() ? 0 : seed.xy[cell]), 0};
       (along_y(slot) ? by_contrast.yy : by_contrast.xx) = as<Number>(seed.diagonal[cell]);
@@ -269,7 +269,7 @@ class TmAverage final : public Average {
   }
 
   /// Both steps, up to the sum of swept tensors in `stacked_`.
-  void stack(const Tile& tile, std::span<const Line> lines) {
+  void stack(const Tile& tile, std::span<const Line> lines, bool keep_means) {
     stacked_.assign(Tile::columns * grid_.slots.size(), {});
     for (auto& means : means_) means.clear();
     for (const Strip& strip : tile.strips) {
@@ -283,7 +283,7 @@ class TmAverage final : public Average {
         for (const std::vector<Run>& line : runs)
           smooth(tile, line, mean, component, profiles_.emplace_back());
         for (Part& part : mean.parts) add_part(mean, part, strip.begin);
-        means_[component].push_back(std::move(mean));
+        if (keep_means) means_[component].push_back(std::move(mean));
       }
     }
   }

@@ -17,7 +17,10 @@ bool has_slanted_faces(const Outline& outline) {
   return false;
 }
 
-bool needs_links(const Scene& scene) {
+}  // namespace
+
+bool needs_links(const Medium& medium, const Scene& scene) {
+  if (medium.polarization == Polarization::TE) return false;
   return std::any_of(scene.shapes.begin(), scene.shapes.end(),
                      [](const Shape& shape) {
                        return shape.permittivity.xy != 0.0 || has_slanted_faces(shape.outline);
@@ -26,10 +29,8 @@ bool needs_links(const Scene& scene) {
                      [](const PillarRow& row) { return row.permittivity.xy != 0.0 || row.slant != 0; });
 }
 
-}  // namespace
-
 Links::Links(const Medium& medium, const Scene& scene, const Grid& grid) : slots_(grid.slot_count()) {
-  if (medium.polarization == Polarization::TE || !needs_links(scene)) return;
+  if (!needs_links(medium, scene)) return;
   const auto first_ey = std::find_if(grid.slots.begin(), grid.slots.end(),
                                      [](const Slot& slot) { return slot.component == Component::Ey; });
   for (int ey = static_cast<int>(first_ey - grid.slots.begin()); ey < grid.slot_count(); ++ey) {

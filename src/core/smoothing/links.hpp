@@ -8,9 +8,11 @@
 
 namespace colonnade::smoothing {
 
+/// There are none in TE, or where every face is upright or level and every tensor diagonal.
+bool needs_links(const Medium& medium, const Scene& scene);
+
 class Links {
  public:
-  /// There are none in TE, or where every face is upright or level and every tensor diagonal.
   Links(const Medium& medium, const Scene& scene, const Grid& grid);
 
   const std::vector<Link>& list() const { return list_; }

@@ -83,6 +83,17 @@ void sort_and_merge(std::vector<double>& heights, double tolerance) {
       heights.end());
 }
 
+/// An outline may have any number of vertices in a cell. Of so many bends, an even sample serves as well.
+void thin_out(std::vector<double>& knots, double cells) {
+  const double most = 8 * block_columns + 16 * cells;
+  const auto stride = static_cast<std::size_t>(std::ceil(static_cast<double>(knots.size()) / most));
+  if (stride <= 1) return;
+  std::sort(knots.begin(), knots.end());
+  std::size_t kept = 0;
+  for (std::size_t i = 0; i < knots.size(); i += stride) knots[kept++] = knots[i];
+  knots.resize(kept);
+}
+
 bool any_inside(const std::vector<Interval>& intervals, Interval y, double tolerance) {
   return std::any_of(intervals.begin(), intervals.end(), [&](Interval other) {
     return other.low < y.high - tolerance && other.high > y.low + tolerance;
@@ -124,9 +135,11 @@ Tile::Tile(const Canvas& canvas, std::span<const Rows> rows, double spacing, Ind
     if (strip.upright) {
       samples.push_back({y.middle(), y.length()});
     } else {
-      std::vector<double> knots{y.low, y.high};
+      std::vector<double> knots;
       std::copy_if(survey.knots.begin(), survey.knots.end(), std::back_inserter(knots),
                    [&](double knot) { return knot > y.low && knot < y.high; });
+      thin_out(knots, y.length() / spacing);
+      knots.insert(knots.end(), {y.low, y.high});
       for (const Rows& component : rows) component.add_knots(layer, y, knots);
       sort_and_merge(knots, tolerance);
       for (std::size_t i = 1; i < knots.size(); ++i) {

@@ -7,6 +7,7 @@
 #include "grid/grid_scheme.hpp"
 #include "job/limits.hpp"
 #include "job/reading/json_options.hpp"
+#include "solver/green/stack.hpp"
 
 namespace colonnade {
 namespace {
@@ -20,6 +21,22 @@ Extent::Extent(const Problem& problem)
     : wavelength_(shortest_wavelength(problem)),
       resolution_(std::max(problem.solver.resolution.value_or(coarsest_default),
                            problem.solver.verify_resolution.value_or(0))) {}
+
+void Extent::add_layers(const JsonOptions& job, const Problem& problem) {
+  const std::vector<double> faces = without_idle_faces(medium_of(problem, problem.cases.front())).faces;
+  if (faces.empty() || problem.period) return;
+  layers_ = {faces.front(), faces.back()};
+  require_low(*layers_, job, "background");
+}
+
+void Extent::require_low(Interval y, const JsonOptions& owner, const std::string& key) const {
+  const double height = y.length() / wavelength_;
+  if (height <= limits::height_wavelengths) return;
+  owner.refuse(key,
+               fmt::format("that makes the layers and shapes {:.3g} wavelengths high in all, over the limit "
+                           "of {:.0f}. {} A substrate needs no lower face: the first layer has no end",
+                           height, limits::height_wavelengths, unit_hint));
+}
 
 void Extent::add(const Box& box, const JsonOptions& owner, const std::string& x_key,
                  const std::string& y_key) {
@@ -35,6 +52,7 @@ void Extent::add(const Box& box, const JsonOptions& owner, const std::string& x_
                                     "A thick layer belongs in \"background\", where it costs no grid",
                                     height, resolution_, most_grid_rows, unit_hint));
   }
+  if (layers_) require_low(hull(*layers_, box.y), owner, y_key);
 }
 
 std::vector<Box> boxes_of(const Scene& scene) {

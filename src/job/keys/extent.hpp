@@ -17,13 +17,17 @@ class Extent {
   /// The cases must have been read.
   explicit Extent(const Problem& problem);
 
+  /// The job's "background", which must have been read.
+  void add_layers(const JsonOptions& job, const Problem& problem);
   /// `owner` has these ranges, under the keys `x_key` and `y_key`.
   void add(const Box& box, const JsonOptions& owner, const std::string& x_key, const std::string& y_key);
 
  private:
+  void require_low(Interval y, const JsonOptions& owner, const std::string& key) const;
+
   double wavelength_;  ///< The shortest.
   double resolution_;  ///< The highest that the job names, or the lowest that it could get.
-  std::optional<Interval> x_;
+  std::optional<Interval> x_, layers_;
 };
 
 /// Of each shape and each row of pillars.

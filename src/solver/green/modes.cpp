@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <map>
 
 #include "colonnade/errors.hpp"
 #include "core/polarization.hpp"
@@ -199,6 +200,24 @@ std::vector<Mode> leaky_twins(const Medium& medium, const std::vector<Mode>& ide
   return modes_at(medium, PoleFinder(medium).locate(k0 * (index - corner), k0 * (index + corner)), handle);
 }
 
+/// Effective indices by their real parts, since a thick plate has tens of thousands.
+class IndexSet {
+ public:
+  explicit IndexSet(const std::vector<Mode>& modes) {
+    for (const Mode& mode : modes) add(mode.effective_index);
+  }
+  void add(Complex index) { all_.emplace(index.real(), index); }
+  /// How many all but coincide with it.
+  Index count(Complex index) const {
+    const double reach = twin_poles * std::abs(index);
+    return std::count_if(all_.lower_bound(index.real() - reach), all_.upper_bound(index.real() + reach),
+                         [&](const auto& other) { return std::abs(other.second - index) < reach; });
+  }
+
+ private:
+  std::multimap<double, Complex> all_;
+};
+
 std::vector<Mode> search_modes(const Medium& background) {
   const Medium medium = without_idle_faces(background);
   if (medium.uniform()) return {};
@@ -207,26 +226,23 @@ std::vector<Mode> search_modes(const Medium& background) {
   if (!handle) return modes;
 
   const double k0 = medium.wavenumber();
-  const auto is_known = [&](Complex index) {
-    return std::ranges::any_of(
-        modes, [&](const Mode& known) { return std::abs(known.effective_index / index - 1.0) < twin_poles; });
-  };
   const int last = static_cast<int>(medium.faces.size());
   const std::vector<Mode> ideals =
       search_modes(*handle == 0 ? medium.part(1, last) : medium.part(0, last - 1));
+  const IndexSet ideal_indices(ideals);
+  IndexSet known(modes);
   PoleFinder finder(medium);
   for (const Mode& ideal : ideals) {
-    const auto is_twin = [&](const Mode& other) {
-      return std::abs(other.effective_index / ideal.effective_index - 1.0) < twin_poles;
-    };
-    if (std::ranges::count_if(ideals, is_twin) > 1) {
+    if (ideal_indices.count(ideal.effective_index) > 1) {
       std::vector<Mode> twins = leaky_twins(medium, ideals, ideal.effective_index, *handle);
-      std::erase_if(twins, [&](const Mode& twin) { return is_known(twin.effective_index); });
+      std::erase_if(twins, [&](const Mode& twin) { return known.count(twin.effective_index) > 0; });
+      for (const Mode& twin : twins) known.add(twin.effective_index);
       modes.insert(modes.end(), twins.begin(), twins.end());
       continue;
     }
     const auto pole = finder.polish(k0 * ideal.effective_index, largest_leak * k0);
-    if (!pole || is_known(*pole / k0)) continue;
+    if (!pole || known.count(*pole / k0) > 0) continue;
+    known.add(*pole / k0);
     Mode mode = shape_at(medium, *pole);
     mode.leaky = true;
     const double peak = peak_height(ideal);
