@@ -16,8 +16,9 @@ constexpr double range_slack = 1e-12;
 /// Measurements of a clear material scatter about k = 0 by this much. As gain it would be 0.1% in a
 /// wavelength.
 constexpr double k_noise = 1e-4;
-/// A table of k often stops where the material has become clear. This k takes about 1% in a wavelength.
-constexpr double clear_k = 1e-3;
+/// A table of k often stops where the material has become clear. Beyond its end nothing is known, so that is
+/// believed only of a k that takes about 1% in 5 mm of visible light, the thickest plate under a device.
+constexpr double clear_k = 1e-7;
 
 }  // namespace
 
@@ -48,10 +49,11 @@ Complex Dispersion::index(double wavelength) const {
   }
   double loss = k ? k->at(wavelength).real() : 0;
   if (k && !k->covers(wavelength)) {
-    if (std::abs(loss) > clear_k) {
+    if (loss > clear_k || loss < -k_noise) {
       throw InputError(fmt::format(
           "{}: the wavelength {:.6g} um is outside the range of its k, {:g} to {:g} um. That table ends at "
-          "k = {:g}, and only beyond an end of at most {:g} is the material taken to be clear",
+          "k = {:g}, and only beyond an end of at most {:g} is the material taken to be clear. Extend it, "
+          "with k = 0 if that is right",
           name, wavelength, k->range.low, k->range.high, loss, clear_k));
     }
     loss = 0;

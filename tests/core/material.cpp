@@ -63,8 +63,9 @@ std::string glass_with_k(const std::string& first, const std::string& last) {
 }
 
 TEST_CASE("beyond a table of k, a material is clear only if it was so at that end") {
-  const std::string text = glass_with_k("0.2", "5e-4");
+  const std::string text = glass_with_k("0.2", "5e-8");
   CHECK(permittivity(text, 2.5) == Complex(2.25, 0));
+  CHECK(refusal(glass_with_k("0.2", "5e-4"), 2.5).find("range of its k") != std::string::npos);
   CHECK(refusal(text, 0.7).find("range of its k, 1 to 2 um") != std::string::npos);
   CHECK(permittivity(glass_with_k("1e-8", "0.2"), 0.7) == Complex(2.25, 0));
   const Material material = Material::from_yaml(text, "test.yml");

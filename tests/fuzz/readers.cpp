@@ -72,7 +72,7 @@ const std::map<std::string, std::function<void(std::string_view)>> readers{
     {"material",
      [](std::string_view bytes) { Material::from_yaml(decode_text(bytes, "file"), "file").at(0.55); }},
     {"material_table",
-     [](std::string_view bytes) { parse_material_table(decode_text(bytes, "file"), "file").at(0.55); }},
+     [](std::string_view bytes) { parse_material_table(decode_text(bytes, "file"), "file", 0.55).at(0.55); }},
     {"pillar_table", read_pillar_table},
     {"layout", read_layout},
     {"checkpoint", read_checkpoint},

@@ -122,3 +122,13 @@ TEST_CASE("damaged layouts and tables give a row of pillars or are refused") {
       });
   CHECK((tables > 0 && tables < 2000));
 }
+
+TEST_CASE("a table of pillars is refused if a mark may part thousands, or a title says something else") {
+  for (const char* text : {"left_nm,right_nm\n\"1,200\",\"1,450\"\n", "left_nm\tright_nm\n900\t1,200\n",
+                           "left_nm;right_nm\n1.200;1.450\n"})
+    CHECK_THROWS_WITH_AS(parse_pillar_table(text, "f", 1), doctest::Contains("thousands"), InputError);
+  CHECK(parse_pillar_table("left_um;right_um\n0,75;1,200\n", "f", 1).at(0) == std::vector{0.75, 1.2});
+  CHECK(parse_pillar_table("left_um;right_um\n1.200;1.450\n", "f", 1).at(0) == std::vector{1.2, 1.45});
+  CHECK_THROWS_WITH_AS(parse_pillar_table("center_um,half width (um)\n1,0.1\n", "f", 1),
+                       doctest::Contains("half width"), InputError);
+}

@@ -82,6 +82,12 @@ TEST_CASE("samples follow their header, in any order of rows") {
   CHECK(parse_samples("Im(Ez),x (um),Re(Ez)\n6,1,5\n4,0.5,3\n2,0,1\n", "file") == plain);
 }
 
+TEST_CASE("samples take the unit of their title, and refuse a title that they do not know") {
+  CHECK(parse_samples("x (nm),re,im\n0,1,2\n500,3,4\n", "file").step == doctest::Approx(0.5));
+  CHECK_THROWS_WITH_AS(parse_samples("x,amplitude,angle\n0,1,2\n1,3,4\n", "file"),
+                       doctest::Contains("\"amplitude\""), InputError);
+}
+
 TEST_CASE("samples pass over a column of notes, but not over a slip among numbers") {
   const Samples plain = parse_samples("0 1 2\n0.5 3 4\n1 5 6\n", "file");
   CHECK(parse_samples("x,re,im,note\n0,1,2,\n0.5,3,4,\"seen, twice\"\n1,5,6,ok\n", "file") == plain);

@@ -8,67 +8,102 @@
 namespace colonnade {
 namespace {
 
-/// No title is longer, and a damaged file must not cost memory.
-constexpr std::size_t longest_title = 1000;
+/// No header is longer, and a damaged file must not cost memory.
+constexpr std::size_t longest_header = 10'000;
 
-bool is_digit(char c) {
-  return c >= '0' && c <= '9';
+bool is_among(std::string_view word, ColumnTitle::Words words) {
+  return std::ranges::find(words, word) != words.end();
 }
 
 std::optional<double> unit_size(std::string_view word) {
   if (word == "nm" || word.starts_with("nanomet")) return 1e-3;
   if (word == "um" || word.starts_with("micromet") || word.starts_with("micron")) return 1;
   if (word == "mm" || word.starts_with("millimet")) return 1e3;
-  if (word == "m" || word.starts_with("meter") || word.starts_with("metre")) return 1e6;
+  if (word == "cm") return 1e4;
+  if (is_among(word, {"m", "meter", "meters", "metre", "metres"})) return 1e6;
   if (word.starts_with("angstr") || word.starts_with("\u00C5") || word.starts_with("\u212B")) return 1e-4;
   return {};
 }
 
+std::vector<std::string> words_in(std::string text) {
+  for (const auto& [sign, meaning] : {std::pair<std::string_view, std::string_view>{"\u207B\u00B9", " 1"},
+                                      {"(a)", " angstrom"},
+                                      {"[a]", " angstrom"},
+                                      {"(1)", ""},
+                                      {"[1]", ""}}) {
+    if (const std::size_t place = text.find(sign); place != text.npos)
+      text.replace(place, sign.size(), meaning);
+  }
+  std::vector<std::string> words(1);
+  for (const char c : text) {
+    const bool is_letter =
+        (c >= 'a' && c <= 'z') || (c >= '0' && c <= '9') || static_cast<unsigned char>(c) > 0x7F;
+    is_letter ? words.back().push_back(c) : void(words.emplace_back());
+  }
+  std::erase_if(words, [](const std::string& word) {
+    return is_among(word, {"", "in", "of", "the", "unit", "units", "column", "columns"});
+  });
+  return words;
+}
+
 }  // namespace
 
-ColumnTitle::ColumnTitle(std::string_view text) : words_(1) {
-  for (const char c : folded(text.substr(0, longest_title))) {
-    if ((c >= 'a' && c <= 'z') || is_digit(c) || static_cast<unsigned char>(c) > 0x7F) {
-      words_.back() += c;
-    } else if (!words_.back().empty()) {
-      words_.emplace_back();
-    }
+ColumnTitle::ColumnTitle(std::string_view given) : text(trimmed(given)) {
+  std::erase(text, '"');
+  for (std::string& word : words_in(folded(text.substr(0, longest_header)))) {
+    const bool counted =
+        !words.empty() && words.back() != "1" && words.back().front() <= '9' && words.back().front() >= '0';
+    if (!has_unit() && !counted && ((micrometres = unit_size(word)) || (electronvolts = word == "ev")))
+      continue;
+    words.push_back(std::move(word));
   }
-  if (words_.back().empty()) words_.pop_back();
+  inverse = micrometres && std::erase(words, "1") + std::erase(words, "per") > 0;
 }
 
-bool ColumnTitle::says(std::initializer_list<std::string_view> any) const {
-  return std::find_first_of(words_.begin(), words_.end(), any.begin(), any.end()) != words_.end();
+bool ColumnTitle::says(Words any) const {
+  return std::ranges::any_of(words, [&](const std::string& word) { return is_among(word, any); });
 }
 
-std::optional<double> ColumnTitle::micrometres() const {
-  for (std::size_t i = 0; i < words_.size(); ++i) {
-    const auto size = unit_size(words_[i]);
-    if (size && (i == 0 || !is_digit(words_[i - 1].front()))) return size;
-  }
-  return {};
+bool ColumnTitle::is(Words names, Words others) const {
+  return says(names) && std::ranges::all_of(words, [&](const std::string& word) {
+           return is_among(word, names) || is_among(word, others);
+         });
 }
 
-std::vector<std::string> titles_in(std::string_view line) {
-  line = trimmed(line);
+std::vector<ColumnTitle> titles_in(std::string_view line, const KnownTitle& known) {
+  line = trimmed(line.substr(0, longest_header));
   if (line.starts_with('#')) line = trimmed(line.substr(1));
   char separator = ' ';
   for (const char other : {',', '\t', ';'}) separator = line.find(other) != line.npos ? other : separator;
-  std::vector<std::string> titles;
-  bool quoted = false;
-  for (std::size_t i = 0, begin = 0; i <= line.size() && titles.size() < most_titles; ++i) {
-    if (i < line.size() && ((quoted ^= line[i] == '"') || line[i] != separator)) continue;
-    const std::string_view cell = line.substr(begin, i - begin);
-    begin = i + 1;
-    if (separator == ' ' && !titles.empty() &&
-        (cell.empty() || cell.find_first_of("([") == 0 || ColumnTitle(cell).names_unit())) {
-      titles.back().append(" ").append(cell);
+  std::vector<ColumnTitle> titles;
+  for (const std::string_view cell : split_cells(line, separator)) {
+    const std::string joined =
+        separator != ' ' || titles.empty() ? "" : titles.back().text + " " + std::string(cell);
+    if (!joined.empty() && (cell.find_first_of("([") == 0 || known(joined))) {
+      titles.back() = ColumnTitle(joined);
     } else {
       titles.emplace_back(cell);
     }
   }
-  while (!titles.empty() && ColumnTitle(titles.back()).words() == 0) titles.pop_back();
   return titles;
+}
+
+std::vector<ColumnTitle> header_of(const Table& table, const KnownTitle& known) {
+  std::vector<ColumnTitle> lowest;
+  for (auto line = table.headings.rbegin(); line != table.headings.rend(); ++line) {
+    std::vector<ColumnTitle> titles = titles_in(*line, known);
+    while (titles.size() > table.columns && titles.front().words.empty() && !titles.front().has_unit())
+      titles.erase(titles.begin());
+    if (titles.size() != table.columns) continue;
+    // A line of units may stand below the header.
+    if (std::ranges::any_of(
+            titles, [&](const ColumnTitle& title) { return !title.words.empty() && known(title.text); }))
+      return titles;
+    if (lowest.empty() &&
+        std::ranges::any_of(titles, [](const ColumnTitle& title) { return !title.words.empty(); }))
+      lowest = std::move(titles);
+  }
+  return lowest;
 }
 
 }  // namespace colonnade

@@ -1,35 +1,37 @@
-// What the title of a table's column says, such as "Wavelength (nm)" or "left_um".
+// What the title of a table's column says, such as "Wavelength (nm)" or "left_um". A reader lists the words
+// that it knows. A title with any other word may mean something else, such as "group index", and is unknown.
 #pragma once
 
 #include <initializer_list>
-#include <optional>
-#include <string>
-#include <string_view>
-#include <vector>
+
+#include "job/reading/table.hpp"
 
 namespace colonnade {
 
-class ColumnTitle {
- public:
-  explicit ColumnTitle(std::string_view text);
+struct ColumnTitle {
+  using Words = std::initializer_list<std::string_view>;
+  explicit ColumnTitle(std::string_view given);
 
-  /// Whether one of its words, in lower case, is among these.
-  bool says(std::initializer_list<std::string_view> any) const;
-  /// The size of the unit of length that it names. A quantity, as in "100 nm film", names none.
-  std::optional<double> micrometres() const;
-  bool is_energy() const { return says({"ev"}); }
-  bool names_unit() const { return micrometres() || is_energy(); }
-  std::size_t words() const { return words_.size(); }
+  /// Whether one of its words is among these.
+  bool says(Words any) const;
+  /// Whether it says one of the `names`, and has no word but those and the `others`.
+  bool is(Words names, Words others = {}) const;
+  bool has_unit() const { return micrometres || electronvolts; }
 
- private:
-  std::vector<std::string> words_;
+  std::string text;
+  std::vector<std::string> words;  ///< In lower case, without the unit and without words such as "of".
+  std::optional<double>
+      micrometres;       ///< The size of its unit of length. A quantity, as in "100 nm film", is none.
+  bool inverse = false;  ///< Whether the unit is one over that length.
+  bool electronvolts = false;
 };
 
-/// Far more than any table of materials or pillars has.
-inline constexpr std::size_t most_titles = 1000;
+/// The titles of a line, parted as a table's cells may be. Where blanks part them, words that are known
+/// together stay together.
+std::vector<ColumnTitle> titles_in(std::string_view line, const KnownTitle& known);
 
-/// The titles of a header line, parted as a table's cells may be. Where blanks part them, a unit stays with
-/// the word before it.
-std::vector<std::string> titles_in(std::string_view line);
+/// The lowest line above the numbers that has a title for each column, and a known one if any line does. It
+/// may be a comment. Empty if there is none.
+std::vector<ColumnTitle> header_of(const Table& table, const KnownTitle& known);
 
 }  // namespace colonnade

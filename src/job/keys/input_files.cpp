@@ -12,7 +12,7 @@
 namespace colonnade {
 namespace {
 
-constexpr std::string_view copy_prefix = "copy-";
+constexpr std::string_view copy_prefix = "inputs/copy-";
 
 std::string copy_name(std::size_t number, const std::filesystem::path& file) {
   constexpr std::size_t longest = 40;
@@ -23,7 +23,7 @@ std::string copy_name(std::size_t number, const std::filesystem::path& file) {
   name.erase(0, name.size() - std::min(name.size(), longest));
   std::replace_if(
       name.begin(), name.end(), [&](char c) { return !is_plain(c); }, '_');
-  return fmt::format("inputs/{}{}-{}", copy_prefix, number, name);
+  return fmt::format("{}{}-{}", copy_prefix, number, name);
 }
 
 }  // namespace
@@ -42,7 +42,7 @@ InputBytes InputFiles::read_raw(const JsonOptions& owner, std::size_t limit) {
   const std::filesystem::path file = locate(name);
   if (!known_.contains(file)) {
     try {
-      files_.push_back({copy_name(files_.size(), file), read_bytes(file, limit)});
+      files_.push_back({copy_name(files_.size(), file), read_bytes(file, limit), file});
     } catch (const InputError& error) {
       owner.refuse("file", fmt::format("we {} A path is relative to the job file", error.what()));
     }
@@ -62,8 +62,8 @@ InputText InputFiles::read(const JsonOptions& owner, std::size_t limit) {
   return {file.name, decode_text(file.bytes, file.name)};
 }
 
-void InputFiles::add_derived(const std::string& name, std::string bytes) {
-  derived_.push_back({fmt::format("inputs/{}{}", copy_prefix, name), std::move(bytes)});
+void InputFiles::add_derived(std::string copy, std::string bytes) {
+  derived_.push_back({std::move(copy), std::move(bytes)});
 }
 
 std::vector<InputFile> InputFiles::take() {
@@ -77,8 +77,12 @@ bool has_ending(const std::string& name, std::initializer_list<std::string_view>
                      [&](std::string_view ending) { return plain.ends_with(ending); });
 }
 
-bool is_input_copy(const std::filesystem::path& file) {
-  return file.filename().string().starts_with(copy_prefix);
+bool is_input_copy(const std::string& path) {
+  return path.starts_with(copy_prefix) && path.find('/', copy_prefix.size()) == path.npos;
+}
+
+std::string shape_copy_name(std::size_t number) {
+  return fmt::format("{}shape-{}.csv", copy_prefix, number);
 }
 
 }  // namespace colonnade

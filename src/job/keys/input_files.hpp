@@ -17,6 +17,7 @@ class JsonOptions;
 struct InputFile {
   std::string copy;  ///< Its path in a run's folder. No user's text can steer it.
   std::string bytes;
+  std::filesystem::path source{};  ///< Empty for one that was derived.
 };
 
 struct InputText {
@@ -31,7 +32,11 @@ struct InputBytes {
 
 class InputFiles {
  public:
-  explicit InputFiles(std::filesystem::path base) : base_(std::move(base)) {}
+  explicit InputFiles(std::filesystem::path base, double micrometres_per_unit = 1)
+      : base_(std::move(base)), unit_(micrometres_per_unit) {}
+
+  /// Of the job, for a file that names a unit of its own.
+  double micrometres_per_unit() const { return unit_; }
 
   /// Decodes the file that the key `file` names, and points that key at the copy.
   InputText read(const JsonOptions& owner, std::size_t limit = limits::file_bytes);
@@ -39,7 +44,7 @@ class InputFiles {
   InputBytes read_raw(const JsonOptions& owner, std::size_t limit = limits::file_bytes);
 
   /// Puts a file that was derived from the others beside their copies, for readers of the run's folder.
-  void add_derived(const std::string& name, std::string bytes);
+  void add_derived(std::string copy, std::string bytes);
 
   std::vector<InputFile> take();
 
@@ -47,6 +52,7 @@ class InputFiles {
   std::filesystem::path locate(std::string name) const;
 
   std::filesystem::path base_;
+  double unit_;
   std::vector<InputFile> files_, derived_;
   std::map<std::filesystem::path, std::size_t> known_;
   std::size_t bytes_read_ = 0;
@@ -55,7 +61,10 @@ class InputFiles {
 /// Whether the name has one of these lower-case endings, in any letter case.
 bool has_ending(const std::string& name, std::initializer_list<std::string_view> endings);
 
-/// Whether a file in a run's inputs folder has a name such as the copies get.
-bool is_input_copy(const std::filesystem::path& file);
+/// Whether a path within a run's folder is such as the copies get.
+bool is_input_copy(const std::string& path);
+
+/// Where a run's folder has what was derived from this entry of `shapes`.
+std::string shape_copy_name(std::size_t number);
 
 }  // namespace colonnade

@@ -8,8 +8,8 @@
 
 namespace colonnade {
 
-/// Reads decoded text: one table, or a table of n and one of k. docs/materials.md has the forms.
-/// Throws InputError, which begins with `name`.
-Material parse_material_table(std::string_view text, const std::string& name);
+/// Reads decoded text: one table, or a table of n and one of k. docs/materials.md has the forms. `wanted` is
+/// a wavelength of the job, in micrometres. Throws InputError, which begins with `name`.
+Material parse_material_table(std::string_view text, const std::string& name, double wanted);
 
 }  // namespace colonnade

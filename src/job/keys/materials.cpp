@@ -28,7 +28,8 @@ bool is_yaml(const InputText& file) {
   return holds("DATA: [") || (holds("DATA") && holds("type") && (holds("coefficients") || holds("data:")));
 }
 
-Material read_material(const JsonOptions& materials, const std::string& name, InputFiles& files) {
+Material read_material(const JsonOptions& materials, const std::string& name, InputFiles& files,
+                       double wavelength) {
   const JsonOptions& material = materials.object(name);
   materials.require(material.keys().size() == 1, name,
                     R"(must have exactly one of the keys "index", "permittivity", "library" and "file")");
@@ -36,7 +37,7 @@ Material read_material(const JsonOptions& materials, const std::string& name, In
   if (material.has("file")) {
     const InputText file = files.read(material, limits::material_file_bytes);
     return is_yaml(file) ? Material::from_yaml(with_plain_signs(file.text), file.name)
-                         : parse_material_table(file.text, file.name);
+                         : parse_material_table(file.text, file.name, wavelength);
   }
   if (material.has("index")) {
     const Complex index = material.complex("index");
@@ -56,10 +57,13 @@ Material read_material(const JsonOptions& materials, const std::string& name, In
 
 }  // namespace
 
-Materials::Materials(const JsonOptions& job, InputFiles& files) : defined_{{"air", Material()}} {
+Materials::Materials(const JsonOptions& job, InputFiles& files, const Problem& problem)
+    : defined_{{"air", Material()}} {
   if (job.has("materials")) {
     const JsonOptions& materials = job.object("materials");
-    for (const std::string& name : materials.keys()) defined_[name] = read_material(materials, name, files);
+    for (const std::string& name : materials.keys())
+      defined_[name] =
+          read_material(materials, name, files, shortest_wavelength(problem) * problem.micrometres_per_unit);
   }
   for (const auto& entry : defined_) names_.push_back(entry.first);
 }

@@ -10,7 +10,8 @@ namespace colonnade {
 
 class Materials {
  public:
-  Materials(const JsonOptions& job, InputFiles& files);
+  /// The cases must have been read.
+  Materials(const JsonOptions& job, InputFiles& files, const Problem& problem);
 
   /// The one that the key `material` names.
   const Material& named_by(const JsonOptions& owner);

@@ -48,7 +48,7 @@ Drawing read_pillars_shape(const JsonOptions& shape, const ShapeInputs& inputs) 
   }
   if (edges.empty())
     throw InputError(fmt::format("{}: the row for {} has no pillars.", file.name, shape.place().path));
-  inputs.files.add_derived(fmt::format("shape-{}.csv", inputs.number), format_row(edges));
+  inputs.files.add_derived(shape_copy_name(inputs.number), format_row(edges));
 
   const Box box{{edges.front(), edges.back()}, shape.range("y")};
   const auto [profile, coat] = read_profile(inputs.job, shape, inputs.materials);

@@ -49,7 +49,7 @@ std::vector<FixedShape> read_shapes(const JsonOptions& job, Materials& materials
     const Material& material = materials.named_by(shape);
     if (!report_knows(shape.text("type"))) {
       shape.refuse_unread();
-      files.add_derived(fmt::format("shape-{}.csv", inputs.number), format_outlines(drawing.outlines));
+      files.add_derived(shape_copy_name(inputs.number), format_outlines(drawing.outlines));
     }
     for (Outline& outline : drawing.outlines) drawing.beneath.push_back({std::move(outline), material});
     for (FixedShape& part : drawing.beneath) {

@@ -33,7 +33,7 @@ SourceSpec read_guided_mode_source(const JsonOptions& source, InputFiles& /*file
 
 SourceSpec read_samples_source(const JsonOptions& source, InputFiles& files) {
   const InputText file = files.read(source);
-  Samples samples = parse_samples(file.text, file.name);
+  Samples samples = parse_samples(file.text, file.name, files.micrometres_per_unit());
   samples.y = source.number("y");
   samples.from = side_of(source);
   return samples;

@@ -33,10 +33,14 @@ enum Kind {
   magnification = 0x1B,
   angle = 0x1C,
   path_type = 0x21,
+  property_number = 0x2B,
+  property_value = 0x2C,
   box = 0x2D,
   box_type = 0x2E,
   begin_extension = 0x30,
   end_extension = 0x31,
+  cell_class = 0x34,
+  last_standard = 0x3B,
 };
 
 /// They hold the decoded form of any file to about 1 GB.
@@ -48,9 +52,17 @@ bool begins_element(int kind) {
   return (kind >= boundary && kind <= text) || kind == node || kind == box;
 }
 
+/// Whether a record says something of its cell as a whole. Any other one there begins an element.
+bool describes_cell(int kind) {
+  return kind == cell_name || kind == cell_class || kind == property_number || kind == property_value;
+}
+
 /// All that the records of one element may say.
 struct Element {
   int kind = 0;
+  /// It is of a kind, or has a record, that the standard lacks. Writers of masks have their own curves.
+  bool foreign = false;
+  bool has_layer = false;
   Layer layer;
   std::vector<Point> points;
   int path_type = 0;
@@ -170,7 +182,7 @@ class Decoder {
     while (next() != end_cell) {
       if (kind_ == begin_cell || kind_ == end_library) refuse("a cell has no ENDSTR record");
       if (kind_ == cell_name) cell.name = string();
-      if (begins_element(kind_)) add(read_element(), cell);
+      if (!describes_cell(kind_)) add(read_element(), cell);
     }
     if (cell.name.empty()) refuse("a cell has no name");
   }
@@ -178,8 +190,11 @@ class Decoder {
   Element read_element() {
     Element element;
     element.kind = kind_;
+    element.foreign = !begins_element(kind_);
     while (next() != end_element) {
-      if (kind_ <= end_cell || begins_element(kind_)) refuse("an element has no ENDEL record");
+      if (kind_ <= end_cell || begins_element(kind_))
+        refuse(fmt::format("the element that record 0x{:02X} begins has no ENDEL record", element.kind));
+      element.foreign |= kind_ > last_standard;
       read_record(element);
     }
     return element;
@@ -191,6 +206,7 @@ class Decoder {
     switch (kind_) {
       case layer:
         element.layer.number = word();
+        element.has_layer = true;
         break;
       case datatype:
       case box_type:
@@ -239,6 +255,18 @@ class Decoder {
   void add(const Element& element, Cell& cell) {
     if (element.kind == text || element.kind == node) return;
     count(++elements_, most_elements, name_, "elements");
+    if (element.foreign && !element.has_layer) {
+      throw InputError(
+          fmt::format("{}, byte {}: the element of record 0x{:02X} is not standard GDSII, and may hold any "
+                      "shape. Save the layout with polygons alone.",
+                      name_, start_, element.kind));
+    }
+    if (element.foreign) {
+      Figure& figure = cell.figures.emplace_back(element.points.empty() ? Figure{element.layer, {}, {}}
+                                                                        : bounds_of(element));
+      figure.fault = "an element that is not standard GDSII, such as a Raith path (record 0x5A)";
+      return;
+    }
     if (element.points.empty()) refuse("an element has no coordinates");
     if (element.kind == single_reference || element.kind == array_reference) {
       cell.references.push_back(reference_of(element));

@@ -7,7 +7,6 @@
 
 #include "colonnade/errors.hpp"
 #include "job/keys/column_titles.hpp"
-#include "job/reading/table.hpp"
 #include "job/reading/text.hpp"
 
 namespace colonnade {
@@ -23,31 +22,23 @@ struct Pillar {
   std::size_t row = 0;
 };
 
-/// The table's own header will not do: it may be a line of units, and between tabs "left (um)" is two titles.
-Table titled_table(std::string_view text, const std::string& name) {
-  Table table = parse_table(text, name);
-  const auto is_place = [](const std::string& title) {
-    return ColumnTitle(title).says({"left", "center", "centre"});
-  };
-  for (std::size_t number = 1; number < table.lines.front(); ++number) {
-    const std::string_view line = text.substr(0, text.find('\n'));
-    text.remove_prefix(line.size() + 1);
-    if (auto titles = titles_in(line);
-        titles.size() == table.columns && std::ranges::any_of(titles, is_place))
-      table.header = std::move(titles);
-  }
-  return table;
+bool is_titled(const ColumnTitle& title, ColumnTitle::Words names) {
+  return title.is(names, {"x", "edge", "pillar", "position", "number", "index"}) && !title.inverse;
+}
+
+bool is_known(std::string_view title) {
+  return is_titled(ColumnTitle(title), {"left", "right", "center", "centre", "width", "region"});
 }
 
 class PillarTable {
  public:
   PillarTable(std::string_view text, const std::string& name, double micrometres_per_unit)
-      : name_(name), unit_(micrometres_per_unit), table_(titled_table(without_notes(text), name)) {
+      : unit_(micrometres_per_unit), table_(parse_table(without_notes(text, is_known), name)) {
     if (!(left_ && right_) && !(center_ && width_)) {
-      throw InputError(
-          fmt::format("{}: a table of pillars needs a header that names their edges and the unit, as "
-                      "in \"left_um,right_um\" or \"center_nm,width_nm\".",
-                      name));
+      throw InputError(fmt::format(
+          "{}: a table of pillars needs a header that names their edges and the unit, as "
+          "in \"left_um,right_um\" or \"center_nm,width_nm\".{}",
+          name, table_.headings.empty() ? "" : " It has " + in_quotes(table_.headings.back()) + "."));
     }
   }
 
@@ -61,8 +52,9 @@ class PillarTable {
       for (std::size_t i = 0; i < pillars.size(); ++i) {
         // Pillars that touch may overlap by the rounding of a centre and a width.
         if (i > 0 && pillars[i].left < edges.back() - 1e-12 * std::abs(edges.back())) {
-          refuse(pillars[i].row, fmt::format("this pillar overlaps that of line {}, in the same region",
-                                             table_.lines[pillars[i - 1].row]));
+          table_.refuse(pillars[i].row,
+                        fmt::format("this pillar overlaps that of line {}, in the same region",
+                                    table_.lines[pillars[i - 1].row]));
         }
         edges.push_back(i > 0 ? std::max(pillars[i].left, edges.back()) : pillars[i].left);
         edges.push_back(std::max(pillars[i].right, edges.back()));
@@ -77,39 +69,36 @@ class PillarTable {
     double scale = 1;
   };
 
-  [[noreturn]] void refuse(std::size_t row, const std::string& why) const {
-    throw InputError(fmt::format("{}, line {}: {}.", name_, table_.lines[row], why));
-  }
-
-  std::optional<std::size_t> column(std::initializer_list<std::string_view> words) const {
+  std::optional<std::size_t> column(ColumnTitle::Words words) const {
     std::optional<std::size_t> found;
-    for (std::size_t i = 0; i < table_.header.size(); ++i) {
-      if (!ColumnTitle(table_.header[i]).says(words)) continue;
+    for (std::size_t i = 0; i < titles_.size(); ++i) {
+      if (!is_titled(titles_[i], words)) continue;
       if (found) {
-        throw InputError(fmt::format("{}: the columns {} and {} say the same. Keep one.", name_,
-                                     in_quotes(table_.header[*found]), in_quotes(table_.header[i])));
+        throw InputError(fmt::format("{}: the columns {} and {} say the same. Keep one.", table_.name,
+                                     in_quotes(titles_[*found].text), in_quotes(titles_[i].text)));
       }
       found = i;
     }
     return found;
   }
 
-  std::optional<Length> length(std::initializer_list<std::string_view> words) const {
+  std::optional<Length> length(ColumnTitle::Words words) const {
     const auto found = column(words);
     if (!found) return {};
-    const auto micrometres = ColumnTitle(table_.header[*found]).micrometres();
+    const auto micrometres = titles_[*found].micrometres;
     if (!micrometres) {
       throw InputError(fmt::format("{}: a column is headed {}, but must name its unit, as in \"{}_um\".",
-                                   name_, in_quotes(table_.header[*found]), *words.begin()));
+                                   table_.name, in_quotes(titles_[*found].text), *words.begin()));
     }
+    table_.require_certain(*found, *micrometres == 1e-3);
     return Length{*found, *micrometres / unit_};
   }
 
   std::size_t region(std::size_t row) const {
     const double number = region_ ? table_.at(row, *region_) : 0;
     if (number < 0 || number >= most_regions || number != std::floor(number))
-      refuse(row,
-             fmt::format("the region is {:g}, but must be a whole number under {:g}", number, most_regions));
+      table_.refuse(row, fmt::format("the region is {:g}, but must be a whole number under {:g}", number,
+                                     most_regions));
     return static_cast<std::size_t>(number);
   }
 
@@ -122,21 +111,21 @@ class PillarTable {
                               : Pillar{at(center_) - at(width_) / 2, at(center_) + at(width_) / 2, row};
     const double width = pillar.right - pillar.left;
     if (!(width >= 0 && std::isfinite(width)))
-      refuse(row, fmt::format("the pillar is {:g} um wide, but its right edge must lie past its left",
-                              width * unit_));
+      table_.refuse(row, fmt::format("the pillar is {:g} um wide, but its right edge must lie past its left",
+                                     width * unit_));
     const auto differs = [&](const std::optional<Length>& length, double value) {
       return length && std::abs(at(length) - value) * unit_ > most_disagreement;
     };
     if (differs(width_, width) || differs(center_, pillar.left + width / 2))
-      refuse(
+      table_.refuse(
           row,
           "the centre and the width disagree with the edges. Remove the two columns that you did not edit");
     return pillar;
   }
 
-  const std::string& name_;
   double unit_;
   Table table_;
+  std::vector<ColumnTitle> titles_ = header_of(table_, is_known);
   std::optional<std::size_t> region_ = column({"region"});
   std::optional<Length> left_ = length({"left"}), right_ = length({"right"});
   std::optional<Length> center_ = length({"center", "centre"}), width_ = length({"width"});

@@ -207,4 +207,17 @@ void require_version(const Json& document, int newest, std::string_view name) {
   }
 }
 
+Json read_json_file(const std::filesystem::path& file) {
+  return parse_json(decode_text(read_bytes(file, limits::file_bytes), file.string()), file.string());
+}
+
+std::optional<Json> read_versioned(const std::filesystem::path& file) {
+  try {
+    Json document = read_json_file(file);
+    if (document.contains("version")) return document;
+  } catch (const InputError&) {
+  }
+  return {};
+}
+
 }  // namespace colonnade

@@ -1,7 +1,9 @@
 // JSON as people write it, and as we write it for them.
 #pragma once
 
+#include <filesystem>
 #include <nlohmann/json_fwd.hpp>
+#include <optional>
 #include <string>
 #include <string_view>
 
@@ -21,5 +23,10 @@ std::string brief_json(const Json& value);
 
 /// Throws InputError unless `document` is an object whose "version" is from 1 to `newest`.
 void require_version(const Json& document, int newest, std::string_view name);
+
+/// The JSON of a file as people save it. Throws InputError.
+Json read_json_file(const std::filesystem::path& file);
+/// Nothing unless the file is there, is whole, and has a version.
+std::optional<Json> read_versioned(const std::filesystem::path& file);
 
 }  // namespace colonnade

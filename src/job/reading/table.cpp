@@ -48,12 +48,6 @@ bool is_comment(std::string_view line) {
   return line.starts_with('#') && !is_spreadsheet_error(line);
 }
 
-bool holds_only_numbers(std::string_view line) {
-  return line.find_first_not_of("0123456789+-.eE \t,;\"") == nowhere &&
-         line.find_first_of("0123456789") != nowhere;
-}
-
-/// A space stands for any run of blanks.
 char separator_of(std::string_view row) {
   if (row.find(';') != nowhere) return ';';
   row = trimmed(row);
@@ -66,8 +60,168 @@ char separator_of(std::string_view row) {
   return row.find(',') != nowhere ? ',' : ' ';
 }
 
-/// The cells of a line without their quotes. Empty cells at its end are dropped.
-std::vector<std::string_view> split(std::string_view line, char separator) {
+std::optional<double> to_number(std::string_view cell) {
+  if (cell.starts_with('+') && !cell.starts_with("+-")) cell.remove_prefix(1);
+  std::string digits(cell);
+  std::replace(digits.begin(), digits.end(), ',', '.');
+  double value = 0;
+  const auto [end, error] = std::from_chars(digits.data(), digits.data() + digits.size(), value);
+  if (error != std::errc{} || end != digits.data() + digits.size()) return {};
+  return value;
+}
+
+bool stands_for_number(std::string_view cell) {
+  // Spreadsheets put negative numbers in brackets. "(1)" is rather the unit of a pure number.
+  if (cell.starts_with('(') && cell.ends_with(')') && cell != "(1)")
+    return to_number(cell.substr(1, cell.size() - 2)).has_value();
+  const auto digit = cell.find_first_of("0123456789");
+  return to_number(cell) || (digit <= 2 && digit == cell.find_first_not_of("+-.")) ||
+         is_spreadsheet_error(cell);
+}
+
+/// As 1,200 or -12.500 do.
+bool may_have_thousands(std::string_view cell, std::size_t mark) {
+  const std::size_t first = cell.find_first_not_of("+-");
+  return mark - first >= 1 && mark - first <= 3 && cell[first] != '0' && cell.size() == mark + 4 &&
+         cell.find_first_of("eE") == nowhere;
+}
+
+class TableReader {
+ public:
+  /// `rest` is the text after the first row, if rows may be short.
+  TableReader(std::string_view name, const Line& first, std::optional<std::string_view> rest)
+      : separator_(separator_of(first.text)), short_rows_(rest) {
+    table_.name = name;
+    const auto cells = split_cells(first.text, separator_);
+    indent_ =
+        std::find_if(cells.begin(), cells.end(), [](auto cell) { return !cell.empty(); }) - cells.begin();
+    table_.columns = cells.size() - indent_;
+    first_line_ = first.number;
+    for (Line line; rest && next_line(*rest, line);) {
+      if (holds_only_numbers(line.text))
+        table_.columns =
+            std::max(indent_ + table_.columns, split_cells(line.text, separator_).size()) - indent_;
+    }
+  }
+
+  /// A line before the numbers. One that is mostly numbers is a row with a slip in it, never a header.
+  void add_heading(const Line& line) {
+    const bool comment = is_comment(line.text);
+    const auto cells = split_cells(comment ? trimmed(line.text).substr(1) : line.text, separator_);
+    const auto numbers =
+        comment ? 0 : static_cast<std::size_t>(std::count_if(cells.begin(), cells.end(), stands_for_number));
+    const bool fits = cells.size() == indent_ + table_.columns;
+    if (2 * numbers >= table_.columns && (fits || 2 * numbers > cells.size())) add_row(line);
+    table_.headings.emplace_back(line.text);
+  }
+
+  void add_row(const Line& line) {
+    const auto cells = split_cells(line.text, separator_);
+    if (table_.values.size() + std::max(cells.size(), table_.columns) > limits::values) {
+      refuse(line, fmt::format("the table is over the limit of {} values", limits::values));
+    }
+    for (std::size_t i = 0; i < cells.size(); ++i) {
+      if (i >= indent_) {
+        table_.values.push_back(read_cell(line, i, cells[i]));
+      } else if (!cells[i].empty()) {
+        refuse({{}, first_line_},
+               fmt::format("column {} is empty, but line {} has a value there", i + 1, line.number));
+      }
+    }
+    // Between blanks, nobody can tell which cell is the empty one.
+    const bool ends_early =
+        short_rows_ && cells.size() < indent_ + table_.columns &&
+        (separator_ != ' ' ||
+         std::ranges::count(line.text.substr(0, line.text.find_last_not_of(" \t")), '\t') + 1 ==
+             std::ssize(cells));
+    if (cells.size() != indent_ + table_.columns && !ends_early) {
+      refuse(line, fmt::format("this row has {} values, but others have {}. Every row needs the same number",
+                               cells.size(), indent_ + table_.columns));
+    }
+    table_.lines.push_back(line.number);
+    table_.values.resize(table_.rows() * table_.columns, NAN);
+  }
+
+  Table take() {
+    if (mark_is_certain_) table_.doubtful.clear();
+    return std::move(table_);
+  }
+
+ private:
+  [[noreturn]] void refuse(const Line& line, const std::string& why) const {
+    throw InputError(fmt::format("{}, line {}: {}.", table_.name, line.number, why));
+  }
+
+  double read_cell(const Line& line, std::size_t column, std::string_view cell) {
+    const auto value = to_number(cell);
+    if (!value || !std::isfinite(*value)) {
+      refuse(line, fmt::format("column {} is {}, but must be a finite number", column + 1,
+                               cell.empty() ? "empty" : in_quotes(cell)));
+    }
+    if (const auto mark = cell.find_first_of(".,"); mark != nowhere) {
+      if (decimal_mark_ != 0 && decimal_mark_ != cell[mark]) {
+        refuse(line,
+               fmt::format("{} is ambiguous, since the table has both points and commas in its numbers. "
+                           "Use one decimal mark, and no thousands separator",
+                           in_quotes(cell)));
+      }
+      decimal_mark_ = cell[mark];
+      // Only where semicolons part the cells is a point ever a thousands separator.
+      mark_is_certain_ =
+          mark_is_certain_ || !may_have_thousands(cell, mark) || (cell[mark] == '.' && separator_ != ';');
+      if (!mark_is_certain_) table_.doubtful.try_emplace(column - indent_, table_.rows(), cell);
+    }
+    return *value;
+  }
+
+  char separator_;
+  bool short_rows_;
+  char decimal_mark_ = 0;
+  bool mark_is_certain_ = false;
+  std::size_t indent_ = 0;  ///< Empty columns at the left.
+  std::size_t first_line_ = 0;
+  Table table_;
+};
+
+/// Whether each column holds text, and no number, in the rows that hold two numbers or more.
+std::vector<bool> note_columns(std::string_view rest, char separator, const KnownTitle& known) {
+  std::vector<bool> text, number;
+  for (Line line; next_line(rest, line);) {
+    const auto cells = split_cells(line.text, separator);
+    const bool is_row = !is_comment(line.text) && std::ranges::count_if(cells, stands_for_number) >= 2;
+    if (is_row) text.resize(std::max(text.size(), cells.size()));
+    number.resize(std::max(number.size(), cells.size()));
+    for (std::size_t i = 0; i < cells.size(); ++i) {
+      if (is_row && !cells[i].empty()) (stands_for_number(cells[i]) ? number : text)[i] = true;
+      if (text.empty() && cells.size() > 1 && known(cells[i])) number[i] = true;
+    }
+  }
+  for (std::size_t i = 0; i < text.size(); ++i) text[i] = text[i] && !number[i];
+  return text;
+}
+
+}  // namespace
+
+void Table::refuse(std::size_t row, const std::string& why) const {
+  throw InputError(fmt::format("{}, line {}: {}.", name, lines[row], why));
+}
+
+void Table::require_certain(std::size_t column, bool nanometres) const {
+  const auto found = doubtful.find(column);
+  if (found == doubtful.end()) return;
+  const auto& [row, cell] = found->second;
+  if (nanometres || cell.find(',') != nowhere)
+    refuse(row, fmt::format("the mark in {} may part thousands, or be a decimal mark. Save the numbers "
+                            "without thousands separators, or with one more decimal",
+                            in_quotes(cell)));
+}
+
+bool holds_only_numbers(std::string_view line) {
+  return line.find_first_not_of("0123456789+-.eE \t,;\"") == nowhere &&
+         line.find_first_of("0123456789") != nowhere;
+}
+
+std::vector<std::string_view> split_cells(std::string_view line, char separator) {
   std::vector<std::string_view> cells;
   std::size_t begin = 0, empty = 0;
   bool quoted = false;
@@ -91,121 +245,10 @@ std::vector<std::string_view> split(std::string_view line, char separator) {
   return cells;
 }
 
-std::optional<double> to_number(std::string_view cell) {
-  if (cell.starts_with('+') && !cell.starts_with("+-")) cell.remove_prefix(1);
-  std::string digits(cell);
-  std::replace(digits.begin(), digits.end(), ',', '.');
-  double value = 0;
-  const auto [end, error] = std::from_chars(digits.data(), digits.data() + digits.size(), value);
-  if (error != std::errc{} || end != digits.data() + digits.size()) return {};
-  return value;
-}
-
-bool stands_for_number(std::string_view cell) {
-  // Spreadsheets put negative numbers in brackets. "(1)" is rather the unit of a pure number.
-  if (cell.starts_with('(') && cell.ends_with(')') && cell != "(1)")
-    return to_number(cell.substr(1, cell.size() - 2)).has_value();
-  const auto digit = cell.find_first_of("0123456789");
-  return to_number(cell) || (digit <= 2 && digit == cell.find_first_not_of("+-.")) ||
-         is_spreadsheet_error(cell);
-}
-
-class TableReader {
- public:
-  TableReader(std::string_view name, const Line& first) : name_(name), separator_(separator_of(first.text)) {
-    const auto cells = split(first.text, separator_);
-    indent_ =
-        std::find_if(cells.begin(), cells.end(), [](auto cell) { return !cell.empty(); }) - cells.begin();
-    table_.columns = cells.size() - indent_;
-    first_line_ = first.number;
-  }
-
-  /// A line before the numbers. One that is mostly numbers is a row with a slip in it, never a header.
-  void add_heading(const Line& line) {
-    const bool comment = is_comment(line.text);
-    const auto cells = split(comment ? trimmed(line.text).substr(1) : line.text, separator_);
-    const auto numbers =
-        comment ? 0 : static_cast<std::size_t>(std::count_if(cells.begin(), cells.end(), stands_for_number));
-    const bool fits = cells.size() == indent_ + table_.columns;
-    if (2 * numbers >= table_.columns && (fits || 2 * numbers > cells.size())) add_row(line);
-    if (fits) table_.header.assign(cells.begin() + static_cast<std::ptrdiff_t>(indent_), cells.end());
-  }
-
-  void add_row(const Line& line) {
-    const auto cells = split(line.text, separator_);
-    if (table_.values.size() + cells.size() > limits::values) {
-      refuse(line, fmt::format("the table is over the limit of {} values", limits::values));
-    }
-    for (std::size_t i = 0; i < cells.size(); ++i) {
-      if (i >= indent_) {
-        table_.values.push_back(read_cell(line, i, cells[i]));
-      } else if (!cells[i].empty()) {
-        refuse({{}, first_line_},
-               fmt::format("column {} is empty, but line {} has a value there", i + 1, line.number));
-      }
-    }
-    if (cells.size() != indent_ + table_.columns) {
-      refuse(line, fmt::format("this row has {} values, but line {} has {}. Every row needs the same number",
-                               cells.size(), first_line_, indent_ + table_.columns));
-    }
-    table_.lines.push_back(line.number);
-  }
-
-  Table take() { return std::move(table_); }
-
- private:
-  [[noreturn]] void refuse(const Line& line, const std::string& why) const {
-    throw InputError(fmt::format("{}, line {}: {}.", name_, line.number, why));
-  }
-
-  double read_cell(const Line& line, std::size_t column, std::string_view cell) {
-    const auto value = to_number(cell);
-    if (!value || !std::isfinite(*value)) {
-      refuse(line, fmt::format("column {} is {}, but must be a finite number", column + 1,
-                               cell.empty() ? "empty" : in_quotes(cell)));
-    }
-    if (const auto mark = cell.find_first_of(".,"); mark != nowhere) {
-      if (decimal_mark_ != 0 && decimal_mark_ != cell[mark]) {
-        refuse(line,
-               fmt::format("{} is ambiguous, since the table has both points and commas in its numbers. "
-                           "Use one decimal mark, and no thousands separator",
-                           in_quotes(cell)));
-      }
-      decimal_mark_ = cell[mark];
-    }
-    return *value;
-  }
-
-  std::string_view name_;
-  char separator_;
-  char decimal_mark_ = 0;
-  std::size_t indent_ = 0;  ///< Empty columns at the left.
-  std::size_t first_line_ = 0;
-  Table table_;
-};
-
-/// Whether each column holds text, and no number, in the rows that hold two numbers or more.
-std::vector<bool> note_columns(std::string_view rest, char separator) {
-  std::vector<bool> text, number;
-  for (Line line; next_line(rest, line);) {
-    const auto cells = split(line.text, separator);
-    if (is_comment(line.text) || std::count_if(cells.begin(), cells.end(), stands_for_number) < 2) continue;
-    text.resize(std::max(text.size(), cells.size()));
-    number.resize(text.size());
-    for (std::size_t i = 0; i < cells.size(); ++i) {
-      if (!cells[i].empty()) (stands_for_number(cells[i]) ? number : text)[i] = true;
-    }
-  }
-  for (std::size_t i = 0; i < text.size(); ++i) text[i] = text[i] && !number[i];
-  return text;
-}
-
-}  // namespace
-
-std::string without_notes(std::string_view text) {
+std::string without_notes(std::string_view text, const KnownTitle& known) {
   const std::string plain = with_plain_signs(text);
   for (const char separator : {'\t', ';', ','}) {
-    const std::vector<bool> notes = note_columns(plain, separator);
+    const std::vector<bool> notes = note_columns(plain, separator, known);
     if (notes.empty()) continue;
     if (std::count(notes.begin(), notes.end(), true) == 0) break;
     std::string kept;
@@ -214,10 +257,11 @@ std::string without_notes(std::string_view text) {
     for (Line line; next_line(rest, line); lines = line.number) {
       kept.append(line.number - lines, '\n');
       const bool comment = is_comment(line.text);
-      const auto cells = split(comment ? trimmed(line.text).substr(1) : line.text, separator);
+      const auto cells = split_cells(comment ? trimmed(line.text).substr(1) : line.text, separator);
       if (comment) kept += "# ";
       for (std::size_t i = 0; i < cells.size(); ++i) {
-        if (i >= notes.size() || !notes[i]) kept += fmt::format("\"{}\";", cells[i]);
+        if (i >= notes.size() || !notes[i])
+          kept += fmt::format("\"{}\"{}", cells[i], separator == ',' ? ',' : ';');
       }
     }
     return kept;
@@ -225,7 +269,7 @@ std::string without_notes(std::string_view text) {
   return plain;
 }
 
-Table parse_table(std::string_view text, std::string_view name) {
+Table parse_table(std::string_view text, std::string_view name, bool short_rows) {
   const std::string plain = with_plain_signs(text);
   std::string_view rest = plain;
   std::vector<Line> headings;
@@ -241,7 +285,7 @@ Table parse_table(std::string_view text, std::string_view name) {
     if (holds_only_numbers(line.text)) break;
     headings.push_back(line);
   }
-  TableReader reader(name, line);
+  TableReader reader(name, line, short_rows ? std::optional(rest) : std::nullopt);
   for (const Line& heading : headings) reader.add_heading(heading);
   do {
     if (!is_comment(line.text)) reader.add_row(line);
