@@ -21,6 +21,9 @@ CaseContext::CaseContext(const Problem& problem, Medium medium, std::shared_ptr<
   Scene scene = scene_of(problem, same == problem.cases.end() ? problem.cases.front() : *same);
   device_ = device_box(scene);
   if (const auto* dipole = std::get_if<Dipole>(&spec_)) {
+    Setting setting;
+    setting.medium = medium_, setting.scene = scene, setting.geometry = problem.geometry;
+    infinite_power_ = always_infinite(*dipole, setting);
     // Only a crystal or a loss makes it depend on the material, so the design's pillars are left out.
     scene.rows.clear();
     free_dipole_power_ = uniform_power(*dipole, medium_, material_at(dipole->at, medium_, scene, {}));
@@ -99,13 +102,18 @@ void CaseContext::check(const Measurement& measurement) const {
                          : "the objective measures a diffraction order, and the job has no \"period\"");
   }
   // This throws for a mode or a beam that the background cannot carry.
-  if (!is_periodic()) source_->leaving(measurement);
+  if (!is_periodic() && !std::holds_alternative<DipolePower>(measurement)) source_->leaving(measurement);
 }
 
 std::vector<Measurement> CaseContext::measurements_of(const Objective& objective) const {
   std::vector<Measurement> all = objective.measurements(*this);
   for (Measurement& measurement : all) {
-    if (std::holds_alternative<DipolePower>(measurement)) measurement = power_of(spec_);
+    if (std::holds_alternative<DipolePower>(measurement)) {
+      measurement = power_of(spec_);
+      if (infinite_power_)
+        throw InputError(
+            "the objective needs the dipole's power, which is infinite in or on a material that absorbs");
+    }
     if (!std::holds_alternative<PointField>(measurement)) check(measurement);
   }
   return all;

@@ -41,6 +41,7 @@ class CaseContext : public Surroundings {
   std::optional<double> period_;
   SourceSpec spec_;
   double free_dipole_power_ = 0;
+  bool infinite_power_ = false;  ///< Of a dipole, whatever the design.
   std::shared_ptr<const Source> source_;
   mutable std::optional<double> aperture_power_;  ///< An integral, which is asked for at each evaluation.
   mutable std::map<std::pair<double, double>, PowerForm> leaving_;

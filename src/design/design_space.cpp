@@ -33,8 +33,8 @@ DesignSpace::DesignSpace(const Problem& problem, const std::vector<std::vector<d
   start_.resize(start_.size() + units_.size());
 }
 
-DesignSpace::DesignSpace(const Problem& problem, int attempt, std::span<const double> widths)
-    : DesignSpace(problem, start_variables(problem, attempt), widths) {}
+DesignSpace::DesignSpace(const Problem& problem, const StartWatch& watch)
+    : DesignSpace(problem, start_variables(problem, 0, watch)) {}
 
 DesignSpace DesignSpace::blank(const Problem& problem, std::span<const double> widths) {
   return {problem, std::vector<std::vector<double>>(problem.regions.size()), widths};
@@ -162,8 +162,8 @@ Edges as_written(const Problem& problem, Edges edges) {
   return edges;
 }
 
-Edges start_edges(const Problem& problem) {
-  const DesignSpace space(problem);
+Edges start_edges(const Problem& problem, const StartWatch& watch) {
+  const DesignSpace space(problem, watch);
   return as_written(problem, space.edges(space.start()));
 }
 

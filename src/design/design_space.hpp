@@ -3,21 +3,28 @@
 // Free numbers may follow the regions' variables, each scaled to a length that matters as much as an edge's.
 #pragma once
 
+#include "design/archive.hpp"
 #include "design/problem.hpp"
+#include "design/starts/watch.hpp"
 
 namespace colonnade {
 
 struct Design {
   Edges edges;
   std::vector<double> numbers;  ///< For each of Problem::free.
+  bool operator==(const Design&) const = default;
+  void exchange(Archive& archive) { archive(edges, numbers); }
 };
 
 /// A value. The problem must outlive it.
 class DesignSpace {
  public:
-  /// At the topology of start number `attempt`. The free numbers stay fixed, unless their `widths` are given:
-  /// see Evaluator::free_widths.
-  explicit DesignSpace(const Problem& problem, int attempt = 0, std::span<const double> widths = {});
+  /// At the topology of the job's own start, with the free numbers fixed.
+  explicit DesignSpace(const Problem& problem, const StartWatch& watch = StartWatch());
+  /// At that of these variables for each region. The free numbers stay fixed, unless their `widths` are
+  /// given: see Evaluator::free_widths.
+  DesignSpace(const Problem& problem, const std::vector<std::vector<double>>& start,
+              std::span<const double> widths = {});
   /// Without a start, for a caller that goes on to `set_sizes`.
   static DesignSpace blank(const Problem& problem, std::span<const double> widths);
 
@@ -38,9 +45,6 @@ class DesignSpace {
   void set_sizes(std::vector<std::int64_t> sizes);
 
  private:
-  DesignSpace(const Problem& problem, const std::vector<std::vector<double>>& start,
-              std::span<const double> widths);
-
   Interval free_bounds(std::size_t number) const;
   std::vector<std::vector<double>> split(const std::vector<double>& variables) const;
 
@@ -54,6 +58,6 @@ class DesignSpace {
 Edges as_written(const Problem& problem, Edges edges);
 
 /// The start, as it is written. This is what a job without an optimizer simulates.
-Edges start_edges(const Problem& problem);
+Edges start_edges(const Problem& problem, const StartWatch& watch = StartWatch());
 
 }  // namespace colonnade

@@ -10,6 +10,7 @@
 #include "design/design_space.hpp"
 #include "design/evaluator.hpp"
 #include "design/optimizers/optimizer.hpp"
+#include "design/starts/starts.hpp"
 #include "design/steering.hpp"
 
 namespace colonnade {
@@ -80,10 +81,11 @@ GradientCheck check_gradient(const Problem& problem, const std::function<void()>
   tight.solver.tolerance = std::min(solve_tolerance, final_tolerance(problem));
   const Fidelity fidelity = base_fidelity(tight);
   std::vector<double> widths, numbers = free_values(tight);
-  if (!numbers.empty()) widths = Evaluator(tight, fidelity, poll).free_widths({start_edges(tight), numbers});
+  if (!numbers.empty())
+    widths = Evaluator(tight, fidelity, poll).free_widths({start_edges(tight, StartWatch(poll)), numbers});
   leave_corners(tight, widths, numbers);
   tight = with_free_numbers(std::move(tight), numbers);
-  const DesignSpace space(tight, 0, widths);
+  const DesignSpace space(tight, start_variables(tight, 0, StartWatch(poll)), widths);
   const double wavelength = shortest_wavelength(problem);
   std::vector<double> variables = space.start();
   const std::vector<bool> movable = make_room(variables, space.bounds(variables), steps[0] * wavelength);

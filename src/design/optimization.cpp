@@ -6,16 +6,19 @@
 #include <chrono>
 #include <utility>
 
+#include "core/stopwatch.hpp"
 #include "design/design_updater.hpp"
 #include "design/evaluator.hpp"
 #include "design/race.hpp"
 #include "design/schedule.hpp"
+#include "design/starts/starts.hpp"
 
 namespace colonnade {
 namespace {
 
-/// Version 1 lacks `planning`. Version 2 has one start, no constraints and no free numbers.
-constexpr std::uint32_t state_version = 3;
+/// Version 1 lacks `planning`. Version 2 has one start, no constraints and no free numbers. Version 3
+/// holds neither the start nor the designs of earlier stages.
+constexpr std::uint32_t state_version = 4;
 
 /// Of the run: when the best design is tried at a higher fidelity. The rest can then still mend it there.
 /// A resonant design exploits each in turn, so it may need both.
@@ -42,6 +45,7 @@ struct Standing {
   bool beats(const Standing& other) const {
     return violation != other.violation ? violation < other.violation : objective > other.objective;
   }
+  void exchange(Archive& archive) { archive(violation, objective); }
 };
 
 Standing standing_of(const Problem& problem, const Evaluation& evaluation) {
@@ -74,6 +78,11 @@ struct Optimization::State {
   std::vector<double> history{}, resolutions{}, violations{};
   std::vector<std::int64_t> memos{};
   Design best{{}, free_values(problem)};  ///< It has no edges before the first step.
+  Standing best_standing{};               ///< At this stage's fidelity, whichever stage has found it.
+  /// The best designs of earlier stages. The last fidelity may rank them otherwise than the next one did.
+  std::vector<Design> finalists{};
+  std::vector<std::vector<double>> start{};  ///< The variables of each region, once they are made.
+  double making_seconds = 0;                 ///< That all starts have taken. `elapsed` includes them.
   bool knows_start = true;
   std::vector<double> widths{};  ///< Of the free numbers, from the first step on.
   Race race{};
@@ -82,8 +91,8 @@ struct Optimization::State {
 
   void begin() {
     if (planning)
-      total = std::max({schedule.total_within(priced(), *settings.max_seconds), least_iterations_to_refine,
-                        settings.starts});
+      total = std::max({schedule.total_within(priced(), *settings.max_seconds - schedule.making_seconds()),
+                        least_iterations_to_refine, settings.starts});
     race = Race(settings.starts, total);
     updaters.resize(settings.starts);
     while (phase().end == 0) ++stage;
@@ -96,19 +105,35 @@ struct Optimization::State {
     return {problem, std::move(space), settings.make(task_of(problem)), schedule.polishes()};
   }
 
+  std::vector<std::vector<double>> made_start(int attempt) {
+    const Stopwatch watch(making_seconds);
+    return start_variables(problem, attempt,
+                           StartWatch(hooks.poll, hooks.note, schedule.making_limit() / settings.starts));
+  }
+
+  void make_start() {
+    if (start.size() == problem.regions.size()) return;
+    const Stopwatch watch(elapsed);
+    start = made_start(0);
+  }
+
   DesignUpdater& current_updater() {
-    const int start = race.turn(done());
-    if (updaters[start]) return *updaters[start];
+    const int turn = race.turn(done());
+    if (updaters[turn]) return *updaters[turn];
     if (widths.size() != problem.free.size()) widths = current_engine().free_widths(start_design());
-    DesignUpdater& made = updaters[start].emplace(updater_in(DesignSpace(problem, start, widths)));
+    DesignUpdater& made = updaters[turn].emplace(
+        updater_in(DesignSpace(problem, turn == 0 ? start : made_start(turn), widths)));
     if (planning || schedule.automatic()) made.plan(winners_total());
     return made;
   }
 
-  Design start_design() const { return {start_edges(problem), free_values(problem)}; }
-  Design best_design() const {
-    return done() == 0 ? start_design() : Design{as_written(problem, best.edges), best.numbers};
+  Design start_design() {
+    make_start();
+    const DesignSpace space(problem, start);
+    return {as_written(problem, space.edges(space.start())), free_values(problem)};
   }
+  Design written(const Design& design) const { return {as_written(problem, design.edges), design.numbers}; }
+  Design best_design() { return done() == 0 ? start_design() : written(best); }
 
   void exchange_starts(Archive& archive) {
     archive(violations, best.numbers, knows_start, widths, race);
@@ -156,6 +181,16 @@ struct Optimization::State {
     Archive::expect(stage_start >= 0 && stage_start < std::max(1, done()) && patient_from >= stage_start &&
                     patient_from <= done());
     version > 2 ? exchange_starts(archive) : restore_lone_start(archive);
+    if (version < 4) {
+      if (done() > 0) best_standing = best_until(done());
+      return;
+    }
+    archive(best_standing, finalists, start, making_seconds);
+    const auto fits = [&](const Design& design) {
+      return design.edges.size() == problem.regions.size() && design.numbers.size() == problem.free.size();
+    };
+    Archive::expect(std::ranges::all_of(finalists, fits) &&
+                    (start.empty() || start.size() == problem.regions.size()));
   }
 
   int done() const { return static_cast<int>(history.size()); }
@@ -185,13 +220,14 @@ struct Optimization::State {
   void plan_total(double seconds) {
     timed_seconds += seconds;
     timed_price += priced().iteration[std::min<int>(stage, Main) - Rough];
-    const double limit = *settings.max_seconds, spent = problem.team->agree(elapsed);
+    const double limit = *settings.max_seconds, spent = problem.team->agree(elapsed - making_seconds);
     if ((done() < 2 || spent < timed_share * limit) && 2 * done() < total) return;
     const double pace = problem.team->agree(timed_seconds) / timed_price;
     // Each phase and the conclusion set up again, as the first phase did.
-    const double setup = problem.team->agree(timings().setup) * (Main - stage + 2);
-    total = std::max(done() + 1, schedule.total_within(
-                                     priced(), std::max(planned_share * limit - setup, limit / 2) / pace));
+    const double setup = problem.team->agree(timings().setup * (Main - stage + 2));
+    const double left = limit - problem.team->agree(making_seconds);
+    total = std::max(
+        done() + 1, schedule.total_within(priced(), std::max(planned_share * left - setup, left / 2) / pace));
     for (std::optional<DesignUpdater>& updater : updaters) {
       if (updater) updater->plan(winners_total());
     }
@@ -254,7 +290,7 @@ struct Optimization::State {
   /// Whether the best design scores clearly lower there. The report then says so.
   bool flattered_beside(Fidelity finer, StepReport& report) {
     checked_at = done();
-    const double coarse = best_until(done()).objective;
+    const double coarse = best_standing.objective;
     const double fine =
         Evaluator(problem, finer, hooks.poll, phase().damping).evaluate(best).objective.value();
     if (!flatters(problem, coarse, fine)) return false;
@@ -287,12 +323,18 @@ struct Optimization::State {
     if (may_refine() && flattered_beside(phase().fidelity.refined(), report)) enter_next_stage();
   }
 
+  /// At the first iteration of a stage, whose figures cannot be compared with the earlier ones.
+  void judge_best_again() {
+    if (std::ranges::find(finalists, best) == finalists.end()) finalists.push_back(best);
+    best_standing = standing_of(problem, current_engine().evaluate(best));
+  }
+
   void record(const Evaluation& evaluation, Design design, StepReport& report) {
     report.objective = evaluation.objective.value();
     report.resolution = evaluation.resolution;
     const Standing standing = standing_of(problem, evaluation);
-    report.improved = done() == stage_start || standing.beats(best_until(done()));
-    if (report.improved) best = std::move(design);
+    report.improved = done() == 0 || standing.beats(best_standing);
+    if (report.improved) best = std::move(design), best_standing = standing;
     violations.push_back(standing.violation);
     history.push_back(report.objective);
     resolutions.push_back(report.resolution);
@@ -304,17 +346,19 @@ struct Optimization::State {
     converged = false;
     if (done() < race.length()) return;
     const int winner = race.turn(done());
-    for (int start = 0; start < race.starts(); ++start) {
-      if (start != winner) updaters[start].reset();
+    for (int runner = 0; runner < race.starts(); ++runner) {
+      if (runner != winner) updaters[runner].reset();
     }
     report.notes.push_back(
         fmt::format("start {} of {} is the best, and the run goes on with it", winner + 1, race.starts()));
   }
 
   StepReport step() {
-    const double between = tick(), setup_before = timings().setup;
+    if (done() == 0) make_start();
+    const double between = tick(), fixed_before = timings().setup + making_seconds;
     StepReport report;
     choose_fidelity(report);
+    if (done() > 0 && done() == stage_start) judge_best_again();
     DesignUpdater& updater = current_updater();
     Request request = updater.request(winners_total());
     request.tolerance = loose_tolerance(problem, request.tolerance.value());
@@ -335,7 +379,7 @@ struct Optimization::State {
     if (racing) judge_race(score, report);
     const double seconds = between + tick();
     elapsed += seconds;
-    if (planning) plan_total(seconds - (timings().setup - setup_before));
+    if (planning) plan_total(seconds - (timings().setup + making_seconds - fixed_before));
     return report;
   }
 };
@@ -376,13 +420,19 @@ Conclusion Optimization::conclude(const std::function<CaseVisitor(std::span<cons
     Evaluation evaluation = engine.evaluate(design, request);
     return Conclusion{std::move(design.edges), std::move(design.numbers), std::move(evaluation), {}, {}};
   };
-  Conclusion conclusion = conclusion_of(state_->best_design(), measures);
-  if (state_->knows_start) {
-    const Conclusion start = conclusion_of(state_->start_design(), false);
-    if (standing_of(problem, start.optimized).beats(standing_of(problem, conclusion.optimized)))
-      conclusion = measures ? conclusion_of(state_->start_design(), true) : start;
-    conclusion.start_objective = start.optimized.objective;
-  }
+  const Design best = state_->best_design();
+  Conclusion conclusion = conclusion_of(best, measures);
+  const auto challenge = [&](const Design& rival) {
+    Conclusion other = rival == best ? conclusion : conclusion_of(rival, false);
+    const std::optional<double> objective = other.optimized.objective;
+    if (standing_of(problem, other.optimized).beats(standing_of(problem, conclusion.optimized)))
+      conclusion = measures ? conclusion_of(rival, true) : std::move(other);
+    return objective;
+  };
+  const std::optional<double> start_objective =
+      state_->knows_start ? challenge(state_->start_design()) : std::nullopt;
+  for (const Design& finalist : state_->finalists) challenge(state_->written(finalist));
+  conclusion.start_objective = start_objective;
   state_->retire_engine();
   if (problem.solver.verify) {
     const VisitorFactory factory = [&] { return visitor ? visitor(conclusion.numbers) : CaseVisitor{}; };
@@ -429,7 +479,7 @@ const std::vector<double>& Optimization::history_resolution() const {
   return state_->resolutions;
 }
 
-Edges Optimization::best_edges() const {
+Edges Optimization::best_edges() {
   return state_->best_design().edges;
 }
 
@@ -438,8 +488,7 @@ const std::vector<double>& Optimization::best_numbers() const {
 }
 
 std::optional<double> Optimization::best_objective() const {
-  if (state_->done() == state_->stage_start) return std::nullopt;
-  return state_->best_until(state_->done()).objective;
+  return state_->done() > 0 ? std::optional(state_->best_standing.objective) : std::nullopt;
 }
 
 Timings Optimization::timings() const {

@@ -43,7 +43,8 @@ class Optimization {
   /// restored before it goes on.
   StepReport step();
   /// Solves the best design again, and verifies it. The last visitor sees the most accurate solve.
-  /// It is made for the design's free numbers. A start that is better than the best design takes its place.
+  /// It is made for the design's free numbers. The start and the best design of each earlier phase are
+  /// solved in the same way, and the best of them all is taken.
   Conclusion conclude(const std::function<CaseVisitor(std::span<const double>)>& visitor = {},
                       const FigureChanges& figures = {});
 
@@ -56,9 +57,10 @@ class Optimization {
   int iterations() const;
   const std::vector<double>& history() const;
   const std::vector<double>& history_resolution() const;
-  /// The best design at the last fidelity used, as it is written: the nearest to keeping the constraints,
-  /// and then the highest. The start, before the first step.
-  Edges best_edges() const;
+  /// The best design so far, judged at the last fidelity used and as it is written: the nearest to keeping
+  /// the constraints, and then the highest. Before the first step it is the start, which is made now if need
+  /// be, and is part of the state from then on.
+  Edges best_edges();
   const std::vector<double>& best_numbers() const;
   /// Its objective, before any rounding.
   std::optional<double> best_objective() const;

@@ -22,6 +22,8 @@ constexpr double rough_share = 0.8;
 constexpr double rough_reach = 500, later_reach = 1500;
 /// Of the time limit: the least that the iterations get, however long the conclusion takes.
 constexpr double least_share = 0.6;
+/// Of the time limit: the most that the starts get. A search for one gains little in its later half.
+constexpr double making_share = 0.5;
 /// No optimizer here gains from more, and the history is rewritten after each.
 constexpr int most_planned = 5000;
 /// What an iteration costs beside its solves, mostly for saving.
@@ -49,6 +51,8 @@ Schedule::Schedule(const Problem& problem, const OptimizerSettings& settings)
       main_(base_fidelity(problem)),
       coarse_(settings.coarse),
       damping_(settings.damping),
+      starts_(settings.starts),
+      making_limit_(making_share * settings.max_seconds.value_or(HUGE_VAL)),
       automatic_(main_.scheme != &grid_scheme()),
       guided_(relies_on_guided_light(problem)),
       polishes_(starts_from_files(problem)) {}
@@ -74,6 +78,10 @@ std::array<Phase, 3> Schedule::phases(int total) const {
     all[1].end = total - std::clamp(static_cast<int>(settling_share * total), 1, most_settling);
   }
   return all;
+}
+
+double Schedule::making_seconds() const {
+  return std::min(making_limit_, starts_ * start_seconds(problem_));
 }
 
 Schedule::Prices Schedule::prices() const {

@@ -28,6 +28,10 @@ class Schedule {
   /// The last is at the job's fidelity, and has an iteration at least.
   std::array<Phase, 3> phases(int total) const;
 
+  /// The most that making all starts may take, and what it is predicted to take on one core.
+  double making_limit() const { return making_limit_; }
+  double making_seconds() const;
+
   /// Predicted on one core: for one iteration of each phase, and for the solves and monitors after the last.
   struct Prices {
     std::array<double, 3> iteration;
@@ -43,6 +47,8 @@ class Schedule {
   Fidelity main_;
   std::optional<CoarseStage> coarse_;
   std::optional<double> damping_;
+  int starts_;
+  double making_limit_;
   bool automatic_, guided_, polishes_;
 };
 

@@ -85,7 +85,7 @@ Verification verify(const Problem& problem, const Edges& edges, const Evaluation
   Verification result;
   Evaluation before = found;
   Fidelity fidelity = first;
-  double error = 0;
+  double& error = result.objective_error;
   Change figure;
   for (int extra = 0;; ++extra) {
     if (hooks.note) hooks.note(fmt::format("Verifying the best design at {}.", describe(problem, fidelity)));

@@ -29,6 +29,7 @@ struct Verification {
   std::vector<double> errors;  ///< For each case: the largest relative error of a figure, from the last step.
   bool converged = false;      ///< Whether the objectives have.
   std::optional<std::string> warning;
+  double objective_error = 0;  ///< The largest of the cases.
 };
 
 /// `found` is the design's evaluation at the fidelity that it was optimized at.

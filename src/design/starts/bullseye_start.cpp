@@ -74,7 +74,8 @@ int bullseye_rivals(const Problem& /*problem*/, const StartRow& /*row*/) {
   return most_rivals;
 }
 
-Edges bullseye_start(const Problem& problem, std::span<const StartRow> rows, int attempt) {
+Edges bullseye_start(const Problem& problem, std::span<const StartRow> rows, int attempt,
+                     const StartWatch& /*watch*/) {
   Edges all;
   for (const StartRow& row : rows) all.push_back(rings(problem, row, attempt));
   return all;

@@ -11,6 +11,7 @@ int bullseye_rivals(const Problem& problem, const StartRow& row);
 
 /// Attempts differ by the disc's radius, which decides whether the returning wave is in phase with the
 /// dipole.
-Edges bullseye_start(const Problem& problem, std::span<const StartRow> rows, int attempt);
+Edges bullseye_start(const Problem& problem, std::span<const StartRow> rows, int attempt,
+                     const StartWatch& watch);
 
 }  // namespace colonnade

@@ -19,6 +19,11 @@ constexpr double most_unknowns = 120;
 /// Light that would graze the row is taken at this sine.
 constexpr double steepest = 0.99;
 
+/// Of a deflector.
+constexpr double usual_walls = 8;
+/// A cell's matrices are so small that its solve takes this many times what their arithmetic does.
+constexpr double small_cell_factor = 1.5;
+
 constexpr std::size_t only_light[] = {0};
 
 Setting setting_of(const LensLight& light, double x, double period, int order) {
@@ -54,10 +59,21 @@ bool has_solvable_cells(const LensBrief& brief) {
   });
 }
 
+double wall_seconds(const LensBrief& brief) {
+  double sum = 0;
+  for (const LensLight& light : brief.lights) {
+    Setting setting = setting_of(light, brief.x.middle(), 2 * light.medium.wavelength, 1);
+    setting.edges = usual_walls;
+    sum += periodic_scheme().predict(setting, level, true, 1).evaluation_seconds / usual_walls;
+  }
+  return small_cell_factor * sum;
+}
+
 CellSolver::CellSolver(const LensBrief& brief, double x, double period, int order, Store& store) {
   for (const LensLight& light : brief.lights) {
     Setting setting = setting_of(light, x, period, order);
     setting.store = &store;
+    setting.poll = [watch = brief.watch] { watch->poll(); };
     lights_.push_back(periodic_scheme().discretize(std::move(setting), level));
   }
 }

@@ -12,6 +12,9 @@ namespace colonnade {
 /// Whether the periodic scheme can solve the brief's cells, at a cost that suits a start.
 bool has_solvable_cells(const LensBrief& brief);
 
+/// On one core: for solving all lights on one wall of a cell, with their gradients.
+double wall_seconds(const LensBrief& brief);
+
 /// For one thread. Solvers of the same period share their modes through the store.
 class CellSolver {
  public:

@@ -7,7 +7,6 @@
 #include "design/case_context.hpp"
 #include "design/starts/grating_cells.hpp"
 #include "parametrizations/draws.hpp"
-#include "solver/green/modes.hpp"
 
 namespace colonnade {
 namespace {
@@ -72,14 +71,15 @@ GratingCell between(GratingCell cell, const GratingCell& other, double share) {
 /// Of some rows that lie over one another.
 class Grating {
  public:
-  Grating(const Problem& problem, std::span<const StartRow> rows, const Coupling& coupling, int attempt)
+  Grating(const Problem& problem, std::span<const StartRow> rows, const Coupling& coupling, int attempt,
+          const StartWatch& watch)
       : rows_(rows), sign_(coupling.sign()) {
     const Case& which = problem.cases[coupling.which];
     const Medium medium = medium_of(problem, which);
-    beta_ = medium.wavenumber() * find_mode(medium, coupling.mode.order).effective_index.real();
-    const double along = -sign_ * outer_wavenumber(medium, coupling.beam) * std::sin(coupling.beam.angle);
-    mismatch_ = beta_ - along;
-    const std::vector<GratingCell> measured = measure_cells(problem, rows, coupling, beta_, along);
+    const Wavenumbers along = wavenumbers_of(problem, coupling);
+    beta_ = along.mode;
+    mismatch_ = along.mode - along.beam;
+    const std::vector<GratingCell> measured = measure_cells(problem, rows, coupling, watch);
     if (measured.empty()) return;
     cells_ = {measured.front()};
     for (std::size_t i = 1; i < measured.size(); ++i) {
@@ -240,7 +240,12 @@ std::vector<double> coupler_numbers(const Problem& problem) {
   return values;
 }
 
-Edges coupler_start(const Problem& problem, std::span<const StartRow> rows, int attempt) {
+double coupler_seconds(const Problem& problem, std::span<const StartRow> rows) {
+  return measuring_seconds(problem, rows, coupling_of(problem).value());
+}
+
+Edges coupler_start(const Problem& problem, std::span<const StartRow> rows, int attempt,
+                    const StartWatch& watch) {
   const Coupling coupling = coupling_of(problem).value();
   Edges edges(rows.size());
   std::vector<bool> done(rows.size());
@@ -253,7 +258,7 @@ Edges coupler_start(const Problem& problem, std::span<const StartRow> rows, int 
       stack.push_back(rows[i]);
     }
     if (stack.empty()) continue;
-    Edges laid = Grating(problem, stack, coupling, attempt).edges();
+    Edges laid = Grating(problem, stack, coupling, attempt, watch).edges();
     if (laid.empty()) return {};
     for (std::size_t i = 0; i < members.size(); ++i) {
       edges[members[i]] = std::move(laid[i]);

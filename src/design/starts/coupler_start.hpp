@@ -13,7 +13,9 @@ namespace colonnade {
 bool suits_coupler(const Problem& problem);
 
 /// Rows that lie over one another are staggered, so that they send the light towards the beam alone.
-Edges coupler_start(const Problem& problem, std::span<const StartRow> rows, int attempt);
+Edges coupler_start(const Problem& problem, std::span<const StartRow> rows, int attempt,
+                    const StartWatch& watch);
+double coupler_seconds(const Problem& problem, std::span<const StartRow> rows);
 
 /// The values that the free numbers start from. Where one moves the beam along x, and the regions would cut
 /// the beam off, it brings the beam within them.

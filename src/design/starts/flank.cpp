@@ -44,7 +44,8 @@ Values between(const Values& a, const Values& b, double share) {
 
 class Flank {
  public:
-  Flank(const LensBrief& brief, const UnitCells& cells, const LensFactors& factors, const FlankPlan& plan)
+  /// Only `design` needs the cells.
+  Flank(const LensBrief& brief, const UnitCells* cells, const LensFactors& factors, const FlankPlan& plan)
       : brief_(brief),
         cells_(cells),
         factors_(factors),
@@ -55,11 +56,23 @@ class Flank {
     place_stations(plan.end, plan.widest_zone);
   }
 
+  /// About how many that solves: for the guesses, and to follow and to judge each station's families.
+  double walls(double effort) const {
+    if (stations_.size() < 2) return 0;
+    for (const Grating& station : stations_) {
+      const double edges = 2 * station.period() / inner_wavelength(brief_);
+      effort += edges * ((most_alive + 1) * following_solves + finishing_solves);
+    }
+    return effort;
+  }
+
   std::vector<LensPiece> design(double effort) {
     if (stations_.size() < 2) return {};
     double total = 0;
     for (std::size_t i = 0; i < stations_.size(); ++i) total += worth_around(i);
-    for (std::size_t i = 0; i < stations_.size(); ++i) {
+    // Out of time, the stations that are left keep their unit cells.
+    for (std::size_t i = 0; i < stations_.size() && brief_.watch->spent() < 1; ++i) {
+      brief_.watch->report("deflectors", static_cast<double>(i) / static_cast<double>(stations_.size()));
       follow_alive(i);
       // Part of the effort is spread evenly, since a family that is found anywhere may serve its neighbours.
       const double part = (worth_around(i) / total + 1 / static_cast<double>(stations_.size())) / 2;
@@ -128,8 +141,9 @@ class Flank {
 
   /// Improves them all, and puts the best first.
   void race(std::vector<Deflector>& field, std::size_t station, int solves) const {
-    parallel_for(std::ssize(field), 1,
-                 [&](Index i, Index) { field[i] = stations_[station].improved(field[i], solves); });
+    parallel_for(std::ssize(field), 1, [&](Index i, Index) {
+      field[i] = stations_[station].improved(field[i], brief_.watch->spent() < 1 ? solves : 1);
+    });
     std::stable_sort(field.begin(), field.end(),
                      [](const Deflector& a, const Deflector& b) { return a.merit > b.merit; });
   }
@@ -168,7 +182,7 @@ class Flank {
           std::min(longest_repeat * brief_.lights.front().medium.wavelength / grating.period(),
                    zones_here / fewest_repeats);
       guess.zones = 1 + static_cast<int>(std::floor(std::max(most, 1.0)) * share());
-      guess.edges = grating.guess(cells_, guess.zones, std::pow(thrift_range, draws_.next()), draws_);
+      guess.edges = grating.guess(*cells_, guess.zones, std::pow(thrift_range, draws_.next()), draws_);
     } else {
       const Deflector& best = families_[alive_.front()].at(station);
       guess = {best.edges, best.zones};
@@ -279,7 +293,7 @@ class Flank {
   }
 
   const LensBrief& brief_;
-  const UnitCells& cells_;
+  const UnitCells* cells_;
   const LensFactors& factors_;
   int inwards_, order_;
   bool good_cells_;
@@ -293,7 +307,11 @@ class Flank {
 
 std::vector<LensPiece> design_flank(const LensBrief& brief, const UnitCells& cells,
                                     const LensFactors& factors, const FlankPlan& plan) {
-  return Flank(brief, cells, factors, plan).design(plan.effort);
+  return Flank(brief, &cells, factors, plan).design(plan.effort);
+}
+
+double flank_walls(const LensBrief& brief, const FlankPlan& plan) {
+  return Flank(brief, nullptr, LensFactors(brief.lights.size(), 1), plan).walls(plan.effort);
 }
 
 }  // namespace colonnade

@@ -26,4 +26,7 @@ struct FlankPlan {
 std::vector<LensPiece> design_flank(const LensBrief& brief, const UnitCells& cells,
                                     const LensFactors& factors, const FlankPlan& plan);
 
+/// About how many walls that solves, for each light.
+double flank_walls(const LensBrief& brief, const FlankPlan& plan);
+
 }  // namespace colonnade

@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include "design/engine.hpp"
+#include "solver/green/modes.hpp"
 
 namespace colonnade {
 namespace {
@@ -32,6 +33,21 @@ constexpr double weak_grating = 0.2;
 /// Of the bare mode's pitch. A cell that would need a longer one has lost the mode.
 constexpr double longest_pitch = 2;
 
+/// About how many gratings are solved: for the first row, and for the stagger of each further one.
+constexpr double solves_for_one_row = 100, solves_for_stagger = 1000;
+/// Most of them are short: this share of the longest, on average.
+constexpr double usual_length = 0.4;
+
+double usual_solves(std::size_t rows) {
+  return solves_for_one_row + solves_for_stagger * static_cast<double>(rows - 1);
+}
+
+/// Of the half-space that the beam is in.
+double outer_wavenumber(const Medium& medium, const GaussianBeam& beam) {
+  const Complex outer = beam.from == Side::Above ? medium.permittivity.back() : medium.permittivity.front();
+  return medium.wavenumber() * std::sqrt(outer).real();
+}
+
 /// Keeps the amplitudes that it is shown.
 class Listener : public Objective {
  public:
@@ -55,8 +71,9 @@ double nearest_turn(double phase, double near) {
 class CellBench {
  public:
   CellBench(const Problem& problem, std::span<const StartRow> rows, const Coupling& coupling,
-            double mode_wavenumber, double beam_wavenumber)
-      : rows_(rows), sign_(coupling.sign()), problem_(problem) {
+            const StartWatch& watch)
+      : rows_(rows), sign_(coupling.sign()), problem_(problem), watch_(watch) {
+    const auto [mode_wavenumber, beam_wavenumber] = wavenumbers_of(problem, coupling);
     const Case& given = problem.cases[coupling.which];
     const Medium medium = medium_of(problem, given);
     const double outer = outer_wavenumber(medium, coupling.beam);
@@ -88,7 +105,10 @@ class CellBench {
     problem_.team = &lone_process;
     problem_.solver = {};
     problem_.solver.scheme = &fastest_scheme(problem_, 1);
-    engine_.emplace(problem_, base_fidelity(problem_));
+  }
+
+  double seconds_per_solve() const {
+    return predict_cost(problem_, base_fidelity(problem_), false).evaluation_seconds;
   }
 
   double bare_pitch() const { return 2 * pi / mismatch_; }
@@ -100,8 +120,10 @@ class CellBench {
     return std::arg(solve(cell, bare_pitch(), 1)[0]);
   }
 
-  /// The cell's own figures are the first guess. Nothing if it breaks a rule at the pitch that it needs.
+  /// The cell's own figures are the first guess. Nothing if it breaks a rule at the pitch that it needs, or
+  /// if the time is up and there is a cell to go on with.
   std::optional<GratingCell> measure(GratingCell cell) {
+    if (has_cell_ && watch_.spent() >= 1) return {};
     for (int pass = 0; pass < most_passes; ++pass) {
       const double guess = cell.delay;
       space_pair(cell);
@@ -125,7 +147,9 @@ class CellBench {
     cell.sent_phase = nearest_turn(std::arg(heard[1] / arriving), cell.sent_phase);
     cell.merit = cell.sent * cell.sent / (period * (1 - cell.passed * cell.passed)) *
                  std::pow(1 - std::norm(heard[2]), echo_weight_);
-    return std::isfinite(cell.merit) ? std::optional(cell) : std::nullopt;
+    if (!std::isfinite(cell.merit)) return {};
+    has_cell_ = true;
+    return cell;
   }
 
   /// Takes the changed cell in place of the best one, if it has more merit.
@@ -204,6 +228,8 @@ class CellBench {
       }
       std::ranges::sort(edges[row]);
     }
+    watch_.report("the grating's cells", ++solves_ / usual_solves(rows_.size()));
+    if (!engine_) engine_.emplace(problem_, base_fidelity(problem_));
     engine_->evaluate(edges);
     return heard_;
   }
@@ -213,6 +239,9 @@ class CellBench {
   std::vector<Complex> heard_;
   Problem problem_;
   std::optional<Engine> engine_;
+  const StartWatch& watch_;
+  double solves_ = 0;
+  bool has_cell_ = false;
 };
 
 /// Of equal widths, with each later row at the best of all its shifts.
@@ -247,20 +276,27 @@ std::vector<Interval> GratingCell::pillars(std::size_t row) const {
   return all;
 }
 
-double outer_wavenumber(const Medium& medium, const GaussianBeam& beam) {
-  const Complex outer = beam.from == Side::Above ? medium.permittivity.back() : medium.permittivity.front();
-  return medium.wavenumber() * std::sqrt(outer).real();
+Wavenumbers wavenumbers_of(const Problem& problem, const Coupling& coupling) {
+  const Medium medium = medium_of(problem, problem.cases[coupling.which]);
+  return {medium.wavenumber() * find_mode(medium, coupling.mode.order).effective_index.real(),
+          -coupling.sign() * outer_wavenumber(medium, coupling.beam) * std::sin(coupling.beam.angle)};
+}
+
+double measuring_seconds(const Problem& problem, std::span<const StartRow> rows, const Coupling& coupling) {
+  const StartWatch watch;
+  return usual_length * usual_solves(rows.size()) *
+         CellBench(problem, rows, coupling, watch).seconds_per_solve();
 }
 
 std::vector<GratingCell> measure_cells(const Problem& problem, std::span<const StartRow> rows,
-                                       const Coupling& coupling, double mode_wavenumber,
-                                       double beam_wavenumber) {
-  CellBench bench(problem, rows, coupling, mode_wavenumber, beam_wavenumber);
+                                       const Coupling& coupling, const StartWatch& watch) {
+  CellBench bench(problem, rows, coupling, watch);
   if (!(bench.bare_pitch() > 0)) return {};
   std::optional<GratingCell> middle;
   // Where the beam is straight, the reflections of all cells add up. A second row can cancel them itself.
   const double straight = straight_tilt * 2 * pi / problem.cases[coupling.which].wavelength;
-  if (rows.size() == 1 && std::abs(beam_wavenumber) < straight) middle = first_cell(bench, rows, 0, 2);
+  if (rows.size() == 1 && std::abs(wavenumbers_of(problem, coupling).beam) < straight)
+    middle = first_cell(bench, rows, 0, 2);
   if (!middle) middle = first_cell(bench, rows, middling_width * bench.bare_pitch(), 1);
   if (!middle) middle = first_cell(bench, rows, 0, 1);
   if (!middle) return {};

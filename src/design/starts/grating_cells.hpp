@@ -31,13 +31,17 @@ struct GratingCell {
   std::vector<Interval> pillars(std::size_t row) const;
 };
 
-/// Rising in strength, each as directed towards the beam as its first width allows. `mode_wavenumber` and
-/// `beam_wavenumber` are along u. Empty if no pillars that keep the rules fit into a period.
-std::vector<GratingCell> measure_cells(const Problem& problem, std::span<const StartRow> rows,
-                                       const Coupling& coupling, double mode_wavenumber,
-                                       double beam_wavenumber);
+/// Along u.
+struct Wavenumbers {
+  double mode = 0, beam = 0;
+};
+Wavenumbers wavenumbers_of(const Problem& problem, const Coupling& coupling);
 
-/// Of the half-space that the beam is in.
-double outer_wavenumber(const Medium& medium, const GaussianBeam& beam);
+/// Rising in strength, each as directed towards the beam as its first width allows. Empty if no pillars that
+/// keep the rules fit into a period.
+std::vector<GratingCell> measure_cells(const Problem& problem, std::span<const StartRow> rows,
+                                       const Coupling& coupling, const StartWatch& watch);
+/// About what that takes on one core.
+double measuring_seconds(const Problem& problem, std::span<const StartRow> rows, const Coupling& coupling);
 
 }  // namespace colonnade

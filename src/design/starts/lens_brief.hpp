@@ -9,6 +9,7 @@
 
 #include "colonnade/measurement.hpp"
 #include "core/medium.hpp"
+#include "design/starts/watch.hpp"
 #include "parametrizations/spacing.hpp"
 
 namespace colonnade {
@@ -32,6 +33,7 @@ struct LensBrief {
   std::function<double(double)> weight = [](double) { return 1.0; };
   bool worst = false;             ///< Whether the weakest group counts, and not their sum.
   std::optional<double> pitch{};  ///< Asks for one pillar in each cell of this pitch, from the low end of x.
+  const StartWatch* watch = nullptr;  ///< Only a prediction goes without.
 };
 
 /// The shortest wavelength within the pillars or between them.
@@ -40,5 +42,7 @@ double inner_wavelength(const LensBrief& brief);
 /// Rising edges, which may break the least sizes by a little where two patterns meet, and pass the ends of x.
 /// Each attempt gives another good lens. There are none if the periodic solver cannot take the layers.
 std::optional<std::vector<double>> design_lens(const LensBrief& brief, int attempt);
+/// About what that takes on one core.
+double design_seconds(const LensBrief& brief);
 
 }  // namespace colonnade

@@ -70,6 +70,29 @@ double apex_of(const LensBrief& brief) {
   return range.middle();
 }
 
+double zones_to(const LensBrief& brief, double end) {
+  return std::abs(lens_turns(brief, end) - lens_turns(brief, apex_of(brief)));
+}
+
+bool takes_fine_cells(const LensBrief& brief, int attempt) {
+  return !brief.pitch && attempt % 2 == 0 && brief.least.pitch() < fine_pitch * inner_wavelength(brief);
+}
+
+/// One for each side of the lens that gets deflectors.
+std::vector<FlankPlan> flank_plans(const LensBrief& brief, bool poor, int attempt) {
+  std::vector<FlankPlan> plans;
+  if (brief.pitch || takes_fine_cells(brief, attempt) || !share_zones(brief)) return plans;
+  for (const double end : {brief.x.low, brief.x.high}) {
+    const double zones = zones_to(brief, end), reach = poor ? poor_reach : 1;
+    if (!(zones >= fewest_zones)) continue;
+    const double usual =
+        std::clamp(widest_zone.low * std::pow(zones / many_zones, 0.25), widest_zone.low, widest_zone.high);
+    plans.push_back({end, reach * usual * brief.lights.front().medium.wavelength,
+                     reach * std::min(effort_per_root * std::sqrt(zones), most_effort), !poor, attempt});
+  }
+  return plans;
+}
+
 /// `left` up to about x, and `right` from there on. They meet within `reach` of x, in the middle of the
 /// longest stretch where both have the same material.
 Values spliced(Values left, const Values& right, double x, double reach) {
@@ -123,34 +146,26 @@ double inner_wavelength(const LensBrief& brief) {
 std::optional<Values> design_lens(const LensBrief& brief, int attempt) {
   if (!has_solvable_cells(brief)) return {};
   const UnitCells cells(brief);
-  const double apex = apex_of(brief);
-  const auto zones_to = [&](double end) {
-    return std::abs(lens_turns(brief, end) - lens_turns(brief, apex));
-  };
-  const bool fine =
-      !brief.pitch && attempt % 2 == 0 && brief.least.pitch() < fine_pitch * inner_wavelength(brief);
-  const bool loose = fine && std::max(zones_to(brief.x.low), zones_to(brief.x.high)) >= many_zones;
+  const bool loose = takes_fine_cells(brief, attempt) &&
+                     std::max(zones_to(brief, brief.x.low), zones_to(brief, brief.x.high)) >= many_zones;
   const double thrift = loose ? fine_thrift : thrifts[attempt % std::size(thrifts)];
   const std::vector<UnitCells::Aim> aims = cells.best_aims(thrift);
-  const bool zoned = !brief.pitch && share_zones(brief),
-             poor = zoned && aims.front().amplitude < poor_amplitude;
   const LensFactors& factors = aims[attempt % aims.size()].factors;
   Values edges =
       cells.lay_out([&](double x) { return factors_at(brief, factors, x); }, brief.x, thrift).edges;
   if (loose) return disordered(brief, std::move(edges), attempt);
-  if (fine || !zoned) return edges;
-
-  for (const double end : {brief.x.low, brief.x.high}) {
-    const double zones = zones_to(end);
-    if (!(zones >= fewest_zones)) continue;
-    const double usual =
-        std::clamp(widest_zone.low * std::pow(zones / many_zones, 0.25), widest_zone.low, widest_zone.high);
-    const FlankPlan plan{end, (poor ? poor_reach : 1) * usual * brief.lights.front().medium.wavelength,
-                         (poor ? poor_reach : 1) * std::min(effort_per_root * std::sqrt(zones), most_effort),
-                         !poor, attempt};
+  for (const FlankPlan& plan : flank_plans(brief, aims.front().amplitude < poor_amplitude, attempt))
     edges = with_pieces(brief, edges, design_flank(brief, cells, factors, plan));
-  }
   return edges;
+}
+
+double design_seconds(const LensBrief& brief) {
+  if (!has_solvable_cells(brief)) return 0;
+  double walls = 2 * UnitCells::count(brief);
+  // Cells are mostly poor where several lights must share one phase.
+  const bool poor = brief.lights.size() > brief.lights.back().group + 1;
+  for (const FlankPlan& plan : flank_plans(brief, poor, 0)) walls += flank_walls(brief, plan);
+  return walls * wall_seconds(brief);
 }
 
 }  // namespace colonnade

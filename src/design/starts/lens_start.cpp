@@ -198,20 +198,25 @@ std::vector<LensLight> ring_lights(const Problem& problem, Case which, std::size
   return {along, across};
 }
 
-/// Designs an even lens on x > 0, where it also has to serve the image of each light.
-std::optional<Values> even_lens(LensBrief brief, int attempt) {
+/// What to design for a row, and how to make its edges of that.
+struct RowPlan {
+  LensBrief brief;
+  double inset = 0;
+  bool halved = false;  ///< An even lens is designed on x > 0.
+};
+
+/// The half then also has to serve the image of each light.
+void halve(LensBrief& brief) {
   for (std::size_t i = 0, count = brief.lights.size(); i < count; ++i) {
     if (is_even(brief.lights[i], brief.x.high)) continue;
     brief.lights[i].weight /= 2;
     brief.lights.push_back(mirrored(brief.lights[i]));
   }
   brief.x.low = 0;
-  const std::optional<Values> half = design_lens(brief, attempt);
-  return half ? std::optional(mirror_right_half(cut_to(*half, brief.x))) : std::nullopt;
 }
 
-/// A lens over x, of the row's kind.
-std::optional<Values> lens_over(const Problem& problem, const StartRow& row, Interval x, int attempt) {
+/// For a lens over x, of the row's kind.
+std::optional<RowPlan> plan_over(const Problem& problem, const StartRow& row, Interval x) {
   const std::vector<Case> cases = chosen_cases(problem);
   if (cases.empty()) return {};
   const bool round = problem.geometry == Geometry::Axisymmetric;
@@ -240,13 +245,34 @@ std::optional<Values> lens_over(const Problem& problem, const StartRow& row, Int
   const auto even = [&](const LensLight& light) { return is_even(light, x.high); };
   const bool halved =
       x.low == -x.high && !row.rules.lattice && (problem.mirror || std::ranges::all_of(brief.lights, even));
-  std::optional<Values> edges = halved ? even_lens(brief, attempt) : design_lens(brief, attempt);
+  if (halved) halve(brief);
+  return RowPlan{std::move(brief), inset, halved};
+}
+
+std::optional<Values> lens_of(RowPlan plan, int attempt, const StartWatch& watch) {
+  plan.brief.watch = &watch;
+  std::optional<Values> edges = design_lens(plan.brief, attempt);
+  if (edges && plan.halved) edges = mirror_right_half(cut_to(*edges, plan.brief.x));
   for (std::size_t i = 0; edges && i < edges->size(); ++i) {
     double& edge = (*edges)[i];
-    edge += i % 2 == 0 ? -inset : inset;
+    edge += i % 2 == 0 ? -plan.inset : plan.inset;
     if (i > 0) edge = std::max(edge, (*edges)[i - 1]);
   }
   return edges;
+}
+
+/// The width of the lens that the row is a part of. Nothing if an earlier row lies over it.
+std::optional<Interval> lens_width(const Problem& problem, std::span<const StartRow> rows,
+                                   const StartRow& row) {
+  const Interval own = problem.regions[row.region].x;
+  Interval whole = own;
+  for (const StartRow& other : rows) {
+    const Interval x = problem.regions[other.region].x;
+    const double shared = std::min(own.high, x.high) - std::max(own.low, x.low);
+    if (other.region < row.region && shared > own.length() / 2) return {};
+    if (shared <= 0) whole = hull(whole, x);
+  }
+  return whole;
 }
 
 Values fine_grating(const Region& region, const StartRow& row) {
@@ -274,28 +300,33 @@ int lens_rivals(const Problem& problem, const StartRow& row) {
   return narrow && coarse && !suits_ring_search(problem, row) ? most_rivals : 1;
 }
 
-Edges lens_start(const Problem& problem, std::span<const StartRow> rows, int attempt) {
+Edges lens_start(const Problem& problem, std::span<const StartRow> rows, int attempt,
+                 const StartWatch& watch) {
   Edges all;
   for (const StartRow& row : rows) {
-    const DesignRegion& own = problem.regions[row.region];
-    Interval whole = own.x;
-    bool covered = false;
-    for (const StartRow& other : rows) {
-      const DesignRegion& region = problem.regions[other.region];
-      const double shared = std::min(own.x.high, region.x.high) - std::max(own.x.low, region.x.low);
-      covered = covered || (other.region < row.region && shared > own.x.length() / 2);
-      if (shared <= 0) whole = hull(whole, region.x);
-    }
-    if (covered) {
+    const std::optional<Interval> whole = lens_width(problem, rows, row);
+    if (!whole) {
       all.push_back(fine_grating(describe_region(problem, row.region), row));
       continue;
     }
-    const std::optional<Values> edges = lens_over(problem, row, whole, attempt);
+    const std::optional<RowPlan> plan = plan_over(problem, row, *whole);
+    const std::optional<Values> edges = plan ? lens_of(*plan, attempt, watch) : std::nullopt;
     if (!edges) return {};
-    all.push_back(cut_to(*edges, own.x));
-    if (suits_ring_search(problem, row)) all.back() = search_rings(problem, row, all.back(), attempt);
+    all.push_back(cut_to(*edges, problem.regions[row.region].x));
+    if (suits_ring_search(problem, row)) all.back() = search_rings(problem, row, all.back(), attempt, watch);
   }
   return all;
+}
+
+double lens_seconds(const Problem& problem, std::span<const StartRow> rows) {
+  double sum = 0;
+  for (const StartRow& row : rows) {
+    const std::optional<Interval> whole = lens_width(problem, rows, row);
+    if (const auto plan = whole ? plan_over(problem, row, *whole) : std::nullopt)
+      sum += design_seconds(plan->brief);
+    if (suits_ring_search(problem, row)) sum += ring_search_seconds(problem, row);
+  }
+  return sum;
 }
 
 }  // namespace colonnade

@@ -16,6 +16,8 @@ using Values = std::vector<double>;
 constexpr double widest_radius = 20;
 /// Its solves: for the cube of the radius in wavelengths, and at most for the radius, which is some seconds.
 constexpr double solves_per_cube = 40, most_solves_times_radius = 1e5;
+/// Of the time that is predicted for a solve, what one of a search takes, as measured on small lenses.
+constexpr double lean_solve_share = 0.5;
 /// The given edges and so many zone plates share this part of the solves. The best of them gets the rest.
 constexpr int zone_plates = 4;
 constexpr double opening_share = 0.5;
@@ -41,20 +43,31 @@ Problem alone(Problem problem) {
   return problem;
 }
 
+Fidelity lean_fidelity(const Problem& problem) {
+  const Fidelity base = base_fidelity(problem);
+  return base.at(base.level / refinement_step);
+}
+
 class Search {
  public:
-  Search(const Problem& problem, const Spacing& spacing, int seed)
+  /// It has so many solves in all.
+  Search(const Problem& problem, const Spacing& spacing, int seed, double solves, const StartWatch& watch)
       : problem_(alone(problem)),
         spacing_(spacing),
         wavelength_(shortest_wavelength(problem)),
-        engine_(problem_, base_fidelity(problem_).at(base_fidelity(problem_).level / refinement_step)),
-        draws_(seed) {}
+        engine_(problem_, lean_fidelity(problem_), [&watch] { watch.poll(); }),
+        draws_(seed),
+        all_solves_(solves),
+        watch_(watch),
+        spent_before_(watch.spent()) {}
 
-  /// The best lens that about so many solves find from these edges.
-  Lens from(const Values& edges, double solves) {
-    const double end = solves_ + solves;
+  /// The best lens that it finds from these edges, with about this share of the solves or of the time.
+  Lens from(const Values& edges, double part) {
+    const double end = solves_ + part * all_solves_;
+    parts_ += part;
     Lens best = climbed(spacing_.adopt(edges), first_steps), current = best;
-    while (solves_ < end) {
+    while (solves_ < end && watch_.spent() < std::lerp(spent_before_, 1.0, parts_)) {
+      watch_.report("a search of the rings", solves_ / all_solves_);
       Lens next = climbed(redrawn(current.edges), first_steps);
       const double scale = std::abs(current.objective);
       if (next.objective > current.objective - promising * scale) next = climbed(next.edges, further_steps);
@@ -74,7 +87,7 @@ class Search {
     solves_ += steps;
     Lens best{edges};
     Values momentum(edges.size()), squares(edges.size());
-    for (int step = 1; step <= steps && !edges.empty(); ++step) {
+    for (int step = 1; step <= steps && !edges.empty() && watch_.spent() < 1; ++step) {
       Evaluation found;
       try {
         found = engine_.evaluate({edges}, request);
@@ -118,7 +131,10 @@ class Search {
   double wavelength_;
   Engine engine_;
   Draws draws_;
-  double solves_ = 0;
+  double all_solves_;
+  const StartWatch& watch_;
+  double spent_before_;
+  double solves_ = 0, parts_ = 0;  ///< That have been used.
 };
 
 /// Rings wherever the wanted phase lies in one half of a turn.
@@ -139,6 +155,12 @@ double radius_of(const Problem& problem, const StartRow& row) {
   return row.rules.spacing.x().high / shortest_wavelength(problem);
 }
 
+double solves_for(const Problem& problem, const StartRow& row) {
+  const double radius = radius_of(problem, row);
+  return std::min(solves_per_cube * std::pow(radius, 3), most_solves_times_radius / radius) /
+         static_cast<double>(problem.cases.size());
+}
+
 }  // namespace
 
 bool suits_ring_search(const Problem& problem, const StartRow& row) {
@@ -146,19 +168,26 @@ bool suits_ring_search(const Problem& problem, const StartRow& row) {
          has_objective(problem) && radius_of(problem, row) <= widest_radius;
 }
 
-Values search_rings(const Problem& problem, const StartRow& row, const Values& edges, int seed) {
-  const double radius = radius_of(problem, row);
-  const double solves = std::min(solves_per_cube * std::pow(radius, 3), most_solves_times_radius / radius) /
-                        static_cast<double>(problem.cases.size());
-  const double opening = opening_share * solves / (zone_plates + 1);
-  Search search(problem, row.rules.spacing, seed);
+double ring_search_seconds(const Problem& problem, const StartRow& row) {
+  // A window is redrawn with half of its most rings, on average.
+  Problem searched = problem;
+  searched.regions.front().start_edges =
+      static_cast<std::size_t>(std::ceil(radius_of(problem, row) / drawn_pitch));
+  return lean_solve_share * solves_for(problem, row) *
+         predict_cost(searched, lean_fidelity(problem), true).evaluation_seconds;
+}
+
+Values search_rings(const Problem& problem, const StartRow& row, const Values& edges, int seed,
+                    const StartWatch& watch) {
+  const double opening = opening_share / (zone_plates + 1);
+  Search search(problem, row.rules.spacing, seed, solves_for(problem, row), watch);
   Lens best = search.from(edges, opening);
   const Region region = describe_region(problem, row.region);
   for (int plate = 0; region.lens_phase && plate < zone_plates; ++plate) {
     Lens found = search.from(zone_plate(region, 2 * pi * plate / zone_plates), opening);
     if (found.objective > best.objective) best = std::move(found);
   }
-  return search.from(best.edges, (1 - opening_share) * solves).edges;
+  return search.from(best.edges, 1 - opening_share).edges;
 }
 
 }  // namespace colonnade

@@ -13,6 +13,9 @@ bool suits_ring_search(const Problem& problem, const StartRow& row);
 
 /// The best lens that it finds from these edges and from zone plates.
 std::vector<double> search_rings(const Problem& problem, const StartRow& row,
-                                 const std::vector<double>& edges, int seed);
+                                 const std::vector<double>& edges, int seed, const StartWatch& watch);
+
+/// About what that takes on one core.
+double ring_search_seconds(const Problem& problem, const StartRow& row);
 
 }  // namespace colonnade

@@ -18,9 +18,9 @@ using Values = std::vector<double>;
 /// A region without a `start` takes the first that suits. If none does, or with a period, it is random.
 constexpr StartKind kinds[] = {
     {"coupler", suits_coupler, "a guided mode and a Gaussian beam, as the source and the objective",
-     coupler_start},
-    {"lens", suits_lens, "an objective with a focus, such as strehl", lens_start, lens_rivals},
-    {"bullseye", suits_bullseye, "a dipole in a round job", bullseye_start, bullseye_rivals},
+     coupler_start, coupler_seconds},
+    {"lens", suits_lens, "an objective with a focus, such as strehl", lens_start, lens_seconds, lens_rivals},
+    {"bullseye", suits_bullseye, "a dipole in a round job", bullseye_start, nullptr, bullseye_rivals},
 };
 
 /// In wavelengths. A few of an optimizer's first steps: enough to leave a shallow optimum, and not the
@@ -72,16 +72,30 @@ void Starts::read(const Options& keys, const Region& region, const Problem& prob
                   rules->mirror ? ", the mirror symmetry" : "", entry.plain.change));
 }
 
-std::vector<Values> Starts::variables(const Problem& problem, int attempt) const {
+std::vector<StartRow> Starts::rows_of(const StartKind& kind) const {
+  std::vector<StartRow> rows;
+  for (const Entry& entry : entries_) {
+    if (entry.kind == &kind) rows.push_back(entry.row.value());
+  }
+  return rows;
+}
+
+double Starts::seconds(const Problem& problem) const {
+  double sum = 0;
+  for (const StartKind& kind : kinds) {
+    if (const std::vector<StartRow> rows = rows_of(kind); !rows.empty() && kind.seconds != nullptr)
+      sum += kind.seconds(problem, rows);
+  }
+  return sum;
+}
+
+std::vector<Values> Starts::variables(const Problem& problem, int attempt, const StartWatch& watch) const {
   const std::lock_guard lock(mutex_);
   if (const auto known = made_.find(attempt); known != made_.end()) return known->second;
   std::map<std::size_t, Values> designed;
   for (const StartKind& kind : kinds) {
-    std::vector<StartRow> rows;
-    for (const Entry& entry : entries_) {
-      if (entry.kind == &kind) rows.push_back(entry.row.value());
-    }
-    Edges edges = rows.empty() ? Edges{} : kind.design(problem, rows, attempt);
+    const std::vector<StartRow> rows = rows_of(kind);
+    Edges edges = rows.empty() ? Edges{} : kind.design(problem, rows, attempt, watch);
     for (std::size_t i = 0; i < edges.size(); ++i) {
       agree(*problem.team, edges[i]);
       designed[rows[i].region] = rows[i].rules.variables_near(edges[i]);
@@ -123,8 +137,12 @@ int useful_starts(const Problem& problem, int iterations) {
                         : 1;
 }
 
-std::vector<Values> start_variables(const Problem& problem, int attempt) {
-  if (problem.starts) return problem.starts->variables(problem, attempt);
+double start_seconds(const Problem& problem) {
+  return problem.starts ? problem.starts->seconds(problem) : 0;
+}
+
+std::vector<Values> start_variables(const Problem& problem, int attempt, const StartWatch& watch) {
+  if (problem.starts) return problem.starts->variables(problem, attempt, watch);
   std::vector<Values> all;
   all.reserve(problem.regions.size());
   for (const DesignRegion& region : problem.regions)

@@ -6,6 +6,7 @@
 #include <mutex>
 
 #include "design/problem.hpp"
+#include "design/starts/watch.hpp"
 #include "parametrizations/starts.hpp"
 
 namespace colonnade {
@@ -26,7 +27,10 @@ struct StartKind {
   const char* needs;
   /// Rising edges for each of the rows, or none at all to leave them their sketches. They are then made to
   /// keep the rules. Attempt 0 is the best guess, and each later one is another good one.
-  Edges (*design)(const Problem& problem, std::span<const StartRow> rows, int attempt);
+  Edges (*design)(const Problem& problem, std::span<const StartRow> rows, int attempt,
+                  const StartWatch& watch);
+  /// About what one attempt takes on one core. Null is no time to speak of.
+  double (*seconds)(const Problem& problem, std::span<const StartRow> rows) = nullptr;
   /// How many attempts are worth a race that the job has not asked for. Null is 1.
   int (*rivals)(const Problem& problem, const StartRow& row) = nullptr;
 };
@@ -37,7 +41,9 @@ class Starts {
   /// Reads the start of the next region from that region's keys.
   void read(const Options& keys, const Region& region, const Problem& problem);
 
-  std::vector<std::vector<double>> variables(const Problem& problem, int attempt) const;
+  std::vector<std::vector<double>> variables(const Problem& problem, int attempt,
+                                             const StartWatch& watch) const;
+  double seconds(const Problem& problem) const;
   bool designs() const;
   int rivals(const Problem& problem) const;
   const std::string& type(std::size_t region) const { return entries_.at(region).type; }
@@ -52,15 +58,22 @@ class Starts {
     const StartKind* kind = nullptr;
   };
 
+  std::vector<StartRow> rows_of(const StartKind& kind) const;
+
   std::vector<Entry> entries_;
   std::vector<std::string> warnings_;
   mutable std::mutex mutex_;
   mutable std::map<int, std::vector<std::vector<double>>> made_;
 };
 
-/// Allowed variables for each region, the same in every run. Later attempts differ from the first: a `random`
-/// start takes the next seed, a designed one its next choice, and any other is shaken.
-std::vector<std::vector<double>> start_variables(const Problem& problem, int attempt = 0);
+/// Allowed variables for each region, the same in every run unless the watch cuts their search short. Later
+/// attempts differ from the first: a `random` start takes the next seed, a designed one its next choice, and
+/// any other is shaken.
+std::vector<std::vector<double>> start_variables(const Problem& problem, int attempt = 0,
+                                                 const StartWatch& watch = StartWatch());
+
+/// Predicted for one attempt, on one core.
+double start_seconds(const Problem& problem);
 
 /// Whether it costs solves to make the start.
 bool has_designed_start(const Problem& problem);

@@ -33,6 +33,11 @@ constexpr int tries_per_group = 8, most_tries = 32, alternations = 6;
 constexpr double same_offset = 0.5;
 constexpr double store_bytes = 1e7;
 
+int grown(const LensBrief& brief, Interval count) {
+  const double size = std::min(1.0, brief.x.length() / brief.lights.front().medium.wavelength / ample_width);
+  return static_cast<int>(std::lerp(count.low, count.high, size));
+}
+
 std::vector<double> pitches_for(const LensBrief& brief, int count) {
   if (brief.pitch) return {*brief.pitch};
   double coarsest = HUGE_VAL;
@@ -105,13 +110,17 @@ std::vector<Complex> factors_at(const LensBrief& brief, const LensFactors& facto
   return local;
 }
 
+int UnitCells::count(const LensBrief& brief) {
+  return (brief.pitch ? 1 : grown(brief, pitch_count)) * grown(brief, width_count);
+}
+
 UnitCells::UnitCells(const LensBrief& brief) : brief_(brief) {
-  const double size = std::min(1.0, brief.x.length() / brief.lights.front().medium.wavelength / ample_width);
-  const auto grown = [&](Interval count) { return static_cast<int>(std::lerp(count.low, count.high, size)); };
-  const std::vector<double> pitches = pitches_for(brief, grown(pitch_count));
+  const std::vector<double> pitches = pitches_for(brief, grown(brief, pitch_count));
   libraries_.resize(pitches.size());
-  parallel_for(std::ssize(pitches), 1,
-               [&](Index i, Index) { libraries_[i] = make_library(pitches[i], grown(width_count), i == 0); });
+  brief.watch->report("unit cells", 0);
+  parallel_for(std::ssize(pitches), 1, [&](Index i, Index) {
+    libraries_[i] = make_library(pitches[i], grown(brief, width_count), i == 0);
+  });
 }
 
 UnitCells::Library UnitCells::make_library(double pitch, int widths, bool finest) const {

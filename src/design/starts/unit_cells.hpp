@@ -21,6 +21,8 @@ class UnitCells {
  public:
   /// The brief must outlive it.
   explicit UnitCells(const LensBrief& brief);
+  /// How many cells that solves.
+  static int count(const LensBrief& brief);
 
   struct Aim {
     LensFactors factors;

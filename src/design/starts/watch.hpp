@@ -1,0 +1,39 @@
+// Making a start can take many solves. This lets its caller follow them, stop them and limit their time.
+#pragma once
+
+#include <chrono>
+#include <cmath>
+#include <functional>
+#include <string>
+#include <thread>
+
+namespace colonnade {
+
+class StartWatch {
+ public:
+  /// `poll` may throw to stop the work, and `note` hears of the progress. Either may be empty. Both are
+  /// called on this thread alone.
+  explicit StartWatch(std::function<void()> poll = {}, std::function<void(const std::string&)> note = {},
+                      double seconds = HUGE_VAL);
+
+  /// Any thread may call it, and one should before each solve.
+  void poll() const;
+  /// Names what is being done, and the share of it that is done.
+  void report(const char* stage, double share) const;
+  /// The share of the allowed time that has passed. From 1 on, a search ends with the best that it has.
+  double spent() const;
+
+ private:
+  using Clock = std::chrono::steady_clock;
+  double seconds() const { return std::chrono::duration<double>(Clock::now() - begun_).count(); }
+
+  std::function<void()> poll_;
+  std::function<void(const std::string&)> note_;
+  double allowed_seconds_;
+  Clock::time_point begun_ = Clock::now();
+  std::thread::id owner_ = std::this_thread::get_id();
+  mutable std::string progress_;
+  mutable double noted_at_ = 0;
+};
+
+}  // namespace colonnade
