@@ -102,18 +102,6 @@ std::optional<std::string> broken_rule(const Medium& medium, const Scene& scene,
   return {};
 }
 
-bool has_gain(const Medium& medium, const std::vector<Reach>& parts) {
-  const auto amplifies = [&](const Reach& part) {
-    const Permittivity& eps = part.permittivity;
-    if (medium.polarization == Polarization::TE) return eps.zz.imag() < 0;
-    return std::min(eps.xx.imag(), eps.yy.imag()) < 0 ||
-           eps.xx.imag() * eps.yy.imag() < 0.999 * std::pow(eps.xy.imag(), 2);
-  };
-  return std::any_of(parts.begin(), parts.end(), amplifies) ||
-         std::any_of(medium.permittivity.begin(), medium.permittivity.end(),
-                     [](Complex eps) { return eps.imag() < 0; });
-}
-
 bool has_flat_cells(const Medium& medium, const Scene& scene, double resolution) {
   const Grid grid = make_grid(medium, scene, resolution);
   return std::adjacent_find(grid.slots.begin(), grid.slots.end(), [&](const Slot& a, const Slot& b) {
@@ -168,8 +156,21 @@ bool strains_grid(const Medium& medium, const Scene& scene) {
          });
 }
 
+bool has_gain(const Medium& medium, const Scene& scene) {
+  const std::vector<Reach> parts = reaches(medium, scene);
+  const auto amplifies = [&](const Reach& part) {
+    const Permittivity& eps = part.permittivity;
+    if (medium.polarization == Polarization::TE) return eps.zz.imag() < 0;
+    return std::min(eps.xx.imag(), eps.yy.imag()) < 0 ||
+           eps.xx.imag() * eps.yy.imag() < 0.999 * std::pow(eps.xy.imag(), 2);
+  };
+  return std::any_of(parts.begin(), parts.end(), amplifies) ||
+         std::any_of(medium.permittivity.begin(), medium.permittivity.end(),
+                     [](Complex eps) { return eps.imag() < 0; });
+}
+
 std::optional<std::string> gain_warning(const Medium& medium, const Scene& scene) {
-  if (!has_gain(medium, reaches(medium, scene))) return {};
+  if (!has_gain(medium, scene)) return {};
   return "A material has gain. The time factor is exp(-iwt), so a lossy index or permittivity has a positive "
          "imaginary part: check its sign.";
 }

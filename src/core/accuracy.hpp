@@ -21,6 +21,7 @@ std::optional<std::string> beyond_grid(const Medium& medium, const Scene& scene)
 /// Whether the grid would converge slowly or not at all, as it does on metals and strong absorbers in TM.
 bool strains_grid(const Medium& medium, const Scene& scene);
 
+bool has_gain(const Medium& medium, const Scene& scene);
 /// Says so if a material has gain, which is nearly always a slip of sign.
 std::optional<std::string> gain_warning(const Medium& medium, const Scene& scene);
 /// A sentence for each reason to doubt the grid's result: metal shapes, a resolution too low for the index.

@@ -22,6 +22,9 @@ constexpr double direct_absorption = 0.005;
 /// sizes.
 constexpr double weak_lobe = 0.5, spot_sizes = 10;
 
+/// Of the device's own size: a smaller cross-section is judged against this.
+constexpr double weak_cross_section = 1e-5;
+
 /// In wavelengths.
 constexpr double evanescent_height = 3;
 
@@ -74,10 +77,12 @@ double relative_difference(const std::vector<Fields>& coarse, const std::vector<
 
 class Comparison {
  public:
-  explicit Comparison(double weak) : weak_(weak) {}
+  /// It passes over the figures that `fine` leaves out.
+  explicit Comparison(double weak, const CaseMeasurements* fine = nullptr) : weak_(weak), fine_(fine) {}
 
   void add(double size, const std::string& figure) {
-    if (size > largest.size) largest = {size, figure};
+    if (size > largest.size && (fine_ == nullptr || !fine_->omitted.contains(figure)))
+      largest = {size, figure};
   }
   void add(std::optional<double> coarse, std::optional<double> fine, double floor,
            const std::string& figure) {
@@ -91,6 +96,13 @@ class Comparison {
     add(coarse.down, fine.down, weak_, "power.down");
     add(coarse.guided_left, fine.guided_left, weak_, "power.guided_left");
     add(coarse.guided_right, fine.guided_right, weak_, "power.guided_right");
+    if (!coarse.cross_sections || !fine.cross_sections) return;
+    const CrossSections &before = *coarse.cross_sections, &after = *fine.cross_sections;
+    // Its parts are judged against the whole.
+    const double whole = std::max(after.scattering(), weak_cross_section * after.geometric);
+    add(before.scattering(), after.scattering(), whole, "cross_sections.scattering");
+    add(before.up, after.up, whole, "cross_sections.up");
+    add(before.down, after.down, whole, "cross_sections.down");
   }
 
   void add(const LensFigures& coarse, const LensFigures& fine) {
@@ -132,6 +144,7 @@ class Comparison {
   }
 
   double weak_;
+  const CaseMeasurements* fine_;
 };
 
 }  // namespace
@@ -153,16 +166,24 @@ Change largest_change(const CaseSample& coarse, const CaseSample& fine) {
 }
 
 Change absorption_change(const CaseMeasurements& coarse, const CaseMeasurements& fine, double weak) {
-  Comparison comparison(weak);
+  Comparison comparison(weak, &fine);
   if (coarse.power && fine.power) {
-    comparison.add(coarse.power->absorption, fine.power->absorption,
-                   weak * (fine.power->absorption_is_rest ? 1 : direct_absorption), "power.absorption");
+    const bool is_rest = fine.power->absorption_is_rest,
+               by_size = !is_rest && fine.power->cross_sections && fine.omitted.contains("power.absorption");
+    comparison.add(coarse.power->absorption, fine.power->absorption, weak * (is_rest ? 1 : direct_absorption),
+                   by_size ? "cross_sections.absorption" : "power.absorption");
   }
   return comparison.largest;
 }
 
+Change power_change(const CaseMeasurements& coarse, const CaseMeasurements& fine, double weak) {
+  Comparison comparison(weak, &fine);
+  if (coarse.power && fine.power) comparison.add(*coarse.power, *fine.power);
+  return comparison.largest;
+}
+
 Change largest_change(const CaseMeasurements& coarse, const CaseMeasurements& fine, double weak) {
-  Comparison comparison(weak);
+  Comparison comparison(weak, &fine);
   comparison.largest = absorption_change(coarse, fine, weak);
   if (coarse.power && fine.power) comparison.add(*coarse.power, *fine.power);
   if (coarse.lens && fine.lens) comparison.add(*coarse.lens, *fine.lens);

@@ -19,6 +19,8 @@ CaseSample sample_fields(const SolvedCase& solved, const std::function<void()>& 
 Change largest_change(const CaseSample& coarse, const CaseSample& fine);
 /// Of the power, the lens's figures and the monitors. Shares of the power under `weak` are judged against it.
 Change largest_change(const CaseMeasurements& coarse, const CaseMeasurements& fine, double weak = weak_share);
+/// That of the power alone, but for the absorption.
+Change power_change(const CaseMeasurements& coarse, const CaseMeasurements& fine, double weak);
 /// That of the absorption alone.
 Change absorption_change(const CaseMeasurements& coarse, const CaseMeasurements& fine,
                          double weak = weak_share);

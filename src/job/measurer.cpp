@@ -80,8 +80,11 @@ CaseVisitor DesignMeasurer::visitor(const Job::Contents& job) {
 
 std::vector<Change> DesignMeasurer::changes() const {
   std::vector<Change> found;
-  for (std::size_t i = 0; i < before_.size(); ++i)
-    found.push_back(largest_change(before_[i], last_.value().cases()[i], stray_share));
+  for (std::size_t i = 0; i < before_.size(); ++i) {
+    const CaseMeasurements& last = last_.value().cases()[i];
+    const Change change = largest_change(before_[i], last, stray_share);
+    found.push_back(last.imbalance > change.size ? Change{last.imbalance, "power.total"} : change);
+  }
   return found;
 }
 

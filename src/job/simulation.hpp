@@ -14,7 +14,8 @@ struct Simulation {
 
 /// Unless the job says `"verify": false`, a second fidelity gives an estimate of the error. Where that is too
 /// large and the job names no resolution, higher ones follow. Where the job left the choice of scheme open
-/// and one fails, a stronger one follows. What error remains is warned of. `folder` may be null.
+/// and one fails, a stronger one follows. The most accurate solve is kept, as far as acceptance.hpp allows.
+/// `folder` may be null.
 Simulation simulate(const Job::Contents& job, const Edges& edges, const RunFolder* folder,
                     const SolveHooks& hooks);
 

@@ -12,6 +12,7 @@
 #include <utility>
 
 #include "colonnade/errors.hpp"
+#include "core/draft.hpp"
 
 namespace colonnade {
 namespace {
@@ -161,7 +162,7 @@ FieldsFile::FieldsFile(const std::filesystem::path& path, const std::string& uni
   const Session session;
   State& state = *state_;
   state.path = path;
-  state.temporary = path.string() + ".partial";
+  state.temporary = draft_of(path);
   state.unit = unit;
   // What a killed run left behind goes first, so that no link is followed out of the folder.
   std::error_code ignored;

@@ -1,7 +1,5 @@
 #include "monitors/lens.hpp"
 
-#include <fmt/format.h>
-
 #include <algorithm>
 #include <cmath>
 #include <numeric>
@@ -174,16 +172,6 @@ LensFigures lens_figures(TotalField& field, const PerfectLens& lens) {
     figures.best = {plane_figures(field, lens, best), spot->y, search.depth_of_focus(best.peak())};
   }
   return figures;
-}
-
-std::optional<std::string> lens_warning(const LensFigures& figures, double spots_across, double wavelength) {
-  if (figures.strehl <= 1 && figures.focusing_efficiency <= 1) return {};
-  return fmt::format(
-      "at the wavelength {:g} the Strehl ratio is {:.3g} and the focusing efficiency {:.3g}, and above 1 "
-      "neither says how good a lens is: both are measured against the power on the aperture alone, but light "
-      "that passes beside it reaches the focus too. The aperture is {:.3g} perfect spots wide. Widen it, "
-      "bring the focus nearer, or use a beam that lights only the aperture",
-      wavelength, figures.strehl, figures.focusing_efficiency, spots_across);
 }
 
 }  // namespace colonnade

@@ -34,7 +34,4 @@ PerfectLens refocused(const SolvedCase& solved, const PerfectLens& lens, Point f
 
 LensFigures lens_figures(TotalField& field, const PerfectLens& lens);
 
-/// Says why, if the figures are better than a lens's can be.
-std::optional<std::string> lens_warning(const LensFigures& figures, double spots_across, double wavelength);
-
 }  // namespace colonnade

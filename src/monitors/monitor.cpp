@@ -7,14 +7,13 @@
 
 #include "core/polarization.hpp"
 #include "monitors/kind.hpp"
+#include "monitors/meaning.hpp"
 #include "monitors/power.hpp"
 #include "monitors/views.hpp"
 
 namespace colonnade {
 namespace {
 
-/// A balance further than this from 1 is worth a warning.
-constexpr double balance_tolerance = 0.01;
 /// Over the device's width. A wider spot or beam has nothing to do with it, and would take minutes to scan.
 constexpr double widest_target = 100;
 
@@ -54,34 +53,31 @@ CaseMeasurements measure_case(const SolvedCase& solved, const MonitorRequest& re
   const Radiation radiation(solved, radiation_limit(field));
   CaseMeasurements out;
   out.power = power_balance(field, radiation);
-  if (out.power && !(std::abs(out.power->total - 1) <= balance_tolerance))
-    out.warnings.push_back(fmt::format(
-        "the power balance sums to {:.4f} and not to 1, so its parts are uncertain by at least that much: {}",
-        out.power->total,
-        leaks_fast(field)
-            ? "a guided mode leaks so fast that its power cannot be told from radiation more exactly"
-            : "try a lower solver.accuracy, or on the grid a lower solver.tolerance or a higher "
-              "solver.resolution"));
+  review_power(solved, out);
+  if (out.imbalance > balance_tolerance && leaks_fast(field)) {
+    out.warnings.emplace_back(
+        "A guided mode leaks so fast that its power cannot be told from radiation, so `power` has no "
+        "shares.");
+    omit_shares(out.warnings.back(), out);
+  }
 
   const bool views = file != nullptr && request.views;
   const double widest = widest_target * (device_box(solved.scene).x.length() + solved.medium.wavelength);
   const bool has_aperture = request.lens && request.lens->aperture.length() > 0;
   if (has_aperture && !(PerfectLens(solved, *request.lens).spot_width() <= widest)) {
     if (request.lens->is_lens) {
-      out.warnings.push_back(
-          fmt::format("seen from the focus, the aperture is so small that a perfect spot would be over {:g} "
-                      "times as wide as the device. That is no lens: its Strehl ratio means nothing, and it "
-                      "gets no `lens` figures",
-                      widest_target));
+      out.omitted["lens"] =
+          out.warnings.emplace_back(fmt::format("Seen from the focus, the aperture is so small that a "
+                                                "perfect spot would be over {:g} times as wide as "
+                                                "the device. That is no lens, and it gets no `lens` figures.",
+                                                widest_target));
     }
   } else if (has_aperture) {
     const PerfectLens lens(solved, *request.lens);
     if (request.lens->is_lens) {
       note("Finding the lens's spot");
       out.lens = lens_figures(field, lens);
-      if (auto warning = lens_warning(*out.lens, lens.target.aperture.length() / lens.spot_width(),
-                                      solved.medium.wavelength))
-        out.warnings.push_back(std::move(*warning));
+      review_lens(lens.target.aperture.length() / lens.spot_width(), solved.medium.wavelength, out);
     }
     if (views) note("Storing the views");
     if (views) record_lens_views(field, lens, out.lens, *file, path + "/views");

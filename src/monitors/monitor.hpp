@@ -105,6 +105,16 @@ struct MonitorResult {
   std::array<std::vector<Complex>, 6> space_fields;
 };
 
+/// What a finite device takes from a plane wave, over that wave's intensity: areas, or widths in a
+/// cylindrical job.
+struct CrossSections {
+  double up = 0, down = 0, guided = 0;  ///< Scattered.
+  std::optional<double> absorption;     ///< None in a background that absorbs, since that has no end.
+  double geometric = 0;                 ///< Of the device, as the wave sees it.
+
+  double scattering() const { return up + down + guided; }
+};
+
 /// Where the source's power goes, as fractions of `incident`.
 struct PowerBalance {
   double incident = 0;
@@ -114,6 +124,7 @@ struct PowerBalance {
   std::optional<double> purcell;  ///< A dipole's `incident`, over that in a uniform medium of its material.
   bool absorption_is_rest =
       false;  ///< Whether it is a difference of large powers, and no more exact than they.
+  std::optional<CrossSections> cross_sections{};
 };
 
 /// The brightest spot of one horizontal plane.
@@ -154,6 +165,10 @@ struct CaseMeasurements {
   std::optional<LensFigures> lens;
   std::vector<std::string> warnings;
   std::vector<Order> orders;  ///< Those that travel, in a job with a period.
+  /// Figures that have no meaning in this case, by their paths in a case of result.json, and why. They are
+  /// not reported.
+  std::map<std::string, std::string> omitted;
+  double imbalance = 0;  ///< How far the power is from balancing, which is the least that its error can be.
 };
 
 /// Measures the monitors, the power balance and the lens's figures. Arrays and the standard views go to

@@ -1,5 +1,6 @@
 #include "monitors/orders.hpp"
 
+#include "monitors/meaning.hpp"
 #include "scheme/solved_cell.hpp"
 #include "solver/waves/half_space.hpp"
 
@@ -55,6 +56,7 @@ CaseMeasurements measure_cell(const SolvedCase& solved, const MonitorRequest& re
   if (file == nullptr && request.monitors.empty()) {
     // With no field to show, the background's modes need not be found.
     out.power = plane_wave_balance(solved);
+    review_power(solved, out);
   } else {
     MonitorRequest plain;
     plain.monitors = request.monitors;

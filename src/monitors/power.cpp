@@ -186,6 +186,14 @@ double radiation_limit(const TotalField& field) {
                   field.solved().emission_limit(highest_index(medium, field.modes()) * medium.wavenumber()));
 }
 
+CrossSections cross_sections(const PowerBalance& power, double specular_up, double specular_down,
+                             double geometric) {
+  return {geometric * (power.up - specular_up / power.incident),
+          geometric * (power.down - specular_down / power.incident),
+          geometric * (power.guided_left + power.guided_right),
+          power.absorption_is_rest ? std::nullopt : std::optional(geometric * power.absorption), geometric};
+}
+
 std::optional<PowerBalance> power_balance(const TotalField& field, const Radiation& radiation) {
   const SolvedCase& solved = field.solved();
   if (auto balance = plane_wave_balance(solved)) return balance;
@@ -196,10 +204,11 @@ std::optional<PowerBalance> power_balance(const TotalField& field, const Radiati
   auto [up, down, emitted] = spectral_powers(field, radiation, power.incident);
   power.up = up;
   power.down = down;
-  if (const auto* wave = std::get_if<PlaneWave>(&solved.source_spec)) {
-    power.up += specular_power(solved, radiation, *wave, Side::Above);
-    power.down += specular_power(solved, radiation, *wave, Side::Below);
-  }
+  const auto* wave = std::get_if<PlaneWave>(&solved.source_spec);
+  const double specular_up = wave != nullptr ? specular_power(solved, radiation, *wave, Side::Above) : 0,
+               specular_down = wave != nullptr ? specular_power(solved, radiation, *wave, Side::Below) : 0;
+  power.up += specular_up;
+  power.down += specular_down;
   add_guided(field, radiation, power, emitted);
   const double leaving = power.up + power.down + power.guided_left + power.guided_right;
   power.absorption = solved.absorbed({power.incident, leaving, emitted});
@@ -209,6 +218,10 @@ std::optional<PowerBalance> power_balance(const TotalField& field, const Radiati
     *part /= power.incident;
   name_directions(solved.source_spec, power);
   power.absorption_is_rest = any_layer_absorbs(solved.medium);
+  if (wave != nullptr) {
+    power.cross_sections = cross_sections(power, specular_up, specular_down,
+                                          device_box(solved.scene).x.length() * std::cos(wave->angle));
+  }
   if (const auto* dipole = std::get_if<Dipole>(&solved.source_spec)) {
     if (const Permittivity host = host_of(*dipole, solved);
         has_finite_power(host, solved.medium.polarization))

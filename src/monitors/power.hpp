@@ -16,4 +16,9 @@ double radiation_limit(const TotalField& field);
 
 std::optional<PowerBalance> power_balance(const TotalField& field, const Radiation& radiation);
 
+/// From a plane wave's balance. The specular powers are the bare stack's own, with their interference.
+/// `geometric` is the device's size, as the wave sees it.
+CrossSections cross_sections(const PowerBalance& power, double specular_up, double specular_down,
+                             double geometric);
+
 }  // namespace colonnade

@@ -16,6 +16,9 @@
 namespace colonnade {
 namespace {
 
+/// Over the aperture's width. With a wider perfect spot, the light at the focus has hardly met the device.
+constexpr double widest_spot = 100;
+
 class Strehl : public PowerRatio {
  public:
   explicit Strehl(const Options& options) : focus_(options.point("focus")) {}
@@ -49,6 +52,16 @@ class Strehl : public PowerRatio {
     if (!(ideal > 0) || !std::isfinite(ideal)) {
       throw InputError(fmt::format("objective.focus = [{}, {}]: must lie above or below the aperture",
                                    focus_.x, focus_.y));
+    }
+    const double width = context.aperture().length() * (context.geometry() == Geometry::Axisymmetric ? 2 : 1);
+    const double spot = context.wavelength() * distance / (std::abs(context.index(focus_)) * width);
+    if (spot > widest_spot * (width + context.wavelength())) {
+      throw InputError(
+          fmt::format("objective.focus = [{}, {}]: a perfect spot there is over {:g} times as wide as the "
+                      "aperture. That is no "
+                      "lens, and it has no Strehl ratio. Check the focus's unit, or use the objective "
+                      "`intensity` or `far_field`",
+                      focus_.x, focus_.y, widest_spot));
     }
     return ideal;
   }

@@ -8,7 +8,8 @@
 namespace colonnade {
 
 SolvedCase::SolvedCase(const Setting& setting, const Light& light, const Edges& edges)
-    : medium(setting.medium),
+    : setting(setting),
+      medium(setting.medium),
       scene(setting.scene),
       edges(edges),
       source_spec(light.spec),

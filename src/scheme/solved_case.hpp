@@ -74,6 +74,7 @@ class SolvedCase {
   SolvedCase(const Setting& setting, const Light& light, const Edges& edges);
   virtual ~SolvedCase() = default;
 
+  const Setting& setting;
   const Medium& medium;
   const Scene& scene;
   const Edges& edges;  ///< With the case's bias.

@@ -98,5 +98,5 @@ TEST_CASE("what a metal mirror absorbs is what flows into it") {
 TEST_CASE("a wrong solution is reported") {
   Case test{{}, pillars(4)};
   test.fill_with_noise(16);
-  CHECK(measure_case(test.solved(), {}, nullptr, 0).warnings.size() == 1);
+  CHECK(measure_case(test.solved(), {}, nullptr, 0).imbalance > 0.01);
 }

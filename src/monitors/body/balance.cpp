@@ -6,6 +6,7 @@
 #include "core/legendre.hpp"
 #include "monitors/orders.hpp"
 #include "monitors/peaked_integral.hpp"
+#include "monitors/power.hpp"
 
 namespace colonnade {
 namespace {
@@ -78,11 +79,15 @@ std::optional<PowerBalance> body_balance(const SolvedBody& body) {
   power.guided_right = found.guided / power.incident;
   const double leaving = power.up + power.down + power.guided_right;
   power.absorption_is_rest = !found.absorbed;
-  power.absorption = found.absorbed ? *found.absorbed / power.incident : std::max(1 - leaving, 0.0);
+  power.absorption = found.absorbed ? *found.absorbed / power.incident : 1 - leaving;
   power.total = leaving + power.absorption;
   const auto* wave = std::get_if<PlaneWave>(&body.source_spec);
   const auto* beam = std::get_if<GaussianBeam>(&body.source_spec);
   if (wave == nullptr && beam == nullptr) return power;
+  if (wave != nullptr) {
+    const double disc = pi * std::pow(device_box(body.scene).x.high, 2) * std::cos(wave->angle);
+    power.cross_sections = cross_sections(power, found.specular[1], found.specular[0], disc);
+  }
   const bool rises = (wave != nullptr ? wave->from : beam->from) == Side::Below;
   power.transmission = rises ? power.up : power.down;
   power.reflection = rises ? power.down : power.up;

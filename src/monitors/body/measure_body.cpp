@@ -10,13 +10,11 @@
 #include "monitors/body/pictures.hpp"
 #include "monitors/kind.hpp"
 #include "monitors/kinds.hpp"
-#include "monitors/lens.hpp"
+#include "monitors/meaning.hpp"
 
 namespace colonnade {
 namespace {
 
-/// A balance further than this from 1 is worth a warning.
-constexpr double balance_tolerance = 0.01;
 /// Each row of a map is an integral of its own.
 constexpr Index most_default_side = 400, most_default_line = 100'000;
 
@@ -94,20 +92,7 @@ CaseMeasurements measure_body(const SolvedCase& solved, const MonitorRequest& re
   note("Measuring where the power goes");
   CaseMeasurements out;
   out.power = body_balance(body);
-  if (out.power && !(std::abs(out.power->total - 1) <= balance_tolerance)) {
-    out.warnings.push_back(
-        fmt::format("the power balance sums to {:.4f} and not to 1, so its parts are uncertain by at least "
-                    "that much: try a lower solver.accuracy",
-                    out.power->total));
-  }
-  if (out.power && std::min(out.power->up, out.power->down) < -balance_tolerance) {
-    out.warnings.push_back(
-        fmt::format("the shares of the power are {:.3g} up and {:.3g} down, and outside 0 to 1 they are no "
-                    "shares: they count "
-                    "against what falls on the device's disc, but it also takes light from beside that. Use "
-                    "a gaussian_beam",
-                    out.power->up, out.power->down));
-  }
+  review_power(solved, out);
 
   const bool views = file != nullptr && request.views;
   if (request.lens && request.lens->aperture.length() > 0) {
@@ -115,9 +100,7 @@ CaseMeasurements measure_body(const SolvedCase& solved, const MonitorRequest& re
     if (request.lens->is_lens) {
       note("Finding the lens's spot");
       out.lens = spot_figures(body, lens);
-      if (auto warning =
-              lens_warning(*out.lens, 2 * lens.radius / lens.spot_width(), solved.medium.wavelength))
-        out.warnings.push_back(std::move(*warning));
+      review_lens(2 * lens.radius / lens.spot_width(), solved.medium.wavelength, out);
     }
     if (views) record_spot_views(body, lens, out.lens, *file, path + "/views");
   }
