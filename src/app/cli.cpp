@@ -1,5 +1,6 @@
 #include "app/cli.hpp"
 
+#include <fmt/format.h>
 #include <omp.h>
 
 #include <CLI/App.hpp>
@@ -34,12 +35,12 @@ class CommandLine {
     add_file_commands();
   }
 
-  int run(int argc, char** argv, Console& console, const Team& team) {
-    arguments_.team = &team;
+  /// A command that can be shared replaces `processes` by those that were given the same work.
+  int run(int argc, char** argv, Console& console, std::unique_ptr<Processes>& processes) {
     try {
       app_.parse(argc, argv);
     } catch (const CLI::Success& request) {
-      return team.rank() == 0 ? app_.exit(request) : done;
+      return app_.exit(request);
     } catch (const CLI::ParseError& error) {
       throw InputError(explain(error));
     }
@@ -47,12 +48,31 @@ class CommandLine {
       console.message(Severity::Note, app_.help());
       throw InputError("a command is needed.");
     }
-    if (team.rank() > 0 && command_ != run_command && command_ != resume_command) return done;
+    // A launcher lets each of its processes start MPI only once, so the other commands leave it alone.
+    if (command_ == run_command || command_ == resume_command || command_ == sweep_command)
+      processes = join_processes(work());
+    if (processes->rank() > 0) console.silence();
+    arguments_.team = processes.get();
     threads_ > 0 ? omp_set_num_threads(threads_) : follow_cpu_quota();
     return command_(arguments_, console);
   }
 
  private:
+  /// All that decides what the command does.
+  std::string work() const {
+    const auto whole = [](const std::string& path) {
+      std::error_code ignored;
+      return (std::filesystem::weakly_canonical(std::filesystem::absolute(path, ignored), ignored) / "")
+          .string();
+    };
+    std::string text =
+        fmt::format("{}\n{}\n{}\n{}\n{}", app_.get_subcommands().front()->get_name(), whole(arguments_.input),
+                    whole(arguments_.output), arguments_.iterations.value_or(0), arguments_.overwrite);
+    for (const std::string& axis : arguments_.varied) text += "\n" + axis;
+    for (const std::string& plugin : arguments_.plugins) text += "\n" + whole(plugin);
+    return text;
+  }
+
   CLI::App& add_command(const char* name, const char* help, Command command, const char* input,
                         const char* input_help) {
     CLI::App& added = *app_.add_subcommand(name, help);
@@ -140,7 +160,7 @@ class CommandLine {
                                  "lens, round-lens or coupler");
     init.add_option("-o,--output", arguments_.output, "Default: KIND.json. - is standard output")
         ->type_name("FILE");
-    init.add_flag("--overwrite", arguments_.overwrite, "Replace the file if it exists");
+    init.add_flag("--overwrite", arguments_.overwrite, "Replace a file that init wrote, if it is unchanged");
 
     add_command("schema", "Print the JSON schema of jobs, for an editor", schema_command, nullptr, nullptr);
   }
@@ -175,9 +195,7 @@ int cli_main(int argc, char** argv) {
   int code = could_not_finish;
   std::string message;
   try {
-    processes = join_processes();
-    if (processes->rank() > 0) console.silence();
-    const int outcome = CommandLine().run(argc, argv, console, *processes);
+    const int outcome = CommandLine().run(argc, argv, console, processes);
     processes->finish();
     return outcome;
   } catch (const Interrupted& stop) {

@@ -9,7 +9,9 @@
 #include "design/gradient_check.hpp"
 #include "design/registry.hpp"
 #include "job/folder/durable.hpp"
+#include "job/folder/ownership.hpp"
 #include "job/overview.hpp"
+#include "job/reading/text.hpp"
 
 namespace colonnade {
 namespace {
@@ -123,6 +125,7 @@ int resume_command(const Arguments& arguments, Console& console) {
 }
 
 int sweep_command(const Arguments& arguments, Console& console) {
+  if (arguments.team->rank() > 0) return done;
   std::vector<SweepAxis> axes;
   for (const std::string& text : arguments.varied) axes.push_back(parse_axis(text));
   return sweep_in(arguments.output, arguments, console,
@@ -166,7 +169,14 @@ int init_command(const Arguments& arguments, Console& console) {
     return done;
   }
   const std::string file = arguments.output.empty() ? arguments.input + ".json" : arguments.output;
-  if (!arguments.overwrite && fs::exists(file)) {
+  if (is_there(file) &&
+      !(fs::is_regular_file(file) && is_job_template(read_bytes(file, limits::file_bytes)))) {
+    throw InputError(
+        fmt::format("{} already exists, and is not as `colonnade init` writes it, so it is never replaced. "
+                    "Name another file with -o.",
+                    file));
+  }
+  if (is_there(file) && !arguments.overwrite) {
     throw InputError(
         fmt::format("{} already exists. Replace it with --overwrite, or name another file with -o.", file));
   }
@@ -190,7 +200,10 @@ int report_command(const Arguments& arguments, Console& console) {
   const std::string folder =
       arguments.output.empty() ? fs::path(arguments.input).stem().string() + "-preview" : arguments.output;
   const Registry registry = registry_for(arguments);
-  write_preview(load_and_warn(arguments, registry, console), folder);
+  RunSettings settings;
+  settings.plugins = plugin_names(arguments);
+  settings.on_message = [&](Severity severity, const std::string& text) { console.message(severity, text); };
+  write_preview(load_and_warn(arguments, registry, console), folder, settings);
   return run_python_tool("report", {"--", folder});
 }
 

@@ -9,10 +9,12 @@
 #include <cstdlib>
 #include <cstring>
 #include <thread>
+#include <vector>
 
 #include "app/commands.hpp"
 #include "app/signals.hpp"
 #include "colonnade/errors.hpp"
+#include "job/folder/checkpoint.hpp"
 
 #ifdef COLONNADE_MPI
 #include <mpi.h>
@@ -38,8 +40,16 @@ Launch find_launch() {
     return {};
   };
   if (const Launch launch = first_of({"OMPI_COMM_WORLD_SIZE", "PMI_SIZE"}); launch.size > 0) return launch;
-  // Slurm's counts are also set in a batch script, and for tasks that have nothing to do with each other.
-  if (std::getenv("PMIX_RANK") == nullptr) return {};
+  if (std::getenv("PMIX_RANK") == nullptr) {
+    // Slurm's other counts are set in a batch script too, which is one process.
+    const Launch step = first_of({"SLURM_STEP_NUM_TASKS"});
+    if (step.size <= 1) return {};
+    throw InputError(fmt::format(
+        "srun started {} tasks ({}) without MPI, so each would do all of the work alone. Give srun the --mpi "
+        "that "
+        "suits Colonnade's MPI, such as --mpi=pmix. For tasks that have a job each, unset that variable.",
+        step.size, step.variable));
+  }
   const Launch step = first_of({"SLURM_STEP_NUM_TASKS", "SLURM_NTASKS"});
   return step.size > 0 ? step : Launch{"PMIX_RANK"};
 }
@@ -49,7 +59,7 @@ Launch find_launch() {
 /// MPI's default error handler ends the job at any failed call, so return codes carry no news.
 class MpiProcesses : public Processes {
  public:
-  explicit MpiProcesses(const Launch& launch) {
+  MpiProcesses(const Launch& launch, const std::string& work) {
     int provided = 0;
     MPI_Init_thread(nullptr, nullptr, MPI_THREAD_FUNNELED, &provided);
     if (provided < MPI_THREAD_FUNNELED) throw RunError("this MPI library does not allow threads");
@@ -64,6 +74,14 @@ class MpiProcesses : public Processes {
                       "was built with, or give srun the --mpi that suits it.",
                       launch.size, launch.variable, size_));
     }
+    std::vector<std::uint32_t> all(size_);
+    const std::uint32_t own = checksum(work);
+    MPI_Allgather(&own, 1, MPI_UINT32_T, all.data(), 1, MPI_UINT32_T, MPI_COMM_WORLD);
+    MPI_Comm_split(MPI_COMM_WORLD, static_cast<int>(std::ranges::find(all, own) - all.begin()), rank_,
+                   &team_);
+    MPI_Comm_rank(team_, &rank_);
+    MPI_Comm_size(team_, &size_);
+    // Every team on a machine shares its memory.
     MPI_Comm machine = MPI_COMM_NULL;
     MPI_Comm_split_type(MPI_COMM_WORLD, MPI_COMM_TYPE_SHARED, 0, MPI_INFO_NULL, &machine);
     MPI_Comm_size(machine, &on_this_machine_);
@@ -81,7 +99,7 @@ class MpiProcesses : public Processes {
       MPI_Request request = MPI_REQUEST_NULL;
       MPI_Iallreduce(MPI_IN_PLACE, &values[first],
                      static_cast<int>(std::min(most_at_once, values.size() - first)), MPI_DOUBLE, MPI_SUM,
-                     MPI_COMM_WORLD, &request);
+                     team_, &request);
       wait(request);
     }
     bytes_ += static_cast<double>(values.size_bytes());
@@ -89,11 +107,11 @@ class MpiProcesses : public Processes {
 
   void pass_to_first(int exit_code, const std::string& message) const override {
     if (rank_ == 0) return;
-    MPI_Send(message.data(), static_cast<int>(message.size()), MPI_CHAR, 0, exit_code, MPI_COMM_WORLD);
+    MPI_Send(message.data(), static_cast<int>(message.size()), MPI_CHAR, 0, exit_code, team_);
     for (;;) std::this_thread::sleep_for(std::chrono::seconds(1));
   }
 
-  void abort(int exit_code) const override { MPI_Abort(MPI_COMM_WORLD, exit_code); }
+  void abort(int exit_code) override { size_ > 1 ? MPI_Abort(MPI_COMM_WORLD, exit_code) : MPI_Finalize(); }
 
   void finish() override {
     wait_for_all();
@@ -117,12 +135,11 @@ class MpiProcesses : public Processes {
   void throw_any_error() const {
     int found = 0, length = 0;
     MPI_Status status;
-    MPI_Iprobe(MPI_ANY_SOURCE, MPI_ANY_TAG, MPI_COMM_WORLD, &found, &status);
+    MPI_Iprobe(MPI_ANY_SOURCE, MPI_ANY_TAG, team_, &found, &status);
     if (found == 0) return;
     MPI_Get_count(&status, MPI_CHAR, &length);
     std::string message(length, ' ');
-    MPI_Recv(message.data(), length, MPI_CHAR, status.MPI_SOURCE, status.MPI_TAG, MPI_COMM_WORLD,
-             MPI_STATUS_IGNORE);
+    MPI_Recv(message.data(), length, MPI_CHAR, status.MPI_SOURCE, status.MPI_TAG, team_, MPI_STATUS_IGNORE);
     if (status.MPI_TAG >= signal_exit_offset) {
       raise(status.MPI_TAG - signal_exit_offset);
       throw Interrupted(message);
@@ -132,6 +149,7 @@ class MpiProcesses : public Processes {
     throw RunError(message);
   }
 
+  MPI_Comm team_ = MPI_COMM_NULL;
   int rank_ = 0, size_ = 1, on_this_machine_ = 1;
   mutable double bytes_ = 0;
 };
@@ -140,11 +158,11 @@ class MpiProcesses : public Processes {
 
 }  // namespace
 
-std::unique_ptr<Processes> join_processes() {
+std::unique_ptr<Processes> join_processes([[maybe_unused]] const std::string& work) {
   const Launch launch = find_launch();
   if (launch.variable == nullptr || launch.size == 1) return std::make_unique<Processes>();
 #ifdef COLONNADE_MPI
-  return std::make_unique<MpiProcesses>(launch);
+  return std::make_unique<MpiProcesses>(launch, work);
 #else
   throw InputError(
       "this program was built without MPI. Install libopenmpi-dev, and build the `release` preset.");

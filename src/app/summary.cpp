@@ -22,7 +22,8 @@ std::string spot_text(const SpotSummary& spot, const std::string& unit) {
                          ? fmt::format("spot at ({:.9g}, {:.9g}) {}", rounded(spot.x), rounded(*spot.y), unit)
                          : fmt::format("focal plane's peak at x = {:.9g} {}", rounded(spot.x), unit);
   if (spot.width) text += fmt::format(", {:.3g} {} wide", *spot.width, unit);
-  return text + fmt::format(", with {:.1f}% of the aperture's power", 100 * spot.efficiency);
+  if (spot.efficiency) text += fmt::format(", with {:.1f}% of the aperture's power", 100 * *spot.efficiency);
+  return text;
 }
 
 std::string orders_text(std::vector<OrderSummary> orders) {
@@ -49,6 +50,14 @@ std::string case_line(const RunSummary& summary, std::size_t index) {
   if (!which.orders.empty()) add(orders_text(which.orders));
   if (!which.objective && which.transmission && which.reflection)
     add(fmt::format("transmission {:.4f}, reflection {:.4f}", *which.transmission, *which.reflection));
+  if (!which.objective && which.scattering) {
+    constexpr double least_shown = 1e-4;
+    // A case without a polarization is round.
+    const std::string unit = summary.unit + (which.polarization.empty() ? "^2" : "");
+    add(fmt::format("scattering cross-section {:.4g} {}", *which.scattering, unit));
+    if (which.absorption > least_shown * *which.scattering)
+      add(fmt::format("absorption cross-section {:.4g} {}", *which.absorption, unit));
+  }
   if (!which.constraints.empty())
     add(fmt::format("constraint{} {:.4g}", which.constraints.size() > 1 ? "s" : "",
                     fmt::join(which.constraints, ", ")));

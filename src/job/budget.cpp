@@ -7,6 +7,7 @@
 
 #include "colonnade/errors.hpp"
 #include "design/schedule.hpp"
+#include "design/starts/starts.hpp"
 #include "job/contents.hpp"
 #include "job/memory.hpp"
 
@@ -43,16 +44,22 @@ Budget predict_budget(const Job::Contents& job) {
     seconds += one_solve(predict_cost(problem, first.at(first.level / refinement_step), false));
   }
   const double speed = 1 + thread_efficiency * (std::min(omp_get_max_threads(), omp_get_num_procs()) - 1);
-  budget.seconds = seconds / speed;
-  if (!job.optimizer) return budget;
+  if (!job.optimizer) {
+    budget.start_seconds = start_seconds(problem);
+    budget.seconds = budget.start_seconds + seconds / speed;
+    return budget;
+  }
 
   const Schedule schedule(problem, *job.optimizer);
   const Schedule::Prices prices = schedule.prices();
-  budget.iterations = job.optimizer->fills_time
-                          ? schedule.total_within(prices, speed * *job.optimizer->max_seconds)
-                          : job.optimizer->iterations;
+  // Its solves are too small to gain much from threads.
+  budget.start_seconds = schedule.making_seconds();
+  budget.iterations =
+      job.optimizer->fills_time
+          ? schedule.total_within(prices, speed * (*job.optimizer->max_seconds - budget.start_seconds))
+          : job.optimizer->iterations;
   seconds = schedule.seconds(prices, budget.iterations);
-  budget.seconds = (base.setup_seconds + seconds) / speed;
+  budget.seconds = budget.start_seconds + (base.setup_seconds + seconds) / speed;
   budget.iteration_seconds = (seconds - prices.conclusion) / budget.iterations / speed;
   return budget;
 }

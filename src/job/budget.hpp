@@ -15,6 +15,7 @@ struct Budget {
   double peak_bytes = 0;        ///< Of the whole run.
   double unverified_bytes = 0;  ///< Without the verification.
   double seconds = 0;           ///< Of the whole run, on this process's threads.
+  double start_seconds = 0;     ///< The part of that which goes to making the start.
   int iterations = 0;
   double iteration_seconds = 0;  ///< Their mean.
 };

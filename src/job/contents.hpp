@@ -30,6 +30,9 @@ struct Job::Contents {
   std::function<void(Contents&, std::span<const double>)> set_free;
 };
 
+/// Of a job's text and its files.
+std::uint32_t checksum_of(std::string_view job, const std::vector<InputFile>& inputs);
+
 /// The first case of each wavelength and polarization.
 std::vector<const Case*> distinct_media(const Problem& problem);
 

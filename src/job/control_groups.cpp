@@ -65,7 +65,10 @@ GroupLimits control_group_limits(const fs::path& root) {
 
 void follow_cpu_quota() {
   static const std::optional<double> quota = control_group_limits().processors;
-  if (quota && std::getenv("OMP_NUM_THREADS") == nullptr && std::ceil(*quota) < omp_get_max_threads())
+  // OpenMP passes over a value that is empty, or no count.
+  const char* asked = std::getenv("OMP_NUM_THREADS");
+  if (quota && (asked == nullptr || std::strtol(asked, nullptr, 10) <= 0) &&
+      std::ceil(*quota) < omp_get_max_threads())
     omp_set_num_threads(static_cast<int>(std::ceil(*quota)));
 }
 

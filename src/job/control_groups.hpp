@@ -15,7 +15,7 @@ struct GroupLimits {
 GroupLimits control_group_limits(const std::filesystem::path& root = "/");
 
 /// OpenMP counts the machine's processors, and a container that may use only a few would be throttled by so
-/// many threads. This lowers the calling thread's default to the quota, unless OMP_NUM_THREADS is set.
+/// many threads. This lowers the calling thread's default to the quota, unless OMP_NUM_THREADS gives a count.
 void follow_cpu_quota();
 
 }  // namespace colonnade

@@ -10,6 +10,7 @@
 #include "design/starts/coupler_start.hpp"
 #include "job/contents.hpp"
 #include "job/draft.hpp"
+#include "job/folder/checkpoint.hpp"
 #include "job/keys/cases.hpp"
 #include "job/keys/free.hpp"
 #include "job/keys/geometry.hpp"
@@ -62,9 +63,10 @@ void naming_file(const std::string& name, const std::function<void()>& check) {
 
 void read_structure(const JsonOptions& job, InputFiles& files, Job::Contents& contents) {
   Problem& problem = contents.problem;
-  Materials materials(job, files);
+  Materials materials(job, files, problem);
   read_background(job, materials, problem);
   Extent extent(problem);
+  extent.add_layers(job, problem);
   problem.shapes = read_shapes(job, materials, files, extent);
   problem.regions = read_regions(job, materials, extent);
   check_round_scene(job, problem);
@@ -190,9 +192,9 @@ std::shared_ptr<Job::Contents> read_draft(Job::Draft& draft, const std::string& 
 
   auto contents = std::make_shared<Job::Contents>();
   const JsonOptions job(document, {name, ""});
-  InputFiles files(draft.base);
   contents->name = name;
   contents->unit = read_unit(job);
+  InputFiles files(draft.base, contents->unit.micrometres);
   Problem& problem = contents->problem;
   problem.micrometres_per_unit = contents->unit.micrometres;
   problem.cases = read_cases(job, registry, files);
@@ -246,6 +248,13 @@ Job Job::from(Draft draft, const Registry& registry) {
 
 Job Job::shared_by(const Team& team) const {
   Contents contents = *contents_;
+  const auto own = static_cast<double>(checksum_of(contents.resolved, contents.inputs));
+  if (team.agree(own) != own) {
+    throw InputError(
+        fmt::format("{} or one of its files is not the same for all processes, which share one solve. Give "
+                    "them one file system.",
+                    contents.name));
+  }
   contents.problem.team = &team;
   contents.problem.memory_bytes = team.agree(memory_limit(team.size_on_this_machine()).bytes);
   return Job(std::make_shared<const Contents>(std::move(contents)));
@@ -257,6 +266,12 @@ const Problem& Job::problem() const {
 
 const std::vector<std::string>& Job::warnings() const {
   return contents_->warnings;
+}
+
+std::uint32_t checksum_of(std::string_view job, const std::vector<InputFile>& inputs) {
+  std::uint32_t sum = checksum(job);
+  for (const InputFile& input : inputs) sum = checksum(input.bytes, sum);
+  return sum;
 }
 
 std::vector<const Case*> distinct_media(const Problem& problem) {

@@ -48,5 +48,6 @@ std::string_view job_schema();
 
 /// A commented job to start from. `kind` is "lens" or "coupler".
 std::string_view job_template(std::string_view kind);
+bool is_job_template(std::string_view text);
 
 }  // namespace colonnade

@@ -15,9 +15,14 @@ namespace {
 
 /// A sweep over wavelengths, or a thick slab, would fill the screen.
 constexpr std::size_t most_listed = 20;
+/// In wavelengths. A thicker stack has thousands of modes, which take seconds to find.
+constexpr double thickest_listed = 500;
 
 std::string mode_lines(const Job::Contents& job) {
-  if (job.problem.faces.empty()) return "";
+  const std::vector<double>& faces = job.problem.faces;
+  if (faces.empty()) return "";
+  if (faces.back() - faces.front() > thickest_listed * shortest_wavelength(job.problem))
+    return fmt::format("Guided modes: not listed for layers over {} wavelengths thick\n", thickest_listed);
   std::vector<Medium> media;
   for (const Case* which : distinct_media(job.problem)) {
     // A body of revolution meets the modes of both polarizations.
@@ -77,7 +82,8 @@ std::string overview(const Job::Contents& job, const Budget& budget) {
   text += order_line(problem);
   text += fmt::format("Peak memory: about {}\n", format_bytes(budget.peak_bytes));
   text += fmt::format(
-      "Time: about {} in all{} (threads: {})\n", format_seconds(budget.seconds),
+      "Time: about {} in all{}{} (threads: {})\n", format_seconds(budget.seconds),
+      budget.start_seconds > 0 ? fmt::format(", {} for the start", format_seconds(budget.start_seconds)) : "",
       job.optimizer ? fmt::format(", {} per iteration", format_seconds(budget.iteration_seconds)) : "",
       omp_get_max_threads());
   if (!job.optimizer && !problem.solver.resolution && problem.solver.verify &&

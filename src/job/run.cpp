@@ -7,7 +7,9 @@
 #include <utility>
 
 #include "colonnade/errors.hpp"
+#include "design/starts/starts.hpp"
 #include "design/steering.hpp"
+#include "job/acceptance.hpp"
 #include "job/budget.hpp"
 #include "job/measurer.hpp"
 #include "job/memory.hpp"
@@ -20,6 +22,18 @@ using Clock = std::chrono::steady_clock;
 
 double seconds_since(Clock::time_point start) {
   return std::chrono::duration<double>(Clock::now() - start).count();
+}
+
+std::vector<std::string> numbers_on_bounds(const Problem& problem) {
+  constexpr double near_share = 1e-3;  // Of the range.
+  std::vector<std::string> warnings;
+  for (const auto& [path, range, value] : problem.free) {
+    if (std::min(value - range.low, range.high - value) > near_share * range.length()) continue;
+    warnings.push_back(fmt::format(
+        "The free number {} has ended on its {} bound, {:g}. A wider range may give a better design.", path,
+        value < range.middle() ? "lower" : "upper", value < range.middle() ? range.low : range.high));
+  }
+  return warnings;
 }
 
 /// One process's time with a run, from its start or its last checkpoint until it ends or is stopped.
@@ -36,9 +50,12 @@ class Session {
     for (const std::string& text : folder_.warnings()) warn(text);
     // A run that is refused here keeps the status that it had.
     if (job_.optimizer) prepare_loop(resuming);
+    std::optional<Edges> made_start;
+    if (resuming && !job_.optimizer && has_designed_start(job_.problem))
+      made_start = folder_.read_design(job_);
     settings_.team->wait_for_all();  // Nothing is written until all have read the checkpoint.
     try {
-      job_.optimizer ? optimize() : simulate_start();
+      job_.optimizer ? optimize() : simulate_design(made_start ? *made_start : make_start());
       record_.status = "finished";
       return finished_summary(write_result()).value();
     } catch (const Interrupted&) {
@@ -53,7 +70,7 @@ class Session {
   void preview() {
     record_.status = "not run";
     record_.tally.warnings = job_.warnings;
-    write_design(start_edges(job_.problem));
+    write_design(make_start());
     write_result();
   }
 
@@ -107,6 +124,7 @@ class Session {
     record_.error = std::move(error);
     try {
       write_result();
+      folder_.remove_fields();
     } catch (const std::exception&) {
       // The disk may be what has failed. The first error is the one to report.
     }
@@ -121,8 +139,9 @@ class Session {
     record_.findings = std::move(findings);
   }
 
-  void simulate_start() {
-    const Edges edges = start_edges(job_.problem);
+  Edges make_start() const { return start_edges(job_.problem, StartWatch(settings_.poll, hooks().note)); }
+
+  void simulate_design(const Edges& edges) {
     write_design(edges);
     write_result();
     Simulation simulation = simulate(job_, edges, &folder_, hooks());
@@ -207,11 +226,13 @@ class Session {
     record_.start_objective = conclusion.start_objective;
     write_design(conclusion.edges);
     Findings findings{std::move(conclusion.optimized), std::move(conclusion.verified), measurer.finish(), {}};
-    std::vector<std::string> warnings;
-    if (findings.verified) findings.errors = findings.verified->errors;
-    if (findings.verified && findings.verified->warning) warnings.push_back(*findings.verified->warning);
-    for (const CaseMeasurements& measured : findings.measurements)
-      warnings.insert(warnings.end(), measured.warnings.begin(), measured.warnings.end());
+    std::vector<std::string> warnings = review_balances(job_.problem, findings.measurements);
+    if (const std::optional<Verification>& verified = findings.verified) {
+      require_converged(job_.problem, {verified->objective_error, "the design's objective"});
+      findings.errors = verified->errors;
+      if (verified->warning) warnings.insert(warnings.begin(), *verified->warning);
+    }
+    std::ranges::move(numbers_on_bounds(settled().problem), std::back_inserter(warnings));
     accept(std::move(findings), warnings);
   }
 
@@ -250,6 +271,7 @@ RunSummary resume_run(const std::filesystem::path& path, const Registry& registr
                       const RunSettings& settings) {
   RunFolder folder = RunFolder::open(path, settings);
   const Job job = Job::load(folder.job_file(), registry, &folder.scheme()).shared_by(*settings.team);
+  folder.review_inputs(job.contents(), settings);
   if (settings.iterations && !job.contents().optimizer) {
     throw InputError(
         fmt::format("--iterations needs a job with an optimizer, and {} has none.", job.contents().name));
@@ -266,8 +288,7 @@ RunSummary resume_run(const std::filesystem::path& path, const Registry& registr
   return Session(job.contents(), std::move(folder), settings).run(true);
 }
 
-void write_preview(const Job& job, const std::filesystem::path& folder) {
-  const RunSettings settings;
+void write_preview(const Job& job, const std::filesystem::path& folder, const RunSettings& settings) {
   Session(job.contents(), RunFolder::create(folder, job.contents(), settings), settings).preview();
 }
 

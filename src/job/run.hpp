@@ -45,8 +45,8 @@ struct OrderSummary {
 
 /// A lens's real spot, or that of its focal plane where it has no other.
 struct SpotSummary {
-  double x = 0, efficiency = 0;
-  std::optional<double> y, width;
+  double x = 0;
+  std::optional<double> efficiency, y, width;
 };
 
 struct CaseSummary {
@@ -54,6 +54,7 @@ struct CaseSummary {
   std::string polarization;
   std::optional<double> objective, decibels;  ///< The verified ones, if there are any.
   std::optional<double> transmission, reflection;
+  std::optional<double> scattering, absorption;  ///< Cross-sections.
   std::optional<SpotSummary> spot;
   std::vector<OrderSummary> orders;
   std::vector<double> constraints;  ///< The verified figures, if there are any.
@@ -78,7 +79,8 @@ RunSummary run_job(const Job& job, const std::filesystem::path& folder, const Ru
 RunSummary resume_run(const std::filesystem::path& folder, const Registry& registry,
                       const RunSettings& settings);
 
-/// Writes the job and its starting design with the status "not run", for drawing. Solves nothing.
-void write_preview(const Job& job, const std::filesystem::path& folder);
+/// Writes the job and its starting design with the status "not run", for drawing. Only the start takes
+/// solves.
+void write_preview(const Job& job, const std::filesystem::path& folder, const RunSettings& settings);
 
 }  // namespace colonnade

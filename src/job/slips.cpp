@@ -11,12 +11,16 @@
 namespace colonnade {
 namespace {
 
-/// Optics from the far ultraviolet to the far infrared, in micrometres. Longer waves are given in mm.
-constexpr Interval usual_wavelengths{0.1, 100};
-/// Sizes in wavelengths. The next unit is 1,000 times larger or smaller, which takes real devices past these.
-constexpr Interval usual_thickness{0.003, 30};
-constexpr double usual_least_width = 0.05;
-/// A focus this many widths of the device away has a numerical aperture too small to focus at all.
+/// In micrometres. Longer waves are given in mm.
+constexpr double longest_wavelength = 100;
+/// In micrometres. From the extreme ultraviolet on, no solid has a higher index than this. So a shorter
+/// wavelength with such a material was meant for light, in another unit.
+constexpr double extreme_ultraviolet = 0.03, highest_x_ray_index = 1.2;
+/// In micrometres. Nothing is smaller than an atom, and no device is as small as a molecule.
+constexpr double atom = 1e-4, molecule = 2e-3;
+/// In wavelengths. The next unit is 1,000 times larger or smaller, which takes real devices past these.
+constexpr double most_delay = 30, least_thickness = 0.003, least_size = 0.05;
+/// A focus this many widths of the device away is suspect, if the device is too small to focus there at all.
 constexpr double usual_focus_distance = 200;
 /// One slip repeats for every case, and more than a few only hide the others.
 constexpr std::size_t most_warnings = 20;
@@ -33,7 +37,7 @@ class SlipFinder {
     const Problem& problem = job_.problem;
     check_sizes();
     for (const Case& which : problem.cases) {
-      check_wavelength(which.wavelength);
+      check_wavelength(which);
       if (problem.combine == Combine::Worst && which.weight != 0 && which.weight != 1) {
         add("With \"combine\": \"worst\", a weight has no effect, except that 0 leaves a case out.");
       }
@@ -54,27 +58,45 @@ class SlipFinder {
     }
   }
 
-  void check_wavelength(double wavelength) {
-    const double micrometres = wavelength * job_.unit.micrometres;
-    if (micrometres < usual_wavelengths.low ||
-        (micrometres > usual_wavelengths.high && job_.unit.name != "mm")) {
-      add(fmt::format("A wavelength of {:g} {} is unusual for light, and looks like another unit. {}",
-                      wavelength, job_.unit.name, unit_hint));
+  /// The lowest and the highest index of the job's materials.
+  Interval indices(const Case& which) const {
+    Interval range{1, 1};
+    for (const auto& entry : job_.materials) {
+      const double index = std::sqrt(entry.second.at(which.wavelength * job_.unit.micrometres).zz).real();
+      range = hull(range, {index, index});
+    }
+    return range;
+  }
+
+  void check_wavelength(const Case& which) {
+    const double micrometres = which.wavelength * job_.unit.micrometres;
+    if ((micrometres < extreme_ultraviolet && indices(which).high > highest_x_ray_index) ||
+        (micrometres > longest_wavelength && job_.unit.name != "mm")) {
+      add(fmt::format(
+          "A wavelength of {:g} {} is unusual for light in these materials, and looks like another unit. {}",
+          which.wavelength, job_.unit.name, unit_hint));
     }
   }
 
   void check_sizes() {
     if (boxes_.empty()) return;
+    const Problem& problem = job_.problem;
     const auto thinner = [](const Box& a, const Box& b) { return a.y.length() < b.y.length(); };
-    const double thickness =
-        std::max_element(boxes_.begin(), boxes_.end(), thinner)->y.length() / wavelength_;
-    if (thickness > 0 && (thickness < usual_thickness.low || thickness > usual_thickness.high)) {
+    const double thickness = std::ranges::max(boxes_, thinner).y.length(), unit = job_.unit.micrometres;
+    const double size = std::max(problem.period.value_or(whole_.x.length()), whole_.y.length());
+    const auto is_subatomic = [&](const DesignRegion& region) {
+      return region.parametrization->min_feature() * unit < atom;
+    };
+    // A thin film is common. One that is thinner than an atom, or is to be patterned more finely, is not.
+    const bool too_thin = thickness < least_thickness * wavelength_ &&
+                          (thickness * unit < atom || std::ranges::any_of(problem.regions, is_subatomic));
+    if (thickness > 0 && (too_thin || thickness * std::min(indices(problem.cases.front()).length(), 1.0) >
+                                          most_delay * wavelength_)) {
       add(fmt::format("The thickest shape is {:.3g} wavelengths thick, which looks like another unit. {}",
-                      thickness, unit_hint));
-    } else if (const double width = job_.problem.period.value_or(whole_.x.length()) / wavelength_;
-               width > 0 && width < usual_least_width) {
-      add(fmt::format("The device is only {:.3g} wavelengths wide, which looks like another unit. {}", width,
-                      unit_hint));
+                      thickness / wavelength_, unit_hint));
+    } else if (size > 0 && size * unit < molecule && size < least_size * wavelength_) {
+      add(fmt::format("The device is only {:.3g} wavelengths across, which looks like another unit. {}",
+                      size / wavelength_, unit_hint));
     }
   }
 
@@ -86,8 +108,9 @@ class SlipFinder {
     };
     if (std::any_of(boxes_.begin(), boxes_.end(), holds)) {
       add(fmt::format("The focus [{:g}, {:g}] lies inside the device.", focus.x, focus.y));
-    } else if (std::abs(focus.y - whole_.y.middle()) >
-               usual_focus_distance * std::max(whole_.x.length(), wavelength_)) {
+    } else if (const double width = std::max(whole_.x.length(), wavelength_);
+               std::abs(focus.y - whole_.y.middle()) >
+               width * std::max(usual_focus_distance, width / wavelength_)) {
       add(fmt::format(
           "The focus [{:g}, {:g}] is very far from a device {:g} {} wide, which looks like another unit. {}",
           focus.x, focus.y, whole_.x.length(), job_.unit.name, unit_hint));

@@ -3,12 +3,20 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <nlohmann/json.hpp>
 
 #include "colonnade/errors.hpp"
 #include "job/reading/names.hpp"
 #include "job/reading/text.hpp"
 
 namespace colonnade {
+
+std::vector<std::string> additions_in(const Json& marker) {
+  std::vector<std::string> names;
+  for (const Json& name : marker.value("plugins", Json::array()))
+    names.push_back(name.is_string() ? name.get<std::string>() : brief_json(name));
+  return names;
+}
 
 void require_additions(const std::string& work, const std::vector<std::string>& used,
                        const std::vector<std::string>& given) {

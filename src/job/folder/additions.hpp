@@ -4,7 +4,12 @@
 #include <string>
 #include <vector>
 
+#include "job/reading/json_text.hpp"
+
 namespace colonnade {
+
+/// Those that a marker records.
+std::vector<std::string> additions_in(const Json& marker);
 
 /// Throws InputError, which says how to give them again, if fewer are given than `work` used.
 /// `work` is such as "the run in runs/lens".

@@ -9,6 +9,7 @@
 #include <cstdio>
 
 #include "colonnade/errors.hpp"
+#include "core/draft.hpp"
 
 namespace colonnade {
 namespace {
@@ -46,7 +47,7 @@ Descriptor::~Descriptor() {
 
 void write_atomically(const std::filesystem::path& file, std::string_view bytes,
                       const std::filesystem::path& keep_as) {
-  const std::filesystem::path draft = file.string() + ".partial";
+  const std::filesystem::path draft = draft_of(file);
   int code = write_new(draft, bytes);
   if (code == 0 && !keep_as.empty() && std::rename(file.c_str(), keep_as.c_str()) != 0 && errno != ENOENT)
     code = errno;

@@ -8,8 +8,6 @@
 
 namespace colonnade {
 
-inline constexpr const char* used_job_name = "job.used.json";
-
 /// The job without the keys that only say what is measured at the end: `monitors` and `solver.verify`.
 Json steering_part(Json job);
 

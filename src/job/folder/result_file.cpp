@@ -59,6 +59,27 @@ Json lens_json(const LensFigures& lens) {
   return object;
 }
 
+Json cross_sections_json(const CrossSections& sizes) {
+  Json object{
+      {"scattering", sizes.scattering()}, {"up", sizes.up}, {"down", sizes.down}, {"guided", sizes.guided}};
+  if (sizes.absorption)
+    object.update(
+        {{"absorption", *sizes.absorption}, {"extinction", sizes.scattering() + *sizes.absorption}});
+  return object;
+}
+
+/// Takes the figures that have no meaning out of a case, and gives the reasons in their place.
+void omit(const std::map<std::string, std::string>& reasons, Json& which) {
+  for (const auto& [path, reason] : reasons) {
+    std::string slashed = "/" + path;
+    std::ranges::replace(slashed, '.', '/');
+    const Json::json_pointer figure(slashed);
+    const bool whole = figure.parent_pointer().empty();
+    if (whole || (which.contains(figure) && which[figure.parent_pointer()].erase(figure.back()) > 0))
+      which["omitted"][path] = reason;
+  }
+}
+
 std::optional<double> decibels(std::optional<double> share) {
   return share && *share > 0 ? std::optional(10 * std::log10(*share)) : std::nullopt;
 }
@@ -90,9 +111,11 @@ CaseSummary case_summary(const Json& which, std::optional<double> verified) {
     const Json& lens = which["lens"];
     const Json& plane = lens.contains("best_plane") ? lens["best_plane"] : lens;
     const auto x = number_at(plane, "peak_x"), efficiency = number_at(plane, "focusing_efficiency");
-    if (x && efficiency)
-      summary.spot = {*x, *efficiency, number_at(lens, "peak_y"), number_at(plane, "spot_width")};
+    if (x) summary.spot = {*x, efficiency, number_at(lens, "peak_y"), number_at(plane, "spot_width")};
   }
+  const Json sizes = which.value("cross_sections", Json::object());
+  summary.scattering = number_at(sizes, "scattering");
+  summary.absorption = number_at(sizes, "absorption");
   for (const Json& order : which.value("orders", Json::array()))
     summary.orders.push_back(
         {order.at("side"), order.at("order"), order.at("angle"), order.at("efficiency")});
@@ -121,6 +144,7 @@ void add_measurements(const CaseMeasurements& measured, Polarization polarizatio
     set_if(object["power"], "transmission", power->transmission);
     set_if(object["power"], "purcell", power->purcell);
     set_if(object["power"], "reflection", power->reflection);
+    if (power->cross_sections) object["cross_sections"] = cross_sections_json(*power->cross_sections);
   }
   if (measured.lens) object["lens"] = lens_json(*measured.lens);
 }
@@ -148,6 +172,7 @@ Json case_json(const Job::Contents& job, const std::optional<Findings>& findings
     power["guided"] = findings->measurements[index].power->guided_right;
     for (const char* end : {"guided_left", "guided_right"}) power.erase(end);
   }
+  omit(findings->measurements[index].omitted, object);
   return object;
 }
 

@@ -19,12 +19,19 @@ class RunFolder {
   /// Throws InputError if an edit of its job contradicts the work that it holds.
   static RunFolder open(const std::filesystem::path& path, const RunSettings& settings);
 
+  /// Of a folder that was opened, once its job has been read. Throws InputError if an input or a plugin is
+  /// not what the work in it was done with.
+  void review_inputs(const Job::Contents& job, const RunSettings& settings);
+
   /// Of a folder that was opened: the solver that its run began on.
   const Scheme& scheme() const { return *scheme_; }
   std::filesystem::path job_file() const;
   const std::vector<std::string>& warnings() const { return lock_.warnings(); }
   /// Empty where there is none, or where the job now asks for other measurements than it holds.
   std::string read_result() const;
+
+  /// The design that the folder holds, unless there is none or its job has been edited since.
+  std::optional<Edges> read_design(const Job::Contents& job) const;
 
   void write_result(const std::string& text) const;
   void write_design(const Job::Contents& job, const Edges& edges) const;
@@ -41,8 +48,8 @@ class RunFolder {
  private:
   RunFolder(std::filesystem::path path, bool writes);
 
-  void refuse_occupied(const Job::Contents& job, bool overwrite) const;
-  void clear() const;
+  void refuse_occupied() const;
+  void write_marker(const Job::Contents& job, const RunSettings& settings) const;
   void review_edits();
   [[noreturn]] void refuse_edits(const std::string& edits) const;
 
@@ -51,7 +58,8 @@ class RunFolder {
   FolderLock lock_;
   const Scheme* scheme_ = nullptr;
   std::uint32_t job_checksum_ = 0;
-  std::string changed_input_;  ///< The first that is not as the run began with it.
+  bool has_work_ = false;  ///< A finished result or a checkpoint, which an edit would contradict.
+  bool design_is_stale_ = false;
   bool result_is_stale_ = false;
   /// The next job.used.json, which must not reach the disk before a stale result has been replaced.
   mutable std::string unsaved_job_;

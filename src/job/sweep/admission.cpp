@@ -43,7 +43,7 @@ Admission admit_sweep(const PointJobs& jobs, const SweepPoints& points, const st
   double peak_bytes = 0;
   const auto probe = [&](std::size_t point) {
     if (poll) poll();
-    const Job job = jobs.at(point);
+    const Job job = jobs.at(point, 1, poll);
     const Budget budget = predict_budget(job.contents());
     require_fit(job.contents(), budget);
     peak_bytes = std::max(peak_bytes, budget.peak_bytes);

@@ -6,6 +6,7 @@
 #include <set>
 
 #include "colonnade/errors.hpp"
+#include "core/dispersion.hpp"
 #include "design/design_space.hpp"
 #include "job/contents.hpp"
 #include "job/draft.hpp"
@@ -53,12 +54,13 @@ std::optional<double> common_wavelength(const Json& job) {
 
 }  // namespace
 
-PointJobs::PointJobs(SweepSubject subject, const SweepPoints& points, const Registry& registry)
+PointJobs::PointJobs(SweepSubject subject, const SweepPoints& points, const Registry& registry,
+                     const StartWatch& watch)
     : points_(points),
       registry_(registry),
       base_(std::move(subject.base)),
       document_(std::move(subject.document)),
-      edges_(start_edges(subject.job.problem())),
+      edges_(start_edges(subject.job.problem(), watch)),
       micrometres_per_unit_(subject.job.contents().unit.micrometres),
       knobs_(points.axes().size()),
       memory_bytes_(subject.job.problem().memory_bytes),
@@ -159,9 +161,9 @@ Job PointJobs::unvaried() const {
   return Job::parse(document.dump(), base_, registry_);
 }
 
-Job PointJobs::at(std::size_t point, std::size_t at_once) const {
+Job PointJobs::at(std::size_t point, std::size_t at_once, const std::function<void()>& poll) const {
   const std::vector<double> values = points_.at(point);
-  return job_with({values.begin(), values.end()}, at_once);
+  return job_with({values.begin(), values.end()}, at_once, poll);
 }
 
 bool PointJobs::is_coupler() const {
@@ -190,7 +192,7 @@ void PointJobs::freeze(Json& document, const Edges& edges) const {
   }
 }
 
-Edges PointJobs::layout(const Setting& setting) const {
+Edges PointJobs::layout(const Setting& setting, const std::function<void()>& poll) const {
   {
     const std::lock_guard lock(mutex_);
     if (const auto kept = layouts_.find(setting); kept != layouts_.end()) return kept->second;
@@ -199,14 +201,15 @@ Edges PointJobs::layout(const Setting& setting) const {
   admit_narrow_features(document);
   set(document, setting, true);
   evaluate_materials(document);
-  Edges edges = start_edges(job_from(std::move(document)).problem());
+  Edges edges = start_edges(job_from(std::move(document)).problem(), StartWatch(poll));
   const std::lock_guard lock(mutex_);
   for (const std::vector<double>& row : edges) kept_edges_ += row.size();
   if (kept_edges_ <= most_kept_edges) layouts_.emplace(setting, edges);
   return edges;
 }
 
-Job PointJobs::job_with(const Setting& setting, std::size_t at_once) const {
+Job PointJobs::job_with(const Setting& setting, std::size_t at_once,
+                        const std::function<void()>& poll) const {
   Setting of_layout = setting;
   for (std::size_t i = 0; i < knobs_.size(); ++i) {
     if (!knobs_[i].lays_out) of_layout[i].reset();
@@ -218,7 +221,7 @@ Job PointJobs::job_with(const Setting& setting, std::size_t at_once) const {
     set(document, setting, true);
   } else {
     set(document, setting, true);
-    if (std::count(laid_out_.begin(), laid_out_.end(), true) > 0) freeze(document, layout(of_layout));
+    if (std::count(laid_out_.begin(), laid_out_.end(), true) > 0) freeze(document, layout(of_layout, poll));
     set(document, setting, false);
     admit_narrow_features(document);
     if (uneven_) document["symmetry"] = "none";
@@ -239,7 +242,9 @@ void PointJobs::evaluate_materials(Json& document) const {
   if (!wavelength) return;
   for (const auto& [name, material] : files_) {
     const Permittivity value = material.at(*wavelength * micrometres_per_unit_);
-    if (value == Permittivity::isotropic(value.zz))
+    // A number would not warn of what it assumes.
+    if (value == Permittivity::isotropic(value.zz) &&
+        !material.dispersion()->assumption(*wavelength * micrometres_per_unit_))
       document["materials"][name] = {{"permittivity", {value.zz.real(), value.zz.imag()}}};
   }
 }

@@ -9,6 +9,7 @@
 #include <mutex>
 
 #include "core/material.hpp"
+#include "design/starts/watch.hpp"
 #include "job/sweep/axes.hpp"
 #include "job/sweep/paths.hpp"
 #include "job/sweep/subject.hpp"
@@ -19,13 +20,14 @@ namespace colonnade {
 class PointJobs {
  public:
   /// Throws InputError for a path that names no number. `points` and the registry must outlive it.
-  PointJobs(SweepSubject subject, const SweepPoints& points, const Registry& registry);
+  PointJobs(SweepSubject subject, const SweepPoints& points, const Registry& registry,
+            const StartWatch& watch);
 
   /// What a sweep's folder keeps. As a subject, it gives the same points.
   Job unvaried() const;
   /// Throws InputError where the point's values break a rule of the job. Any thread may call it. The job gets
   /// its share of the memory, if so many are solved at once. This must outlive it.
-  Job at(std::size_t point, std::size_t at_once = 1) const;
+  Job at(std::size_t point, std::size_t at_once, const std::function<void()>& poll) const;
   /// Whether the objective of every case is a coupling efficiency.
   bool is_coupler() const;
   /// Where the paths may not do what was meant.
@@ -46,8 +48,8 @@ class PointJobs {
 
   void set(Json& document, const Setting& setting, bool lays_out) const;
   void freeze(Json& document, const Edges& edges) const;
-  Edges layout(const Setting& setting) const;
-  Job job_with(const Setting& setting, std::size_t at_once = 1) const;
+  Edges layout(const Setting& setting, const std::function<void()>& poll) const;
+  Job job_with(const Setting& setting, std::size_t at_once = 1, const std::function<void()>& poll = {}) const;
   Job job_from(Json document, std::size_t at_once = 1) const;
   void evaluate_materials(Json& document) const;
 

@@ -2,11 +2,14 @@
 
 #include <fmt/format.h>
 
+#include <map>
+
 #include "colonnade/errors.hpp"
 #include "design/problem.hpp"
 #include "job/folder/design_file.hpp"
+#include "job/folder/edits.hpp"
+#include "job/folder/ownership.hpp"
 #include "job/folder/result_file.hpp"
-#include "job/limits.hpp"
 #include "job/reading/json_options.hpp"
 #include "job/reading/schema.hpp"
 #include "job/reading/text.hpp"
@@ -59,9 +62,10 @@ void adopt_design(const fs::path& file, Json& document) {
 }
 
 SweepSubject from_run(const fs::path& folder, const Registry& registry) {
-  const fs::path job_file = folder / "job.json", result_file = folder / "result.json";
-  std::error_code ignored;
-  if (!fs::exists(result_file, ignored)) {
+  // The design was made for the job as it was then.
+  const fs::path job_file = folder / (is_there(folder / names::used_job) ? names::used_job : names::job),
+                 result_file = folder / names::result;
+  if (!is_there(result_file)) {
     throw InputError(fmt::format("{} is neither a job file nor the folder of a run: it has no result.json.",
                                  folder.string()));
   }
@@ -73,10 +77,16 @@ SweepSubject from_run(const fs::path& folder, const Registry& registry) {
                                    folder.string()));
   }
   Json document = read_json_file(job_file);
+  if (const std::string edits = describe_edits(document, read_json_file(folder / names::job));
+      !edits.empty()) {
+    warnings.push_back(
+        fmt::format("The job in {} was edited after its run ({}). The sweep is of the job that was run.",
+                    folder.string(), edits));
+  }
   require_version(document, 1, job_file.string());
   conform_to_schema(document, job_file.string());
   if (!document.value("design", Json::array()).empty() || !document.value("free", Json::object()).empty())
-    adopt_design(folder / "design.json", document);
+    adopt_design(folder / names::design, document);
   drop_optimizer(document);
   try {
     Job job = Job::parse(document.dump(), folder, registry);
@@ -88,10 +98,6 @@ SweepSubject from_run(const fs::path& folder, const Registry& registry) {
 
 }  // namespace
 
-Json read_json_file(const fs::path& file) {
-  return parse_json(decode_text(read_bytes(file, limits::file_bytes), file.string()), file.string());
-}
-
 SweepSubject load_subject(const fs::path& path, const Registry& registry) {
   std::error_code ignored;
   if (fs::is_directory(path, ignored)) return from_run(path, registry);
@@ -102,6 +108,37 @@ SweepSubject load_subject(const fs::path& path, const Registry& registry) {
 SweepSubject parse_subject(std::string_view text, const fs::path& base, const Registry& registry) {
   Job job = Job::parse(text, base, registry);
   return from_job(std::move(job), parse_json(decode_text(text, "job"), "job"), base);
+}
+
+void merge_like_cases(SweepSubject& subject, const std::vector<SweepAxis>& axes) {
+  if (!subject.document.contains("cases")) return;
+  Json swept = subject.document;
+  for (const SweepAxis& axis : axes) {
+    // One kind of path counts the cases as the job has them, and the other may design a start for them all.
+    if (axis.path.starts_with("cases.") || (axis.path.starts_with("design.") && !subject.from_run)) return;
+    for (const auto& place : resolve_path(swept, axis.path).places) swept[place] = 0;
+  }
+  const Json& given = subject.document["cases"];
+  const auto light_of = [](const Json& job, std::size_t number) {
+    Json which = job["cases"][number];
+    for (const char* key : {"wavelength", "polarization", "source", "objective"})
+      which.emplace(key, job.value(key, Json()));
+    which.erase("weight");
+    return which;
+  };
+  Json kept = Json::array();
+  std::map<Json, std::size_t> firsts;
+  for (std::size_t i = 0; i < given.size(); ++i) {
+    const auto [first, is_new] = firsts.try_emplace(light_of(swept, i), kept.size());
+    if (is_new) kept.push_back(given[i]);
+    // One case must keep a weight.
+    kept[first->second]["weight"] = std::max(kept[first->second]["weight"], given[i]["weight"]);
+  }
+  if (kept.size() == given.size()) return;
+  subject.warnings.push_back(
+      fmt::format("The job's {} cases differ only in what the sweep sets, so they count as {}.", given.size(),
+                  kept.size()));
+  subject.document["cases"] = std::move(kept);  // `job` keeps them all, since its start is made for all.
 }
 
 }  // namespace colonnade

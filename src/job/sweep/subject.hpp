@@ -7,6 +7,7 @@
 
 #include "job/job.hpp"
 #include "job/reading/json_text.hpp"
+#include "job/sweep/axes.hpp"
 
 namespace colonnade {
 
@@ -25,7 +26,8 @@ SweepSubject load_subject(const std::filesystem::path& path, const Registry& reg
 SweepSubject parse_subject(std::string_view text, const std::filesystem::path& base,
                            const Registry& registry);
 
-/// The JSON of a file as people save it. Throws InputError.
-Json read_json_file(const std::filesystem::path& file);
+/// Cases that differ only in what the axes set, such as the biases of a robust design, would all give the
+/// same rows. This keeps the first of each.
+void merge_like_cases(SweepSubject& subject, const std::vector<SweepAxis>& axes);
 
 }  // namespace colonnade

@@ -9,6 +9,8 @@
 
 #include "colonnade/errors.hpp"
 #include "job/budget.hpp"
+#include "job/folder/additions.hpp"
+#include "job/folder/ownership.hpp"
 #include "job/sweep/admission.hpp"
 #include "job/sweep/journal.hpp"
 #include "job/sweep/remarks.hpp"
@@ -31,6 +33,12 @@ double seconds_since(Clock::time_point start) {
   return std::chrono::duration<double>(Clock::now() - start).count();
 }
 
+StartWatch watch_for(const SweepSettings& settings) {
+  return StartWatch(settings.poll, [&](const std::string& text) {
+    if (settings.on_message) settings.on_message(Severity::Note, text);
+  });
+}
+
 /// One process's time with a sweep. The workers only solve and write the journal. All else is done on the
 /// caller's thread.
 class Sweeper {
@@ -41,7 +49,7 @@ class Sweeper {
         points_(folder_.axes()),
         table_(points_, stored.job.problem().cases.size()),
         remarks_(points_),
-        jobs_(std::move(stored), points_, registry),
+        jobs_(std::move(stored), points_, registry, watch_for(settings)),
         journal_(folder_.journal_file(), [this](const PointOutcome& outcome) { recall(outcome); }) {}
 
   const PointJobs& jobs() const { return jobs_; }
@@ -110,7 +118,7 @@ class Sweeper {
     PointOutcome outcome{point, {}, {}, {}};
     std::exception_ptr failure;
     try {
-      const Job job = jobs_.at(point, workers_);
+      const Job job = jobs_.at(point, workers_, poll);
       if (!fits) require_fit(job.contents(), predict_budget(job.contents()));
       outcome = outcome_of(point, solve_point(job, poll));
     } catch (const Interrupted&) {
@@ -216,30 +224,28 @@ Sweeper sweeper_in(SweepFolder folder, const Registry& registry, const SweepSett
   return {std::move(folder), std::move(stored), registry, settings};
 }
 
-void refuse_own_input(const SweepInput& input, const fs::path& folder) {
-  std::error_code ignored;
-  if (input.text) return;
-  if (fs::equivalent(input.path, folder, ignored) ||
-      fs::equivalent(input.path, folder / "job.json", ignored)) {
-    throw InputError(fmt::format("the sweep would write over {}, which it reads. Choose another folder.",
-                                 input.path.string()));
-  }
-}
-
 }  // namespace
 
 SweepSummary run_sweep(const SweepInput& input, std::vector<SweepAxis> axes, const fs::path& folder,
                        const Registry& registry, const SweepSettings& settings) {
   const SweepPoints points(std::move(axes));
-  refuse_own_input(input, folder);
+  std::vector<fs::path> inputs;
+  std::error_code ignored;
+  if (!input.text && fs::is_directory(input.path, ignored)) {
+    inputs.push_back(input.path / names::job);
+    const Json marker = read_versioned(input.path / names::run_marker).value_or(Json::object());
+    require_additions("the run in " + input.path.string(), additions_in(marker), settings.plugins);
+  }
   SweepSubject subject =
       input.text ? parse_subject(*input.text, input.path, registry) : load_subject(input.path, registry);
+  std::ranges::move(files_read(subject.job.contents()), std::back_inserter(inputs));
+  merge_like_cases(subject, points.axes());
   std::vector<std::string> warnings = subject.warnings;
-  const PointJobs jobs(std::move(subject), points, registry);
+  const PointJobs jobs(std::move(subject), points, registry, watch_for(settings));
   warnings.insert(warnings.end(), jobs.warnings().begin(), jobs.warnings().end());
   const Admission admission = admit_sweep(jobs, points, settings.poll);
-  SweepFolder made =
-      SweepFolder::create(folder, jobs.unvaried().contents(), points, settings.plugins, settings.overwrite);
+  SweepFolder made = SweepFolder::create(folder, jobs.unvaried().contents(), inputs, points, settings.plugins,
+                                         settings.overwrite);
   return sweeper_in(std::move(made), registry, settings).run(admission, std::move(warnings));
 }
 

@@ -1,8 +1,11 @@
 // A sweep's folder. docs/sweeps.md describes its files.
 #pragma once
 
+#include <nlohmann/json.hpp>
+
 #include "job/contents.hpp"
 #include "job/folder/durable.hpp"
+#include "job/reading/json_text.hpp"
 #include "job/sweep/axes.hpp"
 
 namespace colonnade {
@@ -18,10 +21,10 @@ struct SweepState {
 class SweepFolder {
  public:
   /// Locks the folder, and puts the sweep in it unless it holds this very sweep. Throws InputError if it
-  /// holds anything else that would be lost.
+  /// holds anything else that would be lost, such as one of the `inputs`.
   static SweepFolder create(const std::filesystem::path& path, const Job::Contents& job,
-                            const SweepPoints& points, const std::vector<std::string>& plugins,
-                            bool overwrite);
+                            const std::vector<std::filesystem::path>& inputs, const SweepPoints& points,
+                            const std::vector<std::string>& plugins, bool overwrite);
   /// Locks a folder that holds a sweep of a format that we know. Throws InputError if it used more plugins.
   static SweepFolder open(const std::filesystem::path& path, const std::vector<std::string>& plugins);
 
@@ -32,7 +35,8 @@ class SweepFolder {
   std::filesystem::path job_file() const;
   std::filesystem::path journal_file() const;
 
-  /// Throws InputError unless the job, read from job_file(), is the one that the sweep began with.
+  /// Throws InputError unless the job, read from job_file(), is the one that the sweep began with, and
+  /// so are its plugins.
   void require_unchanged(const Job::Contents& job) const;
   void write_state(const SweepState& state) const;
   void write_table(std::string_view csv) const;
@@ -41,13 +45,12 @@ class SweepFolder {
   explicit SweepFolder(std::filesystem::path path);
 
   void read_state();
-  void refuse_occupied(const Job::Contents& job) const;
-  void clear() const;
 
   std::filesystem::path path_;
   FolderLock lock_;
   std::vector<SweepAxis> axes_;
   std::vector<std::string> plugins_;
+  Json fingerprint_;
   std::uint32_t job_checksum_ = 0;
   double seconds_ = 0;
 };

@@ -29,6 +29,8 @@ std::vector<std::pair<long, std::string_view>> sort_key(std::string_view path) {
 void append_cell(std::string_view cell, std::string& text) {
   const bool quoted = cell.find_first_of(",\"\r\n") != cell.npos;
   if (quoted) text += '"';
+  // A spreadsheet would take it for a formula.
+  if (cell.find_first_of("=+-@\t\r") == 0) text += '\'';
   for (const char letter : cell) text.append(letter == '"' ? 2 : 1, letter);
   text += quoted ? "\"," : ",";
 }
