@@ -3,7 +3,10 @@
 import json
 import math
 import os
-from collections.abc import Iterator
+import uuid
+import warnings
+import zlib
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -21,9 +24,9 @@ NANOMETRES = {"nm": 1.0, "um": 1e3, "mm": 1e6}
 
 @dataclass(frozen=True)
 class RunFolder:
-    """A snapshot of job.json, result.json and design.json. Lengths are in the job's unit.
+    """A snapshot of a run's job, result.json and design.json. Lengths are in the job's unit.
 
-    In `job`, the free numbers have the design's values.
+    `job` is the one that the results belong to, and its free numbers have the design's values.
     """
 
     path: Path
@@ -31,6 +34,8 @@ class RunFolder:
     result: Json
     edges: list[list[float]]
     free: dict[str, float] = field(default_factory=dict)
+    edits: list[str] = field(default_factory=list)
+    """A sentence for each file that has been edited since the run."""
 
     @property
     def unit(self) -> str:
@@ -69,7 +74,7 @@ def read_folder(folder: PathLike) -> RunFolder:
     if not (path / "job.json").is_file():
         raise InputError(f"{path} is not the folder of a run: it has no job.json.")
     with understanding(path):
-        job = _read_json(path / "job.json")
+        job, edits = used_job(path)
         if job["unit"] not in NANOMETRES:
             raise InputError(f"{path / 'job.json'}: the unit must be nm, um or mm, not {job['unit']!r}.")
         result = _read_json(path / "result.json")
@@ -79,7 +84,57 @@ def read_folder(folder: PathLike) -> RunFolder:
         free = {key: float(value) for key, value in design.get("free", {}).items()}
         for key, value in free.items():
             set_number(job, key, value)
-    return RunFolder(path, job, result, edges, free)
+        run = RunFolder(path, job, result, edges, free, edits + _edited_inputs(path))
+        _require_own_result(run)
+    for text in run.edits:
+        warnings.warn(text, stacklevel=3)
+    return run
+
+
+def used_job(path: Path) -> tuple[Json, list[str]]:
+    """The job that a folder's results belong to, and a sentence if its job.json is now another."""
+    used = path / "job.used.json"
+    if not used.exists():
+        return _read_json(path / "job.json"), []
+    job = _read_json(used)
+    try:
+        if _read_json(path / "job.json") == job:
+            return job, []
+    except InputError:
+        pass  # An edit may have put comments in it.
+    return job, ["job.json has been edited since it was solved. These results are those of job.used.json."]
+
+
+def _edited_inputs(path: Path) -> list[str]:
+    inputs = _read_json(path / "run.json").get("inputs", []) if holds_run(path) else []
+    copies = {path / "inputs" / Path(entry["file"]).name: entry["checksum"] for entry in inputs}
+    return [
+        f"inputs/{file.name} has been edited since it was solved. These results are those of the earlier file."
+        for file, checksum in copies.items()
+        if file.is_file() and zlib.crc32(file.read_bytes()) != checksum
+    ]
+
+
+def _require_own_result(run: RunFolder) -> None:
+    """A folder of the first release has no job.used.json, but its result names each case's light."""
+    if run.free or (run.path / "job.used.json").exists():
+        return
+    for asked, solved in zip(run.cases, run.result.get("cases", []), strict=False):
+        for key in {"wavelength", "polarization"} & asked.keys() & solved.keys():
+            if asked[key] != solved[key]:
+                raise InputError(
+                    f"{run.path / 'job.json'} has the {key} {asked[key]!r}, but its result is for "
+                    f"{solved[key]!r}. Undo that edit, or run the edited job in another folder."
+                )
+
+
+def holds_run(path: Path) -> bool:
+    """Whether it has a run's marker. A job of the same name has a unit, and is none."""
+    try:
+        marker = json.loads((path / "run.json").read_bytes())
+        return "plugins" in marker and "unit" not in marker
+    except (OSError, ValueError, TypeError, RecursionError):
+        return False
 
 
 @contextmanager
@@ -100,9 +155,29 @@ def check_version(file: Path, version: object) -> None:
         )
 
 
-def write_whole(file: Path, content: bytes) -> None:
-    """Replaces `file` at once, so that a full disk or a kill never leaves half of it."""
-    partial = file.with_name(f".{os.getpid()}.partial")
+def is_foreign(file: Path, is_ours: Callable[[Path], bool]) -> bool:
+    """Whether something is there that Colonnade cannot show it wrote."""
+    return os.path.lexists(file) and not (file.is_file() and is_ours(file))
+
+
+def start_of(file: Path) -> bytes:
+    """Enough of it to hold the marks that Colonnade puts on its files."""
+    with file.open("rb") as stream:
+        return stream.read(1024)
+
+
+def require_own(file: Path, is_ours: Callable[[Path], bool]) -> None:
+    if is_foreign(file, is_ours):
+        raise InputError(
+            f"{file} already exists, and is not as Colonnade wrote it, so it is never replaced. "
+            "Move it, or choose another name."
+        )
+
+
+def write_whole(file: Path, content: bytes, is_ours: Callable[[Path], bool]) -> None:
+    """Replaces our own earlier `file` at once, so that a full disk or a kill never leaves half of it."""
+    require_own(file, is_ours)
+    partial = file.with_name(f".{uuid.uuid4().hex}.partial")
     try:
         with partial.open("xb") as stream:
             stream.write(content)

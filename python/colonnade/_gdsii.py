@@ -7,6 +7,7 @@ then the data, all big-endian.
 import math
 import re
 import struct
+import zlib
 from collections.abc import Iterable, Sequence
 
 from .errors import InputError
@@ -15,8 +16,8 @@ Polygon = tuple[int, Sequence[int]]  # The layer, and x, y, x, y, ... without th
 
 MAX_LAYER = 2**15 - 1
 MAX_COORDINATE = 2**31 - 1
-# A record holds 8,191 points. Readers that take its length for a signed number stop at half of that.
-MAX_VERTICES = 4094
+# The format allows 200 points, of which the last repeats the first.
+MAX_VERTICES = 199
 
 _HEADER, _BGNLIB, _LIBNAME, _UNITS, _ENDLIB = 0x0002, 0x0102, 0x0206, 0x0305, 0x0400
 _BGNSTR, _STRNAME, _ENDSTR = 0x0502, 0x0606, 0x0700
@@ -33,13 +34,13 @@ def encode(cell: str, database_metres: float, polygons: Iterable[Polygon], octan
     """An `octant`'s polygons go into a cell of their own, which the top cell places eight times."""
     if not re.fullmatch(r"[A-Za-z0-9_?$]{1,32}", cell):
         raise InputError(f"The cell's name {cell!r} must be 1 to 32 of the characters A-Z a-z 0-9 _ ? $.")
-    part = "OCTANT" if cell != "OCTANT" else "OCTANT_1"
+    boundaries = list(map(_boundary, polygons))
+    part = _part_name(cell, boundaries) if octant else cell
     records = [
-        _record(_HEADER, struct.pack(">h", _RELEASE)),
-        _record(_BGNLIB, _DATES),
+        _opening(),
         _record(_LIBNAME, _name(cell)),
         _record(_UNITS, _real(database_metres / _USER_UNIT_METRES) + _real(database_metres)),
-        *_cell(part if octant else cell, map(_boundary, polygons)),
+        *_cell(part, boundaries),
     ]
     if octant:
         images = [
@@ -47,6 +48,23 @@ def encode(cell: str, database_metres: float, polygons: Iterable[Polygon], octan
         ]
         records += _cell(cell, images)
     return b"".join([*records, _record(_ENDLIB)])
+
+
+def is_ours(start: bytes) -> bool:
+    """Whether a stream begins with our fixed dates. A layout editor puts in those of its saving."""
+    return start.startswith(_opening())
+
+
+def _opening() -> bytes:
+    return _record(_HEADER, struct.pack(">h", _RELEASE)) + _record(_BGNLIB, _DATES)
+
+
+def _part_name(cell: str, boundaries: list[bytes]) -> str:
+    """All designs on a mask share one set of names, so this one comes from the top cell's and the shapes."""
+    checksum = zlib.crc32(cell.encode())
+    for boundary in boundaries:
+        checksum = zlib.crc32(boundary, checksum)
+    return f"{cell[:23]}_{checksum:08X}"
 
 
 def _name(name: str) -> bytes:

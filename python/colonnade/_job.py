@@ -25,11 +25,17 @@ class Catalog:
         self.registry = _core.Registry()
         self.additions: list[bytes] = []  # A run records these names, and asks for them on resuming.
         self._objectives: dict[str, Objective] = {}
-        for plugin in [plugins] if isinstance(plugins, str | os.PathLike) else plugins:
+        given = [plugins] if isinstance(plugins, str | os.PathLike) else plugins
+        self._plugins = [Path(plugin).absolute() for plugin in given]
+        for plugin in self._plugins:
             self.registry.load_plugin(os.fsencode(plugin))
-            self.additions.append(os.fsencode(Path(plugin).name))
+            self.additions.append(os.fsencode(plugin.name))
         for name, objective in (objectives or {}).items():
             self._add(name, objective)
+
+    def renewed(self, objectives: Objectives, plugins: Plugins) -> "Catalog":
+        """With this one's additions, but for those that are given again."""
+        return Catalog({**self._objectives, **(objectives or {})}, plugins or self._plugins)
 
     def read(self, job: JobLike) -> _core.Job:
         if isinstance(job, str | os.PathLike):

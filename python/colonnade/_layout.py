@@ -1,13 +1,14 @@
 """Exports a run's design, as GDSII for a fab or as CSV. Needs only the standard library."""
 
+import filecmp
 import math
 import warnings
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from itertools import pairwise
 from pathlib import Path
 
 from . import _gdsii, _rings
-from ._folder import NANOMETRES, Json, PathLike, RunFolder, read_folder, understanding, write_whole
+from ._folder import NANOMETRES, Json, PathLike, RunFolder, read_folder, start_of, understanding, write_whole
 from ._snap import snap
 from .errors import InputError
 
@@ -17,6 +18,8 @@ _NOISE = 1e-5
 _DATABASE_UNITS = (1e-6, 1e6)
 # Rings with more vertices than this are written as one octant. That is 16 MB, and then 1 GB.
 _MOST_FLAT_VERTICES, _MOST_VERTICES = 2e6, 1e9
+# Radii are not coordinates of the layout, and are rounded this much more finely than those.
+_RADIUS_STEPS = 64
 
 
 def export(
@@ -59,21 +62,55 @@ def export(
         else:
             rectangles = _rectangles(run, length, database_unit, layer)
             content = _gdsii.encode(cell, database_unit * 1e-9, rectangles)
-    write_whole(file, content)
+    _refuse_input(run, file, content)
+    write_whole(file, content, _is_our_table if file.suffix.lower() == ".csv" else _is_our_layout)
     return file
+
+
+def _refuse_input(run: RunFolder, file: Path, content: bytes) -> None:
+    """An earlier export may be what the run started from. Its folder then has a copy."""
+    if not file.is_file() or file.read_bytes() == content:
+        return
+    if any(filecmp.cmp(file, copy, shallow=False) for copy in run.path.glob("inputs/copy-*")):
+        raise InputError(f"{file} is an input of the run in {run.path}. Choose another name.")
+
+
+def _is_our_layout(file: Path) -> bool:
+    return _gdsii.is_ours(start_of(file))
+
+
+def _is_our_table(file: Path) -> bool:
+    """Whether every line is just as we would write it, which no spreadsheet and hardly any edit leaves it."""
+    try:
+        header, *lines = file.read_bytes().decode().splitlines(keepends=True)
+        rows = (line.split(",") for line in lines)
+        again = [
+            _csv_row(int(a), int(b), *map(float, (left, right, *y))) for a, b, left, right, _, _, *y in rows
+        ]
+    except (ValueError, TypeError):
+        return False
+    return header in map(_csv_header, NANOMETRES) and again == lines
 
 
 def _warn(message: str) -> None:
     warnings.warn(message, stacklevel=3)
 
 
-def _csv_lines(run: RunFolder) -> Iterator[str]:
+def _csv_header(unit: str) -> str:
     lengths = ("left", "right", "center", "width", "bottom", "top")
-    yield ",".join(["region", "pillar", *(f"{name}_{run.unit}" for name in lengths)]) + "\n"
+    return ",".join(["region", "pillar", *(f"{name}_{unit}" for name in lengths)]) + "\n"
+
+
+def _csv_row(region: int, pillar: int, left: float, right: float, bottom: float, top: float) -> str:
+    values = (left, right, (left + right) / 2, right - left, bottom, top)
+    return f"{region},{pillar}," + ",".join(repr(float(value)) for value in values) + "\n"
+
+
+def _csv_lines(run: RunFolder) -> Iterator[str]:
+    yield _csv_header(run.unit)
     for number, (region, edges) in enumerate(zip(run.regions, run.edges, strict=True)):
         for pillar, (left, right) in enumerate(zip(edges[::2], edges[1::2], strict=True)):
-            values = (left, right, (left + right) / 2, right - left, *region["y"])
-            yield f"{number},{pillar}," + ",".join(repr(float(value)) for value in values) + "\n"
+            yield _csv_row(number, pillar, left, right, *region["y"])
 
 
 def _least_sizes(region: Json, scale: float) -> tuple[list[str], list[float], list[int]]:
@@ -93,12 +130,11 @@ def _warn_of_profile(run: RunFolder, number: int) -> None:
         _warn(f"The layout shows the bare pillars of region {number}, at their feet.{top if loss else ''}")
 
 
-def _snapped(run: RunFolder, number: int, database_unit: float) -> list[int]:
-    region, edges, scale = run.regions[number], run.edges[number], NANOMETRES[run.unit] / database_unit
-    keys, least, (width, gap) = _least_sizes(region, scale)
-    # A disc is as wide as its diameter, and its edge on the axis stays there.
-    disc = run.is_round and bool(edges) and edges[0] == 0
-    if disc:
+def _require_rule(run: RunFolder, number: int, scale: float) -> None:
+    keys, least, _ = _least_sizes(run.regions[number], scale)
+    edges = run.edges[number]
+    # A disc is as wide as its diameter.
+    if run.is_round and edges and edges[0] == 0:
         edges = [-edges[1], *edges[1:]]
     for i, (left, right) in enumerate(pairwise(edges)):
         if (right - left - least[i % 2]) * scale < -1:
@@ -106,18 +142,46 @@ def _snapped(run: RunFolder, number: int, database_unit: float) -> list[int]:
                 f"{run.path / 'design.json'}: regions[{number}] has edges at {left:.10g} and "
                 f"{right:.10g} {run.unit}, which are closer than its {keys[i % 2]} of {least[i % 2]:g}."
             )
-    exact = [edge * scale for edge in edges]
-    low, high = (round(end * scale) for end in region["x"])
-    snapped = snap(exact, width, gap, -high if disc else low, high)
-    moved = max((abs(a - b) for a, b in zip(exact, snapped, strict=True)), default=0)
+
+
+def _warn_of_move(run: RunFolder, number: int, placed: Sequence[float], database_unit: float) -> None:
+    scale = NANOMETRES[run.unit] / database_unit
+    moved = max((abs(a * scale - b) for a, b in zip(run.edges[number], placed, strict=True)), default=0)
     if moved > 1:
-        names = " and ".join(dict.fromkeys(keys))
+        names = " and ".join(dict.fromkeys(_least_sizes(run.regions[number], scale)[0]))
+        advice = "a finer database unit" if run.is_round else f"a database unit that divides {names}"
         _warn(
             f"Keeping {names} on the database grid moved an edge of region {number} by "
-            f"{moved * database_unit:.3g} nm. Choose a database unit that divides {names}."
+            f"{moved * database_unit:.3g} nm. Choose {advice}."
         )
+
+
+def _snapped(run: RunFolder, number: int, database_unit: float) -> list[int]:
+    region, scale = run.regions[number], NANOMETRES[run.unit] / database_unit
+    _require_rule(run, number, scale)
+    width, gap = _least_sizes(region, scale)[2]
+    low, high = (round(end * scale) for end in region["x"])
+    snapped = snap([edge * scale for edge in run.edges[number]], width, gap, low, high)
+    _warn_of_move(run, number, snapped, database_unit)
     _warn_of_profile(run, number)
-    return [0, *snapped[1:]] if disc else snapped
+    return snapped
+
+
+def _radii(run: RunFolder, number: int, database_unit: float) -> list[float]:
+    """The nearest to the design's whose polygons keep the least sizes."""
+    region, scale = run.regions[number], NANOMETRES[run.unit] / database_unit
+    _require_rule(run, number, scale)
+    width, gap = (
+        math.ceil(_RADIUS_STEPS * (size + _rings.MARGIN)) for size in _least_sizes(region, scale)[2]
+    )
+    high = math.ceil(_RADIUS_STEPS * region["x"][1] * scale)
+    # Along a whole diameter, a central disc or hole is a feature like any other.
+    half = [_RADIUS_STEPS * edge * scale for edge in run.edges[number] if edge > 0]
+    snapped = snap([-edge for edge in reversed(half)] + half, width, gap, -high, high)[len(half) :]
+    radii = [0.0] * (len(half) % 2) + [edge / _RADIUS_STEPS for edge in snapped]
+    _warn_of_move(run, number, radii, database_unit)
+    _warn_of_profile(run, number)
+    return radii
 
 
 def _rectangles(
@@ -147,8 +211,12 @@ def _ring_stream(
             f"The chord error is {error * database_unit:g} nm. It must be finite, and at least half a "
             f"database unit: {database_unit / 2:g} nm."
         )
-    rows = [_snapped(run, number, database_unit) for number in range(len(run.regions))]
-    vertices = sum(_rings.vertex_count(edges, error) for edges in rows)
+    rings: list[tuple[int, float, float, int]] = []
+    for number, region in enumerate(run.regions):
+        radii = _radii(run, number, database_unit)
+        steps = _rings.steps_of(radii, _least_sizes(region, NANOMETRES[run.unit] / database_unit)[2], error)
+        rings += zip([first_layer + number] * len(steps), radii[::2], radii[1::2], steps, strict=True)
+    vertices = sum(2 * 8 * ring[3] for ring in rings)
     if vertices > _MOST_VERTICES:
         raise InputError(
             f"With a chord error of {error * database_unit:g} nm the rings have {vertices:.2g} vertices, and "
@@ -156,9 +224,8 @@ def _ring_stream(
         )
     whole = vertices <= _MOST_FLAT_VERTICES
     polygons = (
-        (first_layer + number, polygon)
-        for number, edges in enumerate(rows)
-        for inner, outer in zip(edges[::2], edges[1::2], strict=True)
-        for polygon in _rings.polygons(inner, outer, whole, error)
+        (layer, polygon)
+        for layer, inner, outer, count in rings
+        for polygon in _rings.polygons(inner, outer, count, whole)
     )
     return _gdsii.encode(cell, database_unit * 1e-9, polygons, octant=not whole)

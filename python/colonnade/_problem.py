@@ -77,11 +77,20 @@ class Problem:
         unit = next(name for name, size in NANOMETRES.items() if math.isclose(size, nanometres))
         regions = [{"type": "pillars", "edges": edges.tolist()} for edges in self.edges(x)]
         design = {"version": FORMAT_VERSION, "unit": unit, "regions": regions}
-        write_whole(Path(file), json.dumps(design).encode())
+        write_whole(Path(file), json.dumps(design).encode(), _is_written_design)
 
     def check_gradient(self) -> GradientCheck:
         """Compares the adjoint gradient at the start with finite differences."""
         return GradientCheck(*self._native.check_gradient())
+
+
+def _is_written_design(file: Path) -> bool:
+    """A run's design.json has several lines, and a job has other keys."""
+    try:
+        design = json.loads(text := file.read_bytes())
+        return list(design) == ["version", "unit", "regions"] and json.dumps(design).encode() == text
+    except (ValueError, TypeError):
+        return False
 
 
 def _listed(x: ArrayLike) -> list[float]:

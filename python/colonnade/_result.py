@@ -14,11 +14,14 @@ from .errors import InputError
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
+    from ._job import Catalog
+
 
 class Result:
     """What a run's folder held when it was loaded. Fields are read when they are asked for."""
 
-    def __init__(self, folder: PathLike) -> None:
+    def __init__(self, folder: PathLike, catalog: "Catalog | None" = None) -> None:
+        self._catalog = catalog  # The objectives and plugins that its run was given, if that ran here.
         self._owner = folder  # A temporary folder lasts as long as the object that names it.
         run = read_folder(folder)
         self.folder: Path = run.path.absolute()
@@ -37,6 +40,9 @@ class Result:
             self.history: NDArray[np.float64] = np.array(run.result.get("history", []), dtype=float)
             self.design: list[NDArray[np.float64]] = [np.array(edges, dtype=float) for edges in run.edges]
             """The edges of each region: left, right, left, right, and so on."""
+
+    def __getstate__(self) -> dict[str, Any]:
+        return self.__dict__ | {"_catalog": None}  # Code stays in its own process.
 
     def __fspath__(self) -> str:
         return str(self.folder)

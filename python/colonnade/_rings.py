@@ -1,4 +1,9 @@
-"""Turns rings into polygons on a grid. All lengths are in database units."""
+"""Turns rings into polygons on a grid, which keep the least sizes as drawn. Lengths are in database units.
+
+Rounding a vertex moves a side by up to half a diagonal of the grid, and so a width by a whole one. The two sides
+of a narrow ring or gap have their vertices at the same angles. They are then parallel, and their chords take next
+to nothing more.
+"""
 
 import math
 from collections.abc import Iterator, Sequence
@@ -7,21 +12,28 @@ from ._gdsii import MAX_VERTICES
 
 # An eighth of the lens and its seven images fill the plane, and all of them keep to the grid.
 OCTANT = math.pi / 4
+# By how much two radii must be further apart than a least size, and the part of that which the chords may take.
+MARGIN, _CHORD_LOSS = 1.5, 0.05
 
 
-def steps_for(radius: float, span: float, chord_error: float) -> int:
-    """So many chords on the angle `span` stay within the error, when they cross the circle."""
-    return max(1, math.ceil(span / min(OCTANT, 2 * math.acos(max(0.0, 1 - chord_error / radius)))))
+def steps_of(radii: Sequence[float], least: Sequence[float], chord_error: float) -> list[int]:
+    """For each ring: its chords on an octant. `least` is the least width and gap."""
+    # Polygons of the circles' areas are nearer to each other than the circles by step² / 24.
+    longest = min(OCTANT, math.sqrt(24 * _CHORD_LOSS / (max(least) + MARGIN)))
+    steps: list[int] = []
+    for outer in range(len(radii) - 1, 0, -2):
+        if steps and radii[outer + 1] - radii[outer] < least[1] + MARGIN + 2 * chord_error:
+            steps.append(steps[-1])
+        else:
+            step = min(longest, 2 * math.acos(max(0.0, 1 - chord_error / radii[outer])))
+            steps.append(math.ceil(OCTANT / step))
+    return steps[::-1]
 
 
-def vertex_count(edges: Sequence[int], chord_error: float) -> int:
-    return sum(2 * steps_for(outer, 2 * math.pi, chord_error) for outer in edges[1::2])
-
-
-def polygons(inner: int, outer: int, whole: bool, chord_error: float) -> Iterator[list[int]]:
+def polygons(inner: float, outer: float, octant_steps: int, whole: bool) -> Iterator[list[int]]:
     """Those of a whole ring or of its first octant, each as x, y, x, y, ..., without the closing vertex."""
     # Every ring has its vertices on the axes and the diagonals, so that both forms give one picture.
-    steps = steps_for(outer, OCTANT, chord_error) * (8 if whole else 1)
+    steps = octant_steps * (8 if whole else 1)
     step = (2 * math.pi if whole else OCTANT) / steps
     # The vertices lie a little outside the circle, so that the polygon has the circle's area.
     swell = math.sqrt(step / math.sin(step))
@@ -30,7 +42,7 @@ def polygons(inner: int, outer: int, whole: bool, chord_error: float) -> Iterato
     if not whole:
         sines[-1] = cosines[-1]
 
-    def arc(radius: int, places: range) -> list[int]:
+    def arc(radius: float, places: range) -> list[int]:
         flat = [0] * (2 * len(places))
         flat[0::2] = [round(radius * cosines[i]) for i in places]
         flat[1::2] = [round(radius * sines[i]) for i in places]

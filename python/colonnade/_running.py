@@ -83,7 +83,7 @@ def run(
     if folder is None:
         folder = _Scratch()
     _core.run(checked, os.fsencode(folder), overwrite, catalog.additions, Observer(on_progress))
-    return Result(folder)
+    return Result(folder, catalog)
 
 
 def resume(
@@ -96,15 +96,15 @@ def resume(
 ) -> Result:
     """Goes on from the last checkpoint. `iterations` sets a new total.
 
-    A folder never loads code, so pass the run's objectives and plugins again.
+    A folder never loads code, so pass the run's objectives and plugins again, or else its `Result`.
     """
     if holds_sweep(folder):
         raise InputError(
             f"{os.fspath(folder)} holds a sweep. To go on with it, call `sweep` again as before."
         )
-    catalog = Catalog(objectives, plugins)
+    catalog = _catalog_for(folder, objectives, plugins)
     _core.resume(os.fsencode(folder), catalog.registry, iterations, catalog.additions, Observer(on_progress))
-    return Result(folder)
+    return Result(folder, catalog)
 
 
 def sweep(
@@ -125,7 +125,7 @@ def sweep(
     if not isinstance(vary, Mapping):
         raise InputError(f'vary is {vary!r}, but must be a mapping such as {{"wavelength": [1.5, 1.6]}}.')
     varied = [(str(path), _values(path, values)) for path, values in vary.items()]
-    catalog = Catalog(objectives, plugins)
+    catalog = _catalog_for(job, objectives, plugins)
     path, text = (
         (os.fsencode(job), None)
         if isinstance(job, str | os.PathLike)
@@ -145,6 +145,12 @@ def sweep(
         SweepObserver(on_progress),
     )
     return Sweep(folder)
+
+
+def _catalog_for(subject: JobLike, objectives: Objectives, plugins: Plugins) -> Catalog:
+    """A result remembers what its run was given."""
+    earlier = subject._catalog if isinstance(subject, Result) else None
+    return earlier.renewed(objectives, plugins) if earlier else Catalog(objectives, plugins)
 
 
 def _values(path: str, values: Iterable[float] | str) -> str | list[float]:

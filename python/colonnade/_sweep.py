@@ -3,6 +3,8 @@
 import csv
 import json
 import math
+import re
+import warnings
 from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -10,7 +12,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ._folder import Json, PathLike, check_version, understanding
+from ._folder import Json, PathLike, check_version, holds_run, understanding, used_job
 from .errors import InputError
 
 if TYPE_CHECKING:
@@ -19,7 +21,7 @@ if TYPE_CHECKING:
 
 def holds_sweep(folder: PathLike) -> bool:
     # A run that has replaced a sweep may have left its files.
-    return (Path(folder) / "sweep.json").exists() and not (Path(folder) / "run.json").exists()
+    return (Path(folder) / "sweep.json").exists() and not holds_run(Path(folder))
 
 
 def own_keys(job: Json) -> list[Json]:
@@ -44,7 +46,8 @@ class Sweep(Mapping[str, NDArray[Any]]):
             raise InputError(f"{path} is not the folder of a sweep.")
         self.folder: Path = path.absolute()
         with understanding(path):
-            self.job: Json = _read_json(path / "job.json")
+            job, self._edits = used_job(path)
+            self.job: Json = job
             self.summary: Json = _read_json(path / "sweep.json")
             """All of sweep.json."""
             self.status: str = self.summary["status"]
@@ -53,6 +56,8 @@ class Sweep(Mapping[str, NDArray[Any]]):
             }
             """The values of each varied path."""
             self._columns = _read_table(path / "sweep.csv", list(self.axes))
+        for text in self._edits:
+            warnings.warn(text, stacklevel=2)
 
     def __getitem__(self, column: str) -> NDArray[Any]:
         return self._columns[column]
@@ -126,4 +131,5 @@ def _column(name: str, cells: Sequence[str]) -> NDArray[Any]:
             return np.array([float(cell or "nan") for cell in cells], dtype=float)
     except ValueError:
         pass
-    return np.array(cells, dtype=object)
+    # An apostrophe keeps a spreadsheet from taking a text for a formula.
+    return np.array([re.sub(r"^'(?=[=+@\t\r-])", "", cell) for cell in cells], dtype=object)

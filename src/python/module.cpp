@@ -3,13 +3,10 @@
 #include <pybind11/pybind11.h>
 #include <pybind11/stl.h>
 
-#include <chrono>
-
 #include "design/design_space.hpp"
 #include "design/engine.hpp"
 #include "design/gradient_check.hpp"
 #include "design/registry.hpp"
-#include "job/control_groups.hpp"
 #include "job/run.hpp"
 #include "parametrizations/spacing.hpp"
 #include "python/objective.hpp"
@@ -20,21 +17,6 @@ namespace {
 
 namespace py = pybind11;
 using Vector = std::vector<double>;
-
-/// Taking the GIL can cost a whole switch interval of 5 ms where other Python threads are busy.
-constexpr std::chrono::milliseconds signal_interval{100};
-
-/// Runs Python's signal handlers, so that Ctrl-C raises KeyboardInterrupt in the middle of a solve.
-std::function<void()> signal_poll() {
-  using Clock = std::chrono::steady_clock;
-  return [last = Clock::now()]() mutable {
-    if (Clock::now() - last < signal_interval) return;
-    with_python([] {
-      if (PyErr_CheckSignals() != 0) throw py::error_already_set();
-    });
-    last = Clock::now();
-  };
-}
 
 /// A message may quote a file name that is not UTF-8.
 py::object text_of(std::string_view message) {
@@ -76,7 +58,7 @@ RunSettings settings_for(py::handle observer, std::vector<std::string> plugins) 
 /// A job's problem, with the engine that keeps its compression.
 class OpenProblem {
  public:
-  explicit OpenProblem(Job job) : job_(std::move(job)), space_(job_.problem()) {
+  explicit OpenProblem(Job job) : job_(std::move(job)), space_(job_.problem(), StartWatch(signal_poll())) {
     if (space_.start().empty() || !has_objective(job_.problem())) {
       throw InputError("A Problem needs a job with an objective, and a design with at least one pillar.");
     }
@@ -103,8 +85,6 @@ class OpenProblem {
 Vector snap(const Vector& edges, double width, double gap, double low, double high) {
   return Spacing({low, high}, LeastSizes{width, gap}).snap(edges, 1, false);
 }
-
-using Unlocked = py::call_guard<py::gil_scoped_release>;
 
 void bind_jobs(py::module_& module) {
   py::class_<Registry>(module, "Registry")
@@ -150,7 +130,11 @@ void bind_jobs(py::module_& module) {
 void bind_problem(py::module_& module) {
   using Self = const OpenProblem&;
   py::class_<OpenProblem>(module, "Problem")
-      .def(py::init<Job>())
+      .def(py::init([](const Job& job) {
+        const NativeCall call;
+        return std::make_unique<OpenProblem>(job);
+      }))
+      .def("wavelength", [](Self self) { return shortest_wavelength(self.problem()); })
       .def("micrometres_per_unit", [](Self self) { return self.problem().micrometres_per_unit; })
       .def("start", [](Self self) { return self.space().start(); })
       .def("edges",
@@ -176,7 +160,8 @@ void bind_problem(py::module_& module) {
 }  // namespace colonnade::python
 
 PYBIND11_MODULE(_core, module) {
-  colonnade::follow_cpu_quota();
+  pybind11::module_::import("atexit").attr("register")(
+      pybind11::cpp_function(colonnade::python::stop_native_calls));
   module.attr("__version__") = COLONNADE_VERSION;
   pybind11::register_local_exception_translator(colonnade::python::translate);
   colonnade::python::bind_context(module);

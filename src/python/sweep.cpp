@@ -4,7 +4,7 @@
 
 #include "design/registry.hpp"
 #include "job/sweep/sweep.hpp"
-#include "python/objective.hpp"
+#include "python/gil.hpp"
 
 namespace colonnade::python {
 namespace {
@@ -23,11 +23,7 @@ SweepAxis axis_of(const Varied& varied) {
 /// `observer` is a SweepObserver of colonnade/_running.py, and must outlive the settings.
 SweepSettings settings_for(py::handle observer) {
   SweepSettings settings;
-  settings.poll = [] {
-    with_python([] {
-      if (PyErr_CheckSignals() != 0) throw py::error_already_set();
-    });
-  };
+  settings.poll = signal_poll();
   settings.on_progress = [observer](const SweepProgress& progress) {
     with_python([&] { observer.attr("progress")(progress.done, progress.points); });
   };
@@ -53,7 +49,7 @@ void bind_sweep(py::module_& module) {
         settings.plugins = std::move(plugins);
         run_sweep({path, std::move(text)}, std::move(axes), folder, registry, settings);
       },
-      py::call_guard<py::gil_scoped_release>());
+      Unlocked());
 }
 
 }  // namespace colonnade::python

@@ -27,7 +27,7 @@ MAX_NAMED_CASES = 24
 def power(case: Case) -> Iterator[Plate]:
     parts = case.outcome.get("power", {})
     shares = {label: parts[key] for key, label in CHANNELS.items() if parts.get(key) is not None}
-    if not shares:
+    if "up" not in parts:  # The shares have no meaning, and were left out.
         return
     colors, labels = [BLUE] * len(shares), [_percent(share) for share in shares.values()]
     caption = "Each channel is computed on its own"

@@ -65,7 +65,7 @@ def lead(run: RunFolder) -> str:
         if (start := result.get("start_objective")) is not None:
             detail += text(f"; the start had {wording.figure_text(start, run.cases)}")
         parts.append(f'<p class="lead"><b>{figure:#.4g}</b>{level} {text(label)}<br>{detail}</p>')
-    notes = [STATUS_NOTES.get(result["status"]), result.get("error"), *result.get("warnings", [])]
+    notes = [STATUS_NOTES.get(result["status"]), *run.edits, result.get("error"), *result.get("warnings", [])]
     parts += [f'<p class="note">{text(note)}</p>' for note in notes if note]
     return "".join(parts)
 
@@ -193,6 +193,11 @@ def measured(case: Case) -> str:
         else:
             name = (CHANNELS | {"total": "Sum of the channels"}).get(key, key.replace("_", " ").capitalize())
             rows.append((name, _share(value) if key in SHARES else value))
+    size = unit_name(case.run) + ("²" if case.run.is_round else "")
+    for key, value in outcome.get("cross_sections", {}).items():
+        part = f"scattering, {key}" if key in ("up", "down", "guided") else key
+        rows.append((f"Cross-section: {part}", f"{value:.4g} {size}"))
+    rows += [("Left out", reason) for reason in dict.fromkeys(outcome.get("omitted", {}).values())]
     if outcome.get("grid_error") is not None:
         kind = {"walls": "Basis", "grid": "Grid"}.get(wording.scheme_of(outcome), "Estimated")
         rows.append((f"{kind} error", f"{100 * outcome['grid_error']:.2g}%"))

@@ -1,4 +1,4 @@
-"""Puts a sweep's report together: report.html, which holds everything, and a PNG of each figure."""
+"""Puts a sweep's report together."""
 
 import warnings
 from collections.abc import Iterator
@@ -7,10 +7,10 @@ from pathlib import Path
 import matplotlib.style
 import numpy as np
 
-from ..._folder import PathLike, understanding, write_whole
+from ..._folder import PathLike, understanding
 from ..._sweep import Sweep, own_keys
 from ..canvas import STYLE
-from ..page import CSS, POLICY, _Gallery
+from ..gallery import Gallery
 from ..tables import table, text
 from .bands import decibels
 from .landscape import Landscape
@@ -26,35 +26,22 @@ STATUS_NOTES = {
 SETTINGS = ("wavelength", "geometry", "polarization", "period", "source", "objective", "solver")
 
 
-class _SweepGallery(_Gallery):
-    OURS = (*_Gallery.OURS, "sweep-")  # type: ignore[assignment]
-
-
 def report(folder: PathLike) -> Path:
     sweep, path = Sweep(folder), Path(folder)
-    gallery = _SweepGallery(path / "figures")
+    gallery = Gallery(path)
     with understanding(path), matplotlib.style.context(["default", STYLE]), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
         body = "\n".join(_sections(sweep, gallery))
-    title = text(f"Colonnade sweep: {path.resolve().name}")
-    page = (
-        f'<!DOCTYPE html>\n<html lang="en"><head><meta charset="utf-8">\n'
-        f'<meta http-equiv="Content-Security-Policy" content="{POLICY}">\n'
-        '<meta name="viewport" content="width=device-width">\n<link rel="icon" href="data:,">\n'
-        f"<title>{title}</title><style>{CSS}</style></head>\n<body><h1>{title}</h1>\n{body}\n</body></html>\n"
-    )
-    write_whole(path / "report.html", page.encode())
-    gallery.remove_stale()
-    return path / "report.html"
+    return gallery.finish(f" sweep: {path.resolve().name}", body)
 
 
-def _sections(sweep: Sweep, gallery: _Gallery) -> Iterator[str]:
+def _sections(sweep: Sweep, gallery: Gallery) -> Iterator[str]:
     cases = own_keys(sweep.job)
     drawn = np.unique(np.linspace(0, len(cases) - 1, MOST_CASES).round().astype(int))
     lands = [Landscape(sweep, int(case)) for case in drawn]
     if len(cases) == 1:
         yield _peak(lands[0])
-    notes = [STATUS_NOTES.get(sweep.status), *sweep.summary["warnings"]]
+    notes = [STATUS_NOTES.get(sweep.status), *sweep._edits, *sweep.summary["warnings"]]
     if len(lands) < len(cases):
         notes.append(f"Of the {len(cases)} cases, {len(lands)} are drawn. sweep.csv has them all.")
     yield "".join(f'<p class="note">{text(note)}</p>' for note in notes if note)
