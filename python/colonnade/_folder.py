@@ -109,7 +109,7 @@ def _edited_inputs(path: Path) -> list[str]:
     inputs = _read_json(path / "run.json").get("inputs", []) if holds_run(path) else []
     copies = {path / "inputs" / Path(entry["file"]).name: entry["checksum"] for entry in inputs}
     return [
-        f"inputs/{file.name} has been edited since it was solved. These results are those of the earlier file."
+        f"inputs/{file.name} has been edited since it was solved. The results are those of the earlier file."
         for file, checksum in copies.items()
         if file.is_file() and zlib.crc32(file.read_bytes()) != checksum
     ]

@@ -1,8 +1,8 @@
 """Turns rings into polygons on a grid, which keep the least sizes as drawn. Lengths are in database units.
 
-Rounding a vertex moves a side by up to half a diagonal of the grid, and so a width by a whole one. The two sides
-of a narrow ring or gap have their vertices at the same angles. They are then parallel, and their chords take next
-to nothing more.
+Rounding a vertex moves a side by up to half a diagonal of the grid, and so a width by a whole one. The two
+sides of a narrow ring or gap have their vertices at the same angles. They are then parallel, and their chords
+take next to nothing more.
 """
 
 import math
@@ -12,7 +12,7 @@ from ._gdsii import MAX_VERTICES
 
 # An eighth of the lens and its seven images fill the plane, and all of them keep to the grid.
 OCTANT = math.pi / 4
-# By how much two radii must be further apart than a least size, and the part of that which the chords may take.
+# By how much two radii must be further apart than a least size, and the part of that which chords may take.
 MARGIN, _CHORD_LOSS = 1.5, 0.05
 
 

@@ -100,8 +100,8 @@ class Unconstrained:
         if not with_gradient:
             return (self._problem.value(x),)
         value, gradient = self._problem.value_and_gradient(x)
-        # The projection is linear in pieces, and its Jacobian is symmetric. So a difference along the gradient
-        # is the chain rule. On a limit, it gives the steepest way up that is allowed.
+        # The projection is linear in pieces, and its Jacobian is symmetric. So a difference along the
+        # gradient is the chain rule. On a limit, it gives the steepest way up that is allowed.
         step = _NUDGE / (np.abs(gradient).max() or 1)
         return value, (self.variables(np.asarray(z, dtype=float) + step * gradient) - x) / step
 

@@ -20,7 +20,7 @@ needs_mpi = pytest.mark.skipif(SANITIZED or not shutil.which("mpirun"), reason="
 
 
 def colonnade(*words, code=0, memory=None, program=PROGRAM, **keywords):
-    """Runs a command to its end, and checks its exit code."""
+    """Runs a command to its end, and checks its exit code, which may be one of several."""
 
     def cap():
         resource.setrlimit(resource.RLIMIT_AS, (memory, memory))
@@ -34,14 +34,14 @@ def colonnade(*words, code=0, memory=None, program=PROGRAM, **keywords):
         preexec_fn=cap if memory and not SANITIZED else None,
         **keywords,
     )
-    assert done.returncode == code, done.stdout + done.stderr
+    assert done.returncode in (code if isinstance(code, tuple) else [code]), done.stdout + done.stderr
     return done
 
 
-def mpirun(ranks, *words, code=0):
+def mpirun(ranks, *words, code=0, program=PROGRAM):
     local = ["--mca", "pml", "ob1", "--mca", "btl", "self,vader", "--mca", "oob_tcp_if_include", "lo"]
     flags = ["--allow-run-as-root", "--oversubscribe", "--bind-to", "none", "--quiet", *local]
-    command = ["mpirun", *flags, "-n", str(ranks), PROGRAM, *map(str, words)]
+    command = ["mpirun", *flags, "-n", str(ranks), program, *map(str, words)]
     done = subprocess.run(command, capture_output=True, text=True, timeout=300, env=ENVIRONMENT)
     assert done.returncode == code, done.stderr
     return done
@@ -96,6 +96,16 @@ def relative_error(found, expected):
     """In the L2 norm, of lists of [re, im]."""
     difference = sum(abs(complex(*a) - complex(*b)) ** 2 for a, b in zip(found, expected, strict=True))
     return (difference / sum(abs(complex(*b)) ** 2 for b in expected)) ** 0.5
+
+
+def layers(*items):
+    """Materials, with the tops between them."""
+    tops = [{"top": top} for top in items[1::2]] + [{}]
+    return [{"material": name, **top} for name, top in zip(items[::2], tops, strict=True)]
+
+
+def block(x, y, material):
+    return {"type": "rectangle", "x": x, "y": y, "material": material}
 
 
 def region(**changes):

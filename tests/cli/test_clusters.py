@@ -40,15 +40,25 @@ def test_hdf5_s_own_reason_is_told(tmp_path):
     assert "lock" in message.split("fields.h5: ")[1]
 
 
-@pytest.mark.parametrize("count", ["SLURM_STEP_NUM_TASKS", "SLURM_NTASKS"])
-def test_a_slurm_step_of_one_task_starts_no_mpi(count):
+@pytest.mark.parametrize(
+    "variables",
+    [
+        {"PMIX_RANK": "0", "SLURM_STEP_NUM_TASKS": "1"},
+        {"PMIX_RANK": "0", "SLURM_NTASKS": "1"},
+        {"SLURM_NTASKS": "4"},
+    ],
+    ids=["step of one task", "job of one task", "batch script"],
+)
+def test_a_lone_process_under_slurm_starts_no_mpi(variables, tmp_path):
     # Open MPI fails to start with a component that does not exist.
-    step = {"PMIX_RANK": "0", count: "1", "OMPI_MCA_pml": "absent"}
-    assert "colonnade" in colonnade("--version", env={**ENVIRONMENT, **step}).stdout
+    environment = {**ENVIRONMENT, **variables, "OMPI_MCA_pml": "absent"}
+    colonnade("run", save(tmp_path / "job.json", simulation()), "-o", tmp_path / "run", env=environment)
 
 
-def test_a_batch_script_of_many_tasks_starts_no_mpi():
-    colonnade("--version", env={**ENVIRONMENT, "SLURM_NTASKS": "4", "OMPI_MCA_pml": "absent"})
+def test_many_tasks_without_mpi_are_refused(tmp_path):
+    words = ["run", save(tmp_path / "job.json", simulation()), "-o", tmp_path / "run"]
+    assert "--mpi" in colonnade(*words, env={**ENVIRONMENT, "SLURM_STEP_NUM_TASKS": "4"}, code=2).stderr
+    assert not (tmp_path / "run").exists()
 
 
 def test_another_mpi_s_launcher_is_refused(tmp_path):

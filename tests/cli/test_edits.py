@@ -103,3 +103,11 @@ def test_a_sweep_names_the_edited_key(finished, tmp_path):
     colonnade("sweep", finished / "simulation.json", "-o", tmp_path, "--vary", "source.angle=0,5")
     edit(tmp_path, wavelength=0.6)
     assert "wavelength was 0.5, and is now 0.6" in colonnade("resume", tmp_path, code=2).stderr
+
+
+def test_an_edited_material_of_a_finished_run_is_named(tmp_path):
+    (tmp_path / "nitride.csv").write_text("wl,n\n0.4,2\n0.6,2\n")
+    run(tmp_path, {**JOBS["simulation"], "materials": {"nitride": {"file": "nitride.csv"}}})
+    (copy,) = (tmp_path / "run/inputs").iterdir()
+    copy.write_text("wl,n\n0.4,2.2\n0.6,2.2\n")
+    assert f'{copy.name}" was edited' in colonnade("resume", tmp_path / "run", code=2).stderr

@@ -5,7 +5,7 @@ import math
 import sys
 
 import pytest
-from driver import ROOT, colonnade, load, relative_error, run, save
+from driver import ROOT, block, colonnade, layers, load, relative_error, run, save
 
 sys.path.insert(0, str(ROOT / "tests/reference"))
 import cylinders  # noqa: E402
@@ -17,7 +17,8 @@ WARNINGS = {
     "dipole_in_lossy_shape": "loses an infinite power",
     "lossy_source_medium": "its shares are not defined",
     "short_k_table": "is taken to have no loss",
-    "small_lens": "above 1 neither says how good a lens is",
+    "small_lens": "is no efficiency",
+    "silver_strips": "not accurate to 1%",
 }
 CRYSTAL = {"xx": [4.9, 0.05], "yy": [3.5, 0.2], "zz": [4.2, 0]}
 MATERIALS = {
@@ -38,16 +39,6 @@ def job(**changes):
     source = {"type": "plane_wave", "angle": 20}
     keys = {"wavelength": 0.65, "polarization": "TM", "materials": MATERIALS, "source": source}
     return {"version": 1, "unit": "um", **keys, **changes}
-
-
-def layers(*items):
-    """Materials, with the tops between them."""
-    tops = [{"top": top} for top in items[1::2]] + [{}]
-    return [{"material": name, **top} for name, top in zip(items[::2], tops, strict=True)]
-
-
-def block(x, y, material):
-    return {"type": "rectangle", "x": x, "y": y, "material": material}
 
 
 def wire(wavelength, index, radius, **changes):
@@ -95,7 +86,7 @@ def test_fault_is_right(name, tmp_path):
     ],
 )
 def test_the_grid_says_what_it_cannot_do(name, words, tmp_path):
-    resolution = 120 if name == "wire_absorption" else 40
+    resolution = 240 if name == "wire_absorption" else 40
     warnings = run(tmp_path, fault(name, solver={"resolution": resolution}))["warnings"]
     assert any(words in text for text in warnings)
 
@@ -108,13 +99,12 @@ def test_a_metal_wire_matches_its_series(wavelength, index, radius, tmp_path):
     case = quiet_case(tmp_path, wire(wavelength, index, radius, source={"type": "plane_wave"}))
     assert case["scheme"] == "outlines"
     truth = cylinders.wire_absorption(wavelength, radius, index)
-    assert case["power"]["absorption"] == pytest.approx(truth, rel=1e-4)
+    assert case["cross_sections"]["absorption"] == pytest.approx(2 * radius * truth, rel=1e-4)
 
 
-def test_a_focus_that_no_lens_could_reach_says_so(tmp_path):
-    result = run(tmp_path, fault("small_lens", objective={"type": "strehl", "focus": [0, 1e5]}))
-    assert "lens" not in result["cases"][0]
-    assert "That is no lens" in result["warnings"][-1]
+def test_a_focus_that_no_lens_could_reach_is_refused(tmp_path):
+    keys = fault("small_lens", objective={"type": "strehl", "focus": [0, 1e5]})
+    assert "That is no lens" in colonnade("check", save(tmp_path / "job.json", keys), code=2).stderr
 
 
 def test_a_row_of_silver_wires_matches_its_series_at_the_plasmon(tmp_path):

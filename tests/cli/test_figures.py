@@ -83,7 +83,7 @@ def test_oblique_spot_is_where_finite_elements_put_it(tmp_path: Path) -> None:
 
 def test_light_from_beside_the_aperture_is_warned_of(tmp_path: Path) -> None:
     (warning,) = run(tmp_path, load(JOBS / "small_lens.json"))["warnings"]
-    assert "Strehl ratio is 1.7" in warning
+    assert "Strehl ratio of 1.7" in warning
     assert "beside" in warning
 
 

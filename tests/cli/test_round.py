@@ -23,6 +23,7 @@ from driver import (
 
 sys.path.insert(0, str(ROOT / "tests/reference"))
 import dipole_stack  # noqa: E402
+import solve_job  # noqa: E402
 
 CASES = sorted(file for file in (ROOT / "tests/cases/round").glob("*.json") if ".expected" not in file.name)
 GOLD = [-21.0, 1.4]
@@ -85,6 +86,17 @@ def test_case_is_within_one_percent(file, tmp_path):
     assert result["warnings"] == []
 
 
+@pytest.mark.parametrize("height", [0.015, 0.12])
+def test_the_field_straight_above_a_wall_is_the_references(height, tmp_path):
+    disc = {"type": "rectangle", "x": [0, 0.17], "y": [0, 0.2], "material": "core"}
+    probe = {"type": "points", "at": [[0.17 + beside, 0.2 + height] for beside in (-0.005, 0, 0.002)]}
+    result = run(tmp_path, job(design=None, shapes=[disc], monitors={"probe": probe}))
+    truth = solve_job.solve_job(tmp_path / "run.json", order=5, grading=2)["cases"][0]["monitors"]["probe"]
+    for name in ("Ex", "Ey"):
+        assert relative_error(result["cases"][0]["monitors"]["probe"][name], truth[name]) < 0.01
+    assert result["warnings"] == []
+
+
 @pytest.mark.parametrize("angle", [0, 90])
 @pytest.mark.parametrize(
     "layers, faces, y",
@@ -92,14 +104,16 @@ def test_case_is_within_one_percent(file, tmp_path):
         (["glass", "core", "air"], [-0.12, 0], -0.04),
         (["glass", "core", "air"], [-0.12, 0], 0.4),
         (["gold", "glass", "air"], [0, 0.1], 0.015),
+        (["gold", "air"], [0], 0.001),
+        (["dye", "air"], [0], 0.004),
     ],
-    ids=["in a guide", "far above it", "near gold"],
+    ids=["in a guide", "far above it", "near gold", "1 nm over gold", "over an absorber"],
 )
 def test_a_dipole_in_a_bare_stack_emits_sommerfelds_power(layers, faces, y, angle, tmp_path):
     background = [{"material": name, "top": top} for name, top in zip(layers, faces, strict=False)]
     source = {"type": "dipole", "at": [0, y], "angle": angle}
     result = run(tmp_path, job(design=None, background=[*background, {"material": "air"}], source=source))
-    values = {"glass": 1.46**2, "core": 2.3**2, "air": 1, "gold": complex(*GOLD)}
+    values = {"glass": 1.46**2, "core": 2.3**2, "dye": (2 + 0.3j) ** 2, "air": 1, "gold": complex(*GOLD)}
     truth = dipole_stack.purcell([values[name] for name in layers], faces, y, 0.5, angle == 0)
     power = result["cases"][0]["power"]
     assert power["purcell"] == pytest.approx(truth, rel=0.005)

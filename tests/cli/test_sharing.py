@@ -135,11 +135,33 @@ def test_a_checkpoint_resumes_on_another_number_of_ranks(tmp_path):
 
 @needs_mpi
 def test_an_error_on_one_rank_ends_all_with_one_message(tmp_path):
-    good = save(tmp_path / "good.json", lens())
     bad = save(tmp_path / "bad.json", lens(wavelength=-1))
     everywhere = mpirun(3, "run", bad, "-o", tmp_path / "a", code=2)
     assert everywhere.stderr.count("bad.json") == 1
-    second = [":", "-n", 1, PROGRAM, "run", bad, "-o", tmp_path / "b"]
-    on_one = mpirun(1, "run", good, "-o", tmp_path / "b", *second, code=2)
-    assert on_one.stderr.count("bad.json") == 1
-    assert "rank 1" in on_one.stderr
+    wide = save(tmp_path / "wide.json", lens(design=[region(x=[-2000, 2000])], shapes=None))
+    words = ["run", wide, "-o", tmp_path / "b"]
+    on_one = mpirun(1, *words, ":", "-n", 1, "prlimit", f"--data={1 << 28}", PROGRAM, *words, code=3)
+    assert on_one.stderr.count("error:") == 1
+
+
+def test_two_jobs_under_one_launcher_stay_apart(tmp_path):
+    jobs = [save(tmp_path / f"{wavelength}.json", lens(wavelength=wavelength)) for wavelength in (0.5, 0.6)]
+    first, second = (["run", job, "-o", tmp_path / job.stem] for job in jobs)
+    mpirun(2, *first, ":", "-n", 1, PROGRAM, *second)
+    for job, ranks in zip(jobs, (2, 1), strict=True):
+        found, alone = load(tmp_path / job.stem / "result.json"), run(tmp_path, load(job), "--overwrite")
+        assert found["ranks"] == ranks
+        assert found["objective"] == pytest.approx(alone["objective"], rel=1e-3)
+
+
+def test_two_sweeps_under_one_launcher_are_both_solved(tmp_path):
+    job = save(tmp_path / "job.json", lens())
+    first, second = (["sweep", job, "-o", tmp_path / name, "--vary", "source.angle=0,5"] for name in "ab")
+    mpirun(1, *first, ":", "-n", 1, PROGRAM, *second)
+    assert [load(tmp_path / name / "sweep.json")["status"] for name in "ab"] == ["finished"] * 2
+
+
+def test_a_check_leaves_mpi_to_the_run_that_follows_it(tmp_path):
+    script = '"$0" check "$1" && "$0" run "$1" -o "$2"'
+    mpirun(2, "-c", script, PROGRAM, save(tmp_path / "job.json", lens()), tmp_path / "run", program="sh")
+    assert load(tmp_path / "run/result.json")["ranks"] == 2

@@ -1,6 +1,7 @@
 """Starts, and the least sizes. A start is judged by solving the whole device, which its cells never do."""
 
 import math
+import re
 from itertools import pairwise
 
 import pytest
@@ -139,3 +140,19 @@ def test_a_round_dipole_starts_in_rings_at_the_pitch_of_its_guided_wave(tmp_path
     inside, outside = math.sqrt(2.43**2 - index**2), math.sqrt(index**2 - 1)
     assert edges[0] == 0
     assert inside * math.tan(inside * math.pi * 0.1 / WAVELENGTH) == pytest.approx(outside, rel=1e-6)
+
+
+def round_lens(radius, **changes):
+    keys = titania({"x": [0, radius]}, geometry="axisymmetric", objective=strehl(0, 1.5 * radius), **changes)
+    return {key: value for key, value in keys.items() if key != "polarization"}
+
+
+def test_a_long_start_is_foreseen_shown_and_cut_short(tmp_path):
+    optimizer = {"type": "adam", "iterations": 2}
+    foreseen = colonnade("check", save(tmp_path / "whole.json", round_lens(4, optimizer=optimizer))).stdout
+    assert float(re.search(r"([\d.]+) s for the start", foreseen)[1]) > 5
+    job = save(tmp_path / "job.json", round_lens(4, optimizer={**optimizer, "max_seconds": 3}))
+    assert "Making the start" in colonnade("run", job, "-o", tmp_path / "run").stderr
+    # The time went to the start unless some was left for an iteration.
+    assert load(tmp_path / "run/result.json")["history"]
+    assert "Making the start" not in colonnade("resume", tmp_path / "run", "--iterations", 3).stderr

@@ -163,7 +163,7 @@ def test_a_runs_design_is_simulated_whatever_its_lattice_symmetry_and_least_feat
     over = colonnade(
         "sweep", tmp_path / "run", "-o", tmp_path / "run", *flags("wavelength=1"), "--overwrite", code=2
     )
-    assert "which it reads" in over.stderr and load(tmp_path / "run/result.json") == result
+    assert "an input of this job" in over.stderr and load(tmp_path / "run/result.json") == result
 
 
 def test_a_runs_free_numbers_are_part_of_its_design(tmp_path):
@@ -305,3 +305,17 @@ def test_bad_input_is_refused_before_anything_is_written(varied, words, tmp_path
     said = sweep(tmp_path, small(), *varied, code=2).stderr
     assert all(word in said for word in words), said
     assert not (tmp_path / "sweep").exists()
+
+
+def test_a_robust_jobs_cases_count_once_in_a_sweep_of_their_bias(tmp_path):
+    robust = small(design=given(EDGES), cases=[{"edge_bias": bias} for bias in (-0.005, 0, 0.005)])
+    rows = sweep(tmp_path, robust, "edge_bias=-0.01,0.01")
+    assert len(rows) == 2 and rows[0]["objective"] != rows[1]["objective"]
+
+
+def test_no_text_in_the_table_is_a_formula(tmp_path):
+    """This error begins with the name of the sweep's folder."""
+    (tmp_path / "nitride.csv").write_text("wl,n\n0.4,2\n0.6,2\n")
+    save(tmp_path / "job.json", small(design=given(EDGES), materials={"nitride": {"file": "nitride.csv"}}))
+    colonnade("sweep", "job.json", "-o", "+cmd", *flags("wavelength=0.5,0.9,0.55"), cwd=tmp_path, code=(0, 3))
+    assert [row["error"][:6] for row in table(tmp_path / "+cmd")] == ["", "'+cmd/", ""]

@@ -165,10 +165,31 @@ def test_rings_keep_to_their_circles_and_to_the_vertex_limit(edges, chord_error,
     assert region.bbox().center() == kdb.Point(0, 0)
     for _, polygon in zip(range(12), region.each(), strict=False):
         points = np.array([(point.x, point.y) for point in polygon.each_point_hull()], dtype=float)
-        assert len(points) < 4095
+        assert len(points) < 200
         # The vertices, and the middles of the sides but for the two that cross a ring.
         places = np.hypot(*np.vstack([points, (points + np.roll(points, 1, axis=0)) / 2]).T)
         assert np.sort(np.abs(places[:, None] - radii).min(axis=1))[-3] < chord_error + 0.71
+
+
+@pytest.mark.parametrize("chord_error", [0.5, 5])
+@pytest.mark.parametrize("first", [0, 0.04, 20], ids=["disc", "hole", "far out"])
+def test_rings_at_the_least_sizes_keep_them_as_drawn(first, chord_error, tmp_path):
+    edges = crowded_edges(12, 0.05, 0.14)
+    edges += first - edges[0]
+    folder = round_run(tmp_path / "run", [*edges, edges[-1] + 0.1, edges[-1] + 0.3])
+    layout = kdb.Layout()
+    layout.read(str(colonnade.export(folder, tmp_path / "rings.gds", chord_error=chord_error)))
+    assert violations(layout, 0.05) == 0
+
+
+def test_two_large_round_designs_share_no_cell(tmp_path):
+    names = []
+    for name, first in (("A", 4000), ("B", 4000.05)):
+        folder = round_run(tmp_path / name, list(first + 0.2 * np.arange(520)))
+        layout = kdb.Layout()
+        layout.read(str(colonnade.export(folder, tmp_path / f"{name}.gds", cell=name)))
+        names += [cell.name for cell in layout.each_cell()]
+    assert len(set(names)) == 4
 
 
 def test_a_round_design_has_no_length(tmp_path):

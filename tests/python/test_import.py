@@ -198,3 +198,16 @@ def test_a_run_resumes_and_is_drawn_without_its_files(tmp_path):
     assert len(result.history) == 2
     outlines = [path.vertices for path in result.plot("cross-section").axes[0].collections[0].get_paths()]
     assert np.unique([one[:, 0] for one in outlines if one[:, 1].min() < 0]) == pytest.approx(EDGES[1])
+
+
+def test_an_element_that_is_not_standard_is_not_passed_over(tmp_path):
+    file = (
+        Drawing(tmp_path)
+        .add(kdb.Box(0, 0, 100, 900), kdb.Path([kdb.Point(500, 0), kdb.Point(500, 900)], 100))
+        .save()
+    )
+    path, raith_path = b"\0\4\x09\0", b"\0\4\x5a\0"
+    assert file.read_bytes().count(path) == 1
+    file.write_bytes(file.read_bytes().replace(path, raith_path))
+    with pytest.raises(colonnade.InputError, match="not standard GDSII"):
+        read(file)

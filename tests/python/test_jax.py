@@ -62,3 +62,19 @@ def test_bad_variables_are_refused(problem, precision):
         jax.jit(problem)(problem.start[1:])
     with pytest.raises(colonnade.InputError):
         jax.grad(problem)(problem.start[::-1])
+
+
+def test_a_traced_design_that_is_not_allowed_gives_nan(problem, precision, caplog):
+    assert np.isnan(jax.jit(problem)(problem.start[::-1]))
+    assert "The objective is NaN" in caplog.text
+
+
+@pytest.mark.parametrize("spread", [0.05, 5], ids=["inside", "on the limits"])
+def test_any_unconstrained_variables_are_a_design_with_the_right_gradient(spread, problem, precision):
+    free = problem.unconstrained
+    z, way = np.random.default_rng(3).normal(0, spread, (2, len(free.start)))
+    value, gradient = jax.jit(jax.value_and_grad(free))(z)
+    assert value == pytest.approx(problem.value(free.variables(z)))
+    step = 1e-5 / spread
+    difference = (free(z + step * way) - free(z - step * way)) / (2 * step)
+    assert float(gradient @ way) == pytest.approx(float(difference), rel=5e-3)

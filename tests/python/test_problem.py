@@ -160,3 +160,38 @@ def test_a_dipole_s_power_is_all_that_the_run_finds():
     source = {"type": "dipole", "at": [0.1, 0.7]}
     result = colonnade.run(lens(design=[pillars(0.6)], source=source, objective=Emission(), solver={}))
     assert result.objective == pytest.approx(result.summary["cases"][0]["power"]["incident"], rel=1e-2)
+
+
+class Dimmed(Brightness):
+    def score(self, context, amplitudes):
+        return abs(amplitudes[0]) ** 2 / 2, amplitudes.conj() / 2
+
+
+class Moved(Brightness):
+    focus = (0.1, 2)
+
+
+@pytest.mark.parametrize("changed", [Dimmed, Moved])
+def test_a_changed_objective_does_not_go_on_with_the_old_history(changed, tmp_path):
+    colonnade.run(lens(objective=Brightness(), optimizer=adam(1)), tmp_path)
+    with pytest.raises(colonnade.InputError, match="Brightness.* has changed"):
+        colonnade.resume(tmp_path, 2, objectives={"Brightness": changed()})
+
+
+def test_a_result_remembers_its_objective_for_a_sweep_and_a_resume():
+    result = colonnade.run(lens(objective=Brightness(), optimizer=adam(1)))
+    assert colonnade.sweep(result, {"wavelength": [0.5]})["objective"] == pytest.approx(
+        result.objective, rel=0.01
+    )
+    assert len(colonnade.resume(result, 2).history) == 2
+
+
+def test_a_result_keeps_to_the_job_that_was_solved(tmp_path):
+    colonnade.run(lens(), tmp_path)
+    file = tmp_path / "job.json"
+    file.write_text(json.dumps(json.loads(file.read_text()) | {"wavelength": 0.777}))
+    with pytest.warns(UserWarning, match="edited"):
+        result = colonnade.load(tmp_path)
+        page = colonnade.report(tmp_path).read_text()
+    assert result.job["wavelength"] == 0.5
+    assert "has been edited" in page and "0.777 " not in page
