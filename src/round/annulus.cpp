@@ -6,6 +6,7 @@
 #include <utility>
 
 #include "core/parallel.hpp"
+#include "core/wide.hpp"
 #include "walls/interior.hpp"
 
 namespace colonnade::rings {
@@ -70,7 +71,7 @@ void Annulus::Table::clear(int functions, int count) {
   im.assign(re.size(), 0);
 }
 
-void Annulus::Table::add(int function, Complex factor, const Split& weights) {
+COLONNADE_WIDE void Annulus::Table::add(int function, Complex factor, const Split& weights) {
   double *to_re = &re[static_cast<std::size_t>(function) * modes],
          *to_im = &im[static_cast<std::size_t>(function) * modes];
   const double *from_re = weights.re.data(), *from_im = weights.im.data(), a = factor.real(),
@@ -84,7 +85,7 @@ void Annulus::Table::add(int function, Complex factor, const Split& weights) {
 
 Annulus::Annulus(const RingChain& chain) : chain_(chain), order_(chain.harmonic.order) {}
 
-void Annulus::open(Index segment, bool whole) {
+COLONNADE_WIDE void Annulus::open(Index segment, bool whole) {
   const walls::Segment& own = chain_.chain.segments[segment];
   segment_ = segment, section_ = &chain_.section(segment), degree_ = chain_.degrees_[segment];
   half_ = own.length / 2, middle_ = own.left + half_;
@@ -116,7 +117,7 @@ void Annulus::open(Index segment, bool whole) {
   }
 }
 
-std::array<Vector, 3> Annulus::couplings() const {
+COLONNADE_WIDE std::array<Vector, 3> Annulus::couplings() const {
   constexpr std::array<std::array<int, 2>, 3> pairs{{{0, 0}, {1, 1}, {0, 1}}};
   std::array<Vector, 3> found;
   for (std::size_t pair = 0; pair < pairs.size(); ++pair) {
@@ -158,7 +159,7 @@ walls::lanes::Window Annulus::window(Index first) const {
   return {middle_ / step + static_cast<double>(ghosts - first), half_ / step};
 }
 
-void Annulus::load(const Loads& loads) {
+COLONNADE_WIDE void Annulus::load(const Loads& loads) {
   std::array<Channels, terms> moments{};
   if (!loads.line.empty()) {
     walls::chosen_path().sample(walls::sampling_for<double>(), window(0),
@@ -186,7 +187,7 @@ void Annulus::load(const Loads& loads) {
     if (chain_.chain.segment_at(probe.radius) == segment_) add_probe(probe);
 }
 
-std::array<Vector, 2> Annulus::end_loads() const {
+COLONNADE_WIDE std::array<Vector, 2> Annulus::end_loads() const {
   std::array<Vector, 2> found;
   for (int end = 0; end < 2; ++end) {
     found[end].reserve(chain_.body.unknowns());
@@ -219,7 +220,7 @@ std::array<Vector, 2> Annulus::end_loads() const {
   return found;
 }
 
-void Annulus::expand(const ChainField& field) {
+COLONNADE_WIDE void Annulus::expand(const ChainField& field) {
   const std::array ends{field.read(chain_.packings(), segment_, walls::left_value),
                         field.read(chain_.packings(), segment_, walls::right_value)};
   for (const int family : {te, tm}) {

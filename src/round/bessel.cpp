@@ -5,6 +5,7 @@
 #include <cmath>
 
 #include "core/parallel.hpp"
+#include "core/wide.hpp"
 #include "scheme/chirp_sum.hpp"
 
 namespace colonnade::rings {
@@ -80,7 +81,7 @@ Complex Taps::of(const Vector& values) const {
   return sum;
 }
 
-void Taps::spread(Complex value, Vector& onto) const {
+COLONNADE_WIDE void Taps::spread(Complex value, Vector& onto) const {
   assert(first + taps <= std::ssize(onto));
   for (int i = 0; i < taps; ++i) onto[first + i] += weights[i] * value;
 }
@@ -133,7 +134,8 @@ Bessels RadiusBessels::operator()(Complex kappa) const {
   return {near.of(values_[0]), near.of(values_[1]), near.of(values_[2])};
 }
 
-std::vector<Vector> bessel_sums(int order, const Axis& from, std::vector<Vector> columns, const Axis& to) {
+COLONNADE_WIDE std::vector<Vector> bessel_sums(int order, const Axis& from, std::vector<Vector> columns,
+                                               const Axis& to) {
   for (Vector& column : columns)
     for (Index j = 1; j <= ghosts; ++j) column[ghosts + j] += parity(order) * column[ghosts - j];
   const Index sources = from.count - ghosts, targets = to.count - ghosts;

@@ -9,6 +9,7 @@
 
 #include "core/legendre.hpp"
 #include "core/numbers.hpp"
+#include "core/wide.hpp"
 
 namespace colonnade::rings {
 namespace {
@@ -173,7 +174,7 @@ void RadialTables::prepare(int degree) {
   }
 }
 
-void RadialTables::interpolate(int degree, double delta, int terms, RadialModes& out) const {
+COLONNADE_WIDE void RadialTables::interpolate(int degree, double delta, int terms, RadialModes& out) const {
   assert(serve(delta) && terms <= degree + 1);
   const std::array<RadialModes, nodes>& table = tables_.at(degree);
   std::array<double, nodes> places{}, weights{};

@@ -9,6 +9,7 @@
 #include <numeric>
 
 #include "colonnade/errors.hpp"
+#include "solver/hbs/panel_matrix.hpp"
 
 namespace colonnade::walls {
 namespace {
@@ -26,6 +27,27 @@ Matrix from_transpose(const Columns& transpose) {
   return matrix;
 }
 
+/// LU in place of the columns [first, end), with partial pivoting, which swaps the rows of `sides` too.
+/// Eigen's own has only the vectors that every processor has, and is several times slower for a large matrix.
+void factor(Columns& a, Columns& sides, Index first, Index end) {
+  constexpr Index widest_panel = 64;
+  const Index size = a.rows(), width = std::min(widest_panel, (end - first) / 2), middle = first + width;
+  if (width == 0) {
+    Index pivot = 0;
+    a.col(first).tail(size - first).cwiseAbs2().maxCoeff(&pivot);
+    a.row(first).swap(a.row(first + pivot));
+    sides.row(first).swap(sides.row(first + pivot));
+    a.col(first).tail(size - first - 1) *= 1.0 / a(first, first);
+    return;
+  }
+  factor(a, sides, first, middle);
+  auto upper = a.block(first, middle, width, end - middle);
+  a.block(first, first, width, width).triangularView<Eigen::UnitLower>().solveInPlace(upper);
+  hbs::PanelMatrix<double>(&a(middle, first), size - middle, width, size)
+      .apply(Columns(-upper).data(), width, &a(middle, middle), size, end - middle, true);
+  factor(a, sides, middle, end);
+}
+
 }  // namespace
 
 Matrix Matrix::transposed() const {
@@ -40,7 +62,11 @@ Matrix Matrix::inverse() const {
 }
 
 Matrix Matrix::solved_for(const Matrix& sides) const {
-  return from_transpose(Eigen::PartialPivLU<Columns>(transpose_of(transposed())).solve(transpose_of(sides)));
+  Columns factors = transpose_of(*this).transpose(), solutions = transpose_of(sides);
+  if (rows_ > 0) factor(factors, solutions, 0, rows_);
+  factors.triangularView<Eigen::UnitLower>().solveInPlace(solutions);
+  factors.triangularView<Eigen::Upper>().solveInPlace(solutions);
+  return from_transpose(solutions);
 }
 
 Matrix& Matrix::add(const Matrix& other, Complex factor) {
@@ -51,7 +77,10 @@ Matrix& Matrix::add(const Matrix& other, Complex factor) {
 
 Matrix operator*(const Matrix& a, const Matrix& b) {
   assert(a.columns() == b.rows());
-  return from_transpose(transpose_of(b) * transpose_of(a));
+  Matrix product(a.rows(), b.columns());
+  if (std::min({a.rows(), a.columns(), b.columns()}) > 0)
+    hbs::PanelMatrix<double>(b[0], b.columns(), b.rows(), b.columns()).apply(a[0], product[0], a.rows());
+  return product;
 }
 
 Complex dot(const Vector& x, const Complex* y) {

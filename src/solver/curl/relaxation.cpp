@@ -6,6 +6,7 @@
 #include <utility>
 
 #include "core/parallel.hpp"
+#include "core/wide.hpp"
 #include "solver/curl/profiles.hpp"
 
 namespace colonnade::curl {
@@ -174,7 +175,8 @@ void Relaxation<Real>::invert_diagonal(const std::vector<bool>& inner, Index beg
 
 /// out -= A u, in the columns [begin, end).
 template <class Real>
-void Relaxation<Real>::subtract_product(const Window& u, Index begin, Index end, Window& out) const {
+COLONNADE_WIDE void Relaxation<Real>::subtract_product(const Window& u, Index begin, Index end,
+                                                       Window& out) const {
   assert(begin >= u.begin && end <= u.end && begin >= out.begin && end <= out.end && end <= columns_);
   const Real *x = u.at(begin)[0], *y = u.at(begin)[1];
   Real *re = out.at(begin)[0], *im = out.at(begin)[1];

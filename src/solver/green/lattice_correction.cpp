@@ -4,6 +4,7 @@
 #include <cmath>
 #include <utility>
 
+#include "core/wide.hpp"
 #include "solver/green/contour.hpp"
 
 namespace colonnade {
@@ -85,6 +86,15 @@ std::vector<ContourNode> zone_contour(double h, int range) {
   return nodes;
 }
 
+COLONNADE_WIDE void add_outer_product(std::span<const Complex> column, std::span<const Complex> row,
+                                      Complex* sums) {
+  for (const Complex factor : column) {
+#pragma omp simd
+    for (std::size_t i = 0; i < row.size(); ++i) sums[i] += factor * row[i];
+    sums += row.size();
+  }
+}
+
 }  // namespace
 
 LatticeCorrection::LatticeCorrection(const Medium& medium, double spacing, const YeeCells& cells,
@@ -121,12 +131,7 @@ LatticeCorrection::LatticeCorrection(const Medium& medium, double spacing, const
     gather(continuum_chain(spectrum, cells, rows), -node.weight / pi);
     if (in_zone) gather(lattice_chain(node.kx, h, cells, rows), node.weight / pi);
     for (int d = 0; d < range_; ++d) waves[d] = wave(node.kx * (d * h));
-    for (std::size_t pair = 0; pair < differences.size(); ++pair) {
-      Complex* values = &values_[pair * range_];
-      const Complex difference = differences[pair];
-#pragma omp simd
-      for (int d = 0; d < range_; ++d) values[d] += difference * waves[d];
-    }
+    add_outer_product(differences, waves, values_.data());
   };
   for (const ContourNode& node : zone_contour(h, range_))
     integrate(node, true, [](Complex z) { return std::cos(z); });

@@ -2,6 +2,7 @@
 #include <cmath>
 #include <mutex>
 
+#include "core/wide.hpp"
 #include "solver/green/contour.hpp"
 #include "solver/green/sommerfeld.hpp"
 
@@ -89,7 +90,7 @@ class ContourSum {
     }
   }
 
-  void add(double x, int source, std::span<Complex> out) const {
+  COLONNADE_WIDE void add(double x, int source, std::span<Complex> out) const {
     // As many groups as stay in the first-level cache.
     constexpr std::size_t batch = 32;
     std::vector<Group> work(2 * std::min(batch, kx_.size()));

@@ -9,6 +9,8 @@
 #include <Eigen/LU>
 #include <Eigen/QR>
 
+#include "solver/hbs/panel_matrix.hpp"
+
 namespace colonnade::hbs {
 namespace {
 
@@ -64,7 +66,11 @@ Matrix Matrix::inverse() const {
 }
 
 Matrix operator*(const Matrix& a, const Matrix& b) {
-  return evaluate(view(a) * view(b));
+  // Eigen's own product has only the vectors that every processor has.
+  Matrix product(a.rows(), b.columns());
+  if (a.rows() * a.columns() * b.columns() > 0)
+    PanelMatrix<double>(a).apply(b.data(), product.data(), b.columns());
+  return product;
 }
 
 Matrix side_by_side(const Matrix& a, const Matrix& b) {

@@ -15,15 +15,18 @@ class PanelMatrix {
 
   PanelMatrix() = default;
   explicit PanelMatrix(const Matrix& matrix)
-      : kernels_(&simd::chosen_kernels<Real>()), rows_(matrix.rows()), depth_(matrix.columns()) {
+      : PanelMatrix(matrix.data(), matrix.rows(), matrix.columns(), matrix.rows()) {}
+  /// From columns that begin `stride` values apart.
+  PanelMatrix(const Complex* values, Index rows, Index columns, Index stride)
+      : kernels_(&simd::chosen_kernels<Real>()), rows_(rows), depth_(columns) {
     if (depth_ == 0) return;  // An empty buffer has no address to count from.
     const Index panel = kernels_->panel;
     panels_ = Buffer(ceil_div(2 * rows_, panel) * panel * 2 * depth_ * sizeof(Real));
     for (Index i = 0; i < rows_; ++i) {
       Real* entry = panels_.as<Real>() + 2 * i / panel * panel * 2 * depth_ + 2 * i % panel;
       for (Index k = 0; k < depth_; ++k, entry += 2 * panel) {
-        entry[0] = entry[panel + 1] = static_cast<Real>(matrix(i, k).real());
-        entry[1] = static_cast<Real>(matrix(i, k).imag());
+        entry[0] = entry[panel + 1] = static_cast<Real>(values[i + k * stride].real());
+        entry[1] = static_cast<Real>(values[i + k * stride].imag());
         entry[panel] = -entry[1];
       }
     }
