@@ -44,11 +44,11 @@ Launch find_launch() {
     // Slurm's other counts are set in a batch script too, which is one process.
     const Launch step = first_of({"SLURM_STEP_NUM_TASKS"});
     if (step.size <= 1) return {};
-    throw InputError(fmt::format(
-        "srun started {} tasks ({}) without MPI, so each would do all of the work alone. Give srun the --mpi "
-        "that "
-        "suits Colonnade's MPI, such as --mpi=pmix. For tasks that have a job each, unset that variable.",
-        step.size, step.variable));
+    throw InputError(
+        fmt::format("srun started {} tasks ({}) without MPI, so each would do all of the work alone. Give "
+                    "srun the --mpi that suits Colonnade's MPI, such as --mpi=pmix. For tasks that have a "
+                    "job each, unset that variable.",
+                    step.size, step.variable));
   }
   const Launch step = first_of({"SLURM_STEP_NUM_TASKS", "SLURM_NTASKS"});
   return step.size > 0 ? step : Launch{"PMIX_RANK"};

@@ -63,8 +63,7 @@ void review_lens(double spots_across, double wavelength, CaseMeasurements& measu
   const LensFigures& lens = measured.lens.value();
   const std::string reason = fmt::format(
       "At the wavelength {:g} the aperture is only {:.3g} perfect spots wide, and light that passes beside "
-      "it "
-      "reaches the focus too.",
+      "it reaches the focus too.",
       wavelength, spots_across);
   if (lens.focusing_efficiency > 1) measured.omitted.emplace("lens.focusing_efficiency", reason);
   if (lens.best && lens.best->focusing_efficiency > 1)
@@ -72,9 +71,8 @@ void review_lens(double spots_across, double wavelength, CaseMeasurements& measu
   if (lens.strehl <= 1 && lens.focusing_efficiency <= 1) return;
   measured.warnings.push_back(
       fmt::format("{} So the Strehl ratio of {:.3g} compares the intensity with that of a perfect lens in an "
-                  "opaque screen, "
-                  "and is no efficiency. Widen the aperture, bring the focus nearer, or use a beam that "
-                  "lights only the aperture.",
+                  "opaque screen, and is no efficiency. Widen the aperture, bring the focus nearer, or use a "
+                  "beam that lights only the aperture.",
                   reason, lens.strehl));
 }
 

@@ -58,9 +58,8 @@ class Strehl : public PowerRatio {
     if (spot > widest_spot * (width + context.wavelength())) {
       throw InputError(
           fmt::format("objective.focus = [{}, {}]: a perfect spot there is over {:g} times as wide as the "
-                      "aperture. That is no "
-                      "lens, and it has no Strehl ratio. Check the focus's unit, or use the objective "
-                      "`intensity` or `far_field`",
+                      "aperture. That is no lens, and it has no Strehl ratio. Check the focus's unit, or use "
+                      "the objective `intensity` or `far_field`",
                       focus_.x, focus_.y, widest_spot));
     }
     return ideal;

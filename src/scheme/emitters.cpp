@@ -45,8 +45,8 @@ bool touches_loss(const Dipole& dipole, double tangent, const Setting& setting, 
 std::string infinite_power(const Dipole& dipole) {
   return fmt::format(
       "The dipole at [{:g}, {:g}] lies in or on a material that absorbs. Its near field then loses an "
-      "infinite "
-      "power, so the case has no `power`. The fields away from it are right. Move it off that material.",
+      "infinite power, so the case has no `power`. The fields away from it are right. Move it off that "
+      "material.",
       dipole.at.x, dipole.at.y);
 }
 
@@ -56,8 +56,7 @@ std::optional<std::string> dipole_doubt(const Dipole& dipole, const Setting& set
   if (!std::ranges::all_of(extremes(setting.scene), is_lossy)) return {};
   return fmt::format(
       "The dipole at [{:g}, {:g}] lies in or on a material that absorbs weakly. `power` leaves out the loss "
-      "in "
-      "its near field, which has no limit.",
+      "in its near field, which has no limit.",
       dipole.at.x, dipole.at.y);
 }
 
