@@ -93,7 +93,7 @@ class ContourSum {
   COLONNADE_WIDE void add(double x, int source, std::span<Complex> out) const {
     // As many groups as stay in the first-level cache.
     constexpr std::size_t batch = 32;
-    std::vector<Group> work(2 * std::min(batch, kx_.size()));
+    std::array<Group, 2 * batch> work;
     for (std::size_t first = 0; first < kx_.size(); first += batch) {
       const std::size_t count = std::min(batch, kx_.size() - first);
       const std::span<Group> phase(work.data(), count), wave(work.data() + count, count);
