@@ -37,7 +37,10 @@ std::vector<std::string> review_balances(const Problem& problem, std::vector<Cas
   std::vector<std::string> warnings;
   for (CaseMeasurements& measured : cases) {
     if (measured.imbalance > tolerance) {
-      const bool kept = names_resolution(problem) && measured.imbalance <= hopeless_error(problem);
+      const bool hopeless = measured.imbalance > hopeless_error(problem);
+      const bool kept = names_resolution(problem) && !hopeless;
+      // Cross-sections claim no balance, and this is their error.
+      if (hopeless) measured.power->cross_sections.reset();
       measured.warnings.push_back(fmt::format(
           "The power fails to balance by {:.2g}%, so {}. Try a lower solver.accuracy, or on the grid a lower "
           "solver.tolerance or a higher solver.resolution.",

@@ -25,15 +25,16 @@ void omit_shares(const std::string& reason, CaseMeasurements& measured) {
   omit_directions(reason, measured);
   for (const char* part : {"absorption", "guided", "guided_left", "guided_right"})
     measured.omitted.emplace(std::string("power.") + part, reason);
-  measured.power->cross_sections.reset();
   measured.imbalance = 0;
 }
 
 void review_power(const SolvedCase& solved, CaseMeasurements& measured) {
   if (const auto reason = undefined_power(solved.source_spec, solved.setting, solved.edges)) {
     measured.warnings.push_back(*reason);
-    if (measured.power && !std::holds_alternative<Dipole>(solved.source_spec))
+    if (measured.power && !std::holds_alternative<Dipole>(solved.source_spec)) {
+      measured.power->cross_sections.reset();
       return omit_shares(*reason, measured);
+    }
     measured.power.reset();
     measured.omitted.emplace("power", *reason);
   }
