@@ -15,6 +15,8 @@ namespace {
 constexpr Index tiles_per_piece = 16;
 /// In cells. The polygon has the ellipse's area, and strays from it by under a hundredth of a cell.
 constexpr double ellipse_side = 0.5;
+/// In cells. A tile meets several such parts of a polygon anyway, so narrower ones would only add walls.
+constexpr double narrowest_part = block_columns / 4.0;
 
 /// Derivatives by some of one row's edges or columns, from `first` on.
 struct Rates {
@@ -42,7 +44,7 @@ Index floor_div(Index count, Index group) {
 struct Smoother::State {
   State(const Medium& medium, const Scene& scene, const Grid& window)
       : grid(window),
-        canvas(medium, scene, ellipse_side * grid.spacing, block_columns * grid.spacing),
+        canvas(medium, scene, ellipse_side * grid.spacing, narrowest_part * grid.spacing),
         links(medium, scene, grid),
         lossless(is_lossless_in_tm(medium, scene)),
         offset(std::llround(grid.first_x / grid.spacing - 0.5)),

@@ -28,21 +28,13 @@ struct Spot {
   double y = 0, size = 0;
 };
 
-std::vector<Spot> point_spots(const Setting& setting, const Frame& frame) {
-  // In TE a point's near field is only logarithmic, and the corners have none.
-  const bool tm = setting.medium.polarization == Polarization::TM;
-  const double largest = needs_smearing(setting, frame) ? tm_dipole_size : point_size;
-  std::vector<Spot> spots;
-  for (const Point point : frame.points) {
-    const double near = tm ? clearance(point, setting, frame) : HUGE_VAL;
-    spots.push_back({point.y, std::clamp(near / 2, least_size, largest)});
-  }
-  return spots;
+std::vector<Block> shapes_and_rows(const Setting& setting, const Frame& frame) {
+  std::vector<Block> all = blocks_of(setting.scene.shapes, frame.wavelength, setting.medium.polarization);
+  all.insert(all.end(), frame.painting.rows().begin(), frame.painting.rows().end());
+  return all;
 }
 
-}  // namespace
-
-double clearance(Point point, const Setting& setting, const Frame& frame) {
+double clearance_among(const std::vector<Block>& blocks, Point point, const Setting& setting) {
   const Medium& medium = setting.medium;
   double least = HUGE_VAL;
   const auto include = [&](double distance) {
@@ -53,18 +45,34 @@ double clearance(Point point, const Setting& setting, const Frame& frame) {
     if (absorbs(medium.permittivity[i]) || absorbs(medium.permittivity[i + 1]))
       include(std::abs(point.y - medium.faces[i] / medium.wavelength));
   }
-  for (const auto& group :
-       {blocks_of(setting.scene.shapes, frame.wavelength, medium.polarization), frame.painting.rows()}) {
-    for (const auto& [box, permittivity] : group) {
-      for (const double wall : {box.x.low, box.x.high}) {
-        // A disc has no wall on the axis.
-        if (wall != 0 || setting.geometry != Geometry::Axisymmetric)
-          include(distance({{wall, wall}, box.y}, point));
-      }
-      if (absorbs(permittivity)) include(distance(box, point));
+  for (const auto& [box, permittivity] : blocks) {
+    for (const double wall : {box.x.low, box.x.high}) {
+      // A disc has no wall on the axis.
+      if (wall != 0 || setting.geometry != Geometry::Axisymmetric)
+        include(distance({{wall, wall}, box.y}, point));
     }
+    if (absorbs(permittivity)) include(distance(box, point));
   }
   return least;
+}
+
+std::vector<Spot> point_spots(const Setting& setting, const Frame& frame) {
+  // In TE a point's near field is only logarithmic, and the corners have none.
+  const bool tm = setting.medium.polarization == Polarization::TM;
+  const double largest = needs_smearing(setting, frame) ? tm_dipole_size : point_size;
+  const std::vector<Block> blocks = shapes_and_rows(setting, frame);
+  std::vector<Spot> spots;
+  for (const Point point : frame.points) {
+    const double near = tm ? clearance_among(blocks, point, setting) : HUGE_VAL;
+    spots.push_back({point.y, std::clamp(near / 2, least_size, largest)});
+  }
+  return spots;
+}
+
+}  // namespace
+
+double clearance(Point point, const Setting& setting, const Frame& frame) {
+  return clearance_among(shapes_and_rows(setting, frame), point, setting);
 }
 
 std::optional<double> static_size(const Setting& setting) {

@@ -20,7 +20,7 @@ Permittivity mix(const Permittivity& a, const Permittivity& b, double share) {
                     : Permittivity{part(a.xx, b.xx), part(a.yy, b.yy), part(a.zz, b.zz), part(a.xy, b.xy)};
 }
 
-Canvas::Canvas(Medium medium, const Scene& scene, std::optional<double> ellipse_side, double reach)
+Canvas::Canvas(Medium medium, const Scene& scene, std::optional<double> ellipse_side, double narrowest_part)
     : medium_(std::move(medium)), rows_(scene.rows) {
   int order = 0;
   for (const Shape& shape : scene.shapes) {
@@ -31,9 +31,9 @@ Canvas::Canvas(Medium medium, const Scene& scene, std::optional<double> ellipse_
     };
     const auto* ellipse = std::get_if<Ellipse>(&shape.outline);
     if (const auto* polygon = std::get_if<Polygon>(&shape.outline)) {
-      for (const Polygon& part : split(*polygon, reach / 4)) add(part);
+      for (const Polygon& part : split(*polygon, narrowest_part)) add(part);
     } else if (ellipse && ellipse_side) {
-      for (const Polygon& part : split(as_polygon(*ellipse, *ellipse_side), reach / 4)) add(part);
+      for (const Polygon& part : split(as_polygon(*ellipse, *ellipse_side), narrowest_part)) add(part);
     } else {
       add(shape.outline);
     }

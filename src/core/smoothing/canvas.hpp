@@ -20,9 +20,9 @@ struct Piece {
 /// A scene whose shapes are found by their place in logarithmic time.
 class Canvas {
  public:
-  /// Ellipses become polygons with sides of `ellipse_side`, if that is given. Lines will be about `reach`
-  /// long.
-  Canvas(Medium medium, const Scene& scene, std::optional<double> ellipse_side, double reach);
+  /// Ellipses become polygons with sides of `ellipse_side`, if that is given. Polygons are split as far as
+  /// `narrowest_part` allows.
+  Canvas(Medium medium, const Scene& scene, std::optional<double> ellipse_side, double narrowest_part);
 
   const Medium& medium() const { return medium_; }
   const std::vector<PillarRow>& rows() const { return rows_; }

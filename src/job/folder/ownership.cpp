@@ -65,8 +65,9 @@ Names own_files(const fs::path& folder) {
   std::vector<Work> held{Work::Run, Work::Sweep};
   std::erase_if(held, [&](Work work) { return !has_marker(folder, work); });
   if (held.empty()) return {};
-  const Json job = read_versioned(folder / names::used_job)
-                       .value_or(read_versioned(folder / names::job).value_or(Json::object()));
+  std::optional<Json> used = read_versioned(folder / names::used_job);
+  if (!used) used = read_versioned(folder / names::job);
+  const Json job = std::move(used).value_or(Json::object());
   Names all = reports_in(folder), markers;
   add_copies(job, all);
   for (std::size_t i = 0; job.contains("shapes") && i < job["shapes"].size(); ++i) {

@@ -65,8 +65,9 @@ void RunFolder::refuse_occupied() const {
     throw InputError(fmt::format(
         "{} already holds a sweep. Replace it with --overwrite, or choose another folder.", path_.string()));
   }
+  if (!has_marker(path_, Work::Run)) return;
   const auto result = read_versioned(path_ / names::result);
-  if (!has_marker(path_, Work::Run) || (result && result->value("status", Json()) == "not run")) return;
+  if (result && result->value("status", Json()) == "not run") return;
   throw InputError(fmt::format(
       "{0} already holds a run. Go on with it by `colonnade resume {0}`, replace it with --overwrite, "
       "or choose another folder.",
