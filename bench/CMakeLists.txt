@@ -1,2 +1,2 @@
 add_executable(bench_profile profile.cpp)
-target_link_libraries(bench_profile PRIVATE colonnade_job)
+target_link_libraries(bench_profile PRIVATE colonnade_layers)

@@ -5,13 +5,13 @@
 #include <cstring>
 #include <filesystem>
 
-#include "core/parallel.hpp"
-#include "core/stopwatch.hpp"
-#include "core/vector_path.hpp"
+#include "core/machine/parallel.hpp"
+#include "core/machine/stopwatch.hpp"
+#include "core/machine/vector_path.hpp"
 #include "design/registry.hpp"
 #include "job/contents.hpp"
 #include "job/folder/durable.hpp"
-#include "solver/hbs/panel_matrix.hpp"
+#include "solver/grid/hbs/panel_matrix.hpp"
 
 namespace colonnade {
 namespace {

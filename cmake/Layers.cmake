@@ -1,43 +1,41 @@
-# colonnade_precompile(TARGET [HEADER...])
-# Reading the standard library is much of a small file's time, and most of it where files are not optimized. A
-# developer's build does without, since ccache serves it better, and then it notices a missing #include.
-function(colonnade_precompile target)
-  get_target_property(sources ${target} SOURCES)
-  list(LENGTH sources count)
-  if((COLONNADE_SANITIZE AND NOT COLONNADE_FUZZ AND count GREATER 3) OR (COLONNADE_PRECOMPILE AND count GREATER 10))
-    target_precompile_headers(${target} PRIVATE <algorithm> <complex> <filesystem> <functional> <map> <memory>
-                              <optional> <span> <string> <variant> <vector> <fmt/format.h> ${ARGN})
-  endif()
-endfunction()
+# How the code is compiled. Most of a small file's time goes to the standard library's headers, so those are precompiled.
 
-# colonnade_layer(NAME [PUBLIC libraries...] [PRIVATE libraries...])
-# Makes the library colonnade_NAME from the sources in and below the current folder, and the test
-# program test_NAME from tests/NAME. That program links to this layer alone, which enforces the order.
-function(colonnade_layer name)
-  cmake_parse_arguments(LINK "" "" "PUBLIC;PRIVATE" ${ARGN})
-  file(GLOB_RECURSE sources CONFIGURE_DEPENDS *.cpp)
-  add_library(colonnade_${name} STATIC ${sources})
-  target_include_directories(colonnade_${name} PUBLIC ${PROJECT_SOURCE_DIR}/src ${PROJECT_SOURCE_DIR}/include)
-  target_link_libraries(colonnade_${name} PUBLIC ${LINK_PUBLIC} PRIVATE ${LINK_PRIVATE})
-  set(unoptimized "")
-  if(COLONNADE_SANITIZE AND NOT COLONNADE_FUZZ AND name MATCHES "objectives|design|job")
-    # These layers have no hot loops, and optimizing instrumented code takes minutes.
-    set(unoptimized -O0)
-  elseif(name STREQUAL "job")
-    # Reading and writing files takes no time beside solving, and JSON's templates are slow to optimize.
-    set(unoptimized -O1)
-  endif()
-  target_compile_options(colonnade_${name} PRIVATE ${unoptimized})
-  colonnade_precompile(colonnade_${name})
+# Code without hot loops is optimized less. With the sanitizers, optimizing it at all would take minutes.
+if(COLONNADE_SANITIZE AND NOT COLONNADE_FUZZ)
+  set(COLONNADE_PLAIN_FLAGS -O0)
+else()
+  set(COLONNADE_PLAIN_FLAGS $<$<CONFIG:Release>:-O1>)
+endif()
 
-  file(GLOB tests CONFIGURE_DEPENDS ${PROJECT_SOURCE_DIR}/tests/${name}/*.cpp)
-  if(COLONNADE_TESTS AND tests)
-    add_executable(test_${name} ${tests})
-    target_link_libraries(test_${name} PRIVATE colonnade_${name} test_main ${LINK_PRIVATE})
-    target_compile_options(test_${name} PRIVATE -O1 ${unoptimized})
-    colonnade_precompile(test_${name} <doctest/doctest.h>)
-    add_test(NAME ${name} COMMAND test_${name})
+set(standard_headers
+  <algorithm> <array> <cmath> <complex> <filesystem> <functional> <map> <memory> <mutex> <numeric> <optional>
+  <random> <set> <span> <string> <variant> <vector> <fmt/format.h>)
+file(CONFIGURE OUTPUT empty.cpp CONTENT "")
+foreach(kind numerical plain)
+  add_library(headers_${kind} OBJECT ${PROJECT_BINARY_DIR}/empty.cpp)
+  target_link_libraries(headers_${kind} PRIVATE colonnade_libraries)
+  target_precompile_headers(headers_${kind} PRIVATE ${standard_headers})
+endforeach()
+target_compile_options(headers_plain PRIVATE ${COLONNADE_PLAIN_FLAGS})
+target_precompile_headers(headers_plain PRIVATE <fstream> <nlohmann/json.hpp>)
+
+# All the layers, for the program, the shared library, the Python binding and the tests.
+add_library(colonnade_layers STATIC)
+target_link_libraries(colonnade_layers PUBLIC colonnade_libraries)
+
+# colonnade_layer(FOLDER [NUMERICAL])
+# Adds every source in and below FOLDER. Only a numerical layer is fully optimized.
+function(colonnade_layer folder)
+  file(GLOB_RECURSE sources CONFIGURE_DEPENDS ${folder}/*.cpp)
+  add_library(colonnade_${folder} OBJECT ${sources})
+  target_link_libraries(colonnade_${folder} PRIVATE colonnade_libraries)
+  if(NUMERICAL IN_LIST ARGN)
+    target_precompile_headers(colonnade_${folder} REUSE_FROM headers_numerical)
+  else()
+    target_precompile_headers(colonnade_${folder} REUSE_FROM headers_plain)
+    target_compile_options(colonnade_${folder} PRIVATE ${COLONNADE_PLAIN_FLAGS})
   endif()
+  target_sources(colonnade_layers PRIVATE $<TARGET_OBJECTS:colonnade_${folder}>)
 endfunction()
 
 # colonnade_vector_paths(FOLDER)

@@ -56,7 +56,7 @@ def private_names(file: Path) -> set[str]:
 
 def plan(build: Path, files: list[Path]) -> list[Batch]:
     known = flags_by_file(build)
-    unbuilt = known[ROOT / "src/job/job.cpp"]  # For the examples and the fuzzer.
+    unbuilt = known[ROOT / "job/job.cpp"]  # For the examples and the fuzzer.
     batches: dict[Flags, list[Batch]] = {}
     for file in files:
         flags = known.get(file, unbuilt)

@@ -1,5 +1,4 @@
 # Tests of the program as users meet it. Each file is a test of its own, so that they run side by side.
-find_package(Python COMPONENTS Interpreter)
 file(GLOB files CONFIGURE_DEPENDS test_*.py)
 foreach(file ${files})
   cmake_path(GET file STEM stem)

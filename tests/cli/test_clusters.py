@@ -71,5 +71,5 @@ def test_another_mpi_s_launcher_is_refused(tmp_path):
 
 
 def test_no_library_is_looked_for_in_the_current_folder():
-    for file in [PROGRAM, *BUILD.glob("src/library/*.so"), *BUILD.glob("python/colonnade/*.so")]:
+    for file in [PROGRAM, *BUILD.glob("app/library/*.so"), *BUILD.glob("python/colonnade/*.so")]:
         assert all(folder.startswith("/") for folder in search_path(file)), file

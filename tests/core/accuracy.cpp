@@ -2,7 +2,7 @@
 
 #include <doctest/doctest.h>
 
-#include "core/grid.hpp"
+#include "solver/grid/grid.hpp"
 
 namespace colonnade {
 namespace {

@@ -1,12 +1,12 @@
-#include "core/material.hpp"
+#include "core/materials/material.hpp"
 
 #include <doctest/doctest.h>
 
 #include <sstream>
 
 #include "colonnade/errors.hpp"
-#include "core/dispersion.hpp"
-#include "core/material_library.hpp"
+#include "core/materials/dispersion.hpp"
+#include "core/materials/material_library.hpp"
 
 namespace colonnade {
 namespace {

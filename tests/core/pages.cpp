@@ -1,10 +1,10 @@
-#include "core/pages.hpp"
+#include "core/machine/pages.hpp"
 
 #include <doctest/doctest.h>
 
 #include <algorithm>
 
-#include "core/buffer.hpp"
+#include "core/machine/buffer.hpp"
 
 using namespace colonnade;
 

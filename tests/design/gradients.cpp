@@ -3,7 +3,7 @@
 
 #include "design/case_context.hpp"
 #include "design/gradient_check.hpp"
-#include "problems.hpp"
+#include "design/problems.hpp"
 
 namespace colonnade {
 namespace {

@@ -3,8 +3,8 @@
 #include <set>
 
 #include "design/optimizers/optimizer.hpp"
-#include "parametrizations/spacing.hpp"
-#include "problems.hpp"
+#include "design/problems.hpp"
+#include "parametrizations/edges/spacing.hpp"
 
 namespace colonnade {
 namespace {

@@ -2,8 +2,8 @@
 
 #include "design/case_context.hpp"
 #include "design/gradient_check.hpp"
+#include "design/problems.hpp"
 #include "objectives/objectives.hpp"
-#include "problems.hpp"
 
 namespace colonnade {
 namespace {

@@ -3,7 +3,7 @@
 
 #include "design/optimization.hpp"
 #include "design/registry.hpp"
-#include "grid/grid_scheme.hpp"
+#include "solver/grid/grid_solver.hpp"
 #include "support/literal_options.hpp"
 
 namespace colonnade {

@@ -2,8 +2,8 @@
 
 #include <doctest/doctest.h>
 
+#include "design/problems.hpp"
 #include "design/steering.hpp"
-#include "problems.hpp"
 
 namespace colonnade {
 namespace {

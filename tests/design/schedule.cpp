@@ -3,7 +3,7 @@
 #include <doctest/doctest.h>
 
 #include "design/problems.hpp"
-#include "walls/wall_scheme.hpp"
+#include "solver/walls/wall_solver.hpp"
 
 namespace colonnade {
 namespace {

@@ -3,7 +3,7 @@
 
 #include "monitors/recorder.hpp"
 #include "monitors/support.hpp"
-#include "solver/green/green.hpp"
+#include "solver/background/green/green.hpp"
 
 using namespace colonnade;
 using namespace colonnade::testing;

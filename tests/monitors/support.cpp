@@ -2,9 +2,9 @@
 
 #include <random>
 
-#include "core/smoother.hpp"
-#include "grid/solution.hpp"
-#include "solver/solver.hpp"
+#include "solver/grid/equation/equation.hpp"
+#include "solver/grid/smoothing/smoother.hpp"
+#include "solver/grid/solution.hpp"
 
 namespace colonnade::testing {
 

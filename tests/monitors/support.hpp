@@ -2,8 +2,8 @@
 #pragma once
 
 #include "monitors/monitor.hpp"
-#include "scheme/scheme.hpp"
-#include "solver/kernel.hpp"
+#include "solver/grid/kernel/kernel.hpp"
+#include "solver/interface/solver.hpp"
 
 namespace colonnade::testing {
 

@@ -1,6 +1,6 @@
 """Writes a report into its folder: report.html, which holds everything, and a PNG of each figure.
 
-Each file carries a mark, and only a marked file is replaced or deleted. src/job/folder/ownership.cpp knows
+Each file carries a mark, and only a marked file is replaced or deleted. job/folder/ownership.cpp knows
 the marks too.
 """
 

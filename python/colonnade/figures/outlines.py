@@ -1,4 +1,4 @@
-"""The outlines of a row's pillars and of their coat, as src/core/profile.hpp defines them."""
+"""The outlines of a row's pillars and of their coat, as core/profile.hpp defines them."""
 
 import math
 

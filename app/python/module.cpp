@@ -1,0 +1,172 @@
+// colonnade._core, the private half of the Python package. Arrays cross as lists, which costs little
+// beside a solve and ties the module to no version of NumPy. Paths cross as bytes.
+#include <pybind11/pybind11.h>
+#include <pybind11/stl.h>
+
+#include "app/python/objective.hpp"
+#include "app/python/sweep.hpp"
+#include "design/design_space.hpp"
+#include "design/engine.hpp"
+#include "design/gradient_check.hpp"
+#include "design/registry.hpp"
+#include "job/run.hpp"
+#include "parametrizations/edges/spacing.hpp"
+
+namespace colonnade::python {
+namespace {
+
+namespace py = pybind11;
+using Vector = std::vector<double>;
+
+/// A message may quote a file name that is not UTF-8.
+py::object text_of(std::string_view message) {
+  return py::bytes(message.data(), message.size()).attr("decode")("utf-8", "backslashreplace");
+}
+
+void translate(std::exception_ptr thrown) {  // NOLINT(performance-unnecessary-value-param): pybind11's type
+  const auto raise = [](const char* kind, const Error& error) {
+    PyErr_SetObject(py::module_::import("colonnade.errors").attr(kind).ptr(), text_of(error.what()).ptr());
+  };
+  try {
+    std::rethrow_exception(std::move(thrown));
+  } catch (Raised& raised) {
+    raised.exception.restore();
+  } catch (const InputError& error) {
+    raise("InputError", error);
+  } catch (const Error& error) {
+    raise("RunError", error);
+  }
+}
+
+/// `observer` is an Observer of colonnade/_running.py, and must outlive the settings.
+RunSettings settings_for(py::handle observer, std::vector<std::string> plugins) {
+  RunSettings settings;
+  settings.plugins = std::move(plugins);
+  settings.poll = signal_poll();
+  settings.on_progress = [observer](const Progress& step) {
+    with_python([&] {
+      observer.attr("progress")(step.iteration, step.iterations, step.objective, step.best, step.resolution,
+                                step.seconds);
+    });
+  };
+  settings.on_message = [observer](Severity severity, const std::string& message) {
+    with_python([&] { observer.attr(severity == Severity::Warning ? "warn" : "note")(text_of(message)); });
+  };
+  return settings;
+}
+
+/// A job's problem, with the engine that keeps its compression.
+class OpenProblem {
+ public:
+  explicit OpenProblem(Job job) : job_(std::move(job)), space_(job_.problem(), StartWatch(signal_poll())) {
+    if (space_.start().empty() || !has_objective(job_.problem())) {
+      throw InputError("A Problem needs a job with an objective, and a design with at least one pillar.");
+    }
+  }
+
+  const Problem& problem() const { return job_.problem(); }
+  const DesignSpace& space() const { return space_; }
+
+  std::pair<double, Vector> evaluate(const Vector& variables, bool gradient) {
+    const Edges edges = space_.edges(variables);
+    if (!engine_) engine_ = std::make_unique<Engine>(problem(), base_fidelity(problem()), signal_poll());
+    Request request;
+    request.gradient = gradient;
+    const Evaluation found = engine_->evaluate(edges, request);
+    return {found.objective.value(), gradient ? space_.pull_back(variables, found.gradient) : Vector{}};
+  }
+
+ private:
+  Job job_;
+  DesignSpace space_;
+  std::unique_ptr<Engine> engine_;
+};
+
+Vector snap(const Vector& edges, double width, double gap, double low, double high) {
+  return Spacing({low, high}, LeastSizes{width, gap}).snap(edges, 1, false);
+}
+
+void bind_jobs(py::module_& module) {
+  py::class_<Registry>(module, "Registry")
+      .def(py::init<>())
+      .def("load_plugin", [](Registry& self, const std::string& file) { self.load_plugin(file); })
+      .def("add_objective", [](Registry& self, const std::string& type, const py::object& adapter) {
+        self.add_objective(type, objective_factory(adapter));
+      });
+
+  // The caller keeps the registry for as long as the job.
+  py::class_<Job>(module, "Job")
+      .def_static(
+          "load", [](const std::string& file, const Registry& registry) { return Job::load(file, registry); },
+          Unlocked())
+      .def_static(
+          "parse",
+          [](const std::string& text, const std::string& base, const Registry& registry) {
+            return Job::parse(text, base, registry);
+          },
+          Unlocked())
+      .def_property_readonly("warnings", &Job::warnings);
+
+  module.def(
+      "run",
+      [](const Job& job, const std::string& folder, bool overwrite, std::vector<std::string> plugins,
+         py::handle observer) {
+        RunSettings settings = settings_for(observer, std::move(plugins));
+        settings.overwrite = overwrite;
+        run_job(job, folder, settings);
+      },
+      Unlocked());
+  module.def(
+      "resume",
+      [](const std::string& folder, const Registry& registry, std::optional<int> iterations,
+         std::vector<std::string> plugins, py::handle observer) {
+        RunSettings settings = settings_for(observer, std::move(plugins));
+        settings.iterations = iterations;
+        resume_run(folder, registry, settings);
+      },
+      Unlocked());
+}
+
+void bind_problem(py::module_& module) {
+  using Self = const OpenProblem&;
+  py::class_<OpenProblem>(module, "Problem")
+      .def(py::init([](const Job& job) {
+        const NativeCall call;
+        return std::make_unique<OpenProblem>(job);
+      }))
+      .def("wavelength", [](Self self) { return shortest_wavelength(self.problem()); })
+      .def("micrometres_per_unit", [](Self self) { return self.problem().micrometres_per_unit; })
+      .def("start", [](Self self) { return self.space().start(); })
+      .def("edges",
+           [](Self self, const Vector& x) { return as_written(self.problem(), self.space().edges(x)); })
+      .def("project", [](Self self, const Vector& x) { return self.space().project(x); })
+      .def("bounds",
+           [](Self self, const Vector& x) {
+             std::vector<std::pair<double, double>> pairs;
+             for (const Interval range : self.space().bounds(x)) pairs.emplace_back(range.low, range.high);
+             return pairs;
+           })
+      .def("evaluate", &OpenProblem::evaluate, Unlocked())
+      .def(
+          "check_gradient",
+          [](Self self) {
+            const GradientCheck check = check_gradient(self.problem(), signal_poll());
+            return std::tuple(check.passed, check.error, check.threshold);
+          },
+          Unlocked());
+}
+
+}  // namespace
+}  // namespace colonnade::python
+
+PYBIND11_MODULE(_core, module) {
+  pybind11::module_::import("atexit").attr("register")(
+      pybind11::cpp_function(colonnade::python::stop_native_calls));
+  module.attr("__version__") = COLONNADE_VERSION;
+  pybind11::register_local_exception_translator(colonnade::python::translate);
+  colonnade::python::bind_context(module);
+  colonnade::python::bind_jobs(module);
+  colonnade::python::bind_problem(module);
+  colonnade::python::bind_sweep(module);
+  module.def("snap", colonnade::python::snap);
+}

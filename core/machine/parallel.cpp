@@ -1,0 +1,60 @@
+#include "core/machine/parallel.hpp"
+
+#include <omp.h>
+#include <pthread.h>
+
+#include <algorithm>
+#include <atomic>
+#include <ctime>
+#include <exception>
+#include <numeric>
+#include <vector>
+
+namespace colonnade {
+namespace {
+
+/// Nobody waits for a process that ends within this much processor time, and OpenMP's threads, once woken,
+/// spin through all its serial work. So they are left asleep until then.
+constexpr std::clock_t lone_ticks = CLOCKS_PER_SEC / 5;
+
+/// A forked child, such as a worker of Python's multiprocessing, inherits libgomp's record of its threads but
+/// not the threads, and would wait for them for ever. So the forking thread dismisses its own first. Both
+/// processes start new ones at their next loop.
+void dismiss_threads_before_forks() {
+  [[maybe_unused]] static const int registered =
+      pthread_atfork([] { omp_pause_resource_all(omp_pause_soft); }, nullptr, nullptr);
+}
+
+}  // namespace
+
+void parallel_for(Index count, Index piece, const std::function<void(Index, Index)>& body) {
+  const Index pieces = ceil_div(count, piece);
+  if (pieces <= 1) {
+    if (count > 0) body(0, count);
+    return;
+  }
+  Index first = 0;
+  for (; first < pieces && std::clock() < lone_ticks; ++first)
+    body(first * piece, std::min(count, (first + 1) * piece));
+  if (first == pieces) return;
+  dismiss_threads_before_forks();
+  std::exception_ptr failure;
+  std::atomic<bool> failed = false;
+#pragma omp parallel for schedule(dynamic)
+  for (Index i = first; i < pieces; ++i) {
+    try {
+      if (!failed) body(i * piece, std::min(count, (i + 1) * piece));
+    } catch (...) {
+      if (!failed.exchange(true)) failure = std::current_exception();
+    }
+  }
+  if (failure) std::rethrow_exception(failure);
+}
+
+Complex parallel_sum(Index count, Index piece, const std::function<Complex(Index, Index)>& body) {
+  std::vector<Complex> parts(ceil_div(count, piece));
+  parallel_for(count, piece, [&](Index begin, Index end) { parts[begin / piece] = body(begin, end); });
+  return std::accumulate(parts.begin(), parts.end(), Complex{});
+}
+
+}  // namespace colonnade

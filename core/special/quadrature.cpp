@@ -1,0 +1,71 @@
+#include "core/special/quadrature.hpp"
+
+#include <cmath>
+
+#include "colonnade/errors.hpp"
+
+namespace colonnade {
+namespace {
+
+constexpr int panel_nodes = 16;
+constexpr double panel_radians = 16;       // The rule integrates that much of a wave to 1e-14.
+constexpr double panel_tolerance = 1e-11;  // Against the length of the whole range.
+constexpr int deepest_cut = 30;            // A square root's kink needs about 22.
+constexpr std::size_t most_nodes = 1 << 25;
+
+template <class Visit>
+void for_nodes(const std::vector<Node>& rule, Interval panel, Visit&& visit) {
+  for (const Node& node : rule) {
+    visit(Node{panel.middle() + node.at * panel.length() / 2, node.weight * panel.length() / 2});
+  }
+}
+
+/// Halves `range` until `accept` holds on every part, and hands the parts to `use`, from the left.
+void bisect(Interval range, const std::function<bool(Interval)>& accept,
+            const std::function<void(Interval)>& use, int depth = 0) {
+  if (depth == deepest_cut || accept(range)) {
+    use(range);
+    return;
+  }
+  bisect({range.low, range.middle()}, accept, use, depth + 1);
+  bisect({range.middle(), range.high}, accept, use, depth + 1);
+}
+
+}  // namespace
+
+std::vector<Interval> smooth_panels(Interval range, const std::function<Complex(double)>& integrand) {
+  const auto full = legendre_rule(panel_nodes), half = legendre_rule(panel_nodes / 2);
+  const auto accept = [&](Interval panel) {
+    // The tilt keeps the errors of an odd integrand from cancelling.
+    const auto tilted = [&](Node node) {
+      return node.weight * integrand(node.at) * (0.5 + (node.at - panel.low) / panel.length());
+    };
+    Complex difference = 0;
+    for_nodes(full, panel, [&](Node node) { difference += tilted(node); });
+    for_nodes(half, panel, [&](Node node) { difference -= tilted(node); });
+    return !(std::abs(difference) > panel_tolerance * range.length());
+  };
+  std::vector<Interval> panels;
+  bisect(range, accept, [&](Interval panel) { panels.push_back(panel); });
+  return panels;
+}
+
+std::vector<Node> oscillating_rule(const std::vector<Interval>& panels,
+                                   const std::function<double(double, double)>& turning) {
+  static const auto rule = legendre_rule(panel_nodes);
+  const auto accept = [&](Interval panel) {
+    return 2 * std::max(turning(panel.low, panel.middle()), turning(panel.middle(), panel.high)) <=
+           panel_radians;
+  };
+  std::vector<Node> nodes;
+  const auto use = [&](Interval panel) {
+    if (nodes.size() > most_nodes) {
+      throw RunError("a beam is too narrow for the distance at which its field is wanted: widen its waist");
+    }
+    for_nodes(rule, panel, [&](Node node) { nodes.push_back(node); });
+  };
+  for (const Interval panel : panels) bisect(panel, accept, use);
+  return nodes;
+}
+
+}  // namespace colonnade

@@ -1,0 +1,270 @@
+#include "design/engine.hpp"
+
+#include <algorithm>
+#include <map>
+
+#include "colonnade/errors.hpp"
+#include "core/machine/pages.hpp"
+#include "core/machine/stopwatch.hpp"
+#include "design/case_context.hpp"
+#include "design/steering.hpp"
+
+namespace colonnade {
+namespace {
+
+/// No solver leaves so large a memo. It only keeps a damaged checkpoint out.
+constexpr std::int64_t largest_memo = 4096;
+
+/// The cases that share one set of factors.
+struct Batch {
+  std::size_t medium = 0;
+  double bias = 0;
+  std::vector<std::size_t> lights;  ///< Their places in that medium's setting.
+};
+
+/// What a light is for. A case's constraints have one of their own: the share of the case's objective in the
+/// worst is known only after all solves, and theirs does not depend on it.
+struct Role {
+  std::size_t which = 0;
+  /// For the light of the constraints: where each one's measurements end.
+  std::vector<std::size_t> ends{};
+};
+
+Light constraints_light(const Case& which, Light light, const CaseContext& context, Role& role) {
+  light.measurements.clear();
+  for (const Constraint& constraint : which.constraints) {
+    for (const Measurement& each : context.measurements_of(*constraint.figure))
+      light.measurements.push_back(each);
+    role.ends.push_back(light.measurements.size());
+  }
+  return light;
+}
+
+/// Notes their figures. It returns the derivatives of the steering, unless no constraint bears on it.
+std::optional<std::vector<Complex>> score_constraints(const Problem& problem, const Role& role,
+                                                      const Context& context, const Request& request,
+                                                      const std::vector<Complex>& amplitudes,
+                                                      std::vector<double>& figures) {
+  std::vector<Complex> derivatives;
+  bool bears = false;
+  figures.clear();
+  for (std::size_t i = 0; i < role.ends.size(); ++i) {
+    const Score score = problem.cases[role.which].constraints[i].figure->score(
+        context, {amplitudes.begin() + std::ssize(derivatives),
+                  amplitudes.begin() + static_cast<std::ptrdiff_t>(role.ends[i])});
+    figures.push_back(score.value);
+    const double slope = request.steering ? request.steering->penalty(role.which, i, score.value).slope : 0;
+    for (const Complex derivative : score.derivatives) derivatives.push_back(-slope * derivative);
+    bears = bears || slope != 0;
+  }
+  return request.gradient && bears ? std::optional(std::move(derivatives)) : std::nullopt;
+}
+
+std::map<double, std::vector<std::size_t>> by_bias(const Problem& problem, const std::vector<Role>& roles) {
+  std::map<double, std::vector<std::size_t>> groups;
+  for (std::size_t i = 0; i < roles.size(); ++i) groups[problem.cases[roles[i].which].edge_bias].push_back(i);
+  return groups;
+}
+
+/// Where a bias closes a gap or a pillar, both of its edges take the mean of their `values`.
+void join_closed(const Edges& edges, double bias, Edges& values) {
+  for (std::size_t row = 0; row < edges.size(); ++row) {
+    for (std::size_t i = bias > 0 ? 1 : 0; i + 1 < edges[row].size(); i += 2) {
+      std::vector<double>& pair = values[row];
+      if (edges[row][i + 1] - edges[row][i] < 2 * std::abs(bias))
+        pair[i] = pair[i + 1] = (pair[i] + pair[i + 1]) / 2;
+    }
+  }
+}
+
+Edges biased(const Edges& edges, double bias, Geometry geometry) {
+  Edges moved = edges;
+  for (std::vector<double>& row : moved) {
+    // A disc has no wall on the axis.
+    const bool disc = geometry == Geometry::Axisymmetric && !row.empty() && row.front() == 0;
+    for (std::size_t i = disc ? 1 : 0; i < row.size(); ++i) row[i] += i % 2 == 0 ? -bias : bias;
+  }
+  join_closed(edges, bias, moved);
+  for (std::vector<double>& row : moved) {
+    // Rounding may leave a feature that has just closed a hair inside out.
+    for (std::size_t i = 1; i < row.size(); ++i) row[i] = std::max(row[i], row[i - 1]);
+  }
+  return moved;
+}
+
+void add_scaled(std::vector<double>& sum, double rate, const std::vector<double>& term) {
+  sum.resize(term.size());
+  for (std::size_t i = 0; i < term.size(); ++i) sum[i] += rate * term[i];
+}
+
+/// Samples differ between wavelengths, so the term is interpolated onto the samples of the sum.
+void add_scaled(Sensitivity& sum, double rate, const Sensitivity& term) {
+  if (sum.values.empty()) sum = {term.first, term.spacing, std::vector<double>(term.values.size())};
+  for (std::size_t i = 0; i < sum.values.size(); ++i) {
+    const double position = (sum.first + static_cast<double>(i) * sum.spacing - term.first) / term.spacing;
+    if (position < 0 || position + 1 >= static_cast<double>(term.values.size())) continue;
+    const auto below = static_cast<std::size_t>(position);
+    sum.values[i] +=
+        rate * std::lerp(term.values[below], term.values[below + 1], position - static_cast<double>(below));
+  }
+}
+
+void add_case(Evaluation& evaluation, double rate, const Derivatives& backward) {
+  evaluation.gradient.resize(backward.gradient.size());
+  evaluation.sensitivities.resize(backward.sensitivities.size());
+  for (std::size_t row = 0; row < backward.gradient.size(); ++row)
+    add_scaled(evaluation.gradient[row], rate, backward.gradient[row]);
+  for (std::size_t row = 0; row < backward.sensitivities.size(); ++row) {
+    add_scaled(evaluation.sensitivities[row], rate, backward.sensitivities[row]);
+  }
+}
+
+Scene damped(Scene scene, double loss_tangent) {
+  const auto damp = [&](Permittivity& tensor) {
+    for (Complex* entry : {&tensor.xx, &tensor.yy, &tensor.zz})
+      *entry += Complex(0, loss_tangent * std::abs(*entry));
+  };
+  for (Shape& shape : scene.shapes) damp(shape.permittivity);
+  for (PillarRow& row : scene.rows) damp(row.permittivity);
+  return scene;
+}
+
+}  // namespace
+
+struct Engine::State {
+  const Problem& problem;
+  Fidelity fidelity;
+  double resolution = 0;
+  double setup_seconds = 0;
+  pages::Recycling recycling{};
+  std::vector<std::unique_ptr<Discretization>> media{};
+  std::vector<std::vector<Role>> roles{};  ///< For each medium and light.
+  std::vector<Batch> batches{};
+  std::vector<std::int64_t> memos{};
+  std::map<std::size_t, std::unique_ptr<CaseContext>> contexts{};
+};
+
+Engine::Engine(const Problem& problem, Fidelity fidelity, std::function<void()> poll, double damping)
+    : state_(new State{problem, fidelity}) {
+  const Stopwatch watch(state_->setup_seconds);
+  for (const std::vector<std::size_t>& group : cases_by_medium(problem)) {
+    if (poll) poll();
+    Setting setting = setting_of(problem, group);
+    setting.scene = damped(std::move(setting.scene), damping);
+    setting.poll = poll;
+    std::vector<Role>& roles = state_->roles.emplace_back();
+    for (std::size_t i = 0; i < group.size(); ++i) {
+      roles.push_back({group[i]});
+      Light& light = setting.lights[i];
+      light.source = make_source(light.spec, setting.medium, setting.scene);
+      state_->contexts.emplace(group[i],
+                               make_context(problem, problem.cases[group[i]], setting.medium, light.source));
+    }
+    for (std::size_t i = 0; i < group.size(); ++i) {
+      const Case& which = problem.cases[group[i]];
+      if (which.constraints.empty()) continue;
+      setting.lights.push_back(constraints_light(which, setting.lights[i], *state_->contexts.at(group[i]),
+                                                 roles.emplace_back(Role{group[i]})));
+    }
+    if (state_->media.empty()) state_->resolution = fidelity.scheme->resolution(setting, fidelity.level);
+    for (auto& [bias, lights] : by_bias(problem, roles))
+      state_->batches.push_back({state_->media.size(), bias, std::move(lights)});
+    state_->media.push_back(fidelity.scheme->discretize(std::move(setting), fidelity.level));
+  }
+  state_->memos.resize(state_->batches.size());
+}
+
+Engine::~Engine() = default;
+
+Evaluation Engine::evaluate(const Edges& edges, const Request& request) {
+  const Problem& problem = state_->problem;
+  if (edges.size() != problem.regions.size()) throw InputError("a design needs edges for each design region");
+  if (request.gradient && !has_objective(problem))
+    throw InputError("a gradient needs an objective in every case");
+
+  Evaluation evaluation;
+  evaluation.fidelity = state_->fidelity;
+  evaluation.resolution = state_->resolution;
+  evaluation.cases.resize(problem.cases.size());
+  std::vector<double> objectives(problem.cases.size());
+  // The rates of a mean are known beforehand, so only `worst` has to keep each case's gradient.
+  const bool keep = problem.combine == Combine::Worst;
+  const std::vector<double> known_rates = request.gradient ? combine(problem, objectives).rates : objectives;
+  std::map<std::size_t, Derivatives> kept;
+  double penalty_correction = 0;
+  for (std::size_t number = 0; number < state_->batches.size(); ++number) {
+    const Batch& batch = state_->batches[number];
+    const std::vector<Role>& roles = state_->roles[batch.medium];
+    const Edges moved = batch.bias == 0 ? Edges{} : biased(edges, batch.bias, problem.geometry);
+    Task task{batch.bias == 0 ? edges : moved, batch.lights, request.gradient, request.sensitivity,
+              request.tolerance ? request.tolerance : problem.solver.tolerance};
+    task.score = [&](std::size_t light,
+                     const std::vector<Complex>& amplitudes) -> std::optional<std::vector<Complex>> {
+      const std::size_t index = roles[light].which;
+      const Case& each = problem.cases[index];
+      const CaseContext& context = *state_->contexts.at(index);
+      if (!roles[light].ends.empty()) {
+        return score_constraints(problem, roles[light], context, request, amplitudes,
+                                 evaluation.cases[index].constraints);
+      }
+      if (!each.objective) return {};
+      Score score = each.objective->score(context, amplitudes);
+      evaluation.cases[index].objective = score.value;
+      if (!request.gradient || each.weight == 0) return {};
+      return std::move(score.derivatives);
+    };
+    if (request.visit) {
+      task.visit = [&](std::size_t light, const SolvedCase& solved) {
+        if (roles[light].ends.empty()) request.visit(roles[light].which, solved);
+      };
+    }
+    task.deliver = [&](std::size_t light, Answer answer) {
+      const std::size_t index = roles[light].which;
+      const bool constrains = !roles[light].ends.empty();
+      CaseResult& result = evaluation.cases[index];
+      result.error = std::max(result.error, answer.error);
+      result.steps += answer.steps;
+      if (constrains) {
+        penalty_correction += answer.derivatives.correction;
+      } else if (result.objective) {
+        objectives[index] = *result.objective += answer.derivatives.correction;
+      }
+      if (answer.derivatives.gradient.empty()) return;
+      join_closed(edges, batch.bias, answer.derivatives.gradient);
+      if (keep && !constrains) {
+        kept.emplace(index, std::move(answer.derivatives));
+      } else {
+        add_case(evaluation, constrains ? 1 : known_rates[index], answer.derivatives);
+      }
+    };
+    state_->media[batch.medium]->solve(task, state_->memos[number]);
+  }
+  if (!has_objective(problem)) return evaluation;
+  const Combination combination =
+      combine(problem, objectives, request.steering ? &request.steering->smoothing() : nullptr);
+  evaluation.objective = combination.objective;
+  evaluation.steering = request.steering ? request.steering->value(evaluation.cases) + penalty_correction
+                                         : combination.steering;
+  for (const auto& [index, backward] : kept) add_case(evaluation, combination.rates[index], backward);
+  return evaluation;
+}
+
+Timings Engine::timings() const {
+  Timings timings{state_->setup_seconds, {}};
+  for (const auto& medium : state_->media) timings += medium->timings();
+  return timings;
+}
+
+const std::vector<std::int64_t>& Engine::memos() const {
+  return state_->memos;
+}
+
+void Engine::set_memos(const std::vector<std::int64_t>& memos) {
+  const auto plausible = [](std::int64_t memo) { return memo >= 0 && memo <= largest_memo; };
+  if (memos.size() != state_->memos.size() || !std::all_of(memos.begin(), memos.end(), plausible)) {
+    throw InputError("the saved state does not fit the job's cases");
+  }
+  state_->memos = memos;
+}
+
+}  // namespace colonnade

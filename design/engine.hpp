@@ -1,0 +1,65 @@
+// The objective of a design and its gradient, at one fidelity, by the adjoint method. The engine scores the
+// cases and combines them. It sees the solver only as solver/interface/solver.hpp describes it.
+#pragma once
+
+#include <functional>
+#include <memory>
+
+#include "design/fidelity.hpp"
+
+namespace colonnade {
+
+class Steering;
+
+/// Takes a case's place in Problem::cases. The solved case is valid only during the call.
+using CaseVisitor = std::function<void(std::size_t, const SolvedCase&)>;
+
+struct Request {
+  bool gradient = false;
+  bool sensitivity = false;         ///< Needs `gradient`.
+  std::optional<double> tolerance;  ///< No tighter than the problem's final tolerance, which is the default.
+  const Steering* steering = nullptr;  ///< What an optimizer climbs. Null is the objective itself.
+  CaseVisitor visit;                   ///< Called once for each case, not always in their order.
+};
+
+struct CaseResult {
+  std::optional<double> objective;
+  double error = 0;                 ///< The larger relative residual of its solves.
+  int steps = 0;                    ///< Krylov steps of its solves.
+  std::vector<double> constraints;  ///< The figure of each.
+};
+
+struct Evaluation {
+  std::optional<double> objective;  ///< Combined. None unless every case has one.
+  double steering = 0;              ///< What the request's steering makes of the cases.
+  Fidelity fidelity;
+  double resolution = 0;  ///< That fidelity, as users see it.
+  std::vector<CaseResult> cases;
+  Edges gradient;                          ///< Of `steering`, with respect to each edge.
+  std::vector<double> free_gradient;       ///< The same for each free number. See evaluator.hpp.
+  std::vector<Sensitivity> sensitivities;  ///< For each region.
+};
+
+/// Discretizes once for each wavelength and polarization. Cases that also have the same bias share their
+/// factors, and one set of factors is alive at a time. The problem must outlive the engine.
+class Engine {
+ public:
+  /// `poll` is called often, on the caller's thread. It may throw to stop the work.
+  /// `damping` is a loss tangent that is added to every shape and pillar.
+  Engine(const Problem& problem, Fidelity fidelity, std::function<void()> poll = {}, double damping = 0);
+  ~Engine();
+
+  Evaluation evaluate(const Edges& edges, const Request& request = {});
+
+  /// Since the engine was made.
+  Timings timings() const;
+  /// All that one evaluation passes to the next: the solver's memo for each set of factors.
+  const std::vector<std::int64_t>& memos() const;
+  void set_memos(const std::vector<std::int64_t>& memos);
+
+ private:
+  struct State;
+  std::unique_ptr<State> state_;
+};
+
+}  // namespace colonnade

@@ -1,0 +1,129 @@
+// A plain description of what to solve and what to maximize. No discretization enters it.
+#pragma once
+
+#include <functional>
+#include <memory>
+#include <optional>
+#include <span>
+#include <string>
+#include <vector>
+
+#include "colonnade/objective.hpp"
+#include "colonnade/parametrization.hpp"
+#include "core/materials/material.hpp"
+#include "core/outline.hpp"
+#include "solver/interface/solver.hpp"
+
+namespace colonnade {
+
+class Starts;
+
+struct FixedShape {
+  Outline outline;
+  Material material;
+};
+
+struct DesignRegion {
+  Interval x, y;
+  Material material;
+  double slant = 0;      ///< Radians.
+  double grid_snap = 0;  ///< The written edges are multiples of this, unless it is 0.
+  std::shared_ptr<const Parametrization> parametrization;
+  std::size_t start_edges = 0;  ///< How many its start has, for predictions.
+  bool frozen = false;          ///< Known never to change its topology, so that it needs no sensitivities.
+  Profile profile{};
+  Material coat{};
+};
+
+/// A limit on a figure other than the objective.
+struct Constraint {
+  std::shared_ptr<const Objective> figure;
+  Interval allowed;  ///< An end that the job leaves open is infinite.
+  std::string name;  ///< Its place in the job.
+};
+
+/// A number of the job that is optimized with the edges.
+struct FreeNumber {
+  std::string path;
+  Interval range;
+  double value = 0;  ///< In this problem.
+};
+
+struct Case {
+  double wavelength = 1;
+  Polarization polarization = Polarization::TE;
+  SourceSpec source;
+  std::shared_ptr<const Objective> objective;  ///< A simulation needs none.
+  double weight = 1;
+  double edge_bias = 0;  ///< Each edge moves out of its pillar by this length.
+  /// What the objective measures, once check_cases has asked it.
+  std::optional<std::vector<Measurement>> measurements{};
+  std::vector<Constraint> constraints{};
+};
+
+/// With weights w and objectives f: sum(w f) / sum(w), or the least f. A weight of 0 leaves a case out.
+enum class Combine { Mean, Worst };
+
+struct SolverSettings {
+  const Scheme* scheme = nullptr;  ///< Null is the grid.
+  bool automatic = false;  ///< Whether the job left that choice open, so that a stronger one may follow.
+  double accuracy = default_accuracy;
+  std::optional<double> resolution;  ///< Of the grid. Default: what the materials need.
+  std::optional<double> tolerance;   ///< Default: loose while an optimizer is far from the top.
+  Method method = Method::Auto;
+  int quadrature_order = 4;
+  bool verify = true;
+  std::optional<double> verify_resolution;  ///< Of a grid, whichever scheme solves.
+};
+
+struct Problem {
+  std::vector<Material> layers;  ///< The background, from the bottom. Empty for air.
+  std::vector<double> faces;     ///< The top of each layer but the last.
+  std::vector<FixedShape> shapes;
+  std::vector<DesignRegion> regions;
+  std::vector<Case> cases;  ///< At least one.
+  Combine combine = Combine::Mean;
+  SolverSettings solver;
+  bool mirror = false;
+  double micrometres_per_unit = 1;
+  double memory_bytes = 0;           ///< What each process may use. 0 if that is not known.
+  const Team* team = &lone_process;  ///< Its members all make the same calls with the same problem.
+  std::optional<double> period;      ///< With which the shapes and regions repeat along x.
+  Store* store = nullptr;            ///< What it has in common with other problems, if there are any.
+  Geometry geometry = Geometry::Cylindrical;
+  std::shared_ptr<const Starts> starts{};  ///< Null leaves each region the start of its parametrization.
+  std::vector<FreeNumber> free{};
+  /// Gives a problem other values of its free numbers. Its parametrizations and its solver stay.
+  std::function<void(Problem&, std::span<const double>)> set_free{};
+};
+
+Medium medium_of(const Problem& problem, const Case& which);
+Scene scene_of(const Problem& problem, const Case& which);
+
+/// The smallest box that holds the design regions, or the shapes where there are none.
+Box aperture_of(const Problem& problem);
+double shortest_wavelength(const Problem& problem);
+
+/// For figures that are reported.
+double final_tolerance(const Problem& problem);
+/// For an optimizer's solves, where it would be content with fields that err by `wanted`.
+double loose_tolerance(const Problem& problem, double wanted);
+
+/// What the parametrization of regions[index] is made from. All else in the problem must be filled in,
+/// but for the regions' parametrizations.
+Region describe_region(const Problem& problem, std::size_t index);
+
+/// The problem with these values of its free numbers.
+Problem with_free_numbers(Problem problem, std::span<const double> values);
+std::vector<double> free_values(const Problem& problem);
+
+/// Whether a case feeds or measures a guided mode, or may do so by a dipole.
+bool relies_on_guided_light(const Problem& problem);
+
+/// Whether every case has an objective.
+bool has_objective(const Problem& problem);
+
+/// The indices of the cases, grouped by wavelength and polarization.
+std::vector<std::vector<std::size_t>> cases_by_medium(const Problem& problem);
+
+}  // namespace colonnade

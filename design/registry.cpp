@@ -1,0 +1,135 @@
+#include "design/registry.hpp"
+
+#include <dlfcn.h>
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <array>
+#include <cctype>
+
+#include "design/earlier_plugins.hpp"
+#include "design/guard.hpp"
+#include "objectives/objectives.hpp"
+#include "parametrizations/edges/parametrizations.hpp"
+
+namespace colonnade {
+namespace {
+
+template <class Factory>
+std::vector<std::string> names_in(const std::map<std::string, Factory>& factories) {
+  std::vector<std::string> names;
+  names.reserve(factories.size());
+  for (const auto& entry : factories) names.push_back(entry.first);
+  return names;
+}
+
+/// Jobs may spell a type in any letter case.
+bool same_name(const std::string& a, const std::string& b) {
+  return std::equal(a.begin(), a.end(), b.begin(), b.end(),
+                    [](unsigned char u, unsigned char v) { return std::tolower(u) == std::tolower(v); });
+}
+
+/// `added` holds the names that are not built in.
+template <class Factory>
+void insert(std::map<std::string, Factory>& factories, std::set<std::string>& added, const char* kind,
+            const std::string& type, Factory factory) {
+  if (type.empty() || !factory)
+    throw InputError(fmt::format("each {} type needs a name and a factory", kind));
+  for (const std::string& name : names_in(factories)) {
+    if (!same_name(name, type)) continue;
+    if (is_reserved_type(name) || added.contains(name))
+      throw InputError(fmt::format("the {} type \"{}\" is registered already", kind, type));
+    factories.erase(name);
+  }
+  factories.emplace(type, std::move(factory));
+  added.insert(type);
+}
+
+auto plain_maker(ObjectiveFactory factory) {
+  return [factory = std::move(factory)](const Options& options, const Registry& /*registry*/) {
+    return factory(options);
+  };
+}
+
+}  // namespace
+
+bool is_reserved_type(const std::string& type) {
+  constexpr std::array reserved{"gaussian_overlap", "intensity", "mode_overlap",
+                                "strehl",           "lattice",   "pillars"};
+  return std::find(reserved.begin(), reserved.end(), type) != reserved.end();
+}
+
+Registry::Registry() : parametrizations_{{"lattice", make_lattice}, {"pillars", make_pillars}} {
+#define COLONNADE_ADD(name) objectives_.emplace(#name, plain_maker(make_##name));
+  COLONNADE_OBJECTIVES(COLONNADE_ADD)
+#undef COLONNADE_ADD
+  objectives_.emplace("sum", [](const Options& options, const Registry& registry) {
+    return make_sum(options, [&](const Options& term) { return registry.make_objective(term); });
+  });
+}
+
+void Registry::add_objective(const std::string& type, ObjectiveFactory factory) {
+  insert(objectives_, added_objectives_, "objective", type,
+         factory ? Maker(plain_maker(std::move(factory))) : Maker());
+}
+
+void Registry::add_parametrization(const std::string& type, ParametrizationFactory factory) {
+  insert(parametrizations_, added_parametrizations_, "parametrization", type, std::move(factory));
+}
+
+void Registry::load_plugin(const std::filesystem::path& file) {
+  const std::string who = "plugin " + file.string();
+  std::error_code ignored;
+  if (!std::filesystem::is_regular_file(file, ignored)) throw InputError(who + ": there is no such file");
+  // A path without a slash would be looked for among the system's libraries. The library is never closed,
+  // since objects and exceptions that it made may outlive this registry.
+  void* library = dlopen(std::filesystem::absolute(file).c_str(), RTLD_NOW | RTLD_LOCAL);
+  if (library == nullptr) throw InputError(fmt::format("{}: cannot be loaded: {}", who, dlerror()));
+  auto* const version = reinterpret_cast<std::uint64_t (*)()>(dlsym(library, "colonnade_plugin_version"));
+  auto* const enter = reinterpret_cast<void (*)(Catalog&)>(dlsym(library, "colonnade_plugin_register"));
+  if (version == nullptr || enter == nullptr) {
+    throw InputError(who + ": is not a Colonnade plugin: it does not use COLONNADE_PLUGIN");
+  }
+  const auto theirs = static_cast<std::uint32_t>(version());
+  if (theirs < 1 || theirs > plugin_interface_version) {
+    throw InputError(
+        fmt::format("{}: was built for plugin interface version {}, and this Colonnade has versions 1 to {}; "
+                    "rebuild it, or "
+                    "use a later Colonnade",
+                    who, theirs, plugin_interface_version));
+  }
+  if (version() >> 32U != plugin_library_layout) {
+    throw InputError(who +
+                     ": was built with another C++ standard library, or with _GLIBCXX_DEBUG; rebuild it");
+  }
+  try {
+    blame<InputError>("its registration",
+                      [&] { theirs == 1 ? register_version1(enter, *this) : enter(*this); });
+  } catch (const InputError& error) {
+    throw InputError(who + ": " + error.what());
+  }
+}
+
+std::shared_ptr<const Objective> Registry::make_objective(const Options& options) const {
+  const std::string type = options.choice("type", objective_types());
+  const std::string who = fmt::format("the objective \"{}\"", type);
+  return guard(blame<InputError>(who, [&] { return objectives_.at(type)(options, *this); }), who);
+}
+
+std::shared_ptr<const Parametrization> Registry::make_parametrization(const Options& options,
+                                                                      const Region& region) const {
+  const std::string type = options.choice("type", parametrization_types());
+  const std::string who = fmt::format("the parametrization \"{}\"", type);
+  return guard(blame<InputError>(who, [&] { return parametrizations_.at(type)(options, region); }), who,
+               region);
+}
+
+std::vector<std::string> Registry::objective_types() const {
+  return names_in(objectives_);
+}
+
+std::vector<std::string> Registry::parametrization_types() const {
+  return names_in(parametrizations_);
+}
+
+}  // namespace colonnade

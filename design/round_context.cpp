@@ -1,0 +1,176 @@
+#include "design/round_context.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <cmath>
+
+#include "colonnade/errors.hpp"
+#include "core/special/legendre.hpp"
+#include "solver/interface/emitters.hpp"
+#include "solver/round/round_solver.hpp"
+
+namespace colonnade {
+namespace {
+
+/// Of Gauss's rule: for a smooth lobe, and for each radian that the power's fastest fringe turns.
+constexpr double least_nodes = 10, nodes_per_radian = 0.45;
+constexpr int panel_nodes = 64;
+/// Each is a wave that the solver stores along the whole radius.
+constexpr double most_waves = 20'000;
+
+/// The angles from +y, between 0 and 180 degrees, that a range covers when it is turned round the axis.
+Interval polar_range(Interval angles) {
+  const auto folded = [](double angle) { return std::abs(std::remainder(angle, 360)); };
+  Interval range = hull({folded(angles.low), folded(angles.low)}, {folded(angles.high), folded(angles.high)});
+  for (const double pole : {-360, -180, 0, 180, 360})
+    if (contains(angles, pole)) range = hull(range, {folded(pole), folded(pole)});
+  return {radians(range.low), radians(range.high)};
+}
+
+}  // namespace
+
+RoundContext::RoundContext(const Problem& problem, const Case& which, const Medium& medium,
+                           std::shared_ptr<const Source> source)
+    : CaseContext(problem, medium, std::move(source), which.source),
+      problem_(problem),
+      case_(which),
+      medium_(medium),
+      scene_(scene_of(problem, which)),
+      supply_(which.source, medium) {}
+
+double RoundContext::source_power() const {
+  if (std::holds_alternative<PlaneWave>(case_.source)) return CaseContext::source_power();
+  if (!source_power_) source_power_ = supply_.power();
+  if (!source_power_) source_power_ = bare_emission();
+  return *source_power_;
+}
+
+double RoundContext::bare_emission() const {
+  const Dipole& dipole = std::get<Dipole>(case_.source);
+  Setting bare;
+  bare.medium = medium_;
+  bare.lights = {{dipole, nullptr, {DipolePower{dipole.at, dipole.angle / radians(1)}}}};
+  bare.accuracy = problem_.solver.accuracy / 10;
+  const Edges none;
+  const std::size_t only = 0;
+  Task task{none, {&only, 1}};
+  double power = 0;
+  task.score = [&](std::size_t, const std::vector<Complex>& amplitudes) {
+    power = amplitudes.front().real();
+    return std::optional<std::vector<Complex>>();
+  };
+  task.deliver = [](std::size_t, const Answer&) {};
+  std::int64_t memo = 0;
+  round_scheme().discretize(bare, round_scheme().default_level(bare))->solve(task, memo);
+  return power;
+}
+
+double RoundContext::aperture_power() const {
+  if (!aperture_power_) aperture_power_ = supply_.power_on({0, aperture().high}, heights().middle());
+  if (!(*aperture_power_ > 0))
+    throw InputError("the objective needs the power that falls on the design's disc, and none does");
+  return *aperture_power_;
+}
+
+double RoundContext::incident_power() const {
+  if (!std::holds_alternative<PlaneWave>(case_.source)) return source_power();
+  const double power = supply_.power_on(rings::lit_radii(scene_), 0);
+  if (!(power > 0))
+    throw InputError("the objective needs the power that falls on the device's disc, and none does");
+  return power;
+}
+
+double RoundContext::free_dipole_power() const {
+  if (!free_power_) {
+    const Point at = std::get<Dipole>(case_.source).at;
+    Edges edges;
+    for (const DesignRegion& region : problem_.regions)
+      edges.push_back(region.parametrization->edges(region.parametrization->start()));
+    free_power_ = rings::free_dipole_power(material_at(at, medium_, scene_, edges).zz);
+  }
+  return *free_power_;
+}
+
+void RoundContext::add_cone(Interval angles, PowerForm& form) const {
+  const Side side = angles.middle() < pi / 2 ? Side::Above : Side::Below;
+  if (angles.length() <= 0 || supply_.open_index(side) == 0) return;
+  Box box = device_box(scene_);
+  for (const double face : medium_.faces) box.y = hull(box.y, {face, face});
+  if (const auto* dipole = std::get_if<Dipole>(&case_.source))
+    box.y = hull(box.y, {dipole->at.y, dipole->at.y});
+  if (const auto* beam = std::get_if<GaussianBeam>(&case_.source))
+    box.x.high = std::max(box.x.high, 2 * beam->waist);
+  const double turn = 2 * supply_.open_index(side) * medium_.wavenumber() *
+                      (box.x.high * std::abs(std::sin(angles.high) - std::sin(angles.low)) +
+                       box.y.length() * std::abs(std::cos(angles.high) - std::cos(angles.low)));
+  const double wanted = least_nodes + nodes_per_radian * turn, panels = std::ceil(wanted / panel_nodes);
+  const walls::Range orders =
+      rings::orders_of(case_.source, medium_, box.x.high / medium_.wavelength, problem_.solver.accuracy);
+  if (const double waves = 2 * wanted * static_cast<double>(orders.size()); waves > most_waves) {
+    throw InputError(
+        fmt::format("objective.angles: that cone needs {:.0f} waves for a device of this size, and the limit "
+                    "is {:.0f}. Narrow it",
+                    waves, most_waves));
+  }
+  const std::vector<Node> rule = legendre_rule(static_cast<int>(std::ceil(wanted / panels)));
+  for (int panel = 0; panel < panels; ++panel) {
+    for (const Node node : rule) {
+      // The nodes crowd towards the ends, where a critical angle may lie.
+      const double phase = pi * (panel + (1 + node.at) / 2) / panels;
+      const double angle = angles.middle() - angles.length() / 2 * std::cos(phase);
+      const double weight = node.weight * pi / (2 * panels) * angles.length() / 2 * std::sin(phase);
+      for (auto order = static_cast<int>(orders.begin); order < orders.end; ++order) {
+        form.terms.push_back({ConeWave{angle / radians(1), order, Polarization::TM}, weight});
+        if (order > 0) form.terms.push_back({ConeWave{angle / radians(1), order, Polarization::TE}, weight});
+      }
+    }
+  }
+}
+
+const PowerForm& RoundContext::leaving(Interval angles) const {
+  const std::pair key(angles.low, angles.high);
+  if (cones_.contains(key)) return cones_[key];
+  const Interval range = polar_range(angles);
+  const double below = supply_.open_index(Side::Below), above = supply_.open_index(Side::Above);
+  std::vector<double> cuts{0, pi / 2, pi};
+  if (below > 0 && below < above) cuts.push_back(std::asin(below / above));
+  if (above > 0 && above < below) cuts.push_back(pi - std::asin(above / below));
+  std::sort(cuts.begin(), cuts.end());
+  PowerForm form;
+  for (std::size_t i = 1; i < cuts.size(); ++i)
+    add_cone({std::max(cuts[i - 1], range.low), std::min(cuts[i], range.high)}, form);
+  if (const auto* wave = std::get_if<PlaneWave>(&case_.source)) {
+    for (const Side side : {Side::Below, Side::Above}) {
+      const std::optional<rings::Specular> beam = supply_.specular(*wave, side);
+      if (!beam || !contains(range, std::abs(beam->angle))) continue;
+      form.constant += beam->intensity * pi * std::pow(rings::lit_radii(scene_).high, 2);
+      form.terms.push_back({FarField{beam->angle / radians(1)}, 0, beam->cross});
+    }
+  }
+  return cones_[key] = std::move(form);
+}
+
+void RoundContext::check(const Measurement& measurement) const {
+  if (std::holds_alternative<ModeAmplitude>(measurement) ||
+      std::holds_alternative<OrderAmplitude>(measurement)) {
+    throw InputError(
+        "the objective measures a guided mode at an end or a diffraction order, and an axisymmetric device "
+        "has neither");
+  }
+  const auto* beam = std::get_if<BeamOverlap>(&measurement);
+  if (beam == nullptr) return;
+  if (beam->center.x != 0 || beam->angle != 0) {
+    throw InputError(
+        fmt::format("the objective's beam has its center at x = {:g} and an angle of {:g}: in an "
+                    "axisymmetric job it must lie along the axis, with both 0",
+                    beam->center.x, beam->angle));
+  }
+  if (std::holds_alternative<PlaneWave>(case_.source))
+    throw InputError(
+        "the objective measures a beam, and a plane_wave brings no finite power; use a gaussian_beam source");
+  if (supply_.open_index(beam->towards) == 0)
+    throw InputError("the objective's beam leaves through a half-space that absorbs");
+}
+
+}  // namespace colonnade

@@ -1,0 +1,53 @@
+// A narrow zone of a lens is one period of a grating that sends the light into its first order. Moving that
+// grating by a share u of its period turns the order's phase by 2 pi u, so a good one gives every phase.
+#pragma once
+
+#include "design/starts/unit_cells.hpp"
+#include "parametrizations/edges/draws.hpp"
+#include "solver/interface/store.hpp"
+
+namespace colonnade {
+
+/// The mean of the lights' delays, in turns. A zone is one turn.
+double lens_turns(const LensBrief& brief, double x);
+/// Its slope: one over the local period, with the sign of the order.
+double turns_slope(const LensBrief& brief, double x);
+
+struct Deflector {
+  /// In zones. In the lens they lie where order * lens_turns is that, and a multiple of `zones`.
+  std::vector<double> edges;
+  int zones = 1;     ///< After which it repeats. Steep rays are bent far better by zones that differ.
+  double merit = 0;  ///< Its amplitude, as a mean over the lights, less the cost of a coarse pitch.
+  std::vector<double> inverse_curvature{};  ///< What its search has learnt.
+};
+
+/// The grating at one place of a lens. Any thread may use it.
+class Grating {
+ public:
+  /// The brief must outlive it. If it is `thrifty`, a coarse pitch costs merit.
+  Grating(const LensBrief& brief, const LensFactors& factors, double x, bool thrifty);
+
+  double x() const { return x_; }
+  double period() const { return period_; }
+
+  /// Unit cells at a random offset. They may be too many to fit, or none.
+  std::vector<double> guess(const UnitCells& cells, int zones, double thrift, Draws& draws) const;
+  /// Climbs for so many solves, and moves the result to the phase that the lens wants.
+  Deflector improved(const Deflector& start, int solves) const;
+  /// As it lies: only the part of its amplitude that has that phase counts.
+  double merit_of(const Deflector& deflector) const;
+
+ private:
+  /// What its number of pillars adds to its merit.
+  double promise(const Deflector& deflector) const;
+  std::vector<double> allowed_edges(const Deflector& deflector) const;
+
+  const LensBrief& brief_;
+  double x_, period_;
+  int order_;
+  bool thrifty_;
+  std::vector<Complex> factors_;  ///< Of each light's amplitude. Their sizes add up to 1.
+  mutable Store store_;
+};
+
+}  // namespace colonnade

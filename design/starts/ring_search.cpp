@@ -1,0 +1,193 @@
+#include "design/starts/ring_search.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "colonnade/errors.hpp"
+#include "design/engine.hpp"
+#include "parametrizations/edges/draws.hpp"
+
+namespace colonnade {
+namespace {
+
+using Values = std::vector<double>;
+
+/// In wavelengths. A wider lens has more windows than the search could visit.
+constexpr double widest_radius = 20;
+/// Its solves: for the cube of the radius in wavelengths, and at most for the radius, which is some seconds.
+constexpr double solves_per_cube = 40, most_solves_times_radius = 1e5;
+/// Of the time that is predicted for a solve, what one of a search takes, as measured on small lenses.
+constexpr double lean_solve_share = 0.5;
+/// The given edges and so many zone plates share this part of the solves. The best of them gets the rest.
+constexpr int zone_plates = 4;
+constexpr double opening_share = 0.5;
+/// In wavelengths: a window's width, and the least mean pitch of the edges that it gets.
+constexpr Interval window{0.5, 1.9};
+constexpr double drawn_pitch = 0.375;
+/// Steps for each try, and more for one that comes within this share of the lens so far.
+constexpr int first_steps = 14, further_steps = 25;
+constexpr double promising = 0.1;
+/// A try that loses a share of about this is kept too, to leave shallow optima.
+constexpr double tolerated_loss = 0.015;
+/// Adam's first step in wavelengths, and its memories. They suit a climb of a dozen steps.
+constexpr double first_step = 0.0225, beta1 = 0.7, beta2 = 0.9;
+constexpr double tolerance = 1e-3;
+
+struct Lens {
+  Values edges;
+  double objective = -HUGE_VAL;
+};
+
+Problem alone(Problem problem) {
+  problem.team = &lone_process;
+  return problem;
+}
+
+Fidelity lean_fidelity(const Problem& problem) {
+  const Fidelity base = base_fidelity(problem);
+  return base.at(base.level / refinement_step);
+}
+
+class Search {
+ public:
+  /// It has so many solves in all.
+  Search(const Problem& problem, const Spacing& spacing, int seed, double solves, const StartWatch& watch)
+      : problem_(alone(problem)),
+        spacing_(spacing),
+        wavelength_(shortest_wavelength(problem)),
+        engine_(problem_, lean_fidelity(problem_), [&watch] { watch.poll(); }),
+        draws_(seed),
+        all_solves_(solves),
+        watch_(watch),
+        spent_before_(watch.spent()) {}
+
+  /// The best lens that it finds from these edges, with about this share of the solves or of the time.
+  Lens from(const Values& edges, double part) {
+    const double end = solves_ + part * all_solves_;
+    parts_ += part;
+    Lens best = climbed(spacing_.adopt(edges), first_steps), current = best;
+    while (solves_ < end && watch_.spent() < std::lerp(spent_before_, 1.0, parts_)) {
+      watch_.report("a search of the rings", solves_ / all_solves_);
+      Lens next = climbed(redrawn(current.edges), first_steps);
+      const double scale = std::abs(current.objective);
+      if (next.objective > current.objective - promising * scale) next = climbed(next.edges, further_steps);
+      if (next.objective > best.objective) best = next;
+      if (next.objective > current.objective + tolerated_loss * scale * std::log(1 - share())) current = next;
+    }
+    return best;
+  }
+
+ private:
+  double share() { return (draws_.next() + 1) / 2; }
+
+  Lens climbed(Values edges, int steps) {
+    Request request;
+    request.gradient = true;
+    request.tolerance = tolerance;
+    solves_ += steps;
+    Lens best{edges};
+    Values momentum(edges.size()), squares(edges.size());
+    for (int step = 1; step <= steps && !edges.empty() && watch_.spent() < 1; ++step) {
+      Evaluation found;
+      try {
+        found = engine_.evaluate({edges}, request);
+      } catch (const RunError&) {
+        // A resonance that defeats the solver is of no use to a lens.
+        break;
+      }
+      if (found.objective.value() > best.objective) best = {edges, *found.objective};
+      const double length = first_step * wavelength_ * (steps - step + 1) / steps *
+                            std::sqrt(1 - std::pow(beta2, step)) / (1 - std::pow(beta1, step));
+      for (std::size_t i = 0; i < edges.size(); ++i) {
+        const double slope = found.gradient.front()[i];
+        momentum[i] = std::lerp(slope, momentum[i], beta1);
+        squares[i] = std::lerp(slope * slope, squares[i], beta2);
+        if (squares[i] > 0) edges[i] += length * momentum[i] / std::sqrt(squares[i]);
+      }
+      edges = spacing_.project(std::move(edges));
+    }
+    return best;
+  }
+
+  /// Windows are as likely as their rings are long.
+  Values redrawn(const Values& edges) {
+    const Interval x = spacing_.x();
+    const double half = std::lerp(window.low, window.high, share()) * wavelength_ / 2;
+    const double middle = std::sqrt(std::lerp(x.low * x.low, x.high * x.high, share()));
+    const Interval part{std::max(middle - half, x.low), std::min(middle + half, x.high)};
+    Values kept = edges;
+    std::erase_if(kept, [&](double edge) { return edge >= part.low && edge <= part.high; });
+    const double most =
+        std::floor(part.length() / std::max(drawn_pitch * wavelength_, spacing_.least().pitch()));
+    const std::size_t count =
+        kept.size() + kept.size() % 2 + 2 * static_cast<std::size_t>((most + 1) * share());
+    while (kept.size() < count) kept.push_back(std::lerp(part.low, part.high, share()));
+    std::sort(kept.begin(), kept.end());
+    return spacing_.holds(count) ? spacing_.project(std::move(kept)) : spacing_.adopt(kept);
+  }
+
+  Problem problem_;
+  Spacing spacing_;
+  double wavelength_;
+  Engine engine_;
+  Draws draws_;
+  double all_solves_;
+  const StartWatch& watch_;
+  double spent_before_;
+  double solves_ = 0, parts_ = 0;  ///< That have been used.
+};
+
+/// Rings wherever the wanted phase lies in one half of a turn.
+Values zone_plate(const Region& region, double offset) {
+  constexpr double samples_per_wavelength = 50;
+  const auto samples =
+      static_cast<int>(std::ceil(samples_per_wavelength * region.x.length() / region.wavelength));
+  Values edges;
+  for (int i = 0; i < samples; ++i) {
+    const double x = region.x.low + region.x.length() * i / samples;
+    if ((std::sin(region.lens_phase(x) + offset) > 0) == (edges.size() % 2 == 0)) edges.push_back(x);
+  }
+  if (edges.size() % 2 != 0) edges.push_back(region.x.high);
+  return edges;
+}
+
+double radius_of(const Problem& problem, const StartRow& row) {
+  return row.rules.spacing.x().high / shortest_wavelength(problem);
+}
+
+double solves_for(const Problem& problem, const StartRow& row) {
+  const double radius = radius_of(problem, row);
+  return std::min(solves_per_cube * std::pow(radius, 3), most_solves_times_radius / radius) /
+         static_cast<double>(problem.cases.size());
+}
+
+}  // namespace
+
+bool suits_ring_search(const Problem& problem, const StartRow& row) {
+  return problem.geometry == Geometry::Axisymmetric && problem.regions.size() == 1 && !row.pitch &&
+         has_objective(problem) && radius_of(problem, row) <= widest_radius;
+}
+
+double ring_search_seconds(const Problem& problem, const StartRow& row) {
+  // A window is redrawn with half of its most rings, on average.
+  Problem searched = problem;
+  searched.regions.front().start_edges =
+      static_cast<std::size_t>(std::ceil(radius_of(problem, row) / drawn_pitch));
+  return lean_solve_share * solves_for(problem, row) *
+         predict_cost(searched, lean_fidelity(problem), true).evaluation_seconds;
+}
+
+Values search_rings(const Problem& problem, const StartRow& row, const Values& edges, int seed,
+                    const StartWatch& watch) {
+  const double opening = opening_share / (zone_plates + 1);
+  Search search(problem, row.rules.spacing, seed, solves_for(problem, row), watch);
+  Lens best = search.from(edges, opening);
+  const Region region = describe_region(problem, row.region);
+  for (int plate = 0; region.lens_phase && plate < zone_plates; ++plate) {
+    Lens found = search.from(zone_plate(region, 2 * pi * plate / zone_plates), opening);
+    if (found.objective > best.objective) best = std::move(found);
+  }
+  return search.from(best.edges, 1 - opening_share).edges;
+}
+
+}  // namespace colonnade

@@ -1,0 +1,283 @@
+#include "job/job.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <nlohmann/json.hpp>
+
+#include "colonnade/errors.hpp"
+#include "design/case_context.hpp"
+#include "design/starts/coupler_start.hpp"
+#include "job/contents.hpp"
+#include "job/draft.hpp"
+#include "job/folder/checkpoint.hpp"
+#include "job/keys/cases.hpp"
+#include "job/keys/free.hpp"
+#include "job/keys/geometry.hpp"
+#include "job/keys/mirror.hpp"
+#include "job/keys/monitors.hpp"
+#include "job/keys/period.hpp"
+#include "job/keys/regions.hpp"
+#include "job/keys/shapes.hpp"
+#include "job/keys/solver.hpp"
+#include "job/memory.hpp"
+#include "job/reading/json_options.hpp"
+#include "job/reading/schema.hpp"
+#include "job/reading/text.hpp"
+#include "job/slips.hpp"
+#include "solver/background/green/modes.hpp"
+
+namespace colonnade {
+namespace {
+
+constexpr int job_format_version = 1;
+
+/// Holds every coordinate, wherever it stands, to the distance at which phases keep their digits.
+void limit_coordinates(const Json& value, const Place& place, double wavelength, bool is_coordinate = false) {
+  constexpr std::string_view coordinate_keys[] = {
+      "x", "y", "at", "center", "focus", "waist", "vertices", "radii", "from", "to", "sigma", "top", "edges"};
+  if (is_coordinate && value.is_number() &&
+      std::abs(value.get<double>()) > limits::coordinate_wavelengths * wavelength) {
+    place.refuse(value, fmt::format("that is over the limit of {:.0e} wavelengths. {}",
+                                    limits::coordinate_wavelengths, unit_hint));
+  }
+  if (value.is_array()) {
+    for (std::size_t i = 0; i < value.size(); ++i)
+      limit_coordinates(value[i], place.item(i), wavelength, is_coordinate);
+  } else if (value.is_object()) {
+    for (auto item = value.begin(); item != value.end(); ++item) {
+      limit_coordinates(*item, place.key(item.key()), wavelength,
+                        std::count(std::begin(coordinate_keys), std::end(coordinate_keys), item.key()) > 0);
+    }
+  }
+}
+
+/// Runs checks of the layers below, whose messages know nothing of the job's file.
+void naming_file(const std::string& name, const std::function<void()>& check) {
+  try {
+    check();
+  } catch (const InputError& error) {
+    throw InputError(fmt::format("{}: {}", name, error.what()));
+  }
+}
+
+void read_structure(const JsonOptions& job, InputFiles& files, Job::Contents& contents) {
+  Problem& problem = contents.problem;
+  Materials materials(job, files, problem);
+  read_background(job, materials, problem);
+  Extent extent(problem);
+  extent.add_layers(job, problem);
+  problem.shapes = read_shapes(job, materials, files, extent);
+  problem.regions = read_regions(job, materials, extent);
+  check_round_scene(job, problem);
+  contents.materials = materials.used();
+  contents.warnings = materials.warnings(problem);
+  if (problem.mirror) require_even(job, problem);
+}
+
+/// Throws what a source, an objective or a constraint would throw later.
+void check_lights(Job::Contents& contents) {
+  naming_file(contents.name, [&] {
+    check_cases(contents.problem);
+    for (Case which : contents.problem.cases) {
+      for (const Constraint& constraint : which.constraints) {
+        which.objective = constraint.figure;
+        naming_file(constraint.name, [&] {
+          for (const Measurement& each : measurements_of(contents.problem, which)) {
+            if (const auto* mode = std::get_if<ModeAmplitude>(&each); mode != nullptr && mode->order > 0)
+              find_mode(medium_of(contents.problem, which), mode->order);
+          }
+        });
+      }
+    }
+  });
+}
+
+/// Reads all that a free number can change. The rest stays as it is.
+void reread(Json document, const Registry& registry, InputFiles files, Job::Contents& contents) {
+  const JsonOptions job(document, {contents.name, ""});
+  Problem& problem = contents.problem;
+  const std::vector<DesignRegion> before = std::move(problem.regions);
+  problem.layers.clear();
+  problem.faces.clear();
+  problem.cases = read_cases(job, registry, files);
+  read_geometry(job, problem);
+  read_period(job, problem);
+  read_structure(job, files, contents);
+  for (std::size_t i = 0; i < before.size(); ++i) {
+    problem.regions[i].parametrization = before[i].parametrization;
+    problem.regions[i].start_edges = before[i].start_edges;
+    problem.regions[i].frozen = before[i].frozen;
+  }
+  check_lights(contents);
+}
+
+/// Lets the contents take other values of their free numbers, and refuses ranges that would break a rule.
+void read_free(const FreeKeys& read, const Registry& registry, const InputFiles& files,
+               Job::Contents& contents) {
+  const auto keys = std::make_shared<const FreeKeys>(read);
+  contents.problem.free = keys->numbers();
+  contents.set_free = [keys, &registry, files = std::make_shared<const InputFiles>(files)](
+                          Job::Contents& changed, std::span<const double> values) {
+    reread(keys->job_with(values), registry, *files, changed);
+    for (std::size_t i = 0; i < values.size(); ++i) changed.problem.free[i].value = values[i];
+  };
+  contents.problem.set_free = [set = contents.set_free, name = contents.name, unit = contents.unit](
+                                  Problem& problem, std::span<const double> values) {
+    Job::Contents changed;
+    changed.name = name;
+    changed.unit = unit;
+    changed.problem = problem;
+    set(changed, values);
+    std::swap(problem, changed.problem);
+  };
+  keys->for_each_corner([&](std::span<const double> values) {
+    Json document = keys->job_with(values);
+    conform_to_schema(document, contents.name);
+    limit_coordinates(document, {contents.name, ""}, shortest_wavelength(contents.problem));
+    with_free_numbers(contents.problem, values);
+  });
+}
+
+/// A range may reach structures that only another solver can serve.
+void settle_scheme_for_ranges(const JsonOptions& job, const Scheme* begun, const FreeKeys& free,
+                              Job::Contents& contents) {
+  Problem& problem = contents.problem;
+  free.for_each_corner([&](std::span<const double> values) {
+    Problem corner = with_free_numbers(problem, values);
+    if (!objection(corner, base_fidelity(problem))) return;
+    settle_scheme(job, begun, contents.optimizer, corner);
+    problem.solver.scheme = corner.solver.scheme;
+  });
+}
+
+void read_problem(const JsonOptions& job, const Registry& registry, InputFiles& files, const FreeKeys& free,
+                  Job::Contents& contents) {
+  Problem& problem = contents.problem;
+  read_structure(job, files, contents);
+  contents.monitors = read_monitors(job, problem);
+  if (!free.numbers().empty()) read_free(free, registry, files, contents);
+  contents.region_types = read_parametrizations(job, registry, files, problem);
+  for (DesignRegion& region : problem.regions)
+    region.start_edges = region.parametrization->edges(region.parametrization->start()).size();
+  for (const auto* more : {&problem.starts->warnings(), &free.warnings()})
+    contents.warnings.insert(contents.warnings.end(), more->begin(), more->end());
+  check_lights(contents);
+  if (!problem.free.empty() && !problem.regions.empty() && start_type(problem, 0) == "coupler")
+    contents.set_free(contents, coupler_numbers(problem));
+}
+
+OptimizerSettings read_optimizer_key(const JsonOptions& job, const Problem& problem) {
+  const auto missing = [&](const char* key, const char* why) {
+    job.place().refuse_missing(key, fmt::format(" An optimizer needs {}.", why));
+  };
+  if (problem.regions.empty() && problem.free.empty()) missing("design", "a region to change");
+  if (!has_objective(problem)) missing("objective", "one for every case");
+  OptimizerSettings settings = read_optimizer(job.object("optimizer"), task_of(problem));
+  if (settings.type == "auto" && !job.object("optimizer").has("starts") && problem.free.empty()) {
+    settings.starts = useful_starts(problem, settings.iterations);
+    settings.bytes_per_variable *= settings.starts;
+  }
+  job.object("optimizer").refuse_unread();
+  return settings;
+}
+
+std::shared_ptr<Job::Contents> read_draft(Job::Draft& draft, const std::string& name,
+                                          const Registry& registry, const Scheme* scheme) {
+  Json& document = draft.document;
+  require_version(document, job_format_version, name);
+  conform_to_schema(document, name);
+  document.erase("$schema");
+  const FreeKeys free(document, name, draft.base);
+
+  auto contents = std::make_shared<Job::Contents>();
+  const JsonOptions job(document, {name, ""});
+  contents->name = name;
+  contents->unit = read_unit(job);
+  InputFiles files(draft.base, contents->unit.micrometres);
+  Problem& problem = contents->problem;
+  problem.micrometres_per_unit = contents->unit.micrometres;
+  problem.cases = read_cases(job, registry, files);
+  contents->objective_types = read_objective_types(job);
+  limit_coordinates(document, job.place(), shortest_wavelength(problem));
+  problem.combine = job.text("combine") == "mean" ? Combine::Mean : Combine::Worst;
+  problem.mirror = job.text("symmetry") == "mirror";
+  if (job.has("solver")) problem.solver = read_solver(job.object("solver"));
+  read_geometry(job, problem);
+  read_period(job, problem);
+  read_problem(job, registry, files, free, *contents);
+  if (job.has("optimizer")) contents->optimizer = read_optimizer_key(job, problem);
+  problem.memory_bytes = draft.resources.memory_bytes;
+  problem.store = draft.resources.store;
+  settle_scheme(job, scheme, contents->optimizer, problem);
+  settle_scheme_for_ranges(job, scheme, free, *contents);
+  naming_file(name, [&] {
+    const std::vector<std::string> slips = find_slips(*contents);
+    contents->warnings.insert(contents->warnings.begin(), slips.begin(), slips.end());
+  });
+
+  contents->inputs = files.take();
+  return contents;
+}
+
+std::shared_ptr<Job::Contents> read_job(std::string_view bytes, const std::string& name,
+                                        const std::filesystem::path& base, const Registry& registry,
+                                        const Scheme* scheme) {
+  Job::Draft draft{parse_json(decode_text(bytes, name), name), base, {memory_limit().bytes}};
+  auto contents = read_draft(draft, name, registry, scheme);
+  contents->resolved = format_json(draft.document);
+  return contents;
+}
+
+}  // namespace
+
+Job Job::load(const std::filesystem::path& file, const Registry& registry, const Scheme* scheme) {
+  auto contents =
+      read_job(read_bytes(file, limits::file_bytes), file.string(), file.parent_path(), registry, scheme);
+  contents->file = file;
+  return Job(std::move(contents));
+}
+
+Job Job::parse(std::string_view text, const std::filesystem::path& base, const Registry& registry) {
+  return Job(read_job(text, "job", base, registry, nullptr));
+}
+
+Job Job::from(Draft draft, const Registry& registry) {
+  return Job(read_draft(draft, "job", registry, nullptr));
+}
+
+Job Job::shared_by(const Team& team) const {
+  Contents contents = *contents_;
+  const auto own = static_cast<double>(checksum_of(contents.resolved, contents.inputs));
+  if (team.agree(own) != own) {
+    throw InputError(
+        fmt::format("{} or one of its files is not the same for all processes, which share one solve. Give "
+                    "them one file system.",
+                    contents.name));
+  }
+  contents.problem.team = &team;
+  contents.problem.memory_bytes = team.agree(memory_limit(team.size_on_this_machine()).bytes);
+  return Job(std::make_shared<const Contents>(std::move(contents)));
+}
+
+const Problem& Job::problem() const {
+  return contents_->problem;
+}
+
+const std::vector<std::string>& Job::warnings() const {
+  return contents_->warnings;
+}
+
+std::uint32_t checksum_of(std::string_view job, const std::vector<InputFile>& inputs) {
+  std::uint32_t sum = checksum(job);
+  for (const InputFile& input : inputs) sum = checksum(input.bytes, sum);
+  return sum;
+}
+
+std::vector<const Case*> distinct_media(const Problem& problem) {
+  std::vector<const Case*> cases;
+  for (const auto& group : cases_by_medium(problem)) cases.push_back(&problem.cases[group.front()]);
+  return cases;
+}
+
+}  // namespace colonnade

@@ -1,0 +1,71 @@
+#include "job/keys/extent.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+
+#include "job/limits.hpp"
+#include "job/reading/json_options.hpp"
+#include "solver/background/green/stack.hpp"
+#include "solver/grid/grid_solver.hpp"
+
+namespace colonnade {
+namespace {
+
+/// No default is coarser.
+constexpr double coarsest_default = 10;
+
+}  // namespace
+
+Extent::Extent(const Problem& problem)
+    : wavelength_(shortest_wavelength(problem)),
+      resolution_(std::max(problem.solver.resolution.value_or(coarsest_default),
+                           problem.solver.verify_resolution.value_or(0))) {}
+
+void Extent::add_layers(const JsonOptions& job, const Problem& problem) {
+  const std::vector<double> faces = without_idle_faces(medium_of(problem, problem.cases.front())).faces;
+  if (faces.empty() || problem.period) return;
+  layers_ = {faces.front(), faces.back()};
+  require_low(*layers_, job, "background");
+}
+
+void Extent::require_low(Interval y, const JsonOptions& owner, const std::string& key) const {
+  const double height = y.length() / wavelength_;
+  if (height <= limits::height_wavelengths) return;
+  owner.refuse(key,
+               fmt::format("that makes the layers and shapes {:.3g} wavelengths high in all, over the limit "
+                           "of {:.0f}. {} A substrate needs no lower face: the first layer has no end",
+                           height, limits::height_wavelengths, unit_hint));
+}
+
+void Extent::add(const Box& box, const JsonOptions& owner, const std::string& x_key,
+                 const std::string& y_key) {
+  x_ = x_ ? hull(*x_, box.x) : box.x;
+  if (const double width = x_->length() / wavelength_; !(width <= limits::width_wavelengths)) {
+    owner.refuse(x_key,
+                 fmt::format("that makes the device {:.3g} wavelengths wide, over the limit of {:.0f}. {}",
+                             width, limits::width_wavelengths, unit_hint));
+  }
+  if (const double height = box.y.length() / wavelength_; !(height * resolution_ <= most_grid_rows)) {
+    owner.refuse(y_key, fmt::format("that is {:.3g} wavelengths thick, and at {} points per wavelength over "
+                                    "the grid's limit of {} rows. {} "
+                                    "A thick layer belongs in \"background\", where it costs no grid",
+                                    height, resolution_, most_grid_rows, unit_hint));
+  }
+  if (layers_) require_low(hull(*layers_, box.y), owner, y_key);
+}
+
+std::vector<Box> boxes_of(const Scene& scene) {
+  std::vector<Box> boxes;
+  for (const Shape& shape : scene.shapes) boxes.push_back(bounds(shape.outline));
+  for (const PillarRow& row : scene.rows) boxes.push_back(bounds(row));
+  return boxes;
+}
+
+Box hull(const std::vector<Box>& boxes) {
+  Box whole = boxes.empty() ? Box{} : boxes.front();
+  for (const Box& box : boxes) whole = {hull(whole.x, box.x), hull(whole.y, box.y)};
+  return whole;
+}
+
+}  // namespace colonnade

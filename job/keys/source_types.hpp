@@ -1,0 +1,25 @@
+// The types of source that a job may name. Each reads its keys into one of the waves that the solvers know.
+// Samples can be any light that comes from above or below.
+#pragma once
+
+#include "job/keys/input_files.hpp"
+#include "job/reading/json_options.hpp"
+#include "solver/background/sources/source.hpp"
+
+namespace colonnade {
+
+/// The type NAME is read by the function read_NAME_source.
+#define COLONNADE_SOURCES(TYPE) \
+  TYPE(plane_wave)              \
+  TYPE(gaussian_beam)           \
+  TYPE(dipole)                  \
+  TYPE(guided_mode)             \
+  TYPE(samples)
+
+using SourceReader = SourceSpec (*)(const JsonOptions&, InputFiles&);
+
+#define COLONNADE_DECLARE(name) SourceSpec read_##name##_source(const JsonOptions& source, InputFiles& files);
+COLONNADE_SOURCES(COLONNADE_DECLARE)
+#undef COLONNADE_DECLARE
+
+}  // namespace colonnade

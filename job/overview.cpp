@@ -1,0 +1,102 @@
+#include "job/overview.hpp"
+
+#include <fmt/format.h>
+#include <omp.h>
+
+#include "core/polarization.hpp"
+#include "design/starts/starts.hpp"
+#include "job/contents.hpp"
+#include "job/memory.hpp"
+#include "solver/background/green/modes.hpp"
+#include "solver/round/incident.hpp"
+
+namespace colonnade {
+namespace {
+
+/// A sweep over wavelengths, or a thick slab, would fill the screen.
+constexpr std::size_t most_listed = 20;
+/// In wavelengths. A thicker stack has thousands of modes, which take seconds to find.
+constexpr double thickest_listed = 500;
+
+std::string mode_lines(const Job::Contents& job) {
+  const std::vector<double>& faces = job.problem.faces;
+  if (faces.empty()) return "";
+  if (faces.back() - faces.front() > thickest_listed * shortest_wavelength(job.problem))
+    return fmt::format("Guided modes: not listed for layers over {} wavelengths thick\n", thickest_listed);
+  std::vector<Medium> media;
+  for (const Case* which : distinct_media(job.problem)) {
+    // A body of revolution meets the modes of both polarizations.
+    if (job.problem.geometry == Geometry::Axisymmetric)
+      media.emplace_back(medium_of(job.problem, *which)).polarization = Polarization::TE;
+    media.push_back(medium_of(job.problem, *which));
+  }
+  std::string text;
+  for (std::size_t i = 0; i < std::min(media.size(), most_listed); ++i) {
+    const std::vector<Mode> modes = find_modes(media[i]);
+    text +=
+        fmt::format("Guided modes at {:g} {}, {}: {}\n", media[i].wavelength, job.unit.name,
+                    name_of(media[i].polarization), modes.empty() ? "none" : std::to_string(modes.size()));
+    for (std::size_t order = 0; order < std::min(modes.size(), most_listed); ++order) {
+      const Complex index = modes[order].effective_index;
+      text += fmt::format("  order {}: effective index {:.6f}{}{}\n", order, index.real(),
+                          index.imag() == 0 ? "" : fmt::format(" + {:.2e}i", index.imag()),
+                          modes[order].leaky ? " (leaky)" : "");
+    }
+  }
+  return text;
+}
+
+/// What an oblique wave costs a body of revolution.
+std::string order_line(const Problem& problem) {
+  Index most = 0;
+  for (std::size_t i = 0; problem.geometry == Geometry::Axisymmetric && i < problem.cases.size(); ++i) {
+    const Case& which = problem.cases[i];
+    const double radius = device_box(scene_of(problem, which)).x.high / which.wavelength;
+    most = std::max(
+        most,
+        rings::orders_of(which.source, medium_of(problem, which), radius, problem.solver.accuracy).size());
+  }
+  if (most <= 1) return "";
+  return fmt::format("Oblique light: about {} azimuthal orders, each a solve of its own. The limit is {}.\n",
+                     most, rings::most_orders);
+}
+
+}  // namespace
+
+std::string overview(const Job::Contents& job, const Budget& budget) {
+  const Problem& problem = job.problem;
+  std::size_t edges = 0;
+  for (const DesignRegion& region : problem.regions) edges += region.start_edges;
+  std::string text = fmt::format("{} is valid.\n", job.name);
+  text += job.optimizer ? fmt::format("Task: optimize by {} for {}{} iterations\n", job.optimizer->type,
+                                      job.optimizer->fills_time ? "about " : "", budget.iterations)
+                        : "Task: simulate\n";
+  text +=
+      fmt::format("Shapes: {}, design regions: {}, pillars: {}{}, cases: {}, monitors: {}\n",
+                  problem.shapes.size(), problem.regions.size(), has_designed_start(problem) ? "about " : "",
+                  edges / 2, problem.cases.size(), job.monitors.size());
+  text += mode_lines(job);
+  text += fmt::format("Solver: {}, with {:.0f} unknowns at {}{}\n", budget.fidelity.scheme->name(),
+                      budget.unknowns, describe(problem, budget.fidelity),
+                      budget.verifying ? ", verified at " + describe(problem, *budget.verifying) : "");
+  text += order_line(problem);
+  text += fmt::format("Peak memory: about {}\n", format_bytes(budget.peak_bytes));
+  text += fmt::format(
+      "Time: about {} in all{}{} (threads: {})\n", format_seconds(budget.seconds),
+      budget.start_seconds > 0 ? fmt::format(", {} for the start", format_seconds(budget.start_seconds)) : "",
+      job.optimizer ? fmt::format(", {} per iteration", format_seconds(budget.iteration_seconds)) : "",
+      omp_get_max_threads());
+  if (!job.optimizer && !problem.solver.resolution && problem.solver.verify &&
+      !problem.solver.verify_resolution)
+    text += "Both grow if that proves too coarse and the run refines it.\n";
+  return text;
+}
+
+std::string format_seconds(double seconds) {
+  constexpr double minute = 60, hour = 3600;
+  if (seconds < 2 * minute) return fmt::format("{:.{}f} s", seconds, seconds < 1 ? 2 : seconds < 10 ? 1 : 0);
+  return seconds < 2 * hour ? fmt::format("{:.0f} min", seconds / minute)
+                            : fmt::format("{:.1f} h", seconds / hour);
+}
+
+}  // namespace colonnade

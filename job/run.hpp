@@ -1,0 +1,86 @@
+// Runs a job into a folder, or goes on with the run that a folder holds. docs/files.md describes the folder.
+#pragma once
+
+#include <filesystem>
+#include <functional>
+#include <optional>
+#include <string>
+#include <utility>
+#include <vector>
+
+#include "core/machine/team.hpp"
+#include "job/job.hpp"
+
+namespace colonnade {
+
+/// One finished iteration, already saved.
+struct Progress {
+  int iteration = 0;   ///< Counted from 1.
+  int iterations = 0;  ///< The total that is planned.
+  double objective = 0, best = 0;
+  double resolution = 0;
+  double seconds = 0;  ///< That this iteration took.
+};
+
+enum class Severity { Note, Warning };
+
+/// Every callback may be empty, and is called on the caller's thread.
+struct RunSettings {
+  bool overwrite = false;            ///< Replace a run that the folder already holds.
+  std::optional<int> iterations;     ///< A new total, when resuming.
+  std::vector<std::string> plugins;  ///< Names of what was added to the registry, to ask for again.
+  const Team* team = &lone_process;  ///< All its members make the same call. Only the first writes.
+  std::function<void(const Progress&)> on_progress;
+  std::function<void(Severity, const std::string&)> on_message;
+  /// Called often. To stop the run it throws: Interrupted, or anything else, which passes through.
+  std::function<void()> poll;
+};
+
+/// A travelling order of a periodic structure.
+struct OrderSummary {
+  std::string side;
+  int order = 0;
+  double angle = 0, efficiency = 0;  ///< The angle is in degrees.
+};
+
+/// A lens's real spot, or that of its focal plane where it has no other.
+struct SpotSummary {
+  double x = 0;
+  std::optional<double> efficiency, y, width;
+};
+
+struct CaseSummary {
+  double wavelength = 0;
+  std::string polarization;
+  std::optional<double> objective, decibels;  ///< The verified ones, if there are any.
+  std::optional<double> transmission, reflection;
+  std::optional<double> scattering, absorption;  ///< Cross-sections.
+  std::optional<SpotSummary> spot;
+  std::vector<OrderSummary> orders;
+  std::vector<double> constraints;  ///< The verified figures, if there are any.
+};
+
+/// The leading figures. result.json has the rest.
+struct RunSummary {
+  std::optional<double> objective, verified_objective, start_objective;
+  std::vector<std::pair<std::string, double>> free;     ///< Paths and values.
+  std::string scheme, resolution, verified_resolution;  ///< In words.
+  bool converged = true;                                ///< Whether the verification has, if there was one.
+  std::optional<double> error;  ///< The largest relative error that the run estimates for itself.
+  int iterations = 0;
+  double seconds = 0;
+  std::vector<std::string> warnings;
+  std::string unit;
+  std::vector<CaseSummary> cases;
+};
+
+RunSummary run_job(const Job& job, const std::filesystem::path& folder, const RunSettings& settings);
+
+RunSummary resume_run(const std::filesystem::path& folder, const Registry& registry,
+                      const RunSettings& settings);
+
+/// Writes the job and its starting design with the status "not run", for drawing. Only the start takes
+/// solves.
+void write_preview(const Job& job, const std::filesystem::path& folder, const RunSettings& settings);
+
+}  // namespace colonnade

@@ -1,0 +1,293 @@
+#include "job/simulation.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+
+#include "colonnade/errors.hpp"
+#include "core/accuracy.hpp"
+#include "job/acceptance.hpp"
+#include "job/error_estimate.hpp"
+#include "job/measurer.hpp"
+#include "solver/grid/grid_solver.hpp"
+
+namespace colonnade {
+namespace {
+
+/// An estimate is no bound, so refining goes on until it is under this share of the accuracy.
+constexpr double accepted_share = 0.8;
+/// An error that changes by less than this share of itself between two levels has another cause.
+constexpr double stuck_share = 0.05;
+constexpr int most_refinements = 3;
+/// Nearer levels differ too little for an estimate, and a longer leap is a costly bet on the rate.
+constexpr Interval refinement_ratio{1.3, 2};
+
+Change larger(const Change& a, const Change& b) {
+  return b.size > a.size ? b : a;
+}
+
+struct Trial {
+  Evaluation evaluation;
+  std::vector<CaseSample> samples;
+  std::vector<CaseMeasurements> measurements;
+  std::vector<Change> errors;  ///< For each case: the largest of any figure, once it has been estimated.
+  /// The largest of the figures that all others rest on: the objective, the field and the power. A monitor
+  /// may lie where the field has no limit.
+  Change leading;
+
+  std::size_t worst_case() const {
+    return std::ranges::max_element(errors, {}, &Change::size) - errors.begin();
+  }
+  double worst_error() const { return errors.empty() ? 0 : errors[worst_case()].size; }
+};
+
+/// A periodic cell makes a staircase of a curve, and in TM a metal's steps converge slowly.
+bool has_metal_stairs(const Problem& problem) {
+  const auto is_stepped = [](const FixedShape& shape) {
+    return !std::holds_alternative<Rectangle>(shape.outline);
+  };
+  const auto has_metal = [&](const Case& which) {
+    return strains_grid(medium_of(problem, which), scene_of(problem, which));
+  };
+  return problem.period && std::ranges::any_of(problem.shapes, is_stepped) &&
+         std::ranges::any_of(problem.cases, has_metal);
+}
+
+class Simulator {
+ public:
+  Simulator(const Job::Contents& job, const Edges& edges, const RunFolder* folder, const SolveHooks& hooks,
+            Fidelity first, bool has_successor)
+      : job_(job),
+        problem_(job.problem),
+        edges_(edges),
+        folder_(folder),
+        hooks_(hooks),
+        first_(first),
+        has_successor_(has_successor),
+        crawls_(has_metal_stairs(problem_)) {}
+
+  /// Returns the most accurate solve.
+  Trial run() {
+    if (!problem_.solver.verify) return solve(first_, true);
+    return problem_.solver.verify_resolution ? verify_on(verifying_fidelity(problem_, first_)) : refine();
+  }
+
+  /// Throws RunError if the trial has not converged.
+  Simulation conclude(Trial trial) {
+    require_converged(problem_, trial.leading);
+    if (trial.worst_error() > problem_.solver.accuracy) warn_of_error(trial);
+    std::ranges::move(review_balances(problem_, trial.measurements), std::back_inserter(result_.warnings));
+    for (const Change& error : trial.errors) result_.findings.errors.push_back(error.size);
+    result_.findings.evaluation = std::move(trial.evaluation);
+    result_.findings.measurements = std::move(trial.measurements);
+    return std::move(result_);
+  }
+
+  /// Writes the trial's fields, where those of another solve have taken their place.
+  void store(const Trial& trial) {
+    if (folder_ != nullptr) solve(trial.evaluation.fidelity, true);
+  }
+
+ private:
+  Trial solve(Fidelity fidelity, bool stored) {
+    Trial trial;
+    trial.samples.resize(problem_.cases.size());
+    Measurer measurer(job_, stored ? folder_ : nullptr, hooks_.poll, stored ? hooks_.note : nullptr);
+    Request request;
+    request.visit = [&](std::size_t index, const SolvedCase& solved) {
+      if (problem_.solver.verify) trial.samples[index] = sample_fields(solved, hooks_.poll);
+      measurer.measure(index, solved);
+    };
+    if (hooks_.note && is_large(problem_))
+      hooks_.note(fmt::format("Setting up and solving at {}.", describe(problem_, fidelity)));
+    Engine engine(problem_, fidelity, hooks_.poll);
+    trial.evaluation = engine.evaluate(edges_, request);
+    result_.setup_seconds += engine.timings().setup;
+    for (std::size_t i = 0; i < trial.samples.size(); ++i)
+      trial.samples[i].objective = trial.evaluation.cases[i].objective;
+    trial.measurements = measurer.finish();
+    trial.leading = {imbalance(trial), "the balance of power"};
+    return trial;
+  }
+
+  double rate(std::size_t index) const {
+    return first_.scheme->convergence_rate(problem_.cases[index].polarization);
+  }
+
+  /// Where the power does not balance to the accuracy, that is the least that the error can be.
+  double imbalance(const Trial& trial, std::size_t index) const {
+    // Only the first process sees the fields.
+    const double missing = problem_.team->agree(trial.measurements[index].imbalance);
+    return missing > problem_.solver.accuracy ? missing : 0;
+  }
+
+  double imbalance(const Trial& trial) const {
+    double largest = 0;
+    for (std::size_t i = 0; i < trial.measurements.size(); ++i)
+      largest = std::max(largest, imbalance(trial, i));
+    return largest;
+  }
+
+  /// Raises the errors of `judged`, which is one of the two, to what their difference shows.
+  void estimate(const Trial& coarse, const Trial& fine, Trial& judged) {
+    const Fidelity low = coarse.evaluation.fidelity, high = fine.evaluation.fidelity;
+    const bool of_coarse = &judged == &coarse;
+    judged.errors.resize(fine.samples.size());
+    for (std::size_t i = 0; i < fine.samples.size(); ++i) {
+      const Polarization polarization = problem_.cases[i].polarization;
+      const auto error = [&](Change change, double share) {
+        change.size =
+            problem_.team->agree(change.size * (share + (of_coarse && low.scheme == high.scheme ? 1 : 0)));
+        return change;
+      };
+      const double share = error_share(low, high, polarization),
+                   slow_share = absorption_share(low, high, polarization);
+      const CaseMeasurements &before = coarse.measurements[i], &after = fine.measurements[i];
+      const Change absorption = error(absorption_change(before, after), slow_share),
+                   field = error(largest_change(coarse.samples[i], fine.samples[i]), share),
+                   balance{imbalance(judged, i), "power.total"};
+      const Change worst = larger(larger(field, error(largest_change(before, after), share)), absorption);
+      judged.errors[i] = larger(judged.errors[i], larger(worst, balance));
+      judged.leading = larger(judged.leading, larger(field, error(power_change(before, after, 1), share)));
+      const double drift = std::abs(imbalance(fine, i) - imbalance(coarse, i));
+      if (of_coarse) continue;
+      if (high.scheme == &grid_scheme() && slow_share > share &&
+          absorption.size > accepted_share * problem_.solver.accuracy)
+        crawls_ = true;
+      // An imbalance that both levels share is not the discretization's.
+      if (balance.size > worst.size && drift < stuck_share * balance.size) stuck_ = true;
+    }
+  }
+
+  /// By how much the level must grow for the worst case to be accepted.
+  double needed_ratio(const Trial& trial) const {
+    return std::pow(trial.worst_error() / (accepted_share * problem_.solver.accuracy),
+                    1 / rate(trial.worst_case()));
+  }
+
+  /// The fidelity to try after this trial, if another is needed and allowed.
+  std::optional<Fidelity> next_fidelity(const Trial& trial) const {
+    constexpr double margin = 1.1;
+    if (problem_.solver.resolution || needed_ratio(trial) <= 1 || stuck_) return {};
+    if (crawls_ && trial.worst_error() > problem_.solver.accuracy && has_successor_) return {};
+    const Fidelity last = trial.evaluation.fidelity;
+    for (const double ratio :
+         {std::clamp(margin * needed_ratio(trial), refinement_ratio.low, refinement_ratio.high),
+          refinement_ratio.low}) {
+      const Fidelity next = last.at(std::ceil(ratio * last.level));
+      if (affordable(problem_, next, first_, hooks_)) return next;
+    }
+    return {};
+  }
+
+  Trial verify_on(Fidelity fidelity) {
+    Trial trial = solve(first_, true);
+    const Trial check = solve(fidelity, false);
+    estimate(trial, check, trial);
+    Verification& verified = result_.findings.verified.emplace(
+        Verification{check.evaluation, {}, trial.worst_error() <= problem_.solver.accuracy, {}});
+    for (const Change& error : trial.errors) verified.errors.push_back(error.size);
+    return trial;
+  }
+
+  /// Nothing if the solve breaks down. Rounding can spoil a very rich basis, and its power then balances
+  /// worse.
+  std::optional<Trial> solve_after(const Trial& last, Fidelity fidelity) {
+    if (hooks_.note) {
+      hooks_.note(fmt::format("The error is about {:.2g}% at {}. Solving again at {:g}.",
+                              100 * last.worst_error(), first_.scheme->describe(last.evaluation.resolution),
+                              resolution_of(problem_, fidelity)));
+    }
+    try {
+      Trial finer = solve(fidelity, true);
+      if (imbalance(finer) <= 2 * std::max(imbalance(last), problem_.solver.accuracy)) return finer;
+    } catch (const RunError&) {
+      // In a team, one process may have failed alone.
+      if (problem_.team->size() > 1) throw;
+    }
+    return {};
+  }
+
+  /// Each solve is judged by both of its neighbours, so an earlier one wins only if the later ones stray.
+  Trial refine() {
+    const Trial lean = solve(first_.at(first_.level / refinement_step), false);
+    std::vector<Trial> trials{solve(first_, true)};
+    estimate(lean, trials.front(), trials.front());
+    bool broke_down = false;
+    while (std::ssize(trials) <= most_refinements) {
+      const std::optional<Fidelity> fidelity = next_fidelity(trials.back());
+      if (!fidelity) break;
+      std::optional<Trial> finer = solve_after(trials.back(), *fidelity);
+      broke_down = !finer;
+      if (broke_down) break;
+      estimate(trials.back(), *finer, *finer);
+      estimate(trials.back(), *finer, trials.back());
+      trials.push_back(std::move(*finer));
+    }
+    const auto best = std::ranges::min_element(trials.rbegin(), trials.rend(), {}, &Trial::worst_error);
+    if (broke_down || best != trials.rbegin()) store(*best);
+    return std::move(*best);
+  }
+
+  void warn_of_error(const Trial& trial) {
+    const Fidelity last = trial.evaluation.fidelity;
+    const std::optional<Verification>& verified = result_.findings.verified;
+    const bool two_schemes = verified && verified->evaluation.fidelity.scheme != last.scheme;
+    result_.warnings.push_back(fmt::format(
+        "This result is not accurate to {:g}%: a second solve puts the error of {}{} at about {:.2g}% at {}. "
+        "{}. A sharp resonance, a metal or a monitor at a corner may need more still.",
+        100 * problem_.solver.accuracy, trial.errors[trial.worst_case()].figure,
+        trial.errors.size() > 1 ? fmt::format(" in cases[{}]", trial.worst_case()) : "",
+        100 * trial.worst_error(), last.scheme->describe(trial.evaluation.resolution),
+        two_schemes ? "Either solver may be at fault: raise solver.verify, or lower solver.accuracy"
+                    : last.scheme->remedy(last.level * needed_ratio(trial))));
+  }
+
+  const Job::Contents& job_;
+  const Problem& problem_;
+  const Edges& edges_;
+  const RunFolder* folder_;
+  const SolveHooks& hooks_;
+  Fidelity first_;
+  bool has_successor_;  ///< Whether a stronger scheme can follow.
+  bool stuck_ = false;  ///< Whether the largest error stays the same at every level.
+  bool crawls_;         ///< Whether this scheme would refine only slowly.
+  Simulation result_;
+};
+
+}  // namespace
+
+Simulation simulate(const Job::Contents& job, const Edges& edges, const RunFolder* folder,
+                    const SolveHooks& hooks) {
+  const Problem& problem = job.problem;
+  const Fidelity first = base_fidelity(problem);
+  std::optional<Fidelity> next =
+      problem.solver.verify_resolution ? std::nullopt : stronger_fidelity(problem, *first.scheme);
+  if (next && !affordable(problem, *next, first, hooks)) next.reset();
+  Simulator usual(job, edges, folder, hooks, first, next.has_value());
+  if (!next) return usual.conclude(usual.run());
+
+  // Nothing if the scheme fails, and another is left.
+  const auto attempt = [&](Simulator& simulator, bool has_other) -> std::optional<Trial> {
+    try {
+      return simulator.run();
+    } catch (const RunError&) {
+      if (!has_other || problem.team->size() > 1) throw;
+      return {};
+    }
+  };
+  std::optional<Trial> found = attempt(usual, true);
+  if (found && found->worst_error() <= problem.solver.accuracy) return usual.conclude(std::move(*found));
+  if (hooks.note) {
+    hooks.note(fmt::format(R"(The scheme "{}" {}. Trying "{}".)", first.scheme->name(),
+                           found ? "is not accurate enough" : "has failed", next->scheme->name()));
+  }
+  Simulator stronger(job, edges, folder, hooks, *next, false);
+  std::optional<Trial> second = attempt(stronger, found.has_value());
+  if (second && (!found || second->worst_error() < found->worst_error()))
+    return stronger.conclude(std::move(*second));
+  usual.store(found.value());
+  return usual.conclude(std::move(*found));
+}
+
+}  // namespace colonnade

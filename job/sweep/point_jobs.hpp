@@ -1,0 +1,75 @@
+// The job of each point of a sweep.
+//
+// A start depends on the light: a `lens` start would be designed anew for each wavelength. So the pillars are
+// laid out from the unvaried job, and frozen. Only a varied key of a region itself lays them out again, from
+// the job with just those keys changed.
+#pragma once
+
+#include <map>
+#include <mutex>
+
+#include "core/materials/material.hpp"
+#include "design/starts/watch.hpp"
+#include "job/sweep/axes.hpp"
+#include "job/sweep/paths.hpp"
+#include "job/sweep/subject.hpp"
+#include "solver/interface/store.hpp"
+
+namespace colonnade {
+
+class PointJobs {
+ public:
+  /// Throws InputError for a path that names no number. `points` and the registry must outlive it.
+  PointJobs(SweepSubject subject, const SweepPoints& points, const Registry& registry,
+            const StartWatch& watch);
+
+  /// What a sweep's folder keeps. As a subject, it gives the same points.
+  Job unvaried() const;
+  /// Throws InputError where the point's values break a rule of the job. Any thread may call it. The job gets
+  /// its share of the memory, if so many are solved at once. This must outlive it.
+  Job at(std::size_t point, std::size_t at_once, const std::function<void()>& poll) const;
+  /// Whether the objective of every case is a coupling efficiency.
+  bool is_coupler() const;
+  /// Where the paths may not do what was meant.
+  const std::vector<std::string>& warnings() const { return warnings_; }
+
+ private:
+  struct Knob {
+    PathTargets targets;
+    bool lays_out = false;  ///< It is set before the pillars are frozen, and all others after.
+  };
+  /// A value for each knob, or nothing to leave it as the job has it.
+  using Setting = std::vector<std::optional<double>>;
+
+  void find_layout_knobs(bool from_run);
+  void resolve_paths();
+  void refuse_overlaps() const;
+  void try_left_out(std::size_t knob) const;
+
+  void set(Json& document, const Setting& setting, bool lays_out) const;
+  void freeze(Json& document, const Edges& edges) const;
+  Edges layout(const Setting& setting, const std::function<void()>& poll) const;
+  Job job_with(const Setting& setting, std::size_t at_once = 1, const std::function<void()>& poll = {}) const;
+  Job job_from(Json document, std::size_t at_once = 1) const;
+  void evaluate_materials(Json& document) const;
+
+  const SweepPoints& points_;
+  const Registry& registry_;
+  std::filesystem::path base_;
+  Json document_;                          ///< Frozen, but for the regions that knobs lay out.
+  std::vector<bool> laid_out_;             ///< For each region.
+  Edges edges_;                            ///< Of the unvaried job.
+  std::map<std::string, Material> files_;  ///< The materials in use that come from files.
+  double micrometres_per_unit_ = 1;
+  std::vector<Knob> knobs_;  ///< For each axis.
+  bool uneven_ = false;      ///< Whether a knob may break the mirror symmetry.
+  std::vector<std::string> warnings_;
+  double memory_bytes_;
+
+  mutable Store store_;  ///< What the points' solves have in common.
+  mutable std::mutex mutex_;
+  mutable std::map<Setting, Edges> layouts_;
+  mutable std::size_t kept_edges_ = 0;
+};
+
+}  // namespace colonnade

@@ -1,0 +1,73 @@
+// The total field of a solved case, anywhere, by sums over plane waves. Smooth windows cut the integral over
+// kx into four bands:
+//  - Two far bands hold all that travels, to the right and to the left. They run at Im kx = -+d, clear of the
+//    branch points and the modes' poles. Sampling them repeats the device with a period L, but each copy is
+//    damped by exp(-d L), so even guided and grazing waves do not wrap around.
+//  - Two near bands hold the evanescent rest. Their spectrum is smooth, so they reach only a few wavelengths,
+//    and are summed tile by tile where they are needed.
+#pragma once
+
+#include "core/outline.hpp"
+#include "monitors/band.hpp"
+#include "monitors/monitor.hpp"
+#include "solver/background/green/modes.hpp"
+
+namespace colonnade {
+
+/// The largest effective index of any wave that travels along the background.
+double highest_index(const Medium& medium, const std::vector<Mode>& modes);
+
+class TotalField {
+ public:
+  /// `solved` must outlive this.
+  TotalField(const SolvedCase& solved, std::function<void()> poll);
+
+  const SolvedCase& solved() const { return solved_; }
+  const std::vector<Mode>& modes() const { return modes_; }
+  /// Whether the evanescent field reaches the height y.
+  bool is_near(double y) const;
+  void poll() const;
+
+  /// A row of x for each height. With one component, only `z` is valid.
+  std::vector<Fields> rows(const Progression& x, std::span<const double> heights, int components = 3);
+  std::vector<Fields> along(const Segment& segment);
+  std::vector<Fields> at(std::span<const Point> points);
+
+ private:
+  /// Whether the solver gives the field there itself.
+  bool is_inside(Point point) const;
+  /// `rows` by plane waves alone.
+  std::vector<Fields> summed_rows(const Progression& x, std::span<const double> heights, int components);
+  /// Makes the far bands valid for targets in a box. False if those lie too far away for that.
+  bool cover(Interval x, Interval y);
+  /// The near bands for targets in x, at `distance` or more from where waves start.
+  /// They are valid until the next call.
+  const std::vector<Band>& near_bands(Interval x, double distance);
+  /// The tile that holds x, counted from the device's left. Negative where the near field does not reach.
+  Index tile_of(double x) const;
+  /// The share of the far bands in the integral, and that of all bands.
+  Complex far_share(Complex kx) const;
+  Complex resolved_share(Complex kx) const;
+
+  /// Adds the far bands on segments that follow one another in `points`, then the rest point by point.
+  std::vector<Fields> sum(std::span<const Point> points, const std::vector<Segment>& segments);
+  /// For points too far apart for one pair of far bands.
+  std::vector<Fields> measured(std::span<const Point> points);
+  void add_near(std::span<const Point> points, std::span<Fields> out);
+  /// Adds the bands at some of the points. Those of one height share their spectra.
+  void add_points(const std::vector<Band>& bands, std::span<const Point> points, std::vector<Index> members,
+                  std::span<Fields> out) const;
+
+  const SolvedCase& solved_;
+  std::function<void()> poll_;
+  const Footprint& footprint_;
+  std::vector<Mode> modes_;
+  double travelling_;  ///< The largest kx that travels.
+  std::vector<Band> far_;
+  Interval covered_x_;
+  double covered_height_ = 0, period_ = 0;
+  std::vector<Band> near_;
+  std::optional<Interval> near_x_;  ///< Where `near_` serves at any distance, if it does.
+};
+
+}  // namespace colonnade

@@ -1,0 +1,20 @@
+// The sketch of a `lens` start, which needs no solver. A cell of fill f acts as a medium of the mean
+// permittivity, and delays the light by
+//     k height (sqrt(f eps_pillar + (1 - f) eps_gap) - n_gap).
+#pragma once
+
+#include "colonnade/parametrization.hpp"
+#include "parametrizations/edges/spacing.hpp"
+
+namespace colonnade {
+
+/// The fill that delays by `phase`, modulo a whole turn, or comes nearest to that.
+double fill_for_phase(const Region& region, double phase);
+
+/// The default pitch.
+double lens_pitch(const Region& region);
+
+/// A whole number of pillars in each Fresnel zone, about `pitch` apart.
+std::vector<double> lens_edges(const Region& region, double pitch, LeastSizes least);
+
+}  // namespace colonnade

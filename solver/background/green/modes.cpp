@@ -1,0 +1,291 @@
+#include "solver/background/green/modes.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <cmath>
+#include <map>
+
+#include "colonnade/errors.hpp"
+#include "core/polarization.hpp"
+#include "solver/background/green/poles.hpp"
+#include "solver/background/green/twins.hpp"
+
+namespace colonnade {
+namespace {
+
+/// A mode whose index has a larger imaginary part dies within a third of a wavelength.
+constexpr double largest_decay = 0.5;
+/// A handle that moves an index further than this is no small disturbance, and the mode is not guided.
+constexpr double largest_leak = 0.02;
+
+/// The integral of exp(i rate t) from 0 to `length`, which may be infinite.
+Complex wave_integral(Complex rate, double length) {
+  const Complex exponent = imaginary_unit * rate;
+  if (std::isinf(length)) return -1.0 / exponent;
+  const Complex z = exponent * length;
+  return std::abs(z) < 1e-4 ? length * (1.0 + z / 2.0 + z * z / 6.0) : (std::exp(z) - 1.0) / exponent;
+}
+
+/// n_eff * integral of u v / p dy, where v is u or its conjugate. That leaves out the layer `handle`.
+Complex overlap(const Medium& medium, const Mode& mode, bool conjugate, int handle = -1) {
+  Complex sum = 0;
+  for (int layer = 0; layer < std::ssize(mode.pieces); ++layer) {
+    if (layer == handle) continue;
+    const Mode::Piece& u = mode.pieces[layer];
+    const Mode::Piece v =
+        conjugate ? Mode::Piece{-std::conj(u.ky), std::conj(u.rising), std::conj(u.falling)} : u;
+    const bool inner = layer > 0 && layer < std::ssize(mode.faces);
+    const double thickness = inner ? mode.faces[layer] - mode.faces[layer - 1] : HUGE_VAL;
+    Complex integral = (u.rising * v.rising + u.falling * v.falling) * wave_integral(u.ky + v.ky, thickness);
+    if (inner) {
+      integral += (u.rising * v.falling + u.falling * v.rising) *
+                  std::exp(imaginary_unit * v.ky * thickness) * wave_integral(u.ky - v.ky, thickness);
+    }
+    sum += integral / slope_divisor(medium.polarization, medium.permittivity[layer]);
+  }
+  return mode.effective_index * sum;
+}
+
+/// Next to a pole, g(y, y') is the mode's profile in y.
+Mode shape_from(const Medium& medium, const StackSpectrum& spectrum, Complex pole, double face) {
+  const int source = medium.layer_at(face);
+  const auto sent = spectrum.waves(source, face);
+  Mode mode;
+  mode.effective_index = pole / medium.wavenumber();
+  mode.faces = medium.faces;
+  for (int layer = 0; layer < std::ssize(medium.permittivity); ++layer) {
+    const auto c = spectrum.coupling(layer, source);
+    mode.pieces.push_back({spectrum.ky(layer), layer > 0 ? c[0][0] * sent[0] + c[0][1] * sent[1] : 0.0,
+                           layer < std::ssize(medium.faces) ? c[1][0] * sent[0] + c[1][1] * sent[1] : 0.0});
+  }
+  return mode;
+}
+
+/// The source goes on the face where the mode is strongest.
+Mode shape_at(const Medium& medium, Complex pole) {
+  constexpr double beside = 1e-14;
+  const StackSpectrum spectrum(medium, pole * Complex(1, beside));
+  const auto strength = [&](double face) { return std::abs(spectrum.scattered(face, face).value); };
+  return shape_from(medium, spectrum, pole, *std::ranges::max_element(medium.faces, {}, strength));
+}
+
+/// The height where |u| is largest. Of lobes that are equal, or equal but for the sampling, it is the lowest.
+double peak_height(const Mode& mode) {
+  constexpr double samples_per_radian = 32, clearly_more = 1.001;
+  double peak = mode.faces.front(), largest = std::abs(mode.profile(peak).value);
+  for (std::size_t layer = 1; layer < mode.faces.size(); ++layer) {
+    const double bottom = mode.faces[layer - 1], thickness = mode.faces[layer] - bottom;
+    const double wavenumber = std::abs(mode.pieces[layer].ky.real());
+    // Each lobe in a layer repeats the first, so that one and the top face suffice.
+    const double searched = std::min(thickness, pi / wavenumber);
+    const int samples = 1 + static_cast<int>(samples_per_radian * wavenumber * searched);
+    double best = bottom + thickness, size = std::abs(mode.profile(best).value);
+    for (int sample = 1; sample <= samples; ++sample) {
+      const double y = bottom + searched * sample / samples, value = std::abs(mode.profile(y).value);
+      if (value > size) best = y, size = value;
+    }
+    if (size > clearly_more * largest) peak = best, largest = size;
+  }
+  return peak;
+}
+
+void rescale(const Medium& medium, Mode& mode, Complex factor) {
+  for (Mode::Piece& piece : mode.pieces) {
+    piece.rising *= factor;
+    piece.falling *= factor;
+  }
+  mode.self_overlap = overlap(medium, mode, false);
+}
+
+/// Gives the mode its norm, and makes it real and positive at a height.
+void normalize(const Medium& medium, Mode& mode, double height, int handle) {
+  const Complex value = mode.profile(height).value;
+  rescale(medium, mode,
+          std::abs(value) / value / std::sqrt(std::abs(overlap(medium, mode, true, handle).real())));
+}
+
+/// The modes of some poles that nearly coincide. No other lies within `clearance` times their size.
+std::vector<Mode> twin_shapes(const Medium& medium, std::span<const Complex> poles, double clearance,
+                              int handle) {
+  // The guides' own modes then err by about this much.
+  constexpr double furthest = 1e-7;
+  const double beside = std::min(furthest, std::sqrt(twin_poles * clearance));
+  const StackSpectrum spectrum(medium, poles.front() * Complex(1, beside));
+  const Twins twins = find_twins(medium, spectrum, poles.size());
+  std::vector<Mode> own, modes;
+  for (const double face : twins.faces)
+    normalize(medium, own.emplace_back(shape_from(medium, spectrum, poles.front(), face)), face, handle);
+  for (std::size_t number = 0; number < poles.size(); ++number) {
+    Mode& mode = modes.emplace_back(own.front());
+    mode.effective_index = poles[number] / medium.wavenumber();
+    for (std::size_t layer = 0; layer < mode.pieces.size(); ++layer) {
+      Mode::Piece& piece = mode.pieces[layer];
+      piece.rising = piece.falling = 0;
+      for (std::size_t guide = 0; guide < own.size(); ++guide) {
+        piece.rising += twins.shares[number][guide] * own[guide].pieces[layer].rising;
+        piece.falling += twins.shares[number][guide] * own[guide].pieces[layer].falling;
+      }
+    }
+  }
+  return modes;
+}
+
+/// By falling index. `handle` is the layer that they leak into, or -1.
+std::vector<Mode> modes_at(const Medium& medium, std::vector<Complex> poles, int handle) {
+  std::sort(poles.begin(), poles.end(), [](Complex a, Complex b) { return a.real() > b.real(); });
+  std::vector<Mode> modes;
+  for (std::size_t first = 0, end = 0; first < poles.size(); first = end) {
+    const auto apart = [&](std::size_t other) {
+      return other < poles.size() ? std::abs(poles[other] / poles[first] - 1.0) : HUGE_VAL;
+    };
+    while (end < poles.size() && apart(end) < twin_poles) ++end;
+    const double clearance = std::min(apart(end), first > 0 ? apart(first - 1) : HUGE_VAL);
+    std::vector<Complex> twins(&poles[first], &poles[end - 1] + 1);
+    twins.resize(std::max(twins.size(), count_twins(medium, poles[first])), poles[end - 1]);
+    for (Mode& mode : twins.size() == 1 ? std::vector{shape_at(medium, twins[0])}
+                                        : twin_shapes(medium, twins, clearance, handle)) {
+      normalize(medium, mode, peak_height(mode), handle);
+      mode.leaky = handle >= 0;
+      modes.push_back(std::move(mode));
+    }
+  }
+  return modes;
+}
+
+std::vector<Mode> bound_modes(const Medium& medium) {
+  // Right of the outer layers' cuts. This close to cut-off a mode is 10^5 wavelengths deep.
+  constexpr double past_cut_off = 1 + 1e-12;
+  const double k0 = medium.wavenumber(), height = largest_decay * k0;
+  double cladding = 1e-3 * k0;
+  for (const int layer : {0, static_cast<int>(medium.faces.size())}) {
+    const Complex k = layer_wavenumber(medium, layer);
+    if (k.imag() <= height) cladding = std::max(cladding, k.real());
+  }
+  std::vector<Complex> poles =
+      PoleFinder(medium).locate({past_cut_off * cladding, -0.01 * k0}, {spectrum_limit(medium), height});
+  std::erase_if(poles, [](Complex pole) { return pole.imag() > pole.real(); });
+
+  const bool lossless = std::all_of(medium.permittivity.begin(), medium.permittivity.end(),
+                                    [](Complex permittivity) { return permittivity.imag() == 0; });
+  for (Complex& pole : poles) {
+    if (lossless && std::abs(pole.imag()) < 1e-9 * k0) pole.imag(0);
+  }
+  return modes_at(medium, std::move(poles), -1);
+}
+
+/// The denser outer layer, if it is at least as dense as its neighbour.
+std::optional<int> handle_of(const Medium& medium) {
+  const int last = static_cast<int>(medium.faces.size());
+  if (last < 2) return std::nullopt;
+  const auto& permittivity = medium.permittivity;
+  const double bottom = permittivity.front().real(), top = permittivity.back().real();
+  const bool below = bottom >= top;
+  if (std::max(bottom, top) < permittivity[below ? 1 : last - 1].real()) return std::nullopt;
+  return below ? 0 : last;
+}
+
+/// What the handle makes of twin modes of the stack without it. It may well tell their guides apart.
+std::vector<Mode> leaky_twins(const Medium& medium, const std::vector<Mode>& ideal, Complex index,
+                              int handle) {
+  const double k0 = medium.wavenumber();
+  double reach = largest_leak;
+  for (const Mode& other : ideal) {
+    if (const double apart = std::abs(other.effective_index - index); apart >= twin_poles * std::abs(index))
+      reach = std::min(reach, apart / 3);
+  }
+  for (const Complex outer : {medium.permittivity.front(), medium.permittivity.back()})
+    reach = std::min(reach, std::abs((std::sqrt(outer) - index).real()) / 2);
+  const Complex corner(reach, reach);
+  return modes_at(medium, PoleFinder(medium).locate(k0 * (index - corner), k0 * (index + corner)), handle);
+}
+
+/// Effective indices by their real parts, since a thick plate has tens of thousands.
+class IndexSet {
+ public:
+  explicit IndexSet(const std::vector<Mode>& modes) {
+    for (const Mode& mode : modes) add(mode.effective_index);
+  }
+  void add(Complex index) { all_.emplace(index.real(), index); }
+  /// How many all but coincide with it.
+  Index count(Complex index) const {
+    const double reach = twin_poles * std::abs(index);
+    return std::count_if(all_.lower_bound(index.real() - reach), all_.upper_bound(index.real() + reach),
+                         [&](const auto& other) { return std::abs(other.second - index) < reach; });
+  }
+
+ private:
+  std::multimap<double, Complex> all_;
+};
+
+std::vector<Mode> search_modes(const Medium& background) {
+  const Medium medium = without_idle_faces(background);
+  if (medium.uniform()) return {};
+  std::vector<Mode> modes = bound_modes(medium);
+  const std::optional<int> handle = handle_of(medium);
+  if (!handle) return modes;
+
+  const double k0 = medium.wavenumber();
+  const int last = static_cast<int>(medium.faces.size());
+  const std::vector<Mode> ideals =
+      search_modes(*handle == 0 ? medium.part(1, last) : medium.part(0, last - 1));
+  const IndexSet ideal_indices(ideals);
+  IndexSet known(modes);
+  PoleFinder finder(medium);
+  for (const Mode& ideal : ideals) {
+    if (ideal_indices.count(ideal.effective_index) > 1) {
+      std::vector<Mode> twins = leaky_twins(medium, ideals, ideal.effective_index, *handle);
+      std::erase_if(twins, [&](const Mode& twin) { return known.count(twin.effective_index) > 0; });
+      for (const Mode& twin : twins) known.add(twin.effective_index);
+      modes.insert(modes.end(), twins.begin(), twins.end());
+      continue;
+    }
+    const auto pole = finder.polish(k0 * ideal.effective_index, largest_leak * k0);
+    if (!pole || known.count(*pole / k0) > 0) continue;
+    known.add(*pole / k0);
+    Mode mode = shape_at(medium, *pole);
+    mode.leaky = true;
+    const double peak = peak_height(ideal);
+    rescale(medium, mode, ideal.profile(peak).value / mode.profile(peak).value);
+    modes.push_back(std::move(mode));
+  }
+  std::stable_sort(modes.begin(), modes.end(), [](const Mode& a, const Mode& b) {
+    return a.effective_index.real() > b.effective_index.real();
+  });
+  return modes;
+}
+
+/// Each thread keeps its last answer. A thick layer has hundreds of modes, and a power balance asks for each.
+const std::vector<Mode>& remembered_modes(const Medium& medium) {
+  thread_local std::optional<std::pair<Medium, std::vector<Mode>>> last;
+  if (!last || last->first != medium) last.emplace(medium, search_modes(medium));
+  return last->second;
+}
+
+}  // namespace
+
+Wave Mode::profile(double y) const {
+  const auto layer = static_cast<int>(std::upper_bound(faces.begin(), faces.end(), y) - faces.begin());
+  const Piece& piece = pieces[layer];
+  return superposed({piece.rising, piece.falling}, layer_waves(faces, layer, piece.ky, y), piece.ky);
+}
+
+std::vector<Mode> find_modes(const Medium& medium) {
+  return remembered_modes(medium);
+}
+
+Mode find_mode(const Medium& medium, int order) {
+  const std::vector<Mode>& modes = remembered_modes(medium);
+  if (order >= 0 && order < std::ssize(modes)) return modes[order];
+  std::string list;
+  for (std::size_t known = 0; known < modes.size(); ++known) {
+    list += fmt::format("{} {} (effective index {:.6g})", known == 0 ? "Its modes are of order" : ",", known,
+                        modes[known].effective_index.real());
+  }
+  throw InputError(fmt::format(
+      "the background has no guided {} mode of order {} at the wavelength {:g}. {}",
+      name_of(medium.polarization), order, medium.wavelength,
+      modes.empty() ? "It guides none: that takes a layer of higher index than those around it" : list));
+}
+
+}  // namespace colonnade

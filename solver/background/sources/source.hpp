@@ -1,0 +1,105 @@
+// Sources: exact solutions of Maxwell's equations in the bare background.
+//
+// With u = Ez (TE) or Hz (TM), and p = 1 (TE) or the permittivity (TM), the power through a line is
+//   P = integral of Im(conj(u) du/dn / p) / k,
+// so a plane wave of amplitude 1 in vacuum brings 1 for each unit of width.
+#pragma once
+
+#include <memory>
+#include <optional>
+#include <span>
+#include <variant>
+#include <vector>
+
+#include "colonnade/measurement.hpp"
+#include "solver/grid/field.hpp"
+#include "solver/grid/grid.hpp"
+
+namespace colonnade {
+
+/// u = exp(i k.r) in the medium that it comes from. Angles of sources are radians from the normal, and a
+/// positive angle travels towards +x, from either side.
+struct PlaneWave {
+  double angle = 0;
+  Side from = Side::Below;
+  bool operator==(const PlaneWave&) const = default;
+};
+
+/// In the medium that it comes from, continued to the centre, u = exp(-x^2 / waist^2) there.
+struct GaussianBeam {
+  Point center;
+  double waist = 0;
+  double angle = 0;
+  Side from = Side::Below;
+  bool operator==(const GaussianBeam&) const = default;
+};
+
+/// A line current. In a uniform medium, TE, Ez = g = (i/4) H0(n k r).
+/// In TM, E = (1 + grad grad / (n k)^2) g d, for the unit vector d.
+struct Dipole {
+  Point at;
+  double angle = pi / 2;  ///< TM only: of d, from +y towards +x.
+  /// If set, `power()` is what it sends into this guided mode of the bare stack, towards the device.
+  std::optional<int> guided_order;
+  bool operator==(const Dipole&) const = default;
+};
+
+/// A mode of the background, with unit power at x = 0.
+struct GuidedMode {
+  int order = 0;
+  End from = End::Left;
+  bool operator==(const GuidedMode&) const = default;
+};
+
+/// The incoming u at x = first_x + i step on the line at height y, and zero beyond. Like a beam, it is given
+/// in the medium that it comes from.
+struct Samples {
+  double first_x = 0, step = 0, y = 0;
+  std::vector<Complex> values;
+  Side from = Side::Below;
+  bool operator==(const Samples&) const = default;
+};
+
+using SourceSpec = std::variant<PlaneWave, GaussianBeam, Dipole, GuidedMode, Samples>;
+
+/// The three components of one polarization: Ez, Hx, Hy in TE, and Hz, Ex, Ey in TM.
+struct Fields {
+  Complex z, x, y;
+  /// Zero for a component that the polarization lacks.
+  Complex component(Component which, Polarization polarization) const;
+};
+
+/// The points x = first_x + i step, for i below count, at height y.
+struct Line {
+  double first_x = 0, step = 0;
+  Index count = 0;
+  double y = 0;
+};
+
+/// Every method is safe to call from many threads.
+class Source {
+ public:
+  virtual ~Source() = default;
+
+  /// The background's field: what comes in, and all that the bare stack makes of it.
+  virtual Fields at(Point point) const = 0;
+  /// The same on a line, by a fast sum where there is one.
+  virtual std::vector<Fields> along(const Line& line) const = 0;
+  /// The same at each of these heights in place of the line's own, one row after another.
+  virtual std::vector<Fields> rows(Line line, std::span<const double> heights) const;
+  /// Adds weight * E_inc to a field on a grid, or on any window of it.
+  virtual void add_to(const Grid& window, Complex weight, Field& field) const = 0;
+
+  /// The power that it brings. A plane wave brings no finite power.
+  virtual std::optional<double> power() const = 0;
+  /// The power that falls on the aperture x at height y, before any reflection by the stack.
+  virtual double power_on(Interval x, double y) const = 0;
+
+  /// The bare background's own share in a measurement other than a PointField.
+  virtual Complex leaving(const Measurement& measurement) const = 0;
+};
+
+/// Throws InputError where the medium cannot carry the source.
+std::shared_ptr<const Source> make_source(const SourceSpec& spec, const Medium& medium, const Scene& scene);
+
+}  // namespace colonnade

@@ -1,0 +1,230 @@
+#include "solver/boundary/boundary_solver.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <cmath>
+
+#include "colonnade/errors.hpp"
+#include "core/accuracy.hpp"
+#include "core/machine/parallel.hpp"
+#include "core/machine/stopwatch.hpp"
+#include "solver/boundary/row.hpp"
+#include "solver/boundary/solution.hpp"
+
+namespace colonnade::outlines {
+namespace {
+
+constexpr double usual_level = 27;
+/// Each equation holds this share of its panel's length off the outline, so that no integral is singular, and
+/// at least this share of the coordinates, which is well clear of their rounding.
+constexpr double standoff = 1e-7, least_standoff = 1e-11;
+constexpr Index rows_together = 256, rows_per_task = 8;
+/// On one core: the rate of dense products, the seconds for one pair of sites and for one site with its own
+/// panel, and those of the views for each site.
+constexpr double flops_per_second = 6e9, pair_seconds = 4e-7, own_seconds = 4e-4, view_seconds = 3e-3;
+/// With a period: for one pair of sites and one order.
+constexpr double order_seconds = 3e-7;
+constexpr double view_bytes = 3e7;
+
+/// For each site, a point just in front of it and one just behind.
+std::vector<Target> targets_of(const Mesh& mesh) {
+  std::vector<Target> targets;
+  for (Index site = 0; site < mesh.size(); ++site) {
+    const Panel& panel = mesh.panel_of(site);
+    const Sample& own = mesh.sites[site];
+    const double offset = std::max(standoff * panel.length, least_standoff * length(own.at));
+    for (const int region : panel.regions)
+      targets.push_back({own.at + offset * panel.side_of(region) * own.normal, region,
+                         region == background ? panel.layer : 0});
+  }
+  return targets;
+}
+
+class OutlineDiscretization final : public Discretization {
+ public:
+  OutlineDiscretization(Setting setting, double level)
+      : setting_(std::move(setting)), mesh_(setting_, level), echo_(mesh_), targets_(targets_of(mesh_)) {}
+
+  void solve(const Task& task, std::int64_t& /*memo*/) override {
+    if (!setting_.period) {
+      std::vector<Incident> incidents;
+      for (const std::size_t light : task.lights)
+        incidents.emplace_back(mesh_, setting_, setting_.lights[light]);
+      std::vector<Found> all = solved(system(echo_, {}), incidents);
+      for (std::size_t i = 0; i < all.size(); ++i) {
+        const Light& light = setting_.lights[task.lights[i]];
+        report(task, task.lights[i], all[i].error,
+               OutlineSolution(setting_, light, task.edges, mesh_, echo_, incidents[i],
+                               std::move(all[i].unknowns)));
+      }
+      return;
+    }
+    for (const std::size_t number : task.lights) {
+      const Light& light = setting_.lights[number];
+      const OrderSum sum(mesh_, *setting_.period, std::get<PlaneWave>(light.spec));
+      Found found = solved(system(sum, sum.repetition), {Incident(mesh_, setting_, light)}).front();
+      report(task, number, found.error,
+             RowSolution(setting_, light, task.edges, mesh_, sum, std::move(found.unknowns)));
+    }
+  }
+
+  Timings timings() const override { return {0, {filling_, factoring_}}; }
+
+ private:
+  struct Found {
+    Vector unknowns;
+    double error = 0;
+  };
+
+  std::vector<Found> solved(const Matrix& matrix, const std::vector<Incident>& incidents) {
+    Matrix waves(static_cast<int>(incidents.size()), matrix.rows());
+    for (int i = 0; i < waves.rows(); ++i) fill_wave(incidents[i], waves[i]);
+    const Stopwatch watch(factoring_.seconds);
+    const Matrix solutions = matrix.solved_for(waves);
+    std::vector<Found> all;
+    for (int i = 0; i < waves.rows(); ++i) {
+      Found& found = all.emplace_back(Found{Vector(solutions[i], solutions[i] + matrix.rows())});
+      found.error = residual(matrix * found.unknowns, waves[i]);
+      if (!std::isfinite(found.error))
+        throw RunError("the solve on outlines has no finite answer. Does a dipole lie on an outline?");
+    }
+    return all;
+  }
+
+  template <class Solution>
+  void report(const Task& task, std::size_t light, double error, const Solution& solution) const {
+    poll();
+    Vector amplitudes;
+    for (const Measurement& each : setting_.lights[light].measurements)
+      amplitudes.push_back(solution.amplitude(each));
+    task.score(light, amplitudes);
+    if (task.visit && setting_.team->rank() == 0) task.visit(light, solution);
+    task.deliver(light, {error, 0, {}});
+  }
+
+  void poll() const {
+    if (setting_.poll) setting_.poll();
+  }
+
+  static double residual(const Vector& found, const Complex* wanted) {
+    double difference = 0, size = 0;
+    for (std::size_t i = 0; i < found.size(); ++i) {
+      difference += std::norm(found[i] - wanted[i]);
+      size += std::norm(wanted[i]);
+    }
+    return size == 0 ? 0 : std::sqrt(difference / size);
+  }
+
+  /// The equations are: boundary integral - u = -incident wave.
+  void fill_wave(const Incident& incident, Complex* row) const {
+    poll();
+    parallel_for(std::ssize(targets_), rows_per_task, [&](Index begin, Index end) {
+      for (Index i = begin; i < end; ++i) {
+        if (targets_[i].region == incident.region) row[i] = -incident.source->at(targets_[i].at).z;
+      }
+    });
+  }
+
+  template <class Rest>
+  Matrix system(const Rest& rest, const std::optional<Repetition>& repetition) {
+    const Stopwatch watch(filling_.seconds);
+    const auto size = static_cast<int>(targets_.size());
+    Matrix matrix(size, size);
+    for (Index first = 0; first < size; first += rows_together) {
+      poll();
+      parallel_for(std::min(rows_together, size - first), rows_per_task, [&](Index begin, Index end) {
+        for (Index i = first + begin; i < first + end; ++i) {
+          Complex* row = matrix[static_cast<int>(i)];
+          for_potentials(mesh_, targets_[i], repetition, false,
+                         [&](Index site, const Jet& by_value, const Jet& by_flux) {
+                           row[2 * site] = by_value[0];
+                           row[2 * site + 1] = by_flux[0];
+                         });
+          row[i / 2 * 2] -= 1;
+        }
+      });
+    }
+    rest.add_rows(targets_, matrix, setting_.poll);
+    return matrix;
+  }
+
+  Setting setting_;
+  Mesh mesh_;
+  Echo echo_;
+  std::vector<Target> targets_;
+  Stage filling_{"boundary integrals"}, factoring_{"factorization"};
+};
+
+class OutlineScheme final : public Scheme {
+ public:
+  std::string name() const override { return "outlines"; }
+
+  std::optional<std::string> objection(const Setting& setting, double level) const override {
+    if (auto reason = foreign_part(setting.medium, setting.scene)) return reason;
+    if (auto reason = beyond_maxwell(setting.medium, setting.scene)) return reason;
+    if (setting.period && device_box(setting.scene).x.length() >= *setting.period)
+      return "with a \"period\", outlines take only shapes that are together narrower than it";
+    if (Mesh(setting, level).size() <= most_nodes) return {};
+    return fmt::format("the shapes' outlines need over {} nodes, which is the limit", most_nodes);
+  }
+
+  std::vector<std::string> doubts(const Setting& /*setting*/, double /*level*/) const override { return {}; }
+
+  /// Smooth outlines converge exponentially, and corners as a high power.
+  double default_level(const Setting& setting) const override {
+    return std::ceil(usual_level * std::pow(default_accuracy / setting.accuracy, 1.0 / 6));
+  }
+  /// So the whole difference from the next lower level counts as the error.
+  double convergence_rate(Polarization /*polarization*/) const override {
+    return std::log(2) / std::log(1.5);
+  }
+
+  double resolution(const Setting& setting, double level) const override {
+    const Mesh mesh(setting, level);
+    double total = 0;
+    for (const Panel& panel : mesh.panels) total += panel.length;
+    return std::round(static_cast<double>(mesh.size()) * setting.medium.wavelength / total);
+  }
+  std::string describe(double resolution) const override {
+    return fmt::format("{:g} nodes per wavelength of outline", resolution);
+  }
+  std::string remedy(double /*level*/) const override {
+    return "A lower solver.accuracy starts from more nodes. Round a metal's corners, and part shapes that "
+           "touch";
+  }
+
+  Cost predict(const Setting& setting, double level, bool /*gradient*/, int /*designs*/) const override {
+    const Mesh mesh(setting, level);
+    const Echo echo(mesh);
+    const auto sites = static_cast<double>(mesh.size());
+    const auto lights = static_cast<double>(setting.lights.size());
+    const auto waves =
+        static_cast<double>(setting.period ? OrderSum(mesh, *setting.period, {}).orders.size()
+                                           : echo.contour(echo.width()).size() * echo.wave_count());
+    const double wave_seconds = setting.period ? order_seconds : 16 / flops_per_second;
+    const double seconds =
+        sites *
+        (own_seconds + sites * (pair_seconds + waves * wave_seconds + 64.0 / 3 * sites / flops_per_second));
+    // The matrix, its factors, and the echo's share of it.
+    const double bytes = 10 * sites * sites * sizeof(Complex);
+    return {2 * sites,
+            bytes + view_bytes,
+            0,
+            0,
+            (setting.period ? lights : 1) * seconds,
+            lights * sites * view_seconds};
+  }
+
+  std::unique_ptr<Discretization> discretize(Setting setting, double level) const override {
+    return std::make_unique<OutlineDiscretization>(std::move(setting), level);
+  }
+};
+
+}  // namespace
+}  // namespace colonnade::outlines
+
+const colonnade::Scheme& colonnade::outline_scheme() {
+  static const outlines::OutlineScheme scheme;
+  return scheme;
+}

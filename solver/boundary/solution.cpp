@@ -1,0 +1,256 @@
+#include "solver/boundary/solution.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "core/machine/parallel.hpp"
+#include "core/polarization.hpp"
+#include "solver/background/green/green.hpp"
+#include "solver/background/sources/kinds.hpp"
+#include "solver/interface/emitters.hpp"
+
+namespace colonnade::outlines {
+namespace {
+
+constexpr Index sites_per_task = 16;
+constexpr Interval everywhere{-HUGE_VAL, HUGE_VAL};
+
+}  // namespace
+
+Incident::Incident(const Mesh& mesh, const Setting& setting, const Light& light) : source(light.source) {
+  const auto* dipole = std::get_if<Dipole>(&light.spec);
+  if (dipole != nullptr) region = mesh.boundary.region_at(dipole->at);
+  if (region != background)
+    source =
+        make_source(Dipole{dipole->at, dipole->angle, {}}, mesh.boundary.medium_of(region), setting.scene);
+}
+
+class OutlineSolution::Spectra final : public Waves {
+ public:
+  Spectra(const OutlineSolution& owner, WaveRule rule, Interval x)
+      : owner_(owner),
+        rule_(std::move(rule)),
+        x_(x),
+        levels_{owner.footprint_.box.y.low, owner.footprint_.box.y.high} {
+    StackSpectrum stack(owner.stack_, 0);
+    for (Index m = 0; m < rule_.kx.count; ++m) {
+      stack.tune(rule_.kx[m]);
+      const std::vector<Wave> both = owner.echo_.spectrum(stack, owner.unknowns_, rule_.origin, x_, levels_);
+      outgoing_.push_back({Outward{both[0].value, -stack.ky(0)},
+                           Outward{both[1].value, stack.ky(static_cast<int>(owner.stack_.faces.size()))}});
+    }
+  }
+
+  void spectra_at(double y, Index count, Waves::Spectra& out) const override {
+    for (Vector& values : out) values.resize(count);
+    StackSpectrum stack(owner_.stack_, 0);
+    const std::size_t side = y < levels_[0] ? 0 : 1;
+    for (Index m = 0; m < count; ++m) {
+      Wave wave;
+      if (owner_.distance(y) > 0) {
+        const auto [amplitude, ky] = outgoing_[m][side];
+        wave.value = amplitude * std::exp(imaginary_unit * ky * (y - levels_[side]));
+        wave.slope = imaginary_unit * ky * wave.value;
+      } else {
+        stack.tune(rule_.kx[m]);
+        wave = owner_.echo_.spectrum(stack, owner_.unknowns_, rule_.origin, x_, {&y, 1}).front();
+      }
+      const Fields fields = fields_of(owner_.stack_, y, wave, rule_.kx[m]);
+      for (std::size_t c = 0; c < out.size(); ++c) out[c][m] = rule_.weights[m] * (fields.*field_members[c]);
+    }
+  }
+
+ private:
+  struct Outward {
+    Complex amplitude, ky;
+  };
+
+  const OutlineSolution& owner_;
+  WaveRule rule_;
+  Interval x_;
+  std::array<double, 2> levels_;
+  std::vector<std::array<Outward, 2>> outgoing_;
+};
+
+OutlineSolution::OutlineSolution(const Setting& setting, const Light& light, const Edges& edges,
+                                 const Mesh& mesh, const Echo& echo, Incident incident, Vector unknowns)
+    : SolvedCase(setting, light, edges),
+      mesh_(mesh),
+      echo_(echo),
+      stack_(mesh.boundary.medium_of(background)),
+      incident_(std::move(incident)),
+      unknowns_(std::move(unknowns)),
+      footprint_(footprint_of(medium, scene)) {
+  const auto [x, y] = footprint_.box;
+  const double reach = near_reach * medium.wavelength;
+  footprint_.inside = Box{{x.low - reach, x.high + reach}, y};
+}
+
+double OutlineSolution::distance(double y) const {
+  return std::max({footprint_.box.y.low - y, y - footprint_.box.y.high, 0.0});
+}
+
+std::unique_ptr<Waves> OutlineSolution::far_waves(const WaveRule& rule) const {
+  return std::make_unique<Spectra>(*this, rule, everywhere);
+}
+
+std::unique_ptr<Waves> OutlineSolution::near_waves(const WaveRule& rule, Interval x) const {
+  return std::make_unique<Spectra>(*this, rule, x);
+}
+
+Radiator OutlineSolution::radiator(double /*limit*/) const {
+  return [this, stack = StackSpectrum(stack_, 0)](double kx) mutable {
+    stack.tune(kx);
+    const std::array levels{footprint_.box.y.low, footprint_.box.y.high};
+    const std::vector<Wave> both = echo_.spectrum(stack, unknowns_, 0, everywhere, levels);
+    return Outgoing{both[0].value, both[1].value};
+  };
+}
+
+const OutlineSolution::Contour& OutlineSolution::contour_for(std::span<const double> x) const {
+  const auto [left, right] = std::ranges::minmax(x);
+  const double reach = std::max(footprint_.box.x.high - left, right - footprint_.box.x.low);
+  const int octave = 1 + std::ilogb(reach / medium.wavelength);
+  const std::lock_guard lock(mutex_);
+  const auto [known, is_new] = contours_.try_emplace(octave);
+  if (is_new) {
+    known->second.nodes = echo_.contour(std::ldexp(medium.wavelength, octave));
+    known->second.moments = echo_.moments(known->second.nodes, unknowns_);
+  }
+  return known->second;
+}
+
+std::vector<Fields> OutlineSolution::level(std::span<const double> x, double y, bool scattered) const {
+  std::vector<Jet> echoes(x.size());
+  const Contour& contour = contour_for(x);
+  echo_.add_level(contour.nodes, contour.moments, x, y, echoes);
+  const double step = x.size() > 1 ? (x.back() - x.front()) / static_cast<double>(x.size() - 1) : 0;
+  std::vector<Fields> fields = scattered ? std::vector<Fields>(x.size())
+                                         : incident_.source->along({x.front(), step, std::ssize(x), y});
+  for (std::size_t i = 0; i < x.size(); ++i) {
+    const Target target = target_at(mesh_, {x[i], y});
+    if (target.region != incident_.region) fields[i] = {};
+    const Fields found = scattered_at(mesh_, unknowns_, target, echoes[i]);
+    for (const auto member : field_members) fields[i].*member += found.*member;
+  }
+  return fields;
+}
+
+std::vector<Fields> OutlineSolution::inside(std::span<const double> x,
+                                            std::span<const double> heights) const {
+  std::vector<Fields> out(x.size() * heights.size());
+  parallel_for(x.empty() ? 0 : std::ssize(heights), 1, [&](Index row, Index) {
+    std::ranges::copy(level(x, heights[row], false), out.begin() + row * std::ssize(x));
+  });
+  return out;
+}
+
+Complex OutlineSolution::paired_with(const std::function<Fields(Point)>& wave) const {
+  // dphi/dy / p is this times Fields::x, and dphi/dx / p is minus this times Fields::y.
+  const Complex to_slope = imaginary_unit * medium.wavenumber() * duality_sign(medium.polarization);
+  return parallel_sum(mesh_.size(), sites_per_task, [&](Index begin, Index end) {
+    Complex sum = 0;
+    for (Index site = begin; site < end; ++site) {
+      const double side = mesh_.panel_of(site).side_of(background);
+      if (side == 0) continue;
+      const auto& [at, normal, weight] = mesh_.sites[site];
+      const Fields phi = wave(at);
+      sum += side * weight *
+             (unknowns_[2 * site] * to_slope * (normal.y * phi.x - normal.x * phi.y) -
+              unknowns_[2 * site + 1] * phi.z);
+    }
+    return sum;
+  });
+}
+
+std::vector<Fields> OutlineSolution::measured_at(std::span<const Point> points) const {
+  const auto components = components_of(medium.polarization);
+  std::vector<Fields> out;
+  for (const Point point : points) {
+    if (contains(footprint_.inside.value().x, point.x)) {
+      out.push_back(level({&point.x, 1}, point.y, false).front());
+      continue;
+    }
+    // Far to the side, the contour would have too many nodes. By reciprocity, the point is a source.
+    Fields& fields = out.emplace_back(includes_source() ? Fields{} : source.at(point));
+    std::map<double, std::size_t> places;
+    std::vector<Site> sources, targets;
+    for (const Component component : components) sources.push_back({component, point.y});
+    for (const Sample& site : mesh_.sites) {
+      if (!places.try_emplace(site.at.y, targets.size()).second) continue;
+      for (const Component component : components) targets.push_back({component, site.at.y});
+    }
+    const Interval x = footprint_.box.x;
+    const Green green(medium, sources, targets, std::abs(point.x - x.middle()) + x.length());
+    for (int c = 0; c < std::ssize(components); ++c) {
+      fields.*field_members[c] +=
+          (c == 0 ? 1 : -1) / std::pow(medium.wavenumber(), 2) * paired_with([&](Point at) {
+            Vector values(targets.size());
+            green.field(at.x - point.x, c, values);
+            const Complex* own = &values[places.at(at.y)];
+            return Fields{own[0], own[1], own[2]};
+          });
+    }
+  }
+  return out;
+}
+
+std::vector<bool> OutlineSolution::better_measured(std::span<const Point> points) const {
+  std::vector<bool> none(points.size());
+  return none;
+}
+
+std::array<Complex, 2> OutlineSolution::leaving(const Measurement& measurement) const {
+  // A mode that decays is counted where it leaves the device.
+  const auto* mode = std::get_if<ModeAmplitude>(&measurement);
+  const Interval x = footprint_.box.x;
+  const double decay =
+      mode != nullptr ? mode_decay(medium, *mode, mode->towards == End::Left ? x.low : x.high) : 1;
+  const Reversed back = reversed(measurement, medium);
+  const Complex scale =
+      decay * back.scale * duality_sign(medium.polarization) / std::pow(medium.wavenumber(), 2);
+  return {scale * paired_with([&](Point at) { return back.wave->at(at); }),
+          includes_source() ? 0 : decay * source.leaving(measurement)};
+}
+
+std::array<Complex, 2> OutlineSolution::mode_amplitude(const ModeAmplitude& mode) const {
+  return leaving(mode);
+}
+
+Complex OutlineSolution::amplitude(const Measurement& measurement) const {
+  if (const auto* probe = std::get_if<PointField>(&measurement)) {
+    // This refuses a probe on a dipole.
+    incident_.source->at(probe->at);
+    return measured_at({&probe->at, 1}).front().component(probe->component, medium.polarization);
+  }
+  if (std::holds_alternative<DipolePower>(measurement))
+    return dipole_power(includes_source() ? 0 : source.leaving(measurement).real());
+  const auto [scattered, direct] = leaving(measurement);
+  return scattered + direct;
+}
+
+double OutlineSolution::dipole_power(double bare) const {
+  const Dipole& dipole = std::get<Dipole>(source_spec);
+  Complex work;
+  if (contains(footprint_.inside.value().x, dipole.at.x)) {
+    const Fields back = level({&dipole.at.x, 1}, dipole.at.y, true).front();
+    work = medium.polarization == Polarization::TE
+               ? back.z
+               : std::sin(dipole.angle) * back.x + std::cos(dipole.angle) * back.y;
+  } else {
+    work = duality_sign(medium.polarization) * paired_with([&](Point at) { return source.at(at); });
+  }
+  if (includes_source())
+    bare = uniform_power(dipole, medium,
+                         Permittivity::isotropic(mesh_.boundary.medium_of(incident_.region).permittivity[0]));
+  return bare + work.imag() / medium.wavenumber();
+}
+
+double OutlineSolution::absorbed(const PowerFlows& flows) const {
+  // The background has no end, and a dipole's near field no outline, so their shares are what is missing.
+  if (any_layer_absorbs(mesh_.boundary.medium_of(incident_.region)) || any_layer_absorbs(stack_))
+    return flows.incident - flows.leaving;
+  return absorbed_in_shapes(mesh_, unknowns_, incident_.region);
+}
+
+}  // namespace colonnade::outlines

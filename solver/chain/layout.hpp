@@ -1,0 +1,82 @@
+// A design as a chain of segments, each of one cross-section, with a wall between each two. Wall i is the
+// left end of segment i. A long stretch is cut into several segments.
+#pragma once
+
+#include <unordered_map>
+
+#include "solver/thickness/frame.hpp"
+#include "solver/thickness/section.hpp"
+
+namespace colonnade::walls {
+
+struct Segment {
+  double left = 0, length = 0;
+  const Section* section = nullptr;
+  int state = 0;  ///< See Layout::toggled.
+};
+
+/// An edge of the design, and its wall.
+struct Crossing {
+  Index wall = 0, edge = 0;
+  int row = 0;
+  /// Where it shares its wall with another edge or with a point: the cross-section that would open if this
+  /// edge alone moved left, or right. Null otherwise.
+  const Section *opens_left = nullptr, *opens_right = nullptr;
+};
+
+struct SegmentChain {
+  bool half = false;  ///< It starts at x = 0, about which the device and the field are even.
+  std::vector<Segment> segments;
+  std::vector<Crossing> crossings;
+
+  Index size() const { return std::ssize(segments); }
+  /// The segment that holds x, or the nearest one.
+  Index segment_at(double x) const;
+  Index nearest_wall(double x) const;
+};
+
+/// Makes chains, and the cross-sections and links that they need. The arguments must outlive it.
+class Layout {
+ public:
+  Layout(const Frame& frame, Sections& sections);
+
+  /// `edges` are in the job's unit. Edges nearer than `merging` share a wall. Each point of the frame has
+  /// one.
+  SegmentChain chain(const Edges& edges, bool half, double merging, bool with_crossings);
+  /// The same box without the device.
+  SegmentChain bare_chain(bool half);
+
+  struct Toggled {
+    const Section* section = nullptr;  ///< Joined to the state's own.
+    bool was_pillar = false;
+  };
+  /// A segment's state is what lies there. This is the cross-section with a row's pillar added or taken away.
+  Toggled toggled(int state, int row);
+
+ private:
+  /// A backdrop, and the rows that have a pillar on it.
+  struct State {
+    int backdrop = 0;
+    std::vector<int> rows;
+    const Section* section = nullptr;
+    std::unordered_map<int, int> after{};  ///< By Event::change.
+  };
+  struct Event {
+    double x = 0;
+    int change = 0;  ///< A row, or the complement of a backdrop's number, or `no_change`.
+    Index edge = 0;
+  };
+  static constexpr int no_change = 1 << 30;
+
+  int after(int state, int change);
+  const Section& section_of(int state);
+  void extend(SegmentChain& chain, Interval x, int state);
+  std::vector<Event> events(const Edges& edges, bool half) const;
+
+  const Frame& frame_;
+  Sections& sections_;
+  std::vector<State> states_;
+  std::map<std::pair<int, std::vector<int>>, int> numbers_;
+};
+
+}  // namespace colonnade::walls

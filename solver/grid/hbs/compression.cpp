@@ -1,0 +1,200 @@
+#include "solver/grid/hbs/compression.hpp"
+
+#include <algorithm>
+#include <cassert>
+#include <cmath>
+#include <numeric>
+#include <random>
+#include <utility>
+
+#include "core/machine/parallel.hpp"
+
+namespace colonnade::hbs {
+namespace {
+
+/// The ratio of one cut's distance to the last one's. Fields vary with the logarithm of distance.
+constexpr double cut_growth = 1.35;
+/// Below this tolerance the field between such cuts would show, so they stand closer.
+constexpr double fine_tolerance = 1e-8, fine_cut_growth = 1.12;
+/// Each row of the proxy goes into this many rows of its random sketch.
+constexpr int sketch_spread = 4;
+constexpr Index sites_per_task = 32;
+
+/// `depth` counts columns into the box from the port's end.
+struct Site {
+  Index depth;
+  int slot;
+};
+using Sites = std::vector<Site>;
+
+struct Cut {
+  Index distance;
+  double weight;  ///< The root of the number of columns that it stands for.
+};
+
+std::vector<Cut> vertical_cuts(Index farthest, double growth) {
+  std::vector<Cut> cuts;
+  for (Index last = 0; last < farthest; last = cuts.back().distance) {
+    const auto grown = static_cast<Index>(static_cast<double>(last) * growth);
+    const Index next = std::min(farthest, std::max(last + 1, grown));
+    cuts.push_back({next, std::sqrt(static_cast<double>(next - last))});
+  }
+  return cuts;
+}
+
+class Compressor {
+ public:
+  Compressor(const ColumnKernel& kernel, const Columns& columns, double tolerance)
+      : kernel_(kernel), columns_(columns), tolerance_(tolerance), slots_(columns.slots) {}
+
+  /// T from `sources` to `targets`, where `distance` gives the columns between a source and a target depth.
+  Matrix block(const Sites& targets, const Sites& sources,
+               const std::function<Index(Site, Site)>& distance) const {
+    Matrix result(std::ssize(targets), std::ssize(sources));
+    parallel_for(std::ssize(sources), sites_per_task, [&](Index begin, Index end) {
+      std::vector<Complex> fields((end - begin) * slots_);
+      std::vector<Index> held(end - begin, INT64_MIN);
+      for (Index i = 0; i < std::ssize(targets); ++i) {
+        for (Index j = begin; j < end; ++j) {
+          const std::span field(fields.data() + (j - begin) * slots_, slots_);
+          const Index d = distance(targets[i], sources[j]);
+          if (std::exchange(held[j - begin], d) != d) kernel_.response(d, sources[j].slot, field);
+          result(i, j) = field[targets[i].slot];
+        }
+      }
+    });
+    return result;
+  }
+
+  /// A sparse random sketch, `rows` high, of the field that each candidate sends to the cuts.
+  Matrix proxy(const Sites& candidates, Index width, Index rows) const {
+    std::vector<Cut> cuts = vertical_cuts(std::max(columns_.count * (columns_.mirror ? 2 : 1) - width, width),
+                                          tolerance_ < fine_tolerance ? fine_cut_growth : cut_growth);
+    // Near its sources a field varies over the distance from them.
+    for (Cut& cut : cuts)
+      cut.weight *= std::min(1.0, columns_.far_weight + 2 / static_cast<double>(cut.distance));
+    if (columns_.overlap > 0) cuts.push_back({0, 1});
+    struct Entry {
+      Index row;
+      double weight;
+    };
+    std::vector<Entry> entries;
+    std::mt19937 random(static_cast<unsigned>(rows));
+    const Index band = rows / sketch_spread;
+    for (const Cut& cut : cuts) {
+      for (Index slot = 0; slot < slots_; ++slot) {
+        const double weight = cut.weight / std::sqrt(sketch_spread);
+        for (int k = 0; k < sketch_spread; ++k) {
+          const Index row = k * band + static_cast<Index>(random() % band);
+          entries.push_back({row, random() % 2 == 0 ? weight : -weight});
+        }
+      }
+    }
+    Matrix sketch(rows, std::ssize(candidates));
+    parallel_for(std::ssize(candidates), sites_per_task, [&](Index begin, Index end) {
+      std::vector<Complex> field(slots_);
+      for (Index c = 0; c < std::ssize(cuts); ++c) {
+        for (Index j = begin; j < end; ++j) {
+          kernel_.response(candidates[j].depth + cuts[c].distance, candidates[j].slot, field);
+          const Entry* entry = &entries[c * slots_ * sketch_spread];
+          for (const Complex value : field) {
+            for (int k = 0; k < sketch_spread; ++k, ++entry) sketch(entry->row, j) += entry->weight * value;
+          }
+        }
+      }
+    });
+    return sketch;
+  }
+
+  /// Chooses the left port of a box among `sites`, which come in `parts` equal runs from its end inwards. The
+  /// right port is its mirror image.
+  void choose_ports(Sites& sites, Index parts, Index width, Level& level) const {
+    assert(std::ssize(sites) % parts == 0);
+    const Index run = std::ssize(sites) / parts;
+    Interpolation port;
+    // A rank rarely passes that of one part by much. A sketch needs spare rows to see the last of it.
+    for (Index rows = sketch_rows(run);; rows *= 2) {
+      port = interpolate_columns(proxy(sites, width, rows), tolerance_);
+      if (std::ssize(port.chosen) * 5 <= rows * 4) break;
+    }
+    // Skeletons are kept in their order of depth, so that the kernel is asked for one distance at a time.
+    const Index rank = std::ssize(port.chosen);
+    std::vector<Index> order(rank);
+    std::iota(order.begin(), order.end(), 0);
+    std::sort(order.begin(), order.end(), [&](Index a, Index b) { return port.chosen[a] < port.chosen[b]; });
+
+    level.ports.fill(Matrix(run * parts, rank));
+    level.reach = Matrix(rank, rank);
+    Sites skeleton;
+    for (Index i = 0; i < rank; ++i) {
+      skeleton.push_back(sites[port.chosen[order[i]]]);
+      level.reach.set_block(0, i, port.triangle.column_range(order[i], 1));
+      for (Index part = 0; part < parts; ++part) {
+        const Matrix weights = port.weights.block(part * run, order[i], run, 1);
+        level.ports[left].set_block(part * run, i, weights);
+        level.ports[right].set_block((parts - 1 - part) * run, i, weights);
+      }
+    }
+    sites = std::move(skeleton);
+  }
+
+  /// The field on the root's left skeleton from its own mirror image.
+  Matrix image(const Sites& skeleton, Index width) const {
+    const auto across = [](Site target, Site source) { return target.depth + source.depth + 1; };
+    Matrix direct = block(skeleton, skeleton, across);
+    if (columns_.overlap == 0) return direct;
+    // The root's first column lies beyond the mirror and holds no source, but the skeleton has sites in it.
+    // So the charges move to a skeleton one column further in, from which they send the same field to the
+    // left.
+    Sites both = skeleton;
+    for (const Site site : skeleton) both.push_back({site.depth + 1, site.slot});
+    const Index rank = std::ssize(skeleton);
+    const Matrix fields = proxy(both, width, 2 * sketch_rows(rank));
+    const Matrix moved = least_squares(fields.column_range(rank, rank), fields.column_range(0, rank));
+    return moved.transposed() * direct * moved;
+  }
+
+ private:
+  static Index sketch_rows(Index rank) { return rank * 3 / 2 + 64; }
+
+  const ColumnKernel& kernel_;
+  Columns columns_;
+  double tolerance_;
+  Index slots_;
+};
+
+}  // namespace
+
+Tree compress(const ColumnKernel& kernel, const Columns& columns, double tolerance,
+              const std::function<void()>& poll) {
+  assert(kernel.curl_form() == nullptr && (columns.overlap == 0 || columns.overlap == 1));
+  const Compressor compressor(kernel, columns, tolerance);
+  const int root = root_level(columns.count);
+  Tree tree;
+  tree.levels.resize(root + 1);
+
+  Sites sites;
+  for (Index column = 0; column < leaf_columns + columns.overlap; ++column) {
+    for (int slot = 0; slot < columns.slots; ++slot) sites.push_back({column, slot});
+  }
+  tree.levels[0].coupling = compressor.block(sites, sites, [](Site a, Site b) { return a.depth - b.depth; });
+  compressor.choose_ports(sites, leaf_columns + columns.overlap, leaf_columns, tree.levels[0]);
+
+  for (int l = 1; l <= root; ++l) {
+    poll();
+    Level& level = tree.levels[l];
+    level.coupling = compressor.block(
+        sites, sites, [&](Site a, Site b) { return a.depth + b.depth + 1 - columns.overlap; });
+    for (Index i = 0, count = std::ssize(sites); i < count; ++i)
+      sites.push_back({sites[i].depth + box_columns(l - 1), sites[i].slot});
+    if (l < root || columns.mirror) {
+      compressor.choose_ports(sites, 2, box_columns(l), level);
+    } else {
+      level.ports.fill(Matrix(std::ssize(sites), 0));
+    }
+  }
+  if (columns.mirror) tree.image = compressor.image(sites, box_columns(root));
+  return tree;
+}
+
+}  // namespace colonnade::hbs

@@ -1,0 +1,19 @@
+// A smaller tree for Q^T T Q, where Q holds a few real profiles across the thickness. It is made from the
+// full tree by algebra alone, so the kernel is evaluated only once however often the solver tightens.
+#pragma once
+
+#include "solver/grid/hbs/tree.hpp"
+
+namespace colonnade::hbs {
+
+/// Ports are orthonormal, cut off at the absolute `tolerance`, and of even rank.
+Tree reduce(const Tree& full, const Matrix& profiles, double tolerance);
+
+/// How many of the falling `strengths` exceed `tolerance`, rounded up to the even count that the vector
+/// kernels need. It can be one more than there are.
+Index even_rank(const std::vector<double>& strengths, double tolerance);
+
+/// The first `count` columns, with zeros where there are too few.
+Matrix leading_columns(const Matrix& matrix, Index count);
+
+}  // namespace colonnade::hbs

@@ -1,0 +1,52 @@
+// The kernel T in hierarchically block-separable (HBS) form, on a binary tree over x.
+//
+// A box meets the rest of the device through a left and a right port. A port has a matrix U: the box's
+// sources psi act on that side as the charges q = U^T psi, and a field from that side is U g inside it.
+// Above the leaves, psi stands for the two children's charges. Siblings touch through one block C:
+//   g_right(left child) = C q_left(right child),   g_left(right child) = C^T q_right(left child).
+// T depends only on distance, so all boxes of a level share these matrices. A leaf may also hold a copy of
+// its left neighbour's last column, so that differences between columns stay within leaves.
+#pragma once
+
+#include <array>
+#include <functional>
+
+#include "solver/grid/hbs/matrix.hpp"
+
+namespace colonnade::hbs {
+
+/// Measured: two columns need more merges than they save, and eight make the leaf's cubic cost dominate.
+inline constexpr Index leaf_columns = 4;
+
+enum Side { left = 0, right = 1 };
+
+struct Level {
+  Matrix coupling;              ///< C, between the box's children. For a leaf, T among all its unknowns.
+  std::array<Matrix, 2> ports;  ///< U for each side.
+  Matrix reach;                 ///< |reach q| is the size of the field that either port's charges q send out.
+  Index rank(int side) const { return ports[side].columns(); }
+};
+
+struct Tree {
+  std::vector<Level> levels;  ///< From the leaves to the root.
+  Matrix image;               ///< Under a mirror at the root's left end, g_left = image q_left.
+};
+
+/// How values reach the leaves that hold the columns [begin, end), and come back. The leaves' unknowns follow
+/// each other without gaps, and are zero before a load. Threads call these for different columns at once.
+template <class Real>
+using Load = std::function<void(Index begin, Index end, std::complex<Real>* sources)>;
+template <class Real>
+using Store = std::function<void(Index begin, Index end, const std::complex<Real>* fields)>;
+
+constexpr Index box_columns(int level) {
+  return leaf_columns << level;
+}
+
+constexpr int root_level(Index columns) {
+  int level = 1;
+  while (box_columns(level) < columns) ++level;
+  return level;
+}
+
+}  // namespace colonnade::hbs

@@ -1,0 +1,205 @@
+#include "solver/interface/slicing.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <map>
+#include <set>
+
+namespace colonnade {
+namespace {
+
+// With a slope s, a phase p = k0 h across the stretch and a permittivity e, n steps err by about e s (p /
+// n)^2, from the first moment of each step. In TM the field is singular at each corner, which is as if the
+// wall were moved by s times a step's depth, and adds an error of e s^2 p / n.
+constexpr double steps_for_moments = 0.6, steps_for_corners = 1.5;
+/// More than any basis can hold. It bounds what a wrong unit can allocate.
+constexpr double most_steps = 400;
+/// In wavelengths. Faces this close differ only by rounding.
+constexpr double same_face = 1e-8;
+
+const Trapezoid* sliced_trapezoid(const Shape& shape, Trapezoids trapezoids) {
+  const auto* polygon = std::get_if<Polygon>(&shape.outline);
+  return trapezoids == Trapezoids::Sliced && polygon != nullptr && polygon->pillar ? &*polygon->pillar
+                                                                                   : nullptr;
+}
+
+double strength(const Permittivity& tensor) {
+  return std::max({std::abs(tensor.xx), std::abs(tensor.yy), std::abs(tensor.zz)});
+}
+
+/// What lies within a range of heights, at most.
+struct Content {
+  double permittivity = 1, slope = 0;
+  void include(Content other) {
+    *this = {std::max(permittivity, other.permittivity), std::max(slope, other.slope)};
+  }
+};
+using Contents = std::map<std::pair<double, double>, Content>;
+
+Contents survey(const Setting& setting, Trapezoids trapezoids) {
+  Contents all;
+  const auto add = [&](Interval y, double permittivity, double slope) {
+    all[{y.low, y.high}].include({permittivity, std::abs(slope)});
+  };
+  const std::vector<double>& faces = setting.medium.faces;
+  for (std::size_t i = 0; i <= faces.size(); ++i) {
+    add({i == 0 ? -HUGE_VAL : faces[i - 1], i == faces.size() ? HUGE_VAL : faces[i]},
+        std::abs(setting.medium.permittivity[i]), 0);
+  }
+  for (const Shape& shape : setting.scene.shapes) {
+    if (const Trapezoid* pillar = sliced_trapezoid(shape, trapezoids)) {
+      const double run = std::max(std::abs(pillar->top.low - pillar->foot.low),
+                                  std::abs(pillar->top.high - pillar->foot.high));
+      add(pillar->y, strength(shape.permittivity), run / pillar->y.length());
+    } else {
+      add(bounds(shape.outline).y, strength(shape.permittivity), 0);
+    }
+  }
+  for (const PillarRow& row : setting.scene.rows) {
+    for (const Solid& solid : solids_of(row.y, row.slant, row.profile))
+      add(solid.y, strength(solid.is_coat ? row.coat_permittivity : row.permittivity),
+          std::tan(row.profile.taper));
+  }
+  return all;
+}
+
+/// Every flat face beside a tapered wall is the face of a step, and the stretches between are cut evenly.
+std::vector<double> step_faces(const Setting& setting, double richness, Trapezoids trapezoids) {
+  const Contents contents = survey(setting, trapezoids);
+  std::set<double> flat;
+  std::vector<Interval> sloped;
+  for (const auto& [y, content] : contents) {
+    if (content.slope > 0) sloped.push_back({y.first, y.second});
+  }
+  for (const auto& entry : contents) {
+    for (const double y : {entry.first.first, entry.first.second}) {
+      if (std::any_of(sloped.begin(), sloped.end(), [&](Interval part) { return contains(part, y); }))
+        flat.insert(y);
+    }
+  }
+  std::vector<double> faces;
+  for (const double y : flat) {
+    if (!faces.empty() && y - faces.back() < same_face * setting.medium.wavelength) continue;
+    const Interval stretch{faces.empty() ? y : faces.back(), y};
+    Content here;
+    for (const auto& [range, content] : contents) {
+      if (range.first < stretch.middle() && stretch.middle() < range.second) here.include(content);
+    }
+    const double phase = setting.medium.wavenumber() * stretch.length();
+    const double corners = setting.medium.polarization == Polarization::TM ? steps_for_corners : 0;
+    const double lean = phase * std::hypot(steps_for_moments * std::sqrt(here.permittivity * here.slope),
+                                           corners * here.permittivity * here.slope * here.slope);
+    const double steps = std::min(most_steps, std::ceil(lean * richness * richness));
+    for (int i = 1; i < steps; ++i) faces.push_back(std::lerp(stretch.low, stretch.high, i / steps));
+    faces.push_back(y);
+  }
+  return faces;
+}
+
+}  // namespace
+
+Slicing::Slicing(const Setting& setting, double richness, Trapezoids trapezoids)
+    : ends_{setting.period, setting.geometry == Geometry::Axisymmetric},
+      faces_(step_faces(setting, richness, trapezoids)) {
+  for (const Shape& shape : setting.scene.shapes) add_shape(shape, trapezoids);
+  for (std::size_t i = 0; i < setting.scene.rows.size(); ++i) add_row(setting.scene.rows[i], i);
+}
+
+bool Slicing::is_needed(const Scene& scene, Trapezoids trapezoids) {
+  return std::any_of(scene.rows.begin(), scene.rows.end(),
+                     [](const PillarRow& row) { return row.profile != Profile{}; }) ||
+         std::any_of(scene.shapes.begin(), scene.shapes.end(),
+                     [&](const Shape& shape) { return sliced_trapezoid(shape, trapezoids) != nullptr; });
+}
+
+std::vector<Interval> Slicing::steps_within(Interval y) const {
+  const double slack = same_face * y.length();
+  std::vector<Interval> steps{y};
+  for (const double face : faces_) {
+    if (face < y.low + slack || face > y.high - slack) continue;
+    steps.back().high = face;
+    steps.push_back({face, y.high});
+  }
+  return steps;
+}
+
+void Slicing::add_shape(const Shape& shape, Trapezoids trapezoids) {
+  const Trapezoid* pillar = sliced_trapezoid(shape, trapezoids);
+  if (pillar == nullptr) return scene_.shapes.push_back(shape);
+  for (const Interval y : steps_within(pillar->y)) {
+    const Interval x = span_at(*pillar, y.middle());
+    if (x.length() > 0) scene_.shapes.push_back({Rectangle{x, y}, shape.permittivity});
+  }
+}
+
+void Slicing::add_row(const PillarRow& row, std::size_t number) {
+  if (row.profile == Profile{}) {
+    scene_.rows.push_back(row);
+    slices_.push_back({number});
+    return;
+  }
+  if (row.profile.coat > 0)
+    scene_.shapes.push_back({film_of({row.x, row.y}, row.profile, ends_), row.coat_permittivity});
+  Interval x = bounds(row).x;
+  if (ends_.axis) x.low = std::max(x.low, 0.0);
+  for (const Solid& solid : solids_of(row.y, row.slant, row.profile)) {
+    for (const Interval y : row.profile.taper == 0 ? std::vector{solid.y} : steps_within(solid.y)) {
+      PillarRow& plain = scene_.rows.emplace_back(
+          PillarRow{x, y, solid.is_coat ? row.coat_permittivity : row.permittivity, row.slant});
+      plain.slice_of = static_cast<int>(number);
+      // A step keeps the slant, and its walls pass through the middles of the true ones.
+      const double lean = y.length() / 2 * std::tan(row.slant);
+      slices_.push_back(
+          {number, true, solid.left(y.middle()) - lean, solid.right(y.middle()) - lean, solid.is_coat});
+    }
+  }
+}
+
+Setting Slicing::apply(Setting setting) const {
+  if (!slices_.empty())
+    setting.edges *= static_cast<double>(slices_.size()) / static_cast<double>(setting.scene.rows.size());
+  setting.scene = scene_;
+  return setting;
+}
+
+Slicing::Design Slicing::design(const Edges& edges) const {
+  Design design{Edges(slices_.size()), std::vector<std::vector<Index>>(slices_.size())};
+  for (std::size_t i = 0; i < slices_.size(); ++i) {
+    const Slice& slice = slices_[i];
+    if (!slice.moves) {
+      design.edges[i] = edges[slice.row];
+      continue;
+    }
+    for (const MovedEdge edge : moved_edges(edges[slice.row], slice.left, slice.right, ends_)) {
+      design.edges[i].push_back(edge.x);
+      design.origins[i].push_back(edge.origin);
+    }
+  }
+  return design;
+}
+
+Derivatives Slicing::pull_back(const Derivatives& sliced, const Design& design, const Edges& edges) const {
+  Derivatives whole{{}, {}, sliced.correction};
+  if (sliced.gradient.empty()) return whole;
+  for (const std::vector<double>& row : edges) whole.gradient.emplace_back(row.size());
+  if (!sliced.sensitivities.empty()) whole.sensitivities.resize(edges.size());
+  for (std::size_t i = 0; i < slices_.size(); ++i) {
+    const Slice& slice = slices_[i];
+    for (Index edge = 0; edge < std::ssize(sliced.gradient[i]); ++edge) {
+      const Index origin = slice.moves ? design.origins[i][edge] : edge;
+      if (origin >= 0) whole.gradient[slice.row][origin] += sliced.gradient[i][edge];
+    }
+    // The slices of one material have the same samples. A new feature is judged without its coat.
+    if (sliced.sensitivities.empty() || slice.is_coat) continue;
+    Sensitivity& sum = whole.sensitivities[slice.row];
+    if (sum.values.empty()) {
+      sum = sliced.sensitivities[i];
+    } else {
+      for (std::size_t j = 0; j < sum.values.size(); ++j)
+        sum.values[j] += sliced.sensitivities[i].values.at(j);
+    }
+  }
+  return whole;
+}
+
+}  // namespace colonnade

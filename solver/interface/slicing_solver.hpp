@@ -1,0 +1,39 @@
+// Gives a scheme of plain rows those that taper or wear a coat. The steps of a taper shrink as the level
+// rises, so two levels tell the error of the slicing along with the rest.
+#pragma once
+
+#include "solver/interface/slicing.hpp"
+
+namespace colonnade {
+
+/// It passes on every method of Scheme, and changes nothing for a scene without such rows.
+class SlicingScheme final : public Scheme {
+ public:
+  /// `plain` must outlive it.
+  SlicingScheme(const Scheme& plain, Trapezoids trapezoids) : plain_(plain), trapezoids_(trapezoids) {}
+
+  std::string name() const override { return plain_.name(); }
+  std::optional<std::string> objection(const Setting& setting, double level) const override;
+  std::vector<std::string> doubts(const Setting& setting, double level) const override;
+  double default_level(const Setting& setting) const override;
+  double convergence_rate(Polarization polarization) const override {
+    return plain_.convergence_rate(polarization);
+  }
+  double resolution(const Setting& setting, double level) const override;
+  std::string describe(double resolution) const override { return plain_.describe(resolution); }
+  std::string remedy(double level) const override { return plain_.remedy(level); }
+  Cost predict(const Setting& setting, double level, bool gradient, int designs) const override;
+  std::unique_ptr<Discretization> discretize(Setting setting, double level) const override;
+
+ private:
+  bool slices(const Setting& setting) const { return Slicing::is_needed(setting.scene, trapezoids_); }
+  Slicing slicing(const Setting& setting, double level) const;
+  Setting sliced(const Setting& setting, double level) const {
+    return slicing(setting, level).apply(setting);
+  }
+
+  const Scheme& plain_;
+  Trapezoids trapezoids_;
+};
+
+}  // namespace colonnade

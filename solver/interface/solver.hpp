@@ -1,0 +1,137 @@
+// A scheme is one way to solve Maxwell's equations: on a grid, or on walls. To the layers above, a solve is
+// amplitudes, an adjoint solve is a gradient, and a solved case is what solved_case.hpp describes.
+//
+// Each scheme has one number for its accuracy, the level. Its error falls about as a power of the level.
+#pragma once
+
+#include <functional>
+#include <memory>
+#include <optional>
+#include <span>
+#include <string>
+#include <vector>
+
+#include "colonnade/parametrization.hpp"
+#include "core/machine/team.hpp"
+#include "solver/interface/method.hpp"
+#include "solver/interface/solved_case.hpp"
+#include "solver/interface/timings.hpp"
+
+namespace colonnade {
+
+class Store;
+
+/// The relative error that a job gets unless it asks for another.
+inline constexpr double default_accuracy = 0.01;
+
+/// A source, and what is measured of the field that it makes.
+struct Light {
+  SourceSpec spec;
+  std::shared_ptr<const Source> source;
+  std::vector<Measurement> measurements;
+};
+
+/// What only the grid reads.
+struct GridOptions {
+  double tolerance = 0;        ///< The tightest relative residual that any solve will ask for.
+  double loose_tolerance = 0;  ///< That of an optimizer's usual solve.
+  Method method = Method::Auto;
+  int quadrature_order = 4;
+};
+
+/// All that stays the same from one design to the next, at one wavelength and polarization.
+struct Setting {
+  Medium medium;
+  Scene scene;
+  std::vector<Light> lights;
+  bool mirror = false;  ///< The scene is even in x, and so should the designs be.
+  double edges = 0;     ///< About how many a design has, for predictions.
+  double accuracy = default_accuracy;
+  GridOptions grid;
+  double memory_bytes = 0;  ///< What this process may use. 0 is the machine's memory.
+  const Team* team = &lone_process;
+  std::function<void()> poll;    ///< Called often, on the caller's thread. It may throw to stop the work.
+  std::optional<double> period;  ///< With which the scene repeats along x.
+  Store* store = nullptr;        ///< What it has in common with other settings, if there are any.
+  Geometry geometry = Geometry::Cylindrical;
+};
+
+/// What the adjoint field says of an objective f.
+struct Derivatives {
+  Edges gradient;
+  std::vector<Sensitivity> sensitivities;  ///< For each row, if they were asked for.
+  double correction = 0;                   ///< To first order, what f lacks because of a loose solve.
+};
+
+/// The end of one light's solves.
+struct Answer {
+  double error = 0;  ///< The larger relative residual. A direct solve gives its rounding error.
+  int steps = 0;     ///< Krylov steps.
+  Derivatives derivatives;
+};
+
+/// One design, to be solved for some lights. Lights are named by their places in the setting.
+struct Task {
+  const Edges& edges;
+  std::span<const std::size_t> lights;
+  bool gradient = false;     ///< Whether `score` may ask for one.
+  bool sensitivity = false;  ///< Needs `gradient`.
+  /// The relative error of the linear solve that would do. Default: small beside the accuracy.
+  std::optional<double> tolerance{};
+  /// Takes a light's measurements c. It returns df/dc for each, or nothing if no gradient is wanted.
+  std::function<std::optional<std::vector<Complex>>(std::size_t, const std::vector<Complex>&)> score{};
+  /// May be empty. Only the team's first process is called, and the case is valid only during the call.
+  std::function<void(std::size_t, const SolvedCase&)> visit{};
+  /// Follows a light's `score`. For an even light on an even design, the gradient is right for changes that
+  /// keep the design even.
+  std::function<void(std::size_t, Answer)> deliver{};
+};
+
+/// A setting at one level, with all that can be kept between designs.
+class Discretization {
+ public:
+  virtual ~Discretization() = default;
+
+  /// The results depend only on the task and on `memo`, in which the solver leaves a small number for its
+  /// next design. It starts at 0, and exact resume has to store it.
+  virtual void solve(const Task& task, std::int64_t& memo) = 0;
+  virtual Timings timings() const = 0;
+};
+
+/// What a solver will need, predicted without allocating.
+struct Cost {
+  double unknowns = 0;
+  double peak_bytes = 0;
+  double kept_bytes = 0;                             ///< The part of the peak that is kept between designs.
+  double setup_seconds = 0, evaluation_seconds = 0;  ///< On one core.
+  double measuring_seconds = 0;                      ///< For the power balance and the views.
+};
+
+class Scheme {
+ public:
+  virtual ~Scheme() = default;
+
+  /// As in `solver.scheme`.
+  virtual std::string name() const = 0;
+  /// Why it cannot solve the setting at this level, if so. The words name the job's key.
+  virtual std::optional<std::string> objection(const Setting& setting, double level) const = 0;
+  /// A sentence for each reason to doubt a result.
+  virtual std::vector<std::string> doubts(const Setting& setting, double level) const = 0;
+
+  /// The level that is expected to give the setting's accuracy.
+  virtual double default_level(const Setting& setting) const = 0;
+  /// The power of the level by which the error falls, or a little less.
+  virtual double convergence_rate(Polarization polarization) const = 0;
+  /// A level as users see it: unknowns for each vacuum wavelength.
+  virtual double resolution(const Setting& setting, double level) const = 0;
+  /// Such as "36 points per wavelength".
+  virtual std::string describe(double resolution) const = 0;
+  /// What a user can do whose result would need this level.
+  virtual std::string remedy(double level) const = 0;
+
+  /// For solving all lights, with so many different designs among them.
+  virtual Cost predict(const Setting& setting, double level, bool gradient, int designs) const = 0;
+  virtual std::unique_ptr<Discretization> discretize(Setting setting, double level) const = 0;
+};
+
+}  // namespace colonnade

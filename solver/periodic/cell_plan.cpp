@@ -1,0 +1,144 @@
+#include "solver/periodic/cell_plan.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+namespace colonnade::periodic {
+namespace {
+
+/// The weighted reflection that a chain may leave at a richness of 1, and the power of the richness by which
+/// it falls.
+constexpr double lean_reflection = 0.01, reflection_rate = 5;
+/// The ky / k that stands for grazing, over that reflection.
+constexpr double grazing_share = 0.1;
+/// The power of kx by which the energy in an octave of orders falls. In TM the slope is infinite at a corner,
+/// and this is the power for a metal's.
+constexpr double te_falling = 3, tm_falling = 1;
+/// The incoming wave's own order must be absorbed best: its reflection is all the error of a weak grating.
+constexpr double own_order_weight = 30;
+/// Past the orders that can be guided, every one of this ratio stands for its neighbours, up to so many times
+/// the kx of the first of them.
+constexpr double order_ratio = 1.5, highest_decay = 60;
+constexpr std::size_t most_chain_elements = 40;
+/// At a metal's corner in TM the elements shrink towards the face by this ratio, which suits any power law.
+constexpr double grading = 0.2;
+/// In wavelengths. Beside a thinner element, rounding spoils the modes of a cross-section.
+constexpr double thinnest_element = 1e-6;
+/// A dielectric's corner is milder, and gets one element of this share of the material's wavelength. A slab
+/// with less phase than this across half of it, in radians, has its nodes near enough to its corners already.
+constexpr double corner_share = grading * grading, thick_slab = 2;
+/// In radians: a step that holds less phase is refined by the slicing alone, and not by its degree.
+constexpr double thin_step = 0.5;
+
+/// A polynomial follows a wave once its degree passes the phase across half of it, by a margin that grows as
+/// the cube root of the phase. The corners at its ends add a margin of their own, which a thin slab does not
+/// need.
+constexpr double phase_share = 0.8, wave_margin = 1.2, corner_margin = 1.2;
+
+int degree_for(double phase, double richness) {
+  const double margin = (1 - phase_share) * phase + wave_margin * std::cbrt(phase) +
+                        corner_margin * std::min(1.0, std::sqrt(phase));
+  return static_cast<int>(
+      std::clamp<double>(std::ceil(phase_share * phase + margin * richness), 2, most_functions));
+}
+
+void add_elements(const Tiling& tiling, int number, Polarization polarization, double richness, Stairs stairs,
+                  std::vector<walls::Element>& elements) {
+  const Slab& slab = tiling.slabs[number];
+  const auto add = [&](Interval y) {
+    // The two staircases need the same degrees, or their errors would not be in proportion.
+    const double phase = pi * slab.index * y.length() / (slab.is_step && stairs == Stairs::Coarse ? 2 : 1);
+    elements.push_back(
+        {y, degree_for(phase, slab.is_step && phase < thin_step ? 1 : richness), slab.bare, number});
+  };
+  // The distances from a face at which the slab is cut, from the largest.
+  const auto graded = [&](int neighbour) {
+    const bool exists = neighbour >= 0 && neighbour < std::ssize(tiling.slabs);
+    const Slab& other = exists ? tiling.slabs[neighbour] : slab;
+    std::vector<double> distances;
+    if (polarization == Polarization::TE || slab.is_step || other.is_step || !(slab.varies || other.varies))
+      return distances;
+    const double reach = std::min(slab.y.length(), 1 / slab.index);
+    if (slab.metal || other.metal) {
+      for (int layer = 1; layer < richness + 1 && reach * std::pow(grading, layer) >= thinnest_element;
+           ++layer)
+        distances.push_back(reach * std::pow(grading, layer));
+    } else if (richness > 1 && pi * slab.index * slab.y.length() > thick_slab) {
+      distances.push_back(reach * corner_share);
+    }
+    return distances;
+  };
+  std::vector<double> cuts{slab.y.low};
+  for (const double distance : graded(number - 1)) cuts.insert(cuts.begin() + 1, slab.y.low + distance);
+  for (const double distance : graded(number + 1)) cuts.push_back(slab.y.high - distance);
+  cuts.push_back(slab.y.high);
+  for (std::size_t i = 0; i + 1 < cuts.size(); ++i) add({cuts[i], cuts[i + 1]});
+}
+
+/// An order's ky / k, and its weight times its reflection.
+struct Leak {
+  Complex ky;
+  double size = 0;
+};
+
+std::vector<Leak> leaks_of(const CellPlan& plan, Side side, double tolerance) {
+  double densest = 1;
+  for (const Slab& slab : plan.tiling.slabs) densest = std::max(densest, slab.index);
+  for (const Side each : both_sides)
+    densest = std::max(densest, std::sqrt(plan.lights.front().permittivity(each)).real());
+  const double grazing = std::max(least_grazing, grazing_share * tolerance);
+  const double falling = plan.basis.polarization == Polarization::TE ? te_falling : tm_falling;
+  std::vector<Leak> leaks;
+  for (const Diffraction& light : plan.lights) {
+    const auto add = [&](int order) {
+      const Complex ky = light.ky(side, order) / wavenumber;
+      const double beyond = std::abs(light.kx(order)) / (wavenumber * densest);
+      leaks.push_back({std::norm(ky) < grazing * grazing ? std::polar(grazing, pi / 4) : ky,
+                       order == 0   ? own_order_weight
+                       : beyond > 1 ? std::pow(beyond, -falling)
+                                    : 1});
+    };
+    const OrderRange guided = light.orders_within(densest);
+    for (int order = guided.first; order <= guided.last; ++order) add(order);
+    const double first = 1 + densest * light.period();
+    for (double past = 1; past < highest_decay * first; past = std::ceil(order_ratio * past)) {
+      add(guided.first - static_cast<int>(past));
+      add(guided.last + static_cast<int>(past));
+    }
+  }
+  return leaks;
+}
+
+/// An element for the wave q reflects the wave ky by ((ky - q) / (ky + q))^2, and a chain by the product.
+std::vector<Complex> absorbed_waves(std::vector<Leak> leaks, double tolerance) {
+  std::vector<Complex> waves;
+  while (waves.size() < most_chain_elements) {
+    const Leak worst = *std::max_element(leaks.begin(), leaks.end(),
+                                         [](const Leak& a, const Leak& b) { return a.size < b.size; });
+    if (worst.size < tolerance && waves.size() >= 2) break;
+    waves.push_back(worst.ky);
+    for (Leak& leak : leaks) leak.size *= std::norm(leak.ky - worst.ky) / std::norm(leak.ky + worst.ky);
+  }
+  std::stable_sort(waves.begin(), waves.end(),
+                   [](Complex a, Complex b) { return std::norm(a) > std::norm(b); });
+  return waves;
+}
+
+}  // namespace
+
+CellPlan::CellPlan(const Setting& setting, double level, Stairs stairs)
+    : richness(level / lean_level),
+      tiling(setting, richness, stairs),
+      basis{setting.medium.polarization, {}, {}, {setting.medium, setting.scene}} {
+  for (const Light& light : setting.lights)
+    lights.emplace_back(setting.medium, tiling, std::get<PlaneWave>(light.spec));
+  for (int slab = 0; slab < std::ssize(tiling.slabs); ++slab)
+    add_elements(tiling, slab, basis.polarization, richness, stairs, basis.elements);
+  const double tolerance = lean_reflection * std::pow(richness, -reflection_rate);
+  for (const Side side : both_sides) {
+    basis.chains[index_of(side)] = {lights.front().permittivity(side),
+                                    absorbed_waves(leaks_of(*this, side, tolerance), tolerance)};
+  }
+}
+
+}  // namespace colonnade::periodic

@@ -1,0 +1,47 @@
+// A basis and the modes of its cross-sections. They are the costly part of a cell, and depend on no width, so
+// they are kept in a store: between the designs of a run, and between the points of a sweep.
+#pragma once
+
+#include "solver/interface/store.hpp"
+#include "solver/periodic/diffraction.hpp"
+#include "solver/thickness/section.hpp"
+
+namespace colonnade::periodic {
+
+using walls::Matrix;
+using walls::Vector;
+
+/// What a run may keep of modes. A slanted row meets new cross-sections as long as its edges move.
+inline constexpr double most_kept_bytes = 2e8;
+
+struct CrossSection {
+  Vector permittivities;  ///< Of each element.
+  walls::Modes modes;
+  Matrix transposed_duals;
+  Vector roots;  ///< beta, with no negative imaginary part.
+};
+
+/// Safe to use from many threads.
+class CrossSections {
+ public:
+  /// Without a shared store it has one of its own.
+  CrossSections(const walls::BasisPlan& plan, Store* shared);
+
+  const walls::Basis& basis() const { return *basis_; }
+  /// The node on an outer face.
+  int node(Side side) const { return basis_->outer_nodes(side)[0]; }
+  /// From a permittivity for each slab to one for each element.
+  Vector on_elements(const Vector& slabs) const;
+  std::shared_ptr<const CrossSection> with(const Vector& slabs) const;
+
+ private:
+  Store own_{most_kept_bytes};
+  Store& store_;
+  Store::Key key_;  ///< Of the basis. That of a cross-section goes on with its permittivities.
+  std::shared_ptr<const walls::Basis> basis_;
+};
+
+/// The real and imaginary parts by turns, which can be ordered.
+Store::Key key_of(const Vector& values);
+
+}  // namespace colonnade::periodic

@@ -1,0 +1,22 @@
+// Periodic structures on walls: the chain of segments of one cell, closed on itself by the Bloch phase.
+// docs/periodic.md is the overview. Lengths are in wavelengths. The files, in the order of a solve:
+//
+//     slices, tiling     the scene as rectangles
+//     diffraction        the orders of one plane wave
+//     cell_plan          the choice of basis across the thickness
+//     cross_sections     that basis, and the modes of each cross-section
+//     cell               a design's segments
+//     ring, bloch_field  their system, and the field that solves it
+//     gauge, gradient    measurements, and their derivatives by the edges
+//     solution           what the monitors see
+//     extrapolation      from two staircases to the smooth side
+#pragma once
+
+#include "solver/interface/solver.hpp"
+
+namespace colonnade {
+
+/// For settings that have a period, and plane waves as their sources.
+const Scheme& periodic_scheme();
+
+}  // namespace colonnade

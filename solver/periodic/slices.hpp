@@ -1,0 +1,32 @@
+// Where the thickness is cut into slabs. Every flat face is a cut. A slanted or curved side becomes a
+// staircase, whose steps shrink as the level rises, so that two levels tell the error of the slicing along
+// with the rest.
+#pragma once
+
+#include "solver/interface/solver.hpp"
+
+namespace colonnade::periodic {
+
+/// The level whose richness is 1: the leanest that is of any use. The scale is that of the wall solver.
+inline constexpr double lean_level = 18;
+
+/// In units of sigma. The share of a Gaussian bump's material that lies further out is 4e-5.
+inline constexpr double bump_reach = 4.5;
+
+/// What this polarization sees of a material that is isotropic in the plane.
+Complex seen(const Permittivity& tensor, Polarization polarization);
+
+/// Of the equal slices across a Gaussian bump, along either axis.
+int bump_slices(const GaussianBump& bump, Complex permittivity, double wavelength, double richness);
+
+/// A coarse staircase has half the steps of the fine one.
+enum class Stairs { Fine, Coarse };
+
+struct Slices {
+  std::vector<double> faces;  ///< In the job's unit, from the bottom. At least two.
+  std::vector<bool> steps;    ///< For each face, whether it is only a step of a staircase.
+  bool has_stairs = false;    ///< Whether a sharp side is slanted or curved.
+};
+Slices slice(const Setting& setting, double richness, Stairs stairs);
+
+}  // namespace colonnade::periodic

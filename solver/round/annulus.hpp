@@ -1,0 +1,110 @@
+// The work on one segment: how its ends are joined, what loads put on them, and the field between them.
+// radial_modes.hpp has the method.
+#pragma once
+
+#include "solver/chain/chain_field.hpp"
+#include "solver/round/loads.hpp"
+
+namespace colonnade::rings {
+
+using walls::ChainField;
+using walls::Range;
+using walls::SegmentChain;
+
+/// A design's segments for one azimuthal order, with all that the passes over them need made ready.
+class RingChain {
+ public:
+  /// `tolerance` is for the fastest mode, which carries the least. The body and the chain must outlive it.
+  RingChain(Body& body, int order, const SegmentChain& chain, double tolerance);
+
+  const Body& body;
+  Harmonic& harmonic;
+  const SegmentChain& chain;
+
+  const walls::Packings& packings() const { return body.sections().packings(); }
+  const RingSection& section(Index segment) const {
+    return body.sections()[*chain.segments[segment].section];
+  }
+  /// A dipole's own field is nearly static, and so a large real number over the permittivity round it. Even a
+  /// faint loss would turn much of that into power. For a dipole at this height on the axis, this factor
+  /// turns it back, so that its power is the one without the loss in its near field.
+  Complex loss_turn(double y) const;
+
+ private:
+  friend class Annulus;
+  std::vector<int> degrees_;
+  std::map<Index, RadialModes> innermost_;  ///< Of the segments that the tables do not serve.
+};
+
+/// The unknowns of a wall, and the fluxes that go with them: the curl of A in TE, and r (b' - load) in TM.
+struct WallState {
+  Vector values, fluxes;
+};
+
+/// Each thread needs its own.
+class Annulus {
+ public:
+  explicit Annulus(const RingChain& chain);
+
+  /// Unless it is opened `whole`, it serves no probe and gives no field at a point.
+  void open(Index segment, bool whole);
+
+  /// What the left end sees of itself, the right end of itself, and each of the other.
+  std::array<Vector, 3> couplings() const;
+  /// Takes those loads that lie on this segment.
+  void load(const Loads& loads);
+  /// Those loads as the left and the right end feel them.
+  std::array<Vector, 2> end_loads() const;
+  /// From the loads to the field, given the one on the walls.
+  void expand(const ChainField& field);
+
+  /// These take the expanded field. The first adds to a part of the lattice, which begins at `first`.
+  void add_traces(Index first, std::vector<Channels>& line) const;
+  /// A, b and their derivatives at a radius, for each mode.
+  struct Radial {
+    Vector along, around, curl;  ///< A_r, A_phi, and (m A_r + v') / r.
+    Vector value, slope;         ///< b and b'.
+    double radius = 0;
+  };
+  Radial at(double radius) const;
+  Cylindrical fields(const Radial& radial, const Profiles& profiles) const;
+
+ private:
+  /// A complex value for each function and each mode of one family.
+  struct Table {
+    std::vector<double> re, im;
+    int modes = 0;
+
+    void clear(int functions, int count);
+    /// Adds factor times the modes' weights to one function's row.
+    void add(int function, Complex factor, const Split& weights);
+  };
+  /// Each function's a or b', its v or b, and the slope of that, at a radius.
+  struct Values {
+    std::vector<double> radial, value, slope;
+  };
+
+  double off_axis(double radius) const;
+  Values values_at(int family, double radius) const;
+  walls::lanes::Window window(Index first) const;
+  void add_probe(const Probe& probe);
+  /// The factor before a family's integral.
+  double scale(int family) const { return family == te ? 1 / (half_ * middle_) : middle_ / half_; }
+
+  const RingChain& chain_;
+  const int order_;
+  Index segment_ = 0;
+  const RingSection* section_ = nullptr;
+  double middle_ = 0, half_ = 0;
+  int degree_ = 0;
+  RadialModes interpolated_;
+  const RadialModes* modes_ = nullptr;
+  std::array<Split, 2> squares_;  ///< z^2.
+  std::array<Table, 2> poles_;    ///< 1 / (eigenvalue - z^2).
+  std::array<Table, 2> series_;   ///< The loads over the scale, and after `expand` the field's coefficients.
+};
+
+/// Whether one of the probes lies on the segment.
+bool has_probe(const SegmentChain& chain, const Loads& loads, Index segment);
+
+}  // namespace colonnade::rings

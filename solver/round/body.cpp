@@ -1,0 +1,107 @@
+#include "solver/round/body.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "solver/thickness/basis_plan.hpp"
+
+namespace colonnade::rings {
+namespace {
+
+/// In wavelengths. A thinner slab would only add fast modes.
+constexpr double least_room = 0.05;
+/// In wavelengths: the slab next to the device in the lean basis. Each further one ends this many times as
+/// far from the device.
+constexpr double first_slab = 0.04, slab_growth = 4;
+
+walls::Frame frame_of(const Setting& setting) {
+  walls::Frame frame(setting);
+  // The outer chains are made for the distances across the whole body.
+  frame.box.x.low = -frame.box.x.high;
+  return frame;
+}
+
+}  // namespace
+
+Setting framed(Setting setting) {
+  // Both polarizations meet every edge, and TM asks more of the basis.
+  setting.medium.polarization = Polarization::TM;
+  // The frame must reach the axis, to take in a dipole there. A rectangle without an area does that.
+  if (const Box device = device_box(setting.scene); device.x.low > 0)
+    setting.scene.shapes.push_back({Rectangle{{0, 0}, {device.y.low, device.y.low}}, {}});
+  std::vector<Point> probes;
+  for (Light& light : setting.lights) {
+    std::vector<Measurement> points;
+    for (const Measurement& each : light.measurements) {
+      if (const auto* probe = std::get_if<PointField>(&each)) {
+        probes.push_back({std::abs(probe->at.x), probe->at.y});
+      } else if (const auto* other = std::get_if<SpaceField>(&each)) {
+        probes.push_back({std::hypot(other->at.x, other->z), other->at.y});
+      } else {
+        continue;
+      }
+      points.emplace_back(PointField{probes.back()});
+    }
+    light.measurements = std::move(points);
+  }
+  // Waves from a face cannot reach a probe that lies beside the frame, so the frame grows to take it in.
+  for (bool grown = true; grown;) {
+    const walls::Frame frame(setting);
+    const Interval near{frame.box.y.low - far_distance, frame.box.y.high + far_distance};
+    Box box = frame.box;
+    for (const Point probe : probes)
+      if (contains(near, probe.y / frame.wavelength))
+        box.x.high = std::max(box.x.high, probe.x / frame.wavelength);
+    grown = box.x.high > frame.box.x.high;
+    if (grown) setting = widened(std::move(setting), box);
+  }
+  return setting;
+}
+
+Setting widened(Setting setting, const Box& box, double richness) {
+  const Interval span = walls::Frame(setting).box.y;
+  const double unit = setting.medium.wavelength;
+  const auto add = [&](double face, double way, double depth, Complex permittivity) {
+    depth = std::max(depth, least_room);
+    for (double near = 0, far = richness > 0 ? first_slab / (richness * richness) : depth; near < depth;
+         far *= slab_growth) {
+      if (2 * far > depth) far = depth;
+      const auto [low, high] = std::minmax({unit * (face + way * near), unit * (face + way * far)});
+      setting.scene.shapes.push_back(
+          {Rectangle{{0, unit * box.x.high}, {low, high}}, Permittivity::isotropic(permittivity)});
+      near = far;
+    }
+  };
+  const bool below = box.y.low < span.low;
+  if (below) add(span.low, -1, span.low - box.y.low, setting.medium.permittivity.front());
+  if (!below || box.y.high > span.high)
+    add(span.high, 1, box.y.high - span.high, setting.medium.permittivity.back());
+  return setting;
+}
+
+Plan::Plan(const Setting& setting, double level)
+    : frame(frame_of(setting)),
+      basis(walls::plan_basis(setting, frame, level)),
+      stack(setting.medium, frame.box.y),
+      lattice(Axis::covering(radius(), std::min(frame.lattice.step, 1 / finest_kappa))) {
+  basis.polarization = Polarization::TE;
+}
+
+Body::Body(const Setting& setting, double level)
+    : Plan(setting, level),
+      functions_(basis),
+      planes_(functions_, frame.longest),
+      layout_(frame, planes_),
+      sections_(basis, functions_) {
+  sections_.add(planes_.bare());
+}
+
+Harmonic& Body::harmonic(int order) {
+  if (const auto known = harmonics_.find(order); known != harmonics_.end()) return known->second;
+  return harmonics_
+      .emplace(order,
+               Harmonic{order, Links(sections_, order), RadialTables(order), bare().endless(order, radius())})
+      .first->second;
+}
+
+}  // namespace colonnade::rings

@@ -1,0 +1,62 @@
+// All that a body of revolution keeps between designs, at one level. The frame, the basis, the TE modes and
+// the layout of segments are those of the plane wall solver. Lengths are in wavelengths.
+#pragma once
+
+#include "solver/chain/layout.hpp"
+#include "solver/round/radial_modes.hpp"
+#include "solver/round/stack_waves.hpp"
+
+namespace colonnade::rings {
+
+/// In wavelengths. From this distance beyond a face, waves up to `finest_kappa` give the field.
+inline constexpr double far_distance = 0.4, finest_kappa = 24;
+
+/// The setting whose plane frame holds the same things: each probe lies at its radius.
+Setting framed(Setting setting);
+/// Adds empty room to a framed setting, so that its frame holds the box, which is in wavelengths. Given the
+/// basis's richness, it cuts that room into slabs that follow the field of the device's corners.
+Setting widened(Setting setting, const Box& box, double richness = 0);
+
+/// Cheap to make.
+struct Plan {
+  /// The setting must be framed.
+  Plan(const Setting& setting, double level);
+
+  double radius() const { return frame.box.x.high; }
+  int unknowns() const { return 2 * basis.size() + 1; }
+
+  walls::Frame frame;
+  walls::BasisPlan basis;
+  Stack stack;
+  Axis lattice;  ///< The radii at which waves from outside are tabulated.
+};
+
+/// What differs between azimuthal orders.
+struct Harmonic {
+  int order;
+  Links links;
+  RadialTables tables;
+  Vector endless;  ///< What each mode sees beyond the frame.
+};
+
+class Body : public Plan {
+ public:
+  Body(const Setting& setting, double level);
+  Body(const Body&) = delete;
+  Body& operator=(const Body&) = delete;
+
+  const walls::Basis& functions() const { return functions_; }
+  const RingSections& sections() const { return sections_; }
+  const RingSection& bare() const { return sections_[planes_.bare()]; }
+  walls::Layout& layout() { return layout_; }
+  Harmonic& harmonic(int order);
+
+ private:
+  walls::Basis functions_;
+  walls::Sections planes_;
+  walls::Layout layout_;
+  RingSections sections_;
+  std::map<int, Harmonic> harmonics_;
+};
+
+}  // namespace colonnade::rings

@@ -1,0 +1,55 @@
+// One body of revolution in one basis. A source is a sum over azimuthal orders, and each order is a chain of
+// its own. A measurement is c = c0 + the sum over the orders of load(field) - load(the bare background's
+// field).
+#pragma once
+
+#include "solver/round/gauges.hpp"
+#include "solver/round/sweep.hpp"
+
+namespace colonnade::rings {
+
+/// A light's field of one order.
+struct SolvedOrder {
+  std::shared_ptr<const RingChain> chain;
+  const Loads* loads = nullptr;
+  ChainField field;
+  Traces traces;
+
+  Solved solved() const { return {*loads, field}; }
+};
+
+class RoundDiscretization final : public Discretization {
+ public:
+  RoundDiscretization(Setting setting, double level);
+
+  /// `memo` is the number of pieces, on which the rounding errors depend.
+  void solve(const Task& task, std::int64_t& memo) override;
+  Timings timings() const override;
+
+ private:
+  struct Part {
+    int order = 0;
+    Loads source;
+    std::vector<Loads> gauges{};  ///< For each measurement.
+    Traces bare{};
+  };
+  struct PreparedLight {
+    std::unique_ptr<Incident> incident;
+    std::vector<Part> parts{};
+    std::optional<Vector> offsets{};  ///< c less the loads of the field.
+  };
+  class Pass;
+
+  void find_offsets(std::size_t light, int pieces, bool single);
+
+  Setting setting_;
+  double level_;
+  Body body_;
+  Gauges gauges_;
+  std::vector<PreparedLight> lights_;
+  double setup_seconds_ = 0;
+  Stage laying_{"layout"}, factoring_{"factorization"}, sweeping_{"sweeps"}, measuring_{"measurements"},
+      gradient_{"gradient"};
+};
+
+}  // namespace colonnade::rings

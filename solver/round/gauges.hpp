@@ -1,0 +1,49 @@
+// An objective's measurements as loads, and what they read without the device.
+#pragma once
+
+#include "solver/round/incident.hpp"
+
+namespace colonnade::rings {
+
+/// Where light leaves at an angle from +y, in radians.
+struct Direction {
+  Direction(const Stack& stack, double angle);
+
+  bool is_open() const { return index > 0; }
+  /// The factors that turn an order's density of U on the face into the measurements, in wavelengths.
+  Polarized cone_factors(int order) const;
+  Complex in_plane_factor(int order) const;
+
+  Side side;
+  double index, kappa, sine, cosine;  ///< `sine` has the sign of x, and `cosine` none.
+  Complex phase;                      ///< It refers the wave to the origin.
+};
+
+/// The body and the setting must outlive it.
+class Gauges {
+ public:
+  Gauges(Body& body, const Setting& setting, double level)
+      : body_(body), setting_(setting), level_(level), unit_(body.frame.wavelength) {}
+
+  /// Null for a dipole in the frame, whose field is all in the unknowns.
+  std::unique_ptr<Incident> incident(const SourceSpec& source) const;
+  Loads source(const SourceSpec& source, const Incident* incident, int order) const;
+  Loads measurement(const Measurement& measurement, int order) const;
+  /// What the bare background gives the measurement. 0 if that lies in the frame.
+  Complex direct(const Measurement& measurement, const SourceSpec& source, const Incident& incident) const;
+
+ private:
+  bool holds(double y) const { return contains(body_.stack.span, y); }
+  Side side_of(double y) const { return y > body_.stack.span.high ? Side::Above : Side::Below; }
+  Loads probe(const Probe& probe, int order) const;
+  Loads dipole(const Dipole& dipole, int order) const;
+  /// The sum over one ray's polarizations of `factors` times the U that leaves.
+  Loads leaving(const Direction& direction, const Polarized& factors, int order) const;
+  Complex beam_overlap(const BeamOverlap& beam, const SourceSpec& source, const Incident& incident) const;
+
+  Body& body_;
+  const Setting& setting_;
+  double level_, unit_;
+};
+
+}  // namespace colonnade::rings

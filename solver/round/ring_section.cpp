@@ -1,0 +1,188 @@
+// With d the mass of D, G the slopes and Ne the mass of N under the permittivity, h = p' - q of a TM mode
+// obeys
+//     (k^2 d - d G Ne^-1 G^T d) h = beta^2 (d / permittivity) h.
+// With h^T (d / permittivity) h = (k / beta)^2, its energy is |grad b|^2 - beta^2 b^2, and
+//     p = Ne^-1 G^T d h / k^2,      q = -beta^2 h / (k^2 permittivity).
+#include "solver/round/ring_section.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "core/special/legendre.hpp"
+
+namespace colonnade::rings {
+namespace {
+
+Matrix scaled_rows(Matrix matrix, const Vector& factors) {
+  for (int i = 0; i < matrix.rows(); ++i)
+    for (int j = 0; j < matrix.columns(); ++j) matrix[i][j] *= factors[i];
+  return matrix;
+}
+
+Matrix diagonal(const Vector& values) {
+  const auto size = static_cast<int>(values.size());
+  Matrix matrix(size, size);
+  for (int i = 0; i < size; ++i) matrix[i][i] = values[i];
+  return matrix;
+}
+
+/// The sum of the rows from `first` on, each times its weight.
+Vector combined(const Matrix& matrix, int first, const std::vector<double>& weights) {
+  Vector sum(matrix.columns());
+  for (std::size_t i = 0; i < weights.size(); ++i)
+    for (int j = 0; j < matrix.columns(); ++j) sum[j] += weights[i] * matrix[first + static_cast<int>(i)][j];
+  return sum;
+}
+
+ModeFamily family_of(const walls::Basis& basis, int first, const Vector& squares, const Matrix& vectors) {
+  ModeFamily family{first, static_cast<int>(squares.size()), Split(squares), {}};
+  for (const Side side : both_sides)
+    family.faces[index_of(side)] = Split(combined(vectors, basis.outer_nodes(side)[0], {1}));
+  return family;
+}
+
+}  // namespace
+
+Split::Split(const Vector& values) {
+  for (const Complex value : values) re.push_back(value.real()), im.push_back(value.imag());
+}
+
+BrokenBasis::BrokenBasis(const walls::BasisPlan& plan, const walls::Basis& basis)
+    : weights(basis.size() + 1), slopes(basis.size() + 1, basis.size()), heights(basis.size() + 1) {
+  // An outer element lies between the node of its own number and the one before.
+  for (const Side side : both_sides) {
+    int place = basis.outer_nodes(side)[0] + (side == Side::Above ? 1 : 0);
+    for (const Complex wave : plan.chains[index_of(side)].waves) {
+      weights[place] = 2.0 * imaginary_unit / (wavenumber * wave);
+      if (place < basis.size()) slopes[place][place] = 1.0 / weights[place];
+      if (place > 0) slopes[place][place - 1] = -1.0 / weights[place];
+      place += side == Side::Above ? 1 : -1;
+    }
+  }
+  int place = basis.outer_nodes(Side::Below)[0] + 1;
+  for (const walls::Element& element : basis.elements()) {
+    firsts.push_back(place);
+    for (const Node node : legendre_rule(element.degree)) {
+      heights[place] = element.y.middle() + node.at * element.y.length() / 2;
+      weights[place] = node.weight * element.y.length() / 2;
+      const walls::Shapes shapes = basis.shapes_at(heights[place]);
+      std::copy(shapes.slopes.begin(), shapes.slopes.end(), slopes[place++] + shapes.first);
+    }
+  }
+  firsts.push_back(place);
+}
+
+RingSection::RingSection(const walls::Basis& basis, const BrokenBasis& broken, const walls::Section& plane)
+    : plane(plane), basis_(basis), broken_(broken) {
+  const int size = basis.size();
+  const double k_squared = wavenumber * wavenumber;
+  Vector divided = broken.weights;
+  for (int i = 0; i <= size; ++i) {
+    const auto element =
+        std::upper_bound(broken.firsts.begin(), broken.firsts.end(), i) - broken.firsts.begin() - 1;
+    const bool inside = element >= 0 && element < std::ssize(plane.permittivities);
+    divided[i] /= inside ? plane.permittivities[element]
+                         : basis.outer_permittivity(element < 0 ? Side::Below : Side::Above);
+  }
+  const Matrix curl = scaled_rows(broken.slopes, broken.weights);
+  // TE's stiffness is k^2 Ne - G^T d G.
+  Matrix mass = basis.matrices(plane.permittivities)[1];
+  const Matrix to_tangential = mass.add(broken.slopes.transposed() * curl).inverse() * curl.transposed();
+  Matrix stiffness(size + 1, size + 1);
+  stiffness.add(diagonal(broken.weights), k_squared).add(curl * to_tangential, -k_squared);
+  const walls::Eigenpairs modes = walls::eigenpairs(stiffness, diagonal(divided));
+
+  bent_ = axial_ = modes.vectors;
+  axial_inverse_ = Matrix(size + 1, size + 1);
+  for (int mode = 0; mode <= size; ++mode) {
+    const Complex index = std::sqrt(modes.values[mode]) / wavenumber;
+    for (int i = 0; i <= size; ++i) {
+      bent_[i][mode] /= index;
+      axial_[i][mode] *= -index * divided[i] / broken.weights[i];
+      axial_inverse_[mode][i] = -bent_[i][mode] * broken.weights[i];
+    }
+  }
+  tangential_ = to_tangential * bent_;
+  families = {family_of(basis, 0, plane.modes.squares, plane.modes.vectors),
+              family_of(basis, size, modes.values, tangential_)};
+  fastest = std::sqrt(std::max(std::abs(plane.modes.squares.front()), std::abs(modes.values.front())));
+}
+
+Profiles RingSection::profiles(double y, bool smeared) const {
+  const walls::Shapes shapes = smeared ? basis_.smeared_at(y) : basis_.shapes_at(y);
+  // A polynomial of D is one of N too, and so is known by its values at N's nodes.
+  const int first = broken_.firsts[shapes.element], count = broken_.firsts[shapes.element + 1] - first;
+  const double* nodes = basis_.heights().data() + (shapes.first - basis_.outer_nodes(Side::Below)[0]);
+  const double* own = broken_.heights.data() + first;
+  std::vector<double> broken(count);
+  for (int i = 0; i < count; ++i) {
+    for (int node = 0; node <= count; ++node) {
+      double value = shapes.values[node];
+      for (int j = 0; j < count; ++j) value *= j == i ? 1 : (nodes[node] - own[j]) / (own[i] - own[j]);
+      broken[i] += value;
+    }
+  }
+  return {{combined(plane.modes.vectors, shapes.first, shapes.values),
+           combined(tangential_, shapes.first, shapes.values)},
+          {combined(plane.modes.vectors, shapes.first, shapes.slopes), combined(bent_, first, broken)},
+          combined(axial_, first, broken)};
+}
+
+Matrix RingSection::link(const RingSection& next, int order) const {
+  const int size = basis_.size();
+  if (&next == this) return diagonal(Vector(2 * size + 1, 1));
+  // e_y and r e_phi = f v - m p b are continuous.
+  const Matrix duals = plane.modes.duals.transposed();
+  const Matrix of_te = duals * next.plane.modes.vectors, of_tm = axial_inverse_ * next.axial_;
+  const Matrix mixed = duals * (tangential_ * of_tm).add(next.tangential_, -1);
+  Matrix whole(2 * size + 1, 2 * size + 1);
+  for (int i = 0; i < size; ++i) {
+    std::copy_n(of_te[i], size, whole[i]);
+    for (int j = 0; j <= size; ++j) whole[i][size + j] = static_cast<double>(order) * mixed[i][j];
+  }
+  for (int i = 0; i <= size; ++i) std::copy_n(of_tm[i], size + 1, whole[size + i] + size);
+  return whole;
+}
+
+Vector RingSection::endless(int order, double radius) const {
+  Vector seen;
+  for (const int family : {te, tm}) {
+    for (int mode = 0; mode < families[family].count; ++mode) {
+      const Complex square = families[family].squares[mode], z = radius * walls::forward_root(square);
+      const Complex rate = z * hankel_log_slope(order, z);
+      seen.push_back(family == te ? square / rate : -rate);
+    }
+  }
+  return seen;
+}
+
+RingSections::RingSections(const walls::BasisPlan& plan, const walls::Basis& basis)
+    : basis_(basis),
+      broken_(plan, basis),
+      packings_{{walls::chosen_path(), 2 * basis.size() + 1}, {walls::chosen_path(), 2 * basis.size() + 1}} {}
+
+const RingSection& RingSections::add(const walls::Section& plane) {
+  if (plane.number >= std::ssize(by_number_)) by_number_.resize(plane.number + 1);
+  if (by_number_[plane.number] == nullptr)
+    by_number_[plane.number] = &sections_.emplace_back(basis_, broken_, plane);
+  return *by_number_[plane.number];
+}
+
+void Links::join(const walls::Section& first, const walls::Section& second) {
+  const walls::Packings& packings = sections_.packings();
+  const auto packed = [&](const Matrix& matrix) {
+    const int rows = packings.twice.shape.modes;
+    walls::Precisions<Buffer> both{packings.single.vectors(rows), packings.twice.vectors(rows)};
+    packings.single.add(both.single.as<float>(), matrix);
+    packings.twice.add(both.twice.as<double>(), matrix);
+    return both;
+  };
+  for (const auto& [from, to] : {std::pair{&first, &second}, {&second, &first}}) {
+    const auto [place, is_new] = links_.try_emplace({from->number, to->number});
+    if (!is_new) continue;
+    const Matrix link = sections_.add(*from).link(sections_.add(*to), order_);
+    place->second = {packed(link), packed(link.transposed())};
+  }
+}
+
+}  // namespace colonnade::rings

@@ -1,0 +1,117 @@
+// A cross-section of a body of revolution. For the azimuthal order m, with phi from +x towards +z,
+//     E = (e_r cos m phi, e_y cos m phi, e_phi sin m phi),   H = (h_r sin m phi, h_y sin m phi, h_phi cos m
+//     phi).
+// e_r and e_phi lie in the basis N of solver/thickness/basis.hpp, and e_y in the broken basis D that holds
+// N's slopes. Any such field is, in one way only,
+//     (e_r, e_phi) = sum of f_j(y) A_j(r) + sum of p_l(y) (b_l', -m b_l / r),      e_y = sum of q_l(y)
+//     b_l(r),
+// where f are the TE modes of the plane wall solver, and (p, q) the TM modes. Its energy has no term that
+// joins two modes. A wall's unknowns are v = r A_phi and b, and in those the links do not depend on the
+// radius.
+#pragma once
+
+#include <deque>
+
+#include "solver/round/bessel.hpp"
+#include "solver/thickness/section.hpp"
+
+namespace colonnade::rings {
+
+using walls::both_sides;
+using walls::index_of;
+using walls::wavenumber;
+
+/// The families, in the order of a wall's unknowns.
+inline constexpr int te = 0, tm = 1;
+
+/// Complex values with their parts apart, for vector instructions.
+struct Split {
+  std::vector<double> re, im;
+
+  Split() = default;
+  explicit Split(const Vector& values);
+  Complex operator[](std::size_t i) const { return {re[i], im[i]}; }
+};
+
+struct ModeFamily {
+  int first = 0, count = 0;    ///< Among a wall's unknowns.
+  Split squares;               ///< beta^2.
+  std::array<Split, 2> faces;  ///< f or p on the outer faces.
+};
+
+/// The modes at one height.
+struct Profiles {
+  std::array<Vector, 2> tangential;  ///< f, and p.
+  std::array<Vector, 2> bent;        ///< f', and p' - q.
+  Vector axial;                      ///< q.
+};
+
+/// D has a Lagrange polynomial for each of Gauss's nodes in an element, and a constant for each outer
+/// element.
+struct BrokenBasis {
+  BrokenBasis(const walls::BasisPlan& plan, const walls::Basis& basis);
+
+  Vector weights;  ///< Its mass matrix is diagonal.
+  Matrix slopes;   ///< From N's coefficients to those of the slope.
+  std::vector<double> heights;
+  std::vector<int> firsts;  ///< For each element, and one past the last.
+};
+
+class RingSection {
+ public:
+  RingSection(const walls::Basis& basis, const BrokenBasis& broken, const walls::Section& plane);
+
+  const walls::Section& plane;
+  std::array<ModeFamily, 2> families;
+  double fastest = 0;  ///< The largest |beta|.
+
+  /// `smeared` is as in Basis::smeared_at.
+  Profiles profiles(double y, bool smeared) const;
+  /// O, with this section's unknowns = O times those of `next`.
+  Matrix link(const RingSection& next, int order) const;
+  /// What each mode sees of an endless segment that begins at `radius`.
+  Vector endless(int order, double radius) const;
+
+ private:
+  const walls::Basis& basis_;
+  const BrokenBasis& broken_;
+  Matrix tangential_, bent_, axial_, axial_inverse_;  ///< Of the TM modes, which are columns.
+};
+
+/// The cross-sections that have been met so far. They never move.
+class RingSections {
+ public:
+  RingSections(const walls::BasisPlan& plan, const walls::Basis& basis);
+
+  const walls::Packings& packings() const { return packings_; }
+  /// Finds its modes, unless they are there.
+  const RingSection& add(const walls::Section& plane);
+  const RingSection& operator[](const walls::Section& plane) const { return *by_number_[plane.number]; }
+
+ private:
+  const walls::Basis& basis_;
+  BrokenBasis broken_;
+  walls::Packings packings_;
+  std::deque<RingSection> sections_;
+  std::vector<const RingSection*> by_number_;
+};
+
+/// The links of one azimuthal order, packed for the sweep.
+class Links {
+ public:
+  Links(RingSections& sections, int order) : sections_(sections), order_(order) {}
+
+  /// Makes both sections' modes and their links, both ways, unless they are there.
+  void join(const walls::Section& first, const walls::Section& second);
+  template <class Real>
+  const Real* get(const walls::Section& from, const walls::Section& next, bool transposed) const {
+    return links_.at({from.number, next.number})[transposed ? 1 : 0].template in<Real>().template as<Real>();
+  }
+
+ private:
+  RingSections& sections_;
+  int order_;
+  std::map<std::pair<int, int>, std::array<walls::Precisions<Buffer>, 2>> links_;
+};
+
+}  // namespace colonnade::rings

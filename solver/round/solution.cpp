@@ -1,0 +1,239 @@
+#include "solver/round/solution.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <cmath>
+
+#include "colonnade/errors.hpp"
+#include "core/machine/parallel.hpp"
+#include "solver/round/supply.hpp"
+#include "solver/thickness/basis_plan.hpp"
+
+namespace colonnade::rings {
+namespace {
+
+/// In wavelengths. The first spectra serve from this distance on.
+constexpr double usual_distance = 3;
+/// Points whose distances differ by more than this factor take separate paths.
+constexpr double distance_ratio = 8;
+/// In wavelengths. A point on the edge of the near zone may round to either side of it.
+constexpr double rounding = 1e-9;
+
+/// Below this degree, an element has too little left once it is smeared.
+constexpr int least_smeared_degree = walls::kernel_loss + 2;
+
+/// The field across a wall is continuous only in the mean, and the corners of a ring make the highest degrees
+/// of the other elements ring along its wall. Basis::smeared_at is blind to those. They decay within about
+/// the distance between two nodes.
+bool rings_at(const RingChain& rings, double radius, double y) {
+  const int number = rings.body.functions().shapes_at(y).element;
+  const walls::Element& element = rings.body.functions().elements()[number];
+  if (element.degree < least_smeared_degree) return false;
+  const double reach = element.y.length() / element.degree;
+  bool found = false;
+  for (Index wall = rings.chain.segment_at(radius - reach) + 1;
+       wall <= rings.chain.segment_at(radius + reach); ++wall) {
+    const RingSection &inner = rings.section(wall - 1), &outer = rings.section(wall);
+    // Here the wall is a real one, and the field at its corners is not smooth.
+    if (inner.plane.permittivities[number] != outer.plane.permittivities[number]) return false;
+    found = found || &inner != &outer;
+  }
+  return found;
+}
+
+using Evaluate = std::function<std::vector<SpaceFields>(std::span<const SpacePoint>)>;
+
+void scatter(std::span<const SpacePoint> points, const std::vector<std::size_t>& members,
+             const Evaluate& evaluate, std::vector<SpaceFields>& out) {
+  if (members.empty()) return;
+  std::vector<SpacePoint> chosen;
+  for (const std::size_t i : members) chosen.push_back(points[i]);
+  const std::vector<SpaceFields> found = evaluate(chosen);
+  for (std::size_t i = 0; i < members.size(); ++i) out[members[i]] = found[i];
+}
+
+}  // namespace
+
+RoundSolution::RoundSolution(const Setting& setting, std::size_t light, const Edges& edges, double level,
+                             const Gauges& gauges, const Incident* incident, std::vector<SolvedOrder> orders)
+    : SolvedBody(setting, setting.lights[light], edges),
+      light_(light),
+      level_(level),
+      unit_(setting.medium.wavelength),
+      gauges_(gauges),
+      incident_(incident),
+      orders_(std::move(orders)),
+      body_(orders_.front().chain->body) {
+  const Box box{{-unit_ * body_.radius(), unit_ * body_.radius()},
+                {unit_ * body_.stack.span.low, unit_ * body_.stack.span.high}};
+  footprint_ = {box, unit_ * body_.lattice.step, box, 0};
+  extend_spectra(std::max(last_kappa(body_.stack, Side::Below, usual_distance),
+                          last_kappa(body_.stack, Side::Above, usual_distance)));
+}
+
+void RoundSolution::extend_spectra(double limit) const {
+  if (!spectra_.empty() && spectra_.front().limit() >= limit) return;
+  spectra_.clear();
+  for (const SolvedOrder& order : orders_)
+    spectra_.emplace_back(body_, order.chain->harmonic, order.traces, limit);
+}
+
+std::vector<SpaceFields> RoundSolution::fields_at(std::span<const SpacePoint> given) const {
+  std::vector<SpacePoint> points;
+  std::vector<std::size_t> inner, near;
+  std::map<std::pair<Side, int>, std::vector<std::size_t>> far;
+  for (const SpacePoint& each : given) {
+    const std::size_t i = points.size();
+    const SpacePoint& point = points.emplace_back(SpacePoint{each.x / unit_, each.y / unit_, each.z / unit_});
+    const Side side = point.y > body_.stack.span.middle() ? Side::Above : Side::Below;
+    const double distance = outward(side) * (point.y - body_.stack.face(side));
+    if (distance >= near_zone - rounding) {
+      far[{side, static_cast<int>(std::log(std::max(1.0, distance / usual_distance * distance_ratio)) /
+                                  std::log(distance_ratio))}]
+          .push_back(i);
+    } else {
+      (distance <= rounding && std::hypot(point.x, point.z) <= body_.radius() + rounding ? inner : near)
+          .push_back(i);
+    }
+  }
+  std::vector<SpaceFields> out(points.size());
+  scatter(
+      points, inner, [&](std::span<const SpacePoint> chosen) { return within(chosen); }, out);
+  scatter(
+      points, near, [&](std::span<const SpacePoint> chosen) { return solved_again(chosen); }, out);
+  for (const auto& group : far) {
+    if (setting.poll) setting.poll();
+    scatter(
+        points, group.second,
+        [&](std::span<const SpacePoint> chosen) { return beyond(group.first.first, chosen); }, out);
+  }
+  return out;
+}
+
+std::vector<SpaceFields> RoundSolution::within(std::span<const SpacePoint> points) const {
+  const SegmentChain& chain = orders_.front().chain->chain;
+  std::map<Index, std::multimap<double, std::size_t>> by_segment;
+  std::map<std::tuple<const RingSection*, double, bool>, Profiles> profiles;
+  std::vector<const Profiles*> profiles_of;
+  for (std::size_t i = 0; i < points.size(); ++i) {
+    const double radius = std::hypot(points[i].x, points[i].z);
+    const Index segment = chain.segment_at(radius);
+    by_segment[segment].emplace(radius, i);
+    const RingSection& section = orders_.front().chain->section(segment);
+    const bool smeared = rings_at(*orders_.front().chain, radius, points[i].y);
+    const auto [place, is_new] = profiles.try_emplace({&section, points[i].y, smeared});
+    if (is_new) place->second = section.profiles(points[i].y, smeared);
+    profiles_of.push_back(&place->second);
+  }
+  std::vector<Index> segments;
+  for (const auto& each : by_segment) segments.push_back(each.first);
+  std::vector<SpaceFields> out(points.size());
+  parallel_for(std::ssize(segments), 1, [&](Index which, Index) {
+    const Index segment = segments[which];
+    for (const SolvedOrder& order : orders_) {
+      Annulus annulus(*order.chain);
+      annulus.open(segment, true);
+      annulus.load(*order.loads);
+      annulus.expand(order.field);
+      Annulus::Radial radial;
+      double last = -1;
+      for (const auto& [radius, i] : by_segment.at(segment)) {
+        if (radius != last) radial = annulus.at(last = radius);
+        const SpaceFields field =
+            cartesian(order.chain->harmonic.order, points[i], annulus.fields(radial, *profiles_of[i]));
+        for (std::size_t c = 0; c < field.size(); ++c) out[i][c] += field[c];
+      }
+    }
+  });
+  return out;
+}
+
+std::vector<SpaceFields> RoundSolution::beyond(Side side, std::span<const SpacePoint> points) const {
+  const Stack& stack = body_.stack;
+  const Extent extent = extent_of(stack, side, points);
+  const double end = last_kappa(stack, side, extent.distance.low);
+  extend_spectra(end);
+  const std::vector<PathNode> path =
+      path_of(stack, side, end, body_.radius() + extent.radius + stack.span.length(), extent.distance);
+  std::vector<SpaceFields> out(points.size());
+  for (std::size_t part = 0; part < orders_.size(); ++part) {
+    Bundle bundle{side, outward(side), std::vector<Ray>(path.size())};
+    parallel_for(std::ssize(path), 1024, [&](Index begin, Index stop) {
+      StackWaves waves(stack);
+      for (Index i = begin; i < stop; ++i) {
+        const Complex kappa = stack.clear_of_grazing(path[i].kappa);
+        waves.tune(kappa);
+        const Polarized density = spectra_[part].at(waves, side, kappa);
+        bundle.rays[i] = {kappa, {path[i].weight * density[te], path[i].weight * density[tm]}};
+      }
+    });
+    add_fields(stack, orders_[part].chain->harmonic.order, bundle, points, out);
+  }
+  if (incident_ != nullptr) incident_->add_bare(side, points, out);
+  return out;
+}
+
+std::vector<SpaceFields> RoundSolution::solved_again(std::span<const SpacePoint> points) const {
+  Box box{{0, body_.radius()}, body_.stack.span};
+  for (const SpacePoint& point : points) {
+    box = {hull(box.x, {0, std::hypot(point.x, point.z)}), hull(box.y, {point.y, point.y})};
+  }
+  if (highest_order(unit_ * box.x.high) >= most_orders) {
+    throw InputError(
+        fmt::format("a monitor beside the device reaches the radius {:g}, where the oblique wave has over {} "
+                    "azimuthal orders. Bring it nearer "
+                    "to the axis, or move it {:g} wavelengths above or below the device",
+                    unit_ * box.x.high, most_orders, near_zone));
+  }
+  Setting wider = setting;
+  wider.lights = {{source_spec, setting.lights[light_].source, {}}};
+  wider.team = &lone_process;
+  RoundDiscretization again(widened(framed(std::move(wider)), box, walls::richness_of(level_)), level_);
+  std::vector<SpaceFields> out;
+  const std::size_t only = 0;
+  Task task{edges, {&only, 1}};
+  task.score = [](std::size_t, const Vector&) { return std::optional<Vector>(); };
+  task.visit = [&](std::size_t, const SolvedCase& solved) {
+    out = dynamic_cast<const RoundSolution&>(solved).within(points);
+  };
+  task.deliver = [](std::size_t, const Answer&) {};
+  std::int64_t memo = 0;
+  again.solve(task, memo);
+  return out;
+}
+
+std::vector<ConeLight> RoundSolution::leaving(std::span<const double> angles) const {
+  StackWaves waves(body_.stack);
+  std::vector<ConeLight> found(angles.size());
+  for (std::size_t i = 0; i < angles.size(); ++i) {
+    const Direction direction(body_.stack, angles[i]);
+    if (!direction.is_open()) continue;
+    waves.tune(direction.kappa);
+    // Only a plane wave has several orders, and it has no density.
+    const Polarized bare =
+        incident_ != nullptr ? incident_->leaving(waves, direction.side, direction.kappa) : Polarized{};
+    for (std::size_t part = 0; part < orders_.size(); ++part) {
+      const int order = orders_[part].chain->harmonic.order;
+      Polarized density = spectra_[part].at(waves, direction.side, direction.kappa);
+      const Polarized factors = direction.cone_factors(order);
+      for (const int family : {te, tm}) {
+        density[family] = unit_ * (density[family] + bare[family]);
+        found[i].per_radian += std::norm(factors[family] * density[family]);
+      }
+      found[i].in_plane += direction.in_plane_factor(order) * density[tm];
+    }
+  }
+  return found;
+}
+
+double RoundSolution::power_on(Interval radii, double y) const {
+  return Supply(source_spec, medium).power_on(radii, y);
+}
+
+int RoundSolution::highest_order(double radius) const {
+  return static_cast<int>(
+      orders_of(source_spec, medium, std::max(radius / unit_, body_.radius()), setting.accuracy).end - 1);
+}
+
+}  // namespace colonnade::rings

@@ -1,0 +1,114 @@
+// The basis N(y) across the thickness. With u = Ez (a = 1, b = permittivity) or Hz (a = 1 / permittivity,
+// b = 1), Galerkin's method turns d/dx (a du/dx) + d/dy (a du/dy) + k^2 b u = -s into
+//     M u'' + K u = -f,      M = integral of a N N^T,      K = integral of k^2 b N N^T - a N' N'^T.
+// N is continuous, a polynomial between two faces, and linear in the two outer chains of absorber.hpp.
+// Lengths are in wavelengths, here and in all of this solver, so k = 2 pi. In a crystal, a is 1 / yy along x
+// and 1 / xx across.
+#pragma once
+
+#include <array>
+#include <span>
+
+#include "colonnade/measurement.hpp"
+#include "core/algebra/dense.hpp"
+#include "solver/thickness/crystals.hpp"
+
+namespace colonnade::walls {
+
+inline constexpr double wavenumber = 2 * pi;
+inline constexpr std::array both_sides{Side::Below, Side::Above};
+
+constexpr std::size_t index_of(Side side) {
+  return side == Side::Below ? 0 : 1;
+}
+
+/// See Basis::smeared_at.
+inline constexpr int kernel_loss = 2;
+
+struct Element {
+  Interval y;
+  int degree = 1;
+  Complex bare;  ///< The background's permittivity.
+  int slab = 0;  ///< The one of painting.hpp that it lies in.
+};
+
+struct Chain {
+  Complex permittivity;
+  std::vector<Complex> waves;  ///< The ky / k0 that its elements absorb. See absorbed_waves.
+};
+
+/// All that defines a basis. It is cheap to make.
+struct BasisPlan {
+  Polarization polarization = Polarization::TE;
+  std::vector<Element> elements;  ///< From the bottom, without gaps.
+  std::array<Chain, 2> chains;    ///< Below and above.
+  Crystals crystals{};            ///< Every permittivity of a basis or a cross-section is a label.
+  int size() const;
+};
+
+/// The functions that are not zero at one height.
+struct Shapes {
+  int element = 0, first = 0;
+  std::vector<double> values, slopes;
+};
+
+/// A height, and the weights of the field there in a value and in a slope.
+struct KernelNode {
+  double y = 0, value = 0, slope = 0;
+};
+
+class Basis {
+ public:
+  explicit Basis(BasisPlan plan);
+
+  int size() const { return size_; }
+  const std::vector<Element>& elements() const { return plan_.elements; }
+  Interval span() const { return {elements().front().y.low, elements().back().y.high}; }
+  /// The node on an outer face, and the next one out.
+  std::array<int, 2> outer_nodes(Side side) const;
+  /// The length of the element between those two.
+  Complex outer_length(Side side) const;
+  Complex outer_permittivity(Side side) const { return plan_.chains[index_of(side)].permittivity; }
+  /// Of the nodes from one outer face to the other. A coefficient is the field at its node.
+  const std::vector<double>& heights() const { return heights_; }
+  /// A height on a face belongs to the element above it, if there is one.
+  Shapes shapes_at(double y) const;
+  /// The same as a dipole or a probe sees them: through a kernel that vanishes at the element's ends, and is
+  /// exact for polynomials `kernel_loss` degrees lower. That kernel lies in the basis. So the jump that a
+  /// dipole makes at its wall stays within the element, and a probe reads the same on both sides of a wall.
+  Shapes smeared_at(double y) const;
+  /// That kernel, as a rule of so many nodes.
+  std::vector<KernelNode> kernel_at(double y, int count) const;
+
+  /// a and b.
+  Complex stiffness_weight(Complex permittivity) const;
+  Complex mass_weight(Complex permittivity) const;
+  /// The a of du/dy.
+  Complex across_weight(Complex permittivity) const {
+    return stiffness_weight(plan_.crystals.across(permittivity));
+  }
+  /// M and K, for a permittivity in each element.
+  std::array<Matrix, 2> matrices(std::span<const Complex> permittivities) const;
+  /// The same without the chains, for any a and b in each element.
+  std::array<Matrix, 2> weighted(std::span<const std::array<Complex, 2>> weights) const;
+  /// The imaginary parts of M and K, without the chains.
+  std::array<Matrix, 2> losses(std::span<const Complex> permittivities) const;
+
+ private:
+  /// Of one element: its first node, its nodes on [-1, 1], and the integrals of N N^T and N' N'^T.
+  struct Integrals {
+    int first = 0;
+    std::vector<double> nodes, mass, stiffness;
+  };
+
+  /// For each element: a along x, b, and a across.
+  std::vector<std::array<Complex, 3>> weights_for(std::span<const Complex> permittivities) const;
+  std::array<Matrix, 2> assembled(std::span<const std::array<Complex, 3>> weights) const;
+
+  BasisPlan plan_;
+  int size_;
+  std::vector<Integrals> integrals_;
+  std::vector<double> heights_;
+};
+
+}  // namespace colonnade::walls

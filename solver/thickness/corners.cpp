@@ -1,0 +1,74 @@
+#include "solver/thickness/corners.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <set>
+
+namespace colonnade::walls {
+namespace {
+
+/// Of the metal's permittivity to minus the dielectric's, or its inverse. A right angle traps a plasmon up to
+/// the first. Beyond the second, its power is within a fifth of a perfect conductor's.
+constexpr double trapping_contrast = 3, plasmonic_contrast = 10;
+
+double contrast(Complex metal, double dielectric) {
+  return std::max(std::abs(metal) / dielectric, dielectric / std::abs(metal));
+}
+
+/// A material, and the heights that it spans.
+struct Band {
+  double low, high, real, imaginary;
+  auto operator<=>(const Band&) const = default;  // NOLINT(modernize-use-nullptr): it compares with 0
+  bool reaches(double y) const { return low - same_face < y && y < high + same_face; }
+};
+
+}  // namespace
+
+bool PlasmonicFace::traps() const {
+  return contrast(metal, dielectric) <= trapping_contrast;
+}
+
+std::vector<PlasmonicFace> plasmonic_faces(const Medium& medium, const Scene& scene) {
+  if (medium.polarization == Polarization::TE) return {};
+  std::set<Band> bands;
+  std::set<double> heights;
+  for (const auto& blocks : {blocks_of(scene.shapes, medium.wavelength, medium.polarization),
+                             blocks_of(scene.rows, medium.wavelength, medium.polarization)}) {
+    for (const auto& [box, permittivity] : blocks) {
+      bands.insert({box.y.low, box.y.high, permittivity.real(), permittivity.imag()});
+      heights.insert({box.y.low, box.y.high});
+    }
+  }
+  // Rounding may give one face several heights.
+  if (heights.size() > 4 * most_slabs) return {};
+  std::vector<double> faces{-HUGE_VAL};
+  for (const double face : medium.faces) {
+    const double y = faces.emplace_back(face / medium.wavelength);
+    if (std::any_of(bands.begin(), bands.end(), [&](const Band& band) { return band.reaches(y); }))
+      heights.insert(y);
+  }
+  faces.push_back(HUGE_VAL);
+  for (std::size_t i = 0; i + 1 < faces.size(); ++i)
+    bands.insert({faces[i], faces[i + 1], medium.permittivity[i].real(), medium.permittivity[i].imag()});
+
+  std::vector<Band> metals;
+  std::copy_if(bands.begin(), bands.end(), std::back_inserter(metals),
+               [](const Band& band) { return band.real < 0; });
+  std::vector<PlasmonicFace> found;
+  for (const double y : heights) {
+    std::optional<PlasmonicFace> worst;
+    double least = plasmonic_contrast;
+    for (const Band& metal : metals) {
+      if (!metal.reaches(y)) continue;
+      for (const Band& other : bands) {
+        if (other.real <= 0 || !other.reaches(y)) continue;
+        const double ratio = contrast({metal.real, metal.imaginary}, other.real);
+        if (ratio < least) least = ratio, worst = {y, {metal.real, metal.imaginary}, other.real};
+      }
+    }
+    if (worst) found.push_back(*worst);
+  }
+  return found;
+}
+
+}  // namespace colonnade::walls

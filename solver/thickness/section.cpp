@@ -1,0 +1,124 @@
+#include "solver/thickness/section.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+namespace colonnade::walls {
+namespace {
+
+/// A mode whose beta has less of an imaginary part than this share travels. That part may then be only the
+/// chains' error, of either sign.
+constexpr double travelling = 0.05;
+/// The poles lie at beta w = pi. At this share of that, the coupling has grown to about three times beta.
+constexpr double pole_share = 0.9;
+/// In wavelengths. A metal's basis has modes of no physical meaning, whose poles may be passed.
+constexpr double least_longest = 0.03;
+/// The error of a segment's continued fraction. The fastest modes set it, and they carry the least.
+constexpr double single_tolerance = 1e-3, double_tolerance = 1e-8;
+
+/// The degree that gives cot z and tan z to this tolerance. The fraction's error is the square of what a
+/// degree passes on to the ends, which falls by about this factor in each step.
+int degree_for(Complex z, double tolerance) {
+  double passed = 1;
+  int degree = 1;
+  for (; passed > tolerance && degree < most_degree; ++degree) {
+    const double order = degree + 0.5;
+    passed *= std::norm(z) / std::norm(order + std::sqrt(order * order - z * z));
+  }
+  return degree;
+}
+
+template <class Fill>
+Precisions<Buffer> packed(const Packings& packings, Index vectors, const Fill& fill) {
+  Precisions<Buffer> both{packings.single.vectors(vectors), packings.twice.vectors(vectors)};
+  fill(packings.single, both.single.as<float>());
+  fill(packings.twice, both.twice.as<double>());
+  return both;
+}
+
+}  // namespace
+
+Modes modes_of(const Basis& basis, std::span<const Complex> permittivities) {
+  const auto [mass, stiffness] = basis.matrices(permittivities);
+  Eigenpairs pairs = eigenpairs(stiffness, mass);
+  Matrix duals = mass * pairs.vectors;
+  return {std::move(pairs.values), std::move(pairs.vectors), std::move(duals)};
+}
+
+Complex forward_root(Complex square) {
+  const Complex root = std::sqrt(square);
+  return root.imag() < -travelling * std::abs(root) ? -root : root;
+}
+
+Section::Section(int number, const Basis& basis, const Packings& packings, Vector given, double longest)
+    : number(number),
+      permittivities(std::move(given)),
+      modes(modes_of(basis, permittivities)),
+      longest_(longest) {
+  Vector roots;
+  for (const Complex square : modes.squares) {
+    const Complex beta = roots.emplace_back(forward_root(square));
+    if (std::abs(beta.imag()) < travelling * beta.real())
+      longest_ = std::min(longest_, std::max(pole_share * pi / beta.real(), least_longest));
+  }
+  degrees_.single.fill(load_terms<float> + 1);
+  degrees_.twice.fill(load_terms<double> + 1);
+  for (std::size_t part = 0; part < length_classes; ++part) {
+    const double half = longest_ * static_cast<double>(part + 1) / length_classes / 2;
+    // The modes are sorted, and the fastest few need the most.
+    for (std::size_t mode = 0; mode < std::min<std::size_t>(roots.size(), 6); ++mode) {
+      degrees_.single[part] =
+          std::max(degrees_.single[part], degree_for(roots[mode] * half, single_tolerance));
+      degrees_.twice[part] = std::max(degrees_.twice[part], degree_for(roots[mode] * half, double_tolerance));
+    }
+  }
+  packed_ = packed(packings, 1, [&](const auto& packing, auto* out) {
+    packing.add(out, modes.squares.data());
+    for (int mode = packing.size(); mode < packing.shape.modes; ++mode)
+      packing.add(out, mode, -wavenumber * wavenumber);
+  });
+  channels_ = packed(packings, lanes::channels, [&](const auto& packing, auto* out) {
+    for (const Side side : both_sides) {
+      for (const int node : basis.outer_nodes(side)) {
+        packing.add(out, modes.vectors[node]);
+        out += packing.vector();
+      }
+    }
+  });
+}
+
+Sections::Sections(const Basis& basis, double longest)
+    : basis_(basis),
+      longest_(longest),
+      packings_{{chosen_path(), basis.size()}, {chosen_path(), basis.size()}} {
+  Vector bare;
+  for (const Element& element : basis.elements()) bare.push_back(element.bare);
+  with(bare);
+}
+
+const Section& Sections::with(const Vector& permittivities) {
+  const auto* parts = reinterpret_cast<const double*>(permittivities.data());
+  std::vector<double> key(parts, parts + 2 * permittivities.size());
+  if (const auto known = numbers_.find(key); known != numbers_.end()) return sections_[known->second];
+  const auto number = static_cast<int>(sections_.size());
+  const Section& made = sections_.emplace_back(number, basis_, packings_, permittivities, longest_);
+  numbers_.emplace(std::move(key), number);
+  join(made, made);
+  return made;
+}
+
+void Sections::join(const Section& first, const Section& second) {
+  for (const auto& [from, to] : {std::pair{first.number, second.number}, {second.number, first.number}}) {
+    std::vector<Section::Link>& links = sections_[from].links_;
+    if (std::ssize(links) <= to) links.resize(to + 1);
+    if (links[to].matrix.twice.bytes() > 0) continue;
+    const auto pack = [&](const Matrix& matrix) {
+      return packed(packings_, packings_.twice.shape.modes,
+                    [&](const auto& packing, auto* out) { packing.add(out, matrix); });
+    };
+    const Matrix link = sections_[from].modes.duals.transposed() * sections_[to].modes.vectors;
+    links[to] = {pack(link), pack(link.transposed())};
+  }
+}
+
+}  // namespace colonnade::walls

@@ -1,0 +1,99 @@
+// A cross-section's modes: K V = M V diag(beta^2), with V^T M V = I. A field u = V alpha has the amplitudes
+// alpha = (M V)^T u, each of which varies along x by itself. They are found once and serve every design.
+#pragma once
+
+#include <deque>
+#include <map>
+
+#include "solver/chain/packing.hpp"
+#include "solver/thickness/basis.hpp"
+
+namespace colonnade::walls {
+
+struct Modes {
+  Vector squares;  ///< beta^2.
+  Matrix vectors;  ///< V.
+  Matrix duals;    ///< M V.
+};
+Modes modes_of(const Basis& basis, std::span<const Complex> permittivities);
+
+/// The beta of the wave that travels or decays towards +x.
+Complex forward_root(Complex square);
+
+class Section {
+ public:
+  /// No segment may be longer than `longest`.
+  Section(int number, const Basis& basis, const Packings& packings, Vector permittivities, double longest);
+
+  const int number;
+  const Vector permittivities;  ///< Of each element.
+  const Modes modes;
+
+  /// The longest segment that stays clear of the poles of its two ends' coupling.
+  double longest() const { return longest_; }
+  /// Of the polynomials along a segment, for the rounding of this precision.
+  template <class Real>
+  int degree(double length) const {
+    const auto part = static_cast<std::size_t>(length / longest_ * length_classes);
+    return degrees_.in<Real>()[std::min(part, length_classes - 1)];
+  }
+  template <class Real>
+  const Real* squares() const {
+    return packed_.in<Real>().template as<Real>();
+  }
+  /// The rows of V at the channels of lanes/kernels.hpp.
+  template <class Real>
+  const Real* channels() const {
+    return channels_.in<Real>().template as<Real>();
+  }
+  /// O, with this section's amplitudes = O times those of `next`. Sections::join must have made it.
+  template <class Real>
+  const Real* link(const Section& next) const {
+    return links_[next.number].matrix.in<Real>().template as<Real>();
+  }
+  template <class Real>
+  const Real* transposed_link(const Section& next) const {
+    return links_[next.number].transposed.in<Real>().template as<Real>();
+  }
+
+ private:
+  friend class Sections;
+  static constexpr std::size_t length_classes = 8;
+  struct Link {
+    Precisions<Buffer> matrix, transposed;
+  };
+
+  double longest_;
+  Precisions<std::array<int, length_classes>> degrees_{};
+  Precisions<Buffer> packed_, channels_;
+  std::vector<Link> links_;  ///< By the other section's number.
+};
+
+/// The Legendre terms of a load. They follow it over Frame::longest to 4e-4 in single precision, and 4e-6 in
+/// double.
+template <class Real>
+inline constexpr int load_terms = std::is_same_v<Real, float> ? 6 : lanes::most_terms;
+/// The highest degree that any segment gets.
+inline constexpr int most_degree = 96;
+
+/// The cross-sections that have been met so far. They never move, and nothing but `join` changes one.
+class Sections {
+ public:
+  Sections(const Basis& basis, double longest);
+
+  const Basis& basis() const { return basis_; }
+  const Packings& packings() const { return packings_; }
+  const Section& bare() const { return sections_.front(); }
+  const Section& with(const Vector& permittivities);
+  /// Makes the links between two sections, both ways, unless they are there.
+  void join(const Section& first, const Section& second);
+
+ private:
+  const Basis& basis_;
+  double longest_;
+  Packings packings_;
+  std::deque<Section> sections_;
+  std::map<std::vector<double>, int> numbers_;
+};
+
+}  // namespace colonnade::walls

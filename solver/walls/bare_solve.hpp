@@ -1,0 +1,12 @@
+// The box without the device. It has one cross-section, so each mode is a scalar chain of its own, and the
+// solve costs little beside a design's.
+#pragma once
+
+#include "solver/chain/interior.hpp"
+
+namespace colonnade::walls {
+
+/// The traces of a wave from outside, on the whole lattice. Each process finds them for itself.
+Traces bare_traces(ChainView view, const Loads& source);
+
+}  // namespace colonnade::walls

@@ -1,0 +1,250 @@
+#include "solver/walls/solution.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <numeric>
+
+#include "core/machine/parallel.hpp"
+#include "core/polarization.hpp"
+#include "solver/grid/waves/tiled_wave.hpp"
+#include "solver/interface/emitters.hpp"
+#include "solver/thickness/grading.hpp"
+#include "solver/walls/absorption.hpp"
+
+namespace colonnade::walls {
+namespace {
+
+/// For each wavelength in the densest material. A face's field has little that is finer, but at TM's corners.
+constexpr double details_per_wavelength = 16;
+/// In wavelengths to the side of the box: plane waves cost more from there on, for this many points.
+constexpr double distant = 1000;
+constexpr std::size_t most_measured = 16;
+/// In wavelengths to each side of a dipole's wall. The modes that ring there decay within a fraction of this.
+constexpr double ringing_reach = 0.015;
+constexpr Index columns_per_task = 1024;
+
+/// What smearing takes from a TM dipole's own near field at a point, as u, du/dy and du/dx in wavelengths.
+/// That field is known, and is nearly all that the kernel's polynomials cannot follow.
+Fields lost_by_smearing(const Basis& basis, const Section& section, Dipole dipole, Point at) {
+  constexpr int nodes_per_degree = 3;
+  const int number = basis.shapes_at(at.y).element;
+  const Element& element = basis.elements()[number];
+  const Complex host = section.permittivities[basis.shapes_at(dipole.at.y).element],
+                own = section.permittivities[number];
+  if (contains(element.y, dipole.at.y) || basis.across_weight(host) != basis.stiffness_weight(host))
+    return {};
+  const std::vector<KernelNode> kernel = basis.kernel_at(at.y, nodes_per_degree * element.degree);
+  std::vector<double> heights{at.y};
+  for (const KernelNode& node : kernel) heights.push_back(node.y);
+  dipole.guided_order.reset();
+  const std::vector<Fields> near =
+      make_source(dipole, {1, Polarization::TM, {host}, {}}, {})->rows({at.x, 0, 1, 0}, heights);
+  const Complex to_slope = -imaginary_unit * wavenumber * host;
+  Fields lost{near[0].z, to_slope * near[0].x, -to_slope * near[0].y};
+  for (std::size_t i = 0; i < kernel.size(); ++i)
+    lost = {lost.z - kernel[i].value * near[i + 1].z, lost.x - kernel[i].slope * near[i + 1].z,
+            lost.y + kernel[i].value * to_slope * near[i + 1].y};
+  // As in statics, across one face.
+  for (const auto member : field_members) lost.*member *= 2.0 * own / (own + host);
+  return lost;
+}
+
+}  // namespace
+
+WallSolution::WallSolution(const Setting& setting, const Light& light, const Edges& edges, ChainView view,
+                           Solved solved, Traces scattered)
+    : SolvedCase(setting, light, edges),
+      light_(light),
+      view_(view),
+      solved_(solved),
+      scattered_(std::move(scattered)),
+      maker_(medium, view.frame, view.sections),
+      spectrum_(medium, view.frame, view.sections, scattered_) {
+  const double unit = medium.wavelength;
+  const Interval x = view.frame.box.x, y = view.sections.basis().span();
+  const std::vector<double> densest = view.frame.painting.densest();
+  const double index = std::sqrt(std::clamp(*std::max_element(densest.begin(), densest.end()), 4.0, 16.0));
+  footprint_.box = {{unit * x.low, unit * x.high}, {unit * y.low, unit * y.high}};
+  footprint_.spacing = unit / (details_per_wavelength * index);
+  footprint_.values_per_wave = lanes::channels;
+  const auto is_bare = [&](const Segment& segment) { return segment.section == &view.sections.bare(); };
+  scatters_ = maker_.holds(source_spec) ||
+              !std::all_of(view.chain.segments.begin(), view.chain.segments.end(), is_bare);
+  if (scatters_)
+    footprint_.inside = Box{{unit * (x.low - near_reach), unit * (x.high + near_reach)}, footprint_.box.y};
+}
+
+double WallSolution::distance(double y) const {
+  return std::max({footprint_.box.y.low - y, y - footprint_.box.y.high, 0.0});
+}
+
+void WallSolution::for_columns(std::span<const double> places, std::span<const int> nodes,
+                               const std::function<void(Index, const Column&)>& visit) const {
+  const Packing<double>& packing = view_.sections.packings().twice;
+  const Interval box = view_.frame.box.x;
+  const Section& bare = view_.sections.bare();
+  Vector rates;
+  for (const Complex square : bare.modes.squares) rates.push_back(imaginary_unit * forward_root(square));
+  parallel_for(std::ssize(places), columns_per_task, [&](Index begin, Index end) {
+    Interior<double> interior(view_);
+    Index opened = -1;
+    Vector values(packing.size()), slopes(values.size());
+    Column column{nullptr, Vector(nodes.size()), Vector(nodes.size())};
+    for (Index i = begin; i < end; ++i) {
+      const double x = places[i] / medium.wavelength;
+      column.scattered = !contains(box, x);
+      const double way = x < (column.scattered ? box.low : view_.chain.half ? 0 : -HUGE_VAL) ? -1 : 1;
+      if (column.scattered) {
+        const double path = std::max(box.low - x, x - box.high);
+        column.section = &bare;
+        for (std::size_t mode = 0; mode < values.size(); ++mode) {
+          const bool alive = rates[mode].real() * path > -extinction;
+          values[mode] = alive ? scattered_.ends[way < 0 ? 0 : 1][mode] * std::exp(rates[mode] * path) : 0;
+          slopes[mode] = rates[mode] * values[mode];
+        }
+      } else {
+        if (const Index segment = view_.chain.segment_at(way * x); segment != opened) {
+          interior.open(opened = segment);
+          interior.expand(solved_.loads, solved_.field);
+        }
+        column.section = view_.chain.segments[opened].section;
+        const auto packed = interior.at(way * x);
+        for (int mode = 0; mode < packing.size(); ++mode) {
+          values[mode] = packing.get(packed[0], mode);
+          slopes[mode] = packing.get(packed[1], mode);
+        }
+      }
+      for (std::size_t n = 0; n < nodes.size(); ++n) {
+        column.values[n] = dot(values, column.section->modes.vectors[nodes[n]]);
+        column.slopes[n] = way * dot(slopes, column.section->modes.vectors[nodes[n]]);
+      }
+      visit(i, column);
+    }
+  });
+}
+
+std::vector<Fields> WallSolution::inside(std::span<const double> x, std::span<const double> heights) const {
+  const Basis& basis = view_.sections.basis();
+  const bool rings = needs_smearing(medium, view_.frame, source_spec);
+  std::vector<Shapes> shapes, smeared;
+  int lowest = basis.size(), highest = 0;
+  for (const double y : heights) {
+    const Shapes& own = shapes.emplace_back(basis.shapes_at(y / medium.wavelength));
+    if (rings) smeared.push_back(basis.smeared_at(y / medium.wavelength));
+    lowest = std::min(lowest, own.first);
+    highest = std::max(highest, own.first + static_cast<int>(own.values.size()));
+  }
+  std::vector<int> nodes(highest - lowest);
+  std::iota(nodes.begin(), nodes.end(), lowest);
+  const Complex unit = -imaginary_unit * duality_sign(medium.polarization) / wavenumber;
+  std::vector<Fields> out(x.size() * heights.size());
+  for_columns(x, nodes, [&](Index i, const Column& column) {
+    const bool ringing =
+        rings && std::abs(x[i] - std::get<Dipole>(source_spec).at.x) < ringing_reach * medium.wavelength;
+    for (std::size_t row = 0; row < heights.size(); ++row) {
+      const Shapes& own = ringing ? smeared[row] : shapes[row];
+      Fields& fields = out[row * x.size() + i];
+      if (ringing) {
+        Dipole dipole = std::get<Dipole>(source_spec);
+        dipole.at = {dipole.at.x / medium.wavelength, dipole.at.y / medium.wavelength};
+        fields = lost_by_smearing(basis, *column.section, dipole,
+                                  {x[i] / medium.wavelength, heights[row] / medium.wavelength});
+      }
+      for (std::size_t n = 0, node = own.first - lowest; n < own.values.size(); ++n, ++node) {
+        fields.z += own.values[n] * column.values[node];
+        fields.x += own.slopes[n] * column.values[node];
+        fields.y += own.values[n] * column.slopes[node];
+      }
+      const Complex permittivity = column.section->permittivities[own.element];
+      const bool on_top = heights[row] >= footprint_.box.y.high;
+      fields.x *= unit * basis.across_weight(permittivity);
+      fields.y *=
+          -unit * basis.stiffness_weight(on_top ? basis.outer_permittivity(Side::Above) : permittivity);
+    }
+  });
+  if (includes_source()) return out;
+
+  // The places beside the box come in runs, and those are evenly spaced.
+  const auto is_beside = [&](double place) {
+    return !contains(view_.frame.box.x, place / medium.wavelength);
+  };
+  for (auto first = x.begin(); (first = std::find_if(first, x.end(), is_beside)) != x.end();) {
+    const bool left = *first < footprint_.box.x.middle();
+    const auto last = std::find_if(first, x.end(), [&](double place) {
+      return !is_beside(place) || left != (place < footprint_.box.x.middle());
+    });
+    const Index count = last - first;
+    for (std::size_t row = 0; row < heights.size(); ++row) {
+      const std::vector<Fields> bare =
+          source.along({*first, count > 1 ? (last[-1] - *first) / static_cast<double>(count - 1) : 0, count,
+                        heights[row]});
+      for (Index i = 0; i < count; ++i)
+        for (const auto member : field_members)
+          out[row * x.size() + (first - x.begin()) + i].*member += bare[i].*member;
+    }
+    first = last;
+  }
+  return out;
+}
+
+std::unique_ptr<Waves> WallSolution::near_waves(const WaveRule& rule, Interval x) const {
+  // Twice as fine as the finest wave keeps aliases out.
+  const double step = std::max(footprint_.spacing, pi / std::abs(rule.kx[rule.kx.count - 1])) / 2;
+  const Progression places{x.low, step, static_cast<Index>(x.length() / step)};
+  std::vector<double> reals(places.count);
+  for (Index i = 0; i < places.count; ++i) reals[i] = places[i].real();
+  const Basis& basis = view_.sections.basis();
+  const Interval faces = footprint_.box.y;
+  std::array<std::vector<Fields>, 2> bare;
+  for (std::size_t side = 0; side < 2 && !includes_source(); ++side)
+    bare[side] = source.along({x.low, step, places.count, side == 0 ? faces.low : faces.high});
+  std::array<Vector, 2> values{Vector(places.count), Vector(places.count)};
+  const std::array nodes{basis.outer_nodes(Side::Below)[0], basis.outer_nodes(Side::Above)[0]};
+  for_columns(reals, nodes, [&](Index i, const Column& column) {
+    for (std::size_t side = 0; side < 2; ++side)
+      values[side][i] = column.values[side] - (column.scattered || bare[side].empty() ? 0 : bare[side][i].z);
+  });
+  return waves_from_faces(medium, faces, rule, places, values);
+}
+
+std::vector<Fields> WallSolution::measured_at(std::span<const Point> points) const {
+  std::vector<Fields> out(points.size());
+  const auto components = components_of(medium.polarization);
+  for (std::size_t i = 0; scatters_ && i < points.size(); ++i) {
+    for (std::size_t c = 0; c < components.size(); ++c)
+      out[i].*field_members[c] =
+          pairing(maker_.measurement(PointField{points[i], components[c]}), scattered_);
+  }
+  if (!includes_source()) add_bare_light(source, points, out);
+  return out;
+}
+
+std::vector<bool> WallSolution::better_measured(std::span<const Point> points) const {
+  const Interval x = footprint_.box.x;
+  std::vector<bool> chosen;
+  for (const Point point : points)
+    chosen.push_back(std::max(x.low - point.x, point.x - x.high) > distant * medium.wavelength);
+  if (static_cast<std::size_t>(std::count(chosen.begin(), chosen.end(), true)) > most_measured)
+    chosen.assign(points.size(), false);
+  return chosen;
+}
+
+std::array<Complex, 2> WallSolution::mode_amplitude(const ModeAmplitude& mode) const {
+  const Complex found = scatters_ ? pairing(maker_.measurement(mode), scattered_) : 0;
+  return {found, maker_.direct(mode, light_)};
+}
+
+double WallSolution::dipole_power(double bare) const {
+  const double factor = dipole_power_factor(medium);
+  if (!includes_source()) return bare + factor * pairing(maker_.source(light_), scattered_).imag();
+  // The right half of an even field carries half of the load.
+  return (view_.chain.half ? 2 : 1) * factor * measure_points(view_, solved_.loads, solved_.field).imag();
+}
+
+double WallSolution::absorbed(const PowerFlows& flows) const {
+  // An absorbing background has no end, so its share is what is missing.
+  if (any_layer_absorbs(medium)) return flows.incident - flows.leaving;
+  return medium.wavelength * absorbed_in_box(view_, solved_);
+}
+
+}  // namespace colonnade::walls

@@ -1,1 +1,0 @@
-colonnade_layer(grid PUBLIC colonnade_scheme)

@@ -1,1 +1,0 @@
-colonnade_layer(objectives PUBLIC colonnade_core)

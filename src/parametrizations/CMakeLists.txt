@@ -1,1 +1,0 @@
-colonnade_layer(parametrizations PUBLIC colonnade_core)

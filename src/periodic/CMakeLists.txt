@@ -1,1 +1,0 @@
-colonnade_layer(periodic PUBLIC colonnade_walls)

@@ -1,6 +1,0 @@
-find_package(Eigen3 REQUIRED)
-find_library(FFTW_LIBRARY fftw3 REQUIRED)
-find_library(FFTW_THREADS_LIBRARY fftw3_threads REQUIRED)
-colonnade_layer(solver PUBLIC colonnade_core PRIVATE Eigen3::Eigen ${FFTW_THREADS_LIBRARY} ${FFTW_LIBRARY})
-colonnade_vector_paths(simd)
-colonnade_third_party_code(hbs/matrix.cpp)

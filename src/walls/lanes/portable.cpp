@@ -1,3 +1,0 @@
-#include "walls/lanes/path.hpp"
-
-constinit const colonnade::walls::lanes::Path colonnade::walls::lanes::portable_path = make_path<16>();
