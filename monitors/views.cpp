@@ -22,7 +22,7 @@ constexpr Index rows_per_row_past = 5;
 /// For each wavelength in the medium. The intensity's finest fringes have a period of half a wavelength.
 constexpr double intensity_samples = 3, field_samples = 4;
 /// Samples held in memory at once, and the most on any line of a view.
-constexpr Index samples_together = 1 << 20;
+constexpr Index view_samples_together = 1 << 20;
 /// In wavelengths from the device: just past its evanescent field, which would blur the phase.
 constexpr double outgoing_height = 3;
 /// The line through a beam reaches this many waists each way.
@@ -33,7 +33,7 @@ constexpr Index fewest_line_samples = 401;
 Index samples_for(const Medium& medium, double y, double length, double per_wavelength) {
   const double index = std::max(1.0, std::sqrt(medium.permittivity[medium.layer_at(y)]).real());
   const double count = std::ceil(per_wavelength * index * length / medium.wavelength);
-  return static_cast<Index>(std::min(count, static_cast<double>(samples_together)));
+  return static_cast<Index>(std::min(count, static_cast<double>(view_samples_together)));
 }
 
 Segment horizontal_line(const Medium& medium, Interval x, double y) {
@@ -69,7 +69,7 @@ void record_propagation(TotalField& field, Interval lit, double start, Point tar
   const double width = span / static_cast<double>(columns - 1);
   const double first = target.x - width * std::round((target.x - std::min(lit.low, target.x)) / width);
   const Index fine = samples_for(medium, target.y, width, intensity_samples);
-  const Index per_pixel = std::min(fine, samples_together / columns) | 1;
+  const Index per_pixel = std::min(fine, view_samples_together / columns) | 1;
   const double step = width / static_cast<double>(per_pixel);
   const Progression x{first - (width - step) / 2, step, per_pixel * columns};
   const double rise = (target.y - start) / static_cast<double>(rows);
@@ -77,7 +77,7 @@ void record_propagation(TotalField& field, Interval lit, double start, Point tar
   std::sort(heights.begin(), heights.end());
 
   std::vector<double> intensity(heights.size() * columns);
-  const Index together = std::max<Index>(1, samples_together / x.count);
+  const Index together = std::max<Index>(1, view_samples_together / x.count);
   for (Index row = 0; row < std::ssize(heights); row += together) {
     const auto values =
         field.rows(x, std::span(heights).subspan(row, std::min(together, std::ssize(heights) - row)), 1);

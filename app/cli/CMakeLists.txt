@@ -9,6 +9,7 @@ set_source_files_properties(cli.cpp PROPERTIES
   # Arguments are parsed once, and optimizing CLI11 would double the time that it takes to compile.
   COMPILE_OPTIONS -O0)
 target_compile_options(colonnade PRIVATE ${COLONNADE_PLAIN_FLAGS})
+colonnade_compile_by_folder(colonnade)
 # So that `cmake --install` finds all that it installs wherever the program has been built.
 if(TARGET colonnade_library)
   add_dependencies(colonnade colonnade_library)

@@ -21,7 +21,7 @@ SweepAxis axis_of(const Varied& varied) {
 }
 
 /// `observer` is a SweepObserver of colonnade/_running.py, and must outlive the settings.
-SweepSettings settings_for(py::handle observer) {
+SweepSettings sweep_settings_for(py::handle observer) {
   SweepSettings settings;
   settings.poll = signal_poll();
   settings.on_progress = [observer](const SweepProgress& progress) {
@@ -43,7 +43,7 @@ void bind_sweep(py::module_& module) {
          std::vector<std::string> plugins, py::handle observer) {
         std::vector<SweepAxis> axes;
         for (const Varied& each : varied) axes.push_back(axis_of(each));
-        SweepSettings settings = settings_for(observer);
+        SweepSettings settings = sweep_settings_for(observer);
         settings.overwrite = overwrite;
         settings.side_by_side = side_by_side;
         settings.plugins = std::move(plugins);

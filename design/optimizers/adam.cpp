@@ -10,7 +10,7 @@ namespace colonnade {
 namespace {
 
 /// In wavelengths. Longer steps throw parts of a wide lens into resonances of its slab.
-constexpr double default_step = 0.007;
+constexpr double adam_step = 0.007;
 /// A far shorter memory of the squares than is usual, so that an edge soon recovers from a resonance.
 constexpr double default_beta1 = 0.88, default_beta2 = 0.85;
 /// A long run has the time to recover from those, and ends higher with longer steps and memories. Its
@@ -34,7 +34,7 @@ class Adam : public SteppingOptimizer {
  public:
   Adam(const StepOptions& steps, double wavelength, std::optional<double> beta1, std::optional<double> beta2,
        double longevity)
-      : SteppingOptimizer(steps, default_step * wavelength),
+      : SteppingOptimizer(steps, adam_step * wavelength),
         beta1_(beta1),
         beta2_(beta2),
         longevity_(longevity) {}

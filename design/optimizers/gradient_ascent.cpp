@@ -7,7 +7,7 @@ namespace colonnade {
 namespace {
 
 /// In wavelengths.
-constexpr double default_step = 0.008;
+constexpr double ascent_step = 0.008;
 /// A resonant pillar has a gradient far above the rest, and would be thrown past its resonance.
 constexpr double clip = 2;
 
@@ -30,7 +30,7 @@ class GradientAscent : public SteppingOptimizer {
 
 OptimizerFactory read_gradient_ascent(const Options& options) {
   return [steps = StepOptions(options)](const OptimizerTask& task) {
-    return std::make_unique<GradientAscent>(steps, default_step * task.wavelength);
+    return std::make_unique<GradientAscent>(steps, ascent_step * task.wavelength);
   };
 }
 

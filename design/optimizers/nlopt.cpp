@@ -13,7 +13,7 @@ namespace colonnade {
 namespace {
 
 /// In wavelengths.
-constexpr double default_step = 0.004;
+constexpr double nlopt_step = 0.004;
 /// Evaluations. Longer rounds learn more curvature, but a feature that has shrunk to the least waits longer.
 constexpr std::int64_t default_round = 20;
 /// Each evaluation of a round is kept in memory and in the checkpoint.
@@ -34,12 +34,12 @@ constexpr double weight_floor = 0.05;
 constexpr double retreat = 0.25;
 constexpr int most_failures = 4;
 /// Trying a change of topology costs an iteration, so after an early trial they are rare.
-constexpr int first_reshape = 5;
-constexpr int reshape_period = 15;
+constexpr int nlopt_first_reshape = 5;
+constexpr int nlopt_reshape_period = 15;
 /// A change wipes what has been learnt, so it must gain as much as so many iterations of this round did.
 constexpr double restart_cost = 1;
 /// Line searches compare values, and L-BFGS subtracts gradients.
-constexpr double loosest = 2e-3;
+constexpr double nlopt_tolerance = 2e-3;
 
 struct NloptOptions {
   NloptAlgorithm algorithm = NloptAlgorithm::Lbfgs;
@@ -80,9 +80,9 @@ class Nlopt : public Optimizer {
     // For each evaluation: its record, three copies on the way into a checkpoint, and L-BFGS's two vectors.
     return (options_.round + overtime) * (4 * sizeof(float) + 2 * sizeof(double));
   }
-  double loosest_tolerance() const override { return loosest; }
+  double loosest_tolerance() const override { return nlopt_tolerance; }
   bool welcomes_reshape(int iteration) const override {
-    return iteration == first_reshape || iteration % reshape_period == reshape_period - 1;
+    return iteration == nlopt_first_reshape || iteration % nlopt_reshape_period == nlopt_reshape_period - 1;
   }
   std::optional<double> reshape_bar(double /*value*/, double best, int /*remaining*/) const override {
     if (records_.empty()) return best;
@@ -191,7 +191,7 @@ OptimizerFactory read_nlopt(const Options& options) {
   read.root = options.flag_or("root", true);
   return [read](const OptimizerTask& task) {
     NloptOptions resolved = read;
-    if (resolved.step == 0) resolved.step = default_step * task.wavelength;
+    if (resolved.step == 0) resolved.step = nlopt_step * task.wavelength;
     return std::make_unique<Nlopt>(resolved);
   };
 }

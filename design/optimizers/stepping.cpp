@@ -9,10 +9,10 @@ namespace {
 constexpr double final_step_ratio = 0.05;
 
 /// Only the gradient's direction is used, and the momentum averages its noise.
-constexpr double loosest = 1e-2;
+constexpr double stepping_tolerance = 1e-2;
 
 /// Iterations between changes of topology: time for new features to grow or to vanish.
-constexpr int reshape_period = 5;
+constexpr int stepping_reshape_period = 5;
 
 /// Shares of the objective: won back in each iteration, and in all. A lens that is shaken so much by its
 /// changes of topology ends higher than one that is never shaken.
@@ -20,7 +20,7 @@ constexpr double recovery_rate = 0.0015;
 constexpr double largest_loss = 0.1;
 
 /// Of the default step.
-constexpr double pressure = 0.01;
+constexpr double stepping_pressure = 0.01;
 
 /// The gradient without what the rules would undo, from a move of this typical length. Edges that a least
 /// feature holds together share their mean. If each were scaled by its own, they could move downhill.
@@ -57,13 +57,13 @@ std::optional<std::vector<double>> SteppingOptimizer::next(const DesignSpace& sp
   const double first = options_.first.value_or(iterate.step_share * boldness() * default_step_);
   const double step =
       std::lerp(first, options_.last.value_or(final_step_ratio * first), iterate.progress * iterate.progress);
-  std::vector<double> moved = direction(allowed_gradient(space, iterate, pressure * default_step_));
+  std::vector<double> moved = direction(allowed_gradient(space, iterate, stepping_pressure * default_step_));
   for (std::size_t i = 0; i < moved.size(); ++i) moved[i] = iterate.variables[i] + step * moved[i];
   return space.project(moved);
 }
 
 double SteppingOptimizer::loosest_tolerance() const {
-  return loosest;
+  return stepping_tolerance;
 }
 
 std::optional<double> SteppingOptimizer::reshape_bar(double value, double best, int remaining) const {
@@ -72,7 +72,7 @@ std::optional<double> SteppingOptimizer::reshape_bar(double value, double best, 
 }
 
 bool SteppingOptimizer::welcomes_reshape(int iteration) const {
-  return iteration % reshape_period == reshape_period - 1;
+  return iteration % stepping_reshape_period == stepping_reshape_period - 1;
 }
 
 std::vector<double> SteppingOptimizer::next_reshaped(const DesignSpace& space, const Iterate& iterate,

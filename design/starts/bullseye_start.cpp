@@ -15,7 +15,7 @@ constexpr double groove_share = 0.25;
 /// The returning wave's phase repeats when the radius grows by half a pitch. Steps of the golden ratio spread
 /// any number of attempts evenly over that.
 constexpr double golden_share = 0.618034;
-constexpr int most_rivals = 4;
+constexpr int most_bullseyes = 4;
 
 bool has_dipole(const Case& which) {
   return std::holds_alternative<Dipole>(which.source);
@@ -71,7 +71,7 @@ bool suits_bullseye(const Problem& problem) {
 }
 
 int bullseye_rivals(const Problem& /*problem*/, const StartRow& /*row*/) {
-  return most_rivals;
+  return most_bullseyes;
 }
 
 Edges bullseye_start(const Problem& problem, std::span<const StartRow> rows, int attempt,

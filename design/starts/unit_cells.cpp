@@ -19,7 +19,7 @@ constexpr double finest_pitch = 0.5;
 constexpr double least_play = 0.3;
 /// In amplitude: the cost of a pitch that is one such wavelength over the least, which grows as the square,
 /// and that of a cell without edges.
-constexpr double pitch_cost = 0.12, plain_cost = 0.15;
+constexpr double cell_pitch_cost = 0.12, plain_cost = 0.15;
 /// A lens of a few wavelengths has too few cells to repay a fine search. These grow with its width, and are
 /// reached at `ample_width` wavelengths.
 constexpr Interval pitch_count{2, 7}, width_count{10, 32};
@@ -31,7 +31,7 @@ constexpr double places_per_wavelength = 3, most_places = 300;
 constexpr int tries_per_group = 8, most_tries = 32, alternations = 6;
 /// Offsets nearer than this, in radians, give the same lens.
 constexpr double same_offset = 0.5;
-constexpr double store_bytes = 1e7;
+constexpr double cell_store_bytes = 1e7;
 
 int grown(const LensBrief& brief, Interval count) {
   const double size = std::min(1.0, brief.x.length() / brief.lights.front().medium.wavelength / ample_width);
@@ -124,10 +124,11 @@ UnitCells::UnitCells(const LensBrief& brief) : brief_(brief) {
 }
 
 UnitCells::Library UnitCells::make_library(double pitch, int widths, bool finest) const {
-  Store store(store_bytes);
+  Store store(cell_store_bytes);
   CellSolver solver(brief_, brief_.x.middle(), pitch, 0, store);
   Library library{pitch, {}};
-  const double cost = pitch_cost * std::pow((pitch - brief_.least.pitch()) / inner_wavelength(brief_), 2);
+  const double cost =
+      cell_pitch_cost * std::pow((pitch - brief_.least.pitch()) / inner_wavelength(brief_), 2);
   for (int i = 0; i < widths; ++i) {
     const double width = std::lerp(brief_.least.width, pitch - brief_.least.gap, i / (widths - 1.0));
     library.cells.push_back({width, cost, solver.amplitudes({-width / 2, width / 2})});

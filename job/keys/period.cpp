@@ -16,7 +16,7 @@ constexpr Interval allowed_periods{1e-4, 2000};
 /// A region may pass the period by this share of it, as decimals do.
 constexpr double decimal_slack = 1e-9;
 
-void check_light(const JsonOptions& keys) {
+void check_periodic_light(const JsonOptions& keys) {
   if (keys.has("source")) {
     const JsonOptions& source = keys.object("source");
     source.require(source.text("type") == "plane_wave", "type",
@@ -43,8 +43,8 @@ void read_period(const JsonOptions& job, Problem& problem) {
                              allowed_periods.low, allowed_periods.high, unit_hint));
     }
   }
-  check_light(job);
-  job.for_each("cases", check_light);
+  check_periodic_light(job);
+  job.for_each("cases", check_periodic_light);
   job.for_each("design", [&](const JsonOptions& region) {
     if (region.range("x").length() > period * (1 + decimal_slack))
       region.refuse("x", fmt::format("it must not be wider than the period, {:g}", period));

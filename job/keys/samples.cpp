@@ -17,7 +17,7 @@ namespace {
 constexpr double most_unevenness = 0.02;
 
 /// 0 for x, 1 for the real part and 2 for the imaginary part.
-std::optional<std::size_t> role_of(const ColumnTitle& title) {
+std::optional<std::size_t> sample_role(const ColumnTitle& title) {
   const ColumnTitle::Words of_field{"part", "field", "e", "h", "u", "z", "ez", "hz"};
   if (title.is({"x", "position"}) && !title.inverse) return 0;
   if (title.is({"re", "real"}, of_field)) return 1;
@@ -25,8 +25,8 @@ std::optional<std::size_t> role_of(const ColumnTitle& title) {
   return {};
 }
 
-bool is_known(std::string_view title) {
-  return role_of(ColumnTitle(title)).has_value();
+bool is_sample_title(std::string_view title) {
+  return sample_role(ColumnTitle(title)).has_value();
 }
 
 /// The column of each role.
@@ -34,7 +34,7 @@ std::array<std::size_t, 3> column_order(const Table& table, const std::vector<Co
   std::array<std::size_t, 3> order{0, 1, 2};
   std::array<int, 3> found{};
   for (std::size_t column = 0; column < titles.size(); ++column) {
-    const std::optional<std::size_t> role = role_of(titles[column]);
+    const std::optional<std::size_t> role = sample_role(titles[column]);
     if (!role || found[*role]++ > 0)
       table.refuse(
           0, fmt::format(
@@ -48,14 +48,14 @@ std::array<std::size_t, 3> column_order(const Table& table, const std::vector<Co
 }  // namespace
 
 Samples parse_samples(std::string_view text, std::string_view name, double micrometres_per_unit) {
-  const Table table = parse_table(without_notes(text, is_known), name);
+  const Table table = parse_table(without_notes(text, is_sample_title), name);
   if (table.columns != 3 || table.rows() < 2) {
     throw InputError(
         fmt::format("{}: the table has {} rows and {} columns, but needs at least 2 rows, and the columns x, "
                     "real part and imaginary part.",
                     name, table.rows(), table.columns));
   }
-  const std::vector<ColumnTitle> titles = header_of(table, is_known);
+  const std::vector<ColumnTitle> titles = header_of(table, is_sample_title);
   const std::array<std::size_t, 3> order = column_order(table, titles);
   const double unit =
       titles.empty() ? micrometres_per_unit : titles[order[0]].micrometres.value_or(micrometres_per_unit);

@@ -13,7 +13,7 @@ namespace {
 
 /// The singular terms fall by exp(-this) from one copy to the next, or faster.
 constexpr double screening = 4;
-constexpr Index rows_together = 32;
+constexpr Index order_rows_together = 32;
 
 }  // namespace
 
@@ -71,9 +71,9 @@ void OrderSum::for_terms(double y, int layer, bool whole, const Visit& visit) co
 
 void OrderSum::add_rows(std::span<const Target> targets, Matrix& matrix,
                         const std::function<void()>& poll) const {
-  for (Index first = 0; first < std::ssize(targets); first += rows_together) {
+  for (Index first = 0; first < std::ssize(targets); first += order_rows_together) {
     if (poll) poll();
-    parallel_for(std::min(rows_together, std::ssize(targets) - first), 1, [&](Index i, Index) {
+    parallel_for(std::min(order_rows_together, std::ssize(targets) - first), 1, [&](Index i, Index) {
       const Target& target = targets[first + i];
       if (target.region != background) return;
       Complex* row = matrix[static_cast<int>(first + i)];

@@ -20,7 +20,7 @@ constexpr double filter_reach = 2;
 /// Rows that the rule at a face extrapolates from.
 constexpr double end_rows = 3;
 /// In cells. Keeps a row at the very end of the filter, whose weight is zero, from counting.
-constexpr double rounding = 1e-6;
+constexpr double cell_slack = 1e-6;
 
 constexpr double most_slots = 1e6;
 /// Further than this many cells from the origin, a double places an edge to worse than 1e-4 cell.
@@ -57,7 +57,7 @@ double fitted_spacing(const Medium& medium, const std::vector<bool>& touched, do
   std::sort(films.begin(), films.end());
   const double thickest = films.back();
   largest = std::clamp(films.front() / flattest_cell, largest / most_shrinking_for_films, largest);
-  const double fewest = std::ceil(thickest / largest - rounding);
+  const double fewest = std::ceil(thickest / largest - cell_slack);
   double best = largest, least_misfit = HUGE_VAL;
   for (int trial = 0; trial < most_trials && least_misfit > good_misfit; ++trial) {
     const double spacing = thickest / (fewest + trial);
@@ -108,7 +108,7 @@ void check_size(double slots, double cells, double spacing) {
 void add_rows(Grid& grid, Slot slot, Cells cells, const std::vector<Interval>& heights) {
   const bool between = slot.component == Component::Ex;
   const double offset = between ? 0 : 0.5, pitch = cells.pitch;
-  const double reach = filter_reach - rounding;
+  const double reach = filter_reach - cell_slack;
   double next = cells.first + (between ? 1 : 0);
   for (const Interval& y : heights) {
     double low = std::ceil((y.low - cells.origin) / pitch - offset - reach);
@@ -140,7 +140,7 @@ void add_slots(Grid& grid, const Medium& medium, const Heights& heights, const s
 
 /// The first column that an edge at `x` cells can touch. Column i lies at i + 1/2.
 Index first_column(double x) {
-  return static_cast<Index>(std::ceil(x - 0.5 - filter_reach + rounding));
+  return static_cast<Index>(std::ceil(x - 0.5 - filter_reach + cell_slack));
 }
 
 }  // namespace

@@ -14,7 +14,7 @@ namespace {
 /// A mode counts as bound if it decays by less over the device.
 constexpr double least_decay = 1e-4;
 /// A layer with a smaller loss tangent takes nothing that matters while light crosses it.
-constexpr double faint_loss = 1e-6;
+constexpr double transparent_layer_loss = 1e-6;
 /// Along a segment: for the skin of a metal, and for a wide device, whose loss can only be slight.
 constexpr int skin_nodes = 24, smooth_nodes = 5;
 constexpr Index many_segments = 5000;
@@ -53,7 +53,9 @@ double RoundSolution::emitted() const {
 }
 
 std::optional<double> RoundSolution::absorbed_in_shapes() const {
-  const auto absorbs = [](Complex layer) { return std::abs(layer.imag()) > faint_loss * std::abs(layer); };
+  const auto absorbs = [](Complex layer) {
+    return std::abs(layer.imag()) > transparent_layer_loss * std::abs(layer);
+  };
   if (std::any_of(medium.permittivity.begin(), medium.permittivity.end(), absorbs)) return {};
   const RingChain& first = *orders_.front().chain;
   // The integral would hold the loss in a dipole's own near field, which its power leaves out.

@@ -15,7 +15,7 @@ namespace colonnade::rings {
 namespace {
 
 /// A column holds the Legendre coefficients of one function.
-using Columns = Eigen::MatrixXd;
+using RealMatrix = Eigen::MatrixXd;
 
 /// Of delta times half the order. Up to it, eight nodes interpolate to about 1e-9.
 constexpr double widest_tabulated = 0.2;
@@ -24,23 +24,23 @@ constexpr double widest_tabulated = 0.2;
 constexpr double piece_ratio = 3;
 constexpr int extra_nodes = 10;
 
-Columns times(const Columns& a, const Columns& b) {
+RealMatrix times(const RealMatrix& a, const RealMatrix& b) {
   return a * b;
 }
 
-Columns form(const Columns& left, const Columns& gram, const Columns& right) {
+RealMatrix form(const RealMatrix& left, const RealMatrix& gram, const RealMatrix& right) {
   return times(left.transpose(), times(gram, right));
 }
 
 /// The integrals of two Legendre polynomials times rho, and over rho.
-std::array<Columns, 2> grams(int degree, double delta) {
+std::array<RealMatrix, 2> grams(int degree, double delta) {
   std::vector<double> cuts{-1};
   for (double rho = piece_ratio * (1 - delta); delta < 1 && rho < 1 + delta; rho *= piece_ratio)
     cuts.push_back((rho - 1) / delta);
   cuts.push_back(1);
   const std::vector<Node> rule = legendre_rule(degree + extra_nodes);
   const auto count = static_cast<Index>((cuts.size() - 1) * rule.size());
-  Columns with(count, degree + 1), over(count, degree + 1);
+  RealMatrix with(count, degree + 1), over(count, degree + 1);
   for (Index i = 0; i < count; ++i) {
     const Interval piece{cuts[i / rule.size()], cuts[i / rule.size() + 1]};
     const Node node = rule[i % rule.size()];
@@ -55,19 +55,19 @@ std::array<Columns, 2> grams(int degree, double delta) {
 }
 
 /// Turns the functions after the first two into eigenfunctions.
-Columns diagonalizing(const Columns& stiffness, const Columns& mass) {
+RealMatrix diagonalizing(const RealMatrix& stiffness, const RealMatrix& mass) {
   const Index inner = mass.rows() - 2;
-  const Eigen::GeneralizedSelfAdjointEigenSolver<Columns> solver(stiffness.bottomRightCorner(inner, inner),
-                                                                 mass.bottomRightCorner(inner, inner));
-  Columns change = Columns::Identity(mass.rows(), mass.rows());
+  const Eigen::GeneralizedSelfAdjointEigenSolver<RealMatrix> solver(stiffness.bottomRightCorner(inner, inner),
+                                                                    mass.bottomRightCorner(inner, inner));
+  RealMatrix change = RealMatrix::Identity(mass.rows(), mass.rows());
   change.bottomRightCorner(inner, inner) = solver.eigenvectors();
   return change;
 }
 
 /// `stiffness` and `mass` are those of the coupled functions, which come first.
-RadialFamily family_of(const Columns& radial, const Columns& value, const Columns& stiffness,
-                       const Columns& mass) {
-  Columns rows = Columns::Zero(radial.cols(), 5 + 2 * radial.rows());
+RadialFamily radial_family(const RealMatrix& radial, const RealMatrix& value, const RealMatrix& stiffness,
+                           const RealMatrix& mass) {
+  RealMatrix rows = RealMatrix::Zero(radial.cols(), 5 + 2 * radial.rows());
   for (Index i = 0; i < mass.rows(); ++i) {
     rows(i, 0) = stiffness(i, i);
     for (int end = 0; end < 2; ++end) rows(i, 1 + end) = stiffness(i, end), rows(i, 3 + end) = mass(i, end);
@@ -79,8 +79,8 @@ RadialFamily family_of(const Columns& radial, const Columns& value, const Column
       static_cast<int>(rows.rows()), static_cast<int>(mass.rows()), {rows.data(), rows.data() + rows.size()}};
 }
 
-Columns beside(const Columns& left, const Columns& right) {
-  Columns both(left.rows(), left.cols() + right.cols());
+RealMatrix beside(const RealMatrix& left, const RealMatrix& right) {
+  RealMatrix both(left.rows(), left.cols() + right.cols());
   both.leftCols(left.cols()) = left;
   both.rightCols(right.cols()) = right;
   return both;
@@ -102,33 +102,33 @@ RadialModes radial_modes(int order, int degree, double delta) {
   const int terms = degree + 1;
   const bool disc = delta == 1;
   const double twist = order * delta;
-  const std::array<Columns, 2> gram = grams(degree, delta);
-  const Columns &with = gram[0], &over = gram[1];
-  Columns slope = Columns::Zero(terms, terms), shapes = slope;
+  const std::array<RealMatrix, 2> gram = grams(degree, delta);
+  const RealMatrix &with = gram[0], &over = gram[1];
+  RealMatrix slope = RealMatrix::Zero(terms, terms), shapes = slope;
   for (int l = 1; l < terms; ++l)
     for (int lower = l - 1; lower >= 0; lower -= 2) slope(lower, l) = 2 * lower + 1;
   shapes(0, 0) = shapes(0, 1) = shapes(1, 1) = 0.5, shapes(1, 0) = -0.5;
   for (int l = 2; l < terms; ++l) shapes(l - 2, l) = -(shapes(l, l) = 1 / std::sqrt(4.0 * l - 2));
 
   // On the axis b is free for the order 0, and zero otherwise.
-  Columns b = disc && order == 0 ? beside(shapes, shapes.leftCols(1)) : shapes;
+  RealMatrix b = disc && order == 0 ? beside(shapes, shapes.leftCols(1)) : shapes;
   if (disc) b.col(0).setZero();
-  const Columns scalar_stiffness = form(slope, with, slope) + twist * twist * over;
+  const RealMatrix scalar_stiffness = form(slope, with, slope) + twist * twist * over;
   b = times(b, diagonalizing(form(b, scalar_stiffness, b), form(b, with, b)));
-  const Columns b_stiffness = form(b, scalar_stiffness, b), b_slope = times(slope, b);
+  const RealMatrix b_stiffness = form(b, scalar_stiffness, b), b_slope = times(slope, b);
 
-  Columns gradient_a = b_slope.rightCols(b.cols() - 2), gradient_v = -twist * b.rightCols(b.cols() - 2);
+  RealMatrix gradient_a = b_slope.rightCols(b.cols() - 2), gradient_v = -twist * b.rightCols(b.cols() - 2);
   for (Index i = 0; i < gradient_a.cols(); ++i) {
     const double size = std::sqrt(b_stiffness(i + 2, i + 2));
     gradient_a.col(i) /= size, gradient_v.col(i) /= size;
   }
   // The rest of the vector fields: every v, and a constant a.
-  Columns v = beside(shapes, Columns::Zero(terms, 1)), a = Columns::Zero(terms, terms + 1);
+  RealMatrix v = beside(shapes, RealMatrix::Zero(terms, 1)), a = RealMatrix::Zero(terms, terms + 1);
   a(0, terms) = 1;
   if (disc) {
     // The curl must be finite on the axis. One function goes to make it so for the others.
     v.col(0).setZero();
-    const Columns curls = twist * a + times(slope, v);
+    const RealMatrix curls = twist * a + times(slope, v);
     const auto on_axis = [&](Index i) {
       double sum = 0;
       for (int l = 0; l < terms; ++l) sum += l % 2 == 0 ? curls(l, i) : -curls(l, i);
@@ -141,20 +141,20 @@ RadialModes radial_modes(int order, int degree, double delta) {
       v.col(i) -= on_axis(i) / on_axis(spent) * v.col(spent);
     }
     if (order == 0) v.col(spent) = v.col(terms - 1);
-    a = Columns(a.leftCols(order > 0 ? terms : terms - 1));
-    v = Columns(v.leftCols(a.cols()));
+    a = RealMatrix(a.leftCols(order > 0 ? terms : terms - 1));
+    v = RealMatrix(v.leftCols(a.cols()));
   }
-  const Columns shares = form(gradient_a, with, a) + form(gradient_v, over, v);
+  const RealMatrix shares = form(gradient_a, with, a) + form(gradient_v, over, v);
   a -= times(gradient_a, shares), v -= times(gradient_v, shares);
   const auto stiffness = [&] {
-    const Columns curls = twist * a + times(slope, v);
+    const RealMatrix curls = twist * a + times(slope, v);
     return form(curls, over, curls);
   };
-  const auto mass = [&] { return Columns(form(a, with, a) + form(v, over, v)); };
-  const Columns change = diagonalizing(stiffness(), mass());
+  const auto mass = [&] { return RealMatrix(form(a, with, a) + form(v, over, v)); };
+  const RealMatrix change = diagonalizing(stiffness(), mass());
   a = times(a, change), v = times(v, change);
-  return {family_of(beside(a, gradient_a), beside(v, gradient_v), stiffness(), mass()),
-          family_of(b_slope, b, b_stiffness, form(b, with, b))};
+  return {radial_family(beside(a, gradient_a), beside(v, gradient_v), stiffness(), mass()),
+          radial_family(b_slope, b, b_stiffness, form(b, with, b))};
 }
 
 RadialTables::RadialTables(int order)

@@ -9,7 +9,7 @@ namespace {
 /// Of ky / k. The loads of a TM wave grow as its inverse, and so does what their interpolation misses.
 constexpr double least_ky = 1e-3;
 /// A half-space with a smaller loss tangent passes its light on, as catalogue glass does.
-constexpr double faint_loss = 1e-4;
+constexpr double open_side_loss = 1e-4;
 
 Medium in_wavelengths(const Medium& medium, Polarization polarization) {
   Medium scaled = without_idle_faces(medium);
@@ -30,7 +30,7 @@ Complex Stack::permittivity(Side side) const {
 
 double Stack::opening(Side side) const {
   const Complex value = permittivity(side);
-  return std::abs(value.imag()) < faint_loss * value.real() ? wavenumber * std::sqrt(value.real()) : 0;
+  return std::abs(value.imag()) < open_side_loss * value.real() ? wavenumber * std::sqrt(value.real()) : 0;
 }
 
 Complex Stack::ky(Side side, Complex kappa) const {

@@ -18,7 +18,7 @@ constexpr double single_tolerance = 1e-3, double_tolerance = 1e-8;
 
 /// The degree that gives cot z and tan z to this tolerance. The fraction's error is the square of what a
 /// degree passes on to the ends, which falls by about this factor in each step.
-int degree_for(Complex z, double tolerance) {
+int series_degree(Complex z, double tolerance) {
   double passed = 1;
   int degree = 1;
   for (; passed > tolerance && degree < most_degree; ++degree) {
@@ -68,8 +68,9 @@ Section::Section(int number, const Basis& basis, const Packings& packings, Vecto
     // The modes are sorted, and the fastest few need the most.
     for (std::size_t mode = 0; mode < std::min<std::size_t>(roots.size(), 6); ++mode) {
       degrees_.single[part] =
-          std::max(degrees_.single[part], degree_for(roots[mode] * half, single_tolerance));
-      degrees_.twice[part] = std::max(degrees_.twice[part], degree_for(roots[mode] * half, double_tolerance));
+          std::max(degrees_.single[part], series_degree(roots[mode] * half, single_tolerance));
+      degrees_.twice[part] =
+          std::max(degrees_.twice[part], series_degree(roots[mode] * half, double_tolerance));
     }
   }
   packed_ = packed(packings, 1, [&](const auto& packing, auto* out) {

@@ -8,7 +8,7 @@
 namespace colonnade::walls {
 namespace {
 
-constexpr Index segments_per_task = 256;
+constexpr Index absorbing_segments_per_task = 256;
 
 /// The imaginary parts of M and K as Hermitian forms in a section's amplitudes, packed and transposed. Empty
 /// for a section without loss.
@@ -39,8 +39,8 @@ double absorbed_in_box(ChainView view, Solved solved) {
     if (forms[segment.section].bytes() > 0 && !rules.contains(degree))
       rules[degree] = legendre_rule(degree + 1);
   }
-  const Complex total =
-      parallel_sum(rules.empty() ? 0 : view.chain.size(), segments_per_task, [&](Index begin, Index end) {
+  const Complex total = parallel_sum(
+      rules.empty() ? 0 : view.chain.size(), absorbing_segments_per_task, [&](Index begin, Index end) {
         Interior<double> interior(view);
         Buffer image = packing.vectors(1);
         const auto form = [&](const double* matrix, const double* vector) {

@@ -54,7 +54,7 @@ std::vector<double> edges_of(const std::string& bytes) {
   return stripe_edges(gdsii::Hierarchy(library, "a.gds").flatten("TOP", {1, 0}, 10'000), 1e-3, "a.gds");
 }
 
-std::string refusal(const std::string& bytes) {
+std::string layout_refusal(const std::string& bytes) {
   try {
     edges_of(bytes);
   } catch (const InputError& error) {
@@ -96,7 +96,7 @@ TEST_CASE("a hierarchy costs only what its layer holds") {
       {stream(box(0, 1)), "outside any cell"},
       {"\x1F\x8B", "gunzip"}};
   for (const auto& fault : faults) {
-    const std::string message = refusal(fault.first);
+    const std::string message = layout_refusal(fault.first);
     INFO(message);
     CHECK(message.starts_with("a.gds"));
     CHECK(message.find(fault.second) != std::string::npos);

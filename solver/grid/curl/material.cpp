@@ -8,13 +8,13 @@
 namespace colonnade::curl {
 namespace {
 
-constexpr Index columns_per_task = 256;
+constexpr Index material_columns_per_task = 256;
 /// Keeps 1 / (1 + local chi) finite where a metal's smoothed permittivity passes through zero.
 constexpr double least_norm = 1e-8;
 
 template <class Action>
 void for_columns(Index columns, Action action) {
-  parallel_for(columns, columns_per_task, [&](Index begin, Index end) {
+  parallel_for(columns, material_columns_per_task, [&](Index begin, Index end) {
     for (Index column = begin; column < end; ++column) action(column);
   });
 }

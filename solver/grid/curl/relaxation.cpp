@@ -13,7 +13,7 @@ namespace colonnade::curl {
 namespace {
 
 /// A task's stencil and fields stay in the second cache.
-constexpr Index columns_per_task = 96;
+constexpr Index relaxed_columns_per_task = 96;
 /// The scaled A has no eigenvalue above this.
 constexpr double highest = 2;
 /// The sweeps leave this share of an error, which is about what the factors leave of theirs.
@@ -79,10 +79,10 @@ Relaxation<Real>::Relaxation(const Differences<Real>& differences, const Contras
     if (corners_ || (entry != rising && entry != falling))
       planes_[entry] = Buffer(2 * stride_ * sizeof(Real));
   }
-  parallel_for(columns_, columns_per_task,
+  parallel_for(columns_, relaxed_columns_per_task,
                [&](Index begin, Index end) { assemble(differences, material, begin, end); });
   const std::vector<bool> inner = inner_rows(differences.form());
-  parallel_for(columns_ - 2, columns_per_task,
+  parallel_for(columns_ - 2, relaxed_columns_per_task,
                [&](Index begin, Index end) { invert_diagonal(inner, begin + 1, end + 1); });
 }
 
@@ -210,7 +210,7 @@ Field Relaxation<Real>::improve(const Field& sources, const Field& guess) const 
   assert(sources.columns() == columns_ && sources.slots() == rows_ && guess.size() == sources.size());
   Field result(columns_, sources.slots(), sources.precision());
   const double middle = (highest + lowest_) / 2, radius = (highest - lowest_) / 2;
-  parallel_for(columns_, columns_per_task, [&](Index begin, Index end) {
+  parallel_for(columns_, relaxed_columns_per_task, [&](Index begin, Index end) {
     // Each sweep reaches one column, so a task starts with that many more on either side, and drops them in
     // turn.
     const auto span = [&](Index more) {

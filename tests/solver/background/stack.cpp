@@ -7,10 +7,10 @@
 namespace colonnade {
 namespace {
 
-constexpr double k0 = 2 * pi;
+constexpr double vacuum_k = 2 * pi;
 
 Complex normal_wavenumber(Complex permittivity, double kx) {
-  return std::sqrt(k0 * k0 * permittivity - kx * kx);
+  return std::sqrt(vacuum_k * vacuum_k * permittivity - kx * kx);
 }
 
 Complex fresnel(Polarization polarization, Complex from, Complex to, double kx) {
@@ -23,7 +23,7 @@ Complex fresnel(Polarization polarization, Complex from, Complex to, double kx) 
 TEST_CASE("One face reflects and transmits by Fresnel's formulas") {
   for (const Polarization polarization : stacks::both) {
     const Medium medium = stacks::glass(polarization);
-    for (const double kx : {0.0, 0.6 * k0, -0.99 * k0, 1.3 * k0}) {
+    for (const double kx : {0.0, 0.6 * vacuum_k, -0.99 * vacuum_k, 1.3 * vacuum_k}) {
       const StackSpectrum spectrum(medium, kx);
       const Complex r = fresnel(polarization, 2.25, 1, kx);
       CHECK(std::abs(spectrum.reflection(Side::Below) - r) < 1e-13);
@@ -39,7 +39,7 @@ TEST_CASE("A film follows Airy's formula, however thick and lossy") {
     for (const Complex film : {Complex(4), Complex(12, 0.5), stacks::gold}) {
       for (const double thickness : {0.02, 0.7, 3000.0}) {
         const Medium medium{1, polarization, {2.25, film, 1.0}, {0, thickness}};
-        const double kx = 0.8 * k0;
+        const double kx = 0.8 * vacuum_k;
         const Complex a = fresnel(polarization, 2.25, film, kx), b = fresnel(polarization, film, 1, kx);
         const Complex pass = std::exp(imaginary_unit * normal_wavenumber(film, kx) * thickness);
         const Complex echoes = 1.0 + a * b * pass * pass;
@@ -53,7 +53,7 @@ TEST_CASE("A film follows Airy's formula, however thick and lossy") {
 
 TEST_CASE("Light that grazes an inner layer conserves its power") {
   const Medium medium{1, Polarization::TE, {2.25, 1.0, 2.25}, {0, 0.3}};
-  const StackSpectrum spectrum(medium, k0);
+  const StackSpectrum spectrum(medium, vacuum_k);
   CHECK(std::norm(spectrum.reflection(Side::Below)) + std::norm(spectrum.transmission(Side::Below)) ==
         doctest::Approx(1).epsilon(1e-6));
 }
@@ -61,7 +61,7 @@ TEST_CASE("Light that grazes an inner layer conserves its power") {
 TEST_CASE("The 1D Green's function is symmetric, continuous at faces, and kinked at its source") {
   for (const Polarization polarization : stacks::both) {
     const Medium medium = stacks::mirrored(polarization);
-    const StackSpectrum spectrum(medium, Complex(1.2, -0.05) * k0);
+    const StackSpectrum spectrum(medium, Complex(1.2, -0.05) * vacuum_k);
     constexpr double nudge = 1e-11;
     for (const double source : {-0.9, -0.61, -0.2, 0.1, 0.5}) {
       for (int face = 0; face < 4; ++face) {

@@ -41,7 +41,7 @@ Grid yee_grid(const Medium& medium, double h, Interval span, Index columns) {
 
 using Block = std::vector<std::vector<Complex>>;
 
-Block block(const ColumnKernel& kernel, const Grid& grid, Index distance) {
+Block kernel_block(const ColumnKernel& kernel, const Grid& grid, Index distance) {
   Block columns(grid.slots.size(), std::vector<Complex>(grid.slots.size()));
   for (int source = 0; source < grid.slot_count(); ++source)
     kernel.response(distance, source, columns[source]);
@@ -127,7 +127,8 @@ TEST_CASE("Every kernel is reciprocal") {
       const Grid grid = yee_grid(medium, 0.03, {-0.09, 0.39}, 100'000);
       const auto kernel = make_kernel(medium, grid, 10);
       for (const Index distance : {0, 1, 2, 33, 48, 1000, 200'015}) {
-        const Block right = block(*kernel, grid, distance), left = block(*kernel, grid, -distance);
+        const Block right = kernel_block(*kernel, grid, distance),
+                    left = kernel_block(*kernel, grid, -distance);
         double error = 0;
         for (int a = 0; a < grid.slot_count(); ++a) {
           for (int b = 0; b < grid.slot_count(); ++b)
@@ -144,7 +145,7 @@ TEST_CASE("A TM slot depolarizes as a square cell does, in the bulk and on a fac
   for (const Medium& medium :
        {Medium{1, Polarization::TM, {3.0}, {}}, Medium{1, Polarization::TM, {5.0, 1.0}, {0}}}) {
     const Grid grid = yee_grid(medium, h, {0, 4 * h}, 4);
-    CHECK(std::abs(block(*make_kernel(medium, grid), grid, 0)[0][0] + 1.0 / 6) < 1e-7);
+    CHECK(std::abs(kernel_block(*make_kernel(medium, grid), grid, 0)[0][0] + 1.0 / 6) < 1e-7);
   }
 }
 
@@ -154,7 +155,7 @@ TEST_CASE("Away from the source the TM kernel is the continuum's") {
   const Grid grid = yee_grid(medium, h, {0.13, 0.154}, 10'000);
   const auto kernel = make_kernel(medium, grid);
   for (const Index distance : {-100, 9000}) {
-    const Block found = block(*kernel, grid, distance);
+    const Block found = kernel_block(*kernel, grid, distance);
     for (const int source : {0, 7, 3, 11}) {
       for (const int target : {8, 3, 6}) {
         const Slot &from = grid.slots[source], &to = grid.slots[target];
