@@ -12,8 +12,8 @@
 namespace colonnade {
 namespace {
 
-/// No solver leaves so large a memo. It only keeps a damaged checkpoint out.
-constexpr std::int64_t largest_memo = 4096;
+/// No solver leaves so large a hint. It only keeps a damaged checkpoint out.
+constexpr std::int64_t largest_hint = 4096;
 
 /// The cases that share one set of factors.
 struct Batch {
@@ -140,7 +140,7 @@ struct Engine::State {
   std::vector<std::unique_ptr<Discretization>> media{};
   std::vector<std::vector<Role>> roles{};  ///< For each medium and light.
   std::vector<Batch> batches{};
-  std::vector<std::int64_t> memos{};
+  std::vector<std::int64_t> hints{};
   std::map<std::size_t, std::unique_ptr<CaseContext>> contexts{};
 };
 
@@ -166,12 +166,12 @@ Engine::Engine(const Problem& problem, Fidelity fidelity, std::function<void()> 
       setting.lights.push_back(constraints_light(which, setting.lights[i], *state_->contexts.at(group[i]),
                                                  roles.emplace_back(Role{group[i]})));
     }
-    if (state_->media.empty()) state_->resolution = fidelity.scheme->resolution(setting, fidelity.level);
+    if (state_->media.empty()) state_->resolution = fidelity.solver->resolution(setting, fidelity.level);
     for (auto& [bias, lights] : by_bias(problem, roles))
       state_->batches.push_back({state_->media.size(), bias, std::move(lights)});
-    state_->media.push_back(fidelity.scheme->discretize(std::move(setting), fidelity.level));
+    state_->media.push_back(fidelity.solver->discretize(std::move(setting), fidelity.level));
   }
-  state_->memos.resize(state_->batches.size());
+  state_->hints.resize(state_->batches.size());
 }
 
 Engine::~Engine() = default;
@@ -237,7 +237,7 @@ Evaluation Engine::evaluate(const Edges& edges, const Request& request) {
         add_case(evaluation, constrains ? 1 : known_rates[index], answer.derivatives);
       }
     };
-    state_->media[batch.medium]->solve(task, state_->memos[number]);
+    state_->media[batch.medium]->solve(task, state_->hints[number]);
   }
   if (!has_objective(problem)) return evaluation;
   const Combination combination =
@@ -255,16 +255,16 @@ Timings Engine::timings() const {
   return timings;
 }
 
-const std::vector<std::int64_t>& Engine::memos() const {
-  return state_->memos;
+const std::vector<std::int64_t>& Engine::hints() const {
+  return state_->hints;
 }
 
-void Engine::set_memos(const std::vector<std::int64_t>& memos) {
-  const auto plausible = [](std::int64_t memo) { return memo >= 0 && memo <= largest_memo; };
-  if (memos.size() != state_->memos.size() || !std::all_of(memos.begin(), memos.end(), plausible)) {
+void Engine::set_hints(const std::vector<std::int64_t>& hints) {
+  const auto plausible = [](std::int64_t hint) { return hint >= 0 && hint <= largest_hint; };
+  if (hints.size() != state_->hints.size() || !std::all_of(hints.begin(), hints.end(), plausible)) {
     throw InputError("the saved state does not fit the job's cases");
   }
-  state_->memos = memos;
+  state_->hints = hints;
 }
 
 }  // namespace colonnade

@@ -53,9 +53,9 @@ class Engine {
 
   /// Since the engine was made.
   Timings timings() const;
-  /// All that one evaluation passes to the next: the solver's memo for each set of factors.
-  const std::vector<std::int64_t>& memos() const;
-  void set_memos(const std::vector<std::int64_t>& memos);
+  /// All that one evaluation passes to the next: the solver's hint for each set of factors.
+  const std::vector<std::int64_t>& hints() const;
+  void set_hints(const std::vector<std::int64_t>& hints);
 
  private:
   struct State;

@@ -89,12 +89,12 @@ Timings Evaluator::timings() const {
   return sum;
 }
 
-std::vector<std::int64_t> Evaluator::memos() const {
-  return problem_.free.empty() ? engine_->memos() : std::vector<std::int64_t>{};
+std::vector<std::int64_t> Evaluator::hints() const {
+  return problem_.free.empty() ? engine_->hints() : std::vector<std::int64_t>{};
 }
 
-void Evaluator::set_memos(const std::vector<std::int64_t>& memos) {
-  if (problem_.free.empty()) engine_->set_memos(memos);
+void Evaluator::set_hints(const std::vector<std::int64_t>& hints) {
+  if (problem_.free.empty()) engine_->set_hints(hints);
 }
 
 }  // namespace colonnade

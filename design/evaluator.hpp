@@ -1,6 +1,6 @@
 // An engine that follows a design's free numbers. They may be anything in the job, and change what a solver
 // keeps between designs. So each set of values gets its own engine, and each derivative is a central
-// difference of two more, with the same edges. That asks nothing of a scheme.
+// difference of two more, with the same edges. That asks nothing of a solver.
 #pragma once
 
 #include "design/design_space.hpp"
@@ -23,9 +23,9 @@ class Evaluator {
 
   /// Only the first engine counts as set-up.
   Timings timings() const;
-  /// See Engine::memos. There are none where numbers are free, since no engine then lasts.
-  std::vector<std::int64_t> memos() const;
-  void set_memos(const std::vector<std::int64_t>& memos);
+  /// See Engine::hints. There are none where numbers are free, since no engine then lasts.
+  std::vector<std::int64_t> hints() const;
+  void set_hints(const std::vector<std::int64_t>& hints);
 
  private:
   void move_to(const std::vector<double>& numbers);

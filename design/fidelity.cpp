@@ -19,36 +19,36 @@ namespace {
 
 /// Of an optimizer's solves, over a run.
 constexpr double usual_loose_tolerance = 1e-2;
-/// On one core. A scheme that needs less than this is taken without asking the next, whose prediction could
+/// On one core. A solver that needs less than this is taken without asking the next, whose prediction could
 /// not be so much smaller with any certainty.
 constexpr double quick_seconds = 2;
 /// Within this many cells of a dipole, two grids may agree on what its near field loses, and both be wrong.
 constexpr double near_field_cells = 4;
 
-std::vector<const Scheme*> all_schemes() {
-  return {&wall_scheme(), &grid_scheme(), &outline_scheme()};
+std::vector<const Solver*> all_solvers() {
+  return {&wall_solver(), &grid_solver(), &boundary_solver()};
 }
 
 /// The one that the problem's geometry calls for, if it does.
-const Scheme* own_scheme(const Problem& problem) {
-  if (problem.geometry == Geometry::Axisymmetric) return &round_scheme();
-  return problem.period ? &periodic_scheme() : nullptr;
+const Solver* own_solver(const Problem& problem) {
+  if (problem.geometry == Geometry::Axisymmetric) return &round_solver();
+  return problem.period ? &periodic_solver() : nullptr;
 }
 
-Fidelity default_fidelity(const Problem& problem, const Scheme& scheme) {
-  Fidelity fidelity{&scheme, 0};
+Fidelity default_fidelity(const Problem& problem, const Solver& solver) {
+  Fidelity fidelity{&solver, 0};
   for (const std::vector<std::size_t>& group : cases_by_medium(problem))
-    fidelity.level = std::max(fidelity.level, scheme.default_level(setting_of(problem, group)));
+    fidelity.level = std::max(fidelity.level, solver.default_level(setting_of(problem, group)));
   return fidelity;
 }
 
 /// It must be able to check itself too.
-bool serves(const Problem& problem, const Scheme& scheme) {
-  return !objection(problem, default_fidelity(problem, scheme).refined());
+bool serves(const Problem& problem, const Solver& solver) {
+  return !objection(problem, default_fidelity(problem, solver).refined());
 }
 
 bool hides_near_field(const Setting& setting, Fidelity fidelity) {
-  return fidelity.scheme == &grid_scheme() &&
+  return fidelity.solver == &grid_solver() &&
          has_quenched_dipole(setting, near_field_cells * setting.medium.wavelength / fidelity.level);
 }
 
@@ -56,7 +56,7 @@ bool avoids_grid(const Problem& problem) {
   return std::ranges::any_of(cases_by_medium(problem), [&](const std::vector<std::size_t>& group) {
     const Setting setting = setting_of(problem, group);
     return strains_grid(setting.medium, setting.scene) || beyond_grid(setting.medium, setting.scene) ||
-           hides_near_field(setting, {&grid_scheme(), grid_scheme().default_level(setting)});
+           hides_near_field(setting, {&grid_solver(), grid_solver().default_level(setting)});
   });
 }
 
@@ -66,63 +66,63 @@ Fidelity Fidelity::refined() const {
   return at(std::ceil(refinement_step * level));
 }
 
-const Scheme& scheme_named(const std::string& name) {
-  for (const Scheme* scheme : all_schemes()) {
-    if (scheme->name() == name) return *scheme;
+const Solver& solver_named(const std::string& name) {
+  for (const Solver* solver : all_solvers()) {
+    if (solver->name() == name) return *solver;
   }
   throw InputError("this Colonnade has no solver named \"" + name + "\"");
 }
 
-const Scheme& fastest_scheme(const Problem& problem, int iterations) {
-  if (const Scheme* own = own_scheme(problem)) return *own;
-  const Scheme* fastest = &grid_scheme();
+const Solver& fastest_solver(const Problem& problem, int iterations) {
+  if (const Solver* own = own_solver(problem)) return *own;
+  const Solver* fastest = &grid_solver();
   if (avoids_grid(problem)) {
-    if (serves(problem, wall_scheme())) return wall_scheme();
-    return objection(problem, default_fidelity(problem, outline_scheme())) ? *fastest : outline_scheme();
+    if (serves(problem, wall_solver())) return wall_solver();
+    return objection(problem, default_fidelity(problem, boundary_solver())) ? *fastest : boundary_solver();
   }
   double least = HUGE_VAL;
-  for (const Scheme* scheme : {&wall_scheme(), &grid_scheme()}) {
+  for (const Solver* solver : {&wall_solver(), &grid_solver()}) {
     if (least < quick_seconds) break;
-    if (scheme == fastest && std::isinf(least)) break;
-    if (!serves(problem, *scheme)) continue;
-    const Cost cost = predict_cost(problem, default_fidelity(problem, *scheme), iterations > 0);
+    if (solver == fastest && std::isinf(least)) break;
+    if (!serves(problem, *solver)) continue;
+    const Cost cost = predict_cost(problem, default_fidelity(problem, *solver), iterations > 0);
     const double seconds =
         cost.setup_seconds + cost.measuring_seconds + std::max(iterations, 1) * cost.evaluation_seconds;
     const bool fits = problem.memory_bytes == 0 || cost.peak_bytes <= problem.memory_bytes;
     // One that does not fit still comes before one that cannot serve.
     const double rank = fits ? seconds : 1e100 * cost.peak_bytes;
-    if (rank < least) least = rank, fastest = scheme;
+    if (rank < least) least = rank, fastest = solver;
   }
   return *fastest;
 }
 
-std::optional<Fidelity> stronger_fidelity(const Problem& problem, const Scheme& tried) {
+std::optional<Fidelity> stronger_fidelity(const Problem& problem, const Solver& tried) {
   if (!problem.solver.automatic) return {};
-  std::vector<const Scheme*> candidates;
-  if (&tried == &grid_scheme()) candidates = {&wall_scheme(), &outline_scheme()};
-  if (&tried == &wall_scheme() || &tried == &periodic_scheme()) candidates = {&outline_scheme()};
-  for (const Scheme* scheme : candidates) {
-    const Fidelity fidelity = default_fidelity(problem, *scheme);
+  std::vector<const Solver*> candidates;
+  if (&tried == &grid_solver()) candidates = {&wall_solver(), &boundary_solver()};
+  if (&tried == &wall_solver() || &tried == &periodic_solver()) candidates = {&boundary_solver()};
+  for (const Solver* solver : candidates) {
+    const Fidelity fidelity = default_fidelity(problem, *solver);
     if (!objection(problem, fidelity)) return fidelity;
   }
   return {};
 }
 
 Fidelity base_fidelity(const Problem& problem) {
-  const Scheme& usual = own_scheme(problem) != nullptr ? *own_scheme(problem) : grid_scheme();
-  const Scheme& scheme = problem.solver.scheme != nullptr ? *problem.solver.scheme : usual;
-  return problem.solver.resolution ? Fidelity{&scheme, *problem.solver.resolution}
-                                   : default_fidelity(problem, scheme);
+  const Solver& usual = own_solver(problem) != nullptr ? *own_solver(problem) : grid_solver();
+  const Solver& solver = problem.solver.chosen != nullptr ? *problem.solver.chosen : usual;
+  return problem.solver.resolution ? Fidelity{&solver, *problem.solver.resolution}
+                                   : default_fidelity(problem, solver);
 }
 
 Fidelity verifying_fidelity(const Problem& problem, Fidelity found) {
-  return problem.solver.verify_resolution ? Fidelity{&grid_scheme(), *problem.solver.verify_resolution}
+  return problem.solver.verify_resolution ? Fidelity{&grid_solver(), *problem.solver.verify_resolution}
                                           : found.refined();
 }
 
 std::optional<std::string> objection(const Problem& problem, Fidelity fidelity) {
   for (const std::vector<std::size_t>& group : cases_by_medium(problem)) {
-    if (auto reason = fidelity.scheme->objection(setting_of(problem, group), fidelity.level)) return reason;
+    if (auto reason = fidelity.solver->objection(setting_of(problem, group), fidelity.level)) return reason;
   }
   return {};
 }
@@ -137,17 +137,17 @@ std::vector<std::string> doubts(const Problem& problem, Fidelity fidelity) {
           "A TM dipole lies within a few cells of a material that absorbs. The grid does not resolve what "
           "its near field loses there, so its power may be far off. Leave the choice of solver to \"auto\".");
     }
-    std::ranges::move(fidelity.scheme->doubts(setting, fidelity.level), std::back_inserter(all));
+    std::ranges::move(fidelity.solver->doubts(setting, fidelity.level), std::back_inserter(all));
   }
   return all;
 }
 
 double resolution_of(const Problem& problem, Fidelity fidelity) {
-  return fidelity.scheme->resolution(setting_of(problem, cases_by_medium(problem).front()), fidelity.level);
+  return fidelity.solver->resolution(setting_of(problem, cases_by_medium(problem).front()), fidelity.level);
 }
 
 std::string describe(const Problem& problem, Fidelity fidelity) {
-  return fidelity.scheme->describe(resolution_of(problem, fidelity));
+  return fidelity.solver->describe(resolution_of(problem, fidelity));
 }
 
 Cost predict_cost(const Problem& problem, Fidelity fidelity, bool gradient) {
@@ -155,7 +155,7 @@ Cost predict_cost(const Problem& problem, Fidelity fidelity, bool gradient) {
   for (const std::vector<std::size_t>& group : cases_by_medium(problem)) {
     std::set<double> biases;
     for (const std::size_t index : group) biases.insert(problem.cases[index].edge_bias);
-    const Cost cost = fidelity.scheme->predict(setting_of(problem, group), fidelity.level, gradient,
+    const Cost cost = fidelity.solver->predict(setting_of(problem, group), fidelity.level, gradient,
                                                static_cast<int>(biases.size()));
     total.unknowns = std::max(total.unknowns, cost.unknowns);
     total.peak_bytes = std::max(total.peak_bytes, cost.peak_bytes - cost.kept_bytes);

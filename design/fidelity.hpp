@@ -1,4 +1,4 @@
-// Which scheme solves a problem, and at what level. This is the only place that knows all the schemes.
+// Which solver solves a problem, and at what level. This is the only place that knows all the solvers.
 #pragma once
 
 #include "design/problem.hpp"
@@ -9,30 +9,30 @@ namespace colonnade {
 inline constexpr double refinement_step = 1.5;
 
 struct Fidelity {
-  const Scheme* scheme = nullptr;
+  const Solver* solver = nullptr;
   double level = 0;
 
-  Fidelity at(double other) const { return {scheme, other}; }
+  Fidelity at(double other) const { return {solver, other}; }
   Fidelity refined() const;
 };
 
-/// Throws InputError for a name that no scheme has.
-const Scheme& scheme_named(const std::string& name);
+/// Throws InputError for a name that no solver has.
+const Solver& solver_named(const std::string& name);
 
-/// Of the schemes that can serve the problem, the one that is predicted to be fastest. If none can, it is the
+/// Of the solvers that can serve the problem, the one that is predicted to be fastest. If none can, it is the
 /// grid, whose objection then says why. A problem with a period starts on walls. Materials that strain the
 /// grid go to walls, or else to outlines, whatever the speed.
-const Scheme& fastest_scheme(const Problem& problem, int iterations);
+const Solver& fastest_solver(const Problem& problem, int iterations);
 
-/// What a simulation can try once a scheme has failed it, if the job left the choice open.
-std::optional<Fidelity> stronger_fidelity(const Problem& problem, const Scheme& tried);
+/// What a simulation can try once a solver has failed it, if the job left the choice open.
+std::optional<Fidelity> stronger_fidelity(const Problem& problem, const Solver& tried);
 
 /// The job's resolution, or else the highest default level of its cases.
 Fidelity base_fidelity(const Problem& problem);
 /// What checks a design that was found at this fidelity.
 Fidelity verifying_fidelity(const Problem& problem, Fidelity found);
 
-/// These ask the scheme about each wavelength and polarization.
+/// These ask the solver about each wavelength and polarization.
 std::optional<std::string> objection(const Problem& problem, Fidelity fidelity);
 std::vector<std::string> doubts(const Problem& problem, Fidelity fidelity);
 double resolution_of(const Problem& problem, Fidelity fidelity);

@@ -76,7 +76,7 @@ struct Optimization::State {
   bool converged = false;
   double elapsed = 0;
   std::vector<double> history{}, resolutions{}, violations{};
-  std::vector<std::int64_t> memos{};
+  std::vector<std::int64_t> hints{};
   Design best{{}, free_values(problem)};  ///< It has no edges before the first step.
   Standing best_standing{};               ///< At this stage's fidelity, whichever stage has found it.
   /// The best designs of earlier stages. The last fidelity may rank them otherwise than the next one did.
@@ -166,7 +166,7 @@ struct Optimization::State {
     }
     std::vector<char> type(settings.type.begin(), settings.type.end());
     archive(type, total, stage, stage_start, patient_from, checked_at, converged, elapsed, history,
-            resolutions, memos, best.edges);
+            resolutions, hints, best.edges);
     planning = planning && version > 1;
     if (version > 1) archive(planning);
     Archive::expect(std::string(type.begin(), type.end()) == settings.type &&
@@ -255,7 +255,7 @@ struct Optimization::State {
 
   Evaluator& current_engine() {
     if (!engine) engine = std::make_unique<Evaluator>(problem, phase().fidelity, hooks.poll, phase().damping);
-    if (!memos.empty()) engine->set_memos(memos);
+    if (!hints.empty()) engine->set_hints(hints);
     return *engine;
   }
 
@@ -272,7 +272,7 @@ struct Optimization::State {
 
   void enter_next_stage() {
     retire_engine();
-    memos.clear();
+    hints.clear();
     ++stage;
     stage_start = patient_from = done();
     if (stage <= Main) checked_at = 0;
@@ -283,7 +283,7 @@ struct Optimization::State {
   bool may_refine() const {
     const Fidelity finer = phase().fidelity.refined(), checking = verifying_fidelity(problem, finer);
     return settings.refine && problem.solver.verify && total >= least_iterations_to_refine &&
-           (checking.scheme != finer.scheme || finer.level < checking.level) && !objection(problem, finer) &&
+           (checking.solver != finer.solver || finer.level < checking.level) && !objection(problem, finer) &&
            (!hooks.fits || hooks.fits(finer, true));
   }
 
@@ -364,7 +364,7 @@ struct Optimization::State {
     request.tolerance = loose_tolerance(problem, request.tolerance.value());
     Design design = updater.design();
     Evaluation evaluation = current_engine().evaluate(design, request);
-    memos = engine->memos();
+    hints = engine->hints();
     evaluation.free_gradient = engine->free_gradient(design, *request.steering, widths);
     record(evaluation, std::move(design), report);
     if (done() == 1 && updater.stuck(evaluation)) {

@@ -65,7 +65,7 @@ struct Case {
 enum class Combine { Mean, Worst };
 
 struct SolverSettings {
-  const Scheme* scheme = nullptr;  ///< Null is the grid.
+  const Solver* chosen = nullptr;  ///< Null is the grid.
   bool automatic = false;  ///< Whether the job left that choice open, so that a stronger one may follow.
   double accuracy = default_accuracy;
   std::optional<double> resolution;  ///< Of the grid. Default: what the materials need.
@@ -73,7 +73,7 @@ struct SolverSettings {
   Method method = Method::Auto;
   int quadrature_order = 4;
   bool verify = true;
-  std::optional<double> verify_resolution;  ///< Of a grid, whichever scheme solves.
+  std::optional<double> verify_resolution;  ///< Of a grid, whichever solver solves.
 };
 
 struct Problem {

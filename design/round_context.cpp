@@ -61,8 +61,8 @@ double RoundContext::bare_emission() const {
     return std::optional<std::vector<Complex>>();
   };
   task.deliver = [](std::size_t, const Answer&) {};
-  std::int64_t memo = 0;
-  round_scheme().discretize(bare, round_scheme().default_level(bare))->solve(task, memo);
+  std::int64_t hint = 0;
+  round_solver().discretize(bare, round_solver().default_level(bare))->solve(task, hint);
   return power;
 }
 
@@ -75,7 +75,7 @@ double RoundContext::aperture_power() const {
 
 double RoundContext::incident_power() const {
   if (!std::holds_alternative<PlaneWave>(case_.source)) return source_power();
-  const double power = supply_.power_on(rings::lit_radii(scene_), 0);
+  const double power = supply_.power_on(round::lit_radii(scene_), 0);
   if (!(power > 0))
     throw InputError("the objective needs the power that falls on the device's disc, and none does");
   return power;
@@ -87,7 +87,7 @@ double RoundContext::free_dipole_power() const {
     Edges edges;
     for (const DesignRegion& region : problem_.regions)
       edges.push_back(region.parametrization->edges(region.parametrization->start()));
-    free_power_ = rings::free_dipole_power(material_at(at, medium_, scene_, edges).zz);
+    free_power_ = round::free_dipole_power(material_at(at, medium_, scene_, edges).zz);
   }
   return *free_power_;
 }
@@ -106,7 +106,7 @@ void RoundContext::add_cone(Interval angles, PowerForm& form) const {
                        box.y.length() * std::abs(std::cos(angles.high) - std::cos(angles.low)));
   const double wanted = least_nodes + nodes_per_radian * turn, panels = std::ceil(wanted / panel_nodes);
   const walls::Range orders =
-      rings::orders_of(case_.source, medium_, box.x.high / medium_.wavelength, problem_.solver.accuracy);
+      round::orders_of(case_.source, medium_, box.x.high / medium_.wavelength, problem_.solver.accuracy);
   if (const double waves = 2 * wanted * static_cast<double>(orders.size()); waves > most_waves) {
     throw InputError(
         fmt::format("objective.angles: that cone needs {:.0f} waves for a device of this size, and the limit "
@@ -142,9 +142,9 @@ const PowerForm& RoundContext::leaving(Interval angles) const {
     add_cone({std::max(cuts[i - 1], range.low), std::min(cuts[i], range.high)}, form);
   if (const auto* wave = std::get_if<PlaneWave>(&case_.source)) {
     for (const Side side : {Side::Below, Side::Above}) {
-      const std::optional<rings::Specular> beam = supply_.specular(*wave, side);
+      const std::optional<round::Specular> beam = supply_.specular(*wave, side);
       if (!beam || !contains(range, std::abs(beam->angle))) continue;
-      form.constant += beam->intensity * pi * std::pow(rings::lit_radii(scene_).high, 2);
+      form.constant += beam->intensity * pi * std::pow(round::lit_radii(scene_).high, 2);
       form.terms.push_back({FarField{beam->angle / radians(1)}, 0, beam->cross});
     }
   }

@@ -29,7 +29,7 @@ class RoundContext final : public CaseContext {
   const Case& case_;
   Medium medium_;
   Scene scene_;
-  rings::Supply supply_;
+  round::Supply supply_;
   mutable std::optional<double> source_power_, aperture_power_, free_power_;
   mutable std::map<std::pair<double, double>, PowerForm> cones_;
 };

@@ -53,7 +53,7 @@ Schedule::Schedule(const Problem& problem, const OptimizerSettings& settings)
       damping_(settings.damping),
       starts_(settings.starts),
       making_limit_(making_share * settings.max_seconds.value_or(HUGE_VAL)),
-      automatic_(main_.scheme != &grid_scheme()),
+      automatic_(main_.solver != &grid_solver()),
       guided_(relies_on_guided_light(problem)),
       polishes_(starts_from_files(problem)) {}
 

@@ -27,7 +27,7 @@ std::vector<double> changes(const Evaluation& from, const Evaluation& to) {
 
 std::string at(const Evaluation& evaluation) {
   return fmt::format("{:.4g} at {}", evaluation.objective.value(),
-                     evaluation.fidelity.scheme->describe(evaluation.resolution));
+                     evaluation.fidelity.solver->describe(evaluation.resolution));
 }
 
 /// Raises the errors to those of the visitors' figures, and returns the worst of those.
@@ -48,13 +48,13 @@ Change add_figures(const Problem& problem, const FigureChanges& figures, Fidelit
 }  // namespace
 
 double error_share(Fidelity coarse, Fidelity fine, Polarization polarization) {
-  if (coarse.scheme != fine.scheme || fine.level <= coarse.level) return 1;
-  return 1 / (std::pow(fine.level / coarse.level, fine.scheme->convergence_rate(polarization)) - 1);
+  if (coarse.solver != fine.solver || fine.level <= coarse.level) return 1;
+  return 1 / (std::pow(fine.level / coarse.level, fine.solver->convergence_rate(polarization)) - 1);
 }
 
 double absorption_share(Fidelity coarse, Fidelity fine, Polarization polarization) {
-  const bool slow = (coarse.scheme == &grid_scheme() || coarse.scheme == &wall_scheme()) &&
-                    fine.scheme == coarse.scheme && polarization == Polarization::TM;
+  const bool slow = (coarse.solver == &grid_solver() || coarse.solver == &wall_solver()) &&
+                    fine.solver == coarse.solver && polarization == Polarization::TM;
   return slow ? coarse.level / (fine.level - coarse.level) : error_share(coarse, fine, polarization);
 }
 

@@ -37,7 +37,7 @@ Verification verify(const Problem& problem, const Edges& edges, const Evaluation
                     const SolveHooks& hooks, const VisitorFactory& visitor,
                     const FigureChanges& figures = {});
 
-/// The error of the second of two solves, over their difference. Between two schemes, all of that counts.
+/// The error of the second of two solves, over their difference. Between two solvers, all of that counts.
 double error_share(Fidelity coarse, Fidelity fine, Polarization polarization);
 
 /// The same for an absorption. In TM its error falls only as one over the level: the grid's smoothed faces

@@ -4,8 +4,8 @@
 #include <cmath>
 
 #include "monitors/total_field.hpp"
-#include "solver/interface/solved_body.hpp"
 #include "solver/interface/solved_cell.hpp"
+#include "solver/interface/solved_round.hpp"
 
 namespace colonnade {
 namespace {
@@ -151,7 +151,7 @@ class Comparison {
 
 CaseSample sample_fields(const SolvedCase& solved, const std::function<void()>& poll) {
   if (const SolvedCell* cell = as_cell(solved)) return {order_groups(*cell), {}};
-  if (const SolvedBody* body = as_body(solved)) return {{body->measured_at(points_round(solved))}, {}};
+  if (const SolvedRound* body = as_body(solved)) return {{body->measured_at(points_round(solved))}, {}};
   if (!solved.scatters()) return {};
   return {{TotalField(solved, poll).at(points_round(solved))}, {}};
 }

@@ -140,14 +140,14 @@ void read_free(const FreeKeys& read, const Registry& registry, const InputFiles&
 }
 
 /// A range may reach structures that only another solver can serve.
-void settle_scheme_for_ranges(const JsonOptions& job, const Scheme* begun, const FreeKeys& free,
+void settle_solver_for_ranges(const JsonOptions& job, const Solver* begun, const FreeKeys& free,
                               Job::Contents& contents) {
   Problem& problem = contents.problem;
   free.for_each_corner([&](std::span<const double> values) {
     Problem corner = with_free_numbers(problem, values);
     if (!objection(corner, base_fidelity(problem))) return;
-    settle_scheme(job, begun, contents.optimizer, corner);
-    problem.solver.scheme = corner.solver.scheme;
+    settle_solver(job, begun, contents.optimizer, corner);
+    problem.solver.chosen = corner.solver.chosen;
   });
 }
 
@@ -183,7 +183,7 @@ OptimizerSettings read_optimizer_key(const JsonOptions& job, const Problem& prob
 }
 
 std::shared_ptr<Job::Contents> read_draft(Job::Draft& draft, const std::string& name,
-                                          const Registry& registry, const Scheme* scheme) {
+                                          const Registry& registry, const Solver* solver) {
   Json& document = draft.document;
   require_version(document, job_format_version, name);
   conform_to_schema(document, name);
@@ -209,8 +209,8 @@ std::shared_ptr<Job::Contents> read_draft(Job::Draft& draft, const std::string& 
   if (job.has("optimizer")) contents->optimizer = read_optimizer_key(job, problem);
   problem.memory_bytes = draft.resources.memory_bytes;
   problem.store = draft.resources.store;
-  settle_scheme(job, scheme, contents->optimizer, problem);
-  settle_scheme_for_ranges(job, scheme, free, *contents);
+  settle_solver(job, solver, contents->optimizer, problem);
+  settle_solver_for_ranges(job, solver, free, *contents);
   naming_file(name, [&] {
     const std::vector<std::string> slips = find_slips(*contents);
     contents->warnings.insert(contents->warnings.begin(), slips.begin(), slips.end());
@@ -222,18 +222,18 @@ std::shared_ptr<Job::Contents> read_draft(Job::Draft& draft, const std::string& 
 
 std::shared_ptr<Job::Contents> read_job(std::string_view bytes, const std::string& name,
                                         const std::filesystem::path& base, const Registry& registry,
-                                        const Scheme* scheme) {
+                                        const Solver* solver) {
   Job::Draft draft{parse_json(decode_text(bytes, name), name), base, {memory_limit().bytes}};
-  auto contents = read_draft(draft, name, registry, scheme);
+  auto contents = read_draft(draft, name, registry, solver);
   contents->resolved = format_json(draft.document);
   return contents;
 }
 
 }  // namespace
 
-Job Job::load(const std::filesystem::path& file, const Registry& registry, const Scheme* scheme) {
+Job Job::load(const std::filesystem::path& file, const Registry& registry, const Solver* solver) {
   auto contents =
-      read_job(read_bytes(file, limits::file_bytes), file.string(), file.parent_path(), registry, scheme);
+      read_job(read_bytes(file, limits::file_bytes), file.string(), file.parent_path(), registry, solver);
   contents->file = file;
   return Job(std::move(contents));
 }

@@ -10,16 +10,16 @@
 namespace colonnade {
 
 class Registry;
-class Scheme;
+class Solver;
 class Team;
 struct Problem;
 
 /// Every function here throws InputError for a job that breaks a rule. The registry must outlive the job.
 class Job {
  public:
-  /// `scheme` is the solver that its run began on, if it has begun.
+  /// `solver` is the solver that its run began on, if it has begun.
   static Job load(const std::filesystem::path& file, const Registry& registry,
-                  const Scheme* scheme = nullptr);
+                  const Solver* solver = nullptr);
   /// `text` is a job's JSON, and its paths are relative to `base`.
   static Job parse(std::string_view text, const std::filesystem::path& base, const Registry& registry);
 

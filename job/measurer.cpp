@@ -61,7 +61,7 @@ void Measurer::measure(std::size_t index, const SolvedCase& solved) {
   }
   const bool round = job_.problem.geometry == Geometry::Axisymmetric;
   cases_[index] =
-      (round                 ? measure_body
+      (round                 ? measure_round
        : job_.problem.period ? measure_cell
                              : measure_case)(solved, request, file_.get(), static_cast<int>(index));
 }

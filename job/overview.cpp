@@ -54,11 +54,11 @@ std::string order_line(const Problem& problem) {
     const double radius = device_box(scene_of(problem, which)).x.high / which.wavelength;
     most = std::max(
         most,
-        rings::orders_of(which.source, medium_of(problem, which), radius, problem.solver.accuracy).size());
+        round::orders_of(which.source, medium_of(problem, which), radius, problem.solver.accuracy).size());
   }
   if (most <= 1) return "";
   return fmt::format("Oblique light: about {} azimuthal orders, each a solve of its own. The limit is {}.\n",
-                     most, rings::most_orders);
+                     most, round::most_orders);
 }
 
 }  // namespace
@@ -76,7 +76,7 @@ std::string overview(const Job::Contents& job, const Budget& budget) {
                   problem.shapes.size(), problem.regions.size(), has_designed_start(problem) ? "about " : "",
                   edges / 2, problem.cases.size(), job.monitors.size());
   text += mode_lines(job);
-  text += fmt::format("Solver: {}, with {:.0f} unknowns at {}{}\n", budget.fidelity.scheme->name(),
+  text += fmt::format("Solver: {}, with {:.0f} unknowns at {}{}\n", budget.fidelity.solver->name(),
                       budget.unknowns, describe(problem, budget.fidelity),
                       budget.verifying ? ", verified at " + describe(problem, *budget.verifying) : "");
   text += order_line(problem);

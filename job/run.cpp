@@ -254,7 +254,7 @@ void admit(const Job::Contents& job, const RunSettings& settings) {
   if (settings.on_message) {
     settings.on_message(Severity::Note,
                         fmt::format("Solver: {}, with {:.3g} unknowns at {}, in about {}.",
-                                    budget.fidelity.scheme->name(), budget.unknowns,
+                                    budget.fidelity.solver->name(), budget.unknowns,
                                     describe(job.problem, budget.fidelity), format_bytes(budget.peak_bytes)));
   }
 }
@@ -270,7 +270,7 @@ RunSummary run_job(const Job& given, const std::filesystem::path& folder, const 
 RunSummary resume_run(const std::filesystem::path& path, const Registry& registry,
                       const RunSettings& settings) {
   RunFolder folder = RunFolder::open(path, settings);
-  const Job job = Job::load(folder.job_file(), registry, &folder.scheme()).shared_by(*settings.team);
+  const Job job = Job::load(folder.job_file(), registry, &folder.solver()).shared_by(*settings.team);
   folder.review_inputs(job.contents(), settings);
   if (settings.iterations && !job.contents().optimizer) {
     throw InputError(

@@ -64,7 +64,7 @@ struct CaseSummary {
 struct RunSummary {
   std::optional<double> objective, verified_objective, start_objective;
   std::vector<std::pair<std::string, double>> free;     ///< Paths and values.
-  std::string scheme, resolution, verified_resolution;  ///< In words.
+  std::string solver, resolution, verified_resolution;  ///< In words.
   bool converged = true;                                ///< Whether the verification has, if there was one.
   std::optional<double> error;  ///< The largest relative error that the run estimates for itself.
   int iterations = 0;

@@ -111,7 +111,7 @@ class Simulator {
   }
 
   double rate(std::size_t index) const {
-    return first_.scheme->convergence_rate(problem_.cases[index].polarization);
+    return first_.solver->convergence_rate(problem_.cases[index].polarization);
   }
 
   /// Where the power does not balance to the accuracy, that is the least that the error can be.
@@ -137,7 +137,7 @@ class Simulator {
       const Polarization polarization = problem_.cases[i].polarization;
       const auto error = [&](Change change, double share) {
         change.size =
-            problem_.team->agree(change.size * (share + (of_coarse && low.scheme == high.scheme ? 1 : 0)));
+            problem_.team->agree(change.size * (share + (of_coarse && low.solver == high.solver ? 1 : 0)));
         return change;
       };
       const double share = error_share(low, high, polarization),
@@ -151,7 +151,7 @@ class Simulator {
       judged.leading = larger(judged.leading, larger(field, error(power_change(before, after, 1), share)));
       const double drift = std::abs(imbalance(fine, i) - imbalance(coarse, i));
       if (of_coarse) continue;
-      if (high.scheme == &grid_scheme() && slow_share > share &&
+      if (high.solver == &grid_solver() && slow_share > share &&
           absorption.size > accepted_share * problem_.solver.accuracy)
         crawls_ = true;
       // An imbalance that both levels share is not the discretization's.
@@ -195,7 +195,7 @@ class Simulator {
   std::optional<Trial> solve_after(const Trial& last, Fidelity fidelity) {
     if (hooks_.note) {
       hooks_.note(fmt::format("The error is about {:.2g}% at {}. Solving again at {:g}.",
-                              100 * last.worst_error(), first_.scheme->describe(last.evaluation.resolution),
+                              100 * last.worst_error(), first_.solver->describe(last.evaluation.resolution),
                               resolution_of(problem_, fidelity)));
     }
     try {
@@ -232,15 +232,15 @@ class Simulator {
   void warn_of_error(const Trial& trial) {
     const Fidelity last = trial.evaluation.fidelity;
     const std::optional<Verification>& verified = result_.findings.verified;
-    const bool two_schemes = verified && verified->evaluation.fidelity.scheme != last.scheme;
+    const bool two_solvers = verified && verified->evaluation.fidelity.solver != last.solver;
     result_.warnings.push_back(fmt::format(
         "This result is not accurate to {:g}%: a second solve puts the error of {}{} at about {:.2g}% at {}. "
         "{}. A sharp resonance, a metal or a monitor at a corner may need more still.",
         100 * problem_.solver.accuracy, trial.errors[trial.worst_case()].figure,
         trial.errors.size() > 1 ? fmt::format(" in cases[{}]", trial.worst_case()) : "",
-        100 * trial.worst_error(), last.scheme->describe(trial.evaluation.resolution),
-        two_schemes ? "Either solver may be at fault: raise solver.verify, or lower solver.accuracy"
-                    : last.scheme->remedy(last.level * needed_ratio(trial))));
+        100 * trial.worst_error(), last.solver->describe(trial.evaluation.resolution),
+        two_solvers ? "Either solver may be at fault: raise solver.verify, or lower solver.accuracy"
+                    : last.solver->remedy(last.level * needed_ratio(trial))));
   }
 
   const Job::Contents& job_;
@@ -249,9 +249,9 @@ class Simulator {
   const RunFolder* folder_;
   const SolveHooks& hooks_;
   Fidelity first_;
-  bool has_successor_;  ///< Whether a stronger scheme can follow.
+  bool has_successor_;  ///< Whether a stronger solver can follow.
   bool stuck_ = false;  ///< Whether the largest error stays the same at every level.
-  bool crawls_;         ///< Whether this scheme would refine only slowly.
+  bool crawls_;         ///< Whether this solver would refine only slowly.
   Simulation result_;
 };
 
@@ -262,12 +262,12 @@ Simulation simulate(const Job::Contents& job, const Edges& edges, const RunFolde
   const Problem& problem = job.problem;
   const Fidelity first = base_fidelity(problem);
   std::optional<Fidelity> next =
-      problem.solver.verify_resolution ? std::nullopt : stronger_fidelity(problem, *first.scheme);
+      problem.solver.verify_resolution ? std::nullopt : stronger_fidelity(problem, *first.solver);
   if (next && !affordable(problem, *next, first, hooks)) next.reset();
   Simulator usual(job, edges, folder, hooks, first, next.has_value());
   if (!next) return usual.conclude(usual.run());
 
-  // Nothing if the scheme fails, and another is left.
+  // Nothing if the solver fails, and another is left.
   const auto attempt = [&](Simulator& simulator, bool has_other) -> std::optional<Trial> {
     try {
       return simulator.run();
@@ -279,8 +279,8 @@ Simulation simulate(const Job::Contents& job, const Edges& edges, const RunFolde
   std::optional<Trial> found = attempt(usual, true);
   if (found && found->worst_error() <= problem.solver.accuracy) return usual.conclude(std::move(*found));
   if (hooks.note) {
-    hooks.note(fmt::format(R"(The scheme "{}" {}. Trying "{}".)", first.scheme->name(),
-                           found ? "is not accurate enough" : "has failed", next->scheme->name()));
+    hooks.note(fmt::format(R"(The scheme "{}" {}. Trying "{}".)", first.solver->name(),
+                           found ? "is not accurate enough" : "has failed", next->solver->name()));
   }
   Simulator stronger(job, edges, folder, hooks, *next, false);
   std::optional<Trial> second = attempt(stronger, found.has_value());

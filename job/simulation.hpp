@@ -13,7 +13,7 @@ struct Simulation {
 };
 
 /// Unless the job says `"verify": false`, a second fidelity gives an estimate of the error. Where that is too
-/// large and the job names no resolution, higher ones follow. Where the job left the choice of scheme open
+/// large and the job names no resolution, higher ones follow. Where the job left the choice of solver open
 /// and one fails, a stronger one follows. The most accurate solve is kept, as far as acceptance.hpp allows.
 /// `folder` may be null.
 Simulation simulate(const Job::Contents& job, const Edges& edges, const RunFolder* folder,

@@ -136,7 +136,7 @@ const std::vector<Band>& TotalField::near_bands(Interval x, double distance) {
   const double wavelength = solved_.medium.wavelength, reach = near_reach * wavelength;
   if (near_x_ && contains(*near_x_, x.low) && contains(*near_x_, x.high)) return near_;
   near_.clear();
-  // A scheme that gives the field itself finds the waves from samples of it, which cost the same however many
+  // A solver that gives the field itself finds the waves from samples of it, which cost the same however many
   // waves are wanted. One band then holds both directions, and on a narrow device it serves every later call.
   const bool sampled = footprint_.inside.has_value();
   if (sampled && footprint_.box.x.length() < tile_width * wavelength) {

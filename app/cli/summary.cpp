@@ -91,7 +91,7 @@ std::string format_summary(const RunSummary& summary, const std::string& folder)
     text += fmt::format("Verified objective: {:.5g} (solved again at {}{})\n", *summary.verified_objective,
                         summary.verified_resolution, summary.converged ? "" : "; NOT converged");
   }
-  const std::string grid = fmt::format("{} solver, at {}", summary.scheme, summary.resolution);
+  const std::string grid = fmt::format("{} solver, at {}", summary.solver, summary.resolution);
   if (!summary.objective) {
     text += fmt::format("Solved by the {}\n", grid);
   } else if (summary.iterations == 0) {

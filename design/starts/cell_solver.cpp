@@ -54,8 +54,8 @@ bool has_solvable_cells(const LensBrief& brief) {
       return false;
     }
     const Setting setting = setting_of(light, brief.x.middle(), light.medium.wavelength / 2, 0);
-    return !periodic_scheme().objection(setting, level) &&
-           periodic_scheme().predict(setting, level, false, 1).unknowns <= most_unknowns;
+    return !periodic_solver().objection(setting, level) &&
+           periodic_solver().predict(setting, level, false, 1).unknowns <= most_unknowns;
   });
 }
 
@@ -64,7 +64,7 @@ double wall_seconds(const LensBrief& brief) {
   for (const LensLight& light : brief.lights) {
     Setting setting = setting_of(light, brief.x.middle(), 2 * light.medium.wavelength, 1);
     setting.edges = usual_walls;
-    sum += periodic_scheme().predict(setting, level, true, 1).evaluation_seconds / usual_walls;
+    sum += periodic_solver().predict(setting, level, true, 1).evaluation_seconds / usual_walls;
   }
   return small_cell_factor * sum;
 }
@@ -74,7 +74,7 @@ CellSolver::CellSolver(const LensBrief& brief, double x, double period, int orde
     Setting setting = setting_of(light, x, period, order);
     setting.store = &store;
     setting.poll = [watch = brief.watch] { watch->poll(); };
-    lights_.push_back(periodic_scheme().discretize(std::move(setting), level));
+    lights_.push_back(periodic_solver().discretize(std::move(setting), level));
   }
 }
 
@@ -89,8 +89,8 @@ std::vector<Complex> CellSolver::amplitudes(const std::vector<double>& edges) {
     };
     task.deliver = [](std::size_t, const Answer&) {};
     try {
-      std::int64_t memo = 0;
-      lights_[light]->solve(task, memo);
+      std::int64_t hint = 0;
+      lights_[light]->solve(task, hint);
     } catch (const RunError&) {
       // A resonance that defeats the solver is of no use to a lens.
       found[light] = 0;
@@ -112,8 +112,8 @@ void CellSolver::add_from(std::size_t light, const Edges& edges, std::span<const
     for (std::size_t i = 0; i < sum.gradient.size(); ++i)
       sum.gradient[i] += answer.derivatives.gradient[0][i];
   };
-  std::int64_t memo = 0;
-  lights_[light]->solve(task, memo);
+  std::int64_t hint = 0;
+  lights_[light]->solve(task, hint);
 }
 
 CellSolver::Sum CellSolver::sum(const std::vector<double>& edges, std::span<const Complex> factors) {

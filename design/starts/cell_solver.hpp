@@ -1,4 +1,4 @@
-// One period of a lens, solved for all its lights by the periodic scheme.
+// One period of a lens, solved for all its lights by the periodic solver.
 #pragma once
 
 #include <memory>
@@ -9,7 +9,7 @@
 
 namespace colonnade {
 
-/// Whether the periodic scheme can solve the brief's cells, at a cost that suits a start.
+/// Whether the periodic solver can solve the brief's cells, at a cost that suits a start.
 bool has_solvable_cells(const LensBrief& brief);
 
 /// On one core: for solving all lights on one wall of a cell, with their gradients.

@@ -104,7 +104,7 @@ class CellBench {
     problem_.mirror = false;
     problem_.team = &lone_process;
     problem_.solver = {};
-    problem_.solver.scheme = &fastest_scheme(problem_, 1);
+    problem_.solver.chosen = &fastest_solver(problem_, 1);
   }
 
   double seconds_per_solve() const {

@@ -154,7 +154,7 @@ Json case_json(const Job::Contents& job, const std::optional<Findings>& findings
   Json object{
       {"wavelength", which.wavelength},
       {"polarization", name_of(which.polarization)},
-      {"scheme", (findings ? findings->evaluation.fidelity.scheme : job.problem.solver.scheme)->name()}};
+      {"scheme", (findings ? findings->evaluation.fidelity.solver : job.problem.solver.chosen)->name()}};
   if (job.problem.geometry == Geometry::Axisymmetric) object.erase("polarization");
   object["permittivities"]["air"] = pair_of(1);
   for (const auto& [name, material] : job.materials) {
@@ -178,7 +178,7 @@ Json case_json(const Job::Contents& job, const std::optional<Findings>& findings
 
 Json verified_json(const Verification& verification) {
   const Evaluation& verified = verification.evaluation;
-  Json object{{"scheme", verified.fidelity.scheme->name()},
+  Json object{{"scheme", verified.fidelity.solver->name()},
               {"resolution", verified.resolution},
               {"converged", verification.converged}};
   if (std::ranges::any_of(verified.cases, [](const CaseResult& each) { return !each.constraints.empty(); })) {
@@ -232,11 +232,11 @@ std::optional<RunSummary> finished_summary(std::string_view text) {
     summary.start_objective = number_at(result, "start_objective");
     const Json free = result.value("free", Json::object());
     for (const auto& number : free.items()) summary.free.emplace_back(number.key(), number.value());
-    // A result that names no scheme is the grid's.
+    // A result that names no solver is the grid's.
     const auto described = [](const Json& owner, const Json& resolution) {
-      return scheme_named(owner.value("scheme", "grid")).describe(resolution.get<double>());
+      return solver_named(owner.value("scheme", "grid")).describe(resolution.get<double>());
     };
-    summary.scheme = result.at("cases").at(0).value("scheme", "grid");
+    summary.solver = result.at("cases").at(0).value("scheme", "grid");
     summary.resolution = described(result.at("cases").at(0), result.at("resolution"));
     if (result.contains("verified")) {
       const Json& verified = result["verified"];

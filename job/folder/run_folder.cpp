@@ -54,7 +54,7 @@ void RunFolder::write_marker(const Job::Contents& job, const RunSettings& settin
   Json marker{{"version", folder_format_version},
               {"plugins", settings.plugins},
               {"inputs", input_checksums(job)},
-              {"scheme", job.problem.solver.scheme->name()}};
+              {"scheme", job.problem.solver.chosen->name()}};
   if (Json fingerprint = fingerprint_of(job, settings.plugins); !fingerprint.is_null())
     marker["fingerprint"] = std::move(fingerprint);
   write_atomically(path_ / names::run_marker, format_json(marker));
@@ -94,9 +94,9 @@ RunFolder RunFolder::open(const fs::path& path, const RunSettings& settings) {
   }
   require_additions("the run in " + path.string(), additions_in(marker), settings.plugins);
   // A folder that names none began on the grid.
-  const Json scheme = marker.value("scheme", Json("grid"));
+  const Json solver = marker.value("scheme", Json("grid"));
   try {
-    folder.scheme_ = &scheme_named(scheme.is_string() ? scheme.get<std::string>() : brief_json(scheme));
+    folder.solver_ = &solver_named(solver.is_string() ? solver.get<std::string>() : brief_json(solver));
   } catch (const InputError& error) {
     throw InputError(fmt::format("{}: scheme: {}.", marker_file.string(), error.what()));
   }

@@ -24,7 +24,7 @@ class RunFolder {
   void review_inputs(const Job::Contents& job, const RunSettings& settings);
 
   /// Of a folder that was opened: the solver that its run began on.
-  const Scheme& scheme() const { return *scheme_; }
+  const Solver& solver() const { return *solver_; }
   std::filesystem::path job_file() const;
   const std::vector<std::string>& warnings() const { return lock_.warnings(); }
   /// Empty where there is none, or where the job now asks for other measurements than it holds.
@@ -56,7 +56,7 @@ class RunFolder {
   std::filesystem::path path_;
   bool writes_;
   FolderLock lock_;
-  const Scheme* scheme_ = nullptr;
+  const Solver* solver_ = nullptr;
   std::uint32_t job_checksum_ = 0;
   bool has_work_ = false;  ///< A finished result or a checkpoint, which an edit would contradict.
   bool design_is_stale_ = false;

@@ -9,7 +9,7 @@
 #include "job/contents.hpp"
 #include "job/reading/json_options.hpp"
 #include "monitors/kinds.hpp"
-#include "solver/interface/solved_body.hpp"
+#include "solver/interface/solved_round.hpp"
 
 namespace colonnade {
 namespace {

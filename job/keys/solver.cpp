@@ -57,31 +57,31 @@ SolverSettings read_solver(const JsonOptions& solver) {
   return settings;
 }
 
-void settle_scheme(const JsonOptions& job, const Scheme* begun,
+void settle_solver(const JsonOptions& job, const Solver* begun,
                    const std::optional<OptimizerSettings>& optimizer, Problem& problem) {
   const bool has_key = job.has("solver") && job.object("solver").has("scheme");
   const std::string named = has_key ? job.object("solver").text("scheme") : "auto";
   const std::optional<std::string> key = grid_key(job);
-  const Scheme*& scheme = problem.solver.scheme;
+  const Solver*& solver = problem.solver.chosen;
   if (problem.geometry == Geometry::Axisymmetric) {
     refuse_grid(job, "an axisymmetric job");
     if (named == "outlines") job.object("solver").refuse("scheme", "an axisymmetric job is solved on walls");
-    scheme = &fastest_scheme(problem, 0);
+    solver = &fastest_solver(problem, 0);
   } else if (problem.period) {
     refuse_grid(job, "a job with a \"period\"");
     problem.solver.automatic = named == "auto";
-    scheme = named == "outlines" ? &scheme_named(named) : &fastest_scheme(problem, 0);
+    solver = named == "outlines" ? &solver_named(named) : &fastest_solver(problem, 0);
   } else if (named != "auto") {
-    scheme = &scheme_named(named);
-    if (key && scheme != &grid_scheme())
+    solver = &solver_named(named);
+    if (key && solver != &grid_solver())
       job.object("solver").refuse(
           "scheme",
           fmt::format("{} is for the grid alone. Take it out, and ask for solver.accuracy instead", *key));
   } else if (begun != nullptr) {
-    scheme = begun;
+    solver = begun;
   } else {
     problem.solver.automatic = !key;
-    scheme = key ? &grid_scheme() : &fastest_scheme(problem, optimizer ? optimizer->iterations : 0);
+    solver = key ? &grid_solver() : &fastest_solver(problem, optimizer ? optimizer->iterations : 0);
   }
 
   const Fidelity base = base_fidelity(problem);
@@ -91,9 +91,9 @@ void settle_scheme(const JsonOptions& job, const Scheme* begun,
   }
   if (!problem.solver.verify_resolution) return;
   const Fidelity checking = verifying_fidelity(problem, base);
-  job.object("solver").require(checking.scheme != scheme || checking.level > base.level, "verify",
+  job.object("solver").require(checking.solver != solver || checking.level > base.level, "verify",
                                fmt::format("must be finer than the resolution, which is {:g}", base.level));
-  if (const auto reason = checking.scheme != scheme ? objection(problem, checking) : std::nullopt)
+  if (const auto reason = checking.solver != solver ? objection(problem, checking) : std::nullopt)
     job.object("solver").refuse("verify", "a number asks for a check on the grid, where " + *reason);
 }
 

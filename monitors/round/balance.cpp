@@ -19,7 +19,7 @@ constexpr double pole_gap = 3e-3;
 constexpr int flux_nodes = 12;
 
 /// How far the light that leaves can come from, across the axis and along it.
-double source_size(const SolvedBody& body) {
+double source_size(const SolvedRound& body) {
   Box box = body.footprint().box;
   if (const auto* dipole = std::get_if<Dipole>(&body.source_spec))
     box.y = hull(box.y, {dipole->at.y, dipole->at.y});
@@ -32,7 +32,7 @@ double source_size(const SolvedBody& body) {
   return box.x.length() + 2 * box.y.length() + body.medium.wavelength;
 }
 
-double radiated(const SolvedBody& body, const BodyPower& power, Side side) {
+double radiated(const SolvedRound& body, const BodyPower& power, Side side) {
   const double index = body.open_index(side),
                other = body.open_index(side == Side::Above ? Side::Below : Side::Above);
   if (index == 0) return 0;
@@ -61,7 +61,7 @@ double radiated(const SolvedBody& body, const BodyPower& power, Side side) {
 
 }  // namespace
 
-std::optional<PowerBalance> body_balance(const SolvedBody& body) {
+std::optional<PowerBalance> body_balance(const SolvedRound& body) {
   if (body.scene.shapes.empty() && body.scene.rows.empty() &&
       std::holds_alternative<PlaneWave>(body.source_spec)) {
     // Such a wave is the cylindrical job's TM wave, and its power is counted on a unit of area.
@@ -98,7 +98,7 @@ double upward_flux(const SpaceFields& field) {
   return (field[2] * std::conj(field[3]) - field[0] * std::conj(field[5])).real();
 }
 
-double flux_round(const SolvedBody& body, Point from, Point to) {
+double flux_round(const SolvedRound& body, Point from, Point to) {
   if (to.x < from.x || (to.x == from.x && to.y > from.y)) std::swap(from, to);
   const Point along{to.x - from.x, to.y - from.y};
   // The field may jump at the faces, so no panel crosses one.

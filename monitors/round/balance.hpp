@@ -4,17 +4,17 @@
 #pragma once
 
 #include "monitors/monitor.hpp"
-#include "solver/interface/solved_body.hpp"
+#include "solver/interface/solved_round.hpp"
 
 namespace colonnade {
 
-std::optional<PowerBalance> body_balance(const SolvedBody& body);
+std::optional<PowerBalance> body_balance(const SolvedRound& body);
 
 /// The power that flows along y, for each unit of area.
 double upward_flux(const SpaceFields& field);
 
 /// The power through a segment that is turned round the axis: upwards, or outwards if the segment is
 /// vertical.
-double flux_round(const SolvedBody& body, Point from, Point to);
+double flux_round(const SolvedRound& body, Point from, Point to);
 
 }  // namespace colonnade

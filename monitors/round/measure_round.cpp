@@ -18,7 +18,7 @@ namespace {
 /// Each row of a map is an integral of its own.
 constexpr Index most_default_side = 400, most_default_line = 100'000;
 
-void measure(const PointsMonitor& points, const SolvedBody& body, MonitorResult& result) {
+void measure(const PointsMonitor& points, const SolvedRound& body, MonitorResult& result) {
   std::vector<SpacePoint> places;
   for (std::size_t i = 0; i < points.at.size(); ++i)
     places.push_back({points.at[i].x, points.at[i].y, points.z.empty() ? 0 : points.z[i]});
@@ -28,7 +28,7 @@ void measure(const PointsMonitor& points, const SolvedBody& body, MonitorResult&
   }
 }
 
-void measure(const FluxMonitor& flux, const SolvedBody& body, const std::optional<PowerBalance>& power,
+void measure(const FluxMonitor& flux, const SolvedRound& body, const std::optional<PowerBalance>& power,
              MonitorResult& result) {
   const double through = flux_round(body, flux.from, flux.to);
   result.figures = {{"power", through}};
@@ -37,7 +37,7 @@ void measure(const FluxMonitor& flux, const SolvedBody& body, const std::optiona
   result.floors = {{"power", weak_share * power->incident}, {"fraction", weak_share}};
 }
 
-MonitorResult measure(const Monitor& monitor, const SolvedBody& body,
+MonitorResult measure(const Monitor& monitor, const SolvedRound& body,
                       const std::optional<PowerBalance>& power, FieldsFile* file, const std::string& path) {
   MonitorResult result;
   result.name = monitor.name;
@@ -76,9 +76,9 @@ MonitorResult measure(const Monitor& monitor, const SolvedBody& body,
 
 }  // namespace
 
-CaseMeasurements measure_body(const SolvedCase& solved, const MonitorRequest& request, FieldsFile* file,
-                              int case_index) {
-  const auto& body = dynamic_cast<const SolvedBody&>(solved);
+CaseMeasurements measure_round(const SolvedCase& solved, const MonitorRequest& request, FieldsFile* file,
+                               int case_index) {
+  const auto& body = dynamic_cast<const SolvedRound&>(solved);
   const std::string path = fmt::format("/cases/{}", case_index);
   if (file != nullptr) {
     file->add_group(path + "/monitors");

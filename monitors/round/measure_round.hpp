@@ -6,7 +6,7 @@
 namespace colonnade {
 
 /// measure_case for an axisymmetric job.
-CaseMeasurements measure_body(const SolvedCase& solved, const MonitorRequest& request, FieldsFile* file,
-                              int case_index);
+CaseMeasurements measure_round(const SolvedCase& solved, const MonitorRequest& request, FieldsFile* file,
+                               int case_index);
 
 }  // namespace colonnade

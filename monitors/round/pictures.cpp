@@ -22,7 +22,7 @@ constexpr double spot_widths = 4, focus_depths = 4;
 constexpr Index spot_pixels = 81, focus_rows = 41;
 
 /// The intensity on a grid. `place` takes a column's and a row's coordinate.
-void record_intensity(const SolvedBody& body, Recorder view, const Progression& x, const char* name,
+void record_intensity(const SolvedRound& body, Recorder view, const Progression& x, const char* name,
                       const Progression& rows, const std::function<SpacePoint(double, double)>& place) {
   std::vector<SpacePoint> points;
   for (const double row : real_values(rows))
@@ -135,7 +135,7 @@ void BodyRecorder::far_field(Interval range, Index count, MonitorResult& result)
   result.floors = {{"peak_angle", HUGE_VAL}};
 }
 
-void record_body_views(const SolvedBody& body, FieldsFile& file, const std::string& path) {
+void record_body_views(const SolvedRound& body, FieldsFile& file, const std::string& path) {
   const Box box = body.footprint().box;
   const double wavelength = body.medium.wavelength;
   const bool small = box.x.high < small_radius * wavelength && body.highest_order(0) <= 1;
@@ -150,7 +150,7 @@ void record_body_views(const SolvedBody& body, FieldsFile& file, const std::stri
   BodyRecorder(body, &file, path + "/far_field", "far_field").far_field({0, pi}, 0, unused);
 }
 
-void record_spot_views(const SolvedBody& body, const AiryLens& lens,
+void record_spot_views(const SolvedRound& body, const AiryLens& lens,
                        const std::optional<LensFigures>& figures, FieldsFile& file, const std::string& path) {
   const auto view = [&](const char* name, const char* type) {
     Recorder made(&file, path + name, type);

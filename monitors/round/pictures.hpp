@@ -10,7 +10,7 @@ namespace colonnade {
 /// Each method fills the group, and gives the result the place and height of the peak.
 class BodyRecorder : public Recorder {
  public:
-  BodyRecorder(const SolvedBody& body, FieldsFile* file, const std::string& path, const std::string& type)
+  BodyRecorder(const SolvedRound& body, FieldsFile* file, const std::string& path, const std::string& type)
       : Recorder(file, path, type), body_(body), file_(file), path_(path) {}
 
   void line(SpacePoint from, SpacePoint to, Index count, MonitorResult& result);
@@ -24,15 +24,15 @@ class BodyRecorder : public Recorder {
   void fields(const std::vector<Index>& shape, const std::function<SpacePoint(Index)>& point,
               MonitorResult& result);
 
-  const SolvedBody& body_;
+  const SolvedRound& body_;
   FieldsFile* file_;
   std::string path_;
 };
 
 /// The near field and the far field.
-void record_body_views(const SolvedBody& body, FieldsFile& file, const std::string& path);
+void record_body_views(const SolvedRound& body, FieldsFile& file, const std::string& path);
 /// They follow the spots of `figures`, and with none they stay at the focus.
-void record_spot_views(const SolvedBody& body, const AiryLens& lens,
+void record_spot_views(const SolvedRound& body, const AiryLens& lens,
                        const std::optional<LensFigures>& figures, FieldsFile& file, const std::string& path);
 
 }  // namespace colonnade

@@ -46,7 +46,7 @@ double top_of(const std::vector<double>& values) {
 
 class Search {
  public:
-  Search(const SolvedBody& body, const AiryLens& lens)
+  Search(const SolvedRound& body, const AiryLens& lens)
       : body_(body),
         lens_(lens),
         is_tilted_(body.highest_order(0) > 1),
@@ -142,7 +142,7 @@ class Search {
     return peaks;
   }
 
-  const SolvedBody& body_;
+  const SolvedRound& body_;
   const AiryLens& lens_;
   bool is_tilted_;
   double length_;
@@ -201,7 +201,7 @@ double intensity_of(const SpaceFields& field) {
   return std::norm(field[0]) + std::norm(field[1]) + std::norm(field[2]);
 }
 
-AiryLens::AiryLens(const SolvedBody& body, const LensTarget& target)
+AiryLens::AiryLens(const SolvedRound& body, const LensTarget& target)
     : focus(target.focus), radius(target.aperture.high) {
   Interval heights = body.scene.rows.empty() ? device_box(body.scene).y : body.scene.rows.front().y;
   for (const PillarRow& row : body.scene.rows) heights = hull(heights, row.y);
@@ -233,7 +233,7 @@ double AiryLens::depth_of_focus() const {
   return 2 * sinc_half_point / (wavenumber * sine * sine / (1 + std::sqrt(1 - sine * sine)));
 }
 
-SpotProfile::SpotProfile(const SolvedBody& body, const AiryLens& lens, Point middle)
+SpotProfile::SpotProfile(const SolvedRound& body, const AiryLens& lens, Point middle)
     : step(lens.spot_width() / samples_per_spot) {
   const Index directions = middle.x == 0 && body.highest_order(0) <= 1 ? 1 : oblique_directions;
   std::vector<SpacePoint> points;
@@ -263,7 +263,7 @@ SpotProfile::SpotProfile(const SolvedBody& body, const AiryLens& lens, Point mid
   }
 }
 
-LensFigures spot_figures(const SolvedBody& body, const AiryLens& lens) {
+LensFigures spot_figures(const SolvedRound& body, const AiryLens& lens) {
   const Search search(body, lens);
   const Point peak = search.on_focal_plane();
   const SpotProfile profile(body, lens, peak);

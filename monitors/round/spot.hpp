@@ -3,14 +3,14 @@
 #pragma once
 
 #include "monitors/monitor.hpp"
-#include "solver/interface/solved_body.hpp"
+#include "solver/interface/solved_round.hpp"
 
 namespace colonnade {
 
 double intensity_of(const SpaceFields& field);
 
 struct AiryLens {
-  AiryLens(const SolvedBody& body, const LensTarget& target);
+  AiryLens(const SolvedRound& body, const LensTarget& target);
 
   /// At a distance from the focus, in its plane.
   double intensity(double distance) const;
@@ -31,13 +31,13 @@ struct AiryLens {
 
 /// Means on circles round a point, at evenly spaced radii from 0.
 struct SpotProfile {
-  SpotProfile(const SolvedBody& body, const AiryLens& lens, Point middle);
+  SpotProfile(const SolvedRound& body, const AiryLens& lens, Point middle);
 
   double step = 0;
   std::vector<double> intensity;
   std::vector<double> encircled;  ///< The power through the circle, over that on the aperture.
 };
 
-LensFigures spot_figures(const SolvedBody& body, const AiryLens& lens);
+LensFigures spot_figures(const SolvedRound& body, const AiryLens& lens);
 
 }  // namespace colonnade

@@ -8,7 +8,7 @@
 #include "core/polarization.hpp"
 #include "solver/background/green/stack.hpp"
 
-namespace colonnade::outlines {
+namespace colonnade::boundary {
 namespace {
 
 /// In wavelengths. Points this close are one, and an arc's two sides are told apart this far from it.
@@ -88,4 +88,4 @@ void Boundary::add_arcs(int shape, const Curve& curve, const std::vector<Curve>&
   }
 }
 
-}  // namespace colonnade::outlines
+}  // namespace colonnade::boundary

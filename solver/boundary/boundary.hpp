@@ -9,7 +9,7 @@
 #include "core/medium.hpp"
 #include "solver/boundary/curve.hpp"
 
-namespace colonnade::outlines {
+namespace colonnade::boundary {
 
 inline constexpr int background = 0;
 
@@ -51,4 +51,4 @@ class Boundary {
   std::vector<Arc> arcs_;
 };
 
-}  // namespace colonnade::outlines
+}  // namespace colonnade::boundary

@@ -12,7 +12,7 @@
 #include "solver/boundary/row.hpp"
 #include "solver/boundary/solution.hpp"
 
-namespace colonnade::outlines {
+namespace colonnade::boundary {
 namespace {
 
 constexpr double usual_level = 27;
@@ -46,7 +46,7 @@ class OutlineDiscretization final : public Discretization {
   OutlineDiscretization(Setting setting, double level)
       : setting_(std::move(setting)), mesh_(setting_, level), echo_(mesh_), targets_(targets_of(mesh_)) {}
 
-  void solve(const Task& task, std::int64_t& /*memo*/) override {
+  void solve(const Task& task, std::int64_t& /*hint*/) override {
     if (!setting_.period) {
       std::vector<Incident> incidents;
       for (const std::size_t light : task.lights)
@@ -156,7 +156,7 @@ class OutlineDiscretization final : public Discretization {
   Stage filling_{"boundary integrals"}, factoring_{"factorization"};
 };
 
-class OutlineScheme final : public Scheme {
+class BoundarySolver final : public Solver {
  public:
   std::string name() const override { return "outlines"; }
 
@@ -222,9 +222,9 @@ class OutlineScheme final : public Scheme {
 };
 
 }  // namespace
-}  // namespace colonnade::outlines
+}  // namespace colonnade::boundary
 
-const colonnade::Scheme& colonnade::outline_scheme() {
-  static const outlines::OutlineScheme scheme;
-  return scheme;
+const colonnade::Solver& colonnade::boundary_solver() {
+  static const boundary::BoundarySolver solver;
+  return solver;
 }

@@ -16,6 +16,6 @@
 
 namespace colonnade {
 
-const Scheme& outline_scheme();
+const Solver& boundary_solver();
 
 }  // namespace colonnade

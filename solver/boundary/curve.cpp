@@ -5,7 +5,7 @@
 
 #include "core/outline.hpp"
 
-namespace colonnade::outlines {
+namespace colonnade::boundary {
 namespace {
 
 /// Curves that overlap by less than this share of their size only touch.
@@ -114,4 +114,4 @@ std::vector<Point> crossings(const Curve& a, const Curve& b) {
   return {a.at(cross(b.origin - a.origin, b.extent) / turn)};
 }
 
-}  // namespace colonnade::outlines
+}  // namespace colonnade::boundary

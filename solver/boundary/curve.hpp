@@ -5,7 +5,7 @@
 
 #include "core/scene.hpp"
 
-namespace colonnade::outlines {
+namespace colonnade::boundary {
 
 inline Point operator+(Point a, Point b) {
   return {a.x + b.x, a.y + b.y};
@@ -49,4 +49,4 @@ bool encloses(const Outline& outline, Point point);
 /// Where two curves cross, with lines taken to have no end. Points where they only touch may be left out.
 std::vector<Point> crossings(const Curve& a, const Curve& b);
 
-}  // namespace colonnade::outlines
+}  // namespace colonnade::boundary

@@ -7,7 +7,7 @@
 #include "core/machine/parallel.hpp"
 #include "solver/background/green/poles.hpp"
 
-namespace colonnade::outlines {
+namespace colonnade::boundary {
 namespace {
 
 /// The contour runs this far under the real axis, over the reach, so that exp(i kx x) grows by exp(this).
@@ -211,4 +211,4 @@ std::vector<Wave> Echo::spectrum(const StackSpectrum& stack, const Vector& unkno
   return found;
 }
 
-}  // namespace colonnade::outlines
+}  // namespace colonnade::boundary

@@ -8,7 +8,7 @@
 #include "solver/background/green/contour.hpp"
 #include "solver/boundary/fields.hpp"
 
-namespace colonnade::outlines {
+namespace colonnade::boundary {
 
 class Echo {
  public:
@@ -57,4 +57,4 @@ class Echo {
   double height_ = 0;            ///< The furthest that one is from a face.
 };
 
-}  // namespace colonnade::outlines
+}  // namespace colonnade::boundary

@@ -6,7 +6,7 @@
 #include "core/polarization.hpp"
 #include "solver/background/green/stack.hpp"
 
-namespace colonnade::outlines {
+namespace colonnade::boundary {
 namespace {
 
 /// The footprint's spacing is this share of the device's size, within these bounds in wavelengths.
@@ -74,4 +74,4 @@ Footprint footprint_of(const Medium& medium, const Scene& scene) {
   return {{box.x, {box.y.low - room * unit, box.y.high + room * unit}}, spacing, {}, 2};
 }
 
-}  // namespace colonnade::outlines
+}  // namespace colonnade::boundary

@@ -5,7 +5,7 @@
 #include "core/algebra/dense.hpp"
 #include "solver/boundary/potentials.hpp"
 
-namespace colonnade::outlines {
+namespace colonnade::boundary {
 
 using walls::Matrix;
 using walls::Vector;
@@ -26,4 +26,4 @@ inline constexpr double room = 0.3;
 /// Without `inside`.
 Footprint footprint_of(const Medium& medium, const Scene& scene);
 
-}  // namespace colonnade::outlines
+}  // namespace colonnade::boundary

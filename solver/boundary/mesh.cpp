@@ -6,7 +6,7 @@
 #include "core/reach.hpp"
 #include "solver/background/green/stack.hpp"
 
-namespace colonnade::outlines {
+namespace colonnade::boundary {
 namespace {
 
 /// In radians, across one panel: of a wave, and of the tangent.
@@ -192,4 +192,4 @@ Mesh::Mesh(const Setting& setting, double level)
   }
 }
 
-}  // namespace colonnade::outlines
+}  // namespace colonnade::boundary

@@ -6,7 +6,7 @@
 #include "solver/boundary/boundary.hpp"
 #include "solver/interface/solver.hpp"
 
-namespace colonnade::outlines {
+namespace colonnade::boundary {
 
 /// The leanest useful level. A level's richness is its ratio to this.
 inline constexpr double lean_level = 18;
@@ -39,4 +39,4 @@ struct Mesh {
   std::vector<Sample> sites;  ///< The nodes of all panels, one panel after another.
 };
 
-}  // namespace colonnade::outlines
+}  // namespace colonnade::boundary

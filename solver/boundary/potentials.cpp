@@ -7,7 +7,7 @@
 #include "core/special/hankel.hpp"
 #include "solver/background/green/stack.hpp"
 
-namespace colonnade::outlines {
+namespace colonnade::boundary {
 namespace {
 
 /// From this many of its lengths on, a panel's own nodes integrate it.
@@ -190,4 +190,4 @@ void for_potentials(const Mesh& mesh, const Target& target, const std::optional<
   }
 }
 
-}  // namespace colonnade::outlines
+}  // namespace colonnade::boundary

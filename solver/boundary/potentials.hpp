@@ -9,7 +9,7 @@
 
 #include "solver/boundary/mesh.hpp"
 
-namespace colonnade::outlines {
+namespace colonnade::boundary {
 
 /// A point of a region. Only the background has more than one layer.
 struct Target {
@@ -55,4 +55,4 @@ using Influence = std::function<void(Index site, const Jet& by_value, const Jet&
 void for_potentials(const Mesh& mesh, const Target& target, const std::optional<Repetition>& repetition,
                     bool with_slopes, const Influence& influence);
 
-}  // namespace colonnade::outlines
+}  // namespace colonnade::boundary

@@ -8,7 +8,7 @@
 #include "solver/background/sources/half_space.hpp"
 #include "solver/interface/emitters.hpp"
 
-namespace colonnade::outlines {
+namespace colonnade::boundary {
 namespace {
 
 /// The singular terms fall by exp(-this) from one copy to the next, or faster.
@@ -170,4 +170,4 @@ Complex RowSolution::amplitude(const Measurement& measurement) const {
   return 0;
 }
 
-}  // namespace colonnade::outlines
+}  // namespace colonnade::boundary

@@ -6,7 +6,7 @@
 #include "solver/boundary/fields.hpp"
 #include "solver/interface/solved_cell.hpp"
 
-namespace colonnade::outlines {
+namespace colonnade::boundary {
 
 /// What echo.hpp is without a period, for one plane wave. The mesh must outlive it.
 class OrderSum {
@@ -54,4 +54,4 @@ class RowSolution final : public SolvedCell {
   std::vector<Order> orders_;
 };
 
-}  // namespace colonnade::outlines
+}  // namespace colonnade::boundary

@@ -9,7 +9,7 @@
 #include "solver/background/sources/kinds.hpp"
 #include "solver/interface/emitters.hpp"
 
-namespace colonnade::outlines {
+namespace colonnade::boundary {
 namespace {
 
 constexpr Index sites_per_task = 16;
@@ -253,4 +253,4 @@ double OutlineSolution::absorbed(const PowerFlows& flows) const {
   return absorbed_in_shapes(mesh_, unknowns_, incident_.region);
 }
 
-}  // namespace colonnade::outlines
+}  // namespace colonnade::boundary

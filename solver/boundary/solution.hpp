@@ -7,7 +7,7 @@
 
 #include "solver/boundary/echo.hpp"
 
-namespace colonnade::outlines {
+namespace colonnade::boundary {
 
 /// The region that a light starts in, and its field if that region had no boundary.
 struct Incident {
@@ -69,4 +69,4 @@ class OutlineSolution final : public SolvedCase {
   mutable std::map<int, Contour> contours_;  ///< By the octave of their reach.
 };
 
-}  // namespace colonnade::outlines
+}  // namespace colonnade::boundary

@@ -174,11 +174,11 @@ GridDiscretization::GridDiscretization(Setting setting, double resolution)
   }
 }
 
-void GridDiscretization::solve(const Task& task, std::int64_t& memo) {
-  Factored factored(*this, task, static_cast<int>(memo));
+void GridDiscretization::solve(const Task& task, std::int64_t& hint) {
+  Factored factored(*this, task, static_cast<int>(hint));
   auto remaining = static_cast<int>(task.lights.size());
   for (const std::size_t light : task.lights) task.deliver(light, factored.solve(light, --remaining));
-  memo = factored.enlargements();
+  hint = factored.enlargements();
 }
 
 Timings GridDiscretization::timings() const {

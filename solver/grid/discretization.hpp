@@ -22,8 +22,8 @@ class GridDiscretization final : public Discretization {
   /// Builds the kernel.
   GridDiscretization(Setting setting, double resolution);
 
-  /// `memo` is how often the last design's factors were enlarged.
-  void solve(const Task& task, std::int64_t& memo) override;
+  /// `hint` is how often the last design's factors were enlarged.
+  void solve(const Task& task, std::int64_t& hint) override;
   Timings timings() const override;
 
  private:

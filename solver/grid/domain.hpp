@@ -18,7 +18,7 @@ class Domain {
   bool mirror() const { return mirror_; }
   /// This process's columns. Every field of the domain covers just these.
   const Grid& own() const { return own_; }
-  Solver& solver() { return solver_; }
+  VolumeEquation& solver() { return solver_; }
   Field zero_field() const { return {own_.columns, own_.slot_count(), solver_.precision()}; }
   Contrast contrast(const Edges& edges) const;
   /// chi E.
@@ -43,7 +43,7 @@ class Domain {
   bool mirror_;
   Grid grid_, own_;
   Smoother smoother_;
-  Solver solver_;
+  VolumeEquation solver_;
 };
 
 }  // namespace colonnade

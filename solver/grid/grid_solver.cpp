@@ -26,7 +26,7 @@ constexpr double densest_dielectric = 4;
 /// The most that `accuracy` changes the first grid by. Only an estimate of the error justifies more.
 constexpr Interval accuracy_factor{0.6, 2};
 
-class GridScheme final : public Scheme {
+class GridSolver final : public Solver {
  public:
   std::string name() const override { return "grid"; }
 
@@ -106,10 +106,10 @@ class GridScheme final : public Scheme {
 
 }  // namespace
 
-const Scheme& grid_scheme() {
-  static const GridScheme plain;
-  static const SlicingScheme scheme(plain, Trapezoids::Kept);
-  return scheme;
+const Solver& grid_solver() {
+  static const GridSolver plain;
+  static const SlicingSolver solver(plain, Trapezoids::Kept);
+  return solver;
 }
 
 }  // namespace colonnade

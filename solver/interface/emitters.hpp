@@ -1,4 +1,4 @@
-// What the materials round a source mean for its power, whichever scheme solves it.
+// What the materials round a source mean for its power, whichever solver solves it.
 #pragma once
 
 #include "solver/interface/solver.hpp"

@@ -3,7 +3,7 @@
 namespace colonnade {
 namespace {
 
-/// At a scheme's level for the default accuracy. The level below it, which checks it, then has 1.
+/// At a solver's level for the default accuracy. The level below it, which checks it, then has 1.
 constexpr double usual_richness = 1.5;
 
 class SlicedDiscretization final : public Discretization {
@@ -11,7 +11,7 @@ class SlicedDiscretization final : public Discretization {
   SlicedDiscretization(Slicing slicing, std::unique_ptr<Discretization> plain)
       : slicing_(std::move(slicing)), plain_(std::move(plain)) {}
 
-  void solve(const Task& task, std::int64_t& memo) override {
+  void solve(const Task& task, std::int64_t& hint) override {
     const Slicing::Design design = slicing_.design(task.edges);
     Task sliced{design.edges,   task.lights, task.gradient, task.sensitivity,
                 task.tolerance, task.score,  task.visit};
@@ -19,7 +19,7 @@ class SlicedDiscretization final : public Discretization {
       answer.derivatives = slicing_.pull_back(answer.derivatives, design, task.edges);
       task.deliver(light, std::move(answer));
     };
-    plain_->solve(sliced, memo);
+    plain_->solve(sliced, hint);
   }
   Timings timings() const override { return plain_->timings(); }
 
@@ -42,13 +42,13 @@ Setting without_profiles(Setting setting) {
 
 }  // namespace
 
-Slicing SlicingScheme::slicing(const Setting& setting, double level) const {
+Slicing SlicingSolver::slicing(const Setting& setting, double level) const {
   Setting usual = setting;
   usual.accuracy = default_accuracy;
   return {setting, usual_richness * level / default_level(usual), trapezoids_};
 }
 
-std::optional<std::string> SlicingScheme::objection(const Setting& setting, double level) const {
+std::optional<std::string> SlicingSolver::objection(const Setting& setting, double level) const {
   if (!slices(setting)) return plain_.objection(setting, level);
   if (auto reason = plain_.objection(without_profiles(setting), level)) return reason;
   const auto reason = plain_.objection(sliced(setting, level), level);
@@ -56,26 +56,26 @@ std::optional<std::string> SlicingScheme::objection(const Setting& setting, doub
                 : reason;
 }
 
-std::vector<std::string> SlicingScheme::doubts(const Setting& setting, double level) const {
+std::vector<std::string> SlicingSolver::doubts(const Setting& setting, double level) const {
   return slices(setting) ? plain_.doubts(sliced(setting, level), level) : plain_.doubts(setting, level);
 }
 
-double SlicingScheme::default_level(const Setting& setting) const {
+double SlicingSolver::default_level(const Setting& setting) const {
   if (!slices(setting)) return plain_.default_level(setting);
   return plain_.default_level(Slicing(setting, 0, trapezoids_).apply(setting));
 }
 
-double SlicingScheme::resolution(const Setting& setting, double level) const {
+double SlicingSolver::resolution(const Setting& setting, double level) const {
   return slices(setting) ? plain_.resolution(sliced(setting, level), level)
                          : plain_.resolution(setting, level);
 }
 
-Cost SlicingScheme::predict(const Setting& setting, double level, bool gradient, int designs) const {
+Cost SlicingSolver::predict(const Setting& setting, double level, bool gradient, int designs) const {
   return slices(setting) ? plain_.predict(sliced(setting, level), level, gradient, designs)
                          : plain_.predict(setting, level, gradient, designs);
 }
 
-std::unique_ptr<Discretization> SlicingScheme::discretize(Setting setting, double level) const {
+std::unique_ptr<Discretization> SlicingSolver::discretize(Setting setting, double level) const {
   if (!slices(setting)) return plain_.discretize(std::move(setting), level);
   Slicing steps = slicing(setting, level);
   auto plain = plain_.discretize(steps.apply(std::move(setting)), level);

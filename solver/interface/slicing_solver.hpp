@@ -1,4 +1,4 @@
-// Gives a scheme of plain rows those that taper or wear a coat. The steps of a taper shrink as the level
+// Gives a solver of plain rows those that taper or wear a coat. The steps of a taper shrink as the level
 // rises, so two levels tell the error of the slicing along with the rest.
 #pragma once
 
@@ -6,11 +6,11 @@
 
 namespace colonnade {
 
-/// It passes on every method of Scheme, and changes nothing for a scene without such rows.
-class SlicingScheme final : public Scheme {
+/// It passes on every method of Solver, and changes nothing for a scene without such rows.
+class SlicingSolver final : public Solver {
  public:
   /// `plain` must outlive it.
-  SlicingScheme(const Scheme& plain, Trapezoids trapezoids) : plain_(plain), trapezoids_(trapezoids) {}
+  SlicingSolver(const Solver& plain, Trapezoids trapezoids) : plain_(plain), trapezoids_(trapezoids) {}
 
   std::string name() const override { return plain_.name(); }
   std::optional<std::string> objection(const Setting& setting, double level) const override;
@@ -32,7 +32,7 @@ class SlicingScheme final : public Scheme {
     return slicing(setting, level).apply(setting);
   }
 
-  const Scheme& plain_;
+  const Solver& plain_;
   Trapezoids trapezoids_;
 };
 

@@ -1,7 +1,7 @@
-// What the monitors may ask of a solved case, whichever scheme solved it. The scattered field is an integral
+// What the monitors may ask of a solved case, whichever solver solved it. The scattered field is an integral
 // over plane waves,
 //   1 / (2 pi) * integral of u(kx, y) exp(i kx x) dkx,
-// and a scheme gives u. With u = Ez or Hz, and p = 1 or the permittivity, v is du/dy / (i k0 p).
+// and a solver gives u. With u = Ez or Hz, and p = 1 or the permittivity, v is du/dy / (i k0 p).
 #pragma once
 
 #include <array>
@@ -49,7 +49,7 @@ class Waves {
 /// The scattered waves that leave, for one real kx.
 struct Outgoing {
   Complex below, above;  ///< u on the outermost levels, with x measured from 0.
-  double emitted = 0;    ///< The spectral density of a power that the scheme wants back in `absorbed`.
+  double emitted = 0;    ///< The spectral density of a power that the solver wants back in `absorbed`.
 };
 /// Each thread needs its own copy.
 using Radiator = std::function<Outgoing(double kx)>;
@@ -64,7 +64,7 @@ struct PowerFlows {
 struct Footprint {
   Box box;             ///< Its heights are the outermost levels, with every face of the background between.
   double spacing = 0;  ///< The field has no detail finer than this.
-  /// Where the scheme gives the field itself. The waves need not be right there.
+  /// Where the solver gives the field itself. The waves need not be right there.
   std::optional<Box> inside;
   double values_per_wave = 0;  ///< How much a Waves stores.
 };

@@ -1,5 +1,5 @@
 // A solved case of a periodic structure. All its light leaves in diffraction orders, so the integral over
-// plane waves of solved_case.hpp is empty, and the scheme gives the field itself everywhere.
+// plane waves of solved_case.hpp is empty, and the solver gives the field itself everywhere.
 #pragma once
 
 #include "solver/interface/order.hpp"

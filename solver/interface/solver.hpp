@@ -1,7 +1,7 @@
-// A scheme is one way to solve Maxwell's equations: on a grid, or on walls. To the layers above, a solve is
+// A solver is one way to solve Maxwell's equations: on a grid, or on walls. To the layers above, a solve is
 // amplitudes, an adjoint solve is a gradient, and a solved case is what solved_case.hpp describes.
 //
-// Each scheme has one number for its accuracy, the level. Its error falls about as a power of the level.
+// Each solver has one number for its accuracy, the level. Its error falls about as a power of the level.
 #pragma once
 
 #include <functional>
@@ -92,9 +92,9 @@ class Discretization {
  public:
   virtual ~Discretization() = default;
 
-  /// The results depend only on the task and on `memo`, in which the solver leaves a small number for its
+  /// The results depend only on the task and on `hint`, in which the solver leaves a small number for its
   /// next design. It starts at 0, and exact resume has to store it.
-  virtual void solve(const Task& task, std::int64_t& memo) = 0;
+  virtual void solve(const Task& task, std::int64_t& hint) = 0;
   virtual Timings timings() const = 0;
 };
 
@@ -107,9 +107,9 @@ struct Cost {
   double measuring_seconds = 0;                      ///< For the power balance and the views.
 };
 
-class Scheme {
+class Solver {
  public:
-  virtual ~Scheme() = default;
+  virtual ~Solver() = default;
 
   /// As in `solver.scheme`.
   virtual std::string name() const = 0;

@@ -44,7 +44,7 @@ CellDiscretization::CellDiscretization(Setting setting, double level) : setting_
     models_.emplace_back(CellPlan(setting_, level, Stairs::Coarse), setting_.store, coarse_weight);
 }
 
-void CellDiscretization::solve(const Task& task, std::int64_t& /*memo*/) {
+void CellDiscretization::solve(const Task& task, std::int64_t& /*hint*/) {
   std::deque<Cell> cells;
   std::vector<Factored> designs;
   for (const Model& model : models_) {

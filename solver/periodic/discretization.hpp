@@ -12,7 +12,7 @@ class CellDiscretization final : public Discretization {
  public:
   CellDiscretization(Setting setting, double level);
 
-  void solve(const Task& task, std::int64_t& memo) override;
+  void solve(const Task& task, std::int64_t& hint) override;
   Timings timings() const override { return {0, {laying_, factoring_, solving_}}; }
 
  private:

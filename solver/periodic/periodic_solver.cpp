@@ -75,11 +75,11 @@ std::array<double, 2> count_parts(const Setting& setting, const Tiling& tiling) 
 }
 
 /// To users it is the wall solver, and its levels mean the same.
-class PeriodicScheme final : public Scheme {
+class PeriodicSolver final : public Solver {
  public:
-  std::string name() const override { return wall_scheme().name(); }
-  std::string describe(double resolution) const override { return wall_scheme().describe(resolution); }
-  std::string remedy(double level) const override { return wall_scheme().remedy(level); }
+  std::string name() const override { return wall_solver().name(); }
+  std::string describe(double resolution) const override { return wall_solver().describe(resolution); }
+  std::string remedy(double level) const override { return wall_solver().remedy(level); }
   /// So the whole difference from the next lower level counts as the error.
   double convergence_rate(Polarization /*polarization*/) const override {
     return std::log(2) / std::log(1.5);
@@ -155,8 +155,8 @@ class PeriodicScheme final : public Scheme {
 }  // namespace
 }  // namespace colonnade::periodic
 
-const colonnade::Scheme& colonnade::periodic_scheme() {
-  static const periodic::PeriodicScheme plain;
-  static const SlicingScheme scheme(plain, Trapezoids::Kept);
-  return scheme;
+const colonnade::Solver& colonnade::periodic_solver() {
+  static const periodic::PeriodicSolver plain;
+  static const SlicingSolver solver(plain, Trapezoids::Kept);
+  return solver;
 }

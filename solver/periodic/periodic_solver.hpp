@@ -17,6 +17,6 @@
 namespace colonnade {
 
 /// For settings that have a period, and plane waves as their sources.
-const Scheme& periodic_scheme();
+const Solver& periodic_solver();
 
 }  // namespace colonnade

@@ -9,7 +9,7 @@
 #include "core/machine/wide.hpp"
 #include "solver/chain/interior.hpp"
 
-namespace colonnade::rings {
+namespace colonnade::round {
 namespace {
 
 constexpr int terms = walls::load_terms<double>;
@@ -362,4 +362,4 @@ void Annulus::add_probe(const Probe& probe) {
   }
 }
 
-}  // namespace colonnade::rings
+}  // namespace colonnade::round

@@ -5,7 +5,7 @@
 #include "solver/chain/chain_field.hpp"
 #include "solver/round/loads.hpp"
 
-namespace colonnade::rings {
+namespace colonnade::round {
 
 using walls::ChainField;
 using walls::Range;
@@ -107,4 +107,4 @@ class Annulus {
 /// Whether one of the probes lies on the segment.
 bool has_probe(const SegmentChain& chain, const Loads& loads, Index segment);
 
-}  // namespace colonnade::rings
+}  // namespace colonnade::round

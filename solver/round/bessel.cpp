@@ -8,7 +8,7 @@
 #include "core/machine/parallel.hpp"
 #include "core/machine/wide.hpp"
 
-namespace colonnade::rings {
+namespace colonnade::round {
 namespace {
 
 constexpr double samples_per_period = 10;
@@ -180,4 +180,4 @@ COLONNADE_WIDE std::vector<Vector> bessel_sums(int order, const Axis& from, std:
   return out;
 }
 
-}  // namespace colonnade::rings
+}  // namespace colonnade::round

@@ -7,7 +7,7 @@
 
 #include "core/algebra/dense.hpp"
 
-namespace colonnade::rings {
+namespace colonnade::round {
 
 using walls::Matrix;
 using walls::Vector;
@@ -76,4 +76,4 @@ class RadiusBessels {
 /// For each column, out[i] = the sum over j of column[j] J(from[j] to[i]), in about N log^2 N operations.
 std::vector<Vector> bessel_sums(int order, const Axis& from, std::vector<Vector> columns, const Axis& to);
 
-}  // namespace colonnade::rings
+}  // namespace colonnade::round

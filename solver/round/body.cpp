@@ -5,7 +5,7 @@
 
 #include "solver/thickness/basis_plan.hpp"
 
-namespace colonnade::rings {
+namespace colonnade::round {
 namespace {
 
 /// In wavelengths. A thinner slab would only add fast modes.
@@ -104,4 +104,4 @@ Harmonic& Body::harmonic(int order) {
       .first->second;
 }
 
-}  // namespace colonnade::rings
+}  // namespace colonnade::round

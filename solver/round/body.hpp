@@ -6,7 +6,7 @@
 #include "solver/round/radial_modes.hpp"
 #include "solver/round/stack_waves.hpp"
 
-namespace colonnade::rings {
+namespace colonnade::round {
 
 /// In wavelengths. From this distance beyond a face, waves up to `finest_kappa` give the field.
 inline constexpr double far_distance = 0.4, finest_kappa = 24;
@@ -59,4 +59,4 @@ class Body : public Plan {
   std::map<int, Harmonic> harmonics_;
 };
 
-}  // namespace colonnade::rings
+}  // namespace colonnade::round

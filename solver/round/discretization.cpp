@@ -13,7 +13,7 @@
 #include "solver/round/solution.hpp"
 #include "solver/walls/discretization.hpp"
 
-namespace colonnade::rings {
+namespace colonnade::round {
 namespace {
 
 /// What goes with a precision. `merging` is in wavelengths: nearer edges share a wall.
@@ -202,13 +202,13 @@ void RoundDiscretization::find_offsets(std::size_t number, int pieces, bool sing
   prepared.offsets = std::move(offsets);
 }
 
-void RoundDiscretization::solve(const Task& task, std::int64_t& memo) {
+void RoundDiscretization::solve(const Task& task, std::int64_t& hint) {
   double segments = body_.radius() / body_.frame.longest;
   for (const std::vector<double>& row : task.edges)
     segments = std::max(segments, static_cast<double>(row.size()));
   // A wall here costs as much as eight of a plane device's.
-  if (memo == 0) memo = walls::piece_count(8 * static_cast<Index>(segments), *setting_.team);
-  const auto pieces = static_cast<int>(memo);
+  if (hint == 0) hint = walls::piece_count(8 * static_cast<Index>(segments), *setting_.team);
+  const auto pieces = static_cast<int>(hint);
   const bool large = walls::final_solve_is_single(setting_, segments, body_.unknowns());
   // A dipole's near field is so strong that single precision would lose what it radiates.
   const auto is_held = [&](std::size_t light) { return lights_[light].incident == nullptr; };
@@ -244,4 +244,4 @@ Timings RoundDiscretization::timings() const {
   return {setup_seconds_, {laying_, factoring_, sweeping_, measuring_, gradient_}};
 }
 
-}  // namespace colonnade::rings
+}  // namespace colonnade::round

@@ -6,7 +6,7 @@
 #include "solver/round/gauges.hpp"
 #include "solver/round/sweep.hpp"
 
-namespace colonnade::rings {
+namespace colonnade::round {
 
 /// A light's field of one order.
 struct SolvedOrder {
@@ -22,8 +22,8 @@ class RoundDiscretization final : public Discretization {
  public:
   RoundDiscretization(Setting setting, double level);
 
-  /// `memo` is the number of pieces, on which the rounding errors depend.
-  void solve(const Task& task, std::int64_t& memo) override;
+  /// `hint` is the number of pieces, on which the rounding errors depend.
+  void solve(const Task& task, std::int64_t& hint) override;
   Timings timings() const override;
 
  private:
@@ -52,4 +52,4 @@ class RoundDiscretization final : public Discretization {
       gradient_{"gradient"};
 };
 
-}  // namespace colonnade::rings
+}  // namespace colonnade::round

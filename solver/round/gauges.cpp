@@ -7,7 +7,7 @@
 #include "solver/thickness/basis_plan.hpp"
 #include "solver/thickness/grading.hpp"
 
-namespace colonnade::rings {
+namespace colonnade::round {
 namespace {
 
 /// In wavelengths: the layout's first segment beside a dipole.
@@ -211,4 +211,4 @@ Complex Gauges::direct(const Measurement& measurement, const SourceSpec& source,
          (cone != nullptr ? direction.cone_factors(order)[family] : direction.in_plane_factor(order));
 }
 
-}  // namespace colonnade::rings
+}  // namespace colonnade::round

@@ -3,7 +3,7 @@
 
 #include "solver/round/incident.hpp"
 
-namespace colonnade::rings {
+namespace colonnade::round {
 
 /// Where light leaves at an angle from +y, in radians.
 struct Direction {
@@ -46,4 +46,4 @@ class Gauges {
   double level_, unit_;
 };
 
-}  // namespace colonnade::rings
+}  // namespace colonnade::round

@@ -5,7 +5,7 @@
 
 #include "core/machine/parallel.hpp"
 
-namespace colonnade::rings {
+namespace colonnade::round {
 namespace {
 
 constexpr Index items_per_task = 32;
@@ -184,4 +184,4 @@ void add_sliver_gains(const RingChain& chain, walls::Layout& layout, int row, co
   });
 }
 
-}  // namespace colonnade::rings
+}  // namespace colonnade::round

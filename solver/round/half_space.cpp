@@ -10,7 +10,7 @@
 #include "core/machine/parallel.hpp"
 #include "core/special/legendre.hpp"
 
-namespace colonnade::rings {
+namespace colonnade::round {
 namespace {
 
 /// Eight nodes on a panel of so many depths pass a pole with an error of 4e-5.
@@ -179,4 +179,4 @@ void add_fields(const Stack& stack, int order, const Bundle& bundle, std::span<c
   });
 }
 
-}  // namespace colonnade::rings
+}  // namespace colonnade::round

@@ -2,10 +2,10 @@
 // of guided modes, by as much as Bessel functions of the largest radius allow without growing.
 #pragma once
 
-#include "solver/interface/solved_body.hpp"
+#include "solver/interface/solved_round.hpp"
 #include "solver/round/stack_waves.hpp"
 
-namespace colonnade::rings {
+namespace colonnade::round {
 
 /// A node of a quadrature of kappa dkappa.
 struct PathNode {
@@ -39,4 +39,4 @@ struct Extent {
 };
 Extent extent_of(const Stack& stack, Side side, std::span<const SpacePoint> points);
 
-}  // namespace colonnade::rings
+}  // namespace colonnade::round

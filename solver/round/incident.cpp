@@ -5,7 +5,7 @@
 
 #include "core/special/legendre.hpp"
 
-namespace colonnade::rings {
+namespace colonnade::round {
 namespace {
 
 /// Of the accuracy: an order whose Bessel function stays under this is left out.
@@ -313,4 +313,4 @@ std::optional<Specular> specular_of(const PlaneWave& wave, const Stack& stack, S
   return PlaneLight(wave, stack).specular(side);
 }
 
-}  // namespace colonnade::rings
+}  // namespace colonnade::round

@@ -9,7 +9,7 @@
 #include "solver/round/half_space.hpp"
 #include "solver/round/loads.hpp"
 
-namespace colonnade::rings {
+namespace colonnade::round {
 
 /// Of an oblique plane wave. Each costs a solve.
 inline constexpr int most_orders = 200;
@@ -59,4 +59,4 @@ struct Specular {
 };
 std::optional<Specular> specular_of(const PlaneWave& wave, const Stack& stack, Side side);
 
-}  // namespace colonnade::rings
+}  // namespace colonnade::round

@@ -4,7 +4,7 @@
 #include <cmath>
 #include <optional>
 
-namespace colonnade::rings {
+namespace colonnade::round {
 namespace {
 
 /// So few waves are summed one by one, if their kappa is real.
@@ -161,4 +161,4 @@ Polarized Spectrum::at(const StackWaves& waves, Side side, Complex kappa) const 
   return taken;
 }
 
-}  // namespace colonnade::rings
+}  // namespace colonnade::round

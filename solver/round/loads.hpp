@@ -11,7 +11,7 @@
 #include "solver/chain/loads.hpp"
 #include "solver/round/body.hpp"
 
-namespace colonnade::rings {
+namespace colonnade::round {
 
 /// r J_r and J_phi on the lower face, and the same on the upper one.
 using walls::Channels;
@@ -58,4 +58,4 @@ class Spectrum {
   Vector end_;
 };
 
-}  // namespace colonnade::rings
+}  // namespace colonnade::round

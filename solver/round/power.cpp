@@ -8,7 +8,7 @@
 #include "solver/round/solution.hpp"
 #include "solver/round/supply.hpp"
 
-namespace colonnade::rings {
+namespace colonnade::round {
 namespace {
 
 /// A mode counts as bound if it decays by less over the device.
@@ -155,4 +155,4 @@ BodyPower RoundSolution::power() const {
   return power;
 }
 
-}  // namespace colonnade::rings
+}  // namespace colonnade::round

@@ -11,7 +11,7 @@
 #include "core/numbers.hpp"
 #include "core/special/legendre.hpp"
 
-namespace colonnade::rings {
+namespace colonnade::round {
 namespace {
 
 /// A column holds the Legendre coefficients of one function.
@@ -199,4 +199,4 @@ COLONNADE_WIDE void RadialTables::interpolate(int degree, double delta, int term
   }
 }
 
-}  // namespace colonnade::rings
+}  // namespace colonnade::round

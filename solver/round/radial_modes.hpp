@@ -12,7 +12,7 @@
 #include <map>
 #include <vector>
 
-namespace colonnade::rings {
+namespace colonnade::round {
 
 /// Functions 0 and 1 are 1 at the left and at the right end. The others vanish at both, and have a mass of 1.
 struct RadialFamily {
@@ -57,4 +57,4 @@ class RadialTables {
   std::map<int, std::array<RadialModes, nodes>> tables_;
 };
 
-}  // namespace colonnade::rings
+}  // namespace colonnade::round

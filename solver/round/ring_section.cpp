@@ -10,7 +10,7 @@
 
 #include "core/special/legendre.hpp"
 
-namespace colonnade::rings {
+namespace colonnade::round {
 namespace {
 
 Matrix scaled_rows(Matrix matrix, const Vector& factors) {
@@ -185,4 +185,4 @@ void Links::join(const walls::Section& first, const walls::Section& second) {
   }
 }
 
-}  // namespace colonnade::rings
+}  // namespace colonnade::round

@@ -15,7 +15,7 @@
 #include "solver/round/bessel.hpp"
 #include "solver/thickness/section.hpp"
 
-namespace colonnade::rings {
+namespace colonnade::round {
 
 using walls::both_sides;
 using walls::index_of;
@@ -114,4 +114,4 @@ class Links {
   std::map<std::pair<int, int>, std::array<walls::Precisions<Buffer>, 2>> links_;
 };
 
-}  // namespace colonnade::rings
+}  // namespace colonnade::round

@@ -13,7 +13,7 @@
 #include "solver/thickness/doubts.hpp"
 #include "solver/walls/discretization.hpp"
 
-namespace colonnade::rings {
+namespace colonnade::round {
 namespace {
 
 /// Each wall then takes about a second.
@@ -34,7 +34,7 @@ double order_count(const Setting& setting, const Light& light, double radius) {
   return static_cast<double>(orders_of(light.spec, setting.medium, radius, setting.accuracy).size());
 }
 
-class RoundScheme final : public Scheme {
+class RoundSolver final : public Solver {
  public:
   std::string name() const override { return "walls"; }
 
@@ -167,10 +167,10 @@ class RoundScheme final : public Scheme {
 };
 
 }  // namespace
-}  // namespace colonnade::rings
+}  // namespace colonnade::round
 
-const colonnade::Scheme& colonnade::round_scheme() {
-  static const rings::RoundScheme plain;
-  static const SlicingScheme scheme(plain, Trapezoids::Sliced);
-  return scheme;
+const colonnade::Solver& colonnade::round_solver() {
+  static const round::RoundSolver plain;
+  static const SlicingSolver solver(plain, Trapezoids::Sliced);
+  return solver;
 }

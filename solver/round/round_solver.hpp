@@ -16,6 +16,6 @@
 
 namespace colonnade {
 
-const Scheme& round_scheme();
+const Solver& round_solver();
 
 }  // namespace colonnade

@@ -10,7 +10,7 @@
 #include "solver/round/supply.hpp"
 #include "solver/thickness/basis_plan.hpp"
 
-namespace colonnade::rings {
+namespace colonnade::round {
 namespace {
 
 /// In wavelengths. The first spectra serve from this distance on.
@@ -57,7 +57,7 @@ void scatter(std::span<const SpacePoint> points, const std::vector<std::size_t>&
 
 RoundSolution::RoundSolution(const Setting& setting, std::size_t light, const Edges& edges, double level,
                              const Gauges& gauges, const Incident* incident, std::vector<SolvedOrder> orders)
-    : SolvedBody(setting, setting.lights[light], edges),
+    : SolvedRound(setting, setting.lights[light], edges),
       light_(light),
       level_(level),
       unit_(setting.medium.wavelength),
@@ -198,8 +198,8 @@ std::vector<SpaceFields> RoundSolution::solved_again(std::span<const SpacePoint>
     out = dynamic_cast<const RoundSolution&>(solved).within(points);
   };
   task.deliver = [](std::size_t, const Answer&) {};
-  std::int64_t memo = 0;
-  again.solve(task, memo);
+  std::int64_t hint = 0;
+  again.solve(task, hint);
   return out;
 }
 
@@ -236,4 +236,4 @@ int RoundSolution::highest_order(double radius) const {
       orders_of(source_spec, medium, std::max(radius / unit_, body_.radius()), setting.accuracy).end - 1);
 }
 
-}  // namespace colonnade::rings
+}  // namespace colonnade::round

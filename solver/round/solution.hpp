@@ -5,9 +5,9 @@
 
 #include "solver/round/discretization.hpp"
 
-namespace colonnade::rings {
+namespace colonnade::round {
 
-class RoundSolution final : public SolvedBody {
+class RoundSolution final : public SolvedRound {
  public:
   /// The orders hold the whole chain's fields, and the traces of the scattered field. All else must outlive
   /// it.
@@ -44,4 +44,4 @@ class RoundSolution final : public SolvedBody {
   mutable std::deque<Spectrum> spectra_;  ///< For each order.
 };
 
-}  // namespace colonnade::rings
+}  // namespace colonnade::round

@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
-namespace colonnade::rings {
+namespace colonnade::round {
 namespace {
 
 /// Of ky / k. The loads of a TM wave grow as its inverse, and so does what their interpolation misses.
@@ -91,4 +91,4 @@ Cylindrical assembled(const BesselFactors& terms) {
           terms[1] + terms[5], terms[3], terms[1] - terms[5]};
 }
 
-}  // namespace colonnade::rings
+}  // namespace colonnade::round

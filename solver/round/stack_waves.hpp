@@ -8,7 +8,7 @@
 #include "solver/background/green/stack.hpp"
 #include "solver/round/ring_section.hpp"
 
-namespace colonnade::rings {
+namespace colonnade::round {
 
 /// For TE and for TM.
 using Polarized = std::array<Complex, 2>;
@@ -74,4 +74,4 @@ BesselFactors bessel_factors(Complex kappa, Complex ky, Complex permittivity, do
 /// From the factors, each times its Bessel function.
 Cylindrical assembled(const BesselFactors& terms);
 
-}  // namespace colonnade::rings
+}  // namespace colonnade::round

@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
-namespace colonnade::rings {
+namespace colonnade::round {
 namespace {
 
 /// A dipole's power on an aperture is that in the medium round it.
@@ -53,4 +53,4 @@ std::optional<Specular> Supply::specular(const PlaneWave& wave, Side side) const
   return found;
 }
 
-}  // namespace colonnade::rings
+}  // namespace colonnade::round

@@ -3,7 +3,7 @@
 
 #include "solver/round/incident.hpp"
 
-namespace colonnade::rings {
+namespace colonnade::round {
 
 /// The disc on which a plane wave's power is counted: the device's.
 Interval lit_radii(const Scene& scene);
@@ -31,4 +31,4 @@ class Supply {
   std::unique_ptr<Incident> incident_;
 };
 
-}  // namespace colonnade::rings
+}  // namespace colonnade::round

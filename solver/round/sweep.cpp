@@ -6,7 +6,7 @@
 #include "core/machine/parallel.hpp"
 #include "solver/chain/factors.hpp"
 
-namespace colonnade::rings {
+namespace colonnade::round {
 namespace {
 
 constexpr Index segments_per_task = 32;
@@ -154,4 +154,4 @@ Complex probed(const RingChain& chain, Solved solved, const std::vector<Probe>& 
   return sum;
 }
 
-}  // namespace colonnade::rings
+}  // namespace colonnade::round

@@ -5,7 +5,7 @@
 
 #include "solver/round/annulus.hpp"
 
-namespace colonnade::rings {
+namespace colonnade::round {
 
 /// A field on this process's segments, with the loads that made it.
 struct Solved {
@@ -29,4 +29,4 @@ Complex probed(const RingChain& chain, Solved solved, const std::vector<Probe>& 
 
 void share(const Team& team, std::span<Complex> values);
 
-}  // namespace colonnade::rings
+}  // namespace colonnade::round

@@ -262,7 +262,7 @@ void WallDiscretization::find_offsets(std::span<const std::size_t> lights, bool 
   }
 }
 
-void WallDiscretization::solve(const Task& task, std::int64_t& memo) {
+void WallDiscretization::solve(const Task& task, std::int64_t& hint) {
   const auto is_even_light = [&](std::size_t light) { return is_even(setting_.lights[light].spec); };
   const bool half = setting_.mirror && is_even(task.edges) &&
                     std::all_of(task.lights.begin(), task.lights.end(), is_even_light);
@@ -270,8 +270,8 @@ void WallDiscretization::solve(const Task& task, std::int64_t& memo) {
   for (const std::vector<double>& row : task.edges)
     segments = std::max(segments, static_cast<double>(row.size()));
   segments /= half ? 2 : 1;
-  if (memo == 0) memo = piece_count(static_cast<Index>(segments), *setting_.team);
-  const auto pieces = static_cast<int>(memo);
+  if (hint == 0) hint = piece_count(static_cast<Index>(segments), *setting_.team);
+  const auto pieces = static_cast<int>(hint);
 
   std::span<const std::size_t> remaining = task.lights;
   const auto solve_in = [&]<class Real>(Real) {

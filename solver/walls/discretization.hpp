@@ -20,8 +20,8 @@ class WallDiscretization final : public Discretization {
  public:
   WallDiscretization(Setting setting, double level);
 
-  /// `memo` is the number of pieces, on which the rounding errors depend.
-  void solve(const Task& task, std::int64_t& memo) override;
+  /// `hint` is the number of pieces, on which the rounding errors depend.
+  void solve(const Task& task, std::int64_t& hint) override;
   Timings timings() const override;
 
  private:

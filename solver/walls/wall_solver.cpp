@@ -28,7 +28,7 @@ constexpr double wave_seconds = 4e-7, measuring_seconds_per_point = 4e-5, measur
 /// What the views hold at a time, in all and for each point of the lattice.
 constexpr double view_bytes = 3e7, view_bytes_per_point = 600;
 
-class WallScheme final : public Scheme {
+class WallSolver final : public Solver {
  public:
   std::string name() const override { return "walls"; }
 
@@ -136,8 +136,8 @@ class WallScheme final : public Scheme {
 }  // namespace
 }  // namespace colonnade::walls
 
-const colonnade::Scheme& colonnade::wall_scheme() {
-  static const walls::WallScheme plain;
-  static const SlicingScheme scheme(plain, Trapezoids::Sliced);
-  return scheme;
+const colonnade::Solver& colonnade::wall_solver() {
+  static const walls::WallSolver plain;
+  static const SlicingSolver solver(plain, Trapezoids::Sliced);
+  return solver;
 }

@@ -20,6 +20,6 @@
 
 namespace colonnade {
 
-const Scheme& wall_scheme();
+const Solver& wall_solver();
 
 }  // namespace colonnade

@@ -42,7 +42,7 @@ inline Problem small_problem(std::vector<Case> cases, const Literal& region = pi
 }
 
 inline Fidelity on_grid(double resolution) {
-  return {&grid_scheme(), resolution};
+  return {&grid_solver(), resolution};
 }
 
 inline Case small_lens() {

@@ -10,7 +10,7 @@ namespace {
 
 Problem on_walls(Problem problem) {
   problem.solver.resolution.reset();
-  problem.solver.scheme = &wall_scheme();
+  problem.solver.chosen = &wall_solver();
   return problem;
 }
 

@@ -30,7 +30,7 @@ void Case::solve(double resolution) {
   options.tolerance = 1e-5;
   const Precision precision = precision_for(options);
   Contrast contrast = Smoother(medium, scene, grid).contrast(edges, precision);
-  Solver solver(medium, grid, *kernel, contrast, options);
+  VolumeEquation solver(medium, grid, *kernel, contrast, options);
   Factorization factors(solver, std::move(contrast));
   Field incident(grid.columns, grid.slot_count(), precision);
   source->add_to(grid, 1, incident);

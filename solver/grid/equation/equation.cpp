@@ -32,7 +32,7 @@ Grid own_part(const Grid& grid, const Team& team) {
   return grid.window(partition.first, partition.columns);
 }
 
-struct Solver::State {
+struct VolumeEquation::State {
   State(const Medium& medium, const Grid& grid, const ColumnKernel& kernel, const Contrast& sample,
         SolverOptions given)
       : options(std::move(given)), precision(precision_for(options)), partition(grid.columns, *options.team) {
@@ -66,8 +66,8 @@ struct Solver::State {
   StageSeconds seconds;
 };
 
-Solver::Solver(const Medium& medium, const Grid& grid, const ColumnKernel& kernel, const Contrast& sample,
-               SolverOptions options) {
+VolumeEquation::VolumeEquation(const Medium& medium, const Grid& grid, const ColumnKernel& kernel,
+                               const Contrast& sample, SolverOptions options) {
   double seconds = 0;
   {
     const Stopwatch stopwatch(seconds);
@@ -76,21 +76,21 @@ Solver::Solver(const Medium& medium, const Grid& grid, const ColumnKernel& kerne
   state_->seconds.compression = seconds;
 }
 
-Solver::~Solver() = default;
+VolumeEquation::~VolumeEquation() = default;
 
-Precision Solver::precision() const {
+Precision VolumeEquation::precision() const {
   return state_->precision;
 }
 
-const StageSeconds& Solver::seconds() const {
+const StageSeconds& VolumeEquation::seconds() const {
   return state_->seconds;
 }
 
 struct Factorization::State final : Operator, Preconditioner {
-  State(Solver::State& solver, Contrast contrast, int size)
+  State(VolumeEquation::State& solver, Contrast contrast, int size)
       : solver(solver), contrast(std::move(contrast)), size(size) {}
 
-  Solver::State& solver;
+  VolumeEquation::State& solver;
   Contrast contrast;
   int size;  ///< Among tuning::factor_sizes.
   FactorCost cost;
@@ -151,7 +151,7 @@ struct Factorization::State final : Operator, Preconditioner {
   }
 };
 
-Factorization::Factorization(Solver& solver, Contrast contrast, int enlargements)
+Factorization::Factorization(VolumeEquation& solver, Contrast contrast, int enlargements)
     : state_(std::make_unique<State>(
           *solver.state_, std::move(contrast),
           std::clamp(solver.state_->first_size + enlargements, no_factors, largest_size))) {
@@ -170,7 +170,7 @@ int Factorization::enlargements() const {
 
 Solution Factorization::solve(Field incident, double tolerance, int later_solves) {
   State& state = *state_;
-  Solver::State& solver = state.solver;
+  VolumeEquation::State& solver = state.solver;
   Krylov krylov(std::move(incident), tuning::krylov_depth(state.field_bytes()), *solver.options.team);
   if (std::isnan(krylov.error())) throw RunError("the incident field is not finite");
 

@@ -55,12 +55,12 @@ SolverCost predict_cost(const Medium& medium, const Grid& grid, double index, co
                         double tolerance, double slant = 0);
 
 /// The compressed kernel. It is small, and no design enters it.
-class Solver {
+class VolumeEquation {
  public:
   /// `sample` is a typical material of the device, on any grid window: it guides the reduced basis.
-  Solver(const Medium& medium, const Grid& grid, const ColumnKernel& kernel, const Contrast& sample,
-         SolverOptions options);
-  ~Solver();
+  VolumeEquation(const Medium& medium, const Grid& grid, const ColumnKernel& kernel, const Contrast& sample,
+                 SolverOptions options);
+  ~VolumeEquation();
 
   Precision precision() const;
   const StageSeconds& seconds() const;
@@ -77,7 +77,7 @@ class Factorization {
  public:
   /// Without `enlargements` the factors are the cheapest for the method. Each makes them larger and more
   /// exact.
-  Factorization(Solver& solver, Contrast contrast, int enlargements = 0);
+  Factorization(VolumeEquation& solver, Contrast contrast, int enlargements = 0);
   ~Factorization();
 
   /// Enlarges the factors where it must, and throws RunError if the tolerance is still out of reach. It also

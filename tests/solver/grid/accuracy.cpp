@@ -23,7 +23,7 @@ double field_error(Polarization polarization, const Scene& scene, const SourceSp
   const auto kernel = make_kernel(medium, grid);
   const auto source = make_source(light, medium, scene);
   Contrast contrast = Smoother(medium, scene, grid).contrast({}, precision);
-  Solver solver(medium, grid, *kernel, contrast, options);
+  VolumeEquation solver(medium, grid, *kernel, contrast, options);
   Factorization factors(solver, std::move(contrast));
   Field incident(grid.columns, grid.slot_count(), precision);
   source->add_to(grid, 1, incident);

@@ -91,7 +91,7 @@ struct DenseProblem {
   Solution solve(const SolverOptions& options, const Grid& solved) const {
     const Precision precision = precision_for(options);
     const Grid own = own_part(solved, *options.team);
-    Solver solver(medium, solved, *kernel, contrast(precision, grid), options);
+    VolumeEquation solver(medium, solved, *kernel, contrast(precision, grid), options);
     Factorization factors(solver, contrast(precision, own));
     return factors.solve(field(incident, precision, own), options.tolerance);
   }

@@ -45,7 +45,7 @@ struct Misled {
   }
 
   DenseProblem problem;
-  Solver solver;
+  VolumeEquation solver;
 };
 
 }  // namespace

@@ -52,7 +52,7 @@ class Bench {
   Grid grid_;
   std::shared_ptr<const ColumnKernel> kernel_;
   Contrast contrast_;
-  Solver solver_;
+  VolumeEquation solver_;
   Factorization factors_;
   std::shared_ptr<const Source> source_;
   Field polarization_;

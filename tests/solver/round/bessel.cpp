@@ -4,7 +4,7 @@
 
 #include <cmath>
 
-namespace colonnade::rings {
+namespace colonnade::round {
 
 TEST_CASE("the outgoing wave's slope is SciPy's, also where the wave itself underflows") {
   struct Known {
@@ -49,4 +49,4 @@ TEST_CASE("fast sums of Bessel functions equal the direct ones") {
   }
 }
 
-}  // namespace colonnade::rings
+}  // namespace colonnade::round

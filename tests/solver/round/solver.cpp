@@ -4,7 +4,7 @@
 #include <cmath>
 #include <map>
 
-#include "solver/interface/solved_body.hpp"
+#include "solver/interface/solved_round.hpp"
 #include "solver/round/round_solver.hpp"
 
 namespace colonnade {
@@ -17,7 +17,7 @@ struct Route {
   std::optional<double> tolerance{};
   std::int64_t pieces = 0;
   bool gradient = false;
-  std::function<void(const SolvedBody&)> visit{};
+  std::function<void(const SolvedRound&)> visit{};
 };
 
 struct Outcome {
@@ -38,7 +38,7 @@ class Device {
 
   Outcome solve(const Edges& edges, Route route = {}) {
     auto& solver = solvers_[route.level];
-    if (!solver) solver = round_scheme().discretize(setting_, route.level);
+    if (!solver) solver = round_solver().discretize(setting_, route.level);
     Outcome outcome;
     const std::size_t only = 0;
     Task task{edges, {&only, 1}, route.gradient, route.gradient, route.tolerance};
@@ -131,7 +131,7 @@ TEST_CASE("objectives and monitors read the same field, within the frame and far
        {SourceSpec{GaussianBeam{{0, 1}, 0.9, 0, Side::Below}}, SourceSpec{Dipole{{0, 2.5}, pi / 2, {}}}}) {
     Values seen;
     Route route;
-    route.visit = [&](const SolvedBody& body) {
+    route.visit = [&](const SolvedRound& body) {
       for (const SpaceFields& field : body.fields_at(points))
         seen.insert(seen.end(), field.begin(), field.end());
     };
@@ -147,7 +147,7 @@ TEST_CASE("a fibre and a dipole couple alike in both directions") {
   const GaussianBeam beam{{0, 1.5}, 1.3, 0, Side::Above};
   double power = 0;
   Route route;
-  route.visit = [&](const SolvedBody& body) { power = body.power().incident; };
+  route.visit = [&](const SolvedRound& body) { power = body.power().incident; };
   const Complex field =
       Device(glass(), two_rows, beam, {PointField{emitter, Component::Ex}}).solve(rings, route).amplitudes[0];
   const Complex overlap = Device(glass(), two_rows, Dipole{emitter, pi / 2, {}},

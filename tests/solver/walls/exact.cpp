@@ -90,7 +90,7 @@ TEST_CASE("a pillar of any width is right, also where its modes resonate between
   for (const Polarization polarization : polarizations) {
     Device device{{1, polarization, {1}, {}}, {{}, {row({-1, 1}, {0, 0.4}, 12)}}, {{}}};
     device.add(PlaneWave{0.3}, probe({0.2, 1.5}, polarization));
-    Solver solver(device, {.level = 18});
+    Rig solver(device, {.level = 18});
     for (double width = 0.1; width < 0.5; width += 0.013) {
       CAPTURE(width);
       CHECK(difference(solver.solve({{0, width}})[0].amplitudes,

@@ -11,7 +11,7 @@ namespace {
 void check_gradient(const Device& device, double tolerance = 1e-4) {
   constexpr double step = 1e-6;
   const std::vector<Outcome> adjoint = solve(device, {.level = 18, .gradient = true});
-  Solver solver(device, {.level = 18});
+  Rig solver(device, {.level = 18});
   std::vector<std::vector<double>> differences(adjoint.size());
   Edges edges = device.edges;
   for (std::vector<double>& row : edges) {
@@ -73,7 +73,7 @@ TEST_CASE("the sensitivity is the gain from opening a pillar or a gap") {
     CAPTURE(polarization);
     Device device = grating(polarization);
     device.add(PlaneWave{0.3}, probe({0.5, 3}, polarization));
-    Solver solver(device, {.level = 18, .gradient = true, .sensitivity = true});
+    Rig solver(device, {.level = 18, .gradient = true, .sensitivity = true});
     const Sensitivity sensitivity = solver.solve(device.edges)[0].derivatives.sensitivities.at(0);
     const double before = solver.solve(device.edges)[0].objective;
     std::vector<double> predicted, found;
@@ -96,7 +96,7 @@ TEST_CASE("the gradient and the sensitivity are the grid's") {
   device.add(PlaneWave{0.3}, probe({0.5, 3}, Polarization::TE));
   const Derivatives walls = solve(device, {.gradient = true, .sensitivity = true})[0].derivatives;
   const Derivatives grid =
-      solve(device, {.scheme = &grid_scheme(), .gradient = true, .sensitivity = true})[0].derivatives;
+      solve(device, {.solver = &grid_solver(), .gradient = true, .sensitivity = true})[0].derivatives;
   CHECK(difference(joined(walls.gradient), joined(grid.gradient)) < 0.02);
 
   const Sensitivity &ours = walls.sensitivities.at(0), &theirs = grid.sensitivities.at(0);

@@ -73,7 +73,7 @@ TEST_CASE("walls and the grid agree on random devices") {
       points.at.push_back({draw(-3, 3), i % 2 == 0 ? draw(1.6, 3) : draw(-2, -0.6)});
     Route route{.monitors = {{{"", points}}}};
     const Outcome walls = solve(device, route)[0];
-    route.scheme = &grid_scheme();
+    route.solver = &grid_solver();
     const Outcome grid = solve(device, route)[0];
     CHECK(difference(joined(walls.measured.monitors[0].fields), joined(grid.measured.monitors[0].fields)) <
           0.01);

@@ -118,7 +118,7 @@ TEST_CASE("a design's answer does not depend on those solved before it") {
   Device device = lit_grating(Polarization::TM);
   device.scene.rows.push_back(row({-1, 1}, {0.5, 0.7}, 2));
   device.edges.push_back({-0.7, 0});
-  Solver used(device, derivatives);
+  Rig used(device, derivatives);
   used.solve({{}, {-0.3, 0.5}});
   used.solve({{-1, 1}, {}});
   check_same(used.solve(device.edges), solve(device, derivatives), 0);

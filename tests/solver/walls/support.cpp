@@ -37,14 +37,14 @@ Device grating(Polarization polarization) {
   return {guide(polarization), {{}, {row({-1, 1}, {0, 0.5}, 4)}}, {{-0.8, -0.55, -0.2, 0.13, 0.4, 0.9}}};
 }
 
-Solver::Solver(const Device& device, Route route) : route_(std::move(route)), lights_(device.lights.size()) {
+Rig::Rig(const Device& device, Route route) : route_(std::move(route)), lights_(device.lights.size()) {
   std::iota(lights_.begin(), lights_.end(), std::size_t{0});
   const Setting setting = device.setting(route_.accuracy);
   discretization_ =
-      route_.scheme->discretize(setting, route_.level.value_or(route_.scheme->default_level(setting)));
+      route_.solver->discretize(setting, route_.level.value_or(route_.solver->default_level(setting)));
 }
 
-std::vector<Outcome> Solver::solve(const Edges& edges) {
+std::vector<Outcome> Rig::solve(const Edges& edges) {
   std::vector<Outcome> outcomes(lights_.size());
   Task task{edges, lights_, route_.gradient, route_.sensitivity, route_.tolerance};
   task.score = [&](std::size_t light, const std::vector<Complex>& amplitudes) {

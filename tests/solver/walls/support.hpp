@@ -35,9 +35,9 @@ struct Device {
 Device grating(Polarization polarization);
 
 struct Route {
-  const Scheme* scheme = &wall_scheme();
+  const Solver* solver = &wall_solver();
   double accuracy = default_accuracy;
-  std::optional<double> level{};      ///< Default: the scheme's for that accuracy.
+  std::optional<double> level{};      ///< Default: the solver's for that accuracy.
   std::optional<double> tolerance{};  ///< A loose one asks for single precision.
   std::int64_t pieces = 0;
   bool gradient = false, sensitivity = false;
@@ -53,9 +53,9 @@ struct Outcome {
 };
 
 /// Keeps its discretization between designs.
-class Solver {
+class Rig {
  public:
-  explicit Solver(const Device& device, Route route = {});
+  explicit Rig(const Device& device, Route route = {});
   std::vector<Outcome> solve(const Edges& edges);
 
  private:
@@ -65,7 +65,7 @@ class Solver {
 };
 
 inline std::vector<Outcome> solve(const Device& device, Route route = {}) {
-  return Solver(device, std::move(route)).solve(device.edges);
+  return Rig(device, std::move(route)).solve(device.edges);
 }
 
 /// In the 2-norm, relative to `truth`.

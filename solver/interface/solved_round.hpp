@@ -1,5 +1,5 @@
 // A solved case of a body of revolution. Its light is no integral over the plane waves of solved_case.hpp,
-// and the scheme gives the field and the far field itself. Powers are whole powers.
+// and the solver gives the field and the far field itself. Powers are whole powers.
 #pragma once
 
 #include <cmath>
@@ -43,7 +43,7 @@ struct BodyPower {
   std::vector<Pole> poles;
 };
 
-class SolvedBody : public SolvedCase {
+class SolvedRound : public SolvedCase {
  public:
   using SolvedCase::SolvedCase;
 
@@ -80,8 +80,8 @@ class SolvedBody : public SolvedCase {
 };
 
 /// Null unless the case is axisymmetric.
-inline const SolvedBody* as_body(const SolvedCase& solved) {
-  return dynamic_cast<const SolvedBody*>(&solved);
+inline const SolvedRound* as_body(const SolvedCase& solved) {
+  return dynamic_cast<const SolvedRound*>(&solved);
 }
 
 }  // namespace colonnade

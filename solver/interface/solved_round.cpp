@@ -1,15 +1,15 @@
-#include "solver/interface/solved_body.hpp"
+#include "solver/interface/solved_round.hpp"
 
 namespace colonnade {
 
-std::vector<Fields> SolvedBody::inside(std::span<const double> x, std::span<const double> heights) const {
+std::vector<Fields> SolvedRound::inside(std::span<const double> x, std::span<const double> heights) const {
   std::vector<Point> points;
   for (const double y : heights)
     for (const double place : x) points.push_back({place, y});
   return measured_at(points);
 }
 
-std::vector<Fields> SolvedBody::measured_at(std::span<const Point> points) const {
+std::vector<Fields> SolvedRound::measured_at(std::span<const Point> points) const {
   std::vector<SpacePoint> in_space;
   for (const Point point : points) in_space.push_back({point.x, point.y, 0});
   std::vector<Fields> found;
@@ -17,15 +17,15 @@ std::vector<Fields> SolvedBody::measured_at(std::span<const Point> points) const
   return found;
 }
 
-std::vector<bool> SolvedBody::better_measured(std::span<const Point> points) const {
+std::vector<bool> SolvedRound::better_measured(std::span<const Point> points) const {
   return std::vector<bool>(points.size(), true);
 }
 
-Radiator SolvedBody::radiator(double /*limit*/) const {
+Radiator SolvedRound::radiator(double /*limit*/) const {
   return [](double /*kx*/) { return Outgoing{}; };
 }
 
-double SolvedBody::absorbed(const PowerFlows& flows) const {
+double SolvedRound::absorbed(const PowerFlows& flows) const {
   return power().absorbed.value_or(flows.incident - flows.leaving);
 }
 
