@@ -20,6 +20,8 @@ add_compile_options(-fPIC -fno-semantic-interposition)
 if(CMAKE_CXX_COMPILER_ID STREQUAL "GNU")
   # Without this, every complex product calls a library routine that recovers infinities from NaN.
   add_compile_options(-fcx-fortran-rules)
+  # It takes a source that is compiled with its neighbours for a header.
+  add_compile_options(-Wno-subobject-linkage)
 else()
   # `omp simd` is a hint. Clang warns wherever it cannot take it, as under the sanitizers.
   add_compile_options(-Wno-pass-failed)

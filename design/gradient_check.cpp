@@ -26,7 +26,7 @@ constexpr double threshold = 1e-3;
 constexpr double noise = 1e-10;
 constexpr int random_directions = 2;
 
-struct Direction {
+struct ProbeDirection {
   std::string name;
   std::vector<double> values;  ///< Each within [-1, 1].
 };
@@ -51,15 +51,15 @@ void leave_corners(const Problem& problem, std::span<const double> widths, std::
 }
 
 /// Along the gradient a wrong factor shows best. Random directions find the terms that it lacks.
-std::vector<Direction> directions_for(const Problem& problem, const std::vector<double>& gradient,
-                                      const std::vector<bool>& movable) {
-  std::vector<Direction> directions{{"along the gradient", {}}};
+std::vector<ProbeDirection> directions_for(const Problem& problem, const std::vector<double>& gradient,
+                                           const std::vector<bool>& movable) {
+  std::vector<ProbeDirection> directions{{"along the gradient", {}}};
   const double typical = root_mean_square(gradient);
   for (const double each : gradient)
     directions[0].values.push_back(typical > 0 ? std::tanh(each / typical) : 1);
   std::mt19937_64 generator(1);
   for (int number = 1; number <= random_directions; ++number) {
-    Direction& direction = directions.emplace_back(Direction{fmt::format("random {}", number), {}});
+    ProbeDirection& direction = directions.emplace_back(ProbeDirection{fmt::format("random {}", number), {}});
     for (std::size_t i = 0; i < gradient.size(); ++i)
       direction.values.push_back(generator() % 2 == 0 ? 1 : -1);
   }
@@ -67,7 +67,7 @@ std::vector<Direction> directions_for(const Problem& problem, const std::vector<
     directions.push_back({problem.free[i].path, std::vector<double>(gradient.size())});
     directions.back().values[gradient.size() - problem.free.size() + i] = 1;
   }
-  for (Direction& direction : directions) {
+  for (ProbeDirection& direction : directions) {
     for (std::size_t i = 0; i < gradient.size(); ++i) direction.values[i] *= movable[i] ? 1 : 0;
   }
   return directions;
@@ -97,7 +97,7 @@ GradientCheck check_gradient(const Problem& problem, const std::function<void()>
   const Steering steering(tight);
   Request request;
   request.steering = &steering;
-  const auto value_at = [&](const Direction& direction, double step) {
+  const auto value_at = [&](const ProbeDirection& direction, double step) {
     std::vector<double> moved = variables;
     for (std::size_t i = 0; i < moved.size(); ++i) moved[i] += step * direction.values[i];
     return engine.evaluate(space.design(moved), request).steering;
@@ -110,7 +110,7 @@ GradientCheck check_gradient(const Problem& problem, const std::function<void()>
   const double norm = root_mean_square(gradient) * std::sqrt(static_cast<double>(gradient.size()));
 
   GradientCheck check{centre.objective.value(), {}, 0, threshold, false};
-  for (const Direction& direction : directions_for(problem, gradient, movable)) {
+  for (const ProbeDirection& direction : directions_for(problem, gradient, movable)) {
     DirectionCheck& best = check.directions.emplace_back();
     best.name = direction.name;
     best.adjoint = std::inner_product(gradient.begin(), gradient.end(), direction.values.begin(), 0.0);

@@ -11,7 +11,7 @@ namespace {
 /// For each wavelength in the densest layer. With its ends corrected, the midpoint rule then errs by 1e-4.
 constexpr double samples_per_wavelength = 24;
 constexpr std::array end_weights{2.0 / 24, -3.0 / 24, 1.0 / 24};
-constexpr Index fewest_samples = 16, samples_together = 1 << 19;
+constexpr Index fewest_samples = 16, flux_samples_together = 1 << 19;
 
 /// For a segment within one layer. The normal is its direction turned anticlockwise.
 double flux_in_layer(TotalField& field, Point from, Point to) {
@@ -26,7 +26,7 @@ double flux_in_layer(TotalField& field, Point from, Point to) {
   const Segment all{{from.x + step.x / 2, from.y + step.y / 2}, step, count};
   double sum = 0;
   for (Index i = 0; i < count;) {
-    for (const Fields& value : field.along({all[i], step, std::min(samples_together, count - i)})) {
+    for (const Fields& value : field.along({all[i], step, std::min(flux_samples_together, count - i)})) {
       const Index from_end = std::min(i, count - 1 - i);
       const double weight = 1 + (from_end < std::ssize(end_weights) ? end_weights[from_end] : 0);
       sum += weight * std::real(std::conj(value.z) * (value.x * step.x + value.y * step.y));

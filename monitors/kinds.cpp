@@ -1,7 +1,7 @@
 #include <algorithm>
 #include <string_view>
 
-#include "monitors/monitor.hpp"
+#include "monitors/kinds.hpp"
 
 namespace colonnade {
 
@@ -11,11 +11,11 @@ struct NamedKind {
 };
 
 constexpr NamedKind monitor_kinds[] = {
-    {"points", read_kind<struct PointsMonitor>},       // Fields, in result.json.
-    {"line", read_kind<struct LineMonitor>},           // Fields along a segment.
-    {"map", read_kind<struct MapMonitor>},             // Fields on a rectangle.
-    {"far_field", read_kind<struct FarFieldMonitor>},  // Power by angle.
-    {"flux", read_kind<struct FluxMonitor>},           // Power through a segment.
+    {"points", read_kind<PointsMonitor>},       // Fields, in result.json.
+    {"line", read_kind<LineMonitor>},           // Fields along a segment.
+    {"map", read_kind<MapMonitor>},             // Fields on a rectangle.
+    {"far_field", read_kind<FarFieldMonitor>},  // Power by angle.
+    {"flux", read_kind<FluxMonitor>},           // Power through a segment.
 };
 
 MonitorShape read_monitor(const Options& options) {

@@ -23,7 +23,7 @@ constexpr unsigned overtime = 5;
 /// In steps: how far MMA and CCSAQ may move a variable in one round.
 constexpr double reach = 25;
 /// In steps: of the difference that gives the projection's derivative. It is piecewise linear.
-constexpr double nudge = 1e-3;
+constexpr double nlopt_nudge = 1e-3;
 /// w is the running mean square of a variable's gradient, over that of all, to this power.
 constexpr double weight_power = -0.5;
 /// Of that running mean, for each evaluation.
@@ -31,7 +31,7 @@ constexpr double memory = 0.9;
 /// Added to that ratio, so that a variable in the dark gets no great weight.
 constexpr double weight_floor = 0.05;
 /// After a round without gain the step shrinks by this, and after `most_failures` in a row the run ends.
-constexpr double retreat = 0.25;
+constexpr double nlopt_retreat = 0.25;
 constexpr int most_failures = 4;
 /// Trying a change of topology costs an iteration, so after an early trial they are rare.
 constexpr int nlopt_first_reshape = 5;
@@ -67,7 +67,7 @@ class Nlopt : public Optimizer {
       failures_ = best_.value > centre_value_ ? 0 : failures_ + 1;
     }
     // A start that is being polished begins as after a round without gain.
-    if (records_.empty() && iterate.step_share < retreat) failures_ = 1;
+    if (records_.empty() && iterate.step_share < nlopt_retreat) failures_ = 1;
     for (; failures_ < most_failures && root_mean_square(best_.gradient) > 0; ++failures_) {
       open_round(space);
       if (auto variables = proposal(space)) return variables;
@@ -109,7 +109,7 @@ class Nlopt : public Optimizer {
 
  private:
   void restart() { *this = Nlopt(options_); }
-  double step() const { return options_.step * std::pow(retreat, failures_); }
+  double step() const { return options_.step * std::pow(nlopt_retreat, failures_); }
 
   /// F and its slope. Below a hundredth of the centre's value it is straight, so any value has a root.
   std::pair<double, double> transformed(double value) const {
@@ -122,7 +122,7 @@ class Nlopt : public Optimizer {
   std::vector<double> free_gradient(const DesignSpace& space, const Iterate& iterate) const {
     const double typical = root_mean_square(iterate.gradient);
     if (typical == 0) return iterate.gradient;
-    const double length = nudge * step() / typical;
+    const double length = nlopt_nudge * step() / typical;
     std::vector<double> nudged = proposed_;
     for (std::size_t i = 0; i < nudged.size(); ++i) nudged[i] += length * iterate.gradient[i];
     std::vector<double> gradient = space.project(nudged);

@@ -69,10 +69,10 @@ GratingCell between(GratingCell cell, const GratingCell& other, double share) {
 }
 
 /// Of some rows that lie over one another.
-class Grating {
+class CouplerGrating {
  public:
-  Grating(const Problem& problem, std::span<const StartRow> rows, const Coupling& coupling, int attempt,
-          const StartWatch& watch)
+  CouplerGrating(const Problem& problem, std::span<const StartRow> rows, const Coupling& coupling,
+                 int attempt, const StartWatch& watch)
       : rows_(rows), sign_(coupling.sign()) {
     const Case& which = problem.cases[coupling.which];
     const Medium medium = medium_of(problem, which);
@@ -258,7 +258,7 @@ Edges coupler_start(const Problem& problem, std::span<const StartRow> rows, int 
       stack.push_back(rows[i]);
     }
     if (stack.empty()) continue;
-    Edges laid = Grating(problem, stack, coupling, attempt, watch).edges();
+    Edges laid = CouplerGrating(problem, stack, coupling, attempt, watch).edges();
     if (laid.empty()) return {};
     for (std::size_t i = 0; i < members.size(); ++i) {
       edges[members[i]] = std::move(laid[i]);

@@ -16,7 +16,7 @@ constexpr double least_decay = 1e-4;
 /// A layer with a smaller loss tangent takes nothing that matters while light crosses it.
 constexpr double transparent_layer_loss = 1e-6;
 /// Along a segment: for the skin of a metal, and for a wide device, whose loss can only be slight.
-constexpr int skin_nodes = 24, smooth_nodes = 5;
+constexpr int skin_nodes = 24, slab_nodes = 5;
 constexpr Index many_segments = 5000;
 
 /// A node of the integral across the thickness, with k Im(permittivity) in its weight.
@@ -66,8 +66,7 @@ std::optional<double> RoundSolution::absorbed_in_shapes() const {
     if (const auto [place, is_new] = across.try_emplace(&first.section(segment)); is_new)
       place->second = loss_nodes(body_.functions(), first.section(segment));
   }
-  const std::vector<Node> along =
-      legendre_rule(first.chain.size() > many_segments ? smooth_nodes : skin_nodes);
+  const std::vector<Node> along = legendre_rule(first.chain.size() > many_segments ? slab_nodes : skin_nodes);
   const auto in_segment = [&](const SolvedOrder& order, Index segment) {
     const walls::Segment& own = first.chain.segments[segment];
     Annulus annulus(*order.chain);
