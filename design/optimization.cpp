@@ -16,8 +16,8 @@
 namespace colonnade {
 namespace {
 
-/// Version 1 lacks `planning`. Version 2 has one start, no constraints and no free numbers. Version 3
-/// holds neither the start nor the designs of earlier stages.
+/// Version 1 has one start, and no plan, constraints or free numbers. Version 3 holds neither the start nor
+/// the designs of earlier stages. No release wrote version 2.
 constexpr std::uint32_t state_version = 4;
 
 /// Of the run: when the best design is tried at a higher fidelity. The rest can then still mend it there.
@@ -136,7 +136,8 @@ struct Optimization::State {
   Design best_design() { return done() == 0 ? start_design() : written(best); }
 
   void exchange_starts(Archive& archive) {
-    archive(violations, best.numbers, knows_start, widths, race);
+    archive(planning, violations, best.numbers, knows_start, widths, race);
+    Archive::expect(!planning || settings.fills_time);
     Archive::expect(violations.size() == history.size() && best.numbers.size() == problem.free.size() &&
                     widths.size() == (done() == 0 ? 0 : problem.free.size()) &&
                     race.starts() == settings.starts);
@@ -152,25 +153,22 @@ struct Optimization::State {
   void restore_lone_start(Archive& archive) {
     Archive::expect(settings.starts == 1 && problem.free.empty());
     violations.resize(history.size());
-    knows_start = false;
+    planning = knows_start = false;
     updaters.emplace_back(updater_in(DesignSpace::blank(problem, {})))->restore_lone(archive, done());
   }
 
   void exchange(Archive& archive) {
     std::uint32_t version = state_version;
     archive(version);
-    if (version < 1 || version > state_version) {
+    if (version != 1 && version != 3 && version != state_version) {
       throw InputError(
-          fmt::format("the saved state has format version {}, and this Colonnade reads versions up to {}",
+          fmt::format("the saved state has format version {}, and this Colonnade reads versions 1, 3 and {}",
                       version, state_version));
     }
     std::vector<char> type(settings.type.begin(), settings.type.end());
     archive(type, total, stage, stage_start, patient_from, checked_at, converged, elapsed, history,
             resolutions, hints, best.edges);
-    planning = planning && version > 1;
-    if (version > 1) archive(planning);
-    Archive::expect(std::string(type.begin(), type.end()) == settings.type &&
-                    (!planning || settings.fills_time));
+    Archive::expect(std::string(type.begin(), type.end()) == settings.type);
     Archive::expect(stage <= Finest &&
                     stage >= (schedule.automatic() ? Rough
                               : settings.coarse    ? Coarse
@@ -180,7 +178,7 @@ struct Optimization::State {
                     (done() == 0 || best.edges.size() == problem.regions.size()));
     Archive::expect(stage_start >= 0 && stage_start < std::max(1, done()) && patient_from >= stage_start &&
                     patient_from <= done());
-    version > 2 ? exchange_starts(archive) : restore_lone_start(archive);
+    version > 1 ? exchange_starts(archive) : restore_lone_start(archive);
     if (version < 4) {
       if (done() > 0) best_standing = best_until(done());
       return;

@@ -4,10 +4,8 @@
 #include <fmt/format.h>
 
 #include <algorithm>
-#include <array>
 #include <cctype>
 
-#include "design/earlier_plugins.hpp"
 #include "design/guard.hpp"
 #include "objectives/objectives.hpp"
 #include "parametrizations/edges/parametrizations.hpp"
@@ -29,20 +27,15 @@ bool same_name(const std::string& a, const std::string& b) {
                     [](unsigned char u, unsigned char v) { return std::tolower(u) == std::tolower(v); });
 }
 
-/// `added` holds the names that are not built in.
 template <class Factory>
-void insert(std::map<std::string, Factory>& factories, std::set<std::string>& added, const char* kind,
-            const std::string& type, Factory factory) {
+void insert(std::map<std::string, Factory>& factories, const char* kind, const std::string& type,
+            Factory factory) {
   if (type.empty() || !factory)
     throw InputError(fmt::format("each {} type needs a name and a factory", kind));
-  for (const std::string& name : names_in(factories)) {
-    if (!same_name(name, type)) continue;
-    if (is_reserved_type(name) || added.contains(name))
-      throw InputError(fmt::format("the {} type \"{}\" is registered already", kind, type));
-    factories.erase(name);
-  }
+  if (std::ranges::any_of(factories, [&](const auto& known) { return same_name(known.first, type); }))
+    throw InputError(
+        fmt::format("the {} type \"{}\" is registered already. Give it another name", kind, type));
   factories.emplace(type, std::move(factory));
-  added.insert(type);
 }
 
 auto plain_maker(ObjectiveFactory factory) {
@@ -52,12 +45,6 @@ auto plain_maker(ObjectiveFactory factory) {
 }
 
 }  // namespace
-
-bool is_reserved_type(const std::string& type) {
-  constexpr std::array reserved{"gaussian_overlap", "intensity", "mode_overlap",
-                                "strehl",           "lattice",   "pillars"};
-  return std::find(reserved.begin(), reserved.end(), type) != reserved.end();
-}
 
 Registry::Registry() : parametrizations_{{"lattice", make_lattice}, {"pillars", make_pillars}} {
 #define COLONNADE_ADD(name) objectives_.emplace(#name, plain_maker(make_##name));
@@ -69,12 +56,11 @@ Registry::Registry() : parametrizations_{{"lattice", make_lattice}, {"pillars", 
 }
 
 void Registry::add_objective(const std::string& type, ObjectiveFactory factory) {
-  insert(objectives_, added_objectives_, "objective", type,
-         factory ? Maker(plain_maker(std::move(factory))) : Maker());
+  insert(objectives_, "objective", type, factory ? Maker(plain_maker(std::move(factory))) : Maker());
 }
 
 void Registry::add_parametrization(const std::string& type, ParametrizationFactory factory) {
-  insert(parametrizations_, added_parametrizations_, "parametrization", type, std::move(factory));
+  insert(parametrizations_, "parametrization", type, std::move(factory));
 }
 
 void Registry::load_plugin(const std::filesystem::path& file) {
@@ -90,21 +76,18 @@ void Registry::load_plugin(const std::filesystem::path& file) {
   if (version == nullptr || enter == nullptr) {
     throw InputError(who + ": is not a Colonnade plugin: it does not use COLONNADE_PLUGIN");
   }
-  const auto theirs = static_cast<std::uint32_t>(version());
-  if (theirs < 1 || theirs > plugin_interface_version) {
-    throw InputError(
-        fmt::format("{}: was built for plugin interface version {}, and this Colonnade has versions 1 to {}; "
-                    "rebuild it, or "
-                    "use a later Colonnade",
-                    who, theirs, plugin_interface_version));
+  if (const auto theirs = static_cast<std::uint32_t>(version()); theirs != plugin_interface_version) {
+    throw InputError(fmt::format(
+        "{}: was built for version {} of the plugin interface, and this Colonnade has version {}. "
+        "Rebuild it against this Colonnade's headers",
+        who, theirs, plugin_interface_version));
   }
   if (version() >> 32U != plugin_library_layout) {
     throw InputError(who +
                      ": was built with another C++ standard library, or with _GLIBCXX_DEBUG; rebuild it");
   }
   try {
-    blame<InputError>("its registration",
-                      [&] { theirs == 1 ? register_version1(enter, *this) : enter(*this); });
+    blame<InputError>("its registration", [&] { enter(*this); });
   } catch (const InputError& error) {
     throw InputError(who + ": " + error.what());
   }

@@ -3,15 +3,10 @@
 
 #include <filesystem>
 #include <map>
-#include <set>
 
 #include "colonnade/plugin.hpp"
 
 namespace colonnade {
-
-/// Whether it is a built-in type of the first release. A plugin may take any other name, since it may have
-/// had that name before Colonnade did.
-bool is_reserved_type(const std::string& type);
 
 /// What it makes is guarded: an exception, a NaN or infeasible edges become an error that names the type.
 /// Errors of Colonnade's own types pass unchanged.
@@ -20,7 +15,7 @@ class Registry : public Catalog {
   /// With the built-in types.
   Registry();
 
-  /// A name that is taken is an InputError, unless it is that of a built-in type and not reserved.
+  /// A name that is taken is an InputError.
   void add_objective(const std::string& type, ObjectiveFactory factory) override;
   void add_parametrization(const std::string& type, ParametrizationFactory factory) override;
   /// Loads a shared library, which then stays in the process.
@@ -40,7 +35,6 @@ class Registry : public Catalog {
 
   std::map<std::string, Maker> objectives_;
   std::map<std::string, ParametrizationFactory> parametrizations_;
-  std::set<std::string> added_objectives_, added_parametrizations_;
 };
 
 }  // namespace colonnade

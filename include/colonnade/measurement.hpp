@@ -79,9 +79,7 @@ struct ConeWave {
   bool operator==(const ConeWave&) const = default;
 };
 
-/// Plugins that are already built rely on this order and on the size of the largest.
 using Measurement = std::variant<PointField, BeamOverlap, FarField, ModeAmplitude, OrderAmplitude,
                                  DipolePower, SpaceField, ConeWave>;
-static_assert(sizeof(Measurement) == sizeof(std::variant<BeamOverlap>));
 
 }  // namespace colonnade

@@ -27,15 +27,14 @@ class Options {
   virtual std::vector<double> numbers(const std::string& key) const = 0;
   /// A list of [x, y].
   virtual std::vector<Point> points(const std::string& key) const = 0;
+  /// A point [x, y] or [x, y, z], or a list of them. A z that is left out is 0.
+  virtual std::vector<SpacePoint> space_points(const std::string& key) const = 0;
   /// A nested object, which lives as long as this one.
   virtual const Options& object(const std::string& key) const = 0;
+  /// A list of nested objects, which live as long as this one.
+  virtual std::vector<const Options*> objects(const std::string& key) const = 0;
   /// Throws the InputError for a value that breaks `rule`, such as "must be positive".
   [[noreturn]] virtual void refuse(const std::string& key, const std::string& rule) const = 0;
-  /// A list of nested objects, which live as long as this one.
-  virtual std::vector<const Options*> objects(const std::string& key) const {
-    refuse(key, "cannot be a list of objects here");
-    return {};
-  }
 
   void require(bool holds, const std::string& key, const std::string& rule) const {
     if (!holds) refuse(key, rule);

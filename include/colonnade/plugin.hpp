@@ -17,8 +17,8 @@
 
 namespace colonnade {
 
-/// Rises with each release that adds to the interface. Plugins of every earlier version load too.
-inline constexpr std::uint32_t plugin_interface_version = 2;
+/// Rises with each release that changes these headers. A plugin that was built for another one is refused.
+inline constexpr std::uint32_t plugin_interface_version = 3;
 
 /// Differs between standard libraries whose containers cannot be passed to each other.
 inline constexpr std::uint32_t plugin_library_layout =

@@ -13,6 +13,14 @@ struct Point {
   bool operator==(const Point&) const = default;
 };
 
+/// z runs along a cylindrical device, and across the section of a round one.
+struct SpacePoint {
+  double x = 0;
+  double y = 0;
+  double z = 0;
+  bool operator==(const SpacePoint&) const = default;
+};
+
 struct Interval {
   double low = 0;
   double high = 0;

@@ -19,8 +19,7 @@ MonitorShape read_in_space(const JsonOptions& monitor) {
   const std::string type = monitor.text("type");
   if (type == LineMonitor::type) {
     const auto from = monitor.space_points("from").front(), to = monitor.space_points("to").front();
-    return LineMonitor{
-        {from[0], from[1]}, {to[0], to[1]}, monitor.integer_or("samples", 0), {from[2], to[2]}};
+    return LineMonitor{{from.x, from.y}, {to.x, to.y}, monitor.integer_or("samples", 0), {from.z, to.z}};
   }
   if (type != PointsMonitor::type) return read_monitor(monitor);
   PointsMonitor points;
@@ -35,7 +34,7 @@ void require_within(const JsonOptions& monitor, double reach) {
   for (const char* key : {"at", "from", "to"}) {
     if (!monitor.has(key)) continue;
     for (const auto& point : monitor.space_points(key))
-      monitor.require(std::hypot(point[0], point[2]) <= reach, key, rule);
+      monitor.require(std::hypot(point.x, point.z) <= reach, key, rule);
   }
   if (monitor.has("x"))
     monitor.require(std::max(-monitor.range("x").low, monitor.range("x").high) <= reach, "x", rule);

@@ -19,7 +19,7 @@ constexpr const char* placement_keys[] = {"x", "y", "material", "slant", "grid_s
 
 /// A plugin's type may have a `taper` or a `coat` of its own.
 bool is_built_in(const JsonOptions& region) {
-  return is_reserved_type(folded(region.text("type")));
+  return region.text("type") == "pillars" || region.text("type") == "lattice";
 }
 
 void limit_pillars(const JsonOptions& owner, double width) {

@@ -122,14 +122,18 @@ std::vector<Point> JsonOptions::points(const std::string& key) const {
   return points;
 }
 
-std::vector<std::array<double, 3>> JsonOptions::space_points(const std::string& key) const {
-  const auto point = [](const Json& parts) {
-    return std::array{parts[0].get<double>(), parts[1].get<double>(),
+std::vector<SpacePoint> JsonOptions::space_points(const std::string& key) const {
+  const auto point = [&](const Json& parts) {
+    require(parts.is_array() && (parts.size() == 2 || parts.size() == 3) &&
+                std::ranges::all_of(parts, &Json::is_number),
+            key, "must be a point [x, y] or [x, y, z], or a list of them");
+    return SpacePoint{parts[0].get<double>(), parts[1].get<double>(),
                       parts.size() > 2 ? parts[2].get<double>() : 0};
   };
-  if (!read(key)[0].is_array()) return {point(read(key))};
-  std::vector<std::array<double, 3>> points;
-  for (const Json& each : read(key)) points.push_back(point(each));
+  const Json& given = read(key);
+  if (!given.is_array() || given.empty() || !given[0].is_array()) return {point(given)};
+  std::vector<SpacePoint> points;
+  for (const Json& each : given) points.push_back(point(each));
   return points;
 }
 

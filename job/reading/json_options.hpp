@@ -2,7 +2,6 @@
 #pragma once
 
 #include <algorithm>
-#include <array>
 #include <functional>
 #include <map>
 #include <memory>
@@ -40,14 +39,13 @@ class JsonOptions final : public Options {
   std::string choice(const std::string& key, const std::vector<std::string>& allowed) const override;
   std::vector<double> numbers(const std::string& key) const override;
   std::vector<Point> points(const std::string& key) const override;
+  std::vector<SpacePoint> space_points(const std::string& key) const override;
   const JsonOptions& object(const std::string& key) const override;
   [[noreturn]] void refuse(const std::string& key, const std::string& rule) const override;
   std::vector<const Options*> objects(const std::string& key) const override;
 
   /// [low, high], with low under high.
   Interval range(const std::string& key) const;
-  /// A point [x, y] or [x, y, z], or a list of them, which the schema has checked.
-  std::vector<std::array<double, 3>> space_points(const std::string& key) const;
   Complex complex(const std::string& key) const;
   bool holds_object(const std::string& key) const;
   bool holds_number(const std::string& key) const;

@@ -11,7 +11,6 @@
 #include <valijson/schema_parser.hpp>
 #include <valijson/validator.hpp>
 
-#include "design/registry.hpp"
 #include "job/job.hpp"
 #include "job/reading/json_options.hpp"
 #include "job/reading/names.hpp"
@@ -132,8 +131,7 @@ class SchemaWalk {
       place.refuse_missing("type", fmt::format(" The types are {}.", listed(kinds)));
     conform(object["type"], type_rule, place.key("type"));
     const auto kind = match_name(object["type"].get<std::string>(), kinds);
-    // A name that a plugin may take has the plugin's keys. The built-in type checks its own as it reads them.
-    if (!kind || (type_rule.contains("$comment") && !is_reserved_type(*kind))) return nullptr;
+    if (!kind) return nullptr;  // A plugin's type checks its own keys as it reads them.
     for (const Json& branch : rule["allOf"]) {
       if (branch["if"]["properties"]["type"]["const"] == *kind) return &resolved(branch["then"], object);
     }

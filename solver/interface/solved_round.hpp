@@ -8,10 +8,6 @@
 
 namespace colonnade {
 
-struct SpacePoint {
-  double x = 0, y = 0, z = 0;
-};
-
 /// In wavelengths: how far from the axis the field of a body of this radius can be had. The work grows with
 /// that distance, as it does with the body's own radius.
 constexpr double furthest_radius(double radius) {

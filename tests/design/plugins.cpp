@@ -1,6 +1,5 @@
 #include <doctest/doctest.h>
 
-#include "design/case_context.hpp"
 #include "design/gradient_check.hpp"
 #include "design/problems.hpp"
 #include "objectives/objectives.hpp"
@@ -72,43 +71,18 @@ TEST_CASE("the example plugin loads, has the right gradient, and improves") {
   CHECK_THROWS_WITH_AS(registry.load_plugin(PLUGIN_SPLITTER), Contains("registered already"), InputError);
 }
 
-TEST_CASE("a plugin keeps a name that a later release has given to a type of its own") {
+TEST_CASE("no plugin takes the name of a built-in type, in any letter case") {
   Registry registry;
-  registry.add_objective("Diffraction_Order", make_intensity);
-  CHECK(registry.make_objective(aimed("Diffraction_Order", "at", {1, 2}))->focus() == Point{1, 2});
-  CHECK_THROWS_AS(registry.add_objective("diffraction_order", make_intensity), InputError);
-  CHECK_THROWS_AS(registry.add_objective("strehl", make_intensity), InputError);
-}
-
-TEST_CASE("a plugin that was built with the first release's headers works, and keeps its names") {
-  Registry registry;
-  registry.load_plugin(PLUGIN_VERSION1);
-  for (const char* name : {"sum", "Far_Field", "diffraction_order"}) {
-    Case which = scored_by({{"type", name}, {"terms", 2.0}}, registry);
-    which.source = GuidedMode{};
-    const Problem problem = small_problem({which}, {{"type", "one_pillar"}, {"taper", 0.5}}, false, registry);
-    const Medium slab{1, Polarization::TE, {1, 4, 1}, {-0.5, -0.2}};
-    const CaseContext context(problem, slab, make_source(which.source, slab, {}), which.source);
-    const std::vector<Measurement> expected{PointField{{1.5, 0.6}, Component::Hy},
-                                            BeamOverlap{{1, 1}, 3, 4, Side::Below}, FarField{2},
-                                            ModeAmplitude{0, End::Left}};
-    CHECK(which.objective->measurements(context) == expected);
-    CHECK(which.objective->score(context, {1, 2, 3, 4}).value == 60);
-    CHECK(which.objective->focus() == Point{2, 5});
-
-    const Parametrization& pillar = *problem.regions[0].parametrization;
-    CHECK(pillar.edges(pillar.start()) == Values{-0.25, 0.25});
-    CHECK(pillar.pull_back({0.5}, {1, 5}) == Values{2});
-    CHECK(pillar.project({7}) == Values{3});
-    CHECK(pillar.bounds({0.5})[0].high == 3);
-    CHECK(pillar.reshape({0.5}, {0, 1, {3}, 4})->variables == Values{0.75});
-    CHECK(pillar.min_gap() == 0.125);
+  for (std::string name : registry.objective_types()) {
+    name[0] = static_cast<char>(std::toupper(name[0]));
+    CHECK_THROWS_WITH_AS(registry.add_objective(name, make_intensity), Contains("another name"), InputError);
   }
 }
 
 TEST_CASE("a file that is no plugin of this version is refused") {
   Registry registry;
-  CHECK_THROWS_WITH_AS(registry.load_plugin(PLUGIN_FUTURE), Contains("version 999"), InputError);
+  for (const char* file : {PLUGIN_EARLIER, PLUGIN_LATER})
+    CHECK_THROWS_WITH_AS(registry.load_plugin(file), Contains("Rebuild it"), InputError);
   CHECK_THROWS_WITH_AS(registry.load_plugin("missing.so"), Contains("no such file"), InputError);
 }
 

@@ -43,6 +43,14 @@ class Literal : public Options {
   }
   List numbers(const std::string& key) const override { return get<List>(key); }
   std::vector<Point> points(const std::string& key) const override { return get<std::vector<Point>>(key); }
+  std::vector<SpacePoint> space_points(const std::string& key) const override {
+    std::vector<SpacePoint> all;
+    for (const Point each :
+         std::holds_alternative<List>(values_.at(key)) ? std::vector{point(key)} : points(key))
+      all.push_back({each.x, each.y});
+    return all;
+  }
+  std::vector<const Options*> objects(const std::string& key) const override { return {&object(key)}; }
   const Options& object(const std::string& key) const override {
     return *get<std::shared_ptr<const Literal>>(key);
   }
