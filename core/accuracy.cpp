@@ -147,7 +147,7 @@ std::optional<std::string> beyond_grid(const Medium& medium, const Scene& scene)
   return beyond_maxwell(medium, scene);
 }
 
-bool strains_grid(const Medium& medium, const Scene& scene) {
+bool has_tm_metal(const Medium& medium, const Scene& scene) {
   // Light then dies within a third of a wavelength, and cells of the smoothed surface are nearly resonant.
   constexpr double strong_extinction = 0.5;
   return medium.polarization == Polarization::TM &&

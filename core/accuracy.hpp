@@ -18,8 +18,9 @@ std::optional<std::string> beyond_maxwell(const Medium& medium, const Scene& sce
 /// The same for the grid, which takes fewer.
 std::optional<std::string> beyond_grid(const Medium& medium, const Scene& scene);
 
-/// Whether the grid would converge slowly or not at all, as it does on metals and strong absorbers in TM.
-bool strains_grid(const Medium& medium, const Scene& scene);
+/// Whether TM light meets a shape that is, or cuts into, a metal or a strong absorber. Most solvers converge
+/// slowly there.
+bool has_tm_metal(const Medium& medium, const Scene& scene);
 
 bool has_gain(const Medium& medium, const Scene& scene);
 /// Says so if a material has gain, which is nearly always a slip of sign.

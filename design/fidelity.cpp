@@ -4,15 +4,9 @@
 #include <cmath>
 #include <set>
 
-#include "colonnade/errors.hpp"
-#include "core/accuracy.hpp"
 #include "design/case_context.hpp"
-#include "solver/boundary/boundary_solver.hpp"
-#include "solver/grid/grid_solver.hpp"
 #include "solver/interface/emitters.hpp"
-#include "solver/periodic/periodic_solver.hpp"
-#include "solver/round/round_solver.hpp"
-#include "solver/walls/wall_solver.hpp"
+#include "solver/interface/table.hpp"
 
 namespace colonnade {
 namespace {
@@ -22,17 +16,9 @@ constexpr double usual_loose_tolerance = 1e-2;
 /// On one core. A solver that needs less than this is taken without asking the next, whose prediction could
 /// not be so much smaller with any certainty.
 constexpr double quick_seconds = 2;
-/// Within this many cells of a dipole, two grids may agree on what its near field loses, and both be wrong.
-constexpr double near_field_cells = 4;
 
-std::vector<const Solver*> all_solvers() {
-  return {&wall_solver(), &grid_solver(), &boundary_solver()};
-}
-
-/// The one that the problem's geometry calls for, if it does.
-const Solver* own_solver(const Problem& problem) {
-  if (problem.geometry == Geometry::Axisymmetric) return &round_solver();
-  return problem.period ? &periodic_solver() : nullptr;
+std::string_view geometry_name(const Problem& problem) {
+  return problem.geometry == Geometry::Axisymmetric ? "round" : problem.period ? "periodic" : "cylindrical";
 }
 
 Fidelity default_fidelity(const Problem& problem, const Solver& solver) {
@@ -47,17 +33,11 @@ bool serves(const Problem& problem, const Solver& solver) {
   return !objection(problem, default_fidelity(problem, solver).refined());
 }
 
-bool hides_near_field(const Setting& setting, Fidelity fidelity) {
-  return fidelity.solver == &grid_solver() &&
-         has_quenched_dipole(setting, near_field_cells * setting.medium.wavelength / fidelity.level);
-}
-
-bool avoids_grid(const Problem& problem) {
-  return std::ranges::any_of(cases_by_medium(problem), [&](const std::vector<std::size_t>& group) {
-    const Setting setting = setting_of(problem, group);
-    return strains_grid(setting.medium, setting.scene) || beyond_grid(setting.medium, setting.scene) ||
-           hides_near_field(setting, {&grid_solver(), grid_solver().default_level(setting)});
-  });
+/// Seconds. One that does not fit in memory comes after all that do.
+double price(const Problem& problem, const Solver& solver, int iterations) {
+  const Cost cost = predict_cost(problem, default_fidelity(problem, solver), iterations > 0);
+  if (problem.memory_bytes > 0 && cost.peak_bytes > problem.memory_bytes) return 1e100 * cost.peak_bytes;
+  return cost.setup_seconds + cost.measuring_seconds + std::max(iterations, 1) * cost.evaluation_seconds;
 }
 
 }  // namespace
@@ -66,58 +46,59 @@ Fidelity Fidelity::refined() const {
   return at(std::ceil(refinement_step * level));
 }
 
-const Solver& solver_named(const std::string& name) {
-  for (const Solver* solver : all_solvers()) {
-    if (solver->name() == name) return *solver;
-  }
-  throw InputError("this Colonnade has no solver named \"" + name + "\"");
+Strain strain(const Problem& problem, const Solver& solver) {
+  Strain worst = Strain::None;
+  for (const std::vector<std::size_t>& group : cases_by_medium(problem))
+    worst = std::max(worst, solver.strain(setting_of(problem, group)));
+  return worst;
 }
 
 const Solver& fastest_solver(const Problem& problem, int iterations) {
-  if (const Solver* own = own_solver(problem)) return *own;
-  const Solver* fastest = &grid_solver();
-  if (avoids_grid(problem)) {
-    if (serves(problem, wall_solver())) return wall_solver();
-    return objection(problem, default_fidelity(problem, boundary_solver())) ? *fastest : boundary_solver();
+  const std::vector<SolverRow> rows = solvers_of(geometry_name(problem));
+  const Solver& usual = usual_solver(geometry_name(problem));
+  if (strain(problem, usual) == Strain::Unreliable) {
+    for (const auto& [geometry, solver, role, strength] : rows) {
+      if (role == SolverRole::Rival && serves(problem, *solver)) return *solver;
+      if (role == SolverRole::LastResort && !objection(problem, default_fidelity(problem, *solver)))
+        return *solver;
+    }
+    return usual;
   }
+  const Solver* fastest = &usual;
   double least = HUGE_VAL;
-  for (const Solver* solver : {&wall_solver(), &grid_solver()}) {
-    if (least < quick_seconds) break;
-    if (solver == fastest && std::isinf(least)) break;
-    if (!serves(problem, *solver)) continue;
-    const Cost cost = predict_cost(problem, default_fidelity(problem, *solver), iterations > 0);
-    const double seconds =
-        cost.setup_seconds + cost.measuring_seconds + std::max(iterations, 1) * cost.evaluation_seconds;
-    const bool fits = problem.memory_bytes == 0 || cost.peak_bytes <= problem.memory_bytes;
-    // One that does not fit still comes before one that cannot serve.
-    const double rank = fits ? seconds : 1e100 * cost.peak_bytes;
-    if (rank < least) least = rank, fastest = solver;
+  for (const auto& [geometry, solver, role, strength] : rows) {
+    // The usual one needs no price if it has no rival.
+    if (least < quick_seconds || (solver == &usual && std::isinf(least))) break;
+    if (role == SolverRole::LastResort || !serves(problem, *solver)) continue;
+    if (const double seconds = price(problem, *solver, iterations); seconds < least)
+      least = seconds, fastest = solver;
   }
   return *fastest;
 }
 
 std::optional<Fidelity> stronger_fidelity(const Problem& problem, const Solver& tried) {
   if (!problem.solver.automatic) return {};
-  std::vector<const Solver*> candidates;
-  if (&tried == &grid_solver()) candidates = {&wall_solver(), &boundary_solver()};
-  if (&tried == &wall_solver() || &tried == &periodic_solver()) candidates = {&boundary_solver()};
-  for (const Solver* solver : candidates) {
-    const Fidelity fidelity = default_fidelity(problem, *solver);
+  const std::vector<SolverRow> rows = solvers_of(geometry_name(problem));
+  const int strength = std::ranges::find(rows, &tried, &SolverRow::solver)->strength;
+  for (const SolverRow& row : rows) {
+    if (row.strength <= strength) continue;
+    const Fidelity fidelity = default_fidelity(problem, *row.solver);
     if (!objection(problem, fidelity)) return fidelity;
   }
   return {};
 }
 
 Fidelity base_fidelity(const Problem& problem) {
-  const Solver& usual = own_solver(problem) != nullptr ? *own_solver(problem) : grid_solver();
-  const Solver& solver = problem.solver.chosen != nullptr ? *problem.solver.chosen : usual;
+  const Solver& solver =
+      problem.solver.chosen != nullptr ? *problem.solver.chosen : usual_solver(geometry_name(problem));
   return problem.solver.resolution ? Fidelity{&solver, *problem.solver.resolution}
                                    : default_fidelity(problem, solver);
 }
 
 Fidelity verifying_fidelity(const Problem& problem, Fidelity found) {
-  return problem.solver.verify_resolution ? Fidelity{&grid_solver(), *problem.solver.verify_resolution}
-                                          : found.refined();
+  return problem.solver.verify_resolution
+             ? Fidelity{&solver_with_named_levels(), *problem.solver.verify_resolution}
+             : found.refined();
 }
 
 std::optional<std::string> objection(const Problem& problem, Fidelity fidelity) {
@@ -132,11 +113,6 @@ std::vector<std::string> doubts(const Problem& problem, Fidelity fidelity) {
   for (const std::vector<std::size_t>& group : cases_by_medium(problem)) {
     const Setting setting = setting_of(problem, group);
     std::ranges::move(source_doubts(setting), std::back_inserter(all));
-    if (hides_near_field(setting, fidelity)) {
-      all.emplace_back(
-          "A TM dipole lies within a few cells of a material that absorbs. The grid does not resolve what "
-          "its near field loses there, so its power may be far off. Leave the choice of solver to \"auto\".");
-    }
     std::ranges::move(fidelity.solver->doubts(setting, fidelity.level), std::back_inserter(all));
   }
   return all;
@@ -181,8 +157,8 @@ Setting setting_of(const Problem& problem, const std::vector<std::size_t>& cases
   setting.mirror = problem.mirror;
   for (const DesignRegion& region : problem.regions) setting.edges += static_cast<double>(region.start_edges);
   setting.accuracy = problem.solver.accuracy;
-  setting.grid = {final_tolerance(problem), loose_tolerance(problem, usual_loose_tolerance),
-                  problem.solver.method, problem.solver.quadrature_order};
+  setting.tolerances = {final_tolerance(problem), loose_tolerance(problem, usual_loose_tolerance)};
+  setting.keys = problem.solver.keys;
   setting.memory_bytes = problem.memory_bytes;
   setting.team = problem.team;
   setting.period = problem.period;

@@ -1,4 +1,4 @@
-// Which solver solves a problem, and at what level. This is the only place that knows all the solvers.
+// Which solver solves a problem, and at what level.
 #pragma once
 
 #include "design/problem.hpp"
@@ -16,12 +16,12 @@ struct Fidelity {
   Fidelity refined() const;
 };
 
-/// Throws InputError for a name that no solver has.
-const Solver& solver_named(const std::string& name);
+/// The worst of its cases.
+Strain strain(const Problem& problem, const Solver& solver);
 
 /// Of the solvers that can serve the problem, the one that is predicted to be fastest. If none can, it is the
-/// grid, whose objection then says why. A problem with a period starts on walls. Materials that strain the
-/// grid go to walls, or else to outlines, whatever the speed.
+/// geometry's usual one, whose objection then says why. Where that one is unreliable, any other comes first,
+/// whatever its speed.
 const Solver& fastest_solver(const Problem& problem, int iterations);
 
 /// What a simulation can try once a solver has failed it, if the job left the choice open.

@@ -65,15 +65,14 @@ struct Case {
 enum class Combine { Mean, Worst };
 
 struct SolverSettings {
-  const Solver* chosen = nullptr;  ///< Null is the grid.
+  const Solver* chosen = nullptr;  ///< Null is the geometry's usual one.
   bool automatic = false;  ///< Whether the job left that choice open, so that a stronger one may follow.
   double accuracy = default_accuracy;
-  std::optional<double> resolution;  ///< Of the grid. Default: what the materials need.
+  std::optional<double> resolution;  ///< A level that the job names. Default: what the materials need.
   std::optional<double> tolerance;   ///< Default: loose while an optimizer is far from the top.
-  Method method = Method::Auto;
-  int quadrature_order = 4;
+  SolverKeys keys;
   bool verify = true;
-  std::optional<double> verify_resolution;  ///< Of a grid, whichever solver solves.
+  std::optional<double> verify_resolution;  ///< A level that the job names, whichever solver solves.
 };
 
 struct Problem {

@@ -4,7 +4,6 @@
 #include <cmath>
 
 #include "design/starts/starts.hpp"
-#include "solver/grid/grid_solver.hpp"
 
 namespace colonnade {
 namespace {
@@ -53,7 +52,7 @@ Schedule::Schedule(const Problem& problem, const OptimizerSettings& settings)
       damping_(settings.damping),
       starts_(settings.starts),
       making_limit_(making_share * settings.max_seconds.value_or(HUGE_VAL)),
-      automatic_(main_.solver != &grid_solver()),
+      automatic_(!main_.solver->traits.has_named_levels),
       guided_(relies_on_guided_light(problem)),
       polishes_(starts_from_files(problem)) {}
 

@@ -5,9 +5,6 @@
 #include <algorithm>
 #include <cmath>
 
-#include "solver/grid/grid_solver.hpp"
-#include "solver/walls/wall_solver.hpp"
-
 namespace colonnade {
 namespace {
 
@@ -53,7 +50,7 @@ double error_share(Fidelity coarse, Fidelity fine, Polarization polarization) {
 }
 
 double absorption_share(Fidelity coarse, Fidelity fine, Polarization polarization) {
-  const bool slow = (coarse.solver == &grid_solver() || coarse.solver == &wall_solver()) &&
+  const bool slow = coarse.solver->traits.absorption != Absorption::LikeTheRest &&
                     fine.solver == coarse.solver && polarization == Polarization::TM;
   return slow ? coarse.level / (fine.level - coarse.level) : error_share(coarse, fine, polarization);
 }

@@ -40,8 +40,7 @@ Verification verify(const Problem& problem, const Edges& edges, const Evaluation
 /// The error of the second of two solves, over their difference. Between two solvers, all of that counts.
 double error_share(Fidelity coarse, Fidelity fine, Polarization polarization);
 
-/// The same for an absorption. In TM its error falls only as one over the level: the grid's smoothed faces
-/// absorb in proportion to their thickness, and on walls the field is singular at the absorber's corners.
+/// The same for an absorption, which may converge more slowly.
 double absorption_share(Fidelity coarse, Fidelity fine, Polarization polarization);
 
 /// The change from one objective to another, relative to the second unless that is as good as zero.

@@ -5,11 +5,9 @@
 #include <algorithm>
 
 #include "colonnade/errors.hpp"
-#include "core/accuracy.hpp"
 #include "job/acceptance.hpp"
 #include "job/error_estimate.hpp"
 #include "job/measurer.hpp"
-#include "solver/grid/grid_solver.hpp"
 
 namespace colonnade {
 namespace {
@@ -41,18 +39,6 @@ struct Trial {
   double worst_error() const { return errors.empty() ? 0 : errors[worst_case()].size; }
 };
 
-/// A periodic cell makes a staircase of a curve, and in TM a metal's steps converge slowly.
-bool has_metal_stairs(const Problem& problem) {
-  const auto is_stepped = [](const FixedShape& shape) {
-    return !std::holds_alternative<Rectangle>(shape.outline);
-  };
-  const auto has_metal = [&](const Case& which) {
-    return strains_grid(medium_of(problem, which), scene_of(problem, which));
-  };
-  return problem.period && std::ranges::any_of(problem.shapes, is_stepped) &&
-         std::ranges::any_of(problem.cases, has_metal);
-}
-
 class Simulator {
  public:
   Simulator(const Job::Contents& job, const Edges& edges, const RunFolder* folder, const SolveHooks& hooks,
@@ -64,7 +50,7 @@ class Simulator {
         hooks_(hooks),
         first_(first),
         has_successor_(has_successor),
-        crawls_(has_metal_stairs(problem_)) {}
+        crawls_(strain(problem_, *first.solver) == Strain::RefinesSlowly) {}
 
   /// Returns the most accurate solve.
   Trial run() {
@@ -151,7 +137,7 @@ class Simulator {
       judged.leading = larger(judged.leading, larger(field, error(power_change(before, after, 1), share)));
       const double drift = std::abs(imbalance(fine, i) - imbalance(coarse, i));
       if (of_coarse) continue;
-      if (high.solver == &grid_solver() && slow_share > share &&
+      if (high.solver->traits.absorption == Absorption::TooSlowToRefine && slow_share > share &&
           absorption.size > accepted_share * problem_.solver.accuracy)
         crawls_ = true;
       // An imbalance that both levels share is not the discretization's.

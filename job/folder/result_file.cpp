@@ -7,6 +7,7 @@
 #include "colonnade/errors.hpp"
 #include "core/polarization.hpp"
 #include "job/reading/json_text.hpp"
+#include "solver/interface/table.hpp"
 
 namespace colonnade {
 namespace {
@@ -232,11 +233,11 @@ std::optional<RunSummary> finished_summary(std::string_view text) {
     summary.start_objective = number_at(result, "start_objective");
     const Json free = result.value("free", Json::object());
     for (const auto& number : free.items()) summary.free.emplace_back(number.key(), number.value());
-    // A result that names no solver is the grid's.
     const auto described = [](const Json& owner, const Json& resolution) {
-      return solver_named(owner.value("scheme", "grid")).describe(resolution.get<double>());
+      return solver_named(owner.value("scheme", first_release_solver().name()))
+          .describe(resolution.get<double>());
     };
-    summary.solver = result.at("cases").at(0).value("scheme", "grid");
+    summary.solver = result.at("cases").at(0).value("scheme", first_release_solver().name());
     summary.resolution = described(result.at("cases").at(0), result.at("resolution"));
     if (result.contains("verified")) {
       const Json& verified = result["verified"];

@@ -16,6 +16,7 @@
 #include "job/reading/json_text.hpp"
 #include "job/reading/names.hpp"
 #include "job/reading/text.hpp"
+#include "solver/interface/table.hpp"
 
 namespace colonnade {
 namespace {
@@ -94,7 +95,7 @@ RunFolder RunFolder::open(const fs::path& path, const RunSettings& settings) {
   }
   require_additions("the run in " + path.string(), additions_in(marker), settings.plugins);
   // A folder that names none began on the grid.
-  const Json solver = marker.value("scheme", Json("grid"));
+  const Json solver = marker.value("scheme", Json(first_release_solver().name()));
   try {
     folder.solver_ = &solver_named(solver.is_string() ? solver.get<std::string>() : brief_json(solver));
   } catch (const InputError& error) {

@@ -7,7 +7,6 @@
 #include "job/limits.hpp"
 #include "job/reading/json_options.hpp"
 #include "solver/background/green/stack.hpp"
-#include "solver/grid/grid_solver.hpp"
 
 namespace colonnade {
 namespace {
@@ -46,11 +45,11 @@ void Extent::add(const Box& box, const JsonOptions& owner, const std::string& x_
                  fmt::format("that makes the device {:.3g} wavelengths wide, over the limit of {:.0f}. {}",
                              width, limits::width_wavelengths, unit_hint));
   }
-  if (const double height = box.y.length() / wavelength_; !(height * resolution_ <= most_grid_rows)) {
+  if (const double height = box.y.length() / wavelength_; !(height * resolution_ <= most_points_across)) {
     owner.refuse(y_key, fmt::format("that is {:.3g} wavelengths thick, and at {} points per wavelength over "
                                     "the grid's limit of {} rows. {} "
                                     "A thick layer belongs in \"background\", where it costs no grid",
-                                    height, resolution_, most_grid_rows, unit_hint));
+                                    height, resolution_, most_points_across, unit_hint));
   }
   if (layers_) require_low(hull(*layers_, box.y), owner, y_key);
 }

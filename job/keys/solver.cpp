@@ -2,37 +2,46 @@
 
 #include <fmt/format.h>
 
-#include <map>
-
 #include "colonnade/errors.hpp"
 #include "job/reading/json_options.hpp"
-#include "solver/grid/grid_solver.hpp"
+#include "solver/interface/table.hpp"
 
 namespace colonnade {
 namespace {
 
-/// A key that only the grid has a meaning for, if the job sets one.
-std::optional<std::string> grid_key(const JsonOptions& job) {
-  for (const char* key : {"resolution", "method", "quadrature_order"}) {
-    if (job.has("solver") && job.object("solver").has(key)) return fmt::format("solver.{}", key);
+std::string_view geometry_name(const Problem& problem) {
+  return problem.geometry == Geometry::Axisymmetric ? "round" : problem.period ? "periodic" : "cylindrical";
+}
+std::string_view geometry_title(const Problem& problem) {
+  return problem.period ? "a job with a \"period\"" : "an axisymmetric job";
+}
+
+/// A key that only one solver has a meaning for.
+struct OwnKey {
+  std::string section, key;
+  const Solver* solver = nullptr;
+};
+
+/// The first that the job sets.
+std::optional<OwnKey> own_key(const JsonOptions& job) {
+  for (const SolverRow& row : solver_table()) {
+    for (const std::string& path : row.solver->traits.own_keys) {
+      const OwnKey own{path.substr(0, path.find('.')), path.substr(path.find('.') + 1), row.solver};
+      if (job.has(own.section) && job.object(own.section).has(own.key)) return own;
+    }
   }
-  if (job.has("optimizer") && job.object("optimizer").has("coarse")) return "optimizer.coarse";
   return {};
 }
 
-/// The grid has no Green's function for a period, or for a body of revolution.
-void refuse_grid(const JsonOptions& job, const char* kind) {
-  const std::string rule = fmt::format(
-      "it is for the grid, and {} is solved on walls. Take it out, and ask for solver.accuracy instead",
-      kind);
-  if (const std::optional<std::string> key = grid_key(job)) {
-    const std::size_t dot = key->find('.');
-    job.object(key->substr(0, dot)).refuse(key->substr(dot + 1), rule);
-  }
-  if (!job.has("solver")) return;
-  const JsonOptions& solver = job.object("solver");
-  solver.require(!solver.holds_number("verify"), "verify", rule);
-  solver.require(!solver.has("scheme") || solver.text("scheme") != "grid", "scheme", rule);
+/// Refuses a key that calls for a solver which the job's geometry lacks.
+void require_solver(const JsonOptions& job, const Problem& problem, const OwnKey& own) {
+  if (find_solver(geometry_name(problem), own.solver->name()) != nullptr) return;
+  job.object(own.section)
+      .refuse(own.key,
+              fmt::format(
+                  "it is for {}, and {} is solved on {}. Take it out, and ask for solver.accuracy instead",
+                  own.solver->traits.title, geometry_title(problem),
+                  usual_solver(geometry_name(problem)).traits.title));
 }
 
 }  // namespace
@@ -42,13 +51,11 @@ SolverSettings read_solver(const JsonOptions& solver) {
   settings.accuracy = solver.number_or("accuracy", default_accuracy);
   if (solver.has("resolution")) settings.resolution = solver.number("resolution");
   if (solver.has("tolerance")) settings.tolerance = solver.number("tolerance");
-  const std::map<std::string, Method> methods{{"auto", Method::Auto},
-                                              {"iterative", Method::Iterative},
-                                              {"direct", Method::Direct},
-                                              {"preconditioned", Method::Preconditioned}};
-  if (solver.has("method")) settings.method = methods.at(solver.text("method"));
-  settings.quadrature_order =
-      static_cast<int>(solver.integer_or("quadrature_order", settings.quadrature_order));
+  for (const std::string& key : solver.keys()) {
+    if (key == "verify") continue;  // It alone may be a flag.
+    settings.keys[key] =
+        solver.holds_number(key) ? SolverKeys::mapped_type(solver.number(key)) : solver.text(key);
+  }
   if (solver.holds_number("verify")) {
     settings.verify_resolution = solver.number("verify");
   } else {
@@ -61,27 +68,24 @@ void settle_solver(const JsonOptions& job, const Solver* begun,
                    const std::optional<OptimizerSettings>& optimizer, Problem& problem) {
   const bool has_key = job.has("solver") && job.object("solver").has("scheme");
   const std::string named = has_key ? job.object("solver").text("scheme") : "auto";
-  const std::optional<std::string> key = grid_key(job);
+  const std::optional<OwnKey> own = own_key(job);
+  if (own) require_solver(job, problem, *own);
+  if (problem.solver.verify_resolution)
+    require_solver(job, problem, {"solver", "verify", &solver_with_named_levels()});
   const Solver*& solver = problem.solver.chosen;
-  if (problem.geometry == Geometry::Axisymmetric) {
-    refuse_grid(job, "an axisymmetric job");
-    if (named == "outlines") job.object("solver").refuse("scheme", "an axisymmetric job is solved on walls");
-    solver = &fastest_solver(problem, 0);
-  } else if (problem.period) {
-    refuse_grid(job, "a job with a \"period\"");
-    problem.solver.automatic = named == "auto";
-    solver = named == "outlines" ? &solver_named(named) : &fastest_solver(problem, 0);
-  } else if (named != "auto") {
-    solver = &solver_named(named);
-    if (key && solver != &grid_solver())
+  if (named != "auto") {
+    require_solver(job, problem, {"solver", "scheme", &solver_named(named)});
+    solver = find_solver(geometry_name(problem), named);
+    if (own && own->solver != solver) {
       job.object("solver").refuse(
-          "scheme",
-          fmt::format("{} is for the grid alone. Take it out, and ask for solver.accuracy instead", *key));
-  } else if (begun != nullptr) {
-    solver = begun;
+          "scheme", fmt::format("{}.{} is for {} alone. Take it out, and ask for solver.accuracy instead",
+                                own->section, own->key, own->solver->traits.title));
+    }
   } else {
-    problem.solver.automatic = !key;
-    solver = key ? &grid_solver() : &fastest_solver(problem, optimizer ? optimizer->iterations : 0);
+    problem.solver.automatic = !own;
+    solver = begun != nullptr ? find_solver(geometry_name(problem), begun->name()) : nullptr;
+    if (solver == nullptr)
+      solver = own ? own->solver : &fastest_solver(problem, optimizer ? optimizer->iterations : 0);
   }
 
   const Fidelity base = base_fidelity(problem);
@@ -94,7 +98,8 @@ void settle_solver(const JsonOptions& job, const Solver* begun,
   job.object("solver").require(checking.solver != solver || checking.level > base.level, "verify",
                                fmt::format("must be finer than the resolution, which is {:g}", base.level));
   if (const auto reason = checking.solver != solver ? objection(problem, checking) : std::nullopt)
-    job.object("solver").refuse("verify", "a number asks for a check on the grid, where " + *reason);
+    job.object("solver").refuse("verify", fmt::format("a number asks for a check on {}, where {}",
+                                                      checking.solver->traits.title, *reason));
 }
 
 }  // namespace colonnade

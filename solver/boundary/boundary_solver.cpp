@@ -158,7 +158,10 @@ class OutlineDiscretization final : public Discretization {
 
 class BoundarySolver final : public Solver {
  public:
-  std::string name() const override { return "outlines"; }
+  BoundarySolver()
+      : Solver({"outlines", "outlines", "nodes per wavelength of outline",
+                "A lower solver.accuracy starts from more nodes. Round a metal's corners, and part shapes "
+                "that touch"}) {}
 
   std::optional<std::string> objection(const Setting& setting, double level) const override {
     if (auto reason = foreign_part(setting.medium, setting.scene)) return reason;
@@ -175,23 +178,12 @@ class BoundarySolver final : public Solver {
   double default_level(const Setting& setting) const override {
     return std::ceil(usual_level * std::pow(default_accuracy / setting.accuracy, 1.0 / 6));
   }
-  /// So the whole difference from the next lower level counts as the error.
-  double convergence_rate(Polarization /*polarization*/) const override {
-    return std::log(2) / std::log(1.5);
-  }
 
   double resolution(const Setting& setting, double level) const override {
     const Mesh mesh(setting, level);
     double total = 0;
     for (const Panel& panel : mesh.panels) total += panel.length;
     return std::round(static_cast<double>(mesh.size()) * setting.medium.wavelength / total);
-  }
-  std::string describe(double resolution) const override {
-    return fmt::format("{:g} nodes per wavelength of outline", resolution);
-  }
-  std::string remedy(double /*level*/) const override {
-    return "A lower solver.accuracy starts from more nodes. Round a metal's corners, and part shapes that "
-           "touch";
   }
 
   Cost predict(const Setting& setting, double level, bool /*gradient*/, int /*designs*/) const override {

@@ -8,11 +8,23 @@
 #include "solver/grid/solution.hpp"
 
 namespace colonnade {
+namespace {
+
+template <class Value>
+Value key_or(const Setting& setting, const std::string& key, Value fallback) {
+  return setting.keys.contains(key) ? std::get<Value>(setting.keys.at(key)) : fallback;
+}
+
+}  // namespace
 
 SolverOptions solver_options(const Setting& setting) {
+  const std::map<std::string, Method> methods{{"auto", Method::Auto},
+                                              {"iterative", Method::Iterative},
+                                              {"direct", Method::Direct},
+                                              {"preconditioned", Method::Preconditioned}};
   SolverOptions options;
-  options.tolerance = setting.grid.tolerance;
-  options.method = setting.grid.method;
+  options.tolerance = setting.tolerances.tight;
+  options.method = methods.at(key_or<std::string>(setting, "method", "auto"));
   options.poll = setting.poll;
   options.team = setting.team;
   // The other half is for the fields of a solve.
@@ -159,7 +171,8 @@ GridDiscretization::GridDiscretization(Setting setting, double resolution)
     : setting_(std::move(setting)),
       options_(solver_options(setting_)),
       grid_(make_grid(setting_.medium, setting_.scene, resolution)),
-      kernel_(make_kernel(setting_.medium, grid_, setting_.grid.quadrature_order)),
+      kernel_(
+          make_kernel(setting_.medium, grid_, static_cast<int>(key_or(setting_, "quadrature_order", 4.0)))),
       mirror_(setting_.mirror && middle_column(grid_) > 0 && middle_column(grid_) < grid_.columns) {
   for (const Light& light : setting_.lights) {
     std::vector<ProbePair>& probes = probes_.emplace_back();

@@ -7,6 +7,7 @@
 #include "core/accuracy.hpp"
 #include "solver/grid/discretization.hpp"
 #include "solver/grid/smoothing/links.hpp"
+#include "solver/interface/emitters.hpp"
 #include "solver/interface/slicing_solver.hpp"
 #include "solver/interface/symmetry.hpp"
 
@@ -26,23 +27,54 @@ constexpr double densest_dielectric = 4;
 /// The most that `accuracy` changes the first grid by. Only an estimate of the error justifies more.
 constexpr Interval accuracy_factor{0.6, 2};
 
+/// Within this many cells of a dipole, two grids may agree on what its near field loses, and both be wrong.
+constexpr double near_field_cells = 4;
+
+bool hides_near_field(const Setting& setting, double level) {
+  return has_quenched_dipole(setting, near_field_cells * setting.medium.wavelength / level);
+}
+
 class GridSolver final : public Solver {
  public:
-  std::string name() const override { return "grid"; }
+  GridSolver()
+      : Solver({.name = "grid",
+                .title = "the grid",
+                .resolution_unit = "points per wavelength",
+                .remedy = "Raise solver.resolution to {} or more",
+                .absorption = Absorption::TooSlowToRefine,
+                // TE converges at 3 to 4, and TM at 2 but for its corners.
+                .convergence_rates = {3, 1.7},
+                .own_keys = {"solver.resolution", "solver.method", "solver.quadrature_order",
+                             "optimizer.coarse"},
+                .has_named_levels = true}) {}
 
   std::optional<std::string> objection(const Setting& setting, double level) const override {
     if (auto reason = beyond_grid(setting.medium, setting.scene)) return reason;
     const double slots_per_row = setting.medium.polarization == Polarization::TE ? 1 : 2;
     const double rows = make_grid(setting.medium, setting.scene, level).slot_count() / slots_per_row;
-    if (rows <= most_grid_rows) return {};
+    if (rows <= most_points_across) return {};
     return fmt::format(
         "at {:g} points per wavelength the shapes need a grid of {:.0f} rows, over the limit of {}. Is the "
         "job's \"unit\" right?",
-        level, rows, most_grid_rows);
+        level, rows, most_points_across);
   }
 
   std::vector<std::string> doubts(const Setting& setting, double level) const override {
-    return grid_warnings(setting.medium, setting.scene, level);
+    std::vector<std::string> all = grid_warnings(setting.medium, setting.scene, level);
+    if (hides_near_field(setting, level)) {
+      all.emplace(
+          all.begin(),
+          "A TM dipole lies within a few cells of a material that absorbs. The grid does not resolve what "
+          "its near field loses there, so its power may be far off. Leave the choice of solver to \"auto\".");
+    }
+    return all;
+  }
+
+  Strain strain(const Setting& setting) const override {
+    const bool unreliable = has_tm_metal(setting.medium, setting.scene) ||
+                            beyond_grid(setting.medium, setting.scene) ||
+                            hides_near_field(setting, default_level(setting));
+    return unreliable ? Strain::Unreliable : Strain::None;
   }
 
   double default_level(const Setting& setting) const override {
@@ -52,18 +84,7 @@ class GridSolver final : public Solver {
                      std::clamp(factor, accuracy_factor.low, accuracy_factor.high));
   }
 
-  /// TE converges at 3 to 4, and TM at 2 but for its corners.
-  double convergence_rate(Polarization polarization) const override {
-    return polarization == Polarization::TE ? 3 : 1.7;
-  }
-
   double resolution(const Setting& /*setting*/, double level) const override { return level; }
-  std::string describe(double resolution) const override {
-    return fmt::format("{:g} points per wavelength", resolution);
-  }
-  std::string remedy(double level) const override {
-    return fmt::format("Raise solver.resolution to {:.0f} or more", std::ceil(level));
-  }
 
   Cost predict(const Setting& setting, double level, bool gradient, int designs) const override {
     const Grid grid = make_grid(setting.medium, setting.scene, level);
@@ -79,8 +100,7 @@ class GridSolver final : public Solver {
     };
     // An optimization ends with one tight solve.
     const SolverCost tight = cost_at(options.tolerance);
-    const SolverCost cost =
-        gradient ? cost_at(std::max(options.tolerance, setting.grid.loose_tolerance)) : tight;
+    const SolverCost cost = gradient ? cost_at(std::max(options.tolerance, setting.tolerances.loose)) : tight;
     // During the adjoint solve, the forward field and residual are kept.
     const double solving =
         std::max(tight.solve_bytes, cost.solve_bytes + (gradient ? 2 : 0) * cost.field_bytes);

@@ -6,9 +6,6 @@
 
 namespace colonnade {
 
-/// The kernel has a block of this size squared for each distance.
-inline constexpr double most_grid_rows = 1e4;
-
 const Solver& grid_solver();
 
 }  // namespace colonnade

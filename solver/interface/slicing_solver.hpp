@@ -10,18 +10,14 @@ namespace colonnade {
 class SlicingSolver final : public Solver {
  public:
   /// `plain` must outlive it.
-  SlicingSolver(const Solver& plain, Trapezoids trapezoids) : plain_(plain), trapezoids_(trapezoids) {}
+  SlicingSolver(const Solver& plain, Trapezoids trapezoids)
+      : Solver(plain.traits), plain_(plain), trapezoids_(trapezoids) {}
 
-  std::string name() const override { return plain_.name(); }
   std::optional<std::string> objection(const Setting& setting, double level) const override;
   std::vector<std::string> doubts(const Setting& setting, double level) const override;
   double default_level(const Setting& setting) const override;
-  double convergence_rate(Polarization polarization) const override {
-    return plain_.convergence_rate(polarization);
-  }
+  Strain strain(const Setting& setting) const override { return plain_.strain(setting); }
   double resolution(const Setting& setting, double level) const override;
-  std::string describe(double resolution) const override { return plain_.describe(resolution); }
-  std::string remedy(double level) const override { return plain_.remedy(level); }
   Cost predict(const Setting& setting, double level, bool gradient, int designs) const override;
   std::unique_ptr<Discretization> discretize(Setting setting, double level) const override;
 

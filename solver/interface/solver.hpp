@@ -1,19 +1,22 @@
-// A solver is one way to solve Maxwell's equations: on a grid, or on walls. To the layers above, a solve is
-// amplitudes, an adjoint solve is a gradient, and a solved case is what solved_case.hpp describes.
+// A solver is one way to solve Maxwell's equations, and table.cpp lists them all. To the layers above, a
+// solve is amplitudes, an adjoint solve is a gradient, and a solved case is what solved_case.hpp describes.
 //
 // Each solver has one number for its accuracy, the level. Its error falls about as a power of the level.
 #pragma once
 
+#include <array>
+#include <cmath>
 #include <functional>
+#include <map>
 #include <memory>
 #include <optional>
 #include <span>
 #include <string>
+#include <variant>
 #include <vector>
 
 #include "colonnade/parametrization.hpp"
 #include "core/machine/team.hpp"
-#include "solver/interface/method.hpp"
 #include "solver/interface/solved_case.hpp"
 #include "solver/interface/timings.hpp"
 
@@ -31,13 +34,17 @@ struct Light {
   std::vector<Measurement> measurements;
 };
 
-/// What only the grid reads.
-struct GridOptions {
-  double tolerance = 0;        ///< The tightest relative residual that any solve will ask for.
-  double loose_tolerance = 0;  ///< That of an optimizer's usual solve.
-  Method method = Method::Auto;
-  int quadrature_order = 4;
+/// No solver takes a shape that is thicker than so many of the points at which it is resolved.
+inline constexpr double most_points_across = 1e4;
+
+/// The relative residuals that an iterative solver has to prepare for.
+struct Tolerances {
+  double tight = 0;  ///< The tightest that any solve will ask for.
+  double loose = 0;  ///< That of an optimizer's usual solve.
 };
+
+/// The numbers and words under a job's "solver", of which a solver reads those that are its own.
+using SolverKeys = std::map<std::string, std::variant<double, std::string>>;
 
 /// All that stays the same from one design to the next, at one wavelength and polarization.
 struct Setting {
@@ -47,7 +54,8 @@ struct Setting {
   bool mirror = false;  ///< The scene is even in x, and so should the designs be.
   double edges = 0;     ///< About how many a design has, for predictions.
   double accuracy = default_accuracy;
-  GridOptions grid;
+  Tolerances tolerances;
+  SolverKeys keys;
   double memory_bytes = 0;  ///< What this process may use. 0 is the machine's memory.
   const Team* team = &lone_process;
   std::function<void()> poll;    ///< Called often, on the caller's thread. It may throw to stop the work.
@@ -107,27 +115,55 @@ struct Cost {
   double measuring_seconds = 0;                      ///< For the power balance and the views.
 };
 
+/// How a TM absorption converges. Its error may fall only as one over the level: smoothed faces absorb in
+/// proportion to their thickness, and the field is singular at an absorber's corners.
+enum class Absorption { LikeTheRest, Slow, TooSlowToRefine };
+
+/// What is true of a solver whatever it solves.
+struct SolverTraits {
+  std::string name;             ///< As in `solver.scheme`.
+  std::string title;            ///< As in a sentence: "the grid".
+  std::string resolution_unit;  ///< Such as "points per wavelength".
+  /// What a user can do whose result needs a higher level. A "{}" in it stands for that level.
+  std::string remedy;
+  Absorption absorption = Absorption::LikeTheRest;
+  /// For TE and TM, the power of the level by which the error falls, or a little less. With the default, the
+  /// whole difference from a level that is 1.5 times lower counts as the error.
+  std::array<double, 2> convergence_rates{std::log(2) / std::log(1.5), std::log(2) / std::log(1.5)};
+  /// The paths of the keys that it alone reads. A job that has one gets this solver.
+  std::vector<std::string> own_keys{};
+  /// Whether its level is the resolution that users see. Jobs then name levels, and nothing chooses leaner
+  /// ones.
+  bool has_named_levels = false;
+};
+
+/// How badly a solver would converge on what it can take.
+enum class Strain { None, RefinesSlowly, Unreliable };
+
 class Solver {
  public:
+  explicit Solver(SolverTraits traits) : traits(std::move(traits)) {}
   virtual ~Solver() = default;
 
-  /// As in `solver.scheme`.
-  virtual std::string name() const = 0;
+  const SolverTraits traits;
+  const std::string& name() const { return traits.name; }
+  /// Such as "36 points per wavelength".
+  std::string describe(double resolution) const;
+  std::string remedy(double level) const;
+  double convergence_rate(Polarization polarization) const {
+    return traits.convergence_rates[static_cast<std::size_t>(polarization)];
+  }
+
   /// Why it cannot solve the setting at this level, if so. The words name the job's key.
   virtual std::optional<std::string> objection(const Setting& setting, double level) const = 0;
   /// A sentence for each reason to doubt a result.
   virtual std::vector<std::string> doubts(const Setting& setting, double level) const = 0;
+  virtual Strain strain(const Setting& /*setting*/) const { return Strain::None; }
 
   /// The level that is expected to give the setting's accuracy.
   virtual double default_level(const Setting& setting) const = 0;
-  /// The power of the level by which the error falls, or a little less.
-  virtual double convergence_rate(Polarization polarization) const = 0;
   /// A level as users see it: unknowns for each vacuum wavelength.
   virtual double resolution(const Setting& setting, double level) const = 0;
-  /// Such as "36 points per wavelength".
-  virtual std::string describe(double resolution) const = 0;
-  /// What a user can do whose result would need this level.
-  virtual std::string remedy(double level) const = 0;
 
   /// For solving all lights, with so many different designs among them.
   virtual Cost predict(const Setting& setting, double level, bool gradient, int designs) const = 0;

@@ -9,7 +9,7 @@
 #include "core/accuracy.hpp"
 #include "solver/interface/slicing_solver.hpp"
 #include "solver/periodic/discretization.hpp"
-#include "solver/walls/wall_solver.hpp"
+#include "solver/thickness/traits.hpp"
 
 namespace colonnade::periodic {
 namespace {
@@ -74,16 +74,20 @@ std::array<double, 2> count_parts(const Setting& setting, const Tiling& tiling) 
   return {walls, std::min(walls, 1 + parts * parts)};
 }
 
-/// To users it is the wall solver, and its levels mean the same.
 class PeriodicSolver final : public Solver {
  public:
-  std::string name() const override { return wall_solver().name(); }
-  std::string describe(double resolution) const override { return wall_solver().describe(resolution); }
-  std::string remedy(double level) const override { return wall_solver().remedy(level); }
-  /// So the whole difference from the next lower level counts as the error.
-  double convergence_rate(Polarization /*polarization*/) const override {
-    return std::log(2) / std::log(1.5);
+  PeriodicSolver() : Solver(walls::wall_traits()) {}
+
+  /// A cell makes a staircase of a curve, and in TM a metal's steps converge slowly.
+  Strain strain(const Setting& setting) const override {
+    const auto is_stepped = [](const Shape& shape) {
+      return !std::holds_alternative<Rectangle>(shape.outline);
+    };
+    const bool slow =
+        std::ranges::any_of(setting.scene.shapes, is_stepped) && has_tm_metal(setting.medium, setting.scene);
+    return slow ? Strain::RefinesSlowly : Strain::None;
   }
+
   double default_level(const Setting& setting) const override {
     return std::ceil(usual_level * std::pow(default_accuracy / setting.accuracy, 0.25));
   }

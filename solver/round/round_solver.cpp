@@ -11,6 +11,7 @@
 #include "solver/round/solution.hpp"
 #include "solver/thickness/basis_plan.hpp"
 #include "solver/thickness/doubts.hpp"
+#include "solver/thickness/traits.hpp"
 #include "solver/walls/discretization.hpp"
 
 namespace colonnade::round {
@@ -36,7 +37,7 @@ double order_count(const Setting& setting, const Light& light, double radius) {
 
 class RoundSolver final : public Solver {
  public:
-  std::string name() const override { return "walls"; }
+  RoundSolver() : Solver(walls::wall_traits()) {}
 
   std::optional<std::string> objection(const Setting& setting, double level) const override {
     if (auto reason = walls::foreign_shape(setting.scene))
@@ -88,20 +89,10 @@ class RoundSolver final : public Solver {
     return walls::doubts_about(framed(setting));
   }
   double default_level(const Setting& setting) const override { return walls::level_for(setting); }
-  /// So the whole difference from the next lower level counts as the error.
-  double convergence_rate(Polarization /*polarization*/) const override {
-    return std::log(2) / std::log(1.5);
-  }
 
   double resolution(const Setting& setting, double level) const override {
     const Plan plan(framed(setting), level);
     return std::round(10 * plan.basis.size() / plan.frame.box.y.length()) / 10;
-  }
-  std::string describe(double resolution) const override {
-    return fmt::format("{:g} basis functions per wavelength of thickness", resolution);
-  }
-  std::string remedy(double /*level*/) const override {
-    return "A lower solver.accuracy starts from a richer basis";
   }
 
   Cost predict(const Setting& setting, double level, bool gradient, int designs) const override {

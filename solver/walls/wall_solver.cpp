@@ -11,6 +11,7 @@
 #include "solver/interface/symmetry.hpp"
 #include "solver/thickness/basis_plan.hpp"
 #include "solver/thickness/doubts.hpp"
+#include "solver/thickness/traits.hpp"
 #include "solver/walls/discretization.hpp"
 
 namespace colonnade::walls {
@@ -30,7 +31,7 @@ constexpr double view_bytes = 3e7, view_bytes_per_point = 600;
 
 class WallSolver final : public Solver {
  public:
-  std::string name() const override { return "walls"; }
+  WallSolver() : Solver(wall_traits(Absorption::Slow)) {}
 
   std::optional<std::string> objection(const Setting& setting, double level) const override {
     if (auto reason = foreign_shape(setting.scene, setting.medium.polarization)) return reason;
@@ -57,20 +58,10 @@ class WallSolver final : public Solver {
     return doubts_about(setting);
   }
   double default_level(const Setting& setting) const override { return level_for(setting); }
-  /// So the whole difference from the next lower level counts as the error.
-  double convergence_rate(Polarization /*polarization*/) const override {
-    return std::log(2) / std::log(1.5);
-  }
 
   double resolution(const Setting& setting, double level) const override {
     const Frame frame(setting);
     return std::round(10 * plan_basis(setting, frame, level).size() / frame.box.y.length()) / 10;
-  }
-  std::string describe(double resolution) const override {
-    return fmt::format("{:g} basis functions per wavelength of thickness", resolution);
-  }
-  std::string remedy(double /*level*/) const override {
-    return "A lower solver.accuracy starts from a richer basis";
   }
 
   Cost predict(const Setting& setting, double level, bool gradient, int designs) const override {

@@ -88,7 +88,7 @@ TEST_CASE("an edge bias is the same as wider pillars, and may close gaps and pil
 
 TEST_CASE("the adjoint field corrects the objective of a loose solve") {
   Problem problem = small_problem({small_lens()});
-  problem.solver.method = Method::Iterative;
+  problem.solver.keys["method"] = "iterative";
   Engine engine(problem, on_grid(14));
   const Edges edges = start_edges(problem);
   const double exact = *engine.evaluate(edges).objective;

@@ -7,8 +7,8 @@
 
 #include "core/machine/team.hpp"
 #include "solver/grid/contrast.hpp"
+#include "solver/grid/equation/method.hpp"
 #include "solver/grid/kernel/kernel.hpp"
-#include "solver/interface/method.hpp"
 
 namespace colonnade {
 

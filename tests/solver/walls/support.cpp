@@ -29,7 +29,7 @@ Setting Device::setting(double accuracy) const {
   made.mirror = mirror;
   made.edges = static_cast<double>(joined(edges).size());
   made.accuracy = accuracy;
-  made.grid.tolerance = made.grid.loose_tolerance = 1e-4;
+  made.tolerances.tight = made.tolerances.loose = 1e-4;
   return made;
 }
 
