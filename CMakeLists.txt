@@ -20,6 +20,7 @@ colonnade_layer(objectives)
 colonnade_layer(parametrizations)
 colonnade_layer(design)
 colonnade_layer(job)
+colonnade_layer(geometries)
 
 colonnade_vector_paths(solver/grid/simd)
 colonnade_vector_paths(solver/chain/lanes)

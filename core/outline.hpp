@@ -26,6 +26,11 @@ inline bool contains(Interval range, double value) {
   return range.low <= value && value <= range.high;
 }
 
+/// 0 within the range.
+inline double distance_from(Interval range, double value) {
+  return std::max({value - range.high, range.low - value, 0.0});
+}
+
 /// The box outside which the outline changes nothing. It has no area for pixels that are all empty.
 Box bounds(const Outline& outline);
 /// The box that holds the row's pillars, whatever their edges.

@@ -11,7 +11,7 @@ bool meet(double first, double second) {
 }
 
 /// Only pillars or only gaps shrink at a time, so each closed one goes without disturbing its neighbours.
-std::vector<MovedEdge> without_closed(const std::vector<MovedEdge>& edges, const RowEnds& ends) {
+std::vector<MovedEdge> without_closed(const std::vector<MovedEdge>& edges, const Ends& ends) {
   std::vector<MovedEdge> open;
   open.reserve(edges.size());
   for (const MovedEdge edge : edges) {
@@ -46,7 +46,7 @@ std::vector<Solid> solids_of(Interval y, double slant, const Profile& profile) {
   return {grown(raised, coat, true), grown(y, 0, false)};
 }
 
-Rectangle film_of(Box row, const Profile& profile, const RowEnds& ends) {
+Rectangle film_of(Box row, const Profile& profile, const Ends& ends) {
   const double floor = profile.etched ? row.y.high : row.y.low;
   Interval x{row.x.low - profile.coat, row.x.high + profile.coat};
   if (ends.period) x = {row.x.low, row.x.low + *ends.period};
@@ -55,7 +55,7 @@ Rectangle film_of(Box row, const Profile& profile, const RowEnds& ends) {
 }
 
 std::vector<MovedEdge> moved_edges(const std::vector<double>& edges, double left, double right,
-                                   const RowEnds& ends) {
+                                   const Ends& ends) {
   std::vector<MovedEdge> all;
   all.reserve(edges.size());
   for (const double edge : edges) all.push_back({edge, std::ssize(all)});

@@ -26,14 +26,8 @@ struct Solid {
 /// In the order in which they are painted, over the film.
 std::vector<Solid> solids_of(Interval y, double slant, const Profile& profile);
 
-/// What lies beyond the ends of a row.
-struct RowEnds {
-  std::optional<double> period{};
-  bool axis = false;  ///< Nothing lies left of x = 0, and an edge there is no wall.
-};
-
 /// It reaches one thickness past the row, or across a whole period.
-Rectangle film_of(Box row, const Profile& profile, const RowEnds& ends);
+Rectangle film_of(Box row, const Profile& profile, const Ends& ends);
 
 struct MovedEdge {
   double x = 0;
@@ -43,7 +37,7 @@ struct MovedEdge {
 /// Moves the left and the right edges, and leaves out each pillar and gap that is closed before or after.
 /// With a period, the last pillar may reach into the next cell.
 std::vector<MovedEdge> moved_edges(const std::vector<double>& edges, double left, double right,
-                                   const RowEnds& ends);
+                                   const Ends& ends);
 
 /// Its ends at a height.
 Interval span_at(const Trapezoid& trapezoid, double y);

@@ -73,6 +73,16 @@ struct PillarRow {
 /// For each row of pillars: left, right, left, right, ..., never falling.
 using Edges = std::vector<std::vector<double>>;
 
+/// What lies beyond the ends of a scene in x. The job's geometry sets it.
+struct Ends {
+  std::optional<double> period{};  ///< With which the scene repeats.
+  bool axis = false;               ///< The scene is turned round x = 0, and nothing lies left of that.
+
+  /// False on the axis, where a disc has none.
+  bool has_wall_at(double x) const { return x != 0 || !axis; }
+  bool includes(double x) const { return x >= 0 || !axis; }
+};
+
 /// Later shapes lie on top of earlier ones, and the rows on top of all shapes.
 struct Scene {
   std::vector<Shape> shapes;

@@ -155,7 +155,7 @@ Edges as_written(const Problem& problem, Edges edges) {
     if (region.grid_snap > 0) {
       edges[i] = Spacing(region.x,
                          LeastSizes{region.parametrization->min_feature(), region.parametrization->min_gap()},
-                         problem.period, problem.geometry)
+                         problem.geometry->ends())
                      .snap(edges[i], region.grid_snap, problem.mirror);
     }
   }

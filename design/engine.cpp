@@ -6,7 +6,7 @@
 #include "colonnade/errors.hpp"
 #include "core/machine/pages.hpp"
 #include "core/machine/stopwatch.hpp"
-#include "design/case_context.hpp"
+#include "design/geometry.hpp"
 #include "design/steering.hpp"
 
 namespace colonnade {
@@ -77,11 +77,10 @@ void join_closed(const Edges& edges, double bias, Edges& values) {
   }
 }
 
-Edges biased(const Edges& edges, double bias, Geometry geometry) {
+Edges biased(const Edges& edges, double bias, const Ends& ends) {
   Edges moved = edges;
   for (std::vector<double>& row : moved) {
-    // A disc has no wall on the axis.
-    const bool disc = geometry == Geometry::Axisymmetric && !row.empty() && row.front() == 0;
+    const bool disc = !row.empty() && !ends.has_wall_at(row.front());
     for (std::size_t i = disc ? 1 : 0; i < row.size(); ++i) row[i] += i % 2 == 0 ? -bias : bias;
   }
   join_closed(edges, bias, moved);
@@ -155,10 +154,9 @@ Engine::Engine(const Problem& problem, Fidelity fidelity, std::function<void()> 
     std::vector<Role>& roles = state_->roles.emplace_back();
     for (std::size_t i = 0; i < group.size(); ++i) {
       roles.push_back({group[i]});
-      Light& light = setting.lights[i];
-      light.source = make_source(light.spec, setting.medium, setting.scene);
-      state_->contexts.emplace(group[i],
-                               make_context(problem, problem.cases[group[i]], setting.medium, light.source));
+      const auto& context = state_->contexts[group[i]] =
+          problem.geometry->context(problem, problem.cases[group[i]]);
+      setting.lights[i] = context->light(std::move(setting.lights[i].measurements));
     }
     for (std::size_t i = 0; i < group.size(); ++i) {
       const Case& which = problem.cases[group[i]];
@@ -195,7 +193,7 @@ Evaluation Engine::evaluate(const Edges& edges, const Request& request) {
   for (std::size_t number = 0; number < state_->batches.size(); ++number) {
     const Batch& batch = state_->batches[number];
     const std::vector<Role>& roles = state_->roles[batch.medium];
-    const Edges moved = batch.bias == 0 ? Edges{} : biased(edges, batch.bias, problem.geometry);
+    const Edges moved = batch.bias == 0 ? Edges{} : biased(edges, batch.bias, problem.geometry->ends());
     Task task{batch.bias == 0 ? edges : moved, batch.lights, request.gradient, request.sensitivity,
               request.tolerance ? request.tolerance : problem.solver.tolerance};
     task.score = [&](std::size_t light,

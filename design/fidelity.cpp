@@ -4,7 +4,7 @@
 #include <cmath>
 #include <set>
 
-#include "design/case_context.hpp"
+#include "design/geometry.hpp"
 #include "solver/interface/emitters.hpp"
 #include "solver/interface/table.hpp"
 
@@ -16,10 +16,6 @@ constexpr double usual_loose_tolerance = 1e-2;
 /// On one core. A solver that needs less than this is taken without asking the next, whose prediction could
 /// not be so much smaller with any certainty.
 constexpr double quick_seconds = 2;
-
-std::string_view geometry_name(const Problem& problem) {
-  return problem.geometry == Geometry::Axisymmetric ? "round" : problem.period ? "periodic" : "cylindrical";
-}
 
 Fidelity default_fidelity(const Problem& problem, const Solver& solver) {
   Fidelity fidelity{&solver, 0};
@@ -54,8 +50,8 @@ Strain strain(const Problem& problem, const Solver& solver) {
 }
 
 const Solver& fastest_solver(const Problem& problem, int iterations) {
-  const std::vector<SolverRow> rows = solvers_of(geometry_name(problem));
-  const Solver& usual = usual_solver(geometry_name(problem));
+  const std::vector<SolverRow> rows = solvers_of(problem.geometry->name());
+  const Solver& usual = usual_solver(problem.geometry->name());
   if (strain(problem, usual) == Strain::Unreliable) {
     for (const auto& [geometry, solver, role, strength] : rows) {
       if (role == SolverRole::Rival && serves(problem, *solver)) return *solver;
@@ -78,7 +74,7 @@ const Solver& fastest_solver(const Problem& problem, int iterations) {
 
 std::optional<Fidelity> stronger_fidelity(const Problem& problem, const Solver& tried) {
   if (!problem.solver.automatic) return {};
-  const std::vector<SolverRow> rows = solvers_of(geometry_name(problem));
+  const std::vector<SolverRow> rows = solvers_of(problem.geometry->name());
   const int strength = std::ranges::find(rows, &tried, &SolverRow::solver)->strength;
   for (const SolverRow& row : rows) {
     if (row.strength <= strength) continue;
@@ -90,7 +86,7 @@ std::optional<Fidelity> stronger_fidelity(const Problem& problem, const Solver& 
 
 Fidelity base_fidelity(const Problem& problem) {
   const Solver& solver =
-      problem.solver.chosen != nullptr ? *problem.solver.chosen : usual_solver(geometry_name(problem));
+      problem.solver.chosen != nullptr ? *problem.solver.chosen : usual_solver(problem.geometry->name());
   return problem.solver.resolution ? Fidelity{&solver, *problem.solver.resolution}
                                    : default_fidelity(problem, solver);
 }
@@ -161,9 +157,8 @@ Setting setting_of(const Problem& problem, const std::vector<std::size_t>& cases
   setting.keys = problem.solver.keys;
   setting.memory_bytes = problem.memory_bytes;
   setting.team = problem.team;
-  setting.period = problem.period;
+  setting.ends = problem.geometry->ends();
   setting.store = problem.store;
-  setting.geometry = problem.geometry;
   return setting;
 }
 

@@ -107,7 +107,7 @@ class GuardedParametrization : public Parametrization {
         spacing_(region.x, witness_.call([&] {
           return LeastSizes{inner_->min_feature(), inner_->min_gap()};
         }),
-                 region.period, region.geometry) {
+                 {region.period, region.axis}) {
     witness_.expect(finite(min_feature() + min_gap()) && min_feature() >= 0 && min_gap() >= 0,
                     "has a min_feature that is negative or NaN");
   }

@@ -6,6 +6,7 @@
 
 #include "core/permittivity_map.hpp"
 #include "core/polarization.hpp"
+#include "design/geometry.hpp"
 
 namespace colonnade {
 namespace {
@@ -69,11 +70,11 @@ std::function<double(double)> incoming_phase(const SourceSpec& source, const Med
 }  // namespace
 
 Medium medium_of(const Problem& problem, const Case& which) {
-  Medium medium{which.wavelength, which.polarization, {}, problem.faces};
+  Medium medium{which.wavelength, which.section_polarization(), {}, problem.faces};
   for (const Material& layer : problem.layers) {
     const Permittivity tensor = permittivity_in(problem, which, layer);
-    medium.permittivity.push_back(which.polarization == Polarization::TE ? tensor.zz : tensor.yy);
-    medium.crystal_xx.push_back(seen_along_y(tensor, which.polarization));
+    medium.permittivity.push_back(which.section_polarization() == Polarization::TE ? tensor.zz : tensor.yy);
+    medium.crystal_xx.push_back(seen_along_y(tensor, which.section_polarization()));
   }
   if (medium.crystal_xx == medium.permittivity) medium.crystal_xx.clear();
   if (medium.permittivity.empty()) medium.permittivity = {1.0};
@@ -133,19 +134,20 @@ Region describe_region(const Problem& problem, std::size_t index) {
   const Permittivity pillar = beneath.rows[index].permittivity;
   beneath.rows.clear();
   const Permittivity gap = PermittivityMap(medium, beneath, {}).at({design.x.middle(), design.y.middle()});
+  const Ends ends = problem.geometry->ends();
   Region region{design.x,
                 design.y,
                 first.wavelength,
-                first.polarization,
-                seen_along_y(pillar, first.polarization),
-                seen_along_y(gap, first.polarization),
+                first.section_polarization(),
+                seen_along_y(pillar, first.section_polarization()),
+                seen_along_y(gap, first.section_polarization()),
                 problem.mirror,
                 {},
                 {},
-                problem.period};
-  region.geometry = problem.geometry;
+                ends.period};
+  region.axis = ends.axis;
   if (const std::optional<Point> focus = first.objective ? first.objective->focus() : std::nullopt) {
-    const double distance = std::max({focus->y - design.y.high, design.y.low - focus->y, 0.0});
+    const double distance = distance_from(design.y, focus->y);
     // An even design cannot follow a tilt.
     const double centre = problem.mirror ? 0 : focus->x;
     const auto incoming =
@@ -189,7 +191,8 @@ std::vector<std::vector<std::size_t>> cases_by_medium(const Problem& problem) {
   std::map<std::pair<double, Polarization>, std::size_t> places;
   for (std::size_t index = 0; index < problem.cases.size(); ++index) {
     const Case& each = problem.cases[index];
-    const auto [place, is_new] = places.try_emplace({each.wavelength, each.polarization}, groups.size());
+    const auto [place, is_new] =
+        places.try_emplace({each.wavelength, each.section_polarization()}, groups.size());
     if (is_new) groups.emplace_back();
     groups[place->second].push_back(index);
   }

@@ -16,6 +16,7 @@
 
 namespace colonnade {
 
+class DeviceGeometry;
 class Starts;
 
 struct FixedShape {
@@ -51,7 +52,8 @@ struct FreeNumber {
 
 struct Case {
   double wavelength = 1;
-  Polarization polarization = Polarization::TE;
+  /// None where the geometry couples the two, and solves for the whole vector field.
+  std::optional<Polarization> polarization = Polarization::TE;
   SourceSpec source;
   std::shared_ptr<const Objective> objective;  ///< A simulation needs none.
   double weight = 1;
@@ -59,6 +61,9 @@ struct Case {
   /// What the objective measures, once check_cases has asked it.
   std::optional<std::vector<Measurement>> measurements{};
   std::vector<Constraint> constraints{};
+
+  /// That whose components the plane z = 0 has. A whole vector field has its E in that plane.
+  Polarization section_polarization() const { return polarization.value_or(Polarization::TM); }
 };
 
 /// With weights w and objectives f: sum(w f) / sum(w), or the least f. A weight of 0 leaves a case out.
@@ -76,6 +81,7 @@ struct SolverSettings {
 };
 
 struct Problem {
+  std::shared_ptr<const DeviceGeometry> geometry;
   std::vector<Material> layers;  ///< The background, from the bottom. Empty for air.
   std::vector<double> faces;     ///< The top of each layer but the last.
   std::vector<FixedShape> shapes;
@@ -85,11 +91,9 @@ struct Problem {
   SolverSettings solver;
   bool mirror = false;
   double micrometres_per_unit = 1;
-  double memory_bytes = 0;           ///< What each process may use. 0 if that is not known.
-  const Team* team = &lone_process;  ///< Its members all make the same calls with the same problem.
-  std::optional<double> period;      ///< With which the shapes and regions repeat along x.
-  Store* store = nullptr;            ///< What it has in common with other problems, if there are any.
-  Geometry geometry = Geometry::Cylindrical;
+  double memory_bytes = 0;                 ///< What each process may use. 0 if that is not known.
+  const Team* team = &lone_process;        ///< Its members all make the same calls with the same problem.
+  Store* store = nullptr;                  ///< What it has in common with other problems, if there are any.
   std::shared_ptr<const Starts> starts{};  ///< Null leaves each region the start of its parametrization.
   std::vector<FreeNumber> free{};
   /// Gives a problem other values of its free numbers. Its parametrizations and its solver stay.

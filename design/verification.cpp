@@ -34,8 +34,9 @@ Change add_figures(const Problem& problem, const FigureChanges& figures, Fidelit
   const std::vector<Change> found = figures ? figures() : std::vector<Change>{};
   for (std::size_t i = 0; i < found.size(); ++i) {
     // Only the first process sees the fields.
-    const double error = problem.team->agree(
-        found[i].size * error_share(before, result.evaluation.fidelity, problem.cases[i].polarization));
+    const double error =
+        problem.team->agree(found[i].size * error_share(before, result.evaluation.fidelity,
+                                                        problem.cases[i].section_polarization()));
     result.errors[i] = std::max(result.errors[i], error);
     if (error > worst.size) worst = {error, fmt::format("cases[{}].{}", i, found[i].figure)};
   }

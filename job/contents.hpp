@@ -4,6 +4,7 @@
 #include <map>
 
 #include "design/optimization.hpp"
+#include "job/geometry.hpp"
 #include "job/job.hpp"
 #include "job/keys/input_files.hpp"
 #include "job/units.hpp"
@@ -16,7 +17,8 @@ struct Job::Contents {
   std::filesystem::path file;  ///< Empty for a job that came as text.
   Unit unit;
   Problem problem;
-  std::map<std::string, Material> materials;  ///< Those that the job uses.
+  std::shared_ptr<const JobGeometry> geometry;  ///< The problem's.
+  std::map<std::string, Material> materials;    ///< Those that the job uses.
   std::vector<std::string> region_types;
   std::vector<std::string> objective_types;  ///< For each case. Empty for one that has no objective.
   std::optional<OptimizerSettings> optimizer;

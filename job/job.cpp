@@ -6,17 +6,14 @@
 #include <nlohmann/json.hpp>
 
 #include "colonnade/errors.hpp"
-#include "design/case_context.hpp"
 #include "design/starts/coupler_start.hpp"
 #include "job/contents.hpp"
 #include "job/draft.hpp"
 #include "job/folder/checkpoint.hpp"
 #include "job/keys/cases.hpp"
 #include "job/keys/free.hpp"
-#include "job/keys/geometry.hpp"
 #include "job/keys/mirror.hpp"
 #include "job/keys/monitors.hpp"
-#include "job/keys/period.hpp"
 #include "job/keys/regions.hpp"
 #include "job/keys/shapes.hpp"
 #include "job/keys/solver.hpp"
@@ -25,7 +22,6 @@
 #include "job/reading/schema.hpp"
 #include "job/reading/text.hpp"
 #include "job/slips.hpp"
-#include "solver/background/green/modes.hpp"
 
 namespace colonnade {
 namespace {
@@ -66,10 +62,10 @@ void read_structure(const JsonOptions& job, InputFiles& files, Job::Contents& co
   Materials materials(job, files, problem);
   read_background(job, materials, problem);
   Extent extent(problem);
-  extent.add_layers(job, problem);
-  problem.shapes = read_shapes(job, materials, files, extent);
+  if (contents.geometry->is_finite()) extent.add_layers(job, problem);
+  problem.shapes = read_shapes(job, problem.geometry->ends(), materials, files, extent);
   problem.regions = read_regions(job, materials, extent);
-  check_round_scene(job, problem);
+  contents.geometry->check_structure(job, problem);
   contents.materials = materials.used();
   contents.warnings = materials.warnings(problem);
   if (problem.mirror) require_even(job, problem);
@@ -77,20 +73,7 @@ void read_structure(const JsonOptions& job, InputFiles& files, Job::Contents& co
 
 /// Throws what a source, an objective or a constraint would throw later.
 void check_lights(Job::Contents& contents) {
-  naming_file(contents.name, [&] {
-    check_cases(contents.problem);
-    for (Case which : contents.problem.cases) {
-      for (const Constraint& constraint : which.constraints) {
-        which.objective = constraint.figure;
-        naming_file(constraint.name, [&] {
-          for (const Measurement& each : measurements_of(contents.problem, which)) {
-            if (const auto* mode = std::get_if<ModeAmplitude>(&each); mode != nullptr && mode->order > 0)
-              find_mode(medium_of(contents.problem, which), mode->order);
-          }
-        });
-      }
-    }
-  });
+  naming_file(contents.name, [&] { check_cases(contents.problem); });
 }
 
 /// Reads all that a free number can change. The rest stays as it is.
@@ -101,8 +84,7 @@ void reread(Json document, const Registry& registry, InputFiles files, Job::Cont
   problem.layers.clear();
   problem.faces.clear();
   problem.cases = read_cases(job, registry, files);
-  read_geometry(job, problem);
-  read_period(job, problem);
+  problem.geometry = contents.geometry = geometry_kind(document).read(job, problem);
   read_structure(job, files, contents);
   for (std::size_t i = 0; i < before.size(); ++i) {
     problem.regions[i].parametrization = before[i].parametrization;
@@ -203,8 +185,7 @@ std::shared_ptr<Job::Contents> read_draft(Job::Draft& draft, const std::string& 
   problem.combine = job.text("combine") == "mean" ? Combine::Mean : Combine::Worst;
   problem.mirror = job.text("symmetry") == "mirror";
   if (job.has("solver")) problem.solver = read_solver(job.object("solver"));
-  read_geometry(job, problem);
-  read_period(job, problem);
+  problem.geometry = contents->geometry = geometry_kind(document).read(job, problem);
   read_problem(job, registry, files, free, *contents);
   if (job.has("optimizer")) contents->optimizer = read_optimizer_key(job, problem);
   problem.memory_bytes = draft.resources.memory_bytes;

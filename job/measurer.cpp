@@ -59,11 +59,11 @@ void Measurer::measure(std::size_t index, const SolvedCase& solved) {
     const auto* beam = std::get_if<BeamOverlap>(&measurement);
     if (beam && !request.beam) request.beam = BeamTarget{beam->center, beam->waist, radians(beam->angle)};
   }
-  const bool round = job_.problem.geometry == Geometry::Axisymmetric;
+  const bool round = job_.geometry->ends().axis;
   cases_[index] =
-      (round                 ? measure_round
-       : job_.problem.period ? measure_cell
-                             : measure_case)(solved, request, file_.get(), static_cast<int>(index));
+      (round                          ? measure_round
+       : job_.geometry->ends().period ? measure_cell
+                                      : measure_case)(solved, request, file_.get(), static_cast<int>(index));
 }
 
 std::vector<CaseMeasurements> Measurer::finish() {

@@ -8,7 +8,6 @@
 #include "job/contents.hpp"
 #include "job/memory.hpp"
 #include "solver/background/green/modes.hpp"
-#include "solver/round/incident.hpp"
 
 namespace colonnade {
 namespace {
@@ -25,8 +24,8 @@ std::string mode_lines(const Job::Contents& job) {
     return fmt::format("Guided modes: not listed for layers over {} wavelengths thick\n", thickest_listed);
   std::vector<Medium> media;
   for (const Case* which : distinct_media(job.problem)) {
-    // A body of revolution meets the modes of both polarizations.
-    if (job.problem.geometry == Geometry::Axisymmetric)
+    // A whole vector field meets the modes of both polarizations.
+    if (!which->polarization)
       media.emplace_back(medium_of(job.problem, *which)).polarization = Polarization::TE;
     media.push_back(medium_of(job.problem, *which));
   }
@@ -44,21 +43,6 @@ std::string mode_lines(const Job::Contents& job) {
     }
   }
   return text;
-}
-
-/// What an oblique wave costs a body of revolution.
-std::string order_line(const Problem& problem) {
-  Index most = 0;
-  for (std::size_t i = 0; problem.geometry == Geometry::Axisymmetric && i < problem.cases.size(); ++i) {
-    const Case& which = problem.cases[i];
-    const double radius = device_box(scene_of(problem, which)).x.high / which.wavelength;
-    most = std::max(
-        most,
-        round::orders_of(which.source, medium_of(problem, which), radius, problem.solver.accuracy).size());
-  }
-  if (most <= 1) return "";
-  return fmt::format("Oblique light: about {} azimuthal orders, each a solve of its own. The limit is {}.\n",
-                     most, round::most_orders);
 }
 
 }  // namespace
@@ -79,7 +63,7 @@ std::string overview(const Job::Contents& job, const Budget& budget) {
   text += fmt::format("Solver: {}, with {:.0f} unknowns at {}{}\n", budget.fidelity.solver->name(),
                       budget.unknowns, describe(problem, budget.fidelity),
                       budget.verifying ? ", verified at " + describe(problem, *budget.verifying) : "");
-  text += order_line(problem);
+  text += job.geometry->remarks(problem);
   text += fmt::format("Peak memory: about {}\n", format_bytes(budget.peak_bytes));
   text += fmt::format(
       "Time: about {} in all{}{} (threads: {})\n", format_seconds(budget.seconds),

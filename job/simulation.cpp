@@ -97,7 +97,7 @@ class Simulator {
   }
 
   double rate(std::size_t index) const {
-    return first_.solver->convergence_rate(problem_.cases[index].polarization);
+    return first_.solver->convergence_rate(problem_.cases[index].section_polarization());
   }
 
   /// Where the power does not balance to the accuracy, that is the least that the error can be.
@@ -120,7 +120,7 @@ class Simulator {
     const bool of_coarse = &judged == &coarse;
     judged.errors.resize(fine.samples.size());
     for (std::size_t i = 0; i < fine.samples.size(); ++i) {
-      const Polarization polarization = problem_.cases[i].polarization;
+      const Polarization polarization = problem_.cases[i].section_polarization();
       const auto error = [&](Change change, double share) {
         change.size =
             problem_.team->agree(change.size * (share + (of_coarse && low.solver == high.solver ? 1 : 0)));

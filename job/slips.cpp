@@ -83,7 +83,7 @@ class SlipFinder {
     const Problem& problem = job_.problem;
     const auto thinner = [](const Box& a, const Box& b) { return a.y.length() < b.y.length(); };
     const double thickness = std::ranges::max(boxes_, thinner).y.length(), unit = job_.unit.micrometres;
-    const double size = std::max(problem.period.value_or(whole_.x.length()), whole_.y.length());
+    const double size = std::max(job_.geometry->width(whole_.x), whole_.y.length());
     const auto is_subatomic = [&](const DesignRegion& region) {
       return region.parametrization->min_feature() * unit < atom;
     };
@@ -102,7 +102,7 @@ class SlipFinder {
 
   void check_focus(Point focus) {
     // A periodic structure has no focus, only a point of interest.
-    if (boxes_.empty() || job_.problem.period) return;
+    if (boxes_.empty() || !job_.geometry->is_finite()) return;
     const auto holds = [&](const Box& box) {
       return overlap(box.x, {focus.x, focus.x}) && overlap(box.y, {focus.y, focus.y});
     };

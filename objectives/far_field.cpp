@@ -1,6 +1,5 @@
 // The share of the incident power that leaves within a range of angles.
 #include "objectives/objectives.hpp"
-#include "objectives/surroundings.hpp"
 
 namespace colonnade {
 namespace {
@@ -17,28 +16,26 @@ class FarFieldShare : public Objective {
   }
 
   std::vector<Measurement> measurements(const Context& context) const override {
-    const Surroundings& around = surroundings(context);
     std::vector<Measurement> all;
-    for (const PowerForm::Term& term : around.leaving(angles_).terms) all.push_back(term.measurement);
-    if (around.counts_emission()) {
+    for (const PowerForm::Term& term : context.leaving(angles_).terms) all.push_back(term.measurement);
+    if (context.counts_emission()) {
       all.emplace_back(DipolePower{});
     } else {
-      around.incident_power();  // A case that has none is refused here, before anything is solved.
+      context.incident_power();  // A case that has none is refused here, before anything is solved.
     }
     return all;
   }
 
   Score score(const Context& context, const std::vector<Complex>& amplitudes) const override {
-    const Surroundings& around = surroundings(context);
-    const PowerForm& form = around.leaving(angles_);
-    const double incident = around.counts_emission() ? amplitudes.back().real() : around.incident_power();
+    const PowerForm& form = context.leaving(angles_);
+    const double incident = context.counts_emission() ? amplitudes.back().real() : context.incident_power();
     Score score{form.constant / incident, {}};
     for (const PowerForm::Term& term : form.terms) {
       const Complex c = amplitudes[score.derivatives.size()];
       score.value += (term.weight * std::norm(c) + 2 * (term.cross * c).real()) / incident;
       score.derivatives.push_back((term.weight * std::conj(c) + term.cross) / incident);
     }
-    if (around.counts_emission()) score.derivatives.emplace_back(-score.value / incident / 2);
+    if (context.counts_emission()) score.derivatives.emplace_back(-score.value / incident / 2);
     return score;
   }
 

@@ -1,7 +1,6 @@
 // The power that leaves in a Gaussian beam, over the power that the source brings. In a round job, a dipole's
 // is all that it emits with the device in place.
 #include "objectives/objectives.hpp"
-#include "objectives/surroundings.hpp"
 
 namespace colonnade {
 namespace {
@@ -22,13 +21,13 @@ class GaussianOverlap : public Objective {
     const bool underneath = beam_.center.y < context.heights().low - context.wavelength();
     BeamOverlap beam = beam_;
     beam.towards = towards_.value_or(underneath ? Side::Below : Side::Above);
-    if (counts_emission(context)) return {beam, DipolePower{}};
+    if (context.beam_counts_emission()) return {beam, DipolePower{}};
     context.source_power();  // A case that has none is refused here, before anything is solved.
     return {beam};
   }
 
   Score score(const Context& context, const std::vector<Complex>& amplitudes) const override {
-    const bool emitted = counts_emission(context);
+    const bool emitted = context.beam_counts_emission();
     const double scale = 1 / (emitted ? amplitudes[1].real() : context.source_power());
     Score score{scale * std::norm(amplitudes[0]), {scale * std::conj(amplitudes[0])}};
     if (emitted) score.derivatives.emplace_back(-score.value * scale / 2);
@@ -36,10 +35,6 @@ class GaussianOverlap : public Objective {
   }
 
  private:
-  static bool counts_emission(const Context& context) {
-    return context.geometry() == Geometry::Axisymmetric && surroundings(context).counts_emission();
-  }
-
   BeamOverlap beam_;
   std::optional<Side> towards_;
 };

@@ -8,9 +8,7 @@
 #include <cmath>
 
 #include "colonnade/errors.hpp"
-#include "core/numbers.hpp"
 #include "objectives/objectives.hpp"
-#include "objectives/surroundings.hpp"
 
 namespace colonnade {
 namespace {
@@ -38,7 +36,7 @@ class IntensityProfile : public Objective {
   }
 
   std::vector<Measurement> measurements(const Context& context) const override {
-    surroundings(context).incident_power();  // A case that has none is refused here.
+    context.incident_power();  // A case that has none is refused here.
     std::vector<Measurement> all;
     for (const Sample& sample : samples(context)) {
       for (const Component component : electric_components(context))
@@ -61,7 +59,7 @@ class IntensityProfile : public Objective {
       for (std::size_t i = first; i < first + components; ++i)
         score.derivatives.push_back(square > 0 ? rate * std::conj(amplitudes[i]) / std::sqrt(square) : 0);
     }
-    norm *= surroundings(context).incident_power();
+    norm *= context.incident_power();
     score.value = overlap * overlap / norm;
     for (Complex& derivative : score.derivatives) derivative *= overlap / norm;
     return score;
@@ -95,11 +93,9 @@ class IntensityProfile : public Objective {
       const double target = std::lerp(target_[first], target_[first + 1], place - below);
       if (target <= 0) continue;
       const Point at{std::lerp(from_.x, to_.x, i / count), std::lerp(from_.y, to_.y, i / count)};
-      // In a round job the segment is turned round the axis, near which it has a disc of half a step.
-      const double turn = context.geometry() == Geometry::Axisymmetric
-                              ? 2 * pi * std::max(std::abs(at.x), length / count / 4)
-                              : 1;
-      all.push_back({at, turn * length / count / (i == 0 || i == count ? 2 : 1), target});
+      all.push_back({at,
+                     context.depth(at.x, length / count) * length / count / (i == 0 || i == count ? 2 : 1),
+                     target});
     }
     return all;
   }

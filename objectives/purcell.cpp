@@ -1,6 +1,5 @@
 // All the power that a dipole emits, over what it would in a uniform medium of the material around it.
 #include "objectives/objectives.hpp"
-#include "objectives/surroundings.hpp"
 
 namespace colonnade {
 namespace {
@@ -9,7 +8,7 @@ class Purcell : public Objective {
  public:
   std::vector<Measurement> measurements(const Context& /*context*/) const override { return {DipolePower{}}; }
   Score score(const Context& context, const std::vector<Complex>& amplitudes) const override {
-    const double free = surroundings(context).free_dipole_power();
+    const double free = context.free_dipole_power();
     return {amplitudes[0].real() / free, {0.5 / free}};
   }
 };

@@ -90,11 +90,7 @@ void bind_context(py::module_& module) {
   using Handle = const ContextHandle&;
   py::class_<ContextHandle>(module, "Context")
       .def_property_readonly("wavelength", [](Handle self) { return self->wavelength(); })
-      .def_property_readonly("geometry",
-                             [](Handle self) {
-                               return self->geometry() == Geometry::Axisymmetric ? "axisymmetric"
-                                                                                 : "cylindrical";
-                             })
+      .def_property_readonly("geometry", [](Handle self) { return name_of(self->geometry()); })
       .def_property_readonly("polarization", [](Handle self) { return name_of(self->polarization()); })
       .def_property_readonly("aperture", [](Handle self) { return pair_of(self->aperture()); })
       .def_property_readonly("heights", [](Handle self) { return pair_of(self->heights()); })

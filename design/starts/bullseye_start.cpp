@@ -44,7 +44,7 @@ std::vector<double> rings(const Problem& problem, const StartRow& row, int attem
   const DesignRegion& region = problem.regions[row.region];
   const Medium layers = layers_at(problem, which, region.x);
   const Complex pillar =
-      seen_along_y(scene_of(problem, which).rows[row.region].permittivity, which.polarization);
+      seen_along_y(scene_of(problem, which).rows[row.region].permittivity, which.section_polarization());
   const Complex gap = layers.permittivity[layers.layer_at(region.y.middle())];
   const bool etched = std::abs(pillar) < std::abs(gap);
   const double fill = etched ? groove_share : 1 - groove_share;
@@ -67,7 +67,7 @@ std::vector<double> rings(const Problem& problem, const StartRow& row, int attem
 }  // namespace
 
 bool suits_bullseye(const Problem& problem) {
-  return problem.geometry == Geometry::Axisymmetric && std::ranges::any_of(problem.cases, has_dipole);
+  return problem.geometry->ends().axis && std::ranges::any_of(problem.cases, has_dipole);
 }
 
 int bullseye_rivals(const Problem& /*problem*/, const StartRow& /*row*/) {

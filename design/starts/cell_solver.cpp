@@ -40,7 +40,7 @@ Setting setting_of(const LensLight& light, double x, double period, int order) {
   setting.lights.push_back({PlaneWave{std::asin(std::clamp(sine, -steepest, steepest)), light.from},
                             nullptr,
                             {OrderAmplitude{order, light.towards}}});
-  setting.period = period;
+  setting.ends.period = period;
   return setting;
 }
 

@@ -4,7 +4,7 @@
 #include <cmath>
 
 #include "colonnade/errors.hpp"
-#include "design/case_context.hpp"
+#include "design/geometry.hpp"
 #include "design/starts/grating_cells.hpp"
 #include "parametrizations/edges/draws.hpp"
 
@@ -29,7 +29,7 @@ std::optional<Coupling> coupling_of(const Problem& problem, std::size_t index) {
   if (const auto* dipole = std::get_if<Dipole>(&which.source); dipole != nullptr && dipole->guided_order)
     mode = {*dipole->guided_order, dipole->at.x < aperture_of(problem).x.middle() ? End::Left : End::Right};
   if (const auto* given = std::get_if<GaussianBeam>(&which.source)) beam = *given;
-  if (which.weight == 0 || problem.period || (!mode && !beam)) return {};
+  if (which.weight == 0 || problem.geometry->ends().period || (!mode && !beam)) return {};
   try {
     for (const Measurement& each : measurements_of(problem, which)) {
       if (const auto* out = std::get_if<BeamOverlap>(&each); out != nullptr && !beam)

@@ -108,13 +108,15 @@ LensLight light_of(const Problem& problem, const Case& which, std::size_t region
   const Incoming source = incoming(which.source, layers, kept, height);
 
   LensLight light;
-  light.medium = {which.wavelength, which.polarization, {layers.permittivity[layers.layer_at(kept.low)]}, {}};
+  light.medium = {
+      which.wavelength, which.section_polarization(), {layers.permittivity[layers.layer_at(kept.low)]}, {}};
   for (int face = layers.layer_at(kept.low); face < layers.layer_at(kept.high); ++face) {
     light.medium.faces.push_back(layers.faces[face] - height);
     light.medium.permittivity.push_back(layers.permittivity[face + 1]);
   }
   light.y = {y.low - height, y.high - height};
-  light.permittivity = seen_along_y(scene_of(problem, which).rows[region].permittivity, which.polarization);
+  light.permittivity =
+      seen_along_y(scene_of(problem, which).rows[region].permittivity, which.section_polarization());
   light.from = source.from;
   light.towards = towards;
   light.delay = [out = ray_phase(layers, kept, height, focus), in = source.phase](double at) {
@@ -174,7 +176,7 @@ Values cut_to(const Values& edges, Interval x) {
 double inset_of(const Problem& problem, const Case& which, std::size_t region, const LensLight& light) {
   const PillarRow row = scene_of(problem, which).rows[region];
   const Complex gap = light.medium.permittivity[light.medium.layer_at(light.y.middle())];
-  const Complex coat = seen_along_y(row.coat_permittivity, which.polarization);
+  const Complex coat = seen_along_y(row.coat_permittivity, which.section_polarization());
   const double like_pillar = light.permittivity == gap
                                  ? 0
                                  : std::clamp(((coat - gap) / (light.permittivity - gap)).real(), 0.0, 1.0);
@@ -219,7 +221,7 @@ void halve(LensBrief& brief) {
 std::optional<RowPlan> plan_over(const Problem& problem, const StartRow& row, Interval x) {
   const std::vector<Case> cases = chosen_cases(problem);
   if (cases.empty()) return {};
-  const bool round = problem.geometry == Geometry::Axisymmetric;
+  const bool round = problem.geometry->ends().axis;
   LensBrief brief{x, row.rules.spacing.padded(), {}, {}, problem.combine == Combine::Worst, row.pitch};
   if (const std::optional<Cells>& cells = row.rules.lattice)
     brief.x = {cells->first, cells->first + cells->pitch * static_cast<double>(cells->count)};

@@ -164,7 +164,7 @@ double solves_for(const Problem& problem, const StartRow& row) {
 }  // namespace
 
 bool suits_ring_search(const Problem& problem, const StartRow& row) {
-  return problem.geometry == Geometry::Axisymmetric && problem.regions.size() == 1 && !row.pitch &&
+  return problem.geometry->ends().axis && problem.regions.size() == 1 && !row.pitch &&
          has_objective(problem) && radius_of(problem, row) <= widest_radius;
 }
 

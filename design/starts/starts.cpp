@@ -58,7 +58,8 @@ void Starts::read(const Options& keys, const Region& region, const Problem& prob
   const Options* start = keys.has("start") ? &keys.object("start") : nullptr;
   entry.type = start != nullptr ? start->text("type") : "random";
   for (const StartKind& kind : kinds) {
-    if (start != nullptr ? entry.type != kind.type : problem.period || !kind.suits(problem)) continue;
+    if (start != nullptr ? entry.type != kind.type : problem.geometry->ends().period || !kind.suits(problem))
+      continue;
     entry.type = kind.type;
     entry.kind = &kind;
     if (start == nullptr) break;

@@ -5,7 +5,7 @@
 #include <map>
 #include <mutex>
 
-#include "design/problem.hpp"
+#include "design/geometry.hpp"
 #include "design/starts/watch.hpp"
 #include "parametrizations/edges/starts.hpp"
 

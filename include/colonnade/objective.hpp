@@ -12,6 +12,24 @@
 
 namespace colonnade {
 
+/// A power as `constant` + the sum over some amplitudes c of weight |c|^2 + 2 Re(cross c).
+struct PowerForm {
+  struct Term {
+    Measurement measurement;
+    double weight = 0;
+    Complex cross = 0;
+  };
+  std::vector<Term> terms;
+  double constant = 0;
+};
+
+/// The focus of a perfect lens, which puts all the power on the aperture into a flat spectrum.
+struct PerfectFocus {
+  PointField field;      ///< The component that it is judged by.
+  double intensity = 0;  ///< Its |c|^2 there.
+  double width = 0;      ///< Of that lens, from rim to rim.
+};
+
 /// What an objective may know of the case that it scores. A unit plane wave in vacuum carries a power of 1
 /// through a unit of length. A question that has no answer in this case throws an InputError.
 class Context {
@@ -31,9 +49,23 @@ class Context {
   virtual double source_power() const = 0;
   /// The part of it that falls on the aperture.
   virtual double aperture_power() const = 0;
+  /// The source's power. For a plane wave, what falls on the device or on one period.
+  virtual double incident_power() const = 0;
+  /// Whether a share of what leaves counts against DipolePower instead, which depends on the device.
+  virtual bool counts_emission() const = 0;
+  /// The same for the share in a beam, which otherwise counts against `source_power`.
+  virtual bool beam_counts_emission() const = 0;
+  /// What a dipole emits in a uniform medium of the material around it.
+  virtual double free_dipole_power() const = 0;
+  /// The power that leaves between two angles from +y towards +x, in degrees.
+  virtual const PowerForm& leaving(Interval angles) const = 0;
+  virtual PerfectFocus perfect_focus(Point focus) const = 0;
+  /// What turns an integral along a line of the section into one over a surface: 1, or the circle round the
+  /// axis on which x lies. It is the mean over a piece of that line that is `step` long.
+  virtual double depth(double x, double step) const = 0;
   /// In an axisymmetric job x is the radius. The plane z = 0 then has the components of TM, and
   /// `polarization` says so.
-  virtual Geometry geometry() const { return Geometry::Cylindrical; }
+  virtual Geometry geometry() const = 0;
 };
 
 struct Score {

@@ -28,8 +28,8 @@ struct Region {
   std::optional<double> period{};
   /// Where walls taper: by how much a pillar, and a gap, is narrower at its narrowest than its edges say.
   double width_loss = 0, gap_loss = 0;
-  Geometry geometry =
-      Geometry::Cylindrical;  ///< If it is axisymmetric, x is the radius and pillars are rings.
+  /// In a round job x is the radius, pillars are rings, and an edge at x = 0 is no wall.
+  bool axis = false;
 };
 
 /// The objective's rate of change for each unit of width of new pillar, at x = first + i * spacing.

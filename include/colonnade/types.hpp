@@ -31,6 +31,11 @@ struct Interval {
 /// A cylindrical device has no end along z. An axisymmetric one is its cross-section turned round the y axis.
 enum class Geometry { Cylindrical, Axisymmetric };
 
+/// As in a job's `geometry`.
+constexpr const char* name_of(Geometry geometry) {
+  return geometry == Geometry::Cylindrical ? "cylindrical" : "axisymmetric";
+}
+
 /// TE has the fields Ez, Hx and Hy. TM has Hz, Ex and Ey.
 enum class Polarization { TE, TM };
 

@@ -7,7 +7,7 @@
 #include <nlohmann/json.hpp>
 
 #include "colonnade/errors.hpp"
-#include "design/case_context.hpp"
+#include "design/geometry.hpp"
 #include "design/registry.hpp"
 #include "job/folder/checkpoint.hpp"
 #include "job/reading/text.hpp"
@@ -77,9 +77,7 @@ Json answers_of(const Job::Contents& job) {
     const std::string& type = job.objective_types[i];
     const bool added = which.objective && (type == "sum" || !is_among(type, built_in.objective_types()));
     if (!added && which.constraints.empty()) continue;
-    const Medium medium = medium_of(problem, which);
-    const auto context =
-        make_context(problem, which, medium, make_source(which.source, medium, scene_of(problem, which)));
+    const auto context = problem.geometry->context(problem, which);
     if (added)
       all[fmt::format("the objective {} of case {}", in_quotes(type), i)] =
           answers_of(*which.objective, *context);

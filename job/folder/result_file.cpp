@@ -154,9 +154,9 @@ Json case_json(const Job::Contents& job, const std::optional<Findings>& findings
   const Case& which = job.problem.cases[index];
   Json object{
       {"wavelength", which.wavelength},
-      {"polarization", name_of(which.polarization)},
+      {"polarization", name_of(which.section_polarization())},
       {"scheme", (findings ? findings->evaluation.fidelity.solver : job.problem.solver.chosen)->name()}};
-  if (job.problem.geometry == Geometry::Axisymmetric) object.erase("polarization");
+  if (!which.polarization) object.erase("polarization");
   object["permittivities"]["air"] = pair_of(1);
   for (const auto& [name, material] : job.materials) {
     object["permittivities"][name] = pair_of(material.at(which.wavelength * job.unit.micrometres).zz);
@@ -166,8 +166,8 @@ Json case_json(const Job::Contents& job, const std::optional<Findings>& findings
   if (!which.constraints.empty()) object["constraints"] = findings->evaluation.cases[index].constraints;
   object["solver_error"] = findings->evaluation.cases[index].error;
   if (!findings->errors.empty()) object["grid_error"] = findings->errors[index];
-  add_measurements(findings->measurements[index], which.polarization, object);
-  if (job.problem.geometry == Geometry::Axisymmetric && object.contains("power")) {
+  add_measurements(findings->measurements[index], which.section_polarization(), object);
+  if (!which.polarization && object.contains("power")) {
     // Guided light leaves outwards, and by no end.
     Json& power = object["power"];
     power["guided"] = findings->measurements[index].power->guided_right;

@@ -21,18 +21,18 @@ SourceSpec read_source(const JsonOptions& source, InputFiles& files) {
 }
 
 /// Those of the cases that one entry of `cases` stands for.
-std::vector<Polarization> polarizations(const JsonOptions& job, const JsonOptions& keys) {
+std::vector<std::optional<Polarization>> polarizations(const JsonOptions& job, const JsonOptions& keys) {
   const JsonOptions& owner = keys.has("polarization") ? keys : job;
-  // An axisymmetric job has none.
-  const std::string name = owner.has("polarization") ? owner.text("polarization") : "TM";
+  if (!owner.has("polarization")) return {std::nullopt};
+  const std::string name = owner.text("polarization");
   if (name == "unpolarized") return {Polarization::TE, Polarization::TM};
   return {name == "TE" ? Polarization::TE : Polarization::TM};
 }
 
 void add_cases(const JsonOptions& job, const JsonOptions& keys, Case which, std::vector<Case>& cases) {
-  const std::vector<Polarization> all = polarizations(job, keys);
+  const auto all = polarizations(job, keys);
   if (job.text("combine") == "mean") which.weight /= static_cast<double>(all.size());
-  for (const Polarization polarization : all) {
+  for (const std::optional<Polarization> polarization : all) {
     which.polarization = polarization;
     cases.push_back(which);
   }

@@ -23,7 +23,7 @@ Extent::Extent(const Problem& problem)
 
 void Extent::add_layers(const JsonOptions& job, const Problem& problem) {
   const std::vector<double> faces = without_idle_faces(medium_of(problem, problem.cases.front())).faces;
-  if (faces.empty() || problem.period) return;
+  if (faces.empty()) return;
   layers_ = {faces.front(), faces.back()};
   require_low(*layers_, job, "background");
 }

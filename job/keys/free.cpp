@@ -79,17 +79,6 @@ std::optional<double> number_at(Json job, const std::string& path) {
   return {};
 }
 
-/// The least gap across the cell's end is kept for the job's own period alone.
-void require_room(const Json& job, const JsonOptions& free) {
-  for (const Json& region : job.value("design", Json::array())) {
-    const Json gap = region.value("min_gap", region.value("min_feature", Json()));
-    const double least = region["x"][1].get<double>() - region["x"][0].get<double>() +
-                         (gap.is_number() ? gap.get<double>() : 0);
-    free.require(free.range("period").low >= least * (1 - 1e-12), "period",
-                 fmt::format("must not go under {:g}, which is a region's width and its least gap", least));
-  }
-}
-
 }  // namespace
 
 FreeKeys::FreeKeys(Json& job, std::string name, const std::filesystem::path& base) : name_(std::move(name)) {
@@ -116,7 +105,6 @@ FreeKeys::FreeKeys(Json& job, std::string name, const std::filesystem::path& bas
           inherited.contains(path) ? std::optional(inherited[path].get<double>()) : std::nullopt);
     }
   }
-  if (ranges.contains("period")) require_room(job, free);
   conform_to_schema(job, name_);
   job_ = job;
 }

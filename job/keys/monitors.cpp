@@ -9,7 +9,6 @@
 #include "job/contents.hpp"
 #include "job/reading/json_options.hpp"
 #include "monitors/kinds.hpp"
-#include "solver/interface/solved_round.hpp"
 
 namespace colonnade {
 namespace {
@@ -27,19 +26,6 @@ MonitorShape read_in_space(const JsonOptions& monitor) {
   return points;
 }
 
-void require_within(const JsonOptions& monitor, double reach) {
-  const std::string rule = fmt::format(
-      "in this axisymmetric job it must lie within {:g} of the axis. Further out, use a far_field monitor",
-      reach);
-  for (const char* key : {"at", "from", "to"}) {
-    if (!monitor.has(key)) continue;
-    for (const auto& point : monitor.space_points(key))
-      monitor.require(std::hypot(point.x, point.z) <= reach, key, rule);
-  }
-  if (monitor.has("x"))
-    monitor.require(std::max(-monitor.range("x").low, monitor.range("x").high) <= reach, "x", rule);
-}
-
 }  // namespace
 
 std::vector<Monitor> read_monitors(const JsonOptions& job, const Problem& problem) {
@@ -48,9 +34,7 @@ std::vector<Monitor> read_monitors(const JsonOptions& job, const Problem& proble
   std::vector<Monitor> monitors;
   std::size_t points = 0;
   for (const std::string& name : named.keys()) {
-    monitors.push_back(
-        {name, (problem.geometry == Geometry::Axisymmetric ? read_in_space(named.object(name))
-                                                           : read_monitor(named.object(name)))});
+    monitors.push_back({name, read_in_space(named.object(name))});
     points += named.object(name).count("at") * problem.cases.size();
     if (points > limits::monitor_points) {
       named.object(name).refuse(
@@ -60,11 +44,6 @@ std::vector<Monitor> read_monitors(const JsonOptions& job, const Problem& proble
   }
   for (const Case* which : distinct_media(problem)) {
     const Medium medium = medium_of(problem, *which);
-    if (problem.geometry == Geometry::Axisymmetric) {
-      const double radius = device_box(scene_of(problem, *which)).x.high / medium.wavelength;
-      for (const Monitor& monitor : monitors)
-        require_within(named.object(monitor.name), medium.wavelength * furthest_radius(radius));
-    }
     for (const Monitor& monitor : monitors) {
       try {
         check_monitor(monitor, medium);

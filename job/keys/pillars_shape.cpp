@@ -20,8 +20,7 @@ std::string format_row(const std::vector<double>& edges) {
 }
 
 /// One for each pillar that has any of the solid.
-std::vector<Outline> outlines_of(const Solid& solid, const std::vector<MovedEdge>& edges,
-                                 const RowEnds& ends) {
+std::vector<Outline> outlines_of(const Solid& solid, const std::vector<MovedEdge>& edges, const Ends& ends) {
   std::vector<Outline> outlines;
   for (std::size_t i = 0; i < edges.size(); i += 2) {
     const auto span = [&](double y) {
@@ -58,7 +57,7 @@ Drawing read_pillars_shape(const JsonOptions& shape, const ShapeInputs& inputs) 
       drawing.outlines.emplace_back(Rectangle{{edges[i], edges[i + 1]}, box.y});
     return drawing;
   }
-  const RowEnds ends = read_row_ends(inputs.job);
+  const Ends& ends = inputs.ends;
   const std::vector<MovedEdge> walls = moved_edges(edges, 0, 0, ends);
   if (profile.coat > 0) drawing.beneath.push_back({film_of(box, profile, ends), coat});
   for (const Solid& solid : solids_of(box.y, 0, profile)) {

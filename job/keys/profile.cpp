@@ -41,11 +41,6 @@ CoatedProfile read_profile(const JsonOptions& job, const JsonOptions& row, Mater
   return read;
 }
 
-RowEnds read_row_ends(const JsonOptions& job) {
-  return {job.has("period") ? std::optional(job.number("period")) : std::nullopt,
-          job.has("geometry") && job.text("geometry") == "axisymmetric"};
-}
-
 void read_taper_losses(const JsonOptions& job, const JsonOptions& keys, std::size_t number, Region& region) {
   if (!keys.has("taper") || is_only_simulated(job, keys)) return;
   const auto range = [&](const char* key, double value) {

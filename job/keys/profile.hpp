@@ -12,8 +12,6 @@ struct CoatedProfile {
 };
 CoatedProfile read_profile(const JsonOptions& job, const JsonOptions& row, Materials& materials);
 
-RowEnds read_row_ends(const JsonOptions& job);
-
 /// Sets what a region's taper takes from its widths and its gaps, at any value of the job's free numbers.
 /// A design that is given, and only simulated, is taken as it is.
 void read_taper_losses(const JsonOptions& job, const JsonOptions& keys, std::size_t number, Region& region);

@@ -18,6 +18,7 @@ namespace colonnade {
 /// What a reader may need beside the shape's own keys.
 struct ShapeInputs {
   const JsonOptions& job;
+  Ends ends;
   Materials& materials;
   InputFiles& files;
   std::size_t number;  ///< The shape's, in the job's list.

@@ -36,13 +36,13 @@ std::string format_outlines(const std::vector<Outline>& outlines) {
 
 }  // namespace
 
-std::vector<FixedShape> read_shapes(const JsonOptions& job, Materials& materials, InputFiles& files,
-                                    Extent& extent) {
+std::vector<FixedShape> read_shapes(const JsonOptions& job, const Ends& ends, Materials& materials,
+                                    InputFiles& files, Extent& extent) {
   std::vector<FixedShape> shapes;
   std::size_t count = 0;
   job.for_each("shapes", [&](const JsonOptions& shape) {
-    const ShapeInputs inputs{job, materials, files, count++,
-                             most_shapes - std::min(shapes.size(), most_shapes)};
+    const ShapeInputs inputs{job,   ends,    materials,
+                             files, count++, most_shapes - std::min(shapes.size(), most_shapes)};
 #define COLONNADE_ENTRY(name) {#name, read_##name##_shape},
     Drawing drawing = choose_type<ShapeReader>(shape, {COLONNADE_SHAPES(COLONNADE_ENTRY)})(shape, inputs);
 #undef COLONNADE_ENTRY

@@ -6,7 +6,7 @@
 
 namespace colonnade {
 
-std::vector<FixedShape> read_shapes(const JsonOptions& job, Materials& materials, InputFiles& files,
-                                    Extent& extent);
+std::vector<FixedShape> read_shapes(const JsonOptions& job, const Ends& ends, Materials& materials,
+                                    InputFiles& files, Extent& extent);
 
 }  // namespace colonnade

@@ -3,18 +3,12 @@
 #include <fmt/format.h>
 
 #include "colonnade/errors.hpp"
+#include "design/geometry.hpp"
 #include "job/reading/json_options.hpp"
 #include "solver/interface/table.hpp"
 
 namespace colonnade {
 namespace {
-
-std::string_view geometry_name(const Problem& problem) {
-  return problem.geometry == Geometry::Axisymmetric ? "round" : problem.period ? "periodic" : "cylindrical";
-}
-std::string_view geometry_title(const Problem& problem) {
-  return problem.period ? "a job with a \"period\"" : "an axisymmetric job";
-}
 
 /// A key that only one solver has a meaning for.
 struct OwnKey {
@@ -35,13 +29,13 @@ std::optional<OwnKey> own_key(const JsonOptions& job) {
 
 /// Refuses a key that calls for a solver which the job's geometry lacks.
 void require_solver(const JsonOptions& job, const Problem& problem, const OwnKey& own) {
-  if (find_solver(geometry_name(problem), own.solver->name()) != nullptr) return;
+  if (find_solver(problem.geometry->name(), own.solver->name()) != nullptr) return;
   job.object(own.section)
       .refuse(own.key,
               fmt::format(
                   "it is for {}, and {} is solved on {}. Take it out, and ask for solver.accuracy instead",
-                  own.solver->traits.title, geometry_title(problem),
-                  usual_solver(geometry_name(problem)).traits.title));
+                  own.solver->traits.title, problem.geometry->title(),
+                  usual_solver(problem.geometry->name()).traits.title));
 }
 
 }  // namespace
@@ -75,7 +69,7 @@ void settle_solver(const JsonOptions& job, const Solver* begun,
   const Solver*& solver = problem.solver.chosen;
   if (named != "auto") {
     require_solver(job, problem, {"solver", "scheme", &solver_named(named)});
-    solver = find_solver(geometry_name(problem), named);
+    solver = find_solver(problem.geometry->name(), named);
     if (own && own->solver != solver) {
       job.object("solver").refuse(
           "scheme", fmt::format("{}.{} is for {} alone. Take it out, and ask for solver.accuracy instead",
@@ -83,7 +77,7 @@ void settle_solver(const JsonOptions& job, const Solver* begun,
     }
   } else {
     problem.solver.automatic = !own;
-    solver = begun != nullptr ? find_solver(geometry_name(problem), begun->name()) : nullptr;
+    solver = begun != nullptr ? find_solver(problem.geometry->name(), begun->name()) : nullptr;
     if (solver == nullptr)
       solver = own ? own->solver : &fastest_solver(problem, optimizer ? optimizer->iterations : 0);
   }

@@ -11,10 +11,10 @@
 #include <valijson/schema_parser.hpp>
 #include <valijson/validator.hpp>
 
+#include "job/geometry.hpp"
 #include "job/job.hpp"
 #include "job/reading/json_options.hpp"
 #include "job/reading/names.hpp"
-#include "job/reading/space_points.hpp"
 #include "job/reading/text.hpp"
 
 namespace colonnade {
@@ -176,7 +176,7 @@ void conform_to_schema(Json& job, const std::string& file) {
   const bool chose_polarization = job.contains("polarization");
   static const CompiledSchema schema;
   SchemaWalk(schema).conform(job, {file, ""});
-  conform_to_geometry(job, file, chose_polarization);
+  geometry_kind(job).conform(job, {file, ""}, chose_polarization);
 }
 
 }  // namespace colonnade

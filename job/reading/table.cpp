@@ -18,13 +18,13 @@ constexpr auto nowhere = std::string_view::npos;
 /// Title and header lines that may stand before the numbers.
 constexpr std::size_t most_leading_lines = 10'000;
 
-struct Line {
+struct TextLine {
   std::string_view text;
   std::size_t number = 0;
 };
 
 /// Moves `line` on to the next one in `rest` that holds anything.
-bool next_line(std::string_view& rest, Line& line) {
+bool next_line(std::string_view& rest, TextLine& line) {
   while (!rest.empty()) {
     line = {rest.substr(0, rest.find('\n')), line.number + 1};
     rest.remove_prefix(std::min(line.text.size() + 1, rest.size()));
@@ -89,7 +89,7 @@ bool may_have_thousands(std::string_view cell, std::size_t mark) {
 class TableReader {
  public:
   /// `rest` is the text after the first row, if rows may be short.
-  TableReader(std::string_view name, const Line& first, std::optional<std::string_view> rest)
+  TableReader(std::string_view name, const TextLine& first, std::optional<std::string_view> rest)
       : separator_(separator_of(first.text)), short_rows_(rest) {
     table_.name = name;
     const auto cells = split_cells(first.text, separator_);
@@ -97,7 +97,7 @@ class TableReader {
         std::find_if(cells.begin(), cells.end(), [](auto cell) { return !cell.empty(); }) - cells.begin();
     table_.columns = cells.size() - indent_;
     first_line_ = first.number;
-    for (Line line; rest && next_line(*rest, line);) {
+    for (TextLine line; rest && next_line(*rest, line);) {
       if (holds_only_numbers(line.text))
         table_.columns =
             std::max(indent_ + table_.columns, split_cells(line.text, separator_).size()) - indent_;
@@ -105,7 +105,7 @@ class TableReader {
   }
 
   /// A line before the numbers. One that is mostly numbers is a row with a slip in it, never a header.
-  void add_heading(const Line& line) {
+  void add_heading(const TextLine& line) {
     const bool comment = is_comment(line.text);
     const auto cells = split_cells(comment ? trimmed(line.text).substr(1) : line.text, separator_);
     const auto numbers =
@@ -115,7 +115,7 @@ class TableReader {
     table_.headings.emplace_back(line.text);
   }
 
-  void add_row(const Line& line) {
+  void add_row(const TextLine& line) {
     const auto cells = split_cells(line.text, separator_);
     if (table_.values.size() + std::max(cells.size(), table_.columns) > limits::values) {
       refuse(line, fmt::format("the table is over the limit of {} values", limits::values));
@@ -148,11 +148,11 @@ class TableReader {
   }
 
  private:
-  [[noreturn]] void refuse(const Line& line, const std::string& why) const {
+  [[noreturn]] void refuse(const TextLine& line, const std::string& why) const {
     throw InputError(fmt::format("{}, line {}: {}.", table_.name, line.number, why));
   }
 
-  double read_cell(const Line& line, std::size_t column, std::string_view cell) {
+  double read_cell(const TextLine& line, std::size_t column, std::string_view cell) {
     const auto value = to_number(cell);
     if (!value || !std::isfinite(*value)) {
       refuse(line, fmt::format("column {} is {}, but must be a finite number", column + 1,
@@ -186,7 +186,7 @@ class TableReader {
 /// Whether each column holds text, and no number, in the rows that hold two numbers or more.
 std::vector<bool> note_columns(std::string_view rest, char separator, const KnownTitle& known) {
   std::vector<bool> text, number;
-  for (Line line; next_line(rest, line);) {
+  for (TextLine line; next_line(rest, line);) {
     const auto cells = split_cells(line.text, separator);
     const bool is_row = !is_comment(line.text) && std::ranges::count_if(cells, stands_for_number) >= 2;
     if (is_row) text.resize(std::max(text.size(), cells.size()));
@@ -254,7 +254,7 @@ std::string without_notes(std::string_view text, const KnownTitle& known) {
     std::string kept;
     std::string_view rest = plain;
     std::size_t lines = 1;
-    for (Line line; next_line(rest, line); lines = line.number) {
+    for (TextLine line; next_line(rest, line); lines = line.number) {
       kept.append(line.number - lines, '\n');
       const bool comment = is_comment(line.text);
       const auto cells = split_cells(comment ? trimmed(line.text).substr(1) : line.text, separator);
@@ -272,8 +272,8 @@ std::string without_notes(std::string_view text, const KnownTitle& known) {
 Table parse_table(std::string_view text, std::string_view name, bool short_rows) {
   const std::string plain = with_plain_signs(text);
   std::string_view rest = plain;
-  std::vector<Line> headings;
-  Line line;
+  std::vector<TextLine> headings;
+  TextLine line;
   while (true) {
     if (!next_line(rest, line) || headings.size() > most_leading_lines) {
       throw InputError(fmt::format(
@@ -286,7 +286,7 @@ Table parse_table(std::string_view text, std::string_view name, bool short_rows)
     headings.push_back(line);
   }
   TableReader reader(name, line, short_rows ? std::optional(rest) : std::nullopt);
-  for (const Line& heading : headings) reader.add_heading(heading);
+  for (const TextLine& heading : headings) reader.add_heading(heading);
   do {
     if (!is_comment(line.text)) reader.add_row(line);
   } while (next_line(rest, line));

@@ -40,8 +40,9 @@ Spacing read_spacing(const Options& options, const Region& region) {
   };
   if (options.has("min_width") && options.has("min_gap") && options.has("min_feature"))
     options.refuse("min_feature", "has no effect beside both min_width and min_gap: leave it out");
-  return {region.x, LeastSizes{read("min_width") + region.width_loss, read("min_gap") + region.gap_loss},
-          region.period, region.geometry};
+  return {region.x,
+          LeastSizes{read("min_width") + region.width_loss, read("min_gap") + region.gap_loss},
+          {region.period, region.axis}};
 }
 
 }  // namespace

@@ -60,13 +60,13 @@ std::vector<Value> folded(const std::vector<Value>& whole) {
 
 }  // namespace
 
-Spacing::Spacing(Interval x, LeastSizes least, std::optional<double> period, Geometry geometry)
+Spacing::Spacing(Interval x, LeastSizes least, const Ends& ends)
     : x_(x),
       least_(least),
       rounding_(rounding_units * std::numeric_limits<double>::epsilon() *
-                std::max({std::abs(x.low), std::abs(x.high), period.value_or(0)})),
-      period_(period),
-      axis_(geometry == Geometry::Axisymmetric && x.low == 0) {}
+                std::max({std::abs(x.low), std::abs(x.high), ends.period.value_or(0)})),
+      period_(ends.period),
+      axis_(ends.axis && x.low == 0) {}
 
 std::vector<double> Spacing::unfolded(const std::vector<double>& edges) const {
   const auto first = edges.begin() + (!edges.empty() && edges.front() <= least_.gap / 4 ? 1 : 0);

@@ -15,7 +15,7 @@
 #include <optional>
 #include <vector>
 
-#include "colonnade/types.hpp"
+#include "core/scene.hpp"
 
 namespace colonnade {
 
@@ -35,10 +35,8 @@ struct LeastSizes {
 
 class Spacing {
  public:
-  Spacing(Interval x, LeastSizes least, std::optional<double> period = {},
-          Geometry geometry = Geometry::Cylindrical);
-  Spacing(Interval x, double min_feature, std::optional<double> period = {})
-      : Spacing(x, LeastSizes{min_feature, min_feature}, period) {}
+  Spacing(Interval x, LeastSizes least, const Ends& ends = {});
+  Spacing(Interval x, double min_feature) : Spacing(x, LeastSizes{min_feature, min_feature}) {}
 
   Interval x() const { return x_; }
   LeastSizes least() const { return least_; }

@@ -47,7 +47,7 @@ class OutlineDiscretization final : public Discretization {
       : setting_(std::move(setting)), mesh_(setting_, level), echo_(mesh_), targets_(targets_of(mesh_)) {}
 
   void solve(const Task& task, std::int64_t& /*hint*/) override {
-    if (!setting_.period) {
+    if (!setting_.ends.period) {
       std::vector<Incident> incidents;
       for (const std::size_t light : task.lights)
         incidents.emplace_back(mesh_, setting_, setting_.lights[light]);
@@ -62,7 +62,7 @@ class OutlineDiscretization final : public Discretization {
     }
     for (const std::size_t number : task.lights) {
       const Light& light = setting_.lights[number];
-      const OrderSum sum(mesh_, *setting_.period, std::get<PlaneWave>(light.spec));
+      const OrderSum sum(mesh_, *setting_.ends.period, std::get<PlaneWave>(light.spec));
       Found found = solved(system(sum, sum.repetition), {Incident(mesh_, setting_, light)}).front();
       report(task, number, found.error,
              RowSolution(setting_, light, task.edges, mesh_, sum, std::move(found.unknowns)));
@@ -166,7 +166,7 @@ class BoundarySolver final : public Solver {
   std::optional<std::string> objection(const Setting& setting, double level) const override {
     if (auto reason = foreign_part(setting.medium, setting.scene)) return reason;
     if (auto reason = beyond_maxwell(setting.medium, setting.scene)) return reason;
-    if (setting.period && device_box(setting.scene).x.length() >= *setting.period)
+    if (setting.ends.period && device_box(setting.scene).x.length() >= *setting.ends.period)
       return "with a \"period\", outlines take only shapes that are together narrower than it";
     if (Mesh(setting, level).size() <= most_nodes) return {};
     return fmt::format("the shapes' outlines need over {} nodes, which is the limit", most_nodes);
@@ -192,9 +192,9 @@ class BoundarySolver final : public Solver {
     const auto sites = static_cast<double>(mesh.size());
     const auto lights = static_cast<double>(setting.lights.size());
     const auto waves =
-        static_cast<double>(setting.period ? OrderSum(mesh, *setting.period, {}).orders.size()
-                                           : echo.contour(echo.width()).size() * echo.wave_count());
-    const double wave_seconds = setting.period ? order_seconds : 16 / flops_per_second;
+        static_cast<double>(setting.ends.period ? OrderSum(mesh, *setting.ends.period, {}).orders.size()
+                                                : echo.contour(echo.width()).size() * echo.wave_count());
+    const double wave_seconds = setting.ends.period ? order_seconds : 16 / flops_per_second;
     const double seconds =
         sites *
         (own_seconds + sites * (pair_seconds + waves * wave_seconds + 64.0 / 3 * sites / flops_per_second));
@@ -204,7 +204,7 @@ class BoundarySolver final : public Solver {
             bytes + view_bytes,
             0,
             0,
-            (setting.period ? lights : 1) * seconds,
+            (setting.ends.period ? lights : 1) * seconds,
             lights * sites * view_seconds};
   }
 

@@ -55,8 +55,8 @@ class Cutter {
     }
     arcs_ = boundary.arcs();
     const std::vector<Singularity> corners = points_;
-    for (const double shift :
-         setting.period ? std::vector{-*setting.period, *setting.period} : std::vector<double>{}) {
+    for (const double shift : setting.ends.period ? std::vector{-*setting.ends.period, *setting.ends.period}
+                                                  : std::vector<double>{}) {
       for (const Singularity& corner : corners) points_.emplace_back(corner).at.x += shift;
       for (const Arc& arc : boundary.arcs()) arcs_.emplace_back(arc).curve.origin.x += shift;
     }

@@ -22,8 +22,7 @@ bool absorbs_in_plane(const Permittivity& tensor, double tangent) {
 bool has_loss_near(Point point, double reach, double tangent, const Setting& setting, const Edges& edges) {
   const PermittivityMap map(setting.medium, setting.scene, edges);
   for (const double x : {-1.0, -0.5, 0.0, 0.5, 1.0}) {
-    // A round device has nothing at a negative radius.
-    if (x < 0 && setting.geometry == Geometry::Axisymmetric) continue;
+    if (!setting.ends.includes(point.x + x * reach)) continue;
     for (const double y : {-1.0, -0.5, 0.0, 0.5, 1.0})
       if (absorbs_in_plane(map.at({point.x + x * reach, point.y + y * reach}), tangent)) return true;
   }

@@ -99,8 +99,7 @@ std::vector<double> step_faces(const Setting& setting, double richness, Trapezoi
 }  // namespace
 
 Slicing::Slicing(const Setting& setting, double richness, Trapezoids trapezoids)
-    : ends_{setting.period, setting.geometry == Geometry::Axisymmetric},
-      faces_(step_faces(setting, richness, trapezoids)) {
+    : ends_(setting.ends), faces_(step_faces(setting, richness, trapezoids)) {
   for (const Shape& shape : setting.scene.shapes) add_shape(shape, trapezoids);
   for (std::size_t i = 0; i < setting.scene.rows.size(); ++i) add_row(setting.scene.rows[i], i);
 }

@@ -42,7 +42,7 @@ class Slicing {
   void add_row(const PillarRow& row, std::size_t number);
   std::vector<Interval> steps_within(Interval y) const;
 
-  RowEnds ends_;
+  Ends ends_;
   std::vector<double> faces_;  ///< Of all staircases, which share them so that the steps stay few.
   Scene scene_;
   std::vector<Slice> slices_;

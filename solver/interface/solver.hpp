@@ -30,7 +30,8 @@ inline constexpr double default_accuracy = 0.01;
 /// A source, and what is measured of the field that it makes.
 struct Light {
   SourceSpec spec;
-  std::shared_ptr<const Source> source;
+  std::shared_ptr<const Source>
+      source;  ///< Its field in the bare section, where the geometry has a use for that.
   std::vector<Measurement> measurements;
 };
 
@@ -50,6 +51,7 @@ using SolverKeys = std::map<std::string, std::variant<double, std::string>>;
 struct Setting {
   Medium medium;
   Scene scene;
+  Ends ends;
   std::vector<Light> lights;
   bool mirror = false;  ///< The scene is even in x, and so should the designs be.
   double edges = 0;     ///< About how many a design has, for predictions.
@@ -58,10 +60,8 @@ struct Setting {
   SolverKeys keys;
   double memory_bytes = 0;  ///< What this process may use. 0 is the machine's memory.
   const Team* team = &lone_process;
-  std::function<void()> poll;    ///< Called often, on the caller's thread. It may throw to stop the work.
-  std::optional<double> period;  ///< With which the scene repeats along x.
-  Store* store = nullptr;        ///< What it has in common with other settings, if there are any.
-  Geometry geometry = Geometry::Cylindrical;
+  std::function<void()> poll;  ///< Called often, on the caller's thread. It may throw to stop the work.
+  Store* store = nullptr;      ///< What it has in common with other settings, if there are any.
 };
 
 /// What the adjoint field says of an objective f.

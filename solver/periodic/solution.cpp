@@ -26,9 +26,10 @@ CellSolution::CellSolution(const Setting& setting, std::size_t light, const Edge
   for (const Slab& slab : plan.tiling.slabs) densest_ = std::max(densest_, slab.index);
   const double unit = medium.wavelength;
   const Interval everywhere{-HUGE_VAL, HUGE_VAL};
-  footprint_ = {{{0, *setting.period}, {unit * light_.face(Side::Below), unit * light_.face(Side::Above)}},
-                unit / (densest_ * samples_per_wavelength),
-                Box{everywhere, everywhere}};
+  footprint_ = {
+      {{0, *setting.ends.period}, {unit * light_.face(Side::Below), unit * light_.face(Side::Above)}},
+      unit / (densest_ * samples_per_wavelength),
+      Box{everywhere, everywhere}};
 
   double open = 0;
   for (const Side side : both_sides) open = std::max(open, std::sqrt(light_.permittivity(side)).real());

@@ -104,7 +104,7 @@ void note_material(Slab& slab, Complex permittivity) {
 }  // namespace
 
 Tiling::Tiling(const Setting& setting, double richness, Stairs stairs)
-    : wavelength(setting.medium.wavelength), period(setting.period.value() / wavelength) {
+    : wavelength(setting.medium.wavelength), period(setting.ends.period.value() / wavelength) {
   const Medium& medium = setting.medium;
   const Slices slices = slice(setting, richness, stairs);
   has_stairs = slices.has_stairs;

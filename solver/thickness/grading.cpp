@@ -47,9 +47,7 @@ double clearance_among(const std::vector<Block>& blocks, Point point, const Sett
   }
   for (const auto& [box, permittivity] : blocks) {
     for (const double wall : {box.x.low, box.x.high}) {
-      // A disc has no wall on the axis.
-      if (wall != 0 || setting.geometry != Geometry::Axisymmetric)
-        include(distance({{wall, wall}, box.y}, point));
+      if (setting.ends.has_wall_at(wall)) include(distance({{wall, wall}, box.y}, point));
     }
     if (absorbs(permittivity)) include(distance(box, point));
   }

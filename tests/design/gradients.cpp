@@ -1,7 +1,7 @@
 // The adjoint gradient against finite differences.
 #include <doctest/doctest.h>
 
-#include "design/case_context.hpp"
+#include "design/geometry.hpp"
 #include "design/gradient_check.hpp"
 #include "design/problems.hpp"
 

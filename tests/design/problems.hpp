@@ -3,6 +3,7 @@
 
 #include "design/optimization.hpp"
 #include "design/registry.hpp"
+#include "geometries/cylindrical/cylindrical.hpp"
 #include "solver/grid/grid_solver.hpp"
 #include "support/literal_options.hpp"
 
@@ -33,6 +34,7 @@ inline void add_region(Problem& problem, Box box, const Literal& options, const 
 inline Problem small_problem(std::vector<Case> cases, const Literal& region = pillars(), bool mirror = false,
                              const Registry& registry = {}) {
   Problem problem;
+  problem.geometry = cylindrical_geometry();
   problem.cases = std::move(cases);
   problem.mirror = mirror;
   problem.solver.resolution = 14;

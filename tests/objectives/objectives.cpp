@@ -2,7 +2,7 @@
 
 #include <doctest/doctest.h>
 
-#include "core/numbers.hpp"
+#include "geometries/cylindrical/context.hpp"
 #include "support/literal_options.hpp"
 
 namespace colonnade {
@@ -10,24 +10,21 @@ namespace {
 
 using doctest::Approx;
 
-struct Uniform : Context {
-  Uniform(Polarization field, double refractive_index) : field(field), refractive_index(refractive_index) {}
-  double wavelength() const override { return 0.5; }
-  Polarization polarization() const override { return field; }
-  Interval aperture() const override { return {-10, 10}; }
-  Interval heights() const override { return {0, 1}; }
-  Complex index(Point /*at*/) const override { return refractive_index; }
-  double source_power() const override { return 8; }
-  double aperture_power() const override { return 5; }
-
-  Polarization field;
-  double refractive_index;
-};
+/// An aperture of 20 in a uniform medium.
+Problem uniform(Polarization polarization, double index, const SourceSpec& source = PlaneWave{}) {
+  Problem problem;
+  problem.layers = {Material::from_index(index)};
+  problem.shapes = {{Rectangle{{-10, 10}, {0, 1}}, Material::from_index(2)}};
+  problem.cases = {{0.5, polarization, source, nullptr}};
+  return problem;
+}
 
 TEST_CASE("a sinc spot that carries all the aperture's power has a Strehl ratio of 1") {
   for (const Polarization polarization : {Polarization::TE, Polarization::TM}) {
     for (const Point focus : {Point{0, 6}, Point{7, 4}, Point{-3, -9}}) {
-      const Uniform context(polarization, 1.5);
+      const Problem problem = uniform(polarization, 1.5);
+      const CylindricalContext context(problem, problem.cases[0]);
+      const double incident = polarization == Polarization::TE ? 20 * 1.5 : 20 / 1.5;
       // Plane waves of amplitude 1 for each unit of kx, between the rays from the aperture's ends.
       const double distance = focus.y > 0 ? focus.y - 1 : -focus.y, k = 2 * pi / 0.5;
       const auto ray = [&](double x) { return 1.5 * k * (x - focus.x) / std::hypot(x - focus.x, distance); };
@@ -39,14 +36,17 @@ TEST_CASE("a sinc spot that carries all the aperture's power has a Strehl ratio 
         power += 2 * pi * ky / k * band / waves / (polarization == Polarization::TM ? 1.5 * 1.5 : 1);
       }
       const auto strehl = make_strehl(Literal{{"focus", Literal::List{focus.x, focus.y}}});
-      CHECK(strehl->score(context, {band * std::sqrt(5 / power)}).value == Approx(1));
+      CHECK(strehl->score(context, {band * std::sqrt(incident / power)}).value == Approx(1));
     }
   }
 }
 
 TEST_CASE("overlaps are shares of the source's power, and a beam leaves on its centre's side") {
-  const Uniform context(Polarization::TE, 1);
-  CHECK(make_mode_overlap(Literal{})->score(context, {Complex{0, 2}}).value == Approx(0.5));
+  const Problem problem = uniform(Polarization::TE, 1, GaussianBeam{{0, 0}, 6});
+  const CylindricalContext context(problem, problem.cases[0]);
+  const double brought = 6 * std::sqrt(pi / 2);
+  CHECK(make_mode_overlap(Literal{})->score(context, {Complex{0, 2}}).value ==
+        Approx(4 / brought).epsilon(1e-3));
   const auto side = [&](const Literal& options) {
     return std::get<BeamOverlap>(make_gaussian_overlap(options.with("waist", 2.0))->measurements(context)[0])
         .towards;
@@ -57,7 +57,8 @@ TEST_CASE("overlaps are shares of the source's power, and a beam leaves on its c
 }
 
 TEST_CASE("the intensity in TM is that of both components of E") {
-  const Uniform context(Polarization::TM, 1);
+  const Problem problem = uniform(Polarization::TM, 1);
+  const CylindricalContext context(problem, problem.cases[0]);
   const auto intensity = make_intensity(Literal{{"at", Literal::List{1, 2}}});
   CHECK(intensity->measurements(context) ==
         std::vector<Measurement>{PointField{{1, 2}, Component::Ex}, PointField{{1, 2}, Component::Ey}});

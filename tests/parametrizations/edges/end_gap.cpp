@@ -28,7 +28,7 @@ TEST_CASE("projecting, bounding and rounding keep the gap across the cell's end"
   int closed = 0;
   for (int trial = 0; trial < 2000; ++trial) {
     const Interval x = trial % 2 == 0 ? Interval{-0.65, 0.65} : Interval{-0.64, 0.63};
-    const Spacing spacing(x, least, period);
+    const Spacing spacing(x, LeastSizes{least, least}, {period});
     std::vector<double> edges(2 + 2 * (trial % 9));
     for (double& edge : edges) edge = place(random);
     std::sort(edges.begin(), edges.end());

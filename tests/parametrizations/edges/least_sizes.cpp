@@ -31,7 +31,7 @@ TEST_CASE("a least width and a least gap that differ hold after every operation,
     const bool axis = seed % 3 == 0, mirror = seed % 3 == 1;
     const Interval x{axis ? 0.0 : -5.0, 5};
     const LeastSizes least{0.2 + 0.19 * draws.next(), 0.2 + 0.19 * draws.next()};
-    const Spacing spacing(x, least, {}, axis ? Geometry::Axisymmetric : Geometry::Cylindrical);
+    const Spacing spacing(x, least, {{}, axis});
     Values edges(std::size_t{2} * (1 + seed % 5));
     for (double& edge : edges) edge = std::max(x.low, x.middle() + 0.6 * x.length() * draws.next());
     std::sort(edges.begin(), edges.end());
@@ -53,7 +53,7 @@ TEST_CASE("a least width and a least gap that differ hold after every operation,
 }
 
 TEST_CASE("a hole on the axis closes or opens, whichever is nearer") {
-  const Spacing spacing({0, 5}, LeastSizes{0.4, 0.8}, {}, Geometry::Axisymmetric);
+  const Spacing spacing({0, 5}, LeastSizes{0.4, 0.8}, {{}, true});
   CHECK(spacing.project({0, 0.2}) == Values{0, 0.2});
   CHECK(spacing.project({0.1, 1}) == Values{0, 1});
   CHECK(spacing.project({0.3, 1}).front() == doctest::Approx(0.4));

@@ -33,7 +33,7 @@ class Device {
     setting_.medium = medium;
     setting_.scene = scene;
     setting_.lights = {{source, make_source(source, medium, scene), std::move(measurements)}};
-    setting_.geometry = Geometry::Axisymmetric;
+    setting_.ends.axis = true;
   }
 
   Outcome solve(const Edges& edges, Route route = {}) {

@@ -1,4 +1,4 @@
-#include "design/leaving_power.hpp"
+#include "geometries/cylindrical/leaving_power.hpp"
 
 #include <fmt/format.h>
 

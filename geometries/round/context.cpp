@@ -1,4 +1,4 @@
-#include "design/round_context.hpp"
+#include "geometries/round/context.hpp"
 
 #include <fmt/format.h>
 
@@ -6,9 +6,10 @@
 #include <cmath>
 
 #include "colonnade/errors.hpp"
+#include "core/special/airy.hpp"
 #include "core/special/legendre.hpp"
 #include "solver/interface/emitters.hpp"
-#include "solver/round/round_solver.hpp"
+#include "solver/interface/table.hpp"
 
 namespace colonnade {
 namespace {
@@ -30,24 +31,19 @@ Interval polar_range(Interval angles) {
 
 }  // namespace
 
-RoundContext::RoundContext(const Problem& problem, const Case& which, const Medium& medium,
-                           std::shared_ptr<const Source> source)
-    : CaseContext(problem, medium, std::move(source), which.source),
-      problem_(problem),
-      case_(which),
-      medium_(medium),
-      scene_(scene_of(problem, which)),
-      supply_(which.source, medium) {}
-
-double RoundContext::source_power() const {
-  if (std::holds_alternative<PlaneWave>(case_.source)) return CaseContext::source_power();
-  if (!source_power_) source_power_ = supply_.power();
-  if (!source_power_) source_power_ = bare_emission();
-  return *source_power_;
+PerfectFocus RoundContext::perfect_focus(Point focus) const {
+  const double half_angle = std::atan2(aperture().high, distance_from(heights(), focus.y));
+  return {{focus, Component::Ex},
+          airy_peak(aperture_power(), half_angle, std::abs(index(focus)), wavelength()),
+          2 * aperture().length()};
 }
 
-double RoundContext::bare_emission() const {
-  const Dipole& dipole = std::get<Dipole>(case_.source);
+std::optional<double> RoundContext::whole_power() const {
+  const auto* dipole = std::get_if<Dipole>(&case_.source);
+  return dipole != nullptr ? bare_emission(*dipole) : supply_.power();
+}
+
+double RoundContext::bare_emission(const Dipole& dipole) const {
   Setting bare;
   bare.medium = medium_;
   bare.lights = {{dipole, nullptr, {DipolePower{dipole.at, dipole.angle / radians(1)}}}};
@@ -62,34 +58,16 @@ double RoundContext::bare_emission() const {
   };
   task.deliver = [](std::size_t, const Answer&) {};
   std::int64_t hint = 0;
-  round_solver().discretize(bare, round_solver().default_level(bare))->solve(task, hint);
+  const Solver& solver = usual_solver(problem_.geometry->name());
+  solver.discretize(bare, solver.default_level(bare))->solve(task, hint);
   return power;
 }
 
-double RoundContext::aperture_power() const {
-  if (!aperture_power_) aperture_power_ = supply_.power_on({0, aperture().high}, heights().middle());
-  if (!(*aperture_power_ > 0))
-    throw InputError("the objective needs the power that falls on the design's disc, and none does");
-  return *aperture_power_;
-}
-
-double RoundContext::incident_power() const {
-  if (!std::holds_alternative<PlaneWave>(case_.source)) return source_power();
-  const double power = supply_.power_on(round::lit_radii(scene_), 0);
-  if (!(power > 0))
-    throw InputError("the objective needs the power that falls on the device's disc, and none does");
-  return power;
-}
-
-double RoundContext::free_dipole_power() const {
-  if (!free_power_) {
-    const Point at = std::get<Dipole>(case_.source).at;
-    Edges edges;
-    for (const DesignRegion& region : problem_.regions)
-      edges.push_back(region.parametrization->edges(region.parametrization->start()));
-    free_power_ = round::free_dipole_power(material_at(at, medium_, scene_, edges).zz);
-  }
-  return *free_power_;
+double RoundContext::power_in_uniform_medium(const Dipole& dipole) const {
+  Edges edges;
+  for (const DesignRegion& region : problem_.regions)
+    edges.push_back(region.parametrization->edges(region.parametrization->start()));
+  return round::free_dipole_power(material_at(dipole.at, medium_, scene_, edges).zz);
 }
 
 void RoundContext::add_cone(Interval angles, PowerForm& form) const {
@@ -128,9 +106,7 @@ void RoundContext::add_cone(Interval angles, PowerForm& form) const {
   }
 }
 
-const PowerForm& RoundContext::leaving(Interval angles) const {
-  const std::pair key(angles.low, angles.high);
-  if (cones_.contains(key)) return cones_[key];
+PowerForm RoundContext::power_between(Interval angles) const {
   const Interval range = polar_range(angles);
   const double below = supply_.open_index(Side::Below), above = supply_.open_index(Side::Above);
   std::vector<double> cuts{0, pi / 2, pi};
@@ -148,28 +124,31 @@ const PowerForm& RoundContext::leaving(Interval angles) const {
       form.terms.push_back({FarField{beam->angle / radians(1)}, 0, beam->cross});
     }
   }
-  return cones_[key] = std::move(form);
+  return form;
 }
 
-void RoundContext::check(const Measurement& measurement) const {
-  if (std::holds_alternative<ModeAmplitude>(measurement) ||
-      std::holds_alternative<OrderAmplitude>(measurement)) {
-    throw InputError(
-        "the objective measures a guided mode at an end or a diffraction order, and an axisymmetric device "
-        "has neither");
+void RoundContext::check(const std::vector<Measurement>& measurements) const {
+  for (const Measurement& each : measurements) {
+    if (std::holds_alternative<ModeAmplitude>(each) || std::holds_alternative<OrderAmplitude>(each)) {
+      throw InputError(
+          "the objective measures a guided mode at an end or a diffraction order, and an axisymmetric device "
+          "has neither");
+    }
+    if (const auto* beam = std::get_if<BeamOverlap>(&each)) check_beam(*beam);
   }
-  const auto* beam = std::get_if<BeamOverlap>(&measurement);
-  if (beam == nullptr) return;
-  if (beam->center.x != 0 || beam->angle != 0) {
+}
+
+void RoundContext::check_beam(const BeamOverlap& beam) const {
+  if (beam.center.x != 0 || beam.angle != 0) {
     throw InputError(
         fmt::format("the objective's beam has its center at x = {:g} and an angle of {:g}: in an "
                     "axisymmetric job it must lie along the axis, with both 0",
-                    beam->center.x, beam->angle));
+                    beam.center.x, beam.angle));
   }
   if (std::holds_alternative<PlaneWave>(case_.source))
     throw InputError(
         "the objective measures a beam, and a plane_wave brings no finite power; use a gaussian_beam source");
-  if (supply_.open_index(beam->towards) == 0)
+  if (supply_.open_index(beam.towards) == 0)
     throw InputError("the objective's beam leaves through a half-space that absorbs");
 }
 

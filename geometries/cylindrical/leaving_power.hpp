@@ -1,8 +1,8 @@
 // The power that leaves within a range of angles, as a sum over measurements.
 #pragma once
 
+#include "colonnade/objective.hpp"
 #include "core/outline.hpp"
-#include "objectives/surroundings.hpp"
 #include "solver/background/sources/source.hpp"
 
 namespace colonnade {

@@ -1,0 +1,37 @@
+// What reading a job asks of its geometry. geometries/table.cpp lists them.
+#pragma once
+
+#include "design/geometry.hpp"
+#include "job/reading/json_options.hpp"
+
+namespace colonnade {
+
+class JobGeometry : public DeviceGeometry {
+ public:
+  /// Refuses what it cannot have with these layers and shapes. By default it takes all that the schema does.
+  virtual void check_structure(const JsonOptions& /*job*/, const Problem& /*problem*/) const {}
+  /// Whether the device has ends, so that its light can have a focus and its layers a limit on their height.
+  virtual bool is_finite() const = 0;
+  /// The width of a device whose shapes cover this range.
+  virtual double width(Interval x) const { return x.length(); }
+  /// Lines for `colonnade check`, on what the geometry adds to the cost.
+  virtual std::string remarks(const Problem& /*problem*/) const { return ""; }
+};
+
+struct GeometryKind {
+  /// Of a job that conforms to the schema.
+  bool (*is_chosen)(const Json& job);
+  /// Settles what the schema leaves open, since it is the same for all geometries: whether a point has a z,
+  /// and whether the job has the default polarization.
+  void (*conform)(Json& job, const Place& place, bool chose_polarization);
+  /// Refuses the sources, objectives, regions and monitors that it cannot have. The cases have been read.
+  std::shared_ptr<const JobGeometry> (*read)(const JsonOptions& job, const Problem& problem);
+};
+
+const GeometryKind& geometry_kind(const Json& job);
+
+/// Visits the job and each of its cases, which may all have a source and an objective.
+void for_each_light(const JsonOptions& job, const std::function<void(const JsonOptions&)>& visit);
+void for_each_monitor(const JsonOptions& job, const std::function<void(const JsonOptions&)>& visit);
+
+}  // namespace colonnade
