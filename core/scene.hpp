@@ -70,8 +70,10 @@ struct PillarRow {
   std::optional<int> slice_of{};
 };
 
-/// For each row of pillars: left, right, left, right, ..., never falling.
-using Edges = std::vector<std::vector<double>>;
+/// For each design region, the numbers that draw it. What they mean is up to the region's kind.
+using DesignValues = std::vector<std::vector<double>>;
+/// The values of rows of pillars: left, right, left, right, ..., never falling.
+using Edges = DesignValues;
 
 /// What lies beyond the ends of a scene in x. The job's geometry sets it.
 struct Ends {
@@ -88,5 +90,8 @@ struct Scene {
   std::vector<Shape> shapes;
   std::vector<PillarRow> rows;
 };
+
+/// With this much more loss in every shape and region.
+Scene damped(Scene scene, double loss_tangent);
 
 }  // namespace colonnade

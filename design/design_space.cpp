@@ -7,13 +7,12 @@
 
 #include "colonnade/errors.hpp"
 #include "design/starts/starts.hpp"
-#include "parametrizations/edges/spacing.hpp"
 
 namespace colonnade {
 namespace {
 
-/// In wavelengths: the move of all edges that spoils a design. A free number's width is scaled to this.
-constexpr double edge_width = 0.15;
+/// In wavelengths: the change of all variables that spoils a design. A free number's width is scaled to this.
+constexpr double spoiling_change = 0.15;
 
 template <class Value>
 void append(std::vector<Value>& whole, const std::vector<Value>& part) {
@@ -29,7 +28,8 @@ DesignSpace::DesignSpace(const Problem& problem, const std::vector<std::vector<d
     append(start_, part);
     sizes_.push_back(std::ssize(part));
   }
-  for (const double width : widths) units_.push_back(width / (edge_width * shortest_wavelength(problem)));
+  for (const double width : widths)
+    units_.push_back(width / (spoiling_change * shortest_wavelength(problem)));
   start_.resize(start_.size() + units_.size());
 }
 
@@ -62,17 +62,14 @@ std::vector<std::vector<double>> DesignSpace::split(const std::vector<double>& v
   return parts;
 }
 
-Edges DesignSpace::edges(const std::vector<double>& variables) const {
-  Edges edges = split(variables);
-  for (std::size_t i = 0; i < edges.size(); ++i) {
-    edges[i] = problem_->regions[i].parametrization->edges(edges[i]);
-    if (problem_->mirror) edges[i] = even_part(edges[i]);
-  }
-  return edges;
+DesignValues DesignSpace::values(const std::vector<double>& variables) const {
+  DesignValues values = split(variables);
+  for (std::size_t i = 0; i < values.size(); ++i) values[i] = problem_->regions[i].kind->values(values[i]);
+  return values;
 }
 
 Design DesignSpace::design(const std::vector<double>& variables) const {
-  Design design{edges(variables), free_values(*problem_)};
+  Design design{values(variables), free_values(*problem_)};
   const std::span<const double> free = std::span(variables).last(units_.size());
   for (std::size_t i = 0; i < free.size(); ++i) {
     const Interval range = problem_->free[i].range;
@@ -81,15 +78,13 @@ Design DesignSpace::design(const std::vector<double>& variables) const {
   return design;
 }
 
-std::vector<double> DesignSpace::pull_back(const std::vector<double>& variables, const Edges& edge_gradient,
+std::vector<double> DesignSpace::pull_back(const std::vector<double>& variables,
+                                           const DesignValues& value_gradient,
                                            std::span<const double> free_gradient) const {
   const auto parts = split(variables);
   std::vector<double> gradient;
-  for (std::size_t i = 0; i < parts.size(); ++i) {
-    const std::vector<double>& part = edge_gradient.at(i);
-    append(gradient, problem_->regions[i].parametrization->pull_back(
-                         parts[i], problem_->mirror ? even_part(part) : part));
-  }
+  for (std::size_t i = 0; i < parts.size(); ++i)
+    append(gradient, problem_->regions[i].kind->pull_back(parts[i], value_gradient.at(i)));
   for (std::size_t i = 0; i < units_.size(); ++i) gradient.push_back(units_[i] * free_gradient[i]);
   return gradient;
 }
@@ -98,7 +93,7 @@ std::vector<double> DesignSpace::project(const std::vector<double>& variables) c
   const auto parts = split(variables);
   std::vector<double> projected;
   for (std::size_t i = 0; i < parts.size(); ++i)
-    append(projected, problem_->regions[i].parametrization->project(parts[i]));
+    append(projected, problem_->regions[i].kind->project(parts[i]));
   for (std::size_t i = 0; i < units_.size(); ++i)
     projected.push_back(std::clamp(variables[projected.size()], free_bounds(i).low, free_bounds(i).high));
   return projected;
@@ -107,8 +102,7 @@ std::vector<double> DesignSpace::project(const std::vector<double>& variables) c
 std::vector<Interval> DesignSpace::bounds(const std::vector<double>& variables) const {
   const auto parts = split(variables);
   std::vector<Interval> box;
-  for (std::size_t i = 0; i < parts.size(); ++i)
-    append(box, problem_->regions[i].parametrization->bounds(parts[i]));
+  for (std::size_t i = 0; i < parts.size(); ++i) append(box, problem_->regions[i].kind->bounds(parts[i]));
   for (std::size_t i = 0; i < units_.size(); ++i) box.push_back(free_bounds(i));
   return box;
 }
@@ -120,8 +114,7 @@ std::optional<Reshaped> DesignSpace::reshape(const std::vector<double>& variable
   bool changed = false;
   std::int64_t offset = 0;
   for (std::size_t i = 0; i < parts.size(); ++i) {
-    std::optional<Reshaped> part =
-        problem_->regions[i].parametrization->reshape(parts[i], sensitivities.at(i));
+    std::optional<Reshaped> part = problem_->regions[i].kind->reshape(parts[i], sensitivities.at(i));
     changed = changed || part;
     if (!part) {
       part = {parts[i], std::vector<std::int64_t>(parts[i].size())};
@@ -149,22 +142,14 @@ void DesignSpace::set_sizes(std::vector<std::int64_t> sizes) {
   sizes_ = std::move(sizes);
 }
 
-Edges as_written(const Problem& problem, Edges edges) {
-  for (std::size_t i = 0; i < edges.size(); ++i) {
-    const DesignRegion& region = problem.regions.at(i);
-    if (region.grid_snap > 0) {
-      edges[i] = Spacing(region.x,
-                         LeastSizes{region.parametrization->min_feature(), region.parametrization->min_gap()},
-                         problem.geometry->ends())
-                     .snap(edges[i], region.grid_snap, problem.mirror);
-    }
-  }
-  return edges;
+DesignValues as_written(const Problem& problem, DesignValues values) {
+  for (std::size_t i = 0; i < values.size(); ++i) values[i] = problem.regions.at(i).kind->rounded(values[i]);
+  return values;
 }
 
-Edges start_edges(const Problem& problem, const StartWatch& watch) {
+DesignValues start_values(const Problem& problem, const StartWatch& watch) {
   const DesignSpace space(problem, watch);
-  return as_written(problem, space.edges(space.start()));
+  return as_written(problem, space.values(space.start()));
 }
 
 }  // namespace colonnade

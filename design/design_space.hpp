@@ -1,6 +1,5 @@
-// The variables of all regions as one vector, and the edges that they stand for. Under the mirror symmetry
-// the edges are (e_i - e_{n-1-i}) / 2, which is even exactly, and feasible because feasibility is convex.
-// Free numbers may follow the regions' variables, each scaled to a length that matters as much as an edge's.
+// The variables of all regions as one vector, and the values that they stand for. Free numbers may follow the
+// regions' variables, each scaled to a length that matters as much as one of theirs.
 #pragma once
 
 #include "design/archive.hpp"
@@ -10,10 +9,10 @@
 namespace colonnade {
 
 struct Design {
-  Edges edges;
+  DesignValues values;
   std::vector<double> numbers;  ///< For each of Problem::free.
   bool operator==(const Design&) const = default;
-  void exchange(Archive& archive) { archive(edges, numbers); }
+  void exchange(Archive& archive) { archive(values, numbers); }
 };
 
 /// A value. The problem must outlive it.
@@ -30,9 +29,9 @@ class DesignSpace {
 
   const std::vector<double>& start() const { return start_; }
   /// Each of these throws InputError for a vector of the wrong length.
-  Edges edges(const std::vector<double>& variables) const;
+  DesignValues values(const std::vector<double>& variables) const;
   Design design(const std::vector<double>& variables) const;
-  std::vector<double> pull_back(const std::vector<double>& variables, const Edges& edge_gradient,
+  std::vector<double> pull_back(const std::vector<double>& variables, const DesignValues& value_gradient,
                                 std::span<const double> free_gradient = {}) const;
   std::vector<double> project(const std::vector<double>& variables) const;
   std::vector<Interval> bounds(const std::vector<double>& variables) const;
@@ -54,10 +53,10 @@ class DesignSpace {
   std::vector<double> units_;  ///< By how much each free number changes for each unit of its variable.
 };
 
-/// The edges as they are written: rounded to each region's `grid_snap`.
-Edges as_written(const Problem& problem, Edges edges);
+/// The values as they are written: rounded as each region's kind has it.
+DesignValues as_written(const Problem& problem, DesignValues values);
 
 /// The start, as it is written. This is what a job without an optimizer simulates.
-Edges start_edges(const Problem& problem, const StartWatch& watch = StartWatch());
+DesignValues start_values(const Problem& problem, const StartWatch& watch = StartWatch());
 
 }  // namespace colonnade

@@ -19,7 +19,7 @@ constexpr double tightening_share = 0.1;
 /// Of the optimizer's loosest tolerance.
 constexpr double tightest = 0.2;
 
-/// The gradient counts as zero if moving the edges by a wavelength would change the objective by less.
+/// The gradient counts as zero if moving the values by a wavelength would change the objective by less.
 constexpr double negligible_change = 1e-9;
 
 /// Of the default step, while polishing. It grows by so much after a value over the floor, and else shrinks.
@@ -51,7 +51,8 @@ Request DesignUpdater::request(int total) const {
   Request request;
   request.gradient = true;
   request.steering = &steering_;
-  const bool frozen = std::ranges::all_of(problem_->regions, &DesignRegion::frozen);
+  const bool frozen = std::ranges::none_of(
+      problem_->regions, [](const DesignRegion& region) { return region.kind->may_reshape(); });
   const bool welcome = progress_at(iteration_, total) < last_reshape && step_share_ == 1 &&
                        optimizer_->welcomes_reshape(iteration_);
   request.sensitivity = !frozen && (variables_.size() == problem_->free.size() || welcome);

@@ -66,29 +66,10 @@ std::map<double, std::vector<std::size_t>> by_bias(const Problem& problem, const
   return groups;
 }
 
-/// Where a bias closes a gap or a pillar, both of its edges take the mean of their `values`.
-void join_closed(const Edges& edges, double bias, Edges& values) {
-  for (std::size_t row = 0; row < edges.size(); ++row) {
-    for (std::size_t i = bias > 0 ? 1 : 0; i + 1 < edges[row].size(); i += 2) {
-      std::vector<double>& pair = values[row];
-      if (edges[row][i + 1] - edges[row][i] < 2 * std::abs(bias))
-        pair[i] = pair[i + 1] = (pair[i] + pair[i + 1]) / 2;
-    }
-  }
-}
-
-Edges biased(const Edges& edges, double bias, const Ends& ends) {
-  Edges moved = edges;
-  for (std::vector<double>& row : moved) {
-    const bool disc = !row.empty() && !ends.has_wall_at(row.front());
-    for (std::size_t i = disc ? 1 : 0; i < row.size(); ++i) row[i] += i % 2 == 0 ? -bias : bias;
-  }
-  join_closed(edges, bias, moved);
-  for (std::vector<double>& row : moved) {
-    // Rounding may leave a feature that has just closed a hair inside out.
-    for (std::size_t i = 1; i < row.size(); ++i) row[i] = std::max(row[i], row[i - 1]);
-  }
-  return moved;
+DesignValues biased(const Problem& problem, DesignValues values, double bias) {
+  for (std::size_t i = 0; i < values.size(); ++i)
+    values[i] = problem.regions[i].kind->biased(values[i], bias);
+  return values;
 }
 
 void add_scaled(std::vector<double>& sum, double rate, const std::vector<double>& term) {
@@ -111,21 +92,11 @@ void add_scaled(Sensitivity& sum, double rate, const Sensitivity& term) {
 void add_case(Evaluation& evaluation, double rate, const Derivatives& backward) {
   evaluation.gradient.resize(backward.gradient.size());
   evaluation.sensitivities.resize(backward.sensitivities.size());
-  for (std::size_t row = 0; row < backward.gradient.size(); ++row)
-    add_scaled(evaluation.gradient[row], rate, backward.gradient[row]);
-  for (std::size_t row = 0; row < backward.sensitivities.size(); ++row) {
-    add_scaled(evaluation.sensitivities[row], rate, backward.sensitivities[row]);
+  for (std::size_t i = 0; i < backward.gradient.size(); ++i)
+    add_scaled(evaluation.gradient[i], rate, backward.gradient[i]);
+  for (std::size_t i = 0; i < backward.sensitivities.size(); ++i) {
+    add_scaled(evaluation.sensitivities[i], rate, backward.sensitivities[i]);
   }
-}
-
-Scene damped(Scene scene, double loss_tangent) {
-  const auto damp = [&](Permittivity& tensor) {
-    for (Complex* entry : {&tensor.xx, &tensor.yy, &tensor.zz})
-      *entry += Complex(0, loss_tangent * std::abs(*entry));
-  };
-  for (Shape& shape : scene.shapes) damp(shape.permittivity);
-  for (PillarRow& row : scene.rows) damp(row.permittivity);
-  return scene;
 }
 
 }  // namespace
@@ -174,9 +145,10 @@ Engine::Engine(const Problem& problem, Fidelity fidelity, std::function<void()> 
 
 Engine::~Engine() = default;
 
-Evaluation Engine::evaluate(const Edges& edges, const Request& request) {
+Evaluation Engine::evaluate(const DesignValues& values, const Request& request) {
   const Problem& problem = state_->problem;
-  if (edges.size() != problem.regions.size()) throw InputError("a design needs edges for each design region");
+  if (values.size() != problem.regions.size())
+    throw InputError("a design needs values for each design region");
   if (request.gradient && !has_objective(problem))
     throw InputError("a gradient needs an objective in every case");
 
@@ -193,8 +165,8 @@ Evaluation Engine::evaluate(const Edges& edges, const Request& request) {
   for (std::size_t number = 0; number < state_->batches.size(); ++number) {
     const Batch& batch = state_->batches[number];
     const std::vector<Role>& roles = state_->roles[batch.medium];
-    const Edges moved = batch.bias == 0 ? Edges{} : biased(edges, batch.bias, problem.geometry->ends());
-    Task task{batch.bias == 0 ? edges : moved, batch.lights, request.gradient, request.sensitivity,
+    const DesignValues moved = batch.bias == 0 ? DesignValues{} : biased(problem, values, batch.bias);
+    Task task{batch.bias == 0 ? values : moved, batch.lights, request.gradient, request.sensitivity,
               request.tolerance ? request.tolerance : problem.solver.tolerance};
     task.score = [&](std::size_t light,
                      const std::vector<Complex>& amplitudes) -> std::optional<std::vector<Complex>> {
@@ -228,7 +200,8 @@ Evaluation Engine::evaluate(const Edges& edges, const Request& request) {
         objectives[index] = *result.objective += answer.derivatives.correction;
       }
       if (answer.derivatives.gradient.empty()) return;
-      join_closed(edges, batch.bias, answer.derivatives.gradient);
+      for (std::size_t i = 0; batch.bias != 0 && i < values.size(); ++i)
+        problem.regions[i].kind->pull_back_bias(values[i], batch.bias, answer.derivatives.gradient[i]);
       if (keep && !constrains) {
         kept.emplace(index, std::move(answer.derivatives));
       } else {

@@ -35,7 +35,7 @@ struct Evaluation {
   Fidelity fidelity;
   double resolution = 0;  ///< That fidelity, as users see it.
   std::vector<CaseResult> cases;
-  Edges gradient;                          ///< Of `steering`, with respect to each edge.
+  DesignValues gradient;                   ///< Of `steering`, with respect to each value.
   std::vector<double> free_gradient;       ///< The same for each free number. See evaluator.hpp.
   std::vector<Sensitivity> sensitivities;  ///< For each region.
 };
@@ -45,11 +45,11 @@ struct Evaluation {
 class Engine {
  public:
   /// `poll` is called often, on the caller's thread. It may throw to stop the work.
-  /// `damping` is a loss tangent that is added to every shape and pillar.
+  /// `damping` is a loss tangent that is added to every shape and region.
   Engine(const Problem& problem, Fidelity fidelity, std::function<void()> poll = {}, double damping = 0);
   ~Engine();
 
-  Evaluation evaluate(const Edges& edges, const Request& request = {});
+  Evaluation evaluate(const DesignValues& values, const Request& request = {});
 
   /// Since the engine was made.
   Timings timings() const;

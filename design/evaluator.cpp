@@ -32,7 +32,7 @@ void Evaluator::move_to(const std::vector<double>& numbers) {
 Evaluation Evaluator::evaluate(const Design& design, Request request) {
   move_to(design.numbers);
   if (problem_.regions.empty()) request.gradient = request.sensitivity = false;
-  return engine_->evaluate(design.edges, request);
+  return engine_->evaluate(design.values, request);
 }
 
 Evaluation Evaluator::shifted(const Design& design, std::size_t number, double value,
@@ -42,7 +42,7 @@ Evaluation Evaluator::shifted(const Design& design, std::size_t number, double v
   move_to(numbers);
   Request request;
   request.steering = steering;
-  return engine_->evaluate(design.edges, request);
+  return engine_->evaluate(design.values, request);
 }
 
 std::vector<double> Evaluator::free_gradient(const Design& design, const Steering& steering,

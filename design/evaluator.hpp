@@ -1,6 +1,6 @@
 // An engine that follows a design's free numbers. They may be anything in the job, and change what a solver
 // keeps between designs. So each set of values gets its own engine, and each derivative is a central
-// difference of two more, with the same edges. That asks nothing of a solver.
+// difference of two more, with the same values. That asks nothing of a solver.
 #pragma once
 
 #include "design/design_space.hpp"
@@ -13,7 +13,7 @@ class Evaluator {
   /// As for an Engine.
   Evaluator(const Problem& problem, Fidelity fidelity, std::function<void()> poll = {}, double damping = 0);
 
-  /// The gradient is by the edges alone.
+  /// The gradient is by the values alone.
   Evaluation evaluate(const Design& design, Request request = {});
   /// The derivative of `steering` by each free number. `widths` are those of free_widths.
   std::vector<double> free_gradient(const Design& design, const Steering& steering,

@@ -151,7 +151,8 @@ Setting setting_of(const Problem& problem, const std::vector<std::size_t>& cases
         {each.source, nullptr, each.measurements ? *each.measurements : measurements_of(problem, each)});
   }
   setting.mirror = problem.mirror;
-  for (const DesignRegion& region : problem.regions) setting.edges += static_cast<double>(region.start_edges);
+  for (const DesignRegion& region : problem.regions)
+    setting.value_count += static_cast<double>(region.start_size);
   setting.accuracy = problem.solver.accuracy;
   setting.tolerances = {final_tolerance(problem), loose_tolerance(problem, usual_loose_tolerance)};
   setting.keys = problem.solver.keys;

@@ -77,7 +77,7 @@ struct Optimization::State {
   double elapsed = 0;
   std::vector<double> history{}, resolutions{}, violations{};
   std::vector<std::int64_t> hints{};
-  Design best{{}, free_values(problem)};  ///< It has no edges before the first step.
+  Design best{{}, free_values(problem)};  ///< It has no values before the first step.
   Standing best_standing{};               ///< At this stage's fidelity, whichever stage has found it.
   /// The best designs of earlier stages. The last fidelity may rank them otherwise than the next one did.
   std::vector<Design> finalists{};
@@ -130,9 +130,9 @@ struct Optimization::State {
   Design start_design() {
     make_start();
     const DesignSpace space(problem, start);
-    return {as_written(problem, space.edges(space.start())), free_values(problem)};
+    return {as_written(problem, space.values(space.start())), free_values(problem)};
   }
-  Design written(const Design& design) const { return {as_written(problem, design.edges), design.numbers}; }
+  Design written(const Design& design) const { return {as_written(problem, design.values), design.numbers}; }
   Design best_design() { return done() == 0 ? start_design() : written(best); }
 
   void exchange_starts(Archive& archive) {
@@ -167,7 +167,7 @@ struct Optimization::State {
     }
     std::vector<char> type(settings.type.begin(), settings.type.end());
     archive(type, total, stage, stage_start, patient_from, checked_at, converged, elapsed, history,
-            resolutions, hints, best.edges);
+            resolutions, hints, best.values);
     Archive::expect(std::string(type.begin(), type.end()) == settings.type);
     Archive::expect(stage <= Finest &&
                     stage >= (schedule.automatic() ? Rough
@@ -175,7 +175,7 @@ struct Optimization::State {
                                                    : Main) &&
                     total >= 1);
     Archive::expect(resolutions.size() == history.size() &&
-                    (done() == 0 || best.edges.size() == problem.regions.size()));
+                    (done() == 0 || best.values.size() == problem.regions.size()));
     Archive::expect(stage_start >= 0 && stage_start < std::max(1, done()) && patient_from >= stage_start &&
                     patient_from <= done());
     version > 1 ? exchange_starts(archive) : restore_lone_start(archive);
@@ -185,7 +185,7 @@ struct Optimization::State {
     }
     archive(best_standing, finalists, start, making_seconds);
     const auto fits = [&](const Design& design) {
-      return design.edges.size() == problem.regions.size() && design.numbers.size() == problem.free.size();
+      return design.values.size() == problem.regions.size() && design.numbers.size() == problem.free.size();
     };
     Archive::expect(std::ranges::all_of(finalists, fits) &&
                     (start.empty() || start.size() == problem.regions.size()));
@@ -416,7 +416,7 @@ Conclusion Optimization::conclude(const std::function<CaseVisitor(std::span<cons
     Request request;
     if (measured) request.visit = visitor(design.numbers);
     Evaluation evaluation = engine.evaluate(design, request);
-    return Conclusion{std::move(design.edges), std::move(design.numbers), std::move(evaluation), {}, {}};
+    return Conclusion{std::move(design.values), std::move(design.numbers), std::move(evaluation), {}, {}};
   };
   const Design best = state_->best_design();
   Conclusion conclusion = conclusion_of(best, measures);
@@ -434,7 +434,7 @@ Conclusion Optimization::conclude(const std::function<CaseVisitor(std::span<cons
   state_->retire_engine();
   if (problem.solver.verify) {
     const VisitorFactory factory = [&] { return visitor ? visitor(conclusion.numbers) : CaseVisitor{}; };
-    conclusion.verified = verify(with_free_numbers(problem, conclusion.numbers), conclusion.edges,
+    conclusion.verified = verify(with_free_numbers(problem, conclusion.numbers), conclusion.values,
                                  conclusion.optimized, state_->hooks, factory, figures);
   }
   return conclusion;
@@ -477,8 +477,8 @@ const std::vector<double>& Optimization::history_resolution() const {
   return state_->resolutions;
 }
 
-Edges Optimization::best_edges() {
-  return state_->best_design().edges;
+DesignValues Optimization::best_values() {
+  return state_->best_design().values;
 }
 
 const std::vector<double>& Optimization::best_numbers() const {

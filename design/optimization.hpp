@@ -23,7 +23,7 @@ struct StepReport {
 };
 
 struct Conclusion {
-  Edges edges;                  ///< The best design, as it is written.
+  DesignValues values;          ///< The best design, as it is written.
   std::vector<double> numbers;  ///< Its free numbers.
   Evaluation optimized;         ///< Of that design, at the last fidelity used, without damping.
   std::optional<Verification> verified;
@@ -60,7 +60,7 @@ class Optimization {
   /// The best design so far, judged at the last fidelity used and as it is written: the nearest to keeping
   /// the constraints, and then the highest. Before the first step it is the start, which is made now if need
   /// be, and is part of the state from then on.
-  Edges best_edges();
+  DesignValues best_values();
   const std::vector<double>& best_numbers() const;
   /// Its objective, before any rounding.
   std::optional<double> best_objective() const;

@@ -1,12 +1,9 @@
 #include "design/problem.hpp"
 
 #include <algorithm>
-#include <limits>
 #include <map>
 
-#include "core/permittivity_map.hpp"
 #include "core/polarization.hpp"
-#include "design/geometry.hpp"
 
 namespace colonnade {
 namespace {
@@ -46,27 +43,6 @@ Permittivity permittivity_in(const Problem& problem, const Case& which, const Ma
   return material.at(which.wavelength * problem.micrometres_per_unit);
 }
 
-double wavenumber_at(const Medium& medium, double y) {
-  return medium.wavenumber() * std::sqrt(medium.permittivity[medium.layer_at(y)]).real();
-}
-
-/// The phase of the incoming light along the line at height y. Light of no simple form counts as flat.
-std::function<double(double)> incoming_phase(const SourceSpec& source, const Medium& medium, double y) {
-  const auto tilted = [&](const auto& wave) {
-    const double far = std::numeric_limits<double>::max();
-    const double rate = wavenumber_at(medium, wave.from == Side::Below ? -far : far) * std::sin(wave.angle);
-    return [rate](double x) { return rate * x; };
-  };
-  if (const auto* wave = std::get_if<PlaneWave>(&source)) return tilted(*wave);
-  if (const auto* beam = std::get_if<GaussianBeam>(&source)) return tilted(*beam);
-  if (const auto* dipole = std::get_if<Dipole>(&source)) {
-    return [at = dipole->at, y, k = wavenumber_at(medium, dipole->at.y)](double x) {
-      return k * std::hypot(x - at.x, y - at.y);
-    };
-  }
-  return [](double) { return 0.0; };
-}
-
 }  // namespace
 
 Medium medium_of(const Problem& problem, const Case& which) {
@@ -88,10 +64,8 @@ Scene scene_of(const Problem& problem, const Case& which) {
   }
   double margin = 0;
   for (const Case& each : problem.cases) margin = std::max(margin, each.edge_bias);
-  for (const DesignRegion& region : problem.regions) {
-    scene.rows.push_back({region.x, region.y, permittivity_in(problem, which, region.material), region.slant,
-                          margin, region.profile, permittivity_in(problem, which, region.coat)});
-  }
+  for (const DesignRegion& region : problem.regions)
+    region.placement->add_to(scene, region, which.wavelength * problem.micrometres_per_unit, margin);
   return scene;
 }
 
@@ -124,39 +98,6 @@ double final_tolerance(const Problem& problem) {
 double loose_tolerance(const Problem& problem, double wanted) {
   if (problem.solver.tolerance) return *problem.solver.tolerance;
   return wanted * std::min(1.0, short_guide / guided_length(problem).value_or(short_guide));
-}
-
-Region describe_region(const Problem& problem, std::size_t index) {
-  const DesignRegion& design = problem.regions.at(index);
-  const Case& first = problem.cases.front();
-  const Medium medium = medium_of(problem, first);
-  Scene beneath = scene_of(problem, first);
-  const Permittivity pillar = beneath.rows[index].permittivity;
-  beneath.rows.clear();
-  const Permittivity gap = PermittivityMap(medium, beneath, {}).at({design.x.middle(), design.y.middle()});
-  const Ends ends = problem.geometry->ends();
-  Region region{design.x,
-                design.y,
-                first.wavelength,
-                first.section_polarization(),
-                seen_along_y(pillar, first.section_polarization()),
-                seen_along_y(gap, first.section_polarization()),
-                problem.mirror,
-                {},
-                {},
-                ends.period};
-  region.axis = ends.axis;
-  if (const std::optional<Point> focus = first.objective ? first.objective->focus() : std::nullopt) {
-    const double distance = distance_from(design.y, focus->y);
-    // An even design cannot follow a tilt.
-    const double centre = problem.mirror ? 0 : focus->x;
-    const auto incoming =
-        incoming_phase(problem.mirror ? PlaneWave{} : first.source, medium, design.y.middle());
-    region.lens_phase = [=, k = wavenumber_at(medium, focus->y)](double x) {
-      return k * (distance - std::hypot(x - centre, distance)) + incoming(centre) - incoming(x);
-    };
-  }
-  return region;
 }
 
 Problem with_free_numbers(Problem problem, std::span<const double> values) {

@@ -9,9 +9,8 @@
 #include <vector>
 
 #include "colonnade/objective.hpp"
-#include "colonnade/parametrization.hpp"
-#include "core/materials/material.hpp"
 #include "core/outline.hpp"
+#include "parametrizations/region.hpp"
 #include "solver/interface/solver.hpp"
 
 namespace colonnade {
@@ -24,18 +23,6 @@ struct FixedShape {
   Material material;
 };
 
-struct DesignRegion {
-  Interval x, y;
-  Material material;
-  double slant = 0;      ///< Radians.
-  double grid_snap = 0;  ///< The written edges are multiples of this, unless it is 0.
-  std::shared_ptr<const Parametrization> parametrization;
-  std::size_t start_edges = 0;  ///< How many its start has, for predictions.
-  bool frozen = false;          ///< Known never to change its topology, so that it needs no sensitivities.
-  Profile profile{};
-  Material coat{};
-};
-
 /// A limit on a figure other than the objective.
 struct Constraint {
   std::shared_ptr<const Objective> figure;
@@ -43,7 +30,7 @@ struct Constraint {
   std::string name;  ///< Its place in the job.
 };
 
-/// A number of the job that is optimized with the edges.
+/// A number of the job that is optimized with the regions.
 struct FreeNumber {
   std::string path;
   Interval range;
@@ -57,7 +44,7 @@ struct Case {
   SourceSpec source;
   std::shared_ptr<const Objective> objective;  ///< A simulation needs none.
   double weight = 1;
-  double edge_bias = 0;  ///< Each edge moves out of its pillar by this length.
+  double edge_bias = 0;  ///< Each feature grows by this length on every side.
   /// What the objective measures, once check_cases has asked it.
   std::optional<std::vector<Measurement>> measurements{};
   std::vector<Constraint> constraints{};
@@ -94,9 +81,9 @@ struct Problem {
   double memory_bytes = 0;                 ///< What each process may use. 0 if that is not known.
   const Team* team = &lone_process;        ///< Its members all make the same calls with the same problem.
   Store* store = nullptr;                  ///< What it has in common with other problems, if there are any.
-  std::shared_ptr<const Starts> starts{};  ///< Null leaves each region the start of its parametrization.
+  std::shared_ptr<const Starts> starts{};  ///< Null leaves each region the start of its kind.
   std::vector<FreeNumber> free{};
-  /// Gives a problem other values of its free numbers. Its parametrizations and its solver stay.
+  /// Gives a problem other values of its free numbers. Its regions' kinds and its solver stay.
   std::function<void(Problem&, std::span<const double>)> set_free{};
 };
 
@@ -111,10 +98,6 @@ double shortest_wavelength(const Problem& problem);
 double final_tolerance(const Problem& problem);
 /// For an optimizer's solves, where it would be content with fields that err by `wanted`.
 double loose_tolerance(const Problem& problem, double wanted);
-
-/// What the parametrization of regions[index] is made from. All else in the problem must be filled in,
-/// but for the regions' parametrizations.
-Region describe_region(const Problem& problem, std::size_t index);
 
 /// The problem with these values of its free numbers.
 Problem with_free_numbers(Problem problem, std::span<const double> values);

@@ -6,7 +6,8 @@
 #include <algorithm>
 #include <cctype>
 
-#include "design/guard.hpp"
+#include "core/witness.hpp"
+#include "objectives/guard.hpp"
 #include "objectives/objectives.hpp"
 #include "parametrizations/edges/parametrizations.hpp"
 
@@ -99,12 +100,11 @@ std::shared_ptr<const Objective> Registry::make_objective(const Options& options
   return guard(blame<InputError>(who, [&] { return objectives_.at(type)(options, *this); }), who);
 }
 
-std::shared_ptr<const Parametrization> Registry::make_parametrization(const Options& options,
-                                                                      const Region& region) const {
+std::unique_ptr<Parametrization> Registry::make_parametrization(const Options& options,
+                                                                const Region& region) const {
   const std::string type = options.choice("type", parametrization_types());
-  const std::string who = fmt::format("the parametrization \"{}\"", type);
-  return guard(blame<InputError>(who, [&] { return parametrizations_.at(type)(options, region); }), who,
-               region);
+  return blame<InputError>(fmt::format("the parametrization \"{}\"", type),
+                           [&] { return parametrizations_.at(type)(options, region); });
 }
 
 std::vector<std::string> Registry::objective_types() const {

@@ -8,7 +8,7 @@
 
 namespace colonnade {
 
-/// What it makes is guarded: an exception, a NaN or infeasible edges become an error that names the type.
+/// Its objectives are guarded: an exception or a NaN becomes an error that names the type.
 /// Errors of Colonnade's own types pass unchanged.
 class Registry : public Catalog {
  public:
@@ -23,8 +23,7 @@ class Registry : public Catalog {
 
   /// These read `type` with Options::choice, and then that type's keys. The caller reports unread keys.
   std::shared_ptr<const Objective> make_objective(const Options& options) const;
-  std::shared_ptr<const Parametrization> make_parametrization(const Options& options,
-                                                              const Region& region) const;
+  std::unique_ptr<Parametrization> make_parametrization(const Options& options, const Region& region) const;
 
   std::vector<std::string> objective_types() const;
   std::vector<std::string> parametrization_types() const;

@@ -74,7 +74,7 @@ bool affordable(const Problem& problem, Fidelity fidelity, Fidelity first, const
          seconds(fidelity) <= std::max(spare_seconds, spare_factor * seconds(first));
 }
 
-Verification verify(const Problem& problem, const Edges& edges, const Evaluation& found,
+Verification verify(const Problem& problem, const DesignValues& values, const Evaluation& found,
                     const SolveHooks& hooks, const VisitorFactory& visitor, const FigureChanges& figures) {
   const Fidelity base = base_fidelity(problem);
   const Fidelity first = verifying_fidelity(problem, base.at(std::max(found.fidelity.level, base.level)));
@@ -89,7 +89,7 @@ Verification verify(const Problem& problem, const Edges& edges, const Evaluation
     if (hooks.note) hooks.note(fmt::format("Verifying the best design at {}.", describe(problem, fidelity)));
     Request request;
     if (visitor) request.visit = visitor();
-    result.evaluation = Engine(problem, fidelity, hooks.poll).evaluate(edges, request);
+    result.evaluation = Engine(problem, fidelity, hooks.poll).evaluate(values, request);
     result.errors = changes(before, result.evaluation);
     error = *std::max_element(result.errors.begin(), result.errors.end());
     result.converged = error <= problem.solver.accuracy;

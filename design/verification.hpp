@@ -33,7 +33,7 @@ struct Verification {
 };
 
 /// `found` is the design's evaluation at the fidelity that it was optimized at.
-Verification verify(const Problem& problem, const Edges& edges, const Evaluation& found,
+Verification verify(const Problem& problem, const DesignValues& values, const Evaluation& found,
                     const SolveHooks& hooks, const VisitorFactory& visitor,
                     const FigureChanges& figures = {});
 

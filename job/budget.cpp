@@ -31,7 +31,7 @@ Budget predict_budget(const Job::Contents& job) {
   budget.peak_bytes = program_bytes + base.peak_bytes;
   if (job.optimizer) {
     for (const DesignRegion& region : problem.regions)
-      budget.peak_bytes += job.optimizer->bytes_per_variable * static_cast<double>(region.start_edges);
+      budget.peak_bytes += job.optimizer->bytes_per_variable * static_cast<double>(region.start_size);
   }
   budget.unverified_bytes = budget.peak_bytes;
   double seconds = one_solve(base) + base.measuring_seconds;

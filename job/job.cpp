@@ -14,13 +14,13 @@
 #include "job/keys/free.hpp"
 #include "job/keys/mirror.hpp"
 #include "job/keys/monitors.hpp"
-#include "job/keys/regions.hpp"
 #include "job/keys/shapes.hpp"
 #include "job/keys/solver.hpp"
 #include "job/memory.hpp"
 #include "job/reading/json_options.hpp"
 #include "job/reading/schema.hpp"
 #include "job/reading/text.hpp"
+#include "job/regions/format.hpp"
 #include "job/slips.hpp"
 
 namespace colonnade {
@@ -64,7 +64,7 @@ void read_structure(const JsonOptions& job, InputFiles& files, Job::Contents& co
   Extent extent(problem);
   if (contents.geometry->is_finite()) extent.add_layers(job, problem);
   problem.shapes = read_shapes(job, problem.geometry->ends(), materials, files, extent);
-  problem.regions = read_regions(job, materials, extent);
+  problem.regions = read_regions(job, problem, materials, extent);
   contents.geometry->check_structure(job, problem);
   contents.materials = materials.used();
   contents.warnings = materials.warnings(problem);
@@ -87,9 +87,8 @@ void reread(Json document, const Registry& registry, InputFiles files, Job::Cont
   problem.geometry = contents.geometry = geometry_kind(document).read(job, problem);
   read_structure(job, files, contents);
   for (std::size_t i = 0; i < before.size(); ++i) {
-    problem.regions[i].parametrization = before[i].parametrization;
-    problem.regions[i].start_edges = before[i].start_edges;
-    problem.regions[i].frozen = before[i].frozen;
+    problem.regions[i].kind = before[i].kind;
+    problem.regions[i].start_size = before[i].start_size;
   }
   check_lights(contents);
 }
@@ -139,9 +138,7 @@ void read_problem(const JsonOptions& job, const Registry& registry, InputFiles& 
   read_structure(job, files, contents);
   contents.monitors = read_monitors(job, problem);
   if (!free.numbers().empty()) read_free(free, registry, files, contents);
-  contents.region_types = read_parametrizations(job, registry, files, problem);
-  for (DesignRegion& region : problem.regions)
-    region.start_edges = region.parametrization->edges(region.parametrization->start()).size();
+  contents.region_types = read_region_kinds(job, registry, files, problem);
   for (const auto* more : {&problem.starts->warnings(), &free.warnings()})
     contents.warnings.insert(contents.warnings.end(), more->begin(), more->end());
   check_lights(contents);

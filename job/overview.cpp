@@ -49,16 +49,18 @@ std::string mode_lines(const Job::Contents& job) {
 
 std::string overview(const Job::Contents& job, const Budget& budget) {
   const Problem& problem = job.problem;
-  std::size_t edges = 0;
-  for (const DesignRegion& region : problem.regions) edges += region.start_edges;
+  std::map<std::string, std::size_t> counts;
+  for (const DesignRegion& region : problem.regions)
+    counts[region.kind->features()] += region.kind->feature_count(region.start_size);
+  std::string features;
+  for (const auto& [name, count] : counts)
+    features += fmt::format("{}: {}{}, ", name, has_designed_start(problem) ? "about " : "", count);
   std::string text = fmt::format("{} is valid.\n", job.name);
   text += job.optimizer ? fmt::format("Task: optimize by {} for {}{} iterations\n", job.optimizer->type,
                                       job.optimizer->fills_time ? "about " : "", budget.iterations)
                         : "Task: simulate\n";
-  text +=
-      fmt::format("Shapes: {}, design regions: {}, pillars: {}{}, cases: {}, monitors: {}\n",
-                  problem.shapes.size(), problem.regions.size(), has_designed_start(problem) ? "about " : "",
-                  edges / 2, problem.cases.size(), job.monitors.size());
+  text += fmt::format("Shapes: {}, design regions: {}, {}cases: {}, monitors: {}\n", problem.shapes.size(),
+                      problem.regions.size(), features, problem.cases.size(), job.monitors.size());
   text += mode_lines(job);
   text += fmt::format("Solver: {}, with {:.0f} unknowns at {}{}\n", budget.fidelity.solver->name(),
                       budget.unknowns, describe(problem, budget.fidelity),

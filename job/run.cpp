@@ -50,7 +50,7 @@ class Session {
     for (const std::string& text : folder_.warnings()) warn(text);
     // A run that is refused here keeps the status that it had.
     if (job_.optimizer) prepare_loop(resuming);
-    std::optional<Edges> made_start;
+    std::optional<DesignValues> made_start;
     if (resuming && !job_.optimizer && has_designed_start(job_.problem))
       made_start = folder_.read_design(job_);
     settings_.team->wait_for_all();  // Nothing is written until all have read the checkpoint.
@@ -106,8 +106,8 @@ class Session {
     return text;
   }
 
-  void write_design(const Edges& edges) const {
-    if (!edges.empty() || !job_.problem.free.empty()) folder_.write_design(settled(), edges);
+  void write_design(const DesignValues& values) const {
+    if (!values.empty() || !job_.problem.free.empty()) folder_.write_design(settled(), values);
   }
 
   /// The job, with the free numbers of the design that is written.
@@ -139,12 +139,14 @@ class Session {
     record_.findings = std::move(findings);
   }
 
-  Edges make_start() const { return start_edges(job_.problem, StartWatch(settings_.poll, hooks().note)); }
+  DesignValues make_start() const {
+    return start_values(job_.problem, StartWatch(settings_.poll, hooks().note));
+  }
 
-  void simulate_design(const Edges& edges) {
-    write_design(edges);
+  void simulate_design(const DesignValues& values) {
+    write_design(values);
     write_result();
-    Simulation simulation = simulate(job_, edges, &folder_, hooks());
+    Simulation simulation = simulate(job_, values, &folder_, hooks());
     record_.tally.setup_seconds = simulation.setup_seconds;
     accept(std::move(simulation.findings), simulation.warnings);
   }
@@ -183,7 +185,7 @@ class Session {
     if (!record_.history_resolution.empty()) record_.resolution = record_.history_resolution.back();
     record_.objective = loop_->best_objective();
     settle(loop_->best_numbers());
-    if (with_design) write_design(loop_->best_edges());
+    if (with_design) write_design(loop_->best_values());
     write_result();
   }
 
@@ -224,7 +226,7 @@ class Session {
     };
     Conclusion conclusion = loop_->conclude(visitor, [&] { return measurer.changes(); });
     record_.start_objective = conclusion.start_objective;
-    write_design(conclusion.edges);
+    write_design(conclusion.values);
     Findings findings{std::move(conclusion.optimized), std::move(conclusion.verified), measurer.finish(), {}};
     std::vector<std::string> warnings = review_balances(job_.problem, findings.measurements);
     if (const std::optional<Verification>& verified = findings.verified) {

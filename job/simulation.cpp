@@ -41,11 +41,11 @@ struct Trial {
 
 class Simulator {
  public:
-  Simulator(const Job::Contents& job, const Edges& edges, const RunFolder* folder, const SolveHooks& hooks,
-            Fidelity first, bool has_successor)
+  Simulator(const Job::Contents& job, const DesignValues& values, const RunFolder* folder,
+            const SolveHooks& hooks, Fidelity first, bool has_successor)
       : job_(job),
         problem_(job.problem),
-        edges_(edges),
+        values_(values),
         folder_(folder),
         hooks_(hooks),
         first_(first),
@@ -87,7 +87,7 @@ class Simulator {
     if (hooks_.note && is_large(problem_))
       hooks_.note(fmt::format("Setting up and solving at {}.", describe(problem_, fidelity)));
     Engine engine(problem_, fidelity, hooks_.poll);
-    trial.evaluation = engine.evaluate(edges_, request);
+    trial.evaluation = engine.evaluate(values_, request);
     result_.setup_seconds += engine.timings().setup;
     for (std::size_t i = 0; i < trial.samples.size(); ++i)
       trial.samples[i].objective = trial.evaluation.cases[i].objective;
@@ -231,7 +231,7 @@ class Simulator {
 
   const Job::Contents& job_;
   const Problem& problem_;
-  const Edges& edges_;
+  const DesignValues& values_;
   const RunFolder* folder_;
   const SolveHooks& hooks_;
   Fidelity first_;
@@ -243,14 +243,14 @@ class Simulator {
 
 }  // namespace
 
-Simulation simulate(const Job::Contents& job, const Edges& edges, const RunFolder* folder,
+Simulation simulate(const Job::Contents& job, const DesignValues& values, const RunFolder* folder,
                     const SolveHooks& hooks) {
   const Problem& problem = job.problem;
   const Fidelity first = base_fidelity(problem);
   std::optional<Fidelity> next =
       problem.solver.verify_resolution ? std::nullopt : stronger_fidelity(problem, *first.solver);
   if (next && !affordable(problem, *next, first, hooks)) next.reset();
-  Simulator usual(job, edges, folder, hooks, first, next.has_value());
+  Simulator usual(job, values, folder, hooks, first, next.has_value());
   if (!next) return usual.conclude(usual.run());
 
   // Nothing if the solver fails, and another is left.
@@ -268,7 +268,7 @@ Simulation simulate(const Job::Contents& job, const Edges& edges, const RunFolde
     hooks.note(fmt::format(R"(The scheme "{}" {}. Trying "{}".)", first.solver->name(),
                            found ? "is not accurate enough" : "has failed", next->solver->name()));
   }
-  Simulator stronger(job, edges, folder, hooks, *next, false);
+  Simulator stronger(job, values, folder, hooks, *next, false);
   std::optional<Trial> second = attempt(stronger, found.has_value());
   if (second && (!found || second->worst_error() < found->worst_error()))
     return stronger.conclude(std::move(*second));

@@ -16,7 +16,7 @@ struct Simulation {
 /// large and the job names no resolution, higher ones follow. Where the job left the choice of solver open
 /// and one fails, a stronger one follows. The most accurate solve is kept, as far as acceptance.hpp allows.
 /// `folder` may be null.
-Simulation simulate(const Job::Contents& job, const Edges& edges, const RunFolder* folder,
+Simulation simulate(const Job::Contents& job, const DesignValues& values, const RunFolder* folder,
                     const SolveHooks& hooks);
 
 }  // namespace colonnade

@@ -85,7 +85,7 @@ class SlipFinder {
     const double thickness = std::ranges::max(boxes_, thinner).y.length(), unit = job_.unit.micrometres;
     const double size = std::max(job_.geometry->width(whole_.x), whole_.y.length());
     const auto is_subatomic = [&](const DesignRegion& region) {
-      return region.parametrization->min_feature() * unit < atom;
+      return region.kind->min_feature() * unit < atom;
     };
     // A thin film is common. One that is thinner than an atom, or is to be patterned more finely, is not.
     const bool too_thin = thickness < least_thickness * wavelength_ &&

@@ -68,11 +68,11 @@ class OpenProblem {
   const DesignSpace& space() const { return space_; }
 
   std::pair<double, Vector> evaluate(const Vector& variables, bool gradient) {
-    const Edges edges = space_.edges(variables);
+    const DesignValues values = space_.values(variables);
     if (!engine_) engine_ = std::make_unique<Engine>(problem(), base_fidelity(problem()), signal_poll());
     Request request;
     request.gradient = gradient;
-    const Evaluation found = engine_->evaluate(edges, request);
+    const Evaluation found = engine_->evaluate(values, request);
     return {found.objective.value(), gradient ? space_.pull_back(variables, found.gradient) : Vector{}};
   }
 
@@ -138,7 +138,7 @@ void bind_problem(py::module_& module) {
       .def("micrometres_per_unit", [](Self self) { return self.problem().micrometres_per_unit; })
       .def("start", [](Self self) { return self.space().start(); })
       .def("edges",
-           [](Self self, const Vector& x) { return as_written(self.problem(), self.space().edges(x)); })
+           [](Self self, const Vector& x) { return as_written(self.problem(), self.space().values(x)); })
       .def("project", [](Self self, const Vector& x) { return self.space().project(x); })
       .def("bounds",
            [](Self self, const Vector& x) {

@@ -12,7 +12,7 @@ OptimizerFactory read_auto(const Options& options) {
     if (options.has(key)) options.refuse(key, "that key belongs to one optimizer, so \"type\" must name it");
   }
   return [adam = read_adam(options), lbfgs = read_lbfgs(options)](const OptimizerTask& task) {
-    return task.guided || !task.has_edges ? lbfgs(task) : adam(task);
+    return task.guided || !task.has_regions ? lbfgs(task) : adam(task);
   };
 }
 

@@ -15,9 +15,9 @@ struct Problem;
 
 /// What an optimizer's defaults may depend on.
 struct OptimizerTask {
-  double wavelength = 1;  ///< The shortest.
-  bool guided = false;    ///< The design feeds a waveguide, or is fed by one.
-  bool has_edges = true;  ///< Otherwise only numbers are free.
+  double wavelength = 1;    ///< The shortest.
+  bool guided = false;      ///< The design feeds a waveguide, or is fed by one.
+  bool has_regions = true;  ///< Otherwise only numbers are free.
 };
 
 using OptimizerFactory = std::function<std::unique_ptr<Optimizer>(const OptimizerTask&)>;

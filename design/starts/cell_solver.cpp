@@ -63,7 +63,7 @@ double wall_seconds(const LensBrief& brief) {
   double sum = 0;
   for (const LensLight& light : brief.lights) {
     Setting setting = setting_of(light, brief.x.middle(), 2 * light.medium.wavelength, 1);
-    setting.edges = usual_walls;
+    setting.value_count = usual_walls;
     sum += periodic_solver().predict(setting, level, true, 1).evaluation_seconds / usual_walls;
   }
   return small_cell_factor * sum;

@@ -4,9 +4,9 @@
 #include <cmath>
 
 #include "colonnade/errors.hpp"
+#include "core/draws.hpp"
 #include "design/geometry.hpp"
 #include "design/starts/grating_cells.hpp"
-#include "parametrizations/edges/draws.hpp"
 
 namespace colonnade {
 namespace {

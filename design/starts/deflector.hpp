@@ -2,8 +2,8 @@
 // grating by a share u of its period turns the order's phase by 2 pi u, so a good one gives every phase.
 #pragma once
 
+#include "core/draws.hpp"
 #include "design/starts/unit_cells.hpp"
-#include "parametrizations/edges/draws.hpp"
 #include "solver/interface/store.hpp"
 
 namespace colonnade {

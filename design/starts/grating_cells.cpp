@@ -98,8 +98,8 @@ class CellBench {
     for (const StartRow& row : rows) {
       DesignRegion& region = problem_.regions.emplace_back(problem.regions[row.region]);
       region.x = sign_ > 0 ? Interval{first_, last} : Interval{-last, -first_};
-      region.slant = 0;
-      region.start_edges = std::size_t{2} * long_count;
+      region.placement = region.placement->upright();
+      region.start_size = std::size_t{2} * long_count;
     }
     problem_.mirror = false;
     problem_.team = &lone_process;

@@ -4,8 +4,8 @@
 #include <cmath>
 
 #include "colonnade/errors.hpp"
+#include "core/draws.hpp"
 #include "design/engine.hpp"
-#include "parametrizations/edges/draws.hpp"
 
 namespace colonnade {
 namespace {
@@ -171,7 +171,7 @@ bool suits_ring_search(const Problem& problem, const StartRow& row) {
 double ring_search_seconds(const Problem& problem, const StartRow& row) {
   // A window is redrawn with half of its most rings, on average.
   Problem searched = problem;
-  searched.regions.front().start_edges =
+  searched.regions.front().start_size =
       static_cast<std::size_t>(std::ceil(radius_of(problem, row) / drawn_pitch));
   return lean_solve_share * solves_for(problem, row) *
          predict_cost(searched, lean_fidelity(problem), true).evaluation_seconds;

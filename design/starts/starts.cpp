@@ -5,10 +5,10 @@
 #include <algorithm>
 #include <climits>
 
+#include "core/draws.hpp"
 #include "design/starts/bullseye_start.hpp"
 #include "design/starts/coupler_start.hpp"
 #include "design/starts/lens_start.hpp"
-#include "parametrizations/edges/draws.hpp"
 
 namespace colonnade {
 namespace {
@@ -35,7 +35,7 @@ Values shaken(const Problem& problem, std::size_t region, Values variables, int 
   Draws draws(attempt * problem.regions.size() + region);
   const double reach = shake * shortest_wavelength(problem);
   for (double& variable : variables) variable += reach * draws.next();
-  return problem.regions[region].parametrization->project(variables);
+  return problem.regions[region].kind->project(variables);
 }
 
 /// The first member's edges, since processors of different kinds might design different ones.
@@ -110,7 +110,7 @@ std::vector<Values> Starts::variables(const Problem& problem, int attempt, const
     } else if (entry.row && entry.plain.varies) {
       all.push_back(entry.row->rules.variables_near(entry.plain.edges(attempt)));
     } else {
-      all.push_back(shaken(problem, i, problem.regions[i].parametrization->start(), attempt));
+      all.push_back(shaken(problem, i, problem.regions[i].kind->start(), attempt));
     }
   }
   return made_[attempt] = std::move(all);
@@ -147,7 +147,7 @@ std::vector<Values> start_variables(const Problem& problem, int attempt, const S
   std::vector<Values> all;
   all.reserve(problem.regions.size());
   for (const DesignRegion& region : problem.regions)
-    all.push_back(shaken(problem, all.size(), region.parametrization->start(), attempt));
+    all.push_back(shaken(problem, all.size(), region.kind->start(), attempt));
   return all;
 }
 

@@ -6,6 +6,7 @@
 #include <mutex>
 
 #include "design/geometry.hpp"
+#include "design/starts/row_region.hpp"
 #include "design/starts/watch.hpp"
 #include "parametrizations/edges/starts.hpp"
 

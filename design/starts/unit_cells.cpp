@@ -3,9 +3,9 @@
 #include <algorithm>
 #include <cmath>
 
+#include "core/draws.hpp"
 #include "core/machine/parallel.hpp"
 #include "design/starts/cell_solver.hpp"
-#include "parametrizations/edges/draws.hpp"
 #include "solver/interface/store.hpp"
 
 namespace colonnade {

@@ -66,7 +66,7 @@ double RoundContext::bare_emission(const Dipole& dipole) const {
 double RoundContext::power_in_uniform_medium(const Dipole& dipole) const {
   Edges edges;
   for (const DesignRegion& region : problem_.regions)
-    edges.push_back(region.parametrization->edges(region.parametrization->start()));
+    edges.push_back(region.kind->values(region.kind->start()));
   return round::free_dipole_power(material_at(dipole.at, medium_, scene_, edges).zz);
 }
 

@@ -10,10 +10,10 @@ namespace colonnade {
 
 inline constexpr int design_format_version = 1;
 
-std::string format_design(const Edges& edges, const std::vector<std::string>& types, const std::string& unit,
-                          std::span<const FreeNumber> free = {});
+std::string format_design(const DesignValues& values, const std::vector<std::string>& types,
+                          const std::string& unit, std::span<const FreeNumber> free = {});
 
-/// The edges in the given unit. Throws InputError, which begins with `name`.
-Edges parse_design(std::string_view text, const std::string& name, double micrometres_per_unit);
+/// The values in the given unit. Throws InputError, which begins with `name`.
+DesignValues parse_design(std::string_view text, const std::string& name, double micrometres_per_unit);
 
 }  // namespace colonnade

@@ -7,11 +7,11 @@
 #include <nlohmann/json.hpp>
 
 #include "colonnade/errors.hpp"
+#include "core/draws.hpp"
 #include "design/geometry.hpp"
 #include "design/registry.hpp"
 #include "job/folder/checkpoint.hpp"
 #include "job/reading/text.hpp"
-#include "parametrizations/edges/draws.hpp"
 
 namespace colonnade {
 namespace {
@@ -86,9 +86,9 @@ Json answers_of(const Job::Contents& job) {
   }
   for (std::size_t i = 0; i < problem.regions.size(); ++i) {
     if (is_among(job.region_types[i], built_in.parametrization_types())) continue;
-    const Parametrization& own = *problem.regions[i].parametrization;
+    const RegionKind& own = *problem.regions[i].kind;
     all[fmt::format("the parametrization of design[{}]", i)] =
-        Json::array({std::to_string(with_numbers(0, own.edges(own.start())))});
+        Json::array({std::to_string(with_numbers(0, own.values(own.start())))});
   }
   return all;
 }

@@ -166,7 +166,7 @@ std::string RunFolder::read_result() const {
   return read_bytes(path_ / names::result, limits::input_bytes);
 }
 
-std::optional<Edges> RunFolder::read_design(const Job::Contents& job) const {
+std::optional<DesignValues> RunFolder::read_design(const Job::Contents& job) const {
   const fs::path file = path_ / names::design;
   const std::optional<Json> design = design_is_stale_ ? std::nullopt : read_versioned(file);
   if (!design) return {};
@@ -179,10 +179,10 @@ void RunFolder::write_result(const std::string& text) const {
   if (!unsaved_job_.empty()) write_atomically(path_ / names::used_job, std::exchange(unsaved_job_, {}));
 }
 
-void RunFolder::write_design(const Job::Contents& job, const Edges& edges) const {
+void RunFolder::write_design(const Job::Contents& job, const DesignValues& values) const {
   if (writes_)
     write_atomically(path_ / names::design,
-                     format_design(edges, job.region_types, job.unit.name, job.problem.free));
+                     format_design(values, job.region_types, job.unit.name, job.problem.free));
 }
 
 std::unique_ptr<FieldsFile> RunFolder::start_fields(const std::string& unit) const {

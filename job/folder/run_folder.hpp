@@ -31,10 +31,10 @@ class RunFolder {
   std::string read_result() const;
 
   /// The design that the folder holds, unless there is none or its job has been edited since.
-  std::optional<Edges> read_design(const Job::Contents& job) const;
+  std::optional<DesignValues> read_design(const Job::Contents& job) const;
 
   void write_result(const std::string& text) const;
-  void write_design(const Job::Contents& job, const Edges& edges) const;
+  void write_design(const Job::Contents& job, const DesignValues& values) const;
   /// Removes the old one. Empty where this process does not write.
   std::unique_ptr<FieldsFile> start_fields(const std::string& unit) const;
   void remove_fields() const;

@@ -11,13 +11,14 @@
 #include "job/reading/json_options.hpp"
 #include "job/reading/schema.hpp"
 #include "job/reading/text.hpp"
+#include "job/regions/format.hpp"
 #include "job/sweep/paths.hpp"
 
 namespace colonnade {
 namespace {
 
 /// Why the number at this path cannot be optimized, if it cannot.
-std::optional<std::string> objection(const std::string& path) {
+std::optional<std::string> objection(const Json& job, const std::string& path) {
   std::vector<std::string> words{""};
   for (const char letter : path) {
     if (letter == '.') {
@@ -32,8 +33,11 @@ std::optional<std::string> objection(const std::string& path) {
   const std::size_t last = words.size() - 1;
   if (is(0, {"version", "optimizer", "solver", "monitors", "free"}))
     return "it is no part of the device or its light.";
-  if (is(0, {"design"}) && is(2, {"x", "start", "pitch", "min_feature", "min_width", "min_gap", "grid_snap"}))
-    return "it only rules where the edges lie, and they are optimized already.";
+  for (std::size_t i = 0;
+       is(0, {"design"}) && last >= 2 && job.contains("design") && i < job["design"].size(); ++i) {
+    if (words[1] != std::to_string(i)) continue;
+    if (auto why = format_of(job["design"][i]).objection_to_free(words[2])) return why;
+  }
   if (is(last, {"weight", "at_most", "at_least"}))
     return "it says what is wanted, and is not the optimizer's to choose.";
   if (is(last, {"order", "guided_order", "samples", "region", "layer", "datatype"}))
@@ -114,7 +118,7 @@ void FreeKeys::refuse(const std::string& path, const std::string& why) const {
 }
 
 void FreeKeys::add(Json& job, const std::string& path, Interval range, std::optional<double> inherited) {
-  if (const auto why = objection(path)) refuse(path, *why);
+  if (const auto why = objection(job, path)) refuse(path, *why);
   if (!std::isfinite(range.length())) refuse(path, "its range is too wide.");
   PathTargets targets;
   try {

@@ -68,18 +68,8 @@ bool alike(const Permittivity& right, const Permittivity& left) {
 void require_even(const JsonOptions& job, const Problem& problem) {
   const Case& first = problem.cases.front();
   const double step = slack * first.wavelength;
-  Scene scene = scene_of(problem, first);
+  const Scene scene{scene_of(problem, first).shapes, {}};
   std::size_t index = 0;
-  job.for_each("design", [&](const JsonOptions& keys) {
-    const PillarRow& row = scene.rows[index++];
-    keys.require(std::abs(row.x.middle()) <= step, "x",
-                 "the mirror symmetry needs a range that is even about x = 0");
-    keys.require(row.slant == 0, "slant", "the mirror symmetry needs upright pillars");
-    keys.require(row.permittivity.xy == 0.0, "material",
-                 "the mirror symmetry needs a permittivity without xy");
-  });
-
-  scene.rows.clear();
   const PermittivityMap map(medium_of(problem, first), scene, {});
   // A row of pillars is many shapes here, and one in the job.
   const bool numbered = scene.shapes.size() == job.count("shapes");

@@ -7,7 +7,7 @@ namespace colonnade {
 
 class JsonOptions;
 
-/// Throws InputError unless the regions, and the fixed shapes taken as one geometry, are even in x.
+/// Throws InputError unless the fixed shapes, taken as one geometry, are even in x.
 void require_even(const JsonOptions& job, const Problem& problem);
 
 }  // namespace colonnade

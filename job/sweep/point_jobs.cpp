@@ -11,13 +11,13 @@
 #include "job/contents.hpp"
 #include "job/draft.hpp"
 #include "job/reading/text.hpp"
-#include "job/sweep/frozen.hpp"
+#include "job/regions/format.hpp"
 
 namespace colonnade {
 namespace {
 
 /// Layouts are kept for the other axes' points, up to 80 MB.
-constexpr std::size_t most_kept_edges = 10'000'000;
+constexpr std::size_t most_kept_values = 10'000'000;
 /// What the points' solves have in common is kept up to this size, and this share of the memory.
 constexpr double most_stored_bytes = 2e8, stored_share = 0.05;
 /// A key that the job leaves out is tried with this many of its values, evenly chosen.
@@ -27,16 +27,6 @@ constexpr std::size_t most_tries = 16;
 std::string_view key_in_region(std::string_view path, std::size_t region) {
   const std::string prefix = fmt::format("design.{}.", region);
   return path.starts_with(prefix) ? path.substr(prefix.size()) : "";
-}
-
-bool lays_out(std::string_view key, const Json& region) {
-  if (key.empty() || key == "slant" || key.starts_with("start.edges")) return false;
-  if ((key == "taper" || key.starts_with("coat.")) &&
-      (region["type"] == "pillars" || region["type"] == "lattice"))
-    return false;
-  const Json start = region.value(Json::json_pointer("/start/type"), Json());
-  const bool is_given = start == "edges" || start == "file";
-  return !is_given || !(key == "x" || key == "y" || key.starts_with("x.") || key.starts_with("y."));
 }
 
 /// Heights keep a device even in x. No other number of a shape or of frozen pillars is sure to.
@@ -60,7 +50,7 @@ PointJobs::PointJobs(SweepSubject subject, const SweepPoints& points, const Regi
       registry_(registry),
       base_(std::move(subject.base)),
       document_(std::move(subject.document)),
-      edges_(start_edges(subject.job.problem(), watch)),
+      values_(start_values(subject.job.problem(), watch)),
       micrometres_per_unit_(subject.job.contents().unit.micrometres),
       knobs_(points.axes().size()),
       memory_bytes_(subject.job.problem().memory_bytes),
@@ -78,20 +68,22 @@ PointJobs::PointJobs(SweepSubject subject, const SweepPoints& points, const Regi
 }
 
 void PointJobs::find_layout_knobs(bool from_run) {
-  laid_out_.assign(edges_.size(), false);
-  for (std::size_t region = 0; region < edges_.size(); ++region) {
+  laid_out_.assign(values_.size(), false);
+  for (std::size_t region = 0; region < values_.size(); ++region) {
+    Json& keys = document_["design"][region];
+    const RegionFormat& format = format_of(keys);
     for (std::size_t i = 0; i < knobs_.size(); ++i) {
       const std::string& path = points_.axes()[i].path;
-      if (!lays_out(key_in_region(path, region), document_["design"][region])) continue;
+      const std::string_view key = key_in_region(path, region);
+      if (key.empty() || !format.lays_out(key, keys)) continue;
       if (from_run) {
         refuse_axis(path,
-                    fmt::format("a run's design is simulated as it is. Of its region, a sweep can vary "
-                                "x, y, slant, taper, coat, or one edge, such as design.{}.start.edges.0.",
-                                region));
+                    fmt::format("a run's design is simulated as it is. Of its region, a sweep can vary {}.",
+                                format.keys_of_frozen(fmt::format("design.{}", region))));
       }
       knobs_[i].lays_out = laid_out_[region] = true;
     }
-    if (!laid_out_[region]) freeze_region(document_["design"][region], edges_[region]);
+    if (!laid_out_[region]) format.freeze(keys, values_[region]);
   }
 }
 
@@ -105,7 +97,7 @@ void PointJobs::resolve_paths() {
         continue;
       }
       Json frozen = document_;
-      freeze(frozen, edges_);
+      freeze(frozen, values_);
       knobs_[i].targets = resolve_path(frozen, path);
     }
   }
@@ -157,7 +149,7 @@ void PointJobs::try_left_out(std::size_t knob) const {
 
 Job PointJobs::unvaried() const {
   Json document = document_;
-  admit_narrow_features(document);
+  admit_frozen_regions(document);
   return Job::parse(document.dump(), base_, registry_);
 }
 
@@ -186,26 +178,27 @@ void PointJobs::set(Json& document, const Setting& setting, bool lays_out) const
   }
 }
 
-void PointJobs::freeze(Json& document, const Edges& edges) const {
-  for (std::size_t region = 0; region < edges.size(); ++region) {
-    if (laid_out_[region]) freeze_region(document["design"][region], edges[region]);
+void PointJobs::freeze(Json& document, const DesignValues& values) const {
+  for (std::size_t region = 0; region < values.size(); ++region) {
+    Json& keys = document["design"][region];
+    if (laid_out_[region]) format_of(keys).freeze(keys, values[region]);
   }
 }
 
-Edges PointJobs::layout(const Setting& setting, const std::function<void()>& poll) const {
+DesignValues PointJobs::layout(const Setting& setting, const std::function<void()>& poll) const {
   {
     const std::lock_guard lock(mutex_);
     if (const auto kept = layouts_.find(setting); kept != layouts_.end()) return kept->second;
   }
   Json document = document_;
-  admit_narrow_features(document);
+  admit_frozen_regions(document);
   set(document, setting, true);
   evaluate_materials(document);
-  Edges edges = start_edges(job_from(std::move(document)).problem(), StartWatch(poll));
+  DesignValues values = start_values(job_from(std::move(document)).problem(), StartWatch(poll));
   const std::lock_guard lock(mutex_);
-  for (const std::vector<double>& row : edges) kept_edges_ += row.size();
-  if (kept_edges_ <= most_kept_edges) layouts_.emplace(setting, edges);
-  return edges;
+  for (const std::vector<double>& row : values) kept_values_ += row.size();
+  if (kept_values_ <= most_kept_values) layouts_.emplace(setting, values);
+  return values;
 }
 
 Job PointJobs::job_with(const Setting& setting, std::size_t at_once,
@@ -217,13 +210,13 @@ Job PointJobs::job_with(const Setting& setting, std::size_t at_once,
   Json document = document_;
   if (of_layout == setting) {
     // Nothing else is varied, so the job may lay itself out, and is read only once.
-    admit_narrow_features(document);
+    admit_frozen_regions(document);
     set(document, setting, true);
   } else {
     set(document, setting, true);
     if (std::count(laid_out_.begin(), laid_out_.end(), true) > 0) freeze(document, layout(of_layout, poll));
     set(document, setting, false);
-    admit_narrow_features(document);
+    admit_frozen_regions(document);
     if (uneven_) document["symmetry"] = "none";
   }
   evaluate_materials(document);

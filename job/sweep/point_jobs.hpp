@@ -47,8 +47,8 @@ class PointJobs {
   void try_left_out(std::size_t knob) const;
 
   void set(Json& document, const Setting& setting, bool lays_out) const;
-  void freeze(Json& document, const Edges& edges) const;
-  Edges layout(const Setting& setting, const std::function<void()>& poll) const;
+  void freeze(Json& document, const DesignValues& values) const;
+  DesignValues layout(const Setting& setting, const std::function<void()>& poll) const;
   Job job_with(const Setting& setting, std::size_t at_once = 1, const std::function<void()>& poll = {}) const;
   Job job_from(Json document, std::size_t at_once = 1) const;
   void evaluate_materials(Json& document) const;
@@ -58,7 +58,7 @@ class PointJobs {
   std::filesystem::path base_;
   Json document_;                          ///< Frozen, but for the regions that knobs lay out.
   std::vector<bool> laid_out_;             ///< For each region.
-  Edges edges_;                            ///< Of the unvaried job.
+  DesignValues values_;                    ///< Of the unvaried job.
   std::map<std::string, Material> files_;  ///< The materials in use that come from files.
   double micrometres_per_unit_ = 1;
   std::vector<Knob> knobs_;  ///< For each axis.
@@ -68,8 +68,8 @@ class PointJobs {
 
   mutable Store store_;  ///< What the points' solves have in common.
   mutable std::mutex mutex_;
-  mutable std::map<Setting, Edges> layouts_;
-  mutable std::size_t kept_edges_ = 0;
+  mutable std::map<Setting, DesignValues> layouts_;
+  mutable std::size_t kept_values_ = 0;
 };
 
 }  // namespace colonnade

@@ -10,7 +10,7 @@ std::string solve_point(const Job& job, const std::function<void()>& poll) {
   const Problem& problem = job.problem();
   const SolveHooks hooks{poll,
                          [&](Fidelity fidelity, bool gradient) { return fits(problem, fidelity, gradient); }};
-  Simulation simulation = simulate(job.contents(), start_edges(problem, StartWatch(poll)), nullptr, hooks);
+  Simulation simulation = simulate(job.contents(), start_values(problem, StartWatch(poll)), nullptr, hooks);
 
   RunRecord record;
   std::vector<std::string>& warnings = record.tally.warnings = job.warnings();

@@ -13,7 +13,7 @@
 #include "job/reading/json_options.hpp"
 #include "job/reading/schema.hpp"
 #include "job/reading/text.hpp"
-#include "job/sweep/frozen.hpp"
+#include "job/regions/format.hpp"
 #include "job/sweep/paths.hpp"
 #include "job/units.hpp"
 
@@ -45,10 +45,10 @@ SweepSubject from_job(Job job, Json document, const fs::path& base) {
 void adopt_design(const fs::path& file, Json& document) {
   const Json design = read_json_file(file);
   const double unit = read_unit(JsonOptions(document, {"job", ""})).micrometres;
-  const Edges edges = parse_design(design.dump(), file.string(), unit);
+  const DesignValues values = parse_design(design.dump(), file.string(), unit);
   document.emplace("design", Json::array());
-  if (edges.size() != document["design"].size()) {
-    throw InputError(fmt::format("{} has {} regions, but the run's job has {}.", file.string(), edges.size(),
+  if (values.size() != document["design"].size()) {
+    throw InputError(fmt::format("{} has {} regions, but the run's job has {}.", file.string(), values.size(),
                                  document["design"].size()));
   }
   const Json free = design.value("free", Json::object());
@@ -57,8 +57,9 @@ void adopt_design(const fs::path& file, Json& document) {
       Place{file.string(), "free"}.key(number.key()).refuse(number.value(), "must be a number");
     for (const auto& place : resolve_path(document, number.key()).places) document[place] = number.value();
   }
-  for (std::size_t i = 0; i < edges.size(); ++i) freeze_region(document["design"][i], edges[i]);
-  admit_narrow_features(document);
+  for (std::size_t i = 0; i < values.size(); ++i)
+    format_of(document["design"][i]).freeze(document["design"][i], values[i]);
+  admit_frozen_regions(document);
 }
 
 SweepSubject from_run(const fs::path& folder, const Registry& registry) {

@@ -2,8 +2,8 @@
 
 #include <algorithm>
 
+#include "core/draws.hpp"
 #include "core/numbers.hpp"
-#include "parametrizations/edges/draws.hpp"
 
 namespace colonnade {
 namespace {

@@ -4,7 +4,7 @@
 
 #include <algorithm>
 
-#include "parametrizations/edges/draws.hpp"
+#include "core/draws.hpp"
 #include "parametrizations/edges/lens_start.hpp"
 
 namespace colonnade {

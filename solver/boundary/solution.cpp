@@ -74,7 +74,7 @@ class OutlineSolution::Spectra final : public Waves {
 
 OutlineSolution::OutlineSolution(const Setting& setting, const Light& light, const Edges& edges,
                                  const Mesh& mesh, const Echo& echo, Incident incident, Vector unknowns)
-    : SolvedCase(setting, light, edges),
+    : SolvedFinite(setting, light, edges),
       mesh_(mesh),
       echo_(echo),
       stack_(mesh.boundary.medium_of(background)),

@@ -17,7 +17,7 @@ struct Incident {
   std::shared_ptr<const Source> source;
 };
 
-class OutlineSolution final : public SolvedCase {
+class OutlineSolution final : public SolvedFinite {
  public:
   /// All arguments but the last two must outlive this.
   OutlineSolution(const Setting& setting, const Light& light, const Edges& edges, const Mesh& mesh,

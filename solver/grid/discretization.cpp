@@ -44,7 +44,7 @@ class GridDiscretization::Factored {
   /// `remaining` lights will follow with the same factors.
   Answer solve(std::size_t light, int remaining) {
     // Factors of the whole grid, once there, serve an even source too.
-    const bool half = owner_.mirror_ && is_even(owner_.setting_.lights[light].spec) && is_even(task_.edges);
+    const bool half = owner_.mirror_ && is_even(owner_.setting_.lights[light].spec) && is_even(task_.values);
     if (!domain_ || (domain_->mirror() && !half)) factor(owner_.domain(half));
     Solution forward;
     const auto derivatives = task_.score(light, solve_forward(light, remaining, forward));
@@ -74,7 +74,7 @@ class GridDiscretization::Factored {
     Contrast contrast;
     {
       const Stopwatch watch = count(owner_.materials_, 1);
-      contrast = domain.contrast(task_.edges);
+      contrast = domain.contrast(task_.values);
     }
     factors_.emplace(domain.solver(), std::move(contrast), enlargements_);
   }
@@ -122,7 +122,7 @@ class GridDiscretization::Factored {
     }
     pages::release_spare();
     if (team.rank() == 0) {
-      task_.visit(number, GridSolution(owner_.setting_, light, task_.edges, owner_.grid_, owner_.kernel_,
+      task_.visit(number, GridSolution(owner_.setting_, light, task_.values, owner_.grid_, owner_.kernel_,
                                        domain_->whole() ? solution.field : assembled, polarization));
     }
     return amplitudes;
@@ -152,10 +152,10 @@ class GridDiscretization::Factored {
     owner_.options_.team->sum({&found.correction, 1});
     const Field field = domain_->for_gradient(std::move(forward.field));
     const Field adjoint_field = domain_->for_gradient(std::move(adjoint.field));
-    found.gradient = domain_->edge_gradient(task_.edges, field, adjoint_field);
-    for (int row = 0; task_.sensitivity && row < std::ssize(task_.edges); ++row) {
+    found.gradient = domain_->edge_gradient(task_.values, field, adjoint_field);
+    for (int row = 0; task_.sensitivity && row < std::ssize(task_.values); ++row) {
       found.sensitivities.push_back({owner_.grid_.first_x, owner_.grid_.spacing,
-                                     domain_->fill_gradient(row, task_.edges, field, adjoint_field)});
+                                     domain_->fill_gradient(row, task_.values, field, adjoint_field)});
     }
   }
 

@@ -29,7 +29,7 @@ constexpr Index columns_together = 1 << 13;
 GridSolution::GridSolution(const Setting& setting, const Light& light, const Edges& edges, const Grid& grid,
                            std::shared_ptr<const ColumnKernel> kernel, const Field& field,
                            const Field& polarization)
-    : SolvedCase(setting, light, edges),
+    : SolvedFinite(setting, light, edges),
       grid_(grid),
       kernel_(std::move(kernel)),
       field_(field),

@@ -7,7 +7,7 @@
 
 namespace colonnade {
 
-class GridSolution final : public SolvedCase {
+class GridSolution final : public SolvedFinite {
  public:
   /// `field` is E, and both fields cover the whole grid. Every argument must outlive this.
   GridSolution(const Setting& setting, const Light& light, const Edges& edges, const Grid& grid,

@@ -156,7 +156,8 @@ void Slicing::add_row(const PillarRow& row, std::size_t number) {
 
 Setting Slicing::apply(Setting setting) const {
   if (!slices_.empty())
-    setting.edges *= static_cast<double>(slices_.size()) / static_cast<double>(setting.scene.rows.size());
+    setting.value_count *=
+        static_cast<double>(slices_.size()) / static_cast<double>(setting.scene.rows.size());
   setting.scene = scene_;
   return setting;
 }

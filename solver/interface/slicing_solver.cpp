@@ -12,11 +12,11 @@ class SlicedDiscretization final : public Discretization {
       : slicing_(std::move(slicing)), plain_(std::move(plain)) {}
 
   void solve(const Task& task, std::int64_t& hint) override {
-    const Slicing::Design design = slicing_.design(task.edges);
+    const Slicing::Design design = slicing_.design(task.values);
     Task sliced{design.edges,   task.lights, task.gradient, task.sensitivity,
                 task.tolerance, task.score,  task.visit};
     sliced.deliver = [&](std::size_t light, Answer answer) {
-      answer.derivatives = slicing_.pull_back(answer.derivatives, design, task.edges);
+      answer.derivatives = slicing_.pull_back(answer.derivatives, design, task.values);
       task.deliver(light, std::move(answer));
     };
     plain_->solve(sliced, hint);

@@ -111,6 +111,8 @@ class SolvedCase {
   virtual double absorbed(const PowerFlows& flows) const = 0;
 };
 
+using SolvedFinite = SolvedCase;
+
 /// Adds the source's light in the bare background. A point may lie on a dipole.
 void add_bare_light(const Source& source, std::span<const Point> points, std::span<Fields> out);
 

@@ -53,8 +53,8 @@ struct Setting {
   Scene scene;
   Ends ends;
   std::vector<Light> lights;
-  bool mirror = false;  ///< The scene is even in x, and so should the designs be.
-  double edges = 0;     ///< About how many a design has, for predictions.
+  bool mirror = false;     ///< The scene is even in x, and so should the designs be.
+  double value_count = 0;  ///< About how many values a design has, for predictions.
   double accuracy = default_accuracy;
   Tolerances tolerances;
   SolverKeys keys;
@@ -66,8 +66,8 @@ struct Setting {
 
 /// What the adjoint field says of an objective f.
 struct Derivatives {
-  Edges gradient;
-  std::vector<Sensitivity> sensitivities;  ///< For each row, if they were asked for.
+  DesignValues gradient;
+  std::vector<Sensitivity> sensitivities;  ///< For each region, if they were asked for.
   double correction = 0;                   ///< To first order, what f lacks because of a loose solve.
 };
 
@@ -80,7 +80,7 @@ struct Answer {
 
 /// One design, to be solved for some lights. Lights are named by their places in the setting.
 struct Task {
-  const Edges& edges;
+  const DesignValues& values;
   std::span<const std::size_t> lights;
   bool gradient = false;     ///< Whether `score` may ask for one.
   bool sensitivity = false;  ///< Needs `gradient`.

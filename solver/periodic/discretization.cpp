@@ -49,7 +49,7 @@ void CellDiscretization::solve(const Task& task, std::int64_t& /*hint*/) {
   std::vector<Factored> designs;
   for (const Model& model : models_) {
     std::optional<Stopwatch> watch(std::in_place, laying_.seconds);
-    const Cell& cell = cells.emplace_back(model.plan.tiling, model.sections, task.edges, setting_.poll);
+    const Cell& cell = cells.emplace_back(model.plan.tiling, model.sections, task.values, setting_.poll);
     watch.emplace(factoring_.seconds);
     designs.push_back({model, cell, Ring(cell, setting_.poll)});
     factoring_.flops += Ring::flops_per_cube * std::pow(model.plan.basis.size(), 3) *
@@ -120,7 +120,7 @@ void CellDiscretization::solve_light(const Task& task, std::size_t light,
 void CellDiscretization::visit(const Task& task, std::size_t light,
                                std::span<const BlochField> fields) const {
   const auto solution = [&](std::size_t number) {
-    return CellSolution(setting_, light, task.edges, models_[number].plan, models_[number].sections,
+    return CellSolution(setting_, light, task.values, models_[number].plan, models_[number].sections,
                         fields[number]);
   };
   if (models_.size() == 1) return task.visit(light, solution(0));

@@ -80,7 +80,7 @@ Derivatives differentiate(const Scene& scene, const Tiling& tiling, const CrossS
   const std::vector<Segment>& segments = cell.segments();
   Slivers slivers(sections, forward, adjoint);
   Derivatives found;
-  for (const std::vector<double>& row : task.edges) found.gradient.emplace_back(row.size());
+  for (const std::vector<double>& row : task.values) found.gradient.emplace_back(row.size());
   for (const auto [course, edge, segment] : cell.crossings()) {
     const Segment &right = segments[segment],
                   &left = segments[(segment + segments.size() - 1) % segments.size()];

@@ -69,7 +69,8 @@ std::array<double, 2> count_parts(const Setting& setting, const Tiling& tiling) 
   }
   const auto courses = static_cast<double>(tiling.courses.size());
   const double rows = std::max(1.0, static_cast<double>(setting.scene.rows.size()));
-  const double walls = std::max(1.0, static_cast<double>(sides.size()) + setting.edges * courses / rows);
+  const double walls =
+      std::max(1.0, static_cast<double>(sides.size()) + setting.value_count * courses / rows);
   const double parts = static_cast<double>(kinds.size()) + courses;
   return {walls, std::min(walls, 1 + parts * parts)};
 }

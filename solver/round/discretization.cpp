@@ -42,7 +42,7 @@ class RoundDiscretization::Pass {
   Pass(RoundDiscretization& owner, const Task& task, Rounding rounding, int pieces)
       : owner_(owner), task_(task), team_(*owner.setting_.team), rounding_(rounding), pieces_(pieces) {
     const Stopwatch watch(owner_.laying_.seconds);
-    chain_ = owner_.body_.layout().chain(task.edges, true, rounding.merging, task.gradient);
+    chain_ = owner_.body_.layout().chain(task.values, true, rounding.merging, task.gradient);
   }
 
   void solve(std::size_t number, bool last) {
@@ -108,8 +108,8 @@ class RoundDiscretization::Pass {
                             const Vector& rates, double& error) {
     const double unit = owner_.body_.frame.wavelength;
     Derivatives found;
-    for (std::size_t row = 0; row < task_.edges.size(); ++row) {
-      found.gradient.emplace_back(task_.edges[row].size());
+    for (std::size_t row = 0; row < task_.values.size(); ++row) {
+      found.gradient.emplace_back(task_.values[row].size());
       const walls::Lattice places = sliver_places(row);
       if (task_.sensitivity)
         found.sensitivities.push_back(
@@ -145,7 +145,7 @@ class RoundDiscretization::Pass {
     }
     pages::release_spare();
     if (team_.rank() != 0) return;
-    task_.visit(number, RoundSolution(owner_.setting_, number, task_.edges, owner_.level_, owner_.gauges_,
+    task_.visit(number, RoundSolution(owner_.setting_, number, task_.values, owner_.level_, owner_.gauges_,
                                       light.incident.get(), std::move(orders)));
   }
 
@@ -204,7 +204,7 @@ void RoundDiscretization::find_offsets(std::size_t number, int pieces, bool sing
 
 void RoundDiscretization::solve(const Task& task, std::int64_t& hint) {
   double segments = body_.radius() / body_.frame.longest;
-  for (const std::vector<double>& row : task.edges)
+  for (const std::vector<double>& row : task.values)
     segments = std::max(segments, static_cast<double>(row.size()));
   // A wall here costs as much as eight of a plane device's.
   if (hint == 0) hint = walls::piece_count(8 * static_cast<Index>(segments), *setting_.team);

@@ -101,7 +101,7 @@ class RoundSolver final : public Solver {
     const std::vector<double> densest = plan.frame.painting.densest();
     const double longest =
         std::min(plan.frame.longest, 0.45 / std::sqrt(*std::max_element(densest.begin(), densest.end())));
-    const double walls = setting.edges + static_cast<double>(plan.frame.painting.changes().size()),
+    const double walls = setting.value_count + static_cast<double>(plan.frame.painting.changes().size()),
                  uncut = plan.radius() / longest;
     const double segments = std::max(std::hypot(walls, 0.7 * uncut), uncut);
 
@@ -153,7 +153,7 @@ class RoundSolver final : public Solver {
   /// One design has no more than it has walls, but a run meets others as the edges pass one another.
   static double sections(const Setting& setting, const walls::Frame& frame) {
     return std::min(frame.painting.section_count(),
-                    static_cast<double>(frame.painting.backdrops().size()) + 4 * setting.edges);
+                    static_cast<double>(frame.painting.backdrops().size()) + 4 * setting.value_count);
   }
 };
 

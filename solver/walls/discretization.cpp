@@ -132,7 +132,7 @@ class WallDiscretization::Pass {
             : std::nullopt;
     pages::release_spare();
     if (team_.rank() != 0) return;
-    task.visit(light, WallSolution(owner_.setting_, owner_.setting_.lights[light], task.edges, view_,
+    task.visit(light, WallSolution(owner_.setting_, owner_.setting_.lights[light], task.values, view_,
                                    {solved.loads, whole ? *whole : solved.field}, std::move(scattered)));
   }
 
@@ -144,10 +144,10 @@ class WallDiscretization::Pass {
       team_.sum(values);
       for (double& value : values) value *= factor;
     };
-    Derivatives found{edge_gradient<Real>(view_, task.edges, forward.field, adjoint.field), {}};
+    Derivatives found{edge_gradient<Real>(view_, task.values, forward.field, adjoint.field), {}};
     std::for_each(found.gradient.begin(), found.gradient.end(), complete);
     if (chain_.half) add_mirror_image(found.gradient);
-    for (int row = 0; task.sensitivity && row < std::ssize(task.edges); ++row) {
+    for (int row = 0; task.sensitivity && row < std::ssize(task.values); ++row) {
       const Block& block = owner_.frame_.painting.rows()[row];
       const Interval x = chain_.half ? hull(block.box.x, {-block.box.x.high, -block.box.x.low}) : block.box.x;
       const double index = std::sqrt(std::clamp(std::abs(block.permittivity), 4.0, 16.0));
@@ -264,10 +264,10 @@ void WallDiscretization::find_offsets(std::span<const std::size_t> lights, bool 
 
 void WallDiscretization::solve(const Task& task, std::int64_t& hint) {
   const auto is_even_light = [&](std::size_t light) { return is_even(setting_.lights[light].spec); };
-  const bool half = setting_.mirror && is_even(task.edges) &&
+  const bool half = setting_.mirror && is_even(task.values) &&
                     std::all_of(task.lights.begin(), task.lights.end(), is_even_light);
   double segments = frame_.box.x.length() / frame_.longest;
-  for (const std::vector<double>& row : task.edges)
+  for (const std::vector<double>& row : task.values)
     segments = std::max(segments, static_cast<double>(row.size()));
   segments /= half ? 2 : 1;
   if (hint == 0) hint = piece_count(static_cast<Index>(segments), *setting_.team);
@@ -278,7 +278,7 @@ void WallDiscretization::solve(const Task& task, std::int64_t& hint) {
     SegmentChain chain;
     {
       const Stopwatch watch(laying_.seconds);
-      chain = layout_.chain(task.edges, half, merging<Real>, task.gradient);
+      chain = layout_.chain(task.values, half, merging<Real>, task.gradient);
       laying_.bytes += static_cast<double>(chain.size() * (sizeof(Segment) + sizeof(Crossing)));
     }
     Pass<Real>(*this, std::move(chain), pieces).solve(task, remaining);

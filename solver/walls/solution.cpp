@@ -53,7 +53,7 @@ Fields lost_by_smearing(const Basis& basis, const Section& section, Dipole dipol
 
 WallSolution::WallSolution(const Setting& setting, const Light& light, const Edges& edges, ChainView view,
                            Solved solved, Traces scattered)
-    : SolvedCase(setting, light, edges),
+    : SolvedFinite(setting, light, edges),
       light_(light),
       view_(view),
       solved_(solved),

@@ -7,7 +7,7 @@
 
 namespace colonnade::walls {
 
-class WallSolution final : public SolvedCase {
+class WallSolution final : public SolvedFinite {
  public:
   /// `solved` covers the whole chain. `scattered` are the gathered traces, less those of the bare background.
   /// All arguments but that must outlive this.

@@ -72,7 +72,7 @@ class WallSolver final : public Solver {
     const std::vector<double> densest = frame.painting.densest();
     const double longest =
         std::min(frame.longest, 0.45 / std::sqrt(*std::max_element(densest.begin(), densest.end())));
-    const double walls = setting.edges + static_cast<double>(frame.painting.changes().size());
+    const double walls = setting.value_count + static_cast<double>(frame.painting.changes().size());
     const double uncut = frame.box.x.length() / longest,
                  bare_segments = frame.box.x.length() / frame.longest / (half ? 2 : 1);
     const double segments = std::max(std::hypot(walls, uncut / 2), uncut) / (half ? 2 : 1);
@@ -120,7 +120,7 @@ class WallSolver final : public Solver {
   /// One design has no more than it has walls, but a run meets others as the edges pass one another.
   static double sections(const Setting& setting, const Frame& frame) {
     return std::min(frame.painting.section_count(),
-                    static_cast<double>(frame.painting.backdrops().size()) + 4 * setting.edges);
+                    static_cast<double>(frame.painting.backdrops().size()) + 4 * setting.value_count);
   }
 };
 

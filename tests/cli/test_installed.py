@@ -5,7 +5,7 @@ import subprocess
 from functools import partial
 
 import pytest
-from driver import BUILD, PROGRAM, ROOT, colonnade, lens, load, save, search_path
+from driver import BUILD, PROGRAM, ROOT, colonnade, lens, load, run, save, search_path
 
 
 @pytest.fixture(scope="module")
@@ -81,11 +81,33 @@ def test_a_faulty_plugin_is_found_out(keys, code, words, faulty, installed, tmp_
     assert all(word.lower() in (done.stdout + done.stderr).lower() for word in words), done.stderr
 
 
-def test_a_plugin_for_another_interface_is_refused(faulty, installed, tmp_path):
+def test_a_plugins_region_keeps_its_own_keys(faulty, tmp_path):
+    place = {key: lens()["design"][0][key] for key in ("x", "y", "material")}
+    own = {"type": "one_pillar", "taper": 0.5}
+    upright = {"type": "pillars", "min_feature": 0.1, "start": {"type": "edges", "edges": [-0.25, 0.25]}}
+    simulated = {key: value for key, value in lens().items() if key != "optimizer"}
+    found = [
+        run(
+            tmp_path,
+            simulated | {"design": [place | row]},
+            "--plugin",
+            faulty / "libfaulty.so",
+            name=row["type"],
+        )
+        for row in (own, upright)
+    ]
+    assert found[0]["objective"] == found[1]["objective"]
+
+
+def test_a_plugin_for_another_interface_is_refused(installed, tmp_path):
     done = installed(
-        "check", save(tmp_path / "job.json", lens()), "--plugin", faulty / "libfuture.so", code=2
+        "check",
+        save(tmp_path / "job.json", lens()),
+        "--plugin",
+        next(BUILD.rglob("libplugin_earlier.so")),
+        code=2,
     )
-    assert "version" in done.stderr
+    assert "Rebuild it" in done.stderr
 
 
 def test_a_job_runs_from_cpp(prefix, tmp_path):

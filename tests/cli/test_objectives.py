@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from driver import BUILD, colonnade, lens, region, run, save
+from driver import colonnade, lens, region, run, save
 
 EDGES = [-0.9, -0.7, -0.45, -0.1, 0.2, 0.32, 0.6, 0.95]
 MATERIALS = {"nitride": {"index": 2.0}, "glass": {"index": 1.45}, "gold": {"index": [0.5, 10]}}
@@ -165,7 +165,7 @@ def test_their_gradients_are_right(source, scheme, tmp_path):
         ({"objective": {**PROFILE, "to": [1e4, 2]}}, "limit is 20000"),
         ({"objective": {"type": "purcell"}}, "no dipole"),
         ({"constraints": [{"objective": {"type": "purcell"}, "at_least": 2}]}, "constraints[0]: "),
-        ({"objective": {"type": "sum", "terms": []}}, "at least one"),
+        ({"objective": {"type": "sum", "terms": []}}, "at least 1 entry"),
         ({"objective": {"type": "sum", "terms": [{"objective": PROFILE, "wieght": 2}]}}, 'mean "weight"'),
         (
             {"objective": {"type": "sum", "terms": [{"objective": {"type": "strehl"}}]}},
@@ -183,21 +183,6 @@ def test_their_gradients_are_right(source, scheme, tmp_path):
 )
 def test_a_bad_objective_is_refused(changes, words, tmp_path):
     assert words in colonnade("check", save(tmp_path / "job.json", device(**changes)), code=2).stderr
-
-
-def test_a_plugin_of_the_first_release_keeps_the_names_and_keys_that_came_later(tmp_path):
-    row = {"type": "one_pillar", "x": [-1, 1], "y": [0, 0.3], "material": "nitride", "taper": 0.5}
-    light = {"source": {"type": "guided_mode"}, "polarization": "TE", "background": GUIDE}
-    job = device(**light, design=[row], objective={"type": "sum", "terms": 2})
-    plugin = ["--plugin", next(BUILD.rglob("libplugin_version1.so"))]
-    assert "agrees" in colonnade("check-gradient", save(tmp_path / "job.json", job), *plugin).stdout
-    upright = job | {
-        "design": [region(x=[-1, 1], y=[0, 0.3], start={"type": "edges", "edges": [-0.25, 0.25]})]
-    }
-    assert (
-        run(tmp_path, job, *plugin)["objective"]
-        == run(tmp_path, upright, *plugin, name="upright")["objective"]
-    )
 
 
 @both_solvers

@@ -48,7 +48,7 @@ TEST_CASE("the gradient of every parametrization, with a slant, two regions and 
   const Literal lattice = pillars({{"type", "random"}}).with("type", "lattice").with("pitch", 0.5);
   Problem layered = small_problem({small_lens()}, lattice);
   add_region(layered, {{-1, 1.2}, {-0.6, -0.2}}, pillars());
-  layered.regions[1].slant = 0.2;
+  layered.regions[1].placement = row_placement(0.2);
   check_agreement(layered);
   check_agreement(small_problem({with(small_lens(), Polarization::TE)}, pillars(), true));
   check_agreement(small_problem({small_lens()}, lattice, true));
@@ -61,7 +61,7 @@ TEST_CASE("cases combine by their mean or their worst, and so do their gradients
   cases[2].edge_bias = 0.045;  // Closes some gaps.
   cases[3].source = PlaneWave{0.1};
   Problem problem = small_problem(cases);
-  const Edges edges = start_edges(problem);
+  const Edges edges = start_values(problem);
   std::vector<double> alone;
   for (const Case& each : cases)
     alone.push_back(*Engine(small_problem({each}), on_grid(14)).evaluate(edges).objective);
@@ -90,7 +90,7 @@ TEST_CASE("the adjoint field corrects the objective of a loose solve") {
   Problem problem = small_problem({small_lens()});
   problem.solver.keys["method"] = "iterative";
   Engine engine(problem, on_grid(14));
-  const Edges edges = start_edges(problem);
+  const Edges edges = start_values(problem);
   const double exact = *engine.evaluate(edges).objective;
   Request loose;
   loose.tolerance = 2e-2;

@@ -40,8 +40,8 @@ TEST_CASE("every optimizer climbs, stays feasible, and resumes exactly across ch
     while (!unbroken.stopped_by()) {
       unbroken.step();
       saved.push_back(unbroken.save());
-      CHECK(Spacing({-1.5, 1.5}, 0.04).allows(unbroken.best_edges()[0]));
-      sizes.insert(unbroken.best_edges()[0].size());
+      CHECK(Spacing({-1.5, 1.5}, 0.04).allows(unbroken.best_values()[0]));
+      sizes.insert(unbroken.best_values()[0].size());
     }
     CHECK(sizes.size() > 1);
     CHECK(unbroken.history_resolution().front() == 12);
@@ -53,7 +53,7 @@ TEST_CASE("every optimizer climbs, stays feasible, and resumes exactly across ch
       resumed.restore(saved[stop]);
       finish(resumed);
       CHECK(resumed.history() == unbroken.history());
-      CHECK(resumed.best_edges() == unbroken.best_edges());
+      CHECK(resumed.best_values() == unbroken.best_values());
     }
   }
 }
@@ -99,18 +99,17 @@ TEST_CASE("each stopping rule ends the loop, and a new total extends it") {
 }
 
 TEST_CASE("the conclusion describes the even, snapped design as it is written") {
-  Problem problem = small_problem({small_lens()}, sparse_start(), true);
-  problem.regions[0].grid_snap = 0.03;
+  Problem problem = small_problem({small_lens()}, sparse_start().with("grid_snap", 0.03), true);
   for (const Literal& optimizer : {optimizers[0], optimizers[2], optimizers[5]}) {
     Optimization loop(problem, settings(optimizer, 12));
     finish(loop);
     const Conclusion conclusion = loop.conclude();
-    CHECK(even_part(conclusion.edges[0]) == conclusion.edges[0]);
-    for (const double edge : conclusion.edges[0]) CHECK(std::abs(std::remainder(edge, 0.03)) < 1e-12);
+    CHECK(even_part(conclusion.values[0]) == conclusion.values[0]);
+    for (const double edge : conclusion.values[0]) CHECK(std::abs(std::remainder(edge, 0.03)) < 1e-12);
     CHECK(conclusion.optimized.objective ==
-          Engine(problem, on_grid(14)).evaluate(conclusion.edges).objective);
+          Engine(problem, on_grid(14)).evaluate(conclusion.values).objective);
     CHECK(conclusion.verified->evaluation.objective ==
-          Engine(problem, on_grid(21)).evaluate(conclusion.edges).objective);
+          Engine(problem, on_grid(21)).evaluate(conclusion.values).objective);
   }
 }
 
@@ -139,9 +138,9 @@ TEST_CASE("damping is a lossy material during the iterations, and is gone from t
   finish(absorbing);
   CHECK(damped.history().back() == doctest::Approx(absorbing.history().back()).epsilon(1e-5));
   const Conclusion conclusion = damped.conclude();
-  CHECK(conclusion.optimized.objective == Engine(problem, on_grid(14)).evaluate(conclusion.edges).objective);
+  CHECK(conclusion.optimized.objective == Engine(problem, on_grid(14)).evaluate(conclusion.values).objective);
   CHECK(conclusion.verified->evaluation.objective ==
-        Engine(problem, on_grid(21)).evaluate(conclusion.edges).objective);
+        Engine(problem, on_grid(21)).evaluate(conclusion.values).objective);
   CHECK(*conclusion.optimized.objective > 1.02 * *damped.best_objective());
 }
 
@@ -177,7 +176,7 @@ TEST_CASE("a change of topology that does harm is undone") {
     }
   };
   Problem problem = small_problem({small_lens()});
-  problem.regions[0].parametrization = std::make_shared<Vandal>();
+  problem.regions[0].kind = edge_kind(std::make_unique<Vandal>(), "vandal", describe_region(problem, 0));
   const OptimizerSettings chosen = settings(optimizers[0], 9);
   Optimization loop(problem, chosen), resumed(problem, chosen);
   for (int step = 0; step < 5; ++step) loop.step();
@@ -186,7 +185,7 @@ TEST_CASE("a change of topology that does harm is undone") {
   finish(resumed);
   CHECK(loop.history()[5] < 0.9 * loop.history()[4]);
   CHECK(loop.history()[6] > loop.history()[4]);
-  CHECK(loop.best_edges()[0].size() == 4);
+  CHECK(loop.best_values()[0].size() == 4);
   CHECK(resumed.history() == loop.history());
 }
 
@@ -202,6 +201,7 @@ TEST_CASE("an empty start grows pillars") {
 
 TEST_CASE("a least pillar that would shrink moves the way that gains") {
   Problem problem;
+  problem.geometry = cylindrical_geometry();
   problem.cases = {Case{}};
   add_region(problem, {{0, 1}, {0, 1}}, pillars({{"type", "edges"}, {"edges", Literal::List{0.5, 0.54}}}));
   const DesignSpace space(problem);
@@ -216,6 +216,7 @@ TEST_CASE("a least pillar that would shrink moves the way that gains") {
 
 TEST_CASE("NLopt's methods approach the top of a parabola in 200,000 edges") {
   Problem problem;
+  problem.geometry = cylindrical_geometry();
   problem.cases = {Case{}};
   add_region(problem, {{0, 40000}, {0, 1}}, pillars());
   const DesignSpace space(problem);

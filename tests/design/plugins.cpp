@@ -98,7 +98,7 @@ TEST_CASE("a faulty plugin gives an error that names it and the fault") {
   CHECK_THROWS_WITH_AS(check_gradient(problem_with("nan")), Contains("\"faulty\" returned NaN"), InputError);
   CHECK_THROWS_WITH_AS(check_gradient(problem_with("count")), Contains("0 derivatives"), InputError);
   for (const double width : {0.05, -1.0, 4.0}) {
-    CHECK_THROWS_WITH_AS(start_edges(problem_with("none", width)),
+    CHECK_THROWS_WITH_AS(start_values(problem_with("none", width)),
                          Contains("\"one\" gave an infeasible edge"), InputError);
   }
 }

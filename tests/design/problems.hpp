@@ -3,7 +3,9 @@
 
 #include "design/optimization.hpp"
 #include "design/registry.hpp"
+#include "design/starts/row_region.hpp"
 #include "geometries/cylindrical/cylindrical.hpp"
+#include "parametrizations/edges/edge_kind.hpp"
 #include "solver/grid/grid_solver.hpp"
 #include "support/literal_options.hpp"
 
@@ -25,9 +27,10 @@ inline Case scored_by(const Literal& objective, const Registry& registry = {}) {
 
 /// Adds a region of index 2. The cases must be in place.
 inline void add_region(Problem& problem, Box box, const Literal& options, const Registry& registry = {}) {
-  problem.regions.push_back({box.x, box.y, Material::from_index(2), 0, 0, {}});
-  problem.regions.back().parametrization =
-      registry.make_parametrization(options, describe_region(problem, problem.regions.size() - 1));
+  problem.regions.push_back({box.x, box.y, Material::from_index(2), row_placement()});
+  const Region region = describe_region(problem, problem.regions.size() - 1);
+  problem.regions.back().kind = edge_kind(registry.make_parametrization(options, region),
+                                          options.text("type"), region, {options.number_or("grid_snap", 0)});
 }
 
 /// Three wavelengths wide and on a coarse grid, so that a solve takes milliseconds.

@@ -44,7 +44,7 @@ TEST_CASE("a run with several starts, constraints and a worst case resumes exact
       resumed.restore(saved[done]);
       finish(resumed);
       CHECK(resumed.history() == unbroken.history());
-      CHECK(resumed.best_edges() == unbroken.best_edges());
+      CHECK(resumed.best_values() == unbroken.best_values());
     }
   }
 }

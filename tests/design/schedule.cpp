@@ -38,7 +38,7 @@ TEST_CASE("a run on walls rises to the job's fidelity, and resumes exactly in ev
   const Conclusion conclusion = unbroken.conclude();
   CHECK(conclusion.verified->converged);
   CHECK(conclusion.verified->evaluation.objective.value() ==
-        doctest::Approx(Engine(problem, on_grid(60)).evaluate(conclusion.edges).objective.value())
+        doctest::Approx(Engine(problem, on_grid(60)).evaluate(conclusion.values).objective.value())
             .epsilon(0.005));
 }
 

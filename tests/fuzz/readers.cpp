@@ -11,11 +11,11 @@
 #include "job/folder/design_file.hpp"
 #include "job/keys/material_table.hpp"
 #include "job/keys/samples.hpp"
-#include "job/layout/hierarchy.hpp"
-#include "job/layout/pillar_table.hpp"
-#include "job/layout/stripes.hpp"
 #include "job/reading/table.hpp"
 #include "job/reading/text.hpp"
+#include "job/regions/edges/layout/hierarchy.hpp"
+#include "job/regions/edges/layout/pillar_table.hpp"
+#include "job/regions/edges/layout/stripes.hpp"
 
 using namespace colonnade;
 
@@ -62,7 +62,7 @@ void read_checkpoint(std::string_view bytes) {
   static const Job job = Job::load(COLONNADE_STORED_JOB, registry());
   Optimization loop(job.problem(), job.contents().optimizer.value());
   loop.restore(checkpoint->loop);
-  loop.best_edges();
+  loop.best_values();
 }
 
 const std::map<std::string, std::function<void(std::string_view)>> readers{

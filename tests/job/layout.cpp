@@ -3,10 +3,10 @@
 
 #include <algorithm>
 
-#include "job/layout/hierarchy.hpp"
-#include "job/layout/pillar_table.hpp"
-#include "job/layout/stripes.hpp"
 #include "job/reading/text.hpp"
+#include "job/regions/edges/layout/hierarchy.hpp"
+#include "job/regions/edges/layout/pillar_table.hpp"
+#include "job/regions/edges/layout/stripes.hpp"
 #include "support/mutations.hpp"
 
 using namespace colonnade;

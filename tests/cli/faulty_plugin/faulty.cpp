@@ -1,4 +1,4 @@
-// An objective with the fault that its job asks for.
+// An objective with the fault that its job asks for, and a parametrization with a key of its own.
 #include <cmath>
 #include <colonnade/plugin.hpp>
 
@@ -23,6 +23,25 @@ class Faulty : public Objective {
   std::string fault_;
 };
 
+/// Its variable is its width, which starts from `taper`: a key that the built-in types read otherwise.
+class OnePillar : public Parametrization {
+ public:
+  using Values = std::vector<double>;
+  OnePillar(const Options& options, const Region& /*region*/) : width_(options.number("taper")) {}
+
+  Values start() const override { return {width_}; }
+  Values edges(const Values& width) const override { return {-width[0] / 2, width[0] / 2}; }
+  Values pull_back(const Values& /*width*/, const Values& slopes) const override {
+    return {(slopes[1] - slopes[0]) / 2};
+  }
+  Values project(const Values& width) const override { return width; }
+  std::vector<Interval> bounds(const Values& /*width*/) const override { return {{0.1, 1}}; }
+
+ private:
+  double width_;
+};
+
 COLONNADE_PLUGIN(catalog) {
+  catalog.add<OnePillar>("one_pillar");
   catalog.add<Faulty>("faulty");
 }

@@ -11,3 +11,4 @@ colonnade_test_plugin(splitter ${PROJECT_SOURCE_DIR}/examples/plugin/splitter.cp
 colonnade_test_plugin(later other_version.cpp)
 colonnade_test_plugin(earlier other_version.cpp)
 target_compile_definitions(plugin_earlier PRIVATE VERSIONS_AHEAD=-1)
+target_compile_definitions(plugin_later PRIVATE VERSIONS_AHEAD=1)

@@ -2,10 +2,6 @@
 #include <colonnade/plugin.hpp>
 #include <cstdlib>
 
-#ifndef VERSIONS_AHEAD
-#define VERSIONS_AHEAD 1
-#endif
-
 extern "C" std::uint64_t colonnade_plugin_version() {
   return (std::uint64_t{colonnade::plugin_library_layout} << 32U) |
          (colonnade::plugin_interface_version + VERSIONS_AHEAD);

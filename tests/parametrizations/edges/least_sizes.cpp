@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
-#include "parametrizations/edges/draws.hpp"
+#include "core/draws.hpp"
 #include "parametrizations/edges/spacing.hpp"
 
 namespace colonnade {

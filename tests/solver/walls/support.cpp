@@ -27,7 +27,7 @@ Setting Device::setting(double accuracy) const {
   made.lights = lights;
   for (Light& light : made.lights) light.source = make_source(light.spec, medium, scene);
   made.mirror = mirror;
-  made.edges = static_cast<double>(joined(edges).size());
+  made.value_count = static_cast<double>(joined(edges).size());
   made.accuracy = accuracy;
   made.tolerances.tight = made.tolerances.loose = 1e-4;
   return made;

@@ -1,4 +1,4 @@
-#include "job/layout/gdsii.hpp"
+#include "job/regions/edges/layout/gdsii.hpp"
 
 #include <fmt/format.h>
 

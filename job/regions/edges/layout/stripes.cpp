@@ -1,4 +1,4 @@
-#include "job/layout/stripes.hpp"
+#include "job/regions/edges/layout/stripes.hpp"
 
 #include <fmt/format.h>
 

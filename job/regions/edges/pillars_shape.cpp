@@ -2,9 +2,9 @@
 #include <fmt/format.h>
 
 #include "colonnade/errors.hpp"
-#include "job/keys/pillar_file.hpp"
-#include "job/keys/profile.hpp"
 #include "job/keys/shape_types.hpp"
+#include "job/regions/edges/pillar_file.hpp"
+#include "job/regions/edges/profile.hpp"
 #include "job/units.hpp"
 
 namespace colonnade {

@@ -6,7 +6,7 @@
 #include <set>
 
 #include "core/scene.hpp"
-#include "job/layout/gdsii.hpp"
+#include "job/regions/edges/layout/gdsii.hpp"
 
 namespace colonnade::gdsii {
 

@@ -1,4 +1,4 @@
-#include "job/layout/pillar_table.hpp"
+#include "job/regions/edges/layout/pillar_table.hpp"
 
 #include <fmt/format.h>
 

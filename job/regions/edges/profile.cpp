@@ -1,4 +1,4 @@
-#include "job/keys/profile.hpp"
+#include "job/regions/edges/profile.hpp"
 
 #include <fmt/format.h>
 

@@ -1,4 +1,4 @@
-#include "job/layout/hierarchy.hpp"
+#include "job/regions/edges/layout/hierarchy.hpp"
 
 #include <fmt/format.h>
 

@@ -1,4 +1,4 @@
-#include "job/keys/pillar_file.hpp"
+#include "job/regions/edges/pillar_file.hpp"
 
 #include <fmt/format.h>
 
@@ -7,12 +7,12 @@
 
 #include "colonnade/errors.hpp"
 #include "job/folder/design_file.hpp"
-#include "job/layout/hierarchy.hpp"
-#include "job/layout/pillar_table.hpp"
-#include "job/layout/stripes.hpp"
 #include "job/reading/json_options.hpp"
 #include "job/reading/names.hpp"
 #include "job/reading/text.hpp"
+#include "job/regions/edges/layout/hierarchy.hpp"
+#include "job/regions/edges/layout/pillar_table.hpp"
+#include "job/regions/edges/layout/stripes.hpp"
 
 namespace colonnade {
 namespace {

@@ -1,0 +1,14 @@
+#include <nlohmann/json.hpp>
+
+#include "job/regions/edges/edge_format.hpp"
+#include "job/regions/format.hpp"
+
+namespace colonnade {
+
+const RegionFormat& region_format(const std::string& type) {
+  // The last one takes every type, since plugins add to it.
+  const std::array formats{&edge_format()};
+  return **std::ranges::find_if(formats, [&](const RegionFormat* format) { return format->has_type(type); });
+}
+
+}  // namespace colonnade
