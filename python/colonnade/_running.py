@@ -30,8 +30,17 @@ class Progress:
     seconds: float
 
 
+class _Listener:
+    def message(self, raw: bytes, is_warning: bool) -> None:
+        text = raw.decode(errors="backslashreplace")
+        if is_warning:
+            warnings.warn(text, stacklevel=3)
+        else:
+            logging.getLogger("colonnade").info("%s", text)
+
+
 @dataclass
-class Observer:
+class Observer(_Listener):
     """Receives the extension's calls during a run."""
 
     on_progress: Callable[[Progress], object] | None
@@ -48,7 +57,7 @@ class Observer:
 
 
 @dataclass
-class SweepObserver:
+class SweepObserver(_Listener):
     """Receives the extension's calls during a sweep."""
 
     on_progress: Callable[[int, int], object] | None
@@ -56,13 +65,6 @@ class SweepObserver:
     def progress(self, done: int, points: int) -> None:
         if self.on_progress:
             self.on_progress(done, points)
-
-    def message(self, raw: bytes, is_warning: bool) -> None:
-        text = raw.decode(errors="backslashreplace")
-        if is_warning:
-            warnings.warn(text, stacklevel=3)
-        else:
-            logging.getLogger("colonnade").info("%s", text)
 
 
 def run(
