@@ -6,7 +6,7 @@ root=$(cd "$(dirname "${BASH_SOURCE[0]}")/.." && pwd)
 run_packages=(
   g++ cmake ninja-build libeigen3-dev nlohmann-json3-dev libspdlog-dev libfmt-dev libfftw3-dev libcli11-dev
   doctest-dev libvalijson-dev libnlopt-dev libnlopt-cxx-dev libhdf5-dev libyaml-cpp-dev libopenmpi-dev openmpi-bin
-  zlib1g-dev python3 python3-numpy python3-matplotlib python3-h5py
+  libicu-dev libcsv-dev zlib1g-dev python3 python3-numpy python3-matplotlib python3-h5py
 )
 binding_packages=(python3-dev python3-venv pybind11-dev)
 test_packages=("${binding_packages[@]}" make git python3-scipy chromium)
