@@ -93,7 +93,7 @@ Blend::Blend(std::span<const Piece* const> pieces) {
 double Blend::weight(const Piece* bump, Point point) const {
   double clear = 1;
   for (std::size_t i = bumps.size() - 1; i > 0; --i) {
-    const double own = share(std::get<GaussianBump>(bumps[i]->shape.outline), point);
+    const double own = fill_at(std::get<GaussianBump>(bumps[i]->shape.outline), point);
     if (bumps[i] == bump) return clear * own;
     clear *= 1 - own;
   }

@@ -4,15 +4,18 @@
 #include <algorithm>
 #include <vector>
 
+#include "colonnade/measurement.hpp"
 #include "core/numbers.hpp"
 
 namespace colonnade {
 
-/// Loss tangents. Under the first, as in a catalogue's glass, even an atom's near field loses next to
-/// nothing. Up to the second, a TM dipole is given the power that it would emit without that loss.
-inline constexpr double faint_loss = 1e-5, weak_loss = 1e-3;
+/// Under this loss tangent, as in a catalogue's glass, even an atom's near field loses next to nothing.
+inline constexpr double transparent_loss_tangent = 1e-5;
+/// Over this one, a material quenches a TM dipole in it, whose power is then infinite. Up to it, the dipole
+/// is given the power that it would emit without that loss.
+inline constexpr double quenching_loss_tangent = 1e-3;
 
-inline bool absorbs(Complex permittivity, double tangent = faint_loss) {
+inline bool absorbs(Complex permittivity, double tangent = transparent_loss_tangent) {
   return std::abs(permittivity.imag()) > tangent * std::abs(permittivity);
 }
 
@@ -28,6 +31,8 @@ struct Medium {
   double wavenumber() const { return 2 * pi / wavelength; }
   bool uniform() const { return faces.empty(); }
   bool birefringent() const { return !crystal_xx.empty(); }
+  int layers() const { return static_cast<int>(permittivity.size()); }
+  int outer_layer(Side side) const { return side == Side::Below ? 0 : layers() - 1; }
   /// A point on a face belongs to the layer above it.
   int layer_at(double y) const {
     return static_cast<int>(std::upper_bound(faces.begin(), faces.end(), y) - faces.begin());

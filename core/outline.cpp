@@ -1,10 +1,9 @@
 #include "core/outline.hpp"
 
-#include "core/profile.hpp"
-
 #include <algorithm>
 #include <cmath>
-#include <limits>
+
+#include "core/profile.hpp"
 
 namespace colonnade {
 namespace {
@@ -12,14 +11,6 @@ namespace {
 /// In units of sigma. The bump has fallen to 6e-13 there, below the error of tenth-order quadrature.
 constexpr double bump_reach = 7.5;
 constexpr std::size_t vertices_per_part = 32;
-
-constexpr double infinity = std::numeric_limits<double>::infinity();
-constexpr Box nothing{{infinity, -infinity}, {infinity, -infinity}};
-
-void include(Box& box, Point point) {
-  box.x = {std::min(box.x.low, point.x), std::max(box.x.high, point.x)};
-  box.y = {std::min(box.y.low, point.y), std::max(box.y.high, point.y)};
-}
 
 Box around(Point center, double radius_x, double radius_y) {
   return {{center.x - radius_x, center.x + radius_x}, {center.y - radius_y, center.y + radius_y}};
@@ -34,9 +25,10 @@ struct Bounds {
     return around(bump.center, bump_reach * bump.sigma, bump_reach * bump.sigma);
   }
   Box operator()(const Polygon& polygon) const {
-    Box box = nothing;
-    for (const Point& vertex : polygon.vertices) include(box, vertex);
-    return polygon.vertices.empty() ? Box{} : box;
+    if (polygon.vertices.empty()) return {};
+    const auto [left, right] = std::ranges::minmax(polygon.vertices, {}, &Point::x);
+    const auto [bottom, top] = std::ranges::minmax(polygon.vertices, {}, &Point::y);
+    return {{left.x, right.x}, {bottom.y, top.y}};
   }
   Box operator()(const Pixels& pixels) const {
     Index left = pixels.count_x, right = 0, bottom = pixels.count_y, top = 0;
@@ -76,6 +68,16 @@ double median_x(const Polygon& polygon) {
 
 }  // namespace
 
+std::vector<Interval> union_of(std::vector<Interval> parts, double gap) {
+  std::ranges::sort(parts, {}, &Interval::low);
+  std::vector<Interval> whole;
+  for (const Interval part : parts) {
+    if (whole.empty() || part.low > whole.back().high + gap) whole.push_back(part);
+    whole.back() = hull(whole.back(), part);
+  }
+  return whole;
+}
+
 Box bounds(const Outline& outline) {
   return std::visit(Bounds{}, outline);
 }
@@ -88,6 +90,14 @@ Box bounds(const PillarRow& row) {
       box.x = hull(box.x, {x.low + solid.left(y), x.high + solid.right(y)});
   }
   return box;
+}
+
+Box bounds(const Scene& scene) {
+  std::optional<Box> all;
+  const auto include = [&](Box box) { all = all ? Box{hull(all->x, box.x), hull(all->y, box.y)} : box; };
+  for (const Shape& shape : scene.shapes) include(bounds(shape.outline));
+  for (const PillarRow& row : scene.rows) include(bounds(row));
+  return all.value_or(Box{});
 }
 
 double pixel_edge(Interval span, Index count, Index index) {
@@ -103,7 +113,7 @@ Index pixel_at(Interval span, Index count, double at) {
   return index;
 }
 
-double share(const GaussianBump& bump, Point point) {
+double fill_at(const GaussianBump& bump, Point point) {
   const double u = (point.x - bump.center.x) / bump.sigma, v = (point.y - bump.center.y) / bump.sigma;
   const double square = u * u + v * v;
   return square < bump_reach * bump_reach ? std::exp(-square / 2) : 0;

@@ -22,6 +22,14 @@ inline Interval hull(Interval a, Interval b) {
   return {std::min(a.low, b.low), std::max(a.high, b.high)};
 }
 
+/// Its length is negative if they do not meet.
+inline Interval intersection(Interval a, Interval b) {
+  return {std::max(a.low, b.low), std::min(a.high, b.high)};
+}
+
+/// What the parts cover, from the left. Parts that are at most `gap` apart are joined.
+std::vector<Interval> union_of(std::vector<Interval> parts, double gap = 0);
+
 inline bool contains(Interval range, double value) {
   return range.low <= value && value <= range.high;
 }
@@ -35,6 +43,8 @@ inline double distance_from(Interval range, double value) {
 Box bounds(const Outline& outline);
 /// The box that holds the row's pillars, whatever their edges.
 Box bounds(const PillarRow& row);
+/// The box around all shapes and rows.
+Box bounds(const Scene& scene);
 
 /// Where pixel `index` starts, of `count` across `span`.
 double pixel_edge(Interval span, Index count, Index index);
@@ -42,7 +52,7 @@ double pixel_edge(Interval span, Index count, Index index);
 Index pixel_at(Interval span, Index count, double at);
 
 /// The bump's share of the material at a point: 1 at its centre, and exactly 0 outside its bounds.
-double share(const GaussianBump& bump, Point point);
+double fill_at(const GaussianBump& bump, Point point);
 
 /// A polygon of the same area, with sides no longer than `side`.
 Polygon as_polygon(const Ellipse& ellipse, double side);

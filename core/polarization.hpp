@@ -18,6 +18,17 @@ constexpr std::array<Component, 3> components_of(Polarization polarization) {
   return {Component::Hz, Component::Ex, Component::Ey};
 }
 
+/// The values of those three components: Ez, Hx, Hy in TE, and Hz, Ex, Ey in TM.
+struct Fields {
+  Complex z, x, y;
+
+  /// Zero for a component that the polarization lacks.
+  Complex component(Component which, Polarization polarization) const {
+    const auto [along_z, along_x, along_y] = components_of(polarization);
+    return which == along_z ? z : which == along_x ? x : which == along_y ? y : 0;
+  }
+};
+
 constexpr const char* name_of(Component component) {
   return std::array{"Ex", "Ey", "Ez", "Hx", "Hy", "Hz"}[static_cast<std::size_t>(component)];
 }

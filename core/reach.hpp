@@ -1,7 +1,6 @@
 // Where a scene can differ from its background.
 #pragma once
 
-#include <cmath>
 #include <vector>
 
 #include "core/medium.hpp"
@@ -18,14 +17,6 @@ bool differ(const Permittivity& a, const Permittivity& b, Polarization polarizat
 /// The heights of a layer, infinite at the ends of the stack.
 Interval layer_span(const Medium& medium, int layer);
 
-/// TM cells between two faces should be at least this many spacings high.
-inline constexpr double flattest_cell = 0.4;
-
-/// The number of cells across a layer that shapes touch at both faces.
-inline double whole_cells(double thickness, double spacing) {
-  return std::max(1.0, std::round(thickness / spacing));
-}
-
 /// The part of one shape or row that lies in one layer, and differs from it.
 struct Reach {
   Box box;
@@ -34,10 +25,9 @@ struct Reach {
   bool smooth = false;  ///< A Gaussian bump.
 };
 
-inline bool lower_first(const Reach& a, const Reach& b) {
-  return a.box.y.low < b.box.y.low;
-}
-
 std::vector<Reach> reaches(const Medium& medium, const Scene& scene);
+
+/// The permittivities that light sees in these parts, and those of the layers that they displace.
+std::vector<Complex> seen_permittivities(const Medium& medium, const std::vector<Reach>& parts);
 
 }  // namespace colonnade

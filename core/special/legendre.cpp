@@ -2,8 +2,6 @@
 
 #include <cmath>
 
-#include "core/numbers.hpp"
-
 namespace colonnade {
 
 std::vector<Node> legendre_rule(int count) {

@@ -13,20 +13,10 @@ constexpr double panel_tolerance = 1e-11;  // Against the length of the whole ra
 constexpr int deepest_cut = 30;            // A square root's kink needs about 22.
 constexpr std::size_t most_nodes = 1 << 25;
 
-template <class Visit>
-void for_nodes(const std::vector<Node>& rule, Interval panel, Visit&& visit) {
-  for (const Node& node : rule) {
-    visit(Node{panel.middle() + node.at * panel.length() / 2, node.weight * panel.length() / 2});
-  }
-}
-
 /// Halves `range` until `accept` holds on every part, and hands the parts to `use`, from the left.
 void bisect(Interval range, const std::function<bool(Interval)>& accept,
             const std::function<void(Interval)>& use, int depth = 0) {
-  if (depth == deepest_cut || accept(range)) {
-    use(range);
-    return;
-  }
+  if (depth == deepest_cut || accept(range)) return use(range);
   bisect({range.low, range.middle()}, accept, use, depth + 1);
   bisect({range.middle(), range.high}, accept, use, depth + 1);
 }
@@ -41,8 +31,8 @@ std::vector<Interval> smooth_panels(Interval range, const std::function<Complex(
       return node.weight * integrand(node.at) * (0.5 + (node.at - panel.low) / panel.length());
     };
     Complex difference = 0;
-    for_nodes(full, panel, [&](Node node) { difference += tilted(node); });
-    for_nodes(half, panel, [&](Node node) { difference -= tilted(node); });
+    for (const Node node : full) difference += tilted(node.on(panel));
+    for (const Node node : half) difference -= tilted(node.on(panel));
     return !(std::abs(difference) > panel_tolerance * range.length());
   };
   std::vector<Interval> panels;
@@ -62,7 +52,7 @@ std::vector<Node> oscillating_rule(const std::vector<Interval>& panels,
     if (nodes.size() > most_nodes) {
       throw RunError("a beam is too narrow for the distance at which its field is wanted: widen its waist");
     }
-    for_nodes(rule, panel, [&](Node node) { nodes.push_back(node); });
+    for (const Node node : rule) nodes.push_back(node.on(panel));
   };
   for (const Interval panel : panels) bisect(panel, accept, use);
   return nodes;

@@ -4,7 +4,6 @@
 #include <functional>
 #include <vector>
 
-#include "core/numbers.hpp"
 #include "core/special/legendre.hpp"
 
 namespace colonnade {

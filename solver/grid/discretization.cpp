@@ -79,11 +79,11 @@ class GridDiscretization::Factored {
     factors_.emplace(domain.solver(), std::move(contrast), enlargements_);
   }
 
-  /// What the two halves of the device add to a measurement: probes and their weights.
-  std::vector<std::pair<const Probe*, double>> terms(const ProbePair& pair) const {
-    if (!domain_->mirror()) return {{pair.probe.get(), 1}};
-    if (pair.image == pair.probe) return {{pair.probe.get(), 1 + pair.sign}};
-    return {{pair.probe.get(), 1}, {pair.image.get(), pair.sign}};
+  /// What the two halves of the device add to a measurement: waves and their weights.
+  std::vector<std::pair<const TiledWave*, double>> terms(const ProbePair& pair) const {
+    if (!domain_->mirror()) return {{&pair.probe.wave, 1}};
+    if (!pair.image) return {{&pair.probe.wave, 1 + pair.sign}};
+    return {{&pair.probe.wave, 1}, {&*pair.image, pair.sign}};
   }
 
   /// Returns the measurements.
@@ -94,7 +94,7 @@ class GridDiscretization::Factored {
     Field incident = domain_->zero_field();
     {
       const Stopwatch watch = count(owner_.waves_, 1);
-      light.source->add_to(own, 1, incident);
+      owner_.incident_[number].add_to(own, 1, incident);
     }
     solution = factors_->solve(std::move(incident), tolerance_, remaining);
     if (!task_.gradient) solution.residual = {};
@@ -104,10 +104,8 @@ class GridDiscretization::Factored {
       const Stopwatch watch = count(owner_.waves_, 4);
       polarization = domain_->polarization(factors_->contrast(), solution.field);
       for (const ProbePair& pair : owner_.probes_[number]) {
-        Complex& amplitude =
-            amplitudes.emplace_back(team.rank() == 0 ? pair.probe->direct(*light.source) : 0);
-        for (const auto& [probe, weight] : terms(pair))
-          amplitude += weight * probe->scattered(own, polarization);
+        Complex& amplitude = amplitudes.emplace_back(team.rank() == 0 ? pair.probe.direct(*light.source) : 0);
+        for (const auto& [wave, weight] : terms(pair)) amplitude += weight * wave->dot(own, polarization);
       }
       team.sum({reinterpret_cast<double*>(amplitudes.data()), 2 * amplitudes.size()});
     }
@@ -123,7 +121,8 @@ class GridDiscretization::Factored {
     pages::release_spare();
     if (team.rank() == 0) {
       task_.visit(number, GridSolution(owner_.setting_, light, task_.values, owner_.grid_, owner_.kernel_,
-                                       domain_->whole() ? solution.field : assembled, polarization));
+                                       domain_->whole() ? solution.field : assembled, polarization,
+                                       owner_.incident_[number]));
     }
     return amplitudes;
   }
@@ -136,8 +135,8 @@ class GridDiscretization::Factored {
       // The factor 2 of df = 2 Re A . (d chi) E goes into A.
       const Stopwatch watch = count(owner_.waves_, 1);
       for (std::size_t i = 0; i < rates.size(); ++i) {
-        for (const auto& [probe, weight] : terms(owner_.probes_[light][i]))
-          probe->add_to(domain_->own(), 2 * weight / halves * rates[i], incident);
+        for (const auto& [wave, weight] : terms(owner_.probes_[light][i]))
+          wave->add_to(domain_->own(), 2 * weight / halves * rates[i], incident);
       }
     }
     Solution adjoint = factors_->solve(std::move(incident), tolerance_);
@@ -175,13 +174,13 @@ GridDiscretization::GridDiscretization(Setting setting, double resolution)
           make_kernel(setting_.medium, grid_, static_cast<int>(key_or(setting_, "quadrature_order", 4.0)))),
       mirror_(setting_.mirror && middle_column(grid_) > 0 && middle_column(grid_) < grid_.columns) {
   for (const Light& light : setting_.lights) {
+    incident_.emplace_back(light.source);
     std::vector<ProbePair>& probes = probes_.emplace_back();
     for (const Measurement& each : light.measurements) {
-      ProbePair& pair = probes.emplace_back();
-      pair.probe = make_probe(each, setting_.medium, grid_, kernel_);
+      ProbePair& pair = probes.emplace_back(ProbePair{make_probe(each, setting_.medium, grid_, kernel_)});
       if (!mirror_) continue;
       const auto [image, sign] = mirror_image(each);
-      pair.image = image == each ? pair.probe : make_probe(image, setting_.medium, grid_, kernel_);
+      if (image != each) pair.image = make_probe(image, setting_.medium, grid_, kernel_).wave;
       pair.sign = sign;
     }
   }

@@ -28,9 +28,10 @@ class GridDiscretization final : public Discretization {
 
  private:
   struct ProbePair {
-    std::shared_ptr<const Probe> probe;
-    /// Under a mirror: on the right half, this times `sign` stands for `probe` on the left half.
-    std::shared_ptr<const Probe> image;
+    Probe probe;
+    /// Under a mirror: on the right half, this times `sign` stands for the probe's wave on the left half. It
+    /// is absent if it is that wave itself.
+    std::optional<TiledWave> image{};
     double sign = 1;
   };
   class Factored;
@@ -42,6 +43,7 @@ class GridDiscretization final : public Discretization {
   Grid grid_;
   std::shared_ptr<const ColumnKernel> kernel_;
   bool mirror_;
+  std::vector<TiledWave> incident_;                 ///< For each light.
   std::vector<std::vector<ProbePair>> probes_;      ///< For each light.
   std::array<std::unique_ptr<Domain>, 2> domains_;  ///< The whole grid and its right half, made when needed.
   double setup_seconds_ = 0;

@@ -10,7 +10,6 @@
 #include <cmath>
 
 #include "colonnade/errors.hpp"
-#include "core/reach.hpp"
 
 namespace colonnade {
 namespace {
@@ -145,6 +144,16 @@ Index first_column(double x) {
 
 }  // namespace
 
+std::vector<SlotRun> slot_runs(const Grid& grid) {
+  std::vector<SlotRun> runs;
+  for (std::size_t i = 0; i < grid.slots.size(); ++i) {
+    const Slot& slot = grid.slots[i];
+    if (i == 0 || slot.shift != grid.slots[i - 1].shift) runs.push_back({slot.shift * grid.spacing, i});
+    runs.back().sites.push_back({slot.component, slot.y});
+  }
+  return runs;
+}
+
 Grid make_grid(const Medium& medium, const Scene& scene, double resolution) {
   double spacing = medium.wavelength / resolution;
   if (!(spacing > 0) || !std::isfinite(spacing)) {
@@ -155,7 +164,7 @@ Grid make_grid(const Medium& medium, const Scene& scene, double resolution) {
     const double y = medium.uniform() ? 0 : medium.faces.back() + 2 * filter_reach * spacing;
     parts.push_back({{{0, 0}, {y, y}}, medium.layer_at(y), {}});
   }
-  std::sort(parts.begin(), parts.end(), lower_first);
+  std::ranges::sort(parts, {}, [](const Reach& part) { return part.box.y.low; });
   Heights heights(medium.permittivity.size());
   Interval x = parts.front().box.x;
   for (const Reach& part : parts) {
@@ -163,7 +172,7 @@ Grid make_grid(const Medium& medium, const Scene& scene, double resolution) {
       check_size(part.box.y.length() / spacing, std::abs(end) / spacing, spacing);
     }
     heights[part.layer].push_back(part.box.y);
-    x = {std::min(x.low, part.box.x.low), std::max(x.high, part.box.x.high)};
+    x = hull(x, part.box.x);
   }
 
   const std::vector<bool> touched = touched_faces(medium, heights, spacing);

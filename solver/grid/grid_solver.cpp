@@ -92,7 +92,8 @@ class GridSolver final : public Solver {
                                                     [](const Light& each) { return is_even(each.spec); });
     const SolverOptions options = solver_options(setting);
     const Grid solved = Domain::solved_part(grid, half);
-    const double index = std::min(highest_index(setting.medium, setting.scene), densest_dielectric);
+    const double index =
+        std::min(highest_index(setting.medium, reaches(setting.medium, setting.scene)), densest_dielectric);
     double slant = 0;
     for (const PillarRow& row : setting.scene.rows) slant = std::max(slant, std::abs(row.slant));
     const auto cost_at = [&](double tolerance) {

@@ -5,10 +5,10 @@
 
 #include "core/fourier/fine_spectrum.hpp"
 #include "core/machine/parallel.hpp"
-#include "core/reach.hpp"
 #include "solver/grid/sheet_spectra.hpp"
 #include "solver/grid/sheet_waves.hpp"
 #include "solver/grid/waves/probe.hpp"
+#include "solver/interface/solver.hpp"
 
 namespace colonnade {
 namespace {
@@ -28,12 +28,13 @@ constexpr Index columns_together = 1 << 13;
 
 GridSolution::GridSolution(const Setting& setting, const Light& light, const Edges& edges, const Grid& grid,
                            std::shared_ptr<const ColumnKernel> kernel, const Field& field,
-                           const Field& polarization)
+                           const Field& polarization, const std::optional<TiledWave>& incident)
     : SolvedFinite(setting, light, edges),
       grid_(grid),
       kernel_(std::move(kernel)),
       field_(field),
       polarization_(polarization),
+      incident_(incident.value_or(TiledWave(light.source))),
       sheets_(medium, grid),
       footprint_{{{grid.x(0), grid.x(grid.columns - 1)}, {sheets_.levels().front(), sheets_.levels().back()}},
                  grid.spacing,
@@ -45,12 +46,8 @@ std::unique_ptr<Waves> GridSolution::far_waves(const WaveRule& rule) const {
 }
 
 std::unique_ptr<Waves> GridSolution::near_waves(const WaveRule& rule, Interval x) const {
-  const auto column = [&](double at) {
-    const double place = std::ceil((at - grid_.first_x) / grid_.spacing);
-    return static_cast<Index>(std::clamp(place, 0.0, static_cast<double>(grid_.columns)));
-  };
-  return std::make_unique<SheetWaves>(sheets_, polarization_, column(x.low), column(x.high) - column(x.low),
-                                      rule);
+  const Index first = grid_.column_from(x.low);
+  return std::make_unique<SheetWaves>(sheets_, polarization_, first, grid_.column_from(x.high) - first, rule);
 }
 
 std::vector<Fields> GridSolution::measured_at(std::span<const Point> points) const {
@@ -109,14 +106,14 @@ Radiator GridSolution::radiator(double limit) const {
 }
 
 std::array<Complex, 2> GridSolution::mode_amplitude(const ModeAmplitude& mode) const {
-  const auto probe = make_probe(mode, medium, grid_, nullptr);
-  return {probe->scattered(grid_, polarization_), probe->direct(source)};
+  const Probe probe = make_probe(mode, medium, grid_, nullptr);
+  return {probe.wave.dot(grid_, polarization_), probe.direct(source)};
 }
 
 GridSolution::Work GridSolution::work_on_device(bool incident) const {
   const Complex sums = parallel_sum(grid_.columns, columns_together, [&](Index begin, Index end) {
     Field bare(incident ? end - begin : 0, grid_.slot_count(), Precision::Double);
-    if (incident) source.add_to(grid_.window(begin, end - begin), 1, bare);
+    if (incident) incident_.add_to(grid_.window(begin, end - begin), 1, bare);
     std::vector<Complex> field(grid_.slots.size()), polarization(field.size());
     Complex sum = 0;
     for (Index column = begin; column < end; ++column) {

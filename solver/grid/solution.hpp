@@ -3,6 +3,7 @@
 
 #include "solver/grid/kernel/kernel.hpp"
 #include "solver/grid/sheets.hpp"
+#include "solver/grid/waves/tiled_wave.hpp"
 #include "solver/interface/solved_case.hpp"
 
 namespace colonnade {
@@ -10,8 +11,10 @@ namespace colonnade {
 class GridSolution final : public SolvedFinite {
  public:
   /// `field` is E, and both fields cover the whole grid. Every argument must outlive this.
+  /// `incident` is the light's wave, if the solve has tiled it already.
   GridSolution(const Setting& setting, const Light& light, const Edges& edges, const Grid& grid,
-               std::shared_ptr<const ColumnKernel> kernel, const Field& field, const Field& polarization);
+               std::shared_ptr<const ColumnKernel> kernel, const Field& field, const Field& polarization,
+               const std::optional<TiledWave>& incident = {});
 
   bool scatters() const override { return polarization_.size() > 0; }
   bool includes_source() const override { return false; }
@@ -43,6 +46,7 @@ class GridSolution final : public SolvedFinite {
   const Grid& grid_;
   std::shared_ptr<const ColumnKernel> kernel_;
   const Field &field_, &polarization_;
+  TiledWave incident_;
   Sheets sheets_;
   Footprint footprint_;
 };

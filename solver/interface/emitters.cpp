@@ -51,7 +51,9 @@ std::string infinite_power(const Dipole& dipole) {
 
 std::optional<std::string> dipole_doubt(const Dipole& dipole, const Setting& setting) {
   if (always_infinite(dipole, setting)) return infinite_power(dipole);
-  const auto is_lossy = [&](const Edges& edges) { return touches_loss(dipole, faint_loss, setting, edges); };
+  const auto is_lossy = [&](const Edges& edges) {
+    return touches_loss(dipole, transparent_loss_tangent, setting, edges);
+  };
   if (!std::ranges::all_of(extremes(setting.scene), is_lossy)) return {};
   return fmt::format(
       "The dipole at [{:g}, {:g}] lies in or on a material that absorbs weakly. `power` leaves out the loss "
@@ -90,7 +92,7 @@ Permittivity material_at(Point point, const Medium& medium, const Scene& scene, 
 }
 
 bool has_finite_power(const Permittivity& host, Polarization polarization) {
-  return polarization == Polarization::TE || !absorbs_in_plane(host, weak_loss);
+  return polarization == Polarization::TE || !absorbs_in_plane(host, quenching_loss_tangent);
 }
 
 double uniform_power(const Dipole& dipole, const Medium& medium, const Permittivity& host) {
@@ -117,7 +119,7 @@ bool has_quenched_dipole(const Setting& setting, double distance) {
     const Box box = device_box(setting.scene);
     return overlap(box.x, {x - distance, x + distance}) && overlap(box.y, {y - distance, y + distance}) &&
            std::ranges::any_of(extremes(setting.scene), [&](const Edges& edges) {
-             return has_loss_near(dipole->at, distance, weak_loss, setting, edges);
+             return has_loss_near(dipole->at, distance, quenching_loss_tangent, setting, edges);
            });
   });
 }
@@ -125,7 +127,7 @@ bool has_quenched_dipole(const Setting& setting, double distance) {
 std::optional<std::string> undefined_power(const SourceSpec& source, const Setting& setting,
                                            const Edges& edges) {
   if (const auto* dipole = std::get_if<Dipole>(&source);
-      dipole != nullptr && touches_loss(*dipole, weak_loss, setting, edges))
+      dipole != nullptr && touches_loss(*dipole, quenching_loss_tangent, setting, edges))
     return infinite_power(*dipole);
   if (const auto* wave = std::get_if<PlaneWave>(&source))
     return wave_doubt(wave->from, wave->angle, 0, 0, setting);
@@ -138,7 +140,7 @@ std::optional<std::string> undefined_power(const SourceSpec& source, const Setti
 
 bool always_infinite(const Dipole& dipole, const Setting& setting) {
   return std::ranges::all_of(extremes(setting.scene), [&](const Edges& edges) {
-    return touches_loss(dipole, weak_loss, setting, edges);
+    return touches_loss(dipole, quenching_loss_tangent, setting, edges);
   });
 }
 

@@ -57,7 +57,7 @@ RingChain::RingChain(Body& body, int order, const SegmentChain& chain, double to
 Complex RingChain::loss_turn(double y) const {
   if (!contains(body.stack.span, y)) return 1;
   const Complex host = section(0).plane.permittivities[body.functions().shapes_at(y).element];
-  return absorbs(host, weak_loss) ? 1 : host / host.real();
+  return absorbs(host, quenching_loss_tangent) ? 1 : host / host.real();
 }
 
 bool has_probe(const SegmentChain& chain, const Loads& loads, Index segment) {

@@ -5,7 +5,7 @@
 #include "core/fourier/fine_spectrum.hpp"
 #include "core/fourier/phasors.hpp"
 #include "core/machine/parallel.hpp"
-#include "solver/grid/waves/tiled_wave.hpp"
+#include "solver/background/green/stack.hpp"
 
 namespace colonnade::walls {
 namespace {

@@ -6,7 +6,7 @@
 
 #include "core/machine/parallel.hpp"
 #include "core/polarization.hpp"
-#include "solver/grid/waves/tiled_wave.hpp"
+#include "solver/background/green/stack.hpp"
 #include "solver/interface/emitters.hpp"
 #include "solver/thickness/grading.hpp"
 #include "solver/walls/absorption.hpp"

@@ -13,23 +13,14 @@ namespace {
 /// From this height on, a contour has thousands of nodes, and a table is cheaper than summing it for each x.
 constexpr double distant_wavelengths = 12;
 
-/// The operator +-k0^2 L' of a source. It differentiates in x', which is -d/dx.
-Terminal source_terminal(const Medium& medium, Site site) {
-  const int layer = medium.layer_at(site.y);
-  const ComponentRule rule = component_rule(medium, site.component, layer);
-  const double scale = std::pow(medium.wavenumber(), 2);
-  return {site.y, layer, {scale * rule.plain, scale * rule.along, -scale * rule.across}};
-}
-
-/// Rows of a grid repeat each offset in y many times, but for rounding. Dropping its last bits makes them
-/// equal.
+/// Evenly spaced sites repeat each offset in y, but for rounding. Dropping its last bits makes them equal.
 double snapped(double offset) {
   constexpr int dropped = 10;
   return std::bit_cast<double>((std::bit_cast<std::uint64_t>(offset) + (1U << (dropped - 1))) >>
                                dropped << dropped);
 }
 
-/// hankel(z), from a small table for each thread. All the sources of a column ask for the same few arguments.
+/// hankel(z), from a small table for each thread. Evenly spaced sources all ask for the same few arguments.
 Hankel remembered_hankel(Complex z) {
   constexpr int bits = 12;
   constexpr std::uint64_t scrambler = 0x9e3779b97f4a7c15;  // 2^64 over the golden ratio.
@@ -61,24 +52,31 @@ Complex direct_field(Complex k, const ComponentRule& to, const ComponentRule& fr
 
 }  // namespace
 
+std::vector<Site> sites_at(std::span<const Component> components, double y) {
+  std::vector<Site> sites;
+  for (const Component component : components) sites.push_back({component, y});
+  return sites;
+}
+
 struct Green::State {
   Terminals terminals;
   std::vector<Complex> wavenumbers;
   std::unique_ptr<const ScatteredField> scattered;
 };
 
-Green::Green(const Medium& background, std::vector<Site> sources, std::vector<Site> targets, double reach) {
+Green::Green(const Medium& background, const std::vector<Site>& sources, const std::vector<Site>& targets,
+             double reach) {
   auto state = std::make_shared<State>();
   Terminals& terminals = state->terminals;
   const Medium& medium = terminals.medium = without_idle_faces(background);
-  for (const Site& site : sources) terminals.sources.push_back(source_terminal(medium, site));
-  for (const Site& site : targets) {
-    const int layer = medium.layer_at(site.y);
-    terminals.targets.push_back({site.y, layer, component_rule(medium, site.component, layer)});
-  }
-  for (int layer = 0; layer < std::ssize(medium.permittivity); ++layer) {
+  terminals.targets = targets_at(medium, targets);
+  terminals.sources = targets_at(medium, sources);
+  // The operator of a source is +-k0^2 L'. It differentiates in x', which is -d/dx.
+  const double scale = std::pow(medium.wavenumber(), 2);
+  for (Terminal& source : terminals.sources)
+    source.rule = {scale * source.rule.plain, scale * source.rule.along, -scale * source.rule.across};
+  for (int layer = 0; layer < medium.layers(); ++layer)
     state->wavenumbers.push_back(layer_wavenumber(medium, layer));
-  }
   if (!medium.uniform() && !sources.empty() && !targets.empty()) {
     const bool distant = shortest_bounce(terminals) > distant_wavelengths * medium.wavelength;
     state->scattered = distant ? make_distant_table(terminals, reach) : make_octave_sums(terminals);
@@ -108,6 +106,17 @@ void Green::field(double x, int source, std::span<Complex> out) const {
           direct_field(k, stretched(to.rule), stretched(from.rule), std::abs(x), stretch * (to.y - from.y));
     }
     if (x < 0 && to.odd() != from.odd()) out[target] = -out[target];
+  }
+}
+
+void Green::field(double x, std::span<const Complex> strengths, std::span<Complex> out) const {
+  thread_local std::vector<Complex> part;
+  part.resize(out.size());
+  std::ranges::fill(out, 0);
+  for (int source = 0; source < std::ssize(strengths); ++source) {
+    if (strengths[source] == 0.0) continue;
+    field(x, source, part);
+    for (std::size_t i = 0; i < out.size(); ++i) out[i] += strengths[source] * part[i];
   }
 }
 

@@ -43,6 +43,13 @@ ComponentRule component_rule(const Medium& medium, Component component, int laye
   return {};
 }
 
+Fields fields_of(const Medium& medium, double y, Wave wave, Complex kx) {
+  const auto components = components_of(medium.polarization);
+  const int layer = medium.layer_at(y);
+  return {wave.value, component_rule(medium, components[1], layer).of(wave, kx),
+          component_rule(medium, components[2], layer).of(wave, kx)};
+}
+
 Medium without_idle_faces(const Medium& medium) {
   const auto same = [](Complex a, Complex b) { return std::abs(a - b) <= 1e-12 * std::abs(a); };
   Medium merged = medium.part(0, 0);

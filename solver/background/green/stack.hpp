@@ -12,8 +12,8 @@
 #include <span>
 #include <vector>
 
-#include "colonnade/measurement.hpp"
 #include "core/medium.hpp"
+#include "core/polarization.hpp"
 
 namespace colonnade {
 
@@ -34,6 +34,9 @@ struct ComponentRule {
 /// TE: Hx = du/dy / (i k0), Hy = -du/dx / (i k0). TM: Ex = i du/dy / (k0 p), Ey = -i du/dx / (k0 p).
 /// The components of the other polarization are zero.
 ComponentRule component_rule(const Medium& medium, Component component, int layer);
+
+/// The three components of u(y) exp(i kx x) at height y and x = 0.
+Fields fields_of(const Medium& medium, double y, Wave wave, Complex kx);
 
 /// The same background without the faces between equal layers. Off the real axis of kx, two such layers can
 /// take opposite roots for ky, and then no reflection coefficient describes their face.

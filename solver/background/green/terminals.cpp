@@ -5,6 +5,16 @@
 
 namespace colonnade {
 
+std::vector<Terminal> targets_at(const Medium& medium, std::span<const Site> sites) {
+  std::vector<Terminal> targets;
+  targets.reserve(sites.size());
+  for (const Site& site : sites) {
+    const int layer = medium.layer_at(site.y);
+    targets.push_back({site.y, layer, component_rule(medium, site.component, layer)});
+  }
+  return targets;
+}
+
 std::array<Complex, 2> received(const StackSpectrum& spectrum, const Terminal& terminal) {
   const auto waves = spectrum.waves(terminal.layer, terminal.y);
   const Complex slope = imaginary_unit * spectrum.ky(terminal.layer);

@@ -3,6 +3,7 @@
 // times the amplitude that the source sends into that wave.
 #pragma once
 
+#include "solver/background/green/green.hpp"
 #include "solver/background/green/stack.hpp"
 
 namespace colonnade {
@@ -21,6 +22,19 @@ struct Terminals {
   Medium medium;
   std::vector<Terminal> sources, targets;
 };
+
+std::vector<Terminal> targets_at(const Medium& medium, std::span<const Site> sites);
+
+/// What each target reads at x = 0 from the field u(y) exp(i kx x), where `profile(y)` gives u as a Wave.
+template <class Function>
+void read_wave(std::span<const Terminal> targets, Complex kx, const Function& profile,
+               std::span<Complex> out) {
+  Wave wave;
+  for (std::size_t i = 0; i < targets.size(); ++i) {
+    if (i == 0 || targets[i].y != targets[i - 1].y) wave = profile(targets[i].y);
+    out[i] = targets[i].rule.of(wave, kx);
+  }
+}
 
 /// What a terminal's rule reads from the rising and from the falling wave of its layer.
 std::array<Complex, 2> received(const StackSpectrum& spectrum, const Terminal& terminal);

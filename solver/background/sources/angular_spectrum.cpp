@@ -6,7 +6,9 @@
 
 #include "colonnade/errors.hpp"
 #include "core/fourier/exponential_sum.hpp"
+#include "core/outline.hpp"
 #include "core/special/quadrature.hpp"
+#include "solver/background/green/terminals.hpp"
 #include "solver/background/sources/half_space.hpp"
 #include "solver/background/sources/kinds.hpp"
 
@@ -32,13 +34,13 @@ struct Path {
   double& in(Side side) { return side == Side::Below ? below : above; }
 };
 
-class SpectrumSource final : public TiledSource {
+class SpectrumSource final : public Source {
  public:
-  SpectrumSource(const Medium& background, Spectrum spectrum)
-      : TiledSource(background), spectrum_(std::move(spectrum)), in_(background, spectrum_.from) {
-    StackSpectrum stack(medium(), 0);
+  SpectrumSource(const SourceSpec& spec, const Medium& background, Spectrum spectrum)
+      : Source(spec, background), spectrum_(std::move(spectrum)), in_(background, spectrum_.from) {
+    StackSpectrum stack(medium, 0);
     panels_ = smooth_panels(angles(spectrum_.band), [&](double angle) {
-      if (medium().uniform()) return Complex{};
+      if (medium.uniform()) return Complex{};
       stack.tune(k() * std::sin(angle));
       return stack.reflection(in_.side) + stack.transmission(in_.side) / 2.0;
     });
@@ -49,57 +51,36 @@ class SpectrumSource final : public TiledSource {
     }
   }
 
-  Fields at(Point point) const override { return along({point.x, 0, 1, point.y}).front(); }
-
-  std::vector<Fields> along(const Line& line) const override { return rows(line, {&line.y, 1}); }
-
-  std::vector<Fields> rows(Line line, std::span<const double> heights) const override {
-    const double last_x = line.first_x + static_cast<double>(line.count - 1) * line.step;
-    const auto profile = [&](const StackSpectrum& stack, std::span<Complex> out) {
-      for (std::size_t row = 0; row < heights.size(); ++row) {
-        const Fields fields = fields_of(medium(), heights[row], wave_at(stack, heights[row]), stack.kx());
-        out[3 * row] = fields.z;
-        out[3 * row + 1] = fields.x;
-        out[3 * row + 2] = fields.y;
-      }
+  FieldSampler sampler(const std::vector<Site>& sites, Interval x, Index uses) const override {
+    const auto [lowest, highest] = std::ranges::minmax(sites, {}, &Site::y);
+    const std::vector<Node> nodes = rule(spectrum_.band, path_to(x, {lowest.y, highest.y}));
+    std::vector<double> rates(nodes.size());
+    std::ranges::transform(nodes, rates.begin(), &Node::at);
+    const std::vector<Terminal> targets = targets_at(medium, sites);
+    const Point origin = spectrum_.origin;
+    StackSpectrum stack(medium, 0);
+    const auto amplitudes = [&](std::size_t m, std::span<Complex> out) {
+      stack.tune(nodes[m].at);
+      read_wave(
+          targets, stack.kx(), [&](double y) { return stack.plane_wave(in_.side, y, origin.y); }, out);
+      const Complex weight = nodes[m].weight * spectrum_.amplitude(nodes[m].at);
+      for (Complex& value : out) value *= weight;
     };
-    const auto [lowest, highest] = std::minmax_element(heights.begin(), heights.end());
-    std::vector<Complex> values(3 * heights.size());
-    const ExponentialSum sum =
-        sum_over({std::min(line.first_x, last_x), std::max(line.first_x, last_x)}, {*lowest, *highest},
-                 static_cast<int>(values.size()), profile, line.count);
-    std::vector<Fields> fields(heights.size() * line.count);
-    for (Index i = 0; i < line.count; ++i) {
-      sum.at(line.first_x + static_cast<double>(i) * line.step - spectrum_.origin.x, values);
-      for (std::size_t row = 0; row < heights.size(); ++row)
-        fields[row * line.count + i] = {values[3 * row], values[3 * row + 1], values[3 * row + 2]};
-    }
-    return fields;
-  }
-
-  ColumnSampler sampler(const Grid& window) const override {
-    const auto [lowest, highest] = std::minmax_element(
-        window.slots.begin(), window.slots.end(), [](const Slot& a, const Slot& b) { return a.y < b.y; });
-    const auto profile = [&](const StackSpectrum& stack, std::span<Complex> out) {
-      for (std::size_t s = 0; s < out.size(); ++s) {
-        const Slot& slot = window.slots[s];
-        out[s] = slot_value(medium(), slot, window.spacing, wave_at(stack, slot.y), stack.kx());
-      }
+    // An empty range asks for no table.
+    const Interval range = uses < many_uses ? Interval{} : Interval{x.low - origin.x, x.high - origin.x};
+    const auto sum =
+        std::make_shared<ExponentialSum>(std::move(rates), static_cast<int>(sites.size()), amplitudes, range);
+    const auto sample = [sum, origin](double at, std::span<Complex> values) {
+      sum->at(at - origin.x, values);
     };
-    const auto sum = std::make_shared<ExponentialSum>(sum_over(
-        {window.x(-1), window.x(window.columns)}, {lowest->y, highest->y}, window.slot_count(), profile));
-    ColumnSampler sampler(
-        [sum, x0 = spectrum_.origin.x](double x, std::span<Complex> slots) { sum->at(x - x0, slots); });
-    sampler.finest = spectrum_.finest;
-    sampler.scale = scale_;
-    return sampler;
+    return {sample, spectrum_.finest, scale_};
   }
 
   std::optional<double> power() const override { return power_; }
 
   double power_on(Interval x, double y) const override {
-    const int layer = in_.side == Side::Below ? 0 : static_cast<int>(medium().faces.size());
-    const SpectrumSource incoming(medium().part(layer, layer), spectrum_);
+    const int layer = medium.outer_layer(in_.side);
+    const SpectrumSource incoming(spec, medium.part(layer, layer), spectrum_);
     const auto pairs = static_cast<Index>(x.length() * k() / (4 * pi) * flux_steps_per_wavelength) + 1;
     const double step = x.length() / static_cast<double>(2 * pairs);
     const auto fields = incoming.along({x.low, step, 2 * pairs + 1, y});
@@ -120,19 +101,16 @@ class SpectrumSource final : public TiledSource {
  private:
   double k() const { return in_.k.real(); }
   Interval angles(Interval band) const { return {std::asin(band.low / k()), std::asin(band.high / k())}; }
-  Wave wave_at(const StackSpectrum& stack, double y) const {
-    return stack.plane_wave(in_.side, y, spectrum_.origin.y);
-  }
 
   /// Nodes and weights in kx, on a part of the band.
   std::vector<Node> rule(Interval band, Path path) const {
     const Interval limits = angles(band);
     std::vector<Interval> panels;
     for (const Interval panel : panels_) {
-      const Interval part{std::max(panel.low, limits.low), std::min(panel.high, limits.high)};
+      const Interval part = intersection(panel, limits);
       if (part.length() > 0) panels.push_back(part);
     }
-    const HalfSpace below(medium(), Side::Below), above(medium(), Side::Above);
+    const HalfSpace below(medium, Side::Below), above(medium, Side::Above);
     auto nodes = oscillating_rule(panels, [&](double first, double second) {
       const double a = k() * std::sin(first), b = k() * std::sin(second);
       return (b - a) * (path.along + spectrum_.half_width) +
@@ -147,46 +125,25 @@ class SpectrumSource final : public TiledSource {
   Path path_to(Interval x, Interval y) const {
     const Point origin = spectrum_.origin;
     Path path{std::max(std::abs(x.low - origin.x), std::abs(x.high - origin.x))};
-    if (medium().uniform()) {
+    if (medium.uniform()) {
       path.above = std::max(std::abs(y.low - origin.y), std::abs(y.high - origin.y));
       return path;
     }
-    path.below = std::max(0.0, medium().faces.front() - y.low);
-    path.above = std::max(0.0, y.high - medium().faces.back());
+    path.below = std::max(0.0, medium.faces.front() - y.low);
+    path.above = std::max(0.0, y.high - medium.faces.back());
     path.in(in_.side) += std::abs(origin.y - in_.face);
     return path;
   }
 
-  /// The sum of `profile` over the spectrum, as a function of x less the origin's.
-  ExponentialSum sum_over(Interval x, Interval y, int channels,
-                          const std::function<void(const StackSpectrum&, std::span<Complex>)>& profile,
-                          Index uses = many_uses) const {
-    const std::vector<Node> nodes = rule(spectrum_.band, path_to(x, y));
-    std::vector<double> rates(nodes.size());
-    std::transform(nodes.begin(), nodes.end(), rates.begin(), [](Node node) { return node.at; });
-    StackSpectrum stack(medium(), 0);
-    const auto amplitudes = [&](std::size_t m, std::span<Complex> out) {
-      stack.tune(nodes[m].at);
-      profile(stack, out);
-      const Complex weight = nodes[m].weight * spectrum_.amplitude(nodes[m].at);
-      for (Complex& value : out) value *= weight;
-    };
-    // An empty range asks for no table.
-    const Interval range =
-        uses < many_uses ? Interval{} : Interval{x.low - spectrum_.origin.x, x.high - spectrum_.origin.x};
-    return {std::move(rates), channels, amplitudes, range};
-  }
-
   Complex overlap(const BeamOverlap& beam) const {
-    const HalfSpace out(medium(), beam.towards);
+    const HalfSpace out(medium, beam.towards);
     const GaussianSpectrum target(out, beam.waist, radians(beam.angle));
-    const Interval shared{std::max(spectrum_.band.low, target.band().low),
-                          std::min(spectrum_.band.high, target.band().high)};
+    const Interval shared = intersection(spectrum_.band, target.band());
     if (shared.length() <= 0) return 0;
     Path path{std::abs(beam.center.x - spectrum_.origin.x) + target.half_width()};
     path.in(in_.side) += std::abs(spectrum_.origin.y - in_.face);
     path.in(out.side) += std::abs(beam.center.y - out.face);
-    StackSpectrum stack(medium(), 0);
+    StackSpectrum stack(medium, 0);
     Complex sum = 0;
     for (const Node node : rule(shared, path)) {
       stack.tune(node.at);
@@ -199,11 +156,11 @@ class SpectrumSource final : public TiledSource {
   /// By stationary phase.
   Complex far_field(const FarField& far) const {
     const Direction direction = direction_of(far);
-    const HalfSpace out(medium(), direction.side);
+    const HalfSpace out(medium, direction.side);
     const double kx = out.k.real() * std::sin(direction.angle);
-    if (kx < spectrum_.band.low || kx > spectrum_.band.high) return 0;
+    if (!contains(spectrum_.band, kx)) return 0;
     return spectrum_.amplitude(kx) *
-           outgoing_wave(StackSpectrum(medium(), kx), in_, spectrum_.origin, out, {}) * out.ky(kx) *
+           outgoing_wave(StackSpectrum(medium, kx), in_, spectrum_.origin, out, {}) * out.ky(kx) *
            std::sqrt(2 * pi / (imaginary_unit * out.vacuum_k * out.divisor * out.stretch));
   }
 
@@ -217,10 +174,13 @@ class SpectrumSource final : public TiledSource {
 
 SourcePointer make_wave(const GaussianBeam& spec, const Medium& medium, Interval /*device*/) {
   const GaussianSpectrum beam(HalfSpace(medium, spec.from), spec.waist, spec.angle);
-  return std::make_shared<SpectrumSource>(medium,
-                                          Spectrum{spec.from, spec.center, beam.band(), beam.half_width(),
-                                                   std::max(4 * spec.waist, medium.wavelength),
-                                                   [beam](double kx) { return beam.amplitude(kx); }});
+  const Spectrum spectrum{spec.from,
+                          spec.center,
+                          beam.band(),
+                          beam.half_width(),
+                          std::max(4 * spec.waist, medium.wavelength),
+                          [beam](double kx) { return beam.amplitude(kx); }};
+  return std::make_shared<SpectrumSource>(spec, medium, spectrum);
 }
 
 SourcePointer make_wave(const Samples& spec, const Medium& medium, Interval /*device*/) {
@@ -247,7 +207,7 @@ SourcePointer make_wave(const Samples& spec, const Medium& medium, Interval /*de
   };
   const Spectrum spectrum{
       spec.from, {spec.first_x + half_width, spec.y}, {-limit, limit}, half_width, 4 * pi / limit, amplitude};
-  auto source = std::make_shared<SpectrumSource>(medium, spectrum);
+  auto source = std::make_shared<SpectrumSource>(spec, medium, spectrum);
   if (!(source->power() > 0.0))
     throw InputError("a sampled field brings no power: its samples must not all be 0");
   return source;

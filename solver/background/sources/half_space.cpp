@@ -5,6 +5,7 @@
 #include <cmath>
 
 #include "colonnade/errors.hpp"
+#include "core/outline.hpp"
 #include "core/special/quadrature.hpp"
 
 namespace colonnade {
@@ -14,18 +15,14 @@ constexpr double gaussian_reach = 10.5;    // In 1 / waist. The spectrum has fal
 constexpr double gaussian_half_width = 4;  // In waists. It gives the spectrum eight panels.
 constexpr double nearest_grazing = 1e-7;   // Radians. At 0, rising and falling waves are the same wave.
 
-int layer_of(const Medium& medium, Side side) {
-  return side == Side::Below ? 0 : static_cast<int>(medium.faces.size());
-}
-
 }  // namespace
 
 HalfSpace::HalfSpace(const Medium& medium, Side side)
     : side(side),
       vacuum_k(medium.wavenumber()),
-      k(layer_wavenumber(medium, layer_of(medium, side))),
-      stretch(medium.stretch(layer_of(medium, side))),
-      divisor(slope_divisor(medium, layer_of(medium, side))),
+      k(layer_wavenumber(medium, medium.outer_layer(side))),
+      stretch(medium.stretch(medium.outer_layer(side))),
+      divisor(slope_divisor(medium, medium.outer_layer(side))),
       face(medium.uniform() ? 0 : (side == Side::Below ? medium.faces.front() : medium.faces.back())),
       outward(side == Side::Below ? -1 : 1) {}
 
@@ -78,7 +75,7 @@ double GaussianSpectrum::half_width() const {
 }
 
 double GaussianSpectrum::amplitude(double kx) const {
-  if (kx < band_.low || kx > band_.high) return 0;
+  if (!contains(band_, kx)) return 0;
   return height_ * std::exp(-std::pow((kx - middle_) * waist_ / 2, 2));
 }
 

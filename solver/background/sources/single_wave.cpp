@@ -1,37 +1,24 @@
 // Plane waves and guided modes: u = profile(y) exp(i kx x), with one kx.
 #include "solver/background/green/modes.hpp"
+#include "solver/background/green/terminals.hpp"
 #include "solver/background/sources/half_space.hpp"
 #include "solver/background/sources/kinds.hpp"
 
 namespace colonnade {
 namespace {
 
-class SingleWave : public TiledSource {
+class SingleWave : public Source {
  public:
-  SingleWave(const Medium& medium, Complex kx) : TiledSource(medium), kx_(kx) {}
+  SingleWave(const SourceSpec& spec, const Medium& medium, Complex kx) : Source(spec, medium), kx_(kx) {}
 
-  Fields at(Point point) const final { return along({point.x, 0, 1, point.y}).front(); }
-
-  std::vector<Fields> along(const Line& line) const final {
-    const Fields middle = fields_of(medium(), line.y, profile(line.y), kx_);
-    std::vector<Fields> fields(line.count);
-    for (Index i = 0; i < line.count; ++i) {
-      const Complex phase = phase_at(line.first_x + static_cast<double>(i) * line.step);
-      fields[i] = {phase * middle.z, phase * middle.x, phase * middle.y};
-    }
-    return fields;
-  }
-
-  ColumnSampler sampler(const Grid& window) const final {
-    std::vector<Complex> middle;
-    middle.reserve(window.slots.size());
-    for (const Slot& slot : window.slots) {
-      middle.push_back(slot_value(medium(), slot, window.spacing, profile(slot.y), kx_));
-    }
-    return ColumnSampler([this, middle](double x, std::span<Complex> slots) {
+  FieldSampler sampler(const std::vector<Site>& sites, Interval /*x*/, Index /*uses*/) const final {
+    std::vector<Complex> middle(sites.size());
+    read_wave(
+        targets_at(medium, sites), kx_, [&](double y) { return profile(y); }, middle);
+    return {[this, middle = std::move(middle)](double x, std::span<Complex> values) {
       const Complex phase = phase_at(x);
-      for (std::size_t s = 0; s < slots.size(); ++s) slots[s] = phase * middle[s];
-    });
+      for (std::size_t i = 0; i < values.size(); ++i) values[i] = phase * middle[i];
+    }};
   }
 
  protected:
@@ -46,8 +33,8 @@ class SingleWave : public TiledSource {
 class PlaneWaveSource final : public SingleWave {
  public:
   // kx stays real in an absorbing medium, so that the wave is equally strong all along the surface.
-  PlaneWaveSource(const Medium& background, const HalfSpace& in, double angle)
-      : SingleWave(background, in.k.real() * std::sin(angle)), in_(in), stack_(medium(), kx()) {}
+  PlaneWaveSource(const PlaneWave& wave, const Medium& background, const HalfSpace& in)
+      : SingleWave(wave, background, in.k.real() * std::sin(wave.angle)), in_(in), stack_(medium, kx()) {}
 
   std::optional<double> power() const override { return std::nullopt; }
   double power_on(Interval x, double /*y*/) const override {
@@ -57,7 +44,7 @@ class PlaneWaveSource final : public SingleWave {
   Complex leaving(const Measurement& measurement) const override {
     const auto* beam = std::get_if<BeamOverlap>(&measurement);
     if (beam == nullptr) return 0;
-    const HalfSpace out(medium(), beam->towards);
+    const HalfSpace out(medium, beam->towards);
     const double share = GaussianSpectrum(out, beam->waist, radians(beam->angle)).share(kx().real());
     return share == 0 ? 0 : share * outgoing_wave(stack_, in_, {}, out, beam->center);
   }
@@ -72,10 +59,10 @@ class PlaneWaveSource final : public SingleWave {
 class ModeSource final : public SingleWave {
  public:
   ModeSource(const Medium& medium, Mode mode, GuidedMode spec, double entry)
-      : SingleWave(medium,
+      : SingleWave(spec, medium,
                    (spec.from == End::Left ? 1.0 : -1.0) * medium.wavenumber() * mode.effective_index),
         mode_(std::move(mode)),
-        spec_(spec),
+        guided_(spec),
         power_(std::norm(phase_at(entry))) {}
 
   std::optional<double> power() const override { return power_; }
@@ -83,14 +70,14 @@ class ModeSource final : public SingleWave {
 
   Complex leaving(const Measurement& measurement) const override {
     const auto* mode = std::get_if<ModeAmplitude>(&measurement);
-    return mode != nullptr && mode->order == spec_.order && mode->towards != spec_.from ? 1 : 0;
+    return mode != nullptr && mode->order == guided_.order && mode->towards != guided_.from ? 1 : 0;
   }
 
  private:
   Wave profile(double y) const override { return mode_.profile(y); }
 
   Mode mode_;
-  GuidedMode spec_;
+  GuidedMode guided_;
   double power_;
 };
 
@@ -100,7 +87,7 @@ SourcePointer make_wave(const PlaneWave& spec, const Medium& medium, Interval /*
   const HalfSpace in(medium, spec.from);
   in.require_transparent("a plane wave");
   require_crossing(spec.angle, "a plane wave");
-  return std::make_shared<PlaneWaveSource>(medium, in, spec.angle);
+  return std::make_shared<PlaneWaveSource>(spec, medium, in);
 }
 
 SourcePointer make_wave(const GuidedMode& spec, const Medium& medium, Interval device) {

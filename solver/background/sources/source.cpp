@@ -1,45 +1,43 @@
 #include "solver/background/sources/source.hpp"
 
+#include <fmt/format.h>
+
+#include "colonnade/errors.hpp"
 #include "core/outline.hpp"
-#include "core/polarization.hpp"
 #include "solver/background/green/modes.hpp"
 #include "solver/background/sources/half_space.hpp"
 #include "solver/background/sources/kinds.hpp"
 
 namespace colonnade {
-namespace {
-
-Interval extent_of(const Scene& scene) {
-  std::optional<Interval> extent;
-  const auto include = [&](Interval x) {
-    extent = extent ? Interval{std::min(extent->low, x.low), std::max(extent->high, x.high)} : x;
-  };
-  for (const Shape& shape : scene.shapes) include(bounds(shape.outline).x);
-  for (const PillarRow& row : scene.rows) include(row.x);
-  return extent.value_or(Interval{});
-}
-
-}  // namespace
-
-Complex Fields::component(Component which, Polarization polarization) const {
-  const auto components = components_of(polarization);
-  if (which == components[0]) return z;
-  if (which == components[1]) return x;
-  return which == components[2] ? y : 0;
-}
 
 std::vector<Fields> Source::rows(Line line, std::span<const double> heights) const {
-  std::vector<Fields> all;
-  for (const double height : heights) {
-    line.y = height;
-    const std::vector<Fields> row = along(line);
-    all.insert(all.end(), row.begin(), row.end());
+  std::vector<Site> sites;
+  sites.reserve(3 * heights.size());
+  for (const double y : heights) {
+    for (const Component component : components_of(medium.polarization)) sites.push_back({component, y});
   }
-  return all;
+  const auto [left, right] = std::minmax({line.x(0), line.x(line.count - 1)});
+  const FieldSampler field = sampler(sites, {left, right}, line.count);
+  std::vector<Complex> values(sites.size());
+  std::vector<Fields> fields(heights.size() * line.count);
+  for (Index i = 0; i < line.count; ++i) {
+    field.sample(line.x(i), values);
+    for (std::size_t row = 0; row < heights.size(); ++row)
+      fields[row * line.count + i] = {values[3 * row], values[3 * row + 1], values[3 * row + 2]};
+  }
+  return fields;
+}
+
+Fields Source::at(Point point) const {
+  if (const auto* dipole = std::get_if<Dipole>(&spec); dipole != nullptr && point == dipole->at) {
+    throw InputError(fmt::format(
+        "the field at [{:g}, {:g}] is infinite: the point must not lie on the dipole", point.x, point.y));
+  }
+  return along({point.x, 0, 1, point.y}).front();
 }
 
 std::shared_ptr<const Source> make_source(const SourceSpec& spec, const Medium& medium, const Scene& scene) {
-  return std::visit([&](const auto& kind) { return make_wave(kind, medium, extent_of(scene)); }, spec);
+  return std::visit([&](const auto& kind) { return make_wave(kind, medium, bounds(scene).x); }, spec);
 }
 
 Reversed reversed(const Measurement& measurement, const Medium& medium) {

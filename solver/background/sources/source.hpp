@@ -5,6 +5,7 @@
 // so a plane wave of amplitude 1 in vacuum brings 1 for each unit of width.
 #pragma once
 
+#include <functional>
 #include <memory>
 #include <optional>
 #include <span>
@@ -12,10 +13,13 @@
 #include <vector>
 
 #include "colonnade/measurement.hpp"
-#include "solver/grid/field.hpp"
-#include "solver/grid/grid.hpp"
+#include "core/polarization.hpp"
+#include "solver/background/green/green.hpp"
 
 namespace colonnade {
+
+struct Grid;
+class Field;
 
 /// u = exp(i k.r) in the medium that it comes from. Angles of sources are radians from the normal, and a
 /// positive angle travels towards +x, from either side.
@@ -62,33 +66,42 @@ struct Samples {
 
 using SourceSpec = std::variant<PlaneWave, GaussianBeam, Dipole, GuidedMode, Samples>;
 
-/// The three components of one polarization: Ez, Hx, Hy in TE, and Hz, Ex, Ey in TM.
-struct Fields {
-  Complex z, x, y;
-  /// Zero for a component that the polarization lacks.
-  Complex component(Component which, Polarization polarization) const;
-};
-
 /// The points x = first_x + i step, for i below count, at height y.
 struct Line {
   double first_x = 0, step = 0;
   Index count = 0;
   double y = 0;
+  double x(Index i) const { return first_x + static_cast<double>(i) * step; }
+};
+
+/// A field at some sites, as a function of x, with what one must know to interpolate it.
+struct FieldSampler {
+  /// Fills in a value for each site. It is safe to call from many threads.
+  std::function<void(double x, std::span<Complex> values)> sample;
+  double finest = 0;  ///< If not 0, the width of the narrowest feature that could hide between samples.
+  double scale = 0;   ///< If not 0, the size of the field, whose largest values may lie elsewhere.
+  double noise = 0;   ///< The error of the samples, against that size.
+  Interval rough{};   ///< If set, the field has a kink or a jump within this range.
 };
 
 /// Every method is safe to call from many threads.
 class Source {
  public:
+  Source(SourceSpec spec, Medium medium) : spec(std::move(spec)), medium(std::move(medium)) {}
   virtual ~Source() = default;
 
+  const SourceSpec spec;
+  const Medium medium;
+
   /// The background's field: what comes in, and all that the bare stack makes of it.
-  virtual Fields at(Point point) const = 0;
-  /// The same on a line, by a fast sum where there is one.
-  virtual std::vector<Fields> along(const Line& line) const = 0;
-  /// The same at each of these heights in place of the line's own, one row after another.
+  /// It will be sampled at about `uses` places within `x`. The source must outlive the sampler.
+  virtual FieldSampler sampler(const std::vector<Site>& sites, Interval x, Index uses) const = 0;
+  /// That field on a line, at each of these heights in place of the line's own, one row after another.
   virtual std::vector<Fields> rows(Line line, std::span<const double> heights) const;
-  /// Adds weight * E_inc to a field on a grid, or on any window of it.
-  virtual void add_to(const Grid& window, Complex weight, Field& field) const = 0;
+  std::vector<Fields> along(const Line& line) const { return rows(line, {&line.y, 1}); }
+  /// Unlike a line, which leaves out what is infinite, it throws InputError for a point on a dipole.
+  Fields at(Point point) const;
+  void add_to(const Grid& window, Complex weight, Field& field) const;
 
   /// The power that it brings. A plane wave brings no finite power.
   virtual std::optional<double> power() const = 0;

@@ -5,6 +5,7 @@
 #include <memory>
 #include <span>
 
+#include "solver/grid/field.hpp"
 #include "solver/grid/grid.hpp"
 #include "solver/grid/kernel/curl_form.hpp"
 

@@ -38,8 +38,8 @@ std::optional<int> first_row(const Grid& grid, double y) {
 
 }  // namespace
 
-ColumnSampler with_lattice_core(ColumnSampler wave, Point at, Component component, const Medium& medium,
-                                const Grid& grid, const ColumnKernel& kernel) {
+FieldSampler with_lattice_core(FieldSampler wave, Point at, Component component, const Medium& medium,
+                               const Grid& grid, const ColumnKernel& kernel) {
   const auto row = first_row(grid, at.y);
   const double cells = (at.x - grid.first_x) / grid.spacing, left = std::floor(cells) + 1 - nodes / 2.0;
   const bool inside = left >= 0 && left + nodes <= static_cast<double>(grid.columns);

@@ -11,7 +11,7 @@ namespace colonnade {
 
 /// Replaces the nearest columns of a point's measuring wave, if the nodes round it lie in one layer of the
 /// whole grid. Otherwise it returns the wave as it is.
-ColumnSampler with_lattice_core(ColumnSampler wave, Point at, Component component, const Medium& medium,
-                                const Grid& grid, const ColumnKernel& kernel);
+FieldSampler with_lattice_core(FieldSampler wave, Point at, Component component, const Medium& medium,
+                               const Grid& grid, const ColumnKernel& kernel);
 
 }  // namespace colonnade

@@ -48,28 +48,19 @@ int axis_of(Component component) {
 }  // namespace
 
 struct LineSources::State {
-  struct Group {  ///< The slots of one shift.
-    double offset;
-    std::vector<std::size_t> slots;
-    Green green;
-  };
-
   Medium medium;
   std::vector<Component> components;
   double y;
-  Grid window;
-  bool spread = false;
-  std::vector<Group> groups;
-
-  double width() const {
-    return window.spacing * (medium.polarization == Polarization::TE ? te_width : tm_width);
-  }
+  double spacing, width;
+  bool spread;
+  std::vector<SlotRun> runs;
+  std::vector<Green> greens{};  ///< For each run.
 
   /// What spreading adds to the field in a slot that lies x to the right of the source.
-  Complex spreading(Component source, const Slot& slot, double x) const {
+  Complex spreading(Component source, const Site& slot, double x) const {
     const double k = medium.wavenumber();
     const int from = medium.layer_at(y), to = medium.layer_at(slot.y);
-    const Spread direct(x, slot.y - y, width());
+    const Spread direct(x, slot.y - y, width);
     if (source == Component::Ez) return k * k * direct.value();
     if (slot.component == Component::Ez)
       return k * k * direct.derivative(component_rule(medium, source, from));
@@ -90,81 +81,54 @@ struct LineSources::State {
       return smooth + (magnetic ? 1.0 + reflection(to) : 1.0 - reflection(to)) * singular(direct);
     Complex sum = smooth + singular(direct);
     for (const int other : {from - 1, from + 1}) {
-      if (other < 0 || other >= std::ssize(medium.permittivity)) continue;
-      const Spread image(x, slot.y + y - 2 * medium.faces[std::min(from, other)], width());
+      if (other < 0 || other >= medium.layers()) continue;
+      const Spread image(x, slot.y + y - 2 * medium.faces[std::min(from, other)], width);
       sum += (source == Component::Ex ? -1.0 : 1.0) * reflection(other) * singular(image);
     }
     return sum;
   }
 
-  void add(int source, double distance, Complex strength, std::span<Complex> column) const {
-    std::vector<Complex> values;
-    for (const Group& group : groups) {
-      const double x = distance + group.offset;
-      const bool near = spread && std::abs(x) < core_widths * width();
-      const double least = least_distance * window.spacing;
-      values.resize(group.slots.size());
-      group.green.field(x, source, values);
-      for (std::size_t i = 0; i < values.size(); ++i) {
-        const Slot& slot = window.slots[group.slots[i]];
-        if (near && std::hypot(x, slot.y - y) < least) {
-          values[i] = on_top(group, source, i, least);
-        } else if (near) {
-          values[i] += spreading(components[source], slot, x);
-        }
-        column[group.slots[i]] += strength * values[i];
+  /// The field in a run of slots that lies x to the right of the sources.
+  void field(std::size_t run, double x, std::span<const Complex> strengths, std::span<Complex> out) const {
+    greens[run].field(x, strengths, out);
+    if (!spread || std::abs(x) >= core_widths * width) return;
+    const double least = least_distance * spacing;
+    for (std::size_t i = 0; i < out.size(); ++i) {
+      const Site& slot = runs[run].sites[i];
+      if (std::hypot(x, slot.y - y) < least) {
+        // The spread field is smooth, so on top of the source it is the mean of its values on both sides.
+        std::vector<Complex> left(out.size()), right(out.size());
+        field(run, -least, strengths, left);
+        field(run, least, strengths, right);
+        out[i] = (left[i] + right[i]) / 2.0;
+        continue;
+      }
+      for (std::size_t source = 0; source < strengths.size(); ++source) {
+        if (strengths[source] != 0.0) out[i] += strengths[source] * spreading(components[source], slot, x);
       }
     }
-  }
-
-  /// The spread field is smooth, so on top of the source it is the mean of its values on both sides.
-  Complex on_top(const Group& group, int source, std::size_t target, double aside) const {
-    std::vector<Complex> values(group.slots.size());
-    Complex sum = 0;
-    for (const double x : {-aside, aside}) {
-      group.green.field(x, source, values);
-      sum += values[target] + spreading(components[source], window.slots[group.slots[target]], x);
-    }
-    return sum / 2.0;
   }
 };
 
 LineSources::LineSources(const Medium& medium, const std::vector<Component>& components, Interval x, double y,
                          const Grid& window) {
-  auto state = std::make_shared<State>(State{medium, components, y, window, false, {}});
-  std::vector<Site> sources;
-  sources.reserve(components.size());
-  for (const Component component : components) sources.push_back({component, y});
+  const double h = window.spacing,
+               width = h * (medium.polarization == Polarization::TE ? te_width : tm_width);
+  const auto is_near = [&](const Slot& slot) { return std::abs(slot.y - y) < plain_clearance * h; };
+  State state{medium, components, y, h, width, std::ranges::any_of(window.slots, is_near), slot_runs(window)};
   const double reach = std::max(window.x(window.columns) - x.low, x.high - window.x(-2));
-
-  std::vector<double> shifts;
-  for (const Slot& slot : window.slots) {
-    if (std::abs(slot.y - y) < plain_clearance * window.spacing) state->spread = true;
-    if (std::find(shifts.begin(), shifts.end(), slot.shift) == shifts.end()) shifts.push_back(slot.shift);
-  }
-  for (const double shift : shifts) {
-    std::vector<std::size_t> slots;
-    std::vector<Site> targets;
-    for (std::size_t s = 0; s < window.slots.size(); ++s) {
-      if (window.slots[s].shift != shift) continue;
-      slots.push_back(s);
-      targets.push_back({window.slots[s].component, window.slots[s].y});
-    }
-    state->groups.push_back({shift * window.spacing, slots, Green(medium, sources, targets, reach)});
-  }
-  state_ = std::move(state);
+  for (const SlotRun& run : state.runs)
+    state.greens.emplace_back(medium, sites_at(components, y), run.sites, reach);
+  state_ = std::make_shared<State>(std::move(state));
 }
 
-ColumnSampler LineSources::sampler(double x, std::vector<Complex> strengths) const {
-  ColumnSampler sampler(
+FieldSampler LineSources::sampler(double x, std::vector<Complex> strengths) const {
+  FieldSampler sampler{
       [state = state_, x, strengths = std::move(strengths)](double at, std::span<Complex> column) {
-        std::fill(column.begin(), column.end(), Complex{});
-        for (std::size_t source = 0; source < strengths.size(); ++source) {
-          if (strengths[source] != 0.0)
-            state->add(static_cast<int>(source), at - x, strengths[source], column);
-        }
-      });
-  if (state_->spread) sampler.rough = {x - core_widths * state_->width(), x + core_widths * state_->width()};
+        for (std::size_t run = 0; run < state->runs.size(); ++run)
+          state->field(run, at - x + state->runs[run].offset, strengths, state->runs[run].of(column));
+      }};
+  if (state_->spread) sampler.rough = {x - core_widths * state_->width, x + core_widths * state_->width};
   if (!state_->medium.uniform()) sampler.noise = layered_noise;
   return sampler;
 }

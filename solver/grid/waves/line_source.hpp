@@ -8,8 +8,8 @@
 // and in TM so do its images in the faces of its layer.
 #pragma once
 
-#include "solver/background/green/green.hpp"
-#include "solver/grid/waves/tiled_field.hpp"
+#include "solver/background/sources/source.hpp"
+#include "solver/grid/grid.hpp"
 
 namespace colonnade {
 
@@ -21,11 +21,10 @@ class LineSources {
               const Grid& window);
 
   /// The field of a source at x, with a strength for each component.
-  ColumnSampler sampler(double x, std::vector<Complex> strengths) const;
-
-  struct State;
+  FieldSampler sampler(double x, std::vector<Complex> strengths) const;
 
  private:
+  struct State;
   std::shared_ptr<const State> state_;
 };
 

@@ -12,35 +12,9 @@ namespace {
 
 constexpr Index columns_for_one_thread = 1 << 13;  // On a narrower grid, threads share the points instead.
 
-/// E_meas is a factor times the wave of a sampler.
-class TiledProbe final : public Probe {
- public:
-  TiledProbe(std::function<Complex(const Source&)> direct, std::function<ColumnSampler(const Grid&)> sampler,
-             Complex factor)
-      : direct_(std::move(direct)), sampler_(std::move(sampler)), factor_(factor) {}
-
-  Complex direct(const Source& source) const override { return direct_(source); }
-  Complex scattered(const Grid& window, const Field& polarization) const override {
-    return factor_ == 0.0 ? 0 : factor_ * wave(window)->dot(polarization);
-  }
-  void add_to(const Grid& window, Complex weight, Field& field) const override {
-    if (factor_ != 0.0) wave(window)->add_to(factor_ * weight, field);
-  }
-
- private:
-  std::shared_ptr<const TiledField> wave(const Grid& window) const {
-    return tiles_.on(window, [&] { return sampler_(window); });
-  }
-
-  std::function<Complex(const Source&)> direct_;
-  std::function<ColumnSampler(const Grid&)> sampler_;
-  Complex factor_;
-  TileCache tiles_;
-};
-
 /// E_meas of one component at a point. `sources` holds that component as number `which`.
-ColumnSampler measuring_wave(const LineSources& sources, std::size_t which, PointField spec,
-                             const Medium& medium, const Grid& grid, const ColumnKernel& kernel) {
+FieldSampler measuring_wave(const LineSources& sources, std::size_t which, PointField spec,
+                            const Medium& medium, const Grid& grid, const ColumnKernel& kernel) {
   const bool magnetic = spec.component >= Component::Hx;
   std::vector<Complex> strengths(which + 1);
   strengths[which] = (magnetic ? -1 : 1) * grid.spacing * grid.spacing;
@@ -48,10 +22,9 @@ ColumnSampler measuring_wave(const LineSources& sources, std::size_t which, Poin
                            kernel);
 }
 
-std::shared_ptr<const Probe> point_probe(PointField spec, const Medium& medium, const Grid& grid,
-                                         const std::shared_ptr<const ColumnKernel>& kernel) {
-  const auto present = components_of(medium.polarization);
-  const bool absent = std::find(present.begin(), present.end(), spec.component) == present.end();
+Probe point_probe(PointField spec, const Medium& medium, const Grid& grid,
+                  const std::shared_ptr<const ColumnKernel>& kernel) {
+  const bool present = std::ranges::count(components_of(medium.polarization), spec.component) > 0;
   const auto direct = [spec, polarization = medium.polarization](const Source& source) {
     return source.at(spec.at).component(spec.component, polarization);
   };
@@ -59,13 +32,13 @@ std::shared_ptr<const Probe> point_probe(PointField spec, const Medium& medium, 
     const LineSources source(medium, {spec.component}, {spec.at.x, spec.at.x}, spec.at.y, window);
     return measuring_wave(source, 0, spec, medium, grid, *kernel);
   };
-  return std::make_shared<TiledProbe>(direct, sampler, absent ? 0 : 1);
+  return {direct, TiledWave(sampler, present ? 1 : 0)};
 }
 
 }  // namespace
 
-std::shared_ptr<const Probe> make_probe(const ProbeSpec& spec, const Medium& medium, const Grid& grid,
-                                        const std::shared_ptr<const ColumnKernel>& kernel) {
+Probe make_probe(const Measurement& spec, const Medium& medium, const Grid& grid,
+                 const std::shared_ptr<const ColumnKernel>& kernel) {
   if (const auto* point = std::get_if<PointField>(&spec)) return point_probe(*point, medium, grid, kernel);
   // A mode that decays is counted where it leaves the grid.
   double decay = 1;
@@ -73,10 +46,8 @@ std::shared_ptr<const Probe> make_probe(const ProbeSpec& spec, const Medium& med
     decay = mode_decay(medium, *mode, grid.x(mode->towards == End::Left ? 0 : grid.columns - 1));
   }
   const Reversed back = reversed(spec, medium);
-  return std::make_shared<TiledProbe>(
-      [spec, decay](const Source& source) { return decay * source.leaving(spec); },
-      [back](const Grid& window) { return back.wave->sampler(window); },
-      decay * back.scale * grid.spacing * grid.spacing);
+  return {[spec, decay](const Source& source) { return decay * source.leaving(spec); },
+          TiledWave(back.wave, decay * back.scale * grid.spacing * grid.spacing)};
 }
 
 std::vector<Fields> scattered_at(std::span<const Point> points, const Medium& medium, const Grid& grid,
@@ -91,7 +62,7 @@ std::vector<Fields> scattered_at(std::span<const Point> points, const Medium& me
   for (const auto& level : by_height) {
     const std::vector<std::size_t>& members = level.second;
     Interval x{points[members[0]].x, points[members[0]].x};
-    for (const std::size_t i : members) x = {std::min(x.low, points[i].x), std::max(x.high, points[i].x)};
+    for (const std::size_t i : members) x = hull(x, {points[i].x, points[i].x});
     const LineSources sources(medium, {components.begin(), components.end()}, x, level.first, window);
     const auto measure = [&](Point point, int which) {
       const PointField spec{point, components[which]};

@@ -3,29 +3,20 @@
 // where c0 is what the bare background gives. E_meas is also the source of the adjoint solve.
 #pragma once
 
-#include "solver/background/sources/source.hpp"
 #include "solver/grid/kernel/kernel.hpp"
+#include "solver/grid/waves/tiled_wave.hpp"
 
 namespace colonnade {
 
-using ProbeSpec = Measurement;
-
-/// A probe holds no array of the grid's size. `window` is the probe's grid or any window of it.
-class Probe {
- public:
-  virtual ~Probe() = default;
-
-  /// c0.
-  virtual Complex direct(const Source& source) const = 0;
-  /// The window's share of c - c0. The same on any number of threads.
-  virtual Complex scattered(const Grid& window, const Field& polarization) const = 0;
-  /// Adds weight * E_meas.
-  virtual void add_to(const Grid& window, Complex weight, Field& field) const = 0;
+/// A probe holds no array of the grid's size.
+struct Probe {
+  std::function<Complex(const Source&)> direct;  ///< c0.
+  TiledWave wave;                                ///< E_meas, on the probe's grid or any window of it.
 };
 
 /// `grid` is the whole grid, and `kernel` is its kernel. Throws InputError for what cannot be measured.
-std::shared_ptr<const Probe> make_probe(const ProbeSpec& spec, const Medium& medium, const Grid& grid,
-                                        const std::shared_ptr<const ColumnKernel>& kernel);
+Probe make_probe(const Measurement& spec, const Medium& medium, const Grid& grid,
+                 const std::shared_ptr<const ColumnKernel>& kernel);
 
 /// The window's share of the scattered field at each point, anywhere: in the device, near it or far away.
 /// Add Source::at for the total field.

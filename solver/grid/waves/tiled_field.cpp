@@ -21,7 +21,7 @@ constexpr Index typical_samples = 7;
 constexpr Index small_grid_values = 1 << 19;
 
 /// The size of the wave on a typical column. A median is not misled by the peak at a line source.
-double typical_value(const Grid& grid, const ColumnSampler& sampler) {
+double typical_value(const Grid& grid, const FieldSampler& sampler) {
   const Index count = std::min(grid.columns, typical_samples);
   std::vector<Complex> column(grid.slots.size());
   std::vector<double> sizes(count);
@@ -35,7 +35,7 @@ double typical_value(const Grid& grid, const ColumnSampler& sampler) {
 
 class TileBuilder {
  public:
-  TileBuilder(const Grid& grid, const ColumnSampler& sampler, double tolerance)
+  TileBuilder(const Grid& grid, const FieldSampler& sampler, double tolerance)
       : grid_(grid),
         sampler_(sampler),
         slots_(grid.slots.size()),
@@ -113,7 +113,7 @@ class TileBuilder {
   }
 
   const Grid& grid_;
-  const ColumnSampler& sampler_;
+  const FieldSampler& sampler_;
   std::size_t slots_;
   double tolerance_, typical_;
 };
@@ -136,7 +136,7 @@ void sum_series(const Tile& tile, double t, std::span<Complex> column) {
 
 }  // namespace
 
-TiledField::TiledField(const Grid& grid, const ColumnSampler& sampler)
+TiledField::TiledField(const Grid& grid, const FieldSampler& sampler)
     : slots_(grid.slot_count()), pieces_(slots_ == 0 ? 0 : ceil_div(grid.columns, longest_tile)) {
   if (pieces_.empty()) return;
   const bool small = grid.columns * slots_ < small_grid_values;

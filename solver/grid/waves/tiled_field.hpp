@@ -4,31 +4,18 @@
 // A tile is halved until its series converges, and the shortest hold their columns as they are.
 #pragma once
 
-#include <functional>
 #include <vector>
 
+#include "solver/background/sources/source.hpp"
 #include "solver/grid/field.hpp"
 #include "solver/grid/grid.hpp"
 
 namespace colonnade {
 
-/// What a tiled field is made from.
-struct ColumnSampler {
-  using Sample = std::function<void(double x, std::span<Complex> slots)>;
-  explicit ColumnSampler(Sample sample = {}) : sample(std::move(sample)) {}
-
-  /// Every slot of a column at x, which need not be on the grid. Called from many threads.
-  Sample sample;
-  double finest = 0;  ///< If not 0, the width of the narrowest feature that could hide between samples.
-  double scale = 0;   ///< The size of the wave, where its largest values may lie off the grid.
-  double noise = 0;   ///< Its own error, against that size. No series tries to follow it.
-  /// If set, the sampler has a kink or a jump within this range, and its columns are kept as they are.
-  Interval rough;
-};
-
 class TiledField {
  public:
-  TiledField(const Grid& grid, const ColumnSampler& sampler);
+  /// `sampler` gives every slot of a column at x, which need not be on the grid.
+  TiledField(const Grid& grid, const FieldSampler& sampler);
 
   /// Fields have the columns and slots of the grid.
   void add_to(Complex weight, Field& field) const;

@@ -1,46 +1,55 @@
 #include "solver/grid/waves/tiled_wave.hpp"
 
+#include "solver/background/sources/kinds.hpp"
+#include "solver/grid/waves/line_source.hpp"
+
 namespace colonnade {
-namespace {
 
-constexpr std::size_t windows_kept = 4;  // A whole grid and its two mirror halves, and one to spare.
+TiledWave::TiledWave(std::shared_ptr<const Source> source, Complex factor)
+    : TiledWave([source = std::move(source)](const Grid& window) { return on_slots(*source, window); },
+                factor) {}
 
-bool same_window(const Grid& a, const Grid& b) {
-  const auto same_slot = [](const Slot& u, const Slot& v) {
-    return u.component == v.component && u.y == v.y && u.shift == v.shift;
-  };
-  return a.spacing == b.spacing && a.first_x == b.first_x && a.columns == b.columns &&
-         std::equal(a.slots.begin(), a.slots.end(), b.slots.begin(), b.slots.end(), same_slot);
+void TiledWave::add_to(const Grid& window, Complex weight, Field& field) const {
+  if (factor_ != 0.0) on(window)->add_to(factor_ * weight, field);
 }
 
-}  // namespace
+Complex TiledWave::dot(const Grid& window, const Field& field) const {
+  return factor_ == 0.0 ? 0 : factor_ * on(window)->dot(field);
+}
 
-std::shared_ptr<const TiledField> TileCache::on(const Grid& window,
-                                                const std::function<ColumnSampler()>& sampler) const {
-  const std::lock_guard lock(mutex_);
-  for (const Entry& entry : entries_) {
-    if (same_window(entry.window, window)) return entry.field;
+std::shared_ptr<const TiledField> TiledWave::on(const Grid& window) const {
+  constexpr std::size_t windows_kept = 4;  // A whole grid and its two mirror halves, and one to spare.
+  const std::lock_guard lock(cache_->mutex);
+  auto& entries = cache_->entries;
+  for (const auto& [known, tiles] : entries) {
+    if (known == window) return tiles;
   }
-  if (entries_.size() == windows_kept) entries_.erase(entries_.begin());
+  if (entries.size() == windows_kept) entries.erase(entries.begin());
   const bool empty = window.columns == 0 || window.slots.empty();
-  entries_.push_back({window, std::make_shared<TiledField>(window, empty ? ColumnSampler() : sampler())});
-  return entries_.back().field;
+  entries.emplace_back(window,
+                       std::make_shared<TiledField>(window, empty ? FieldSampler() : sampler_(window)));
+  return entries.back().second;
 }
 
-void TiledSource::add_to(const Grid& window, Complex weight, Field& field) const {
-  tiles_.on(window, [&] { return sampler(window); })->add_to(weight, field);
+FieldSampler on_slots(const Source& source, const Grid& window) {
+  if (const auto* dipole = std::get_if<Dipole>(&source.spec)) {
+    const DipoleMoment moment(*dipole, source.medium);
+    return LineSources(source.medium, moment.components, {dipole->at.x, dipole->at.x}, dipole->at.y, window)
+        .sampler(dipole->at.x, moment.strengths);
+  }
+  const std::vector<SlotRun> runs = slot_runs(window);
+  std::vector<FieldSampler> parts;
+  for (const SlotRun& run : runs)
+    parts.push_back(source.sampler(run.sites, {window.x(-1), window.x(window.columns)}, window.columns));
+  FieldSampler whole = parts.front();
+  whole.sample = [runs, parts](double x, std::span<Complex> column) {
+    for (std::size_t i = 0; i < runs.size(); ++i) parts[i].sample(x + runs[i].offset, runs[i].of(column));
+  };
+  return whole;
 }
 
-Fields fields_of(const Medium& medium, double y, Wave wave, Complex kx) {
-  const auto components = components_of(medium.polarization);
-  const int layer = medium.layer_at(y);
-  return {wave.value, component_rule(medium, components[1], layer).of(wave, kx),
-          component_rule(medium, components[2], layer).of(wave, kx)};
-}
-
-Complex slot_value(const Medium& medium, const Slot& slot, double spacing, Wave wave, Complex kx) {
-  const Complex value = component_rule(medium, slot.component, medium.layer_at(slot.y)).of(wave, kx);
-  return slot.shift == 0 ? value : value * std::exp(imaginary_unit * kx * (slot.shift * spacing));
+void Source::add_to(const Grid& window, Complex weight, Field& field) const {
+  TiledField(window, on_slots(*this, window)).add_to(weight, field);
 }
 
 }  // namespace colonnade

@@ -1,51 +1,40 @@
-// What sources and probes share: a wave is tiled when it first meets a window, and kept for the next use.
+// Sources on the grid. A wave is tiled when it first meets a window, and kept for the next use.
 #pragma once
 
 #include <mutex>
 
-#include "core/polarization.hpp"
-#include "solver/background/green/stack.hpp"
-#include "solver/background/sources/source.hpp"
 #include "solver/grid/waves/tiled_field.hpp"
 
 namespace colonnade {
 
-class TileCache {
+/// A factor times a wave. Its values depend on the window alone, and never on what was asked before. It is
+/// safe to use from many threads, and copies share their tiles.
+class TiledWave {
  public:
-  /// The result depends on the window and its sampler alone, and never on what was asked before.
-  std::shared_ptr<const TiledField> on(const Grid& window,
-                                       const std::function<ColumnSampler()>& sampler) const;
+  /// `sampler` gives the wave in the slots of a window.
+  explicit TiledWave(std::function<FieldSampler(const Grid&)> sampler, Complex factor = 1)
+      : sampler_(std::move(sampler)), factor_(factor) {}
+  /// The wave is the source's electric field.
+  explicit TiledWave(std::shared_ptr<const Source> source, Complex factor = 1);
+
+  /// Fields have the columns and slots of the window.
+  void add_to(const Grid& window, Complex weight, Field& field) const;
+  /// The same on any number of threads.
+  Complex dot(const Grid& window, const Field& field) const;
 
  private:
-  struct Entry {
-    Grid window;
-    std::shared_ptr<const TiledField> field;
+  std::shared_ptr<const TiledField> on(const Grid& window) const;
+
+  struct Cache {
+    std::mutex mutex;
+    std::vector<std::pair<Grid, std::shared_ptr<const TiledField>>> entries;
   };
-  mutable std::mutex mutex_;
-  mutable std::vector<Entry> entries_;
+  std::function<FieldSampler(const Grid&)> sampler_;
+  Complex factor_;
+  std::shared_ptr<Cache> cache_ = std::make_shared<Cache>();
 };
 
-/// The base of every source.
-class TiledSource : public Source {
- public:
-  explicit TiledSource(Medium medium) : medium_(std::move(medium)) {}
-
-  void add_to(const Grid& window, Complex weight, Field& field) const final;
-  /// The electric field in the slots of a window. The source must outlive the sampler.
-  virtual ColumnSampler sampler(const Grid& window) const = 0;
-
- protected:
-  const Medium& medium() const { return medium_; }
-
- private:
-  Medium medium_;
-  TileCache tiles_;
-};
-
-/// The three components of u(y) exp(i kx x) at height y and x = 0.
-Fields fields_of(const Medium& medium, double y, Wave wave, Complex kx);
-
-/// A slot's component of u(y) exp(i kx x), in a column at x = 0.
-Complex slot_value(const Medium& medium, const Slot& slot, double spacing, Wave wave, Complex kx);
+/// The source's electric field in the slots of a window. The source must outlive the sampler.
+FieldSampler on_slots(const Source& source, const Grid& window);
 
 }  // namespace colonnade

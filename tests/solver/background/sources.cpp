@@ -1,5 +1,4 @@
 #include "colonnade/errors.hpp"
-#include "solver/background/sources/kinds.hpp"
 #include "solver/background/waves_support.hpp"
 
 namespace colonnade::waves_test {
@@ -14,39 +13,6 @@ double upward_flux(const Source& source, Polarization polarization, double half_
     sum += (fields.z * std::conj(fields.x)).real() * step;
   }
   return polarization == Polarization::TE ? sum : -sum;
-}
-
-Grid strip(const Medium& medium, Index columns) {
-  Grid grid{1.0 / 36, -static_cast<double>(columns - 1) / 72, columns, {}};
-  const auto components = components_of(medium.polarization);
-  for (const double y : {-0.1, 0.05, 0.4}) {
-    if (medium.polarization == Polarization::TE) {
-      grid.slots.push_back({components[0], y, 0, medium.layer_at(y)});
-    } else {
-      grid.slots.push_back({components[1], y, 0, medium.layer_at(y)});
-      grid.slots.push_back({components[2], y, -0.5, medium.layer_at(y)});
-    }
-  }
-  return grid;
-}
-
-/// The largest difference between a source on a window and the same source point by point, over its size.
-double error_on(const Source& source, const Medium& medium, const Grid& window) {
-  Field field(window.columns, window.slot_count(), Precision::Double);
-  source.add_to(window, {0, 2}, field);
-  const Index stride = 1 + window.columns / 301, count = window.columns / stride;
-  double error = 0, size = 0;
-  for (int s = 0; s < window.slot_count(); ++s) {
-    const Slot& slot = window.slots[s];
-    const auto line =
-        source.along({window.x(0, slot.shift), static_cast<double>(stride) * window.spacing, count, slot.y});
-    for (Index i = 0; i < count; ++i) {
-      const Complex truth = Complex(0, 2) * line[i].component(slot.component, medium.polarization);
-      error = std::max(error, std::abs(field.at(i * stride, s) - truth));
-      size = std::max(size, std::abs(truth));
-    }
-  }
-  return error / size;
 }
 
 TEST_CASE("a plane wave follows Fresnel's formulas, from both sides") {
@@ -175,30 +141,6 @@ TEST_CASE("a guided mode carries its power, counted where it meets the device") 
     CHECK(*decaying->power() ==
           doctest::Approx(std::norm(decaying->at({-20, 0}).z / decaying->at({0, 0}).z)));
     CHECK(*decaying->power() > 1.2);
-  }
-}
-
-TEST_CASE("every source fills any window of a wide grid with its exact field") {
-  for (const Polarization polarization : both) {
-    const Medium medium = waveguide(polarization);
-    const Grid grid = strip(medium, 20000);
-    for (const SourceSpec& spec : std::vector<SourceSpec>{
-             PlaneWave{0.4, Side::Above}, GuidedMode{}, GaussianBeam{{0, 90}, 700, 0.1, Side::Above},
-             GaussianBeam{{31, -1}, 0.8, 0.3, Side::Below}, Dipole{{10, 140}, 1, {}},
-             Dipole{{-300, -0.2}, 1, {}}}) {
-      CAPTURE(spec.index());
-      const auto source = bare(spec, medium);
-      CHECK(error_on(*source, medium, grid) < 3e-7);
-      CHECK(error_on(*source, medium, grid.window(11000, 157)) < 3e-7);
-    }
-  }
-}
-
-TEST_CASE("the wave from a distant focus takes a small part of the grid's memory") {
-  for (const Medium& medium : {vacuum(Polarization::TE), on_glass(Polarization::TE)}) {
-    const Grid grid = strip(medium, 200000);
-    const TiledField tiles(grid, make_wave(Dipole{{0, 1345}, 0, {}}, medium, {})->sampler(grid));
-    CHECK(tiles.size() < grid.columns * grid.slot_count() / 30);
   }
 }
 

@@ -3,7 +3,7 @@
 
 #include <doctest/doctest.h>
 
-#include "solver/grid/waves/probe.hpp"
+#include "solver/background/sources/source.hpp"
 
 namespace colonnade::waves_test {
 

@@ -1,7 +1,7 @@
-#include "solver/background/sources/kinds.hpp"
 #include "solver/background/waves_support.hpp"
 #include "solver/grid/equation/equation.hpp"
 #include "solver/grid/smoothing/smoother.hpp"
+#include "solver/grid/waves/probe.hpp"
 
 namespace colonnade::waves_test {
 namespace {
@@ -23,14 +23,14 @@ class Bench {
   double light(const SourceSpec& spec) {
     source_ = make_source(spec, medium_, scene_);
     Field incident(grid_.columns, grid_.slot_count(), Precision::Double);
-    source_->add_to(grid_, 1, incident);
+    TiledWave(source_).add_to(grid_, 1, incident);
     polarization_ = contrast_.polarization(factors_.solve(std::move(incident), tolerance_).field);
     return source_->power().value_or(0);
   }
 
   Complex measure(const Measurement& measurement) const {
     const auto probe = make_probe(measurement, medium_, grid_, kernel_);
-    return probe->direct(*source_) + probe->scattered(grid_, polarization_);
+    return probe.direct(*source_) + probe.wave.dot(grid_, polarization_);
   }
 
   Fields total_at(Point point) const {
@@ -179,7 +179,7 @@ TEST_CASE("a probe adds what it measures with, and its windows add up") {
     const auto kernel = make_kernel(medium, grid);
     const auto filled = [&](const Grid& window) {
       Field field(window.columns, window.slot_count(), Precision::Double);
-      bare(PlaneWave{0.3, Side::Above}, medium)->add_to(window, 1, field);
+      TiledWave(bare(PlaneWave{0.3, Side::Above}, medium)).add_to(window, 1, field);
       return field;
     };
     const Component component = components_of(polarization)[2];
@@ -187,12 +187,12 @@ TEST_CASE("a probe adds what it measures with, and its windows add up") {
          std::vector<Measurement>{PointField{{-0.1, 0.12}, component}, PointField{{9, 70}, component},
                                   BeamOverlap{{0, 3}, 2, 10}, FarField{200}, ModeAmplitude{}}) {
       const auto probe = make_probe(spec, medium, grid, kernel);
-      const Complex whole = probe->scattered(grid, filled(grid));
+      const Complex whole = probe.wave.dot(grid, filled(grid));
       Field adjoint(grid.columns, grid.slot_count(), Precision::Double);
-      probe->add_to(grid, 1, adjoint);
+      probe.wave.add_to(grid, 1, adjoint);
       CHECK(relative(dot(adjoint, filled(grid)), whole) < 1e-12);
       const Grid left = grid.window(0, 50), right = grid.window(50, grid.columns - 50);
-      CHECK(relative(probe->scattered(left, filled(left)) + probe->scattered(right, filled(right)), whole) <
+      CHECK(relative(probe.wave.dot(left, filled(left)) + probe.wave.dot(right, filled(right)), whole) <
             1e-6);
     }
   }

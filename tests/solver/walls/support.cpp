@@ -2,7 +2,7 @@
 
 #include <numeric>
 
-#include "solver/grid/waves/tiled_wave.hpp"
+#include "solver/background/green/stack.hpp"
 
 namespace colonnade::testing {
 

@@ -1,10 +1,9 @@
-#include "core/accuracy.hpp"
-
 #include <doctest/doctest.h>
 
+#include "core/accuracy.hpp"
 #include "solver/grid/grid.hpp"
 
-namespace colonnade {
+namespace colonnade::limits_test {
 namespace {
 
 const Medium te{1, Polarization::TE, {1.0}, {}}, tm{1, Polarization::TM, {1.0}, {}};
@@ -57,4 +56,4 @@ TEST_CASE("materials beyond the method are refused") {
 }
 
 }  // namespace
-}  // namespace colonnade
+}  // namespace colonnade::limits_test
