@@ -5,8 +5,9 @@ option(COLONNADE_PYTHON "Build the Python package's extension, and run the packa
 set(package ${PROJECT_SOURCE_DIR}/python/colonnade)
 set(built_package ${PROJECT_BINARY_DIR}/python/colonnade)
 file(MAKE_DIRECTORY ${built_package})
-file(GLOB modules CONFIGURE_DEPENDS RELATIVE ${package} ${package}/*.py)
-foreach(module ${modules} figures)
+file(GLOB modules CONFIGURE_DEPENDS RELATIVE ${package} ${package}/*)
+list(REMOVE_ITEM modules __pycache__)
+foreach(module ${modules})
   file(CREATE_LINK ${package}/${module} ${built_package}/${module} SYMBOLIC)
 endforeach()
 
