@@ -55,6 +55,7 @@ struct CaseSummary {
   std::optional<double> objective, decibels;  ///< The verified ones, if there are any.
   std::optional<double> transmission, reflection;
   std::optional<double> scattering, absorption;  ///< Cross-sections.
+  std::string cross_section_unit{};              ///< Of length, or of area.
   std::optional<SpotSummary> spot;
   std::vector<OrderSummary> orders;
   std::vector<double> constraints;  ///< The verified figures, if there are any.
