@@ -7,7 +7,7 @@
 #include <numeric>
 
 #include "colonnade/errors.hpp"
-#include "job/keys/column_titles.hpp"
+#include "job/reading/column_titles.hpp"
 #include "job/reading/text.hpp"
 
 namespace colonnade {

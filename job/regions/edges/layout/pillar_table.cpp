@@ -6,7 +6,7 @@
 #include <cmath>
 
 #include "colonnade/errors.hpp"
-#include "job/keys/column_titles.hpp"
+#include "job/reading/column_titles.hpp"
 #include "job/reading/text.hpp"
 
 namespace colonnade {

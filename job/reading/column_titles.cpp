@@ -1,4 +1,4 @@
-#include "job/keys/column_titles.hpp"
+#include "job/reading/column_titles.hpp"
 
 #include <algorithm>
 
