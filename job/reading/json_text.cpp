@@ -130,10 +130,6 @@ class StrictBuilder : public Json::json_sax_t {
   std::string key_;
 };
 
-std::string on_one_line(const Json& value) {
-  return value.dump(-1, ' ', false, Json::error_handler_t::replace);
-}
-
 void append_indented(const Json& value, std::size_t depth, std::string& text) {
   const auto is_nested = [](const Json& item) { return item.is_structured(); };
   if (!value.is_structured() || value.empty() ||
@@ -167,6 +163,10 @@ void append_indented(const Json& value, std::size_t depth, std::string& text) {
 Json parse_json(std::string_view text, std::string_view name) {
   if (trimmed(text).empty()) throw InputError(fmt::format("{}: the file is empty.", name));
   return StrictBuilder(text, name).build();
+}
+
+std::string on_one_line(const Json& value) {
+  return value.dump(-1, ' ', false, Json::error_handler_t::replace);
 }
 
 std::string format_json(const Json& value) {

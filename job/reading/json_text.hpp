@@ -15,6 +15,9 @@ using Json = nlohmann::json;
 /// error, a repeated key, or a file beyond the limits on nesting and size.
 Json parse_json(std::string_view text, std::string_view name);
 
+/// As Json::dump() writes it, which no other file then has to compile. Checkpoints hold a checksum of it.
+std::string on_one_line(const Json& value);
+
 /// Indented, with the plain values of an object first and each list of numbers on one line.
 std::string format_json(const Json& value);
 

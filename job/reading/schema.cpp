@@ -95,13 +95,13 @@ class SchemaWalk {
       return;
     }
     const auto match = std::find(allowed.begin(), allowed.end(), value);
-    if (match == allowed.end()) place.refuse(value, "must be one of " + allowed.dump());
+    if (match == allowed.end()) place.refuse(value, "must be one of " + on_one_line(allowed));
     value = *match;
   }
 
   static void require_at_most(const Json& value, const Json& limit, const Place& place) {
     if (value.size() > limit.get<std::size_t>())
-      place.refuse(value, fmt::format("the limit is {} entries", limit.dump()));
+      place.refuse(value, fmt::format("the limit is {} entries", on_one_line(limit)));
   }
 
   void conform_list(Json& list, const Json& rule, const Place& place) {
