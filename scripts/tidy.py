@@ -1,9 +1,9 @@
 #!/usr/bin/env python3
 """Runs clang-tidy on C++ sources:  scripts/tidy.py BUILD FILE...
 
-Nearly all of clang-tidy's time goes to the libraries' headers, so the files of one target are checked several
-at a time, pasted together. A batch that is not clean is split until its files stand alone. So every finding
-is reported in its own file, and a name that two files share costs only time.
+Nearly all of clang-tidy's time goes to the libraries' headers, so the files that the build compiles as one
+are checked as one too. They are pasted together, since some checks skip included files. A group that is not
+clean is split until its files stand alone, so that each finding is reported in its own file.
 """
 
 import json
@@ -14,64 +14,34 @@ import subprocess
 import sys
 import tempfile
 from concurrent.futures import ThreadPoolExecutor
-from dataclasses import dataclass, field
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parents[1]
 TIDY = ["clang-tidy-14", "--quiet", f"--config-file={ROOT / '.clang-tidy'}"]
 # Parsing only the templates that are used halves the time. The macro is the fuzzer's.
 EXTRA_FLAGS = ["-fdelayed-template-parsing", '-DCOLONNADE_STORED_JOB=""']
-BATCH_FILES = 16
+# The flags that decide what a file means. The rest are GCC's own, or name its precompiled headers.
+MEANINGFUL = re.compile(r"-isystem|-I|-D|-std=|-m|-fopenmp")
 
-# A name that is declared at the start of a line, and so outside any class or function.
-DECLARED = re.compile(
-    r"^(?:struct|class|enum class|using) (\w+)|^\w[^\n(={]*?[ &*](\w+)(?:\(| =|\{|\[)", re.M
-)
-PRIVATE_PART = re.compile(r"^namespace \{$.*?^\}  // namespace$", re.M | re.S)
-
-Flags = tuple[str, ...]
+Unit = tuple[list[Path], list[str]]
 
 
-@dataclass
-class Batch:
-    flags: Flags
-    files: list[Path] = field(default_factory=list)
-    names: set[str] = field(default_factory=set)
-
-
-def flags_by_file(build: Path) -> dict[Path, Flags]:
-    """Those that decide what a file means. The rest are GCC's own, or name its precompiled headers."""
-    kept = re.compile(r"-isystem|-I|-D|-std=|-m|-fopenmp")
-    found = {}
+def units_of(build: Path, wanted: set[Path]) -> list[Unit]:
+    """The wanted files, grouped as the build compiles them, each group with its flags."""
+    units: list[Unit] = []
     for entry in json.loads((build / "compile_commands.json").read_text()):
+        source = Path(entry["file"])
+        names = re.findall(r'#include "(.*)"', source.read_text()) if "Unity" in source.parts else [source]
         words = shlex.split(entry["command"].replace("-isystem ", "-isystem"))
-        found[Path(entry["file"]).resolve()] = tuple(word for word in words if kept.match(word))
-    return found
+        units.append(([Path(name).resolve() for name in names], list(filter(MEANINGFUL.match, words))))
+    # The examples and the fuzzer are built elsewhere.
+    usual = next(flags for files, flags in units if ROOT / "job/job.cpp" in files)
+    units += [([file], usual) for file in wanted.difference(*(files for files, _ in units))]
+    chosen = [([file for file in files if file in wanted], flags) for files, flags in units]
+    return sorted((unit for unit in chosen if unit[0]), key=lambda unit: -len(unit[0]))
 
 
-def private_names(file: Path) -> set[str]:
-    parts = PRIVATE_PART.findall(file.read_text(encoding="utf-8"))
-    return {kind or other for part in parts for kind, other in DECLARED.findall(part)}
-
-
-def plan(build: Path, files: list[Path]) -> list[Batch]:
-    known = flags_by_file(build)
-    unbuilt = known[ROOT / "job/job.cpp"]  # For the examples and the fuzzer.
-    batches: dict[Flags, list[Batch]] = {}
-    for file in files:
-        flags = known.get(file, unbuilt)
-        if file not in known or not file.is_relative_to(ROOT / "src"):
-            flags += (f"-iquote{file.parent}",)
-        names, alike = private_names(file), batches.setdefault(flags, [])
-        batch = next((one for one in alike if len(one.files) < BATCH_FILES and not one.names & names), None)
-        if batch is None:
-            alike.append(batch := Batch(flags))
-        batch.files.append(file)
-        batch.names |= names
-    return sorted((batch for alike in batches.values() for batch in alike), key=lambda one: -len(one.files))
-
-
-def findings(files: list[Path], flags: Flags) -> str:
+def findings(files: list[Path], flags: list[str]) -> str:
     def tidy(source: Path | str) -> str:
         done = subprocess.run([*TIDY, source, "--", *flags, *EXTRA_FLAGS], capture_output=True, text=True)
         return f"{done.stdout}{done.stderr}{source} is not clean.\n" if done.returncode else ""
@@ -87,9 +57,9 @@ def findings(files: list[Path], flags: Flags) -> str:
 
 
 def main(build: str, *files: str) -> int:
-    batches = plan(Path(build), [Path(file).resolve() for file in files])
+    units = units_of(Path(build), {Path(file).resolve() for file in files})
     with ThreadPoolExecutor(len(os.sched_getaffinity(0))) as pool:
-        text = "".join(pool.map(lambda batch: findings(batch.files, batch.flags), batches))
+        text = "".join(pool.map(lambda unit: findings(*unit), units))
     print(text or f"clang-tidy found nothing in {len(files)} files.")
     return 1 if text else 0
 

@@ -18,7 +18,9 @@ from support import ROOT, program
 BLOCK = re.compile(
     r"(?:^<!-- (file|not run): ([^\n]*?) -->\n)?^```(\w*)\n(.*?)^```", re.MULTILINE | re.DOTALL
 )
-
+FOLDERS = "|".join(
+    file.name for file in ROOT.iterdir() if file.is_dir() and file.name not in ("build", "runs")
+)
 
 PAGES = [str(file.relative_to(ROOT)) for file in sorted([*ROOT.glob("*.md"), *ROOT.glob("docs/*.md")])]
 every_page = pytest.mark.parametrize("page", PAGES)
@@ -75,7 +77,7 @@ def test_the_commands_flags_and_files_exist(page):
             assert re.search(rf"^ +{call[1]} ", help_of(), re.MULTILINE), line
             assert all(flag in help_of(call[1]) for flag in re.findall(r" (--[a-z-]+)", call[2])), line
         if page != "CHANGELOG.md":
-            for path in re.findall(r"(?:^| )((?:bench|configs|examples|scripts|src|tests)/[\w./*-]*)", line):
+            for path in re.findall(rf"(?:^| )((?:{FOLDERS})/[\w./*-]*)", line):
                 assert "NAME" in path or any(ROOT.glob(path)), line
 
 
