@@ -5,6 +5,11 @@
 #include "colonnade/errors.hpp"
 
 namespace colonnade {
+
+double lead_over(double worst, double objective, const Smoothing& smoothing) {
+  return worst > 0 ? std::log(objective / worst) : (objective - worst) / smoothing.scale;
+}
+
 Combination combine(const Problem& problem, const std::vector<double>& objectives,
                     const Smoothing* smoothing) {
   const std::size_t count = objectives.size();
@@ -29,9 +34,8 @@ Combination combine(const Problem& problem, const std::vector<double>& objective
     double sum = 0;
     for (std::size_t i = 0; i < count; ++i) {
       if (problem.cases[i].weight == 0) continue;
-      const double lead =
-          least > 0 ? std::log(objectives[i] / least) : (objectives[i] - least) / smoothing->scale;
-      sum += result.rates[i] = smoothing->weights[i] * std::exp(-worst_sharpness * lead);
+      sum += result.rates[i] =
+          smoothing->weights[i] * std::exp(-worst_sharpness * lead_over(least, objectives[i], *smoothing));
     }
     const double drop = std::log(sum) / worst_sharpness;
     result.steering = least > 0 ? least * std::exp(-drop) : least - smoothing->scale * drop;

@@ -15,6 +15,9 @@ struct Smoothing {
   double scale = 0;  ///< The s. While it is 0, the corners of objectives that are not positive stay.
 };
 
+/// By how much a case is ahead of the worst one: the exponent of the formulas above, over -p.
+double lead_over(double worst, double objective, const Smoothing& smoothing);
+
 struct Combination {
   double objective = 0;
   double steering = 0;        ///< The objective, or its smooth stand-in.

@@ -8,7 +8,7 @@ namespace {
 
 /// A trial step is short enough to measure a curvature if the second difference is under this share of the
 /// objective. Each trial is ten times shorter than the last.
-constexpr double gentle_bend = 0.02;
+constexpr double gentle_curvature = 0.02;
 constexpr double first_trial = 0.03;  ///< Of the range.
 constexpr int most_trials = 5;
 
@@ -63,7 +63,7 @@ std::vector<double> Evaluator::free_widths(const Design& design) {
   std::vector<double> widths;
   for (std::size_t i = 0; i < design.numbers.size(); ++i) {
     const Interval range = problem_.free[i].range;
-    double step = first_trial * range.length(), bend = 0;
+    double step = first_trial * range.length(), curvature = 0;
     for (int trial = 1;; ++trial, step /= 10) {
       const double middle = std::clamp(design.numbers[i], range.low + step, range.high - step);
       const auto at = [&](double value) {
@@ -71,13 +71,14 @@ std::vector<double> Evaluator::free_widths(const Design& design) {
       };
       const double under = at(middle - step), centre = at(middle), over = at(middle + step);
       const double size = std::max({std::abs(under), std::abs(centre), std::abs(over)});
-      // A figure's flank has a slope and no curvature.
-      bend = size > 0 ? std::abs(under - 2 * centre + over) / size + std::pow((over - under) / (2 * size), 2)
+      // The side of a peak has a slope and no curvature, so the slope's square counts too.
+      curvature = size > 0
+                      ? std::abs(under - 2 * centre + over) / size + std::pow((over - under) / (2 * size), 2)
                       : 0;
-      if (bend <= gentle_bend || trial == most_trials) break;
+      if (curvature <= gentle_curvature || trial == most_trials) break;
     }
-    widths.push_back(
-        problem_.team->agree(bend > 0 ? std::min(step / std::sqrt(bend), range.length()) : range.length()));
+    widths.push_back(problem_.team->agree(
+        curvature > 0 ? std::min(step / std::sqrt(curvature), range.length()) : range.length()));
   }
   return widths;
 }

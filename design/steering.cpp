@@ -127,8 +127,7 @@ bool Steering::level(std::span<const CaseResult> cases) {
   double largest = 0;
   for (std::size_t i = 0; i < cases.size(); ++i) {
     if (!counts(i)) continue;
-    const double lead =
-        worst > 0 ? std::log(objectives[i] / worst) : (objectives[i] - worst) / smoothing_.scale;
+    const double lead = lead_over(worst, objectives[i], smoothing_);
     smoothing_.weights[i] *= std::exp(-std::min(worst_sharpness * lead, weight_step));
     largest = std::max(largest, smoothing_.weights[i]);
   }

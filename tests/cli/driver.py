@@ -42,7 +42,9 @@ def mpirun(ranks, *words, code=0, program=PROGRAM):
     local = ["--mca", "pml", "ob1", "--mca", "btl", "self,vader", "--mca", "oob_tcp_if_include", "lo"]
     flags = ["--allow-run-as-root", "--oversubscribe", "--bind-to", "none", "--quiet", *local]
     command = ["mpirun", *flags, "-n", str(ranks), program, *map(str, words)]
-    done = subprocess.run(command, capture_output=True, text=True, timeout=300, env=ENVIRONMENT)
+    # These spare a second's sleep whenever ranks end with an error, and a search for devices.
+    quick = {"OMPI_MCA_odls_base_sigkill_timeout": "0", "HWLOC_COMPONENTS": "-gl,-opencl,-pci,-linuxio"}
+    done = subprocess.run(command, capture_output=True, text=True, timeout=300, env=ENVIRONMENT | quick)
     assert done.returncode == code, done.stderr
     return done
 

@@ -81,6 +81,11 @@ def test_the_commands_flags_and_files_exist(page):
                 assert "NAME" in path or any(ROOT.glob(path)), line
 
 
+def hurry(template):
+    """The search for a round lens's start takes the same steps however long it lasts."""
+    template.write_text(template.read_text().replace('"optimizer": {', '"optimizer": {"max_seconds": 4, '))
+
+
 @every_page
 def test_the_examples_run(page, lens_run, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
@@ -99,3 +104,5 @@ def test_the_examples_run(page, lens_run, tmp_path, monkeypatch):
                 words = shlex.split(line, comments=True)
                 if words and words[0] in ("colonnade", "build/release/colonnade"):
                     program(*words[1:])
+                    if words[1] == "init":
+                        hurry(tmp_path / f"{words[2]}.json")
