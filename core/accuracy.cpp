@@ -36,14 +36,18 @@ bool has_tm_metal(const Medium& medium, const Scene& scene) {
 }
 
 bool has_gain(const Medium& medium, const Scene& scene) {
-  const auto amplifies = [&](const Reach& part) {
-    const Permittivity& eps = part.permittivity;
+  const auto amplifies = [&](const Permittivity& eps) {
     if (medium.polarization == Polarization::TE) return eps.zz.imag() < 0;
     return std::min(eps.xx.imag(), eps.yy.imag()) < 0 ||
            eps.xx.imag() * eps.yy.imag() < 0.999 * std::pow(eps.xy.imag(), 2);
   };
-  return std::ranges::any_of(reaches(medium, scene), amplifies) ||
-         std::ranges::any_of(medium.permittivity, [](Complex eps) { return eps.imag() < 0; });
+  const auto in_coat = [&](const PillarRow& row) {
+    return row.profile.coat > 0 && amplifies(row.coat_permittivity);
+  };
+  const auto in_layer = [](Complex eps) { return eps.imag() < 0; };
+  return std::ranges::any_of(reaches(medium, scene), amplifies, &Reach::permittivity) ||
+         std::ranges::any_of(scene.rows, in_coat) || std::ranges::any_of(medium.permittivity, in_layer) ||
+         std::ranges::any_of(medium.crystal_xx, in_layer);
 }
 
 std::optional<std::string> gain_warning(const Medium& medium, const Scene& scene) {
