@@ -6,7 +6,6 @@
 #include <cmath>
 
 #include "colonnade/errors.hpp"
-#include "core/fourier/fftw_lock.hpp"
 #include "core/fourier/phasors.hpp"
 
 namespace colonnade {
@@ -34,7 +33,7 @@ std::vector<Complex> chirp_of(long double rate, Index count) {
   // The recurrence's error grows as the square of its length.
   constexpr Index longest_recurrence = 32;
   std::vector<Complex> chirp(count);
-  const Complex bend = phasor(2 * rate);
+  const Complex ratio_step = phasor(2 * rate);
   Complex ratio;
   for (Index n = 0; n < count; ++n) {
     if (n % longest_recurrence == 0) {
@@ -42,7 +41,7 @@ std::vector<Complex> chirp_of(long double rate, Index count) {
       ratio = phasor(rate * static_cast<long double>(2 * n + 1));
     } else {
       chirp[n] = chirp[n - 1] * ratio;
-      ratio *= bend;
+      ratio *= ratio_step;
     }
   }
   return chirp;
@@ -63,7 +62,7 @@ ChirpSum::ChirpSum(const Progression& a, const Progression& b)
   Complex* to = from + size_;
 
   // FFTW_ESTIMATE keeps runs reproducible, and the 64-bit interface has no limit on the size.
-  lock_fftw_planner();
+  fftw_make_planner_thread_safe();
   const fftw_iodim64 shape{size_, 1, 1};
   fftw_plan plan = fftw_plan_guru64_dft(1, &shape, 0, nullptr, raw(from), raw(to), FFTW_FORWARD,
                                         FFTW_ESTIMATE | FFTW_DESTROY_INPUT);

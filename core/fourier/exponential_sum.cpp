@@ -7,7 +7,6 @@
 #include <cmath>
 
 #include "colonnade/errors.hpp"
-#include "core/fourier/fftw_lock.hpp"
 
 namespace colonnade {
 namespace {
@@ -38,7 +37,7 @@ void add_row(Complex weight, const Complex* from, std::size_t count, Complex* to
 /// Row l becomes the sum of row j times exp(2 pi i j l / rows).
 void transform_rows(std::vector<Complex>& table, int rows, int width) {
   auto* data = reinterpret_cast<fftw_complex*>(table.data());
-  lock_fftw_planner();
+  fftw_make_planner_thread_safe();
   fftw_plan plan = fftw_plan_many_dft(1, &rows, width, data, nullptr, width, 1, data, nullptr, width, 1,
                                       FFTW_BACKWARD, FFTW_ESTIMATE | FFTW_UNALIGNED);
   if (plan == nullptr) throw RunError("FFTW could not plan a transform for a source");

@@ -1,6 +1,6 @@
 // f(x) = sum over m of a_m exp(i q_m x), for any x in a range, where each a_m is a short vector.
-// A few terms are summed as they are. Many go through a nonuniform FFT: with a Gaussian w and its transform
-// W,
+// A few terms are summed as they are. Many go through a nonuniform FFT, which uses a Gaussian w and its
+// transform W in
 //   exp(i q x) = sum over whole l of w(x / d - l) exp(i q l d) / W(q d),   for |q d| <= pi / 2,
 // once to move the q_m onto a lattice, and once more to interpolate in x.
 //

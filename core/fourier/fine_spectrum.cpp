@@ -1,7 +1,8 @@
 #include "core/fourier/fine_spectrum.hpp"
 
 #include <algorithm>
-#include <array>
+
+#include "core/special/lagrange.hpp"
 
 namespace colonnade {
 namespace {
@@ -9,21 +10,6 @@ namespace {
 /// Twelve points at three times the Nyquist rate interpolate the ends of the device to 6e-5.
 constexpr int stencil = 12;
 constexpr double oversampling = 3;
-
-/// Lagrange's weights at t, for the nodes 0, 1, 2, ...
-std::array<double, stencil> lagrange_weights(double t) {
-  std::array<double, stencil> weights;
-  double left = 1, right = 1;
-  for (int i = 0; i < stencil; ++i) {
-    weights[i] = left;
-    left *= (t - i) / (i + 1);
-  }
-  for (int i = stencil - 1; i >= 0; --i) {
-    weights[i] *= right;
-    right *= (i - t) / (stencil - i);
-  }
-  return weights;
-}
 
 }  // namespace
 
@@ -40,12 +26,12 @@ FineSpectrum::FineSpectrum(double width, double limit, const Transform& transfor
 void FineSpectrum::at(double kx, std::span<Complex> values) const {
   const double place = (kx - kx_.first.real()) / kx_.step;
   const Index first = static_cast<Index>(place) + 1 - stencil / 2, count = std::ssize(values);
-  const auto weights = lagrange_weights(place - static_cast<double>(first));
+  const LagrangeWeights<stencil> weights(place - static_cast<double>(first));
   std::fill(values.begin(), values.end(), Complex{});
   auto* sums = reinterpret_cast<double*>(values.data());
   for (int i = 0; i < stencil; ++i) {
     const auto* row = reinterpret_cast<const double*>(samples_.data() + (first + i) * count);
-    const double weight = weights[i];
+    const double weight = weights.value[i];
 #pragma omp simd
     for (Index j = 0; j < 2 * count; ++j) sums[j] += weight * row[j];
   }

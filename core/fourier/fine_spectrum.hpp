@@ -21,7 +21,6 @@ class FineSpectrum {
   /// The step in kx at which it samples.
   static double step(double width);
 
-  Index channels() const { return std::ssize(samples_) / kx_.count; }
   void at(double kx, std::span<Complex> values) const;
 
  private:

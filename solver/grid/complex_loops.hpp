@@ -34,4 +34,17 @@ void add_products(const std::complex<Real>* a, const std::complex<Real>* b, Inde
   }
 }
 
+/// The sum of a b, with no conjugate, in double precision.
+template <class Real>
+Complex sum_products(const std::complex<Real>* a, const std::complex<Real>* b, Index count) {
+  const auto *u = reinterpret_cast<const Real*>(a), *v = reinterpret_cast<const Real*>(b);
+  double re = 0, im = 0;
+#pragma omp simd reduction(+ : re, im)
+  for (Index i = 0; i < 2 * count; i += 2) {
+    re += u[i] * v[i] - u[i + 1] * v[i + 1];
+    im += u[i] * v[i + 1] + u[i + 1] * v[i];
+  }
+  return {re, im};
+}
+
 }  // namespace colonnade

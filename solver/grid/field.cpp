@@ -4,6 +4,7 @@
 #include <cstring>
 
 #include "core/machine/parallel.hpp"
+#include "solver/grid/complex_loops.hpp"
 
 namespace colonnade {
 namespace {
@@ -70,16 +71,8 @@ Field Field::copy() const {
 Complex dot(const Field& a, const Field& b) {
   assert(a.size() == b.size() && a.precision() == b.precision());
   return with_real(a.precision(), [&]<class Real>(Real) {
-    const auto* u = reinterpret_cast<const Real*>(a.data<Real>());
-    const auto* v = reinterpret_cast<const Real*>(b.data<Real>());
-    return parallel_sum(a.size(), values_per_piece, [=](Index begin, Index end) {
-      double re = 0, im = 0;
-#pragma omp simd reduction(+ : re, im)
-      for (Index i = begin; i < end; ++i) {
-        re += u[2 * i] * v[2 * i] - u[2 * i + 1] * v[2 * i + 1];
-        im += u[2 * i] * v[2 * i + 1] + u[2 * i + 1] * v[2 * i];
-      }
-      return Complex(re, im);
+    return parallel_sum(a.size(), values_per_piece, [&](Index begin, Index end) {
+      return sum_products(a.data<Real>() + begin, b.data<Real>() + begin, end - begin);
     });
   });
 }

@@ -3,26 +3,17 @@
 #include <cmath>
 
 #include "core/machine/parallel.hpp"
-#include "core/polarization.hpp"
 #include "solver/background/green/stack.hpp"
-#include "solver/grid/sheet_spectra.hpp"
+#include "solver/grid/smoothing/filter.hpp"
 
 namespace colonnade {
 namespace {
 
-/// Keys' kernel at t cells, and what it adds to a unit step and to a unit ramp at 0.
-struct Rounding {
-  double kernel, step, ramp;
-};
-
-Rounding rounding(double t, bool above) {
+/// What Keys' kernel adds to a unit ramp that starts t cells away.
+double ramp_rounding(double t) {
   const double a = std::abs(t), b = 2 - a;
-  const Rounding right =
-      a < 1
-          ? Rounding{1 + a * a * (1.5 * a - 2.5), -0.5 + a + a * a * a * (0.375 * a - 5.0 / 6),
-                     7.0 / 60 + a * (a - 1) / 2 + a * a * a * a * (0.075 * a - 5.0 / 24)}
-          : Rounding{b * b * (b - 1) / 2, b * b * b * (1.0 / 6 - b / 8), b * b * b * b * (b / 40 - 1.0 / 24)};
-  return {right.kernel, above ? right.step : -right.step, right.ramp};
+  return a < 1 ? 7.0 / 60 + a * (a - 1) / 2 + a * a * a * a * (0.075 * a - 5.0 / 24)
+               : b * b * b * b * (b / 40 - 1.0 / 24);
 }
 
 }  // namespace
@@ -75,15 +66,17 @@ void SheetWaves::spectra_at(double y, Index count, Spectra& out) const {
   if (strip < sheets_.strips() - 1) add_waves(falling_, sheets_.levels()[strip] - y, -1);
 
   for (const NearSheet& sheet : sheets_.near(y)) {
-    const Rounding shape = rounding(sheet.offset / h, sheet.offset >= 0);
+    constexpr smoothing::Filter keys;
+    const double t = sheet.offset / h, step = keys.step(t) - (t >= 0 ? 1 : 0), ramp = h * ramp_rounding(t);
+    const double density = keys.value(t) / h;
     const bool across = sheets_.grid().slots[sheet.slot].component == Component::Ey;
-    const Complex u_ramp = ikp * (shape.ramp * h), v_ramp = imaginary_unit * inverse_p * (shape.ramp * h / k);
+    const Complex u_ramp = ikp * ramp, v_ramp = imaginary_unit * inverse_p * (ramp / k);
     for (Index m = 0; m < count; ++m) {
       const Complex strength = sheet.weight * strengths_[m * sheets_.grid().slot_count() + sheet.slot];
       const Jump jump = sheets_.jump(sheet.slot, kx_[m], strength);
-      u[m] += jump.u * shape.step + jump.v * u_ramp;
-      v[m] += jump.v * shape.step + jump.u * v_ramp * ky[m] * ky[m];
-      if (across) normal[m] += strength * (shape.kernel / h);
+      u[m] += jump.u * step + jump.v * u_ramp;
+      v[m] += jump.v * step + jump.u * v_ramp * ky[m] * ky[m];
+      if (across) normal[m] += strength * density;
     }
   }
 

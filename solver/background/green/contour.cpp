@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include "colonnade/errors.hpp"
+#include "core/outline.hpp"
 #include "core/special/legendre.hpp"
 #include "solver/background/green/poles.hpp"
 
@@ -44,15 +45,15 @@ std::vector<Terminal> extremes(const std::vector<Terminal>& all) {
 }
 
 /// Halves segments until Gauss's rule is exact on each, for the extreme terminals at both ends of the range
-/// of x.
+/// of x. `field_size` is that of the field, against one near its source.
 class Quadrature {
  public:
-  Quadrature(const Terminals& terminals, Interval x, double share = 1)
+  Quadrature(const Terminals& terminals, Interval x, double field_size = 1)
       : sources_(extremes(terminals.sources)),
         targets_(extremes(terminals.targets)),
         spectrum_(terminals.medium, 0, shared_layers(terminals)),
         x_(x),
-        unit_(share * 2 * pi * std::pow(terminals.medium.wavenumber(), 2)),
+        unit_(field_size * 2 * pi * std::pow(terminals.medium.wavenumber(), 2)),
         depth_(dip / x.high) {
     // A backward plasmon lies on the wrong side of the axis, as far as its loss puts it.
     const double deepest = has_plasmons(terminals.medium) ? 0.02 : 0.3;
@@ -127,8 +128,7 @@ class Quadrature {
     if (!finite || depth == deepest || nodes_.size() > most_nodes) {
       throw RunError(
           "the Green's function of the background does not converge: a layer has gain or a permittivity of "
-          "0, "
-          "or a point is too far from the stack");
+          "0, or a point is too far from the stack");
     }
     if (exact && size < tolerance * unit_ / 100) return;
     if (exact) return add_gauss_nodes(from, to, nodes_);
@@ -156,16 +156,10 @@ void mark_poles(PoleFinder& finder, const Quadrature& path, Interval span, doubl
   mark_poles(finder, path, {span.middle(), span.high}, height, width, marked);
 }
 
-/// Sorts the intervals, widens them by `margin`, and joins those that are less than `gap` apart.
+/// Widens the intervals by `margin`, and joins those that are less than `gap` apart.
 std::vector<Interval> joined(std::vector<Interval> parts, double margin, double gap) {
-  std::sort(parts.begin(), parts.end(), [](Interval a, Interval b) { return a.low < b.low; });
-  std::vector<Interval> whole;
-  for (const Interval part : parts) {
-    if (whole.empty() || part.low - margin > whole.back().high + gap)
-      whole.push_back({part.low - margin, part.high});
-    whole.back().high = std::max(whole.back().high, part.high + margin);
-  }
-  return whole;
+  for (Interval& part : parts) part = {part.low - margin, part.high + margin};
+  return union_of(std::move(parts), gap);
 }
 
 /// The real parts left of a branch point k at which a lifted wave grows too much over `depth`.
@@ -209,7 +203,7 @@ std::vector<ContourNode> flat_contour(const Terminals& terminals, double reach) 
   Quadrature path(terminals, {-reach, reach}, 1 / (terminals.medium.wavenumber() * (reach + bounce)));
   // Corners past each layer's k keep the start of its evanescent range from hiding between two nodes.
   std::vector<double> stops{0, limit};
-  for (int layer = 0; layer < std::ssize(terminals.medium.permittivity); ++layer) {
+  for (int layer = 0; layer < terminals.medium.layers(); ++layer) {
     const double k = layer_wavenumber(terminals.medium, layer).real();
     for (double past = 1 / (limit * bounce * bounce); k + past < limit; past *= 8) {
       stops.push_back(k + past);
@@ -224,7 +218,7 @@ std::vector<ContourNode> hairpin_contour(const Terminals& terminals, Interval x)
   const Medium& medium = terminals.medium;
   const double step = 1 / x.low, highest = (decay + largest_growth) * step;
   std::vector<int> branching = shared_layers(terminals);
-  branching.insert(branching.end(), {0, static_cast<int>(medium.faces.size())});
+  branching.insert(branching.end(), {0, medium.outer_layer(Side::Above)});
 
   double growth = 0;
   std::vector<Interval> marked;

@@ -2,6 +2,7 @@
 #include <cmath>
 #include <mutex>
 
+#include "core/fourier/phasors.hpp"
 #include "core/machine/wide.hpp"
 #include "solver/background/green/contour.hpp"
 #include "solver/background/green/sommerfeld.hpp"
@@ -20,31 +21,16 @@ struct alignas(64) Group {
   }
 };
 
-/// exp(i kx x), as the 64th power of a Taylor series. The library's sine is not vectorized.
+/// exp(i kx x). Waves that have died away are zero, so that no product of them is denormal.
 Group phases(const Group& kx, double x) {
-  constexpr int squarings = 6, terms = 14;
-  constexpr double rounder = 0x1.8p52, lowest_exponent = -45, shrink = 1.0 / (1 << squarings);
+  constexpr double lowest_exponent = -45;
   Group out;
 #pragma omp simd
   for (int lane = 0; lane < lanes; ++lane) {
-    const double turns = kx.real[lane] * (x / (2 * pi)), exponent = -kx.imag[lane] * x;
-    const double b = (turns - ((turns + rounder) - rounder)) * (2 * pi * shrink);
-    const double alive = exponent < lowest_exponent ? 0 : 1, a = alive * exponent * shrink;
-    double real = 1, imag = 0;
-#pragma GCC unroll 16
-    for (int term = terms; term > 0; --term) {
-      const double next = 1 + (real * a - imag * b) * (1.0 / term);
-      imag = (real * b + imag * a) * (1.0 / term);
-      real = next;
-    }
-#pragma GCC unroll 16
-    for (int squaring = 0; squaring < squarings; ++squaring) {
-      const double next = real * real - imag * imag;
-      imag *= 2 * real;
-      real = next;
-    }
-    out.real[lane] = alive * real;
-    out.imag[lane] = alive * imag;
+    const double exponent = -kx.imag[lane] * x, alive = exponent < lowest_exponent ? 0 : 1;
+    set_phasor(kx.real[lane] * x, alive * exponent, out.real[lane], out.imag[lane]);
+    out.real[lane] *= alive;
+    out.imag[lane] *= alive;
   }
   return out;
 }
@@ -72,7 +58,7 @@ class ContourSum {
  public:
   ContourSum(const Terminals& terminals, const std::vector<ContourNode>& nodes)
       : kx_(ceil_div(std::ssize(nodes), lanes)) {
-    const int top = static_cast<int>(terminals.medium.faces.size());
+    const int top = terminals.medium.outer_layer(Side::Above);
     for (int layer = 0; layer <= top; ++layer) {
       std::vector<std::size_t> targets;
       for (std::size_t target = 0; target < terminals.targets.size(); ++target) {

@@ -1,6 +1,6 @@
 #include "solver/grid/smoothing/rows.hpp"
 
-#include "core/reach.hpp"
+#include "core/special/lagrange.hpp"
 
 namespace colonnade::smoothing {
 namespace {
@@ -31,15 +31,6 @@ int mirrored(int row, int last, bool on_ends) {
   const int gap = on_ends && last > 0 ? 0 : 1;
   while (row < 0 || row > last) row = (row < 0 ? -gap : 2 * last + gap) - row;
   return row;
-}
-
-/// Lagrange's weight of point `node` among 0 .. degree, at `t`.
-double lagrange(int node, int degree, double t) {
-  double weight = 1;
-  for (int other = 0; other <= degree; ++other) {
-    if (other != node) weight *= (t - other) / (node - other);
-  }
-  return weight;
 }
 
 }  // namespace
@@ -89,10 +80,9 @@ RowWeights Rows::fold(const Band& band, double low, double high, Weight weight) 
           value;
       continue;
     }
-    for (int node = 0; node <= degree; ++node) {
-      weights.values[(row < 0 ? node : last - node) - first] +=
-          value * lagrange(node, degree, row < 0 ? row : last - row);
-    }
+    const LagrangeWeights<extrapolation_degree + 1> beyond(row < 0 ? row : last - row, degree + 1);
+    for (int node = 0; node <= degree; ++node)
+      weights.values[(row < 0 ? node : last - node) - first] += value * beyond.value[node];
   }
   return weights;
 }

@@ -1,7 +1,7 @@
 #include "solver/grid/smoothing/smoother.hpp"
 
 #include "core/machine/parallel.hpp"
-#include "core/reach.hpp"
+#include "solver/grid/complex_loops.hpp"
 #include "solver/grid/smoothing/average.hpp"
 #include "solver/grid/smoothing/filter.hpp"
 #include "solver/grid/smoothing/links.hpp"
@@ -136,11 +136,7 @@ struct Smoother::State {
     std::vector<Complex>& diagonal = work.cells.diagonal;
     std::fill(diagonal.begin(), diagonal.begin() + begin, 0);
     std::fill(diagonal.begin() + end, diagonal.end(), 0);
-    for (Index i = 0; i < end - begin; ++i) {
-      const Complex a = work.adjoint[i], f = work.forward[i];
-      diagonal[begin + i] = {a.real() * f.real() - a.imag() * f.imag(),
-                             a.real() * f.imag() + a.imag() * f.real()};
-    }
+    set_products(work.adjoint.data(), work.forward.data(), end - begin, &diagonal[begin]);
     if (work.cells.xy.empty()) return;
     std::fill(work.cells.xy.begin(), work.cells.xy.end(), 0);
     links.pull_back(work.end - work.begin, work.forward, work.adjoint,
@@ -256,15 +252,11 @@ std::vector<double> Smoother::fill_gradient(int row, const Edges& edges, const F
   const State& state = *state_;
   const Grid& grid = state.grid;
   state.canvas.check(edges);
-  const auto column_after = [&](double x) {
-    return static_cast<Index>(
-        std::clamp(std::ceil((x - grid.first_x) / grid.spacing), 0.0, double(grid.columns)));
-  };
   std::vector<std::vector<Rates>> tiles(state.blocks);
   state.for_tiles([&](State::Work& work) {
     state.differentiate(work, edges, forward, adjoint, [&] {
       const Interval feet = state.feet(*work.tile, row);
-      const Index begin = column_after(feet.low), end = column_after(feet.high);
+      const Index begin = grid.column_from(feet.low), end = grid.column_from(feet.high);
       Rates& rates = tiles[work.index].emplace_back(Rates{0, static_cast<std::size_t>(begin), {}});
       for (Index column = begin; column < end; ++column) {
         const double x = grid.x(column);

@@ -2,7 +2,6 @@
 
 #include <utility>
 
-#include "core/reach.hpp"
 #include "solver/grid/smoothing/filter.hpp"
 
 namespace colonnade::smoothing {
@@ -13,7 +12,7 @@ struct Survey {
   Interval x;
   double spacing, tolerance;
   std::vector<double> faces{};      ///< Horizontal faces.
-  std::vector<double> knots{};      ///< Where a slanted wall bends or enters another column.
+  std::vector<double> knots{};      ///< Where a slanted wall has a corner or enters another column.
   std::vector<Interval> leaning{};  ///< The heights of slanted walls.
   std::vector<Interval> painted{};  ///< The heights of anything at all.
 
@@ -83,7 +82,7 @@ void sort_and_merge(std::vector<double>& heights, double tolerance) {
       heights.end());
 }
 
-/// An outline may have any number of vertices in a cell. Of so many bends, an even sample serves as well.
+/// An outline may have any number of vertices in a cell. Of so many corners, an even sample serves as well.
 void thin_out(std::vector<double>& knots, double cells) {
   const double most = 8 * block_columns + 16 * cells;
   const auto stride = static_cast<std::size_t>(std::ceil(static_cast<double>(knots.size()) / most));
@@ -114,15 +113,7 @@ Tile::Tile(const Canvas& canvas, std::span<const Rows> rows, double spacing, Ind
   for (const PillarRow& row : canvas.rows()) survey.add(row);
   if (survey.painted.empty()) return;
   // Strips also end where the paint does, and where the rows do, so that each lies in one band of rows.
-  std::sort(survey.painted.begin(), survey.painted.end(),
-            [](Interval a, Interval b) { return a.low < b.low; });
-  double top = survey.painted.front().low;
-  survey.faces.push_back(top);
-  for (const Interval& y : survey.painted) {
-    if (y.low > top) survey.faces.insert(survey.faces.end(), {top, y.low});
-    top = std::max(top, y.high);
-  }
-  survey.faces.push_back(top);
+  for (const Interval y : union_of(survey.painted)) survey.faces.insert(survey.faces.end(), {y.low, y.high});
   rows.back().add_ends(survey.faces);
   survey.faces.insert(survey.faces.end(), medium.faces.begin(), medium.faces.end());
   sort_and_merge(survey.faces, tolerance);

@@ -3,6 +3,7 @@
 #include <cmath>
 #include <optional>
 
+#include "core/special/lagrange.hpp"
 #include "solver/background/green/stack.hpp"
 
 namespace colonnade {
@@ -10,21 +11,6 @@ namespace {
 
 constexpr int nodes = 12;           // Two more than the highest order of the quadrature.
 constexpr Index core_columns = 32;  // On each side. From there the polynomial follows G to 1e-13.
-
-/// Lagrange's weights for the value and the slope, `cells` beyond the first node.
-struct Stencil {
-  Stencil(double cells, double spacing) {
-    for (int i = 0; i < nodes; ++i) {
-      value[i] = 1;
-      for (int j = 0; j < nodes; ++j) {
-        if (j == i) continue;
-        slope[i] = (slope[i] * (cells - j) + value[i] / spacing) / (i - j);
-        value[i] *= (cells - j) / (i - j);
-      }
-    }
-  }
-  std::array<double, nodes> value{}, slope{};
-};
 
 std::optional<int> first_row(const Grid& grid, double y) {
   const auto above =
@@ -46,9 +32,9 @@ FieldSampler with_lattice_core(FieldSampler wave, Point at, Component component,
   if (medium.polarization != Polarization::TE || !row || !inside) return wave;
 
   const auto column = static_cast<Index>(left);
-  const Stencil along(cells - left, grid.spacing),
-      across((at.y - grid.slots[*row].y) / grid.spacing, grid.spacing);
-  const ComponentRule rule = component_rule(medium, component, grid.slots[*row].layer);
+  const LagrangeWeights<nodes> along(cells - left), across((at.y - grid.slots[*row].y) / grid.spacing);
+  const ComponentRule own = component_rule(medium, component, grid.slots[*row].layer);
+  const ComponentRule rule{own.plain, own.along / grid.spacing, own.across / grid.spacing};  // In cells.
   const Index begin = std::max<Index>(0, column + nodes / 2 - core_columns);
   const Index end = std::min(grid.columns, column + nodes / 2 + core_columns);
   const std::size_t slots = grid.slots.size();

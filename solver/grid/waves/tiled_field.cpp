@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include "core/machine/parallel.hpp"
+#include "solver/grid/complex_loops.hpp"
 
 namespace colonnade {
 namespace {
@@ -43,10 +44,7 @@ class TileBuilder {
         typical_(typical_value(grid, sampler)) {}
 
   void cover(Index first, Index columns, std::vector<Tile>& tiles) const {
-    if (columns < shortest_series) {
-      tiles.push_back(verbatim(first, columns));
-      return;
-    }
+    if (columns < shortest_series) return tiles.push_back(verbatim(first, columns));
     if (!is_rough(first, columns)) {
       Tile tile = series(first, columns);
       if (truncate(tile)) {
@@ -180,15 +178,7 @@ Complex TiledField::dot(const Field& field) const {
     Complex sum = 0;
     for_columns(piece, [&](Index column, Complex phase, std::span<const Complex> values) {
       field.read(column, other);
-      const auto* u = reinterpret_cast<const double*>(values.data());
-      const auto* v = reinterpret_cast<const double*>(other.data());
-      double re = 0, im = 0;
-#pragma omp simd reduction(+ : re, im)
-      for (std::size_t i = 0; i < values.size(); ++i) {
-        re += u[2 * i] * v[2 * i] - u[2 * i + 1] * v[2 * i + 1];
-        im += u[2 * i] * v[2 * i + 1] + u[2 * i + 1] * v[2 * i];
-      }
-      sum += phase * Complex(re, im);
+      sum += phase * sum_products(values.data(), other.data(), slots_);
     });
     return sum;
   });
