@@ -5,7 +5,7 @@
 #include "colonnade/errors.hpp"
 #include "core/reach.hpp"
 
-namespace colonnade::smoothing {
+namespace colonnade::scanline {
 namespace {
 
 bool left_of(const Wall& a, const Wall& b) {
@@ -110,8 +110,8 @@ std::pair<std::size_t, std::size_t> edges_near(const std::vector<double>& edges,
   return {begin - begin % 2, end + end % 2};
 }
 
-Line::Line(const Canvas& canvas, std::span<const Piece* const> pieces, const Piece* bump, const Edges& edges,
-           Interval x, double y)
+Scanline::Scanline(const Canvas& canvas, std::span<const Piece* const> pieces, const Piece* bump,
+                   const Edges& edges, Interval x, double y)
     : x_(x),
       y_(y),
       polarization_(canvas.medium().polarization),
@@ -120,26 +120,26 @@ Line::Line(const Canvas& canvas, std::span<const Piece* const> pieces, const Pie
   for (const Piece* piece : pieces) {
     const Outline& outline = piece->shape.outline;
     if (std::holds_alternative<GaussianBump>(outline) ? piece != bump : !spans(piece->box.y)) continue;
-    Coat coat{&piece->shape.permittivity, walls_.size()};
-    std::visit([&](const auto& shape) { cross(shape, coat); }, outline);
-    coat.end = walls_.size();
-    coats_.push_back(coat);
+    Stroke stroke{&piece->shape.permittivity, walls_.size()};
+    std::visit([&](const auto& shape) { cross(shape, stroke); }, outline);
+    stroke.end = walls_.size();
+    strokes_.push_back(stroke);
   }
   for (int index = 0; index < std::ssize(canvas.rows()); ++index) {
     const PillarRow& row = canvas.rows()[index];
     if (!spans(row.y)) continue;
     const double shift = lean(row, y), slope = std::tan(row.slant);
     const auto [begin, end] = edges_near(edges[index], {x.low - shift, x.high - shift});
-    coats_.push_back({&row.permittivity, walls_.size(), walls_.size() + end - begin, index});
+    strokes_.push_back({&row.permittivity, walls_.size(), walls_.size() + end - begin, index});
     for (std::size_t i = begin; i < end; ++i) walls_.push_back({edges[index][i] + shift, slope});
   }
 }
 
-void Line::cross(const Rectangle& rectangle, Coat&) {
+void Scanline::cross(const Rectangle& rectangle, Stroke&) {
   walls_.insert(walls_.end(), {{rectangle.x.low, 0}, {rectangle.x.high, 0}});
 }
 
-void Line::cross(const Polygon& polygon, Coat& coat) {
+void Scanline::cross(const Polygon& polygon, Stroke& stroke) {
   Point from = polygon.vertices.back();
   for (const Point& to : polygon.vertices) {
     if ((from.y <= y_) != (to.y <= y_)) {
@@ -150,10 +150,10 @@ void Line::cross(const Polygon& polygon, Coat& coat) {
     }
     from = to;
   }
-  std::sort(walls_.begin() + static_cast<Index>(coat.begin), walls_.end(), left_of);
+  std::sort(walls_.begin() + static_cast<Index>(stroke.begin), walls_.end(), left_of);
 }
 
-void Line::cross(const Ellipse& ellipse, Coat&) {
+void Scanline::cross(const Ellipse& ellipse, Stroke&) {
   const double v = (y_ - ellipse.center.y) / ellipse.radius_y;
   if (v * v >= 1) return;
   const double u = std::sqrt(1 - v * v), slope = ellipse.radius_x * v / (ellipse.radius_y * u);
@@ -161,34 +161,34 @@ void Line::cross(const Ellipse& ellipse, Coat&) {
                                {ellipse.center.x + ellipse.radius_x * u, -slope}});
 }
 
-void Line::cross(const GaussianBump&, Coat&) {
+void Scanline::cross(const GaussianBump&, Stroke&) {
   walls_.push_back({-HUGE_VAL, 0});
 }
 
-void Line::cross(const Pixels& pixels, Coat& coat) {
+void Scanline::cross(const Pixels& pixels, Stroke& stroke) {
   const Index first = pixel_at(pixels.x, pixels.count_x, x_.low);
   const Index last = pixel_at(pixels.x, pixels.count_x, x_.high);
   for (Index i = first; i <= last + 1; ++i) walls_.push_back({pixel_edge(pixels.x, pixels.count_x, i), 0});
-  coat.pixels = &pixels;
-  coat.fills = pixels.fills->data() + first * pixels.count_y + pixel_at(pixels.y, pixels.count_y, y_);
+  stroke.pixels = &pixels;
+  stroke.fills = pixels.fills->data() + first * pixels.count_y + pixel_at(pixels.y, pixels.count_y, y_);
 }
 
-Permittivity Line::at(double x, int row, bool pillar) const {
+Permittivity Scanline::at(double x, int row, bool pillar) const {
   Permittivity top = background_;
-  for (const Coat& coat : coats_) {
-    const Wall *begin = walls_.data() + coat.begin, *end = walls_.data() + coat.end;
+  for (const Stroke& stroke : strokes_) {
+    const Wall *begin = walls_.data() + stroke.begin, *end = walls_.data() + stroke.end;
     const Index passed = std::upper_bound(begin, end, Wall{x, 0}, left_of) - begin;
-    if (coat.pixels) {
+    if (stroke.pixels) {
       if (passed == 0 || passed == end - begin) continue;
-      top = mix(top, *coat.permittivity, coat.fills[(passed - 1) * coat.pixels->count_y]);
-    } else if (row >= 0 && coat.row == row ? pillar : passed % 2 == 1) {
-      top = *coat.permittivity;
+      top = mix(top, *stroke.permittivity, stroke.fills[(passed - 1) * stroke.pixels->count_y]);
+    } else if (row >= 0 && stroke.row == row ? pillar : passed % 2 == 1) {
+      top = *stroke.permittivity;
     }
   }
   return top;
 }
 
-std::vector<Run> Line::runs() const {
+std::vector<Run> Scanline::runs() const {
   std::vector<Wall> cuts{{x_.low, 0}};
   std::copy_if(walls_.begin(), walls_.end(), std::back_inserter(cuts),
                [&](const Wall& wall) { return wall.x > x_.low && wall.x < x_.high; });
@@ -208,4 +208,4 @@ std::vector<Run> Line::runs() const {
   return runs;
 }
 
-}  // namespace colonnade::smoothing
+}  // namespace colonnade::scanline

@@ -8,7 +8,7 @@
 #include "core/medium.hpp"
 #include "core/outline.hpp"
 
-namespace colonnade::smoothing {
+namespace colonnade::scanline {
 
 /// A shape, or a part of a large polygon.
 struct Piece {
@@ -63,10 +63,10 @@ struct Run {
 };
 
 /// The part `x` of the line at height `y`.
-class Line {
+class Scanline {
  public:
-  Line(const Canvas& canvas, std::span<const Piece* const> pieces, const Piece* bump, const Edges& edges,
-       Interval x, double y);
+  Scanline(const Canvas& canvas, std::span<const Piece* const> pieces, const Piece* bump, const Edges& edges,
+           Interval x, double y);
 
   const Permittivity& background() const { return background_; }
   /// A point on a wall belongs to its right.
@@ -78,25 +78,25 @@ class Line {
 
  private:
   /// What one piece or row paints: the inside of walls_[begin, end) by the even-odd rule, or pixels.
-  struct Coat {
+  struct Stroke {
     const Permittivity* permittivity = nullptr;
     std::size_t begin = 0, end = 0;
     int row = -1;
     const Pixels* pixels = nullptr;
     const double* fills = nullptr;  ///< Of the pixel to the right of the first wall.
   };
-  void cross(const Rectangle& rectangle, Coat& coat);
-  void cross(const Polygon& polygon, Coat& coat);
-  void cross(const Ellipse& ellipse, Coat& coat);
-  void cross(const GaussianBump& bump, Coat& coat);
-  void cross(const Pixels& pixels, Coat& coat);
+  void cross(const Rectangle& rectangle, Stroke& stroke);
+  void cross(const Polygon& polygon, Stroke& stroke);
+  void cross(const Ellipse& ellipse, Stroke& stroke);
+  void cross(const GaussianBump& bump, Stroke& stroke);
+  void cross(const Pixels& pixels, Stroke& stroke);
 
   Interval x_;
   double y_;
   Polarization polarization_;
   Permittivity background_;
   std::vector<Wall> walls_;
-  std::vector<Coat> coats_;
+  std::vector<Stroke> strokes_;
 };
 
 /// From `a` at a share of 0 to `b` at 1, linearly.
@@ -108,4 +108,4 @@ double lean(const PillarRow& row, double y);
 /// The edges [begin, end) of whole pillars that include all those that meet `x`.
 std::pair<std::size_t, std::size_t> edges_near(const std::vector<double>& edges, Interval x);
 
-}  // namespace colonnade::smoothing
+}  // namespace colonnade::scanline

@@ -1,10 +1,7 @@
 // The sharp, unsmoothed permittivity at any point.
 #pragma once
 
-#include <memory>
-
-#include "core/medium.hpp"
-#include "core/scene.hpp"
+#include "core/canvas.hpp"
 
 namespace colonnade {
 
@@ -18,8 +15,8 @@ class PermittivityMap {
   Permittivity at(Point point) const;
 
  private:
-  struct State;
-  std::shared_ptr<const State> state_;
+  scanline::Canvas canvas_;
+  Edges edges_;
 };
 
 }  // namespace colonnade

@@ -4,8 +4,8 @@
 
 #include "core/machine/pages.hpp"
 #include "core/machine/stopwatch.hpp"
-#include "solver/grid/mirror.hpp"
 #include "solver/grid/solution.hpp"
+#include "solver/interface/symmetry.hpp"
 
 namespace colonnade {
 namespace {
@@ -41,7 +41,7 @@ class GridDiscretization::Factored {
         tolerance_(std::max(task.tolerance.value_or(0), owner.options_.tolerance)),
         enlargements_(enlargements) {}
 
-  /// `remaining` lights will follow with the same factors.
+  /// Solves one light. `remaining` more will follow with the same factors.
   Answer solve(std::size_t light, int remaining) {
     // Factors of the whole grid, once there, serve an even source too.
     const bool half = owner_.mirror_ && is_even(owner_.setting_.lights[light].spec) && is_even(task_.values);
@@ -172,7 +172,7 @@ GridDiscretization::GridDiscretization(Setting setting, double resolution)
       grid_(make_grid(setting_.medium, setting_.scene, resolution)),
       kernel_(
           make_kernel(setting_.medium, grid_, static_cast<int>(key_or(setting_, "quadrature_order", 4.0)))),
-      mirror_(setting_.mirror && middle_column(grid_) > 0 && middle_column(grid_) < grid_.columns) {
+      mirror_(setting_.mirror && grid_.middle_column() > 0 && grid_.middle_column() < grid_.columns) {
   for (const Light& light : setting_.lights) {
     incident_.emplace_back(light.source);
     std::vector<ProbePair>& probes = probes_.emplace_back();

@@ -3,8 +3,9 @@
 #include <algorithm>
 #include <cmath>
 
-#include "solver/grid/mirror.hpp"
+#include "core/machine/parallel.hpp"
 #include "solver/grid/seam.hpp"
+#include "solver/interface/symmetry.hpp"
 
 namespace colonnade {
 namespace {
@@ -39,12 +40,28 @@ Contrast sample_contrast(const Medium& medium, const Scene& scene, const Grid& g
   return {std::move(sample), {}, {}};
 }
 
+/// Fills the columns at x < 0 of an even field from those at x > 0.
+void fill_left_half(const Grid& grid, Field& field) {
+  constexpr Index columns_per_task = 1024;
+  const Index middle = grid.middle_column();
+  parallel_for(middle, columns_per_task, [&](Index begin, Index end) {
+    std::vector<Complex> values(grid.slots.size());
+    for (Index column = begin; column < end; ++column) {
+      for (int slot = 0; slot < grid.slot_count(); ++slot) {
+        const bool odd = grid.slots[slot].component == Component::Ey;  // And half a cell to the left.
+        values[slot] = (odd ? -1.0 : 1.0) * field.at(2 * middle - column - (odd ? 0 : 1), slot);
+      }
+      field.write(column, values);
+    }
+  });
+}
+
 }  // namespace
 
 Grid Domain::solved_part(const Grid& grid, bool mirror) {
   if (!mirror) return grid;
   // As far to the right as the image of the first column's staggered slots.
-  const Index middle = middle_column(grid);
+  const Index middle = grid.middle_column();
   return grid.window(middle, std::max(grid.columns - middle, middle + 1));
 }
 
@@ -86,7 +103,7 @@ Edges Domain::edge_gradient(const Edges& edges, const Field& forward, const Fiel
 std::vector<double> Domain::fill_gradient(int row, const Edges& edges, const Field& forward,
                                           const Field& adjoint) const {
   const std::vector<double> part = smoother_.fill_gradient(row, edges, forward, adjoint);
-  const Index first = first_column(own_), middle = middle_column(grid_);
+  const Index first = first_column(own_), middle = grid_.middle_column();
   std::vector<double> values(std::max(grid_.columns, first + own_.columns));
   std::copy(part.begin(), part.end(), values.begin() + first);
   values.resize(grid_.columns);

@@ -30,6 +30,8 @@ struct Grid {
   double x(Index column, double shift = 0) const {
     return first_x + (static_cast<double>(column) + shift) * spacing;
   }
+  /// The first column at x > 0.
+  Index middle_column() const { return std::lround(0.5 - first_x / spacing); }
   /// The first column at or beyond `at`, or `columns` if there is none.
   Index column_from(double at) const {
     return static_cast<Index>(std::clamp(std::ceil((at - first_x) / spacing), 0.0, double(columns)));

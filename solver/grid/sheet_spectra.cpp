@@ -1,12 +1,11 @@
 // Light that travels has far longer waves than the grid can hold. So the columns are first blurred with a
 // Gaussian and thinned out, and the Gaussian's transform is divided out of the shorter sums.
-#include "solver/grid/sheet_spectra.hpp"
-
 #include <algorithm>
 #include <cmath>
 #include <map>
 
 #include "core/machine/parallel.hpp"
+#include "solver/grid/sheets.hpp"
 
 namespace colonnade {
 namespace {
@@ -71,25 +70,6 @@ class Thinning {
   std::vector<double> weights_{1};
 };
 
-/// For each slot's staggering, the factors that turn the thinned sums into S.
-class Scales {
- public:
-  Scales(const Grid& grid, const Thinning& thinning, const Progression& wavenumbers) {
-    for (const Slot& slot : grid.slots) {
-      const auto [place, fresh] = by_shift_.try_emplace(slot.shift, wavenumbers.count);
-      for (Index m = 0; fresh && m < wavenumbers.count; ++m) {
-        const Complex turn = wavenumbers[m] * grid.spacing;
-        place->second[m] =
-            grid.spacing * grid.spacing * thinning.gain(turn) * std::exp(-imaginary_unit * turn * slot.shift);
-      }
-    }
-  }
-  const std::vector<Complex>& of(const Slot& slot) const { return by_shift_.at(slot.shift); }
-
- private:
-  std::map<double, std::vector<Complex>> by_shift_;
-};
-
 }  // namespace
 
 std::vector<Complex> sheet_spectra(const Grid& grid, const Field& polarization, Index first, Index count,
@@ -106,7 +86,15 @@ std::vector<Complex> sheet_spectra(const Grid& grid, const Field& polarization, 
   const ChirpSum sum({origin - grid.x(first - thinning.reach()),
                       -grid.spacing * static_cast<double>(thinning.stride()), columns},
                      wavenumbers);
-  const Scales scales(grid, thinning, wavenumbers);
+  // The factors that turn the thinned sums into S, for each staggering of the slots.
+  std::map<double, std::vector<Complex>> scales;
+  for (const Slot& slot : grid.slots) {
+    for (std::vector<Complex>& scale = scales[slot.shift]; std::ssize(scale) < wavenumbers.count;) {
+      const Complex turn = wavenumbers[std::ssize(scale)] * grid.spacing;
+      scale.push_back(grid.spacing * grid.spacing * thinning.gain(turn) *
+                      std::exp(-imaginary_unit * turn * slot.shift));
+    }
+  }
   parallel_for(slots, slots_together, [&](Index begin, Index end) {
     Buffer work = sum.work_space(), gathered((end - begin) * columns * sizeof(Complex));
     Complex* rows = gathered.as<Complex>();
@@ -118,7 +106,7 @@ std::vector<Complex> sheet_spectra(const Grid& grid, const Field& polarization, 
     std::vector<Complex> sums(wavenumbers.count);
     for (Index slot = begin; slot < end; ++slot) {
       sum.apply(std::span(rows + (slot - begin) * columns, columns), sums, work);
-      const std::vector<Complex>& scale = scales.of(grid.slots[slot]);
+      const std::vector<Complex>& scale = scales.at(grid.slots[slot].shift);
       for (Index m = 0; m < wavenumbers.count; ++m) spectra[m * slots + slot] = sums[m] * scale[m];
     }
   });

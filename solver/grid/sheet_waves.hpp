@@ -3,7 +3,6 @@
 // changes only locally: its steps and kinks are rounded.
 #pragma once
 
-#include "solver/grid/field.hpp"
 #include "solver/grid/sheets.hpp"
 #include "solver/interface/solved_case.hpp"
 

@@ -2,7 +2,6 @@
 
 #include <algorithm>
 #include <cmath>
-#include <limits>
 
 #include "solver/background/green/stack.hpp"
 
@@ -25,7 +24,7 @@ Sheets::Sheets(const Medium& medium, const Grid& grid) : medium_(medium), grid_(
   for (const Slot& slot : grid.slots) level_of_.push_back(static_cast<int>(find(slot.y) - levels_.begin()));
   layers_.push_back(0);
   for (double level : levels_) layers_.push_back(medium.layer_at(level));
-  for (int layer = 0; layer < std::ssize(medium.permittivity); ++layer) {
+  for (int layer = 0; layer < medium.layers(); ++layer) {
     inverse_.push_back(1.0 / medium.permittivity[layer]);
     wavenumber_.push_back(layer_wavenumber(medium, layer));
   }
@@ -40,7 +39,7 @@ int Sheets::strip_at(double y) const {
 }
 
 double Sheets::distance(double y) const {
-  double least = std::numeric_limits<double>::infinity();
+  double least = HUGE_VAL;
   for (const Slot& slot : grid_.slots) least = std::min(least, std::abs(y - slot.y));
   return least;
 }

@@ -4,15 +4,21 @@
 // and v = du/dy / (i k0 p), the power that flows upwards is Re(conj(u) v). Across a sheet,
 //   Ez: v jumps by i k0 S;   Ex: u jumps by -i k0 S;   Ey: v jumps by i kx S / permittivity.
 // Sheets and faces are the levels. They cut the y axis into strips, each with a rising and a falling wave,
-// and one sweep up and one down find them all. No exponential grows.
+// and one pass up and one down find them all. No exponential grows.
 #pragma once
 
 #include <span>
 #include <vector>
 
+#include "core/fourier/chirp_sum.hpp"
+#include "solver/grid/field.hpp"
 #include "solver/grid/grid.hpp"
 
 namespace colonnade {
+
+/// S for each kx (the outer index) and each slot, from `count` columns, with x measured from `origin`.
+std::vector<Complex> sheet_spectra(const Grid& grid, const Field& polarization, Index first, Index count,
+                                   double origin, const Progression& wavenumbers);
 
 struct Jump {
   Complex u, v;
@@ -23,7 +29,7 @@ struct StripWaves {
   std::vector<Complex> ky, admittance;     ///< For each layer. A rising wave has v = admittance u.
   std::vector<Complex> rising, falling;    ///< For each strip.
   std::vector<Complex> crossing;           ///< exp(i ky thickness), and 0 in the two outer strips.
-  std::vector<Complex> echo, passed, fed;  ///< The sweeps' work space.
+  std::vector<Complex> echo, passed, fed;  ///< The work space of the two passes.
   std::vector<Jump> jumps;                 ///< For each level.
 };
 

@@ -5,7 +5,6 @@
 
 #include "core/fourier/fine_spectrum.hpp"
 #include "core/machine/parallel.hpp"
-#include "solver/grid/sheet_spectra.hpp"
 #include "solver/grid/sheet_waves.hpp"
 #include "solver/grid/waves/probe.hpp"
 #include "solver/interface/solver.hpp"

@@ -4,7 +4,9 @@
 
 #include <memory>
 #include <span>
+#include <string>
 
+#include "colonnade/errors.hpp"
 #include "solver/grid/field.hpp"
 #include "solver/grid/grid.hpp"
 #include "solver/grid/kernel/curl_form.hpp"
@@ -24,7 +26,24 @@ class ColumnKernel {
   virtual const CurlForm* curl_form() const { return nullptr; }
 };
 
+/// The longest distance that a response involves. The solver pads its tree to twice the grid at most.
+inline double kernel_reach(const Grid& grid) {
+  return static_cast<double>(2 * grid.columns + 18) * grid.spacing;
+}
+
+/// T = k0^2 h^2 G, with the corrections of duan_rokhlin.hpp around the singular sample.
+std::shared_ptr<const ColumnKernel> make_te_kernel(const Medium& medium, const Grid& grid, int order);
+
+/// The Yee grid's kernel, described in tm_kernel.cpp.
+std::shared_ptr<const ColumnKernel> make_tm_kernel(const Medium& medium, const Grid& grid);
+
 /// `order` is that of the quadrature: 4, 6, 8 or 10.
-std::shared_ptr<const ColumnKernel> make_kernel(const Medium& medium, const Grid& grid, int order = 4);
+inline std::shared_ptr<const ColumnKernel> make_kernel(const Medium& medium, const Grid& grid,
+                                                       int order = 4) {
+  if (order != 4 && order != 6 && order != 8 && order != 10)
+    throw InputError("quadrature_order is " + std::to_string(order) + ", but it must be 4, 6, 8 or 10");
+  return medium.polarization == Polarization::TE ? make_te_kernel(medium, grid, order)
+                                                 : make_tm_kernel(medium, grid);
+}
 
 }  // namespace colonnade

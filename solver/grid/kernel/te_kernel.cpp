@@ -4,7 +4,7 @@
 #include "solver/background/green/green.hpp"
 #include "solver/background/green/stack.hpp"
 #include "solver/grid/kernel/duan_rokhlin.hpp"
-#include "solver/grid/kernel/kernels.hpp"
+#include "solver/grid/kernel/kernel.hpp"
 
 namespace colonnade {
 namespace {

@@ -9,7 +9,7 @@
 #include <cmath>
 
 #include "solver/background/green/green.hpp"
-#include "solver/grid/kernel/kernels.hpp"
+#include "solver/grid/kernel/kernel.hpp"
 #include "solver/grid/kernel/lattice_correction.hpp"
 
 namespace colonnade {

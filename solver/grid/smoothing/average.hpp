@@ -20,9 +20,9 @@ class Average {
   virtual ~Average() = default;
 
   /// Averages the runs of each of the tile's samples, and sets `chi`.
-  virtual void evaluate(const Tile& tile, std::span<const Line> lines, Cells& chi) = 0;
+  virtual void evaluate(const Tile& tile, std::span<const Scanline> lines, Cells& chi) = 0;
   /// Prepares the derivatives of the sum of seed * chi. Only their real parts need be right.
-  virtual void differentiate(const Tile& tile, std::span<const Line> lines, const Cells& seed) = 0;
+  virtual void differentiate(const Tile& tile, std::span<const Scanline> lines, const Cells& seed) = 0;
   /// That sum's change, per cell of width, where `to` replaces `from` on one sample's line at `position`.
   virtual Complex fill_rate(std::size_t sample, double position, const Permittivity& from,
                             const Permittivity& to) const = 0;

@@ -12,7 +12,7 @@ class TeAverage final : public Average {
  public:
   TeAverage(const Grid& grid, const Rows& rows) : slots_(grid.slot_count()), rows_(rows) {}
 
-  void evaluate(const Tile& tile, std::span<const Line> lines, Cells& chi) override {
+  void evaluate(const Tile& tile, std::span<const Scanline> lines, Cells& chi) override {
     std::fill(chi.diagonal.begin(), chi.diagonal.end(), 0);
     for (const Strip& strip : tile.strips) {
       for (std::size_t sample = strip.begin; sample < strip.end; ++sample) {
@@ -33,7 +33,7 @@ class TeAverage final : public Average {
     }
   }
 
-  void differentiate(const Tile& tile, std::span<const Line>, const Cells& seed) override {
+  void differentiate(const Tile& tile, std::span<const Scanline>, const Cells& seed) override {
     rates_.resize(tile.samples.size());
     for (const Strip& strip : tile.strips) {
       for (std::size_t sample = strip.begin; sample < strip.end; ++sample) {
@@ -59,7 +59,7 @@ class TeAverage final : public Average {
  private:
   using Profile = std::array<Complex, Tile::columns>;
 
-  static Profile smooth(const Tile& tile, const Line& line) {
+  static Profile smooth(const Tile& tile, const Scanline& line) {
     Profile profile{};
     const std::vector<Run> runs = line.runs();
     for (std::size_t i = 0; i + 1 < runs.size(); ++i) {

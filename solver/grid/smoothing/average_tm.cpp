@@ -150,7 +150,7 @@ class TmAverage final : public Average {
     }
   }
 
-  void evaluate(const Tile& tile, std::span<const Line> lines, Cells& chi) override {
+  void evaluate(const Tile& tile, std::span<const Scanline> lines, Cells& chi) override {
     stack(tile, lines, false);
     for_cells([&](std::size_t cell, int slot) {
       const Tensor& sum = stacked_[cell];
@@ -160,7 +160,7 @@ class TmAverage final : public Average {
     });
   }
 
-  void differentiate(const Tile& tile, std::span<const Line> lines, const Cells& seed) override {
+  void differentiate(const Tile& tile, std::span<const Scanline> lines, const Cells& seed) override {
     stack(tile, lines, true);
     for_cells([&](std::size_t cell, int slot) {
       Tensor by_contrast{0, as<Number>(seed.xy.empty() ? 0 : seed.xy[cell]), 0};
@@ -269,7 +269,7 @@ class TmAverage final : public Average {
   }
 
   /// Both steps, up to the sum of swept tensors in `stacked_`.
-  void stack(const Tile& tile, std::span<const Line> lines, bool keep_means) {
+  void stack(const Tile& tile, std::span<const Scanline> lines, bool keep_means) {
     stacked_.assign(Tile::columns * grid_.slots.size(), {});
     for (auto& means : means_) means.clear();
     for (const Strip& strip : tile.strips) {

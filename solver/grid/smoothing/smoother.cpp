@@ -67,7 +67,7 @@ struct Smoother::State {
     Index begin = 0, end = 0;  ///< The tile's columns that lie in its block and in the window.
     std::unique_ptr<Average> average;
     Cells cells, blended;
-    std::vector<Line> lines;
+    std::vector<Scanline> lines;
     std::vector<Complex> forward, adjoint;
   };
 
@@ -171,7 +171,7 @@ struct Smoother::State {
     for (std::size_t sample = 0; sample < tile.samples.size(); ++sample) {
       const double y = tile.samples[sample].y, x = foot + (y - pillars.y.low) * slope;
       if (y < pillars.y.low || y >= pillars.y.high || x <= tile.x.low || x >= tile.x.high) continue;
-      const Line& line = work.lines[sample];
+      const Scanline& line = work.lines[sample];
       for (double side : {x - aside, x + aside}) {
         sum += rate(sample, tile.position(x), slope, line.at(side, row, false), line.at(side, row, true));
       }

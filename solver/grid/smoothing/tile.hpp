@@ -10,6 +10,8 @@
 
 namespace colonnade::smoothing {
 
+using namespace scanline;
+
 /// Blocks start at multiples of this from x = 0, so that every window of a grid gets the same values.
 inline constexpr int block_columns = 64;
 
