@@ -8,8 +8,8 @@
 
 #include "colonnade/errors.hpp"
 #include "core/polarization.hpp"
+#include "solver/background/green/degeneracy.hpp"
 #include "solver/background/green/poles.hpp"
-#include "solver/background/green/twins.hpp"
 
 namespace colonnade {
 namespace {

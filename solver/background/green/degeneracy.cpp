@@ -1,4 +1,4 @@
-#include "solver/background/green/twins.hpp"
+#include "solver/background/green/degeneracy.hpp"
 
 #include <algorithm>
 #include <cmath>
