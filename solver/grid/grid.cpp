@@ -33,11 +33,10 @@ std::vector<bool> touched_faces(const Medium& medium, const Heights& heights, do
   const double near = (filter_reach + 1) * spacing;
   std::vector<bool> touched(medium.faces.size());
   for (std::size_t face = 0; face < touched.size(); ++face) {
-    for (const Interval& y : heights[face])
-      touched[face] = touched[face] || medium.faces[face] - y.high < near;
-    for (const Interval& y : heights[face + 1]) {
-      touched[face] = touched[face] || y.low - medium.faces[face] < near;
-    }
+    const double y = medium.faces[face];
+    touched[face] =
+        std::ranges::any_of(heights[face], [&](Interval below) { return y - below.high < near; }) ||
+        std::ranges::any_of(heights[face + 1], [&](Interval above) { return above.low - y < near; });
   }
   return touched;
 }

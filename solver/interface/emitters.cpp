@@ -65,18 +65,17 @@ std::optional<std::string> dipole_doubt(const Dipole& dipole, const Setting& set
 std::optional<std::string> wave_doubt(Side from, double angle, double height, double spread,
                                       const Setting& setting) {
   const HalfSpace in(setting.medium, from);
-  Interval y = hull(device_box(setting.scene).y, {height, height});
+  Interval y = hull(bounds(setting.scene).y, {height, height});
   y = hull(y, {in.face, in.face});
   // The reflected wave trades power with the incoming one over about a radian.
   const double path = (y.length() + spread * std::abs(std::sin(angle)) + 1 / in.k.real()) / std::cos(angle);
   const double change = -std::expm1(-2 * std::abs(in.k.imag()) * path);
   if (change <= setting.accuracy) return {};
   return fmt::format(
-      "The light comes from {} the stack, through a layer that absorbs, with the index {:.4g}{:+.3g}i. The "
-      "incident "
-      "power then depends on where it is taken, here by about {:.2g}%, so its shares are not defined, "
-      "and `power` leaves them out. The fields are right. End the background with a layer that does not "
-      "absorb.",
+      "The light comes from {} the stack, through a layer that absorbs, with the index {:.4g}{:+.3g}i. "
+      "The incident power then depends on where it is taken, here by about {:.2g}%, so its shares are not "
+      "defined, and `power` leaves them out. The fields are right. End the background with a layer that does "
+      "not absorb.",
       from == Side::Below ? "below" : "above", in.k.real() / in.vacuum_k, in.k.imag() / in.vacuum_k,
       100 * change);
 }
@@ -116,7 +115,7 @@ bool has_quenched_dipole(const Setting& setting, double distance) {
     const auto* dipole = std::get_if<Dipole>(&light.spec);
     if (dipole == nullptr) return false;
     const auto [x, y] = dipole->at;
-    const Box box = device_box(setting.scene);
+    const Box box = bounds(setting.scene);
     return overlap(box.x, {x - distance, x + distance}) && overlap(box.y, {y - distance, y + distance}) &&
            std::ranges::any_of(extremes(setting.scene), [&](const Edges& edges) {
              return has_loss_near(dipole->at, distance, quenching_loss_tangent, setting, edges);

@@ -5,12 +5,14 @@
 #include <map>
 #include <set>
 
+#include "core/reach.hpp"
+
 namespace colonnade {
 namespace {
 
-// With a slope s, a phase p = k0 h across the stretch and a permittivity e, n steps err by about e s (p /
-// n)^2, from the first moment of each step. In TM the field is singular at each corner, which is as if the
-// wall were moved by s times a step's depth, and adds an error of e s^2 p / n.
+// With a slope s, a phase p = k0 h across the stretch and a permittivity e, n steps err by about
+// e s (p / n)^2, from the first moment of each step. In TM the field is singular at each corner, which is as
+// if the wall were moved by s times a step's depth, and adds an error of e s^2 p / n.
 constexpr double steps_for_moments = 0.6, steps_for_corners = 1.5;
 /// More than any basis can hold. It bounds what a wrong unit can allocate.
 constexpr double most_steps = 400;
@@ -23,7 +25,7 @@ const Trapezoid* sliced_trapezoid(const Shape& shape, Trapezoids trapezoids) {
                                                                                    : nullptr;
 }
 
-double strength(const Permittivity& tensor) {
+double largest_entry(const Permittivity& tensor) {
   return std::max({std::abs(tensor.xx), std::abs(tensor.yy), std::abs(tensor.zz)});
 }
 
@@ -41,23 +43,20 @@ Contents survey(const Setting& setting, Trapezoids trapezoids) {
   const auto add = [&](Interval y, double permittivity, double slope) {
     all[{y.low, y.high}].include({permittivity, std::abs(slope)});
   };
-  const std::vector<double>& faces = setting.medium.faces;
-  for (std::size_t i = 0; i <= faces.size(); ++i) {
-    add({i == 0 ? -HUGE_VAL : faces[i - 1], i == faces.size() ? HUGE_VAL : faces[i]},
-        std::abs(setting.medium.permittivity[i]), 0);
-  }
+  for (int layer = 0; layer < setting.medium.layers(); ++layer)
+    add(layer_span(setting.medium, layer), std::abs(setting.medium.permittivity[layer]), 0);
   for (const Shape& shape : setting.scene.shapes) {
     if (const Trapezoid* pillar = sliced_trapezoid(shape, trapezoids)) {
       const double run = std::max(std::abs(pillar->top.low - pillar->foot.low),
                                   std::abs(pillar->top.high - pillar->foot.high));
-      add(pillar->y, strength(shape.permittivity), run / pillar->y.length());
+      add(pillar->y, largest_entry(shape.permittivity), run / pillar->y.length());
     } else {
-      add(bounds(shape.outline).y, strength(shape.permittivity), 0);
+      add(bounds(shape.outline).y, largest_entry(shape.permittivity), 0);
     }
   }
   for (const PillarRow& row : setting.scene.rows) {
     for (const Solid& solid : solids_of(row.y, row.slant, row.profile))
-      add(solid.y, strength(solid.is_coat ? row.coat_permittivity : row.permittivity),
+      add(solid.y, largest_entry(solid.is_coat ? row.coat_permittivity : row.permittivity),
           std::tan(row.profile.taper));
   }
   return all;
@@ -67,14 +66,12 @@ Contents survey(const Setting& setting, Trapezoids trapezoids) {
 std::vector<double> step_faces(const Setting& setting, double richness, Trapezoids trapezoids) {
   const Contents contents = survey(setting, trapezoids);
   std::set<double> flat;
-  std::vector<Interval> sloped;
-  for (const auto& [y, content] : contents) {
-    if (content.slope > 0) sloped.push_back({y.first, y.second});
-  }
-  for (const auto& entry : contents) {
-    for (const double y : {entry.first.first, entry.first.second}) {
-      if (std::any_of(sloped.begin(), sloped.end(), [&](Interval part) { return contains(part, y); }))
-        flat.insert(y);
+  for (const auto& [sloped, content] : contents) {
+    if (content.slope == 0) continue;
+    for (const auto& other : contents) {
+      for (const double y : {other.first.first, other.first.second}) {
+        if (sloped.first <= y && y <= sloped.second) flat.insert(y);
+      }
     }
   }
   std::vector<double> faces;
@@ -105,10 +102,10 @@ Slicing::Slicing(const Setting& setting, double richness, Trapezoids trapezoids)
 }
 
 bool Slicing::is_needed(const Scene& scene, Trapezoids trapezoids) {
-  return std::any_of(scene.rows.begin(), scene.rows.end(),
-                     [](const PillarRow& row) { return row.profile != Profile{}; }) ||
-         std::any_of(scene.shapes.begin(), scene.shapes.end(),
-                     [&](const Shape& shape) { return sliced_trapezoid(shape, trapezoids) != nullptr; });
+  return std::ranges::any_of(scene.rows, [](const PillarRow& row) { return row.profile != Profile{}; }) ||
+         std::ranges::any_of(scene.shapes, [&](const Shape& shape) {
+           return sliced_trapezoid(shape, trapezoids) != nullptr;
+         });
 }
 
 std::vector<Interval> Slicing::steps_within(Interval y) const {

@@ -3,7 +3,7 @@
 namespace colonnade {
 namespace {
 
-/// At a solver's level for the default accuracy. The level below it, which checks it, then has 1.
+/// The slicing's richness at a solver's level for the default accuracy. The level that checks it then has 1.
 constexpr double usual_richness = 1.5;
 
 class SlicedDiscretization final : public Discretization {

@@ -2,7 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
-#include <numeric>
+#include <map>
 #include <tuple>
 
 namespace colonnade {
@@ -12,11 +12,11 @@ using Square = std::vector<std::vector<double>>;
 
 /// Of a small symmetric matrix, by falling eigenvalue. Jacobi's rotations keep tiny couplings exact.
 Square eigenvectors(Square matrix) {
-  constexpr int sweeps = 12;
+  constexpr int rounds = 12;
   const std::size_t size = matrix.size();
   Square vectors(size, std::vector<double>(size));
   for (std::size_t i = 0; i < size; ++i) vectors[i][i] = 1;
-  for (int sweep = 0; sweep < sweeps; ++sweep) {
+  for (int round = 0; round < rounds; ++round) {
     for (std::size_t p = 0; p < size; ++p) {
       for (std::size_t q = 0; q < p; ++q) {
         if (matrix[p][q] == 0) continue;
@@ -31,12 +31,10 @@ Square eigenvectors(Square matrix) {
       }
     }
   }
-  std::vector<std::size_t> order(size);
-  std::iota(order.begin(), order.end(), 0);
-  std::stable_sort(order.begin(), order.end(),
-                   [&](std::size_t a, std::size_t b) { return matrix[a][a] > matrix[b][b]; });
+  std::multimap<double, std::vector<double>, std::greater<>> by_value;
+  for (std::size_t i = 0; i < size; ++i) by_value.emplace(matrix[i][i], vectors[i]);
   Square sorted;
-  for (const std::size_t i : order) sorted.push_back(vectors[i]);
+  for (const auto& [value, vector] : by_value) sorted.push_back(vector);
   return sorted;
 }
 
@@ -55,9 +53,9 @@ std::pair<double, double> next_guide(const Medium& medium, const StackSpectrum& 
 
 }  // namespace
 
-std::size_t count_twins(const Medium& medium, Complex pole) {
-  // This close, a pole that is no twin is a hundred times weaker.
-  constexpr double beside = twin_poles / 100, least_share = 0.1;
+std::size_t degeneracy(const Medium& medium, Complex pole) {
+  // This close, any other pole is a hundred times weaker.
+  constexpr double beside = degenerate_poles / 100, least_share = 0.1;
   const StackSpectrum spectrum(medium, pole * Complex(1, beside));
   std::vector<double> known;
   const double strongest = next_guide(medium, spectrum, known).first;
@@ -69,20 +67,20 @@ std::size_t count_twins(const Medium& medium, Complex pole) {
   return known.size();
 }
 
-Twins find_twins(const Medium& medium, const StackSpectrum& spectrum, std::size_t count) {
+Supermodes find_supermodes(const Medium& medium, const StackSpectrum& spectrum, std::size_t count) {
   const auto green = [&](double a, double b) { return spectrum.green(a, b).value; };
-  Twins twins;
-  while (twins.faces.size() < count) twins.faces.push_back(next_guide(medium, spectrum, twins.faces).second);
+  Supermodes modes;
+  while (modes.faces.size() < count) modes.faces.push_back(next_guide(medium, spectrum, modes.faces).second);
   Square couplings(count, std::vector<double>(count));
   for (std::size_t i = 0; i < count; ++i) {
     for (std::size_t j = 0; j < i; ++j) {
-      const double a = twins.faces[i], b = twins.faces[j];
+      const double a = modes.faces[i], b = modes.faces[j];
       couplings[i][j] = couplings[j][i] = (imaginary_unit * green(a, b) / green(a, a)).real() *
                                           std::sqrt(std::abs(green(a, a) / green(b, b)));
     }
   }
-  twins.shares = eigenvectors(std::move(couplings));
-  return twins;
+  modes.shares = eigenvectors(std::move(couplings));
+  return modes;
 }
 
 }  // namespace colonnade

@@ -9,19 +9,19 @@
 namespace colonnade {
 
 /// Poles that agree to this share belong to guides that differ by rounding alone.
-inline constexpr double twin_poles = 1e-10;
+inline constexpr double degenerate_poles = 1e-10;
 
-struct Twins {
+struct Supermodes {
   std::vector<double> faces;  ///< One of each guide, at which its own mode is strong.
   /// For each mode, by falling index: the shares of the guides' own modes, taken positive at those faces.
   std::vector<std::vector<double>> shares;
 };
 
 /// How many guides have this pole, to rounding. The argument principle may count such poles as one.
-std::size_t count_twins(const Medium& medium, Complex pole);
+std::size_t degeneracy(const Medium& medium, Complex pole);
 
 /// `spectrum` is tuned to pole + i eta, with eta far above the spread of the `count` poles and far below the
 /// distance to any other.
-Twins find_twins(const Medium& medium, const StackSpectrum& spectrum, std::size_t count);
+Supermodes find_supermodes(const Medium& medium, const StackSpectrum& spectrum, std::size_t count);
 
 }  // namespace colonnade

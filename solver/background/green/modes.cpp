@@ -7,9 +7,9 @@
 #include <map>
 
 #include "colonnade/errors.hpp"
-#include "core/polarization.hpp"
 #include "solver/background/green/degeneracy.hpp"
 #include "solver/background/green/poles.hpp"
+#include "solver/background/green/terminals.hpp"
 
 namespace colonnade {
 namespace {
@@ -50,14 +50,14 @@ Complex overlap(const Medium& medium, const Mode& mode, bool conjugate, int hand
 /// Next to a pole, g(y, y') is the mode's profile in y.
 Mode shape_from(const Medium& medium, const StackSpectrum& spectrum, Complex pole, double face) {
   const int source = medium.layer_at(face);
-  const auto sent = spectrum.waves(source, face);
+  const auto reads = spectrum.waves(source, face);
   Mode mode;
   mode.effective_index = pole / medium.wavenumber();
   mode.faces = medium.faces;
-  for (int layer = 0; layer < std::ssize(medium.permittivity); ++layer) {
-    const auto c = spectrum.coupling(layer, source);
-    mode.pieces.push_back({spectrum.ky(layer), layer > 0 ? c[0][0] * sent[0] + c[0][1] * sent[1] : 0.0,
-                           layer < std::ssize(medium.faces) ? c[1][0] * sent[0] + c[1][1] * sent[1] : 0.0});
+  for (int layer = 0; layer < medium.layers(); ++layer) {
+    const auto [rising, falling] = sent(spectrum.coupling(layer, source), reads);
+    mode.pieces.push_back(
+        {spectrum.ky(layer), layer > 0 ? rising : 0.0, layer + 1 < medium.layers() ? falling : 0.0});
   }
   return mode;
 }
@@ -106,15 +106,15 @@ void normalize(const Medium& medium, Mode& mode, double height, int handle) {
 }
 
 /// The modes of some poles that nearly coincide. No other lies within `clearance` times their size.
-std::vector<Mode> twin_shapes(const Medium& medium, std::span<const Complex> poles, double clearance,
-                              int handle) {
+std::vector<Mode> supermode_shapes(const Medium& medium, std::span<const Complex> poles, double clearance,
+                                   int handle) {
   // The guides' own modes then err by about this much.
   constexpr double furthest = 1e-7;
-  const double beside = std::min(furthest, std::sqrt(twin_poles * clearance));
+  const double beside = std::min(furthest, std::sqrt(degenerate_poles * clearance));
   const StackSpectrum spectrum(medium, poles.front() * Complex(1, beside));
-  const Twins twins = find_twins(medium, spectrum, poles.size());
+  const Supermodes mixed = find_supermodes(medium, spectrum, poles.size());
   std::vector<Mode> own, modes;
-  for (const double face : twins.faces)
+  for (const double face : mixed.faces)
     normalize(medium, own.emplace_back(shape_from(medium, spectrum, poles.front(), face)), face, handle);
   for (std::size_t number = 0; number < poles.size(); ++number) {
     Mode& mode = modes.emplace_back(own.front());
@@ -123,8 +123,8 @@ std::vector<Mode> twin_shapes(const Medium& medium, std::span<const Complex> pol
       Mode::Piece& piece = mode.pieces[layer];
       piece.rising = piece.falling = 0;
       for (std::size_t guide = 0; guide < own.size(); ++guide) {
-        piece.rising += twins.shares[number][guide] * own[guide].pieces[layer].rising;
-        piece.falling += twins.shares[number][guide] * own[guide].pieces[layer].falling;
+        piece.rising += mixed.shares[number][guide] * own[guide].pieces[layer].rising;
+        piece.falling += mixed.shares[number][guide] * own[guide].pieces[layer].falling;
       }
     }
   }
@@ -139,12 +139,12 @@ std::vector<Mode> modes_at(const Medium& medium, std::vector<Complex> poles, int
     const auto apart = [&](std::size_t other) {
       return other < poles.size() ? std::abs(poles[other] / poles[first] - 1.0) : HUGE_VAL;
     };
-    while (end < poles.size() && apart(end) < twin_poles) ++end;
+    while (end < poles.size() && apart(end) < degenerate_poles) ++end;
     const double clearance = std::min(apart(end), first > 0 ? apart(first - 1) : HUGE_VAL);
-    std::vector<Complex> twins(&poles[first], &poles[end - 1] + 1);
-    twins.resize(std::max(twins.size(), count_twins(medium, poles[first])), poles[end - 1]);
-    for (Mode& mode : twins.size() == 1 ? std::vector{shape_at(medium, twins[0])}
-                                        : twin_shapes(medium, twins, clearance, handle)) {
+    std::vector<Complex> group(&poles[first], &poles[end - 1] + 1);
+    group.resize(std::max(group.size(), degeneracy(medium, poles[first])), poles[end - 1]);
+    for (Mode& mode : group.size() == 1 ? std::vector{shape_at(medium, group[0])}
+                                        : supermode_shapes(medium, group, clearance, handle)) {
       normalize(medium, mode, peak_height(mode), handle);
       mode.leaky = handle >= 0;
       modes.push_back(std::move(mode));
@@ -158,7 +158,7 @@ std::vector<Mode> bound_modes(const Medium& medium) {
   constexpr double past_cut_off = 1 + 1e-12;
   const double k0 = medium.wavenumber(), height = largest_decay * k0;
   double cladding = 1e-3 * k0;
-  for (const int layer : {0, static_cast<int>(medium.faces.size())}) {
+  for (const int layer : {0, medium.outer_layer(Side::Above)}) {
     const Complex k = layer_wavenumber(medium, layer);
     if (k.imag() <= height) cladding = std::max(cladding, k.real());
   }
@@ -166,8 +166,7 @@ std::vector<Mode> bound_modes(const Medium& medium) {
       PoleFinder(medium).locate({past_cut_off * cladding, -0.01 * k0}, {spectrum_limit(medium), height});
   std::erase_if(poles, [](Complex pole) { return pole.imag() > pole.real(); });
 
-  const bool lossless = std::all_of(medium.permittivity.begin(), medium.permittivity.end(),
-                                    [](Complex permittivity) { return permittivity.imag() == 0; });
+  const bool lossless = std::ranges::all_of(medium.permittivity, [](Complex eps) { return eps.imag() == 0; });
   for (Complex& pole : poles) {
     if (lossless && std::abs(pole.imag()) < 1e-9 * k0) pole.imag(0);
   }
@@ -176,7 +175,7 @@ std::vector<Mode> bound_modes(const Medium& medium) {
 
 /// The denser outer layer, if it is at least as dense as its neighbour.
 std::optional<int> handle_of(const Medium& medium) {
-  const int last = static_cast<int>(medium.faces.size());
+  const int last = medium.outer_layer(Side::Above);
   if (last < 2) return std::nullopt;
   const auto& permittivity = medium.permittivity;
   const double bottom = permittivity.front().real(), top = permittivity.back().real();
@@ -185,13 +184,14 @@ std::optional<int> handle_of(const Medium& medium) {
   return below ? 0 : last;
 }
 
-/// What the handle makes of twin modes of the stack without it. It may well tell their guides apart.
-std::vector<Mode> leaky_twins(const Medium& medium, const std::vector<Mode>& ideal, Complex index,
-                              int handle) {
+/// What the handle makes of degenerate modes of the stack without it. It may well tell their guides apart.
+std::vector<Mode> leaky_supermodes(const Medium& medium, const std::vector<Mode>& ideal, Complex index,
+                                   int handle) {
   const double k0 = medium.wavenumber();
   double reach = largest_leak;
   for (const Mode& other : ideal) {
-    if (const double apart = std::abs(other.effective_index - index); apart >= twin_poles * std::abs(index))
+    if (const double apart = std::abs(other.effective_index - index);
+        apart >= degenerate_poles * std::abs(index))
       reach = std::min(reach, apart / 3);
   }
   for (const Complex outer : {medium.permittivity.front(), medium.permittivity.back()})
@@ -209,7 +209,7 @@ class IndexSet {
   void add(Complex index) { all_.emplace(index.real(), index); }
   /// How many all but coincide with it.
   Index count(Complex index) const {
-    const double reach = twin_poles * std::abs(index);
+    const double reach = degenerate_poles * std::abs(index);
     return std::count_if(all_.lower_bound(index.real() - reach), all_.upper_bound(index.real() + reach),
                          [&](const auto& other) { return std::abs(other.second - index) < reach; });
   }
@@ -226,7 +226,7 @@ std::vector<Mode> search_modes(const Medium& background) {
   if (!handle) return modes;
 
   const double k0 = medium.wavenumber();
-  const int last = static_cast<int>(medium.faces.size());
+  const int last = medium.outer_layer(Side::Above);
   const std::vector<Mode> ideals =
       search_modes(*handle == 0 ? medium.part(1, last) : medium.part(0, last - 1));
   const IndexSet ideal_indices(ideals);
@@ -234,10 +234,10 @@ std::vector<Mode> search_modes(const Medium& background) {
   PoleFinder finder(medium);
   for (const Mode& ideal : ideals) {
     if (ideal_indices.count(ideal.effective_index) > 1) {
-      std::vector<Mode> twins = leaky_twins(medium, ideals, ideal.effective_index, *handle);
-      std::erase_if(twins, [&](const Mode& twin) { return known.count(twin.effective_index) > 0; });
-      for (const Mode& twin : twins) known.add(twin.effective_index);
-      modes.insert(modes.end(), twins.begin(), twins.end());
+      std::vector<Mode> group = leaky_supermodes(medium, ideals, ideal.effective_index, *handle);
+      std::erase_if(group, [&](const Mode& mode) { return known.count(mode.effective_index) > 0; });
+      for (const Mode& mode : group) known.add(mode.effective_index);
+      modes.insert(modes.end(), group.begin(), group.end());
       continue;
     }
     const auto pole = finder.polish(k0 * ideal.effective_index, largest_leak * k0);
@@ -249,9 +249,8 @@ std::vector<Mode> search_modes(const Medium& background) {
     rescale(medium, mode, ideal.profile(peak).value / mode.profile(peak).value);
     modes.push_back(std::move(mode));
   }
-  std::stable_sort(modes.begin(), modes.end(), [](const Mode& a, const Mode& b) {
-    return a.effective_index.real() > b.effective_index.real();
-  });
+  std::ranges::stable_sort(modes, std::greater{},
+                           [](const Mode& mode) { return mode.effective_index.real(); });
   return modes;
 }
 

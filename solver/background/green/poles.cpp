@@ -20,8 +20,7 @@ Complex wrapped(Complex change) {
 
 bool has_plasmons(const Medium& medium) {
   return medium.polarization == Polarization::TM &&
-         std::any_of(medium.permittivity.begin(), medium.permittivity.end(),
-                     [](Complex permittivity) { return permittivity.real() < 0; });
+         std::ranges::any_of(medium.permittivity, [](Complex eps) { return eps.real() < 0; });
 }
 
 double spectrum_limit(const Medium& medium) {
@@ -30,9 +29,8 @@ double spectrum_limit(const Medium& medium) {
   constexpr double largest_index = 500;
   const double k0 = medium.wavenumber();
   double limit = k0;
-  for (int layer = 0; layer < std::ssize(medium.permittivity); ++layer) {
+  for (int layer = 0; layer < medium.layers(); ++layer)
     limit = std::max(limit, layer_wavenumber(medium, layer).real());
-  }
   if (!has_plasmons(medium)) return margin * limit;
 
   // A face has a plasmon of its own. A film or gap has one where exp(2 kx thickness) is the product of its

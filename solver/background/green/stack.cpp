@@ -147,14 +147,14 @@ Complex StackSpectrum::reflection(Side from) const {
 }
 
 Complex StackSpectrum::transmission(Side from) const {
-  const int last = static_cast<int>(medium_->faces.size());
+  const int last = medium_->outer_layer(Side::Above);
   if (last == 0) return 1;
   return from == Side::Below ? carried(last, 0)[0] : carried(0, last)[1];
 }
 
 Wave StackSpectrum::plane_wave(Side from, double y, double origin) const {
   const bool below = from == Side::Below;
-  const int first = below ? 0 : static_cast<int>(medium_->faces.size()), layer = medium_->layer_at(y);
+  const int first = medium_->outer_layer(from), layer = medium_->layer_at(y);
   const Complex signed_ky = below ? ky(first) : -ky(first);
   Wave total{};
   if (layer == first) {

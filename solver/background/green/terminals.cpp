@@ -62,11 +62,10 @@ double depth_in(const Terminals& terminals, int layer) {
 
 std::vector<int> shared_layers(const Terminals& terminals) {
   std::vector<int> layers;
-  for (int layer = 0; layer < std::ssize(terminals.medium.permittivity); ++layer) {
-    const auto holds = [&](const std::vector<Terminal>& group) {
-      return std::any_of(group.begin(), group.end(), [&](const Terminal& t) { return t.layer == layer; });
-    };
-    if (holds(terminals.sources) && holds(terminals.targets)) layers.push_back(layer);
+  for (int layer = 0; layer < terminals.medium.layers(); ++layer) {
+    if (std::ranges::count(terminals.sources, layer, &Terminal::layer) > 0 &&
+        std::ranges::count(terminals.targets, layer, &Terminal::layer) > 0)
+      layers.push_back(layer);
   }
   return layers;
 }

@@ -15,7 +15,7 @@
 namespace colonnade::smoothing {
 namespace {
 
-/// What averages linearly within a strip. The swept tensors count from the background's.
+/// What averages linearly within a strip. Both taus count from the background's.
 template <class Number>
 struct Moments {
   Symmetric<Number> across_x, across_y, normals;
@@ -69,16 +69,16 @@ class Mixture {
  public:
   using Tensor = Symmetric<Number>;
 
-  Mixture(const Moments<Number>& moments, const Tensor& swept_x, const Tensor& swept_y)
-      : mean_x_(swept_x + moments.across_x),
-        mean_y_(swept_y + moments.across_y),
-        laminate_x_(unsweep_x(mean_x_)),
+  Mixture(const Moments<Number>& moments, const Tensor& tau_x, const Tensor& tau_y)
+      : mean_x_(tau_x + moments.across_x),
+        mean_y_(tau_y + moments.across_y),
+        laminate_x_(from_tau_x(mean_x_)),
         tensor_(laminate_x_) {
     if (moments.normals.yy == 0.0) return;
     walls_ = std::real(moments.normals.xx) + std::real(moments.normals.yy);
     normal_xy_ = std::real(moments.normals.xy) / walls_;
     normal_yy_ = std::real(moments.normals.yy) / walls_;
-    gap_ = unsweep_y(mean_y_) - laminate_x_;
+    gap_ = from_tau_y(mean_y_) - laminate_x_;
     tensor_ += normal_yy_ * gap_;
     tensor_.xy -= normal_xy_ * (gap_.xx - gap_.yy) / 2.0;
   }
@@ -86,12 +86,12 @@ class Mixture {
   const Tensor& tensor() const { return tensor_; }
 
   Moments<Number> pull_back(const Tensor& by_tensor) const {
-    if (walls_ == 0) return {unsweep_x.pull_back(mean_x_, by_tensor), {}, {}};
+    if (walls_ == 0) return {from_tau_x.pull_back(mean_x_, by_tensor), {}, {}};
     const Number by_spread = -normal_xy_ * by_tensor.xy / 2.0;
     const Tensor by_gap = normal_yy_ * by_tensor + Tensor{by_spread, 0, -by_spread};
     const Number by_xy = -by_tensor.xy * (gap_.xx - gap_.yy) / 2.0, by_yy = dot(by_tensor, gap_);
     const Number by_walls = -(normal_xy_ * by_xy + normal_yy_ * by_yy);
-    return {unsweep_x.pull_back(mean_x_, by_tensor - by_gap), unsweep_y.pull_back(mean_y_, by_gap),
+    return {from_tau_x.pull_back(mean_x_, by_tensor - by_gap), from_tau_y.pull_back(mean_y_, by_gap),
             1 / walls_ * Tensor{by_walls, by_xy, by_walls + by_yy}};
   }
 
@@ -110,7 +110,7 @@ struct MeanOfStrip {
     Samples samples;   ///< With weights that add up to 1.
     RowWeights slots;  ///< The strip's share of each slot's filter.
   };
-  Symmetric<Number> swept_x, swept_y;  ///< Of the background.
+  Symmetric<Number> tau_x, tau_y;  ///< Of the background.
   std::vector<Part> parts;
 };
 
@@ -145,7 +145,7 @@ class TmAverage final : public Average {
     for (int slot = 0; slot < grid.slot_count(); ++slot) {
       const auto background = as<Number>(medium.permittivity[grid.slots[slot].layer]);
       backgrounds_.push_back({background, 0, background});
-      swept_.push_back(sweep_y(backgrounds_.back()));
+      taus_.push_back(to_tau_y(backgrounds_.back()));
       heights_.push_back(rows[along_y(slot)].cell_height(slot));
     }
   }
@@ -154,7 +154,7 @@ class TmAverage final : public Average {
     stack(tile, lines, false);
     for_cells([&](std::size_t cell, int slot) {
       const Tensor& sum = stacked_[cell];
-      const Tensor contrast = sum.zero() ? sum : unsweep_y(swept_[slot] + sum) - backgrounds_[slot];
+      const Tensor contrast = sum.zero() ? sum : from_tau_y(taus_[slot] + sum) - backgrounds_[slot];
       chi.diagonal[cell] = heights_[slot] * (along_y(slot) ? contrast.yy : contrast.xx);
       if (!chi.xy.empty()) chi.xy[cell] = heights_[slot] * contrast.xy;
     });
@@ -165,7 +165,7 @@ class TmAverage final : public Average {
     for_cells([&](std::size_t cell, int slot) {
       Tensor by_contrast{0, as<Number>(seed.xy.empty() ? 0 : seed.xy[cell]), 0};
       (along_y(slot) ? by_contrast.yy : by_contrast.xx) = as<Number>(seed.diagonal[cell]);
-      stacked_[cell] = unsweep_y.pull_back(swept_[slot] + stacked_[cell], heights_[slot] * by_contrast);
+      stacked_[cell] = from_tau_y.pull_back(taus_[slot] + stacked_[cell], heights_[slot] * by_contrast);
     });
     for (int component = 0; component < 2; ++component) {
       rates_[component].assign(lines.size(), {});
@@ -178,7 +178,7 @@ class TmAverage final : public Average {
   Complex fill_rate(std::size_t sample, double position, const Permittivity& from,
                     const Permittivity& to) const override {
     const Tensor before = Tensor::of(from), after = Tensor::of(to);
-    const Tensor change_x = sweep_x(after) - sweep_x(before), change_y = sweep_y(after) - sweep_y(before);
+    const Tensor change_x = to_tau_x(after) - to_tau_x(before), change_y = to_tau_y(after) - to_tau_y(before);
     return sum_near(sample, position, [&](double distance, const Moments<Number>& rate) {
       return filter_.value(distance) * (dot(rate.across_x, change_x) + dot(rate.across_y, change_y));
     });
@@ -188,11 +188,11 @@ class TmAverage final : public Average {
                       const Permittivity& guest) const override {
     if (slope == 0) return fill_rate(sample, position, host, guest);
     constexpr double trace = 1e-7;  // A share small enough to act linearly, and far above rounding.
-    const Tensor swept_x = sweep_x(Tensor::of(host)), swept_y = sweep_y(Tensor::of(host));
-    const Moments<Number> moments{trace * (sweep_x(Tensor::of(guest)) - swept_x),
-                                  trace * (sweep_y(Tensor::of(guest)) - swept_y),
+    const Tensor tau_x = to_tau_x(Tensor::of(host)), tau_y = to_tau_y(Tensor::of(host));
+    const Moments<Number> moments{trace * (to_tau_x(Tensor::of(guest)) - tau_x),
+                                  trace * (to_tau_y(Tensor::of(guest)) - tau_y),
                                   wall_normals<Tensor>(slope, host, guest)};
-    const Tensor mixed = Mixture(moments, swept_x, swept_y).tensor();
+    const Tensor mixed = Mixture(moments, tau_x, tau_y).tensor();
     return fill_rate(sample, position, host, {mixed.xx, mixed.yy, host.zz, mixed.xy}) / trace;
   }
 
@@ -233,7 +233,7 @@ class TmAverage final : public Average {
       const double low = shifted(tile.position(runs[i].start.x), component);
       const double high = shifted(tile.position(runs[i + 1].start.x), component);
       const Tensor tensor = Tensor::of(runs[i].permittivity);
-      const Tensor across_x = sweep_x(tensor) - mean.swept_x, across_y = sweep_y(tensor) - mean.swept_y;
+      const Tensor across_x = to_tau_x(tensor) - mean.tau_x, across_y = to_tau_y(tensor) - mean.tau_y;
       if (!across_x.zero()) {
         for_points_near(low, high, Tile::columns, [&](int column) {
           const double share = filter_.cover(low, high, column);
@@ -268,7 +268,7 @@ class TmAverage final : public Average {
     return parts;
   }
 
-  /// Both steps, up to the sum of swept tensors in `stacked_`.
+  /// Both steps, up to the sum of taus in `stacked_`.
   void stack(const Tile& tile, std::span<const Scanline> lines, bool keep_means) {
     stacked_.assign(Tile::columns * grid_.slots.size(), {});
     for (auto& means : means_) means.clear();
@@ -278,7 +278,7 @@ class TmAverage final : public Average {
         runs.push_back(lines[sample].runs());
       const Tensor background = Tensor::of(lines[strip.begin].background());
       for (int component = 0; component < 2; ++component) {
-        StripMean mean{sweep_x(background), sweep_y(background), plan(tile, strip, component)};
+        StripMean mean{to_tau_x(background), to_tau_y(background), plan(tile, strip, component)};
         profiles_.clear();
         for (const std::vector<Run>& line : runs)
           smooth(tile, line, mean, component, profiles_.emplace_back());
@@ -296,9 +296,9 @@ class TmAverage final : public Average {
     for (Index column = 0; column < Tile::columns; ++column) {
       const Moments<Number> moments = part.moments.at(column);
       if (moments.across_x.zero()) continue;
-      const Tensor swept = sweep_y(Mixture(moments, mean.swept_x, mean.swept_y).tensor()) - mean.swept_y;
+      const Tensor tau = to_tau_y(Mixture(moments, mean.tau_x, mean.tau_y).tensor()) - mean.tau_y;
       Tensor* out = stacked_.data() + column * grid_.slot_count() + slots.first;
-      for (std::size_t i = 0; i < slots.values.size(); ++i) out[i] += slots.values[i] * swept;
+      for (std::size_t i = 0; i < slots.values.size(); ++i) out[i] += slots.values[i] * tau;
     }
   }
 
@@ -306,10 +306,10 @@ class TmAverage final : public Average {
     Row by_moments;
     for (Index column = 0; column < Tile::columns; ++column) {
       const Tensor* in = stacked_.data() + column * grid_.slot_count() + part.slots.first;
-      Tensor by_swept;
-      for (std::size_t i = 0; i < part.slots.values.size(); ++i) by_swept += part.slots.values[i] * in[i];
-      const Mixture mixture(part.moments.at(column), mean.swept_x, mean.swept_y);
-      const Moments<Number> found = mixture.pull_back(sweep_y.pull_back(mixture.tensor(), by_swept));
+      Tensor by_tau;
+      for (std::size_t i = 0; i < part.slots.values.size(); ++i) by_tau += part.slots.values[i] * in[i];
+      const Mixture mixture(part.moments.at(column), mean.tau_x, mean.tau_y);
+      const Moments<Number> found = mixture.pull_back(to_tau_y.pull_back(mixture.tensor(), by_tau));
       by_moments.across_x[column] = found.across_x;
       by_moments.across_y[column] = found.across_y;
       by_moments.normals[column] = found.normals;
@@ -320,7 +320,7 @@ class TmAverage final : public Average {
   const Grid& grid_;
   std::span<const Rows> rows_;
   Filter filter_;
-  std::vector<Tensor> backgrounds_, swept_;  ///< Of each slot's layer.
+  std::vector<Tensor> backgrounds_, taus_;  ///< Of each slot's layer.
   std::vector<double> heights_;
   std::vector<Tensor> stacked_;  ///< For each cell. `differentiate` replaces it with the derivatives by it.
   std::vector<Row> profiles_;

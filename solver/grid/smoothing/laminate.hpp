@@ -1,7 +1,7 @@
 // Exact averages of a finely layered medium. Across faces with normal x, Dx and Ey are continuous, so
-// what averages linearly is the tensor swept on xx (Kottke, Farjadpour and Johnson's tau, but for a sign):
-//   sweep(eps) = (1 / xx, xy / xx, yy - xy^2 / xx).
-// Sweeping again with the opposite sign in the last term undoes it. Faces with normal y swap xx and yy.
+// what averages linearly is Kottke, Farjadpour and Johnson's tau, here with another sign:
+//   tau(eps) = (1 / xx, xy / xx, yy - xy^2 / xx).
+// The same map with the opposite sign in the last term undoes it. Faces with normal y swap xx and yy.
 #pragma once
 
 #include <type_traits>
@@ -45,7 +45,7 @@ struct Symmetric {
 
 /// One of the four maps above.
 template <bool OnYy, int Sign>
-struct Sweep {
+struct TauMap {
   template <class Number>
   [[gnu::always_inline]] Symmetric<Number> operator()(const Symmetric<Number>& tensor) const {
     const Symmetric<Number> t = oriented(tensor);
@@ -75,9 +75,9 @@ struct Sweep {
   }
 };
 
-inline constexpr Sweep<false, -1> sweep_x;
-inline constexpr Sweep<false, 1> unsweep_x;
-inline constexpr Sweep<true, -1> sweep_y;
-inline constexpr Sweep<true, 1> unsweep_y;
+inline constexpr TauMap<false, -1> to_tau_x;
+inline constexpr TauMap<false, 1> from_tau_x;
+inline constexpr TauMap<true, -1> to_tau_y;
+inline constexpr TauMap<true, 1> from_tau_y;
 
 }  // namespace colonnade::smoothing

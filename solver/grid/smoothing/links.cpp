@@ -21,18 +21,16 @@ bool has_slanted_faces(const Outline& outline) {
 
 bool needs_links(const Medium& medium, const Scene& scene) {
   if (medium.polarization == Polarization::TE) return false;
-  return std::any_of(scene.shapes.begin(), scene.shapes.end(),
-                     [](const Shape& shape) {
-                       return shape.permittivity.xy != 0.0 || has_slanted_faces(shape.outline);
-                     }) ||
-         std::any_of(scene.rows.begin(), scene.rows.end(),
-                     [](const PillarRow& row) { return row.permittivity.xy != 0.0 || row.slant != 0; });
+  const auto in_shape = [](const Shape& shape) {
+    return shape.permittivity.xy != 0.0 || has_slanted_faces(shape.outline);
+  };
+  const auto in_row = [](const PillarRow& row) { return row.permittivity.xy != 0.0 || row.slant != 0; };
+  return std::ranges::any_of(scene.shapes, in_shape) || std::ranges::any_of(scene.rows, in_row);
 }
 
 Links::Links(const Medium& medium, const Scene& scene, const Grid& grid) : slots_(grid.slot_count()) {
   if (!needs_links(medium, scene)) return;
-  const auto first_ey = std::find_if(grid.slots.begin(), grid.slots.end(),
-                                     [](const Slot& slot) { return slot.component == Component::Ey; });
+  const auto first_ey = std::ranges::find(grid.slots, Component::Ey, &Slot::component);
   for (int ey = static_cast<int>(first_ey - grid.slots.begin()); ey < grid.slot_count(); ++ey) {
     const double y = grid.slots[ey].y;
     const auto above =
