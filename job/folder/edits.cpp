@@ -39,14 +39,15 @@ void collect(const Json& before, const Json& now, const std::string& path, std::
 
 }  // namespace
 
-Json steering_part(Json job) {
+Json without_measuring(Json job) {
   if (job.contains("monitors")) job.erase("monitors");
   if (member(job, "solver").contains("verify")) job["solver"].erase("verify");
+  if (member(job, "solver") == Json::object()) job.erase("solver");
   return job;
 }
 
 Json with_measuring_of(Json job, const Json& other) {
-  job = steering_part(std::move(job));
+  job = without_measuring(std::move(job));
   if (other.contains("monitors")) job["monitors"] = other["monitors"];
   if (member(other, "solver").contains("verify")) job["solver"]["verify"] = other["solver"]["verify"];
   return job;

@@ -9,7 +9,8 @@
 namespace colonnade {
 
 /// The job without the keys that only say what is measured at the end: `monitors` and `solver.verify`.
-Json steering_part(Json job);
+/// A `solver` that is then empty goes too, since it says the same as none.
+Json without_measuring(Json job);
 
 /// `job` with those keys as `other` has them.
 Json with_measuring_of(Json job, const Json& other);

@@ -119,7 +119,7 @@ void RunFolder::review_edits() {
     result_is_stale_ = finished && asks_for_other_figures(job, result);
   } else if (job != *used) {
     result_is_stale_ = true;
-    const std::string edits = describe_edits(steering_part(*used), steering_part(job));
+    const std::string edits = describe_edits(without_measuring(*used), without_measuring(job));
     design_is_stale_ = !edits.empty();
     if (design_is_stale_ && has_work_) refuse_edits(edits);
     unsaved_job_ = format_json(edits.empty() ? with_measuring_of(*used, job) : job);
@@ -203,7 +203,10 @@ void RunFolder::bind(const Job::Contents& job) {
     used = read_json_file(job_file());
     unsaved_job_ = format_json(*used);
   }
-  job_checksum_ = checksum_of(steering_part(*used).dump(), job.inputs);
+  Json summed = without_measuring(*used);
+  job_checksum_ = checksum_of(summed.dump(), job.inputs);
+  summed.emplace("solver", Json::object());
+  released_checksum_ = checksum_of(summed.dump(), job.inputs);
 }
 
 void RunFolder::write_checkpoint(const Tally& tally, std::string loop) const {
@@ -224,7 +227,8 @@ std::optional<Checkpoint> RunFolder::read_checkpoint(
       damaged.emplace_back(name);
       continue;
     }
-    if (writes_ && checkpoint->job_checksum != job_checksum_) {
+    if (writes_ && checkpoint->job_checksum != job_checksum_ &&
+        checkpoint->job_checksum != released_checksum_) {
       refuse_edits(
           fmt::format("{} or one of its inputs differs from what {} was written for", names::job, name));
     }

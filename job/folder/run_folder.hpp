@@ -58,6 +58,7 @@ class RunFolder {
   FolderLock lock_;
   const Solver* solver_ = nullptr;
   std::uint32_t job_checksum_ = 0;
+  std::uint32_t released_checksum_ = 0;  ///< As version 0.2 summed the job, with any empty `solver`.
   bool has_work_ = false;  ///< A finished result or a checkpoint, which an edit would contradict.
   bool design_is_stale_ = false;
   bool result_is_stale_ = false;

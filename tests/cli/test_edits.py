@@ -62,6 +62,14 @@ def test_a_finished_run_is_verified_when_asked(folder):
     assert load(folder / "result.json")["cases"][0]["grid_error"] < 0.05
 
 
+def test_a_job_without_a_solver_may_be_given_one_that_only_says_verify(tmp_path):
+    assert "verified" in run(tmp_path, lens(solver=None, optimizer={"type": "adam", "iterations": 1}))
+    edit(tmp_path / "run", solver={"verify": False})
+    for total in (2, 3):
+        colonnade("resume", tmp_path / "run", "--iterations", total)
+    assert "verified" not in load(tmp_path / "run/result.json")
+
+
 def test_any_other_edit_is_refused_by_its_key(folder):
     job, before = load(folder / "job.json"), (folder / "result.json").read_bytes()
     edit(folder, wavelength=0.6, design=[{**job["design"][0], "y": [0, 0.7]}], monitors=PROBE)
