@@ -52,7 +52,7 @@ Budget predict_budget(const Job::Contents& job) {
 
   const Schedule schedule(problem, *job.optimizer);
   const Schedule::Prices prices = schedule.prices();
-  // Its solves are too small to gain much from threads.
+  // The start's solves are too small to gain much from threads.
   budget.start_seconds = schedule.making_seconds();
   budget.iterations =
       job.optimizer->fills_time
@@ -77,8 +77,7 @@ void require_fit(const Job::Contents& job, const Budget& budget) {
   if (budget.peak_bytes <= limit.bytes) return;
   std::string help =
       "a looser solver.accuracy or a lower solver.resolution, a narrower or thinner device, more memory, or "
-      "several machines under "
-      "mpirun";
+      "several machines under mpirun";
   if (!job.problem.mirror) help = R"("symmetry": "mirror" if the device is even, )" + help;
   if (budget.unverified_bytes <= limit.bytes) {
     help = fmt::format(R"("solver": {{"verify": false}}, which needs {}; or )",

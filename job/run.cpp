@@ -1,9 +1,9 @@
 #include "job/run.hpp"
 
 #include <fmt/format.h>
+#include <omp.h>
 
 #include <algorithm>
-#include <chrono>
 #include <utility>
 
 #include "colonnade/errors.hpp"
@@ -17,12 +17,6 @@
 
 namespace colonnade {
 namespace {
-
-using Clock = std::chrono::steady_clock;
-
-double seconds_since(Clock::time_point start) {
-  return std::chrono::duration<double>(Clock::now() - start).count();
-}
 
 std::vector<std::string> numbers_on_bounds(const Problem& problem) {
   constexpr double near_share = 1e-3;  // Of the range.
@@ -54,17 +48,17 @@ class Session {
     if (resuming && !job_.optimizer && has_designed_start(job_.problem))
       made_start = folder_.read_design(job_);
     settings_.team->wait_for_all();  // Nothing is written until all have read the checkpoint.
-    try {
+    const auto work = [&] {
       job_.optimizer ? optimize() : simulate_design(made_start ? *made_start : make_start());
       record_.status = "finished";
       return finished_summary(write_result()).value();
-    } catch (const Interrupted&) {
-      record_end("interrupted", {});
-      throw;
-    } catch (const std::exception& error) {
-      record_end("failed", error.what());
-      throw;
-    }
+    };
+    return recording_failure(work, [this](const char* status, std::optional<std::string> error) {
+      record_.status = status;
+      record_.error = std::move(error);
+      write_result();
+      folder_.remove_fields();
+    });
   }
 
   void preview() {
@@ -75,25 +69,25 @@ class Session {
   }
 
  private:
-  void note(const std::string& text) const {
-    if (settings_.on_message) settings_.on_message(Severity::Note, text);
-  }
-
   SolveHooks hooks() const {
     return {settings_.poll,
             [this](Fidelity fidelity, bool gradient) { return fits(job_.problem, fidelity, gradient); },
-            [this](const std::string& text) { note(text); }};
+            [this](const std::string& text) { settings_.note(text); }};
+  }
+
+  /// Returns whether the run had not yet recorded it.
+  bool record_warning(const std::string& text) {
+    if (std::ranges::count(record_.tally.warnings, text) > 0) return false;
+    record_.tally.warnings.push_back(text);
+    return true;
   }
 
   void warn(const std::string& text) {
-    std::vector<std::string>& warnings = record_.tally.warnings;
-    if (std::count(warnings.begin(), warnings.end(), text) > 0) return;
-    warnings.push_back(text);
-    if (settings_.on_message) settings_.on_message(Severity::Warning, text);
+    if (record_warning(text)) settings_.warn(text);
   }
 
   const Tally& tally() {
-    record_.tally.seconds = earlier_seconds_ + seconds_since(start_);
+    record_.tally.seconds = omp_get_wtime() - begun_;
     record_.tally.peak_memory_bytes = std::max(record_.tally.peak_memory_bytes, peak_memory_bytes());
     return record_.tally;
   }
@@ -117,17 +111,6 @@ class Session {
     if (std::ranges::equal(numbers, free_values(settled().problem))) return;
     if (!settled_) settled_ = job_;
     job_.set_free(*settled_, numbers);
-  }
-
-  void record_end(const char* status, std::optional<std::string> error) {
-    record_.status = status;
-    record_.error = std::move(error);
-    try {
-      write_result();
-      folder_.remove_fields();
-    } catch (const std::exception&) {
-      // The disk may be what has failed. The first error is the one to report.
-    }
   }
 
   void accept(Findings findings, const std::vector<std::string>& warnings) {
@@ -158,12 +141,9 @@ class Session {
         resuming ? folder_.read_checkpoint([this](const std::string& text) { warn(text); }) : std::nullopt;
     if (checkpoint) {
       loop_->restore(checkpoint->loop);
-      const std::vector<std::string> fresh = std::exchange(record_.tally, checkpoint->tally).warnings;
-      for (const std::string& text : fresh) {
-        if (std::count(checkpoint->tally.warnings.begin(), checkpoint->tally.warnings.end(), text) == 0)
-          record_.tally.warnings.push_back(text);
-      }
-      earlier_seconds_ = checkpoint->tally.seconds;
+      const Tally fresh = std::exchange(record_.tally, checkpoint->tally);
+      for (const std::string& text : fresh.warnings) record_warning(text);
+      begun_ -= checkpoint->tally.seconds;
     }
     const auto done = static_cast<int>(loop_->history().size());
     if (settings_.iterations) {
@@ -173,7 +153,8 @@ class Session {
       }
       loop_->set_iterations(*settings_.iterations);
     }
-    if (resuming) note(fmt::format("Resuming after iteration {} of {}.", done, loop_->iterations()));
+    if (resuming)
+      settings_.note(fmt::format("Resuming after iteration {} of {}.", done, loop_->iterations()));
     unsaved_ = !checkpoint || settings_.iterations;
   }
 
@@ -191,23 +172,22 @@ class Session {
 
   void iterate() {
     if (settings_.poll) settings_.poll();
-    const Clock::time_point start = Clock::now();
-    const double setup_before = loop_->timings().setup;
+    const double start = omp_get_wtime(), setup_before = loop_->timings().setup;
     const StepReport report = loop_->step();
     const double setup = loop_->timings().setup - setup_before;
     record_.tally.setup_seconds += setup;
     // Saving is part of an iteration, and has to be counted before it happens.
-    const double solving = seconds_since(start) - setup;
+    const double solving = omp_get_wtime() - start - setup;
     record_.tally.iteration_seconds += solving + saving_seconds_;
     for (const std::string& text : report.warnings) warn(text);
     save(true, report.improved);
-    saving_seconds_ = seconds_since(start) - setup - solving;
+    saving_seconds_ = omp_get_wtime() - start - setup - solving;
     if (settings_.on_progress) {
       settings_.on_progress({static_cast<int>(record_.history.size()), record_.iterations, report.objective,
                              record_.objective.value_or(report.objective), report.resolution,
                              solving + saving_seconds_});
     }
-    for (const std::string& text : report.notes) note(text);
+    for (const std::string& text : report.notes) settings_.note(text);
   }
 
   void optimize() {
@@ -215,10 +195,10 @@ class Session {
     save(false, true);
     if (unsaved_) save(true, false);
     folder_.remove_fields();
-    if (is_large(job_.problem) && !loop_->stopped_by()) note("Setting up for the first iteration.");
+    if (is_large(job_.problem) && !loop_->stopped_by()) settings_.note("Setting up for the first iteration.");
     while (!loop_->stopped_by()) iterate();
     record_.stopped_by = loop_->stopped_by();
-    if (!job_.problem.solver.verify) note("Measuring the best design.");
+    if (!job_.problem.solver.verify) settings_.note("Measuring the best design.");
     DesignMeasurer measurer(folder_, hooks());
     const auto visitor = [&](std::span<const double> numbers) {
       settle(numbers);
@@ -242,8 +222,8 @@ class Session {
   std::optional<Job::Contents> settled_;
   RunFolder folder_;
   const RunSettings& settings_;
-  Clock::time_point start_ = Clock::now();
-  double earlier_seconds_ = 0, saving_seconds_ = 0;
+  double begun_ = omp_get_wtime();  ///< Set back by the seconds of earlier sessions.
+  double saving_seconds_ = 0;
   RunRecord record_;
   std::optional<Optimization> loop_;
   bool unsaved_ = false;  ///< Whether the loop differs from the folder's checkpoint.
@@ -253,25 +233,30 @@ class Session {
 void admit(const Job::Contents& job, const RunSettings& settings) {
   const Budget budget = predict_budget(job);
   require_fit(job, budget);
-  if (settings.on_message) {
-    settings.on_message(Severity::Note,
-                        fmt::format("Solver: {}, with {:.3g} unknowns at {}, in about {}.",
-                                    budget.fidelity.solver->name(), budget.unknowns,
-                                    describe(job.problem, budget.fidelity), format_bytes(budget.peak_bytes)));
-  }
+  settings.note(fmt::format("Solver: {}, with {:.3g} unknowns at {}, in about {}.",
+                            budget.fidelity.solver->name(), budget.unknowns,
+                            describe(job.problem, budget.fidelity), format_bytes(budget.peak_bytes)));
 }
 
 }  // namespace
 
+void WorkSettings::note(const std::string& text) const {
+  if (on_message) on_message(Severity::Note, text);
+}
+
+void WorkSettings::warn(const std::string& text) const {
+  if (on_message) on_message(Severity::Warning, text);
+}
+
 RunSummary run_job(const Job& given, const std::filesystem::path& folder, const RunSettings& settings) {
   const Job job = given.shared_by(*settings.team);
   admit(job.contents(), settings);
-  return Session(job.contents(), RunFolder::create(folder, job.contents(), settings), settings).run(false);
+  return Session(job.contents(), RunFolder(folder, job.contents(), settings), settings).run(false);
 }
 
 RunSummary resume_run(const std::filesystem::path& path, const Registry& registry,
                       const RunSettings& settings) {
-  RunFolder folder = RunFolder::open(path, settings);
+  RunFolder folder(path, settings);
   const Job job = Job::load(folder.job_file(), registry, &folder.solver()).shared_by(*settings.team);
   folder.review_inputs(job.contents(), settings);
   if (settings.iterations && !job.contents().optimizer) {
@@ -279,11 +264,8 @@ RunSummary resume_run(const std::filesystem::path& path, const Registry& registr
         fmt::format("--iterations needs a job with an optimizer, and {} has none.", job.contents().name));
   }
   if (const auto summary = settings.iterations ? std::nullopt : finished_summary(folder.read_result())) {
-    if (settings.on_message) {
-      settings.on_message(Severity::Note, job.contents().optimizer
-                                              ? "This run has finished. Extend it with --iterations N."
-                                              : "This run has finished.");
-    }
+    settings.note(job.contents().optimizer ? "This run has finished. Extend it with --iterations N."
+                                           : "This run has finished.");
     return *summary;
   }
   admit(job.contents(), settings);
@@ -291,7 +273,7 @@ RunSummary resume_run(const std::filesystem::path& path, const Registry& registr
 }
 
 void write_preview(const Job& job, const std::filesystem::path& folder, const RunSettings& settings) {
-  Session(job.contents(), RunFolder::create(folder, job.contents(), settings), settings).preview();
+  Session(job.contents(), RunFolder(folder, job.contents(), settings), settings).preview();
 }
 
 }  // namespace colonnade

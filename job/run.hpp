@@ -24,16 +24,22 @@ struct Progress {
 
 enum class Severity { Note, Warning };
 
-/// Every callback may be empty, and is called on the caller's thread.
-struct RunSettings {
-  bool overwrite = false;            ///< Replace a run that the folder already holds.
-  std::optional<int> iterations;     ///< A new total, when resuming.
+/// What runs and sweeps both take. Every callback may be empty, and is called on the caller's thread.
+struct WorkSettings {
+  bool overwrite = false;            ///< Replace a run or a sweep that the folder already holds.
   std::vector<std::string> plugins;  ///< Names of what was added to the registry, to ask for again.
-  const Team* team = &lone_process;  ///< All its members make the same call. Only the first writes.
-  std::function<void(const Progress&)> on_progress;
   std::function<void(Severity, const std::string&)> on_message;
-  /// Called often. To stop the run it throws: Interrupted, or anything else, which passes through.
+  /// Called often. To stop the work it throws: Interrupted, or anything else, which passes through.
   std::function<void()> poll;
+
+  void note(const std::string& text) const;
+  void warn(const std::string& text) const;
+};
+
+struct RunSettings : WorkSettings {
+  std::optional<int> iterations{};   ///< A new total, when resuming.
+  const Team* team = &lone_process;  ///< All its members make the same call. Only the first writes.
+  std::function<void(const Progress&)> on_progress{};
 };
 
 /// A travelling order of a periodic structure.
@@ -80,8 +86,7 @@ RunSummary run_job(const Job& job, const std::filesystem::path& folder, const Ru
 RunSummary resume_run(const std::filesystem::path& folder, const Registry& registry,
                       const RunSettings& settings);
 
-/// Writes the job and its starting design with the status "not run", for drawing. Only the start takes
-/// solves.
+/// Writes the job and its start with the status "not run", for drawing. Only making the start takes solves.
 void write_preview(const Job& job, const std::filesystem::path& folder, const RunSettings& settings);
 
 }  // namespace colonnade

@@ -17,8 +17,7 @@ std::string format_design(const DesignValues& values, const std::vector<std::str
   return format_json(design);
 }
 
-DesignValues parse_design(std::string_view text, const std::string& name, double micrometres_per_unit) {
-  Json document = parse_json(text, name);
+DesignValues design_values(Json document, const std::string& name, double micrometres_per_unit) {
   require_version(document, design_format_version, name);
   const JsonOptions design(document, {name, ""});
   const double scale = read_unit(design).micrometres / micrometres_per_unit;
@@ -28,6 +27,10 @@ DesignValues parse_design(std::string_view text, const std::string& name, double
     values.push_back(format_of(document["regions"][values.size()]).read_values(region, scale));
   });
   return values;
+}
+
+DesignValues parse_design(std::string_view text, const std::string& name, double micrometres_per_unit) {
+  return design_values(parse_json(text, name), name, micrometres_per_unit);
 }
 
 }  // namespace colonnade

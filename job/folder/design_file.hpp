@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "design/problem.hpp"
+#include "job/reading/json_text.hpp"
 
 namespace colonnade {
 
@@ -13,7 +14,9 @@ inline constexpr int design_format_version = 1;
 std::string format_design(const DesignValues& values, const std::vector<std::string>& types,
                           const std::string& unit, std::span<const FreeNumber> free = {});
 
-/// The values in the given unit. Throws InputError, which begins with `name`.
+/// The values in the given unit, from the file's JSON or its text. Throws InputError, which begins with
+/// `name`.
+DesignValues design_values(Json document, const std::string& name, double micrometres_per_unit);
 DesignValues parse_design(std::string_view text, const std::string& name, double micrometres_per_unit);
 
 }  // namespace colonnade

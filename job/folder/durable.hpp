@@ -2,9 +2,7 @@
 #pragma once
 
 #include <filesystem>
-#include <string>
 #include <string_view>
-#include <vector>
 
 namespace colonnade {
 
@@ -19,10 +17,18 @@ class Descriptor {
   }
   ~Descriptor();
   int number() const { return number_; }
+  /// Writes all the bytes. Returns 0, or the error's code.
+  int write(std::string_view bytes) const;
 
  private:
   int number_ = -1;
 };
+
+/// Throws "cannot ACTION FILE", with the meaning of the error's code and what would help.
+[[noreturn]] void fail_to(const char* action, const std::filesystem::path& file, int code);
+
+/// Makes the file if it is not there, and follows no link.
+Descriptor open_to_append(const std::filesystem::path& file);
 
 /// Replaces `file` in one step, once the new bytes are on the disk. With `keep_as`, the old file moves there.
 void write_atomically(const std::filesystem::path& file, std::string_view bytes,
@@ -32,19 +38,5 @@ void make_folder(const std::filesystem::path& folder);
 
 /// It is no error if the file is not there.
 void remove_file(const std::filesystem::path& file);
-
-/// A lock that the system lifts when the process ends, however it ends.
-class FolderLock {
- public:
-  FolderLock() = default;
-  /// Throws InputError if the lock is taken.
-  explicit FolderLock(const std::filesystem::path& folder);
-  /// One, where the file system has no locks.
-  const std::vector<std::string>& warnings() const { return warnings_; }
-
- private:
-  Descriptor file_;
-  std::vector<std::string> warnings_;
-};
 
 }  // namespace colonnade

@@ -1,13 +1,13 @@
 #include "job/folder/ownership.hpp"
 
 #include <fmt/format.h>
+#include <sys/file.h>
 
 #include <algorithm>
+#include <cerrno>
 #include <fstream>
 #include <nlohmann/json.hpp>
 
-#include "colonnade/errors.hpp"
-#include "job/folder/durable.hpp"
 #include "job/reading/text.hpp"
 
 namespace colonnade {
@@ -16,10 +16,20 @@ namespace {
 namespace fs = std::filesystem;
 using Names = std::vector<std::string>;
 
+constexpr int marker_format_version = 1;
+
 /// python/colonnade/figures/gallery.py puts these marks near the start of what it draws.
 constexpr std::size_t marked_bytes = 1024;
 constexpr std::string_view report_mark = "<link rel=\"icon\" href=\"data:,\">\n<title>Colonnade";
 constexpr std::string_view picture_mark = "Colonnade, as ";
+
+const char* word_for(Work work) {
+  return work == Work::Run ? "run" : "sweep";
+}
+
+const char* marker_of(Work work) {
+  return work == Work::Run ? names::run_marker : names::sweep_marker;
+}
 
 bool has_mark(const fs::path& file, std::string_view mark) {
   std::error_code ignored;
@@ -29,14 +39,13 @@ bool has_mark(const fs::path& file, std::string_view mark) {
   return head.find(mark) != head.npos;
 }
 
-/// Without the job's own files. The marker is the last.
+/// Without the marker and the job's own files.
 Names results_of(Work work, const Json& job) {
-  if (work == Work::Sweep) return {names::table, names::journal, names::sweep_marker};
+  if (work == Work::Sweep) return {names::table, names::journal};
   const auto has = [&](const char* key) { return job.contains(key) && !job[key].empty(); };
   Names all{names::result, names::fields};
   if (has("design") || has("free")) all.emplace_back(names::design);
   if (job.contains("optimizer")) all.insert(all.end(), {names::checkpoint, names::previous_checkpoint});
-  all.emplace_back(names::run_marker);
   return all;
 }
 
@@ -68,18 +77,14 @@ Names own_files(const fs::path& folder) {
   std::optional<Json> used = read_versioned(folder / names::used_job);
   if (!used) used = read_versioned(folder / names::job);
   const Json job = std::move(used).value_or(Json::object());
-  Names all = reports_in(folder), markers;
+  Names all = reports_in(folder);
   add_copies(job, all);
   for (std::size_t i = 0; job.contains("shapes") && i < job["shapes"].size(); ++i) {
     if (is_there(folder / shape_copy_name(i))) all.push_back(shape_copy_name(i));
   }
-  for (const Work work : held) {
-    Names results = results_of(work, job);
-    markers.push_back(results.back());
-    all.insert(all.end(), results.begin(), results.end() - 1);
-  }
+  for (const Work work : held) std::ranges::move(results_of(work, job), std::back_inserter(all));
   all.insert(all.end(), {names::job, names::used_job});
-  all.insert(all.end(), markers.begin(), markers.end());
+  for (const Work work : held) all.emplace_back(marker_of(work));
   return all;
 }
 
@@ -104,7 +109,7 @@ bool is_there(const fs::path& file) {
 }
 
 bool has_marker(const fs::path& folder, Work work) {
-  const auto marker = read_versioned(folder / (work == Work::Run ? names::run_marker : names::sweep_marker));
+  const auto marker = read_versioned(folder / marker_of(work));
   // Every job has a unit, and no marker does.
   return marker && marker->contains("plugins") && (work == Work::Run || marker->contains("job_checksum")) &&
          !marker->contains("unit");
@@ -116,43 +121,93 @@ std::vector<fs::path> files_read(const Job::Contents& job) {
   return all;
 }
 
-void require_free_names(const fs::path& folder, Work work, const Job::Contents& job) {
+WorkFolder::WorkFolder(fs::path path, Work work) : path_(std::move(path)), work_(work) {
+  if (path_.empty()) throw InputError(fmt::format("the name of the {}'s folder is empty.", word_for(work)));
+}
+
+void WorkFolder::lock() {
+  lock_ = open_to_append(path_ / "lock");
+  if (::flock(lock_.number(), LOCK_EX | LOCK_NB) == 0) return;
+  const int code = errno;
+  if (code == EWOULDBLOCK) {
+    throw InputError(fmt::format(
+        "{} is in use by another run. Wait for it, stop it, or choose another folder.", path_.string()));
+  }
+  // Many cluster file systems are mounted without locks, and each says so with a code of its own.
+  warnings_.push_back(
+      fmt::format("The folder's file system cannot lock files ({}), so nothing keeps a second run out of it. "
+                  "Start only one there at a time.",
+                  std::generic_category().message(code)));
+}
+
+void WorkFolder::require_free_names(const Job::Contents& job) const {
   std::error_code ignored;
-  if (fs::is_symlink(folder / "inputs", ignored)) {
+  if (fs::is_symlink(path_ / "inputs", ignored)) {
     throw InputError(
         fmt::format("{} is a link, and Colonnade writes only inside the folder itself. Remove it.",
-                    (folder / "inputs").string()));
+                    (path_ / "inputs").string()));
   }
-  const Names own = own_files(folder);
+  const Names own = own_files(path_);
   const auto require_free = [&](const std::string& name) {
-    if (!is_there(folder / name) || std::ranges::find(own, name) != own.end()) return;
+    if (!is_there(path_ / name) || std::ranges::find(own, name) != own.end()) return;
     throw InputError(fmt::format(
         "{} already holds a {} that belongs to no run or sweep there. Colonnade replaces only its own files, "
         "even with --overwrite. Move that file, or choose another folder.",
-        folder.string(), name));
+        path_.string(), name));
   };
   // A start that was killed before its marker leaves the very files that we are about to write.
   for (const auto& [name, bytes] : job_files(job)) {
-    if (!holds_bytes(folder / name, bytes)) require_free(name);
+    if (!holds_bytes(path_ / name, bytes)) require_free(name);
   }
-  for (const std::string& name : results_of(work, parse_json(job.resolved, job.name))) require_free(name);
+  for (const std::string& name : results_of(work_, parse_json(job.resolved, job.name))) require_free(name);
+  require_free(marker_of(work_));
 }
 
-void replace_work(const fs::path& folder, const Job::Contents& job, const std::vector<fs::path>& inputs) {
-  const Names own = own_files(folder);
+void WorkFolder::claim(const Job::Contents& job, bool overwrite) {
+  require_free_names(job);
+  make_folder(path_);
+  lock();
+  const Work other = work_ == Work::Run ? Work::Sweep : Work::Run;
+  if (overwrite || !has_marker(path_, other)) return;
+  throw InputError(
+      fmt::format("{} already holds a {}. Replace it with --overwrite, or choose another folder.",
+                  path_.string(), word_for(other)));
+}
+
+void WorkFolder::begin(const Job::Contents& job, const std::vector<fs::path>& inputs,
+                       const Json& marker) const {
+  const Names own = own_files(path_);
   const auto spare = [&](const std::string& name) {
     std::error_code ignored;
     for (const fs::path& input : inputs) {
-      if (!fs::equivalent(input, folder / name, ignored)) continue;
+      if (!fs::equivalent(input, path_ / name, ignored)) continue;
       throw InputError(fmt::format(
           "that would write over {}, which is an input of this job. Choose another folder.", input.string()));
     }
   };
   std::ranges::for_each(own, spare);
   spare(names::job);
-  for (const std::string& name : own) remove_file(folder / name);
-  if (!job.inputs.empty()) make_folder(folder / "inputs");
-  for (const auto& [name, bytes] : job_files(job)) write_atomically(folder / name, bytes);
+  for (const std::string& name : own) remove_file(path_ / name);
+  if (!job.inputs.empty()) make_folder(path_ / "inputs");
+  for (const auto& [name, bytes] : job_files(job)) write_atomically(path_ / name, bytes);
+  // The marker comes last: a folder that has one can be resumed.
+  write_marker(marker);
+}
+
+Json WorkFolder::read_marker() const {
+  const fs::path file = path_ / marker_of(work_);
+  Json marker = read_json_file(file);
+  require_version(marker, marker_format_version, file.string());
+  return marker;
+}
+
+void WorkFolder::write_marker(Json marker) const {
+  marker["version"] = marker_format_version;
+  write_atomically(path_ / marker_of(work_), format_json(marker));
+}
+
+std::string WorkFolder::title() const {
+  return fmt::format("the {} in {}", word_for(work_), path_.string());
 }
 
 }  // namespace colonnade

@@ -3,7 +3,9 @@
 // it. Work begins only where none of those names is taken, so a file under one of them is the work's own.
 #pragma once
 
+#include "colonnade/errors.hpp"
 #include "job/contents.hpp"
+#include "job/folder/durable.hpp"
 #include "job/reading/json_text.hpp"
 
 namespace colonnade {
@@ -33,12 +35,62 @@ bool has_marker(const std::filesystem::path& folder, Work work);
 /// The files that the job was read from.
 std::vector<std::filesystem::path> files_read(const Job::Contents& job);
 
-/// Throws InputError if this work would write over a file of the user's. It changes nothing.
-void require_free_names(const std::filesystem::path& folder, Work work, const Job::Contents& job);
+/// What the folders of runs and of sweeps have in common.
+class WorkFolder {
+ public:
+  std::filesystem::path job_file() const { return path_ / names::job; }
+  /// There is one where the file system has no locks.
+  const std::vector<std::string>& warnings() const { return warnings_; }
 
-/// Removes the work that the folder holds, and puts in the job with copies of its files. The caller has the
-/// lock, and writes the marker next. Throws InputError first, if one of `inputs` would be lost.
-void replace_work(const std::filesystem::path& folder, const Job::Contents& job,
-                  const std::vector<std::filesystem::path>& inputs);
+ protected:
+  WorkFolder(std::filesystem::path path, Work work);
+
+  /// Throws InputError if the lock is taken. The system lifts it when the process ends, however it ends.
+  void lock();
+  /// Makes the folder and locks it. Throws InputError if this job would write over a file of the user's, or,
+  /// without `overwrite`, over the other kind of work.
+  void claim(const Job::Contents& job, bool overwrite);
+  /// Removes the work that a claimed folder holds, and puts in the job, copies of its files and the marker.
+  /// Throws InputError first, if one of `inputs` would be lost.
+  void begin(const Job::Contents& job, const std::vector<std::filesystem::path>& inputs,
+             const Json& marker) const;
+
+  /// Throws InputError for a newer format.
+  Json read_marker() const;
+  void write_marker(Json marker) const;
+  /// Such as "the run in runs/lens".
+  std::string title() const;
+
+  std::filesystem::path path_;
+
+ private:
+  void require_free_names(const Job::Contents& job) const;
+
+  Work work_;
+  Descriptor lock_;
+  std::vector<std::string> warnings_;
+};
+
+/// Does the work, and returns what it returns. If it throws, `record` gets the status that the folder is to
+/// show and any error's message, and the exception then passes on.
+template <class Task, class Record>
+auto recording_failure(const Task& work, const Record& record) {
+  const auto end = [&](const char* status, const std::optional<std::string>& error) {
+    try {
+      record(status, error);
+    } catch (const std::exception&) {
+      // The disk may be what has failed. The first error is the one to report.
+    }
+  };
+  try {
+    return work();
+  } catch (const Interrupted&) {
+    end("interrupted", {});
+    throw;
+  } catch (const std::exception& error) {
+    end("failed", error.what());
+    throw;
+  }
+}
 
 }  // namespace colonnade

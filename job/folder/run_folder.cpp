@@ -9,8 +9,6 @@
 #include "job/folder/additions.hpp"
 #include "job/folder/design_file.hpp"
 #include "job/folder/edits.hpp"
-#include "job/folder/fingerprint.hpp"
-#include "job/folder/ownership.hpp"
 #include "job/folder/result_file.hpp"
 #include "job/memory.hpp"
 #include "job/reading/json_text.hpp"
@@ -23,8 +21,6 @@ namespace {
 
 namespace fs = std::filesystem;
 
-constexpr int folder_format_version = 1;
-
 Json input_checksums(const Job::Contents& job) {
   Json sums = Json::array();
   for (const InputFile& input : job.inputs)
@@ -32,77 +28,54 @@ Json input_checksums(const Job::Contents& job) {
   return sums;
 }
 
+Json marker_for(const Job::Contents& job, const RunSettings& settings) {
+  Json marker{{"inputs", input_checksums(job)}, {"scheme", job.problem.solver.chosen->name()}};
+  record_additions(job, settings.plugins, marker);
+  return marker;
+}
+
 }  // namespace
 
-RunFolder::RunFolder(fs::path path, bool writes) : path_(std::move(path)), writes_(writes) {
-  if (path_.empty()) throw InputError("the name of the run's folder is empty.");
-}
-
-RunFolder RunFolder::create(const fs::path& path, const Job::Contents& job, const RunSettings& settings) {
-  RunFolder folder(path, settings.team->rank() == 0);
-  if (!folder.writes_) return folder;
-  require_free_names(path, Work::Run, job);
-  make_folder(path);
-  folder.lock_ = FolderLock(path);
-  if (!settings.overwrite) folder.refuse_occupied();
-  replace_work(path, job, files_read(job));
-  // The marker comes last: a folder that has one can be resumed.
-  folder.write_marker(job, settings);
-  return folder;
-}
-
-void RunFolder::write_marker(const Job::Contents& job, const RunSettings& settings) const {
-  Json marker{{"version", folder_format_version},
-              {"plugins", settings.plugins},
-              {"inputs", input_checksums(job)},
-              {"scheme", job.problem.solver.chosen->name()}};
-  if (Json fingerprint = fingerprint_of(job, settings.plugins); !fingerprint.is_null())
-    marker["fingerprint"] = std::move(fingerprint);
-  write_atomically(path_ / names::run_marker, format_json(marker));
-}
-
-void RunFolder::refuse_occupied() const {
-  if (has_marker(path_, Work::Sweep)) {
+RunFolder::RunFolder(const fs::path& path, const Job::Contents& job, const RunSettings& settings)
+    : WorkFolder(path, Work::Run), writes_(settings.team->rank() == 0) {
+  if (!writes_) return;
+  claim(job, settings.overwrite);
+  if (!settings.overwrite && has_marker(path, Work::Run) &&
+      read_versioned(path / names::result).value_or(Json::object()).value("status", Json()) != "not run") {
     throw InputError(fmt::format(
-        "{} already holds a sweep. Replace it with --overwrite, or choose another folder.", path_.string()));
+        "{0} already holds a run. Go on with it by `colonnade resume {0}`, replace it with --overwrite, "
+        "or choose another folder.",
+        path.string()));
   }
-  if (!has_marker(path_, Work::Run)) return;
-  const auto result = read_versioned(path_ / names::result);
-  if (result && result->value("status", Json()) == "not run") return;
-  throw InputError(fmt::format(
-      "{0} already holds a run. Go on with it by `colonnade resume {0}`, replace it with --overwrite, "
-      "or choose another folder.",
-      path_.string()));
+  begin(job, files_read(job), marker_for(job, settings));
 }
 
-RunFolder RunFolder::open(const fs::path& path, const RunSettings& settings) {
-  RunFolder folder(path, settings.team->rank() == 0);
+RunFolder::RunFolder(const fs::path& path, const RunSettings& settings)
+    : WorkFolder(path, Work::Run), writes_(settings.team->rank() == 0) {
   const fs::path marker_file = path / names::run_marker;
   if (!is_there(marker_file)) {
     throw InputError(fmt::format("{} holds no run: {}. Start one with `colonnade run JOB -o DIR`.",
                                  path.string(),
                                  is_there(path) ? "it has no run.json" : "there is no such folder"));
   }
-  const Json marker = read_json_file(marker_file);
-  require_version(marker, folder_format_version, marker_file.string());
+  const Json marker = read_marker();
   if (!has_marker(path, Work::Run))
     throw InputError(fmt::format("{} holds no run: Colonnade did not write its run.json.", path.string()));
-  if (folder.writes_) folder.lock_ = FolderLock(path);
+  if (writes_) lock();
   for (const auto& [name, version] :
        {std::pair{names::result, result_format_version}, {names::design, design_format_version}}) {
     if (const auto file = read_versioned(path / name))
       require_version(*file, version, (path / name).string());
   }
-  require_additions("the run in " + path.string(), additions_in(marker), settings.plugins);
-  // A folder that names none began on the grid.
+  require_additions(title(), marker, settings.plugins);
+  // The first release had one solver, and its markers name none.
   const Json solver = marker.value("scheme", Json(first_release_solver().name()));
   try {
-    folder.solver_ = &solver_named(solver.is_string() ? solver.get<std::string>() : brief_json(solver));
+    solver_ = &solver_named(solver.is_string() ? solver.get<std::string>() : brief_json(solver));
   } catch (const InputError& error) {
     throw InputError(fmt::format("{}: scheme: {}.", marker_file.string(), error.what()));
   }
-  folder.review_edits();
-  return folder;
+  review_edits();
 }
 
 void RunFolder::review_edits() {
@@ -133,20 +106,19 @@ void RunFolder::review_edits() {
 }
 
 void RunFolder::review_inputs(const Job::Contents& job, const RunSettings& settings) {
-  const Json marker = read_json_file(path_ / names::run_marker), found = input_checksums(job),
-             recorded = marker.value("inputs", found), fingerprint = marker.value("fingerprint", Json());
+  const Json marker = read_marker(), found = input_checksums(job), recorded = marker.value("inputs", found);
   if (!has_work_) {
     // Nothing is lost if the run begins again with what there is now.
     design_is_stale_ = design_is_stale_ || recorded != found || !settings.plugins.empty();
     settings.team->wait_for_all();
-    if (writes_) write_marker(job, settings);
+    if (writes_) write_marker(marker_for(job, settings));
     return;
   }
   for (std::size_t i = 0; recorded.is_array() && i < std::min(recorded.size(), found.size()); ++i) {
     if (recorded[i].is_object() && recorded[i].value("checksum", Json()) != found[i]["checksum"])
       refuse_edits(brief_json(recorded[i].value("file", Json())) + " was edited");
   }
-  require_fingerprint("the run in " + path_.string(), fingerprint, job);
+  require_fingerprint(title(), marker, job);
 }
 
 void RunFolder::refuse_edits(const std::string& edits) const {
@@ -155,10 +127,6 @@ void RunFolder::refuse_edits(const std::string& edits) const {
       "{}. Undo the edit, or start a new run{}.",
       path_.string(), edits, names::job,
       is_there(path_ / names::design) ? " with a \"file\" start from this run's design.json" : ""));
-}
-
-fs::path RunFolder::job_file() const {
-  return path_ / names::job;
 }
 
 std::string RunFolder::read_result() const {
@@ -170,7 +138,7 @@ std::optional<DesignValues> RunFolder::read_design(const Job::Contents& job) con
   const fs::path file = path_ / names::design;
   const std::optional<Json> design = design_is_stale_ ? std::nullopt : read_versioned(file);
   if (!design) return {};
-  return parse_design(design->dump(), file.string(), job.unit.micrometres);
+  return design_values(*design, file.string(), job.unit.micrometres);
 }
 
 void RunFolder::write_result(const std::string& text) const {
@@ -204,9 +172,9 @@ void RunFolder::bind(const Job::Contents& job) {
     unsaved_job_ = format_json(*used);
   }
   Json summed = without_measuring(*used);
-  job_checksum_ = checksum_of(summed.dump(), job.inputs);
+  job_checksum_ = checksum_of(on_one_line(summed), job.inputs);
   summed.emplace("solver", Json::object());
-  released_checksum_ = checksum_of(summed.dump(), job.inputs);
+  released_checksum_ = checksum_of(on_one_line(summed), job.inputs);
 }
 
 void RunFolder::write_checkpoint(const Tally& tally, std::string loop) const {

@@ -1,23 +1,21 @@
-// A run's folder. All writing goes through here, and none happens where `writes` is false.
+// A run's folder. All writing goes through here, and only the first process of a team writes.
 #pragma once
 
 #include <functional>
 
-#include "job/contents.hpp"
 #include "job/folder/checkpoint.hpp"
-#include "job/folder/durable.hpp"
+#include "job/folder/ownership.hpp"
 #include "job/run.hpp"
 
 namespace colonnade {
 
-class RunFolder {
+class RunFolder : public WorkFolder {
  public:
   /// Locks the folder and puts a copy of the job in it. Throws InputError if it holds a run to keep.
-  static RunFolder create(const std::filesystem::path& path, const Job::Contents& job,
-                          const RunSettings& settings);
+  RunFolder(const std::filesystem::path& path, const Job::Contents& job, const RunSettings& settings);
   /// Locks a folder that holds a run of a format that we know, with the plugins that `settings` has.
   /// Throws InputError if an edit of its job contradicts the work that it holds.
-  static RunFolder open(const std::filesystem::path& path, const RunSettings& settings);
+  RunFolder(const std::filesystem::path& path, const RunSettings& settings);
 
   /// Of a folder that was opened, once its job has been read. Throws InputError if an input or a plugin is
   /// not what the work in it was done with.
@@ -25,8 +23,6 @@ class RunFolder {
 
   /// Of a folder that was opened: the solver that its run began on.
   const Solver& solver() const { return *solver_; }
-  std::filesystem::path job_file() const;
-  const std::vector<std::string>& warnings() const { return lock_.warnings(); }
   /// Empty where there is none, or where the job now asks for other measurements than it holds.
   std::string read_result() const;
 
@@ -46,16 +42,10 @@ class RunFolder {
   std::optional<Checkpoint> read_checkpoint(const std::function<void(const std::string&)>& warn) const;
 
  private:
-  RunFolder(std::filesystem::path path, bool writes);
-
-  void refuse_occupied() const;
-  void write_marker(const Job::Contents& job, const RunSettings& settings) const;
   void review_edits();
   [[noreturn]] void refuse_edits(const std::string& edits) const;
 
-  std::filesystem::path path_;
   bool writes_;
-  FolderLock lock_;
   const Solver* solver_ = nullptr;
   std::uint32_t job_checksum_ = 0;
   std::uint32_t released_checksum_ = 0;  ///< As version 0.2 summed the job, with any empty `solver`.

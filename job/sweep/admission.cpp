@@ -13,7 +13,7 @@
 namespace colonnade {
 namespace {
 
-/// A simulation may go on to finer grids than the one that its budget is for.
+/// A simulation may go on to higher fidelities than the one that its budget is for.
 constexpr double refinement_room = 2;
 
 /// The largest jobs lie at the ends of the axes. These are the two corners where all values are least or all
@@ -38,7 +38,8 @@ std::set<std::size_t> corners(const SweepPoints& points) {
 
 }  // namespace
 
-Admission admit_sweep(const PointJobs& jobs, const SweepPoints& points, const std::function<void()>& poll) {
+Admission admit_sweep(const PointJobs& jobs, const std::function<void()>& poll) {
+  const SweepPoints& points = jobs.points();
   Admission admission;
   double peak_bytes = 0;
   const auto probe = [&](std::size_t point) {

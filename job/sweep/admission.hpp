@@ -11,6 +11,6 @@ struct Admission {
 };
 
 /// Throws the first point's InputError or RunError, where no point is valid and fits in memory.
-Admission admit_sweep(const PointJobs& jobs, const SweepPoints& points, const std::function<void()>& poll);
+Admission admit_sweep(const PointJobs& jobs, const std::function<void()>& poll);
 
 }  // namespace colonnade

@@ -1,59 +1,123 @@
 #include "job/sweep/journal.hpp"
 
-#include <fcntl.h>
 #include <fmt/format.h>
 #include <unistd.h>
 
+#include <algorithm>
 #include <cerrno>
+#include <cmath>
 #include <fstream>
-#include <nlohmann/json.hpp>
 
 #include "colonnade/errors.hpp"
-#include "job/reading/json_text.hpp"
 
 namespace colonnade {
 namespace {
 
 constexpr int journal_format_version = 1;
-constexpr mode_t file_mode = 0666;
+/// A longer list is a curve, and not a few figures.
+constexpr std::size_t longest_list = 16;
+
+void add_numbers(const Json& value, const std::string& path, Json& figures) {
+  if (value.is_number()) {
+    figures[path] = value.get<double>();
+  } else if (value.is_object() || (value.is_array() && value.size() <= longest_list)) {
+    for (const auto& part : value.items()) add_numbers(part.value(), path + "." + part.key(), figures);
+  }
+}
+
+/// Orders come and go with the wavelength, so their places in the list would not name them.
+void add_orders(const Json& orders, Json& figures) {
+  for (const Json& order : orders) {
+    const std::string path =
+        fmt::format("orders.{}.{}.", order.at("side").get<std::string>(), order.at("order").get<int>());
+    for (const auto& part : order.items()) {
+      const Json& value = part.value();
+      if (part.key() == "amplitude") {
+        figures[path + "phase"] = std::atan2(value.at(1).get<double>(), value.at(0).get<double>());
+      } else if (part.key() != "order") {
+        add_numbers(value, path + part.key(), figures);
+      }
+    }
+  }
+}
+
+Json figures_of(const Json& which) {
+  Json figures = Json::object();
+  for (const auto& part : which.items()) {
+    if (part.key() == "orders") {
+      add_orders(part.value(), figures);
+    } else if (part.value().is_string()) {
+      figures[part.key()] = part.value();
+    } else if (part.key() != "permittivities") {
+      add_numbers(part.value(), part.key(), figures);
+    }
+  }
+  return figures;
+}
+
+/// Null for a line that is not JSON.
+Json json_in(std::string_view line) {
+  try {
+    return parse_json(line, "");
+  } catch (const InputError&) {
+    return {};
+  }
+}
 
 }  // namespace
 
+PointOutcome outcome_of(std::size_t point, std::string_view result) {
+  const Json document = parse_json(result, "the point's result");
+  PointOutcome outcome{point, {}, document.at("warnings").get<std::vector<std::string>>()};
+  for (const Json& which : document.at("cases")) outcome.cases.push_back(figures_of(which));
+  return outcome;
+}
+
+std::string format_outcome(const PointOutcome& outcome) {
+  return on_one_line({{"point", outcome.point}, {"warnings", outcome.warnings}, {"cases", outcome.cases}}) +
+         '\n';
+}
+
+std::optional<PointOutcome> parse_outcome(std::string_view line) {
+  const auto is_figure = [](const Json& value) { return value.is_number() || value.is_string(); };
+  const Json document = json_in(line);
+  try {
+    PointOutcome outcome{document.at("point").get<std::size_t>(),
+                         document.at("cases").get_ref<const Json::array_t&>(),
+                         document.at("warnings").get<std::vector<std::string>>()};
+    for (const Json& figures : outcome.cases) {
+      if (!std::all_of(figures.begin(), figures.end(), is_figure)) return {};
+    }
+    return outcome;
+  } catch (const Json::exception&) {
+    return {};
+  }
+}
+
 Journal::Journal(std::filesystem::path file, const std::function<void(const PointOutcome&)>& visit)
-    : file_(std::move(file)),
-      out_(::open(file_.c_str(), O_RDWR | O_CREAT | O_APPEND | O_NOFOLLOW | O_CLOEXEC, file_mode)) {
-  if (out_.number() < 0) fail();
+    : file_(std::move(file)), out_(open_to_append(file_)) {
   std::ifstream in(file_, std::ios::binary);
   off_t whole = 0;
   // A line that runs into the end of the file has no line end, and is torn.
   for (std::string line; std::getline(in, line) && !in.eof(); whole += std::ssize(line) + 1) {
     if (whole == 0) {
-      const Json head = Json::parse(line, nullptr, /*allow_exceptions=*/false);
+      const Json head = json_in(line);
       if (head.contains("version")) require_version(head, journal_format_version, file_.string());
     } else if (const auto outcome = parse_outcome(line)) {
       visit(*outcome);
     }
   }
   if (!in.eof()) throw RunError(fmt::format("cannot read {}.", file_.string()));
-  if (::ftruncate(out_.number(), whole) != 0) fail();
-  if (whole == 0) append(Json{{"version", journal_format_version}}.dump() + '\n');
+  if (::ftruncate(out_.number(), whole) != 0) fail_to("write", file_, errno);
+  if (whole == 0) append(on_one_line({{"version", journal_format_version}}) + '\n');
 }
 
 void Journal::append(std::string_view lines) const {
-  while (!lines.empty()) {
-    const ssize_t written = ::write(out_.number(), lines.data(), lines.size());
-    if (written < 0 && errno != EINTR) fail();
-    if (written > 0) lines.remove_prefix(static_cast<std::size_t>(written));
-  }
+  if (const int code = out_.write(lines); code != 0) fail_to("write", file_, code);
 }
 
 void Journal::flush() const {
-  if (::fdatasync(out_.number()) != 0 && errno != EINVAL) fail();
-}
-
-void Journal::fail() const {
-  const int code = errno;
-  throw RunError(fmt::format("cannot write {}: {}.", file_.string(), std::generic_category().message(code)));
+  if (::fdatasync(out_.number()) != 0 && errno != EINVAL) fail_to("write", file_, errno);
 }
 
 }  // namespace colonnade

@@ -1,13 +1,32 @@
-// points.jsonl: a line with the format's version, and then a line for each solved point, in any order.
-// It only grows, so a kill or a full disk can tear its last line and no other.
+// What a sweep keeps of each point, and points.jsonl, which keeps it: a line with the format's version, and
+// then a line for each solved point, in any order. The file only grows, so a kill or a full disk can tear its
+// last line and no other.
 #pragma once
 
 #include <functional>
+#include <nlohmann/json.hpp>
 
 #include "job/folder/durable.hpp"
-#include "job/sweep/outcome.hpp"
+#include "job/reading/json_text.hpp"
 
 namespace colonnade {
+
+struct PointOutcome {
+  std::size_t point = 0;
+  /// For each case, its numbers and words by their paths in result.json. Empty where the point failed.
+  std::vector<Json> cases{};
+  std::vector<std::string> warnings{};
+  std::optional<std::string> error{};
+};
+
+/// From the text of a result.json. It knows no figure by name, so a new one becomes a column by itself.
+PointOutcome outcome_of(std::size_t point, std::string_view result);
+
+/// One line of the journal, with its line end, for a point that did not fail.
+std::string format_outcome(const PointOutcome& outcome);
+
+/// Nothing, if the line is torn or damaged.
+std::optional<PointOutcome> parse_outcome(std::string_view line);
 
 class Journal {
  public:
@@ -21,8 +40,6 @@ class Journal {
   void flush() const;
 
  private:
-  [[noreturn]] void fail() const;
-
   std::filesystem::path file_;
   Descriptor out_;
 };

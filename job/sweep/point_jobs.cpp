@@ -29,7 +29,7 @@ std::string_view key_in_region(std::string_view path, std::size_t region) {
   return path.starts_with(prefix) ? path.substr(prefix.size()) : "";
 }
 
-/// Heights keep a device even in x. No other number of a shape or of frozen pillars is sure to.
+/// Heights keep a device even in x. No other number of a shape or of a frozen region is sure to.
 bool may_break_mirror(const std::string& path) {
   return (path.starts_with("shapes.") || path.starts_with("design.")) && path.find(".y.") == path.npos;
 }
@@ -52,27 +52,28 @@ PointJobs::PointJobs(SweepSubject subject, const SweepPoints& points, const Regi
       document_(std::move(subject.document)),
       values_(start_values(subject.job.problem(), watch)),
       micrometres_per_unit_(subject.job.contents().unit.micrometres),
-      knobs_(points.axes().size()),
+      parameters_(points.axes().size()),
+      warnings_(std::move(subject.warnings)),
       memory_bytes_(subject.job.problem().memory_bytes),
       store_(std::min(most_stored_bytes, stored_share * memory_bytes_)) {
   points.limit_rows(subject.job.problem().cases.size());
-  find_layout_knobs(subject.from_run);
+  find_layout_axes(subject.from_run);
   resolve_paths();
   refuse_overlaps();
-  for (std::size_t i = 0; i < knobs_.size(); ++i) {
-    if (knobs_[i].targets.left_out) try_left_out(i);
+  for (std::size_t i = 0; i < parameters_.size(); ++i) {
+    if (parameters_[i].targets.left_out) try_left_out(i);
   }
   for (const auto& [name, material] : subject.job.contents().materials) {
     if (document_.contains(Json::json_pointer("/materials") / name / "file")) files_.emplace(name, material);
   }
 }
 
-void PointJobs::find_layout_knobs(bool from_run) {
+void PointJobs::find_layout_axes(bool from_run) {
   laid_out_.assign(values_.size(), false);
   for (std::size_t region = 0; region < values_.size(); ++region) {
     Json& keys = document_["design"][region];
     const RegionFormat& format = format_of(keys);
-    for (std::size_t i = 0; i < knobs_.size(); ++i) {
+    for (std::size_t i = 0; i < parameters_.size(); ++i) {
       const std::string& path = points_.axes()[i].path;
       const std::string_view key = key_in_region(path, region);
       if (key.empty() || !format.lays_out(key, keys)) continue;
@@ -81,7 +82,7 @@ void PointJobs::find_layout_knobs(bool from_run) {
                     fmt::format("a run's design is simulated as it is. Of its region, a sweep can vary {}.",
                                 format.keys_of_frozen(fmt::format("design.{}", region))));
       }
-      knobs_[i].lays_out = laid_out_[region] = true;
+      parameters_[i].lays_out = laid_out_[region] = true;
     }
     if (!laid_out_[region]) format.freeze(keys, values_[region]);
   }
@@ -90,28 +91,28 @@ void PointJobs::find_layout_knobs(bool from_run) {
 void PointJobs::resolve_paths() {
   // One path may spell out a part of the job that another then has to reach, so all are resolved twice.
   for (int pass = 0; pass < 2; ++pass) {
-    for (std::size_t i = 0; i < knobs_.size(); ++i) {
+    for (std::size_t i = 0; i < parameters_.size(); ++i) {
       const std::string& path = points_.axes()[i].path;
-      if (knobs_[i].lays_out || !path.starts_with("design.")) {
-        knobs_[i].targets = resolve_path(document_, path);
+      if (parameters_[i].lays_out || !path.starts_with("design.")) {
+        parameters_[i].targets = resolve_path(document_, path);
         continue;
       }
       Json frozen = document_;
       freeze(frozen, values_);
-      knobs_[i].targets = resolve_path(frozen, path);
+      parameters_[i].targets = resolve_path(frozen, path);
     }
   }
-  for (std::size_t i = 0; i < knobs_.size(); ++i) {
+  for (std::size_t i = 0; i < parameters_.size(); ++i) {
     const std::string& path = points_.axes()[i].path;
-    uneven_ = uneven_ || (!knobs_[i].lays_out && may_break_mirror(path));
+    uneven_ = uneven_ || (!parameters_[i].lays_out && may_break_mirror(path));
     std::set<Json> own;
-    for (const auto& place : knobs_[i].targets.places) {
+    for (const auto& place : parameters_[i].targets.places) {
       if (document_.contains(place)) own.insert(document_[place]);
     }
     if (own.size() > 1) {
       warnings_.push_back(
-          fmt::format("The job's cases differ in {0}, and the sweep gives them all the same "
-                      "value. To vary it in one case, name that case, as in cases.0.{0}.",
+          fmt::format("The job's cases differ in {0}, and the sweep gives them all the same value. "
+                      "To vary it in one case, name that case, as in cases.0.{0}.",
                       path));
     }
   }
@@ -119,9 +120,9 @@ void PointJobs::resolve_paths() {
 
 void PointJobs::refuse_overlaps() const {
   std::map<std::string, std::size_t> owners;
-  for (std::size_t i = 0; i < knobs_.size(); ++i) {
+  for (std::size_t i = 0; i < parameters_.size(); ++i) {
     const std::string& path = points_.axes()[i].path;
-    for (const auto& place : knobs_[i].targets.places) {
+    for (const auto& place : parameters_[i].targets.places) {
       if (const auto [owner, fresh] = owners.try_emplace(place.to_string(), i); !fresh) {
         refuse_axis(path, fmt::format("it is repeated: {} names the same number.",
                                       in_quotes(points_.axes()[owner->second].path)));
@@ -130,15 +131,15 @@ void PointJobs::refuse_overlaps() const {
   }
 }
 
-void PointJobs::try_left_out(std::size_t knob) const {
-  const SweepAxis& axis = points_.axes()[knob];
+void PointJobs::try_left_out(std::size_t index) const {
+  const SweepAxis& axis = points_.axes()[index];
   const std::size_t tries = std::min(axis.values.size(), most_tries);
-  Setting setting(knobs_.size());
+  Assignment assignment(parameters_.size());
   std::string complaint;
   for (std::size_t i = 0; i < tries; ++i) {
-    setting[knob] = axis.values[i * axis.values.size() / tries];
+    assignment[index] = axis.values[i * axis.values.size() / tries];
     try {
-      job_with(setting);
+      job_with(assignment);
       return;
     } catch (const InputError& error) {
       if (i == 0) complaint = error.what();
@@ -150,7 +151,7 @@ void PointJobs::try_left_out(std::size_t knob) const {
 Job PointJobs::unvaried() const {
   Json document = document_;
   admit_frozen_regions(document);
-  return Job::parse(document.dump(), base_, registry_);
+  return Job::parse(on_one_line(document), base_, registry_);
 }
 
 Job PointJobs::at(std::size_t point, std::size_t at_once, const std::function<void()>& poll) const {
@@ -158,22 +159,13 @@ Job PointJobs::at(std::size_t point, std::size_t at_once, const std::function<vo
   return job_with({values.begin(), values.end()}, at_once, poll);
 }
 
-bool PointJobs::is_coupler() const {
-  const Json::json_pointer type("/objective/type");
-  const Json cases = document_.value("cases", Json::array({Json::object()}));
-  return std::all_of(cases.begin(), cases.end(), [&](const Json& which) {
-    const Json name = which.value(type, document_.value(type, Json()));
-    return name == "gaussian_overlap" || name == "mode_overlap";
-  });
-}
-
-void PointJobs::set(Json& document, const Setting& setting, bool lays_out) const {
-  for (std::size_t i = 0; i < knobs_.size(); ++i) {
-    if (!setting[i] || knobs_[i].lays_out != lays_out) continue;
-    for (const auto& place : knobs_[i].targets.places) {
-      if (!knobs_[i].targets.left_out && !document.contains(place))
-        refuse_axis(points_.axes()[i].path, "the design of this point has fewer edges.");
-      document[place] = *setting[i];
+void PointJobs::set(Json& document, const Assignment& assignment, bool lays_out) const {
+  for (std::size_t i = 0; i < parameters_.size(); ++i) {
+    if (!assignment[i] || parameters_[i].lays_out != lays_out) continue;
+    for (const auto& place : parameters_[i].targets.places) {
+      if (!parameters_[i].targets.left_out && !document.contains(place))
+        refuse_axis(points_.axes()[i].path, "the design of this point has fewer values.");
+      document[place] = *assignment[i];
     }
   }
 }
@@ -185,45 +177,44 @@ void PointJobs::freeze(Json& document, const DesignValues& values) const {
   }
 }
 
-DesignValues PointJobs::layout(const Setting& setting, const std::function<void()>& poll) const {
+DesignValues PointJobs::layout(const Assignment& assignment, const std::function<void()>& poll) const {
   {
     const std::lock_guard lock(mutex_);
-    if (const auto kept = layouts_.find(setting); kept != layouts_.end()) return kept->second;
+    if (const auto kept = layouts_.find(assignment); kept != layouts_.end()) return kept->second;
   }
   Json document = document_;
   admit_frozen_regions(document);
-  set(document, setting, true);
-  evaluate_materials(document);
+  set(document, assignment, true);
   DesignValues values = start_values(job_from(std::move(document)).problem(), StartWatch(poll));
   const std::lock_guard lock(mutex_);
   for (const std::vector<double>& row : values) kept_values_ += row.size();
-  if (kept_values_ <= most_kept_values) layouts_.emplace(setting, values);
+  if (kept_values_ <= most_kept_values) layouts_.emplace(assignment, values);
   return values;
 }
 
-Job PointJobs::job_with(const Setting& setting, std::size_t at_once,
+Job PointJobs::job_with(const Assignment& assignment, std::size_t at_once,
                         const std::function<void()>& poll) const {
-  Setting of_layout = setting;
-  for (std::size_t i = 0; i < knobs_.size(); ++i) {
-    if (!knobs_[i].lays_out) of_layout[i].reset();
+  Assignment of_layout = assignment;
+  for (std::size_t i = 0; i < parameters_.size(); ++i) {
+    if (!parameters_[i].lays_out) of_layout[i].reset();
   }
   Json document = document_;
-  if (of_layout == setting) {
+  if (of_layout == assignment) {
     // Nothing else is varied, so the job may lay itself out, and is read only once.
     admit_frozen_regions(document);
-    set(document, setting, true);
+    set(document, assignment, true);
   } else {
-    set(document, setting, true);
+    set(document, assignment, true);
     if (std::count(laid_out_.begin(), laid_out_.end(), true) > 0) freeze(document, layout(of_layout, poll));
-    set(document, setting, false);
+    set(document, assignment, false);
     admit_frozen_regions(document);
     if (uneven_) document["symmetry"] = "none";
   }
-  evaluate_materials(document);
   return job_from(std::move(document), at_once);
 }
 
 Job PointJobs::job_from(Json document, std::size_t at_once) const {
+  evaluate_materials(document);
   return Job::from({std::move(document), base_, {memory_bytes_ / static_cast<double>(at_once), &store_}},
                    registry_);
 }

@@ -1,6 +1,6 @@
 // The job of each point of a sweep.
 //
-// A start depends on the light: a `lens` start would be designed anew for each wavelength. So the pillars are
+// A start depends on the light: a `lens` start would be designed anew for each wavelength. So the regions are
 // laid out from the unvaried job, and frozen. Only a varied key of a region itself lays them out again, from
 // the job with just those keys changed.
 #pragma once
@@ -28,47 +28,47 @@ class PointJobs {
   /// Throws InputError where the point's values break a rule of the job. Any thread may call it. The job gets
   /// its share of the memory, if so many are solved at once. This must outlive it.
   Job at(std::size_t point, std::size_t at_once, const std::function<void()>& poll) const;
-  /// Whether the objective of every case is a coupling efficiency.
-  bool is_coupler() const;
-  /// Where the paths may not do what was meant.
+  const SweepPoints& points() const { return points_; }
+  /// The subject's, and where the paths may not do what was meant.
   const std::vector<std::string>& warnings() const { return warnings_; }
 
  private:
-  struct Knob {
+  struct Parameter {
     PathTargets targets;
-    bool lays_out = false;  ///< It is set before the pillars are frozen, and all others after.
+    bool lays_out = false;  ///< It is set before the regions are frozen, and all others after.
   };
-  /// A value for each knob, or nothing to leave it as the job has it.
-  using Setting = std::vector<std::optional<double>>;
+  /// A value for each axis, or nothing to leave it as the job has it.
+  using Assignment = std::vector<std::optional<double>>;
 
-  void find_layout_knobs(bool from_run);
+  void find_layout_axes(bool from_run);
   void resolve_paths();
   void refuse_overlaps() const;
-  void try_left_out(std::size_t knob) const;
+  void try_left_out(std::size_t index) const;
 
-  void set(Json& document, const Setting& setting, bool lays_out) const;
+  void set(Json& document, const Assignment& assignment, bool lays_out) const;
   void freeze(Json& document, const DesignValues& values) const;
-  DesignValues layout(const Setting& setting, const std::function<void()>& poll) const;
-  Job job_with(const Setting& setting, std::size_t at_once = 1, const std::function<void()>& poll = {}) const;
+  DesignValues layout(const Assignment& assignment, const std::function<void()>& poll) const;
+  Job job_with(const Assignment& assignment, std::size_t at_once = 1,
+               const std::function<void()>& poll = {}) const;
   Job job_from(Json document, std::size_t at_once = 1) const;
   void evaluate_materials(Json& document) const;
 
   const SweepPoints& points_;
   const Registry& registry_;
   std::filesystem::path base_;
-  Json document_;                          ///< Frozen, but for the regions that knobs lay out.
+  Json document_;                          ///< Frozen, but for the regions that axes lay out.
   std::vector<bool> laid_out_;             ///< For each region.
   DesignValues values_;                    ///< Of the unvaried job.
   std::map<std::string, Material> files_;  ///< The materials in use that come from files.
   double micrometres_per_unit_ = 1;
-  std::vector<Knob> knobs_;  ///< For each axis.
-  bool uneven_ = false;      ///< Whether a knob may break the mirror symmetry.
+  std::vector<Parameter> parameters_;  ///< For each axis.
+  bool uneven_ = false;                ///< Whether an axis may break the mirror symmetry.
   std::vector<std::string> warnings_;
   double memory_bytes_;
 
   mutable Store store_;  ///< What the points' solves have in common.
   mutable std::mutex mutex_;
-  mutable std::map<Setting, DesignValues> layouts_;
+  mutable std::map<Assignment, DesignValues> layouts_;
   mutable std::size_t kept_values_ = 0;
 };
 

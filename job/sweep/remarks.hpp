@@ -4,7 +4,7 @@
 #include <map>
 
 #include "job/sweep/axes.hpp"
-#include "job/sweep/outcome.hpp"
+#include "job/sweep/journal.hpp"
 
 namespace colonnade {
 

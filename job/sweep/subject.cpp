@@ -6,6 +6,7 @@
 
 #include "colonnade/errors.hpp"
 #include "design/problem.hpp"
+#include "job/folder/additions.hpp"
 #include "job/folder/design_file.hpp"
 #include "job/folder/edits.hpp"
 #include "job/folder/ownership.hpp"
@@ -26,12 +27,14 @@ void drop_optimizer(Json& document) {
   for (const char* key : {"optimizer", "free", "$schema"}) document.erase(key);
 }
 
+void set_number(Json& document, const std::string& path, const Json& value) {
+  for (const auto& place : resolve_path(document, path).places) document[place] = value;
+}
+
 /// `job` has been read from `document`.
 SweepSubject from_job(Job job, Json document, const fs::path& base) {
   conform_to_schema(document, "job");
-  for (const FreeNumber& number : job.problem().free) {
-    for (const auto& place : resolve_path(document, number.path).places) document[place] = number.value;
-  }
+  for (const FreeNumber& number : job.problem().free) set_number(document, number.path, number.value);
   std::vector<std::string> warnings;
   if (document.contains("optimizer")) {
     warnings.emplace_back(
@@ -45,7 +48,7 @@ SweepSubject from_job(Job job, Json document, const fs::path& base) {
 void adopt_design(const fs::path& file, Json& document) {
   const Json design = read_json_file(file);
   const double unit = read_unit(JsonOptions(document, {"job", ""})).micrometres;
-  const DesignValues values = parse_design(design.dump(), file.string(), unit);
+  const DesignValues values = design_values(design, file.string(), unit);
   document.emplace("design", Json::array());
   if (values.size() != document["design"].size()) {
     throw InputError(fmt::format("{} has {} regions, but the run's job has {}.", file.string(), values.size(),
@@ -55,7 +58,7 @@ void adopt_design(const fs::path& file, Json& document) {
   for (const auto& number : free.items()) {
     if (!number.value().is_number())
       Place{file.string(), "free"}.key(number.key()).refuse(number.value(), "must be a number");
-    for (const auto& place : resolve_path(document, number.key()).places) document[place] = number.value();
+    set_number(document, number.key(), number.value());
   }
   for (std::size_t i = 0; i < values.size(); ++i)
     format_of(document["design"][i]).freeze(document["design"][i], values[i]);
@@ -90,7 +93,7 @@ SweepSubject from_run(const fs::path& folder, const Registry& registry) {
     adopt_design(folder / names::design, document);
   drop_optimizer(document);
   try {
-    Job job = Job::parse(document.dump(), folder, registry);
+    Job job = Job::parse(on_one_line(document), folder, registry);
     return {std::move(document), folder, std::move(job), true, std::move(warnings)};
   } catch (const InputError& error) {
     throw InputError(fmt::format("{}: {}", folder.string(), error.what()));
@@ -99,25 +102,29 @@ SweepSubject from_run(const fs::path& folder, const Registry& registry) {
 
 }  // namespace
 
-SweepSubject load_subject(const fs::path& path, const Registry& registry) {
-  std::error_code ignored;
-  if (fs::is_directory(path, ignored)) return from_run(path, registry);
+SweepSubject read_subject(const SweepInput& input, const Registry& registry,
+                          const std::vector<std::string>& plugins) {
+  const auto& [path, text] = input;
+  if (text) {
+    Job job = Job::parse(*text, path, registry);
+    return from_job(std::move(job), parse_json(decode_text(*text, "job"), "job"), path);
+  }
+  if (std::error_code ignored; fs::is_directory(path, ignored)) {
+    const Json marker = read_versioned(path / names::run_marker).value_or(Json::object());
+    require_additions("the run in " + path.string(), marker, plugins);
+    return from_run(path, registry);
+  }
   Job job = Job::load(path, registry);
   return from_job(std::move(job), read_json_file(path), path.parent_path());
-}
-
-SweepSubject parse_subject(std::string_view text, const fs::path& base, const Registry& registry) {
-  Job job = Job::parse(text, base, registry);
-  return from_job(std::move(job), parse_json(decode_text(text, "job"), "job"), base);
 }
 
 void merge_like_cases(SweepSubject& subject, const std::vector<SweepAxis>& axes) {
   if (!subject.document.contains("cases")) return;
   Json swept = subject.document;
   for (const SweepAxis& axis : axes) {
-    // One kind of path counts the cases as the job has them, and the other may design a start for them all.
+    // A path into `cases` counts them as the job has them, and one into `design` may make a start for all.
     if (axis.path.starts_with("cases.") || (axis.path.starts_with("design.") && !subject.from_run)) return;
-    for (const auto& place : resolve_path(swept, axis.path).places) swept[place] = 0;
+    set_number(swept, axis.path, 0);
   }
   const Json& given = subject.document["cases"];
   const auto light_of = [](const Json& job, std::size_t number) {

@@ -1,13 +1,10 @@
 // What a sweep starts from: a job, or the job and the design of a run.
 #pragma once
 
-#include <filesystem>
 #include <nlohmann/json.hpp>
-#include <vector>
 
-#include "job/job.hpp"
 #include "job/reading/json_text.hpp"
-#include "job/sweep/axes.hpp"
+#include "job/sweep/sweep.hpp"
 
 namespace colonnade {
 
@@ -19,12 +16,10 @@ struct SweepSubject {
   std::vector<std::string> warnings;
 };
 
-/// From a job file or a run's folder. Both functions throw InputError.
-SweepSubject load_subject(const std::filesystem::path& path, const Registry& registry);
-
-/// From a job's text, whose paths are relative to `base`.
-SweepSubject parse_subject(std::string_view text, const std::filesystem::path& base,
-                           const Registry& registry);
+/// `plugins` are the names of those in the registry, which must not be fewer than a run used. Throws
+/// InputError.
+SweepSubject read_subject(const SweepInput& input, const Registry& registry,
+                          const std::vector<std::string>& plugins);
 
 /// Cases that differ only in what the axes set, such as the biases of a robust design, would all give the
 /// same rows. This keeps the first of each.

@@ -12,24 +12,18 @@ struct SweepProgress {
   double seconds_left = 0;
 };
 
-/// Every callback may be empty, and is called on the caller's thread.
-struct SweepSettings {
-  bool overwrite = false;            ///< Replace a sweep or a run that the folder already holds.
-  bool side_by_side = true;          ///< False where points would share an objective that may hold state.
-  std::vector<std::string> plugins;  ///< Names of what was added to the registry, to ask for again.
-  std::function<void(const SweepProgress&)> on_progress;
-  std::function<void(Severity, const std::string&)> on_message;
-  /// Called often. To stop the sweep it throws: Interrupted, or anything else, which passes through.
-  std::function<void()> poll;
+struct SweepSettings : WorkSettings {
+  bool side_by_side = true;  ///< False where points would share an objective that may hold state.
+  std::function<void(const SweepProgress&)> on_progress{};
 };
 
 /// The leading figures. sweep.csv has the rest.
 struct SweepSummary {
   std::size_t points = 0, failed = 0;
   std::optional<double> highest_objective;
-  std::string highest_at;            ///< Its point and case, in words.
-  bool is_coupler = false;           ///< Whether that objective is a coupling efficiency.
-  std::optional<double> grid_error;  ///< The largest.
+  std::string highest_at;               ///< Its point and case, in words.
+  std::optional<double> decibels;       ///< That objective's, if it is a coupling efficiency.
+  std::optional<double> largest_error;  ///< Of those that the points estimate for themselves.
   double seconds = 0;
 };
 

@@ -50,18 +50,17 @@ void SweepTable::add(const PointOutcome& outcome) {
   std::replace(entry.error.begin(), entry.error.end(), '\n', ' ');
   for (std::size_t which = 0; which < outcome.cases.size(); ++which) {
     std::vector<double>& row = entry.rows.at(which);
-    row.assign(columns_.size(), absent);
-    for (const auto& [name, figure] : outcome.cases[which]) {
-      const auto* word = std::get_if<std::string>(&figure);
-      Column& column = columns_.try_emplace(name, Column{columns_.size(), {}}).first->second;
+    for (const auto& figure : outcome.cases[which].items()) {
+      Column& column = columns_.try_emplace(figure.key(), Column{columns_.size(), {}}).first->second;
       row.resize(columns_.size(), absent);
-      if (word == nullptr) {
-        row[column.index] = std::get<double>(figure);
+      if (!figure.value().is_string()) {
+        row[column.index] = figure.value().get<double>();
         continue;
       }
-      const auto known = std::find(column.words.begin(), column.words.end(), *word);
+      const auto& word = figure.value().get_ref<const std::string&>();
+      const auto known = std::ranges::find(column.words, word);
       row[column.index] = static_cast<double>(known - column.words.begin());
-      if (known == column.words.end()) column.words.push_back(*word);
+      if (known == column.words.end()) column.words.push_back(word);
     }
   }
   done_.insert_or_assign(outcome.point, std::move(entry));

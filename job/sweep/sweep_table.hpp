@@ -5,7 +5,7 @@
 #include <unordered_map>
 
 #include "job/sweep/axes.hpp"
-#include "job/sweep/outcome.hpp"
+#include "job/sweep/journal.hpp"
 
 namespace colonnade {
 

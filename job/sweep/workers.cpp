@@ -18,7 +18,7 @@ constexpr std::chrono::milliseconds watch_interval{50};
 
 }  // namespace
 
-void run_side_by_side(std::size_t count, std::size_t workers, const Chore& task,
+void run_side_by_side(std::size_t count, std::size_t workers, const IndexedTask& task,
                       const std::function<void()>& watch) {
   std::atomic<std::size_t> next = 0;
   std::atomic<bool> stopped = false;
