@@ -4,7 +4,7 @@ find_package(spdlog REQUIRED)
 file(GLOB sources CONFIGURE_DEPENDS *.cpp)
 add_executable(colonnade ${sources})
 target_link_libraries(colonnade PRIVATE colonnade_layers CLI11::CLI11 spdlog::spdlog)
-set_source_files_properties(cli.cpp PROPERTIES
+set_source_files_properties(main.cpp PROPERTIES
   COMPILE_DEFINITIONS COLONNADE_VERSION="${PROJECT_VERSION}"
   # Arguments are parsed once, and optimizing CLI11 would double the time that it takes to compile.
   COMPILE_OPTIONS -O0)
