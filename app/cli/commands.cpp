@@ -5,7 +5,6 @@
 #include "app/cli/python_tool.hpp"
 #include "app/cli/signals.hpp"
 #include "app/cli/summary.hpp"
-#include "app/cli/sweep_summary.hpp"
 #include "design/gradient_check.hpp"
 #include "design/registry.hpp"
 #include "job/folder/durable.hpp"
@@ -40,11 +39,14 @@ Job load_and_warn(const Arguments& arguments, const Registry& registry, Console&
   return job;
 }
 
-/// As a folder records them.
-std::vector<std::string> plugin_names(const Arguments& arguments) {
-  std::vector<std::string> names;
-  for (const std::string& plugin : arguments.plugins) names.push_back(fs::path(plugin).filename().string());
-  return names;
+WorkSettings work_settings(const Arguments& arguments, Console& console) {
+  WorkSettings settings;
+  settings.overwrite = arguments.overwrite;
+  for (const std::string& plugin : arguments.plugins)
+    settings.plugins.push_back(fs::path(plugin).filename().string());
+  settings.on_message = [&](Severity severity, const std::string& text) { console.message(severity, text); };
+  settings.poll = poll_signals;
+  return settings;
 }
 
 /// The command that goes on with the work in a folder.
@@ -54,25 +56,22 @@ std::string resume_line(const std::string& folder, const Arguments& arguments) {
   return line;
 }
 
-/// What `run` and `resume` share.
-int work_in(const std::string& folder, const Arguments& arguments, Console& console,
-            const std::function<RunSummary(const Registry&, const RunSettings&)>& work) {
-  RunSettings settings;
-  settings.overwrite = arguments.overwrite;
-  settings.iterations = arguments.iterations;
-  settings.team = arguments.team;
-  settings.poll = poll_signals;
-  settings.on_message = [&](Severity severity, const std::string& text) { console.message(severity, text); };
+/// Runs the job, or goes on with the run in the folder.
+int run_or_resume(const Arguments& arguments, Console& console, bool resuming) {
+  const std::string& folder = resuming ? arguments.input : arguments.output;
+  const std::string resume = resume_line(folder, arguments);
+  catch_signals("Stopped. Every finished iteration is saved. Go on with: " + resume);
+  RunSettings settings{work_settings(arguments, console), arguments.iterations, arguments.team};
   bool has_progress = false;
   settings.on_progress = [&](const Progress& progress) {
     has_progress = true;
     console.progress(progress);
   };
-  settings.plugins = plugin_names(arguments);
-  const std::string resume = resume_line(folder, arguments);
-  catch_signals("Stopped. Every finished iteration is saved. Go on with: " + resume);
+  const Registry registry = registry_for(arguments);
   try {
-    console.output(format_summary(work(registry_for(arguments), settings), folder));
+    const RunSummary summary = resuming ? resume_run(folder, registry, settings)
+                                        : run_job(Job::load(arguments.input, registry), folder, settings);
+    console.output(format_summary(summary, folder));
   } catch (const RunError& error) {
     if (!has_progress) throw;
     throw RunError(
@@ -82,56 +81,50 @@ int work_in(const std::string& folder, const Arguments& arguments, Console& cons
   return done;
 }
 
-/// What `sweep` and `resume` share.
-int sweep_in(const std::string& folder, const Arguments& arguments, Console& console,
-             const std::function<SweepSummary(const Registry&, const SweepSettings&)>& work) {
-  SweepSettings settings;
-  settings.overwrite = arguments.overwrite;
-  settings.plugins = plugin_names(arguments);
-  settings.poll = poll_signals;
-  settings.on_message = [&](Severity severity, const std::string& text) { console.message(severity, text); };
-  settings.on_progress = [&](const SweepProgress& progress) { console.progress(progress); };
-  catch_signals("Stopped. Every finished point is saved. Go on with: " + resume_line(folder, arguments));
-  const SweepSummary summary = work(registry_for(arguments), settings);
-  console.output(format_summary(summary, folder));
-  return summary.failed == 0 ? done : could_not_finish;
+std::string sweep_summary(const SweepSummary& summary, const std::string& folder) {
+  std::string text;
+  if (const auto highest = summary.highest_objective) {
+    const std::string decibels = summary.decibels ? fmt::format(" ({:.2f} dB)", *summary.decibels) : "";
+    text += fmt::format("Highest objective: {:.5g}{} at {}\n", *highest, decibels, summary.highest_at);
+  }
+  if (summary.largest_error)
+    text += fmt::format("Largest estimated error: {:.2g}%\n", 100 * *summary.largest_error);
+  return text + fmt::format("Solved {} of {} points in {}. Results: {}\n", summary.points - summary.failed,
+                            summary.points, format_seconds(summary.seconds),
+                            (fs::path(folder) / names::table).string());
 }
 
-int resume_sweep_command(const Arguments& arguments, Console& console) {
+/// The same for a sweep, which one process of a team does alone.
+int sweep_or_resume(const Arguments& arguments, Console& console, bool resuming) {
   if (arguments.team->rank() > 0) return done;
+  const std::string& folder = resuming ? arguments.input : arguments.output;
   if (arguments.iterations)
-    throw InputError(fmt::format("--iterations is for a run, and {} holds a sweep.", arguments.input));
-  return sweep_in(arguments.input, arguments, console,
-                  [&](const Registry& registry, const SweepSettings& settings) {
-                    return resume_sweep(arguments.input, registry, settings);
-                  });
+    throw InputError(fmt::format("--iterations is for a run, and {} holds a sweep.", folder));
+  std::vector<SweepAxis> axes;
+  for (const std::string& text : arguments.varied) axes.push_back(parse_axis(text));
+  catch_signals("Stopped. Every finished point is saved. Go on with: " + resume_line(folder, arguments));
+  SweepSettings settings{work_settings(arguments, console)};
+  settings.on_progress = [&](const SweepProgress& progress) { console.progress(progress); };
+  const Registry registry = registry_for(arguments);
+  const SweepSummary summary = resuming ? resume_sweep(folder, registry, settings)
+                                        : run_sweep({arguments.input, {}}, axes, folder, registry, settings);
+  console.output(sweep_summary(summary, folder));
+  return summary.failed == 0 ? done : could_not_finish;
 }
 
 }  // namespace
 
 int run_command(const Arguments& arguments, Console& console) {
-  return work_in(arguments.output, arguments, console,
-                 [&](const Registry& registry, const RunSettings& settings) {
-                   return run_job(Job::load(arguments.input, registry), arguments.output, settings);
-                 });
+  return run_or_resume(arguments, console, /*resuming=*/false);
 }
 
 int resume_command(const Arguments& arguments, Console& console) {
-  if (holds_sweep(arguments.input)) return resume_sweep_command(arguments, console);
-  return work_in(arguments.input, arguments, console,
-                 [&](const Registry& registry, const RunSettings& settings) {
-                   return resume_run(arguments.input, registry, settings);
-                 });
+  if (holds_sweep(arguments.input)) return sweep_or_resume(arguments, console, /*resuming=*/true);
+  return run_or_resume(arguments, console, /*resuming=*/true);
 }
 
 int sweep_command(const Arguments& arguments, Console& console) {
-  if (arguments.team->rank() > 0) return done;
-  std::vector<SweepAxis> axes;
-  for (const std::string& text : arguments.varied) axes.push_back(parse_axis(text));
-  return sweep_in(arguments.output, arguments, console,
-                  [&](const Registry& registry, const SweepSettings& settings) {
-                    return run_sweep({arguments.input, {}}, axes, arguments.output, registry, settings);
-                  });
+  return sweep_or_resume(arguments, console, /*resuming=*/false);
 }
 
 int check_command(const Arguments& arguments, Console& console) {
@@ -200,10 +193,7 @@ int report_command(const Arguments& arguments, Console& console) {
   const std::string folder =
       arguments.output.empty() ? fs::path(arguments.input).stem().string() + "-preview" : arguments.output;
   const Registry registry = registry_for(arguments);
-  RunSettings settings;
-  settings.plugins = plugin_names(arguments);
-  settings.on_message = [&](Severity severity, const std::string& text) { console.message(severity, text); };
-  write_preview(load_and_warn(arguments, registry, console), folder, settings);
+  write_preview(load_and_warn(arguments, registry, console), folder, {work_settings(arguments, console)});
   return run_python_tool("report", {"--", folder});
 }
 

@@ -15,8 +15,8 @@
 namespace colonnade {
 namespace {
 
-constexpr int bar_cells = 24;
-/// The newest iteration's share in the estimate of the time left, which then follows a change of grid.
+constexpr std::size_t bar_cells = 24;
+/// The newest iteration's share in the estimate of the time left, which then follows a change of fidelity.
 constexpr double newest_share = 0.3;
 
 bool draws_bars() {
@@ -32,18 +32,22 @@ std::size_t terminal_width() {
 
 }  // namespace
 
-Console::Console()
-    : log_(std::make_shared<spdlog::logger>("colonnade",
-                                            std::make_shared<spdlog::sinks::stderr_color_sink_mt>())),
-      terminal_(draws_bars()) {
+Console::Console() : terminal_(draws_bars()) {
+  const auto sink = std::make_shared<spdlog::sinks::stderr_color_sink_mt>();
+  sink->set_color(spdlog::level::info, "");  // Only warnings and errors are coloured.
+  log_ = std::make_shared<spdlog::logger>("colonnade", sink);
   log_->set_pattern("%^%v%$");
-  // Only warnings and errors are coloured.
-  static_cast<spdlog::sinks::stderr_color_sink_mt&>(*log_->sinks().front())
-      .set_color(spdlog::level::info, "");
 }
 
 Console::~Console() {
   end_bar();
+}
+
+void Console::draw_bar(std::size_t count, std::size_t total, const std::string& text) {
+  const std::string bar(std::min(bar_cells, bar_cells * count / std::max<std::size_t>(total, 1)), '=');
+  const std::string line = fmt::format("[{:<{}}] {}/{}{}", bar, bar_cells, count, total, text);
+  std::fputs(("\r" + line.substr(0, terminal_width() - 1) + "\033[K").c_str(), stderr);
+  bar_shown_ = true;
 }
 
 void Console::end_bar() {
@@ -67,44 +71,32 @@ void Console::progress(const Progress& progress) {
       (seconds_per_iteration_ == 0 ? 1 : newest_share) * (progress.seconds - seconds_per_iteration_);
   const std::string left =
       format_seconds(seconds_per_iteration_ * (progress.iterations - progress.iteration));
-  if (!terminal_) {
-    log_->info(fmt::format("iteration {}/{}: objective {:.6g}, best {:.6g}, resolution {:g}, {}, {} left",
-                           progress.iteration, progress.iterations, progress.objective, progress.best,
-                           progress.resolution, format_seconds(progress.seconds), left));
-    return;
+  if (terminal_) {
+    return draw_bar(progress.iteration, progress.iterations,
+                    fmt::format("  objective {:.4g}  {} left", progress.objective, left));
   }
-  const int filled = std::min(bar_cells, bar_cells * progress.iteration / std::max(progress.iterations, 1));
-  const std::string line =
-      fmt::format("[{:<{}}] {}/{}  objective {:.4g}  {} left", std::string(filled, '='), bar_cells,
-                  progress.iteration, progress.iterations, progress.objective, left);
-  std::fputs(("\r" + line.substr(0, terminal_width() - 1) + "\033[K").c_str(), stderr);
-  bar_shown_ = true;
+  log_->info(fmt::format("iteration {}/{}: objective {:.6g}, best {:.6g}, resolution {:g}, {}, {} left",
+                         progress.iteration, progress.iterations, progress.objective, progress.best,
+                         progress.resolution, format_seconds(progress.seconds), left));
 }
 
 void Console::progress(const SweepProgress& progress) {
   if (silent_) return;
-  const std::string text = fmt::format("{}/{}{}, {} left", progress.done, progress.points,
-                                       progress.failed > 0 ? fmt::format(", {} failed", progress.failed) : "",
-                                       format_seconds(progress.seconds_left));
-  if (terminal_) {
-    const std::string bar(bar_cells * progress.done / progress.points, '=');
-    const std::string line = fmt::format("[{:<{}}] {}", bar, bar_cells, text);
-    std::fputs(("\r" + line.substr(0, terminal_width() - 1) + "\033[K").c_str(), stderr);
-    bar_shown_ = true;
-  } else if (const auto now = std::chrono::steady_clock::now();
-             now >= next_line_ || progress.done == progress.points) {
-    log_->info("point " + text);
-    next_line_ = now + std::chrono::seconds(1);
-  }
+  const std::string text =
+      fmt::format("{}, {} left", progress.failed > 0 ? fmt::format(", {} failed", progress.failed) : "",
+                  format_seconds(progress.seconds_left));
+  if (terminal_) return draw_bar(progress.done, progress.points, text);
+  const auto now = std::chrono::steady_clock::now();
+  if (now < next_line_ && progress.done < progress.points) return;
+  log_->info(fmt::format("point {}/{}{}", progress.done, progress.points, text));
+  next_line_ = now + std::chrono::seconds(1);
 }
 
 void Console::output(std::string_view text) {
   if (silent_) return;
   end_bar();
-  if (std::fputs(printable(text).c_str(), stdout) < 0 || std::fflush(stdout) != 0) {
-    if (errno != EPIPE)
-      throw RunError("cannot write to standard output: " + std::generic_category().message(errno) + ".");
-  }
+  if ((std::fputs(printable(text).c_str(), stdout) < 0 || std::fflush(stdout) != 0) && errno != EPIPE)
+    throw RunError("cannot write to standard output: " + std::generic_category().message(errno) + ".");
 }
 
 }  // namespace colonnade

@@ -32,6 +32,7 @@ class Console {
   void output(std::string_view text);
 
  private:
+  void draw_bar(std::size_t count, std::size_t total, const std::string& text);
   void end_bar();
 
   std::shared_ptr<spdlog::logger> log_;

@@ -8,8 +8,8 @@
 
 #include "app/cli/commands.hpp"
 #include "app/cli/processes.hpp"
+#include "app/cli/python_tool.hpp"
 #include "app/cli/signals.hpp"
-#include "app/cli/snap_service.hpp"
 #include "colonnade/errors.hpp"
 #include "job/control_groups.hpp"
 #include "job/memory.hpp"
@@ -78,17 +78,24 @@ class CommandLine {
     added.footer("");
     added.callback([this, command] { command_ = command; });
     if (input != nullptr) added.add_option(input, arguments_.input, input_help)->required()->type_name("");
-    command_names_.emplace_back(name);
     return added;
+  }
+
+  CLI::Option* add_output(CLI::App& command, const char* value, const char* help) {
+    return command.add_option("-o,--output", arguments_.output, help)->type_name(value);
+  }
+
+  /// Each use of the flag takes one value, and adds it to `all`.
+  static CLI::Option* add_repeated(CLI::App& command, const char* flag, const char* value,
+                                   std::vector<std::string>& all, const char* help) {
+    const auto add = [&all](const std::string& text) { all.push_back(text); };
+    return command.add_option(flag)->description(help)->type_name(value)->take_all()->each(add);
   }
 
   /// These may stand before the command or after it.
   void add_shared_flags(CLI::App& command) {
-    command
-        .add_option("--plugin", "Load objectives or parametrizations from a shared library. May be repeated")
-        ->type_name("FILE")
-        ->multi_option_policy(CLI::MultiOptionPolicy::TakeAll)
-        ->each([this](const std::string& file) { arguments_.plugins.push_back(file); });
+    add_repeated(command, "--plugin", "FILE", arguments_.plugins,
+                 "Load objectives or parametrizations from a shared library. May be repeated");
     command.add_option("--threads", threads_, "Threads to use. Default: OMP_NUM_THREADS, or all cores")
         ->type_name("N")
         ->check(CLI::Range(1, most_threads).description(""));
@@ -96,33 +103,23 @@ class CommandLine {
 
   void add_solving_commands() {
     CLI::App& run = add_command("run", "Simulate or optimize a job", run_command, "JOB", "The job file");
-    run.add_option("-o,--output", arguments_.output, "The folder for the results")
-        ->required()
-        ->type_name("DIR");
+    add_output(run, "DIR", "The folder for the results")->required();
     run.add_flag("--overwrite", arguments_.overwrite, "Replace a run that the folder holds");
     add_shared_flags(run);
 
     CLI::App& resume = add_command("resume", "Go on with a run or a sweep that was stopped", resume_command,
                                    "DIR", "Its folder");
-    resume
-        .add_option_function<int>(
-            "--iterations", [this](int total) { arguments_.iterations = total; }, "A new total")
+    resume.add_option("--iterations", arguments_.iterations, "A new total")
         ->type_name("N")
         ->check(CLI::Range(1, most_iterations).description(""));
     add_shared_flags(resume);
 
     CLI::App& sweep = add_command("sweep", "Simulate a job at every combination of some of its numbers",
                                   sweep_command, "JOB", "The job file, or a run's folder for its design");
-    sweep.add_option("-o,--output", arguments_.output, "The folder for the results")
-        ->required()
-        ->type_name("DIR");
-    sweep
-        .add_option("--vary",
-                    "Such as wavelength=1.5:1.6:101 (FROM:TO:COUNT) or source.angle=0,5,10. May be repeated")
-        ->required()
-        ->type_name("PATH=VALUES")
-        ->multi_option_policy(CLI::MultiOptionPolicy::TakeAll)
-        ->each([this](const std::string& text) { arguments_.varied.push_back(text); });
+    add_output(sweep, "DIR", "The folder for the results")->required();
+    add_repeated(sweep, "--vary", "PATH=VALUES", arguments_.varied,
+                 "Such as wavelength=1.5:1.6:101 (FROM:TO:COUNT) or source.angle=0,5,10. May be repeated")
+        ->required();
     sweep.add_flag("--overwrite", arguments_.overwrite, "Replace a sweep or a run that the folder holds");
     add_shared_flags(sweep);
 
@@ -136,15 +133,12 @@ class CommandLine {
   void add_file_commands() {
     CLI::App& report = add_command("report", "Draw a run, a sweep, or a job before it is run, in report.html",
                                    report_command, "DIR", "The folder of a run or a sweep, or a job file");
-    report
-        .add_option("-o,--output", arguments_.output,
-                    "For a job file: the folder to draw in. Default: JOB-preview")
-        ->type_name("DIR");
+    add_output(report, "DIR", "For a job file: the folder to draw in. Default: JOB-preview");
     add_shared_flags(report);
 
     CLI::App& layout = add_command("export", "Write a run's design as GDSII or CSV", export_command, "DIR",
                                    "The run's folder");
-    layout.add_option("-o,--output", arguments_.output, "A .gds or .csv file")->required()->type_name("FILE");
+    add_output(layout, "FILE", "A .gds or .csv file")->required();
     const auto pass_on = [&](const std::string& flag, const char* value, const char* help) {
       layout.add_option(flag)->description(help)->type_name(value)->each(
           [this, flag](const std::string& text) { arguments_.passed_on.push_back(flag + "=" + text); });
@@ -157,8 +151,7 @@ class CommandLine {
 
     CLI::App& init = add_command("init", "Write a commented job to start from", init_command, "KIND",
                                  "lens, round-lens or coupler");
-    init.add_option("-o,--output", arguments_.output, "Default: KIND.json. - is standard output")
-        ->type_name("FILE");
+    add_output(init, "FILE", "Default: KIND.json. - is standard output");
     init.add_flag("--overwrite", arguments_.overwrite, "Replace a file that init wrote, if it is unchanged");
 
     add_command("schema", "Print the JSON schema of jobs, for an editor", schema_command, nullptr, nullptr);
@@ -171,7 +164,8 @@ class CommandLine {
         " See `colonnade " + (chosen.empty() ? "" : command.get_name() + " ") + "--help`.";
     const std::vector<std::string> unknown = command.remaining();
     if (unknown.empty()) return error.what() + ("." + see);
-    std::vector<std::string> known = chosen.empty() ? command_names_ : std::vector<std::string>{};
+    std::vector<std::string> known;
+    for (const CLI::App* each : command.get_subcommands({})) known.push_back(each->get_name());
     for (const CLI::Option* option : command.get_options()) {
       if (!option->get_positional()) known.push_back(option->get_name());
     }
@@ -182,7 +176,6 @@ class CommandLine {
   Arguments arguments_;
   int threads_ = 0;
   Command command_ = nullptr;
-  std::vector<std::string> command_names_;
 };
 
 }  // namespace

@@ -70,8 +70,7 @@ class MpiProcesses : public Processes {
       MPI_Finalize();
       throw InputError(
           fmt::format("the launcher started {} processes ({}), but MPI finds {}. Use the mpirun of the MPI "
-                      "that Colonnade "
-                      "was built with, or give srun the --mpi that suits it.",
+                      "that Colonnade was built with, or give srun the --mpi that suits it.",
                       launch.size, launch.variable, size_));
     }
     std::vector<std::uint32_t> all(size_);

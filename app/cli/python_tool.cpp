@@ -5,15 +5,20 @@
 #include <sys/wait.h>
 #include <unistd.h>
 
+#include <algorithm>
 #include <cerrno>
+#include <cmath>
 #include <csignal>
+#include <cstdio>
 #include <cstdlib>
 #include <filesystem>
 #include <optional>
 #include <sstream>
-#include <string_view>
 
+#include "app/cli/commands.hpp"
+#include "app/cli/signals.hpp"
 #include "colonnade/errors.hpp"
+#include "parametrizations/edges/spacing.hpp"
 
 namespace colonnade {
 namespace {
@@ -24,11 +29,6 @@ namespace fs = std::filesystem;
 constexpr int unsuitable = 69;
 /// How a wrapper, such as a version manager's, says that it has no interpreter behind it.
 constexpr int not_found = 127;
-constexpr int signal_offset = 128;
-
-fs::path this_program() {
-  return fs::read_symlink("/proc/self/exe");
-}
 
 /// The folders of a search path, but for relative ones, which would reach into the current folder.
 std::vector<std::string> absolute_folders(const char* variable) {
@@ -62,49 +62,36 @@ std::vector<fs::path> interpreters(const fs::path& program_folder) {
   return found;
 }
 
-std::vector<std::string> child_environment() {
+/// The child inherits it. This process only waits from here on.
+void set_environment(const fs::path& program) {
   std::string search_path;
-  for (const std::string& folder : absolute_folders("PYTHONPATH")) {
+  for (const std::string& folder : absolute_folders("PYTHONPATH"))
     search_path += (search_path.empty() ? "" : ":") + folder;
-  }
-  std::vector<std::string> variables{"PYTHONPATH=" + search_path,
-                                     "_COLONNADE_PROGRAM=" + this_program().string()};
-  for (char** variable = environ; *variable != nullptr; ++variable) {
-    if (!std::string_view(*variable).starts_with("PYTHONPATH=")) variables.emplace_back(*variable);
-  }
-  return variables;
-}
-
-std::vector<char*> null_terminated(std::vector<std::string>& strings) {
-  std::vector<char*> pointers;
-  pointers.reserve(strings.size() + 1);
-  for (std::string& text : strings) pointers.push_back(text.data());
-  pointers.push_back(nullptr);
-  return pointers;
+  setenv("PYTHONPATH", search_path.c_str(), /*replace=*/1);
+  setenv("_COLONNADE_PROGRAM", program.c_str(), /*replace=*/1);
 }
 
 /// The exit code, or nothing where the program could not be started.
 std::optional<int> run_and_wait(std::vector<std::string> words) {
-  std::vector<std::string> variables = child_environment();
+  std::vector<char*> argv(words.size() + 1, nullptr);
+  std::ranges::transform(words, argv.begin(), [](std::string& word) { return word.data(); });
   pid_t child = 0;
-  if (posix_spawnp(&child, words.front().c_str(), nullptr, nullptr, null_terminated(words).data(),
-                   null_terminated(variables).data()) != 0) {
-    return std::nullopt;
-  }
+  if (posix_spawnp(&child, argv.front(), nullptr, nullptr, argv.data(), environ) != 0) return {};
   int status = 0;
   while (waitpid(child, &status, 0) < 0) {
     if (errno != EINTR) throw RunError(fmt::format("Lost track of {} while it ran.", words.front()));
     kill(child, SIGINT);  // This program was told to stop, and the child must not outlive it.
   }
-  return WIFSIGNALED(status) ? signal_offset + WTERMSIG(status) : WEXITSTATUS(status);
+  return WIFSIGNALED(status) ? signal_exit_offset + WTERMSIG(status) : WEXITSTATUS(status);
 }
 
 }  // namespace
 
 int run_python_tool(const std::string& command, const std::vector<std::string>& arguments) {
-  const fs::path program_folder = this_program().parent_path();
-  const fs::path launcher = find_launcher(program_folder);
-  for (const fs::path& interpreter : interpreters(program_folder)) {
+  const fs::path program = fs::read_symlink("/proc/self/exe"),
+                 launcher = find_launcher(program.parent_path());
+  set_environment(program);
+  for (const fs::path& interpreter : interpreters(program.parent_path())) {
     std::vector<std::string> words{interpreter.string(), launcher.string(), command};
     words.insert(words.end(), arguments.begin(), arguments.end());
     const std::optional<int> code = run_and_wait(std::move(words));
@@ -117,6 +104,18 @@ int run_python_tool(const std::string& command, const std::vector<std::string>& 
   throw RunError(fmt::format(
       "`colonnade {}` needs Python 3.10 or newer{}, or set COLONNADE_PYTHON to such an interpreter.", command,
       needs));
+}
+
+int serve_snap() {
+  constexpr std::size_t rule_numbers = 4;
+  std::vector<double> given;
+  for (double number = 0; std::fread(&number, sizeof number, 1, stdin) == 1;) given.push_back(number);
+  const auto finite = [](double number) { return std::isfinite(number); };
+  if (given.size() <= rule_numbers || !std::all_of(given.begin(), given.end(), finite)) return bad_input;
+  const Spacing rule({given[0], given[1]}, LeastSizes{given[2], given[3]});
+  const std::vector<double> edges = rule.snap({given.begin() + rule_numbers, given.end()}, 1, false);
+  for (const double edge : edges) std::fwrite(&edge, sizeof edge, 1, stdout);
+  return std::fflush(stdout) == 0 && std::ferror(stdout) == 0 ? done : could_not_finish;
 }
 
 }  // namespace colonnade

@@ -8,9 +8,9 @@ namespace colonnade {
 namespace {
 
 RunSettings settings_for(const RunOptions& options, Registry& registry) {
+  follow_cpu_quota();
   RunSettings settings;
   settings.overwrite = options.overwrite;
-  follow_cpu_quota();
   settings.iterations = options.iterations;
   for (const std::filesystem::path& plugin : options.plugins) {
     registry.load_plugin(plugin);

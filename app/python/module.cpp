@@ -4,12 +4,11 @@
 #include <pybind11/stl.h>
 
 #include "app/python/objective.hpp"
-#include "app/python/sweep.hpp"
 #include "design/design_space.hpp"
 #include "design/engine.hpp"
 #include "design/gradient_check.hpp"
 #include "design/registry.hpp"
-#include "job/run.hpp"
+#include "job/sweep/sweep.hpp"
 #include "parametrizations/edges/spacing.hpp"
 
 namespace colonnade::python {
@@ -17,15 +16,13 @@ namespace {
 
 namespace py = pybind11;
 using Vector = std::vector<double>;
-
-/// A message may quote a file name that is not UTF-8.
-py::object text_of(std::string_view message) {
-  return py::bytes(message.data(), message.size()).attr("decode")("utf-8", "backslashreplace");
-}
+using Names = std::vector<std::string>;
 
 void translate(std::exception_ptr thrown) {  // NOLINT(performance-unnecessary-value-param): pybind11's type
   const auto raise = [](const char* kind, const Error& error) {
-    PyErr_SetObject(py::module_::import("colonnade.errors").attr(kind).ptr(), text_of(error.what()).ptr());
+    // A message may quote a file name that is not UTF-8.
+    const py::object text = py::bytes(error.what()).attr("decode")("utf-8", "backslashreplace");
+    PyErr_SetObject(py::module_::import("colonnade.errors").attr(kind).ptr(), text.ptr());
   };
   try {
     std::rethrow_exception(std::move(thrown));
@@ -38,24 +35,56 @@ void translate(std::exception_ptr thrown) {  // NOLINT(performance-unnecessary-v
   }
 }
 
-/// `observer` is an Observer of colonnade/_running.py, and must outlive the settings.
-RunSettings settings_for(py::handle observer, std::vector<std::string> plugins) {
-  RunSettings settings;
-  settings.plugins = std::move(plugins);
-  settings.poll = signal_poll();
+/// `observer` is an Observer or a SweepObserver of colonnade/_running.py, and must outlive the settings.
+WorkSettings work_settings(py::handle observer, const Names& plugins, bool overwrite) {
+  const auto on_message = [observer](Severity severity, const std::string& message) {
+    with_python([&] { observer.attr("message")(py::bytes(message), severity == Severity::Warning); });
+  };
+  return {overwrite, plugins, on_message, signal_poll()};
+}
+
+RunSettings run_settings(py::handle observer, const Names& plugins, bool overwrite,
+                         std::optional<int> iterations) {
+  RunSettings settings{work_settings(observer, plugins, overwrite), iterations};
   settings.on_progress = [observer](const Progress& step) {
     with_python([&] {
       observer.attr("progress")(step.iteration, step.iterations, step.objective, step.best, step.resolution,
                                 step.seconds);
     });
   };
-  settings.on_message = [observer](Severity severity, const std::string& message) {
-    with_python([&] { observer.attr(severity == Severity::Warning ? "warn" : "note")(text_of(message)); });
-  };
   return settings;
 }
 
-/// A job's problem, with the engine that keeps its compression.
+void run(const Job& job, const std::string& folder, bool overwrite, const Names& plugins,
+         py::handle observer) {
+  run_job(job, folder, run_settings(observer, plugins, overwrite, {}));
+}
+
+void resume(const std::string& folder, const Registry& registry, std::optional<int> iterations,
+            const Names& plugins, py::handle observer) {
+  resume_run(folder, registry, run_settings(observer, plugins, false, iterations));
+}
+
+/// A path, and its values as numbers or as the command line spells them.
+using Varied = std::pair<std::string, std::variant<std::string, Vector>>;
+
+void sweep(const std::string& path, const std::optional<std::string>& text, const std::vector<Varied>& varied,
+           const std::string& folder, bool overwrite, bool side_by_side, const Registry& registry,
+           const Names& plugins, py::handle observer) {
+  std::vector<SweepAxis> axes;
+  for (const auto& [name, values] : varied) {
+    const auto* spelt = std::get_if<std::string>(&values);
+    axes.push_back(spelt != nullptr ? parse_axis(name + "=" + *spelt)
+                                    : SweepAxis{name, std::get<Vector>(values)});
+  }
+  SweepSettings settings{work_settings(observer, plugins, overwrite), side_by_side};
+  settings.on_progress = [observer](const SweepProgress& progress) {
+    with_python([&] { observer.attr("progress")(progress.done, progress.points); });
+  };
+  run_sweep({path, text}, std::move(axes), folder, registry, settings);
+}
+
+/// A job's problem, with the engine that keeps its solver's set-up between designs.
 class OpenProblem {
  public:
   explicit OpenProblem(Job job) : job_(std::move(job)), space_(job_.problem(), StartWatch(signal_poll())) {
@@ -107,24 +136,7 @@ void bind_jobs(py::module_& module) {
           Unlocked())
       .def_property_readonly("warnings", &Job::warnings);
 
-  module.def(
-      "run",
-      [](const Job& job, const std::string& folder, bool overwrite, std::vector<std::string> plugins,
-         py::handle observer) {
-        RunSettings settings = settings_for(observer, std::move(plugins));
-        settings.overwrite = overwrite;
-        run_job(job, folder, settings);
-      },
-      Unlocked());
-  module.def(
-      "resume",
-      [](const std::string& folder, const Registry& registry, std::optional<int> iterations,
-         std::vector<std::string> plugins, py::handle observer) {
-        RunSettings settings = settings_for(observer, std::move(plugins));
-        settings.iterations = iterations;
-        resume_run(folder, registry, settings);
-      },
-      Unlocked());
+  module.def("run", run, Unlocked()).def("resume", resume, Unlocked()).def("sweep", sweep, Unlocked());
 }
 
 void bind_problem(py::module_& module) {
@@ -160,13 +172,12 @@ void bind_problem(py::module_& module) {
 }  // namespace colonnade::python
 
 PYBIND11_MODULE(_core, module) {
-  pybind11::module_::import("atexit").attr("register")(
-      pybind11::cpp_function(colonnade::python::stop_native_calls));
+  using namespace colonnade::python;
+  pybind11::module_::import("atexit").attr("register")(pybind11::cpp_function(stop_native_calls));
   module.attr("__version__") = COLONNADE_VERSION;
-  pybind11::register_local_exception_translator(colonnade::python::translate);
-  colonnade::python::bind_context(module);
-  colonnade::python::bind_jobs(module);
-  colonnade::python::bind_problem(module);
-  colonnade::python::bind_sweep(module);
-  module.def("snap", colonnade::python::snap);
+  pybind11::register_local_exception_translator(translate);
+  bind_context(module);
+  bind_jobs(module);
+  bind_problem(module);
+  module.def("snap", snap);
 }

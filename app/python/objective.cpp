@@ -5,6 +5,9 @@
 
 #include "core/polarization.hpp"
 
+// This keeps pybind11 from unpacking the variant.
+PYBIND11_MAKE_OPAQUE(colonnade::Measurement)
+
 namespace colonnade::python {
 namespace {
 
@@ -49,11 +52,7 @@ class PythonObjective : public Objective {
   std::vector<Measurement> measurements(const Context& context) const override {
     return with_python([&] {
       const ContextLoan loan(context);
-      std::vector<Measurement> all;
-      for (const py::handle one : adapter_.attr("measurements")(loan.object())) {
-        all.push_back(one.cast<const Wrapped&>().measurement);
-      }
-      return all;
+      return adapter_.attr("measurements")(loan.object()).cast<std::vector<Measurement>>();
     });
   }
 
@@ -70,11 +69,6 @@ class PythonObjective : public Objective {
     const auto pair = with_python([&] { return adapter_.attr("focus")().cast<std::optional<Pair>>(); });
     return pair ? std::optional(point_of(*pair)) : std::nullopt;
   }
-
-  /// Keeps pybind11 from unpacking the variant.
-  struct Wrapped {
-    Measurement measurement;
-  };
 
  private:
   py::handle adapter_;
@@ -100,32 +94,31 @@ void bind_context(py::module_& module) {
           "index", [](Handle self, const Pair& at) { return self->index(point_of(at)); }, py::arg("at"));
 
   // Each choice arrives as its place in the enumeration. _objective.py has checked it.
-  using Wrapped = PythonObjective::Wrapped;
-  py::class_<Wrapped>(module, "Measurement")
+  py::class_<Measurement>(module, "Measurement")
       .def_static("point_field",
                   [](const Pair& at, int component) {
-                    return Wrapped{PointField{point_of(at), static_cast<Component>(component)}};
+                    return Measurement{PointField{point_of(at), static_cast<Component>(component)}};
                   })
       .def_static("beam_overlap",
                   [](const Pair& center, double waist, double angle, int side) {
-                    return Wrapped{BeamOverlap{point_of(center), waist, angle, static_cast<Side>(side)}};
+                    return Measurement{BeamOverlap{point_of(center), waist, angle, static_cast<Side>(side)}};
                   })
       .def_static("space_field",
                   [](const Pair& at, double z, int component) {
-                    return Wrapped{SpaceField{point_of(at), z, static_cast<Component>(component)}};
+                    return Measurement{SpaceField{point_of(at), z, static_cast<Component>(component)}};
                   })
       .def_static("cone_wave",
                   [](double angle, int order, int polarization) {
-                    return Wrapped{ConeWave{angle, order, static_cast<Polarization>(polarization)}};
+                    return Measurement{ConeWave{angle, order, static_cast<Polarization>(polarization)}};
                   })
-      .def_static("dipole_power", [] { return Wrapped{DipolePower{}}; })
-      .def_static("far_field", [](double angle) { return Wrapped{FarField{angle}}; })
+      .def_static("dipole_power", [] { return Measurement{DipolePower{}}; })
+      .def_static("far_field", [](double angle) { return Measurement{FarField{angle}}; })
       .def_static("order_amplitude",
                   [](int order, int side) {
-                    return Wrapped{OrderAmplitude{order, static_cast<Side>(side)}};
+                    return Measurement{OrderAmplitude{order, static_cast<Side>(side)}};
                   })
       .def_static("mode_amplitude", [](int order, int end) {
-        return Wrapped{ModeAmplitude{order, static_cast<End>(end)}};
+        return Measurement{ModeAmplitude{order, static_cast<End>(end)}};
       });
 }
 
