@@ -121,7 +121,7 @@ class MpiProcesses : public Processes {
   void wait(MPI_Request& request) const {
     // Short waits spin. Long ones leave the core to a process that has work.
     constexpr int spins = 2000;
-    for (int done = 0, tries = 0; MPI_Test(&request, &done, MPI_STATUS_IGNORE), done == 0;) {
+    for (int over = 0, tries = 0; MPI_Test(&request, &over, MPI_STATUS_IGNORE), over == 0;) {
       if (rank_ == 0) throw_any_error();
       if (tries < spins) {
         ++tries;

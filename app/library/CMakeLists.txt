@@ -14,6 +14,8 @@ set_target_properties(colonnade_plugin PROPERTIES EXPORT_NAME plugin)
 # Colonnade::colonnade runs jobs.
 add_library(colonnade_library SHARED run.cpp)
 target_link_libraries(colonnade_library PUBLIC colonnade_plugin PRIVATE colonnade_layers)
+target_compile_options(colonnade_library PRIVATE ${COLONNADE_PLAIN_FLAGS})
+target_precompile_headers(colonnade_library REUSE_FROM headers_plain)
 target_link_options(colonnade_library PRIVATE LINKER:--version-script=${CMAKE_CURRENT_SOURCE_DIR}/exports.map)
 set_target_properties(colonnade_library PROPERTIES
   EXPORT_NAME colonnade OUTPUT_NAME colonnade VERSION ${PROJECT_VERSION} SOVERSION ${PROJECT_VERSION_MAJOR})
