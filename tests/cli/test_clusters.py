@@ -19,7 +19,9 @@ def without_locks(code, folder):
 @pytest.mark.parametrize("code", ["ENOLCK", "EOPNOTSUPP"])
 def test_a_run_without_locks_finishes_with_a_warning_and_its_report_opens(code, tmp_path):
     environment = without_locks(code, tmp_path)
-    job = save(tmp_path / "job.json", lens(solver=None, optimizer={"type": "adam", "iterations": 1}))
+    job = save(
+        tmp_path / "job.json", lens(solver={"verify": False}, optimizer={"type": "adam", "iterations": 1})
+    )
     assert "cannot lock" in colonnade("run", job, "-o", tmp_path / "run", env=environment).stderr
     colonnade("resume", tmp_path / "run", "--iterations", 2, env=environment)
     assert sum("cannot lock" in text for text in load(tmp_path / "run/result.json")["warnings"]) == 1

@@ -15,8 +15,19 @@ from driver import ENVIRONMENT, PROGRAM, ROOT, colonnade, lens, load, save
 def test_help_and_version():
     assert re.fullmatch(r"colonnade \d+\.\d+\.\d+\n", colonnade("--version").stdout)
     page = (ROOT / "docs/command-line.md").read_text(encoding="utf-8")
-    for command in ("run", "resume", "check", "check-gradient", "report", "export", "init", "schema"):
-        assert command in colonnade("--help").stdout
+    overview = colonnade("--help").stdout
+    for command in (
+        "run",
+        "sweep",
+        "resume",
+        "check",
+        "check-gradient",
+        "report",
+        "export",
+        "init",
+        "schema",
+    ):
+        assert command in overview
         assert f"colonnade {command}" in page
         assert all(flag in page for flag in re.findall(r"--[a-z-]+", colonnade(command, "--help").stdout))
 
@@ -34,7 +45,8 @@ def test_a_run_logs_each_iteration_and_leads_with_the_verified_figure(tmp_path):
 
 def test_a_terminal_gets_a_progress_bar(tmp_path):
     screen, terminal = pty.openpty()
-    words = [PROGRAM, "run", save(tmp_path / "lens.json", lens()), "-o", tmp_path / "run"]
+    job = save(tmp_path / "lens.json", lens(solver={"verify": False}))
+    words = [PROGRAM, "run", job, "-o", tmp_path / "run"]
     subprocess.run(words, stderr=terminal, env={**ENVIRONMENT, "TERM": "xterm"}, check=True, timeout=600)
     shown = ""
     while "6/6" not in shown:

@@ -8,12 +8,17 @@ import pytest
 from driver import ENVIRONMENT, PROGRAM, colonnade, lens, load, region, run, save
 
 JOB = lens(optimizer={"type": "adam", "iterations": 1}, solver={"resolution": 12, "verify": False})
-OUR_NAMES = [
-    *("job.json", "job.used.json", "run.json", "sweep.json", "result.json", "design.json", "lens.json"),
-    *("fields.h5", "fields.h5.partial", "checkpoint.bin", "checkpoint.previous.bin", "result.json.partial"),
-    *("sweep.csv", "points.jsonl", "report.html", "layout.gds", "layout.csv", "inputs/copy-0-slab.csv"),
-    *("figures/design-sketch.png", "figures/convergence.png", "figures/case-0-power.png"),
+# Those that a run or a sweep of JOB writes.
+NEEDED_NAMES = [
+    *("job.json", "job.used.json", "run.json", "sweep.json", "result.json", "design.json", "fields.h5"),
+    *("checkpoint.bin", "checkpoint.previous.bin", "sweep.csv", "points.jsonl"),
 ]
+OTHER_NAMES = [
+    *("lens.json", "fields.h5.partial", "result.json.partial", "report.html", "layout.gds", "layout.csv"),
+    *("figures/design-sketch.png", "figures/convergence.png", "figures/case-0-power.png"),
+    "inputs/copy-0-slab.csv",
+]
+OUR_NAMES = NEEDED_NAMES + OTHER_NAMES
 VARY = ["--vary", "source.angle=0,5"]
 # Each works in the user's folder. JOB and RUN stand for a job and a run that are elsewhere.
 COMMANDS = {
@@ -67,11 +72,14 @@ def test_a_folder_full_of_our_names_is_unchanged(command, elsewhere, tmp_path):
 
 
 @pytest.mark.parametrize("command", ["run", "sweep"])
-@pytest.mark.parametrize("name", OUR_NAMES)
-def test_one_file_of_our_names_outlasts_work_and_its_replacement(name, command, elsewhere, tmp_path):
-    planted = plant(tmp_path, [name])
+@pytest.mark.parametrize(
+    "names", [*([name] for name in NEEDED_NAMES), OTHER_NAMES], ids=lambda names: names[0]
+)
+def test_files_of_our_names_outlast_work_and_its_replacement(names, command, elsewhere, tmp_path):
+    """A needed name may stop the work, and so is planted alone. The others must stop nothing."""
+    planted = plant(tmp_path, names)
     for each in (command, "resume", "sweep" if command == "run" else "run", command):
-        attempt(COMMANDS[each], tmp_path, elsewhere)
+        assert attempt(COMMANDS[each], tmp_path, elsewhere) == 0 or names != OTHER_NAMES
         assert_kept(tmp_path, planted)
 
 

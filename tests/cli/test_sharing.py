@@ -21,6 +21,7 @@ TIGHT = {"resolution": 16, "tolerance": 1e-6, "verify": False}
 WALLS = {"scheme": "walls", "verify": False}
 BEAM = {"type": "gaussian_beam", "center": [0, 0], "waist": 1}
 SLAB = [{"material": "air", "top": -0.2}, {"material": "nitride", "top": 0}, {"material": "air"}]
+BRIEF = {"solver": TIGHT, "optimizer": {"type": "adam", "iterations": 2}}
 EVEN = region(start={"type": "edges", "edges": [-1.9, -1.6, -0.83, -0.51, -0.1, 0.1, 0.51, 0.83, 1.6, 1.9]})
 
 
@@ -144,8 +145,9 @@ def test_an_error_on_one_rank_ends_all_with_one_message(tmp_path):
     assert on_one.stderr.count("error:") == 1
 
 
+@needs_mpi
 def test_two_jobs_under_one_launcher_stay_apart(tmp_path):
-    jobs = [save(tmp_path / f"{wavelength}.json", lens(wavelength=wavelength)) for wavelength in (0.5, 0.6)]
+    jobs = [save(tmp_path / f"{length}.json", lens(**BRIEF, wavelength=length)) for length in (0.5, 0.6)]
     first, second = (["run", job, "-o", tmp_path / job.stem] for job in jobs)
     mpirun(2, *first, ":", "-n", 1, PROGRAM, *second)
     for job, ranks in zip(jobs, (2, 1), strict=True):
@@ -154,14 +156,18 @@ def test_two_jobs_under_one_launcher_stay_apart(tmp_path):
         assert found["objective"] == pytest.approx(alone["objective"], rel=1e-3)
 
 
+@needs_mpi
 def test_two_sweeps_under_one_launcher_are_both_solved(tmp_path):
-    job = save(tmp_path / "job.json", lens())
+    job = save(tmp_path / "job.json", lens(**BRIEF))
     first, second = (["sweep", job, "-o", tmp_path / name, "--vary", "source.angle=0,5"] for name in "ab")
     mpirun(1, *first, ":", "-n", 1, PROGRAM, *second)
     assert [load(tmp_path / name / "sweep.json")["status"] for name in "ab"] == ["finished"] * 2
 
 
+@needs_mpi
 def test_a_check_leaves_mpi_to_the_run_that_follows_it(tmp_path):
     script = '"$0" check "$1" && "$0" run "$1" -o "$2"'
-    mpirun(2, "-c", script, PROGRAM, save(tmp_path / "job.json", lens()), tmp_path / "run", program="sh")
+    mpirun(
+        2, "-c", script, PROGRAM, save(tmp_path / "job.json", lens(**BRIEF)), tmp_path / "run", program="sh"
+    )
     assert load(tmp_path / "run/result.json")["ranks"] == 2

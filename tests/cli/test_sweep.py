@@ -198,6 +198,24 @@ def test_each_case_has_a_row_and_follows_a_path_at_the_top(tmp_path):
         assert float(row["grid_error"]) == pytest.approx(case["grid_error"], rel=1e-4)
 
 
+def test_the_summary_has_decibels_only_for_a_coupling_efficiency(tmp_path):
+    source = {"type": "gaussian_beam", "center": [0, 0], "waist": 1}
+    coupler = small(
+        design=given(EDGES), source=source, objective=source | {"type": "gaussian_overlap", "center": [0, 1]}
+    )
+    for job in (coupler, small(design=given(EDGES))):
+        words = [
+            save(tmp_path / "job.json", job),
+            "-o",
+            tmp_path / "out",
+            "--overwrite",
+            *flags("wavelength=0.5,0.6"),
+        ]
+        said = colonnade("sweep", *words).stdout
+        best = max(float(row["objective"]) for row in table(tmp_path / "out"))
+        assert (f"({10 * math.log10(best):.2f} dB)" in said) == (job is coupler)
+
+
 def test_a_point_that_fails_is_marked_and_the_others_are_kept(tmp_path):
     done = sweep(tmp_path, small(design=given(EDGES)), "design.0.start.edges.1=-0.2,0.2,-0.1", code=3)
     assert "warning: 1 of 3 points failed" in done.stderr and "Solved 2 of 3 points" in done.stdout

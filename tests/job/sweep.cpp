@@ -33,8 +33,14 @@ TEST_CASE("an order keeps its columns as others come and go, and any new figure 
         "3,0,,,,,,,,,\"no \"\"light\"\", at all\"\n");
 }
 
+TEST_CASE("a line of the journal whose figures are damaged is no point") {
+  CHECK(parse_outcome(R"({"point": 1, "warnings": [], "cases": [{"a": 1, "b": "grid"}]})"));
+  CHECK_FALSE(parse_outcome(R"({"point": 1, "warnings": [], "cases": [{"a": null}]})"));
+  CHECK_FALSE(parse_outcome(R"({"point": 1, "warnings": [], "cases": 3})"));
+}
+
 TEST_CASE("no torn line of the journal passes for a point") {
-  const std::string line = format_outcome({12, {{{"objective", 0.125}}}, {"coarse"}, {}});
+  const std::string line = format_outcome({12, {Json{{"objective", 0.125}}}, {"coarse"}, {}});
   for (std::size_t length = 0; length + 1 < line.size(); ++length)
     CHECK_FALSE(parse_outcome(line.substr(0, length)));
   CHECK(parse_outcome(line).value().warnings == std::vector<std::string>{"coarse"});
