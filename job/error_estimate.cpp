@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
-#include "monitors/total_field.hpp"
+#include "monitors/cylindrical/total_field.hpp"
 #include "solver/interface/solved_cell.hpp"
 #include "solver/interface/solved_round.hpp"
 

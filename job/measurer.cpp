@@ -5,8 +5,8 @@
 #include <algorithm>
 
 #include "job/error_estimate.hpp"
-#include "monitors/orders.hpp"
-#include "monitors/round/measure_round.hpp"
+#include "monitors/periodic/observer.hpp"
+#include "monitors/round/observer.hpp"
 
 namespace colonnade {
 namespace {

@@ -6,10 +6,10 @@
 #include <cmath>
 
 #include "core/polarization.hpp"
+#include "monitors/cylindrical/power.hpp"
+#include "monitors/cylindrical/views.hpp"
 #include "monitors/kind.hpp"
 #include "monitors/meaning.hpp"
-#include "monitors/power.hpp"
-#include "monitors/views.hpp"
 
 namespace colonnade {
 namespace {

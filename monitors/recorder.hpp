@@ -1,8 +1,8 @@
 // Samples lines, maps and far fields piece by piece, and stores each as a group of the fields file.
 #pragma once
 
-#include "monitors/radiation.hpp"
-#include "monitors/total_field.hpp"
+#include "monitors/cylindrical/radiation.hpp"
+#include "monitors/cylindrical/total_field.hpp"
 
 namespace colonnade {
 

@@ -4,9 +4,9 @@
 #include <cmath>
 
 #include "core/special/legendre.hpp"
-#include "monitors/orders.hpp"
+#include "monitors/cylindrical/power.hpp"
 #include "monitors/peaked_integral.hpp"
-#include "monitors/power.hpp"
+#include "monitors/periodic/observer.hpp"
 
 namespace colonnade {
 namespace {

@@ -4,9 +4,9 @@
 #include <cmath>
 
 #include "core/special/airy.hpp"
+#include "monitors/cylindrical/spot_search.hpp"
 #include "monitors/recorder.hpp"
 #include "monitors/round/balance.hpp"
-#include "monitors/spot_search.hpp"
 
 namespace colonnade {
 namespace {

@@ -1,4 +1,4 @@
-#include "monitors/round/measure_round.hpp"
+#include "monitors/round/observer.hpp"
 
 #include <fmt/format.h>
 
@@ -10,7 +10,7 @@
 #include "monitors/kinds.hpp"
 #include "monitors/meaning.hpp"
 #include "monitors/round/balance.hpp"
-#include "monitors/round/pictures.hpp"
+#include "monitors/round/views.hpp"
 
 namespace colonnade {
 namespace {

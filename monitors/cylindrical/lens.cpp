@@ -1,13 +1,13 @@
-#include "monitors/lens.hpp"
+#include "monitors/cylindrical/lens.hpp"
 
 #include <algorithm>
 #include <cmath>
 #include <numeric>
 
 #include "core/fourier/phasors.hpp"
-#include "monitors/flux.hpp"
+#include "monitors/cylindrical/section.hpp"
+#include "monitors/cylindrical/spot_search.hpp"
 #include "monitors/recorder.hpp"
-#include "monitors/spot_search.hpp"
 
 namespace colonnade {
 namespace {

@@ -2,7 +2,7 @@
 // brings 1 for each unit of width.
 #pragma once
 
-#include "monitors/total_field.hpp"
+#include "monitors/cylindrical/total_field.hpp"
 
 namespace colonnade {
 

@@ -1,10 +1,10 @@
-#include "monitors/power.hpp"
+#include "monitors/cylindrical/power.hpp"
 
 #include <algorithm>
 #include <cmath>
 
-#include "monitors/orders.hpp"
 #include "monitors/peaked_integral.hpp"
+#include "monitors/periodic/observer.hpp"
 #include "solver/interface/emitters.hpp"
 
 namespace colonnade {

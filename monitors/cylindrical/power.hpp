@@ -6,8 +6,8 @@
 // up from that width, plus the scattered power, plus their interference.
 #pragma once
 
-#include "monitors/radiation.hpp"
-#include "monitors/total_field.hpp"
+#include "monitors/cylindrical/radiation.hpp"
+#include "monitors/cylindrical/total_field.hpp"
 
 namespace colonnade {
 

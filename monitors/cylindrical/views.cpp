@@ -1,4 +1,4 @@
-#include "monitors/views.hpp"
+#include "monitors/cylindrical/views.hpp"
 
 #include <algorithm>
 #include <cmath>

@@ -8,7 +8,7 @@
 #pragma once
 
 #include "core/outline.hpp"
-#include "monitors/band.hpp"
+#include "monitors/cylindrical/band.hpp"
 #include "monitors/monitor.hpp"
 #include "solver/background/green/modes.hpp"
 

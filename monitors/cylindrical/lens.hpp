@@ -4,7 +4,7 @@
 //   cos^2).
 #pragma once
 
-#include "monitors/total_field.hpp"
+#include "monitors/cylindrical/total_field.hpp"
 
 namespace colonnade {
 

@@ -1,4 +1,4 @@
-#include "monitors/band.hpp"
+#include "monitors/cylindrical/band.hpp"
 
 #include <algorithm>
 #include <cmath>

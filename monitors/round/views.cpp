@@ -1,4 +1,4 @@
-#include "monitors/round/pictures.hpp"
+#include "monitors/round/views.hpp"
 
 #include <algorithm>
 #include <cmath>

@@ -1,4 +1,4 @@
-#include "monitors/spot_search.hpp"
+#include "monitors/cylindrical/spot_search.hpp"
 
 #include <algorithm>
 #include <cmath>

@@ -1,7 +1,7 @@
 // The standard views, which a report draws without solving anything. Each goes to a group under `path`.
 #pragma once
 
-#include "monitors/lens.hpp"
+#include "monitors/cylindrical/lens.hpp"
 
 namespace colonnade {
 

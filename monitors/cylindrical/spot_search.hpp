@@ -3,7 +3,7 @@
 // ever more finely round the brightest plane. Each plane costs one row of the total field.
 #pragma once
 
-#include "monitors/lens.hpp"
+#include "monitors/cylindrical/lens.hpp"
 
 namespace colonnade {
 

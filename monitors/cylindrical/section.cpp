@@ -1,4 +1,4 @@
-#include "monitors/flux.hpp"
+#include "monitors/cylindrical/section.hpp"
 
 #include <algorithm>
 #include <cmath>

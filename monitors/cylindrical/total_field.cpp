@@ -1,4 +1,4 @@
-#include "monitors/total_field.hpp"
+#include "monitors/cylindrical/total_field.hpp"
 
 #include <algorithm>
 #include <cmath>

@@ -1,4 +1,4 @@
-#include "monitors/radiation.hpp"
+#include "monitors/cylindrical/radiation.hpp"
 
 #include <algorithm>
 #include <cmath>

@@ -1,4 +1,4 @@
-#include "monitors/orders.hpp"
+#include "monitors/periodic/observer.hpp"
 
 #include "monitors/meaning.hpp"
 #include "solver/background/sources/half_space.hpp"
