@@ -10,7 +10,7 @@ namespace colonnade {
 
 /// What is compared of one case, beside its measurements.
 struct CaseSample {
-  std::vector<std::vector<Fields>> groups;  ///< The field round the device, or a periodic one's orders.
+  std::vector<FieldSamples> groups;  ///< See Observer::fingerprint.
   std::optional<double> objective;
 };
 

@@ -5,8 +5,6 @@
 #include <algorithm>
 
 #include "job/error_estimate.hpp"
-#include "monitors/periodic/observer.hpp"
-#include "monitors/round/observer.hpp"
 
 namespace colonnade {
 namespace {
@@ -46,9 +44,9 @@ void Measurer::measure(std::size_t index, const SolvedCase& solved) {
   const Case& which = job_.problem.cases[index];
   MonitorRequest request{job_.monitors, {}, {}, poll_, has_views(index, cases_.size())};
   const auto focus = which.objective ? which.objective->focus() : std::nullopt;
-  if (focus)
-    request.lens =
-        LensTarget{*focus, aperture_of(job_.problem).x, job_.objective_types[index] != "intensity"};
+  const Interval aperture = focus ? aperture_of(job_.problem).x : Interval{};
+  if (focus && aperture.length() > 0)
+    request.lens = {*focus, aperture, job_.objective_types[index] != "intensity"};
   if (note_) {
     request.note = [&](const std::string& stage) {
       note_(cases_.size() > 1 ? fmt::format("{} (case {} of {}).", stage, index + 1, cases_.size())
@@ -59,11 +57,7 @@ void Measurer::measure(std::size_t index, const SolvedCase& solved) {
     const auto* beam = std::get_if<BeamOverlap>(&measurement);
     if (beam && !request.beam) request.beam = BeamTarget{beam->center, beam->waist, radians(beam->angle)};
   }
-  const bool round = job_.geometry->ends().axis;
-  cases_[index] =
-      (round                          ? measure_round
-       : job_.geometry->ends().period ? measure_cell
-                                      : measure_case)(solved, request, file_.get(), static_cast<int>(index));
+  cases_[index] = measure_case(solved, request, file_.get(), static_cast<int>(index));
 }
 
 std::vector<CaseMeasurements> Measurer::finish() {

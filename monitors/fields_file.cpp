@@ -6,6 +6,8 @@
 #include <sys/resource.h>
 #include <unistd.h>
 
+#include <algorithm>
+#include <array>
 #include <cerrno>
 #include <cstring>
 #include <mutex>
@@ -21,15 +23,15 @@ namespace {
 constexpr off_t header_room = off_t{1} << 20;
 
 /// Holds the library for one call. HDF5 may be built without its own lock, and by default prints its errors.
-class Session {
+class LibraryLock {
  public:
-  Session() : lock_(mutex()) {
+  LibraryLock() : lock_(mutex()) {
     // After a close that failed, HDF5 1.10 crashes in its exit handler. Our files need no such handler.
     [[maybe_unused]] static const herr_t first_user = H5dont_atexit();
     if (H5Eget_auto2(H5E_DEFAULT, &printer_, &printer_data_) < 0) return;
     silenced_ = H5Eset_auto2(H5E_DEFAULT, nullptr, nullptr) >= 0;
   }
-  ~Session() {
+  ~LibraryLock() {
     if (silenced_) H5Eset_auto2(H5E_DEFAULT, printer_, printer_data_);
   }
 
@@ -59,10 +61,6 @@ class Handle {
   hid_t id_;
 };
 
-std::vector<hsize_t> extents(const std::vector<Index>& shape) {
-  return {shape.begin(), shape.end()};
-}
-
 }  // namespace
 
 struct FieldsFile::State {
@@ -72,7 +70,7 @@ struct FieldsFile::State {
   hid_t file = H5I_INVALID_HID;
 
   ~State() {
-    const Session session;
+    const LibraryLock lock;
     if (file >= 0) H5Fclose(file);
     if (descriptor >= 0) close(descriptor);
     std::error_code ignored;
@@ -110,10 +108,6 @@ struct FieldsFile::State {
       fail(std::strerror(errno));
   }
 
-  Handle space(const std::vector<Index>& shape) const {
-    return own(H5Screate_simple(static_cast<int>(shape.size()), extents(shape).data(), nullptr));
-  }
-
   /// The compound that h5py reads as a complex number.
   Handle complex_type(hid_t part, std::size_t part_bytes) const {
     Handle type = own(H5Tcreate(H5T_COMPOUND, 2 * part_bytes));
@@ -146,7 +140,9 @@ struct FieldsFile::State {
     const Handle properties = timeless(H5P_DATASET_CREATE);
     check(H5Pset_alloc_time(properties, H5D_ALLOC_TIME_EARLY));
     check(H5Pset_fill_time(properties, H5D_FILL_TIME_NEVER));
-    return own(H5Dcreate2(file, name.c_str(), type, space(shape), H5P_DEFAULT, properties, H5P_DEFAULT));
+    const std::vector<hsize_t> extents(shape.begin(), shape.end());
+    const Handle space = own(H5Screate_simple(static_cast<int>(extents.size()), extents.data(), nullptr));
+    return own(H5Dcreate2(file, name.c_str(), type, space, H5P_DEFAULT, properties, H5P_DEFAULT));
   }
 
   void attribute(const std::string& owner, const std::string& name, hid_t type, const void* value) const {
@@ -159,7 +155,7 @@ struct FieldsFile::State {
 
 FieldsFile::FieldsFile(const std::filesystem::path& path, const std::string& unit)
     : state_(std::make_unique<State>()) {
-  const Session session;
+  const LibraryLock lock;
   State& state = *state_;
   state.path = path;
   state.temporary = draft_of(path);
@@ -184,7 +180,7 @@ FieldsFile::FieldsFile(const std::filesystem::path& path, const std::string& uni
 FieldsFile::~FieldsFile() = default;
 
 void FieldsFile::commit() {
-  const Session session;
+  const LibraryLock lock;
   State& state = *state_;
   state.check(H5Fclose(std::exchange(state.file, H5I_INVALID_HID)));
   // Truncating to the file's own size gives back what was reserved beyond it.
@@ -199,7 +195,7 @@ const std::string& FieldsFile::unit() const {
 }
 
 void FieldsFile::add_group(const std::string& path) {
-  const Session session;
+  const LibraryLock lock;
   const State& state = *state_;
   state.reserve(0);
   for (std::size_t end = 0; end != std::string::npos;) {
@@ -214,7 +210,7 @@ void FieldsFile::add_group(const std::string& path) {
 }
 
 void FieldsFile::set_attribute(const std::string& path, const std::string& name, const std::string& text) {
-  const Session session;
+  const LibraryLock lock;
   const Handle type = state_->own(H5Tcopy(H5T_C_S1));
   state_->check(H5Tset_size(type, H5T_VARIABLE));
   state_->check(H5Tset_cset(type, H5T_CSET_UTF8));
@@ -223,13 +219,13 @@ void FieldsFile::set_attribute(const std::string& path, const std::string& name,
 }
 
 void FieldsFile::set_attribute(const std::string& path, const std::string& name, double value) {
-  const Session session;
+  const LibraryLock lock;
   state_->attribute(path, name, H5T_NATIVE_DOUBLE, &value);
 }
 
 void FieldsFile::add_reals(const std::string& path, const std::vector<Index>& shape,
                            std::span<const double> values, const std::string& unit) {
-  const Session session;
+  const LibraryLock lock;
   Handle dataset = state_->dataset(path, H5T_IEEE_F64LE, shape);
   state_->check(H5Dwrite(dataset, H5T_NATIVE_DOUBLE, H5S_ALL, H5S_ALL, H5P_DEFAULT, values.data()));
   state_->check(H5Dclose(dataset.release()));
@@ -237,22 +233,29 @@ void FieldsFile::add_reals(const std::string& path, const std::vector<Index>& sh
 }
 
 void FieldsFile::add_complex(const std::string& path, const std::vector<Index>& shape) {
-  const Session session;
+  const LibraryLock lock;
   Handle dataset = state_->dataset(path, state_->complex_type(H5T_IEEE_F32LE, sizeof(float)), shape);
   state_->check(H5Dclose(dataset.release()));
 }
 
-void FieldsFile::write(const std::string& path, const std::vector<Index>& first,
-                       const std::vector<Index>& shape, std::span<const Complex> values) {
-  const Session session;
+void FieldsFile::write(const std::string& path, Index first, std::span<const Complex> values) {
+  const LibraryLock lock;
   const State& state = *state_;
   const std::vector<std::complex<float>> rounded(values.begin(), values.end());
   Handle dataset = state.own(H5Dopen2(state.file, path.c_str(), H5P_DEFAULT));
   const Handle block = state.own(H5Dget_space(dataset));
-  state.check(H5Sselect_hyperslab(block, H5S_SELECT_SET, extents(first).data(), nullptr,
-                                  extents(shape).data(), nullptr));
-  state.check(H5Dwrite(dataset, state.complex_type(H5T_NATIVE_FLOAT, sizeof(float)), state.space(shape),
-                       block, H5P_DEFAULT, rounded.data()));
+  std::array<hsize_t, 2> whole{};
+  const int rank = H5Sget_simple_extent_dims(block, whole.data(), nullptr);
+  state.check(rank);
+  // An array of one dimension is a single row, and takes only the second of each pair.
+  const hsize_t columns = whole[rank - 1], begin = first, count = values.size();
+  const std::array start{begin / columns, begin % columns},
+      shape{(count + columns - 1) / columns, std::min(count, columns)};
+  state.check(
+      H5Sselect_hyperslab(block, H5S_SELECT_SET, &start[2 - rank], nullptr, &shape[2 - rank], nullptr));
+  state.check(H5Dwrite(dataset, state.complex_type(H5T_NATIVE_FLOAT, sizeof(float)),
+                       state.own(H5Screate_simple(rank, &shape[2 - rank], nullptr)), block, H5P_DEFAULT,
+                       rounded.data()));
   state.check(H5Dclose(dataset.release()));
 }
 

@@ -32,9 +32,8 @@ class FieldsFile {
                  const std::string& unit);
   /// An array of complex floats with one or two dimensions, to be filled by `write`.
   void add_complex(const std::string& path, const std::vector<Index>& shape);
-  /// Fills the block of `shape` that begins at `first`.
-  void write(const std::string& path, const std::vector<Index>& first, const std::vector<Index>& shape,
-             std::span<const Complex> values);
+  /// Fills whole rows or a part of one, from the element `first` on. Elements are counted row by row.
+  void write(const std::string& path, Index first, std::span<const Complex> values);
 
  private:
   struct State;

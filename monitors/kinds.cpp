@@ -1,27 +1,217 @@
-#include <algorithm>
-#include <string_view>
+// The kinds of monitor. Each is a class here, and a line of the table at the end.
+#include <fmt/format.h>
 
-#include "monitors/kinds.hpp"
+#include <algorithm>
+#include <cmath>
+
+#include "colonnade/errors.hpp"
+#include "monitors/recorder.hpp"
 
 namespace colonnade {
+namespace {
 
-struct NamedKind {
-  std::string_view type;
-  MonitorShape (*read)(const Options&);
+/// Points go into result.json. In the fields file, a sample takes 24 to 72 bytes.
+constexpr Index most_points = 100'000, most_line_samples = 10'000'000, most_pixels = 100'000'000;
+/// In wavelengths. Further out, a coordinate's rounding shows in the phase.
+constexpr double farthest = 1e9;
+/// In wavelengths. A flux is summed from samples, some dozens for each.
+constexpr double longest_flux = 1e6;
+constexpr double default_samples_per_wavelength = 8;
+
+Interval read_range(const Options& options, const std::string& key) {
+  const std::vector<double> ends = options.numbers(key);
+  options.require(ends.size() == 2 && ends[0] < ends[1], key,
+                  "must be a range [low, high], with low under high");
+  return {ends[0], ends[1]};
+}
+
+/// In every monitor a count of 0 asks for the default.
+Index sample_count(Index asked, double wavelengths, Index most_by_default) {
+  const double wanted = std::ceil(default_samples_per_wavelength * wavelengths) + 1;
+  return asked > 0 ? asked : static_cast<Index>(std::min(wanted, static_cast<double>(most_by_default)));
+}
+
+void check_place(const char* key, std::initializer_list<double> coordinates, double wavelength) {
+  for (const double value : coordinates) {
+    if (!(std::abs(value) <= farthest * wavelength))
+      throw InputError(fmt::format("{}: {:g} is past the limit of {:g} wavelengths from the origin", key,
+                                   value, farthest));
+  }
+}
+
+void check_count(const char* key, Index value, Index most) {
+  if (value < 0) throw InputError(fmt::format("{}: {} samples: the count must be above 0", key, value));
+  if (value > most)
+    throw InputError(fmt::format("{}: {} samples are past the limit of {}", key, value, most));
+}
+
+/// The segment under the keys "from" and "to".
+struct SegmentEnds {
+  explicit SegmentEnds(const Options& options)
+      : from(options.space_points("from").front()), to(options.space_points("to").front()) {}
+
+  double length() const { return std::hypot(std::hypot(to.x - from.x, to.y - from.y), to.z - from.z); }
+  void check(double wavelength) const {
+    check_place("from", {from.x, from.y, from.z}, wavelength);
+    check_place("to", {to.x, to.y, to.z}, wavelength);
+    if (from == to) throw InputError(fmt::format("to: [{:g}, {:g}] must differ from `from`", to.x, to.y));
+  }
+
+  SpacePoint from, to;
 };
 
-constexpr NamedKind monitor_kinds[] = {
-    {"points", read_kind<PointsMonitor>},       // Fields, in result.json.
-    {"line", read_kind<LineMonitor>},           // Fields along a segment.
-    {"map", read_kind<MapMonitor>},             // Fields on a rectangle.
-    {"far_field", read_kind<FarFieldMonitor>},  // Power by angle.
-    {"flux", read_kind<FluxMonitor>},           // Power through a segment.
+class FieldPoints final : public MonitorKind {
+ public:
+  explicit FieldPoints(std::vector<SpacePoint> points) : points_(std::move(points)) {}
+  explicit FieldPoints(const Options& options) : points_(options.space_points("at")) {}
+
+  void check(double wavelength) const override {
+    check_count("at", std::ssize(points_), most_points);
+    for (const auto& [x, y, z] : points_) check_place("at", {x, y, z}, wavelength);
+  }
+
+  MonitorResult measure(const MonitoredCase& which) const override {
+    MonitorResult result;
+    result.components = which.observer.conventions.components;
+    result.fields = which.observer.at(points_);
+    // The first three are all that a polarization has, or E.
+    result.sample.assign(result.fields.begin(), result.fields.begin() + 3);
+    return result;
+  }
+
+ private:
+  std::vector<SpacePoint> points_;
 };
 
-MonitorShape read_monitor(const Options& options) {
-  const auto* kind = std::ranges::find(monitor_kinds, options.text("type"), &NamedKind::type);
-  options.require(kind != std::end(monitor_kinds), "type", "is not a kind of monitor");
-  return kind->read(options);
+class FieldLine final : public MonitorKind {
+ public:
+  explicit FieldLine(const Options& options) : ends_(options), samples_(options.integer_or("samples", 0)) {}
+
+  void check(double wavelength) const override {
+    ends_.check(wavelength);
+    check_count("samples", samples_, most_line_samples);
+  }
+
+  MonitorResult measure(const MonitoredCase& which) const override {
+    const Conventions& conventions = which.observer.conventions;
+    const Index count =
+        sample_count(samples_, ends_.length() / which.observer.solved.medium.wavelength,
+                     ends_.from.y == ends_.to.y ? conventions.most_on_row : conventions.most_on_slant);
+    return which.add_group().line(which.observer, evenly_spaced(ends_.from, ends_.to, count));
+  }
+
+ private:
+  SegmentEnds ends_;
+  Index samples_;
+};
+
+class FieldMap final : public MonitorKind {
+ public:
+  explicit FieldMap(const Options& options)
+      : samples_(options.has("samples") ? options.point("samples") : Point{}),
+        x_(read_range(options, "x")),
+        y_(read_range(options, "y")) {}
+
+  void check(double wavelength) const override {
+    check_place("x", {x_.low, x_.high}, wavelength);
+    check_place("y", {y_.low, y_.high}, wavelength);
+    for (const double side : {samples_.x, samples_.y})
+      check_count("samples", static_cast<Index>(side), most_line_samples);
+    const auto [x, y] = sides(wavelength, Conventions{});
+    check_count("samples", x.count * y.count, most_pixels);
+  }
+
+  MonitorResult measure(const MonitoredCase& which) const override {
+    const auto [x, y] = sides(which.observer.solved.medium.wavelength, which.observer.conventions);
+    return which.add_group().map(which.observer, x, y);
+  }
+
+ private:
+  std::array<Progression, 2> sides(double wavelength, const Conventions& conventions) const {
+    const auto side = [&](Interval range, double asked) {
+      return evenly_spaced(range, sample_count(static_cast<Index>(asked), range.length() / wavelength,
+                                               conventions.most_on_side));
+    };
+    return {side(x_, samples_.x), side(y_, samples_.y)};
+  }
+
+  Point samples_;
+  Interval x_, y_;
+};
+
+class FarFieldPattern final : public MonitorKind {
+ public:
+  explicit FarFieldPattern(const Options& options)
+      : degrees_(read_range(options, "angles")), samples_(options.integer_or("samples", 0)) {}
+
+  void check(double /*wavelength*/) const override {
+    for (const double angle : {degrees_.low, degrees_.high})
+      if (std::abs(angle) > 360)
+        throw InputError(fmt::format("angles: {:g} must lie between -360 and 360 degrees", angle));
+    check_count("samples", samples_, most_line_samples);
+  }
+
+  MonitorResult measure(const MonitoredCase& which) const override {
+    return which.add_group().far_field(which.observer, {radians(degrees_.low), radians(degrees_.high)},
+                                       samples_);
+  }
+
+ private:
+  Interval degrees_;
+  Index samples_;
+};
+
+/// The power through a segment: upwards, or to the right if the segment is vertical.
+class Flux final : public MonitorKind {
+ public:
+  explicit Flux(const Options& options) : ends_(options) {}
+
+  void check(double wavelength) const override {
+    ends_.check(wavelength);
+    if (const double length = ends_.length() / wavelength; length > longest_flux)
+      throw InputError(
+          fmt::format("to: a length of {:g} wavelengths is past the limit of {:g}", length, longest_flux));
+  }
+
+  MonitorResult measure(const MonitoredCase& which) const override {
+    Point from{ends_.from.x, ends_.from.y}, to{ends_.to.x, ends_.to.y};
+    if (from.x == to.x ? from.y < to.y : from.x > to.x) std::swap(from, to);
+    const double through = which.observer.flux(from, to);
+    MonitorResult result;
+    result.figures = {{"power", through, 0, which.power ? which.power->incident : 0}};
+    if (which.power) result.figures.push_back({"fraction", through / which.power->incident, 0, 1});
+    return result;
+  }
+
+ private:
+  SegmentEnds ends_;
+};
+
+template <class Kind>
+std::shared_ptr<const MonitorKind> read_kind(const Options& options) {
+  return std::make_shared<Kind>(options);
+}
+
+constexpr std::pair<std::string_view, decltype(&read_kind<Flux>)> monitor_kinds[] = {
+    {"points", read_kind<FieldPoints>},         // Fields, in result.json.
+    {"line", read_kind<FieldLine>},             // Fields along a segment.
+    {"map", read_kind<FieldMap>},               // Fields on a rectangle.
+    {"far_field", read_kind<FarFieldPattern>},  // Power by angle.
+    {"flux", read_kind<Flux>},                  // Power through a segment.
+};
+
+}  // namespace
+
+Monitor read_monitor(const std::string& name, const Options& options) {
+  const std::string type = options.text("type");
+  for (const auto& [known, read] : monitor_kinds)
+    if (type == known) return {name, read(options), type};
+  options.refuse("type", "is not a kind of monitor");
+  return {};
+}
+
+std::shared_ptr<const MonitorKind> points_monitor(std::vector<SpacePoint> points) {
+  return std::make_shared<FieldPoints>(std::move(points));
 }
 
 }  // namespace colonnade

@@ -19,49 +19,58 @@ void omit_directions(const std::string& reason, CaseMeasurements& measured) {
     measured.omitted.emplace(std::string("power.") + part, reason);
 }
 
-}  // namespace
-
-void omit_shares(const std::string& reason, CaseMeasurements& measured) {
-  omit_directions(reason, measured);
-  for (const char* part : {"absorption", "guided", "guided_left", "guided_right"})
-    measured.omitted.emplace(std::string("power.") + part, reason);
-  measured.imbalance = 0;
+void omit_guided(const std::string& reason, CaseMeasurements& measured) {
+  for (const char* part : {"power.guided", "power.guided_left", "power.guided_right"})
+    measured.omitted.emplace(part, reason);
 }
 
-void review_power(const SolvedCase& solved, CaseMeasurements& measured) {
-  if (const auto reason = undefined_power(solved.source_spec, solved.setting, solved.edges)) {
-    measured.warnings.push_back(*reason);
-    if (measured.power && !std::holds_alternative<Dipole>(solved.source_spec)) {
-      measured.power->cross_sections.reset();
-      return omit_shares(*reason, measured);
-    }
-    measured.power.reset();
-    measured.omitted.emplace("power", *reason);
-  }
-  if (!measured.power) return;
-  const PowerBalance& power = *measured.power;
-  const double guided = power.guided_left + power.guided_right;
-  const double lowest =
-      has_gain(solved.medium, solved.scene) ? 0 : std::min({power.up, power.down, power.absorption});
+void review_shares(const PowerBalance& power, bool has_gain, CaseMeasurements& measured) {
+  const double lowest = has_gain ? 0 : std::min({power.up, power.down, power.absorption});
   measured.imbalance = std::isfinite(power.total) ? std::abs(power.total - 1) : HUGE_VAL;
   if (!power.cross_sections || lowest >= least_share) {
     measured.imbalance = std::max(measured.imbalance, -lowest);
     return;
   }
-  measured.imbalance /= std::abs(power.up) + std::abs(power.down) + guided + std::abs(power.absorption);
+  measured.imbalance /=
+      std::abs(power.up) + std::abs(power.down) + power.guided() + std::abs(power.absorption);
   const std::string reason =
       "The device takes light from beside itself too, so the power that falls on it has no shares. See "
       "`cross_sections`, or light it with a gaussian_beam.";
   omit_directions(reason, measured);
   if (power.absorption_is_rest || power.absorption > 1) measured.omitted.emplace("power.absorption", reason);
-  if (guided > 1) {
-    for (const char* part : {"power.guided", "power.guided_left", "power.guided_right"})
-      measured.omitted.emplace(part, reason);
-  }
+  if (power.guided() > 1) omit_guided(reason, measured);
 }
 
-void review_lens(double spots_across, double wavelength, CaseMeasurements& measured) {
-  const LensFigures& lens = measured.lens.value();
+}  // namespace
+
+void omit_shares(const std::string& reason, CaseMeasurements& measured) {
+  omit_directions(reason, measured);
+  omit_guided(reason, measured);
+  measured.omitted.emplace("power.absorption", reason);
+  measured.imbalance = 0;
+}
+
+CaseMeasurements review_power(const SolvedCase& solved, std::optional<PowerBalance> power) {
+  CaseMeasurements measured;
+  measured.power = power;
+  if (const auto reason = undefined_power(solved.source_spec, solved.setting, solved.edges)) {
+    measured.warnings.push_back(*reason);
+    if (power && !std::holds_alternative<Dipole>(solved.source_spec)) {
+      measured.power->cross_sections.reset();
+      omit_shares(*reason, measured);
+    } else {
+      measured.power.reset();
+      measured.omitted.emplace("power", *reason);
+    }
+  } else if (power) {
+    review_shares(*power, has_gain(solved.medium, solved.scene), measured);
+  }
+  return measured;
+}
+
+void review_lens(const LensFigures& lens, double spots_across, double wavelength,
+                 CaseMeasurements& measured) {
+  measured.lens = lens;
   const std::string reason = fmt::format(
       "At the wavelength {:g} the aperture is only {:.3g} perfect spots wide, and light that passes beside "
       "it reaches the focus too.",

@@ -9,14 +9,14 @@ namespace colonnade {
 /// A balance of power is never held to less than this.
 inline constexpr double balance_tolerance = 0.01;
 
-/// Takes the measured power: leaves out what the source or the device makes meaningless, and finds the
-/// imbalance of the rest.
-void review_power(const SolvedCase& solved, CaseMeasurements& measured);
+/// Starts a case's measurements with its power. It leaves out what the source or the device makes
+/// meaningless, and finds the imbalance of the rest.
+CaseMeasurements review_power(const SolvedCase& solved, std::optional<PowerBalance> power);
 
 /// Leaves out where the power goes.
 void omit_shares(const std::string& reason, CaseMeasurements& measured);
 
-/// Takes the measured lens, whose aperture is so many perfect spots wide.
-void review_lens(double spots_across, double wavelength, CaseMeasurements& measured);
+/// Adds the figures of a lens whose aperture is so many perfect spots wide.
+void review_lens(const LensFigures& lens, double spots_across, double wavelength, CaseMeasurements& measured);
 
 }  // namespace colonnade

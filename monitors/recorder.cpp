@@ -2,145 +2,160 @@
 
 #include <algorithm>
 
-#include "core/machine/parallel.hpp"
+#include "core/polarization.hpp"
 
 namespace colonnade {
 namespace {
 
-/// Samples held in memory at once: 50 MB.
-constexpr Index piece = 1 << 20;
+/// Values of all components that are held in memory at once: 25 MB.
+constexpr Index values_together = 3 << 19;
+/// Between two polls.
 constexpr Index angles_together = 1 << 14;
+/// A far field's default samples: across the narrowest lobe, and for each degree at least.
+constexpr double samples_per_lobe = 4, samples_per_degree = 4;
 
-/// The first of the brightest samples.
-struct Brightest {
-  double intensity = -1;
-  Point at;
+/// Between the samples that stand for all `count`. An odd step does not keep to a few columns of a map.
+Index compared_step(const Conventions& conventions, Index count) {
+  return count / conventions.compared | 1;
+}
 
-  void offer(const Fields& value, Point point) {
-    if (std::norm(value.z) > intensity) *this = {std::norm(value.z), point};
-  }
-  Figures figures() const { return {{"peak_intensity", intensity}, {"peak_x", at.x}, {"peak_y", at.y}}; }
-};
+Index default_angles(const Conventions& conventions, Interval angles) {
+  const double per_radian =
+      std::max(samples_per_lobe * conventions.lobes_per_radian, samples_per_degree / radians(1));
+  const double count =
+      std::min(std::round(per_radian * angles.length()), static_cast<double>(conventions.most_angles));
+  // An odd count puts a sample in the middle.
+  return static_cast<Index>(count) | 1;
+}
 
 }  // namespace
 
-Progression evenly_spaced(Interval range, Index count) {
-  if (count == 1) return {range.middle(), 0, 1};
-  return {range.low, range.length() / static_cast<double>(count - 1), count};
+Recorder::Recorder(FieldsFile* file, std::string path) : file_(file), path_(std::move(path)) {
+  if (stores()) file_->add_group(path_);
 }
 
-Segment evenly_spaced(Point from, Point to, Index count) {
-  const Progression x = evenly_spaced(Interval{from.x, to.x}, count),
-                    y = evenly_spaced(Interval{from.y, to.y}, count);
-  return {{x.first.real(), y.first.real()}, {x.step, y.step}, count};
+Recorder Recorder::group(const std::string& name, const std::string& type) const {
+  Recorder made(file_, path_ + "/" + name);
+  made.attribute("type", type);
+  return made;
 }
 
-std::vector<double> real_values(const Progression& values) {
-  std::vector<double> reals(values.count);
-  for (Index i = 0; i < values.count; ++i) reals[i] = values[i].real();
-  return reals;
+void Recorder::lengths(const std::string& name, const std::vector<double>& values) const {
+  if (stores()) reals(name, values, file_->unit());
 }
 
-Recorder::Recorder(FieldsFile* file, std::string path, const std::string& type)
-    : file_(file), path_(std::move(path)) {
-  if (file_ != nullptr) file_->add_group(path_);
-  attribute("type", type);
+void Recorder::reals(const std::string& name, const std::vector<double>& values,
+                     const std::string& unit) const {
+  if (stores()) file_->add_reals(path_ + "/" + name, {std::ssize(values)}, values, unit);
 }
 
-void Recorder::lengths(const std::string& name, const std::vector<double>& values) {
-  if (file_ != nullptr) reals(name, {std::ssize(values)}, values, file_->unit());
+void Recorder::picture(const std::vector<double>& x, const std::string& other_axis,
+                       const std::vector<double>& other, const std::vector<double>& intensity) const {
+  lengths("x", x);
+  lengths(other_axis, other);
+  if (stores()) file_->add_reals(path_ + "/intensity", {std::ssize(other), std::ssize(x)}, intensity, "1");
 }
 
-void Recorder::reals(const std::string& name, const std::vector<Index>& shape,
-                     const std::vector<double>& values, const std::string& unit) {
-  if (file_ != nullptr) file_->add_reals(path_ + "/" + name, shape, values, unit);
-}
-
-void Recorder::offer(Index place, Index count, Complex value) {
-  // An odd step does not keep to a few columns of a map.
-  constexpr Index enough = 1024;
-  if (place % (count / enough | 1) == 0) sample_.push_back({value, 0, 0});
-}
-
-void Recorder::add_components(Polarization polarization, const std::vector<Index>& shape) {
-  if (file_ == nullptr) return;
-  for (const char* name : component_names(polarization)) file_->add_complex(path_ + "/" + name, shape);
-}
-
-void Recorder::write_components(Polarization polarization, const std::vector<Index>& first,
-                                const std::vector<Index>& shape, const std::vector<Fields>& values) {
-  if (file_ == nullptr) return;
-  std::vector<Complex> component(values.size());
-  for (std::size_t c = 0; c < field_members.size(); ++c) {
-    for (std::size_t i = 0; i < values.size(); ++i) component[i] = values[i].*field_members[c];
-    file_->write(path_ + "/" + component_names(polarization)[c], first, shape, component);
+MonitorResult Recorder::fields(Observer& observer, const std::vector<Index>& shape,
+                               const std::function<SpacePoint(Index)>& place,
+                               const std::function<FieldSamples(Index, Index)>& read) const {
+  const Conventions& conventions = observer.conventions;
+  const std::size_t components = conventions.components.size();
+  const auto array = [&](std::size_t c) { return path_ + "/" + name_of(conventions.components[c]); };
+  for (std::size_t c = 0; stores() && c < components; ++c) file_->add_complex(array(c), shape);
+  // The first components make the intensity. As many are compared, and those have no jump at a face: the one
+  // along z, or in space all of H.
+  const std::size_t parts = conventions.in_space() ? 3 : 1, first_compared = conventions.in_space() ? 3 : 0;
+  const Index columns = shape.back(), total = shape.size() == 1 ? columns : shape.front() * columns;
+  const Index piece = values_together / static_cast<Index>(components),
+              step = compared_step(conventions, total);
+  MonitorResult result;
+  result.sample.resize(parts);
+  double brightest = -1;
+  SpacePoint peak;
+  for (Index first = 0, count = 0; first < total; first += count) {
+    observer.poll();
+    count = columns <= piece ? std::min(piece / columns * columns, total - first)
+                             : std::min(piece, columns - first % columns);
+    const FieldSamples values = read(first, count);
+    for (Index i = 0; i < count; ++i) {
+      double intensity = 0;
+      for (std::size_t c = 0; c < parts; ++c) {
+        intensity += std::norm(values[c][i]);
+        if ((first + i) % step == 0) result.sample[c].push_back(values[first_compared + c][i]);
+      }
+      if (!(intensity > brightest)) continue;
+      brightest = intensity;
+      peak = place(first + i);
+    }
+    for (std::size_t c = 0; stores() && c < components; ++c) file_->write(array(c), first, values[c]);
   }
+  // The place of a peak jumps between peaks that are equally high.
+  result.figures = {
+      {"peak_intensity", brightest}, {"peak_x", peak.x, unjudged}, {"peak_y", peak.y, unjudged}};
+  if (conventions.in_space()) result.figures.push_back({"peak_z", peak.z, unjudged});
+  if (stores()) result.group = path_;
+  return result;
 }
 
-Figures Recorder::line(TotalField& field, const Segment& segment) {
-  const Polarization polarization = field.solved().medium.polarization;
+MonitorResult Recorder::line(Observer& observer, const Segment& segment) const {
   lengths("x", real_values({segment.first.x, segment.step.x, segment.count}));
   lengths("y", real_values({segment.first.y, segment.step.y, segment.count}));
-  add_components(polarization, {segment.count});
-  Brightest brightest;
-  for (Index begin = 0; begin < segment.count; begin += piece) {
-    const Index count = std::min(piece, segment.count - begin);
-    const std::vector<Fields> values = field.along({segment[begin], segment.step, count});
-    for (Index i = 0; i < count; ++i) {
-      brightest.offer(values[i], segment[begin + i]);
-      offer(begin + i, segment.count, values[i].z);
-    }
-    write_components(polarization, {begin}, {count}, values);
-  }
-  return brightest.figures();
+  if (observer.conventions.in_space())
+    lengths("z", real_values({segment.first.z, segment.step.z, segment.count}));
+  const auto place = [&](Index i) { return segment[i]; };
+  return fields(observer, {segment.count}, place, [&](Index first, Index count) {
+    return observer.along({segment[first], segment.step, count});
+  });
 }
 
-Figures Recorder::map(TotalField& field, const Progression& x, const Progression& y) {
-  const Polarization polarization = field.solved().medium.polarization;
+MonitorResult Recorder::map(Observer& observer, const Progression& x, const Progression& y) const {
   const std::vector<double> heights = real_values(y);
   lengths("x", real_values(x));
   lengths("y", heights);
-  add_components(polarization, {y.count, x.count});
-  Brightest brightest;
-  const Index band = std::max<Index>(1, piece / x.count);
-  for (Index row = 0; row < y.count; row += band) {
-    for (Index column = 0; column < x.count; column += piece) {
-      const Index rows = std::min(band, y.count - row), columns = std::min(piece, x.count - column);
-      const std::vector<Fields> values =
-          field.rows(x.part(column, column + columns), std::span(heights).subspan(row, rows));
-      for (Index i = 0; i < rows * columns; ++i) {
-        brightest.offer(values[i], {x[column + i % columns].real(), heights[row + i / columns]});
-        offer(row * x.count + column + i, x.count * y.count, values[i].z);
-      }
-      write_components(polarization, {row, column}, {rows, columns}, values);
-    }
-  }
-  return brightest.figures();
+  const auto place = [&](Index i) { return SpacePoint{x[i % x.count].real(), heights[i / x.count], 0}; };
+  return fields(observer, {y.count, x.count}, place, [&](Index first, Index count) {
+    const Index column = first % x.count;
+    return observer.rows(x.part(column, column + std::min(count, x.count)),
+                         std::span(heights).subspan(first / x.count, ceil_div(count, x.count)));
+  });
 }
 
-Figures Recorder::far_field(const TotalField& field, const Radiation& radiation, const Progression& angles) {
-  std::vector<Complex> amplitudes(angles.count);
-  std::vector<double> degrees(angles.count), powers(angles.count);
-  for (Index first = 0; first < angles.count; first += angles_together) {
-    field.poll();
-    parallel_for(std::min(angles_together, angles.count - first), 256, [&](Index begin, Index end) {
-      Radiation::Sample sample;
-      for (Index i = first + begin; i < first + end; ++i) {
-        amplitudes[i] = radiation.far_field(angles[i].real(), sample);
-        degrees[i] = angles[i].real() / radians(1);
-        powers[i] = std::norm(amplitudes[i]) * radians(1);
-      }
-    });
+MonitorResult Recorder::far_field(Observer& observer, Interval range, Index count) const {
+  const Conventions& conventions = observer.conventions;
+  if (count == 0) count = default_angles(conventions, range);
+  std::vector<double> angles = real_values(evenly_spaced(range, count)), per_degree, per_steradian;
+  std::vector<Complex> amplitudes;
+  amplitudes.reserve(count);
+  for (Index first = 0; first < count; first += angles_together) {
+    observer.poll();
+    const auto some = std::span(angles).subspan(first, std::min(angles_together, count - first));
+    for (const FarLight& light : observer.far_field(some)) {
+      amplitudes.push_back(light.amplitude);
+      per_degree.push_back(light.per_radian * radians(1));
+      if (conventions.in_space()) per_steradian.push_back(std::norm(light.amplitude));
+    }
   }
-  if (file_ != nullptr) {
-    reals("angle", {angles.count}, degrees, "degree");
-    reals("power_per_degree", {angles.count}, powers, file_->unit() + "/degree");
-    file_->add_complex(path_ + "/amplitude", {angles.count});
-    file_->write(path_ + "/amplitude", {0}, {angles.count}, amplitudes);
-  }
-  for (Index i = 0; i < angles.count; ++i) offer(i, angles.count, amplitudes[i]);
-  const auto peak = std::max_element(powers.begin(), powers.end());
-  return {{"peak_angle", degrees[peak - powers.begin()]}, {"peak_power_per_degree", *peak}};
+  for (double& angle : angles) angle /= radians(1);
+
+  MonitorResult result;
+  result.sample.resize(1);
+  for (Index i = 0; i < count; i += compared_step(conventions, count))
+    result.sample[0].push_back(amplitudes[i]);
+  const std::vector<double>& pattern = conventions.in_space() ? per_steradian : per_degree;
+  const auto peak = std::ranges::max_element(pattern);
+  result.figures = {{"peak_angle", angles[peak - pattern.begin()], unjudged},
+                    {"peak_power_per_degree", std::ranges::max(per_degree)}};
+  if (conventions.in_space()) result.figures.push_back({"peak_power_per_steradian", *peak});
+  if (!stores()) return result;
+  result.group = path_;
+  const std::string power_unit = file_->unit() + (conventions.in_space() ? "^2" : "");
+  reals("angle", angles, "degree");
+  reals("power_per_degree", per_degree, power_unit + "/degree");
+  if (conventions.in_space()) reals("power_per_steradian", per_steradian, power_unit + "/sr");
+  file_->add_complex(path_ + "/amplitude", {count});
+  file_->write(path_ + "/amplitude", 0, amplitudes);
+  return result;
 }
 
 }  // namespace colonnade

@@ -52,11 +52,9 @@ std::string case_line(const RunSummary& summary, std::size_t index) {
     add(fmt::format("transmission {:.4f}, reflection {:.4f}", *which.transmission, *which.reflection));
   if (!which.objective && which.scattering) {
     constexpr double least_shown = 1e-4;
-    // A case without a polarization is round.
-    const std::string unit = summary.unit + (which.polarization.empty() ? "^2" : "");
-    add(fmt::format("scattering cross-section {:.4g} {}", *which.scattering, unit));
+    add(fmt::format("scattering cross-section {:.4g} {}", *which.scattering, which.cross_section_unit));
     if (which.absorption > least_shown * *which.scattering)
-      add(fmt::format("absorption cross-section {:.4g} {}", *which.absorption, unit));
+      add(fmt::format("absorption cross-section {:.4g} {}", *which.absorption, which.cross_section_unit));
   }
   if (!which.constraints.empty())
     add(fmt::format("constraint{} {:.4g}", which.constraints.size() > 1 ? "s" : "",
@@ -91,14 +89,14 @@ std::string format_summary(const RunSummary& summary, const std::string& folder)
     text += fmt::format("Verified objective: {:.5g} (solved again at {}{})\n", *summary.verified_objective,
                         summary.verified_resolution, summary.converged ? "" : "; NOT converged");
   }
-  const std::string grid = fmt::format("{} solver, at {}", summary.solver, summary.resolution);
+  const std::string solver = fmt::format("{} solver, at {}", summary.solver, summary.resolution);
   if (!summary.objective) {
-    text += fmt::format("Solved by the {}\n", grid);
+    text += fmt::format("Solved by the {}\n", solver);
   } else if (summary.iterations == 0) {
-    text += fmt::format("Objective: {:.5g} ({})\n", *summary.objective, grid);
+    text += fmt::format("Objective: {:.5g} ({})\n", *summary.objective, solver);
   } else {
     text +=
-        fmt::format("Optimized objective: {:.5g} ({}, after {} iterations{})\n", *summary.objective, grid,
+        fmt::format("Optimized objective: {:.5g} ({}, after {} iterations{})\n", *summary.objective, solver,
                     summary.iterations,
                     summary.verified_objective ? "" : "; not verified, and a solver flatters its own design");
   }

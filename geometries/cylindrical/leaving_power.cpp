@@ -8,23 +8,21 @@
 
 #include "colonnade/errors.hpp"
 #include "core/special/legendre.hpp"
-#include "solver/background/green/modes.hpp"
-#include "solver/background/sources/half_space.hpp"
+#include "monitors/cylindrical/radiation.hpp"
+#include "monitors/power.hpp"
 
 namespace colonnade {
 namespace {
 
 /// Each direction is a wave that the solver stores along the whole device.
 constexpr std::size_t most_directions = 20'000;
-/// Of the pattern's fastest fringe. Longer panels would save under a fifth of their nodes.
+/// A panel holds so many radians of the pattern's fastest fringe. Longer panels would save under a fifth of
+/// their nodes.
 constexpr double panel_radians = 256;
-/// Of the bare stack's response, against its mean.
+/// The error that a panel may make in the bare stack's response, against its mean.
 constexpr double panel_tolerance = 1e-5;
 /// Enough to find a resonance a million times narrower than its panel.
 constexpr int deepest_halving = 20;
-/// As in the power balance: a mode that decays by less than the first over the device counts as bound, and
-/// its peak is skipped by the second over the device's length.
-constexpr double least_decay = 1e-5, pole_gap = 3e-3;
 /// Farther from its centre, a beam has under 1e-4 of its amplitude.
 constexpr double beam_waists = 3;
 /// In degrees. A direction that was worked out from a sine still counts as on the end of a range.
@@ -32,10 +30,6 @@ constexpr double angle_slack = 1e-9;
 
 double degrees(double angle) {
   return angle / radians(1);
-}
-
-bool is_open(const HalfSpace& space) {
-  return space.k.real() > space.k.imag();
 }
 
 /// Of the wave with this kx, in degrees.
@@ -128,11 +122,10 @@ class Fan {
     }
     for (const Node& node : nodes(panel, t)) form.terms.push_back({FarField{node.at}, node.weight});
     if (form.terms.size() > most_directions) {
-      throw InputError(
-          fmt::format("the far_field objective needs more than the limit of {} directions to resolve this "
-                      "device's lobes. Narrow "
-                      "its \"angles\"",
-                      most_directions));
+      throw InputError(fmt::format(
+          "the far_field objective needs more than the limit of {} directions to resolve this device's "
+          "lobes. Narrow its \"angles\"",
+          most_directions));
     }
   }
 
@@ -142,26 +135,18 @@ class Fan {
   double rate_;  ///< Radians of the fastest fringe, for each degree.
 };
 
-/// The far field, over the spectrum at this kx on the half-space's face.
-Complex far_factor(const HalfSpace& out, double kx) {
-  return out.ky(kx) * std::exp(-imaginary_unit * out.ky(kx) * out.outward * out.face) /
-         std::sqrt(2 * pi * imaginary_unit * out.vacuum_k * out.divisor * out.stretch);
-}
-
 /// With b the bare stack's wave, and A the scattered field's spectrum at its kx, the wave and its
 /// interference carry flux (|b|^2 width + 2 Re(conj(b) A)).
 void add_specular(Interval angles, const Medium& medium, double width, const PlaneWave& wave,
                   PowerForm& form) {
-  const HalfSpace in(medium, wave.from);
-  const double kx = in.k.real() * std::sin(wave.angle);
   for (const Side side : {Side::Below, Side::Above}) {
     const HalfSpace out(medium, side);
-    if (!is_open(out) || std::abs(kx) >= out.k.real() || !holds(angles, direction(out, kx))) continue;
-    if (medium.uniform() && side == wave.from) continue;
-    const Complex bare = outgoing_wave(StackSpectrum(medium, kx), in, {}, out, {0, out.face});
-    form.constant += out.flux(kx) * std::norm(bare) * width;
+    const auto bare = specular_wave(medium, wave, out, out.face);
+    if (!bare || !holds(angles, direction(out, bare->kx))) continue;
+    const auto [kx, b] = *bare;
+    form.constant += out.flux(kx) * std::norm(b) * width;
     form.terms.push_back(
-        {FarField{direction(out, kx)}, 0, out.flux(kx) * std::conj(bare) / far_factor(out, kx)});
+        {FarField{direction(out, kx)}, 0, out.flux(kx) * std::conj(b) / far_factor(out, kx, out.face)});
   }
 }
 
@@ -177,8 +162,7 @@ std::vector<Leak> leaks_into(const HalfSpace& out, const std::vector<Mode>& mode
   for (int order = 0; order < std::ssize(modes); ++order) {
     const Complex kx = out.vacuum_k * modes[order].effective_index;
     if (kx.real() >= out.k.real()) continue;
-    const double flux = out.flux(kx.real()) * std::norm(modes[order].profile(out.face).value);
-    const double share = kx.imag() * length < least_decay ? 0 : std::min(1.0, flux / (2 * kx.imag()));
+    const double share = kx.imag() * length < least_decay ? 0 : leaking_share(modes[order], out);
     leaks.push_back({{order, End::Left}, -kx.real(), share});
     leaks.push_back({{order, End::Right}, kx.real(), share});
   }
@@ -200,7 +184,8 @@ std::vector<Cut> cuts_within(Interval angles, double normal, const HalfSpace& ou
   };
   std::vector<Cut> cuts{{angles.low}, {angles.high}};
   for (const double way : {-1.0, 1.0}) {
-    if (is_open(other) && other.k.real() < out.k.real()) cuts.push_back({angle(way * other.k.real()), true});
+    if (travelling_kx(other) > 0 && other.k.real() < out.k.real())
+      cuts.push_back({angle(way * other.k.real()), true});
   }
   for (const Leak& leak : leaks) {
     const double gap = leak.share > 0 ? 0 : out.outward * pole_gap / length;
@@ -216,12 +201,9 @@ std::vector<Cut> cuts_within(Interval angles, double normal, const HalfSpace& ou
 /// interference in each direction.
 void add_source_leak(const Mode& mode, End from, Interval x, const HalfSpace& out,
                      std::span<PowerForm::Term> directions) {
-  const double way = from == End::Left ? 1 : -1, entry = from == End::Left ? x.low : x.high;
   for (PowerForm::Term& term : directions) {
     const double kx = out.k.real() * std::sin(radians(std::get<FarField>(term.measurement).angle));
-    const Complex rate = imaginary_unit * (way * out.vacuum_k * mode.effective_index - kx);
-    const Complex spectrum = -way * mode.profile(out.face).value * std::exp(rate * entry) / rate;
-    term.cross = term.weight * std::conj(spectrum * far_factor(out, kx));
+    term.cross = term.weight * std::conj(source_leak(mode, from, x, out, kx) * far_factor(out, kx, out.face));
   }
 }
 
@@ -241,7 +223,7 @@ PowerForm far_field_power(Interval angles, const Medium& medium, Box device, con
     const Interval part{std::max(angles.low, normal - 90), std::min(angles.high, normal + 90)};
     const Side side = half % 2 == 0 ? Side::Above : Side::Below;
     const HalfSpace out(medium, side), other(medium, side == Side::Above ? Side::Below : Side::Above);
-    if (!is_open(out) || part.length() <= 0) continue;
+    if (travelling_kx(out) == 0 || part.length() <= 0) continue;
     const std::vector<Leak> leaks = leaks_into(out, modes, length);
     const std::vector<Cut> cuts = cuts_within(part, normal, out, other, leaks, length);
     Fan fan(medium, side, heights, length);
@@ -280,7 +262,7 @@ PowerForm power_in_orders(Interval angles, const Medium& medium, double period, 
   PowerForm form;
   for (const Side side : {Side::Below, Side::Above}) {
     const HalfSpace out(medium, side);
-    if (!is_open(out)) continue;
+    if (travelling_kx(out) == 0) continue;
     for (auto order = static_cast<int>(std::ceil((-out.k.real() - first) / step));
          first + order * step < out.k.real(); ++order) {
       if (holds(angles, direction(out, first + order * step)))

@@ -21,51 +21,34 @@ void set_if(Json& object, const char* key, const std::optional<Value>& value) {
   if (value) object[key] = *value;
 }
 
-Json monitor_json(const MonitorResult& monitor, Polarization polarization) {
-  Json object{{"type", monitor.type}};
-  for (std::size_t i = 0; i < monitor.fields.size(); ++i) {
-    if (monitor.fields[i].empty()) continue;
-    Json& values = object[component_names(polarization)[i]];
-    for (const Complex value : monitor.fields[i]) values.push_back(pair_of(value));
-  }
-  for (std::size_t i = 0; i < monitor.space_fields.size(); ++i)
-    for (const Complex value : monitor.space_fields[i])
-      object[name_of(static_cast<Component>(i))].push_back(pair_of(value));
-  for (const auto& [name, figure] : monitor.figures) object[name] = figure;
+Json figures_json(const Figures& figures) {
+  Json object = Json::object();
+  for (const NamedFigure& figure : figures) set_if(object, figure.name.c_str(), figure.value);
+  return object;
+}
+
+Json monitor_json(const MonitorResult& monitor) {
+  Json object = figures_json(monitor.figures);
+  object["type"] = monitor.type;
+  for (std::size_t c = 0; c < monitor.fields.size(); ++c)
+    for (const Complex value : monitor.fields[c])
+      object[name_of(monitor.components[c])].push_back(pair_of(value));
   if (!monitor.group.empty()) object["group"] = monitor.group;
   return object;
 }
 
-Json plane_json(const PlaneFigures& plane) {
-  Json object{{"focusing_efficiency", plane.focusing_efficiency},
-              {"peak_x", plane.peak_x},
-              {"peak_intensity", plane.peak_intensity}};
-  set_if(object, "spot_width", plane.spot_width);
-  set_if(object, "side_lobe", plane.side_lobe);
-  return object;
-}
-
 Json lens_json(const LensFigures& lens) {
-  Json object = plane_json(lens);
+  Json object = figures_json(lens.figures(lens.ideal_spot_width));
   object["ideal_spot_width"] = lens.ideal_spot_width;
   if (lens.best) {
     object["peak_y"] = lens.best->y;
     set_if(object, "depth_of_focus", lens.best->depth_of_focus);
-    object["best_plane"] = plane_json(*lens.best);
+    object["best_plane"] = figures_json(lens.best->figures(lens.ideal_spot_width));
   }
   object["mtf"] = {
       {"frequency", lens.mtf.frequency}, {"contrast", lens.mtf.contrast}, {"ideal", lens.mtf.ideal}};
   if (const EncircledEnergy& within = lens.encircled; !within.radius.empty())
     object["encircled"] = {{"radius", within.radius}, {"share", within.share}, {"ideal", within.ideal}};
-  return object;
-}
-
-Json cross_sections_json(const CrossSections& sizes) {
-  Json object{
-      {"scattering", sizes.scattering()}, {"up", sizes.up}, {"down", sizes.down}, {"guided", sizes.guided}};
-  if (sizes.absorption)
-    object.update(
-        {{"absorption", *sizes.absorption}, {"extinction", sizes.scattering() + *sizes.absorption}});
   return object;
 }
 
@@ -85,20 +68,12 @@ std::optional<double> decibels(std::optional<double> share) {
   return share && *share > 0 ? std::optional(10 * std::log10(*share)) : std::nullopt;
 }
 
-void add_decibels(const Job::Contents& job, const Evaluation& evaluation, Json& cases) {
-  const std::vector<std::string>& types = job.objective_types;
-  for (std::size_t i = 0; i < types.size(); ++i) {
-    if (types[i] == "gaussian_overlap" || types[i] == "mode_overlap")
-      set_if(cases[i], "objective_db", decibels(evaluation.cases[i].objective));
-  }
-}
-
 std::optional<double> number_at(const Json& object, const char* key) {
   return object.contains(key) && object[key].is_number() ? std::optional(object[key].get<double>())
                                                          : std::nullopt;
 }
 
-CaseSummary case_summary(const Json& which, std::optional<double> verified) {
+CaseSummary case_summary(const Json& which, std::optional<double> verified, const std::string& unit) {
   CaseSummary summary;
   summary.wavelength = which.value("wavelength", 0.0);
   summary.polarization = which.value("polarization", "");
@@ -117,16 +92,18 @@ CaseSummary case_summary(const Json& which, std::optional<double> verified) {
   const Json sizes = which.value("cross_sections", Json::object());
   summary.scattering = number_at(sizes, "scattering");
   summary.absorption = number_at(sizes, "absorption");
+  // The file names a polarization only where the fields do not vary along z, and cross-sections are widths.
+  summary.cross_section_unit = summary.polarization.empty() ? unit + "^2" : unit;
   for (const Json& order : which.value("orders", Json::array()))
     summary.orders.push_back(
         {order.at("side"), order.at("order"), order.at("angle"), order.at("efficiency")});
   return summary;
 }
 
-void add_measurements(const CaseMeasurements& measured, Polarization polarization, Json& object) {
+void add_measurements(const CaseMeasurements& measured, Json& object) {
   object["monitors"] = Json::object();
   for (const MonitorResult& monitor : measured.monitors)
-    object["monitors"][monitor.name] = monitor_json(monitor, polarization);
+    object["monitors"][monitor.name] = monitor_json(monitor);
   for (const Order& order : measured.orders) {
     object["orders"].push_back({{"side", order.side == Side::Above ? "above" : "below"},
                                 {"order", order.number},
@@ -135,45 +112,33 @@ void add_measurements(const CaseMeasurements& measured, Polarization polarizatio
                                 {"amplitude", pair_of(order.amplitude)}});
   }
   if (const auto& power = measured.power) {
-    object["power"] = {{"incident", power->incident},
-                       {"up", power->up},
-                       {"down", power->down},
-                       {"guided_left", power->guided_left},
-                       {"guided_right", power->guided_right},
-                       {"absorption", power->absorption},
-                       {"total", power->total}};
-    set_if(object["power"], "transmission", power->transmission);
-    set_if(object["power"], "purcell", power->purcell);
-    set_if(object["power"], "reflection", power->reflection);
-    if (power->cross_sections) object["cross_sections"] = cross_sections_json(*power->cross_sections);
+    object["power"] = figures_json(power->figures());
+    if (power->cross_sections) object["cross_sections"] = figures_json(power->cross_sections->figures());
   }
   if (measured.lens) object["lens"] = lens_json(*measured.lens);
+  omit(measured.omitted, object);
 }
 
 Json case_json(const Job::Contents& job, const std::optional<Findings>& findings, std::size_t index) {
   const Case& which = job.problem.cases[index];
   Json object{
       {"wavelength", which.wavelength},
-      {"polarization", name_of(which.section_polarization())},
       {"scheme", (findings ? findings->evaluation.fidelity.solver : job.problem.solver.chosen)->name()}};
-  if (!which.polarization) object.erase("polarization");
+  if (which.polarization) object["polarization"] = name_of(*which.polarization);
   object["permittivities"]["air"] = pair_of(1);
   for (const auto& [name, material] : job.materials) {
     object["permittivities"][name] = pair_of(material.at(which.wavelength * job.unit.micrometres).zz);
   }
   if (!findings) return object;
-  set_if(object, "objective", findings->evaluation.cases[index].objective);
-  if (!which.constraints.empty()) object["constraints"] = findings->evaluation.cases[index].constraints;
-  object["solver_error"] = findings->evaluation.cases[index].error;
+  const CaseResult& result = findings->evaluation.cases[index];
+  set_if(object, "objective", result.objective);
+  if (const std::string& type = job.objective_types[index];
+      type == "gaussian_overlap" || type == "mode_overlap")
+    set_if(object, "objective_db", decibels(result.objective));
+  if (!which.constraints.empty()) object["constraints"] = result.constraints;
+  object["solver_error"] = result.error;
   if (!findings->errors.empty()) object["grid_error"] = findings->errors[index];
-  add_measurements(findings->measurements[index], which.section_polarization(), object);
-  if (!which.polarization && object.contains("power")) {
-    // Guided light leaves outwards, and by no end.
-    Json& power = object["power"];
-    power["guided"] = findings->measurements[index].power->guided_right;
-    for (const char* end : {"guided_left", "guided_right"}) power.erase(end);
-  }
-  omit(findings->measurements[index].omitted, object);
+  add_measurements(findings->measurements[index], object);
   return object;
 }
 
@@ -220,7 +185,6 @@ std::string format_result(const Job::Contents& job, const RunRecord& record) {
     result["verified"] = verified_json(*record.findings->verified);
   for (std::size_t i = 0; i < job.problem.cases.size(); ++i)
     result["cases"].push_back(case_json(job, record.findings, i));
-  if (record.findings) add_decibels(job, record.findings->evaluation, result["cases"]);
   return format_json(result);
 }
 
@@ -229,7 +193,7 @@ std::optional<RunSummary> finished_summary(std::string_view text) {
     const Json result = parse_json(text, "result.json");
     if (result.at("status") != "finished") return {};
     RunSummary summary;
-    if (result.contains("objective")) summary.objective = result["objective"].get<double>();
+    summary.objective = number_at(result, "objective");
     summary.start_objective = number_at(result, "start_objective");
     const Json free = result.value("free", Json::object());
     for (const auto& number : free.items()) summary.free.emplace_back(number.key(), number.value());
@@ -241,7 +205,7 @@ std::optional<RunSummary> finished_summary(std::string_view text) {
     summary.resolution = described(result.at("cases").at(0), result.at("resolution"));
     if (result.contains("verified")) {
       const Json& verified = result["verified"];
-      if (verified.contains("objective")) summary.verified_objective = verified["objective"].get<double>();
+      summary.verified_objective = number_at(verified, "objective");
       summary.verified_resolution = described(verified, verified.at("resolution"));
       summary.converged = verified.value("converged", true);
     }
@@ -250,8 +214,8 @@ std::optional<RunSummary> finished_summary(std::string_view text) {
     for (const Json& which : result.at("cases")) {
       const std::size_t index = summary.cases.size();
       const bool verified = index < checked.size() && which.contains("objective");
-      summary.cases.push_back(
-          case_summary(which, verified ? std::optional(checked[index].get<double>()) : std::nullopt));
+      summary.cases.push_back(case_summary(
+          which, verified ? std::optional(checked[index].get<double>()) : std::nullopt, summary.unit));
       summary.cases.back().constraints = result.value(Json::json_pointer("/verified/constraints") / index,
                                                       which.value("constraints", std::vector<double>{}));
       if (which.contains("grid_error"))

@@ -10,7 +10,7 @@
 namespace colonnade {
 namespace {
 
-/// They share one work space.
+/// The rows of a task share one work space.
 constexpr Index rows_per_task = 4;
 
 }  // namespace
@@ -23,7 +23,7 @@ WaveRule windowed_rule(const Progression& kx, double origin, const std::function
   return rule;
 }
 
-Band::Band(const SolvedCase& solved, const WaveRule& rule, std::unique_ptr<Waves> waves)
+Band::Band(const SolvedFinite& solved, const WaveRule& rule, std::unique_ptr<Waves> waves)
     : medium_(solved.medium),
       levels_(solved.footprint().box.y),
       origin_(rule.origin),
@@ -97,7 +97,7 @@ void Band::add_segment(const Segment& segment, std::span<Fields> out) const {
   // Each wave is stepped away from the device, the way in which it decays.
   const bool above = segment.first.y >= levels_.high;
   const bool reversed = above == (segment.step.y < 0);
-  const Point start = segment[reversed ? segment.count - 1 : 0];
+  const SpacePoint start = segment[reversed ? segment.count - 1 : 0];
   const double step_x = reversed ? -segment.step.x : segment.step.x;
   const int layer = medium_.layer_at(start.y);
   const Complex k = layer_wavenumber(medium_, layer),
@@ -107,8 +107,8 @@ void Band::add_segment(const Segment& segment, std::span<Fields> out) const {
   waves_->spectra_at(start.y, count, spectra);
   for (Index m = first; m < count; ++m) {
     Complex wave = std::exp(imaginary_unit * kx_[m] * (start.x - origin_));
-    const Complex phase = segment.count > 1 ? kx_[m] * step_x + outgoing_root(k, kx_[m]) * rise : 0;
-    const Complex ratio = segment.count > 1 ? std::exp(imaginary_unit * phase) : 1;
+    const Complex phase = kx_[m] * step_x + outgoing_root(k, kx_[m]) * rise;
+    const Complex ratio = std::exp(imaginary_unit * phase);
     const auto all = static_cast<double>(segment.count);
     const double lasts = phase.imag() * all > extinction ? 1 + extinction / phase.imag() : all;
     const Fields amplitude{spectra[0][m], spectra[1][m], spectra[2][m]};

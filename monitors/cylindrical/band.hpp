@@ -4,33 +4,24 @@
 
 #include <functional>
 
-#include "solver/interface/solved_case.hpp"
+#include "monitors/observer.hpp"
+#include "solver/interface/solved_finite.hpp"
 
 namespace colonnade {
-
-/// The points first + i step, for i below count.
-struct Segment {
-  Point first, step;
-  Index count = 0;
-
-  Point operator[](Index i) const {
-    return {first.x + static_cast<double>(i) * step.x, first.y + static_cast<double>(i) * step.y};
-  }
-};
 
 WaveRule windowed_rule(const Progression& kx, double origin, const std::function<Complex(Complex)>& window);
 
 class Band {
  public:
   /// `waves` are those of `rule`. `solved` must outlive this.
-  Band(const SolvedCase& solved, const WaveRule& rule, std::unique_ptr<Waves> waves);
+  Band(const SolvedFinite& solved, const WaveRule& rule, std::unique_ptr<Waves> waves);
 
   /// Adds the first `components` of the field at each x, on the row at heights[r], to rows[r].
   void add_rows(const Progression& x, std::span<const double> heights, std::span<Fields* const> rows,
                 int components) const;
   /// Adds the field at points that share one height: that at points[i] to out[i], for each i in `members`.
   void add_level(std::span<const Point> points, std::span<const Index> members, std::span<Fields> out) const;
-  /// Several points must all lie over, or all under, every level, by twice the footprint's spacing or more.
+  /// Its points must all lie over, or all under, every level, by twice the footprint's spacing or more.
   void add_segment(const Segment& segment, std::span<Fields> out) const;
 
  private:

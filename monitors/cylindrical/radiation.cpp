@@ -11,53 +11,59 @@ constexpr double least_cosine = 1e-5;
 
 }  // namespace
 
-Radiation::Radiation(const SolvedCase& solved, double limit)
-    : solved_(solved),
-      below_(solved.medium, Side::Below),
-      above_(solved.medium, Side::Above),
-      radiator_(solved.radiator(limit)) {}
-
-void Radiation::solve(double kx, Sample& sample) const {
-  if (!sample.radiator) sample.radiator = radiator_;
-  sample.kx = kx;
-  sample.waves = sample.radiator(kx);
+double travelling_kx(const HalfSpace& out) {
+  return out.k.real() > out.k.imag() ? out.k.real() : 0;
 }
 
-double Radiation::level(Side side) const {
-  const Interval levels = solved_.footprint().box.y;
-  return side == Side::Above ? levels.high : levels.low;
-}
-
-double Radiation::opening(Side side) const {
-  const Complex k = space(side).k;
-  return k.real() > k.imag() ? k.real() : 0;
-}
-
-Complex Radiation::scattered(const Sample& sample, Side side) {
-  return side == Side::Above ? sample.waves.above : sample.waves.below;
-}
-
-Complex Radiation::far_factor(const Sample& sample, Side side) const {
-  const HalfSpace& out = space(side);
-  const Complex ky = out.ky(sample.kx);
-  return ky * std::exp(-imaginary_unit * ky * out.outward * level(side)) /
+Complex far_factor(const HalfSpace& out, double kx, double y) {
+  const Complex ky = out.ky(kx);
+  return ky * std::exp(-imaginary_unit * ky * out.outward * y) /
          std::sqrt(2 * pi * imaginary_unit * out.vacuum_k * out.divisor * out.stretch);
 }
 
-Complex Radiation::leaving(const Sample& sample, Side side) const {
-  if (solved_.includes_source()) return scattered(sample, side);
-  const double slope = std::asin(sample.kx / opening(side));
-  const FarField direction{(side == Side::Above ? slope : pi - slope) / radians(1)};
-  const Complex bare = solved_.source.leaving(direction);
-  return scattered(sample, side) + (bare == 0.0 ? bare : bare / far_factor(sample, side));
+std::optional<SpecularWave> specular_wave(const Medium& medium, const PlaneWave& wave, const HalfSpace& out,
+                                          double y) {
+  const HalfSpace in(medium, wave.from);
+  const double kx = in.k.real() * std::sin(wave.angle);
+  if (std::abs(kx) >= travelling_kx(out) || (medium.uniform() && out.side == wave.from)) return {};
+  return SpecularWave{kx, outgoing_wave(StackSpectrum(medium, kx), in, {}, out, {0, y})};
 }
 
-Complex Radiation::far_field(double angle, Sample& sample) const {
+double leaking_share(const Mode& mode, const HalfSpace& out) {
+  const Complex kx = out.vacuum_k * mode.effective_index;
+  if (kx.real() >= travelling_kx(out)) return 0;
+  return std::min(1.0, out.flux(kx.real()) * std::norm(mode.profile(out.face).value) / (2 * kx.imag()));
+}
+
+Complex source_leak(const Mode& mode, End from, Interval device, const HalfSpace& out, double kx) {
+  if (out.vacuum_k * mode.effective_index.real() >= travelling_kx(out)) return 0;
+  const double way = from == End::Left ? 1 : -1, entry = from == End::Left ? device.low : device.high;
+  const Complex rate = imaginary_unit * (way * out.vacuum_k * mode.effective_index - kx);
+  return -way * mode.profile(out.face).value * std::exp(rate * entry) / rate;
+}
+
+Radiation::Radiation(const SolvedFinite& solved, double limit)
+    : solved_(solved),
+      below_(solved.medium, Side::Below),
+      above_(solved.medium, Side::Above),
+      levels_(solved.footprint().box.y),
+      radiator_(solved.radiator(limit)) {}
+
+Complex Radiation::leaving(const Outgoing& scattered, double kx, Side side) const {
+  const Complex wave = side == Side::Above ? scattered.above : scattered.below;
+  if (solved_.includes_source()) return wave;
+  const double tilt = std::asin(kx / travelling_kx(space(side)));
+  const Complex bare =
+      solved_.source.leaving(FarField{(side == Side::Above ? tilt : pi - tilt) / radians(1)});
+  return bare == 0.0 ? wave : wave + bare / far_factor(space(side), kx, level(side));
+}
+
+Complex Radiation::far_field(double angle) {
   const Side side = std::cos(angle) >= 0 ? Side::Above : Side::Below;
-  if (opening(side) == 0) return 0;
-  const double most = 1 - least_cosine * least_cosine / 2;
-  solve(opening(side) * std::clamp(std::sin(angle), -most, most), sample);
-  return leaving(sample, side) * far_factor(sample, side);
+  const double k = travelling_kx(space(side)), most = 1 - least_cosine * least_cosine / 2;
+  if (k == 0) return 0;
+  const double kx = k * std::clamp(std::sin(angle), -most, most);
+  return leaving(scattered(kx), kx, side) * far_factor(space(side), kx, level(side));
 }
 
 }  // namespace colonnade

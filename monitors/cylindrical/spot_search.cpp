@@ -3,16 +3,16 @@
 #include <algorithm>
 #include <cmath>
 
-#include "monitors/recorder.hpp"
+#include "solver/background/sources/half_space.hpp"
 
 namespace colonnade {
 namespace {
 
-/// A diffractive lens's focal length goes as one over the wavelength. These follow it for well over an octave
-/// each way.
+/// The depths that are searched, in focal lengths. A diffractive lens's focal length goes as one over the
+/// wavelength, and these follow it for well over an octave each way.
 constexpr double nearest_share = 0.25, farthest_share = 3;
-/// Between the depths of the first scan. The plane nearest to a focus is then a few times brighter than those
-/// two steps away, which is more than the fringes at a beam's edge can make up.
+/// The ratio between the depths of the first scan. The plane nearest to a focus is then a few times brighter
+/// than those two steps away, which is more than the fringes at a beam's edge can make up.
 constexpr double depth_ratio = 1.25;
 /// Each later scan has this many planes on either side, and ends a step beyond the neighbours of the last.
 constexpr int planes_each_way = 4;
@@ -25,20 +25,11 @@ constexpr double fine_step = 0.25;
 constexpr double spare_widths = 3;
 /// Light steeper than 80 degrees is not followed.
 constexpr double steepest_slope = 5.67;
-/// Over the objective's. From where the aperture looks that much smaller, the brightest light is no spot of
-/// it.
+/// In widths of the objective's perfect spot. From where the aperture looks so small that its spot is wider,
+/// the brightest light is no spot of this lens.
 constexpr double widest_spot = 20;
-/// In wavelengths: just past the device's evanescent field.
-constexpr double clear_height = 3;
 /// Samples held in memory at once.
 constexpr Index samples_together = 1 << 18;
-
-/// The top of the parabola through three values, of which the middle one is the largest: its place, in steps
-/// from the middle, and its value.
-std::pair<double, double> vertex(double before, double middle, double after) {
-  const double bend = 2 * middle - before - after, shift = bend > 0 ? (after - before) / (2 * bend) : 0;
-  return {shift, middle + bend * shift * shift / 2};
-}
 
 double slope_of(double sine) {
   return std::clamp(std::tan(std::asin(std::clamp(sine, -1.0, 1.0))), -steepest_slope, steepest_slope);
@@ -46,35 +37,15 @@ double slope_of(double sine) {
 
 }  // namespace
 
-std::optional<double> half_maximum_width(std::span<const double> values, Index top) {
-  const double half = values[top] / 2;
-  const auto reach = [&](Index way) -> std::optional<double> {
-    for (Index i = top + way; i >= 0 && i < std::ssize(values); i += way)
-      if (values[i] < half)
-        return static_cast<double>(std::abs(i - top)) - (half - values[i]) / (values[i - way] - values[i]);
-    return std::nullopt;
-  };
-  const auto before = reach(-1), after = reach(1);
-  return before && after ? std::optional(*before + *after) : std::nullopt;
-}
-
-SpotSearch::SpotSearch(TotalField& field, const PerfectLens& lens)
-    : field_(field), lens_(lens), focal_length_(depth_of(lens.target.focus.y)) {
+SpotSearch::SpotSearch(TotalField& field, const SincLens& lens)
+    : field_(field), lens_(lens), focal_length_(lens_.depth_of(lens.focus.y)) {
   // A bare aperture is brightest near its Fresnel distance, and a weak lens pulls that spot only a little in.
   const double wavelength = 2 * pi / lens.wavenumber;
-  const double fresnel = std::pow(lens.target.aperture.length() / 2, 2) / wavelength;
+  const double fresnel = std::pow(lens.aperture.length() / 2, 2) / wavelength;
   // The hot spots within a wavelength of the pillars are no focus.
   depths_ = {
       std::max(nearest_share * std::min(focal_length_, fresnel), std::min(wavelength, focal_length_ / 2)),
       farthest_share * focal_length_};
-}
-
-double SpotSearch::depth_of(double y) const {
-  return lens_.direction * (y - lens_.exit_y);
-}
-
-double SpotSearch::height_of(double depth) const {
-  return lens_.exit_y + lens_.direction * depth;
 }
 
 bool SpotSearch::is_sharp() const {
@@ -82,8 +53,8 @@ bool SpotSearch::is_sharp() const {
 }
 
 Interval SpotSearch::lit(double depth) {
-  const SolvedCase& solved = field_.solved();
-  const Interval aperture = lens_.target.aperture;
+  const SolvedFinite& solved = field_.solved();
+  const Interval aperture = lens_.aperture;
   if (!slopes_) {
     // The mean kx of what leaves, from the phase between neighbouring samples.
     const Interval levels = solved.footprint().box.y;
@@ -102,23 +73,23 @@ Interval SpotSearch::lit(double depth) {
       if (std::abs(kx) < lens_.wavenumber) slopes_ = hull(*slopes_, {slope, slope});
     }
   }
-  const double room = spare_widths * lens_.spot_width(), x = lens_.target.focus.x;
+  const double room = spare_widths * lens_.spot_width, x = lens_.focus.x;
   const Interval rays =
       hull({aperture.low + depth * slopes_->low, aperture.high + depth * slopes_->high}, {x, x});
   return {rays.low - room, rays.high + room};
 }
 
 Interval SpotSearch::cone(Point spot, double reach) const {
-  const Interval aperture = lens_.target.aperture;
-  const double slope = std::max(spot.x - aperture.low, aperture.high - spot.x) / depth_of(spot.y);
-  const double half = reach * std::min(slope, steepest_slope) +
-                      spare_widths * refocused(field_.solved(), lens_, spot).spot_width();
+  const Interval aperture = lens_.aperture;
+  const double slope = std::max(spot.x - aperture.low, aperture.high - spot.x) / lens_.depth_of(spot.y);
+  const double half =
+      reach * std::min(slope, steepest_slope) + spare_widths * lens_.aimed_at(spot).spot_width;
   return {spot.x - half, spot.x + half};
 }
 
 std::vector<SpotSearch::Peak> SpotSearch::peaks(Interval x, double step, std::span<const double> heights) {
   // One sample lies on the focus's axis, so that a symmetric spot is found on it.
-  const double axis = lens_.target.focus.x;
+  const double axis = lens_.focus.x;
   const Progression places{axis + step * std::floor((x.low - axis) / step), step,
                            static_cast<Index>(x.length() / step) + 3};
   std::vector<Peak> found(heights.size());
@@ -142,26 +113,25 @@ std::vector<SpotSearch::Peak> SpotSearch::peaks(Interval x, double step, std::sp
 }
 
 Point SpotSearch::on_focal_plane() {
-  const Point focus = lens_.target.focus;
+  const Point focus = lens_.focus;
   // Seen from the middle, the aperture is widest and the spot narrowest.
-  const double width =
-      refocused(field_.solved(), lens_, {lens_.target.aperture.middle(), focus.y}).spot_width();
+  const double width = lens_.aimed_at({lens_.aperture.middle(), focus.y}).spot_width;
   return peaks(lit(focal_length_), width / plane_samples, {&focus.y, 1}).front().at;
 }
 
 std::optional<Point> SpotSearch::anywhere() {
   // An aperture that is narrower than its own perfect spot focuses nothing.
-  if (!(focal_length_ > 0) || lens_.target.aperture.length() < lens_.spot_width()) return {};
+  if (!(focal_length_ > 0) || lens_.aperture.length() < lens_.spot_width) return {};
   Peak best;
   // The farthest plane is the widest, so the plane waves that are made for it serve the others.
   for (double depth = depths_.high; depth >= depths_.low; depth /= depth_ratio) {
-    const double y = height_of(depth);
-    const double width = refocused(field_.solved(), lens_, {lens_.target.aperture.middle(), y}).spot_width();
+    const double y = lens_.height_of(depth);
+    const double width = lens_.aimed_at({lens_.aperture.middle(), y}).spot_width;
     const Peak peak = peaks(lit(depth), width / coarse_samples, {&y, 1}).front();
     if (peak.intensity > best.intensity) best = peak;
   }
   if (!(best.intensity > 0)) return {};
-  return close_in(best.at, (depth_ratio - 1) * depth_of(best.at.y));
+  return close_in(best.at, (depth_ratio - 1) * lens_.depth_of(best.at.y));
 }
 
 std::optional<Point> SpotSearch::near(Point start) {
@@ -171,17 +141,18 @@ std::optional<Point> SpotSearch::near(Point start) {
 std::optional<Point> SpotSearch::close_in(Point start, double reach) {
   // A scan that is brightest at one end is repeated from there. This bounds how far the search may walk so.
   for (int walks = 2 * planes_each_way;;) {
-    const PerfectLens local = refocused(field_.solved(), lens_, start);
-    if (!(local.spot_width() < widest_spot * lens_.spot_width())) return {};
-    const double step = reach / planes_each_way, middle = depth_of(start.y);
+    const SincLens local = lens_.aimed_at(start);
+    if (!(local.spot_width < widest_spot * lens_.spot_width)) return {};
+    const double step = reach / planes_each_way, middle = lens_.depth_of(start.y);
     const bool fine = step <= fine_step * std::min(local.depth_of_focus(), nearest_share * middle);
     std::vector<double> heights;
     for (int i = -planes_each_way; i <= planes_each_way; ++i)
-      if (i == 0 || contains(depths_, middle + i * step)) heights.push_back(height_of(middle + i * step));
+      if (i == 0 || contains(depths_, middle + i * step))
+        heights.push_back(lens_.height_of(middle + i * step));
     const std::vector<Peak> found =
-        peaks(cone(start, reach), local.spot_width() / (fine ? fine_samples : coarse_samples), heights);
+        peaks(cone(start, reach), local.spot_width / (fine ? fine_samples : coarse_samples), heights);
     const auto best = std::ranges::max_element(found, {}, &Peak::intensity);
-    const double depth = depth_of(best->at.y);
+    const double depth = lens_.depth_of(best->at.y);
     const bool at_end = best == found.begin() || best + 1 == found.end();
     start = best->at;
     if (at_end && contains(depths_, depth - step) && contains(depths_, depth + step)) {
@@ -192,7 +163,8 @@ std::optional<Point> SpotSearch::close_in(Point start, double reach) {
       return {};
     } else {
       const double shift = vertex(best[-1].intensity, best->intensity, best[1].intensity).first;
-      return Point{start.x + shift * (best[1].at.x - best[-1].at.x) / 2, height_of(depth + shift * step)};
+      return Point{start.x + shift * (best[1].at.x - best[-1].at.x) / 2,
+                   lens_.height_of(depth + shift * step)};
     }
   }
 }
@@ -200,14 +172,14 @@ std::optional<Point> SpotSearch::close_in(Point start, double reach) {
 std::optional<double> SpotSearch::depth_of_focus(Point spot) {
   // Twice as far as the perfect spot reaches. Aberrations draw a spot out, and the scan is then widened.
   constexpr int planes = 2 * planes_each_way, widenings = 4;
-  const PerfectLens local = refocused(field_.solved(), lens_, spot);
-  const double middle = depth_of(spot.y);
+  const SincLens local = lens_.aimed_at(spot);
+  const double middle = lens_.depth_of(spot.y);
   double step = fine_step * std::min(local.depth_of_focus(), middle);
   for (int tries = 0; tries <= widenings; ++tries, step *= 2) {
     std::vector<double> heights, intensity;
     for (int i = -planes; i <= planes; ++i)
-      if (middle + i * step > 0) heights.push_back(height_of(middle + i * step));
-    for (const Peak& peak : peaks(cone(spot, planes * step), local.spot_width() / fine_samples, heights))
+      if (middle + i * step > 0) heights.push_back(lens_.height_of(middle + i * step));
+    for (const Peak& peak : peaks(cone(spot, planes * step), local.spot_width / fine_samples, heights))
       intensity.push_back(peak.intensity);
     if (const auto width = half_maximum_width(intensity, std::ssize(heights) - 1 - planes))
       return *width * step;

@@ -7,14 +7,10 @@
 
 namespace colonnade {
 
-/// The full width at half maximum of the peak at `top`, in samples. None if it does not fall to half both
-/// ways.
-std::optional<double> half_maximum_width(std::span<const double> values, Index top);
-
 class SpotSearch {
  public:
   /// Both must outlive this.
-  SpotSearch(TotalField& field, const PerfectLens& lens);
+  SpotSearch(TotalField& field, const SincLens& lens);
 
   /// Whether the perfect lens's focus is short beside its distance. Otherwise diffraction pulls the spot far
   /// in.
@@ -34,9 +30,6 @@ class SpotSearch {
     double intensity = 0;
   };
 
-  /// Depths are measured from the lens's exit face, towards its focus.
-  double depth_of(double y) const;
-  double height_of(double depth) const;
   /// Where the light that leaves the aperture can be, up to this depth.
   Interval lit(double depth);
   /// Where the light through `spot` can be, within `reach` of it along y.
@@ -47,7 +40,7 @@ class SpotSearch {
   std::optional<Point> close_in(Point start, double reach);
 
   TotalField& field_;
-  const PerfectLens& lens_;
+  const SincLens& lens_;
   double focal_length_;
   Interval depths_;                 ///< Those that are searched.
   std::optional<Interval> slopes_;  ///< dx over the depth, of the light's main directions.

@@ -11,7 +11,8 @@
 namespace colonnade {
 namespace {
 
-/// d L. Copies of the device are damped to 1e-5, and rounding errors grow by no more than its inverse.
+/// This is d L. Copies of the device are damped to 1e-5, and rounding errors grow by no more than its
+/// inverse.
 constexpr double damping = 11.5;
 /// The period exceeds the span of device and targets by a margin M. The window between the two far bands has
 /// the width `sharpness` / M, so that its tail in x is exp(-52) at M, or exp(-26) after spreading over a
@@ -21,9 +22,9 @@ constexpr double sharpness = 14.4, spreading = 104;
 constexpr double least_margin = 24, least_margin_share = 0.2;
 /// The width of the window between far and near bands, over k0. Its tail in x is exp(-14) at `near_reach`.
 constexpr double blend = 0.15;
-/// In wavelengths: how far the near bands reach along y, and the width of their tiles.
-constexpr double near_height = 2.5, tile_width = 96;
-/// They end where a wave decays by exp(-this) on its way to the nearest target.
+/// In wavelengths: the width of the near bands' tiles.
+constexpr double tile_width = 96;
+/// The near bands end where a wave decays by exp(-this) on its way to the nearest target.
 constexpr double near_extinction = 18;
 /// The width of the window that ends the integral at the footprint's highest kx, over that kx, and the widths
 /// after which it has fallen to 1e-5.
@@ -57,24 +58,12 @@ Complex falling_window(Complex t) {
 
 }  // namespace
 
-double highest_index(const Medium& medium, const std::vector<Mode>& modes) {
-  double highest = 0;
-  for (Complex permittivity : medium.permittivity)
-    highest = std::max(highest, std::sqrt(permittivity).real());
-  for (const Mode& mode : modes) highest = std::max(highest, mode.effective_index.real());
-  return highest;
-}
-
-TotalField::TotalField(const SolvedCase& solved, std::function<void()> poll)
-    : solved_(solved),
-      poll_(std::move(poll)),
+TotalField::TotalField(const SolvedFinite& solved, std::function<void()> poll)
+    : poll(std::move(poll)),
+      solved_(solved),
       footprint_(solved.footprint()),
       modes_(find_modes(solved.medium)),
       travelling_(highest_index(solved.medium, modes_) * solved.medium.wavenumber()) {}
-
-void TotalField::poll() const {
-  if (poll_) poll_();
-}
 
 bool TotalField::is_near(double y) const {
   return solved_.distance(y) < near_height * solved_.medium.wavelength;
@@ -252,14 +241,15 @@ std::vector<Fields> TotalField::along(const Segment& segment) {
   if (segment.step.y == 0)
     return rows({segment.first.x, segment.step.x, segment.count}, std::span(&segment.first.y, 1));
   const double clearance = 2 * footprint_.spacing;
-  const auto side = [&](Point point) {
-    return (point.y > footprint_.box.y.high + clearance) - (point.y < footprint_.box.y.low - clearance);
+  const auto side = [&](double y) {
+    return (y > footprint_.box.y.high + clearance) - (y < footprint_.box.y.low - clearance);
   };
   std::vector<Point> points;
   std::vector<Segment> pieces;
   for (Index i = 0; i < segment.count; ++i) {
-    const Point point = points.emplace_back(segment[i]);
-    const bool continues = i > 0 && side(point) != 0 && side(point) == side(pieces.back().first);
+    const SpacePoint point = segment[i];
+    points.push_back({point.x, point.y});
+    const bool continues = i > 0 && side(point.y) != 0 && side(point.y) == side(pieces.back().first.y);
     if (!continues || pieces.back().count == longest_segment) pieces.push_back({point, segment.step, 0});
     ++pieces.back().count;
   }
@@ -268,8 +258,12 @@ std::vector<Fields> TotalField::along(const Segment& segment) {
 
 std::vector<Fields> TotalField::at(std::span<const Point> points) {
   std::vector<Segment> singles;
-  for (Point point : points) singles.push_back({point, {}, 1});
+  for (Point point : points) singles.push_back({{point.x, point.y}, {}, 1});
   return sum(points, singles);
+}
+
+std::vector<Fields> TotalField::best_at(std::span<const Point> points) {
+  return partly_measured(points, solved_.better_measured(points), std::ssize(points));
 }
 
 std::vector<Fields> TotalField::sum(std::span<const Point> points, const std::vector<Segment>& segments) {
@@ -279,60 +273,58 @@ std::vector<Fields> TotalField::sum(std::span<const Point> points, const std::ve
     x = hull(x, {point.x, point.x});
     y = hull(y, {point.y, point.y});
   }
-  std::vector<Fields> out;
-  if (cover(x, y)) {
-    out.resize(points.size());
-    std::vector<Index> starts{0};
-    for (const Segment& segment : segments) starts.push_back(starts.back() + segment.count);
-    for (Index begin = 0; begin < std::ssize(segments); begin += segments_together) {
-      poll();
-      parallel_for(std::min(segments_together, std::ssize(segments) - begin), 1, [&](Index i, Index) {
-        const Segment& segment = segments[begin + i];
-        if (segment.count == 1 || is_inside(segment.first)) return;
-        for (const Band& band : far_)
-          band.add_segment(segment, std::span(out).subspan(starts[begin + i], segment.count));
-      });
-    }
-    std::vector<Index> singles;
-    for (std::size_t i = 0; i < segments.size(); ++i)
-      if (segments[i].count == 1 && !is_inside(segments[i].first)) singles.push_back(starts[i]);
-    add_points(far_, points, std::move(singles), out);
-    add_near(points, out);
-    if (!solved_.includes_source()) add_bare_light(solved_.source, points, out);
-    parallel_for(footprint_.inside ? std::ssize(points) : 0, segments_together, [&](Index begin, Index end) {
-      for (Index i = begin; i < end; ++i) {
-        if (is_inside(points[i])) out[i] = solved_.inside({&points[i].x, 1}, {&points[i].y, 1}).front();
-      }
-    });
-  } else {
-    out = measured(points);
+  if (!cover(x, y)) return far_apart(points);
+
+  std::vector<Fields> out(points.size());
+  std::vector<Index> starts{0}, singles;
+  for (const Segment& segment : segments) {
+    if (segment.count == 1 && !is_inside(points[starts.back()])) singles.push_back(starts.back());
+    starts.push_back(starts.back() + segment.count);
   }
+  for (Index begin = 0; begin < std::ssize(segments); begin += segments_together) {
+    poll();
+    parallel_for(std::min(segments_together, std::ssize(segments) - begin), 1, [&](Index i, Index) {
+      const Segment& segment = segments[begin + i];
+      if (segment.count == 1 || is_inside(points[starts[begin + i]])) return;
+      for (const Band& band : far_)
+        band.add_segment(segment, std::span(out).subspan(starts[begin + i], segment.count));
+    });
+  }
+  add_points(far_, points, std::move(singles), out);
+  add_near(points, out);
+  if (!solved_.includes_source()) add_bare_light(solved_.source, points, out);
+  parallel_for(footprint_.inside ? std::ssize(points) : 0, segments_together, [&](Index begin, Index end) {
+    for (Index i = begin; i < end; ++i)
+      if (is_inside(points[i])) out[i] = solved_.inside({&points[i].x, 1}, {&points[i].y, 1}).front();
+  });
   return out;
 }
 
-std::vector<Fields> TotalField::measured(std::span<const Point> points) {
-  // Plane waves can always serve the points around the device.
-  const double reach = near_reach * solved_.medium.wavelength;
-  const Box box = footprint_.box;
-  const auto is_around = [&](Point point) {
-    return contains({box.x.low - reach, box.x.high + reach}, point.x) &&
-           contains({box.y.low - reach, box.y.high + reach}, point.y);
-  };
-  std::vector<Point> around, away;
-  std::partition_copy(points.begin(), points.end(), std::back_inserter(around), std::back_inserter(away),
-                      is_around);
-  std::vector<Fields> far, out;
-  for (Index begin = 0; begin < std::ssize(away); begin += longest_segment) {
+std::vector<Fields> TotalField::partly_measured(std::span<const Point> points,
+                                                const std::vector<bool>& marked, Index together) {
+  std::vector<Point> direct, others;
+  for (std::size_t i = 0; i < points.size(); ++i) (marked[i] ? direct : others).push_back(points[i]);
+  std::vector<Fields> measured, out;
+  for (Index begin = 0; begin < std::ssize(direct); begin += together) {
     poll();
-    const Index count = std::min(longest_segment, std::ssize(away) - begin);
-    for (const Fields& value : solved_.measured_at(std::span(away).subspan(begin, count)))
-      far.push_back(value);
+    const auto some = std::span(direct).subspan(begin, std::min(together, std::ssize(direct) - begin));
+    std::ranges::copy(solved_.measured_at(some), std::back_inserter(measured));
   }
-  const std::vector<Fields> near = away.empty() ? solved_.measured_at(around) : at(around);
-  auto next_near = near.begin();
-  auto next_far = far.begin();
-  for (const Point point : points) out.push_back(is_around(point) ? *next_near++ : *next_far++);
+  const std::vector<Fields> summed = at(others);
+  auto next_measured = measured.cbegin(), next_summed = summed.begin();
+  for (const bool each : marked) out.push_back(each ? *next_measured++ : *next_summed++);
   return out;
+}
+
+std::vector<Fields> TotalField::far_apart(std::span<const Point> points) {
+  // Plane waves can serve the points around the device, unless those alone are too much for the far bands.
+  const double reach = near_reach * solved_.medium.wavelength;
+  std::vector<bool> away;
+  for (const Point point : points)
+    away.push_back(
+        std::max(distance_from(footprint_.box.x, point.x), distance_from(footprint_.box.y, point.y)) > reach);
+  return std::ranges::count(away, true) == 0 ? solved_.measured_at(points)
+                                             : partly_measured(points, away, points_together);
 }
 
 void TotalField::add_near(std::span<const Point> points, std::span<Fields> out) {

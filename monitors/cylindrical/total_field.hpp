@@ -7,33 +7,30 @@
 //    and are summed tile by tile where they are needed.
 #pragma once
 
-#include "core/outline.hpp"
 #include "monitors/cylindrical/band.hpp"
-#include "monitors/monitor.hpp"
-#include "solver/background/green/modes.hpp"
+#include "monitors/cylindrical/section.hpp"
 
 namespace colonnade {
 
-/// The largest effective index of any wave that travels along the background.
-double highest_index(const Medium& medium, const std::vector<Mode>& modes);
-
 class TotalField {
  public:
-  /// `solved` must outlive this.
-  TotalField(const SolvedCase& solved, std::function<void()> poll);
+  /// `solved` must outlive this, and `poll` must not be empty.
+  TotalField(const SolvedFinite& solved, std::function<void()> poll);
 
-  const SolvedCase& solved() const { return solved_; }
+  const SolvedFinite& solved() const { return solved_; }
   const std::vector<Mode>& modes() const { return modes_; }
-  /// Whether the evanescent field reaches the height y.
-  bool is_near(double y) const;
-  void poll() const;
+  const std::function<void()> poll;
 
   /// A row of x for each height. With one component, only `z` is valid.
   std::vector<Fields> rows(const Progression& x, std::span<const double> heights, int components = 3);
   std::vector<Fields> along(const Segment& segment);
   std::vector<Fields> at(std::span<const Point> points);
+  /// The same, but the solver itself measures the points for which that is more accurate.
+  std::vector<Fields> best_at(std::span<const Point> points);
 
  private:
+  /// Whether the evanescent field reaches the height y.
+  bool is_near(double y) const;
   /// Whether the solver gives the field there itself.
   bool is_inside(Point point) const;
   /// `rows` by plane waves alone.
@@ -51,15 +48,17 @@ class TotalField {
 
   /// Adds the far bands on segments that follow one another in `points`, then the rest point by point.
   std::vector<Fields> sum(std::span<const Point> points, const std::vector<Segment>& segments);
+  /// The solver measures the marked points, so many together, and the others are summed from plane waves.
+  std::vector<Fields> partly_measured(std::span<const Point> points, const std::vector<bool>& marked,
+                                      Index together);
   /// For points too far apart for one pair of far bands.
-  std::vector<Fields> measured(std::span<const Point> points);
+  std::vector<Fields> far_apart(std::span<const Point> points);
   void add_near(std::span<const Point> points, std::span<Fields> out);
   /// Adds the bands at some of the points. Those of one height share their spectra.
   void add_points(const std::vector<Band>& bands, std::span<const Point> points, std::vector<Index> members,
                   std::span<Fields> out) const;
 
-  const SolvedCase& solved_;
-  std::function<void()> poll_;
+  const SolvedFinite& solved_;
   const Footprint& footprint_;
   std::vector<Mode> modes_;
   double travelling_;  ///< The largest kx that travels.

@@ -1,14 +1,14 @@
-// The standard views, which a report draws without solving anything. Each goes to a group under `path`.
+// The views of a lens and of a beam, which a report draws without solving anything. Each becomes a group of
+// `views`. `field` is that of the observer.
 #pragma once
 
 #include "monitors/cylindrical/lens.hpp"
 
 namespace colonnade {
 
-void record_near_field(TotalField& field, FieldsFile& file, const std::string& path);
 /// They follow the spots of `figures`, and with none they stay at the focus.
-void record_lens_views(TotalField& field, const PerfectLens& lens, const std::optional<LensFigures>& figures,
-                       FieldsFile& file, const std::string& path);
-void record_beam_views(TotalField& field, const BeamTarget& beam, FieldsFile& file, const std::string& path);
+void record_lens_views(Observer& observer, TotalField& field, const SincLens& lens,
+                       const std::optional<LensFigures>& figures, const Recorder& views);
+void record_beam_views(Observer& observer, TotalField& field, const BeamTarget& beam, const Recorder& views);
 
 }  // namespace colonnade

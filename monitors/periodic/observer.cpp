@@ -1,71 +1,73 @@
-#include "monitors/periodic/observer.hpp"
-
+// A cylindrical device that repeats along x. Its solver gives the field everywhere, and its light leaves in
+// diffraction orders, so it has no lens or beam to look at.
+#include "colonnade/errors.hpp"
+#include "core/machine/parallel.hpp"
+#include "monitors/cylindrical/section.hpp"
 #include "monitors/meaning.hpp"
-#include "solver/background/sources/half_space.hpp"
+#include "monitors/power.hpp"
 #include "solver/interface/solved_cell.hpp"
 
 namespace colonnade {
 namespace {
 
-PowerBalance cell_balance(const SolvedCell& cell) {
-  const CellPower found = cell.power();
-  PowerBalance power;
-  power.incident = found.incident;
-  power.absorption = found.absorption;
-  for (const Order& order : cell.orders())
-    (order.side == Side::Above ? power.up : power.down) += order.efficiency;
-  return power;
-}
+class PeriodicObserver final : public Observer {
+ public:
+  PeriodicObserver(const SolvedCell& cell, std::function<void()> poll)
+      : Observer(cell, section_conventions(cell), std::move(poll)), cell_(cell) {}
 
-/// The stack is solved exactly, so what does not leave is absorbed.
-PowerBalance stack_balance(const SolvedCase& solved, const PlaneWave& wave) {
-  const HalfSpace in(solved.medium, wave.from);
-  const double kx = in.k.real() * std::sin(wave.angle);
-  const StackSpectrum stack(solved.medium, kx);
-  const auto leaving = [&](Side side) {
-    const HalfSpace out(solved.medium, side);
-    if ((out.k * out.k).real() <= kx * kx) return 0.0;
-    return std::norm(side == wave.from ? stack.reflection(wave.from) : stack.transmission(wave.from)) *
-           out.flux(kx) / in.flux(kx);
-  };
-  PowerBalance power;
-  power.incident = solved.source.power_on({0, 1}, in.face);
-  power.up = leaving(Side::Above);
-  power.down = leaving(Side::Below);
-  power.absorption = is_lossy(solved.medium) ? 1 - power.up - power.down : 0;
-  return power;
-}
+  FieldSamples at(std::span<const SpacePoint> points) override {
+    std::vector<Fields> fields(points.size());
+    parallel_for(std::ssize(points), 64, [&](Index begin, Index end) {
+      for (Index i = begin; i < end; ++i)
+        fields[i] = cell_.inside({&points[i].x, 1}, {&points[i].y, 1}).front();
+    });
+    return by_component(fields);
+  }
+  FieldSamples rows(const Progression& x, std::span<const double> heights) override {
+    return by_component(cell_.inside(real_values(x), heights));
+  }
+  double flux(Point from, Point to) override {
+    const Footprint& footprint = cell_.footprint();
+    return section_flux(*this, from, to, highest_index(solved.medium, find_modes(solved.medium)),
+                        footprint.spacing, distance_from(footprint.box.y, from.y));
+  }
+  std::vector<FarLight> far_field(std::span<const double> /*angles*/) override {
+    throw InputError("a structure with a \"period\" has no far field but its orders");
+  }
+
+  CaseMeasurements survey(const MonitorRequest& /*request*/, const Recorder& views) override {
+    const CellPower found = cell_.power();
+    PowerBalance power;
+    power.incident = found.incident;
+    power.absorption = found.absorption;
+    for (const Order& order : cell_.orders())
+      (order.side == Side::Above ? power.up : power.down) += order.efficiency;
+    CaseMeasurements out = review_power(solved, completed(power, solved.source_spec));
+    out.orders = cell_.orders();
+    if (views.stores()) record_near_field(*this, views);
+    return out;
+  }
+
+  /// The orders' amplitudes, and then their efficiencies. Each side is a component, since a reflection
+  /// matters even where it is the smaller part. A third stands for the light that came in, against which an
+  /// absorber's faint remainder is judged.
+  std::vector<FieldSamples> fingerprint() override {
+    std::vector<FieldSamples> groups(2, FieldSamples{{}, {}, {weak_component}});
+    for (const Order& order : cell_.orders()) {
+      groups[0][order.side == Side::Above].push_back(order.amplitude);
+      groups[1][order.side == Side::Above].emplace_back(order.efficiency);
+    }
+    return groups;
+  }
+
+ private:
+  const SolvedCell& cell_;
+};
 
 }  // namespace
 
-std::optional<PowerBalance> plane_wave_balance(const SolvedCase& solved) {
-  const auto* wave = std::get_if<PlaneWave>(&solved.source_spec);
-  const SolvedCell* cell = as_cell(solved);
-  const bool bare = solved.scene.shapes.empty() && solved.scene.rows.empty();
-  if (wave == nullptr || (cell == nullptr && !bare)) return {};
-  PowerBalance power = cell != nullptr ? cell_balance(*cell) : stack_balance(solved, *wave);
-  power.total = power.up + power.down + power.absorption;
-  power.transmission = wave->from == Side::Below ? power.up : power.down;
-  power.reflection = wave->from == Side::Below ? power.down : power.up;
-  return power;
-}
-
-CaseMeasurements measure_cell(const SolvedCase& solved, const MonitorRequest& request, FieldsFile* file,
-                              int case_index) {
-  CaseMeasurements out;
-  if (file == nullptr && request.monitors.empty()) {
-    // With no field to show, the background's modes need not be found.
-    out.power = plane_wave_balance(solved);
-    review_power(solved, out);
-  } else {
-    MonitorRequest plain;
-    plain.monitors = request.monitors;
-    plain.poll = request.poll;
-    plain.views = request.views;
-    out = measure_case(solved, plain, file, case_index);
-  }
-  out.orders = as_cell(solved)->orders();
-  return out;
+std::unique_ptr<Observer> make_observer(const SolvedCell& solved, std::function<void()> poll) {
+  return std::make_unique<PeriodicObserver>(solved, std::move(poll));
 }
 
 }  // namespace colonnade

@@ -4,55 +4,51 @@
 #include <cmath>
 
 #include "core/special/legendre.hpp"
-#include "monitors/cylindrical/power.hpp"
+#include "monitors/observer.hpp"
 #include "monitors/peaked_integral.hpp"
-#include "monitors/periodic/observer.hpp"
+#include "monitors/power.hpp"
 
 namespace colonnade {
 namespace {
 
-/// Of the incident power.
-constexpr double integral_tolerance = 1e-4;
-/// Over the device's width: the integral skips a bound mode's pole by this much.
-constexpr double pole_gap = 3e-3;
-/// For a flux, on each wavelength of the densest layer.
+/// The nodes of a flux, on each wavelength of the densest layer.
 constexpr int flux_nodes = 12;
 
 /// How far the light that leaves can come from, across the axis and along it.
-double source_size(const SolvedRound& body) {
-  Box box = body.footprint().box;
-  if (const auto* dipole = std::get_if<Dipole>(&body.source_spec))
+double source_size(const SolvedRound& solved) {
+  Box box = solved.footprint().box;
+  if (const auto* dipole = std::get_if<Dipole>(&solved.source_spec))
     box.y = hull(box.y, {dipole->at.y, dipole->at.y});
-  if (const auto* beam = std::get_if<GaussianBeam>(&body.source_spec)) {
+  if (const auto* beam = std::get_if<GaussianBeam>(&solved.source_spec)) {
     // Its rays spread by wavelength / (pi waist).
     const double spread =
-        std::min(1.0, body.medium.wavelength / beam->waist) * std::abs(beam->center.y - box.y.middle());
+        std::min(1.0, solved.medium.wavelength / beam->waist) * std::abs(beam->center.y - box.y.middle());
     box.x.high += std::min(spread, 100 * box.x.high);
   }
-  return box.x.length() + 2 * box.y.length() + body.medium.wavelength;
+  return box.x.length() + 2 * box.y.length() + solved.medium.wavelength;
 }
 
-double radiated(const SolvedRound& body, const BodyPower& power, Side side) {
-  const double index = body.open_index(side),
-               other = body.open_index(side == Side::Above ? Side::Below : Side::Above);
+double radiated(const SolvedRound& solved, const RoundPower& power, Side side) {
+  const double index = solved.open_index(side),
+               other = solved.open_index(side == Side::Above ? Side::Below : Side::Above);
   if (index == 0) return 0;
-  const double k = index * body.medium.wavenumber();
+  const double k = index * solved.medium.wavenumber();
   // The variable is the angle from that side's normal.
-  PeakedRange range{{0, pi / 2}, {}, k * source_size(body), integral_tolerance * power.incident};
+  PeakedRange range{{0, pi / 2}, {}, k * source_size(solved), integral_tolerance * power.incident};
   if (other > 0 && other < index) range.branch_points.push_back(std::asin(other / index));
-  for (const BodyPower::Pole& pole : power.poles) {
+  for (const RoundPower::Pole& pole : power.poles) {
     if (pole.effective_index.real() >= index) continue;
     const double angle = std::asin(pole.effective_index.real() / index);
     range.peaks.push_back(
         {angle, (pole.bound ? pole_gap / range.width : pole.effective_index.imag() / index) / std::cos(angle),
          pole.bound});
   }
-  if (const auto* beam = std::get_if<GaussianBeam>(&body.source_spec))
+  if (const auto* beam = std::get_if<GaussianBeam>(&solved.source_spec))
     range.peaks.push_back({0, 1 / (k * beam->waist)});
   return peaked_integral(range, [&](const std::vector<Node>& nodes) {
     std::vector<double> angles;
     for (const Node& node : nodes) angles.push_back(side == Side::Above ? node.at : pi - node.at);
-    const std::vector<ConeLight> light = body.leaving(angles);
+    const std::vector<ConeLight> light = solved.leaving(angles);
     PowerDensities sum{};
     for (std::size_t i = 0; i < nodes.size(); ++i) sum[0] += nodes[i].weight * light[i].per_radian;
     return sum;
@@ -61,56 +57,43 @@ double radiated(const SolvedRound& body, const BodyPower& power, Side side) {
 
 }  // namespace
 
-std::optional<PowerBalance> body_balance(const SolvedRound& body) {
-  if (body.scene.shapes.empty() && body.scene.rows.empty() &&
-      std::holds_alternative<PlaneWave>(body.source_spec)) {
+std::optional<PowerBalance> round_balance(const SolvedRound& solved) {
+  if (auto bare = bare_stack_balance(solved)) {
     // Such a wave is the cylindrical job's TM wave, and its power is counted on a unit of area.
-    std::optional<PowerBalance> balance = plane_wave_balance(body);
-    if (balance) balance->incident = body.power_on({0, 1 / std::sqrt(pi)}, 0);
-    return balance;
+    bare->incident = solved.power_on({0, 1 / std::sqrt(pi)}, 0);
+    bare->guided_outwards = 0;
+    return bare;
   }
-  const BodyPower found = body.power();
+  const RoundPower found = solved.power();
   if (!(found.incident > 0)) return std::nullopt;
   PowerBalance power;
   power.incident = found.incident;
   power.purcell = found.purcell;
-  power.down = (found.specular[0] + radiated(body, found, Side::Below)) / power.incident;
-  power.up = (found.specular[1] + radiated(body, found, Side::Above)) / power.incident;
-  power.guided_right = found.guided / power.incident;
-  const double leaving = power.up + power.down + power.guided_right;
+  power.down = (found.specular[0] + radiated(solved, found, Side::Below)) / power.incident;
+  power.up = (found.specular[1] + radiated(solved, found, Side::Above)) / power.incident;
+  power.guided_outwards = found.guided / power.incident;
   power.absorption_is_rest = !found.absorbed;
-  power.absorption = found.absorbed ? *found.absorbed / power.incident : 1 - leaving;
-  power.total = leaving + power.absorption;
-  const auto* wave = std::get_if<PlaneWave>(&body.source_spec);
-  const auto* beam = std::get_if<GaussianBeam>(&body.source_spec);
-  if (wave == nullptr && beam == nullptr) return power;
-  if (wave != nullptr) {
-    const double disc = pi * std::pow(device_box(body.scene).x.high, 2) * std::cos(wave->angle);
-    power.cross_sections = cross_sections(power, found.specular[1], found.specular[0], disc);
+  power.absorption =
+      found.absorbed ? *found.absorbed / power.incident : 1 - (power.up + power.down + power.guided());
+  if (const auto* wave = std::get_if<PlaneWave>(&solved.source_spec)) {
+    const double disc = pi * std::pow(bounds(solved.scene).x.high, 2) * std::cos(wave->angle);
+    power.cross_sections = cross_sections(power, found.specular, disc);
   }
-  const bool rises = (wave != nullptr ? wave->from : beam->from) == Side::Below;
-  power.transmission = rises ? power.up : power.down;
-  power.reflection = rises ? power.down : power.up;
-  return power;
+  return completed(power, solved.source_spec);
 }
 
 double upward_flux(const SpaceFields& field) {
   return (field[2] * std::conj(field[3]) - field[0] * std::conj(field[5])).real();
 }
 
-double flux_round(const SolvedRound& body, Point from, Point to) {
-  if (to.x < from.x || (to.x == from.x && to.y > from.y)) std::swap(from, to);
+double round_flux(const SolvedRound& solved, Point from, Point to) {
   const Point along{to.x - from.x, to.y - from.y};
-  // The field may jump at the faces, so no panel crosses one.
-  std::vector<double> cuts{0, 1};
-  for (const double face : body.medium.faces)
-    if (const double place = (face - from.y) / along.y; place > 0 && place < 1) cuts.push_back(place);
-  std::sort(cuts.begin(), cuts.end());
+  const std::vector<double> cuts = layer_cuts(solved.medium, from, to);
   double index = 1;
-  for (const Complex layer : body.medium.permittivity) index = std::max(index, std::sqrt(layer).real());
-  const double wavelengths = std::hypot(along.x, along.y) * index / body.medium.wavelength;
+  for (const Complex layer : solved.medium.permittivity) index = std::max(index, std::sqrt(layer).real());
+  const double wavelengths = std::hypot(along.x, along.y) * index / solved.medium.wavelength;
   // The flux is even in z, and has twice the field's orders.
-  const int azimuths = body.highest_order(to.x) + 1;
+  const int azimuths = solved.highest_order(to.x) + 1;
   const std::vector<Node> rule = legendre_rule(flux_nodes);
   std::vector<SpacePoint> points;
   std::vector<double> weights;
@@ -129,7 +112,7 @@ double flux_round(const SolvedRound& body, Point from, Point to) {
       }
     }
   }
-  const std::vector<SpaceFields> fields = body.fields_at(points);
+  const std::vector<SpaceFields> fields = solved.fields_at(points);
   double sum = 0;
   for (std::size_t i = 0; i < points.size(); ++i) {
     const SpaceFields& f = fields[i];

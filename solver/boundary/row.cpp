@@ -161,7 +161,9 @@ std::vector<Fields> RowSolution::inside(std::span<const double> x, std::span<con
 
 Complex RowSolution::amplitude(const Measurement& measurement) const {
   if (const auto* probe = std::get_if<PointField>(&measurement))
-    return measured_at({&probe->at, 1}).front().component(probe->component, medium.polarization);
+    return inside({&probe->at.x, 1}, {&probe->at.y, 1})
+        .front()
+        .component(probe->component, medium.polarization);
   const OrderAmplitude& wanted = std::get<OrderAmplitude>(measurement);
   for (const Order& order : orders_) {
     if (order.side == wanted.towards && order.number == wanted.order)

@@ -6,6 +6,7 @@
 #include <mutex>
 
 #include "solver/boundary/echo.hpp"
+#include "solver/interface/solved_finite.hpp"
 
 namespace colonnade::boundary {
 

@@ -4,7 +4,7 @@
 #pragma once
 
 #include "solver/grid/sheets.hpp"
-#include "solver/interface/solved_case.hpp"
+#include "solver/interface/solved_finite.hpp"
 
 namespace colonnade {
 

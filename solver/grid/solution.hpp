@@ -4,7 +4,7 @@
 #include "solver/grid/kernel/kernel.hpp"
 #include "solver/grid/sheets.hpp"
 #include "solver/grid/waves/tiled_wave.hpp"
-#include "solver/interface/solved_case.hpp"
+#include "solver/interface/solved_finite.hpp"
 
 namespace colonnade {
 
@@ -23,8 +23,6 @@ class GridSolution final : public SolvedFinite {
 
   std::unique_ptr<Waves> far_waves(const WaveRule& rule) const override;
   std::unique_ptr<Waves> near_waves(const WaveRule& rule, Interval x) const override;
-  /// The waves are right everywhere, so no point lies inside.
-  std::vector<Fields> inside(std::span<const double>, std::span<const double>) const override { return {}; }
   std::vector<Fields> measured_at(std::span<const Point> points) const override;
   std::vector<bool> better_measured(std::span<const Point> points) const override;
 

@@ -3,17 +3,27 @@
 #include <algorithm>
 
 #include "core/machine/parallel.hpp"
+#include "solver/interface/solved_cell.hpp"
+#include "solver/interface/solved_finite.hpp"
 #include "solver/interface/solver.hpp"
 
 namespace colonnade {
 
 SolvedCase::SolvedCase(const Setting& setting, const Light& light, const Edges& edges)
-    : setting(setting),
-      medium(setting.medium),
-      scene(setting.scene),
-      edges(edges),
-      source_spec(light.spec),
-      source(*light.source) {}
+    : setting(setting), medium(setting.medium), scene(setting.scene), edges(edges), source_spec(light.spec) {}
+
+SolvedCell::SolvedCell(const Setting& setting, const Light& light, const Edges& edges)
+    : SolvedCase(setting, light, edges), source(*light.source) {}
+
+SolvedFinite::SolvedFinite(const Setting& setting, const Light& light, const Edges& edges)
+    : SolvedCase(setting, light, edges), source(*light.source) {}
+
+std::vector<Fields> SolvedFinite::inside(std::span<const double> x, std::span<const double> heights) const {
+  std::vector<Point> points;
+  for (const double y : heights)
+    for (const double place : x) points.push_back({place, y});
+  return measured_at(points);
+}
 
 void add_bare_light(const Source& source, std::span<const Point> points, std::span<Fields> out) {
   constexpr Index points_per_task = 64;
@@ -24,14 +34,6 @@ void add_bare_light(const Source& source, std::span<const Point> points, std::sp
       for (const auto member : field_members) out[i].*member += bare.*member;
     }
   });
-}
-
-Box device_box(const Scene& scene) {
-  std::optional<Box> all;
-  const auto include = [&](Box box) { all = all ? Box{hull(all->x, box.x), hull(all->y, box.y)} : box; };
-  for (const Shape& shape : scene.shapes) include(bounds(shape.outline));
-  for (const PillarRow& row : scene.rows) include(bounds(row));
-  return all.value_or(Box{});
 }
 
 bool is_lossy(const Medium& medium) {

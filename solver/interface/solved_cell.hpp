@@ -1,5 +1,4 @@
-// A solved case of a periodic structure. All its light leaves in diffraction orders, so the integral over
-// plane waves of solved_case.hpp is empty, and the solver gives the field itself everywhere.
+// A solved case of a cylindrical device that repeats along x. All its light leaves in diffraction orders.
 #pragma once
 
 #include "solver/interface/order.hpp"
@@ -15,30 +14,17 @@ struct CellPower {
 
 class SolvedCell : public SolvedCase {
  public:
-  using SolvedCase::SolvedCase;
+  SolvedCell(const Setting& setting, const Light& light, const Edges& edges);
+  Kind kind() const final { return this; }
+
+  const Source& source;
 
   /// Those that travel: first below and then above, by rising number.
   virtual const std::vector<Order>& orders() const = 0;
   virtual CellPower power() const = 0;
-
-  bool scatters() const final { return false; }
-  bool includes_source() const final { return true; }
-  double distance(double y) const final;
-  std::unique_ptr<Waves> far_waves(const WaveRule& rule) const final;
-  std::unique_ptr<Waves> near_waves(const WaveRule& rule, Interval x) const final;
-  std::vector<Fields> measured_at(std::span<const Point> points) const final;
-  std::vector<bool> better_measured(std::span<const Point> points) const final;
-  double emission_limit(double travelling) const final { return travelling; }
-  Radiator radiator(double limit) const final;
-  /// The structure has no end for a mode to leave by, and no dipole.
-  std::array<Complex, 2> mode_amplitude(const ModeAmplitude& /*mode*/) const final { return {}; }
-  double dipole_power(double bare) const final { return bare; }
-  double absorbed(const PowerFlows& flows) const final { return flows.incident * power().absorption; }
+  virtual const Footprint& footprint() const = 0;
+  /// The total field anywhere: a row of `x`, which is evenly spaced, for each height.
+  virtual std::vector<Fields> inside(std::span<const double> x, std::span<const double> heights) const = 0;
 };
-
-/// Null unless the case is periodic.
-inline const SolvedCell* as_cell(const SolvedCase& solved) {
-  return dynamic_cast<const SolvedCell*>(&solved);
-}
 
 }  // namespace colonnade

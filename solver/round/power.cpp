@@ -93,7 +93,7 @@ std::optional<double> RoundSolution::absorbed_in_shapes() const {
   return unit_ * unit_ * total.real();
 }
 
-void RoundSolution::add_guided(BodyPower& power) const {
+void RoundSolution::add_guided(RoundPower& power) const {
   for (const int family : {te, tm}) {
     const ModeFamily& modes = body_.bare().families[family];
     std::vector<bool> counted(modes.count);
@@ -124,8 +124,8 @@ void RoundSolution::add_guided(BodyPower& power) const {
   }
 }
 
-BodyPower RoundSolution::power() const {
-  BodyPower power;
+RoundPower RoundSolution::power() const {
+  RoundPower power;
   const Supply supply(source_spec, medium);
   if (const auto* dipole = std::get_if<Dipole>(&source_spec)) {
     power.incident = emitted();

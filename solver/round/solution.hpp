@@ -18,7 +18,7 @@ class RoundSolution final : public SolvedRound {
   std::vector<SpaceFields> fields_at(std::span<const SpacePoint> points) const override;
   std::vector<ConeLight> leaving(std::span<const double> angles) const override;
   double open_index(Side side) const override { return body_.stack.opening(side) / wavenumber; }
-  BodyPower power() const override;
+  RoundPower power() const override;
   double power_on(Interval radii, double y) const override;
   int highest_order(double radius) const override;
 
@@ -32,7 +32,7 @@ class RoundSolution final : public SolvedRound {
   void extend_spectra(double limit) const;
   double emitted() const;
   std::optional<double> absorbed_in_shapes() const;
-  void add_guided(BodyPower& power) const;
+  void add_guided(RoundPower& power) const;
 
   std::size_t light_;
   double level_, unit_;

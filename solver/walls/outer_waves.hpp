@@ -4,7 +4,7 @@
 
 #include "solver/background/green/stack.hpp"
 #include "solver/chain/loads.hpp"
-#include "solver/interface/solved_case.hpp"
+#include "solver/interface/solved_finite.hpp"
 
 namespace colonnade::walls {
 

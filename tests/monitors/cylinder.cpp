@@ -3,7 +3,8 @@
 
 #include <cmath>
 
-#include "monitors/recorder.hpp"
+#include "monitors/cylindrical/radiation.hpp"
+#include "monitors/cylindrical/total_field.hpp"
 #include "monitors/support.hpp"
 
 using namespace colonnade;
@@ -63,8 +64,8 @@ TEST_CASE("a map through a cylinder and its far field match the series") {
     const Shape cylinder{Ellipse{{0, 0}, radius, radius}, Permittivity::isotropic(core_index * core_index)};
     Case test{{1, polarization, {1}, {}}, {{cylinder}, {}}};
     test.solve(48);
-    const SolvedCase& solved = test.solved();
-    TotalField field(solved, {});
+    const SolvedFinite& solved = test.solved();
+    TotalField field(solved, [] {});
     const Series series(polarization);
 
     const Progression x{-0.713, 0.0617, 24};
@@ -81,14 +82,12 @@ TEST_CASE("a map through a cylinder and its far field match the series") {
     }
     CHECK(relative_error(values, truth) < (polarization == Polarization::TE ? 3e-3 : 1e-2));
 
-    const Radiation radiation(solved, k);
-    Radiation::Sample sample;
+    Radiation radiation(solved, k);
     const double far = 1e5;
     for (double angle : {0.0, 1.0, pi / 2, 2.5}) {
       const Point point{far * std::sin(angle), far * std::cos(angle)};
       const Complex scattered = series.u(point.x, point.y) - std::polar(1.0, k * point.y);
-      CHECK(std::abs(radiation.far_field(angle, sample) - scattered * std::polar(std::sqrt(far), -k * far)) <
-            1e-2);
+      CHECK(std::abs(radiation.far_field(angle) - scattered * std::polar(std::sqrt(far), -k * far)) < 1e-2);
     }
   }
 }

@@ -7,7 +7,6 @@
 #include <filesystem>
 
 #include "colonnade/errors.hpp"
-#include "monitors/kinds.hpp"
 #include "monitors/support.hpp"
 
 using namespace colonnade;
@@ -97,13 +96,14 @@ TEST_CASE("stored maps and lines hold the fields of their points, whatever their
   const fs::path path = folder.path / "fields.h5";
   Case test{{}, {{block({-1, 1}, {0, 0.2}, 4)}, {}}, PlaneWave{0.3}};
   test.fill_with_noise(16);
-  const MonitorRequest request{{{"../a/b", MapMonitor{{-1, 2}, {1, 2}, 4, 3}},
-                                {"", LineMonitor{{1, 3}, {1, 1}, 5}},
-                                {"p", PointsMonitor{{{5e3, 1}, {1, 1.5}, {0, 0.1}}}},
-                                {"sky", FarFieldMonitor{}}},
-                               {},
-                               BeamTarget{{0, 5}, 2, 0},
-                               {}};
+  const MonitorRequest request{
+      {monitor("../a/b", R"("type": "map", "x": [-1, 2], "y": [1, 2], "samples": [4, 3])"),
+       monitor("", R"("type": "line", "from": [1, 3], "to": [1, 1], "samples": 5)"),
+       monitor("p", R"("type": "points", "at": [[5e3, 1], [1, 1.5], [0, 0.1]])"),
+       monitor("sky", R"("type": "far_field", "angles": [-90, 90])")},
+      {},
+      BeamTarget{{0, 5}, 2, 0},
+      {}};
   FieldsFile file(path, "um");
   const CaseMeasurements out = measure_case(test.solved(), request, &file, 1);
   CHECK_FALSE(fs::exists(path));
@@ -143,22 +143,25 @@ TEST_CASE("a file that cannot grow is an error, and leaves nothing behind") {
   CHECK(fs::is_empty(folder.path));
 }
 
-TEST_CASE("monitors past a limit are refused by name") {
-  const auto refusal = [](decltype(Monitor::shape) shape) -> std::string {
+TEST_CASE("monitors past a limit are refused by their key") {
+  const auto refusal = [](const std::string& keys) -> std::string {
     try {
-      check_monitor({"m", std::move(shape)}, {});
+      monitor("m", keys).kind->check(1);
     } catch (const InputError& error) {
       return error.what();
     }
     return "";
   };
-  CHECK(refusal(MapMonitor{{0, 1e5}, {0, 1e5}}).empty());
-  CHECK(refusal(MapMonitor{{0, 1}, {0, 1}, 1'000'000, 1'000'000}).find("limit of 100000000") !=
-        std::string::npos);
-  CHECK(refusal(MapMonitor{{1, 0}, {0, 1}}).starts_with("monitors.m.x"));
-  CHECK(refusal(PointsMonitor{}).starts_with("monitors.m.at"));
-  CHECK(refusal(PointsMonitor{{{0, 1e300}}}).starts_with("monitors.m.at"));
-  CHECK(refusal(LineMonitor{{1, 1}, {1, 1}}).starts_with("monitors.m.to"));
-  CHECK(refusal(FluxMonitor{{0, 0}, {1e8, 0}}).starts_with("monitors.m.to"));
-  CHECK(refusal(FarFieldMonitor{{0, 7}}).starts_with("monitors.m.angles"));
+  const auto says = [&](const std::string& keys, const std::string& words) {
+    return refusal(keys).find(words) != std::string::npos;
+  };
+  CHECK(refusal(R"("type": "map", "x": [0, 1e5], "y": [0, 1e5])").empty());
+  CHECK(says(R"("type": "map", "x": [0, 1], "y": [0, 1], "samples": [1e6, 1e6])", "limit of 100000000"));
+  CHECK(says(R"("type": "map", "x": [1, 0], "y": [0, 1])", "monitors.m.x"));
+  CHECK(says(R"("type": "points", "at": [])", "monitors.m.at"));
+  CHECK(refusal(R"("type": "points", "at": [[0, 1e300]])").starts_with("at: "));
+  CHECK(refusal(R"("type": "line", "from": [1, 1], "to": [1, 1])").starts_with("to: "));
+  CHECK(refusal(R"("type": "line", "from": [1, 1, 0], "to": [1, 1, 2])").empty());
+  CHECK(refusal(R"("type": "flux", "from": [0, 0], "to": [1e8, 0])").starts_with("to: "));
+  CHECK(refusal(R"("type": "far_field", "angles": [0, 400])").starts_with("angles: "));
 }

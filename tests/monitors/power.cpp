@@ -1,6 +1,6 @@
 #include <doctest/doctest.h>
+#include <fmt/format.h>
 
-#include "monitors/kinds.hpp"
 #include "monitors/support.hpp"
 
 using namespace colonnade;
@@ -28,8 +28,13 @@ CaseMeasurements measured(Case test, std::vector<Monitor> monitors = {}) {
   return out;
 }
 
+Monitor flux(const std::string& name, Point from, Point to) {
+  return monitor(
+      name, fmt::format(R"("type": "flux", "from": [{}, {}], "to": [{}, {}])", from.x, from.y, to.x, to.y));
+}
+
 double fraction(const CaseMeasurements& out, int monitor) {
-  return out.monitors.at(monitor).figures.at(1).second;
+  return out.monitors.at(monitor).figures.at(1).value.value();
 }
 
 }  // namespace
@@ -50,10 +55,8 @@ TEST_CASE("what lossy pillars absorb is what flows into a box around them") {
   for (Polarization polarization : polarizations) {
     const CaseMeasurements out =
         measured({{1, polarization, {1}, {}}, pillars({4, 0.8}), PlaneWave{0.5, Side::Above}},
-                 {{"top", FluxMonitor{{2, 0.6}, {-2, 0.6}}},
-                  {"bottom", FluxMonitor{{-2, -0.4}, {2, -0.4}}},
-                  {"left", FluxMonitor{{-2, -0.4}, {-2, 0.6}}},
-                  {"right", FluxMonitor{{2, 0.6}, {2, -0.4}}}});
+                 {flux("top", {2, 0.6}, {-2, 0.6}), flux("bottom", {-2, -0.4}, {2, -0.4}),
+                  flux("left", {-2, -0.4}, {-2, 0.6}), flux("right", {2, 0.6}, {2, -0.4})});
     CHECK(out.power->absorption > 0.1);
     CHECK(std::abs(fraction(out, 1) - fraction(out, 0) + fraction(out, 2) - fraction(out, 3) -
                    out.power->absorption) < 3e-3);
@@ -69,7 +72,7 @@ TEST_CASE("power balances in a waveguide, for every kind of source") {
         0.01);
     CHECK_FALSE(measured({guide, pillars(4), Dipole{{0.2, 0.2}, 0.7, {}}}).power->transmission);
     const CaseMeasurements out =
-        measured({guide, pillars(4), GuidedMode{}}, {{"out", FluxMonitor{{300, -2}, {300, 1}}}});
+        measured({guide, pillars(4), GuidedMode{}}, {flux("out", {300, -2}, {300, 1})});
     CHECK(std::abs(fraction(out, 0) - out.power->transmission.value()) < 5e-3);
   }
 }
@@ -88,7 +91,7 @@ TEST_CASE("what a metal mirror absorbs is what flows into it") {
   for (Polarization polarization : polarizations) {
     const Medium mirror{1, polarization, {metal, 2.1, 1}, {-0.2, 0}};
     const CaseMeasurements out = measured({mirror, pillars(4), GaussianBeam{{0, 0}, 1.5, 0.1, Side::Above}},
-                                          {{"in", FluxMonitor{{-200, -0.2}, {200, -0.2}}}});
+                                          {flux("in", {-200, -0.2}, {200, -0.2})});
     const PowerBalance& power = *out.power;
     CHECK(power.down == 0);
     CHECK(std::abs(power.absorption + power.guided_left + power.guided_right + fraction(out, 0)) < 5e-3);

@@ -1,7 +1,8 @@
 // The plane-wave sums against sums of the Green's function over every slot.
 #include <doctest/doctest.h>
 
-#include "monitors/recorder.hpp"
+#include "monitors/cylindrical/radiation.hpp"
+#include "monitors/cylindrical/total_field.hpp"
 #include "monitors/support.hpp"
 #include "solver/background/green/green.hpp"
 
@@ -38,13 +39,13 @@ double scattered_error(const Case& test, std::vector<Fields> total, const std::v
   return relative_error(total, by_green(test, points));
 }
 
-void check_line(const Case& test, Point from, Point to, Index count = 5) {
+void check_line(const Case& test, SpacePoint from, SpacePoint to, Index count = 5) {
   INFO("from ", from.x, ", ", from.y, " to ", to.x, ", ", to.y);
-  const SolvedCase& solved = test.solved();
-  TotalField field(solved, {});
+  const SolvedFinite& solved = test.solved();
+  TotalField field(solved, [] {});
   const Segment line = evenly_spaced(from, to, count);
   std::vector<Point> points;
-  for (Index i = 0; i < count; ++i) points.push_back(line[i]);
+  for (Index i = 0; i < count; ++i) points.push_back({line[i].x, line[i].y});
   CHECK(scattered_error(test, field.along(line), points) < 1e-4);
 }
 
@@ -103,17 +104,16 @@ TEST_CASE("the far field is the limit of the field") {
               {{block({1, 3}, {0, 0.2}, 4)}, {}},
               GaussianBeam{{0, 0}, 1.5, 0.2}};
     test.fill_with_noise(20);
-    const SolvedCase& solved = test.solved();
-    TotalField field(solved, {});
-    const Radiation radiation(solved, 3 * pi);
-    Radiation::Sample sample;
+    const SolvedFinite& solved = test.solved();
+    TotalField field(solved, [] {});
+    Radiation radiation(solved, 3 * pi);
     for (double angle : {0.25, pi - 0.45}) {
       CAPTURE(angle);
       const double radius = 2e4, index = std::cos(angle) > 0 ? 1 : 1.5;
       const double p = polarization == Polarization::TM ? index * index : 1;
       const Point far{radius * std::sin(angle), radius * std::cos(angle)};
-      const Complex limit = radiation.far_field(angle, sample) *
-                            std::polar(std::sqrt(p / index / radius), 2 * pi * index * radius);
+      const Complex limit =
+          radiation.far_field(angle) * std::polar(std::sqrt(p / index / radius), 2 * pi * index * radius);
       CHECK(std::abs(field.at(std::span(&far, 1))[0].z / limit - 1.0) < 5e-3);
     }
   }

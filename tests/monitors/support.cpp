@@ -1,10 +1,13 @@
 #include "monitors/support.hpp"
 
+#include <nlohmann/json.hpp>
 #include <random>
 
+#include "job/reading/json_options.hpp"
 #include "solver/grid/equation/equation.hpp"
 #include "solver/grid/smoothing/smoother.hpp"
 #include "solver/grid/solution.hpp"
+#include "solver/grid/waves/tiled_wave.hpp"
 
 namespace colonnade::testing {
 
@@ -33,18 +36,23 @@ void Case::solve(double resolution) {
   VolumeEquation solver(medium, grid, *kernel, contrast, options);
   Factorization factors(solver, std::move(contrast));
   Field incident(grid.columns, grid.slot_count(), precision);
-  source->add_to(grid, 1, incident);
+  TiledWave(source).add_to(grid, 1, incident);
   field = factors.solve(std::move(incident), options.tolerance).field;
   polarization = factors.contrast().polarization(field);
 }
 
-const SolvedCase& Case::solved() const {
+const SolvedFinite& Case::solved() const {
   setting.medium = medium;
   setting.scene = scene;
   setting.lights = {{spec, source, {}}};
   solution =
       std::make_shared<GridSolution>(setting, setting.lights[0], edges, grid, kernel, field, polarization);
   return *solution;
+}
+
+Monitor monitor(const std::string& name, const std::string& keys) {
+  Json object = parse_json("{" + keys + "}", "job.json");
+  return read_monitor(name, JsonOptions(object, {"job.json", "monitors." + name}));
 }
 
 double relative_error(const std::vector<Fields>& values, const std::vector<Fields>& truth) {

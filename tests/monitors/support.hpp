@@ -2,7 +2,9 @@
 #pragma once
 
 #include "monitors/monitor.hpp"
+#include "solver/grid/field.hpp"
 #include "solver/grid/kernel/kernel.hpp"
+#include "solver/interface/solved_finite.hpp"
 #include "solver/interface/solver.hpp"
 
 namespace colonnade::testing {
@@ -23,15 +25,18 @@ struct Case {
   void fill_with_noise(double resolution);
   void solve(double resolution);
   /// Valid until the next call.
-  const SolvedCase& solved() const;
+  const SolvedFinite& solved() const;
 
   mutable Setting setting{};
-  mutable std::shared_ptr<const SolvedCase> solution{};
+  mutable std::shared_ptr<const SolvedFinite> solution{};
 };
 
 inline Shape block(Interval x, Interval y, Complex permittivity) {
   return {Rectangle{x, y}, Permittivity::isotropic(permittivity)};
 }
+
+/// A monitor from its keys in a job, without their braces.
+Monitor monitor(const std::string& name, const std::string& keys);
 
 /// The norm of the difference in all three components, over the norm of `truth`.
 double relative_error(const std::vector<Fields>& values, const std::vector<Fields>& truth);

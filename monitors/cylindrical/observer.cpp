@@ -1,0 +1,125 @@
+// A cylindrical device of finite width, whose light is summed from plane waves.
+#include <fmt/format.h>
+
+#include <algorithm>
+
+#include "core/machine/parallel.hpp"
+#include "monitors/cylindrical/power.hpp"
+#include "monitors/cylindrical/views.hpp"
+#include "monitors/meaning.hpp"
+
+namespace colonnade {
+namespace {
+
+/// Over the device's width. A wider spot or beam has nothing to do with it, and would take minutes to scan.
+constexpr double widest_target = 100;
+
+/// A leaky mode's power is defined only to about ten times the imaginary part of its index.
+bool leaks_fast(const Mode& mode) {
+  return mode.leaky && 10 * mode.effective_index.imag() > balance_tolerance;
+}
+
+std::vector<Point> in_section(std::span<const SpacePoint> points) {
+  std::vector<Point> flat;
+  for (const SpacePoint& point : points) flat.push_back({point.x, point.y});
+  return flat;
+}
+
+class CylindricalObserver final : public Observer {
+ public:
+  CylindricalObserver(const SolvedFinite& solved, const std::function<void()>& poll)
+      : Observer(solved, section_conventions(solved), poll), finite_(solved), field_(solved, poll) {}
+
+  FieldSamples at(std::span<const SpacePoint> points) override {
+    return by_component(field_.best_at(in_section(points)));
+  }
+  FieldSamples rows(const Progression& x, std::span<const double> heights) override {
+    return by_component(field_.rows(x, heights));
+  }
+  FieldSamples along(const Segment& segment) override { return by_component(field_.along(segment)); }
+  double flux(Point from, Point to) override {
+    return section_flux(*this, from, to, highest_index(solved.medium, field_.modes()),
+                        finite_.footprint().spacing, finite_.distance(from.y));
+  }
+
+  std::vector<FarLight> far_field(std::span<const double> angles) override {
+    const Radiation& shared = radiation();
+    std::vector<FarLight> light(angles.size());
+    parallel_for(std::ssize(angles), 256, [&](Index begin, Index end) {
+      Radiation own = shared;
+      for (Index i = begin; i < end; ++i) {
+        const Complex amplitude = own.far_field(angles[i]);
+        light[i] = {amplitude, std::norm(amplitude)};
+      }
+    });
+    return light;
+  }
+
+  CaseMeasurements survey(const MonitorRequest& request, const Recorder& views) override {
+    CaseMeasurements out = review_power(solved, power_balance(field_, radiation()));
+    if (out.imbalance > balance_tolerance && std::ranges::any_of(field_.modes(), leaks_fast)) {
+      out.warnings.emplace_back(
+          "A guided mode leaks so fast that its power cannot be told from radiation, so `power` has no "
+          "shares.");
+      omit_shares(out.warnings.back(), out);
+    }
+    const double widest = widest_target * (bounds(solved.scene).x.length() + solved.medium.wavelength);
+    if (request.lens) {
+      survey_lens(request, widest, views, out);
+    } else if (request.beam && request.beam->waist <= widest && views.stores()) {
+      request.announce("Storing the views");
+      record_beam_views(*this, field_, *request.beam, views);
+    }
+    if (views.stores()) record_near_field(*this, views);
+    return out;
+  }
+
+  std::vector<FieldSamples> fingerprint() override {
+    if (!finite_.scatters()) return {};
+    // A solver that gives the inner field itself has to sample its faces for evanescent waves, at more cost
+    // than its solve. So its points lie past those.
+    const Footprint& footprint = finite_.footprint();
+    const std::vector<SpacePoint> points = footprint.inside
+                                               ? points_around(solved, footprint.box.y, clear_height)
+                                               : points_around(solved, bounds(solved.scene).y, 1);
+    return {by_component(field_.at(in_section(points)))};
+  }
+
+ private:
+  const Radiation& radiation() {
+    return radiation_ ? *radiation_ : radiation_.emplace(finite_, radiation_limit(field_));
+  }
+
+  void survey_lens(const MonitorRequest& request, double widest, const Recorder& views,
+                   CaseMeasurements& out) {
+    const SincLens lens(finite_, request.lens.value());
+    if (!(lens.spot_width <= widest)) {
+      if (!request.lens->is_lens) return;
+      out.omitted["lens"] = out.warnings.emplace_back(fmt::format(
+          "Seen from the focus, the aperture is so small that a perfect spot would be over {:g} times as "
+          "wide as the device. That is no lens, and it gets no `lens` figures.",
+          widest_target));
+      return;
+    }
+    if (request.lens->is_lens) {
+      request.announce("Finding the lens's spot");
+      review_lens(lens_figures(*this, field_, lens), lens.aperture.length() / lens.spot_width,
+                  solved.medium.wavelength, out);
+    }
+    if (!views.stores()) return;
+    request.announce("Storing the views");
+    record_lens_views(*this, field_, lens, out.lens, views);
+  }
+
+  const SolvedFinite& finite_;
+  TotalField field_;
+  std::optional<Radiation> radiation_;  ///< It is made when it is first needed.
+};
+
+}  // namespace
+
+std::unique_ptr<Observer> make_observer(const SolvedFinite& solved, std::function<void()> poll) {
+  return std::make_unique<CylindricalObserver>(solved, poll);
+}
+
+}  // namespace colonnade

@@ -1,0 +1,121 @@
+// What is measured of a solved case. docs/monitors.md has the definitions.
+#pragma once
+
+#include <cmath>
+#include <map>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "solver/interface/order.hpp"
+
+namespace colonnade {
+
+/// A share of the incident power that is smaller than this has its error judged against this.
+inline constexpr double weak_share = 0.02;
+/// A component that is weaker than this share of the whole field is judged against that share.
+inline constexpr double weak_component = 0.2;
+/// A side lobe or a contrast is judged against at least this, and a spot's place against so many of its
+/// sizes.
+inline constexpr double weak_lobe = 0.5, spot_sizes = 10;
+/// The floor of a figure that the estimate of the error passes over.
+inline constexpr double unjudged = HUGE_VAL;
+
+/// A number under its name in result.json. Angles are degrees.
+struct NamedFigure {
+  std::string name;
+  std::optional<double> value;
+  double floor = 0;  ///< Its error is judged against its own size, or at least this.
+  double incident =
+      0;  ///< If it is a power: the incident one, in its unit. A weak share of that is a floor too.
+};
+using Figures = std::vector<NamedFigure>;
+
+/// For each component of a field, its values at some points.
+using FieldSamples = std::vector<std::vector<Complex>>;
+
+struct MonitorResult {
+  std::string name, type;
+  std::vector<Component> components;  ///< Those of `fields`.
+  FieldSamples fields;                ///< Those that go into result.json.
+  Figures figures;
+  std::string group;    ///< Its path in the fields file, or empty.
+  FieldSamples sample;  ///< For the estimate of the error: enough of its field for a relative norm.
+};
+
+/// What a finite device takes from a plane wave, over that wave's intensity: areas, or widths in a
+/// cylindrical job.
+struct CrossSections {
+  double up = 0, down = 0, guided = 0;  ///< Scattered.
+  std::optional<double> absorption;     ///< None in a background that absorbs, since that has no end.
+  double geometric = 0;                 ///< Of the device, as the wave sees it.
+
+  double scattering() const { return up + down + guided; }
+  Figures figures() const;
+};
+
+/// Where the source's power goes, as fractions of `incident`.
+struct PowerBalance {
+  double incident = 0;
+  double up = 0, down = 0, absorption = 0;
+  double guided_left = 0, guided_right = 0;
+  std::optional<double> guided_outwards;  ///< In place of those two, where guided light leaves by no end.
+  double total = 0;                       ///< Of all those, each computed by itself: 1, but for the error.
+  std::optional<double> transmission, reflection;  ///< Two of the above. A dipole has neither.
+  std::optional<double> purcell;  ///< A dipole's `incident`, over that in a uniform medium of its material.
+  /// Whether it is a difference of large powers, and no more exact than they.
+  bool absorption_is_rest = false;
+  std::optional<CrossSections> cross_sections;
+
+  double guided() const { return guided_outwards.value_or(guided_left + guided_right); }
+  Figures figures() const;
+};
+
+/// The brightest spot of one horizontal plane.
+struct PlaneFigures {
+  std::optional<double> spot_width;  ///< Full width at half maximum. None if the plane shows no spot.
+  std::optional<double> side_lobe;   ///< The highest one, over the peak.
+  double focusing_efficiency = 0;
+  double peak_x = 0, peak_intensity = 0;
+
+  /// The first is the peak's intensity.
+  Figures figures(double ideal_spot_width) const;
+};
+
+/// The real spot: that of the plane whose peak is the brightest.
+struct BestPlane : PlaneFigures {
+  double y = 0;
+  std::optional<double> depth_of_focus;  ///< Full length along y at half maximum.
+};
+
+struct ModulationTransfer {
+  std::vector<double> frequency, contrast, ideal;
+};
+
+/// The share of the aperture's power that passes within each radius of the spot, and Airy's share.
+struct EncircledEnergy {
+  std::vector<double> radius, share, ideal;
+};
+
+/// Its own PlaneFigures, and `mtf`, are those of the objective's focal plane.
+struct LensFigures : PlaneFigures {
+  double ideal_spot_width = 0;
+  double strehl = 0;  ///< At the objective's focus.
+  ModulationTransfer mtf;
+  EncircledEnergy encircled;      ///< Only a round lens has it.
+  std::optional<BestPlane> best;  ///< None if the light comes to no focus.
+};
+
+struct CaseMeasurements {
+  std::vector<MonitorResult> monitors;  ///< In the order asked for.
+  std::optional<PowerBalance> power;    ///< None if the source brings no power.
+  std::optional<LensFigures> lens;
+  std::vector<std::string> warnings;
+  std::vector<Order> orders;  ///< Those that travel, in a job with a period.
+  /// Figures that have no meaning in this case, by their paths in a case of result.json, and why. They are
+  /// not reported.
+  std::map<std::string, std::string> omitted;
+  double imbalance = 0;  ///< How far the power is from balancing, which is the least that its error can be.
+};
+
+}  // namespace colonnade
