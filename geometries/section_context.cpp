@@ -20,12 +20,12 @@ double positive(double power, const char* complaint) {
 
 }  // namespace
 
-SectionContext::SectionContext(const Problem& problem, const Case& which)
+SectionContext::SectionContext(const Problem& problem, const Case& which, const Scene& scene)
     : problem_(problem),
       case_(which),
       medium_(medium_of(problem, which)),
-      scene_(scene_of(problem, which)),
-      source_(make_source(which.source, medium_, scene_)),
+      device_(bounds(scene)),
+      source_(make_source(which.source, medium_, scene)),
       aperture_(aperture_of(problem)) {}
 
 double SectionContext::source_power() const {
@@ -74,7 +74,9 @@ std::vector<Measurement> SectionContext::measurements_of(const Objective& object
     const Dipole& dipole = dipole_of(case_);
     measurement = DipolePower{dipole.at, dipole.angle / radians(1)};
     Setting setting;
-    setting.medium = medium_, setting.scene = scene_, setting.ends = problem_.geometry->ends();
+    setting.medium = medium_;
+    setting.scene = scene_of(problem_, case_);
+    setting.ends = problem_.geometry->ends();
     if (always_infinite(dipole, setting))
       throw InputError(
           "the objective needs the dipole's power, which is infinite in or on a material that absorbs");

@@ -9,7 +9,8 @@ namespace colonnade {
 
 class SectionContext : public CaseContext {
  public:
-  SectionContext(const Problem& problem, const Case& which);
+  SectionContext(const Problem& problem, const Case& which)
+      : SectionContext(problem, which, scene_of(problem, which)) {}
 
   double wavelength() const final { return medium_.wavelength; }
   Polarization polarization() const final { return medium_.polarization; }
@@ -32,10 +33,12 @@ class SectionContext : public CaseContext {
   const Problem& problem_;
   const Case& case_;
   const Medium medium_;
-  const Scene scene_;
+  const Box device_;  ///< Of the scene, which is too large to keep for each of many cases.
   const std::shared_ptr<const Source> source_;
 
  private:
+  SectionContext(const Problem& problem, const Case& which, const Scene& scene);
+
   /// These are integrals or solves, which the methods above check and keep. None is a plane wave's.
   virtual std::optional<double> whole_power() const = 0;
   virtual double power_on_aperture() const = 0;

@@ -3,30 +3,26 @@
 #include "colonnade/errors.hpp"
 #include "core/polarization.hpp"
 #include "geometries/cylindrical/leaving_power.hpp"
+#include "monitors/cylindrical/lens.hpp"
 #include "solver/background/green/modes.hpp"
 #include "solver/interface/emitters.hpp"
 
 namespace colonnade {
 
-// The spot is a sinc, whose spectrum is flat between the rays from the aperture's ends, at the angles a and
-// b:
-//     I = P p (sin b - sin a)^2 / (wavelength [t + sin t cos t]_a^b / 2),
-// where P is the power on the aperture, and p is 1 for Ez and the permittivity at the focus for Hz.
 PerfectFocus CylindricalContext::perfect_focus(Point focus) const {
   const double distance = distance_from(heights(), focus.y);
-  const double first = std::atan2(aperture().low - focus.x, distance);
-  const double last = std::atan2(aperture().high - focus.x, distance);
-  const auto flux = [](double angle) { return (angle + std::sin(angle) * std::cos(angle)) / 2; };
-  const double band = std::sin(last) - std::sin(first);
+  const Interval angles{std::atan2(aperture().low - focus.x, distance),
+                        std::atan2(aperture().high - focus.x, distance)};
   const double medium = slope_divisor(polarization(), std::norm(index(focus))).real();
   return {{focus, components_of(polarization())[0]},
-          aperture_power() * medium * band * band / (wavelength() * (flux(last) - flux(first))),
+          aperture_power() * medium * sinc_peak(angles, wavelength()),
           aperture().length()};
 }
 
 double CylindricalContext::power_in_uniform_medium(const Dipole& dipole) const {
   // Only a crystal or a loss makes it depend on the material, so the design is left out.
-  return uniform_power(dipole, medium_, material_at(dipole.at, medium_, {scene_.shapes, {}}, {}));
+  return uniform_power(dipole, medium_,
+                       material_at(dipole.at, medium_, {scene_of(problem_, case_).shapes, {}}, {}));
 }
 
 PowerForm CylindricalContext::power_between(Interval angles) const {

@@ -25,8 +25,6 @@ class CylindricalContext : public SectionContext {
   double power_on_device() const override { return source_->power_on(device_.x, 0); }
   PowerForm power_between(Interval angles) const override;
   void check(const std::vector<Measurement>& measurements) const override;
-
-  Box device_ = device_box(scene_);
 };
 
 }  // namespace colonnade

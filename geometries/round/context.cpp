@@ -67,13 +67,13 @@ double RoundContext::power_in_uniform_medium(const Dipole& dipole) const {
   Edges edges;
   for (const DesignRegion& region : problem_.regions)
     edges.push_back(region.kind->values(region.kind->start()));
-  return round::free_dipole_power(material_at(dipole.at, medium_, scene_, edges).zz);
+  return round::free_dipole_power(material_at(dipole.at, medium_, scene_of(problem_, case_), edges).zz);
 }
 
 void RoundContext::add_cone(Interval angles, PowerForm& form) const {
   const Side side = angles.middle() < pi / 2 ? Side::Above : Side::Below;
   if (angles.length() <= 0 || supply_.open_index(side) == 0) return;
-  Box box = device_box(scene_);
+  Box box = device_;
   for (const double face : medium_.faces) box.y = hull(box.y, {face, face});
   if (const auto* dipole = std::get_if<Dipole>(&case_.source))
     box.y = hull(box.y, {dipole->at.y, dipole->at.y});
@@ -120,7 +120,7 @@ PowerForm RoundContext::power_between(Interval angles) const {
     for (const Side side : {Side::Below, Side::Above}) {
       const std::optional<round::Specular> beam = supply_.specular(*wave, side);
       if (!beam || !contains(range, std::abs(beam->angle))) continue;
-      form.constant += beam->intensity * pi * std::pow(round::lit_radii(scene_).high, 2);
+      form.constant += beam->intensity * pi * std::pow(device_.x.high, 2);
       form.terms.push_back({FarField{beam->angle / radians(1)}, 0, beam->cross});
     }
   }

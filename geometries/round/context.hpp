@@ -21,7 +21,7 @@ class RoundContext final : public SectionContext {
   double power_on_aperture() const override {
     return supply_.power_on({0, aperture().high}, heights().middle());
   }
-  double power_on_device() const override { return supply_.power_on(round::lit_radii(scene_), 0); }
+  double power_on_device() const override { return supply_.power_on({0, device_.x.high}, 0); }
   double power_in_uniform_medium(const Dipole& dipole) const override;
   /// The angles are turned round the axis, so a range and its mirror image are one cone.
   PowerForm power_between(Interval angles) const override;
