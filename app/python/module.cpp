@@ -89,7 +89,7 @@ class OpenProblem {
  public:
   explicit OpenProblem(Job job) : job_(std::move(job)), space_(job_.problem(), StartWatch(signal_poll())) {
     if (space_.start().empty() || !has_objective(job_.problem())) {
-      throw InputError("A Problem needs a job with an objective, and a design with at least one pillar.");
+      throw InputError("A Problem needs a job with an objective, and a design whose start is not empty.");
     }
   }
 
