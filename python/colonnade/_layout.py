@@ -7,9 +7,10 @@ from collections.abc import Iterator, Sequence
 from itertools import pairwise
 from pathlib import Path
 
-from . import _gdsii, _rings
+from . import _gdsii
 from ._folder import NANOMETRES, Json, PathLike, RunFolder, read_folder, start_of, understanding, write_whole
-from ._snap import snap
+from ._geometries.round import rings as _rings
+from ._regions.edges.snap import snap
 from .errors import InputError
 
 # In database units. It forgives the noise of doubles, which is 1e-6 at GDSII's largest coordinate.

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import colonnade
-from colonnade.figures.outlines import row_parts
+from colonnade._regions.edges.outlines import row_parts
 from support import lens, pillars, program
 
 COAT = {"material": "nitride", "thickness": 0.02}

@@ -6,7 +6,8 @@ import numpy as np
 import pytest
 
 import colonnade
-from colonnade.figures import canvas, phase, tables
+from colonnade._geometries.cylindrical import phase
+from colonnade.figures import canvas, tables
 from support import lens, pillars, write_run
 
 BEAM = {"type": "gaussian_overlap", "center": [0, 3], "waist": 1}

@@ -11,6 +11,7 @@ from matplotlib.ticker import MaxNLocator
 
 from .._fields import Array
 from .._folder import Json, RunFolder, printable
+from .._regions.edges.outlines import pillar_outlines, row_parts
 from ..errors import InputError
 from . import wording
 from .canvas import (
@@ -25,7 +26,6 @@ from .canvas import (
     objective_label,
     unit_name,
 )
-from .outlines import pillar_outlines, row_parts
 
 MATERIAL_COLORS = (BLUE, "#9cc3dd", "#e8b04a", "#6aa87a", "#b47aa8", "#c9705c", GREY)
 # At this many pillars across a figure, each pitch has about ten pixels.

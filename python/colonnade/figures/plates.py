@@ -3,10 +3,11 @@
 from collections.abc import Iterator
 
 from .._folder import RunFolder
-from . import body, device, shares
+from .._geometries.cylindrical.plates import view_plates
+from .._geometries.round import plates as body
+from . import device, shares
 from .canvas import Case, Plate, cases_of
 from .monitors import monitor_plates
-from .views import view_plates
 
 
 def run_plates(run: RunFolder) -> Iterator[Plate]:

@@ -4,7 +4,7 @@ import os
 import subprocess
 from array import array
 
-from .errors import RunError
+from ...errors import RunError
 
 
 def snap(edges: list[float], width: int, gap: int, low: int, high: int) -> list[int]:
@@ -22,7 +22,7 @@ def snap(edges: list[float], width: int, gap: int, low: int, high: int) -> list[
             raise RunError(f"{program} could not round the edges: it ended with code {done.returncode}.")
         snapped = array("d", done.stdout).tolist()
     else:
-        from . import _core
+        from ... import _core
 
         snapped = _core.snap(edges, width, gap, low, high)
     return [round(edge) for edge in snapped]

@@ -8,7 +8,7 @@ take next to nothing more.
 import math
 from collections.abc import Iterator, Sequence
 
-from ._gdsii import MAX_VERTICES
+from ..._gdsii import MAX_VERTICES
 
 # An eighth of the lens and its seven images fill the plane, and all of them keep to the grid.
 OCTANT = math.pi / 4

@@ -4,8 +4,8 @@ import math
 
 import numpy as np
 
-from .._fields import Array
-from .._folder import Json
+from ..._fields import Array
+from ..._folder import Json
 
 
 def pillar_outlines(row: Json, edges: Array, low: float, high: float) -> Array:

@@ -6,10 +6,10 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.colors import LinearSegmentedColormap
 
-from .._fields import Array, Fields
-from .._folder import RunFolder
-from . import canvas
-from .canvas import BLUE, Case, Plate, blank, draw_curve, draw_ideal, legend_above, length_label
+from ..._fields import Array, Fields
+from ..._folder import RunFolder
+from ...figures import canvas
+from ...figures.canvas import BLUE, Case, Plate, blank, draw_curve, draw_ideal, legend_above, length_label
 
 # The view from above has so many pixels across, each a mean over its radii, and shows at most so many rings.
 PIXELS, MAX_RINGS = 900, 60

@@ -7,11 +7,12 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.collections import PolyCollection
 
-from .._fields import Fields, read_views
-from . import body, canvas, shares, wording
-from .canvas import INK, Case, Plate, blank, draw_curve, draw_ideal, legend_above, length_label
-from .device import pillar_rows
-from .outlines import pillar_outlines
+from ..._fields import Fields, read_views
+from ..._regions.edges.outlines import pillar_outlines
+from ...figures import canvas, shares, wording
+from ...figures.canvas import INK, Case, Plate, blank, draw_curve, draw_ideal, legend_above, length_label
+from ...figures.device import pillar_rows
+from ..round import plates as body
 from .phase import draw_phase_error, lens_phase
 
 # A beam's phase is drawn where the target has this share of its peak intensity.

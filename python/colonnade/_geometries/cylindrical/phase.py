@@ -9,10 +9,10 @@ from collections.abc import Iterator
 import numpy as np
 from matplotlib.axes import Axes
 
-from .._fields import Array, Fields
-from . import canvas
-from .canvas import BLUE, GREY, Case, Plate, blank, draw_ideal, legend_above, length_label
-from .device import body_heights
+from ..._fields import Array, Fields
+from ...figures import canvas
+from ...figures.canvas import BLUE, GREY, Case, Plate, blank, draw_ideal, legend_above, length_label
+from ...figures.device import body_heights
 
 # Each close-up spans this many wavelengths, or more until it has this many Fresnel zones.
 CLOSE_UP_WAVELENGTHS, CLOSE_UP_ZONES = 5, 2

@@ -1,0 +1,1 @@
+"""A cylindrical device."""
