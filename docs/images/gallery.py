@@ -16,7 +16,9 @@ from PIL import Image
 
 import colonnade
 from colonnade._folder import read_folder
-from colonnade.figures import body, canvas
+from colonnade._geometries.round.plates import draw_rings, draw_spot
+from colonnade.figures import canvas
+from colonnade.figures.case import cases_of
 
 HERE = Path(__file__).resolve().parent
 CONFIGS, PICTURES = HERE.parents[1] / "configs", HERE / "gallery"
@@ -62,9 +64,10 @@ def rings_and_spot(result: colonnade.Result) -> Image.Image:
     with canvas.styled():
         figure = canvas.blank(3.9)
         left, right = figure.subplots(1, 2)
-        body.draw_rings(left, run, 0, run.regions[0]["x"][1])
-        body.draw_spot(right, canvas.cases_of(run)[0], result.view("spot"))
-        left.set_title(f"{len(run.edges[0]) // 2} rings, from above")
+        (region,) = run.regions
+        draw_rings(left, run, region, region.keys["x"][1])
+        draw_spot(right, cases_of(run)[0], result.view("spot"))
+        left.set_title(f"{len(region.spans)} rings, from above")
         right.set_title(f"Their focus: Strehl ratio {result.verified:.2f}")
         return picture(figure, 3 * PIXELS_ACROSS // 2)
 

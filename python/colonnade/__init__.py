@@ -32,16 +32,8 @@ if TYPE_CHECKING:
 _MODULES = {
     "._fields": ("Fields",),
     "._objective": (
-        "BeamOverlap",
-        "ConeWave",
-        "Context",
-        "DipolePower",
-        "FarField",
-        "Measurement",
-        "ModeAmplitude",
-        "Objective",
-        "OrderAmplitude",
-        "PointField",
+        "BeamOverlap", "ConeWave", "Context", "DipolePower", "FarField", "Measurement", "ModeAmplitude",
+        "Objective", "OrderAmplitude", "PointField",
     ),
     "._problem": ("GradientCheck", "Problem"),
     "._result": ("Result", "load"),
@@ -49,7 +41,7 @@ _MODULES = {
     "._sweep": ("Sweep",),
     "._core": ("__version__",),
     "._report": ("report",),
-}
+}  # fmt: skip
 
 __all__ = [
     "BeamOverlap", "ConeWave", "Context", "DipolePower", "Error", "FarField", "Fields", "GradientCheck",

@@ -4,9 +4,10 @@ import argparse
 import signal
 import sys
 import warnings
-from pathlib import Path
 
-from ._folder import printable
+import colonnade
+
+from ._files import printable
 from .errors import Error, InputError
 
 BAD_INPUT, NOT_FINISHED, INTERRUPTED = 2, 3, 128 + signal.SIGINT
@@ -27,25 +28,16 @@ def _parser() -> argparse.ArgumentParser:
     return parser
 
 
-def _carry_out(arguments: list[str]) -> Path:
-    options = vars(_parser().parse_args(arguments))
-    if options.pop("command") == "export":
-        from ._layout import export
-
-        return export(**options)
-    from ._report import report
-
-    return report(**options)
-
-
 def _say(label: str, message: object) -> None:
     print(f"{label}: {printable(message)}", file=sys.stderr)
 
 
 def main(arguments: list[str]) -> int:
     warnings.showwarning = lambda message, *_, **__: _say("warning", message)
+    options = vars(_parser().parse_args(arguments))
     try:
-        print(printable(_carry_out(arguments)))
+        command = getattr(colonnade, options.pop("command"))
+        print(printable(command(**options)))
     except (Error, OSError) as error:
         _say("error", error)
         return BAD_INPUT if isinstance(error, InputError) else NOT_FINISHED

@@ -10,8 +10,7 @@ import h5py
 import numpy as np
 from numpy.typing import NDArray
 
-from ._folder import check_version
-from .errors import InputError
+from ._files import check_version, reading
 
 Array = NDArray[Any]
 
@@ -55,13 +54,10 @@ def _open_group(folder: Path, path: str) -> Iterator[Mapping[str, h5py.Group]]:
     if not file.exists():
         yield {}
         return
-    try:
-        # Given a name, HDF5 would lock the file, which many cluster file systems cannot do.
-        with file.open("rb") as stream, h5py.File(stream, "r") as root:
-            check_version(file, _plain(root.attrs.get("version")))
-            yield root.get(path, {})
-    except OSError as error:
-        raise InputError(f"Cannot read {file}: {error}.") from error
+    # Given a name, HDF5 would lock the file, which many cluster file systems cannot do.
+    with reading(file), file.open("rb") as stream, h5py.File(stream, "r") as root:
+        check_version(file, _plain(root.attrs.get("version")))
+        yield root.get(path, {})
 
 
 def _read(group: h5py.Group) -> Fields:

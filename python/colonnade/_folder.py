@@ -1,25 +1,16 @@
-"""Reads the JSON files of a run's folder, and writes files whole. Needs only the standard library."""
+"""Reads the JSON files of a run's folder. Needs only the standard library."""
 
 import json
-import math
-import os
-import uuid
 import warnings
 import zlib
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
 
+from ._files import NANOMETRES, Json, PathLike, read_json, understanding
+from ._geometries import Geometry, geometry_of
 from ._paths import set_number
-from .errors import Error, InputError, RunError
-
-Json = dict[str, Any]
-PathLike = str | os.PathLike[str]
-
-FORMAT_VERSION = 1
-NANOMETRES = {"nm": 1.0, "um": 1e3, "mm": 1e6}
+from ._regions import Region, kind_of
+from .errors import InputError
 
 
 @dataclass(frozen=True)
@@ -32,41 +23,40 @@ class RunFolder:
     path: Path
     job: Json
     result: Json
-    edges: list[list[float]]
-    free: dict[str, float] = field(default_factory=dict)
-    edits: list[str] = field(default_factory=list)
+    geometry: Geometry
+    regions: list[Region]
+    free: dict[str, float]
+    edits: list[str]
     """A sentence for each file that has been edited since the run."""
 
     @property
     def unit(self) -> str:
-        return str(self.job["unit"])
-
-    @property
-    def is_round(self) -> bool:
-        return bool(self.job.get("geometry") == "axisymmetric")
-
-    @property
-    def regions(self) -> list[Json]:
-        return list(self.job.get("design", []))
+        """As a report spells it."""
+        return str(self.job["unit"]).replace("um", "µm")
 
     @property
     def cases(self) -> list[Json]:
         """The job as each case sees it."""
-        return [self.job | case for case in self.case_changes]
+        return [self.job | case for case in case_changes(self.job)]
 
     @property
-    def case_changes(self) -> list[Json]:
-        """What each case replaces. Unpolarized light is two cases."""
-        changes = []
-        for case in self.job.get("cases") or [{}]:
-            both = (self.job | case).get("polarization") == "unpolarized"
-            changes += [case | {"polarization": name} for name in ("TE", "TM")] if both else [case]
-        return changes
+    def verified(self) -> Json:
+        """What the second, finer solve found. It is empty if there was none."""
+        return self.result.get("verified") or {}
 
     def constraint_values(self, case: int) -> list[float]:
         """The verified ones, where there are any."""
-        verified = (self.result.get("verified") or {}).get("constraints")
+        verified = self.verified.get("constraints")
         return list(verified[case] if verified else self.result["cases"][case].get("constraints", []))
+
+
+def case_changes(job: Json) -> list[Json]:
+    """What each case replaces in the job. Unpolarized light is two cases."""
+    changes = []
+    for case in job.get("cases") or [{}]:
+        both = (job | case).get("polarization") == "unpolarized"
+        changes += [case | {"polarization": name} for name in ("TE", "TM")] if both else [case]
+    return changes
 
 
 def read_folder(folder: PathLike) -> RunFolder:
@@ -77,14 +67,14 @@ def read_folder(folder: PathLike) -> RunFolder:
         job, edits = used_job(path)
         if job["unit"] not in NANOMETRES:
             raise InputError(f"{path / 'job.json'}: the unit must be nm, um or mm, not {job['unit']!r}.")
-        result = _read_json(path / "result.json")
+        result = read_json(path / "result.json")
         file = path / "design.json"
-        design = _read_json(file) if job.get("design") or (job.get("free") and file.exists()) else {}
-        edges = _edges_of(design, file, job) if job.get("design") else []
+        design = read_json(file) if job.get("design") or (job.get("free") and file.exists()) else {}
         free = {key: float(value) for key, value in design.get("free", {}).items()}
         for key, value in free.items():
             set_number(job, key, value)
-        run = RunFolder(path, job, result, edges, free, edits + _edited_inputs(path))
+        regions = _read_regions(job, design, file) if job.get("design") else []
+        run = RunFolder(path, job, result, geometry_of(job), regions, free, edits + _edited_inputs(path))
         _require_own_result(run)
     for text in run.edits:
         warnings.warn(text, stacklevel=3)
@@ -95,10 +85,10 @@ def used_job(path: Path) -> tuple[Json, list[str]]:
     """The job that a folder's results belong to, and a sentence if its job.json is now another."""
     used = path / "job.used.json"
     if not used.exists():
-        return _read_json(path / "job.json"), []
-    job = _read_json(used)
+        return read_json(path / "job.json"), []
+    job = read_json(used)
     try:
-        if _read_json(path / "job.json") == job:
+        if read_json(path / "job.json") == job:
             return job, []
     except InputError:
         pass  # An edit may have put comments in it.
@@ -106,7 +96,7 @@ def used_job(path: Path) -> tuple[Json, list[str]]:
 
 
 def _edited_inputs(path: Path) -> list[str]:
-    inputs = _read_json(path / "run.json").get("inputs", []) if holds_run(path) else []
+    inputs = read_json(path / "run.json").get("inputs", []) if holds_run(path) else []
     copies = {path / "inputs" / Path(entry["file"]).name: entry["checksum"] for entry in inputs}
     return [
         f"inputs/{file.name} has been edited since it was solved. The results are those of the earlier file."
@@ -137,85 +127,11 @@ def holds_run(path: Path) -> bool:
         return False
 
 
-@contextmanager
-def understanding(path: Path) -> Iterator[None]:
-    """Turns the surprises of a damaged or edited folder into an InputError."""
-    try:
-        yield
-    except Error:
-        raise
-    except (LookupError, TypeError, ValueError, AttributeError, ArithmeticError) as error:
-        raise InputError(f"{path} holds a file that is not as Colonnade wrote it: {error!r}.") from error
-
-
-def check_version(file: Path, version: object) -> None:
-    if version != FORMAT_VERSION:
-        raise InputError(
-            f"{file} has format version {version}, and this Colonnade reads version {FORMAT_VERSION}."
-        )
-
-
-def is_foreign(file: Path, is_ours: Callable[[Path], bool]) -> bool:
-    """Whether something is there that Colonnade cannot show it wrote."""
-    return os.path.lexists(file) and not (file.is_file() and is_ours(file))
-
-
-def start_of(file: Path) -> bytes:
-    """Enough of it to hold the marks that Colonnade puts on its files."""
-    with file.open("rb") as stream:
-        return stream.read(1024)
-
-
-def require_own(file: Path, is_ours: Callable[[Path], bool]) -> None:
-    if is_foreign(file, is_ours):
-        raise InputError(
-            f"{file} already exists, and is not as Colonnade wrote it, so it is never replaced. "
-            "Move it, or choose another name."
-        )
-
-
-def write_whole(file: Path, content: bytes, is_ours: Callable[[Path], bool]) -> None:
-    """Replaces our own earlier `file` at once, so that a full disk or a kill never leaves half of it."""
-    require_own(file, is_ours)
-    partial = file.with_name(f".{uuid.uuid4().hex}.partial")
-    try:
-        with partial.open("xb") as stream:
-            stream.write(content)
-            stream.flush()
-            os.fsync(stream.fileno())
-        partial.replace(file)
-    except OSError as error:
-        bad_path = isinstance(error, FileNotFoundError | NotADirectoryError | IsADirectoryError)
-        raise (InputError if bad_path else RunError)(f"Cannot write {file}: {error.strerror}.") from error
-    finally:
-        if partial.exists():
-            partial.unlink()
-
-
-def printable(text: object) -> str:
-    """Spells out control characters, which would otherwise steer a terminal or reorder a page."""
-    return "".join(c if c.isprintable() else ascii(c)[1:-1] for c in str(text))
-
-
-def _read_json(file: Path) -> Json:
-    try:
-        document: Json = json.loads(file.read_bytes())
-    except OSError as error:
-        raise InputError(f"Cannot read {file}: {error.strerror}.") from error
-    except (ValueError, RecursionError) as error:
-        raise InputError(f"{file} is not valid JSON: {error}.") from error
-    check_version(file, document.get("version", FORMAT_VERSION))
-    return document
-
-
-def _edges_of(design: Json, file: Path, job: Json) -> list[list[float]]:
+def _read_regions(job: Json, design: Json, file: Path) -> list[Region]:
     if len(design["regions"]) != len(job["design"]):
         raise InputError(
             f"{file} has {len(design['regions'])} regions, and the job has {len(job['design'])}."
         )
     scale = NANOMETRES[design["unit"]] / NANOMETRES[job["unit"]]
-    regions = [[scale * edge for edge in region["edges"]] for region in design["regions"]]
-    for number, edges in enumerate(regions):
-        if len(edges) % 2 or not all(map(math.isfinite, edges)):
-            raise InputError(f"{file}: regions[{number}].edges must be pairs of finite numbers.")
-    return regions
+    pairs = enumerate(zip(job["design"], design["regions"], strict=True))
+    return [kind_of(keys).read(keys, number, file, stored, scale) for number, (keys, stored) in pairs]

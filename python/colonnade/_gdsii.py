@@ -9,7 +9,11 @@ import re
 import struct
 import zlib
 from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
 
+from ._files import NANOMETRES, start_of
 from .errors import InputError
 
 Polygon = tuple[int, Sequence[int]]  # The layer, and x, y, x, y, ... without the closing vertex.
@@ -30,8 +34,26 @@ _USER_UNIT_METRES = 1e-6
 _DATES = struct.pack(">6h", 2000, 1, 1, 0, 0, 0) * 2
 
 
-def encode(cell: str, database_metres: float, polygons: Iterable[Polygon], octant: bool = False) -> bytes:
+@dataclass(frozen=True)
+class Mask:
+    """The job's unit, and the options of `export`."""
+
+    unit: str
+    length: float | None
+    database_unit: float
+    cell: str
+    first_layer: int
+    chord_error: float | None
+
+    @cached_property
+    def scale(self) -> float:
+        """The job's unit, in database units."""
+        return NANOMETRES[self.unit] / self.database_unit
+
+
+def encode(mask: Mask, polygons: Iterable[Polygon], octant: bool = False) -> bytes:
     """An `octant`'s polygons go into a cell of their own, which the top cell places eight times."""
+    cell, database_metres = mask.cell, mask.database_unit * 1e-9
     if not re.fullmatch(r"[A-Za-z0-9_?$]{1,32}", cell):
         raise InputError(f"The cell's name {cell!r} must be 1 to 32 of the characters A-Z a-z 0-9 _ ? $.")
     boundaries = list(map(_boundary, polygons))
@@ -50,9 +72,9 @@ def encode(cell: str, database_metres: float, polygons: Iterable[Polygon], octan
     return b"".join([*records, _record(_ENDLIB)])
 
 
-def is_ours(start: bytes) -> bool:
+def is_ours(file: Path) -> bool:
     """Whether a stream begins with our fixed dates. A layout editor puts in those of its saving."""
-    return start.startswith(_opening())
+    return start_of(file).startswith(_opening())
 
 
 def _opening() -> bytes:

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from . import _core
-from ._folder import PathLike
+from ._files import PathLike
 from ._objective import Adapter, Objective
 from .errors import InputError
 
@@ -21,21 +21,20 @@ Plugins = PathLike | Iterable[PathLike]
 class Catalog:
     """The built-in types, and those that the caller adds. It must outlive the jobs that it has read."""
 
-    def __init__(self, objectives: Objectives, plugins: Plugins) -> None:
+    def __init__(self, objectives: Objectives, plugins: Plugins, earlier: "Catalog | None" = None) -> None:
+        """It keeps the additions of an `earlier` one, but for those that are given again."""
+        if earlier:
+            objectives, plugins = {**earlier._objectives, **(objectives or {})}, plugins or earlier._plugins
         self.registry = _core.Registry()
         self.additions: list[bytes] = []  # A run records these names, and asks for them on resuming.
         self._objectives: dict[str, Objective] = {}
         given = [plugins] if isinstance(plugins, str | os.PathLike) else plugins
-        self._plugins = [Path(plugin).absolute() for plugin in given]
+        self._plugins: list[Path] = [Path(plugin).absolute() for plugin in given]
         for plugin in self._plugins:
             self.registry.load_plugin(os.fsencode(plugin))
             self.additions.append(os.fsencode(plugin.name))
         for name, objective in (objectives or {}).items():
             self._add(name, objective)
-
-    def renewed(self, objectives: Objectives, plugins: Plugins) -> "Catalog":
-        """With this one's additions, but for those that are given again."""
-        return Catalog({**self._objectives, **(objectives or {})}, plugins or self._plugins)
 
     def read(self, job: JobLike) -> _core.Job:
         if isinstance(job, str | os.PathLike):

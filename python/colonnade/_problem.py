@@ -11,8 +11,9 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from . import _core
-from ._folder import FORMAT_VERSION, NANOMETRES, PathLike, write_whole
+from ._files import FORMAT_VERSION, NANOMETRES, PathLike, write_whole
 from ._job import Catalog, JobLike, Objectives, Plugins
+from ._regions import Edges
 from .errors import InputError
 
 Vector = NDArray[np.float64]
@@ -75,7 +76,7 @@ class Problem:
         """Writes a design.json, which a job reads with a start of type `file`."""
         nanometres = self._native.micrometres_per_unit() * NANOMETRES["um"]
         unit = next(name for name, size in NANOMETRES.items() if math.isclose(size, nanometres))
-        regions = [{"type": "pillars", "edges": edges.tolist()} for edges in self.edges(x)]
+        regions = [Edges.stored(edges.tolist()) for edges in self.edges(x)]
         design = {"version": FORMAT_VERSION, "unit": unit, "regions": regions}
         write_whole(Path(file), json.dumps(design).encode(), _is_written_design)
 

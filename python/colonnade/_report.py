@@ -1,13 +1,25 @@
-"""Chooses the report that suits a folder."""
+"""Writes the report that suits a folder."""
 
+from functools import partial
 from pathlib import Path
 
-from ._folder import PathLike
-from ._sweep import holds_sweep
+from ._files import PathLike, understanding
+from ._folder import read_folder
+from ._sweep import Sweep, holds_sweep
 from .figures import page
+from .figures.canvas import styled
+from .figures.gallery import Gallery
 from .figures.sweep import page as sweep_page
 
 
 def report(folder: PathLike) -> Path:
     """Draws a run or a sweep, whether it has finished or not, and returns the path of its report.html."""
-    return sweep_page.report(folder) if holds_sweep(folder) else page.report(folder)
+    path = Path(folder)
+    if holds_sweep(path):
+        kind, sections = " sweep", partial(sweep_page.sections, Sweep(folder))
+    else:
+        kind, sections = "", partial(page.sections, read_folder(folder))
+    gallery = Gallery(path)
+    with understanding(path), styled():
+        body = "\n".join(sections(gallery))
+    return gallery.finish(f"{kind}: {path.resolve().name}", body)

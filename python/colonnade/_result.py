@@ -8,7 +8,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ._fields import Fields, read_monitors, read_views
-from ._folder import Json, PathLike, read_folder, understanding
+from ._files import Json, PathLike, understanding
+from ._folder import read_folder
 from .errors import InputError
 
 if TYPE_CHECKING:
@@ -32,13 +33,15 @@ class Result:
         with understanding(run.path):
             self.status: str = run.result["status"]
             self.objective: float | None = run.result.get("objective")
-            self.verified: float | None = run.result.get("verified", {}).get("objective")
+            self.verified: float | None = run.verified.get("objective")
             """The objective of the same design on a finer grid or, on walls, a richer basis."""
             self.start_objective: float | None = run.result.get("start_objective")
             self.free: dict[str, float] = run.free
             """The design's value of each of the job's `free` numbers, by its path."""
             self.history: NDArray[np.float64] = np.array(run.result.get("history", []), dtype=float)
-            self.design: list[NDArray[np.float64]] = [np.array(edges, dtype=float) for edges in run.edges]
+            self.design: list[NDArray[np.float64]] = [
+                np.array(one.values, dtype=float) for one in run.regions
+            ]
             """The edges of each region: left, right, left, right, and so on."""
 
     def __getstate__(self) -> dict[str, Any]:

@@ -11,7 +11,7 @@ from dataclasses import dataclass
 from numbers import Real
 
 from . import _core
-from ._folder import PathLike
+from ._files import PathLike
 from ._job import Catalog, JobLike, Objectives, Plugins
 from ._result import Result
 from ._sweep import Sweep, holds_sweep
@@ -151,8 +151,7 @@ def sweep(
 
 def _catalog_for(subject: JobLike, objectives: Objectives, plugins: Plugins) -> Catalog:
     """A result remembers what its run was given."""
-    earlier = subject._catalog if isinstance(subject, Result) else None
-    return earlier.renewed(objectives, plugins) if earlier else Catalog(objectives, plugins)
+    return Catalog(objectives, plugins, subject._catalog if isinstance(subject, Result) else None)
 
 
 def _values(path: str, values: Iterable[float] | str) -> str | list[float]:

@@ -1,7 +1,5 @@
 """A sweep's results, as arrays."""
 
-import csv
-import json
 import math
 import re
 import warnings
@@ -12,7 +10,8 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ._folder import Json, PathLike, check_version, holds_run, understanding, used_job
+from ._files import Json, PathLike, read_csv, read_json, understanding
+from ._folder import case_changes, holds_run, used_job
 from .errors import InputError
 
 if TYPE_CHECKING:
@@ -22,15 +21,6 @@ if TYPE_CHECKING:
 def holds_sweep(folder: PathLike) -> bool:
     # A run that has replaced a sweep may have left its files.
     return (Path(folder) / "sweep.json").exists() and not holds_run(Path(folder))
-
-
-def own_keys(job: Json) -> list[Json]:
-    """What each case of the table changes in the job. An unpolarized case counts as two."""
-    cases = []
-    for case in job.get("cases", [{}]):
-        both = (job | case).get("polarization") == "unpolarized"
-        cases += [case | {"polarization": name} for name in ("TE", "TM")] if both else [case]
-    return cases
 
 
 class Sweep(Mapping[str, NDArray[Any]]):
@@ -48,7 +38,7 @@ class Sweep(Mapping[str, NDArray[Any]]):
         with understanding(path):
             job, self._edits = used_job(path)
             self.job: Json = job
-            self.summary: Json = _read_json(path / "sweep.json")
+            self.summary: Json = read_json(path / "sweep.json")
             """All of sweep.json."""
             self.status: str = self.summary["status"]
             self.axes: dict[str, NDArray[np.float64]] = {
@@ -80,7 +70,7 @@ class Sweep(Mapping[str, NDArray[Any]]):
         figures = [name for name, values in self.items() if values.dtype.kind != "O"]
         if column not in figures:
             raise InputError(f"The sweep has no figure {column!r}. It has {', '.join(map(repr, figures))}.")
-        cases = len(own_keys(self.job))
+        cases = len(case_changes(self.job))
         if not 0 <= case < cases:
             raise InputError(f"There is no case {case}. The sweep has {cases}, numbered from 0.")
         rows = self["case"] == case
@@ -101,23 +91,9 @@ class Sweep(Mapping[str, NDArray[Any]]):
         return plot(self, column, case)
 
 
-def _read_json(file: Path) -> Json:
-    try:
-        document: Json = json.loads(file.read_bytes())
-    except OSError as error:
-        raise InputError(f"Cannot read {file}: {error.strerror}.") from error
-    check_version(file, document["version"])
-    return document
-
-
 def _read_table(file: Path, paths: list[str]) -> dict[str, NDArray[Any]]:
-    try:
-        with file.open(newline="", encoding="utf-8", errors="replace") as stream:
-            header, *rows = csv.reader(stream)
-    except FileNotFoundError:  # The sweep has only just begun.
-        header, rows = [*paths, "case", "error"], []
-    except (OSError, csv.Error) as error:
-        raise InputError(f"Cannot read {file}: {error}.") from error
+    # A sweep that has only just begun has no table.
+    header, *rows = read_csv(file) if file.exists() else [[*paths, "case", "error"]]
     cells = list(zip(*rows, strict=True)) or [()] * len(header)
     columns = {name: _column(name, values) for name, values in zip(header, cells, strict=True)}
     return {name: columns[name] for name in [*paths, "case"]} | columns

@@ -6,8 +6,8 @@ import numpy as np
 import pytest
 
 import colonnade
-from colonnade._regions.edges.outlines import row_parts
-from support import lens, pillars, program
+from colonnade._folder import read_folder
+from support import lens, pillars, program, write_run
 
 COAT = {"material": "nitride", "thickness": 0.02}
 
@@ -42,9 +42,10 @@ def test_the_report_and_the_layout_know_of_taper_coat_and_unpolarized_light(tmp_
 
 
 @pytest.mark.parametrize(("material", "growth"), [("nitride", 1), ("air", -1)])
-def test_a_coat_is_drawn_parallel_to_the_wall(material, growth):
+def test_a_coat_is_drawn_parallel_to_the_wall(material, growth, tmp_path):
     row = pillars(1, taper=-30, coat=COAT, material=material)
-    film, *solids = (outline for _, outline in row_parts({}, row, np.array([-0.2, 0.2]), -1, 1))
+    run = read_folder(write_run(tmp_path, lens(design=[row]), [[-0.2, 0.2]]))
+    film, *solids = (outline for _, outline in run.regions[0].parts(run, -1, 1))
     raised, bare = solids[::growth]
     normal = np.array([np.cos(np.radians(30)), -np.sin(np.radians(30))])
     assert (raised[1:3] - bare[1:3]) @ normal == pytest.approx([growth * 0.02] * 2)

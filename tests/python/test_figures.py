@@ -7,7 +7,8 @@ import pytest
 
 import colonnade
 from colonnade._geometries.cylindrical import phase
-from colonnade.figures import canvas, tables
+from colonnade.figures import tables
+from colonnade.figures.case import cases_of
 from support import lens, pillars, write_run
 
 BEAM = {"type": "gaussian_overlap", "center": [0, 3], "waist": 1}
@@ -96,7 +97,7 @@ def test_a_lens_shows_the_figures_that_it_has(tmp_path):
     result = written(tmp_path, cases=[{"lens": figures}])
     assert [list(line.get_ydata()) for line in result.plot("mtf").axes[0].lines] == [[1, 0.4, 0], [1, 0.5, 0]]
     assert "y 2.1 µm Depth of focus 1.5 µm Side lobe 4.70% of the peak" in words(
-        tables.measured(canvas.cases_of(result._run)[0])
+        tables.measured(cases_of(result._run)[0])
     )
 
 
@@ -121,7 +122,7 @@ def test_a_perfect_lens_has_no_phase_error_up_to_its_rim(tmp_path, focus):
     view = colonnade.Fields(
         {"x": x, "y": line, "Ez": field, "ideal_phase": 0 * x}, {"focus_x": focus[0], "focus_y": focus[1]}
     )
-    case = canvas.cases_of(written(tmp_path, lens(design=[pillars(10)]))._run)[0]
+    case = cases_of(written(tmp_path, lens(design=[pillars(10)]))._run)[0]
     kept, residue, _, _ = phase.departure(case, view)
     assert len(kept) == len(x)
     assert np.abs(np.angle(residue[abs(x) < 9.75])).max() < 0.3

@@ -10,12 +10,11 @@ from typing import Any
 import matplotlib.style
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.colors import LogNorm, Normalize
 from matplotlib.figure import Figure
 
 from .._fields import Array, Fields
-from .._folder import Json, RunFolder
-from . import wording
+from .._folder import RunFolder
+from .case import Case
 
 INK, BLUE, ORANGE, GREY = "#1c2530", "#1f62a8", "#d9701e", "#8a949e"
 WIDTH_INCHES, DOTS_PER_INCH = 9.0, 130
@@ -34,7 +33,8 @@ STYLE: dict[Any, Any] = {
 }
 # Both are under the size of a full-width plot in pixels, so that no sample falls between two pixels.
 CURVE_SAMPLES, IMAGE_SAMPLES = 800, 800
-LOG_DECADES = 5
+# At this many pillars across a figure, each pitch has about ten pixels.
+PILLARS_ACROSS = 100
 # Outside this range of height over width, a map drawn to scale would be a sliver.
 TO_SCALE = (0.15, 2.5)
 
@@ -49,97 +49,8 @@ class Plate:
     figure: Figure
 
 
-@dataclass(frozen=True)
-class Case:
-    """One case of a run: its settings, and its entry in result.json."""
-
-    run: RunFolder
-    number: int
-    settings: Json
-    outcome: Json
-
-    @property
-    def objective_type(self) -> str:
-        return wording.objective_type(self.settings)
-
-    @property
-    def is_lens(self) -> bool:
-        """Whether lens figures describe it, if it has any. An `intensity` may lie anywhere."""
-        return self.objective_type != "intensity"
-
-    @property
-    def verified(self) -> float | None:
-        values = (self.run.result.get("verified") or {}).get("cases", [])
-        return values[self.number] if self.number < len(values) and "objective" in self.settings else None
-
-    @property
-    def figure(self) -> float | None:
-        """Its most trusted objective."""
-        return self.outcome.get("objective") if self.verified is None else self.verified
-
-    @property
-    def light(self) -> str:
-        """The wavelength and the polarization, and any angle of the source and bias of the edges."""
-        unit, polarization = unit_name(self.run), "TM" if self.component == "Hz" else "TE"
-        words = f"{self.settings['wavelength']:g} {unit}" + ("" if self.run.is_round else f", {polarization}")
-        if angle := self.settings["source"].get("angle"):
-            words += f", {angle:g}°"
-        if bias := self.settings.get("edge_bias"):
-            words += f", bias {bias:+g} {unit}"
-        return words
-
-    def wavenumber_at(self, y: float) -> float:
-        """In the background, without its loss."""
-        layers = self.run.job.get("background", [])
-        material = next((layer["material"] for layer in layers if y < layer.get("top", np.inf)), "air")
-        index = np.sqrt(complex(*self.outcome.get("permittivities", {}).get(material, (1, 0)))).real
-        return float(2 * np.pi * index / self.settings["wavelength"])
-
-    @property
-    def component(self) -> str:
-        """The one that a picture of the field shows."""
-        if self.run.is_round:
-            source = self.settings["source"]
-            return "Ey" if source["type"] == "dipole" and source.get("angle") == 0 else "Ex"
-        return "Hz" if self.settings.get("polarization") == "TM" else "Ez"
-
-    @property
-    def field_unit(self) -> str:
-        units = {
-            "plane_wave": "incident = 1",
-            "gaussian_beam": "incident = 1",
-            "guided_mode": "mode's power = 1",
-        }
-        return units.get(self.settings["source"]["type"], "source's units")
-
-    @property
-    def intensity_label(self) -> str:
-        return f"|{'E' if self.run.is_round else self.component}|² ({self.field_unit})"
-
-    def intensity(self, fields: Fields) -> Array:
-        names = ("Ex", "Ey", "Ez") if self.run.is_round else (self.component,)
-        squares: Array = np.sum([np.abs(fields[name]).astype(float) ** 2 for name in names], axis=0)
-        return squares
-
-
-def cases_of(run: RunFolder) -> list[Case]:
-    outcomes = dict(enumerate(run.result.get("cases", [])))
-    return [
-        Case(run, number, settings, outcomes.get(number, {})) for number, settings in enumerate(run.cases)
-    ]
-
-
-def unit_name(run: RunFolder) -> str:
-    return run.unit.replace("um", "µm")
-
-
 def length_label(run: RunFolder, name: str) -> str:
-    return f"{name} ({unit_name(run)})"
-
-
-def objective_label(run: RunFolder) -> str:
-    """The objective's name, and its unit."""
-    return wording.label_of(run.cases)
+    return f"{name} ({run.unit})"
 
 
 @contextmanager
@@ -164,6 +75,11 @@ def blank(height_inches: float) -> Figure:
     return _Sheet(figsize=(WIDTH_INCHES, height_inches), dpi=DOTS_PER_INCH, layout="constrained")
 
 
+def one_panel(height_inches: float) -> tuple[Figure, Axes]:
+    figure = blank(height_inches)
+    return figure, figure.add_subplot()
+
+
 def legend_above(axes: Axes) -> None:
     axes.legend(loc="lower right", bbox_to_anchor=(1, 1), ncols=4, borderaxespad=0.2)
 
@@ -179,14 +95,14 @@ def block_mean(values: Array, limit: int, axis: int = 0) -> Array:
     return (np.add.reduceat(values, starts, axis).swapaxes(axis, -1) / sizes).swapaxes(axis, -1)
 
 
-def draw_curve(axes: Axes, x: Array, y: Array, label: str | None = None, color: str = BLUE) -> None:
+def draw_curve(axes: Axes, x: Array, y: Array, label: str | None = None) -> None:
     """Where samples outnumber pixels, draws their mean in a band from their least to their greatest."""
     if len(x) > 2 * CURVE_SAMPLES:
         starts = block_starts(len(x), CURVE_SAMPLES)
         low, high = np.minimum.reduceat(y, starts), np.maximum.reduceat(y, starts)
         x, y = block_mean(x, CURVE_SAMPLES), block_mean(y, CURVE_SAMPLES)
-        axes.fill_between(x, low, high, color=color, alpha=0.25, linewidth=0.5)
-    axes.plot(x, y, color=color, label=label, marker="o" if len(x) == 1 else None)
+        axes.fill_between(x, low, high, color=BLUE, alpha=0.25, linewidth=0.5)
+    axes.plot(x, y, color=BLUE, label=label, marker="o" if len(x) == 1 else None)
     axes.margins(x=0)
 
 
@@ -194,42 +110,41 @@ def draw_ideal(axes: Axes, x: Array, y: Array, label: str) -> None:
     axes.plot(block_mean(x, CURVE_SAMPLES), block_mean(y, CURVE_SAMPLES), "--", color=ORANGE, label=label)
 
 
-def log_scale(values: Array) -> Normalize:
-    peak = float(np.max(values)) or 1.0
-    return LogNorm(peak / 10**LOG_DECADES, peak, clip=True)
+def whole_map(case: Case, view: Fields, values: Array, label: str = "", **colors: Any) -> tuple[Figure, Axes]:
+    """A figure of one map. A map to scale is limited by the height, which leaves its labels their room."""
+    shape = _shape_to_scale(view["x"], view["y"])
+    figure, axes = one_panel(min(5.2, 0.55 + 6.8 * shape) if shape else 4.2)
+    draw_map(axes, case, view["x"], view["y"], values, label, **colors)
+    return figure, axes
 
 
-def blank_for_map(fields: Fields) -> Figure:
-    """A figure for one map. A map to scale is limited by the height, which leaves its labels their room."""
-    shape = _shape(_extent(fields))
-    return blank(min(5.2, 0.55 + 6.8 * shape) if TO_SCALE[0] <= shape <= TO_SCALE[1] else 4.2)
-
-
-def draw_map(axes: Axes, run: RunFolder, fields: Fields, values: Array, label: str, **colors: Any) -> None:
-    extent = _extent(fields)
-    to_scale = TO_SCALE[0] <= _shape(extent) <= TO_SCALE[1]
+def draw_map(
+    axes: Axes, case: Case, x: Array, y: Array, values: Array, label: str = "", **colors: Any
+) -> None:
+    """By default the values are an intensity, and the colours begin at 0."""
+    shape = _shape_to_scale(x, y)
     image = axes.imshow(
         block_mean(block_mean(values, IMAGE_SAMPLES, 0), IMAGE_SAMPLES, 1),
         origin="lower",
-        extent=extent,
-        aspect="equal" if to_scale else "auto",
+        extent=(*_ends(x), *_ends(y)),
+        aspect="equal" if shape else "auto",
         interpolation="hanning",
-        **colors,
+        **(colors or {"vmin": 0}),
     )
-    axes.set(xlabel=length_label(run, "x"), ylabel=length_label(run, "y"), xlim=extent[:2], ylim=extent[2:])
+    axes.set(xlabel=length_label(case.run, "x"), ylabel=length_label(case.run, "y"))
+    axes.set(xlim=_ends(x), ylim=_ends(y))
     axes.locator_params(nbins=6)
     # The bar's own axes follow the map's, whatever height the aspect leaves it.
-    bar = axes.inset_axes((1.02, 0, 0.02 * max(1, 2 * _shape(extent)) if to_scale else 0.02, 1))
-    axes.figure.colorbar(image, cax=bar, label=label.replace(" (", "\n("))
+    bar = axes.inset_axes((1.02, 0, 0.02 * max(1, 2 * shape), 1))
+    axes.figure.colorbar(image, cax=bar, label=(label or case.intensity_label).replace(" (", "\n("))
 
 
-def _extent(fields: Fields) -> tuple[float, float, float, float]:
-    def ends(centres: Array) -> tuple[float, float]:
-        half_step = (centres[-1] - centres[0]) / max(1, len(centres) - 1) / 2 or 0.5
-        return centres[0] - half_step, centres[-1] + half_step
-
-    return (*ends(fields["x"]), *ends(fields["y"]))
+def _ends(centres: Array) -> tuple[float, float]:
+    half_step = (centres[-1] - centres[0]) / max(1, len(centres) - 1) / 2 or 0.5
+    return centres[0] - half_step, centres[-1] + half_step
 
 
-def _shape(extent: tuple[float, float, float, float]) -> float:
-    return abs((extent[3] - extent[2]) / (extent[1] - extent[0]))
+def _shape_to_scale(x: Array, y: Array) -> float:
+    """A map's height over its width, or 0 if it is not to be drawn to scale."""
+    shape = float(np.ptp(_ends(y)) / np.ptp(_ends(x)))
+    return shape if TO_SCALE[0] <= shape <= TO_SCALE[1] else 0

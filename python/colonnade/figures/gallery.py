@@ -10,7 +10,7 @@ import warnings
 from collections.abc import Iterable, Iterator
 from pathlib import Path
 
-from .._folder import is_foreign, require_own, start_of, write_whole
+from .._files import is_foreign, require_own, start_of, write_whole
 from ..errors import InputError
 from .canvas import Plate
 from .tables import text

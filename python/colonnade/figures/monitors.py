@@ -6,8 +6,8 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from .._fields import Fields, read_monitors
-from . import canvas
-from .canvas import Case, Plate, blank, draw_curve, length_label
+from .canvas import Plate, draw_curve, length_label, one_panel, whole_map
+from .case import Case
 
 # More than a map has, since a wide device puts a peak far above the rest.
 FAR_FIELD_DECADES = 8
@@ -22,19 +22,17 @@ def monitor_plates(case: Case) -> Iterator[Plate]:
 
 
 def _line(case: Case, fields: Fields) -> tuple[Figure, str]:
-    figure = blank(3.0)
-    axes = figure.subplots()
+    figure, axes = one_panel(3.0)
     names = [name for name in "xyz" if name in fields]
     along = max(names, key=lambda name: np.ptp(fields[name]))
     draw_curve(axes, fields[along], case.intensity(fields))
     axes.set(xlabel=length_label(case.run, along), ylabel=case.intensity_label, ylim=(0, None))
     ends = " to ".join(f"({', '.join(f'{fields[name][end]:g}' for name in names)})" for end in (0, -1))
-    return figure, f"Intensity on the line from {ends} {canvas.unit_name(case.run)}."
+    return figure, f"Intensity on the line from {ends} {case.run.unit}."
 
 
 def _map(case: Case, fields: Fields) -> tuple[Figure, str]:
-    figure = canvas.blank_for_map(fields)
-    canvas.draw_map(figure.subplots(), case.run, fields, case.intensity(fields), case.intensity_label, vmin=0)
+    figure, _ = whole_map(case, fields, case.intensity(fields))
     caption = f"Intensity at {len(fields['x']):,} × {len(fields['y']):,} points."
     step = max(np.ptp(fields[axis]) / max(1, len(fields[axis]) - 1) for axis in "xy")
     if step > case.settings["wavelength"] / 4:
@@ -43,15 +41,11 @@ def _map(case: Case, fields: Fields) -> tuple[Figure, str]:
 
 
 def _far_field(case: Case, fields: Fields) -> tuple[Figure, str]:
-    figure = blank(3.0)
-    axes = figure.subplots()
-    power = fields["power_per_steradian" if case.run.is_round else "power_per_degree"]
+    figure, axes = one_panel(3.0)
+    array, label, caption = case.run.geometry.far_field
+    power = fields[array]
     draw_curve(axes, fields["angle"], power)
     peak = float(power.max()) or 1.0
     axes.set_ylim(max(power.min() / 2, peak / 10**FAR_FIELD_DECADES), 2 * peak)
-    axes.set(xlabel="Angle from +y towards +x (degrees)", yscale="log")
-    if case.run.is_round:
-        axes.set_ylabel(f"Power per steradian\n(|field|² · {canvas.unit_name(case.run)}² / sr)")
-        return figure, "The power that leaves in each direction of the plane z = 0."
-    axes.set_ylabel(f"Power per degree\n(|field|² · {canvas.unit_name(case.run)} / degree)")
-    return figure, "The power that leaves in each direction."
+    axes.set(xlabel="Angle from +y towards +x (degrees)", ylabel=label.format(case.run.unit), yscale="log")
+    return figure, caption

@@ -4,11 +4,13 @@ from itertools import chain
 
 from matplotlib.figure import Figure
 
-from .._folder import RunFolder, understanding
+from .._files import understanding
+from .._folder import RunFolder
 from ..errors import InputError
 from . import tables
-from .canvas import Plate, cases_of, styled
-from .plates import case_plates, run_plates
+from .canvas import Plate, styled
+from .case import cases_of
+from .page import case_plates, run_plates
 
 # The figures of the whole run. All others belong to a case.
 OF_THE_RUN = ("cases", "convergence", "design", "cross-section")
@@ -33,7 +35,6 @@ def figure(run: RunFolder, name: str | None, case: int) -> Figure:
                 return plate.figure
             known.append(names[0])
     missing = "nothing to draw" if name is None else f"no figure {name!r}"
-    names = list(map(repr, known)) or ["none"]
     listed = ", ".join(map(repr, known)) or "none"
     raise InputError(f"The run has {missing} for case {case}. It has {listed}.")
 

@@ -7,16 +7,9 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
 from . import wording
-from .canvas import BLUE, GREY, ORANGE, Case, Plate, blank, legend_above, objective_label
+from .canvas import BLUE, GREY, ORANGE, Plate, legend_above, one_panel
+from .case import Case
 
-CHANNELS = {
-    "up": "Radiated up",
-    "down": "Radiated down",
-    "guided_left": "Guided to the left",
-    "guided_right": "Guided to the right",
-    "guided": "Guided outwards",
-    "absorption": "Absorbed",
-}
 # A coupler's target, and the channel that it is a part of.
 TARGETS = {"gaussian_overlap": ("beam", "radiated"), "mode_overlap": ("mode", "guided")}
 # More bars than this across a figure leave no room for a label on each.
@@ -26,20 +19,21 @@ MAX_NAMED_CASES = 24
 
 def power(case: Case) -> Iterator[Plate]:
     parts = case.outcome.get("power", {})
-    shares = {label: parts[key] for key, label in CHANNELS.items() if parts.get(key) is not None}
     if "up" not in parts:  # The shares have no meaning, and were left out.
         return
+    shares = {
+        name: parts[key] for key, name in case.run.geometry.channels.items() if parts.get(key) is not None
+    }
     colors, labels = [BLUE] * len(shares), [_percent(share) for share in shares.values()]
     caption = "Each channel is computed on its own"
     caption += f", and they add up to {100 * parts['total']:.2f}%." if parts.get("total") is not None else "."
-    if case.objective_type in TARGETS and case.figure is not None:
-        target, channel = TARGETS[case.objective_type]
+    if (objective := wording.objective_type(case.settings)) in TARGETS and case.figure is not None:
+        target, channel = TARGETS[objective]
         shares = {f"In the target {target}": case.figure} | shares
         colors.insert(0, ORANGE)
         labels.insert(0, f"{_percent(case.figure)} ({wording.decibels(case.figure)})")
         caption += f" The target {target} is a part of the {channel} power."
-    figure = blank(0.8 + 0.3 * len(shares))
-    axes = figure.subplots()
+    figure, axes = one_panel(0.8 + 0.3 * len(shares))
     _draw_bars(axes, list(shares), [100 * share for share in shares.values()], labels, colors)
     axes.set_xlabel("Power (% of the incident)")
     yield Plate("power", "Where the power went", caption, figure)
@@ -49,8 +43,7 @@ def orders(case: Case) -> Iterator[Plate]:
     listed = case.outcome.get("orders")
     if not listed:
         return
-    figure = blank(3.0)
-    axes = figure.subplots()
+    figure, axes = one_panel(3.0)
     numbers = [order["order"] for order in listed]
     sides = [side for side in ("above", "below") if any(order["side"] == side for order in listed)]
     width = 0.8 / len(sides)
@@ -82,9 +75,8 @@ def case_figures(cases: Sequence[Case]) -> Iterator[Plate]:
     values = [value for _, value in scored]
     colors = [BLUE if case.settings.get("weight", 1) > 0 else GREY for case, _ in scored]
     named = len(scored) <= MAX_NAMED_CASES
-    figure = blank(0.8 + 0.3 * len(scored) if named else 3.0)
-    axes = figure.subplots()
-    label = objective_label(cases[0].run)
+    figure, axes = one_panel(0.8 + 0.3 * len(scored) if named else 3.0)
+    label = wording.label_of(cases[0].run.cases)
     if named:
         labels = [wording.figure_text(value, [case.settings]) for case, value in scored]
         _draw_bars(axes, [f"{case.number}: {case.light}" for case, _ in scored], values, labels, colors)

@@ -6,10 +6,11 @@ from collections.abc import Iterable, Iterator, Sequence
 
 import numpy as np
 
-from .._folder import Json, RunFolder, printable
-from . import wording
-from .canvas import Case, length_label, objective_label, unit_name
-from .shares import CHANNELS
+from .._files import Json, printable
+from .._folder import RunFolder, case_changes
+from . import solvers, wording
+from .canvas import length_label
+from .case import Case
 
 # A table shows this much of a long list or a long value. The run's files have the rest.
 MAX_ROWS, MAX_ITEMS = 200, 8
@@ -27,8 +28,9 @@ LENS_LENGTHS = {
 }
 # The keys of `lens` that describe one plane.
 PLANE_KEYS = ("peak_x", "peak_intensity", "spot_width", "side_lobe", "focusing_efficiency")
-# The keys of `power` that are shares of the incident power.
-SHARES = (*CHANNELS, "transmission", "reflection", "total")
+# Beside the geometry's channels, these keys of `power` are shares of the incident power.
+SHARES = {"transmission": "Transmission", "reflection": "Reflection", "total": "Sum of the channels"}
+SETTINGS = ("geometry", "polarization", "source", "objective", "combine", "symmetry", "optimizer", "solver")
 STATUS_NOTES = {
     "running": "The run is in progress, or was killed. Fields are drawn once it has finished.",
     "interrupted": "The run was interrupted. `colonnade resume` goes on with it.",
@@ -41,62 +43,50 @@ def text(value: object) -> str:
     return html.escape(printable(value))
 
 
+def notes(sentences: Iterable[str | None]) -> str:
+    return "".join(f'<p class="note">{text(note)}</p>' for note in sentences if note)
+
+
 def table(rows: Sequence[Sequence[object]], header: Iterable[str] = ()) -> str:
     lines = ["".join(f"<th>{text(cell)}</th>" for cell in header)]
     kind = "rows" if lines[0] else "rows pairs"
     lines += ["".join(map(_cell, row)) for row in rows[:MAX_ROWS]]
-    rest = (
-        f"<p>{len(rows) - MAX_ROWS:,} more rows are in the run's files.</p>" if len(rows) > MAX_ROWS else ""
-    )
+    left_out = len(rows) - MAX_ROWS
+    rest = f"<p>{left_out:,} more rows are in the run's files.</p>" if left_out > 0 else ""
     body = "".join(f"<tr>{line}</tr>" for line in lines if line)
     return f'<div class="{kind}"><table>{body}</table></div>{rest}'
 
 
 def lead(run: RunFolder) -> str:
     """The figure that can be trusted most, what it was found on, and everything that casts doubt on it."""
-    result, parts = run.result, []
-    figure = (result.get("verified") or {}).get("objective", result.get("objective"))
+    result, headline = run.result, ""
+    figure = run.verified.get("objective", result.get("objective"))
     if figure is not None:
         level = f" <b>({wording.decibels(figure)})</b>" if wording.are_couplers(run.cases) else ""
-        label = objective_label(run)
+        label = wording.label_of(run.cases)
         if len(run.cases) > 1:
             label += f", the {run.job.get('combine', 'mean')} of the cases"
         detail = text(wording.provenance(run))
         if (start := result.get("start_objective")) is not None:
             detail += text(f"; the start had {wording.figure_text(start, run.cases)}")
-        parts.append(f'<p class="lead"><b>{figure:#.4g}</b>{level} {text(label)}<br>{detail}</p>')
-    notes = [STATUS_NOTES.get(result["status"]), *run.edits, result.get("error"), *result.get("warnings", [])]
-    parts += [f'<p class="note">{text(note)}</p>' for note in notes if note]
-    return "".join(parts)
+        headline = f'<p class="lead"><b>{figure:#.4g}</b>{level} {text(label)}<br>{detail}</p>'
+    status = STATUS_NOTES.get(result["status"])
+    return headline + notes([status, *run.edits, result.get("error"), *result.get("warnings", [])])
 
 
 def settings(run: RunFolder) -> str:
-    job, result, unit = run.job, run.result, unit_name(run)
+    job, result, unit = run.job, run.result, run.unit
     rows: list[tuple[str, object]] = [("Status", result["status"]), ("Lengths", unit)]
     rows.append(("Wavelength", f"{job.get('wavelength', 'by case, in')} {unit}"))
-    if "period" in job:
-        rows.append(("Period", f"{job['period']:g} {unit}"))
-    for key in (
-        "geometry",
-        "polarization",
-        "source",
-        "objective",
-        "combine",
-        "symmetry",
-        "optimizer",
-        "solver",
-    ):
-        if job.get(key):
-            rows.append((key.capitalize(), job[key]))
+    rows += run.geometry.settings(unit)
+    rows += [(key.capitalize(), job[key]) for key in SETTINGS if job.get(key)]
     rows += [(f"Material {name}", material) for name, material in job.get("materials", {}).items()]
     if job.get("background"):
         rows.append(("Background", job["background"]))
-    for number, (region, edges) in enumerate(zip(run.regions, run.edges, strict=True)):
-        rows.append((f"Region {number}", region))
-        if edges:
-            rows.append(
-                ("", f"{len(edges) // 2:,} pillars; least width or gap {np.diff(edges).min():.4g} {unit}")
-            )
+    for region in run.regions:
+        rows.append((f"Region {region.number}", region.keys))
+        if region.values:
+            rows.append(("", region.summary(unit)))
     if result.get("history"):
         ending = f", stopped by {result['stopped_by']}" if result.get("stopped_by") else ""
         rows.append(("Iterations", f"{len(result['history'])} of {result.get('iterations')}{ending}"))
@@ -121,9 +111,7 @@ def constraint_table(cases: Sequence[Case]) -> str:
         values = case.run.constraint_values(case.number) if case.outcome else []
         for rule, value in zip(case.settings.get("constraints", []), values, strict=False):
             excess = max(value - rule.get("at_most", np.inf), rule.get("at_least", -np.inf) - value)
-            limits = [
-                f"{key.replace('_', ' ')} {rule[key]:g}" for key in ("at_least", "at_most") if key in rule
-            ]
+            limits = [f"at {end} {rule['at_' + end]:g}" for end in ("least", "most") if f"at_{end}" in rule]
             verdict = "kept" if excess <= 0 else f"broken by {excess:.2g}"
             rows.append((case.number, rule["objective"], ", ".join(limits), f"{value:#.4g}", verdict))
     return "<h3>Constraints</h3>" + table(rows, ("Case", "Figure", "Limit", "Value", "")) if rows else ""
@@ -131,8 +119,8 @@ def constraint_table(cases: Sequence[Case]) -> str:
 
 def case_table(cases: Sequence[Case]) -> str:
     """A row for each case. Columns that are empty throughout are left out."""
-    changes = cases[0].run.case_changes
-    mixed = wording.working_scheme(cases[0].run) == "both"
+    changes = case_changes(cases[0].run.job)
+    mixed = solvers.working_words(cases[0].run) is solvers.MIXED
 
     def figure(case: Case, value: float | None) -> str | None:
         return None if value is None else wording.figure_text(value, [case.settings])
@@ -146,7 +134,7 @@ def case_table(cases: Sequence[Case]) -> str:
         "Case": [case.number for case in cases],
         "Light": [case.light for case in cases],
         "Settings": [other_settings(case) for case in cases],
-        "Solver": [wording.scheme_of(case.outcome) if mixed else None for case in cases],
+        "Solver": [solvers.name_of(case.outcome) if mixed else None for case in cases],
         "Objective": [figure(case, case.outcome.get("objective")) for case in cases],
         "Verified": [figure(case, case.verified) for case in cases],
     }
@@ -185,22 +173,19 @@ def measured(case: Case) -> str:
     """The single figures of a case and of its monitors."""
     outcome = case.outcome
     rows: list[tuple[str, object]] = list(_lens_rows(case)) if case.is_lens else []
-    power = outcome.get("power", {})
-    for key in sorted(power, key=lambda key: SHARES.index(key) if key in SHARES else len(SHARES)):
-        value = power[key]
-        if key == "incident":
-            rows.append(("Incident power", value))
-        else:
-            name = (CHANNELS | {"total": "Sum of the channels"}).get(key, key.replace("_", " ").capitalize())
-            rows.append((name, _share(value) if key in SHARES else value))
-    size = unit_name(case.run) + ("²" if case.run.is_round else "")
+    power, shares = outcome.get("power", {}), case.run.geometry.channels | SHARES
+    rows += [(name, _share(power[key])) for key, name in shares.items() if key in power]
+    for key in (key for key in power if key not in shares):
+        rows.append(
+            ("Incident power" if key == "incident" else key.replace("_", " ").capitalize(), power[key])
+        )
+    size = case.run.geometry.cross_section_unit.format(case.run.unit)
     for key, value in outcome.get("cross_sections", {}).items():
         part = f"scattering, {key}" if key in ("up", "down", "guided") else key
         rows.append((f"Cross-section: {part}", f"{value:.4g} {size}"))
     rows += [("Left out", reason) for reason in dict.fromkeys(outcome.get("omitted", {}).values())]
     if outcome.get("grid_error") is not None:
-        kind = {"walls": "Basis", "grid": "Grid"}.get(wording.scheme_of(outcome), "Estimated")
-        rows.append((f"{kind} error", f"{100 * outcome['grid_error']:.2g}%"))
+        rows.append((solvers.words_of(outcome).error, f"{100 * outcome['grid_error']:.2g}%"))
     if "solver_error" in outcome:
         rows.append(("Solver error", outcome["solver_error"]))
     point_tables = []
@@ -227,7 +212,7 @@ def _lens_rows(case: Case) -> Iterator[tuple[str, object]]:
 def _spot_rows(case: Case, lens: Json) -> Iterator[tuple[str, object]]:
     for key, name in LENS_LENGTHS.items():
         if key in lens:
-            yield name, f"{wording.length_text(lens.pop(key))} {unit_name(case.run)}"
+            yield name, f"{wording.length_text(lens.pop(key))} {case.run.unit}"
     if "side_lobe" in lens:
         yield "Side lobe", f"{_share(lens.pop('side_lobe'))} of the peak"
     if "focusing_efficiency" in lens:
@@ -247,17 +232,13 @@ def _cell(value: object) -> str:
 
 def _points(case: Case, name: str, entry: Json) -> str:
     fields = {key: values for key, values in entry.items() if isinstance(values, list)}
-    axes = "xyz" if case.run.is_round else "xy"
-    rows = [
-        [
-            *[*point, 0][: len(axes)],
-            *(f"{complex(*values[i]):.4g}".replace("j", "i") for values in fields.values()),
-        ]
-        for i, point in enumerate(case.run.job["monitors"][name]["at"])
-    ]
-    header = [length_label(case.run, axis) for axis in axes] + [
-        f"{key} ({case.field_unit})" for key in fields
-    ]
+    axes = case.run.geometry.coordinates
+    rows = []
+    for i, point in enumerate(case.run.job["monitors"][name]["at"]):
+        cells = [f"{complex(*values[i]):.4g}".replace("j", "i") for values in fields.values()]
+        rows.append([*point, 0][: len(axes)] + cells)
+    header = [length_label(case.run, axis) for axis in axes]
+    header += [f"{key} ({case.field_unit})" for key in fields]
     return f"<h3>Monitor {text(name)}</h3>" + table(rows, header)
 
 
@@ -273,16 +254,12 @@ def _brief(value: object) -> str:
             more = f", … ({len(value):,} in all)" if len(value) > MAX_ITEMS else ""
             return "[" + ", ".join(map(_nested, value[:MAX_ITEMS])) + more + "]"
         case dict():
-            return _entries(value)
+            keys = sorted(value, key=lambda key: key != "type")
+            return ", ".join(
+                _brief(value[key]) if key == "type" else f"{key} {_nested(value[key])}" for key in keys
+            )
     return str(value)
 
 
 def _nested(value: object) -> str:
     return f"({_brief(value)})" if isinstance(value, dict) else _brief(value)
-
-
-def _entries(entries: Json) -> str:
-    keys = sorted(entries, key=lambda key: key != "type")
-    return ", ".join(
-        _brief(entries[key]) if key == "type" else f"{key} {_nested(entries[key])}" for key in keys
-    )

@@ -2,68 +2,23 @@
 
 import math
 from collections.abc import Iterable
-from typing import NamedTuple
 
-from .._folder import Json, RunFolder
+from .._files import Json
+from .._folder import RunFolder
+from .solvers import words_of, working_words
 
-OBJECTIVE_LABELS = {
+COUPLERS = ("gaussian_overlap", "mode_overlap")
+EFFICIENCIES = (*COUPLERS, "diffraction_order", "far_field", "intensity_profile")
+OBJECTIVE_LABELS = dict.fromkeys(EFFICIENCIES, "Efficiency (source's power = 1)") | {
     "strehl": "Strehl ratio (perfect lens = 1)",
-    "gaussian_overlap": "Efficiency (source's power = 1)",
-    "mode_overlap": "Efficiency (source's power = 1)",
-    "diffraction_order": "Efficiency (source's power = 1)",
-    "far_field": "Efficiency (source's power = 1)",
-    "intensity_profile": "Efficiency (source's power = 1)",
     "purcell": "Purcell factor (uniform medium = 1)",
     "intensity": "|E|² (source's units)",
 }
-COUPLERS = ("gaussian_overlap", "mode_overlap")
 
 
-class Words(NamedTuple):
-    """For a solver. Each {} takes its resolution."""
-
-    counted: str
-    one: str
-    several: str
-    found: str
-    better: str
-    verified: str
-
-
-SOLVERS = {
-    "walls": Words(
-        "unknowns",
-        "basis",
-        "bases",
-        "on walls, with {} unknowns per wavelength of thickness",
-        " on a richer basis",
-        "on a richer basis, with {} unknowns per wavelength of thickness",
-    ),
-    "grid": Words(
-        "points",
-        "grid",
-        "grids",
-        "on a grid of {} points per wavelength",
-        " on a finer grid",
-        "on a finer grid, of {} points per wavelength",
-    ),
-    "outlines": Words(
-        "nodes",
-        "solve",
-        "resolutions",
-        "on the shapes' outlines, with {} nodes per wavelength",
-        " with more nodes",
-        "with more nodes, {} per wavelength of outline",
-    ),
-}
-MIXED = Words(
-    "points or unknowns",
-    "solve",
-    "resolutions",
-    "on one solver in some cases and on another in others",
-    "",
-    "",
-)
+def listed(*words: str) -> str:
+    """With commas between those that are not empty."""
+    return ", ".join(filter(None, words))
 
 
 def objective_type(settings: Json) -> str:
@@ -95,38 +50,17 @@ def length_text(length: float) -> str:
     return f"{round(length, 9) + 0:.6g}"
 
 
-def scheme_of(entry: Json) -> str:
-    """Of a case or of `verified` in result.json. Results from the grid need not name it."""
-    return str(entry.get("scheme", "grid"))
-
-
-def working_scheme(run: RunFolder) -> str:
-    """The solver's name, or "both" where the cases differ."""
-    schemes = {scheme_of(case) for case in run.result.get("cases") or [{}]}
-    return schemes.pop() if len(schemes) == 1 else "both"
-
-
-def words_for(scheme: str) -> Words:
-    return SOLVERS.get(scheme, MIXED)
-
-
-def short_resolution(resolution: float, scheme: str) -> str:
-    return f"{resolution:.4g} {words_for(scheme).counted}/λ"
-
-
 def provenance(run: RunFolder) -> str:
     """What the run's most trusted figure was found on, and how it was checked."""
-    result, scheme = run.result, working_scheme(run)
-    words = words_for(scheme)
-    working = words.found.format(f"{result.get('resolution', 0):.4g}")
-    verified = result.get("verified") or {}
-    if "objective" in verified:
-        checker = scheme_of(verified)
-        phrase = words.verified if checker == scheme else words_for(checker).found
-        detail = "verified " + phrase.format(f"{verified['resolution']:.4g}")
+    result, words = run.result, working_words(run)
+    working = words.found.format(result.get("resolution", 0))
+    if "objective" in run.verified:
+        checker = words_of(run.verified)
+        phrase = words.verified if checker is words else checker.found
+        detail = "verified " + phrase.format(run.verified["resolution"])
         objective = result.get("objective")
         return detail + ("" if objective is None else f"; {figure_text(objective, run.cases)} {working}")
     errors = [case["grid_error"] for case in result.get("cases", []) if case.get("grid_error") is not None]
     if errors:
-        return f"{working}; a second {words.one} puts the error at about {100 * max(errors):.2g}%"
-    return f"{working}; not verified{words.better}"
+        return f"{working}; a second {words.discretization} puts the error at about {100 * max(errors):.2g}%"
+    return f"{working}; not verified{words.refined}"

@@ -11,8 +11,9 @@ from matplotlib.axes import Axes
 
 from ..._fields import Array, Fields
 from ...figures import canvas
-from ...figures.canvas import BLUE, GREY, Case, Plate, blank, draw_ideal, legend_above, length_label
-from ...figures.device import body_heights
+from ...figures.canvas import BLUE, GREY, Plate, blank, draw_ideal, legend_above, length_label
+from ...figures.case import Case
+from ...figures.device import extent, pieces_of
 
 # Each close-up spans this many wavelengths, or more until it has this many Fresnel zones.
 CLOSE_UP_WAVELENGTHS, CLOSE_UP_ZONES = 5, 2
@@ -40,7 +41,7 @@ def lens_phase(case: Case, view: Fields) -> Iterator[Plate]:
     draw_phase_error(panels["error"], case, x, residue)
     caption = "The phase of the light that leaves the lens, traced back to its face,"
     if not traced:
-        caption = f"The phase at y = {view['y'][0]:g} {canvas.unit_name(case.run)}"
+        caption = f"The phase at y = {view['y'][0]:g} {case.run.unit}"
     caption += " beside the ideal, and their difference."
     if len(x) < len(view["x"]):
         caption += " It is drawn only where the rays from the lens to the focus were recorded."
@@ -53,7 +54,7 @@ def departure(case: Case, view: Fields) -> tuple[Array, Array, Array, bool]:
     """x, the field over the ideal wave, the ideal phase, and whether these hold at the lens's face."""
     x, field, ideal = view["x"], view[case.component].astype(complex), view["ideal_phase"]
     focus_x, focus_y, line = view.attributes["focus_x"], view.attributes["focus_y"], float(view["y"][0])
-    bottom, top = body_heights(case.run)
+    bottom, top = extent(case.run.regions or pieces_of(case.run), "y")
     face = top if focus_y >= (bottom + top) / 2 else bottom
     wavenumber, step = case.wavenumber_at(focus_y), np.ptp(x) / (len(x) - 1)
     low, high = min(face, line, focus_y), max(face, line, focus_y)

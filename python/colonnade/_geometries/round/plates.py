@@ -1,4 +1,4 @@
-"""Figures of a body of revolution: its rings from above, its spot, and its far field."""
+"""Figures of a round device: its rings from above, its spot, and its far field."""
 
 from collections.abc import Iterator
 
@@ -6,53 +6,66 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.colors import LinearSegmentedColormap
 
-from ..._fields import Array, Fields
+from ..._fields import Fields
 from ..._folder import RunFolder
+from ..._regions import Region
 from ...figures import canvas
-from ...figures.canvas import BLUE, Case, Plate, blank, draw_curve, draw_ideal, legend_above, length_label
+from ...figures.canvas import (
+    BLUE,
+    Plate,
+    blank,
+    draw_curve,
+    draw_ideal,
+    legend_above,
+    length_label,
+    one_panel,
+)
+from ...figures.case import Case, Views
+from ...figures.views import modulation_transfer
 
 # The view from above has so many pixels across, each a mean over its radii, and shows at most so many rings.
 PIXELS, MAX_RINGS = 900, 60
 
 
 def from_above(run: RunFolder) -> Iterator[Plate]:
-    for number, (region, edges) in enumerate(zip(run.regions, run.edges, strict=True)):
-        if not run.is_round or not edges:
+    for region in run.regions:
+        if not (count := len(region.spans)):
             continue
-        figure = blank(5.2)
-        whole = len(edges) <= 2 * MAX_RINGS
-        draw_rings(figure.subplots(), run, number, region["x"][1] if whole else edges[2 * MAX_RINGS])
-        count = len(edges) // 2
+        figure, axes = one_panel(5.2)
+        whole = count <= MAX_RINGS
+        draw_rings(axes, run, region, region.keys["x"][1] if whole else region.spans[MAX_RINGS][0])
         caption = f"All {count:,} rings." if whole else f"The middle of a design of {count:,} rings."
-        title = "From above" if len(run.regions) == 1 else f"From above, region {number}"
-        yield Plate(f"design-{number}-rings", title, f"{caption} Blue is {region['material']}.", figure)
+        caption += f" Blue is {region.keys['material']}."
+        title = "From above" if len(run.regions) == 1 else f"From above, region {region.number}"
+        yield Plate(f"design-{region.number}-rings", title, caption, figure)
 
 
-def draw_rings(axes: Axes, run: RunFolder, number: int, reach: float) -> None:
-    edges = np.array(run.edges[number], dtype=float)
-    # The material between the axis and each edge.
-    filled = np.concatenate([[0], np.cumsum(np.diff(edges) * (np.arange(len(edges) - 1) % 2 == 0))])
+def draw_rings(axes: Axes, run: RunFolder, region: Region, reach: float) -> None:
+    walls = np.ravel(region.spans)
+    # The material between the axis and each wall.
+    filled = np.concatenate([[0], np.cumsum(np.diff(walls) * (np.arange(len(walls) - 1) % 2 == 0))])
     step = 2 * reach / PIXELS
     places = np.linspace(-reach + step / 2, reach - step / 2, PIXELS)
     radii = np.hypot(places, places[:, None])
     inner = np.maximum(radii - step / 2, 0)
-    fill = (np.interp(inner + step, edges, filled) - np.interp(inner, edges, filled)) / step
+    fill = (np.interp(inner + step, walls, filled) - np.interp(inner, walls, filled)) / step
     colors = LinearSegmentedColormap.from_list("rings", ["white", BLUE])
     axes.imshow(fill, extent=(-reach, reach, -reach, reach), cmap=colors, vmin=0, vmax=1)
     axes.set(xlabel=length_label(run, "x"), ylabel=length_label(run, "z"))
 
 
-def spot_plates(case: Case, views: dict[str, Fields]) -> Iterator[Plate]:
-    if "spot" not in views:
-        return
-    yield _spot(case, views["spot"], views["focus"])
-    if case.is_lens:
-        yield _profile(case, views["profile"])
+def case_plates(case: Case, views: Views) -> Iterator[Plate]:
+    if "spot" in views:
+        yield _spot(case, views["spot"], views["focus"])
+        if case.is_lens:
+            yield _profile(case, views["profile"])
+    yield from modulation_transfer(case)
+    if "far_field" in views:
+        yield _far_field(case, views["far_field"])
 
 
 def draw_spot(axes: Axes, case: Case, view: Fields) -> None:
-    plane = Fields({"x": view["x"], "y": view["z"]}, {})
-    canvas.draw_map(axes, case.run, plane, view["intensity"], case.intensity_label, vmin=0)
+    canvas.draw_map(axes, case, view["x"], view["z"], view["intensity"])
     axes.set_ylabel(length_label(case.run, "z"))
 
 
@@ -61,11 +74,10 @@ def _spot(case: Case, plane: Fields, along: Fields) -> Plate:
     left, right = figure.subplots(1, 2)
     draw_spot(left, case, plane)
     y = plane.attributes["focus_y"]
-    around = Fields({"x": along["x"], "y": along["y"] - y}, {})
-    canvas.draw_map(right, case.run, around, along["intensity"], case.intensity_label, vmin=0)
+    canvas.draw_map(right, case, along["x"], along["y"] - y, along["intensity"])
     right.set_ylabel(length_label(case.run, "y from the focus"))
     caption = (
-        f"The intensity on the plane y = {y:g} {canvas.unit_name(case.run)}, and along the axis. "
+        f"The intensity on the plane y = {y:g} {case.run.unit}, and along the axis. "
         "The light has E along x, which draws a tight spot out that way."
     )
     return Plate("focus", "Focus", caption, figure)
@@ -91,12 +103,10 @@ def _profile(case: Case, view: Fields) -> Plate:
     return Plate("encircled", "Profile and encircled energy", caption, figure)
 
 
-def far_field(case: Case, view: Fields) -> Plate:
-    figure = blank(3.0)
-    axes = figure.subplots()
+def _far_field(case: Case, view: Fields) -> Plate:
+    figure, axes = one_panel(3.0)
     incident = case.outcome.get("power", {}).get("incident") or 1.0
-    shares: Array = 100 * view["power_per_degree"] / incident
-    draw_curve(axes, view["angle"], shares)
+    draw_curve(axes, view["angle"], 100 * view["power_per_degree"] / incident)
     axes.set(xlabel="Angle from +y (degrees)", ylabel="Power on the cone\n(% per degree)", ylim=(0, None))
     axes.set_xticks(range(0, 181, 30))
     caption = "The power that leaves on each cone round the axis."

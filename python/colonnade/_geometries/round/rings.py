@@ -8,29 +8,57 @@ take next to nothing more.
 import math
 from collections.abc import Iterator, Sequence
 
-from ..._gdsii import MAX_VERTICES
+from ..._gdsii import MAX_VERTICES, Mask, encode
+from ..._regions import Region, Span
+from ...errors import InputError
 
 # An eighth of the lens and its seven images fill the plane, and all of them keep to the grid.
 OCTANT = math.pi / 4
 # By how much two radii must be further apart than a least size, and the part of that which chords may take.
 MARGIN, _CHORD_LOSS = 1.5, 0.05
+# Rings with more vertices than the first are written as one octant. That is 16 MB, and the second is 1 GB.
+_MOST_FLAT_VERTICES, _MOST_VERTICES = 2e6, 1e9
 
 
-def steps_of(radii: Sequence[float], least: Sequence[float], chord_error: float) -> list[int]:
+def encode_rings(regions: list[Region], mask: Mask) -> bytes:
+    nanometres = mask.database_unit if mask.chord_error is None else mask.chord_error
+    if not 0.5 <= (chord_error := nanometres / mask.database_unit) < math.inf:
+        raise InputError(
+            f"The chord error is {nanometres:g} nm. It must be finite, and at least half a "
+            f"database unit: {mask.database_unit / 2:g} nm."
+        )
+    rings: list[tuple[int, Span, int]] = []
+    for region in regions:
+        spans = region.rings(mask, MARGIN)
+        steps = _steps_of(spans, region.least_sizes(mask), chord_error)
+        rings += zip([mask.first_layer + region.number] * len(spans), spans, steps, strict=True)
+    vertices = sum(2 * 8 * steps for _, _, steps in rings)
+    if vertices > _MOST_VERTICES:
+        raise InputError(
+            f"With a chord error of {nanometres:g} nm the rings have {vertices:.2g} vertices, and "
+            f"the limit is {_MOST_VERTICES:g}. Choose a larger chord error."
+        )
+    whole = vertices <= _MOST_FLAT_VERTICES
+    polygons = ((layer, one) for layer, span, steps in rings for one in _polygons(*span, steps, whole))
+    return encode(mask, polygons, octant=not whole)
+
+
+def _steps_of(rings: list[Span], least: Sequence[float], chord_error: float) -> list[int]:
     """For each ring: its chords on an octant. `least` is the least width and gap."""
     # Polygons of the circles' areas are nearer to each other than the circles by step² / 24.
     longest = min(OCTANT, math.sqrt(24 * _CHORD_LOSS / (max(least) + MARGIN)))
     steps: list[int] = []
-    for outer in range(len(radii) - 1, 0, -2):
-        if steps and radii[outer + 1] - radii[outer] < least[1] + MARGIN + 2 * chord_error:
+    next_ring = math.inf
+    for inner, outer in reversed(rings):
+        if next_ring - outer < least[1] + MARGIN + 2 * chord_error:
             steps.append(steps[-1])
         else:
-            step = min(longest, 2 * math.acos(max(0.0, 1 - chord_error / radii[outer])))
-            steps.append(math.ceil(OCTANT / step))
+            steps.append(math.ceil(OCTANT / min(longest, 2 * math.acos(max(0.0, 1 - chord_error / outer)))))
+        next_ring = inner
     return steps[::-1]
 
 
-def polygons(inner: float, outer: float, octant_steps: int, whole: bool) -> Iterator[list[int]]:
+def _polygons(inner: float, outer: float, octant_steps: int, whole: bool) -> Iterator[list[int]]:
     """Those of a whole ring or of its first octant, each as x, y, x, y, ..., without the closing vertex."""
     # Every ring has its vertices on the axes and the diagonals, so that both forms give one picture.
     steps = octant_steps * (8 if whole else 1)

@@ -3,51 +3,48 @@
 import math
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from ..._fields import Array
-from ..._folder import Json
+from ..._files import Json
+from ..._folder import RunFolder
+from . import Edges
 
 
-def pillar_outlines(row: Json, edges: Array, low: float, high: float) -> Array:
-    """The corners [pillar, corner, x or y] of the bare pillars that reach into [low, high]."""
-    return _grown(row, edges, low, high, 0, 0)
-
-
-def row_parts(job: Json, row: Json, edges: Array, low: float, high: float) -> list[tuple[str, Array]]:
-    """Each outline with its material, in the order in which they are painted."""
-    coat = _built_in(row).get("coat")
-    if not coat:
-        return [(row["material"], one) for one in pillar_outlines(row, edges, low, high)]
-    thickness, etched = coat["thickness"], _is_etched(job, row)
-    floor = row["y"][1 if etched else 0]
-    left, right = (low, high) if "period" in job else (row["x"][0] - thickness, row["x"][1] + thickness)
-    film = np.array([[left, floor], [right, floor], [right, floor + thickness], [left, floor + thickness]])
-    bare = pillar_outlines(row, edges, low, high)
-    raised = _grown(row, edges, low, high, thickness, -thickness if etched else thickness)
-    outer, inner = (bare, raised) if etched else (raised, bare)
-    return [(coat["material"], one) for one in (film, *outer)] + [(row["material"], one) for one in inner]
-
-
-def _built_in(row: Json) -> Json:
-    """A plugin's type may have a `taper` or a `coat` that means something else."""
-    return row if row["type"] in ("pillars", "lattice") else {}
-
-
-def _is_etched(job: Json, row: Json) -> bool:
-    top = row["y"][1] + 1e-9 * abs(row["y"][1])
-    over = (layer["material"] for layer in job.get("background", []) if layer.get("top", math.inf) > top)
-    return bool(
-        row["coat"].get("on", "gaps" if row["material"] == next(over, "air") else "pillars") == "gaps"
+def row_parts(run: RunFolder, row: Edges, low: float, high: float) -> list[tuple[str, Array]]:
+    bare, material = pillar_outlines(row, row.spans, low, high), row.keys["material"]
+    if not (coat := row.profile.get("coat")):
+        return [(material, one) for one in bare]
+    thickness, etched = coat["thickness"], _is_etched(run.job, row.keys)
+    floor = row.keys["y"][1 if etched else 0]
+    left, right = run.geometry.coated(
+        (row.keys["x"][0] - thickness, row.keys["x"][1] + thickness), (low, high)
     )
+    film = np.array([[left, floor], [right, floor], [right, floor + thickness], [left, floor + thickness]])
+    raised = pillar_outlines(row, row.spans, low, high, thickness, -thickness if etched else thickness)
+    outer, inner = (bare, raised) if etched else (raised, bare)
+    return [(coat["material"], one) for one in (film, *outer)] + [(material, one) for one in inner]
 
 
-def _grown(row: Json, edges: Array, low: float, high: float, rise: float, by: float) -> Array:
-    """The pillars, raised by `rise` and with each wall moved outwards by `by`."""
-    lean = math.tan(math.radians(row.get("slant", 0)))
-    taper = math.tan(math.radians(_built_in(row).get("taper", 0)))
+def _is_etched(job: Json, keys: Json) -> bool:
+    top = keys["y"][1] + 1e-9 * abs(keys["y"][1])
+    over = (layer["material"] for layer in job.get("background", []) if layer.get("top", math.inf) > top)
+    default = "gaps" if keys["material"] == next(over, "air") else "pillars"
+    return bool(keys["coat"].get("on", default) == "gaps")
+
+
+def pillar_outlines(
+    row: Edges, spans: ArrayLike, low: float, high: float, rise: float = 0, by: float = 0
+) -> Array:
+    """The corners [pillar, corner, x or y] of the pillars on `spans` that reach into [low, high].
+
+    They are raised by `rise`, and each wall is moved outwards by `by`.
+    """
+    lean = math.tan(math.radians(row.keys.get("slant", 0)))
+    taper = math.tan(math.radians(row.profile.get("taper", 0)))
     slopes = np.array([lean + taper, lean - taper])
-    feet = edges.reshape(-1, 2) + by * np.hypot(1, slopes) * (-1, 1)
-    heights = np.tile([rise, rise + np.ptp(row["y"])], (len(feet), 1))
+    feet = np.reshape(spans, (-1, 2)) + by * np.hypot(1, slopes) * (-1, 1)
+    heights = np.tile([rise, rise + np.ptp(row.keys["y"])], (len(feet), 1))
     if taper:
         # Where its walls meet, a pillar ends in a tip.
         tips = (feet[:, 1] - feet[:, 0]) / (2 * taper)
@@ -56,4 +53,4 @@ def _grown(row: Json, edges: Array, low: float, high: float, rise: float, by: fl
     sides, ends = [0, 1, 1, 0], [0, 0, 1, 1]
     x = feet[:, sides] + slopes[sides] * heights[:, ends]
     seen = (x.max(axis=1) > low) & (x.min(axis=1) < high) & (x[:, 1] + x[:, 2] > x[:, 0] + x[:, 3])
-    return np.stack([x, row["y"][0] + heights[:, ends]], axis=2)[seen]
+    return np.stack([x, row.keys["y"][0] + heights[:, ends]], axis=2)[seen]

@@ -23,13 +23,9 @@ class Band:
     @property
     def width(self) -> str:
         width = self.high - self.low
-        return (
-            f"over {width:.4g}"
-            if not self.closed
-            else f"{width:.4g}"
-            if self.resolved
-            else f"roughly {width:.2g}"
-        )
+        if not self.closed:
+            return f"over {width:.4g}"
+        return f"{width:.4g}" if self.resolved else f"roughly {width:.2g}"
 
 
 def decibels(power: Array) -> Array:

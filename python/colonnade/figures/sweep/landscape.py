@@ -6,10 +6,12 @@ from collections.abc import Iterable
 import numpy as np
 
 from ..._fields import Array
-from ..._sweep import Sweep, own_keys
+from ..._folder import case_changes
+from ..._geometries import geometry_of
+from ..._sweep import Sweep
+from ..wording import COUPLERS
 from .bands import DROPS_DB, Band, band
 
-COUPLERS = ("gaussian_overlap", "mode_overlap")
 OBJECTIVE_LABELS = {
     "strehl": "Strehl ratio",
     "intensity": "|E|² (source's units)",
@@ -18,16 +20,15 @@ OBJECTIVE_LABELS = {
 # The last word of a path, but for indices, tells its unit.
 LENGTHS = {
     "at", "center", "edge_bias", "edges", "focus", "from", "grid_snap", "ideal_spot_width", "min_feature",
-    "min_gap", "min_width",
-    "peak_x", "peak_y", "period", "pitch", "radii", "sigma", "spot_width", "to", "top", "vertices", "waist",
-    "wavelength", "x", "y",
+    "min_gap", "min_width", "peak_x", "peak_y", "period", "pitch", "radii", "sigma", "spot_width", "to",
+    "top", "vertices", "waist", "wavelength", "x", "y",
 }  # fmt: skip
 ANGLES = {"angle", "angles", "peak_angle", "slant"}
 
 
 class Landscape:
     def __init__(self, sweep: Sweep, case: int) -> None:
-        self.sweep, self.case = sweep, case
+        self.sweep, self.case, self.geometry = sweep, case, geometry_of(sweep.job)
         self._ordered = {path: np.unique(values, return_index=True) for path, values in sweep.axes.items()}
         varied = [path for path, (values, _) in self._ordered.items() if len(values) > 1]
         self.axes: dict[str, Array] = {path: self._ordered[path][0] for path in varied or [*sweep.axes][:1]}
@@ -39,7 +40,7 @@ class Landscape:
             for name, values in sweep.items()
             if values.dtype.kind == "f" and name not in sweep.axes and np.isfinite(values[rows]).any()
         ]
-        self.settings = sweep.job | own_keys(sweep.job)[case]
+        self.settings = sweep.job | case_changes(sweep.job)[case]
         lit_from_above = self.settings["source"].get("from") == "above"
         self._far_side, near_side = ("below", "above") if lit_from_above else ("above", "below")
         self.straight_order = self._first(

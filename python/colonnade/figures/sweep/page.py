@@ -1,17 +1,13 @@
 """Puts a sweep's report together."""
 
-import warnings
 from collections.abc import Iterator
-from pathlib import Path
 
-import matplotlib.style
 import numpy as np
 
-from ..._folder import PathLike, understanding
-from ..._sweep import Sweep, own_keys
-from ..canvas import STYLE
+from ..._folder import case_changes
+from ..._sweep import Sweep
 from ..gallery import Gallery
-from ..tables import table, text
+from ..tables import notes, table, text
 from .bands import decibels
 from .landscape import Landscape
 from .plates import comparison, plates
@@ -26,25 +22,16 @@ STATUS_NOTES = {
 SETTINGS = ("wavelength", "geometry", "polarization", "period", "source", "objective", "solver")
 
 
-def report(folder: PathLike) -> Path:
-    sweep, path = Sweep(folder), Path(folder)
-    gallery = Gallery(path)
-    with understanding(path), matplotlib.style.context(["default", STYLE]), warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
-        body = "\n".join(_sections(sweep, gallery))
-    return gallery.finish(f" sweep: {path.resolve().name}", body)
-
-
-def _sections(sweep: Sweep, gallery: Gallery) -> Iterator[str]:
-    cases = own_keys(sweep.job)
+def sections(sweep: Sweep, gallery: Gallery) -> Iterator[str]:
+    cases = case_changes(sweep.job)
     drawn = np.unique(np.linspace(0, len(cases) - 1, MOST_CASES).round().astype(int))
     lands = [Landscape(sweep, int(case)) for case in drawn]
     if len(cases) == 1:
         yield _peak(lands[0])
-    notes = [STATUS_NOTES.get(sweep.status), *sweep._edits, *sweep.summary["warnings"]]
+    remarks = [STATUS_NOTES.get(sweep.status), *sweep._edits, *sweep.summary["warnings"]]
     if len(lands) < len(cases):
-        notes.append(f"Of the {len(cases)} cases, {len(lands)} are drawn. sweep.csv has them all.")
-    yield "".join(f'<p class="note">{text(note)}</p>' for note in notes if note)
+        remarks.append(f"Of the {len(cases)} cases, {len(lands)} are drawn. sweep.csv has them all.")
+    yield notes(remarks)
     yield _settings(lands[0])
     yield from gallery.show(comparison(lands), "sweep-")
     for land in lands:
@@ -89,11 +76,8 @@ def _settings(land: Landscape) -> str:
         span = f"{len(values):,} values from {values.min():.6g} to " if len(values) > 1 else ""
         rows.append(("Varied", f"{path}: {span}{values.max():.6g}{land.unit_suffix(path)}"))
     rows.append(("Lengths", land.unit("wavelength")))
+    cases = case_changes(sweep.job)
     for key in SETTINGS:
-        if (
-            sweep.job.get(key)
-            and key not in sweep.axes
-            and not all(key in own for own in own_keys(sweep.job))
-        ):
+        if sweep.job.get(key) and key not in sweep.axes and not all(key in case for case in cases):
             rows.append((key.capitalize(), sweep.job[key]))
     return table(rows)

@@ -6,7 +6,7 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from ..._fields import Array
-from ..._folder import printable
+from ..._files import printable
 from ..canvas import BLUE, GREY, INK, ORANGE
 from .bands import decibels
 from .landscape import Landscape

@@ -1,10 +1,8 @@
 """The pictures of a sweep."""
 
-import io
 import re
 from collections.abc import Iterator, Sequence
 
-import matplotlib.style
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
@@ -12,7 +10,7 @@ from matplotlib.figure import Figure
 from ..._fields import Array
 from ..._sweep import Sweep
 from ...errors import InputError
-from ..canvas import DOTS_PER_INCH, STYLE, WIDTH_INCHES, Plate
+from ..canvas import Plate, blank, styled
 from .landscape import Landscape
 from .panels import draw, draw_cut, draw_figure, draw_line, draw_phase, plain, unwrapped
 
@@ -25,25 +23,14 @@ FAINT = 1e-4
 ROUNDING = 1e-12
 UNDRAWN = re.compile(r"objective|wavelength|solver_error|(power|orders)\..*")
 # The real part of Ez or Hz at one point of a `points` monitor, and any part of any component there.
-PROBED, ANY_PROBED = (
-    re.compile(r"(monitors\..*\.[EH]z\.\d+)\.0"),
-    re.compile(r"monitors\..*\.[EH][xyz]\.\d+\.[01]"),
-)
-
-
-class _Picture(Figure):
-    """A notebook shows it, whether or not pyplot has been set up."""
-
-    def _repr_png_(self) -> bytes:
-        picture = io.BytesIO()
-        self.savefig(picture, format="png")
-        return picture.getvalue()
+PROBED = re.compile(r"(monitors\..*\.[EH]z\.\d+)\.0")
+ANY_PROBED = re.compile(r"monitors\..*\.[EH][xyz]\.\d+\.[01]")
 
 
 def _panels(count: int) -> tuple[Figure, list[Axes]]:
     columns = min(count, 2)
     rows = -(-count // columns)
-    figure = _Picture(figsize=(WIDTH_INCHES, ROW_INCHES * rows), dpi=DOTS_PER_INCH, layout="constrained")
+    figure = blank(ROW_INCHES * rows)
     return figure, [figure.add_subplot(rows, columns, i + 1) for i in range(count)]
 
 
@@ -134,9 +121,9 @@ def _shares(land: Landscape, name: str, title: str, shares: dict[str, Array]) ->
 
 
 def _power(land: Landscape) -> Iterator[Plate]:
-    radiated = ("transmission", "reflection") if "power.transmission" in land.figures else ("up", "down")
-    # For a guided mode, transmission and reflection are the guided parts.
-    parts = [*radiated, "up", "down", "guided_left", "guided_right", "guided", "absorption"]
+    # Transmission and reflection are two of the channels, the guided ones for a guided mode.
+    parts = ["transmission", "reflection"] if "power.transmission" in land.figures else []
+    parts += land.geometry.channels
     shares: dict[str, Array] = {}
     for part in (part for part in parts if f"power.{part}" in land.figures):
         values = land.values(f"power.{part}")
@@ -190,7 +177,7 @@ def comparison(lands: Sequence[Landscape]) -> Iterator[Plate]:
 
 def plot(sweep: Sweep, column: str | None, case: int) -> Figure:
     land = Landscape(sweep, case)
-    with matplotlib.style.context(STYLE):
+    with styled():
         if column is not None:
             sweep.grid(column, case)  # Refuses a column that is not there.
             if column in land.figures:
