@@ -97,10 +97,9 @@ class Result:
         attributes = {"name": name, "type": entry.get("type")}
         if "group" in entry:
             arrays |= next(read_monitors(self.folder, case, name))
-        else:
-            points = np.array(self.job["monitors"][name].get("at", []), dtype=float)
-            if points.size:
-                arrays["x"], arrays["y"] = points.reshape(-1, 2).T
+        elif points := self.job["monitors"][name].get("at"):
+            places = np.array([self._run.geometry.whole_point(point) for point in points], dtype=float)
+            arrays |= zip(self._run.geometry.coordinates, places.T, strict=True)
         return Fields(arrays, attributes)
 
     def view(self, name: str, case: int = 0) -> Fields:

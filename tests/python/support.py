@@ -33,6 +33,12 @@ def lens(**changes):
     } | changes
 
 
+def round_lens(**changes):
+    job = {key: value for key, value in lens().items() if key != "polarization"}
+    rings = pillars(0.6, x=[0, 0.6])
+    return job | {"geometry": "axisymmetric", "design": [rings], "solver": {"verify": False}} | changes
+
+
 def adam(iterations):
     return {"type": "adam", "iterations": iterations}
 

@@ -10,7 +10,7 @@ import numpy as np
 import pytest
 
 import colonnade
-from support import ROOT, adam, lens, program
+from support import ROOT, adam, lens, program, round_lens
 
 
 def test_a_job_file_agrees_with_the_independent_solver():
@@ -36,6 +36,12 @@ def test_monitors_give_arrays_that_agree_where_they_meet(lens_run):
     assert lens_run.view("focal_plane").attributes["focus_y"] == 2
     with pytest.raises(colonnade.InputError, match="'plane'"):
         lens_run.monitor("plain")
+
+
+def test_the_points_of_a_round_job_have_three_coordinates():
+    probe = {"type": "points", "at": [[0, 2], [0.1, 3, 0.4]]}
+    found = colonnade.run(round_lens(monitors={"probe": probe})).monitor("probe")
+    assert [found[name].tolist() for name in "xyz"] == [[0, 0.1], [2, 3], [0, 0.4]]
 
 
 def test_of_many_cases_eight_have_views_and_the_others_say_so():

@@ -48,6 +48,10 @@ class Geometry(ABC):
     def case_plates(self, case: "Case", views: "Views") -> Iterator["Plate"]:
         """The figures of the views that this geometry stores."""
 
+    def whole_point(self, point: list[float]) -> list[float]:
+        """With all its coordinates. A job may leave out a z of 0."""
+        return [*point, 0][: len(self.coordinates)]
+
     def design_plates(self, run: "RunFolder") -> Iterator["Plate"]:
         """The figures of the design that it adds to the regions' own."""
         yield from ()

@@ -232,12 +232,11 @@ def _cell(value: object) -> str:
 
 def _points(case: Case, name: str, entry: Json) -> str:
     fields = {key: values for key, values in entry.items() if isinstance(values, list)}
-    axes = case.run.geometry.coordinates
     rows = []
     for i, point in enumerate(case.run.job["monitors"][name]["at"]):
         cells = [f"{complex(*values[i]):.4g}".replace("j", "i") for values in fields.values()]
-        rows.append([*point, 0][: len(axes)] + cells)
-    header = [length_label(case.run, axis) for axis in axes]
+        rows.append(case.run.geometry.whole_point(point) + cells)
+    header = [length_label(case.run, axis) for axis in case.run.geometry.coordinates]
     header += [f"{key} ({case.field_unit})" for key in fields]
     return f"<h3>Monitor {text(name)}</h3>" + table(rows, header)
 
