@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 
 import colonnade
-from support import lens, pillars, program
+from support import lens, pillars, program, round_lens
 
 SMALL = lens(design=[pillars(0.5)], solver={"resolution": 12, "verify": False})
 
@@ -147,6 +147,14 @@ def test_a_unit_cell_has_its_unwrapped_phase_beside_its_transmission(tmp_path):
     transmission, phase = (axes.lines[0].get_ydata() for axes in sweep.plot().axes)
     assert transmission == pytest.approx(1 - fills / 5) and phase == pytest.approx(10 * fills)
     assert f"spans {8 / (2 * math.pi):.2f} × 2π" in colonnade.report(sweep).read_text()
+
+
+def test_the_cases_of_a_round_sweep_are_drawn_together(tmp_path):
+    job = round_lens(cases=[{}, {"wavelength": 0.6}])
+    write_sweep(tmp_path, job, {"design.0.y.1": [0.3, 0.4]}, {})
+    (tmp_path / "sweep.csv").write_text("design.0.y.1,case,objective\n0.3,0,1\n0.3,1,2\n0.4,0,3\n0.4,1,4\n")
+    colonnade.report(tmp_path)
+    assert "sweep-cases" in pictures(tmp_path)
 
 
 def test_three_paths_are_cut_through_the_peak_and_names_are_only_text(tmp_path):

@@ -9,7 +9,7 @@ from ..._fields import Array
 from ..._folder import case_changes
 from ..._geometries import geometry_of
 from ..._sweep import Sweep
-from ..wording import COUPLERS
+from ..wording import COUPLERS, listed
 from .bands import DROPS_DB, Band, band
 
 OBJECTIVE_LABELS = {
@@ -41,6 +41,7 @@ class Landscape:
             if values.dtype.kind == "f" and name not in sweep.axes and np.isfinite(values[rows]).any()
         ]
         self.settings = sweep.job | case_changes(sweep.job)[case]
+        self.case_name = listed(f"Case {case}", self.geometry.light(self.settings).polarization)
         lit_from_above = self.settings["source"].get("from") == "above"
         self._far_side, near_side = ("below", "above") if lit_from_above else ("above", "below")
         self.straight_order = self._first(

@@ -166,9 +166,7 @@ def comparison(lands: Sequence[Landscape]) -> Iterator[Plate]:
     """The cases' curves together, where they have the same leading figure."""
     first = lands[0]
     if first.leader and len(lands) > 1 and len(first.axes) == 1:
-        curves = {
-            f"Case {land.case}, {land.settings['polarization']}": land.values(first.leader) for land in lands
-        }
+        curves = {land.case_name: land.values(first.leader) for land in lands}
         labels = {land.label(land.leader) if land.leader else "" for land in lands}
         if len(labels) == 1:
             figure = _curves(first, first.drawn_axes[0], curves, labels.pop())
