@@ -157,6 +157,14 @@ def test_the_cases_of_a_round_sweep_are_drawn_together(tmp_path):
     assert "sweep-cases" in pictures(tmp_path)
 
 
+def test_a_taper_and_a_coat_have_their_units(tmp_path):
+    paths = {"design.0.taper": [1, 2], "design.0.coat.thickness": [0.01, 0.02]}
+    sweep = colonnade.Sweep(write_sweep(tmp_path, lens(), paths, {"lens.depth_of_focus": lambda a, b: a}))
+    axes = sweep.plot("lens.depth_of_focus").axes[0]
+    labels = axes.get_xlabel(), axes.get_ylabel(), axes.get_title("left")
+    assert [label.split()[-1] for label in labels] == ["(°)", "(µm)", "(µm)"]
+
+
 def test_three_paths_are_cut_through_the_peak_and_names_are_only_text(tmp_path):
     axes = {"wavelength": [0.4, 0.5, 0.6], "monitors.<b>$_^$.to.0": [0, 1], "source.angle": np.arange(12.0)}
     figures = {"objective": lambda a, b, c: -((a - 0.5) ** 2) - b - (c - 7) ** 2}

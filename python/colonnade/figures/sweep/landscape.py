@@ -19,11 +19,11 @@ OBJECTIVE_LABELS = {
 } | dict.fromkeys(COUPLERS, "Coupling efficiency")
 # The last word of a path, but for indices, tells its unit.
 LENGTHS = {
-    "at", "center", "edge_bias", "edges", "focus", "from", "grid_snap", "ideal_spot_width", "min_feature",
-    "min_gap", "min_width", "peak_x", "peak_y", "period", "pitch", "radii", "sigma", "spot_width", "to",
-    "top", "vertices", "waist", "wavelength", "x", "y",
+    "at", "center", "depth_of_focus", "edge_bias", "edges", "focus", "from", "grid_snap", "ideal_spot_width",
+    "min_feature", "min_gap", "min_width", "peak_x", "peak_y", "period", "pitch", "radii", "sigma",
+    "spot_width", "thickness", "to", "top", "vertices", "waist", "wavelength", "x", "y",
 }  # fmt: skip
-ANGLES = {"angle", "angles", "peak_angle", "slant"}
+ANGLES = {"angle", "angles", "peak_angle", "slant", "taper"}
 
 
 class Landscape:
