@@ -153,9 +153,8 @@ def _lower(measurement: Measurement) -> _core.Measurement:
             return _core.Measurement.mode_amplitude(order, _place(end, End))
         case OrderAmplitude(order, side):
             return _core.Measurement.order_amplitude(order, _place(side, Side))
-    raise InputError(
-        f"{measurement!r} must be a PointField, BeamOverlap, FarField, ModeAmplitude or OrderAmplitude."
-    )
+    kinds = ", ".join(kind.__name__ for kind in get_args(Measurement))
+    raise InputError(f"{measurement!r} must be one of {kinds}.")
 
 
 def _point(point: Sequence[float]) -> Point:

@@ -128,6 +128,15 @@ def test_a_malformed_score_is_an_error_that_names_the_class(scored):
         colonnade.run(lens(objective=Malformed()))
 
 
+def test_what_is_no_measurement_is_an_error_that_lists_them_all():
+    class Bare(Brightness):
+        def measurements(self, context):
+            return [self.focus]
+
+    with pytest.raises(colonnade.InputError, match="PointField.*DipolePower, ConeWave"):
+        colonnade.run(lens(objective=Bare()))
+
+
 def test_resuming_asks_for_the_objective_again(tmp_path):
     colonnade.run(lens(objective=Brightness(), optimizer=adam(1)), tmp_path)
     with pytest.raises(colonnade.InputError, match="Brightness"):
