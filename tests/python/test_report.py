@@ -10,7 +10,7 @@ import pytest
 from matplotlib.figure import Figure
 
 import colonnade
-from colonnade.figures import canvas
+from colonnade.figures import canvas, gallery
 from support import coupler, lens, pillars, program, write_run
 
 HOSTILE = '_</td><script>alert(1)</script><img src="x.png"> $\\oops{$ ../../up \u202e\u4e2d'
@@ -34,17 +34,17 @@ class Page(HTMLParser):
 @pytest.fixture
 def draw(monkeypatch):
     """Makes a report, and checks that each labelled axis has a unit and that no label is cut off."""
-    save = Figure.savefig
 
-    def checked(figure, *arguments, **options):
-        save(figure, *arguments, **options)
+    def checked(figure, **metadata):
+        picture = canvas.png_of(figure, **metadata)
         for axes in figure.axes:
             labels = [axes.get_xlabel(), axes.get_ylabel()]
             assert any(labels) and all(re.search(r"\(.+\)$", label) for label in labels if label)
         drawn, whole = figure.get_tightbbox(), figure.bbox_inches.padded(0.02)
         assert whole.contains(*drawn.min) and whole.contains(*drawn.max)
+        return picture
 
-    monkeypatch.setattr(Figure, "savefig", checked)
+    monkeypatch.setattr(gallery, "png_of", checked)
     return lambda folder: Page(colonnade.report(folder).read_text())
 
 

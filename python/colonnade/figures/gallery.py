@@ -5,14 +5,13 @@ the marks too.
 """
 
 import base64
-import io
 import warnings
 from collections.abc import Iterable, Iterator
 from pathlib import Path
 
 from .._files import is_foreign, require_own, start_of, write_whole
 from ..errors import InputError
-from .canvas import Plate
+from .canvas import Plate, png_of
 from .tables import text
 
 # About two minutes of drawing, and a page that a browser still opens easily.
@@ -55,16 +54,15 @@ class Gallery:
         remaining = iter(plates)
         while not self.full and (plate := next(remaining, None)):
             file = self._folder / f"{prefix}{plate.name}.png"
-            picture = io.BytesIO()
-            plate.figure.savefig(picture, format="png", metadata={"Software": _picture_mark(file)})
+            picture = png_of(plate.figure, Software=_picture_mark(file))
             self._drawn.add(file)
             if is_foreign(file, self._may_replace):
                 warnings.warn(
                     f"{file} is not Colonnade's, so that figure is in report.html alone.", stacklevel=2
                 )
             else:
-                write_whole(file, picture.getvalue(), self._may_replace)
-            source = "data:image/png;base64," + base64.b64encode(picture.getvalue()).decode()
+                write_whole(file, picture, self._may_replace)
+            source = "data:image/png;base64," + base64.b64encode(picture).decode()
             yield (
                 f"<h3>{text(plate.title)}</h3><figure><figcaption>{text(plate.caption)}</figcaption>"
                 f'<img alt="{text(plate.title)}" src="{source}"></figure>'
