@@ -2,6 +2,7 @@
 
 import base64
 import re
+import shutil
 import subprocess
 from html.parser import HTMLParser
 
@@ -11,7 +12,7 @@ from matplotlib.figure import Figure
 
 import colonnade
 from colonnade.figures import canvas, gallery
-from support import coupler, lens, pillars, program, write_run
+from support import ROOT, coupler, lens, pillars, program, write_run
 
 HOSTILE = '_</td><script>alert(1)</script><img src="x.png"> $\\oops{$ ../../up \u202e\u4e2d'
 
@@ -60,6 +61,13 @@ def test_a_lens_has_every_figure_and_leads_with_the_verified_one(lens_run, draw)
 
 def test_a_coupler_shows_its_beam_and_its_power(tmp_path, draw):
     assert {"Beam", "Where the power went"} <= set(draw(colonnade.run(coupler(), tmp_path)).pictures)
+
+
+@pytest.mark.parametrize("stored", sorted(ROOT.glob("tests/cli/stored/*")), ids=lambda folder: folder.name)
+def test_a_run_that_a_release_stored_is_drawn_and_exported(stored, tmp_path, draw):
+    folder = shutil.copytree(stored, tmp_path / "run")
+    assert {"Convergence", "Design", "Cross-section"} <= set(draw(folder).pictures)
+    assert colonnade.export(folder, tmp_path / "a.gds").stat().st_size > 0
 
 
 def test_a_browser_shows_every_picture_and_asks_for_nothing_else(lens_run, tmp_path):
