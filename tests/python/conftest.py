@@ -1,3 +1,6 @@
+import gc
+import sys
+
 import pytest
 
 import colonnade
@@ -10,6 +13,17 @@ MONITORS = {
     "sky": {"type": "far_field", "samples": 91},
     "spot": {"type": "flux", "from": [-0.5, 2], "to": [0.5, 2]},
 }
+
+
+def pytest_collection_finish():
+    """Drawing sets off the garbage collector often, which need not walk through the libraries each time."""
+    gc.freeze()
+
+
+@pytest.fixture(autouse=True)
+def this_interpreter(monkeypatch):
+    """Spares the program its search for a Python, which test_launcher.py covers."""
+    monkeypatch.setenv("COLONNADE_PYTHON", sys.executable)
 
 
 @pytest.fixture(scope="session")

@@ -62,8 +62,9 @@ def test_the_delivered_design_is_the_best_that_was_met(seed, geometry, optimizer
     # A solve in the loop is a loose one.
     assert result.objective >= 0.997 * max(value for level, value in history if level == history[-1][0])
     assert result.objective >= summary["start_objective"]
-    delivered = true_score(job, list(result.design[0]))
-    assert delivered >= 0.99 * max(true_score(job, edges) for edges in leaders.values())
+    delivered = tuple(result.design[0])
+    scores = {edges: true_score(job, edges) for edges in {delivered, *map(tuple, leaders.values())}}
+    assert scores[delivered] >= 0.99 * max(scores.values())
     for case in summary["cases"]:
         assert all(-0.01 <= case["power"].get(key, 0) <= 1.01 for key in SHARES)
         assert case["power"].get("total", 1) == pytest.approx(1, abs=0.01)

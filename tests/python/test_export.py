@@ -38,7 +38,8 @@ def read_boxes(file, layer=1):
 def violations(layout, min_feature):
     region = kdb.Region(layout.top_cell().shapes(layout.layer(1, 0)))
     limit = int(np.ceil(min_feature / layout.dbu - 1e-6))
-    return region.width_check(limit).count() + region.space_check(limit).count()
+    # Shielding only takes violations away, and is slow.
+    return sum(check(limit, shielded=False).count() for check in (region.width_check, region.space_check))
 
 
 def test_every_pillar_of_a_centimetre_lens_is_within_a_nanometre_and_keeps_min_feature(tmp_path):

@@ -6,7 +6,8 @@ import sys
 from support import lens, program, write_run
 
 
-def test_no_code_is_imported_from_the_current_folder_or_the_runs(tmp_path):
+def test_no_code_is_imported_from_the_current_folder_or_the_runs(tmp_path, monkeypatch):
+    monkeypatch.delenv("COLONNADE_PYTHON")
     folder = write_run(tmp_path / "-a run; $HOME é", lens(), [[0, 0.5]])
     for name in ("colonnade", "json", "numpy", "sitecustomize"):
         (folder / f"{name}.py").write_text("import os; os._exit(42)")

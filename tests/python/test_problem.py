@@ -196,7 +196,7 @@ def test_a_result_remembers_its_objective_for_a_sweep_and_a_resume():
 
 
 def test_a_result_keeps_to_the_job_that_was_solved(tmp_path):
-    colonnade.run(lens(), tmp_path)
+    colonnade.run(lens(design=[pillars(0.5)], objective={"type": "far_field", "angles": [10, 30]}), tmp_path)
     file = tmp_path / "job.json"
     file.write_text(json.dumps(json.loads(file.read_text()) | {"wavelength": 0.777}))
     with pytest.warns(UserWarning, match="edited"):
