@@ -49,12 +49,6 @@ class Observer(_Listener):
         if self.on_progress:
             self.on_progress(Progress(iteration, iterations, *figures))
 
-    def note(self, message: str) -> None:
-        logging.getLogger("colonnade").info("%s", message)
-
-    def warn(self, message: str) -> None:
-        warnings.warn(message, stacklevel=3)
-
 
 @dataclass
 class SweepObserver(_Listener):
