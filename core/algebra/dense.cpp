@@ -9,7 +9,7 @@
 #include <numeric>
 
 #include "colonnade/errors.hpp"
-#include "solver/grid/hbs/panel_matrix.hpp"
+#include "core/algebra/panel_matrix.hpp"
 
 namespace colonnade::walls {
 namespace {

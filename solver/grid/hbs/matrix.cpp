@@ -9,7 +9,7 @@
 #include <Eigen/LU>
 #include <Eigen/QR>
 
-#include "solver/grid/hbs/panel_matrix.hpp"
+#include "core/algebra/panel_matrix.hpp"
 
 namespace colonnade::hbs {
 namespace {

@@ -1,7 +1,7 @@
 // What all factorizations on one reduced tree share: its matrices, in the form that the vector kernels take.
 #pragma once
 
-#include "solver/grid/hbs/panel_matrix.hpp"
+#include "core/algebra/panel_matrix.hpp"
 #include "solver/grid/hbs/tree.hpp"
 
 namespace colonnade::hbs {

@@ -2,7 +2,7 @@
 // All boxes of a level share their matrices, so each level is a few large matrix products.
 #pragma once
 
-#include "solver/grid/hbs/panel_matrix.hpp"
+#include "core/algebra/panel_matrix.hpp"
 #include "solver/grid/hbs/partition.hpp"
 #include "solver/grid/hbs/tree.hpp"
 

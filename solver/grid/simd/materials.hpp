@@ -1,7 +1,7 @@
 // The material X of one pack of leaves, on their profiles. kernels.hpp has the leaf's formulas.
 #pragma once
 
-#include "solver/grid/simd/packs.hpp"
+#include "solver/grid/simd/algebra.hpp"
 
 namespace colonnade::simd {
 namespace {
