@@ -1,11 +1,12 @@
-// Small dense complex matrices, for the work that is done once. Eigen stays in dense.cpp.
+// Dense complex matrices, for the work that is not repeated for every box or segment. Products run on the
+// vector kernels. The decompositions are Eigen's, which only decompositions.cpp includes.
 #pragma once
 
 #include <vector>
 
 #include "core/numbers.hpp"
 
-namespace colonnade::walls {
+namespace colonnade {
 
 using Vector = std::vector<Complex>;
 
@@ -13,23 +14,31 @@ using Vector = std::vector<Complex>;
 class Matrix {
  public:
   Matrix() = default;
-  Matrix(int rows, int columns)
-      : rows_(rows), columns_(columns), values_(static_cast<std::size_t>(rows) * columns) {}
+  Matrix(Index rows, Index columns)
+      : rows_(static_cast<int>(rows)), columns_(static_cast<int>(columns)), values_(rows * columns) {}
+  static Matrix identity(Index size);
 
   int rows() const { return rows_; }
   int columns() const { return columns_; }
-  Complex* operator[](int row) { return values_.data() + static_cast<std::size_t>(row) * columns_; }
-  const Complex* operator[](int row) const {
-    return values_.data() + static_cast<std::size_t>(row) * columns_;
-  }
+  Complex* operator[](Index row) { return values_.data() + row * columns_; }
+  const Complex* operator[](Index row) const { return values_.data() + row * columns_; }
   Vector& values() { return values_; }
+  const Vector& values() const { return values_; }
 
-  /// Not conjugated, here or anywhere in this solver: its matrices are complex symmetric.
-  Matrix transposed() const;
-  Matrix inverse() const;
-  /// A row x for each row b of `sides`, with this x = b.
-  Matrix solved_for(const Matrix& sides) const;
+  /// It has zeros where it reaches past the last row or column.
+  Matrix block(Index row, Index column, Index rows, Index columns) const;
+  Matrix row_range(Index first, Index count) const { return block(first, 0, count, columns_); }
+  Matrix column_range(Index first, Index count) const { return block(0, first, rows_, count); }
+  void set_block(Index row, Index column, const Matrix& part);
   Matrix& add(const Matrix& other, Complex factor = 1);
+  void scale_column(Index column, Complex factor);
+
+  Matrix transposed() const;
+  Matrix conjugated() const;
+  Matrix adjoint() const { return transposed().conjugated(); }
+  Matrix inverse() const { return transposed().solved_for(identity(rows_)); }
+  /// A row x for each row b of `sides`, with this x = b.
+  Matrix solved_for(Matrix sides) const;
 
  private:
   int rows_ = 0, columns_ = 0;
@@ -42,12 +51,42 @@ Vector operator*(const Matrix& a, const Vector& x);
 Vector operator*(const Vector& x, const Matrix& a);
 /// x^T y, over the length of x.
 Complex dot(const Vector& x, const Complex* y);
+/// sum += factor term, over the length of `term`.
+void add_scaled(Vector& sum, const Vector& term, Complex factor = 1);
+Matrix side_by_side(const Matrix& a, const Matrix& b);
 
 struct Eigenpairs {
   Vector values;
   Matrix vectors;  ///< In columns, with V^T mass V = I.
 };
-/// Solves stiffness V = mass V diag(values), for symmetric matrices. Throws RunError if that fails.
+/// Solves stiffness V = mass V diag(values), for complex symmetric matrices. Throws RunError if that fails.
 Eigenpairs eigenpairs(const Matrix& stiffness, const Matrix& mass);
+/// The same V for real matrices, of which `mass` is positive definite. It is real, and its values rise.
+Matrix definite_eigenvectors(const Matrix& stiffness, const Matrix& mass);
 
-}  // namespace colonnade::walls
+/// The singular values of A, falling, and its right singular vectors. Good to 1e-8 of the largest.
+struct SingularVectors {
+  std::vector<double> values;
+  Matrix vectors;
+};
+/// `gram` is A^H A. A real one gives real vectors.
+SingularVectors singular_vectors(const Matrix& gram);
+
+/// The x that brings x a nearest to b.
+Matrix least_squares(const Matrix& a, const Matrix& b);
+
+/// An interpolative decomposition: A = weights A[chosen, :], to within a tolerance.
+struct RowSkeleton {
+  std::vector<Index> chosen;  ///< Rising, and at least one.
+  Matrix weights;
+  Matrix factor;  ///< Square, with |q^T A[chosen, :]| = |factor q|.
+};
+RowSkeleton row_skeleton(const Matrix& a, double tolerance);
+
+// Former spellings.
+namespace walls {
+using colonnade::dot, colonnade::Eigenpairs, colonnade::eigenpairs;  // NOLINT
+using colonnade::Matrix, colonnade::Vector;                          // NOLINT
+}  // namespace walls
+
+}  // namespace colonnade

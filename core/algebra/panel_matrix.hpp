@@ -2,11 +2,12 @@
 // Each entry a + ib becomes the real block [a -b; b a], so the vectors need no rearranging.
 #pragma once
 
+#include "core/algebra/dense.hpp"
+#include "core/algebra/panel_kernel.hpp"
+#include "core/lanes/dispatch.hpp"
 #include "core/machine/buffer.hpp"
-#include "solver/grid/hbs/matrix.hpp"
-#include "solver/grid/simd/dispatch.hpp"
 
-namespace colonnade::hbs {
+namespace colonnade {
 
 template <class Real>
 class PanelMatrix {
@@ -15,18 +16,20 @@ class PanelMatrix {
 
   PanelMatrix() = default;
   explicit PanelMatrix(const Matrix& matrix)
-      : PanelMatrix(matrix.data(), matrix.rows(), matrix.columns(), matrix.rows()) {}
-  /// From columns that begin `stride` values apart.
-  PanelMatrix(const Complex* values, Index rows, Index columns, Index stride)
-      : kernels_(&simd::chosen_kernels<Real>()), rows_(rows), depth_(columns) {
+      : PanelMatrix(matrix[0], matrix.rows(), matrix.columns(), matrix.columns(), 1) {}
+  /// Entry (i, k) is `factor` times values[i * row_step + k * column_step].
+  PanelMatrix(const Complex* values, Index rows, Index columns, Index row_step, Index column_step,
+              double factor = 1)
+      : kernel_(&chosen_kernels<PanelKernel<Real>>()), rows_(rows), depth_(columns) {
     if (depth_ == 0) return;  // An empty buffer has no address to count from.
-    const Index panel = kernels_->panel;
+    const Index panel = kernel_->panel;
     panels_ = Buffer(ceil_div(2 * rows_, panel) * panel * 2 * depth_ * sizeof(Real));
     for (Index i = 0; i < rows_; ++i) {
       Real* entry = panels_.as<Real>() + 2 * i / panel * panel * 2 * depth_ + 2 * i % panel;
       for (Index k = 0; k < depth_; ++k, entry += 2 * panel) {
-        entry[0] = entry[panel + 1] = static_cast<Real>(values[i + k * stride].real());
-        entry[1] = static_cast<Real>(values[i + k * stride].imag());
+        const Value value(factor * values[i * row_step + k * column_step]);
+        entry[0] = entry[panel + 1] = value.real();
+        entry[1] = value.imag();
         entry[panel] = -entry[1];
       }
     }
@@ -39,14 +42,14 @@ class PanelMatrix {
     apply(in, depth_, out, rows_, count, add);
   }
   void apply(const Value* in, Index in_stride, Value* out, Index out_stride, Index count, bool add) const {
-    kernels_->multiply(panels_.as<Real>(), 2 * rows_, 2 * depth_, reinterpret_cast<const Real*>(in),
-                       2 * in_stride, reinterpret_cast<Real*>(out), 2 * out_stride, count, add);
+    kernel_->multiply(panels_.as<Real>(), 2 * rows_, 2 * depth_, reinterpret_cast<const Real*>(in),
+                      2 * in_stride, reinterpret_cast<Real*>(out), 2 * out_stride, count, add);
   }
 
  private:
-  const simd::Kernels<Real>* kernels_ = nullptr;
+  const PanelKernel<Real>* kernel_ = nullptr;
   Index rows_ = 0, depth_ = 0;
   Buffer panels_;
 };
 
-}  // namespace colonnade::hbs
+}  // namespace colonnade

@@ -1,6 +1,7 @@
 // The processes that share one device between them.
 #pragma once
 
+#include <complex>
 #include <span>
 
 namespace colonnade {
@@ -28,5 +29,9 @@ class Team {
 };
 
 inline const Team lone_process;
+
+inline void sum_over(const Team& team, std::span<std::complex<double>> values) {
+  team.sum({reinterpret_cast<double*>(values.data()), 2 * values.size()});
+}
 
 }  // namespace colonnade

@@ -7,26 +7,27 @@
 
 namespace colonnade {
 
-std::vector<VectorPath> usable_vector_paths() {
-  std::vector<VectorPath> paths{VectorPath::Portable};
+bool processor_runs(VectorPath path) {
 #ifdef __x86_64__
-  if (__builtin_cpu_supports("avx2") && __builtin_cpu_supports("fma")) paths.push_back(VectorPath::Avx2);
-  if (__builtin_cpu_supports("avx512f")) paths.push_back(VectorPath::Avx512);
+  if (path == VectorPath::Avx2) return __builtin_cpu_supports("avx2") && __builtin_cpu_supports("fma");
+  if (path == VectorPath::Avx512) return __builtin_cpu_supports("avx512f");
 #endif
-  return paths;
+  return path == VectorPath::Portable;
 }
 
 VectorPath chosen_vector_path() {
-  const std::vector<VectorPath> paths = usable_vector_paths();
-  const char* wanted = std::getenv("COLONNADE_SIMD");
-  if (wanted == nullptr || *wanted == 0) return paths.back();
-  std::string names;
-  for (const VectorPath path : paths) {
-    if (std::string(wanted) == name_of(path)) return path;
-    names += std::string(" ") + name_of(path);
+  const char* variable = std::getenv("COLONNADE_SIMD");
+  const std::string wanted = variable == nullptr ? "" : variable;
+  VectorPath widest = VectorPath::Portable;
+  for (const VectorPath path : vector_paths) {
+    if (processor_runs(path)) widest = path;
+    if (wanted == name_of(widest)) return widest;
   }
-  throw InputError("COLONNADE_SIMD is \"" + std::string(wanted) +
-                   "\", but this processor runs only:" + names);
+  if (wanted.empty()) return widest;
+  std::string names;
+  for (const VectorPath path : vector_paths)
+    if (processor_runs(path)) names += std::string(" ") + name_of(path);
+  throw InputError("COLONNADE_SIMD is \"" + wanted + "\", but this processor runs only:" + names);
 }
 
 const char* name_of(VectorPath path) {

@@ -2,14 +2,13 @@
 // narrower ones than the processor has.
 #pragma once
 
-#include <vector>
-
 namespace colonnade {
 
-enum class VectorPath { Portable, Avx2, Avx512 };
+/// The value is the bytes in a vector.
+enum class VectorPath { Portable = 16, Avx2 = 32, Avx512 = 64 };
+inline constexpr VectorPath vector_paths[] = {VectorPath::Portable, VectorPath::Avx2, VectorPath::Avx512};
 
-/// Those that this processor can run, from the narrowest.
-std::vector<VectorPath> usable_vector_paths();
+bool processor_runs(VectorPath path);
 VectorPath chosen_vector_path();
 const char* name_of(VectorPath path);
 

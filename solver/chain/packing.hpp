@@ -4,20 +4,19 @@
 #include <type_traits>
 
 #include "core/algebra/dense.hpp"
+#include "core/lanes/dispatch.hpp"
 #include "core/machine/buffer.hpp"
 #include "solver/chain/lanes/kernels.hpp"
 
 namespace colonnade::walls {
-
-/// The kernels for this processor.
-const lanes::Path& chosen_path();
 
 /// The layout of `size` modes in one precision. Modes are added to fill the last block of rows. They are
 /// evanescent, and nothing couples to them.
 template <class Real>
 class Packing {
  public:
-  Packing(const lanes::Path& path, int size) : kernels(kernels_of(path)), size_(size) {
+  Packing(const lanes::Kernels<double>&, int size) : Packing(size) {}  // Former spellings.
+  explicit Packing(int size) : kernels(chosen_kernels<lanes::Kernels<Real>>()), size_(size) {
     const auto modes = static_cast<int>(ceil_div(size, lanes::block_rows)) * lanes::block_rows;
     shape = {modes, static_cast<int>(ceil_div(modes, kernels.lanes)), kernels.lanes};
     factor_ = 3 * vector();
@@ -64,13 +63,6 @@ class Packing {
   }
 
  private:
-  static const lanes::Kernels<Real>& kernels_of(const lanes::Path& path) {
-    if constexpr (std::is_same_v<Real, float>) {
-      return path.single;
-    } else {
-      return path.twice;
-    }
-  }
   int place(int mode) const { return mode + (mode & -shape.lanes); }
 
   int size_;
@@ -93,5 +85,17 @@ struct Precisions {
   }
 };
 using Packings = Precisions<Packing<float>, Packing<double>>;
+
+inline Packings packings_for(int size) {
+  return {Packing<float>(size), Packing<double>(size)};
+}
+
+// Former spellings.
+namespace lanes {
+using Path = Kernels<double>;
+}
+inline const lanes::Path& chosen_path() {
+  return chosen_kernels<lanes::Path>();
+}
 
 }  // namespace colonnade::walls

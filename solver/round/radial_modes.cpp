@@ -1,12 +1,11 @@
 #include "solver/round/radial_modes.hpp"
 
-#define EIGEN_DONT_PARALLELIZE
-#include <Eigen/Eigenvalues>
 #include <algorithm>
 #include <cassert>
 #include <cmath>
 #include <utility>
 
+#include "core/algebra/dense.hpp"
 #include "core/machine/wide.hpp"
 #include "core/numbers.hpp"
 #include "core/special/legendre.hpp"
@@ -14,76 +13,77 @@
 namespace colonnade::round {
 namespace {
 
-/// A column holds the Legendre coefficients of one function.
-using RealMatrix = Eigen::MatrixXd;
-
-/// Of delta times half the order. Up to it, eight nodes interpolate to about 1e-9.
+/// The largest delta times half the order. Up to it, eight nodes interpolate to about 1e-9.
 constexpr double widest_tabulated = 0.2;
-/// Between the ends of a piece of the quadrature, and the nodes that 1 / rho then needs beyond the
-/// polynomials'.
+/// The largest ratio of rho at the two ends of a piece of the quadrature, and the nodes that 1 / rho then
+/// needs beyond the polynomials'.
 constexpr double piece_ratio = 3;
 constexpr int extra_nodes = 10;
 
-RealMatrix times(const RealMatrix& a, const RealMatrix& b) {
-  return a * b;
-}
-
-RealMatrix form(const RealMatrix& left, const RealMatrix& gram, const RealMatrix& right) {
-  return times(left.transpose(), times(gram, right));
+/// Here all matrices are real, and a column holds the Legendre coefficients of one function.
+Matrix form(const Matrix& left, const Matrix& gram, const Matrix& right) {
+  return left.transposed() * (gram * right);
 }
 
 /// The integrals of two Legendre polynomials times rho, and over rho.
-std::array<RealMatrix, 2> grams(int degree, double delta) {
+std::array<Matrix, 2> grams(int degree, double delta) {
   std::vector<double> cuts{-1};
   for (double rho = piece_ratio * (1 - delta); delta < 1 && rho < 1 + delta; rho *= piece_ratio)
     cuts.push_back((rho - 1) / delta);
   cuts.push_back(1);
   const std::vector<Node> rule = legendre_rule(degree + extra_nodes);
   const auto count = static_cast<Index>((cuts.size() - 1) * rule.size());
-  RealMatrix with(count, degree + 1), over(count, degree + 1);
+  Matrix with(count, degree + 1), over(count, degree + 1);
   for (Index i = 0; i < count; ++i) {
     const Interval piece{cuts[i / rule.size()], cuts[i / rule.size() + 1]};
     const Node node = rule[i % rule.size()];
     const double t = piece.middle() + node.at * piece.length() / 2, rho = 1 + delta * t;
     double lower = 0, value = std::sqrt(node.weight * piece.length() / 2 * rho);
     for (int l = 0; l <= degree; ++l) {
-      with(i, l) = value, over(i, l) = value / rho;
+      with[i][l] = value;
+      over[i][l] = value / rho;
       lower = std::exchange(value, ((2 * l + 1) * t * value - l * lower) / (l + 1));
     }
   }
-  return {times(with.transpose(), with), times(over.transpose(), over)};
+  return {with.transposed() * with, over.transposed() * over};
 }
 
 /// Turns the functions after the first two into eigenfunctions.
-RealMatrix diagonalizing(const RealMatrix& stiffness, const RealMatrix& mass) {
+Matrix diagonalizing(const Matrix& stiffness, const Matrix& mass) {
   const Index inner = mass.rows() - 2;
-  const Eigen::GeneralizedSelfAdjointEigenSolver<RealMatrix> solver(stiffness.bottomRightCorner(inner, inner),
-                                                                    mass.bottomRightCorner(inner, inner));
-  RealMatrix change = RealMatrix::Identity(mass.rows(), mass.rows());
-  change.bottomRightCorner(inner, inner) = solver.eigenvectors();
+  Matrix change = Matrix::identity(mass.rows());
+  change.set_block(
+      2, 2, definite_eigenvectors(stiffness.block(2, 2, inner, inner), mass.block(2, 2, inner, inner)));
   return change;
 }
 
 /// `stiffness` and `mass` are those of the coupled functions, which come first.
-RadialFamily radial_family(const RealMatrix& radial, const RealMatrix& value, const RealMatrix& stiffness,
-                           const RealMatrix& mass) {
-  RealMatrix rows = RealMatrix::Zero(radial.cols(), 5 + 2 * radial.rows());
-  for (Index i = 0; i < mass.rows(); ++i) {
-    rows(i, 0) = stiffness(i, i);
-    for (int end = 0; end < 2; ++end) rows(i, 1 + end) = stiffness(i, end), rows(i, 3 + end) = mass(i, end);
+RadialFamily radial_family(const Matrix& radial, const Matrix& value, const Matrix& stiffness,
+                           const Matrix& mass) {
+  Matrix rows(5 + 2 * radial.rows(), radial.columns());
+  for (int i = 0; i < mass.rows(); ++i) rows[0][i] = stiffness[i][i];
+  rows.set_block(1, 0, stiffness.row_range(0, 2));
+  rows.set_block(3, 0, mass.row_range(0, 2));
+  for (int l = 0; l < radial.rows(); ++l) {
+    std::copy_n(radial[l], rows.columns(), rows[5 + 2 * l]);
+    std::copy_n(value[l], rows.columns(), rows[6 + 2 * l]);
   }
-  for (Index i = 0; i < radial.cols(); ++i)
-    for (Index l = 0; l < radial.rows(); ++l)
-      rows(i, 5 + 2 * l) = radial(l, i), rows(i, 6 + 2 * l) = value(l, i);
-  return {
-      static_cast<int>(rows.rows()), static_cast<int>(mass.rows()), {rows.data(), rows.data() + rows.size()}};
+  RadialFamily family{rows.columns(), mass.rows(), {}};
+  for (const Complex entry : rows.values()) family.rows.push_back(entry.real());
+  return family;
 }
 
-RealMatrix beside(const RealMatrix& left, const RealMatrix& right) {
-  RealMatrix both(left.rows(), left.cols() + right.cols());
-  both.leftCols(left.cols()) = left;
-  both.rightCols(right.cols()) = right;
-  return both;
+/// The combinations of TE's functions whose `curls` are finite on the axis. One function is spent to make the
+/// others so: the constant a, which is the last, or for the order 0 the first bubble.
+Matrix finite_on_axis(const Matrix& curls, int order) {
+  const int terms = curls.rows(), spent = order > 0 ? terms : 2;
+  Vector signs(terms);
+  for (int l = 0; l < terms; ++l) signs[l] = l % 2 == 0 ? 1 : -1;
+  const Vector on_axis = signs * curls;
+  Matrix change = Matrix::identity(terms + 1);
+  for (int i = 1; i < terms; ++i) change[spent][i] = -on_axis[i] / on_axis[spent];
+  if (order == 0) change.set_block(0, spent, change.column_range(terms - 1, 1));
+  return change.column_range(0, order > 0 ? terms : terms - 1);
 }
 
 /// An eigenfunction's sign is arbitrary, and interpolation needs it to stay.
@@ -102,58 +102,55 @@ RadialModes radial_modes(int order, int degree, double delta) {
   const int terms = degree + 1;
   const bool disc = delta == 1;
   const double twist = order * delta;
-  const std::array<RealMatrix, 2> gram = grams(degree, delta);
-  const RealMatrix &with = gram[0], &over = gram[1];
-  RealMatrix slope = RealMatrix::Zero(terms, terms), shapes = slope;
+  const std::array<Matrix, 2> gram = grams(degree, delta);
+  const Matrix &with = gram[0], &over = gram[1];
+  // The shapes are the two ends' linear functions, and then the bubbles P_l - P_(l-2).
+  Matrix slope(terms, terms), shapes(terms, terms);
   for (int l = 1; l < terms; ++l)
-    for (int lower = l - 1; lower >= 0; lower -= 2) slope(lower, l) = 2 * lower + 1;
-  shapes(0, 0) = shapes(0, 1) = shapes(1, 1) = 0.5, shapes(1, 0) = -0.5;
-  for (int l = 2; l < terms; ++l) shapes(l - 2, l) = -(shapes(l, l) = 1 / std::sqrt(4.0 * l - 2));
+    for (int lower = l - 1; lower >= 0; lower -= 2) slope[lower][l] = 2 * lower + 1;
+  shapes[0][0] = shapes[0][1] = shapes[1][1] = 0.5;
+  shapes[1][0] = -0.5;
+  for (int l = 2; l < terms; ++l) {
+    shapes[l][l] = 1 / std::sqrt(4.0 * l - 2);
+    shapes[l - 2][l] = -shapes[l][l];
+  }
 
   // On the axis b is free for the order 0, and zero otherwise.
-  RealMatrix b = disc && order == 0 ? beside(shapes, shapes.leftCols(1)) : shapes;
-  if (disc) b.col(0).setZero();
-  const RealMatrix scalar_stiffness = form(slope, with, slope) + twist * twist * over;
-  b = times(b, diagonalizing(form(b, scalar_stiffness, b), form(b, with, b)));
-  const RealMatrix b_stiffness = form(b, scalar_stiffness, b), b_slope = times(slope, b);
+  Matrix b = disc && order == 0 ? side_by_side(shapes, shapes.column_range(0, 1)) : shapes;
+  if (disc) b.scale_column(0, 0);
+  const Matrix scalar_stiffness = form(slope, with, slope).add(over, twist * twist);
+  b = b * diagonalizing(form(b, scalar_stiffness, b), form(b, with, b));
+  const Matrix b_stiffness = form(b, scalar_stiffness, b), b_slope = slope * b;
 
-  RealMatrix gradient_a = b_slope.rightCols(b.cols() - 2), gradient_v = -twist * b.rightCols(b.cols() - 2);
-  for (Index i = 0; i < gradient_a.cols(); ++i) {
-    const double size = std::sqrt(b_stiffness(i + 2, i + 2));
-    gradient_a.col(i) /= size, gradient_v.col(i) /= size;
+  const int gradients = b.columns() - 2;
+  Matrix gradient_a = b_slope.column_range(2, gradients), gradient_v = b.column_range(2, gradients);
+  for (int i = 0; i < gradients; ++i) {
+    const double size = std::sqrt(b_stiffness[i + 2][i + 2].real());
+    gradient_a.scale_column(i, 1 / size);
+    gradient_v.scale_column(i, -twist / size);
   }
   // The rest of the vector fields: every v, and a constant a.
-  RealMatrix v = beside(shapes, RealMatrix::Zero(terms, 1)), a = RealMatrix::Zero(terms, terms + 1);
-  a(0, terms) = 1;
-  if (disc) {
-    // The curl must be finite on the axis. One function goes to make it so for the others.
-    v.col(0).setZero();
-    const RealMatrix curls = twist * a + times(slope, v);
-    const auto on_axis = [&](Index i) {
-      double sum = 0;
-      for (int l = 0; l < terms; ++l) sum += l % 2 == 0 ? curls(l, i) : -curls(l, i);
-      return sum;
-    };
-    const Index spent = order > 0 ? terms : 2;
-    for (Index i = 1; i < terms; ++i) {
-      if (i == spent) continue;
-      a.col(i) -= on_axis(i) / on_axis(spent) * a.col(spent);
-      v.col(i) -= on_axis(i) / on_axis(spent) * v.col(spent);
-    }
-    if (order == 0) v.col(spent) = v.col(terms - 1);
-    a = RealMatrix(a.leftCols(order > 0 ? terms : terms - 1));
-    v = RealMatrix(v.leftCols(a.cols()));
-  }
-  const RealMatrix shares = form(gradient_a, with, a) + form(gradient_v, over, v);
-  a -= times(gradient_a, shares), v -= times(gradient_v, shares);
-  const auto stiffness = [&] {
-    const RealMatrix curls = twist * a + times(slope, v);
-    return form(curls, over, curls);
+  Matrix v = shapes.column_range(0, terms + 1), a(terms, terms + 1);
+  a[0][terms] = 1;
+  const auto curls = [&] { return Matrix((slope * v).add(a, twist)); };
+  const auto combine = [&](const Matrix& change) {
+    a = a * change;
+    v = v * change;
   };
-  const auto mass = [&] { return RealMatrix(form(a, with, a) + form(v, over, v)); };
-  const RealMatrix change = diagonalizing(stiffness(), mass());
-  a = times(a, change), v = times(v, change);
-  return {radial_family(beside(a, gradient_a), beside(v, gradient_v), stiffness(), mass()),
+  if (disc) {
+    v.scale_column(0, 0);
+    combine(finite_on_axis(curls(), order));
+  }
+  const Matrix shares = form(gradient_a, with, a).add(form(gradient_v, over, v));
+  a.add(gradient_a * shares, -1);
+  v.add(gradient_v * shares, -1);
+  const auto stiffness = [&] {
+    const Matrix curl = curls();
+    return form(curl, over, curl);
+  };
+  const auto mass = [&] { return Matrix(form(a, with, a).add(form(v, over, v))); };
+  combine(diagonalizing(stiffness(), mass()));
+  return {radial_family(side_by_side(a, gradient_a), side_by_side(v, gradient_v), stiffness(), mass()),
           radial_family(b_slope, b, b_stiffness, form(b, with, b))};
 }
 
@@ -181,13 +178,17 @@ COLONNADE_WIDE void RadialTables::interpolate(int degree, double delta, int term
   for (int i = 0; i < nodes; ++i) places[i] = node(i);
   for (int i = 0; i < nodes; ++i) {
     double above = 1, below = 1;
-    for (int j = 0; j < nodes; ++j)
-      if (j != i) above *= delta - places[j], below *= places[i] - places[j];
+    for (int j = 0; j < nodes; ++j) {
+      if (j == i) continue;
+      above *= delta - places[j];
+      below *= places[i] - places[j];
+    }
     weights[i] = above / below;
   }
   for (std::size_t family = 0; family < out.size(); ++family) {
     RadialFamily& found = out[family];
-    found.count = table[0][family].count, found.coupled = table[0][family].coupled;
+    found.count = table[0][family].count;
+    found.coupled = table[0][family].coupled;
     const int size = (5 + 2 * terms) * found.count;
     found.rows.assign(size, 0);
     double* sum = found.rows.data();

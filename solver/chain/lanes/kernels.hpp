@@ -1,4 +1,4 @@
-// The work on one segment, with the modes in the lanes of vectors. Each instruction set has its own copy.
+// The work on one segment, with the modes in the lanes of vectors. Each vector path has its own copy.
 //
 // Along a segment of half-width h, with t from -1 to 1 and z = beta h, a mode's amplitude obeys
 // d^2u/dt^2 + z^2 u = -h^2 g. It is expanded in P_0, P_1 and the bubbles P_p - P_{p-2}, up to a degree at
@@ -8,12 +8,12 @@
 // and `across` = -beta / sin(2z) of the other.
 //
 // A wall's unknowns are the amplitudes of the segment ahead of it. With S for all that lies behind, and the
-// link O from the next segment's amplitudes to this one's, a step of the sweep is
+// link O from the next segment's amplitudes to this one's, a step of the elimination is
 //     T = S + diag(own),      S <- O^T (diag(own) - diag(across) T^-1 diag(across)) O.
 // It keeps T^-1 = F^T diag(d) F, with F unit lower triangular, so that a solve has no chain of dependences.
 #pragma once
 
-#include <cstddef>
+#include "solver/thickness/lattice_taps.hpp"
 
 namespace colonnade::walls::lanes {
 
@@ -23,9 +23,7 @@ inline constexpr int block_rows = 4;
 inline constexpr int channels = 4;
 /// The reals of one complex value for each channel.
 inline constexpr int channel_reals = 2 * channels;
-/// A function on the lattice is interpolated from so many points.
-inline constexpr int taps = 8;
-/// Of a load's Legendre series on a segment.
+/// The most terms in a load's Legendre series on a segment.
 inline constexpr int most_terms = 8;
 
 /// A vector of modes is `packs` packs, each with `lanes` real parts and then as many imaginary ones. A matrix
@@ -64,7 +62,7 @@ struct FirstWall {
   Real* own = nullptr;       ///< Its upper triangle.
 };
 
-/// One source on one segment. "Near" is the end that the sweep meets first.
+/// One source on one segment. "Near" is the end that the elimination meets first.
 template <class Real>
 struct Ends {
   Real *near, *far;
@@ -85,7 +83,8 @@ struct Kernels {
                  Real* series);
   /// The channels' values of `count` vectors.
   void (*trace)(Shape, const Real* nodes, const Real* series, int count, double* values);
-  /// One step of the sweep. `schur` is the upper triangle of S, and `scratch` has room for six matrices.
+  /// One step of the elimination. `schur` is the upper triangle of S, and `scratch` has room for six
+  /// matrices.
   void (*eliminate)(Shape, const Real* link, Real* factor, Real* schur, FirstWall<Real>, Real* scratch);
   /// Takes the load from behind in `carried`, and leaves that on the next wall. `scratch` is one vector.
   void (*forward)(Shape, const Real* link, const Real* factor, Ends<Real>, Real* carried, Real* scratch);
@@ -93,8 +92,7 @@ struct Kernels {
   void (*backward)(Shape, const Real* transposed_link, const Real* factor, Ends<Real>, const Real* next,
                    Real* scratch);
   void (*finish)(Shape, const Real* factor, Ends<Real>);
-  /// Adds to sums[0] the squared jump in M u' across a wall, and to sums[1] the squares of that flux and of k
-  /// u.
+  /// Adds the squared jump in the flux M u' across a wall to sums[0], and |M u'|^2 + |k u|^2 to sums[1].
   void (*mismatch)(Shape, const Real* link, const Real* behind, Ends<Real> ahead, Real* scratch,
                    double* sums);
   /// out = in^T matrix.
@@ -104,17 +102,10 @@ struct Kernels {
   /// Re of the sum over the modes of beta^2 u A + u' A'.
   double (*energy)(Shape, const Real* squares, const Real* u, const Real* u_slope, const Real* adjoint,
                    const Real* adjoint_slope);
-};
-
-struct Path {
-  Kernels<float> single;
-  Kernels<double> twice;
-  /// The integrals over t of P_p times each channel of `lattice`.
+  /// The integrals over t of P_p times each channel of `lattice`, in double precision for any Real.
   void (*sample)(const Sampling&, Window, const double* lattice, double* moments);
   /// The transpose of `sample`, times `weight`. It adds to `lattice`.
   void (*spread)(const Sampling&, Window, const double* values, double weight, double* lattice);
 };
-
-extern const Path portable_path, avx2_path, avx512_path;
 
 }  // namespace colonnade::walls::lanes

@@ -163,9 +163,9 @@ class CurlFormulation final : public Formulation {
   CurlFormulation(const FormulationInputs& in, const CurlForm& form)
       : options_(in.options),
         partition_(in.partition),
-        largest_contrast_(in.largest_contrast),
+        largest_contrast_(in.sources.largest_contrast),
         differences_(form, options_.mirror && partition_.first == 0),
-        profiles_(in.medium, in.grid, form, in.sample.diagonal, largest_contrast_),
+        profiles_(form, in.sources),
         tree_(compress(*form.scalar, node_columns(in, form),
                        kernel_slack *
                            tuning::kernel_tolerance(options_.tolerance, largest_contrast_,

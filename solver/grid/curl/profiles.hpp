@@ -18,20 +18,19 @@ std::vector<bool> inner_rows(const CurlForm& form);
 
 class Profiles {
  public:
-  Profiles(const Medium& medium, const Grid& grid, const CurlForm& form, const Field& sample,
-           double largest_contrast);
+  Profiles(const CurlForm& form, const hbs::TypicalSources& sources);
 
   /// The even number of profiles that leave out no more than the share `loss` of the scattered E.
   Index count_for(double loss) const;
   hbs::LeafBasis leaf_basis(Index count) const;
 
  private:
-  hbs::Matrix orthonormal(Index inner_count) const;
+  Matrix orthonormal(Index inner_count) const;
 
   CurlForm form_;
   std::vector<bool> inner_;
-  hbs::Matrix from_gradient_;  ///< To Hz, from coordinates for the inner rows in which its size is E's.
-  hbs::ProfileBasis basis_;    ///< In those coordinates.
+  Matrix from_gradient_;     ///< To Hz, from coordinates for the inner rows in which its size is E's.
+  hbs::ProfileBasis basis_;  ///< In those coordinates.
 };
 
 }  // namespace colonnade::curl

@@ -2,10 +2,11 @@
 // are fits to runs of lenses, couplers and stacked gratings.
 #include <cmath>
 
+#include "core/lanes/dispatch.hpp"
 #include "solver/grid/equation/equation.hpp"
 #include "solver/grid/equation/tuning.hpp"
 #include "solver/grid/hbs/tree.hpp"
-#include "solver/grid/simd/dispatch.hpp"
+#include "solver/grid/simd/kernels.hpp"
 
 namespace colonnade {
 namespace {
@@ -65,7 +66,7 @@ SolverCost predict_cost(const Medium& medium, const Grid& grid, double index, co
   const double steps =
       step_count(options.method, tolerance) * (tm && !direct ? slant_steps(slant, index) : 1);
   const double flops_per_second =
-      6e9 * static_cast<double>(simd::chosen_path().single.lanes) * (single ? 1 : 0.5);
+      6e9 * static_cast<double>(chosen_kernels<simd::Kernels<float>>().lanes) * (single ? 1 : 0.5);
 
   SolverCost cost;
   cost.field_bytes = columns * slots * bytes;

@@ -41,8 +41,8 @@ struct VolumeEquation::State {
       options.memory_bytes = 0.5 * static_cast<double>(sysconf(_SC_PHYS_PAGES) * sysconf(_SC_PAGESIZE));
       options.memory_bytes = options.team->agree(options.memory_bytes / options.team->size_on_this_machine());
     }
-    const double contrast = hbs::largest_contrast(sample.diagonal);
-    const FormulationInputs inputs{medium, grid, kernel, sample, options, partition, contrast};
+    const FormulationInputs inputs{medium, grid, kernel, {medium, grid, sample.diagonal}, options, partition};
+    const double contrast = inputs.sources.largest_contrast;
     formulation = kernel.curl_form() ? make_curl_formulation(inputs) : make_field_formulation(inputs);
 
     // Where a wave gains under a radian in crossing the whole device, plain iteration converges at once.

@@ -49,8 +49,8 @@ class FieldFormulation final : public Formulation {
   explicit FieldFormulation(const FormulationInputs& in)
       : options_(in.options),
         partition_(in.partition),
-        largest_contrast_(in.largest_contrast),
-        basis_(field_profiles(in.medium, in.grid, in.kernel, in.sample.diagonal, largest_contrast_)),
+        largest_contrast_(in.sources.largest_contrast),
+        basis_(in.sources.radiated(in.kernel, in.grid.slot_count())),
         tree_(compress(in.kernel, {in.grid.columns, in.grid.slot_count(), options_.mirror},
                        tuning::kernel_tolerance(options_.tolerance, largest_contrast_,
                                                 in.medium.wavelength / in.grid.spacing),

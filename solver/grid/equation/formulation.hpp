@@ -5,6 +5,7 @@
 #include <memory>
 
 #include "solver/grid/equation/equation.hpp"
+#include "solver/grid/hbs/basis.hpp"
 #include "solver/grid/hbs/partition.hpp"
 
 namespace colonnade {
@@ -17,7 +18,7 @@ class ApproximateInverse {
   virtual void apply(const Field& incident, Field& field, Field& scratch) const = 0;
 };
 
-/// For each column.
+/// The memory and the real operations of a factorization, for each column.
 struct FactorCost {
   double bytes = 0, flops = 0;
 };
@@ -42,10 +43,9 @@ struct FormulationInputs {
   const Medium& medium;
   const Grid& grid;
   const ColumnKernel& kernel;
-  const Contrast& sample;
+  hbs::TypicalSources sources;
   const SolverOptions& options;
   hbs::Partition partition;
-  double largest_contrast;  ///< Of the sample.
 };
 
 /// The tree holds T.

@@ -57,7 +57,7 @@ std::vector<Complex> pass(Index size, Index count, const Team& team, Body body) 
     }
   });
   for (Index i = 0; i < std::ssize(parts); ++i) sums[i % count] += parts[i];
-  if (count > 0) team.sum({reinterpret_cast<double*>(sums.data()), 2 * sums.size()});
+  if (count > 0) sum_over(team, sums);
   return sums;
 }
 

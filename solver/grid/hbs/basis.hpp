@@ -2,8 +2,10 @@
 // the principal directions of T(kx) mask wave, over wavenumbers kx, masks and plane waves.
 #pragma once
 
+#include <functional>
+
+#include "core/algebra/dense.hpp"
 #include "solver/grid/field.hpp"
-#include "solver/grid/hbs/matrix.hpp"
 #include "solver/grid/kernel/kernel.hpp"
 
 namespace colonnade::hbs {
@@ -11,7 +13,7 @@ namespace colonnade::hbs {
 class ProfileBasis {
  public:
   /// `gram` is the sum of u u^H over fields u.
-  explicit ProfileBasis(const Matrix& gram);
+  explicit ProfileBasis(Matrix gram);
 
   /// How many profiles leave out no more than the share `loss` of those fields.
   Index count_for(double loss) const;
@@ -23,23 +25,22 @@ class ProfileBasis {
   std::vector<double> tails_;  ///< What is left out without vector i and those after it.
 };
 
-/// The largest |chi| in some of the columns.
-double largest_contrast(const Field& sample);
-
 /// The polarizations that waves set up in a sample of the device's material.
-struct TypicalSources {
-  TypicalSources(const Medium& medium, const Grid& grid, const Field& sample, double largest_contrast);
+class TypicalSources {
+ public:
+  TypicalSources(const Medium& medium, const Grid& grid, const Field& sample);
 
-  double densest_wavenumber = 0;  ///< In radians for each cell, like the next.
-  std::vector<double> wavenumbers;
-  Matrix covariance;  ///< Between slots.
+  /// The sum of u u^H over the fields u that they radiate through a kernel with so many slots. If those are
+  /// not the grid's, `from_grid` gives the matrix that takes a polarization there, for a wavenumber along x.
+  Matrix radiated(const ColumnKernel& kernel, Index slots,
+                  const std::function<Matrix(double)>& from_grid = {}) const;
+
+  double largest_contrast = 0;    ///< The largest |chi| in some of the sample's columns.
+  double densest_wavenumber = 0;  ///< In radians for each cell.
+
+ private:
+  Index window_;       ///< In columns.
+  Matrix covariance_;  ///< Between slots.
 };
-
-/// The response of a kernel with so many slots to each of the sources' wavenumbers along x.
-std::vector<Matrix> windowed_spectra(const Medium& medium, const Grid& grid, const ColumnKernel& kernel,
-                                     Index slots, const TypicalSources& sources);
-
-ProfileBasis field_profiles(const Medium& medium, const Grid& grid, const ColumnKernel& kernel,
-                            const Field& sample, double largest_contrast);
 
 }  // namespace colonnade::hbs

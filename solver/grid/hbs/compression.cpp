@@ -3,7 +3,6 @@
 #include <algorithm>
 #include <cassert>
 #include <cmath>
-#include <numeric>
 #include <random>
 #include <utility>
 
@@ -16,7 +15,7 @@ namespace {
 constexpr double cut_growth = 1.35;
 /// Below this tolerance the field between such cuts would show, so they stand closer.
 constexpr double fine_tolerance = 1e-8, fine_cut_growth = 1.12;
-/// Each row of the proxy goes into this many rows of its random sketch.
+/// Each value of the field on the cuts goes into this many places of its random sketch.
 constexpr int sketch_spread = 4;
 constexpr Index sites_per_task = 32;
 
@@ -59,15 +58,16 @@ class Compressor {
           const std::span field(fields.data() + (j - begin) * slots_, slots_);
           const Index d = distance(targets[i], sources[j]);
           if (std::exchange(held[j - begin], d) != d) kernel_.response(d, sources[j].slot, field);
-          result(i, j) = field[targets[i].slot];
+          result[i][j] = field[targets[i].slot];
         }
       }
     });
     return result;
   }
 
-  /// A sparse random sketch, `rows` high, of the field that each candidate sends to the cuts.
-  Matrix proxy(const Sites& candidates, Index width, Index rows) const {
+  /// A row for each candidate: a sparse random sketch, of this `length`, of the field that it sends to the
+  /// cuts.
+  Matrix proxy(const Sites& candidates, Index width, Index length) const {
     std::vector<Cut> cuts = vertical_cuts(std::max(columns_.count * (columns_.mirror ? 2 : 1) - width, width),
                                           tolerance_ < fine_tolerance ? fine_cut_growth : cut_growth);
     // Near its sources a field varies over the distance from them.
@@ -75,22 +75,22 @@ class Compressor {
       cut.weight *= std::min(1.0, columns_.far_weight + 2 / static_cast<double>(cut.distance));
     if (columns_.overlap > 0) cuts.push_back({0, 1});
     struct Entry {
-      Index row;
+      Index place;
       double weight;
     };
     std::vector<Entry> entries;
-    std::mt19937 random(static_cast<unsigned>(rows));
-    const Index band = rows / sketch_spread;
+    std::mt19937 random(static_cast<unsigned>(length));
+    const Index band = length / sketch_spread;
     for (const Cut& cut : cuts) {
       for (Index slot = 0; slot < slots_; ++slot) {
         const double weight = cut.weight / std::sqrt(sketch_spread);
         for (int k = 0; k < sketch_spread; ++k) {
-          const Index row = k * band + static_cast<Index>(random() % band);
-          entries.push_back({row, random() % 2 == 0 ? weight : -weight});
+          const Index place = k * band + static_cast<Index>(random() % band);
+          entries.push_back({place, random() % 2 == 0 ? weight : -weight});
         }
       }
     }
-    Matrix sketch(rows, std::ssize(candidates));
+    Matrix sketch(std::ssize(candidates), length);
     parallel_for(std::ssize(candidates), sites_per_task, [&](Index begin, Index end) {
       std::vector<Complex> field(slots_);
       for (Index c = 0; c < std::ssize(cuts); ++c) {
@@ -98,7 +98,7 @@ class Compressor {
           kernel_.response(candidates[j].depth + cuts[c].distance, candidates[j].slot, field);
           const Entry* entry = &entries[c * slots_ * sketch_spread];
           for (const Complex value : field) {
-            for (int k = 0; k < sketch_spread; ++k, ++entry) sketch(entry->row, j) += entry->weight * value;
+            for (int k = 0; k < sketch_spread; ++k, ++entry) sketch[j][entry->place] += entry->weight * value;
           }
         }
       }
@@ -111,30 +111,19 @@ class Compressor {
   void choose_ports(Sites& sites, Index parts, Index width, Level& level) const {
     assert(std::ssize(sites) % parts == 0);
     const Index run = std::ssize(sites) / parts;
-    Interpolation port;
-    // A rank rarely passes that of one part by much. A sketch needs spare rows to see the last of it.
-    for (Index rows = sketch_rows(run);; rows *= 2) {
-      port = interpolate_columns(proxy(sites, width, rows), tolerance_);
-      if (std::ssize(port.chosen) * 5 <= rows * 4) break;
+    RowSkeleton port;
+    // A rank rarely passes that of one part by much. A sketch needs spare length to see the last of it.
+    for (Index length = sketch_length(run);; length *= 2) {
+      port = row_skeleton(proxy(sites, width, length), tolerance_);
+      if (std::ssize(port.chosen) * 5 <= length * 4) break;
     }
-    // Skeletons are kept in their order of depth, so that the kernel is asked for one distance at a time.
-    const Index rank = std::ssize(port.chosen);
-    std::vector<Index> order(rank);
-    std::iota(order.begin(), order.end(), 0);
-    std::sort(order.begin(), order.end(), [&](Index a, Index b) { return port.chosen[a] < port.chosen[b]; });
-
-    level.ports.fill(Matrix(run * parts, rank));
-    level.reach = Matrix(rank, rank);
+    level.ports.fill(port.weights);
+    for (Index part = 0; part < parts; ++part)
+      level.ports[right].set_block((parts - 1 - part) * run, 0, port.weights.row_range(part * run, run));
+    level.reach = std::move(port.factor);
+    // The skeleton stays in its order of depth, so that the kernel is asked for one distance at a time.
     Sites skeleton;
-    for (Index i = 0; i < rank; ++i) {
-      skeleton.push_back(sites[port.chosen[order[i]]]);
-      level.reach.set_block(0, i, port.triangle.column_range(order[i], 1));
-      for (Index part = 0; part < parts; ++part) {
-        const Matrix weights = port.weights.block(part * run, order[i], run, 1);
-        level.ports[left].set_block(part * run, i, weights);
-        level.ports[right].set_block((parts - 1 - part) * run, i, weights);
-      }
-    }
+    for (const Index chosen : port.chosen) skeleton.push_back(sites[chosen]);
     sites = std::move(skeleton);
   }
 
@@ -149,13 +138,13 @@ class Compressor {
     Sites both = skeleton;
     for (const Site site : skeleton) both.push_back({site.depth + 1, site.slot});
     const Index rank = std::ssize(skeleton);
-    const Matrix fields = proxy(both, width, 2 * sketch_rows(rank));
-    const Matrix moved = least_squares(fields.column_range(rank, rank), fields.column_range(0, rank));
-    return moved.transposed() * direct * moved;
+    const Matrix fields = proxy(both, width, 2 * sketch_length(rank));
+    const Matrix moved = least_squares(fields.row_range(rank, rank), fields.row_range(0, rank));
+    return moved * direct * moved.transposed();
   }
 
  private:
-  static Index sketch_rows(Index rank) { return rank * 3 / 2 + 64; }
+  static Index sketch_length(Index rank) { return rank * 3 / 2 + 64; }
 
   const ColumnKernel& kernel_;
   Columns columns_;

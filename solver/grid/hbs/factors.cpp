@@ -77,7 +77,7 @@ Matrix Factors<Real>::root_block(const Buffer& array, Index rows, Index columns,
   for (Index i = 0; i < rows; ++i) {
     for (Index j = 0; j < columns; ++j) {
       const Real* pack = array.as<Real>() + reals(i * stride + j);
-      block(i, j) = {pack[0], pack[plan_.kernels->lanes]};
+      block[i][j] = {pack[0], pack[plan_.kernels->lanes]};
     }
   }
   return block;
@@ -152,9 +152,8 @@ Factors<Real>::Factors(const Plan<Real>& plan, const Partition& partition, const
   }
 
   const Index rank = plan.image.rows();
-  Matrix loop = Matrix::identity(rank);
-  loop.add(plan.image * root_block(responses, rank, rank, plan.ports(plan.root())), -1);
-  closure_ = loop.inverse() * plan.image;
+  const Matrix response = root_block(responses, rank, rank, plan.ports(plan.root()));
+  closure_ = Matrix::identity(rank).add(plan.image * response, -1).inverse() * plan.image;
 }
 
 template <class Real>
@@ -199,11 +198,11 @@ void Factors<Real>::solve(const Load<Real>& load, const Store<Real>& store) cons
     });
   }
 
-  const Matrix returning = closure_ * root_block(ports[root], closure_.rows(), 1, 1);
+  const Vector returning = closure_ * root_block(ports[root], closure_.rows(), 1, 1).values();
   ports[root] = level_array(1, plan_.ports(root));
-  for (Index i = 0; i < returning.rows(); ++i) {
-    at(ports[root], i, 1)[0] = static_cast<Real>(returning(i, 0).real());
-    at(ports[root], i, 1)[lanes] = static_cast<Real>(returning(i, 0).imag());
+  for (Index i = 0; i < closure_.rows(); ++i) {
+    at(ports[root], i, 1)[0] = static_cast<Real>(returning[i].real());
+    at(ports[root], i, 1)[lanes] = static_cast<Real>(returning[i].imag());
   }
 
   for (int l = root; l > 0; --l) {

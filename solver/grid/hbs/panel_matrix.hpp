@@ -2,3 +2,7 @@
 #pragma once
 
 #include "core/algebra/panel_matrix.hpp"
+
+namespace colonnade::hbs {
+using colonnade::Matrix, colonnade::PanelMatrix;  // NOLINT
+}

@@ -1,5 +1,6 @@
 #include "solver/grid/hbs/plan.hpp"
 
+#include <algorithm>
 #include <cassert>
 #include <cmath>
 
@@ -13,12 +14,12 @@ constexpr double bridge_tolerance = 0.5;
 
 /// F and G of coupling = 2 F G^T, equally scaled.
 std::array<Matrix, 2> split_coupling(const Matrix& coupling, double tolerance) {
-  const Directions found = principal_directions(coupling.adjoint() * coupling);
-  const Index rank = even_rank(found.strengths, tolerance);
-  const Matrix kept = leading_columns(found.vectors, rank);
+  const SingularVectors found = singular_vectors(coupling.adjoint() * coupling);
+  const Index rank = even_rank(found.values, tolerance);
+  const Matrix kept = found.vectors.column_range(0, rank);
   Matrix f = coupling * kept, g = kept.conjugated();
-  for (Index i = 0; i < std::min(rank, std::ssize(found.strengths)); ++i) {
-    const double scale = std::sqrt(std::max(found.strengths[i], tolerance) / 2);
+  for (Index i = 0; i < std::min(rank, std::ssize(found.values)); ++i) {
+    const double scale = std::sqrt(std::max(found.values[i], tolerance) / 2);
     f.scale_column(i, 0.5 / scale);
     g.scale_column(i, scale);
   }
@@ -36,30 +37,24 @@ const Real* Plan<Real>::keep(const Matrix& matrix) {
   using Value = std::complex<Real>;
   // One row more, of zeros, lets the kernels take rows in pairs.
   Buffer& rows = memory_.emplace_back((matrix.rows() + 1) * matrix.columns() * sizeof(Value));
-  for (Index i = 0; i < matrix.rows(); ++i) {
-    for (Index j = 0; j < matrix.columns(); ++j)
-      rows.as<Value>()[i * matrix.columns() + j] = Value(matrix(i, j));
-  }
+  std::copy(matrix.values().begin(), matrix.values().end(), rows.as<Value>());
   return rows.as<Real>();
 }
 
 template <class Real>
 Plan<Real>::Plan(const Tree& tree, const LeafBasis& basis, double tolerance)
-    : kernels(&simd::chosen_kernels<Real>()),
-      merges(tree.levels.size()),
+    : merges(tree.levels.size()),
       project(basis.profiles.transposed()),
       expand(basis.profiles),
       image(tree.image) {
   const Level& bottom = tree.levels[0];
   Matrix inside = bottom.coupling;
   for (Index i = 0; i < inside.rows(); ++i) {
-    if (inside(i, i) == 0.0) inside(i, i) = 1;  // Of a profile of zeros.
+    if (inside[i][i] == 0.0) inside[i][i] = 1;  // The profile is all zeros.
   }
   Matrix inverse = inside.inverse();
   const Matrix ports = side_by_side(bottom.ports[left], bottom.ports[right]);
   const Matrix spread = inverse * ports;
-  Matrix bare(ports.columns(), ports.columns());
-  bare.add(ports.transposed() * spread, -1);
   if (basis.stiffening.rows() > 0) inverse.add(basis.stiffening);
   leaf.of_curl = basis.curls.rows() > 0;
   const Matrix& at_slots = leaf.of_curl ? basis.curls : basis.profiles;
@@ -71,14 +66,14 @@ Plan<Real>::Plan(const Tree& tree, const LeafBasis& basis, double tolerance)
   leaf.ports = ports.columns();
   assert(leaf.size == (leaf_columns + (leaf.of_curl ? 1 : 0)) * leaf.profiles);
   leaf.weights = keep(basis.weights);
-  // As in `keep`, but real.
+  // The real profiles go in rows, with one more of zeros as in `keep`.
   Real* values = memory_.emplace_back((leaf.profiles + 1) * leaf.slots * sizeof(Real)).template as<Real>();
   for (Index i = 0; i < leaf.profiles * leaf.slots; ++i)
-    values[i] = static_cast<Real>(at_slots.data()[i].real());
+    values[i] = static_cast<Real>(at_slots[i % leaf.slots][i / leaf.slots].real());
   leaf.basis = values;
   leaf.inverse = keep(inverse);
   leaf.spread = keep(spread.transposed());
-  leaf.bare = keep(bare);
+  leaf.bare = keep(Matrix(leaf.ports, leaf.ports).add(ports.transposed() * spread, -1));
 
   for (int l = 1; l <= root(); ++l) {
     const Level &level = tree.levels[l], &below = tree.levels[l - 1];

@@ -3,6 +3,7 @@
 
 #include "core/algebra/panel_matrix.hpp"
 #include "solver/grid/hbs/tree.hpp"
+#include "solver/grid/simd/kernels.hpp"
 
 namespace colonnade::hbs {
 
@@ -21,7 +22,7 @@ class Plan {
   /// `tree` holds the kernel between the profiles.
   Plan(const Tree& tree, const LeafBasis& basis, double tolerance);
 
-  const simd::Kernels<Real>* kernels;
+  const simd::Kernels<Real>* kernels = &chosen_kernels<simd::Kernels<Real>>();
   simd::Leaf<Real> leaf{};
   std::vector<simd::Merge<Real>> merges;  ///< By the parent's level, so the first is not used.
   PanelMatrix<Real> project, expand;      ///< Q^T and Q.

@@ -10,19 +10,21 @@ namespace {
 /// Errors of all levels add up, and each level has half the boxes of the last: so tighten on the way up.
 constexpr double tightening_per_level = 0.85;
 
-}  // namespace
-
-Index even_rank(const std::vector<double>& strengths, double tolerance) {
-  if (strengths.empty()) return 0;
-  const Index count =
-      std::count_if(strengths.begin(), strengths.end(), [&](double s) { return s > tolerance; });
-  return std::max<Index>(2, count + count % 2);
+/// a times the block-diagonal matrix that repeats b.
+Matrix times_repeated(const Matrix& a, const Matrix& b) {
+  const Index repeats = a.columns() / b.rows();
+  Matrix result(a.rows(), repeats * b.columns());
+  for (Index i = 0; i < repeats; ++i)
+    result.set_block(0, i * b.columns(), a.column_range(i * b.rows(), b.rows()) * b);
+  return result;
 }
 
-Matrix leading_columns(const Matrix& matrix, Index count) {
-  Matrix result(matrix.rows(), count);
-  result.set_block(0, 0, matrix.column_range(0, std::min(count, matrix.columns())));
-  return result;
+}  // namespace
+
+Index even_rank(const std::vector<double>& values, double tolerance) {
+  if (values.empty()) return 0;
+  const Index count = std::count_if(values.begin(), values.end(), [&](double s) { return s > tolerance; });
+  return std::max<Index>(2, count + count % 2);
 }
 
 Tree reduce(const Tree& full, const Matrix& profiles, double tolerance) {
@@ -37,9 +39,9 @@ Tree reduce(const Tree& full, const Matrix& profiles, double tolerance) {
     parallel_for(2, 1, [&](Index side, Index) {
       const Matrix candidates = times_repeated(source.ports[side].transposed(), charges[side]);
       const Matrix field = source.reach * candidates;
-      const Directions found = principal_directions(field.adjoint() * field);
-      const Index rank = field.rows() == 0 ? 0 : even_rank(found.strengths, tolerance);
-      const Matrix kept = leading_columns(found.vectors, rank);
+      const SingularVectors found = singular_vectors(field.adjoint() * field);
+      const Index rank = field.rows() == 0 ? 0 : even_rank(found.values, tolerance);
+      const Matrix kept = found.vectors.column_range(0, rank);
       level.ports[side] = kept.conjugated();
       charges[side] = candidates * kept;
     });

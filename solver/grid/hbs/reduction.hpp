@@ -9,11 +9,8 @@ namespace colonnade::hbs {
 /// Ports are orthonormal, cut off at the absolute `tolerance`, and of even rank.
 Tree reduce(const Tree& full, const Matrix& profiles, double tolerance);
 
-/// How many of the falling `strengths` exceed `tolerance`, rounded up to the even count that the vector
+/// How many of the falling singular `values` exceed `tolerance`, rounded up to the even count that the vector
 /// kernels need. It can be one more than there are.
-Index even_rank(const std::vector<double>& strengths, double tolerance);
-
-/// The first `count` columns, with zeros where there are too few.
-Matrix leading_columns(const Matrix& matrix, Index count);
+Index even_rank(const std::vector<double>& values, double tolerance);
 
 }  // namespace colonnade::hbs

@@ -11,7 +11,7 @@
 #include <array>
 #include <functional>
 
-#include "solver/grid/hbs/matrix.hpp"
+#include "core/algebra/dense.hpp"
 
 namespace colonnade::hbs {
 

@@ -1,9 +1,8 @@
-// The hot loops, compiled once for each instruction set and chosen when the program runs.
+// The hot loops of the factorization and the tree solves. Each vector path has its own copy.
 //
-// Factorization and tree solves put one box in each lane of a vector, so that small matrices of any size
-// run at full width. A "pack" is one complex number for each lane: all real parts, then all imaginary
-// ones. A "shared" matrix is the same for all lanes: ordinary complex numbers, row by row.
-// Only plain data crosses this header, so that no inline function is compiled for the wrong processor.
+// They put one box in each lane of a vector, so that small matrices of any size run at full width. A "pack"
+// is one complex number for each lane: all real parts, then all imaginary ones. A "shared" matrix is the same
+// for all lanes: ordinary complex numbers, row by row.
 #pragma once
 
 #include <cstdint>
@@ -30,7 +29,7 @@ struct Scratch {
 template <class Real>
 struct Leaf {
   Count columns, slots, profiles, size, ports;
-  /// The unknowns are then the Hz of ../curl_form.hpp, with one more column of them on the left.
+  /// The unknowns are then the Hz of kernel/curl_form.hpp, with one more column of them on the left.
   bool of_curl;
   Count first_ey;
   const Real* basis;    ///< Each profile's real values in the slots, row by row. See hbs::LeafBasis.
@@ -61,14 +60,7 @@ struct Merge {
 
 template <class Real>
 struct Kernels {
-  const char* name;
   Count lanes;
-  /// The real rows in one panel of a matrix that `multiply` takes.
-  Count panel;
-
-  /// c = a b, or c += a b, all real, b and c by columns. `a` is in panels, each stored by columns.
-  void (*multiply)(const Real* a, Count rows, Count depth, const Real* b, Count b_stride, Real* c,
-                   Count c_stride, Count columns, bool add);
 
   void (*factor_leaf)(const Leaf<Real>&, const Material<Real>&, Real* factors, Real* response,
                       Scratch<Real> scratch);
@@ -87,12 +79,5 @@ struct Kernels {
   void (*merge_down)(const Merge<Real>&, const Real* factors, const Real* fields, const Real* held,
                      Real* children, Scratch<Real> scratch);
 };
-
-struct Path {
-  Kernels<float> single;
-  Kernels<double> twice;
-};
-
-extern const Path portable_path, avx2_path, avx512_path;
 
 }  // namespace colonnade::simd

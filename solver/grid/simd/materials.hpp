@@ -6,19 +6,9 @@
 namespace colonnade::simd {
 namespace {
 
-template <class Real, int Bytes>
-class Materials : Packs<Real, Bytes> {
-  using P = Packs<Real, Bytes>;
-  using typename P::Pack, typename P::Part, typename P::Arena;
-
+class Materials {
  public:
-  /// Subtracts X from the lower triangle.
-  static void subtract(const Leaf<Real>& leaf, const Material<Real>& material, Pack* triangle, Arena arena) {
-    Materials(leaf, material, triangle, arena).subtract_columns();
-  }
-
- private:
-  Materials(const Leaf<Real>& leaf, const Material<Real>& material, Pack* triangle, Arena& arena)
+  Materials(const Leaf<Real>& leaf, const Material<Real>& material, Pack* triangle, Arena arena)
       : leaf_(leaf),
         material_(material),
         triangle_(triangle),
@@ -29,7 +19,8 @@ class Materials : Packs<Real, Bytes> {
         chi_(arena.take(leaf.slots)),
         linked_{arena.take(material.link_count), arena.take(material.link_count)} {}
 
-  void subtract_columns() {
+  /// Subtracts X from the lower triangle.
+  void subtract() {
     const Count slots = leaf_.slots, links = material_.link_count, width = leaf_.columns;
     const auto leaves_with = [&](Count column) { return (material_.columns - column + width - 1) / width; };
     if (links > 0) {
@@ -37,10 +28,10 @@ class Materials : Packs<Real, Bytes> {
       const int first = material_.first && material_.columns >= width ? 1 : 0;
       const Count end = material_.first && first == 0 ? 0 : leaves_with(0);
       const Real* values = end == 0 ? nullptr : material_.linked + 2 * (first * width - 1) * links;
-      P::gather(values, width * links, links, end, linked_[0], first);
+      gather(values, width * links, links, end, linked_[0], first);
     }
     for (Count column = 0; column < width && leaves_with(column) > 0; ++column) {
-      P::gather(material_.diagonal + 2 * column * slots, width * slots, slots, leaves_with(column), chi_);
+      gather(material_.diagonal + 2 * column * slots, width * slots, slots, leaves_with(column), chi_);
       if (!leaf_.of_curl) {
         project(0, slots);
         subtract_square(column);
@@ -53,11 +44,11 @@ class Materials : Packs<Real, Bytes> {
       project(leaf_.first_ey, slots);
       subtract_square(column);
       subtract_square(column + 1);
-      P::mirror_lower(block_, even_);
+      mirror_lower(block_, even_);
       add_pairs(column + 1, column, 1);
       if (links == 0) continue;
       std::swap(linked_[0], linked_[1]);
-      P::gather(material_.linked + 2 * column * links, width * links, links, leaves_with(column), linked_[0]);
+      gather(material_.linked + 2 * column * links, width * links, links, leaves_with(column), linked_[0]);
       for (const int step : {0, 1}) {
         project_links(step);
         add_pairs(column, column + 1 - step, -1);
@@ -66,17 +57,17 @@ class Materials : Packs<Real, Bytes> {
     }
   }
 
+ private:
   Pack weigh(Count from, Count to, const Pack& value) const {
-    return P::times(P::shared(leaf_.weights)[from], P::times(P::shared(leaf_.weights)[to], value));
+    return Scalar::at(leaf_.weights)[from] * (Scalar::at(leaf_.weights)[to] * value);
   }
 
   /// The block becomes the lower triangle of B chi B^T, for the basis B in the slots [begin, end).
   void project(Count begin, Count end) {
     for (Count a = 0; a < even_; ++a) {
-      for (Count j = begin; j < end; ++j) weighted_[a][j] = P::times(basis_[a][j], chi_[j]);
+      for (Count j = begin; j < end; ++j) weighted_[a][j] = basis_[a][j] * chi_[j];
     }
-    P::template product<Part::Lower>(basis_.from(0, begin), weighted_.from(0, begin), block_, even_, even_,
-                                     end - begin);
+    product<Part::Lower>(basis_.from(0, begin), weighted_.from(0, begin), block_, even_, even_, end - begin);
   }
 
   /// The block becomes B N B^T, for the links N to this column's Ey from the Ex that lie `step` columns back.
@@ -90,10 +81,10 @@ class Materials : Packs<Real, Bytes> {
       assert(ex < begin && ey >= begin && ey < leaf_.slots);
       if (material_.links[3 * k + 2] != step) continue;
       const Pack value = weigh(ex, ey, linked_[step][k]);
-      for (Count a = 0; a < even_; ++a) P::add_product(weighted_[a][ey], basis_[a][ex], value);
+      for (Count a = 0; a < even_; ++a) add_product(weighted_[a][ey], basis_[a][ex], value);
     }
-    P::template product<Part::All>(basis_.from(0, begin), weighted_.from(0, begin), block_, even_, even_,
-                                   leaf_.slots - begin);
+    product<Part::All>(basis_.from(0, begin), weighted_.from(0, begin), block_, even_, even_,
+                       leaf_.slots - begin);
   }
 
   /// Subtracts the block's lower triangle among one column of unknowns.
@@ -102,7 +93,7 @@ class Materials : Packs<Real, Bytes> {
     assert((column + 1) * count <= leaf_.size);
     for (Count a = 0; a < count; ++a) {
       Pack* row = triangle_ + triangle_row(column * count + a) + column * count;
-      for (Count b = 0; b <= a; ++b) row[b] = P::minus(row[b], block_[a][b]);
+      for (Count b = 0; b <= a; ++b) row[b] = row[b] - block_[a][b];
     }
   }
 
@@ -114,8 +105,7 @@ class Materials : Packs<Real, Bytes> {
       for (Count b = 0; b < count; ++b) {
         const Count i = to * count + a, j = from * count + b;
         Pack& entry = i > j ? triangle_[triangle_row(i) + j] : triangle_[triangle_row(j) + i];
-        const Real scale = i == j ? 2 * sign : sign;
-        entry = {entry.re + scale * block_[a][b].re, entry.im + scale * block_[a][b].im};
+        add_product(entry, i == j ? 2 * sign : sign, block_[a][b]);
       }
     }
   }
@@ -124,8 +114,8 @@ class Materials : Packs<Real, Bytes> {
   const Material<Real>& material_;
   Pack* triangle_;
   Count even_;  ///< The basis ends with a row of zeros, which makes an odd number of profiles up to this.
-  typename P::template Rows<const Real> basis_;
-  typename P::template Rows<Pack> weighted_, block_;
+  Rows<const Real> basis_;
+  Rows<Pack> weighted_, block_;
   Pack* chi_;
   Pack* linked_[2];  ///< Of this column, and of the one before.
 };

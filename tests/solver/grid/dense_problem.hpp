@@ -3,8 +3,8 @@
 
 #include <random>
 
+#include "core/algebra/dense.hpp"
 #include "solver/grid/equation/equation.hpp"
-#include "solver/grid/hbs/matrix.hpp"
 #include "solver/grid/smoothing/links.hpp"
 
 namespace colonnade::testing {
@@ -62,17 +62,17 @@ struct DenseProblem {
 
   std::vector<Complex> dense_solution() const {
     const Index slots = grid.slot_count(), size = std::ssize(chi);
-    hbs::Matrix system = hbs::Matrix::identity(size), right_side(size, 1);
+    Matrix system = Matrix::identity(size), right_side(1, size);
     std::vector<Complex> response(slots);
     // The field in slot j polarizes slot i.
     const auto polarize = [&](Index i, Index j, Complex value) {
       for (Index column = 0; column < grid.columns && value != 0.0; ++column) {
         kernel->response(column - i / slots, static_cast<int>(i % slots), response);
-        for (Index a = 0; a < slots; ++a) system(column * slots + a, j) -= response[a] * value;
+        for (Index a = 0; a < slots; ++a) system[column * slots + a][j] -= response[a] * value;
       }
     };
     for (Index j = 0; j < size; ++j) {
-      right_side(j, 0) = incident[j];
+      right_side[0][j] = incident[j];
       polarize(j, j, chi[j]);
     }
     for (Index k = 0; k < std::ssize(linked); ++k) {
@@ -83,8 +83,7 @@ struct DenseProblem {
       polarize(i, j, linked[k]);
       polarize(j, i, linked[k]);
     }
-    const hbs::Matrix solution = system.inverse() * right_side;
-    return {solution.data(), solution.data() + size};
+    return system.solved_for(right_side).values();
   }
 
   /// Solves on `solved`, which is the grid or its right half.

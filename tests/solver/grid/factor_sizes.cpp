@@ -6,7 +6,6 @@
 #include "colonnade/errors.hpp"
 #include "solver/grid/dense_problem.hpp"
 #include "solver/grid/equation/formulation.hpp"
-#include "solver/grid/hbs/basis.hpp"
 #include "solver/grid/smoothing/smoother.hpp"
 
 using namespace colonnade;
@@ -112,13 +111,8 @@ TEST_CASE("sizes: the cost model foresees the factors of a wide grating") {
       const auto kernel = make_kernel(medium, grid);
       SolverOptions options;
       options.poll = [] {};
-      const FormulationInputs inputs{medium,
-                                     grid,
-                                     *kernel,
-                                     sample,
-                                     options,
-                                     {grid.columns, lone_process},
-                                     hbs::largest_contrast(sample.diagonal)};
+      const FormulationInputs inputs{
+          medium, grid, *kernel, {medium, grid, sample.diagonal}, options, {grid.columns, lone_process}};
       const auto formulation =
           polarization == TE ? make_field_formulation(inputs) : make_curl_formulation(inputs);
 

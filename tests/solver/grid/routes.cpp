@@ -7,8 +7,8 @@
 #include <thread>
 
 #include "colonnade/errors.hpp"
+#include "core/machine/vector_path.hpp"
 #include "solver/grid/dense_problem.hpp"
-#include "solver/grid/simd/dispatch.hpp"
 
 using namespace colonnade;
 using testing::DenseProblem;
@@ -112,8 +112,10 @@ TEST_CASE("routes: every vector path and any number of threads give the same ans
   }
   std::vector<Complex> truth(problem.chi.size());
   problem.solve(options_for(1e-9, Method::Direct), problem.grid).field.read(0, truth);
-  for (const simd::Path* path : simd::usable_paths()) {
-    setenv("COLONNADE_SIMD", path->single.name, 1);
+  for (const VectorPath path : vector_paths) {
+    if (!processor_runs(path)) continue;
+    setenv("COLONNADE_SIMD", name_of(path), 1);
+    CHECK(chosen_vector_path() == path);
     for (const double tolerance : {1e-4, 1e-7}) {
       const Solution solution = problem.solve(options_for(tolerance), problem.grid);
       CHECK(problem.error(solution.field, truth, problem.grid) < condition * tolerance);
@@ -121,7 +123,7 @@ TEST_CASE("routes: every vector path and any number of threads give the same ans
     }
   }
   setenv("COLONNADE_SIMD", "abacus", 1);
-  CHECK_THROWS_AS(simd::chosen_path(), InputError);
+  CHECK_THROWS_AS(chosen_vector_path(), InputError);
   unsetenv("COLONNADE_SIMD");
 
   const int threads = omp_get_max_threads();

@@ -1,3 +1,0 @@
-#include "solver/grid/simd/path.hpp"
-
-constinit const colonnade::simd::Path colonnade::simd::portable_path = make_path<16>("portable");
