@@ -6,6 +6,7 @@
 #include "solver/grid/equation/equation.hpp"
 #include "solver/grid/smoothing/smoother.hpp"
 #include "solver/grid/waves/probe.hpp"
+#include "solver/grid/waves/tiled_wave.hpp"
 
 namespace colonnade {
 namespace {
@@ -26,7 +27,7 @@ double field_error(Polarization polarization, const Scene& scene, const SourceSp
   VolumeEquation solver(medium, grid, *kernel, contrast, options);
   Factorization factors(solver, std::move(contrast));
   Field incident(grid.columns, grid.slot_count(), precision);
-  source->add_to(grid, 1, incident);
+  TiledWave(source).add_to(grid, 1, incident);
   const Field dipoles =
       factors.contrast().polarization(factors.solve(std::move(incident), options.tolerance).field);
   const std::vector<Fields> scattered = scattered_at(points, medium, grid, kernel, grid, dipoles);
