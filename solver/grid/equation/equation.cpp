@@ -9,9 +9,8 @@
 #include "core/machine/parallel.hpp"
 #include "core/machine/stopwatch.hpp"
 #include "solver/grid/equation/formulation.hpp"
-#include "solver/grid/equation/iteration.hpp"
+#include "solver/grid/equation/krylov.hpp"
 #include "solver/grid/equation/tuning.hpp"
-#include "solver/grid/hbs/basis.hpp"
 #include "solver/grid/seam.hpp"
 
 namespace colonnade {
@@ -19,6 +18,14 @@ namespace {
 
 constexpr int no_factors = -1, largest_size = tuning::factor_sizes.size() - 1;
 constexpr Index columns_per_task = 512;
+
+/// Whether the last steps' rate would reach the tolerance before larger factors had paid for themselves.
+bool promising(const std::vector<double>& errors, double tolerance) {
+  constexpr Index span = 4;
+  if (std::ssize(errors) <= span) return true;
+  const double rate = std::pow(errors.back() / errors.end()[-1 - span], 1.0 / span);
+  return errors.back() * std::pow(rate, tuning::steps_worth_larger_factors) < tolerance;
+}
 
 }  // namespace
 
@@ -32,164 +39,128 @@ Grid own_part(const Grid& grid, const Team& team) {
   return grid.window(partition.first, partition.columns);
 }
 
-struct VolumeEquation::State {
-  State(const Medium& medium, const Grid& grid, const ColumnKernel& kernel, const Contrast& sample,
-        SolverOptions given)
-      : options(std::move(given)), precision(precision_for(options)), partition(grid.columns, *options.team) {
-    if (!options.poll) options.poll = [] {};
-    if (options.memory_bytes == 0) {
-      options.memory_bytes = 0.5 * static_cast<double>(sysconf(_SC_PHYS_PAGES) * sysconf(_SC_PAGESIZE));
-      options.memory_bytes = options.team->agree(options.memory_bytes / options.team->size_on_this_machine());
-    }
-    const FormulationInputs inputs{medium, grid, kernel, {medium, grid, sample.diagonal}, options, partition};
-    const double contrast = inputs.sources.largest_contrast;
-    formulation = kernel.curl_form() ? make_curl_formulation(inputs) : make_field_formulation(inputs);
-
-    // Where a wave gains under a radian in crossing the whole device, plain iteration converges at once.
-    const double phase = contrast * medium.wavenumber() * grid.spacing * static_cast<double>(grid.columns);
-    const bool weak = options.method == Method::Auto && contrast > 0 && phase < 1;
-    first_size = options.method == Method::Direct              ? largest_size
-                 : options.method == Method::Iterative || weak ? no_factors
-                                                               : 0;
-  }
-
-  FactorCost plan(int size) {
-    const Stopwatch stopwatch(seconds.compression);
-    return formulation->plan(size);
-  }
-
-  SolverOptions options;
-  Precision precision;
-  hbs::Partition partition;
-  std::unique_ptr<Formulation> formulation;
-  int first_size = 0;
-  StageSeconds seconds;
-};
-
 VolumeEquation::VolumeEquation(const Medium& medium, const Grid& grid, const ColumnKernel& kernel,
-                               const Contrast& sample, SolverOptions options) {
-  double seconds = 0;
-  {
-    const Stopwatch stopwatch(seconds);
-    state_ = std::make_unique<State>(medium, grid, kernel, sample, std::move(options));
+                               const Contrast& sample, SolverOptions options)
+    : options_(std::move(options)), partition_(grid.columns, *options_.team) {
+  const Stopwatch stopwatch(seconds_.compression);
+  if (!options_.poll) options_.poll = [] {};
+  if (options_.memory_bytes == 0) {
+    const auto machine_bytes = static_cast<double>(sysconf(_SC_PHYS_PAGES) * sysconf(_SC_PAGESIZE));
+    options_.memory_bytes = options_.team->agree(machine_bytes / 2 / options_.team->size_on_this_machine());
   }
-  state_->seconds.compression = seconds;
+  const FormulationInputs inputs{medium, grid, kernel, {medium, grid, sample.diagonal}, options_, partition_};
+  formulation_ = kernel.curl_form() ? make_curl_formulation(inputs) : make_field_formulation(inputs);
+
+  // Where a wave gains under a radian in crossing the whole device, plain iteration converges at once.
+  const double contrast = inputs.sources.largest_contrast;
+  const double phase = contrast * medium.wavenumber() * grid.spacing * static_cast<double>(grid.columns);
+  const bool weak = options_.method == Method::Auto && contrast > 0 && phase < 1;
+  if (options_.method == Method::Iterative || weak) first_size_ = no_factors;
+  if (options_.method == Method::Direct) first_size_ = largest_size;
 }
 
 VolumeEquation::~VolumeEquation() = default;
 
-Precision VolumeEquation::precision() const {
-  return state_->precision;
+FactorCost VolumeEquation::plan(int size) {
+  const Stopwatch stopwatch(seconds_.compression);
+  return formulation_->plan(size);
 }
-
-const StageSeconds& VolumeEquation::seconds() const {
-  return state_->seconds;
-}
-
-struct Factorization::State final : Operator, Preconditioner {
-  State(VolumeEquation::State& solver, Contrast contrast, int size)
-      : solver(solver), contrast(std::move(contrast)), size(size) {}
-
-  VolumeEquation::State& solver;
-  Contrast contrast;
-  int size;  ///< Among tuning::factor_sizes.
-  FactorCost cost;
-  std::unique_ptr<ApproximateInverse> factors;
-
-  void factor() {
-    factors.reset();
-    if (size == no_factors) return;
-    cost = solver.plan(size);
-    const Stopwatch stopwatch(solver.seconds.factorization);
-    solver.seconds.factor_flops += cost.flops * columns_each();
-    factors = solver.formulation->factor(contrast, size);
-  }
-
-  double columns_each() const {
-    return static_cast<double>(solver.partition.total) / solver.options.team->size();
-  }
-
-  double field_bytes() const {
-    return columns_each() * contrast.diagonal.slots() * (solver.precision == Precision::Single ? 8 : 16);
-  }
-
-  bool is_identity() const override { return size == no_factors; }
-
-  bool strengthen() override {
-    if (size == largest_size || solver.plan(size + 1).bytes * columns_each() >= solver.options.memory_bytes)
-      return false;
-    ++size;
-    factor();
-    return true;
-  }
-
-  Field direction(const Field& residual, Field& scratch) override {
-    if (is_identity()) return residual.copy();
-    const Stopwatch stopwatch(solver.seconds.tree_solves);
-    Field found(residual.columns(), residual.slots(), solver.precision);
-    factors->apply(residual, found, scratch);
-    solver.seconds.tree_bytes += 2 * cost.bytes * columns_each() + 4 * field_bytes();
-    return found;
-  }
-
-  /// z - T (chi z).
-  void apply(const Field& direction, Field& image) override {
-    const Stopwatch stopwatch(solver.seconds.products);
-    parallel_for(image.columns(), columns_per_task,
-                 [&](Index begin, Index end) { contrast.polarize(direction, begin, end, image); });
-    polarize_seams(*solver.options.team, contrast, direction, image);
-    solver.formulation->multiply(image);
-    solver.seconds.product_flops += solver.formulation->product_flops() * columns_each();
-    with_real(solver.precision, [&]<class Real>(Real) {
-      const auto* z = reinterpret_cast<const Real*>(direction.data<Real>());
-      auto* w = reinterpret_cast<Real*>(image.data<Real>());
-      parallel_for(2 * image.size(), columns_per_task * image.slots(), [=](Index begin, Index end) {
-#pragma omp simd
-        for (Index i = begin; i < end; ++i) w[i] = z[i] - w[i];
-      });
-    });
-  }
-};
 
 Factorization::Factorization(VolumeEquation& solver, Contrast contrast, int enlargements)
-    : state_(std::make_unique<State>(
-          *solver.state_, std::move(contrast),
-          std::clamp(solver.state_->first_size + enlargements, no_factors, largest_size))) {
-  state_->factor();
+    : solver_(solver),
+      contrast_(std::move(contrast)),
+      size_(std::clamp(solver.first_size_ + enlargements, no_factors, largest_size)) {
+  if (size_ != no_factors) factor();
 }
 
 Factorization::~Factorization() = default;
 
-const Contrast& Factorization::contrast() const {
-  return state_->contrast;
+void Factorization::factor() {
+  factors_.reset();
+  cost_ = solver_.plan(size_);
+  const Stopwatch stopwatch(solver_.seconds_.factorization);
+  solver_.seconds_.factor_flops += cost_.flops * solver_.columns_per_process();
+  factors_ = solver_.formulation_->factor(contrast_, size_);
 }
 
-int Factorization::enlargements() const {
-  return state_->size - state_->solver.first_size;
+bool Factorization::enlarge() {
+  if (size_ == largest_size ||
+      solver_.plan(size_ + 1).bytes * solver_.columns_per_process() >= solver_.options_.memory_bytes)
+    return false;
+  ++size_;
+  factor();
+  return true;
+}
+
+double Factorization::field_bytes() const {
+  const int value_bytes = solver_.precision() == Precision::Single ? 8 : 16;
+  return solver_.columns_per_process() * contrast_.diagonal.slots() * value_bytes;
+}
+
+Field Factorization::precondition(const Field& residual, Field& scratch) {
+  if (!factors_) return residual.copy();
+  const Stopwatch stopwatch(solver_.seconds_.tree_solves);
+  Field found(residual.columns(), residual.slots(), residual.precision());
+  factors_->apply(residual, found, scratch);
+  solver_.seconds_.tree_bytes += 2 * cost_.bytes * solver_.columns_per_process() + 4 * field_bytes();
+  return found;
+}
+
+void Factorization::multiply(const Field& direction, Field& image) {
+  const Stopwatch stopwatch(solver_.seconds_.products);
+  parallel_for(image.columns(), columns_per_task,
+               [&](Index begin, Index end) { contrast_.polarize(direction, begin, end, image); });
+  polarize_seams(*solver_.options_.team, contrast_, direction, image);
+  solver_.formulation_->multiply(image);
+  solver_.seconds_.product_flops += solver_.formulation_->product_flops() * solver_.columns_per_process();
+  with_real(image.precision(), [&]<class Real>(Real) {
+    const auto* z = reinterpret_cast<const Real*>(direction.data<Real>());
+    auto* w = reinterpret_cast<Real*>(image.data<Real>());
+    parallel_for(2 * image.size(), columns_per_task * image.slots(), [=](Index begin, Index end) {
+#pragma omp simd
+      for (Index i = begin; i < end; ++i) w[i] = z[i] - w[i];
+    });
+  });
 }
 
 Solution Factorization::solve(Field incident, double tolerance, int later_solves) {
-  State& state = *state_;
-  VolumeEquation::State& solver = state.solver;
-  Krylov krylov(std::move(incident), tuning::krylov_depth(state.field_bytes()), *solver.options.team);
+  Krylov krylov(std::move(incident), tuning::krylov_depth(field_bytes()), *solver_.options_.team);
   if (std::isnan(krylov.error())) throw RunError("the incident field is not finite");
+  int steps = 0;
+  std::vector<double> errors;  // Since the factors last grew.
+  const auto step = [&] {
+    const Field& residual = krylov.residual();
+    Field image(residual.columns(), residual.slots(), residual.precision());
+    Field direction = precondition(residual, image);
+    multiply(direction, image);
+    const Stopwatch stopwatch(solver_.seconds_.vectors);
+    return krylov.step(std::move(direction), std::move(image));
+  };
+  while (krylov.error() > tolerance) {
+    solver_.options_.poll();
+    const bool useful = step();
+    ++steps;
+    errors.push_back(krylov.error());
+    if (krylov.error() <= tolerance) break;
 
-  const IterationCount count =
-      iterate(krylov, state, state, tolerance, solver.options.poll, solver.seconds.vectors);
-  if (!count.converged) {
-    throw RunError(fmt::format(
-        "the linear solve did not converge: its error is {:.2g} after {} steps, and the tolerance is {:.2g}. "
-        "{}",
-        krylov.error(), count.steps, tolerance,
-        state.size == largest_size ? "The device may be at a very sharp resonance, or have gain or a metal"
-                                   : "Tighter factors would not fit in memory"));
+    const bool spent =
+        !useful || std::ssize(errors) >= (factors_ ? tuning::most_steps : tuning::most_steps_without_factors);
+    if ((spent || (factors_ && !promising(errors, tolerance))) && enlarge()) {
+      errors.clear();
+    } else if (spent) {
+      throw RunError(fmt::format(
+          "the linear solve did not converge: its error is {:.2g} after {} steps, "
+          "and the tolerance is {:.2g}. {}",
+          krylov.error(), steps, tolerance,
+          size_ == largest_size ? "The device may be at a very sharp resonance, or have gain or a metal"
+                                : "Tighter factors would not fit in memory"));
+    }
   }
-  if (tuning::pays_to_enlarge(count.steps_since_strengthened, later_solves) && !state.is_identity())
-    state.strengthen();
-  const Stopwatch stopwatch(solver.seconds.vectors);
+  if (factors_ && tuning::pays_to_enlarge(std::ssize(errors), later_solves)) enlarge();
+  const Stopwatch stopwatch(solver_.seconds_.vectors);
   auto [field, residual] = krylov.finish();
-  solver.seconds.vector_bytes += krylov.field_passes() * state.field_bytes();
-  return {std::move(field), std::move(residual), krylov.error(), count.steps};
+  solver_.seconds_.vector_bytes += krylov.field_passes() * field_bytes();
+  return {std::move(field), std::move(residual), krylov.error(), steps};
 }
 
 }  // namespace colonnade

@@ -7,10 +7,12 @@
 
 #include "core/machine/team.hpp"
 #include "solver/grid/contrast.hpp"
-#include "solver/grid/equation/method.hpp"
+#include "solver/grid/hbs/partition.hpp"
 #include "solver/grid/kernel/kernel.hpp"
 
 namespace colonnade {
+
+enum class Method { Auto, Iterative, Direct, Preconditioned };
 
 struct SolverOptions {
   double tolerance = 1e-4;  ///< The tightest that any solve will ask for.
@@ -54,6 +56,14 @@ struct SolverCost {
 SolverCost predict_cost(const Medium& medium, const Grid& grid, double index, const SolverOptions& options,
                         double tolerance, double slant = 0);
 
+class ApproximateInverse;
+class Formulation;
+
+/// The memory and the real operations of a factorization, for each column.
+struct FactorCost {
+  double bytes = 0, flops = 0;
+};
+
 /// The compressed kernel. It is small, and no design enters it.
 class VolumeEquation {
  public:
@@ -62,14 +72,19 @@ class VolumeEquation {
                  SolverOptions options);
   ~VolumeEquation();
 
-  Precision precision() const;
-  const StageSeconds& seconds() const;
-
-  struct State;
+  Precision precision() const { return precision_for(options_); }
+  const StageSeconds& seconds() const { return seconds_; }
 
  private:
   friend class Factorization;
-  std::unique_ptr<State> state_;
+  FactorCost plan(int size);
+  double columns_per_process() const { return static_cast<double>(partition_.total) / options_.team->size(); }
+
+  SolverOptions options_;
+  hbs::Partition partition_;
+  std::unique_ptr<Formulation> formulation_;
+  int first_size_ = 0;
+  StageSeconds seconds_;
 };
 
 /// The factors for one design. Results depend only on the arguments.
@@ -84,14 +99,24 @@ class Factorization {
   /// does where that pays over the `later_solves` that will use them.
   Solution solve(Field incident, double tolerance, int later_solves = 0);
 
-  const Contrast& contrast() const;
+  const Contrast& contrast() const { return contrast_; }
   /// To start the next design with. Exact resume has to store it.
-  int enlargements() const;
-
-  struct State;
+  int enlargements() const { return size_ - solver_.first_size_; }
 
  private:
-  std::unique_ptr<State> state_;
+  void factor();
+  /// Returns false, and changes nothing, if the factors can become no larger.
+  bool enlarge();
+  double field_bytes() const;
+  Field precondition(const Field& residual, Field& scratch);
+  /// image = direction - T (chi direction).
+  void multiply(const Field& direction, Field& image);
+
+  VolumeEquation& solver_;
+  Contrast contrast_;
+  int size_;  ///< Among tuning::factor_sizes.
+  FactorCost cost_;
+  std::unique_ptr<ApproximateInverse> factors_;  ///< Null for plain iteration.
 };
 
 }  // namespace colonnade

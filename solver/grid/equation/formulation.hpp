@@ -18,11 +18,6 @@ class ApproximateInverse {
   virtual void apply(const Field& incident, Field& field, Field& scratch) const = 0;
 };
 
-/// The memory and the real operations of a factorization, for each column.
-struct FactorCost {
-  double bytes = 0, flops = 0;
-};
-
 class Formulation {
  public:
   virtual ~Formulation() = default;

@@ -14,17 +14,10 @@ namespace {
 constexpr Index fewest_subtrees = 64;
 constexpr Index packs_per_task = 8;
 
-/// Where the real (part 0) or imaginary part of a box's number i lies, among packs of `count` numbers.
-Index place(Index box, Index i, int part, Index count, Index lanes) {
-  return ((box / lanes * count + i) * 2 + part) * lanes + box % lanes;
-}
-
-/// Calls copy(place among packs, place box by box) for each real number of `boxes` boxes.
-template <class Copy>
-void for_each_number(Index boxes, Index count, Index lanes, Copy copy) {
-  for (Index box = 0; box < boxes; ++box) {
-    for (Index i = 0; i < 2 * count; ++i) copy(place(box, i / 2, i % 2, count, lanes), box * 2 * count + i);
-  }
+/// Where a box's first real number lies, among packs that hold `count` complex ones for each box. Its others
+/// follow `lanes` apart.
+Index place(Index box, Index count, Index lanes) {
+  return box / lanes * 2 * count * lanes + box % lanes;
 }
 
 }  // namespace
@@ -36,38 +29,38 @@ struct Factors<Real>::Workspace {
 };
 
 template <class Real>
-Index Factors<Real>::packs(int level) const {
-  const Index boxes = level <= partition_.split ? partition_.own_boxes(level) : partition_.all_boxes(level);
-  return ceil_div(boxes, plan_.kernels->lanes);
-}
-
-template <class Real>
 Buffer Factors<Real>::level_array(Index boxes, Index count) const {
   // Merges take packs in pairs. Boxes past the end stay zero.
-  return Buffer(2 * ceil_div(boxes, 2 * plan_.kernels->lanes) * reals(count) * sizeof(Real));
+  return Buffer(2 * ceil_div(boxes, 2 * lanes_) * reals(count) * sizeof(Real));
 }
 
 template <class Real>
 Buffer Factors<Real>::share(const Buffer& own, Index count) const {
-  const Index lanes = plan_.kernels->lanes, boxes = partition_.all_boxes(partition_.split);
-  std::vector<Real> ours(2 * count * partition_.own_boxes(partition_.split)), everyones(2 * count * boxes);
-  for_each_number(partition_.own_boxes(partition_.split), count, lanes,
-                  [&](Index packed, Index plain) { ours[plain] = own.as<Real>()[packed]; });
-  partition_.share(ours.data(), 2 * count, everyones.data());
+  const Index boxes = partition_.all_boxes(partition_.split), size = 2 * count;
+  std::vector<double> values(boxes * size);
+  for (Index box = 0; box < partition_.own_boxes(partition_.split); ++box) {
+    for (Index i = 0; i < size; ++i)
+      values[(partition_.first_box() + box) * size + i] =
+          own.as<Real>()[place(box, count, lanes_) + i * lanes_];
+  }
+  partition_.team->sum(values);
   Buffer all = level_array(boxes, count);
-  for_each_number(boxes, count, lanes,
-                  [&](Index packed, Index plain) { all.as<Real>()[packed] = everyones[plain]; });
+  for (Index box = 0; box < boxes; ++box) {
+    for (Index i = 0; i < size; ++i)
+      all.as<Real>()[place(box, count, lanes_) + i * lanes_] = static_cast<Real>(values[box * size + i]);
+  }
   return all;
 }
 
 template <class Real>
 Buffer Factors<Real>::take_own(const Buffer& all, Index count) const {
-  const Index lanes = plan_.kernels->lanes, boxes = partition_.own_boxes(partition_.split);
+  const Index boxes = partition_.own_boxes(partition_.split);
   Buffer own = level_array(boxes, count);
-  for_each_number(boxes, count, lanes, [&](Index packed, Index plain) {
-    const Index box = partition_.first_box() + plain / (2 * count);
-    own.as<Real>()[packed] = all.as<Real>()[place(box, plain / 2 % count, plain % 2, count, lanes)];
-  });
+  for (Index box = 0; box < boxes; ++box) {
+    const Real* from = all.as<Real>() + place(partition_.first_box() + box, count, lanes_);
+    for (Index i = 0; i < 2 * count; ++i)
+      own.as<Real>()[place(box, count, lanes_) + i * lanes_] = from[i * lanes_];
+  }
   return own;
 }
 
@@ -77,7 +70,7 @@ Matrix Factors<Real>::root_block(const Buffer& array, Index rows, Index columns,
   for (Index i = 0; i < rows; ++i) {
     for (Index j = 0; j < columns; ++j) {
       const Real* pack = array.as<Real>() + reals(i * stride + j);
-      block[i][j] = {pack[0], pack[plan_.kernels->lanes]};
+      block[i][j] = {pack[0], pack[lanes_]};
     }
   }
   return block;
@@ -86,13 +79,13 @@ Matrix Factors<Real>::root_block(const Buffer& array, Index rows, Index columns,
 template <class Real>
 void Factors<Real>::factor_subtree(int level, Index pack, Real* response, Workspace& work) {
   if (pack >= packs(level)) {
-    std::fill_n(response, reals(plan_.ports(level) * plan_.ports(level)), Real{});
+    std::fill_n(response, reals(plan_.response_size(level)), Real{});
     return;
   }
-  Real* factors = factors_[level].template as<Real>() + pack * reals(plan_.factor_size(level));
+  Real* factors = at(factors_[level], pack, plan_.factor_size(level));
   const simd::Scratch<Real> scratch = scratch_of(work.scratch);
   if (level == 0) {
-    const Index column = pack * plan_.kernels->lanes * leaf_columns, links = std::ssize(contrast_.links);
+    const Index column = pack * lanes_ * leaf_columns, links = std::ssize(contrast_.links);
     const simd::Material<Real> material{
         partition_.columns - column,
         links,
@@ -103,7 +96,7 @@ void Factors<Real>::factor_subtree(int level, Index pack, Real* response, Worksp
     return plan_.kernels->factor_leaf(plan_.leaf, material, factors, response, scratch);
   }
   Real* first = work.children[level - 1].template as<Real>();
-  Real* second = first + reals(plan_.ports(level - 1) * plan_.ports(level - 1));
+  Real* second = first + reals(plan_.response_size(level - 1));
   factor_subtree(level - 1, 2 * pack, first, work);
   factor_subtree(level - 1, 2 * pack + 1, second, work);
   plan_.kernels->factor_merge(plan_.merges[level], first, second, factors, response, scratch);
@@ -112,15 +105,13 @@ void Factors<Real>::factor_subtree(int level, Index pack, Real* response, Worksp
 template <class Real>
 Factors<Real>::Factors(const Plan<Real>& plan, const Partition& partition, const Contrast& contrast,
                        const std::function<void()>& poll)
-    : plan_(plan), partition_(partition), contrast_(contrast) {
+    : plan_(plan), partition_(partition), contrast_(contrast), lanes_(plan.kernels->lanes) {
   assert(contrast.diagonal.columns() == partition.columns && contrast.diagonal.slots() == plan.leaf.slots);
   assert(contrast.links.empty() || plan.leaf.of_curl);
   for (const Link& link : contrast.links)
     link_slots_.insert(link_slots_.end(), {link.from, link.to, link.step});
   for (int l = 0; l <= plan.root(); ++l)
     factors_.emplace_back(packs(l) * reals(plan.factor_size(l)) * sizeof(Real));
-  const Index lanes = plan.kernels->lanes;
-  const auto square = [&](int level) { return plan.ports(level) * plan.ports(level); };
 
   int top = 0;
   while (top < partition.split && packs(top + 1) >= fewest_subtrees) ++top;
@@ -130,23 +121,22 @@ Factors<Real>::Factors(const Plan<Real>& plan, const Partition& partition, const
     if (omp_get_thread_num() == 0 && partition.team->size() == 1) poll();
     if (work.scratch.bytes() > 0) return work;
     work.scratch = Buffer(reals(plan.scratch_size(std::ssize(contrast.links))) * sizeof(Real));
-    for (int l = 0; l < top; ++l) work.children.push_back(level_array(1, square(l)));
+    for (int l = 0; l < top; ++l) work.children.push_back(level_array(1, plan.response_size(l)));
     return work;
   };
 
-  Buffer responses = level_array(packs(top) * lanes, square(top));
+  Buffer responses = level_array(partition_.boxes(top), plan.response_size(top));
   parallel_for(packs(top), 1, [&](Index pack, Index) {
-    factor_subtree(top, pack, responses.as<Real>() + pack * reals(square(top)), workspace());
+    factor_subtree(top, pack, at(responses, pack, plan.response_size(top)), workspace());
   });
   for (int l = top + 1; l <= plan.root(); ++l) {
-    if (l == partition.split + 1) responses = share(responses, square(l - 1));
-    Buffer parents = level_array(packs(l) * lanes, square(l));
+    if (l == partition.split + 1) responses = share(responses, plan.response_size(l - 1));
+    Buffer parents = level_array(partition_.boxes(l), plan.response_size(l));
     parallel_for(packs(l), 1, [&](Index pack, Index) {
-      const Real* first = responses.as<Real>() + 2 * pack * reals(square(l - 1));
-      plan.kernels->factor_merge(plan.merges[l], first, first + reals(square(l - 1)),
-                                 factors_[l].template as<Real>() + pack * reals(plan.factor_size(l)),
-                                 parents.as<Real>() + pack * reals(square(l)),
-                                 scratch_of(workspace().scratch));
+      const Real* first = at(responses, 2 * pack, plan.response_size(l - 1));
+      plan.kernels->factor_merge(plan.merges[l], first, first + reals(plan.response_size(l - 1)),
+                                 at(factors_[l], pack, plan.factor_size(l)),
+                                 at(parents, pack, plan.response_size(l)), scratch_of(workspace().scratch));
     });
     responses = std::move(parents);
   }
@@ -160,7 +150,7 @@ template <class Real>
 void Factors<Real>::solve(const Load<Real>& load, const Store<Real>& store) const {
   const simd::Kernels<Real>& kernels = *plan_.kernels;
   const simd::Leaf<Real>& leaf = plan_.leaf;
-  const Index lanes = kernels.lanes, width = lanes * leaf_columns, columns = partition_.columns;
+  const Index width = lanes_ * leaf_columns, columns = partition_.columns;
   const int root = plan_.root(), split = partition_.split;
   std::vector<Buffer> workspaces(omp_get_max_threads());
   // Calls action(pack, its factors, work space) for the packs of a level.
@@ -169,18 +159,14 @@ void Factors<Real>::solve(const Load<Real>& load, const Store<Real>& store) cons
       Buffer& work = workspaces[omp_get_thread_num()];
       if (work.bytes() == 0) work = Buffer(reals(plan_.solve_scratch_size()) * sizeof(Real));
       for (Index pack = begin; pack < end; ++pack) {
-        action(pack, factors_[level].template as<Real>() + pack * reals(plan_.factor_size(level)),
-               scratch_of(work));
+        action(pack, at(factors_[level], pack, plan_.factor_size(level)), scratch_of(work));
       }
     });
   };
-  const auto at = [&](Buffer& array, Index pack, Index count) {
-    return array.as<Real>() + pack * reals(count);
-  };
 
-  Buffer reduced = level_array(packs(0) * lanes, leaf.size);
+  Buffer reduced = level_array(partition_.boxes(0), leaf.size);
   std::vector<Buffer> ports(root + 1), held(root + 1);
-  ports[0] = level_array(packs(0) * lanes, leaf.ports);
+  ports[0] = level_array(partition_.boxes(0), leaf.ports);
   for_packs(0, [&](Index pack, const Real* factors, simd::Scratch<Real> work) {
     const Index begin = pack * width, end = std::min(columns, begin + width);
     Real* sources = at(reduced, pack, leaf.size);
@@ -190,8 +176,8 @@ void Factors<Real>::solve(const Load<Real>& load, const Store<Real>& store) cons
   for (int l = 1; l <= root; ++l) {
     if (l == split + 1) ports[split] = share(ports[split], plan_.ports(split));
     const Index unknowns = 2 * plan_.merges[l].bridge;
-    ports[l] = level_array(packs(l) * lanes, plan_.ports(l));
-    held[l] = level_array(packs(l) * lanes, unknowns);
+    ports[l] = level_array(partition_.boxes(l), plan_.ports(l));
+    held[l] = level_array(partition_.boxes(l), unknowns);
     for_packs(l, [&](Index pack, const Real* factors, simd::Scratch<Real> work) {
       kernels.merge_up(plan_.merges[l], factors, at(ports[l - 1], 2 * pack, plan_.ports(l - 1)),
                        at(held[l], pack, unknowns), at(ports[l], pack, plan_.ports(l)), work);
@@ -202,7 +188,7 @@ void Factors<Real>::solve(const Load<Real>& load, const Store<Real>& store) cons
   ports[root] = level_array(1, plan_.ports(root));
   for (Index i = 0; i < closure_.rows(); ++i) {
     at(ports[root], i, 1)[0] = static_cast<Real>(returning[i].real());
-    at(ports[root], i, 1)[lanes] = static_cast<Real>(returning[i].imag());
+    at(ports[root], i, 1)[lanes_] = static_cast<Real>(returning[i].imag());
   }
 
   for (int l = root; l > 0; --l) {

@@ -5,7 +5,6 @@
 #include <functional>
 
 #include "solver/grid/contrast.hpp"
-#include "solver/grid/hbs/partition.hpp"
 #include "solver/grid/hbs/plan.hpp"
 
 namespace colonnade::hbs {
@@ -24,14 +23,18 @@ class Factors {
   using Value = std::complex<Real>;
   struct Workspace;
 
-  Index packs(int level) const;
+  Index packs(int level) const { return ceil_div(partition_.boxes(level), lanes_); }
   /// Real numbers in a pack that holds `count` complex ones for each box.
-  Index reals(Index count) const { return 2 * plan_.kernels->lanes * count; }
+  Index reals(Index count) const { return 2 * lanes_ * count; }
+  auto* at(auto& array, Index pack, Index count) const {
+    return array.template as<Real>() + pack * reals(count);
+  }
   simd::Scratch<Real> scratch_of(Buffer& buffer) const {
     return {buffer.as<Real>(), static_cast<Index>(buffer.bytes() / sizeof(Real)) / reals(1)};
   }
   Buffer level_array(Index boxes, Index count) const;
   void factor_subtree(int level, Index pack, Real* response, Workspace& work);
+  /// From this process's boxes at the split to everybody's, and back.
   Buffer share(const Buffer& own, Index count) const;
   Buffer take_own(const Buffer& all, Index count) const;
   /// The top left corner of the root's numbers, which lie in rows `stride` long.
@@ -40,6 +43,7 @@ class Factors {
   const Plan<Real>& plan_;
   Partition partition_;
   const Contrast& contrast_;
+  Index lanes_;
   std::vector<int> link_slots_;
   std::vector<Buffer> factors_;
   Matrix closure_;  ///< From the root's own charges to the field that comes back from the mirror.

@@ -2,12 +2,23 @@
 // the levels up to the split. The boxes' port data are then shared, and all repeat the few levels above.
 #pragma once
 
-#include <span>
-
 #include "core/machine/team.hpp"
 #include "core/numbers.hpp"
 
 namespace colonnade::hbs {
+
+/// Measured: two columns need more merges than they save, and eight make the leaf's cubic cost dominate.
+inline constexpr Index leaf_columns = 4;
+
+constexpr Index box_columns(int level) {
+  return leaf_columns << level;
+}
+
+constexpr int root_level(Index columns) {
+  int level = 1;
+  while (box_columns(level) < columns) ++level;
+  return level;
+}
 
 struct Partition {
   Partition(Index total_columns, const Team& members);
@@ -17,13 +28,12 @@ struct Partition {
   int split = 0;
   Index first = 0, columns = 0;  ///< There may be none, if the device is very narrow.
 
-  Index own_boxes(int level) const;
-  Index all_boxes(int level) const;
-  Index first_box() const;  ///< At the split.
-
-  /// Copies `own`, `size` numbers for each of our boxes at the split, into everybody's `all`.
-  template <class Real>
-  void share(const Real* own, Index size, Real* all) const;
+  Index own_boxes(int level) const { return ceil_div(columns, box_columns(level)); }
+  Index all_boxes(int level) const { return ceil_div(total, box_columns(level)); }
+  /// Those that this process works on.
+  Index boxes(int level) const { return level <= split ? own_boxes(level) : all_boxes(level); }
+  /// At the split.
+  Index first_box() const { return first / box_columns(split); }
 };
 
 }  // namespace colonnade::hbs

@@ -14,11 +14,9 @@ constexpr double bridge_tolerance = 0.5;
 
 /// F and G of coupling = 2 F G^T, equally scaled.
 std::array<Matrix, 2> split_coupling(const Matrix& coupling, double tolerance) {
-  const SingularVectors found = singular_vectors(coupling.adjoint() * coupling);
-  const Index rank = even_rank(found.values, tolerance);
-  const Matrix kept = found.vectors.column_range(0, rank);
-  Matrix f = coupling * kept, g = kept.conjugated();
-  for (Index i = 0; i < std::min(rank, std::ssize(found.values)); ++i) {
+  const SingularVectors found = leading_singular_vectors(coupling, tolerance);
+  Matrix f = coupling * found.vectors, g = found.vectors.conjugated();
+  for (Index i = 0; i < f.columns(); ++i) {
     const double scale = std::sqrt(std::max(found.values[i], tolerance) / 2);
     f.scale_column(i, 0.5 / scale);
     g.scale_column(i, scale);

@@ -31,6 +31,7 @@ class Plan {
   int root() const { return static_cast<int>(merges.size()) - 1; }
   /// These count complex numbers for each box.
   Index ports(int level) const;
+  Index response_size(int level) const { return ports(level) * ports(level); }
   Index factor_size(int level) const;
   Index scratch_size(Index links) const;
   Index solve_scratch_size() const;

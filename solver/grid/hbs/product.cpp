@@ -42,9 +42,9 @@ void Product<Real>::for_leaves(const Load<Real>& load, Action action) const {
 }
 
 template <class Real>
-void Product<Real>::ascend(int level, Index boxes, Ports children, Ports parents) const {
+void Product<Real>::ascend(int level, Ports children, Ports parents) const {
   const Stage &stage = stages_[level], &below = stages_[level - 1];
-  parallel_for(boxes, boxes_per_task, [&](Index begin, Index end) {
+  parallel_for(partition_.boxes(level), boxes_per_task, [&](Index begin, Index end) {
     for (const int side : {left, right}) {
       stage.up[side].apply(children[side] + 2 * begin * below.rank(side),
                            parents[side] + begin * stage.rank(side), end - begin);
@@ -53,10 +53,10 @@ void Product<Real>::ascend(int level, Index boxes, Ports children, Ports parents
 }
 
 template <class Real>
-void Product<Real>::descend(int level, Index boxes, Ports children, Ports parents) const {
+void Product<Real>::descend(int level, Ports children, Ports parents) const {
   const Stage& stage = stages_[level];
   const Index l = stages_[level - 1].rank(left), r = stages_[level - 1].rank(right);
-  parallel_for(boxes, boxes_per_task, [&](Index begin, Index end) {
+  parallel_for(partition_.boxes(level), boxes_per_task, [&](Index begin, Index end) {
     const Index count = end - begin;
     Value *lefts = children[left] + 2 * begin * l, *rights = children[right] + 2 * begin * r;
     const std::vector<Value> left_charges(lefts, lefts + 2 * count * l),
@@ -90,24 +90,28 @@ void Product<Real>::apply(const Load<Real>& load, const Store<Real>& store) cons
     for (const int side : {left, right})
       leaf.up[side].apply(sources, own[0][side] + first * leaf.rank(side), count);
   });
-  for (int l = 1; l <= split; ++l) ascend(l, partition_.own_boxes(l), own[l - 1], own[l]);
+  for (int l = 1; l <= split; ++l) ascend(l, own[l - 1], own[l]);
   for (const int side : {left, right}) {
-    partition_.share(reinterpret_cast<const Real*>(own[split][side]), 2 * stages_[split].rank(side),
-                     reinterpret_cast<Real*>(all[split][side]));
+    const Index rank = stages_[split].rank(side);
+    Vector shared(partition_.all_boxes(split) * rank);
+    std::copy_n(own[split][side], partition_.own_boxes(split) * rank,
+                shared.data() + partition_.first_box() * rank);
+    sum_over(*partition_.team, shared);
+    std::copy(shared.begin(), shared.end(), all[split][side]);
   }
-  for (int l = split + 1; l <= root; ++l) ascend(l, partition_.all_boxes(l), all[l - 1], all[l]);
+  for (int l = split + 1; l <= root; ++l) ascend(l, all[l - 1], all[l]);
 
   const std::vector<Value> charges(all[root][left], all[root][left] + image_.rows());
   image_.apply(charges.data(), all[root][left], 1);
   std::fill_n(all[root][right], stages_[root].rank(right), Value{});
 
-  for (int l = root; l > split; --l) descend(l, partition_.all_boxes(l), all[l - 1], all[l]);
+  for (int l = root; l > split; --l) descend(l, all[l - 1], all[l]);
   for (const int side : {left, right}) {
     const Index rank = stages_[split].rank(side);
     std::copy_n(all[split][side] + partition_.first_box() * rank, partition_.own_boxes(split) * rank,
                 own[split][side]);
   }
-  for (int l = split; l > 0; --l) descend(l, partition_.own_boxes(l), own[l - 1], own[l]);
+  for (int l = split; l > 0; --l) descend(l, own[l - 1], own[l]);
   for_leaves(load, [&](Index first, Index count, const Value* sources) {
     Buffer space = Buffer::uncleared(count * leaf.coupling.rows() * sizeof(Value));
     auto* fields = space.as<Value>();

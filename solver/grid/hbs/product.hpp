@@ -3,7 +3,6 @@
 #pragma once
 
 #include "core/algebra/panel_matrix.hpp"
-#include "solver/grid/hbs/partition.hpp"
 #include "solver/grid/hbs/tree.hpp"
 
 namespace colonnade::hbs {
@@ -33,8 +32,8 @@ class Product {
 
   template <class Action>
   void for_leaves(const Load<Real>& load, Action action) const;
-  void ascend(int level, Index boxes, Ports children, Ports parents) const;
-  void descend(int level, Index boxes, Ports children, Ports parents) const;
+  void ascend(int level, Ports children, Ports parents) const;
+  void descend(int level, Ports children, Ports parents) const;
 
   Partition partition_;
   std::vector<Stage> stages_;

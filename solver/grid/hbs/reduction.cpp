@@ -21,10 +21,13 @@ Matrix times_repeated(const Matrix& a, const Matrix& b) {
 
 }  // namespace
 
-Index even_rank(const std::vector<double>& values, double tolerance) {
-  if (values.empty()) return 0;
-  const Index count = std::count_if(values.begin(), values.end(), [&](double s) { return s > tolerance; });
-  return std::max<Index>(2, count + count % 2);
+SingularVectors leading_singular_vectors(const Matrix& matrix, double tolerance) {
+  if (matrix.values().empty()) return {{}, Matrix(matrix.columns(), 0)};
+  SingularVectors found = singular_vectors(matrix.adjoint() * matrix);
+  const Index count = std::ranges::count_if(found.values, [&](double value) { return value > tolerance; });
+  found.values.resize(std::max<Index>(2, count + count % 2));
+  found.vectors = found.vectors.column_range(0, std::ssize(found.values));
+  return found;
 }
 
 Tree reduce(const Tree& full, const Matrix& profiles, double tolerance) {
@@ -38,10 +41,7 @@ Tree reduce(const Tree& full, const Matrix& profiles, double tolerance) {
             .transposed();
     parallel_for(2, 1, [&](Index side, Index) {
       const Matrix candidates = times_repeated(source.ports[side].transposed(), charges[side]);
-      const Matrix field = source.reach * candidates;
-      const SingularVectors found = singular_vectors(field.adjoint() * field);
-      const Index rank = field.rows() == 0 ? 0 : even_rank(found.values, tolerance);
-      const Matrix kept = found.vectors.column_range(0, rank);
+      const Matrix kept = leading_singular_vectors(source.reach * candidates, tolerance).vectors;
       level.ports[side] = kept.conjugated();
       charges[side] = candidates * kept;
     });

@@ -9,8 +9,8 @@ namespace colonnade::hbs {
 /// Ports are orthonormal, cut off at the absolute `tolerance`, and of even rank.
 Tree reduce(const Tree& full, const Matrix& profiles, double tolerance);
 
-/// How many of the falling singular `values` exceed `tolerance`, rounded up to the even count that the vector
-/// kernels need. It can be one more than there are.
-Index even_rank(const std::vector<double>& values, double tolerance);
+/// Those of `matrix` whose values exceed `tolerance`, rounded up to the even count that the vector kernels
+/// need. A vector of zeros, with the value 0, may make up that count.
+SingularVectors leading_singular_vectors(const Matrix& matrix, double tolerance);
 
 }  // namespace colonnade::hbs

@@ -12,11 +12,9 @@
 #include <functional>
 
 #include "core/algebra/dense.hpp"
+#include "solver/grid/hbs/partition.hpp"
 
 namespace colonnade::hbs {
-
-/// Measured: two columns need more merges than they save, and eight make the leaf's cubic cost dominate.
-inline constexpr Index leaf_columns = 4;
 
 enum Side { left = 0, right = 1 };
 
@@ -38,15 +36,5 @@ template <class Real>
 using Load = std::function<void(Index begin, Index end, std::complex<Real>* sources)>;
 template <class Real>
 using Store = std::function<void(Index begin, Index end, const std::complex<Real>* fields)>;
-
-constexpr Index box_columns(int level) {
-  return leaf_columns << level;
-}
-
-constexpr int root_level(Index columns) {
-  int level = 1;
-  while (box_columns(level) < columns) ++level;
-  return level;
-}
 
 }  // namespace colonnade::hbs
