@@ -9,7 +9,7 @@
 #include "core/accuracy.hpp"
 #include "core/machine/parallel.hpp"
 #include "core/machine/stopwatch.hpp"
-#include "solver/boundary/row.hpp"
+#include "solver/boundary/periodic.hpp"
 #include "solver/boundary/solution.hpp"
 
 namespace colonnade::boundary {

@@ -4,8 +4,8 @@
 
 #include <unordered_map>
 
+#include "solver/chain/section.hpp"
 #include "solver/thickness/frame.hpp"
-#include "solver/thickness/section.hpp"
 
 namespace colonnade::walls {
 

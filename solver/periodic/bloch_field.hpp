@@ -5,7 +5,7 @@
 // and the two free waves that give it the values on the walls.
 #pragma once
 
-#include "solver/periodic/ring.hpp"
+#include "solver/periodic/elimination.hpp"
 
 namespace colonnade::periodic {
 

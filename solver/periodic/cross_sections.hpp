@@ -2,9 +2,9 @@
 // they are kept in a store: between the designs of a run, and between the points of a sweep.
 #pragma once
 
+#include "solver/chain/section.hpp"
 #include "solver/interface/store.hpp"
 #include "solver/periodic/diffraction.hpp"
-#include "solver/thickness/section.hpp"
 
 namespace colonnade::periodic {
 

@@ -7,8 +7,8 @@
 #include "colonnade/errors.hpp"
 #include "core/machine/stopwatch.hpp"
 #include "solver/periodic/extrapolation.hpp"
-#include "solver/periodic/gauge.hpp"
 #include "solver/periodic/gradient.hpp"
+#include "solver/periodic/measurement_load.hpp"
 #include "solver/periodic/solution.hpp"
 
 namespace colonnade::periodic {

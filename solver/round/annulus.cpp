@@ -7,7 +7,7 @@
 
 #include "core/machine/parallel.hpp"
 #include "core/machine/wide.hpp"
-#include "solver/chain/interior.hpp"
+#include "solver/walls/interior.hpp"
 
 namespace colonnade::round {
 namespace {

@@ -3,8 +3,8 @@
 // field).
 #pragma once
 
-#include "solver/round/gauges.hpp"
-#include "solver/round/sweep.hpp"
+#include "solver/round/elimination.hpp"
+#include "solver/round/load_maker.hpp"
 
 namespace colonnade::round {
 

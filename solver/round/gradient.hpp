@@ -6,7 +6,7 @@
 // The same jump inside a segment, to the other cross-section, is the gain from opening a ring or a gap there.
 #pragma once
 
-#include "solver/round/sweep.hpp"
+#include "solver/round/elimination.hpp"
 
 namespace colonnade::round {
 

@@ -8,8 +8,8 @@
 // Lommel's, and a load on the last wall.
 #pragma once
 
-#include "solver/chain/loads.hpp"
-#include "solver/round/body.hpp"
+#include "solver/round/model.hpp"
+#include "solver/walls/loads.hpp"
 
 namespace colonnade::round {
 

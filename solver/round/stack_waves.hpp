@@ -6,7 +6,7 @@
 #pragma once
 
 #include "solver/background/green/stack.hpp"
-#include "solver/round/ring_section.hpp"
+#include "solver/round/section.hpp"
 
 namespace colonnade::round {
 

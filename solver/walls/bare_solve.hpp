@@ -2,7 +2,7 @@
 // solve costs little beside a design's.
 #pragma once
 
-#include "solver/chain/interior.hpp"
+#include "solver/walls/interior.hpp"
 
 namespace colonnade::walls {
 

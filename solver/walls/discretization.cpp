@@ -7,7 +7,7 @@
 #include "colonnade/errors.hpp"
 #include "core/machine/pages.hpp"
 #include "core/machine/stopwatch.hpp"
-#include "solver/chain/factors.hpp"
+#include "solver/chain/elimination.hpp"
 #include "solver/chain/gather.hpp"
 #include "solver/interface/symmetry.hpp"
 #include "solver/thickness/basis_plan.hpp"

@@ -8,7 +8,7 @@
 namespace colonnade::walls {
 namespace {
 
-constexpr Index segments_per_task = 1024;
+constexpr Index gradient_segments_per_task = 1024;
 
 /// The forward field's amplitudes and slopes, and then the adjoint's.
 template <class Real>
@@ -60,7 +60,7 @@ Edges edge_gradient(ChainView view, const Edges& edges, const ChainField& forwar
   const std::vector<Segment>& segments = view.chain.segments;
   Edges gradient;
   for (const std::vector<double>& row : edges) gradient.emplace_back(row.size());
-  parallel_for(std::ssize(view.chain.crossings), segments_per_task, [&](Index begin, Index end) {
+  parallel_for(std::ssize(view.chain.crossings), gradient_segments_per_task, [&](Index begin, Index end) {
     Energy<Real> energy(view.sections);
     for (const Crossing& crossing : std::span(view.chain.crossings).subspan(begin, end - begin)) {
       const Index wall = crossing.wall;
@@ -101,7 +101,7 @@ std::vector<double> sliver_gains(ChainView view, Layout& layout, int row, const 
     return static_cast<Index>(std::clamp(place, 0.0, static_cast<double>(places.count)));
   };
   std::vector<double> gains(places.count);
-  parallel_for(std::max<Index>(own.size(), 0), segments_per_task, [&](Index begin, Index end) {
+  parallel_for(std::max<Index>(own.size(), 0), gradient_segments_per_task, [&](Index begin, Index end) {
     Energy<Real> energy(view.sections);
     Interior<Real> field(view), adjoint_field(view);
     for (Index segment = own.begin + begin; segment < own.begin + end; ++segment) {

@@ -5,7 +5,7 @@
 // width.
 #pragma once
 
-#include "solver/chain/interior.hpp"
+#include "solver/walls/interior.hpp"
 
 namespace colonnade::walls {
 

@@ -3,8 +3,8 @@
 #pragma once
 
 #include "solver/background/green/stack.hpp"
-#include "solver/chain/loads.hpp"
-#include "solver/interface/solved_finite.hpp"
+#include "solver/interface/solved_case.hpp"
+#include "solver/walls/loads.hpp"
 
 namespace colonnade::walls {
 

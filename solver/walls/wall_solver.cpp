@@ -6,7 +6,7 @@
 #include <cmath>
 
 #include "core/accuracy.hpp"
-#include "solver/chain/factors.hpp"
+#include "solver/chain/elimination.hpp"
 #include "solver/interface/slicing_solver.hpp"
 #include "solver/interface/symmetry.hpp"
 #include "solver/thickness/basis_plan.hpp"

@@ -1,4 +1,4 @@
-#include "solver/round/body.hpp"
+#include "solver/round/model.hpp"
 
 #include <algorithm>
 #include <cmath>

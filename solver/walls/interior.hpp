@@ -2,7 +2,7 @@
 #pragma once
 
 #include "solver/chain/chain_field.hpp"
-#include "solver/chain/loads.hpp"
+#include "solver/walls/loads.hpp"
 
 namespace colonnade::walls {
 

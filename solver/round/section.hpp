@@ -12,8 +12,8 @@
 
 #include <deque>
 
+#include "solver/chain/section.hpp"
 #include "solver/round/bessel.hpp"
-#include "solver/thickness/section.hpp"
 
 namespace colonnade::round {
 

@@ -1,4 +1,4 @@
-#include "solver/round/gauges.hpp"
+#include "solver/round/load_maker.hpp"
 
 #include <algorithm>
 #include <cmath>

@@ -1,4 +1,4 @@
-#include "solver/chain/factors.hpp"
+#include "solver/chain/elimination.hpp"
 
 #include <algorithm>
 #include <cmath>

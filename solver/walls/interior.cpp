@@ -1,4 +1,4 @@
-#include "solver/chain/interior.hpp"
+#include "solver/walls/interior.hpp"
 
 #include <algorithm>
 #include <cmath>

@@ -3,7 +3,7 @@
 //     (k^2 d - d G Ne^-1 G^T d) h = beta^2 (d / permittivity) h.
 // With h^T (d / permittivity) h = (k / beta)^2, its energy is |grad b|^2 - beta^2 b^2, and
 //     p = Ne^-1 G^T d h / k^2,      q = -beta^2 h / (k^2 permittivity).
-#include "solver/round/ring_section.hpp"
+#include "solver/round/section.hpp"
 
 #include <algorithm>
 #include <cmath>

@@ -1,10 +1,10 @@
-#include "solver/round/sweep.hpp"
+#include "solver/round/elimination.hpp"
 
 #include <algorithm>
 #include <utility>
 
 #include "core/machine/parallel.hpp"
-#include "solver/chain/factors.hpp"
+#include "solver/chain/elimination.hpp"
 
 namespace colonnade::round {
 namespace {

@@ -1,4 +1,4 @@
-#include "solver/boundary/row.hpp"
+#include "solver/boundary/periodic.hpp"
 
 #include <algorithm>
 #include <cmath>

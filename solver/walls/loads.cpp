@@ -1,4 +1,4 @@
-#include "solver/chain/loads.hpp"
+#include "solver/walls/loads.hpp"
 
 #include <algorithm>
 #include <cassert>

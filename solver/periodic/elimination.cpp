@@ -1,4 +1,4 @@
-#include "solver/periodic/ring.hpp"
+#include "solver/periodic/elimination.hpp"
 
 namespace colonnade::periodic {
 namespace {

@@ -1,4 +1,4 @@
-#include "solver/periodic/gauge.hpp"
+#include "solver/periodic/measurement_load.hpp"
 
 #include <cmath>
 

@@ -9,8 +9,8 @@
 // outer chains: far, grazing and guided light is as exact as the field on the box.
 #pragma once
 
+#include "solver/chain/section.hpp"
 #include "solver/thickness/frame.hpp"
-#include "solver/thickness/section.hpp"
 
 namespace colonnade::walls {
 

@@ -1,4 +1,4 @@
-#include "solver/thickness/section.hpp"
+#include "solver/chain/section.hpp"
 
 #include <algorithm>
 #include <cmath>
