@@ -55,7 +55,7 @@ class OutlineDiscretization final : public Discretization {
       for (std::size_t i = 0; i < all.size(); ++i) {
         const Light& light = setting_.lights[task.lights[i]];
         report(task, task.lights[i], all[i].error,
-               OutlineSolution(setting_, light, task.values, mesh_, echo_, incidents[i],
+               BoundarySolution(setting_, light, task.values, mesh_, echo_, incidents[i],
                                std::move(all[i].unknowns)));
       }
       return;
@@ -65,7 +65,7 @@ class OutlineDiscretization final : public Discretization {
       const OrderSum sum(mesh_, *setting_.ends.period, std::get<PlaneWave>(light.spec));
       Found found = solved(system(sum, sum.repetition), {Incident(mesh_, setting_, light)}).front();
       report(task, number, found.error,
-             RowSolution(setting_, light, task.values, mesh_, sum, std::move(found.unknowns)));
+             PeriodicSolution(setting_, light, task.values, mesh_, sum, std::move(found.unknowns)));
     }
   }
 

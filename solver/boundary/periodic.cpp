@@ -98,7 +98,7 @@ std::vector<Wave> OrderSum::coefficients(const Vector& unknowns, double y, bool 
   return all;
 }
 
-RowSolution::RowSolution(const Setting& setting, const Light& light, const Edges& edges, const Mesh& mesh,
+PeriodicSolution::PeriodicSolution(const Setting& setting, const Light& light, const Edges& edges, const Mesh& mesh,
                          const OrderSum& sum, Vector unknowns)
     : SolvedCell(setting, light, edges),
       mesh_(mesh),
@@ -128,14 +128,14 @@ RowSolution::RowSolution(const Setting& setting, const Light& light, const Edges
   }
 }
 
-CellPower RowSolution::power() const {
+CellPower PeriodicSolution::power() const {
   if (!any_layer_absorbs(medium)) return {incident_, absorbed_in_shapes(mesh_, unknowns_) / incident_};
   double rest = 1;
   for (const Order& order : orders_) rest -= order.efficiency;
   return {incident_, rest};
 }
 
-std::vector<Fields> RowSolution::inside(std::span<const double> x, std::span<const double> heights) const {
+std::vector<Fields> PeriodicSolution::inside(std::span<const double> x, std::span<const double> heights) const {
   const double period = sum_.repetition.period;
   std::vector<Fields> out(x.size() * heights.size());
   parallel_for(std::ssize(heights), 1, [&](Index row, Index) {
@@ -159,7 +159,7 @@ std::vector<Fields> RowSolution::inside(std::span<const double> x, std::span<con
   return out;
 }
 
-Complex RowSolution::amplitude(const Measurement& measurement) const {
+Complex PeriodicSolution::amplitude(const Measurement& measurement) const {
   if (const auto* probe = std::get_if<PointField>(&measurement))
     return inside({&probe->at.x, 1}, {&probe->at.y, 1})
         .front()

@@ -30,10 +30,10 @@ class OrderSum {
   const Medium& medium_;
 };
 
-class RowSolution final : public SolvedCell {
+class PeriodicSolution final : public SolvedCell {
  public:
   /// All arguments but the last must outlive this.
-  RowSolution(const Setting& setting, const Light& light, const Edges& edges, const Mesh& mesh,
+  PeriodicSolution(const Setting& setting, const Light& light, const Edges& edges, const Mesh& mesh,
               const OrderSum& sum, Vector unknowns);
 
   /// What an objective sees.

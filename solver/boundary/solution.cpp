@@ -25,9 +25,9 @@ Incident::Incident(const Mesh& mesh, const Setting& setting, const Light& light)
         make_source(Dipole{dipole->at, dipole->angle, {}}, mesh.boundary.medium_of(region), setting.scene);
 }
 
-class OutlineSolution::Spectra final : public Waves {
+class BoundarySolution::Spectra final : public Waves {
  public:
-  Spectra(const OutlineSolution& owner, WaveRule rule, Interval x)
+  Spectra(const BoundarySolution& owner, WaveRule rule, Interval x)
       : owner_(owner),
         rule_(std::move(rule)),
         x_(x),
@@ -65,14 +65,14 @@ class OutlineSolution::Spectra final : public Waves {
     Complex amplitude, ky;
   };
 
-  const OutlineSolution& owner_;
+  const BoundarySolution& owner_;
   WaveRule rule_;
   Interval x_;
   std::array<double, 2> levels_;
   std::vector<std::array<Outward, 2>> outgoing_;
 };
 
-OutlineSolution::OutlineSolution(const Setting& setting, const Light& light, const Edges& edges,
+BoundarySolution::BoundarySolution(const Setting& setting, const Light& light, const Edges& edges,
                                  const Mesh& mesh, const Echo& echo, Incident incident, Vector unknowns)
     : SolvedFinite(setting, light, edges),
       mesh_(mesh),
@@ -86,19 +86,19 @@ OutlineSolution::OutlineSolution(const Setting& setting, const Light& light, con
   footprint_.inside = Box{{x.low - reach, x.high + reach}, y};
 }
 
-double OutlineSolution::distance(double y) const {
+double BoundarySolution::distance(double y) const {
   return std::max({footprint_.box.y.low - y, y - footprint_.box.y.high, 0.0});
 }
 
-std::unique_ptr<Waves> OutlineSolution::far_waves(const WaveRule& rule) const {
+std::unique_ptr<Waves> BoundarySolution::far_waves(const WaveRule& rule) const {
   return std::make_unique<Spectra>(*this, rule, everywhere);
 }
 
-std::unique_ptr<Waves> OutlineSolution::near_waves(const WaveRule& rule, Interval x) const {
+std::unique_ptr<Waves> BoundarySolution::near_waves(const WaveRule& rule, Interval x) const {
   return std::make_unique<Spectra>(*this, rule, x);
 }
 
-Radiator OutlineSolution::radiator(double /*limit*/) const {
+Radiator BoundarySolution::radiator(double /*limit*/) const {
   return [this, stack = StackSpectrum(stack_, 0)](double kx) mutable {
     stack.tune(kx);
     const std::array levels{footprint_.box.y.low, footprint_.box.y.high};
@@ -107,7 +107,7 @@ Radiator OutlineSolution::radiator(double /*limit*/) const {
   };
 }
 
-const OutlineSolution::Contour& OutlineSolution::contour_for(std::span<const double> x) const {
+const BoundarySolution::Contour& BoundarySolution::contour_for(std::span<const double> x) const {
   const auto [left, right] = std::ranges::minmax(x);
   const double reach = std::max(footprint_.box.x.high - left, right - footprint_.box.x.low);
   const int octave = 1 + std::ilogb(reach / medium.wavelength);
@@ -120,7 +120,7 @@ const OutlineSolution::Contour& OutlineSolution::contour_for(std::span<const dou
   return known->second;
 }
 
-std::vector<Fields> OutlineSolution::level(std::span<const double> x, double y, bool scattered) const {
+std::vector<Fields> BoundarySolution::level(std::span<const double> x, double y, bool scattered) const {
   std::vector<Jet> echoes(x.size());
   const Contour& contour = contour_for(x);
   echo_.add_level(contour.nodes, contour.moments, x, y, echoes);
@@ -136,7 +136,7 @@ std::vector<Fields> OutlineSolution::level(std::span<const double> x, double y, 
   return fields;
 }
 
-std::vector<Fields> OutlineSolution::inside(std::span<const double> x,
+std::vector<Fields> BoundarySolution::inside(std::span<const double> x,
                                             std::span<const double> heights) const {
   std::vector<Fields> out(x.size() * heights.size());
   parallel_for(x.empty() ? 0 : std::ssize(heights), 1, [&](Index row, Index) {
@@ -145,7 +145,7 @@ std::vector<Fields> OutlineSolution::inside(std::span<const double> x,
   return out;
 }
 
-Complex OutlineSolution::paired_with(const std::function<Fields(Point)>& wave) const {
+Complex BoundarySolution::paired_with(const std::function<Fields(Point)>& wave) const {
   // dphi/dy / p is this times Fields::x, and dphi/dx / p is minus this times Fields::y.
   const Complex to_slope = imaginary_unit * medium.wavenumber() * duality_sign(medium.polarization);
   return parallel_sum(mesh_.size(), sites_per_task, [&](Index begin, Index end) {
@@ -163,7 +163,7 @@ Complex OutlineSolution::paired_with(const std::function<Fields(Point)>& wave) c
   });
 }
 
-std::vector<Fields> OutlineSolution::measured_at(std::span<const Point> points) const {
+std::vector<Fields> BoundarySolution::measured_at(std::span<const Point> points) const {
   const auto components = components_of(medium.polarization);
   std::vector<Fields> out;
   for (const Point point : points) {
@@ -195,12 +195,12 @@ std::vector<Fields> OutlineSolution::measured_at(std::span<const Point> points) 
   return out;
 }
 
-std::vector<bool> OutlineSolution::better_measured(std::span<const Point> points) const {
+std::vector<bool> BoundarySolution::better_measured(std::span<const Point> points) const {
   std::vector<bool> none(points.size());
   return none;
 }
 
-std::array<Complex, 2> OutlineSolution::leaving(const Measurement& measurement) const {
+std::array<Complex, 2> BoundarySolution::leaving(const Measurement& measurement) const {
   // A mode that decays is counted where it leaves the device.
   const auto* mode = std::get_if<ModeAmplitude>(&measurement);
   const Interval x = footprint_.box.x;
@@ -213,11 +213,11 @@ std::array<Complex, 2> OutlineSolution::leaving(const Measurement& measurement) 
           includes_source() ? 0 : decay * source.leaving(measurement)};
 }
 
-std::array<Complex, 2> OutlineSolution::mode_amplitude(const ModeAmplitude& mode) const {
+std::array<Complex, 2> BoundarySolution::mode_amplitude(const ModeAmplitude& mode) const {
   return leaving(mode);
 }
 
-Complex OutlineSolution::amplitude(const Measurement& measurement) const {
+Complex BoundarySolution::amplitude(const Measurement& measurement) const {
   if (const auto* probe = std::get_if<PointField>(&measurement)) {
     // This refuses a probe on a dipole.
     incident_.source->at(probe->at);
@@ -229,7 +229,7 @@ Complex OutlineSolution::amplitude(const Measurement& measurement) const {
   return scattered + direct;
 }
 
-double OutlineSolution::dipole_power(double bare) const {
+double BoundarySolution::dipole_power(double bare) const {
   const Dipole& dipole = std::get<Dipole>(source_spec);
   Complex work;
   if (contains(footprint_.inside.value().x, dipole.at.x)) {
@@ -246,7 +246,7 @@ double OutlineSolution::dipole_power(double bare) const {
   return bare + work.imag() / medium.wavenumber();
 }
 
-double OutlineSolution::absorbed(const PowerFlows& flows) const {
+double BoundarySolution::absorbed(const PowerFlows& flows) const {
   // The background has no end, and a dipole's near field no outline, so their shares are what is missing.
   if (any_layer_absorbs(mesh_.boundary.medium_of(incident_.region)) || any_layer_absorbs(stack_))
     return flows.incident - flows.leaving;

@@ -18,10 +18,10 @@ struct Incident {
   std::shared_ptr<const Source> source;
 };
 
-class OutlineSolution final : public SolvedFinite {
+class BoundarySolution final : public SolvedFinite {
  public:
   /// All arguments but the last two must outlive this.
-  OutlineSolution(const Setting& setting, const Light& light, const Edges& edges, const Mesh& mesh,
+  BoundarySolution(const Setting& setting, const Light& light, const Edges& edges, const Mesh& mesh,
                   const Echo& echo, Incident incident, Vector unknowns);
 
   /// What an objective sees.

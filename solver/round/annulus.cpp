@@ -34,8 +34,8 @@ int degree_for(const walls::Segment& segment, double fastest, double tolerance) 
 
 }  // namespace
 
-RingChain::RingChain(Body& body, int order, const SegmentChain& chain, double tolerance)
-    : body(body), harmonic(body.harmonic(order)), chain(chain) {
+RoundChain::RoundChain(Model& model, int order, const SegmentChain& chain, double tolerance)
+    : model(model), harmonic(model.harmonic(order)), chain(chain) {
   std::vector<std::pair<Index, RadialModes*>> wanted;
   for (Index i = 0; i < chain.size(); ++i) {
     const walls::Segment& segment = chain.segments[i];
@@ -54,10 +54,10 @@ RingChain::RingChain(Body& body, int order, const SegmentChain& chain, double to
   });
 }
 
-Complex RingChain::loss_turn(double y) const {
-  if (!contains(body.stack.span, y)) return 1;
-  const Complex host = section(0).plane.permittivities[body.functions().shapes_at(y).element];
-  return absorbs(host, quenching_loss_tangent) ? 1 : host / host.real();
+Complex RoundChain::loss_turn(double y) const {
+  if (!contains(model.stack.span, y)) return 1;
+  const Complex host = section(0).plane.permittivities[model.functions().shapes_at(y).element];
+  return absorbs(host, weak_loss) ? 1 : host / host.real();
 }
 
 bool has_probe(const SegmentChain& chain, const Loads& loads, Index segment) {
@@ -83,7 +83,7 @@ COLONNADE_WIDE void Annulus::Table::add(int function, Complex factor, const Spli
   }
 }
 
-Annulus::Annulus(const RingChain& chain) : chain_(chain), order_(chain.harmonic.order) {}
+Annulus::Annulus(const RoundChain& chain) : chain_(chain), order_(chain.harmonic.order) {}
 
 COLONNADE_WIDE void Annulus::open(Index segment, bool whole) {
   const walls::Segment& own = chain_.chain.segments[segment];
@@ -121,7 +121,7 @@ COLONNADE_WIDE std::array<Vector, 3> Annulus::couplings() const {
   constexpr std::array<std::array<int, 2>, 3> pairs{{{0, 0}, {1, 1}, {0, 1}}};
   std::array<Vector, 3> found;
   for (std::size_t pair = 0; pair < pairs.size(); ++pair) {
-    found[pair].reserve(chain_.body.unknowns());
+    found[pair].reserve(chain_.model.unknowns());
     const auto [first, second] = pairs[pair];
     for (const int family : {te, tm}) {
       const RadialFamily& functions = (*modes_)[family];
@@ -155,7 +155,7 @@ COLONNADE_WIDE std::array<Vector, 3> Annulus::couplings() const {
 }
 
 walls::lanes::Window Annulus::window(Index first) const {
-  const double step = chain_.body.lattice.step;
+  const double step = chain_.model.lattice.step;
   return {middle_ / step + static_cast<double>(ghosts - first), half_ / step};
 }
 
@@ -190,7 +190,7 @@ COLONNADE_WIDE void Annulus::load(const Loads& loads) {
 COLONNADE_WIDE std::array<Vector, 2> Annulus::end_loads() const {
   std::array<Vector, 2> found;
   for (int end = 0; end < 2; ++end) {
-    found[end].reserve(chain_.body.unknowns());
+    found[end].reserve(chain_.model.unknowns());
     for (const int family : {te, tm}) {
       const RadialFamily& functions = (*modes_)[family];
       const Table &poles = poles_[family], &loads = series_[family];
@@ -337,9 +337,9 @@ Cylindrical Annulus::fields(const Radial& radial, const Profiles& profiles) cons
   return {dot(f, radial.along) + dot(p, radial.slope),
           dot(profiles.axial, radial.value),
           dot(f, radial.around) - twist * dot(p, radial.value),
-          to_h * (dot(profiles.bent[te], radial.around) - twist * dot(profiles.bent[tm], radial.value)),
+          to_h * (dot(profiles.magnetic[te], radial.around) - twist * dot(profiles.magnetic[tm], radial.value)),
           -to_h * dot(f, radial.curl),
-          -to_h * (dot(profiles.bent[te], radial.along) + dot(profiles.bent[tm], radial.slope))};
+          -to_h * (dot(profiles.magnetic[te], radial.along) + dot(profiles.magnetic[tm], radial.slope))};
 }
 
 void Annulus::add_probe(const Probe& probe) {
@@ -350,13 +350,13 @@ void Annulus::add_probe(const Probe& probe) {
   const Complex to_h = 1.0 / (imaginary_unit * wavenumber);
   for (const int family : {te, tm}) {
     const Values values = values_at(family, r);
-    const Split tangential(profiles.tangential[family]), bent(profiles.bent[family]), axial(profiles.axial);
+    const Split tangential(profiles.tangential[family]), magnetic(profiles.magnetic[family]), axial(profiles.axial);
     for (int i = 0; i < (*modes_)[family].count; ++i) {
       const double along = values.radial[i] / (family == te ? middle_ : half_) / scale(family);
       const double value = values.value[i] / scale(family), around = value * (family == te ? 1 : -order_) / r;
       const double curl = family == te ? (order_ * along + values.slope[i] / half_ / scale(te)) / r : 0;
       series_[family].add(i, w[0] * along + w[2] * around - to_h * w[4] * curl, tangential);
-      series_[family].add(i, to_h * (w[3] * around - w[5] * along), bent);
+      series_[family].add(i, to_h * (w[3] * around - w[5] * along), magnetic);
       if (family == tm) series_[tm].add(i, w[1] * value, axial);
     }
   }

@@ -12,18 +12,18 @@ using walls::Range;
 using walls::SegmentChain;
 
 /// A design's segments for one azimuthal order, with all that the passes over them need made ready.
-class RingChain {
+class RoundChain {
  public:
   /// `tolerance` is for the fastest mode, which carries the least. The body and the chain must outlive it.
-  RingChain(Body& body, int order, const SegmentChain& chain, double tolerance);
+  RoundChain(Model& model, int order, const SegmentChain& chain, double tolerance);
 
-  const Body& body;
+  const Model& model;
   Harmonic& harmonic;
   const SegmentChain& chain;
 
-  const walls::Packings& packings() const { return body.sections().packings(); }
-  const RingSection& section(Index segment) const {
-    return body.sections()[*chain.segments[segment].section];
+  const walls::Packings& packings() const { return model.sections().packings(); }
+  const RoundSection& section(Index segment) const {
+    return model.sections()[*chain.segments[segment].section];
   }
   /// A dipole's own field is nearly static, and so a large real number over the permittivity round it. Even a
   /// faint loss would turn much of that into power. For a dipole at this height on the axis, this factor
@@ -44,7 +44,7 @@ struct WallState {
 /// Each thread needs its own.
 class Annulus {
  public:
-  explicit Annulus(const RingChain& chain);
+  explicit Annulus(const RoundChain& chain);
 
   /// Unless it is opened `whole`, it serves no probe and gives no field at a point.
   void open(Index segment, bool whole);
@@ -91,10 +91,10 @@ class Annulus {
   /// The factor before a family's integral.
   double scale(int family) const { return family == te ? 1 / (half_ * middle_) : middle_ / half_; }
 
-  const RingChain& chain_;
+  const RoundChain& chain_;
   const int order_;
   Index segment_ = 0;
-  const RingSection* section_ = nullptr;
+  const RoundSection* section_ = nullptr;
   double middle_ = 0, half_ = 0;
   int degree_ = 0;
   RadialModes interpolated_;

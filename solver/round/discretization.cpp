@@ -42,7 +42,7 @@ class RoundDiscretization::Pass {
   Pass(RoundDiscretization& owner, const Task& task, Rounding rounding, int pieces)
       : owner_(owner), task_(task), team_(*owner.setting_.team), rounding_(rounding), pieces_(pieces) {
     const Stopwatch watch(owner_.laying_.seconds);
-    chain_ = owner_.body_.layout().chain(task.values, true, rounding.merging, task.gradient);
+    chain_ = owner_.model_.layout().chain(task.values, true, rounding.merging, task.gradient);
   }
 
   void solve(std::size_t number, bool last) {
@@ -63,7 +63,7 @@ class RoundDiscretization::Pass {
     const auto without_own_loss = [&](Vector values) {
       for (std::size_t i = 0; i < values.size(); ++i) {
         if (const auto* dipole = std::get_if<DipolePower>(&measurements[i]))
-          values[i] *= rings_->loss_turn(dipole->at.y / owner_.body_.frame.wavelength);
+          values[i] *= rings_->loss_turn(dipole->at.y / owner_.model_.frame.wavelength);
       }
       return values;
     };
@@ -84,7 +84,7 @@ class RoundDiscretization::Pass {
       sweep_.reset();
       {
         const Stopwatch watch(owner_.laying_.seconds);
-        rings_ = std::make_shared<RingChain>(owner_.body_, order, chain_, rounding_.radial_tolerance);
+        rings_ = std::make_shared<RoundChain>(owner_.model_, order, chain_, rounding_.radial_tolerance);
       }
       const Stopwatch watch(owner_.factoring_.seconds);
       sweep_ = Sweep::factor(*rings_, pieces_, team_, rounding_.single);
@@ -96,7 +96,7 @@ class RoundDiscretization::Pass {
   }
 
   walls::Lattice sliver_places(std::size_t row) const {
-    const walls::Block& block = owner_.body_.frame.painting.rows()[row];
+    const walls::Block& block = owner_.model_.frame.painting.rows()[row];
     const Interval x{std::max(block.box.x.low, 0.0), block.box.x.high};
     const double index = std::sqrt(std::clamp(std::abs(block.permittivity), 4.0, 16.0));
     const double count = 1 + std::ceil(x.length() * slivers_per_wavelength * index),
@@ -106,7 +106,7 @@ class RoundDiscretization::Pass {
 
   Derivatives differentiate(const PreparedLight& light, const std::vector<SolvedOrder>& orders,
                             const Vector& rates, double& error) {
-    const double unit = owner_.body_.frame.wavelength;
+    const double unit = owner_.model_.frame.wavelength;
     Derivatives found;
     for (std::size_t row = 0; row < task_.values.size(); ++row) {
       found.gradient.emplace_back(task_.values[row].size());
@@ -126,7 +126,7 @@ class RoundDiscretization::Pass {
       const Stopwatch watch(owner_.gradient_.seconds);
       add_edge_gradient(*rings_, orders[part].solved(), {loads, adjoint}, found.gradient);
       for (std::size_t row = 0; row < found.sensitivities.size(); ++row) {
-        add_sliver_gains(*rings_, owner_.body_.layout(), static_cast<int>(row), sliver_places(row),
+        add_sliver_gains(*rings_, owner_.model_.layout(), static_cast<int>(row), sliver_places(row),
                          orders[part].solved(), {loads, adjoint}, found.sensitivities[row].values);
       }
     }
@@ -145,7 +145,7 @@ class RoundDiscretization::Pass {
     }
     pages::release_spare();
     if (team_.rank() != 0) return;
-    task_.visit(number, RoundSolution(owner_.setting_, number, task_.values, owner_.level_, owner_.gauges_,
+    task_.visit(number, RoundSolution(owner_.setting_, number, task_.values, owner_.level_, owner_.maker_,
                                       light.incident.get(), std::move(orders)));
   }
 
@@ -155,24 +155,24 @@ class RoundDiscretization::Pass {
   Rounding rounding_;
   int pieces_;
   SegmentChain chain_;
-  std::shared_ptr<RingChain> rings_;
+  std::shared_ptr<RoundChain> rings_;
   std::unique_ptr<Sweep> sweep_;
 };
 
 RoundDiscretization::RoundDiscretization(Setting setting, double level)
     : setting_(std::move(setting)),
       level_(level),
-      body_(framed(setting_), level),
-      gauges_(body_, setting_, level) {
+      model_(framed(setting_), level),
+      maker_(model_, setting_, level) {
   for (const Light& light : setting_.lights) {
-    PreparedLight& prepared = lights_.emplace_back(PreparedLight{gauges_.incident(light.spec)});
-    const Range orders = orders_of(light.spec, setting_.medium, body_.radius(), setting_.accuracy);
+    PreparedLight& prepared = lights_.emplace_back(PreparedLight{maker_.incident(light.spec)});
+    const Range orders = orders_of(light.spec, setting_.medium, model_.radius(), setting_.accuracy);
     for (auto order = static_cast<int>(orders.begin); order < orders.end; ++order) {
       Part& part = prepared.parts.emplace_back(
-          Part{order, gauges_.source(light.spec, prepared.incident.get(), order)});
+          Part{order, maker_.source(light.spec, prepared.incident.get(), order)});
       for (const Measurement& each : light.measurements) {
         if (setting_.poll) setting_.poll();
-        part.gauges.push_back(gauges_.measurement(each, order));
+        part.gauges.push_back(maker_.measurement(each, order));
       }
     }
   }
@@ -185,10 +185,10 @@ void RoundDiscretization::find_offsets(std::size_t number, int pieces, bool sing
   if (prepared.incident) {
     // Subtracting the bare background as this basis solves it, and not as it is, leaves a weak scatterer an
     // error in proportion to its own field.
-    const SegmentChain bare = body_.layout().bare_chain(true);
+    const SegmentChain bare = model_.layout().bare_chain(true);
     for (Part& part : prepared.parts) {
       if (setting_.poll) setting_.poll();
-      const RingChain chain(body_, part.order, bare, in_single.radial_tolerance);
+      const RoundChain chain(model_, part.order, bare, in_single.radial_tolerance);
       double error = 0;
       const ChainField field =
           Sweep::factor(chain, pieces, *setting_.team, single)->solve(part.source, error);
@@ -197,19 +197,19 @@ void RoundDiscretization::find_offsets(std::size_t number, int pieces, bool sing
       for (std::size_t i = 0; i < offsets.size(); ++i) offsets[i] -= pairing(part.gauges[i], part.bare);
     }
     for (std::size_t i = 0; i < offsets.size(); ++i)
-      offsets[i] += gauges_.direct(light.measurements[i], light.spec, *prepared.incident);
+      offsets[i] += maker_.direct(light.measurements[i], light.spec, *prepared.incident);
   }
   prepared.offsets = std::move(offsets);
 }
 
 void RoundDiscretization::solve(const Task& task, std::int64_t& hint) {
-  double segments = body_.radius() / body_.frame.longest;
+  double segments = model_.radius() / model_.frame.longest;
   for (const std::vector<double>& row : task.values)
     segments = std::max(segments, static_cast<double>(row.size()));
   // A wall here costs as much as eight of a plane device's.
   if (hint == 0) hint = walls::piece_count(8 * static_cast<Index>(segments), *setting_.team);
   const auto pieces = static_cast<int>(hint);
-  const bool large = walls::final_solve_is_single(setting_, segments, body_.unknowns());
+  const bool large = walls::final_solve_is_single(setting_, segments, model_.unknowns());
   // A dipole's near field is so strong that single precision would lose what it radiates.
   const auto is_held = [&](std::size_t light) { return lights_[light].incident == nullptr; };
   const bool single = (task.tolerance ? *task.tolerance >= single_tolerance : large) &&

@@ -10,7 +10,7 @@ namespace colonnade::round {
 
 /// A light's field of one order.
 struct SolvedOrder {
-  std::shared_ptr<const RingChain> chain;
+  std::shared_ptr<const RoundChain> chain;
   const Loads* loads = nullptr;
   ChainField field;
   Traces traces;
@@ -44,8 +44,8 @@ class RoundDiscretization final : public Discretization {
 
   Setting setting_;
   double level_;
-  Body body_;
-  Gauges gauges_;
+  Model model_;
+  LoadMaker maker_;
   std::vector<PreparedLight> lights_;
   double setup_seconds_ = 0;
   Stage laying_{"layout"}, factoring_{"factorization"}, sweeping_{"sweeps"}, measuring_{"measurements"},

@@ -20,7 +20,7 @@ void write(const walls::Packing<Real>& packing, Real* to, const Vector& values) 
 template <class Real>
 class RingCouplings final : public walls::Couplings<Real> {
  public:
-  explicit RingCouplings(const RingChain& chain) : chain_(chain) {}
+  explicit RingCouplings(const RoundChain& chain) : chain_(chain) {}
 
   const walls::Packing<Real>& packing() const override { return chain_.packings().template in<Real>(); }
   const Real* link(Index segment, Index next) const override { return get(segment, next, false); }
@@ -49,13 +49,13 @@ class RingCouplings final : public walls::Couplings<Real> {
                                            transposed);
   }
 
-  const RingChain& chain_;
+  const RoundChain& chain_;
 };
 
 template <class Real>
 class FactoredSweep final : public Sweep {
  public:
-  FactoredSweep(const RingChain& chain, int pieces, const Team& team)
+  FactoredSweep(const RoundChain& chain, int pieces, const Team& team)
       : chain_(chain),
         couplings_(chain),
         partition_(chain.chain.size(), pieces, team),
@@ -87,7 +87,7 @@ class FactoredSweep final : public Sweep {
   }
 
  private:
-  const RingChain& chain_;
+  const RoundChain& chain_;
   RingCouplings<Real> couplings_;
   walls::Partition partition_;
   walls::Factors<Real> factors_;
@@ -95,7 +95,7 @@ class FactoredSweep final : public Sweep {
 
 }  // namespace
 
-std::unique_ptr<Sweep> Sweep::factor(const RingChain& chain, int pieces, const Team& team, bool single) {
+std::unique_ptr<Sweep> Sweep::factor(const RoundChain& chain, int pieces, const Team& team, bool single) {
   if (single) return std::make_unique<FactoredSweep<float>>(chain, pieces, team);
   return std::make_unique<FactoredSweep<double>>(chain, pieces, team);
 }
@@ -104,9 +104,9 @@ void share(const Team& team, std::span<Complex> values) {
   team.sum({reinterpret_cast<double*>(values.data()), 2 * values.size()});
 }
 
-Traces traces_of(const RingChain& chain, Solved solved, const Team& team) {
+Traces traces_of(const RoundChain& chain, Solved solved, const Team& team) {
   const Range own = solved.field.segments();
-  const Axis& lattice = chain.body.lattice;
+  const Axis& lattice = chain.model.lattice;
   // Each task fills a patch of its own, and the patches are added in order.
   std::vector<std::pair<Index, std::vector<Channels>>> patches(ceil_div(own.size(), segments_per_task));
   parallel_for(own.size(), segments_per_task, [&](Index begin, Index end) {
@@ -122,7 +122,7 @@ Traces traces_of(const RingChain& chain, Solved solved, const Team& team) {
       annulus.add_traces(first, patch);
     }
   });
-  Traces traces{std::vector<Channels>(lattice.count), Vector(chain.body.unknowns()), {}};
+  Traces traces{std::vector<Channels>(lattice.count), Vector(chain.model.unknowns()), {}};
   for (const auto& [first, patch] : patches)
     for (std::size_t i = 0; i < patch.size(); ++i)
       for (std::size_t c = 0; c < patch[i].size(); ++c) traces.line[first + i][c] += patch[i][c];
@@ -133,7 +133,7 @@ Traces traces_of(const RingChain& chain, Solved solved, const Team& team) {
   return traces;
 }
 
-Complex probed(const RingChain& chain, Solved solved, const std::vector<Probe>& probes, const Team& team) {
+Complex probed(const RoundChain& chain, Solved solved, const std::vector<Probe>& probes, const Team& team) {
   if (probes.empty()) return 0;
   Annulus annulus(chain);
   Index opened = -1;

@@ -16,7 +16,7 @@ struct Solved {
 class Sweep {
  public:
   /// Every member of the team makes its own. The chain and the team must outlive it.
-  static std::unique_ptr<Sweep> factor(const RingChain& chain, int pieces, const Team& team, bool single);
+  static std::unique_ptr<Sweep> factor(const RoundChain& chain, int pieces, const Team& team, bool single);
   virtual ~Sweep() = default;
 
   /// `error` is raised to the relative jump in flux across the walls, which is rounding error.
@@ -24,8 +24,8 @@ class Sweep {
 };
 
 /// These are sums over the team.
-Traces traces_of(const RingChain& chain, Solved solved, const Team& team);
-Complex probed(const RingChain& chain, Solved solved, const std::vector<Probe>& probes, const Team& team);
+Traces traces_of(const RoundChain& chain, Solved solved, const Team& team);
+Complex probed(const RoundChain& chain, Solved solved, const std::vector<Probe>& probes, const Team& team);
 
 void share(const Team& team, std::span<Complex> values);
 

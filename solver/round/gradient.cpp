@@ -34,14 +34,14 @@ Complex share_of(const ModeFamily& modes, int mode, const Channels& currents, in
 
 class Hamiltonian {
  public:
-  explicit Hamiltonian(const RingChain& chain) : chain_(chain), work_(chain.packings().twice.vectors(2)) {}
+  explicit Hamiltonian(const RoundChain& chain) : chain_(chain), work_(chain.packings().twice.vectors(2)) {}
 
   double operator()(const walls::Section& section, double r, const State& forward,
                     const State& adjoint) const {
     const double m = chain_.harmonic.order;
     Complex sum = 0;
     for (const int family : {te, tm}) {
-      const ModeFamily& modes = chain_.body.sections()[section].families[family];
+      const ModeFamily& modes = chain_.model.sections()[section].families[family];
       for (int mode = 0; mode < modes.count; ++mode) {
         const int i = modes.first + mode;
         const Complex square = modes.squares[mode];
@@ -88,24 +88,24 @@ class Hamiltonian {
     return packing.unpacked(out);
   }
 
-  const RingChain& chain_;
+  const RoundChain& chain_;
   Buffer work_;
 };
 
-State state_on_wall(const RingChain& chain, Solved solved, Index segment, End end, double radius) {
+State state_on_wall(const RoundChain& chain, Solved solved, Index segment, End end, double radius) {
   const bool left = end == End::Left;
   State state{{solved.field.read(chain.packings(), segment, left ? walls::left_value : walls::right_value),
                solved.field.read(chain.packings(), segment,
                                  left ? walls::left_outward_slope : walls::right_outward_slope)},
-              currents_at(chain.body.lattice, solved.loads, radius)};
+              currents_at(chain.model.lattice, solved.loads, radius)};
   for (Complex& flux : state.wall.fluxes) flux *= left ? -1 : 1;
   return state;
 }
 
-State state_inside(const RingChain& chain, const RingSection& section, const Annulus& annulus,
+State state_inside(const RoundChain& chain, const RoundSection& section, const Annulus& annulus,
                    const Loads& loads, double radius) {
   const Annulus::Radial radial = annulus.at(radius);
-  State state{{{}, radial.curl}, currents_at(chain.body.lattice, loads, radius)};
+  State state{{{}, radial.curl}, currents_at(chain.model.lattice, loads, radius)};
   for (const Complex around : radial.around) state.wall.values.push_back(radius * around);
   for (int mode = 0; mode < section.families[tm].count; ++mode) {
     state.wall.values.push_back(radial.value[mode]);
@@ -117,7 +117,7 @@ State state_inside(const RingChain& chain, const RingSection& section, const Ann
 
 }  // namespace
 
-void add_edge_gradient(const RingChain& chain, Solved forward, Solved adjoint, Edges& gradient) {
+void add_edge_gradient(const RoundChain& chain, Solved forward, Solved adjoint, Edges& gradient) {
   const std::vector<walls::Segment>& segments = chain.chain.segments;
   for (const walls::Crossing& crossing : chain.chain.crossings) {
     if (crossing.opens_left == nullptr) continue;
@@ -142,7 +142,7 @@ void add_edge_gradient(const RingChain& chain, Solved forward, Solved adjoint, E
   });
 }
 
-void add_sliver_gains(const RingChain& chain, walls::Layout& layout, int row, const walls::Lattice& places,
+void add_sliver_gains(const RoundChain& chain, walls::Layout& layout, int row, const walls::Lattice& places,
                       Solved forward, Solved adjoint, std::vector<double>& gains) {
   const std::vector<walls::Segment>& segments = chain.chain.segments;
   const Range own{
@@ -171,7 +171,7 @@ void add_sliver_gains(const RingChain& chain, walls::Layout& layout, int row, co
         annulus->load(solved.loads);
         annulus->expand(solved.field);
       }
-      const RingSection& section = chain.section(segment);
+      const RoundSection& section = chain.section(segment);
       const walls::Layout::Toggled other = toggled.at(segments[segment].state);
       for (Index i = held.begin; i < held.end; ++i) {
         const double r = places.x(i);

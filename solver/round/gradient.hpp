@@ -11,8 +11,8 @@
 namespace colonnade::round {
 
 /// Both add Re of the rate for each wavelength, from this process's segments. The chain needs its crossings.
-void add_edge_gradient(const RingChain& chain, Solved forward, Solved adjoint, Edges& gradient);
-void add_sliver_gains(const RingChain& chain, walls::Layout& layout, int row, const walls::Lattice& places,
+void add_edge_gradient(const RoundChain& chain, Solved forward, Solved adjoint, Edges& gradient);
+void add_sliver_gains(const RoundChain& chain, walls::Layout& layout, int row, const walls::Lattice& places,
                       Solved forward, Solved adjoint, std::vector<double>& gains);
 
 }  // namespace colonnade::round

@@ -68,48 +68,48 @@ Complex Direction::in_plane_factor(int order) const {
          std::polar(1.0, (sine < 0 ? 1 : -1) * (order - 1) * pi / 2);
 }
 
-std::unique_ptr<Incident> Gauges::incident(const SourceSpec& source) const {
+std::unique_ptr<Incident> LoadMaker::incident(const SourceSpec& source) const {
   const auto* dipole = std::get_if<Dipole>(&source);
   return dipole != nullptr && holds(dipole->at.y / unit_) ? nullptr
-                                                          : Incident::of(source, body_.stack, unit_);
+                                                          : Incident::of(source, model_.stack, unit_);
 }
 
-Loads Gauges::probe(const Probe& probe, int order) const {
+Loads LoadMaker::probe(const Probe& probe, int order) const {
   if (holds(probe.y)) return {{}, {}, {probe}};
-  return wave_loads(body_, body_.harmonic(order), side_of(probe.y),
-                    probe_rays(body_.stack, order, probe, body_.radius()));
+  return wave_loads(model_, model_.harmonic(order), side_of(probe.y),
+                    probe_rays(model_.stack, order, probe, model_.radius()));
 }
 
-Loads Gauges::dipole(const Dipole& dipole, int order) const {
+Loads LoadMaker::dipole(const Dipole& dipole, int order) const {
   const Probe point = dipole_probe(dipole, unit_);
   if (!holds(point.y)) return probe(point, order);
-  double clearance = std::max(walls::clearance({0, point.y}, setting_, body_.frame), walls::least_size);
+  double clearance = std::max(walls::clearance({0, point.y}, setting_, model_.frame), walls::least_size);
   // A design may put a wall anywhere in its row.
-  for (const walls::Block& row : body_.frame.painting.rows())
+  for (const walls::Block& row : model_.frame.painting.rows())
     clearance =
         std::min(clearance, std::max(walls::distance(row.box, {0, point.y}), widest_kernel / kernel_share));
   const double radius = std::min(widest_kernel, kernel_share * clearance / walls::richness_of(level_));
   return {{}, {}, smeared(point, order, radius)};
 }
 
-Loads Gauges::source(const SourceSpec& source, const Incident* incident, int order) const {
+Loads LoadMaker::source(const SourceSpec& source, const Incident* incident, int order) const {
   if (incident != nullptr)
-    return wave_loads(body_, body_.harmonic(order), incident->from(),
-                      incident->rays(order, body_.radius(), {0, 0}));
+    return wave_loads(model_, model_.harmonic(order), incident->from(),
+                      incident->rays(order, model_.radius(), {0, 0}));
   Loads loads;
   loads.add(dipole(std::get<Dipole>(source), order), 1 / (unit_ * turn(order)));
   return loads;
 }
 
-Loads Gauges::leaving(const Direction& direction, const Polarized& factors, int order) const {
+Loads LoadMaker::leaving(const Direction& direction, const Polarized& factors, int order) const {
   if (!direction.is_open()) return {};
-  Ray ray{direction.kappa, body_.stack.admittances(direction.side, direction.kappa)};
+  Ray ray{direction.kappa, model_.stack.admittances(direction.side, direction.kappa)};
   for (const int family : {te, tm})
     ray.amplitudes[family] = unit_ * factors[family] / (-2.0 * imaginary_unit * ray.amplitudes[family]);
-  return wave_loads(body_, body_.harmonic(order), direction.side, {ray});
+  return wave_loads(model_, model_.harmonic(order), direction.side, {ray});
 }
 
-Loads Gauges::measurement(const Measurement& measurement, int order) const {
+Loads LoadMaker::measurement(const Measurement& measurement, int order) const {
   if (const auto point = point_of(measurement, unit_)) {
     Probe made{std::hypot(point->first.x, point->first.z), point->first.y};
     for (std::size_t i = 0; i < made.weights.size(); ++i) {
@@ -125,11 +125,11 @@ Loads Gauges::measurement(const Measurement& measurement, int order) const {
                                                                                     : probe(made, order);
   }
   if (const auto* far = std::get_if<FarField>(&measurement)) {
-    const Direction direction(body_.stack, radians(far->angle));
+    const Direction direction(model_.stack, radians(far->angle));
     return leaving(direction, {0, direction.in_plane_factor(order)}, order);
   }
   if (const auto* cone = std::get_if<ConeWave>(&measurement)) {
-    const Direction direction(body_.stack, radians(cone->angle));
+    const Direction direction(model_.stack, radians(cone->angle));
     Polarized factors = direction.cone_factors(order);
     factors[cone->polarization == Polarization::TE ? tm : te] = 0;
     return cone->order == order ? leaving(direction, factors, order) : Loads{};
@@ -146,9 +146,9 @@ Loads Gauges::measurement(const Measurement& measurement, int order) const {
   return loads;
 }
 
-Complex Gauges::beam_overlap(const BeamOverlap& beam, const SourceSpec& source,
+Complex LoadMaker::beam_overlap(const BeamOverlap& beam, const SourceSpec& source,
                              const Incident& incident) const {
-  const Stack& stack = body_.stack;
+  const Stack& stack = model_.stack;
   const Side side = beam.towards;
   const double waist = beam.waist / unit_, k = stack.opening(side);
   const auto* other = std::get_if<GaussianBeam>(&source);
@@ -179,7 +179,7 @@ Complex Gauges::beam_overlap(const BeamOverlap& beam, const SourceSpec& source,
   return unit_ * pi * k / wavenumber * sum / std::sqrt(this->incident(reversed(beam))->power().value());
 }
 
-Complex Gauges::direct(const Measurement& measurement, const SourceSpec& source,
+Complex LoadMaker::direct(const Measurement& measurement, const SourceSpec& source,
                        const Incident& incident) const {
   const auto bare_at = [&](SpacePoint point) {
     SpaceFields field{};
@@ -189,21 +189,21 @@ Complex Gauges::direct(const Measurement& measurement, const SourceSpec& source,
   if (const auto point = point_of(measurement, unit_))
     return bare_at(point->first)[static_cast<std::size_t>(point->second)];
   if (std::holds_alternative<PlaneWave>(source)) return 0;
-  const auto order = static_cast<int>(orders_of(source, body_.stack.media[te], 0, 1).begin);
+  const auto order = static_cast<int>(orders_of(source, model_.stack.media[te], 0, 1).begin);
   if (const auto* power = std::get_if<DipolePower>(&measurement)) {
     const Probe point = dipole_probe(dipole_of(*power), unit_);
     const SpaceFields returned = bare_at({0, point.y, 0});
-    return body_.stack.opening(incident.from()) / (6 * pi * wavenumber) -
+    return model_.stack.opening(incident.from()) / (6 * pi * wavenumber) -
            imaginary_unit * unit_ / wavenumber *
                (point.weights[0] * returned[0] + point.weights[1] * returned[1]);
   }
   if (const auto* beam = std::get_if<BeamOverlap>(&measurement))
     return order == 1 ? beam_overlap(*beam, source, incident) : 0;
   const auto* cone = std::get_if<ConeWave>(&measurement);
-  const Direction direction(body_.stack,
+  const Direction direction(model_.stack,
                             radians(cone != nullptr ? cone->angle : std::get<FarField>(measurement).angle));
   if (!direction.is_open() || (cone != nullptr && cone->order != order)) return 0;
-  StackWaves waves(body_.stack);
+  StackWaves waves(model_.stack);
   waves.tune(direction.kappa);
   const Polarized bare = incident.leaving(waves, direction.side, direction.kappa);
   const int family = cone != nullptr && cone->polarization == Polarization::TE ? te : tm;

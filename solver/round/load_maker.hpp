@@ -20,10 +20,10 @@ struct Direction {
 };
 
 /// The body and the setting must outlive it.
-class Gauges {
+class LoadMaker {
  public:
-  Gauges(Body& body, const Setting& setting, double level)
-      : body_(body), setting_(setting), level_(level), unit_(body.frame.wavelength) {}
+  LoadMaker(Model& model, const Setting& setting, double level)
+      : model_(model), setting_(setting), level_(level), unit_(model.frame.wavelength) {}
 
   /// Null for a dipole in the frame, whose field is all in the unknowns.
   std::unique_ptr<Incident> incident(const SourceSpec& source) const;
@@ -33,15 +33,15 @@ class Gauges {
   Complex direct(const Measurement& measurement, const SourceSpec& source, const Incident& incident) const;
 
  private:
-  bool holds(double y) const { return contains(body_.stack.span, y); }
-  Side side_of(double y) const { return y > body_.stack.span.high ? Side::Above : Side::Below; }
+  bool holds(double y) const { return contains(model_.stack.span, y); }
+  Side side_of(double y) const { return y > model_.stack.span.high ? Side::Above : Side::Below; }
   Loads probe(const Probe& probe, int order) const;
   Loads dipole(const Dipole& dipole, int order) const;
   /// The sum over one ray's polarizations of `factors` times the U that leaves.
   Loads leaving(const Direction& direction, const Polarized& factors, int order) const;
   Complex beam_overlap(const BeamOverlap& beam, const SourceSpec& source, const Incident& incident) const;
 
-  Body& body_;
+  Model& model_;
   const Setting& setting_;
   double level_, unit_;
 };

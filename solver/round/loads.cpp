@@ -14,12 +14,12 @@ constexpr std::size_t few_rays = 8;
 using Currents = std::array<Polarized, 2>;
 
 /// Of the waves that bring U = 1 to the face `from`.
-Currents currents_of(const Body& body, const StackWaves& waves, Side from, Complex kappa) {
+Currents currents_of(const Model& model, const StackWaves& waves, Side from, Complex kappa) {
   Currents currents;
   for (const Side face : both_sides) {
-    const Polarized exact = body.stack.admittances(face, kappa);
+    const Polarized exact = model.stack.admittances(face, kappa);
     Complex passed = 1;
-    for (const Complex wave : body.basis.chains[index_of(face)].waves)
+    for (const Complex wave : model.basis.chains[index_of(face)].waves)
       passed *= (wavenumber * wave - exact[te]) / (wavenumber * wave + exact[te]);
     const Complex chain = (1.0 + passed * passed) / (1.0 - passed * passed);
     for (const int family : {te, tm}) {
@@ -33,13 +33,13 @@ Currents currents_of(const Body& body, const StackWaves& waves, Side from, Compl
 
 /// Calls visit(unknown, loads) with what the TE and the TM current beyond the frame put on the last wall.
 template <class Visit>
-void for_end_loads(const Body& body, const Harmonic& harmonic, Complex kappa, const Bessels& rim,
+void for_end_loads(const Model& model, const Harmonic& harmonic, Complex kappa, const Bessels& rim,
                    const Currents& currents, const Visit& visit) {
-  const Complex plain = body.radius() * (rim[0] + rim[2]) / 2.0,
-                slope = body.radius() * (rim[0] - rim[2]) / 2.0;
+  const Complex plain = model.radius() * (rim[0] + rim[2]) / 2.0,
+                slope = model.radius() * (rim[0] - rim[2]) / 2.0;
   const Complex curl = kappa * rim[1];
   for (const int family : {te, tm}) {
-    const ModeFamily& modes = body.bare().families[family];
+    const ModeFamily& modes = model.bare().families[family];
     for (int mode = 0; mode < modes.count; ++mode) {
       const Complex square = modes.squares[mode], seen = harmonic.endless[modes.first + mode];
       const auto driven = [&](int kind) {
@@ -77,29 +77,29 @@ Complex pairing(const Loads& loads, const Traces& traces) {
   return sum;
 }
 
-Loads wave_loads(const Body& body, const Harmonic& harmonic, Side from, const std::vector<Ray>& rays) {
+Loads wave_loads(const Model& model, const Harmonic& harmonic, Side from, const std::vector<Ray>& rays) {
   if (rays.empty()) return {};
   const int order = harmonic.order;
-  const Axis& lattice = body.lattice;
+  const Axis& lattice = model.lattice;
   const bool few = rays.size() <= few_rays;
   double limit = 0;
   for (const Ray& ray : rays) limit = std::max(limit, ray.kappa.real());
   const Axis axis = few ? lattice : Axis::resolving(limit, lattice[lattice.count]);
   std::optional<RadiusBessels> rim;
-  if (!few) rim.emplace(order, body.radius(), limit);
+  if (!few) rim.emplace(order, model.radius(), limit);
 
-  Loads loads{std::vector<Channels>(lattice.count), Vector(body.unknowns()), {}};
+  Loads loads{std::vector<Channels>(lattice.count), Vector(model.unknowns()), {}};
   // The factors of J_(m - 1) and of J_(m + 1) on each face: over kappa at first, and then over the radius.
   std::array<std::vector<Vector>, 2> parts;
   parts.fill(std::vector<Vector>(2, Vector(axis.count)));
-  StackWaves waves(body.stack);
+  StackWaves waves(model.stack);
   for (const Ray& ray : rays) {
-    const Complex kappa = body.stack.clear_of_grazing(ray.kappa);
+    const Complex kappa = model.stack.clear_of_grazing(ray.kappa);
     waves.tune(kappa);
-    Currents currents = currents_of(body, waves, from, kappa);
+    Currents currents = currents_of(model, waves, from, kappa);
     for (Polarized& current : currents)
       for (const int family : {te, tm}) current[family] *= ray.amplitudes[family];
-    for_end_loads(body, harmonic, kappa, few ? bessels(order, kappa.real() * body.radius()) : (*rim)(kappa),
+    for_end_loads(model, harmonic, kappa, few ? bessels(order, kappa.real() * model.radius()) : (*rim)(kappa),
                   currents,
                   [&](int unknown, const Polarized& load) { loads.end[unknown] += load[te] + load[tm]; });
     const Taps near = few ? Taps{} : axis.taps_at(kappa);
@@ -126,26 +126,26 @@ Loads wave_loads(const Body& body, const Harmonic& harmonic, Side from, const st
   return loads;
 }
 
-Spectrum::Spectrum(const Body& body, const Harmonic& harmonic, const Traces& scattered, double limit)
-    : body_(body),
+Spectrum::Spectrum(const Model& model, const Harmonic& harmonic, const Traces& scattered, double limit)
+    : model_(model),
       harmonic_(harmonic),
       limit_(limit),
-      axis_(Axis::resolving(limit, body.lattice[body.lattice.count])),
-      rim_(harmonic.order, body.radius(), limit),
+      axis_(Axis::resolving(limit, model.lattice[model.lattice.count])),
+      rim_(harmonic.order, model.radius(), limit),
       end_(scattered.end) {
   for (const int sign : {-1, 1}) {
-    std::vector<Vector> faces(2, Vector(body.lattice.count));
-    for (Index i = 0; i < body.lattice.count; ++i) {
+    std::vector<Vector> faces(2, Vector(model.lattice.count));
+    for (Index i = 0; i < model.lattice.count; ++i) {
       const Channels& trace = scattered.line[i];
       for (std::size_t face = 0; face < 2; ++face)
-        faces[face][i] = body.lattice[i] * trace[2 * face] + static_cast<double>(sign) * trace[2 * face + 1];
+        faces[face][i] = model.lattice[i] * trace[2 * face] + static_cast<double>(sign) * trace[2 * face + 1];
     }
-    sums_[sign > 0 ? 1 : 0] = bessel_sums(harmonic.order + sign, body.lattice, std::move(faces), axis_);
+    sums_[sign > 0 ? 1 : 0] = bessel_sums(harmonic.order + sign, model.lattice, std::move(faces), axis_);
   }
 }
 
 Polarized Spectrum::at(const StackWaves& waves, Side side, Complex kappa) const {
-  const Currents currents = currents_of(body_, waves, side, kappa);
+  const Currents currents = currents_of(model_, waves, side, kappa);
   const Taps near = axis_.taps_at(kappa);
   Polarized taken{};
   for (std::size_t face = 0; face < 2; ++face) {
@@ -153,10 +153,10 @@ Polarized Spectrum::at(const StackWaves& waves, Side side, Complex kappa) const 
     taken[te] += currents[face][te] * (lower + upper) / 2.0;
     taken[tm] += currents[face][tm] * (lower - upper) / 2.0;
   }
-  for_end_loads(body_, harmonic_, kappa, rim_(kappa), currents, [&](int unknown, const Polarized& load) {
+  for_end_loads(model_, harmonic_, kappa, rim_(kappa), currents, [&](int unknown, const Polarized& load) {
     for (const int family : {te, tm}) taken[family] += load[family] * end_[unknown];
   });
-  const Polarized admittances = body_.stack.admittances(side, kappa);
+  const Polarized admittances = model_.stack.admittances(side, kappa);
   for (const int family : {te, tm}) taken[family] /= -2.0 * imaginary_unit * admittances[family];
   return taken;
 }

@@ -36,20 +36,20 @@ using Traces = Loads;
 Complex pairing(const Loads& loads, const Traces& traces);
 
 /// Of waves that come in by one face.
-Loads wave_loads(const Body& body, const Harmonic& harmonic, Side from, const std::vector<Ray>& rays);
+Loads wave_loads(const Model& model, const Harmonic& harmonic, Side from, const std::vector<Ray>& rays);
 
 /// The waves that a scattered field sends out. The body and the harmonic must outlive it.
 class Spectrum {
  public:
   /// For kappa up to `limit`.
-  Spectrum(const Body& body, const Harmonic& harmonic, const Traces& scattered, double limit);
+  Spectrum(const Model& model, const Harmonic& harmonic, const Traces& scattered, double limit);
 
   double limit() const { return limit_; }
   /// The density of U on a face. `waves` must be tuned to kappa. Safe to call from many threads.
   Polarized at(const StackWaves& waves, Side side, Complex kappa) const;
 
  private:
-  const Body& body_;
+  const Model& model_;
   const Harmonic& harmonic_;
   double limit_;
   Axis axis_;

@@ -16,7 +16,7 @@ constexpr double first_slab = 0.04, slab_growth = 4;
 
 walls::Frame frame_of(const Setting& setting) {
   walls::Frame frame(setting);
-  // The outer chains are made for the distances across the whole body.
+  // The outer chains are made for the distances across the whole model.
   frame.box.x.low = -frame.box.x.high;
   return frame;
 }
@@ -87,7 +87,7 @@ Plan::Plan(const Setting& setting, double level)
   basis.polarization = Polarization::TE;
 }
 
-Body::Body(const Setting& setting, double level)
+Model::Model(const Setting& setting, double level)
     : Plan(setting, level),
       functions_(basis),
       planes_(functions_, frame.longest),
@@ -96,7 +96,7 @@ Body::Body(const Setting& setting, double level)
   sections_.add(planes_.bare());
 }
 
-Harmonic& Body::harmonic(int order) {
+Harmonic& Model::harmonic(int order) {
   if (const auto known = harmonics_.find(order); known != harmonics_.end()) return known->second;
   return harmonics_
       .emplace(order,

@@ -39,15 +39,15 @@ struct Harmonic {
   Vector endless;  ///< What each mode sees beyond the frame.
 };
 
-class Body : public Plan {
+class Model : public Plan {
  public:
-  Body(const Setting& setting, double level);
-  Body(const Body&) = delete;
-  Body& operator=(const Body&) = delete;
+  Model(const Setting& setting, double level);
+  Model(const Model&) = delete;
+  Model& operator=(const Model&) = delete;
 
   const walls::Basis& functions() const { return functions_; }
-  const RingSections& sections() const { return sections_; }
-  const RingSection& bare() const { return sections_[planes_.bare()]; }
+  const RoundSections& sections() const { return sections_; }
+  const RoundSection& bare() const { return sections_[planes_.bare()]; }
   walls::Layout& layout() { return layout_; }
   Harmonic& harmonic(int order);
 
@@ -55,7 +55,7 @@ class Body : public Plan {
   walls::Basis functions_;
   walls::Sections planes_;
   walls::Layout layout_;
-  RingSections sections_;
+  RoundSections sections_;
   std::map<int, Harmonic> harmonics_;
 };
 

@@ -25,7 +25,7 @@ struct LossNode {
   Profiles profiles;
 };
 
-std::vector<LossNode> loss_nodes(const walls::Basis& basis, const RingSection& section) {
+std::vector<LossNode> loss_nodes(const walls::Basis& basis, const RoundSection& section) {
   std::vector<LossNode> nodes;
   for (std::size_t e = 0; e < basis.elements().size(); ++e) {
     const walls::Element& element = basis.elements()[e];
@@ -45,8 +45,8 @@ double RoundSolution::emitted() const {
   const Dipole& dipole = std::get<Dipole>(source_spec);
   const DipolePower asked{dipole.at, dipole.angle / radians(1)};
   const SolvedOrder& order = orders_.front();
-  const Loads gauge = gauges_.measurement(asked, order.chain->harmonic.order);
-  const Complex direct = incident_ != nullptr ? gauges_.direct(asked, source_spec, *incident_) : 0;
+  const Loads gauge = maker_.measurement(asked, order.chain->harmonic.order);
+  const Complex direct = incident_ != nullptr ? maker_.direct(asked, source_spec, *incident_) : 0;
   const Complex found = direct + pairing(gauge, order.traces) +
                         probed(*order.chain, order.solved(), gauge.probes, lone_process);
   return (order.chain->loss_turn(dipole.at.y / unit_) * found).real();
@@ -57,14 +57,14 @@ std::optional<double> RoundSolution::absorbed_in_shapes() const {
     return std::abs(layer.imag()) > transparent_layer_loss * std::abs(layer);
   };
   if (std::any_of(medium.permittivity.begin(), medium.permittivity.end(), absorbs)) return {};
-  const RingChain& first = *orders_.front().chain;
+  const RoundChain& first = *orders_.front().chain;
   // The integral would hold the loss in a dipole's own near field, which its power leaves out.
   const auto* dipole = std::get_if<Dipole>(&source_spec);
   if (dipole != nullptr && first.loss_turn(dipole->at.y / unit_) != 1.0) return {};
-  std::map<const RingSection*, std::vector<LossNode>> across;
+  std::map<const RoundSection*, std::vector<LossNode>> across;
   for (Index segment = 0; segment < first.chain.size(); ++segment) {
     if (const auto [place, is_new] = across.try_emplace(&first.section(segment)); is_new)
-      place->second = loss_nodes(body_.functions(), first.section(segment));
+      place->second = loss_nodes(model_.functions(), first.section(segment));
   }
   const std::vector<Node> along = legendre_rule(first.chain.size() > many_segments ? slab_nodes : skin_nodes);
   const auto in_segment = [&](const SolvedOrder& order, Index segment) {
@@ -95,11 +95,11 @@ std::optional<double> RoundSolution::absorbed_in_shapes() const {
 
 void RoundSolution::add_guided(RoundPower& power) const {
   for (const int family : {te, tm}) {
-    const ModeFamily& modes = body_.bare().families[family];
+    const ModeFamily& modes = model_.bare().families[family];
     std::vector<bool> counted(modes.count);
-    for (const Mode& mode : find_modes(body_.stack.media[family])) {
+    for (const Mode& mode : find_modes(model_.stack.media[family])) {
       const Complex beta = wavenumber * mode.effective_index;
-      const bool bound = beta.imag() * (2 * body_.radius() + 1) < least_decay;
+      const bool bound = beta.imag() * (2 * model_.radius() + 1) < least_decay;
       power.poles.push_back({mode.effective_index, bound});
       if (!bound) continue;
       // The basis has that mode too, and beyond the frame it carries the power by itself.
@@ -129,9 +129,9 @@ RoundPower RoundSolution::power() const {
   const Supply supply(source_spec, medium);
   if (const auto* dipole = std::get_if<Dipole>(&source_spec)) {
     power.incident = emitted();
-    const walls::Basis& basis = body_.functions();
+    const walls::Basis& basis = model_.functions();
     const Complex around = incident_ != nullptr
-                               ? body_.stack.permittivity(incident_->from())
+                               ? model_.stack.permittivity(incident_->from())
                                : orders_.front()
                                      .chain->section(0)
                                      .plane.permittivities[basis.shapes_at(dipole->at.y / unit_).element];

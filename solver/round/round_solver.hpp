@@ -2,7 +2,7 @@
 // solve:
 //
 //     body                    the frame and the basis, which are the plane solver's
-//     ring_section            each cross-section's TE and TM modes, and their links
+//     section            each cross-section's TE and TM modes, and their links
 //     radial_modes, annulus   the field along one segment
 //     stack_waves, bessel     the bare background's waves
 //     incident, supply        sources, and the power that they bring

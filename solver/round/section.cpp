@@ -72,7 +72,7 @@ BrokenBasis::BrokenBasis(const walls::BasisPlan& plan, const walls::Basis& basis
   firsts.push_back(place);
 }
 
-RingSection::RingSection(const walls::Basis& basis, const BrokenBasis& broken, const walls::Section& plane)
+RoundSection::RoundSection(const walls::Basis& basis, const BrokenBasis& broken, const walls::Section& plane)
     : plane(plane), basis_(basis), broken_(broken) {
   const int size = basis.size();
   const double k_squared = wavenumber * wavenumber;
@@ -92,23 +92,23 @@ RingSection::RingSection(const walls::Basis& basis, const BrokenBasis& broken, c
   stiffness.add(diagonal(broken.weights), k_squared).add(curl * to_tangential, -k_squared);
   const walls::Eigenpairs modes = walls::eigenpairs(stiffness, diagonal(divided));
 
-  bent_ = axial_ = modes.vectors;
+  magnetic_ = axial_ = modes.vectors;
   axial_inverse_ = Matrix(size + 1, size + 1);
   for (int mode = 0; mode <= size; ++mode) {
     const Complex index = std::sqrt(modes.values[mode]) / wavenumber;
     for (int i = 0; i <= size; ++i) {
-      bent_[i][mode] /= index;
+      magnetic_[i][mode] /= index;
       axial_[i][mode] *= -index * divided[i] / broken.weights[i];
-      axial_inverse_[mode][i] = -bent_[i][mode] * broken.weights[i];
+      axial_inverse_[mode][i] = -magnetic_[i][mode] * broken.weights[i];
     }
   }
-  tangential_ = to_tangential * bent_;
+  tangential_ = to_tangential * magnetic_;
   families = {family_of(basis, 0, plane.modes.squares, plane.modes.vectors),
               family_of(basis, size, modes.values, tangential_)};
   fastest = std::sqrt(std::max(std::abs(plane.modes.squares.front()), std::abs(modes.values.front())));
 }
 
-Profiles RingSection::profiles(double y, bool smeared) const {
+Profiles RoundSection::profiles(double y, bool smeared) const {
   const walls::Shapes shapes = smeared ? basis_.smeared_at(y) : basis_.shapes_at(y);
   // A polynomial of D is one of N too, and so is known by its values at N's nodes.
   const int first = broken_.firsts[shapes.element], count = broken_.firsts[shapes.element + 1] - first;
@@ -124,11 +124,11 @@ Profiles RingSection::profiles(double y, bool smeared) const {
   }
   return {{combined(plane.modes.vectors, shapes.first, shapes.values),
            combined(tangential_, shapes.first, shapes.values)},
-          {combined(plane.modes.vectors, shapes.first, shapes.slopes), combined(bent_, first, broken)},
+          {combined(plane.modes.vectors, shapes.first, shapes.slopes), combined(magnetic_, first, broken)},
           combined(axial_, first, broken)};
 }
 
-Matrix RingSection::link(const RingSection& next, int order) const {
+Matrix RoundSection::link(const RoundSection& next, int order) const {
   const int size = basis_.size();
   if (&next == this) return diagonal(Vector(2 * size + 1, 1));
   // e_y and r e_phi = f v - m p b are continuous.
@@ -144,7 +144,7 @@ Matrix RingSection::link(const RingSection& next, int order) const {
   return whole;
 }
 
-Vector RingSection::endless(int order, double radius) const {
+Vector RoundSection::endless(int order, double radius) const {
   Vector seen;
   for (const int family : {te, tm}) {
     for (int mode = 0; mode < families[family].count; ++mode) {
@@ -156,12 +156,12 @@ Vector RingSection::endless(int order, double radius) const {
   return seen;
 }
 
-RingSections::RingSections(const walls::BasisPlan& plan, const walls::Basis& basis)
+RoundSections::RoundSections(const walls::BasisPlan& plan, const walls::Basis& basis)
     : basis_(basis),
       broken_(plan, basis),
       packings_{{walls::chosen_path(), 2 * basis.size() + 1}, {walls::chosen_path(), 2 * basis.size() + 1}} {}
 
-const RingSection& RingSections::add(const walls::Section& plane) {
+const RoundSection& RoundSections::add(const walls::Section& plane) {
   if (plane.number >= std::ssize(by_number_)) by_number_.resize(plane.number + 1);
   if (by_number_[plane.number] == nullptr)
     by_number_[plane.number] = &sections_.emplace_back(basis_, broken_, plane);

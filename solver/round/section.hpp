@@ -42,7 +42,7 @@ struct ModeFamily {
 /// The modes at one height.
 struct Profiles {
   std::array<Vector, 2> tangential;  ///< f, and p.
-  std::array<Vector, 2> bent;        ///< f', and p' - q.
+  std::array<Vector, 2> magnetic;        ///< f', and p' - q.
   Vector axial;                      ///< q.
 };
 
@@ -57,9 +57,9 @@ struct BrokenBasis {
   std::vector<int> firsts;  ///< For each element, and one past the last.
 };
 
-class RingSection {
+class RoundSection {
  public:
-  RingSection(const walls::Basis& basis, const BrokenBasis& broken, const walls::Section& plane);
+  RoundSection(const walls::Basis& basis, const BrokenBasis& broken, const walls::Section& plane);
 
   const walls::Section& plane;
   std::array<ModeFamily, 2> families;
@@ -68,38 +68,38 @@ class RingSection {
   /// `smeared` is as in Basis::smeared_at.
   Profiles profiles(double y, bool smeared) const;
   /// O, with this section's unknowns = O times those of `next`.
-  Matrix link(const RingSection& next, int order) const;
+  Matrix link(const RoundSection& next, int order) const;
   /// What each mode sees of an endless segment that begins at `radius`.
   Vector endless(int order, double radius) const;
 
  private:
   const walls::Basis& basis_;
   const BrokenBasis& broken_;
-  Matrix tangential_, bent_, axial_, axial_inverse_;  ///< Of the TM modes, which are columns.
+  Matrix tangential_, magnetic_, axial_, axial_inverse_;  ///< Of the TM modes, which are columns.
 };
 
 /// The cross-sections that have been met so far. They never move.
-class RingSections {
+class RoundSections {
  public:
-  RingSections(const walls::BasisPlan& plan, const walls::Basis& basis);
+  RoundSections(const walls::BasisPlan& plan, const walls::Basis& basis);
 
   const walls::Packings& packings() const { return packings_; }
   /// Finds its modes, unless they are there.
-  const RingSection& add(const walls::Section& plane);
-  const RingSection& operator[](const walls::Section& plane) const { return *by_number_[plane.number]; }
+  const RoundSection& add(const walls::Section& plane);
+  const RoundSection& operator[](const walls::Section& plane) const { return *by_number_[plane.number]; }
 
  private:
   const walls::Basis& basis_;
   BrokenBasis broken_;
   walls::Packings packings_;
-  std::deque<RingSection> sections_;
-  std::vector<const RingSection*> by_number_;
+  std::deque<RoundSection> sections_;
+  std::vector<const RoundSection*> by_number_;
 };
 
 /// The links of one azimuthal order, packed for the sweep.
 class Links {
  public:
-  Links(RingSections& sections, int order) : sections_(sections), order_(order) {}
+  Links(RoundSections& sections, int order) : sections_(sections), order_(order) {}
 
   /// Makes both sections' modes and their links, both ways, unless they are there.
   void join(const walls::Section& first, const walls::Section& second);
@@ -109,7 +109,7 @@ class Links {
   }
 
  private:
-  RingSections& sections_;
+  RoundSections& sections_;
   int order_;
   std::map<std::pair<int, int>, std::array<walls::Precisions<Buffer>, 2>> links_;
 };

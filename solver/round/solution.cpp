@@ -26,15 +26,15 @@ constexpr int least_smeared_degree = walls::kernel_loss + 2;
 /// The field across a wall is continuous only in the mean, and the corners of a ring make the highest degrees
 /// of the other elements ring along its wall. Basis::smeared_at is blind to those. They decay within about
 /// the distance between two nodes.
-bool rings_at(const RingChain& rings, double radius, double y) {
-  const int number = rings.body.functions().shapes_at(y).element;
-  const walls::Element& element = rings.body.functions().elements()[number];
+bool is_ringing(const RoundChain& rings, double radius, double y) {
+  const int number = rings.model.functions().shapes_at(y).element;
+  const walls::Element& element = rings.model.functions().elements()[number];
   if (element.degree < least_smeared_degree) return false;
   const double reach = element.y.length() / element.degree;
   bool found = false;
   for (Index wall = rings.chain.segment_at(radius - reach) + 1;
        wall <= rings.chain.segment_at(radius + reach); ++wall) {
-    const RingSection &inner = rings.section(wall - 1), &outer = rings.section(wall);
+    const RoundSection &inner = rings.section(wall - 1), &outer = rings.section(wall);
     // Here the wall is a real one, and the field at its corners is not smooth.
     if (inner.plane.permittivities[number] != outer.plane.permittivities[number]) return false;
     found = found || &inner != &outer;
@@ -56,27 +56,27 @@ void scatter(std::span<const SpacePoint> points, const std::vector<std::size_t>&
 }  // namespace
 
 RoundSolution::RoundSolution(const Setting& setting, std::size_t light, const Edges& edges, double level,
-                             const Gauges& gauges, const Incident* incident, std::vector<SolvedOrder> orders)
+                             const LoadMaker& gauges, const Incident* incident, std::vector<SolvedOrder> orders)
     : SolvedRound(setting, setting.lights[light], edges),
       light_(light),
       level_(level),
       unit_(setting.medium.wavelength),
-      gauges_(gauges),
+      maker_(gauges),
       incident_(incident),
       orders_(std::move(orders)),
-      body_(orders_.front().chain->body) {
-  const Box box{{-unit_ * body_.radius(), unit_ * body_.radius()},
-                {unit_ * body_.stack.span.low, unit_ * body_.stack.span.high}};
-  footprint_ = {box, unit_ * body_.lattice.step, box, 0};
-  extend_spectra(std::max(last_kappa(body_.stack, Side::Below, usual_distance),
-                          last_kappa(body_.stack, Side::Above, usual_distance)));
+      model_(orders_.front().chain->model) {
+  const Box box{{-unit_ * model_.radius(), unit_ * model_.radius()},
+                {unit_ * model_.stack.span.low, unit_ * model_.stack.span.high}};
+  footprint_ = {box, unit_ * model_.lattice.step, box, 0};
+  extend_spectra(std::max(last_kappa(model_.stack, Side::Below, usual_distance),
+                          last_kappa(model_.stack, Side::Above, usual_distance)));
 }
 
 void RoundSolution::extend_spectra(double limit) const {
   if (!spectra_.empty() && spectra_.front().limit() >= limit) return;
   spectra_.clear();
   for (const SolvedOrder& order : orders_)
-    spectra_.emplace_back(body_, order.chain->harmonic, order.traces, limit);
+    spectra_.emplace_back(model_, order.chain->harmonic, order.traces, limit);
 }
 
 std::vector<SpaceFields> RoundSolution::fields_at(std::span<const SpacePoint> given) const {
@@ -86,14 +86,14 @@ std::vector<SpaceFields> RoundSolution::fields_at(std::span<const SpacePoint> gi
   for (const SpacePoint& each : given) {
     const std::size_t i = points.size();
     const SpacePoint& point = points.emplace_back(SpacePoint{each.x / unit_, each.y / unit_, each.z / unit_});
-    const Side side = point.y > body_.stack.span.middle() ? Side::Above : Side::Below;
-    const double distance = outward(side) * (point.y - body_.stack.face(side));
+    const Side side = point.y > model_.stack.span.middle() ? Side::Above : Side::Below;
+    const double distance = outward(side) * (point.y - model_.stack.face(side));
     if (distance >= near_zone - rounding) {
       far[{side, static_cast<int>(std::log(std::max(1.0, distance / usual_distance * distance_ratio)) /
                                   std::log(distance_ratio))}]
           .push_back(i);
     } else {
-      (distance <= rounding && std::hypot(point.x, point.z) <= body_.radius() + rounding ? inner : near)
+      (distance <= rounding && std::hypot(point.x, point.z) <= model_.radius() + rounding ? inner : near)
           .push_back(i);
     }
   }
@@ -114,14 +114,14 @@ std::vector<SpaceFields> RoundSolution::fields_at(std::span<const SpacePoint> gi
 std::vector<SpaceFields> RoundSolution::within(std::span<const SpacePoint> points) const {
   const SegmentChain& chain = orders_.front().chain->chain;
   std::map<Index, std::multimap<double, std::size_t>> by_segment;
-  std::map<std::tuple<const RingSection*, double, bool>, Profiles> profiles;
+  std::map<std::tuple<const RoundSection*, double, bool>, Profiles> profiles;
   std::vector<const Profiles*> profiles_of;
   for (std::size_t i = 0; i < points.size(); ++i) {
     const double radius = std::hypot(points[i].x, points[i].z);
     const Index segment = chain.segment_at(radius);
     by_segment[segment].emplace(radius, i);
-    const RingSection& section = orders_.front().chain->section(segment);
-    const bool smeared = rings_at(*orders_.front().chain, radius, points[i].y);
+    const RoundSection& section = orders_.front().chain->section(segment);
+    const bool smeared = is_ringing(*orders_.front().chain, radius, points[i].y);
     const auto [place, is_new] = profiles.try_emplace({&section, points[i].y, smeared});
     if (is_new) place->second = section.profiles(points[i].y, smeared);
     profiles_of.push_back(&place->second);
@@ -150,12 +150,12 @@ std::vector<SpaceFields> RoundSolution::within(std::span<const SpacePoint> point
 }
 
 std::vector<SpaceFields> RoundSolution::beyond(Side side, std::span<const SpacePoint> points) const {
-  const Stack& stack = body_.stack;
+  const Stack& stack = model_.stack;
   const Extent extent = extent_of(stack, side, points);
   const double end = last_kappa(stack, side, extent.distance.low);
   extend_spectra(end);
   const std::vector<PathNode> path =
-      path_of(stack, side, end, body_.radius() + extent.radius + stack.span.length(), extent.distance);
+      path_of(stack, side, end, model_.radius() + extent.radius + stack.span.length(), extent.distance);
   std::vector<SpaceFields> out(points.size());
   for (std::size_t part = 0; part < orders_.size(); ++part) {
     Bundle bundle{side, outward(side), std::vector<Ray>(path.size())};
@@ -175,7 +175,7 @@ std::vector<SpaceFields> RoundSolution::beyond(Side side, std::span<const SpaceP
 }
 
 std::vector<SpaceFields> RoundSolution::solved_again(std::span<const SpacePoint> points) const {
-  Box box{{0, body_.radius()}, body_.stack.span};
+  Box box{{0, model_.radius()}, model_.stack.span};
   for (const SpacePoint& point : points) {
     box = {hull(box.x, {0, std::hypot(point.x, point.z)}), hull(box.y, {point.y, point.y})};
   }
@@ -204,10 +204,10 @@ std::vector<SpaceFields> RoundSolution::solved_again(std::span<const SpacePoint>
 }
 
 std::vector<ConeLight> RoundSolution::leaving(std::span<const double> angles) const {
-  StackWaves waves(body_.stack);
+  StackWaves waves(model_.stack);
   std::vector<ConeLight> found(angles.size());
   for (std::size_t i = 0; i < angles.size(); ++i) {
-    const Direction direction(body_.stack, angles[i]);
+    const Direction direction(model_.stack, angles[i]);
     if (!direction.is_open()) continue;
     waves.tune(direction.kappa);
     // Only a plane wave has several orders, and it has no density.
@@ -233,7 +233,7 @@ double RoundSolution::power_on(Interval radii, double y) const {
 
 int RoundSolution::highest_order(double radius) const {
   return static_cast<int>(
-      orders_of(source_spec, medium, std::max(radius / unit_, body_.radius()), setting.accuracy).end - 1);
+      orders_of(source_spec, medium, std::max(radius / unit_, model_.radius()), setting.accuracy).end - 1);
 }
 
 }  // namespace colonnade::round

@@ -12,13 +12,13 @@ class RoundSolution final : public SolvedRound {
   /// The orders hold the whole chain's fields, and the traces of the scattered field. All else must outlive
   /// it.
   RoundSolution(const Setting& setting, std::size_t light, const Edges& edges, double level,
-                const Gauges& gauges, const Incident* incident, std::vector<SolvedOrder> orders);
+                const LoadMaker& gauges, const Incident* incident, std::vector<SolvedOrder> orders);
 
   const Footprint& footprint() const override { return footprint_; }
   std::vector<SpaceFields> fields_at(std::span<const SpacePoint> points) const override;
   std::vector<ConeLight> leaving(std::span<const double> angles) const override;
-  double open_index(Side side) const override { return body_.stack.opening(side) / wavenumber; }
-  RoundPower power() const override;
+  double open_index(Side side) const override { return model_.stack.opening(side) / wavenumber; }
+  BodyPower power() const override;
   double power_on(Interval radii, double y) const override;
   int highest_order(double radius) const override;
 
@@ -36,10 +36,10 @@ class RoundSolution final : public SolvedRound {
 
   std::size_t light_;
   double level_, unit_;
-  const Gauges& gauges_;
+  const LoadMaker& maker_;
   const Incident* incident_;
   std::vector<SolvedOrder> orders_;
-  const Body& body_;
+  const Model& model_;
   Footprint footprint_;
   mutable std::deque<Spectrum> spectra_;  ///< For each order.
 };
