@@ -22,7 +22,7 @@ constexpr double standoff = 1e-7, least_standoff = 1e-11;
 constexpr Index rows_together = 256, rows_per_task = 8;
 /// On one core: the rate of dense products, the seconds for one pair of sites and for one site with its own
 /// panel, and those of the views for each site.
-constexpr double flops_per_second = 6e9, pair_seconds = 4e-7, own_seconds = 4e-4, view_seconds = 3e-3;
+constexpr double dense_flops_per_second = 6e9, pair_seconds = 4e-7, own_seconds = 4e-4, view_seconds = 3e-3;
 /// With a period: for one pair of sites and one order.
 constexpr double order_seconds = 3e-7;
 constexpr double view_bytes = 3e7;
@@ -41,41 +41,32 @@ std::vector<Target> targets_of(const Mesh& mesh) {
   return targets;
 }
 
-class OutlineDiscretization final : public Discretization {
+/// What the two geometries share: the singular part of the system, and its solve.
+class BoundaryDiscretization : public Discretization {
  public:
-  OutlineDiscretization(Setting setting, double level)
-      : setting_(std::move(setting)), mesh_(setting_, level), echo_(mesh_), targets_(targets_of(mesh_)) {}
-
-  void solve(const Task& task, std::int64_t& /*hint*/) override {
-    if (!setting_.ends.period) {
-      std::vector<Incident> incidents;
-      for (const std::size_t light : task.lights)
-        incidents.emplace_back(mesh_, setting_, setting_.lights[light]);
-      std::vector<Found> all = solved(system(echo_, {}), incidents);
-      for (std::size_t i = 0; i < all.size(); ++i) {
-        const Light& light = setting_.lights[task.lights[i]];
-        report(task, task.lights[i], all[i].error,
-               BoundarySolution(setting_, light, task.values, mesh_, echo_, incidents[i],
-                               std::move(all[i].unknowns)));
-      }
-      return;
-    }
-    for (const std::size_t number : task.lights) {
-      const Light& light = setting_.lights[number];
-      const OrderSum sum(mesh_, *setting_.ends.period, std::get<PlaneWave>(light.spec));
-      Found found = solved(system(sum, sum.repetition), {Incident(mesh_, setting_, light)}).front();
-      report(task, number, found.error,
-             PeriodicSolution(setting_, light, task.values, mesh_, sum, std::move(found.unknowns)));
-    }
-  }
+  BoundaryDiscretization(Setting setting, double level)
+      : setting_(std::move(setting)), mesh_(setting_, level), targets_(targets_of(mesh_)) {}
 
   Timings timings() const override { return {0, {filling_, factoring_}}; }
+  virtual Cost cost() const = 0;
 
- private:
+ protected:
   struct Found {
     Vector unknowns;
     double error = 0;
   };
+
+  /// For so many systems, given what the rest of G takes for one pair of sites.
+  Cost cost_of(std::size_t systems, double rest_seconds) const {
+    const auto sites = static_cast<double>(mesh_.size());
+    const double seconds =
+        sites *
+        (own_seconds + sites * (pair_seconds + rest_seconds + 64.0 / 3 * sites / dense_flops_per_second));
+    // The matrix, its factors, and the echo's share of it.
+    const double bytes = 10 * sites * sites * sizeof(Complex);
+    const double measuring = static_cast<double>(setting_.lights.size()) * sites * view_seconds;
+    return {2 * sites, bytes + view_bytes, 0, 0, static_cast<double>(systems) * seconds, measuring};
+  }
 
   std::vector<Found> solved(const Matrix& matrix, const std::vector<Incident>& incidents) {
     Matrix waves(static_cast<int>(incidents.size()), matrix.rows());
@@ -85,7 +76,13 @@ class OutlineDiscretization final : public Discretization {
     std::vector<Found> all;
     for (int i = 0; i < waves.rows(); ++i) {
       Found& found = all.emplace_back(Found{Vector(solutions[i], solutions[i] + matrix.rows())});
-      found.error = residual(matrix * found.unknowns, waves[i]);
+      const Vector image = matrix * found.unknowns;
+      double difference = 0, size = 0;
+      for (int j = 0; j < matrix.rows(); ++j) {
+        difference += std::norm(image[j] - waves[i][j]);
+        size += std::norm(waves[i][j]);
+      }
+      found.error = size == 0 ? 0 : std::sqrt(difference / size);
       if (!std::isfinite(found.error))
         throw RunError("the solve on outlines has no finite answer. Does a dipole lie on an outline?");
     }
@@ -105,15 +102,6 @@ class OutlineDiscretization final : public Discretization {
 
   void poll() const {
     if (setting_.poll) setting_.poll();
-  }
-
-  static double residual(const Vector& found, const Complex* wanted) {
-    double difference = 0, size = 0;
-    for (std::size_t i = 0; i < found.size(); ++i) {
-      difference += std::norm(found[i] - wanted[i]);
-      size += std::norm(wanted[i]);
-    }
-    return size == 0 ? 0 : std::sqrt(difference / size);
   }
 
   /// The equations are: boundary integral - u = -incident wave.
@@ -151,10 +139,59 @@ class OutlineDiscretization final : public Discretization {
 
   Setting setting_;
   Mesh mesh_;
-  Echo echo_;
   std::vector<Target> targets_;
   Stage filling_{"boundary integrals"}, factoring_{"factorization"};
 };
+
+/// All lights share one system.
+class FiniteDiscretization final : public BoundaryDiscretization {
+ public:
+  using BoundaryDiscretization::BoundaryDiscretization;
+
+  void solve(const Task& task, std::int64_t& /*hint*/) override {
+    std::vector<Incident> incidents;
+    for (const std::size_t light : task.lights)
+      incidents.emplace_back(mesh_, setting_, setting_.lights[light]);
+    std::vector<Found> all = solved(system(echo_, {}), incidents);
+    for (std::size_t i = 0; i < all.size(); ++i) {
+      report(task, task.lights[i], all[i].error,
+             BoundarySolution(setting_, setting_.lights[task.lights[i]], task.values, mesh_, echo_,
+                              incidents[i], std::move(all[i].unknowns)));
+    }
+  }
+  Cost cost() const override {
+    const auto waves = static_cast<double>(echo_.contour(echo_.width()).size() * echo_.wave_count());
+    return cost_of(1, 16 * waves / dense_flops_per_second);
+  }
+
+ private:
+  Echo echo_{mesh_};
+};
+
+/// Each light has its own Bloch phase, and so its own system.
+class PeriodicDiscretization final : public BoundaryDiscretization {
+ public:
+  using BoundaryDiscretization::BoundaryDiscretization;
+
+  void solve(const Task& task, std::int64_t& /*hint*/) override {
+    for (const std::size_t number : task.lights) {
+      const Light& light = setting_.lights[number];
+      const OrderSum sum(mesh_, *setting_.ends.period, std::get<PlaneWave>(light.spec));
+      Found found = solved(system(sum, sum.repetition), {Incident(mesh_, setting_, light)}).front();
+      report(task, number, found.error,
+             PeriodicSolution(setting_, light, task.values, mesh_, sum, std::move(found.unknowns)));
+    }
+  }
+  Cost cost() const override {
+    const auto orders = static_cast<double>(OrderSum(mesh_, *setting_.ends.period, {}).orders.size());
+    return cost_of(setting_.lights.size(), orders * order_seconds);
+  }
+};
+
+std::unique_ptr<BoundaryDiscretization> discretized(Setting setting, double level) {
+  if (setting.ends.period) return std::make_unique<PeriodicDiscretization>(std::move(setting), level);
+  return std::make_unique<FiniteDiscretization>(std::move(setting), level);
+}
 
 class BoundarySolver final : public Solver {
  public:
@@ -166,7 +203,7 @@ class BoundarySolver final : public Solver {
   std::optional<std::string> objection(const Setting& setting, double level) const override {
     if (auto reason = foreign_part(setting.medium, setting.scene)) return reason;
     if (auto reason = beyond_maxwell(setting.medium, setting.scene)) return reason;
-    if (setting.ends.period && device_box(setting.scene).x.length() >= *setting.ends.period)
+    if (device_box(setting.scene).x.length() >= setting.ends.period.value_or(HUGE_VAL))
       return "with a \"period\", outlines take only shapes that are together narrower than it";
     if (Mesh(setting, level).size() <= most_nodes) return {};
     return fmt::format("the shapes' outlines need over {} nodes, which is the limit", most_nodes);
@@ -187,29 +224,11 @@ class BoundarySolver final : public Solver {
   }
 
   Cost predict(const Setting& setting, double level, bool /*gradient*/, int /*designs*/) const override {
-    const Mesh mesh(setting, level);
-    const Echo echo(mesh);
-    const auto sites = static_cast<double>(mesh.size());
-    const auto lights = static_cast<double>(setting.lights.size());
-    const auto waves =
-        static_cast<double>(setting.ends.period ? OrderSum(mesh, *setting.ends.period, {}).orders.size()
-                                                : echo.contour(echo.width()).size() * echo.wave_count());
-    const double wave_seconds = setting.ends.period ? order_seconds : 16 / flops_per_second;
-    const double seconds =
-        sites *
-        (own_seconds + sites * (pair_seconds + waves * wave_seconds + 64.0 / 3 * sites / flops_per_second));
-    // The matrix, its factors, and the echo's share of it.
-    const double bytes = 10 * sites * sites * sizeof(Complex);
-    return {2 * sites,
-            bytes + view_bytes,
-            0,
-            0,
-            (setting.ends.period ? lights : 1) * seconds,
-            lights * sites * view_seconds};
+    return discretized(setting, level)->cost();
   }
 
   std::unique_ptr<Discretization> discretize(Setting setting, double level) const override {
-    return std::make_unique<OutlineDiscretization>(std::move(setting), level);
+    return discretized(std::move(setting), level);
   }
 };
 

@@ -9,7 +9,7 @@
 //     potentials        the singular part of Green's formula
 //     echo              the rest, in a layered background
 //     fields, solution  what objectives and monitors see
-//     row               the same with a period
+//     periodic          the same with a period
 #pragma once
 
 #include "solver/interface/solver.hpp"

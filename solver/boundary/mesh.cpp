@@ -109,7 +109,7 @@ class Cutter {
     // In right angles.
     const double turn = ways.size() == 2 && !on_face ? 2 - 2 * angle_between(ways[0], ways[1]) / pi : 1;
     const double depth = turn * richness_ * (metal && stack_.polarization == Polarization::TM ? 2 : 1);
-    // A slight bend, as between the sides of a polygon that stands for a curve, needs no finer panel.
+    // A slight corner, as between the sides of a polygon that stands for a curve, needs no finer panel.
     if (const double share = std::pow(corner_share, depth); share < grading)
       points_.push_back({at, corner_clearance, size * share});
   }
@@ -125,7 +125,7 @@ class Cutter {
     }
     for (int layer = 0; panel.side_of(background) != 0 && layer < std::ssize(stack_.permittivity); ++layer) {
       const Interval span = layer_span(stack_, layer);
-      const double distance = std::max({span.low - panel.middle.y, panel.middle.y - span.high, 0.0});
+      const double distance = distance_from(span, panel.middle.y);
       most = std::min({most, for_wave(stack_, layer) + distance, layer_ratio * (span.length() + distance)});
     }
     return most;
@@ -147,14 +147,14 @@ class Cutter {
       }
       return width.high > gap_ratio * width.low && width.high > shortest_panel * stack_.wavelength;
     };
-    return std::ranges::any_of(arcs_,
-                               [&](const Arc& arc) {
-                                 return varies(arc.curve,
-                                               [&](Point point) { return arc.curve.distance(point); });
-                               }) ||
-           (panel.side_of(background) != 0 && std::ranges::any_of(stack_.faces, [&](double y) {
-              return varies({}, [&](Point point) { return std::abs(point.y - y); });
-            }));
+    const auto to_arc = [&](const Arc& arc) {
+      return varies(arc.curve, [&](Point point) { return arc.curve.distance(point); });
+    };
+    const auto to_face = [&](double y) {
+      return varies({}, [&](Point point) { return std::abs(point.y - y); });
+    };
+    return std::ranges::any_of(arcs_, to_arc) ||
+           (panel.side_of(background) != 0 && std::ranges::any_of(stack_.faces, to_face));
   }
 
   const Boundary& boundary_;
@@ -185,9 +185,8 @@ Mesh::Mesh(const Setting& setting, double level)
     }
     panels.push_back(panel);
     for (const Node node : rule) {
-      const double half = panel.t.length() / 2, t = panel.t.middle() + half * node.at;
-      sites.push_back(
-          {panel.curve.at(t), panel.curve.normal(t), node.weight * half * length(panel.curve.velocity(t))});
+      const auto [t, weight] = node.on(panel.t);
+      sites.push_back({panel.curve.at(t), panel.curve.normal(t), weight * length(panel.curve.velocity(t))});
     }
   }
 }

@@ -31,7 +31,7 @@ OrderSum::OrderSum(const Mesh& mesh, double period, const PlaneWave& wave)
 template <class Visit>
 void OrderSum::for_terms(double y, int layer, bool whole, const Visit& visit) const {
   double densest = 0;
-  for (int each = 0; each < std::ssize(medium_.permittivity); ++each)
+  for (int each = 0; each < medium_.layers(); ++each)
     densest = std::max(densest, layer_wavenumber(medium_, each).real());
   // A height on a face must lie in the layer that its point does.
   const auto within = [&](double height, int own) {
@@ -98,8 +98,8 @@ std::vector<Wave> OrderSum::coefficients(const Vector& unknowns, double y, bool 
   return all;
 }
 
-PeriodicSolution::PeriodicSolution(const Setting& setting, const Light& light, const Edges& edges, const Mesh& mesh,
-                         const OrderSum& sum, Vector unknowns)
+PeriodicSolution::PeriodicSolution(const Setting& setting, const Light& light, const Edges& edges,
+                                   const Mesh& mesh, const OrderSum& sum, Vector unknowns)
     : SolvedCell(setting, light, edges),
       mesh_(mesh),
       sum_(sum),
@@ -108,7 +108,7 @@ PeriodicSolution::PeriodicSolution(const Setting& setting, const Light& light, c
       middle_(footprint_.box.x.middle()),
       incident_(source.power_on({0, sum.repetition.period}, 0)) {
   footprint_.box.x = {0, sum.repetition.period};
-  footprint_.inside = Box{{-HUGE_VAL, HUGE_VAL}, {-HUGE_VAL, HUGE_VAL}};
+  footprint_.inside = Box{everywhere, everywhere};
   const Medium& stack = mesh.boundary.medium_of(background);
   const HalfSpace in(stack, std::get<PlaneWave>(light.spec).from);
   for (const Side side : {Side::Below, Side::Above}) {
@@ -135,7 +135,8 @@ CellPower PeriodicSolution::power() const {
   return {incident_, rest};
 }
 
-std::vector<Fields> PeriodicSolution::inside(std::span<const double> x, std::span<const double> heights) const {
+std::vector<Fields> PeriodicSolution::inside(std::span<const double> x,
+                                             std::span<const double> heights) const {
   const double period = sum_.repetition.period;
   std::vector<Fields> out(x.size() * heights.size());
   parallel_for(std::ssize(heights), 1, [&](Index row, Index) {

@@ -34,7 +34,7 @@ class PeriodicSolution final : public SolvedCell {
  public:
   /// All arguments but the last must outlive this.
   PeriodicSolution(const Setting& setting, const Light& light, const Edges& edges, const Mesh& mesh,
-              const OrderSum& sum, Vector unknowns);
+                   const OrderSum& sum, Vector unknowns);
 
   /// What an objective sees.
   Complex amplitude(const Measurement& measurement) const;

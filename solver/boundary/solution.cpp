@@ -8,12 +8,12 @@
 #include "solver/background/green/green.hpp"
 #include "solver/background/sources/kinds.hpp"
 #include "solver/interface/emitters.hpp"
+#include "solver/interface/face_waves.hpp"
 
 namespace colonnade::boundary {
 namespace {
 
 constexpr Index sites_per_task = 16;
-constexpr Interval everywhere{-HUGE_VAL, HUGE_VAL};
 
 }  // namespace
 
@@ -25,55 +25,8 @@ Incident::Incident(const Mesh& mesh, const Setting& setting, const Light& light)
         make_source(Dipole{dipole->at, dipole->angle, {}}, mesh.boundary.medium_of(region), setting.scene);
 }
 
-class BoundarySolution::Spectra final : public Waves {
- public:
-  Spectra(const BoundarySolution& owner, WaveRule rule, Interval x)
-      : owner_(owner),
-        rule_(std::move(rule)),
-        x_(x),
-        levels_{owner.footprint_.box.y.low, owner.footprint_.box.y.high} {
-    StackSpectrum stack(owner.stack_, 0);
-    for (Index m = 0; m < rule_.kx.count; ++m) {
-      stack.tune(rule_.kx[m]);
-      const std::vector<Wave> both = owner.echo_.spectrum(stack, owner.unknowns_, rule_.origin, x_, levels_);
-      outgoing_.push_back({Outward{both[0].value, -stack.ky(0)},
-                           Outward{both[1].value, stack.ky(static_cast<int>(owner.stack_.faces.size()))}});
-    }
-  }
-
-  void spectra_at(double y, Index count, Waves::Spectra& out) const override {
-    for (Vector& values : out) values.resize(count);
-    StackSpectrum stack(owner_.stack_, 0);
-    const std::size_t side = y < levels_[0] ? 0 : 1;
-    for (Index m = 0; m < count; ++m) {
-      Wave wave;
-      if (owner_.distance(y) > 0) {
-        const auto [amplitude, ky] = outgoing_[m][side];
-        wave.value = amplitude * std::exp(imaginary_unit * ky * (y - levels_[side]));
-        wave.slope = imaginary_unit * ky * wave.value;
-      } else {
-        stack.tune(rule_.kx[m]);
-        wave = owner_.echo_.spectrum(stack, owner_.unknowns_, rule_.origin, x_, {&y, 1}).front();
-      }
-      const Fields fields = fields_of(owner_.stack_, y, wave, rule_.kx[m]);
-      for (std::size_t c = 0; c < out.size(); ++c) out[c][m] = rule_.weights[m] * (fields.*field_members[c]);
-    }
-  }
-
- private:
-  struct Outward {
-    Complex amplitude, ky;
-  };
-
-  const BoundarySolution& owner_;
-  WaveRule rule_;
-  Interval x_;
-  std::array<double, 2> levels_;
-  std::vector<std::array<Outward, 2>> outgoing_;
-};
-
 BoundarySolution::BoundarySolution(const Setting& setting, const Light& light, const Edges& edges,
-                                 const Mesh& mesh, const Echo& echo, Incident incident, Vector unknowns)
+                                   const Mesh& mesh, const Echo& echo, Incident incident, Vector unknowns)
     : SolvedFinite(setting, light, edges),
       mesh_(mesh),
       echo_(echo),
@@ -86,24 +39,31 @@ BoundarySolution::BoundarySolution(const Setting& setting, const Light& light, c
   footprint_.inside = Box{{x.low - reach, x.high + reach}, y};
 }
 
-double BoundarySolution::distance(double y) const {
-  return std::max({footprint_.box.y.low - y, y - footprint_.box.y.high, 0.0});
-}
-
-std::unique_ptr<Waves> BoundarySolution::far_waves(const WaveRule& rule) const {
-  return std::make_unique<Spectra>(*this, rule, everywhere);
+std::array<Complex, 2> BoundarySolution::on_levels(const StackSpectrum& stack, double origin,
+                                                   Interval x) const {
+  const std::array levels{footprint_.box.y.low, footprint_.box.y.high};
+  const std::vector<Wave> both = echo_.spectrum(stack, unknowns_, origin, x, levels);
+  return {both[0].value, both[1].value};
 }
 
 std::unique_ptr<Waves> BoundarySolution::near_waves(const WaveRule& rule, Interval x) const {
-  return std::make_unique<Spectra>(*this, rule, x);
+  const auto between = [this, x, origin = rule.origin](const StackSpectrum& stack, Index, double y) {
+    return echo_.spectrum(stack, unknowns_, origin, x, {&y, 1}).front();
+  };
+  auto waves = std::make_unique<FaceWaves>(stack_, footprint_.box.y, rule, between);
+  StackSpectrum stack(stack_, 0);
+  for (Index m = 0; m < rule.kx.count; ++m) {
+    stack.tune(rule.kx[m]);
+    waves->set(m, on_levels(stack, rule.origin, x));
+  }
+  return waves;
 }
 
 Radiator BoundarySolution::radiator(double /*limit*/) const {
   return [this, stack = StackSpectrum(stack_, 0)](double kx) mutable {
     stack.tune(kx);
-    const std::array levels{footprint_.box.y.low, footprint_.box.y.high};
-    const std::vector<Wave> both = echo_.spectrum(stack, unknowns_, 0, everywhere, levels);
-    return Outgoing{both[0].value, both[1].value};
+    const auto [below, above] = on_levels(stack, 0, everywhere);
+    return Outgoing{below, above};
   };
 }
 
@@ -137,7 +97,7 @@ std::vector<Fields> BoundarySolution::level(std::span<const double> x, double y,
 }
 
 std::vector<Fields> BoundarySolution::inside(std::span<const double> x,
-                                            std::span<const double> heights) const {
+                                             std::span<const double> heights) const {
   std::vector<Fields> out(x.size() * heights.size());
   parallel_for(x.empty() ? 0 : std::ssize(heights), 1, [&](Index row, Index) {
     std::ranges::copy(level(x, heights[row], false), out.begin() + row * std::ssize(x));
@@ -174,14 +134,14 @@ std::vector<Fields> BoundarySolution::measured_at(std::span<const Point> points)
     // Far to the side, the contour would have too many nodes. By reciprocity, the point is a source.
     Fields& fields = out.emplace_back(includes_source() ? Fields{} : source.at(point));
     std::map<double, std::size_t> places;
-    std::vector<Site> sources, targets;
-    for (const Component component : components) sources.push_back({component, point.y});
+    std::vector<Site> targets;
     for (const Sample& site : mesh_.sites) {
       if (!places.try_emplace(site.at.y, targets.size()).second) continue;
       for (const Component component : components) targets.push_back({component, site.at.y});
     }
     const Interval x = footprint_.box.x;
-    const Green green(medium, sources, targets, std::abs(point.x - x.middle()) + x.length());
+    const Green green(medium, sites_at(components, point.y), targets,
+                      std::abs(point.x - x.middle()) + x.length());
     for (int c = 0; c < std::ssize(components); ++c) {
       fields.*field_members[c] +=
           (c == 0 ? 1 : -1) / std::pow(medium.wavenumber(), 2) * paired_with([&](Point at) {
@@ -195,11 +155,6 @@ std::vector<Fields> BoundarySolution::measured_at(std::span<const Point> points)
   return out;
 }
 
-std::vector<bool> BoundarySolution::better_measured(std::span<const Point> points) const {
-  std::vector<bool> none(points.size());
-  return none;
-}
-
 std::array<Complex, 2> BoundarySolution::leaving(const Measurement& measurement) const {
   // A mode that decays is counted where it leaves the device.
   const auto* mode = std::get_if<ModeAmplitude>(&measurement);
@@ -211,10 +166,6 @@ std::array<Complex, 2> BoundarySolution::leaving(const Measurement& measurement)
       decay * back.scale * duality_sign(medium.polarization) / std::pow(medium.wavenumber(), 2);
   return {scale * paired_with([&](Point at) { return back.wave->at(at); }),
           includes_source() ? 0 : decay * source.leaving(measurement)};
-}
-
-std::array<Complex, 2> BoundarySolution::mode_amplitude(const ModeAmplitude& mode) const {
-  return leaving(mode);
 }
 
 Complex BoundarySolution::amplitude(const Measurement& measurement) const {

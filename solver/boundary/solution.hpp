@@ -1,5 +1,5 @@
-// A case that outlines have solved. Round the device the field is the boundary integral itself, and further
-// away it comes from that integral's plane waves.
+// A case that the boundary solver has solved. Round the device the field is the boundary integral itself, and
+// further away it comes from that integral's plane waves.
 #pragma once
 
 #include <map>
@@ -22,7 +22,7 @@ class BoundarySolution final : public SolvedFinite {
  public:
   /// All arguments but the last two must outlive this.
   BoundarySolution(const Setting& setting, const Light& light, const Edges& edges, const Mesh& mesh,
-                  const Echo& echo, Incident incident, Vector unknowns);
+                   const Echo& echo, Incident incident, Vector unknowns);
 
   /// What an objective sees.
   Complex amplitude(const Measurement& measurement) const;
@@ -30,27 +30,32 @@ class BoundarySolution final : public SolvedFinite {
   bool scatters() const override { return true; }
   bool includes_source() const override { return incident_.region != background; }
   const Footprint& footprint() const override { return footprint_; }
-  double distance(double y) const override;
+  double distance(double y) const override { return distance_from(footprint_.box.y, y); }
 
-  std::unique_ptr<Waves> far_waves(const WaveRule& rule) const override;
+  std::unique_ptr<Waves> far_waves(const WaveRule& rule) const override {
+    return near_waves(rule, everywhere);
+  }
   std::unique_ptr<Waves> near_waves(const WaveRule& rule, Interval x) const override;
   std::vector<Fields> inside(std::span<const double> x, std::span<const double> heights) const override;
   std::vector<Fields> measured_at(std::span<const Point> points) const override;
-  std::vector<bool> better_measured(std::span<const Point> points) const override;
+  std::vector<bool> better_measured(std::span<const Point> points) const override {
+    return std::vector<bool>(points.size());
+  }
 
   double emission_limit(double /*travelling*/) const override { return 0; }
   Radiator radiator(double limit) const override;
-  std::array<Complex, 2> mode_amplitude(const ModeAmplitude& mode) const override;
+  std::array<Complex, 2> mode_amplitude(const ModeAmplitude& mode) const override { return leaving(mode); }
   double dipole_power(double bare) const override;
   double absorbed(const PowerFlows& flows) const override;
 
  private:
-  class Spectra;
   struct Contour {
     std::vector<ContourNode> nodes;
     Vector moments;
   };
 
+  /// The transforms of the field of the sites within `x`, on the footprint's two levels.
+  std::array<Complex, 2> on_levels(const StackSpectrum& stack, double origin, Interval x) const;
   /// One that serves these x.
   const Contour& contour_for(std::span<const double> x) const;
   /// The field at one height, less the incident light if `scattered`.

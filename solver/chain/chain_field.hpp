@@ -4,32 +4,23 @@
 #include <cassert>
 #include <utility>
 
-#include "solver/chain/layout.hpp"
+#include "solver/chain/packing.hpp"
 #include "solver/chain/partition.hpp"
+#include "solver/chain/sums.hpp"
 
 namespace colonnade::walls {
 
-/// What every pass over a chain needs. All of it must outlive the pass.
-struct ChainView {
-  const Frame& frame;
-  const Sections& sections;
-  const SegmentChain& chain;
-};
-
-/// The vectors of a segment. Until the sweep has ended, the last two hold the loads on those ends.
+/// The vectors of a segment. Until the field is solved, the last two hold the loads on those ends.
 enum Part : int { left_value, right_value, left_outward_slope, right_outward_slope };
 inline constexpr int part_count = 4;
 
 class ChainField {
  public:
-  template <class Real>
-  ChainField(const Packing<Real>& packing, Range segments)
-      : segments_(segments),
-        stride_(packing.vector()),
-        single_(std::is_same_v<Real, float>),
-        memory_(Buffer::uncleared(part_count * segments.size() * stride_ * sizeof(Real))) {}
+  /// Its values are not cleared. The packings must outlive it.
+  ChainField(const Packings& packings, bool single, Range segments);
 
   Range segments() const { return segments_; }
+  bool is_single() const { return single_; }
 
   template <class Real>
   Real* part(Index segment, Part which) {
@@ -43,19 +34,19 @@ class ChainField {
 
   /// Calls action(packing) with the packing of this field's precision.
   template <class Action>
-  auto with_packing(const Packings& packings, const Action& action) const {
-    return single_ ? action(packings.single) : action(packings.twice);
+  auto with_packing(const Action& action) const {
+    return single_ ? action(packings_->single) : action(packings_->twice);
   }
-  Vector read(const Packings& packings, Index segment, Part which) const {
-    return with_packing(packings, [&]<class Real>(const Packing<Real>& packing) {
-      return packing.unpacked(part<Real>(segment, which));
-    });
-  }
+  Vector read(Index segment, Part which) const;
+  void write(Index segment, Part which, const Vector& values);
+  /// The field on all `count` segments, in the first process. All members call it, and the others get none.
+  ChainField gathered(Index count, const Team& team) const;
 
  private:
+  const Packings* packings_;
+  bool single_;
   Range segments_;
   Index stride_;
-  bool single_;
   Buffer memory_;
 };
 

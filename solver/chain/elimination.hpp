@@ -1,53 +1,48 @@
-// The factors of one design's block-tridiagonal system. lanes/kernels.hpp has a step of the sweep, and
-// partition.hpp the pieces. The walls between the pieces, their joints, are a short chain of the same kind,
-// which every process solves for itself.
+// The factors of one design's block-tridiagonal system. Within a segment each mode joins the two ends by
+// itself, and a wall links the modes of the segments beside it. lanes/kernels.hpp has a step of the
+// elimination, and partition.hpp the pieces. The walls between the pieces, their joints, are a short dense
+// chain, which every process solves for itself.
 #pragma once
 
+#include <memory>
 #include <span>
+#include <string_view>
 
-#include "solver/chain/couplings.hpp"
+#include "solver/chain/chain_field.hpp"
+#include "solver/chain/links.hpp"
 
 namespace colonnade::walls {
 
+/// Writes a segment's `own`, as the end `far` sees it, and `across`. If the chain is skewed, `skew` gets the
+/// other end's `own` less that one. `scratch` has room for two vectors of each degree up to most_degree. It
+/// is called from many threads.
 template <class Real>
-class Factors {
- public:
-  /// Every member of the team makes its own. The arguments must outlive it.
-  Factors(const Couplings<Real>& chain, const Partition& partition, const Team& team);
+using Condense = std::function<void(Index segment, End far, Real* factor, Real* skew, Real* scratch)>;
 
-  /// Takes the loads on this process's segments, and leaves the fields. All are solved in one pass over the
-  /// factors. It returns each one's relative jump in flux across the walls, which is rounding error.
-  std::vector<double> solve(std::span<ChainField> fields) const;
-
-  /// Real operations for each segment.
-  static double factor_flops(const Packing<Real>& packing);
-
- private:
-  struct Piece;
-  /// For each field, a vector on each joint. Joint k is the left wall of piece k, so the first is unused.
-  using JointValues = std::vector<std::vector<Vector>>;
-
-  Piece piece(int number) const;
-  Real* factor(Index segment) const;
-  /// Null unless the chain is skewed.
-  Real* skew(Index segment) const;
-  /// Adds the piece's share of the joints' matrices.
-  void eliminate(const Piece& piece, std::vector<Matrix>& own);
-  /// `joints` gives a middle piece its first wall's values, unless it is null. Returns the loads on the last.
-  std::vector<Vector> forward(const Piece& piece, std::span<ChainField> fields,
-                              const JointValues* joints) const;
-  /// Without `joints`, the last wall's values are zero, and the loads stay.
-  void backward(const Piece& piece, std::span<ChainField> fields, const JointValues* joints,
-                std::span<double> sums) const;
-  void solve_joints(std::vector<Vector>& values) const;
-
-  const Couplings<Real>& chain_;
-  const Partition& partition_;
-  const Team& team_;
-  const Packing<Real>& packing_;
-  mutable Buffer memory_, skews_;
-  std::vector<Matrix> inverses_;   ///< Of each joint's pivot.
-  std::vector<Matrix> couplings_;  ///< From joint k to joint k + 1.
+struct Couplings {
+  const SegmentChain& chain;
+  const Links& links;
+  std::array<Vector, 2> beyond;  ///< What each mode sees beyond the left and the right end.
+  bool is_skewed;                ///< Whether the two ends of a segment differ in what they see of themselves.
+  Precisions<Condense<float>, Condense<double>> condense;
 };
+
+class Elimination {
+ public:
+  /// Every member of the team makes its own. The chain, the links and the team must outlive it.
+  static std::unique_ptr<Elimination> of(Couplings couplings, bool single, int pieces, const Team& team);
+  virtual ~Elimination() = default;
+
+  /// Those of this process, on which its fields lie.
+  virtual Range own_segments() const = 0;
+  /// Takes loads in its own precision, and leaves the fields. All are solved in one pass over the factors. It
+  /// returns each one's relative jump in flux across the walls, which is rounding error. Call it within
+  /// `with_fallback`.
+  virtual std::vector<double> solve(std::span<ChainField> fields) const = 0;
+};
+
+/// Calls solve(single). If an elimination in single precision meets a tiny pivot, it calls that again for
+/// double. If one in double does, it throws a RunError that ends with `advice`.
+void with_fallback(bool single, const std::function<void(bool)>& solve, std::string_view advice = "");
 
 }  // namespace colonnade::walls

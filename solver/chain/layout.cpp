@@ -43,25 +43,22 @@ const Section& Layout::section_of(int number) {
   State& state = states_[number];
   if (state.section == nullptr) {
     const Painting& painting = frame_.painting;
-    Vector slabs = painting.backdrops()[state.backdrop], elements;
+    Vector slabs = painting.backdrops()[state.backdrop];
     for (const int row : state.rows) painting.paint(painting.rows()[row], slabs);
-    for (const Element& element : sections_.basis().elements()) elements.push_back(slabs[element.slab]);
-    state.section = &sections_.with(elements);
+    state.section = &sections_.with(sections_.basis().on_elements(slabs));
   }
   return *state.section;
 }
 
 Layout::Toggled Layout::toggled(int state, int row) {
   const Section& other = section_of(after(state, row));
-  sections_.join(section_of(state), other);
-  return {&other, std::binary_search(states_[state].rows.begin(), states_[state].rows.end(), row)};
+  return {&other, std::ranges::binary_search(states_[state].rows, row)};
 }
 
 void Layout::extend(SegmentChain& chain, Interval x, int state) {
   assert(x.length() > 0);
   const Section& section = section_of(state);
-  if (!chain.segments.empty()) sections_.join(*chain.segments.back().section, section);
-  // A chain is swept from both ends, so it needs two segments.
+  // A chain is eliminated from both ends, so it needs two segments.
   const bool alone = chain.segments.empty() && x.high == frame_.box.x.high;
   const double count = std::max(std::ceil(x.length() / section.longest()), alone ? 2.0 : 1.0);
   for (Index i = 0; i < static_cast<Index>(count); ++i)

@@ -35,7 +35,7 @@ struct SegmentChain {
   Index nearest_wall(double x) const;
 };
 
-/// Makes chains, and the cross-sections and links that they need. The arguments must outlive it.
+/// Makes chains, and the cross-sections that they need. The arguments must outlive it.
 class Layout {
  public:
   Layout(const Frame& frame, Sections& sections);
@@ -47,7 +47,7 @@ class Layout {
   SegmentChain bare_chain(bool half);
 
   struct Toggled {
-    const Section* section = nullptr;  ///< Joined to the state's own.
+    const Section* section = nullptr;
     bool was_pillar = false;
   };
   /// A segment's state is what lies there. This is the cross-section with a row's pillar added or taken away.

@@ -1,6 +1,6 @@
-// The pieces that a chain is cut into, for the threads of every process. The first is swept from its left end
-// and the last from its right end, so two pieces cost no more than one. A piece between those must answer at
-// both its ends, at about twice the cost, and is shorter by as much.
+// The pieces that a chain is cut into, for the threads of every process. The first is eliminated from its
+// left end and the last from its right end, so two pieces cost no more than one. A piece between those must
+// answer at both its ends, at about twice the cost, and is shorter by as much.
 #pragma once
 
 #include <vector>

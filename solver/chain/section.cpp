@@ -28,22 +28,7 @@ int series_degree(Complex z, double tolerance) {
   return degree;
 }
 
-template <class Fill>
-Precisions<Buffer> packed(const Packings& packings, Index vectors, const Fill& fill) {
-  Precisions<Buffer> both{packings.single.vectors(vectors), packings.twice.vectors(vectors)};
-  fill(packings.single, both.single.as<float>());
-  fill(packings.twice, both.twice.as<double>());
-  return both;
-}
-
 }  // namespace
-
-Modes modes_of(const Basis& basis, std::span<const Complex> permittivities) {
-  const auto [mass, stiffness] = basis.matrices(permittivities);
-  Eigenpairs pairs = eigenpairs(stiffness, mass);
-  Matrix duals = mass * pairs.vectors;
-  return {std::move(pairs.values), std::move(pairs.vectors), std::move(duals)};
-}
 
 Complex forward_root(Complex square) {
   const Complex root = std::sqrt(square);
@@ -53,11 +38,12 @@ Complex forward_root(Complex square) {
 Section::Section(int number, const Basis& basis, const Packings& packings, Vector given, double longest)
     : number(number),
       permittivities(std::move(given)),
-      modes(modes_of(basis, permittivities)),
+      modes(basis.modes(permittivities)),
       longest_(longest) {
   Vector roots;
   for (const Complex square : modes.squares) {
     const Complex beta = roots.emplace_back(forward_root(square));
+    endless.push_back(-imaginary_unit * beta);
     if (std::abs(beta.imag()) < travelling * beta.real())
       longest_ = std::min(longest_, std::max(pole_share * pi / beta.real(), least_longest));
   }
@@ -98,28 +84,12 @@ Sections::Sections(const Basis& basis, double longest)
 }
 
 const Section& Sections::with(const Vector& permittivities) {
-  const auto* parts = reinterpret_cast<const double*>(permittivities.data());
-  std::vector<double> key(parts, parts + 2 * permittivities.size());
+  std::vector<double> key = key_of(permittivities);
   if (const auto known = numbers_.find(key); known != numbers_.end()) return sections_[known->second];
   const auto number = static_cast<int>(sections_.size());
   const Section& made = sections_.emplace_back(number, basis_, packings_, permittivities, longest_);
   numbers_.emplace(std::move(key), number);
-  join(made, made);
   return made;
-}
-
-void Sections::join(const Section& first, const Section& second) {
-  for (const auto& [from, to] : {std::pair{first.number, second.number}, {second.number, first.number}}) {
-    std::vector<Section::Link>& links = sections_[from].links_;
-    if (std::ssize(links) <= to) links.resize(to + 1);
-    if (links[to].matrix.twice.bytes() > 0) continue;
-    const auto pack = [&](const Matrix& matrix) {
-      return packed(packings_, packings_.twice.shape.modes,
-                    [&](const auto& packing, auto* out) { packing.add(out, matrix); });
-    };
-    const Matrix link = sections_[from].modes.duals.transposed() * sections_[to].modes.vectors;
-    links[to] = {pack(link), pack(link.transposed())};
-  }
 }
 
 }  // namespace colonnade::walls

@@ -1,5 +1,4 @@
-// A cross-section's modes: K V = M V diag(beta^2), with V^T M V = I. A field u = V alpha has the amplitudes
-// alpha = (M V)^T u, each of which varies along x by itself. They are found once and serve every design.
+// A cross-section's modes, packed for the kernels. They are found once and serve every design.
 #pragma once
 
 #include <deque>
@@ -10,12 +9,14 @@
 
 namespace colonnade::walls {
 
-struct Modes {
-  Vector squares;  ///< beta^2.
-  Matrix vectors;  ///< V.
-  Matrix duals;    ///< M V.
-};
-Modes modes_of(const Basis& basis, std::span<const Complex> permittivities);
+/// Calls fill(packing, memory) on so many zeroed vectors in each precision.
+template <class Fill>
+Precisions<Buffer> packed(const Packings& packings, Index vectors, const Fill& fill) {
+  Precisions<Buffer> both{packings.single.vectors(vectors), packings.twice.vectors(vectors)};
+  fill(packings.single, both.single.as<float>());
+  fill(packings.twice, both.twice.as<double>());
+  return both;
+}
 
 /// The beta of the wave that travels or decays towards +x.
 Complex forward_root(Complex square);
@@ -28,6 +29,7 @@ class Section {
   const int number;
   const Vector permittivities;  ///< Of each element.
   const Modes modes;
+  Vector endless;  ///< -i beta: what each mode sees of a segment without end.
 
   /// The longest segment that stays clear of the poles of its two ends' coupling.
   double longest() const { return longest_; }
@@ -46,27 +48,13 @@ class Section {
   const Real* channels() const {
     return channels_.in<Real>().template as<Real>();
   }
-  /// O, with this section's amplitudes = O times those of `next`. Sections::join must have made it.
-  template <class Real>
-  const Real* link(const Section& next) const {
-    return links_[next.number].matrix.in<Real>().template as<Real>();
-  }
-  template <class Real>
-  const Real* transposed_link(const Section& next) const {
-    return links_[next.number].transposed.in<Real>().template as<Real>();
-  }
 
  private:
-  friend class Sections;
   static constexpr std::size_t length_classes = 8;
-  struct Link {
-    Precisions<Buffer> matrix, transposed;
-  };
 
   double longest_;
   Precisions<std::array<int, length_classes>> degrees_{};
   Precisions<Buffer> packed_, channels_;
-  std::vector<Link> links_;  ///< By the other section's number.
 };
 
 /// The Legendre terms of a load. They follow it over Frame::longest to 4e-4 in single precision, and 4e-6 in
@@ -76,7 +64,7 @@ inline constexpr int load_terms = std::is_same_v<Real, float> ? 6 : lanes::most_
 /// The highest degree that any segment gets.
 inline constexpr int most_degree = 96;
 
-/// The cross-sections that have been met so far. They never move, and nothing but `join` changes one.
+/// The cross-sections that have been met so far. They never move.
 class Sections {
  public:
   Sections(const Basis& basis, double longest);
@@ -85,8 +73,6 @@ class Sections {
   const Packings& packings() const { return packings_; }
   const Section& bare() const { return sections_.front(); }
   const Section& with(const Vector& permittivities);
-  /// Makes the links between two sections, both ways, unless they are there.
-  void join(const Section& first, const Section& second);
 
  private:
   const Basis& basis_;

@@ -20,12 +20,21 @@ Complex integral(double kx, Interval x) {
 
 }  // namespace
 
+void Load::add(const Load& other, Complex factor) {
+  for (const Wave& wave : other.waves) waves.emplace_back(wave).weight *= factor;
+  for (const Spike& spike : other.spikes) {
+    Spike& added = spikes.emplace_back(spike);
+    for (Vector* part : {&added.value, &added.slope})
+      for (Complex& value : *part) value *= factor;
+  }
+}
+
 State BlochField::particular(std::size_t segment, double x) const {
   const CrossSection& section = *cell_.segments()[segment].section;
   const std::size_t size = section.roots.size();
   State state{Vector(size), Vector(size)};
   for (const Load::Wave& wave : load_.waves) {
-    const Complex* shares = section.modes.vectors[sections_.node(wave.side)];
+    const Complex* shares = section.modes.vectors[cell_.model.sections.node(wave.side)];
     const Complex here = wave.weight * std::polar(1.0, wave.kx * x);
     for (std::size_t i = 0; i < size; ++i) {
       const Complex value = here * shares[i] * reciprocal(wave.kx * wave.kx - section.modes.squares[i]);
@@ -48,11 +57,11 @@ State BlochField::particular(std::size_t segment, double x) const {
   return state;
 }
 
-BlochField::BlochField(const Cell& cell, const CrossSections& sections, const Ring& ring,
-                       const Ring::Closure& closure, Load load)
-    : cell_(cell), sections_(sections), phase_(closure.phase), load_(std::move(load)) {
+BlochField::BlochField(const Cell& cell, const walls::DenseElimination& factors,
+                       const walls::DenseElimination::Closure& closure, Load load)
+    : cell_(cell), phase_(closure.phase), load_(std::move(load)) {
   const std::vector<Segment>& segments = cell.segments();
-  const std::size_t size = sections.basis().size();
+  const std::size_t size = cell.model.sections.basis().size();
   std::vector<Vector> loads(segments.size() + 1, Vector(size));
   ends_.reserve(segments.size());
   for (std::size_t s = 0; s < segments.size(); ++s) {
@@ -66,12 +75,11 @@ BlochField::BlochField(const Cell& cell, const CrossSections& sections, const Ri
         slope[i] = segment.near[i] * known[end].value[i] - segment.far[i] * known[1 - end].value[i] +
                    (end == 0 ? known[end].slope[i] : -known[end].slope[i]);
       }
-      const Vector pull = segment.section->modes.duals * slope;
-      for (std::size_t i = 0; i < size; ++i) loads[s + end][i] += pull[i];
+      add(loads[s + end], segment.section->modes.duals * slope);
     }
   }
 
-  const std::vector<Vector> fields = ring.solve(closure, std::move(loads));
+  const std::vector<Vector> fields = factors.solve(closure, std::move(loads));
   for (std::size_t s = 0; s < segments.size(); ++s) {
     const Segment& segment = segments[s];
     auto& [whole, free] = ends_[s];
@@ -139,12 +147,11 @@ std::array<Complex, 2> BlochField::traces(double kx) const {
     std::array<Complex, 2> driven{};
   };
   std::vector<Sum> sums;
-  const std::size_t size = sections_.basis().size();
+  const std::size_t size = cell_.model.sections.basis().size();
   Complex at_right = std::polar(1.0, -kx * cell_.segments().front().x.low);
   for (std::size_t s = 0; s < ends_.size(); ++s) {
     const Segment& segment = cell_.segments()[s];
-    auto sum = std::find_if(sums.begin(), sums.end(),
-                            [&](const Sum& known) { return known.section == segment.section.get(); });
+    auto sum = std::ranges::find(sums, segment.section.get(), &Sum::section);
     if (sum == sums.end()) sum = sums.insert(sum, {segment.section.get(), Vector(size)});
     for (const Load::Wave& wave : load_.waves)
       sum->driven[index_of(wave.side)] += wave.weight * integral(wave.kx - kx, segment.x);
@@ -167,8 +174,8 @@ std::array<Complex, 2> BlochField::traces(double kx) const {
   std::array<Complex, 2> found{};
   for (const auto& [section, ends, driven] : sums) {
     const walls::Modes& modes = section->modes;
-    const Complex *below = modes.vectors[sections_.node(Side::Below)],
-                  *above = modes.vectors[sections_.node(Side::Above)];
+    const Complex *below = modes.vectors[cell_.model.sections.node(Side::Below)],
+                  *above = modes.vectors[cell_.model.sections.node(Side::Above)];
     for (std::size_t i = 0; i < size; ++i) {
       const Complex mean = (ends[i] + driven[0] * below[i] + driven[1] * above[i]) *
                            reciprocal(kx * kx - modes.squares[i]) / cell_.period();
@@ -177,6 +184,17 @@ std::array<Complex, 2> BlochField::traces(double kx) const {
     }
   }
   return found;
+}
+
+Complex BlochField::measure(const Load& other) const {
+  Complex sum = 0;
+  for (const Load::Wave& wave : other.waves)
+    sum += wave.weight * cell_.period() * traces(-wave.kx)[index_of(wave.side)];
+  for (const Load::Spike& spike : other.spikes) {
+    const State state = at(spike.place);
+    sum += walls::dot(spike.value, state.value.data()) + walls::dot(spike.slope, state.slope.data());
+  }
+  return sum;
 }
 
 }  // namespace colonnade::periodic

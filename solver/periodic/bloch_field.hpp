@@ -5,7 +5,7 @@
 // and the two free waves that give it the values on the walls.
 #pragma once
 
-#include "solver/periodic/elimination.hpp"
+#include "solver/periodic/cell.hpp"
 
 namespace colonnade::periodic {
 
@@ -25,6 +25,8 @@ struct Load {
 
   std::vector<Wave> waves;
   std::vector<Spike> spikes;
+
+  void add(const Load& other, Complex factor);
 };
 
 /// A vector and its derivative along x.
@@ -34,9 +36,9 @@ struct State {
 
 class BlochField {
  public:
-  /// The cell and the cross-sections must outlive it.
-  BlochField(const Cell& cell, const CrossSections& sections, const Ring& ring, const Ring::Closure& closure,
-             Load load);
+  /// The cell must outlive it. `factors` are its own.
+  BlochField(const Cell& cell, const walls::DenseElimination& factors,
+             const walls::DenseElimination::Closure& closure, Load load);
 
   const Cell& cell() const { return cell_; }
   /// What the field gains over so many periods.
@@ -52,6 +54,8 @@ class BlochField {
   State continuous_at(const Cell::Place& place) const;
   /// The Fourier coefficient of u along each outer face, for a kx of its orders. The load must have no spike.
   std::array<Complex, 2> traces(double kx) const;
+  /// The integral of f^T u over the cell, likewise.
+  Complex measure(const Load& other) const;
 
  private:
   /// The amplitudes of the particular solution.
@@ -64,7 +68,6 @@ class BlochField {
   };
 
   const Cell& cell_;
-  const CrossSections& sections_;
   Complex phase_;
   Load load_;
   std::vector<Ends> ends_;

@@ -29,13 +29,13 @@ Complex travelled(Complex beta, double distance) {
 
 void Cell::find_walls(const Edges& edges) {
   const auto add = [&](double x) { walls_.push_back(x - period() * std::floor(x / period())); };
-  for (const Tile& tile : tiling_.tiles) {
+  for (const Tile& tile : model.tiling.tiles) {
     if (tile.fill == 1 && tile.x.length() >= period()) continue;
     add(tile.x.low);
     add(tile.x.high);
   }
-  for (const Course& course : tiling_.courses)
-    for (const double edge : edges[course.row]) add(edge / tiling_.wavelength + course.shift);
+  for (const Course& course : model.tiling.courses)
+    for (const double edge : edges[course.row]) add(edge / model.tiling.wavelength + course.shift);
   if (walls_.empty()) add(0);
   std::sort(walls_.begin(), walls_.end());
   walls_.erase(
@@ -63,10 +63,10 @@ void Cell::for_covered(Interval x, const Visit& visit) {
 }
 
 void Cell::paint(const Edges& edges) {
-  Stretch bare{{}, std::vector<int>(tiling_.courses.size())};
-  for (const Slab& slab : tiling_.slabs) bare.backdrop.push_back(slab.bare);
+  Stretch bare{{}, std::vector<int>(model.tiling.courses.size())};
+  for (const Slab& slab : model.tiling.slabs) bare.backdrop.push_back(slab.bare);
   stretches_.assign(walls_.size() - 1, bare);
-  for (const Tile& tile : tiling_.tiles) {
+  for (const Tile& tile : model.tiling.tiles) {
     const bool everywhere = tile.fill == 1 && tile.x.length() >= period();
     for_covered(everywhere ? Interval{0, period()} : tile.x, [&](Stretch& stretch, double copies) {
       const double showing = std::pow(1 - tile.fill, copies);
@@ -74,10 +74,10 @@ void Cell::paint(const Edges& edges) {
         stretch.backdrop[slab] = showing * stretch.backdrop[slab] + (1 - showing) * tile.permittivity;
     });
   }
-  for (std::size_t number = 0; number < tiling_.courses.size(); ++number) {
-    const Course& course = tiling_.courses[number];
+  for (std::size_t number = 0; number < model.tiling.courses.size(); ++number) {
+    const Course& course = model.tiling.courses[number];
     const auto place = [&](std::size_t edge) {
-      return edges[course.row][edge] / tiling_.wavelength + course.shift;
+      return edges[course.row][edge] / model.tiling.wavelength + course.shift;
     };
     for (std::size_t edge = 0; edge < edges[course.row].size(); ++edge) {
       crossings_.push_back({number, edge, wall_at(place(edge))});
@@ -91,8 +91,8 @@ void Cell::paint(const Edges& edges) {
 
 Vector Cell::painted(const Stretch& stretch, std::size_t changed, int change) const {
   Vector slabs = stretch.backdrop;
-  for (std::size_t number = 0; number < tiling_.courses.size(); ++number) {
-    const Course& course = tiling_.courses[number];
+  for (std::size_t number = 0; number < model.tiling.courses.size(); ++number) {
+    const Course& course = model.tiling.courses[number];
     if (stretch.cover[number] + (number == changed ? change : 0) > 0)
       std::fill(slabs.begin() + course.slabs.first, slabs.begin() + course.slabs.end, course.permittivity);
   }
@@ -123,9 +123,7 @@ void Cell::add_segment(Interval x, std::size_t stretch, const std::shared_ptr<co
   segments_.push_back(std::move(segment));
 }
 
-Cell::Cell(const Tiling& tiling, const CrossSections& sections, const Edges& edges,
-           const std::function<void()>& poll)
-    : tiling_(tiling) {
+Cell::Cell(const CellModel& model, const Edges& edges, const std::function<void()>& poll) : model(model) {
   find_walls(edges);
   paint(edges);
 
@@ -134,7 +132,7 @@ Cell::Cell(const Tiling& tiling, const CrossSections& sections, const Edges& edg
   std::vector<std::size_t> kinds;
   for (const Stretch& stretch : stretches_) {
     Vector slabs = painted(stretch, 0, 0);
-    const auto [known, is_new] = numbers.try_emplace(key_of(slabs), distinct.size());
+    const auto [known, is_new] = numbers.try_emplace(walls::key_of(slabs), distinct.size());
     if (is_new) distinct.push_back(std::move(slabs));
     kinds.push_back(known->second);
   }
@@ -142,7 +140,7 @@ Cell::Cell(const Tiling& tiling, const CrossSections& sections, const Edges& edg
   for (Index first = 0; first < std::ssize(found); first += sections_together) {
     if (poll) poll();
     parallel_for(std::min(sections_together, std::ssize(found) - first), 1,
-                 [&](Index i, Index) { found[first + i] = sections.with(distinct[first + i]); });
+                 [&](Index i, Index) { found[first + i] = model.sections.with(distinct[first + i]); });
   }
 
   std::vector<std::size_t> first_segments;
@@ -151,6 +149,22 @@ Cell::Cell(const Tiling& tiling, const CrossSections& sections, const Edges& edg
     add_segment({walls_[i], walls_[i + 1]}, i, found[kinds[i]], 0);
   }
   for (Crossing& crossing : crossings_) crossing.segment = first_segments[crossing.segment];
+}
+
+walls::DenseElimination Cell::eliminated(const std::function<void()>& poll) const {
+  walls::DenseElimination chain;
+  for (const Segment& segment : segments_) {
+    if (poll) poll();
+    const auto block = [&](const Vector& values, double sign) {
+      Matrix scaled = segment.section->modes.duals;
+      for (int row = 0; row < scaled.rows(); ++row)
+        for (int mode = 0; mode < scaled.columns(); ++mode) scaled[row][mode] *= sign * values[mode];
+      return scaled * segment.section->transposed_duals;
+    };
+    const Matrix near = block(segment.near, 1);
+    chain.append({near, block(segment.far, -1), near});
+  }
+  return chain;
 }
 
 Cell::Place Cell::place_of(double x) const {

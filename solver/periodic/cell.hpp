@@ -2,6 +2,7 @@
 // crosses its end comes back at its start.
 #pragma once
 
+#include "solver/chain/dense_elimination.hpp"
 #include "solver/periodic/cross_sections.hpp"
 
 namespace colonnade::periodic {
@@ -22,13 +23,20 @@ struct Crossing {
 
 class Cell {
  public:
-  /// `edges` are in the job's unit. The tiling must outlive the cell.
-  Cell(const Tiling& tiling, const CrossSections& sections, const Edges& edges,
-       const std::function<void()>& poll);
+  /// `edges` are in the job's unit. The model must outlive the cell.
+  Cell(const CellModel& model, const Edges& edges, const std::function<void()>& poll);
 
-  double period() const { return tiling_.period; }
+  const CellModel& model;
+
+  double period() const { return model.tiling.period; }
   const std::vector<Segment>& segments() const { return segments_; }
   const std::vector<Crossing>& crossings() const { return crossings_; }
+
+  /// With D = M V, a segment of width w gives each of its walls D diag(beta cot beta w) D^T, and joins them
+  /// by -D diag(beta / sin beta w) D^T.
+  walls::DenseElimination eliminated(const std::function<void()>& poll) const;
+  /// That takes so many real operations for each segment and each function of the basis cubed.
+  static constexpr double flops_per_cube = 64;
 
   /// A place as its copy in this cell, which lies `turns` periods to its left.
   struct Place {
@@ -61,7 +69,6 @@ class Cell {
   void add_segment(Interval x, std::size_t stretch, const std::shared_ptr<const CrossSection>& section,
                    int cuts);
 
-  const Tiling& tiling_;
   std::vector<double> walls_;
   std::vector<Stretch> stretches_;
   std::vector<Segment> segments_;

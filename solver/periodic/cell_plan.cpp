@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <cmath>
 
+#include "solver/thickness/basis_plan.hpp"
+
 namespace colonnade::periodic {
 namespace {
 
@@ -30,26 +32,16 @@ constexpr double corner_share = grading * grading, thick_slab = 2;
 /// In radians: a step that holds less phase is refined by the slicing alone, and not by its degree.
 constexpr double thin_step = 0.5;
 
-/// A polynomial follows a wave once its degree passes the phase across half of it, by a margin that grows as
-/// the cube root of the phase. The corners at its ends add a margin of their own, which a thin slab does not
-/// need.
-constexpr double phase_share = 0.8, wave_margin = 1.2, corner_margin = 1.2;
-
-int degree_for(double phase, double richness) {
-  const double margin = (1 - phase_share) * phase + wave_margin * std::cbrt(phase) +
-                        corner_margin * std::min(1.0, std::sqrt(phase));
-  return static_cast<int>(
-      std::clamp<double>(std::ceil(phase_share * phase + margin * richness), 2, most_functions));
-}
-
 void add_elements(const Tiling& tiling, int number, Polarization polarization, double richness, Stairs stairs,
                   std::vector<walls::Element>& elements) {
   const Slab& slab = tiling.slabs[number];
   const auto add = [&](Interval y) {
     // The two staircases need the same degrees, or their errors would not be in proportion.
     const double phase = pi * slab.index * y.length() / (slab.is_step && stairs == Stairs::Coarse ? 2 : 1);
+    const double degree =
+        std::ceil(walls::wave_degree(phase, slab.is_step && phase < thin_step ? 1 : richness));
     elements.push_back(
-        {y, degree_for(phase, slab.is_step && phase < thin_step ? 1 : richness), slab.bare, number});
+        {y, static_cast<int>(std::clamp<double>(degree, 2, most_functions)), slab.bare, number});
   };
   // The distances from a face at which the slab is cut, from the largest.
   const auto graded = [&](int neighbour) {
@@ -82,10 +74,7 @@ struct Leak {
 };
 
 std::vector<Leak> leaks_of(const CellPlan& plan, Side side, double tolerance) {
-  double densest = 1;
-  for (const Slab& slab : plan.tiling.slabs) densest = std::max(densest, slab.index);
-  for (const Side each : both_sides)
-    densest = std::max(densest, std::sqrt(plan.lights.front().permittivity(each)).real());
+  const double densest = std::max(plan.tiling.densest(), plan.lights.front().densest());
   const double grazing = std::max(least_grazing, grazing_share * tolerance);
   const double falling = plan.basis.polarization == Polarization::TE ? te_falling : tm_falling;
   std::vector<Leak> leaks;
@@ -113,32 +102,31 @@ std::vector<Leak> leaks_of(const CellPlan& plan, Side side, double tolerance) {
 std::vector<Complex> absorbed_waves(std::vector<Leak> leaks, double tolerance) {
   std::vector<Complex> waves;
   while (waves.size() < most_chain_elements) {
-    const Leak worst = *std::max_element(leaks.begin(), leaks.end(),
-                                         [](const Leak& a, const Leak& b) { return a.size < b.size; });
+    const Leak worst = std::ranges::max(leaks, {}, &Leak::size);
     if (worst.size < tolerance && waves.size() >= 2) break;
     waves.push_back(worst.ky);
     for (Leak& leak : leaks) leak.size *= std::norm(leak.ky - worst.ky) / std::norm(leak.ky + worst.ky);
   }
-  std::stable_sort(waves.begin(), waves.end(),
-                   [](Complex a, Complex b) { return std::norm(a) > std::norm(b); });
+  std::ranges::stable_sort(waves, [](Complex a, Complex b) { return std::norm(a) > std::norm(b); });
   return waves;
 }
 
 }  // namespace
 
 CellPlan::CellPlan(const Setting& setting, double level, Stairs stairs)
-    : richness(level / lean_level),
-      tiling(setting, richness, stairs),
+    : tiling(setting, walls::richness_of(level), stairs),
       basis{setting.medium.polarization, {}, {}, {setting.medium, setting.scene}} {
-  for (const Light& light : setting.lights)
-    lights.emplace_back(setting.medium, tiling, std::get<PlaneWave>(light.spec));
+  const double richness = walls::richness_of(level);
   for (int slab = 0; slab < std::ssize(tiling.slabs); ++slab)
     add_elements(tiling, slab, basis.polarization, richness, stairs, basis.elements);
+  for (const Side side : both_sides)
+    basis.chains[index_of(side)].permittivity =
+        walls::label_of(setting.medium, setting.medium.outer_layer(side));
+  for (const Light& light : setting.lights)
+    lights.emplace_back(basis, tiling.period, richness, std::get<PlaneWave>(light.spec));
   const double tolerance = lean_reflection * std::pow(richness, -reflection_rate);
-  for (const Side side : both_sides) {
-    basis.chains[index_of(side)] = {lights.front().permittivity(side),
-                                    absorbed_waves(leaks_of(*this, side, tolerance), tolerance)};
-  }
+  for (const Side side : both_sides)
+    basis.chains[index_of(side)].waves = absorbed_waves(leaks_of(*this, side, tolerance), tolerance);
 }
 
 }  // namespace colonnade::periodic

@@ -3,6 +3,7 @@
 #pragma once
 
 #include "solver/periodic/diffraction.hpp"
+#include "solver/periodic/tiling.hpp"
 
 namespace colonnade::periodic {
 
@@ -14,7 +15,6 @@ inline constexpr double least_grazing = 1e-4;
 struct CellPlan {
   CellPlan(const Setting& setting, double level, Stairs stairs = Stairs::Fine);
 
-  double richness;
   Tiling tiling;
   std::vector<Diffraction> lights;
   walls::BasisPlan basis;

@@ -11,13 +11,13 @@ Store::Key key_of_plan(const walls::BasisPlan& plan) {
   for (const walls::Element& element : plan.elements)
     numbers.insert(numbers.end(),
                    {{element.y.low, element.y.high}, Complex(element.degree, element.slab), element.bare});
-  for (const walls::Chain& chain : plan.chains) {
+  for (const walls::OuterChain& chain : plan.chains) {
     numbers.insert(numbers.end(), {chain.permittivity, static_cast<double>(chain.waves.size())});
     numbers.insert(numbers.end(), chain.waves.begin(), chain.waves.end());
   }
   numbers.emplace_back(static_cast<double>(plan.crystals.known.size()));
   for (const auto& [label, across] : plan.crystals.known) numbers.insert(numbers.end(), {label, across});
-  return key_of(numbers);
+  return walls::key_of(numbers);
 }
 
 /// The value is about as large as so many matrices of this size.
@@ -32,28 +32,17 @@ auto stored(Store& store, Store::Key key, int matrices, int size, const Make& ma
 
 }  // namespace
 
-Store::Key key_of(const Vector& values) {
-  const auto* parts = reinterpret_cast<const double*>(values.data());
-  return {parts, parts + 2 * values.size()};
-}
-
 CrossSections::CrossSections(const walls::BasisPlan& plan, Store* shared)
     : store_(shared != nullptr ? *shared : own_),
       key_(key_of_plan(plan)),
       basis_(stored(store_, key_, 1, plan.size(), [&] { return walls::Basis(plan); })) {}
 
-Vector CrossSections::on_elements(const Vector& slabs) const {
-  Vector permittivities;
-  for (const walls::Element& element : basis_->elements()) permittivities.push_back(slabs[element.slab]);
-  return permittivities;
-}
-
 std::shared_ptr<const CrossSection> CrossSections::with(const Vector& slabs) const {
   Store::Key key = key_;
-  for (const double part : key_of(slabs)) key.push_back(part);
+  for (const double part : walls::key_of(slabs)) key.push_back(part);
   return stored(store_, std::move(key), 3, basis_->size(), [&] {
-    CrossSection section{on_elements(slabs), {}, {}, {}};
-    section.modes = walls::modes_of(*basis_, section.permittivities);
+    CrossSection section{basis_->on_elements(slabs), {}, {}, {}};
+    section.modes = basis_->modes(section.permittivities);
     section.transposed_duals = section.modes.duals.transposed();
     for (const Complex square : section.modes.squares) {
       const Complex root = std::sqrt(square);

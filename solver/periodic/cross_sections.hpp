@@ -2,8 +2,8 @@
 // they are kept in a store: between the designs of a run, and between the points of a sweep.
 #pragma once
 
-#include "solver/chain/section.hpp"
 #include "solver/interface/store.hpp"
+#include "solver/periodic/cell_plan.hpp"
 #include "solver/periodic/diffraction.hpp"
 
 namespace colonnade::periodic {
@@ -30,8 +30,7 @@ class CrossSections {
   const walls::Basis& basis() const { return *basis_; }
   /// The node on an outer face.
   int node(Side side) const { return basis_->outer_nodes(side)[0]; }
-  /// From a permittivity for each slab to one for each element.
-  Vector on_elements(const Vector& slabs) const;
+  /// Takes a permittivity for each slab.
   std::shared_ptr<const CrossSection> with(const Vector& slabs) const;
 
  private:
@@ -41,7 +40,16 @@ class CrossSections {
   std::shared_ptr<const walls::Basis> basis_;
 };
 
-/// The real and imaginary parts by turns, which can be ordered.
-Store::Key key_of(const Vector& values);
+/// The setting with one staircase, and its weight in every result. In TM a staircase errs in proportion to
+/// its steps, because the field is singular at each of their corners. So a cell is solved with two, one with
+/// steps twice as large, and every quantity that is linear in the field is taken as 2 fine - coarse. That
+/// leaves an error of second order, as in TE.
+struct CellModel : CellPlan {
+  CellModel(CellPlan plan, Store* store, double weight)
+      : CellPlan(std::move(plan)), sections(basis, store), weight(weight) {}
+
+  CrossSections sections;
+  double weight;
+};
 
 }  // namespace colonnade::periodic

@@ -18,16 +18,17 @@ constexpr int fade_power = 16;
 
 }  // namespace
 
-Diffraction::Diffraction(const Medium& medium, const Tiling& tiling, const PlaneWave& wave)
-    : polarization_(medium.polarization),
+Diffraction::Diffraction(const walls::BasisPlan& basis, double period, double richness, const PlaneWave& wave)
+    : polarization_(basis.polarization),
       from_(wave.from),
-      period_(tiling.period),
-      span_(tiling.span()),
-      outer_{walls::label_of(medium, 0), walls::label_of(medium, static_cast<int>(medium.faces.size()))},
-      crystals_(medium, {}),
+      period_(period),
+      span_(basis.span()),
+      outer_{basis.chains[0].permittivity, basis.chains[1].permittivity},
+      crystals_(basis.crystals),
       kx_(wavenumber * std::sqrt(permittivity(from_)).real() * std::sin(wave.angle)),
       densest_(std::max(std::sqrt(outer_[0]).real(), std::sqrt(outer_[1]).real())),
-      incident_power_(std::norm(incoming(face(from_))) * admittance(from_, 0).real() / wavenumber) {}
+      highest_kx_(wavenumber * (2 * densest_ + resolved_orders * richness * std::max(1.0, 1 / period_))),
+      incident_power_(std::norm(incoming(from_, 0)) * admittance(from_, 0).real() / wavenumber) {}
 
 std::optional<Side> Diffraction::side_of(double y) const {
   if (y < span_.low) return Side::Below;
@@ -61,33 +62,33 @@ Complex Diffraction::to_origin(Side side, int order) const {
   return std::exp(-imaginary_unit * ky(side, order) * outward(side) * face(side));
 }
 
-Complex Diffraction::incoming(double y) const {
-  return std::exp(-imaginary_unit * ky(from_, 0) * outward(from_) * y);
+Fields Diffraction::wave(Side side, int order, double way, Complex value) const {
+  const Complex turned = imaginary_unit * value;
+  return fields_from(permittivity(side), value, kx(order) * turned, way * ky(side, order) * turned);
+}
+
+Fields Diffraction::incoming(double y) const {
+  return wave(from_, 0, -outward(from_), std::exp(-imaginary_unit * ky(from_, 0) * outward(from_) * y));
 }
 
 Complex Diffraction::load() const {
-  return -2.0 * imaginary_unit * admittance(from_, 0) * incoming(face(from_));
+  return -2.0 * imaginary_unit * admittance(from_, 0) * incoming(from_, 0);
 }
 
-double Diffraction::highest_kx(double richness) const {
-  return wavenumber * (2 * densest_ + resolved_orders * richness * std::max(1.0, 1 / period_));
-}
-
-OrderRange Diffraction::orders_at(double distance, double richness) const {
+OrderRange Diffraction::orders_at(double distance) const {
   const double reaching = std::hypot(wavenumber * densest_, order_extinction / distance);
-  return orders_within(std::min(reaching, highest_kx(richness)) / wavenumber);
+  return orders_within(std::min(reaching, highest_kx_) / wavenumber);
 }
 
-Complex Diffraction::carried(Side side, int order, double distance, double richness) const {
-  const double fade = order_extinction * std::pow(kx(order) / highest_kx(richness), fade_power);
-  return std::exp(imaginary_unit * ky(side, order) * distance - fade);
+Fields Diffraction::outgoing(Side side, int order, double distance) const {
+  const double fade = order_extinction * std::pow(kx(order) / highest_kx_, fade_power);
+  return wave(side, order, outward(side), std::exp(imaginary_unit * ky(side, order) * distance - fade));
 }
 
-Fields fields_from(const walls::BasisPlan& plan, Complex permittivity, Complex value, Complex along,
-                   Complex across) {
-  const Complex scale = imaginary_unit / wavenumber * -duality_sign(plan.polarization);
-  return {value, scale * across / slope_divisor(plan.polarization, plan.crystals.across(permittivity)),
-          -scale * along / slope_divisor(plan.polarization, permittivity)};
+Fields Diffraction::fields_from(Complex permittivity, Complex value, Complex along, Complex across) const {
+  const Complex scale = imaginary_unit / wavenumber * -duality_sign(polarization_);
+  return {value, scale * across / slope_divisor(polarization_, crystals_.across(permittivity)),
+          -scale * along / slope_divisor(polarization_, permittivity)};
 }
 
 }  // namespace colonnade::periodic

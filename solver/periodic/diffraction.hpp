@@ -3,13 +3,14 @@
 // and c_m is the Fourier coefficient of u along that face, less the incoming wave's.
 #pragma once
 
-#include "solver/periodic/tiling.hpp"
+#include "solver/interface/solver.hpp"
 #include "solver/thickness/basis.hpp"
 
 namespace colonnade::periodic {
 
 using walls::both_sides;
 using walls::index_of;
+using walls::outward;
 using walls::wavenumber;
 
 /// The orders from `first` to `last`, both included.
@@ -19,11 +20,13 @@ struct OrderRange {
 
 class Diffraction {
  public:
-  Diffraction(const Medium& medium, const Tiling& tiling, const PlaneWave& wave);
+  Diffraction(const walls::BasisPlan& basis, double period, double richness, const PlaneWave& wave);
 
   Side from() const { return from_; }
   double period() const { return period_; }
   double face(Side side) const { return side == Side::Below ? span_.low : span_.high; }
+  /// The larger of the half-spaces' indices.
+  double densest() const { return densest_; }
   /// The half-space that holds the height, unless the slabs do. A face belongs to what lies above it.
   std::optional<Side> side_of(double y) const;
   Complex permittivity(Side side) const { return outer_[index_of(side)]; }
@@ -40,26 +43,31 @@ class Diffraction {
   /// Takes c to the order's amplitude at the origin.
   Complex to_origin(Side side, int order) const;
 
-  /// The incoming u at x = 0, on its own side.
-  Complex incoming(double y) const;
+  /// The incoming wave at x = 0, on its own side.
+  Fields incoming(double y) const;
   /// Its share in a Fourier coefficient.
   Complex incoming(Side side, int order) const {
-    return side == from_ && order == 0 ? incoming(face(side)) : 0;
+    return side == from_ && order == 0 ? incoming(face(side)).z : 0;
   }
   /// For each unit of width.
   double incident_power() const { return incident_power_; }
   /// The load f on its face's node that brings it in, at x = 0.
   Complex load() const;
 
-  /// The orders that make up the field at this distance from a face, for a basis of this richness.
-  OrderRange orders_at(double distance, double richness) const;
-  /// What an order's c adds to u at that distance. The series is faded out where it has to end.
-  Complex carried(Side side, int order, double distance, double richness) const;
-
- private:
   /// ky / p, where p is 1 in TE and the permittivity in TM.
   Complex admittance(Side side, int order) const;
-  double highest_kx(double richness) const;
+
+  /// The orders that make up the field at this distance from a face.
+  OrderRange orders_at(double distance) const;
+  /// What c = 1 adds at x = 0 and that distance. The series is faded out where it has to end.
+  Fields outgoing(Side side, int order, double distance) const;
+
+  /// The three components, from u, du/dx and du/dy in a material.
+  Fields fields_from(Complex permittivity, Complex value, Complex along, Complex across) const;
+
+ private:
+  /// `way` is 1 for a wave that rises, and -1 for one that falls.
+  Fields wave(Side side, int order, double way, Complex value) const;
 
   Polarization polarization_;
   Side from_;
@@ -67,16 +75,7 @@ class Diffraction {
   Interval span_;
   std::array<Complex, 2> outer_;
   walls::Crystals crystals_;
-  double kx_, densest_, incident_power_;
+  double kx_, densest_, highest_kx_, incident_power_;
 };
-
-/// 1 above, and -1 below.
-constexpr double outward(Side side) {
-  return side == Side::Above ? 1 : -1;
-}
-
-/// The three components, from u, du/dx and du/dy in a material.
-Fields fields_from(const walls::BasisPlan& plan, Complex permittivity, Complex value, Complex along,
-                   Complex across);
 
 }  // namespace colonnade::periodic

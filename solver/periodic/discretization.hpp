@@ -4,7 +4,6 @@
 #include <deque>
 
 #include "solver/periodic/bloch_field.hpp"
-#include "solver/periodic/cell_plan.hpp"
 
 namespace colonnade::periodic {
 
@@ -16,29 +15,19 @@ class CellDiscretization final : public Discretization {
   Timings timings() const override { return {0, {laying_, factoring_, solving_}}; }
 
  private:
-  /// The setting with one staircase, and its weight in every result.
-  struct Model {
-    Model(CellPlan given, Store* store, double weight)
-        : plan(std::move(given)), sections(plan.basis, store), weight(weight) {}
-
-    CellPlan plan;
-    CrossSections sections;
-    double weight;
-  };
   /// A design in one model.
   struct Factored {
-    const Model& model;
-    const Cell& cell;
-    Ring ring;
+    Cell cell;
+    walls::DenseElimination factors{};
   };
 
   void solve_light(const Task& task, std::size_t light, std::span<const Factored> designs) const;
   /// Raises the answer's error to its residual, and throws RunError if that is too large.
-  BlochField field_of(const Factored& design, const Ring::Closure& closure, Load load, Answer& answer) const;
-  void visit(const Task& task, std::size_t light, std::span<const BlochField> fields) const;
+  BlochField field_of(const Factored& design, const walls::DenseElimination::Closure& closure, Load load,
+                      Answer& answer) const;
 
   Setting setting_;
-  std::deque<Model> models_;  ///< One, or the fine and the coarse one of extrapolation.hpp.
+  std::deque<CellModel> models_;  ///< One, or a fine and a coarse one.
   Stage laying_{"modes and segments"}, factoring_{"factor"}, solving_{"solve and measure"};
 };
 

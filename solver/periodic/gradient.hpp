@@ -8,8 +8,8 @@
 
 namespace colonnade::periodic {
 
-/// In the job's unit. Edges that share a wall get the mean of their two one-sided derivatives.
-Derivatives differentiate(const Scene& scene, const Tiling& tiling, const CrossSections& sections,
-                          const Task& task, const BlochField& forward, const BlochField& adjoint);
+/// Adds to `sum`, which is in the job's unit. Edges that share a wall get the mean of their two one-sided
+/// derivatives.
+void add_derivatives(const BlochField& forward, const BlochField& adjoint, Derivatives& sum);
 
 }  // namespace colonnade::periodic

@@ -3,18 +3,12 @@
 #pragma once
 
 #include "solver/periodic/bloch_field.hpp"
-#include "solver/periodic/cell_plan.hpp"
 
 namespace colonnade::periodic {
 
-struct Gauge {
+struct MeasurementLoad {
   /// Takes a PointField or an OrderAmplitude.
-  Gauge(const Measurement& measurement, const CellPlan& plan, const Diffraction& light,
-        const CrossSections& sections, const Cell& cell);
-
-  Complex measure(const BlochField& field) const;
-  /// Adds `rate` times f.
-  void add_to(Load& adjoint, Complex rate) const;
+  MeasurementLoad(const Measurement& measurement, const Diffraction& light, const Cell& cell);
 
   Complex offset;
   Load load;

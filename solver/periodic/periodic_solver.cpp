@@ -9,17 +9,15 @@
 #include "core/accuracy.hpp"
 #include "solver/interface/slicing_solver.hpp"
 #include "solver/periodic/discretization.hpp"
-#include "solver/thickness/traits.hpp"
+#include "solver/thickness/basis_solver.hpp"
 
 namespace colonnade::periodic {
 namespace {
 
-/// For the default accuracy. The solve that checks it is then the leanest.
-constexpr double usual_level = 27;
 /// On one core: the rate of small dense products, and the seconds for each function cubed that finding a
 /// cross-section's modes takes.
-constexpr double flops_per_second = 1.5e10, modes_seconds = 4e-8;
-/// For each source and each segment: its sweeps and its gradient, in products of a matrix with a vector.
+constexpr double small_flops_per_second = 1.5e10, modes_seconds = 4e-8;
+/// For each source and each segment: its solves and its gradient, in products of a matrix with a vector.
 constexpr double solve_products = 20;
 /// The near-field view: in all, and for each function, each segment and each wavelength of the period.
 constexpr double view_seconds = 0.02, view_seconds_per_term = 1e-6, view_bytes = 1e7;
@@ -75,10 +73,8 @@ std::array<double, 2> count_parts(const Setting& setting, const Tiling& tiling) 
   return {walls, std::min(walls, 1 + parts * parts)};
 }
 
-class PeriodicSolver final : public Solver {
+class PeriodicSolver final : public walls::BasisSolver {
  public:
-  PeriodicSolver() : Solver(walls::wall_traits()) {}
-
   /// A cell makes a staircase of a curve, and in TM a metal's steps converge slowly.
   Strain strain(const Setting& setting) const override {
     const auto is_stepped = [](const Shape& shape) {
@@ -89,10 +85,6 @@ class PeriodicSolver final : public Solver {
     return slow ? Strain::RefinesSlowly : Strain::None;
   }
 
-  double default_level(const Setting& setting) const override {
-    return std::ceil(usual_level * std::pow(default_accuracy / setting.accuracy, 0.25));
-  }
-
   std::optional<std::string> objection(const Setting& setting, double level) const override {
     if (auto reason = foreign_material(setting)) return reason;
     if (auto reason = beyond_maxwell(setting.medium, setting.scene)) return reason;
@@ -100,9 +92,8 @@ class PeriodicSolver final : public Solver {
     if (plan.basis.size() <= most_functions) return {};
     return fmt::format(
         "the shapes and layers are {:.3g} wavelengths thick in all, and make {} slices. With a \"period\" "
-        "they need a "
-        "basis of over {} functions, which is the limit. Use fewer different heights, or a looser "
-        "solver.accuracy",
+        "they need a basis of over {} functions, which is the limit. Use fewer different heights, or a "
+        "looser solver.accuracy",
         plan.tiling.span().length(), plan.tiling.slabs.size(), most_functions);
   }
 
@@ -128,11 +119,6 @@ class PeriodicSolver final : public Solver {
     return found;
   }
 
-  double resolution(const Setting& setting, double level) const override {
-    const CellPlan plan(setting, level);
-    return std::round(10 * plan.basis.size() / plan.tiling.span().length()) / 10;
-  }
-
   Cost predict(const Setting& setting, double level, bool gradient, int designs) const override {
     const CellPlan plan(setting, level);
     const auto [walls, sections] = count_parts(setting, plan.tiling);
@@ -142,18 +128,23 @@ class PeriodicSolver final : public Solver {
     // tries.
     const double matrix_bytes = sizeof(Complex) * square, kept = 3 * matrix_bytes * sections;
     const double tried = gradient ? sections * static_cast<double>(plan.tiling.courses.size()) : 0;
-    const double flops = designs * walls * Ring::flops_per_cube * square * size +
+    const double flops = designs * walls * Cell::flops_per_cube * square * size +
                          lights * (gradient ? 2 : 1) * 8 * square * (size + walls * solve_products);
     return {walls * size,
             kept + matrix_bytes * (3 * walls + 2 * tried) + view_bytes,
             kept,
             sections * modes_seconds * square * size,
-            flops / flops_per_second,
+            flops / small_flops_per_second,
             lights * (view_seconds + view_seconds_per_term * size * walls * plan.tiling.period)};
   }
 
   std::unique_ptr<Discretization> discretize(Setting setting, double level) const override {
     return std::make_unique<CellDiscretization>(std::move(setting), level);
+  }
+
+ private:
+  walls::BasisPlan basis_for(const Setting& setting, double level) const override {
+    return CellPlan(setting, level).basis;
   }
 };
 

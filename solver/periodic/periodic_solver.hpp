@@ -5,11 +5,10 @@
 //     diffraction        the orders of one plane wave
 //     cell_plan          the choice of basis across the thickness
 //     cross_sections     that basis, and the modes of each cross-section
-//     cell               a design's segments
-//     ring, bloch_field  their system, and the field that solves it
-//     gauge, gradient    measurements, and their derivatives by the edges
+//     cell, bloch_field  a design's segments, and the field that solves them
+//     measurement_load   measurements
+//     gradient           their derivatives by the edges
 //     solution           what the monitors see
-//     extrapolation      from two staircases to the smooth side
 #pragma once
 
 #include "solver/interface/solver.hpp"

@@ -4,15 +4,13 @@
 #include <cmath>
 #include <map>
 
-#include "core/polarization.hpp"
 #include "solver/background/green/stack.hpp"
 #include "solver/thickness/crystals.hpp"
+#include "solver/thickness/painting.hpp"
 
 namespace colonnade::periodic {
 namespace {
 
-/// In wavelengths. Faces this close differ only by rounding, or by less than any accuracy can tell.
-constexpr double same_face = 1e-8;
 /// In wavelengths: the slab that stands for a scene without thickness.
 constexpr double least_thickness = 0.1;
 /// At a richness of 1, in the material's wavelengths: how deep a step may be across its side, and how long
@@ -39,12 +37,12 @@ class Slicer {
   }
 
   void add(const Shape& shape) {
-    material_ = seen(shape.permittivity, medium_.polarization);
+    material_ = walls::label_of(shape.permittivity, medium_.polarization);
     std::visit([this](const auto& outline) { cut(outline); }, shape.outline);
   }
 
   void add(const PillarRow& row) {
-    material_ = seen(row.permittivity, medium_.polarization);
+    material_ = walls::label_of(row.permittivity, medium_.polarization);
     const std::array side{Point{0, row.y.low}, Point{row.y.length() * std::tan(row.slant), row.y.high}};
     cut_along(side);
   }
@@ -53,7 +51,7 @@ class Slicer {
     if (faces_.empty()) add_face(0);
     if (faces_.size() == 1) add_face(faces_.begin()->first + least_thickness * medium_.wavelength);
     // Shapes side by side share their steps, and the finest staircase goes first.
-    std::stable_sort(steps_.begin(), steps_.end(), [](Step a, Step b) { return a.rise < b.rise; });
+    std::ranges::stable_sort(steps_, {}, &Step::rise);
     for (const Step step : steps_) {
       if (!has_face_near(step.y, step.rise / 2)) faces_.emplace(step.y, true);
     }
@@ -71,7 +69,7 @@ class Slicer {
   };
 
   bool has_face_near(double y, double distance) const {
-    distance = std::max(distance, same_face * medium_.wavelength);
+    distance = std::max(distance, walls::same_face * medium_.wavelength);
     const auto next = faces_.lower_bound(y - distance);
     return next != faces_.end() && next->first < y + distance;
   }
@@ -94,7 +92,7 @@ class Slicer {
   double need(Point from, Point to) const {
     const double run = std::abs(to.x - from.x), rise = std::abs(to.y - from.y),
                  length = std::hypot(run, rise);
-    if (std::min(run, rise) < same_face * medium_.wavelength) return 0;
+    if (std::min(run, rise) < walls::same_face * medium_.wavelength) return 0;
     return std::max(run * rise / length / step_depth, length / step_length) /
            wavelength_in(material_, medium_.wavelength);
   }
@@ -126,22 +124,21 @@ class Slicer {
   void cut(const Rectangle& rectangle) { add_staircase({rectangle.y.low, rectangle.y.high}); }
 
   void cut(const Polygon& polygon) {
-    std::vector<Point> ring = polygon.vertices;
-    ring.erase(std::unique(ring.begin(), ring.end()), ring.end());
-    const auto lower = [](Point a, Point b) { return a.y < b.y; };
-    if (ring.size() > 1 && ring.front() == ring.back()) ring.pop_back();
-    std::rotate(ring.begin(), std::min_element(ring.begin(), ring.end(), lower), ring.end());
-    add_face(std::max_element(ring.begin(), ring.end(), lower)->y);
-    ring.push_back(ring.front());
+    std::vector<Point> loop = polygon.vertices;
+    loop.erase(std::unique(loop.begin(), loop.end()), loop.end());
+    if (loop.size() > 1 && loop.front() == loop.back()) loop.pop_back();
+    std::rotate(loop.begin(), std::ranges::min_element(loop, {}, &Point::y), loop.end());
+    add_face(std::ranges::max_element(loop, {}, &Point::y)->y);
+    loop.push_back(loop.front());
     const auto is_corner = [&](std::size_t i) {
-      const Complex in(ring[i].x - ring[i - 1].x, ring[i].y - ring[i - 1].y),
-          out(ring[i + 1].x - ring[i].x, ring[i + 1].y - ring[i].y);
+      const Complex in(loop[i].x - loop[i - 1].x, loop[i].y - loop[i - 1].y),
+          out(loop[i + 1].x - loop[i].x, loop[i + 1].y - loop[i].y);
       const bool meets_flat_side = (in.imag() == 0) != (out.imag() == 0);
       return meets_flat_side || (std::conj(in) * out).real() < corner_cosine * std::abs(in * out);
     };
-    for (std::size_t first = 0, last = 1; last < ring.size(); ++last) {
-      if (last + 1 < ring.size() && !is_corner(last)) continue;
-      cut_along(std::span(ring).subspan(first, last + 1 - first));
+    for (std::size_t first = 0, last = 1; last < loop.size(); ++last) {
+      if (last + 1 < loop.size() && !is_corner(last)) continue;
+      cut_along(std::span(loop).subspan(first, last + 1 - first));
       first = last;
     }
   }
@@ -190,10 +187,6 @@ class Slicer {
 };
 
 }  // namespace
-
-Complex seen(const Permittivity& tensor, Polarization polarization) {
-  return walls::label_of(tensor, polarization);
-}
 
 int bump_slices(const GaussianBump& bump, Complex permittivity, double wavelength, double richness) {
   const double per_sigma = std::max(

@@ -7,14 +7,8 @@
 
 namespace colonnade::periodic {
 
-/// The level whose richness is 1: the leanest that is of any use. The scale is that of the wall solver.
-inline constexpr double lean_level = 18;
-
 /// In units of sigma. The share of a Gaussian bump's material that lies further out is 4e-5.
 inline constexpr double bump_reach = 4.5;
-
-/// What this polarization sees of a material that is isotropic in the plane.
-Complex seen(const Permittivity& tensor, Polarization polarization);
 
 /// Of the equal slices across a Gaussian bump, along either axis.
 int bump_slices(const GaussianBump& bump, Complex permittivity, double wavelength, double richness);

@@ -12,8 +12,7 @@ namespace {
 SlabRange slabs_within(const Tiling& tiling, Interval y) {
   const auto count_below = [&](double height) {
     const auto is_below = [&](const Slab& slab) { return slab.y.middle() < height / tiling.wavelength; };
-    return static_cast<int>(std::partition_point(tiling.slabs.begin(), tiling.slabs.end(), is_below) -
-                            tiling.slabs.begin());
+    return static_cast<int>(std::ranges::partition_point(tiling.slabs, is_below) - tiling.slabs.begin());
   };
   return {count_below(y.low), count_below(y.high)};
 }
@@ -118,11 +117,12 @@ Tiling::Tiling(const Setting& setting, double richness, Stairs stairs)
   if (std::ssize(slabs) > most_functions) return;
 
   for (const Shape& shape : setting.scene.shapes)
-    std::visit(Tiler(*this, seen(shape.permittivity, medium.polarization), richness), shape.outline);
+    std::visit(Tiler(*this, walls::label_of(shape.permittivity, medium.polarization), richness),
+               shape.outline);
   for (int number = 0; number < std::ssize(setting.scene.rows); ++number) {
     const PillarRow& row = setting.scene.rows[number];
     const SlabRange range = slabs_within(*this, row.y);
-    const Complex permittivity = seen(row.permittivity, medium.polarization);
+    const Complex permittivity = walls::label_of(row.permittivity, medium.polarization);
     if (row.slant == 0) courses.push_back({number, range, permittivity});
     for (int slab = range.first; row.slant != 0 && slab < range.end; ++slab) {
       const double rise = slabs[slab].y.middle() - row.y.low / wavelength;

@@ -1,6 +1,8 @@
 // A scene as rectangles on the slabs of slices.hpp. No design enters it. Lengths are in wavelengths.
 #pragma once
 
+#include <algorithm>
+
 #include "solver/periodic/slices.hpp"
 
 namespace colonnade::periodic {
@@ -43,6 +45,8 @@ struct Tiling {
   Tiling(const Setting& setting, double richness, Stairs stairs);
 
   Interval span() const { return {slabs.front().y.low, slabs.back().y.high}; }
+  /// The highest index of any slab.
+  double densest() const { return std::ranges::max(slabs, {}, &Slab::index).index; }
 
   double wavelength, period;
   bool has_stairs = false;

@@ -7,7 +7,6 @@
 
 #include "core/machine/parallel.hpp"
 #include "core/machine/wide.hpp"
-#include "solver/walls/interior.hpp"
 
 namespace colonnade::round {
 namespace {
@@ -36,11 +35,10 @@ int degree_for(const walls::Segment& segment, double fastest, double tolerance) 
 
 RoundChain::RoundChain(Model& model, int order, const SegmentChain& chain, double tolerance)
     : model(model), harmonic(model.harmonic(order)), chain(chain) {
+  harmonic.links.join(chain);
   std::vector<std::pair<Index, RadialModes*>> wanted;
   for (Index i = 0; i < chain.size(); ++i) {
     const walls::Segment& segment = chain.segments[i];
-    harmonic.links.join(*segment.section, *segment.section);
-    if (i > 0) harmonic.links.join(*chain.segments[i - 1].section, *segment.section);
     degrees_.push_back(degree_for(segment, section(i).fastest, tolerance));
     if (harmonic.tables.serve(delta_of(segment))) {
       harmonic.tables.prepare(degrees_.back());
@@ -56,13 +54,13 @@ RoundChain::RoundChain(Model& model, int order, const SegmentChain& chain, doubl
 
 Complex RoundChain::loss_turn(double y) const {
   if (!contains(model.stack.span, y)) return 1;
-  const Complex host = section(0).plane.permittivities[model.functions().shapes_at(y).element];
-  return absorbs(host, weak_loss) ? 1 : host / host.real();
+  const Complex host = on_axis(y);
+  return absorbs(host, quenching_loss_tangent) ? 1 : host / host.real();
 }
 
 bool has_probe(const SegmentChain& chain, const Loads& loads, Index segment) {
-  return std::any_of(loads.probes.begin(), loads.probes.end(),
-                     [&](const Probe& probe) { return chain.segment_at(probe.radius) == segment; });
+  return std::ranges::any_of(loads.points,
+                             [&](const Probe& probe) { return chain.segment_at(probe.radius) == segment; });
 }
 
 void Annulus::Table::clear(int functions, int count) {
@@ -154,16 +152,11 @@ COLONNADE_WIDE std::array<Vector, 3> Annulus::couplings() const {
   return found;
 }
 
-walls::lanes::Window Annulus::window(Index first) const {
-  const double step = chain_.model.lattice.step;
-  return {middle_ / step + static_cast<double>(ghosts - first), half_ / step};
-}
-
 COLONNADE_WIDE void Annulus::load(const Loads& loads) {
   std::array<Channels, terms> moments{};
-  if (!loads.line.empty()) {
+  if (!loads.wave.line.empty()) {
     walls::chosen_path().sample(walls::sampling_for<double>(), window(0),
-                                reinterpret_cast<const double*>(loads.line.data()),
+                                reinterpret_cast<const double*>(loads.wave.line.data()),
                                 reinterpret_cast<double*>(moments.data()));
   }
   for (const int family : {te, tm}) {
@@ -172,7 +165,7 @@ COLONNADE_WIDE void Annulus::load(const Loads& loads) {
     series_[family].clear(functions.count, modes.count);
     const double along = (family == te ? half_ / middle_ : 1) / scale(family);
     const double around = (family == te ? half_ : -order_ * half_) / scale(family);
-    for (int i = 0; !loads.line.empty() && i < functions.count; ++i) {
+    for (int i = 0; !loads.wave.line.empty() && i < functions.count; ++i) {
       Channels sums{};
       for (int l = 0; l < terms; ++l) {
         const double radial = functions.radial(l)[i], value = functions.value(l)[i];
@@ -183,7 +176,7 @@ COLONNADE_WIDE void Annulus::load(const Loads& loads) {
         series_[family].add(i, along * sums[2 * face] + around * sums[2 * face + 1], modes.faces[face]);
     }
   }
-  for (const Probe& probe : loads.probes)
+  for (const Probe& probe : loads.points)
     if (chain_.chain.segment_at(probe.radius) == segment_) add_probe(probe);
 }
 
@@ -220,9 +213,14 @@ COLONNADE_WIDE std::array<Vector, 2> Annulus::end_loads() const {
   return found;
 }
 
-COLONNADE_WIDE void Annulus::expand(const ChainField& field) {
-  const std::array ends{field.read(chain_.packings(), segment_, walls::left_value),
-                        field.read(chain_.packings(), segment_, walls::right_value)};
+void Annulus::expand(Index segment, Solved solved, bool whole) {
+  open(segment, whole);
+  load(solved.loads);
+  add_walls(solved.field);
+}
+
+COLONNADE_WIDE void Annulus::add_walls(const ChainField& field) {
+  const std::array ends{field.read(segment_, walls::left_value), field.read(segment_, walls::right_value)};
   for (const int family : {te, tm}) {
     const RadialFamily& functions = (*modes_)[family];
     Table& series = series_[family];
@@ -253,7 +251,7 @@ COLONNADE_WIDE void Annulus::expand(const ChainField& field) {
   }
 }
 
-void Annulus::add_traces(Index first, std::vector<Channels>& line) const {
+void Annulus::add_traces(BoxValues& patch) const {
   std::array<Channels, terms> values{};
   for (const int family : {te, tm}) {
     const RadialFamily& functions = (*modes_)[family];
@@ -276,9 +274,9 @@ void Annulus::add_traces(Index first, std::vector<Channels>& line) const {
       }
     }
   }
-  walls::chosen_path().spread(walls::sampling_for<double>(), window(first),
+  walls::chosen_path().spread(walls::sampling_for<double>(), window(patch.first),
                               reinterpret_cast<const double*>(values.data()), 1,
-                              reinterpret_cast<double*>(line.data()));
+                              reinterpret_cast<double*>(patch.line.data()));
 }
 
 double Annulus::off_axis(double radius) const {
@@ -334,12 +332,13 @@ Cylindrical Annulus::fields(const Radial& radial, const Profiles& profiles) cons
   const double twist = order_ / radial.radius;
   const Complex to_h = 1.0 / (imaginary_unit * wavenumber);
   const Vector &f = profiles.tangential[te], &p = profiles.tangential[tm];
-  return {dot(f, radial.along) + dot(p, radial.slope),
-          dot(profiles.axial, radial.value),
-          dot(f, radial.around) - twist * dot(p, radial.value),
-          to_h * (dot(profiles.magnetic[te], radial.around) - twist * dot(profiles.magnetic[tm], radial.value)),
-          -to_h * dot(f, radial.curl),
-          -to_h * (dot(profiles.magnetic[te], radial.along) + dot(profiles.magnetic[tm], radial.slope))};
+  return {
+      dot(f, radial.along) + dot(p, radial.slope),
+      dot(profiles.axial, radial.value),
+      dot(f, radial.around) - twist * dot(p, radial.value),
+      to_h * (dot(profiles.magnetic[te], radial.around) - twist * dot(profiles.magnetic[tm], radial.value)),
+      -to_h * dot(f, radial.curl),
+      -to_h * (dot(profiles.magnetic[te], radial.along) + dot(profiles.magnetic[tm], radial.slope))};
 }
 
 void Annulus::add_probe(const Probe& probe) {
@@ -350,7 +349,8 @@ void Annulus::add_probe(const Probe& probe) {
   const Complex to_h = 1.0 / (imaginary_unit * wavenumber);
   for (const int family : {te, tm}) {
     const Values values = values_at(family, r);
-    const Split tangential(profiles.tangential[family]), magnetic(profiles.magnetic[family]), axial(profiles.axial);
+    const Split tangential(profiles.tangential[family]), magnetic(profiles.magnetic[family]),
+        axial(profiles.axial);
     for (int i = 0; i < (*modes_)[family].count; ++i) {
       const double along = values.radial[i] / (family == te ? middle_ : half_) / scale(family);
       const double value = values.value[i] / scale(family), around = value * (family == te ? 1 : -order_) / r;

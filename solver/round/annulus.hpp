@@ -2,7 +2,6 @@
 // radial_modes.hpp has the method.
 #pragma once
 
-#include "solver/chain/chain_field.hpp"
 #include "solver/round/loads.hpp"
 
 namespace colonnade::round {
@@ -14,16 +13,20 @@ using walls::SegmentChain;
 /// A design's segments for one azimuthal order, with all that the passes over them need made ready.
 class RoundChain {
  public:
-  /// `tolerance` is for the fastest mode, which carries the least. The body and the chain must outlive it.
+  /// `tolerance` is for the fastest mode, which carries the least. The model and the chain must outlive it.
   RoundChain(Model& model, int order, const SegmentChain& chain, double tolerance);
 
   const Model& model;
   Harmonic& harmonic;
   const SegmentChain& chain;
 
-  const walls::Packings& packings() const { return model.sections().packings(); }
+  const walls::Packings& packings() const { return harmonic.links.packings; }
   const RoundSection& section(Index segment) const {
     return model.sections()[*chain.segments[segment].section];
+  }
+  /// The permittivity at a height of the frame.
+  Complex on_axis(double y) const {
+    return section(0).plane.permittivities[model.functions().shapes_at(y).element];
   }
   /// A dipole's own field is nearly static, and so a large real number over the permittivity round it. Even a
   /// faint loss would turn much of that into power. For a dipole at this height on the axis, this factor
@@ -36,9 +39,10 @@ class RoundChain {
   std::map<Index, RadialModes> innermost_;  ///< Of the segments that the tables do not serve.
 };
 
-/// The unknowns of a wall, and the fluxes that go with them: the curl of A in TE, and r (b' - load) in TM.
-struct WallState {
-  Vector values, fluxes;
+/// A field on this process's segments, with the loads that made it.
+struct Solved {
+  const Loads& loads;
+  const ChainField& field;
 };
 
 /// Each thread needs its own.
@@ -55,11 +59,11 @@ class Annulus {
   void load(const Loads& loads);
   /// Those loads as the left and the right end feel them.
   std::array<Vector, 2> end_loads() const;
-  /// From the loads to the field, given the one on the walls.
-  void expand(const ChainField& field);
+  /// Opens a segment, and finds its field from its loads and that on its walls.
+  void expand(Index segment, Solved solved, bool whole = true);
 
-  /// These take the expanded field. The first adds to a part of the lattice, which begins at `first`.
-  void add_traces(Index first, std::vector<Channels>& line) const;
+  /// These take the expanded field. The first adds to a patch that covers the segment.
+  void add_traces(BoxValues& patch) const;
   /// A, b and their derivatives at a radius, for each mode.
   struct Radial {
     Vector along, around, curl;  ///< A_r, A_phi, and (m A_r + v') / r.
@@ -86,8 +90,12 @@ class Annulus {
 
   double off_axis(double radius) const;
   Values values_at(int family, double radius) const;
-  walls::lanes::Window window(Index first) const;
+  walls::lanes::Window window(Index first) const {
+    return window_of(chain_.chain.segments[segment_], chain_.model.radii(), first);
+  }
   void add_probe(const Probe& probe);
+  /// From the loads to the field, given the one on the walls.
+  void add_walls(const ChainField& field);
   /// The factor before a family's integral.
   double scale(int family) const { return family == te ? 1 / (half_ * middle_) : middle_ / half_; }
 

@@ -1,4 +1,4 @@
-// One body of revolution in one basis. A source is a sum over azimuthal orders, and each order is a chain of
+// One round device in one basis. A source is a sum over azimuthal orders, and each order is a chain of
 // its own. A measurement is c = c0 + the sum over the orders of load(field) - load(the bare background's
 // field).
 #pragma once
@@ -13,9 +13,12 @@ struct SolvedOrder {
   std::shared_ptr<const RoundChain> chain;
   const Loads* loads = nullptr;
   ChainField field;
-  Traces traces;
+  BoxValues traces{};
 
   Solved solved() const { return {*loads, field}; }
+  Complex measure(const Loads& measurement, const Team& team) const {
+    return pairing(measurement.wave, traces) + probed(*chain, solved(), measurement.points, team);
+  }
 };
 
 class RoundDiscretization final : public Discretization {
@@ -24,14 +27,18 @@ class RoundDiscretization final : public Discretization {
 
   /// `hint` is the number of pieces, on which the rounding errors depend.
   void solve(const Task& task, std::int64_t& hint) override;
-  Timings timings() const override;
+  Timings timings() const override {
+    return {setup_seconds_, {laying_, factoring_, solving_, measuring_, gradient_}};
+  }
+  /// Solves the first light, for its field at points of the frame. Those are in wavelengths.
+  std::vector<SpaceFields> fields_within(const Edges& edges, std::span<const SpacePoint> points);
 
  private:
   struct Part {
     int order = 0;
     Loads source;
-    std::vector<Loads> gauges{};  ///< For each measurement.
-    Traces bare{};
+    std::vector<Loads> measurements{};
+    BoxValues bare{};
   };
   struct PreparedLight {
     std::unique_ptr<Incident> incident;
@@ -40,6 +47,10 @@ class RoundDiscretization final : public Discretization {
   };
   class Pass;
 
+  /// Calls solve(single, large), and again if single precision fails. A large device needs that even for
+  /// final solves.
+  void with_precision(const Task& task, std::int64_t& pieces,
+                      const std::function<void(bool, bool)>& solve) const;
   void find_offsets(std::size_t light, int pieces, bool single);
 
   Setting setting_;
@@ -48,7 +59,7 @@ class RoundDiscretization final : public Discretization {
   LoadMaker maker_;
   std::vector<PreparedLight> lights_;
   double setup_seconds_ = 0;
-  Stage laying_{"layout"}, factoring_{"factorization"}, sweeping_{"sweeps"}, measuring_{"measurements"},
+  Stage laying_{"layout"}, factoring_{"factorization"}, solving_{"sweeps"}, measuring_{"measurements"},
       gradient_{"gradient"};
 };
 

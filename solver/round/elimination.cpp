@@ -4,133 +4,74 @@
 #include <utility>
 
 #include "core/machine/parallel.hpp"
-#include "solver/chain/elimination.hpp"
 
 namespace colonnade::round {
 namespace {
 
 constexpr Index segments_per_task = 32;
 
-template <class Real>
-void write(const walls::Packing<Real>& packing, Real* to, const Vector& values) {
-  std::fill_n(to, packing.vector(), Real{0});
-  packing.add(to, values.data());
-}
-
-template <class Real>
-class RingCouplings final : public walls::Couplings<Real> {
- public:
-  explicit RingCouplings(const RoundChain& chain) : chain_(chain) {}
-
-  const walls::Packing<Real>& packing() const override { return chain_.packings().template in<Real>(); }
-  const Real* link(Index segment, Index next) const override { return get(segment, next, false); }
-  const Real* transposed_link(Index segment, Index next) const override { return get(segment, next, true); }
-  Vector beyond(End end) const override {
-    return end == End::Right ? chain_.harmonic.endless : Vector(packing().size());
-  }
-  bool is_skewed() const override { return true; }
-
-  void condense(Index segment, End far, Real* factor, Real* skew, Real* /*scratch*/) const override {
-    Annulus annulus(chain_);
+walls::Couplings couplings_of(const RoundChain& chain) {
+  const auto condense = [&chain]<class Real>(Index segment, End far, Real* factor, Real* skew, Real*) {
+    const walls::Packing<Real>& packing = chain.packings().template in<Real>();
+    Annulus annulus(chain);
     annulus.open(segment, false);
     std::array<Vector, 3> seen = annulus.couplings();
-    const Vector& own = seen[far == End::Right ? 1 : 0];
-    Vector& other = seen[far == End::Right ? 0 : 1];
-    for (std::size_t mode = 0; mode < own.size(); ++mode) other[mode] -= own[mode];
-    write(packing(), factor, own);
-    write(packing(), factor + packing().vector(), seen[2]);
-    write(packing(), skew, other);
-    for (int mode = packing().size(); mode < packing().shape.modes; ++mode) packing().add(factor, mode, 1);
-  }
-
- private:
-  const Real* get(Index segment, Index next, bool transposed) const {
-    return chain_.harmonic.links.get<Real>(chain_.section(segment).plane, chain_.section(next).plane,
-                                           transposed);
-  }
-
-  const RoundChain& chain_;
-};
-
-template <class Real>
-class FactoredSweep final : public Sweep {
- public:
-  FactoredSweep(const RoundChain& chain, int pieces, const Team& team)
-      : chain_(chain),
-        couplings_(chain),
-        partition_(chain.chain.size(), pieces, team),
-        factors_(couplings_, partition_, team) {}
-
-  ChainField solve(const Loads& loads, double& error) const override {
-    const walls::Packing<Real>& packing = couplings_.packing();
-    const Range own = partition_.own_segments();
-    ChainField field(packing, own);
-    parallel_for(own.size(), segments_per_task, [&](Index begin, Index end) {
-      Annulus annulus(chain_);
-      for (Index segment = own.begin + begin; segment < own.begin + end; ++segment) {
-        const bool pointed = has_probe(chain_.chain, loads, segment);
-        std::array<Vector, 2> ends{Vector(packing.size()), Vector(packing.size())};
-        if (pointed || !loads.line.empty()) {
-          annulus.open(segment, pointed);
-          annulus.load(loads);
-          ends = annulus.end_loads();
-        }
-        for (std::size_t i = 0; segment + 1 == chain_.chain.size() && i < loads.end.size(); ++i)
-          ends[1][i] += loads.end[i];
-        write(packing, field.part<Real>(segment, walls::left_outward_slope), ends[0]);
-        write(packing, field.part<Real>(segment, walls::right_outward_slope), ends[1]);
-      }
-    });
-    // This keeps a NaN.
-    if (const double jump = factors_.solve({&field, 1}).front(); !(jump <= error)) error = jump;
-    return field;
-  }
-
- private:
-  const RoundChain& chain_;
-  RingCouplings<Real> couplings_;
-  walls::Partition partition_;
-  walls::Factors<Real> factors_;
-};
+    Vector &own = seen[far == End::Right ? 1 : 0], &other = seen[far == End::Right ? 0 : 1];
+    add(other, own, -1);
+    for (const auto& [to, values] :
+         {std::pair{factor, &own}, {factor + packing.vector(), &seen[2]}, {skew, &other}}) {
+      std::fill_n(to, packing.vector(), Real{0});
+      packing.add(to, values->data());
+    }
+    for (int mode = packing.size(); mode < packing.shape.modes; ++mode) packing.add(factor, mode, 1);
+  };
+  const Vector& endless = chain.harmonic.endless;
+  return {chain.chain, chain.harmonic.links, {Vector(endless.size()), endless}, true, {condense, condense}};
+}
 
 }  // namespace
 
-std::unique_ptr<Sweep> Sweep::factor(const RoundChain& chain, int pieces, const Team& team, bool single) {
-  if (single) return std::make_unique<FactoredSweep<float>>(chain, pieces, team);
-  return std::make_unique<FactoredSweep<double>>(chain, pieces, team);
-}
+OrderFactors::OrderFactors(const RoundChain& chain, bool single, int pieces, const Team& team)
+    : chain_(chain),
+      single_(single),
+      factors_(walls::Elimination::of(couplings_of(chain), single, pieces, team)) {}
 
-void share(const Team& team, std::span<Complex> values) {
-  team.sum({reinterpret_cast<double*>(values.data()), 2 * values.size()});
-}
-
-Traces traces_of(const RoundChain& chain, Solved solved, const Team& team) {
-  const Range own = solved.field.segments();
-  const Axis& lattice = chain.model.lattice;
-  // Each task fills a patch of its own, and the patches are added in order.
-  std::vector<std::pair<Index, std::vector<Channels>>> patches(ceil_div(own.size(), segments_per_task));
+ChainField OrderFactors::solve(const Loads& loads, double& error) const {
+  const Range own = factors_->own_segments();
+  ChainField field(chain_.packings(), single_, own);
   parallel_for(own.size(), segments_per_task, [&](Index begin, Index end) {
-    auto& [first, patch] = patches[begin / segments_per_task];
-    const walls::Segment& last = chain.chain.segments[own.begin + end - 1];
-    first = static_cast<Index>(chain.chain.segments[own.begin + begin].left / lattice.step);
-    patch.resize(static_cast<Index>((last.left + last.length) / lattice.step) + taps - first);
-    Annulus annulus(chain);
+    Annulus annulus(chain_);
     for (Index segment = own.begin + begin; segment < own.begin + end; ++segment) {
-      annulus.open(segment, has_probe(chain.chain, solved.loads, segment));
-      annulus.load(solved.loads);
-      annulus.expand(solved.field);
-      annulus.add_traces(first, patch);
+      const bool pointed = has_probe(chain_.chain, loads, segment);
+      std::array<Vector, 2> ends{Vector(chain_.model.unknowns()), Vector(chain_.model.unknowns())};
+      if (pointed || !loads.wave.line.empty()) {
+        annulus.open(segment, pointed);
+        annulus.load(loads);
+        ends = annulus.end_loads();
+      }
+      if (segment + 1 == chain_.chain.size()) add(ends[1], loads.wave.ends[1]);
+      field.write(segment, walls::left_outward_slope, ends[0]);
+      field.write(segment, walls::right_outward_slope, ends[1]);
     }
   });
-  Traces traces{std::vector<Channels>(lattice.count), Vector(chain.model.unknowns()), {}};
-  for (const auto& [first, patch] : patches)
-    for (std::size_t i = 0; i < patch.size(); ++i)
-      for (std::size_t c = 0; c < patch[i].size(); ++c) traces.line[first + i][c] += patch[i][c];
-  if (const Index last = chain.chain.size() - 1; own.holds(last))
-    traces.end = solved.field.read(chain.packings(), last, walls::right_value);
-  team.sum({reinterpret_cast<double*>(traces.line.data()), traces.line.size() * walls::lanes::channel_reals});
-  share(team, traces.end);
-  return traces;
+  error = std::max(error, factors_->solve({&field, 1}).front());
+  return field;
+}
+
+BoxValues traces_of(const RoundChain& chain, Solved solved, const Team& team) {
+  const Range own = solved.field.segments();
+  std::vector<BoxValues> patches(ceil_div(own.size(), segments_per_task));
+  parallel_for(own.size(), segments_per_task, [&](Index begin, Index end) {
+    const Range run{own.begin + begin, own.begin + end};
+    BoxValues patch = patch_over(chain.model.radii(), chain.chain, run, solved.field);
+    Annulus annulus(chain);
+    for (Index segment = run.begin; segment < run.end; ++segment) {
+      annulus.expand(segment, solved, has_probe(chain.chain, solved.loads, segment));
+      annulus.add_traces(patch);
+    }
+    patches[begin / segments_per_task] = std::move(patch);
+  });
+  return gathered(patches, chain.model.radii(), chain.model.unknowns(), team);
 }
 
 Complex probed(const RoundChain& chain, Solved solved, const std::vector<Probe>& probes, const Team& team) {
@@ -141,16 +82,12 @@ Complex probed(const RoundChain& chain, Solved solved, const std::vector<Probe>&
   for (const Probe& probe : probes) {
     const Index segment = chain.chain.segment_at(probe.radius);
     if (!solved.field.segments().holds(segment)) continue;
-    if (std::exchange(opened, segment) != segment) {
-      annulus.open(segment, true);
-      annulus.load(solved.loads);
-      annulus.expand(solved.field);
-    }
+    if (std::exchange(opened, segment) != segment) annulus.expand(segment, solved);
     const Cylindrical fields =
         annulus.fields(annulus.at(probe.radius), chain.section(segment).profiles(probe.y, probe.smeared));
     for (std::size_t i = 0; i < fields.size(); ++i) sum += probe.weights[i] * fields[i];
   }
-  share(team, {&sum, 1});
+  sum_over(team, {&sum, 1});
   return sum;
 }
 

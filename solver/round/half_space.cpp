@@ -78,11 +78,10 @@ std::vector<PathNode> path_of(const Stack& stack, Side side, double end, double 
   for (double x = 0; x < turn_back;) {
     const Complex ky = stack.ky(side, place(x));
     if (static_cast<double>(path.size()) > most_nodes) {
-      throw InputError(
-          fmt::format("light that spreads over {:.3g} wavelengths and travels {:.3g} is a sum of over {:.0e} "
-                      "waves, which is the limit. Bring "
-                      "the beam's center, or the point, nearer to the device",
-                      width, furthest, most_nodes));
+      throw InputError(fmt::format(
+          "light that spreads over {:.3g} wavelengths and travels {:.3g} is a sum of over {:.0e} waves, "
+          "which is the limit. Bring the beam's center, or the point, nearer to the device",
+          width, furthest, most_nodes));
     }
     if (travel.low * ky.imag() > 1.5 * last_decay) return path;
     const double distance =

@@ -19,15 +19,11 @@ double index_in(const Stack& stack, Side side) {
   return std::sqrt(stack.permittivity(side)).real();
 }
 
-Side side_of(const Stack& stack, double y) {
-  return y > stack.span.middle() ? Side::Above : Side::Below;
-}
-
 /// The rays that load the frame as a probe does, for each unit of kappa dkappa. With `way` inwards they are
 /// instead those that the probe sends away from it.
 Polarized probe_density(const Stack& stack, const Probe& probe, Complex kappa, const Bessels& there,
                         double way) {
-  const Side side = side_of(stack, probe.y);
+  const Side side = stack.side_of(probe.y);
   const Polarized admittances = stack.admittances(side, kappa);
   const Complex ky = admittances[te],
                 phase = std::exp(imaginary_unit * ky * way * (probe.y - stack.face(side)));
@@ -196,7 +192,7 @@ class BeamLight final : public Incident {
 class DipoleLight final : public Incident {
  public:
   DipoleLight(const Dipole& dipole, const Stack& stack, double wavelength)
-      : Incident(stack, side_of(stack, dipole.at.y / wavelength)),
+      : Incident(stack, stack.side_of(dipole.at.y / wavelength)),
         probe_(dipole_probe(dipole, wavelength)),
         order_(probe_.weights[1] == 0.0 ? 1 : 0),
         strength_(1 / wavelength),
@@ -262,8 +258,7 @@ walls::Range orders_of(const SourceSpec& source, const Medium& medium, double ra
     return dipole_probe(*dipole, 1).weights[1] == 0.0 ? walls::Range{1, 2} : walls::Range{0, 1};
   const auto* wave = std::get_if<PlaneWave>(&source);
   if (wave == nullptr || wave->angle == 0) return {1, 2};
-  const Complex permittivity =
-      wave->from == Side::Below ? medium.permittivity.front() : medium.permittivity.back();
+  const Complex permittivity = medium.permittivity[medium.outer_layer(wave->from)];
   const double rim = wavenumber * std::sqrt(permittivity).real() * std::abs(std::sin(wave->angle)) * radius;
   // The order m holds J_(m - 1), which falls from m = rim on.
   auto end = static_cast<int>(std::min(rim, 1e6)) + 2;
@@ -277,7 +272,7 @@ Probe dipole_probe(const Dipole& dipole, double wavelength) {
 }
 
 std::vector<Ray> probe_rays(const Stack& stack, int order, const Probe& probe, double radius) {
-  const Side side = side_of(stack, probe.y);
+  const Side side = stack.side_of(probe.y);
   const double distance = std::abs(probe.y - stack.face(side)), end = last_kappa(stack, side, distance);
   const RadiusBessels there(order, probe.radius, end);
   std::vector<Ray> rays;

@@ -20,7 +20,7 @@ walls::Range orders_of(const SourceSpec& source, const Medium& medium, double ra
 /// The functional d . E on the axis, for a dipole's direction d.
 Probe dipole_probe(const Dipole& dipole, double wavelength);
 
-/// The waves that bring a probe outside the frame onto it, for a body of this radius.
+/// The waves that bring a probe outside the frame onto it, for a device of this radius.
 std::vector<Ray> probe_rays(const Stack& stack, int order, const Probe& probe, double radius);
 
 class Incident {

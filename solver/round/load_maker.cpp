@@ -17,13 +17,8 @@ constexpr double kernel_share = 0.5;
 /// Exact for that segment's polynomials.
 constexpr int kernel_nodes = 24;
 
-/// The wavelengths of a measurement's point, and its component.
-std::optional<std::pair<SpacePoint, Component>> point_of(const Measurement& measurement, double unit) {
-  if (const auto* flat = std::get_if<PointField>(&measurement))
-    return {{{flat->at.x / unit, flat->at.y / unit, 0}, flat->component}};
-  if (const auto* other = std::get_if<SpaceField>(&measurement))
-    return {{{other->at.x / unit, other->at.y / unit, other->z / unit}, other->component}};
-  return {};
+SpacePoint place_of(const SpaceField& probe, double unit) {
+  return {probe.at.x / unit, probe.at.y / unit, probe.z / unit};
 }
 
 Dipole dipole_of(const DipolePower& power) {
@@ -75,21 +70,21 @@ std::unique_ptr<Incident> LoadMaker::incident(const SourceSpec& source) const {
 }
 
 Loads LoadMaker::probe(const Probe& probe, int order) const {
-  if (holds(probe.y)) return {{}, {}, {probe}};
-  return wave_loads(model_, model_.harmonic(order), side_of(probe.y),
+  if (holds(probe.y)) return {{}, {probe}};
+  return wave_loads(model_, model_.harmonic(order), model_.stack.side_of(probe.y),
                     probe_rays(model_.stack, order, probe, model_.radius()));
 }
 
 Loads LoadMaker::dipole(const Dipole& dipole, int order) const {
   const Probe point = dipole_probe(dipole, unit_);
   if (!holds(point.y)) return probe(point, order);
-  double clearance = std::max(walls::clearance({0, point.y}, setting_, model_.frame), walls::least_size);
+  double clearance = std::max(walls::clearance({0, point.y}, setting_), walls::least_size);
   // A design may put a wall anywhere in its row.
   for (const walls::Block& row : model_.frame.painting.rows())
     clearance =
         std::min(clearance, std::max(walls::distance(row.box, {0, point.y}), widest_kernel / kernel_share));
   const double radius = std::min(widest_kernel, kernel_share * clearance / walls::richness_of(level_));
-  return {{}, {}, smeared(point, order, radius)};
+  return {{}, smeared(point, order, radius)};
 }
 
 Loads LoadMaker::source(const SourceSpec& source, const Incident* incident, int order) const {
@@ -110,19 +105,18 @@ Loads LoadMaker::leaving(const Direction& direction, const Polarized& factors, i
 }
 
 Loads LoadMaker::measurement(const Measurement& measurement, int order) const {
-  if (const auto point = point_of(measurement, unit_)) {
-    Probe made{std::hypot(point->first.x, point->first.z), point->first.y};
+  if (const auto field = space_field(measurement)) {
+    const SpacePoint point = place_of(*field, unit_);
+    Probe made{std::hypot(point.x, point.z), point.y};
     for (std::size_t i = 0; i < made.weights.size(); ++i) {
       Cylindrical unit{};
       unit[i] = 1;
-      made.weights[i] = cartesian(order, point->first, unit)[static_cast<std::size_t>(point->second)];
+      made.weights[i] = cartesian(order, point, unit)[static_cast<std::size_t>(field->component)];
     }
-    const auto is_zero = [](Complex weight) { return weight == 0.0; };
     // On the axis, E and H across it belong to the order 1, and along it to the order 0.
-    const bool axial = point->second == Component::Ey || point->second == Component::Hy;
+    const bool axial = field->component == Component::Ey || field->component == Component::Hy;
     const bool absent = made.radius == 0 && order != (axial ? 0 : 1);
-    return absent || std::all_of(made.weights.begin(), made.weights.end(), is_zero) ? Loads{}
-                                                                                    : probe(made, order);
+    return absent || made.weights == Cylindrical{} ? Loads{} : probe(made, order);
   }
   if (const auto* far = std::get_if<FarField>(&measurement)) {
     const Direction direction(model_.stack, radians(far->angle));
@@ -147,7 +141,7 @@ Loads LoadMaker::measurement(const Measurement& measurement, int order) const {
 }
 
 Complex LoadMaker::beam_overlap(const BeamOverlap& beam, const SourceSpec& source,
-                             const Incident& incident) const {
+                                const Incident& incident) const {
   const Stack& stack = model_.stack;
   const Side side = beam.towards;
   const double waist = beam.waist / unit_, k = stack.opening(side);
@@ -180,14 +174,14 @@ Complex LoadMaker::beam_overlap(const BeamOverlap& beam, const SourceSpec& sourc
 }
 
 Complex LoadMaker::direct(const Measurement& measurement, const SourceSpec& source,
-                       const Incident& incident) const {
+                          const Incident& incident) const {
   const auto bare_at = [&](SpacePoint point) {
     SpaceFields field{};
-    if (!holds(point.y)) incident.add_bare(side_of(point.y), {&point, 1}, {&field, 1});
+    if (!holds(point.y)) incident.add_bare(model_.stack.side_of(point.y), {&point, 1}, {&field, 1});
     return field;
   };
-  if (const auto point = point_of(measurement, unit_))
-    return bare_at(point->first)[static_cast<std::size_t>(point->second)];
+  if (const auto field = space_field(measurement))
+    return bare_at(place_of(*field, unit_))[static_cast<std::size_t>(field->component)];
   if (std::holds_alternative<PlaneWave>(source)) return 0;
   const auto order = static_cast<int>(orders_of(source, model_.stack.media[te], 0, 1).begin);
   if (const auto* power = std::get_if<DipolePower>(&measurement)) {

@@ -19,7 +19,7 @@ struct Direction {
   Complex phase;                      ///< It refers the wave to the origin.
 };
 
-/// The body and the setting must outlive it.
+/// The model and the setting must outlive it.
 class LoadMaker {
  public:
   LoadMaker(Model& model, const Setting& setting, double level)
@@ -34,7 +34,6 @@ class LoadMaker {
 
  private:
   bool holds(double y) const { return contains(model_.stack.span, y); }
-  Side side_of(double y) const { return y > model_.stack.span.high ? Side::Above : Side::Below; }
   Loads probe(const Probe& probe, int order) const;
   Loads dipole(const Dipole& dipole, int order) const;
   /// The sum over one ray's polarizations of `factors` times the U that leaves.

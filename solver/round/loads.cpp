@@ -56,27 +56,6 @@ void for_end_loads(const Model& model, const Harmonic& harmonic, Complex kappa, 
 
 }  // namespace
 
-void Loads::add(const Loads& other, Complex factor) {
-  line.resize(std::max(line.size(), other.line.size()));
-  for (std::size_t i = 0; i < other.line.size(); ++i)
-    for (std::size_t c = 0; c < line[i].size(); ++c) line[i][c] += factor * other.line[i][c];
-  end.resize(std::max(end.size(), other.end.size()));
-  for (std::size_t i = 0; i < other.end.size(); ++i) end[i] += factor * other.end[i];
-  for (Probe probe : other.probes) {
-    for (Complex& weight : probe.weights) weight *= factor;
-    probes.push_back(probe);
-  }
-}
-
-Complex pairing(const Loads& loads, const Traces& traces) {
-  Complex sum = 0;
-  for (std::size_t i = 0; i < std::min(loads.line.size(), traces.line.size()); ++i)
-    for (std::size_t c = 0; c < loads.line[i].size(); ++c) sum += loads.line[i][c] * traces.line[i][c];
-  for (std::size_t i = 0; i < std::min(loads.end.size(), traces.end.size()); ++i)
-    sum += loads.end[i] * traces.end[i];
-  return sum;
-}
-
 Loads wave_loads(const Model& model, const Harmonic& harmonic, Side from, const std::vector<Ray>& rays) {
   if (rays.empty()) return {};
   const int order = harmonic.order;
@@ -88,7 +67,7 @@ Loads wave_loads(const Model& model, const Harmonic& harmonic, Side from, const 
   std::optional<RadiusBessels> rim;
   if (!few) rim.emplace(order, model.radius(), limit);
 
-  Loads loads{std::vector<Channels>(lattice.count), Vector(model.unknowns()), {}};
+  BoxValues loads{std::vector<Channels>(lattice.count), {Vector(), Vector(model.unknowns())}};
   // The factors of J_(m - 1) and of J_(m + 1) on each face: over kappa at first, and then over the radius.
   std::array<std::vector<Vector>, 2> parts;
   parts.fill(std::vector<Vector>(2, Vector(axis.count)));
@@ -101,7 +80,7 @@ Loads wave_loads(const Model& model, const Harmonic& harmonic, Side from, const 
       for (const int family : {te, tm}) current[family] *= ray.amplitudes[family];
     for_end_loads(model, harmonic, kappa, few ? bessels(order, kappa.real() * model.radius()) : (*rim)(kappa),
                   currents,
-                  [&](int unknown, const Polarized& load) { loads.end[unknown] += load[te] + load[tm]; });
+                  [&](int unknown, const Polarized& load) { loads.ends[1][unknown] += load[te] + load[tm]; });
     const Taps near = few ? Taps{} : axis.taps_at(kappa);
     for (const int sign : {-1, 1}) {
       std::vector<Vector>& faces = parts[sign > 0 ? 1 : 0];
@@ -123,16 +102,16 @@ Loads wave_loads(const Model& model, const Harmonic& harmonic, Side from, const 
       loads.line[i][2 * face + 1] = parts[1][face][i] - parts[0][face][i];
     }
   }
-  return loads;
+  return {std::move(loads)};
 }
 
-Spectrum::Spectrum(const Model& model, const Harmonic& harmonic, const Traces& scattered, double limit)
+Spectrum::Spectrum(const Model& model, const Harmonic& harmonic, const BoxValues& scattered, double limit)
     : model_(model),
       harmonic_(harmonic),
       limit_(limit),
       axis_(Axis::resolving(limit, model.lattice[model.lattice.count])),
       rim_(harmonic.order, model.radius(), limit),
-      end_(scattered.end) {
+      end_(scattered.ends[1]) {
   for (const int sign : {-1, 1}) {
     std::vector<Vector> faces(2, Vector(model.lattice.count));
     for (Index i = 0; i < model.lattice.count; ++i) {

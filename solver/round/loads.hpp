@@ -1,5 +1,4 @@
-// Sources and measurements of one azimuthal order. By reciprocity both are loads: linear functionals of the
-// field.
+// The loads of sources and measurements, for one azimuthal order.
 //
 // A wave from outside is a current on the two outer faces, such that the outer chains and the current
 // together give the bare background's exact field there. It is 2 i Y U where the wave comes in, and otherwise
@@ -8,8 +7,8 @@
 // Lommel's, and a load on the last wall.
 #pragma once
 
+#include "solver/chain/loads.hpp"
 #include "solver/round/model.hpp"
-#include "solver/walls/loads.hpp"
 
 namespace colonnade::round {
 
@@ -23,26 +22,17 @@ struct Probe {
   bool smeared = false;  ///< As in Basis::smeared_at.
 };
 
-struct Loads {
-  std::vector<Channels> line;  ///< On the lattice. It may be empty, and so may the others.
-  Vector end;
-  std::vector<Probe> probes;
-
-  void add(const Loads& other, Complex factor);
-};
-
-/// What the line and the end of any loads take from a field: the sum of their products with these.
-using Traces = Loads;
-Complex pairing(const Loads& loads, const Traces& traces);
+using walls::BoxValues;
+using Loads = walls::LoadsWith<Probe>;
 
 /// Of waves that come in by one face.
 Loads wave_loads(const Model& model, const Harmonic& harmonic, Side from, const std::vector<Ray>& rays);
 
-/// The waves that a scattered field sends out. The body and the harmonic must outlive it.
+/// The waves that a scattered field sends out. The model and the harmonic must outlive it.
 class Spectrum {
  public:
   /// For kappa up to `limit`.
-  Spectrum(const Model& model, const Harmonic& harmonic, const Traces& scattered, double limit);
+  Spectrum(const Model& model, const Harmonic& harmonic, const BoxValues& scattered, double limit);
 
   double limit() const { return limit_; }
   /// The density of U on a face. `waves` must be tuned to kappa. Safe to call from many threads.

@@ -14,14 +14,21 @@ constexpr double least_room = 0.05;
 /// far from the device.
 constexpr double first_slab = 0.04, slab_growth = 4;
 
+}  // namespace
+
 walls::Frame frame_of(const Setting& setting) {
   walls::Frame frame(setting);
-  // The outer chains are made for the distances across the whole model.
+  // The outer chains are made for the distances across the whole device.
   frame.box.x.low = -frame.box.x.high;
   return frame;
 }
 
-}  // namespace
+std::optional<SpaceField> space_field(const Measurement& measurement) {
+  if (const auto* flat = std::get_if<PointField>(&measurement))
+    return SpaceField{flat->at, 0, flat->component};
+  if (const auto* probe = std::get_if<SpaceField>(&measurement)) return *probe;
+  return {};
+}
 
 Setting framed(Setting setting) {
   // Both polarizations meet every edge, and TM asks more of the basis.
@@ -33,14 +40,10 @@ Setting framed(Setting setting) {
   for (Light& light : setting.lights) {
     std::vector<Measurement> points;
     for (const Measurement& each : light.measurements) {
-      if (const auto* probe = std::get_if<PointField>(&each)) {
-        probes.push_back({std::abs(probe->at.x), probe->at.y});
-      } else if (const auto* other = std::get_if<SpaceField>(&each)) {
-        probes.push_back({std::hypot(other->at.x, other->z), other->at.y});
-      } else {
-        continue;
-      }
-      points.emplace_back(PointField{probes.back()});
+      const std::optional<SpaceField> probe = space_field(each);
+      if (probe)
+        points.emplace_back(
+            PointField{probes.emplace_back(Point{std::hypot(probe->at.x, probe->z), probe->at.y})});
     }
     light.measurements = std::move(points);
   }
@@ -92,16 +95,17 @@ Model::Model(const Setting& setting, double level)
       functions_(basis),
       planes_(functions_, frame.longest),
       layout_(frame, planes_),
-      sections_(basis, functions_) {
+      sections_(functions_) {
   sections_.add(planes_.bare());
 }
 
 Harmonic& Model::harmonic(int order) {
   if (const auto known = harmonics_.find(order); known != harmonics_.end()) return known->second;
-  return harmonics_
-      .emplace(order,
-               Harmonic{order, Links(sections_, order), RadialTables(order), bare().endless(order, radius())})
-      .first->second;
+  const auto link = [this, order](const walls::Section& from, const walls::Section& next) {
+    return sections_.add(from).link(sections_.add(next), order);
+  };
+  Harmonic made{order, {sections_.packings(), link}, RadialTables(order), bare().endless(order, radius())};
+  return harmonics_.emplace(order, std::move(made)).first->second;
 }
 
 }  // namespace colonnade::round

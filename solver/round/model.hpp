@@ -1,8 +1,8 @@
-// All that a body of revolution keeps between designs, at one level. The frame, the basis, the TE modes and
+// All that a round device keeps between designs, at one level. The frame, the basis, the TE modes and
 // the layout of segments are those of the plane wall solver. Lengths are in wavelengths.
 #pragma once
 
-#include "solver/chain/layout.hpp"
+#include "solver/chain/links.hpp"
 #include "solver/round/radial_modes.hpp"
 #include "solver/round/stack_waves.hpp"
 
@@ -11,11 +11,17 @@ namespace colonnade::round {
 /// In wavelengths. From this distance beyond a face, waves up to `finest_kappa` give the field.
 inline constexpr double far_distance = 0.4, finest_kappa = 24;
 
+/// None unless it measures the field at a point.
+std::optional<SpaceField> space_field(const Measurement& measurement);
+
 /// The setting whose plane frame holds the same things: each probe lies at its radius.
 Setting framed(Setting setting);
 /// Adds empty room to a framed setting, so that its frame holds the box, which is in wavelengths. Given the
 /// basis's richness, it cuts that room into slabs that follow the field of the device's corners.
 Setting widened(Setting setting, const Box& box, double richness = 0);
+
+/// The setting must be framed.
+walls::Frame frame_of(const Setting& setting);
 
 /// Cheap to make.
 struct Plan {
@@ -24,6 +30,7 @@ struct Plan {
 
   double radius() const { return frame.box.x.high; }
   int unknowns() const { return 2 * basis.size() + 1; }
+  walls::Lattice radii() const { return {lattice[0], lattice.step, lattice.count}; }
 
   walls::Frame frame;
   walls::BasisPlan basis;
@@ -34,7 +41,7 @@ struct Plan {
 /// What differs between azimuthal orders.
 struct Harmonic {
   int order;
-  Links links;
+  walls::Links links;
   RadialTables tables;
   Vector endless;  ///< What each mode sees beyond the frame.
 };

@@ -32,8 +32,8 @@ std::vector<LossNode> loss_nodes(const walls::Basis& basis, const RoundSection& 
     const Complex permittivity = section.plane.permittivities[e];
     if (permittivity.imag() == 0 || permittivity == element.bare) continue;
     for (const Node node : legendre_rule(element.degree + 1)) {
-      nodes.push_back({wavenumber * permittivity.imag() * node.weight * element.y.length() / 2,
-                       section.profiles(element.y.middle() + node.at * element.y.length() / 2, false)});
+      const auto [y, weight] = node.on(element.y);
+      nodes.push_back({wavenumber * permittivity.imag() * weight, section.profiles(y, false)});
     }
   }
   return nodes;
@@ -45,18 +45,15 @@ double RoundSolution::emitted() const {
   const Dipole& dipole = std::get<Dipole>(source_spec);
   const DipolePower asked{dipole.at, dipole.angle / radians(1)};
   const SolvedOrder& order = orders_.front();
-  const Loads gauge = maker_.measurement(asked, order.chain->harmonic.order);
   const Complex direct = incident_ != nullptr ? maker_.direct(asked, source_spec, *incident_) : 0;
-  const Complex found = direct + pairing(gauge, order.traces) +
-                        probed(*order.chain, order.solved(), gauge.probes, lone_process);
+  const Complex found =
+      direct + order.measure(maker_.measurement(asked, order.chain->harmonic.order), lone_process);
   return (order.chain->loss_turn(dipole.at.y / unit_) * found).real();
 }
 
 std::optional<double> RoundSolution::absorbed_in_shapes() const {
-  const auto absorbs = [](Complex layer) {
-    return std::abs(layer.imag()) > transparent_layer_loss * std::abs(layer);
-  };
-  if (std::any_of(medium.permittivity.begin(), medium.permittivity.end(), absorbs)) return {};
+  const auto is_lossy = [](Complex layer) { return absorbs(layer, transparent_layer_loss); };
+  if (std::ranges::any_of(medium.permittivity, is_lossy)) return {};
   const RoundChain& first = *orders_.front().chain;
   // The integral would hold the loss in a dipole's own near field, which its power leaves out.
   const auto* dipole = std::get_if<Dipole>(&source_spec);
@@ -70,9 +67,7 @@ std::optional<double> RoundSolution::absorbed_in_shapes() const {
   const auto in_segment = [&](const SolvedOrder& order, Index segment) {
     const walls::Segment& own = first.chain.segments[segment];
     Annulus annulus(*order.chain);
-    annulus.open(segment, true);
-    annulus.load(*order.loads);
-    annulus.expand(order.field);
+    annulus.expand(segment, order.solved());
     double sum = 0;
     for (const Node node : along) {
       const Annulus::Radial radial = annulus.at(own.left + own.length * (1 + node.at) / 2);
@@ -112,11 +107,10 @@ void RoundSolution::add_guided(RoundPower& power) const {
       const int unknown = modes.first + nearest;
       for (const SolvedOrder& order : orders_) {
         const Harmonic& harmonic = order.chain->harmonic;
-        Complex amplitude = order.traces.end[unknown];
+        Complex amplitude = order.traces.ends[1][unknown];
         // A dipole outside the frame feeds the mode without the device too.
         if (incident_ != nullptr && std::holds_alternative<Dipole>(source_spec))
-          amplitude = order.field.read(order.chain->packings(), order.chain->chain.size() - 1,
-                                       walls::right_value)[unknown];
+          amplitude = order.field.read(order.chain->chain.size() - 1, walls::right_value)[unknown];
         power.guided -= unit_ * unit_ * turn(harmonic.order) / wavenumber * harmonic.endless[unknown].imag() *
                         std::norm(amplitude);
       }
@@ -129,12 +123,8 @@ RoundPower RoundSolution::power() const {
   const Supply supply(source_spec, medium);
   if (const auto* dipole = std::get_if<Dipole>(&source_spec)) {
     power.incident = emitted();
-    const walls::Basis& basis = model_.functions();
-    const Complex around = incident_ != nullptr
-                               ? model_.stack.permittivity(incident_->from())
-                               : orders_.front()
-                                     .chain->section(0)
-                                     .plane.permittivities[basis.shapes_at(dipole->at.y / unit_).element];
+    const Complex around = incident_ != nullptr ? model_.stack.permittivity(incident_->from())
+                                                : orders_.front().chain->on_axis(dipole->at.y / unit_);
     power.purcell = power.incident / free_dipole_power(around);
   } else if (const auto* wave = std::get_if<PlaneWave>(&source_spec)) {
     const Interval lit = lit_radii(scene);

@@ -6,22 +6,19 @@
 #include <cmath>
 
 #include "core/accuracy.hpp"
-#include "solver/chain/elimination.hpp"
+#include "solver/chain/sizing.hpp"
 #include "solver/interface/slicing_solver.hpp"
 #include "solver/round/solution.hpp"
-#include "solver/thickness/basis_plan.hpp"
-#include "solver/thickness/doubts.hpp"
-#include "solver/thickness/traits.hpp"
-#include "solver/walls/discretization.hpp"
+#include "solver/thickness/basis_solver.hpp"
+#include "solver/thickness/corners.hpp"
 
 namespace colonnade::round {
 namespace {
 
 /// Each wall then takes about a second.
 constexpr int most_modes = 700;
-/// On one core: the rate of the factorization in single precision, and the seconds for each mode cubed that a
-/// cross-section's modes of both kinds take.
-constexpr double flops_per_second = 3.5e10, modes_seconds = 1.5e-7;
+/// On one core, and for each mode cubed: finding a cross-section's modes of both kinds.
+constexpr double modes_seconds = 1.5e-7;
 /// For each unknown of a wall: one field's passes over a segment. For each order: its radial polynomials.
 constexpr double pass_seconds = 8e-7, order_seconds = 0.015;
 /// For each point of the lattice: one plane wave, a wave that is an integral, and the figures and views of a
@@ -35,10 +32,8 @@ double order_count(const Setting& setting, const Light& light, double radius) {
   return static_cast<double>(orders_of(light.spec, setting.medium, radius, setting.accuracy).size());
 }
 
-class RoundSolver final : public Solver {
+class RoundSolver final : public walls::BasisSolver {
  public:
-  RoundSolver() : Solver(walls::wall_traits()) {}
-
   std::optional<std::string> objection(const Setting& setting, double level) const override {
     if (auto reason = walls::foreign_shape(setting.scene))
       return "an axisymmetric job is solved on walls, and " + *reason;
@@ -55,62 +50,36 @@ class RoundSolver final : public Solver {
               radius, reach);
       }
     }
-    const walls::Frame frame(plane);
-    if (const std::size_t slabs = frame.painting.faces().size() - 1; slabs > walls::most_slabs)
-      return fmt::format("the shapes and layers have {} different heights, and walls take {} at most",
-                         slabs + 1, walls::most_slabs + 1);
-    if (sections(setting, frame) > walls::most_sections) {
-      return fmt::format(
-          "the shapes and design regions have more than {} different cross-sections, which is the most that "
-          "walls take",
-          walls::most_sections);
-    }
-    const Plan plan(plane, level);
-    if (plan.basis.size() > most_modes) {
-      return fmt::format(
-          "the shapes and layers are {:.3g} wavelengths thick in all, and need a basis of {} functions, "
-          "where an axisymmetric job "
-          "takes {} at most",
-          frame.box.y.length(), plan.basis.size(), most_modes);
-    }
+    const walls::Frame frame = frame_of(plane);
+    if (auto reason = too_large(plane, frame, level, most_modes, "an axisymmetric job takes")) return reason;
     for (const Light& light : setting.lights) {
-      if (const double orders = order_count(setting, light, plan.radius()); orders > most_orders) {
+      if (const double orders = order_count(setting, light, frame.box.x.high); orders > most_orders) {
         return fmt::format(
             "source.angle = {:g}: over a radius of {:.4g} wavelengths that wave is a sum of {:.0f} azimuthal "
-            "orders, each a solve of "
-            "its own, and the limit is {}. Use a smaller angle or a smaller device",
-            std::get<PlaneWave>(light.spec).angle / radians(1), plan.radius(), orders, most_orders);
+            "orders, each a solve of its own, and the limit is {}. Use a smaller angle or a smaller device",
+            std::get<PlaneWave>(light.spec).angle / radians(1), frame.box.x.high, orders, most_orders);
       }
     }
     return {};
   }
 
   std::vector<std::string> doubts(const Setting& setting, double /*level*/) const override {
-    return walls::doubts_about(framed(setting));
-  }
-  double default_level(const Setting& setting) const override { return walls::level_for(setting); }
-
-  double resolution(const Setting& setting, double level) const override {
-    const Plan plan(framed(setting), level);
-    return std::round(10 * plan.basis.size() / plan.frame.box.y.length()) / 10;
+    const Setting plane = framed(setting);
+    return walls::corner_doubts(plane.medium, plane.scene);
   }
 
   Cost predict(const Setting& setting, double level, bool gradient, int designs) const override {
     const Plan plan(framed(setting), level);
     const double size = plan.unknowns(), points = static_cast<double>(plan.lattice.count);
-    const std::vector<double> densest = plan.frame.painting.densest();
-    const double longest =
-        std::min(plan.frame.longest, 0.45 / std::sqrt(*std::max_element(densest.begin(), densest.end())));
-    const double walls = setting.value_count + static_cast<double>(plan.frame.painting.changes().size()),
-                 uncut = plan.radius() / longest;
-    const double segments = std::max(std::hypot(walls, 0.7 * uncut), uncut);
+    const auto [segments, sections] = walls::ChainSize(setting, plan.frame, plan.radius(), 0.7);
 
     // Lights of one order share their factors. Those of several factor each again for the adjoint.
     double most = 1, fields = 0, factorizations = designs, rays = 0, waves = 0;
     bool has_dipole = false;
     for (const Light& light : setting.lights) {
       const double orders = order_count(setting, light, plan.radius());
-      most = std::max(most, orders), fields += orders;
+      most = std::max(most, orders);
+      fields += orders;
       if (orders > 1) factorizations += (gradient ? 2 : 1) * orders - 1;
       has_dipole = has_dipole || std::holds_alternative<Dipole>(light.spec);
       (std::holds_alternative<PlaneWave>(light.spec) ? rays : waves) += orders;
@@ -119,25 +88,21 @@ class RoundSolver final : public Solver {
         (is_cone || std::holds_alternative<FarField>(each) ? rays : waves) += is_cone ? 1 : orders;
       }
     }
-    const walls::Packing<float> single(walls::chosen_path(), plan.unknowns());
-    const walls::Packing<double> twice(walls::chosen_path(), plan.unknowns());
-    const auto bytes = [&]<class Real>(const walls::Packing<Real>& packing) {
-      return sizeof(Real) * (static_cast<double>(packing.factor()) +
-                             (1 + walls::part_count * (most + 1)) * static_cast<double>(packing.vector()));
-    };
     const bool final_single = !has_dipole && walls::final_solve_is_single(setting, segments, plan.unknowns());
-    const double solving = segments * (final_single ? bytes(single) : bytes(twice)) / setting.team->size();
-    const double count = std::min(sections(setting, plan.frame), walls + 1);
+    const double solving =
+        segments / setting.team->size() *
+        (walls::factor_bytes(plan.unknowns(), final_single) +
+         (1 + walls::part_count * (most + 1)) * walls::vector_bytes(plan.unknowns(), final_single));
     const double kept = (rays + waves + fields) * points * sizeof(Channels) +
-                        count * most * size * size * 10 * sizeof(Complex);
-    const double factoring = walls::Factors<float>::factor_flops(single) / flops_per_second *
-                             ((gradient && !has_dipole) || final_single ? 1 : 2);
+                        sections * most * size * size * 10 * sizeof(Complex);
+    const double factoring = walls::kernel_seconds(walls::factor_flops(plan.unknowns()),
+                                                   (gradient && !has_dipole) || final_single);
     const double passing = size * pass_seconds;
     return {
         segments * size * most,
         kept + (most + 2) * points * sizeof(Channels) + solving + view_bytes + view_bytes_per_point * points,
         kept,
-        count * modes_seconds * std::pow(size / 2, 3) + most * order_seconds +
+        sections * modes_seconds * std::pow(size / 2, 3) + most * order_seconds +
             points * (rays * ray_seconds + waves * wave_seconds) +
             fields * plan.radius() / plan.frame.longest * (factoring + passing),
         segments * (factorizations * factoring + fields * (gradient ? 2 : 1) * passing),
@@ -150,10 +115,8 @@ class RoundSolver final : public Solver {
   }
 
  private:
-  /// One design has no more than it has walls, but a run meets others as the edges pass one another.
-  static double sections(const Setting& setting, const walls::Frame& frame) {
-    return std::min(frame.painting.section_count(),
-                    static_cast<double>(frame.painting.backdrops().size()) + 4 * setting.value_count);
+  walls::BasisPlan basis_for(const Setting& setting, double level) const override {
+    return Plan(framed(setting), level).basis;
   }
 };
 

@@ -1,13 +1,12 @@
-// The wall solver for bodies of revolution. docs/method.md is the overview. The files, in the order of a
-// solve:
+// The wall solver for round devices. docs/method.md is the overview. The files, in the order of a solve:
 //
-//     body                    the frame and the basis, which are the plane solver's
-//     section            each cross-section's TE and TM modes, and their links
+//     model                   the frame and the basis, which are the plane solver's
+//     section                 each cross-section's TE and TM modes, and their links
 //     radial_modes, annulus   the field along one segment
 //     stack_waves, bessel     the bare background's waves
 //     incident, supply        sources, and the power that they bring
-//     loads, gauges           sources and measurements as loads
-//     sweep, gradient         a design's solve, and its derivatives
+//     loads, load_maker       sources and measurements as loads
+//     elimination, gradient   a design's solve, and its derivatives
 //     solution, power         what the monitors see
 //     half_space              fields far from the faces
 #pragma once

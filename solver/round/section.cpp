@@ -47,13 +47,13 @@ Split::Split(const Vector& values) {
   for (const Complex value : values) re.push_back(value.real()), im.push_back(value.imag());
 }
 
-BrokenBasis::BrokenBasis(const walls::BasisPlan& plan, const walls::Basis& basis)
+BrokenBasis::BrokenBasis(const walls::Basis& basis)
     : weights(basis.size() + 1), slopes(basis.size() + 1, basis.size()), heights(basis.size() + 1) {
   // An outer element lies between the node of its own number and the one before.
   for (const Side side : both_sides) {
     int place = basis.outer_nodes(side)[0] + (side == Side::Above ? 1 : 0);
-    for (const Complex wave : plan.chains[index_of(side)].waves) {
-      weights[place] = 2.0 * imaginary_unit / (wavenumber * wave);
+    for (const Complex wave : basis.outer(side).waves) {
+      weights[place] = walls::OuterChain::length_for(wave);
       if (place < basis.size()) slopes[place][place] = 1.0 / weights[place];
       if (place > 0) slopes[place][place - 1] = -1.0 / weights[place];
       place += side == Side::Above ? 1 : -1;
@@ -63,8 +63,8 @@ BrokenBasis::BrokenBasis(const walls::BasisPlan& plan, const walls::Basis& basis
   for (const walls::Element& element : basis.elements()) {
     firsts.push_back(place);
     for (const Node node : legendre_rule(element.degree)) {
-      heights[place] = element.y.middle() + node.at * element.y.length() / 2;
-      weights[place] = node.weight * element.y.length() / 2;
+      heights[place] = node.on(element.y).at;
+      weights[place] = node.on(element.y).weight;
       const walls::Shapes shapes = basis.shapes_at(heights[place]);
       std::copy(shapes.slopes.begin(), shapes.slopes.end(), slopes[place++] + shapes.first);
     }
@@ -82,7 +82,7 @@ RoundSection::RoundSection(const walls::Basis& basis, const BrokenBasis& broken,
         std::upper_bound(broken.firsts.begin(), broken.firsts.end(), i) - broken.firsts.begin() - 1;
     const bool inside = element >= 0 && element < std::ssize(plane.permittivities);
     divided[i] /= inside ? plane.permittivities[element]
-                         : basis.outer_permittivity(element < 0 ? Side::Below : Side::Above);
+                         : basis.outer(element < 0 ? Side::Below : Side::Above).permittivity;
   }
   const Matrix curl = scaled_rows(broken.slopes, broken.weights);
   // TE's stiffness is k^2 Ne - G^T d G.
@@ -156,33 +156,13 @@ Vector RoundSection::endless(int order, double radius) const {
   return seen;
 }
 
-RoundSections::RoundSections(const walls::BasisPlan& plan, const walls::Basis& basis)
+RoundSections::RoundSections(const walls::Basis& basis)
     : basis_(basis),
-      broken_(plan, basis),
+      broken_(basis),
       packings_{{walls::chosen_path(), 2 * basis.size() + 1}, {walls::chosen_path(), 2 * basis.size() + 1}} {}
 
 const RoundSection& RoundSections::add(const walls::Section& plane) {
-  if (plane.number >= std::ssize(by_number_)) by_number_.resize(plane.number + 1);
-  if (by_number_[plane.number] == nullptr)
-    by_number_[plane.number] = &sections_.emplace_back(basis_, broken_, plane);
-  return *by_number_[plane.number];
-}
-
-void Links::join(const walls::Section& first, const walls::Section& second) {
-  const walls::Packings& packings = sections_.packings();
-  const auto packed = [&](const Matrix& matrix) {
-    const int rows = packings.twice.shape.modes;
-    walls::Precisions<Buffer> both{packings.single.vectors(rows), packings.twice.vectors(rows)};
-    packings.single.add(both.single.as<float>(), matrix);
-    packings.twice.add(both.twice.as<double>(), matrix);
-    return both;
-  };
-  for (const auto& [from, to] : {std::pair{&first, &second}, {&second, &first}}) {
-    const auto [place, is_new] = links_.try_emplace({from->number, to->number});
-    if (!is_new) continue;
-    const Matrix link = sections_.add(*from).link(sections_.add(*to), order_);
-    place->second = {packed(link), packed(link.transposed())};
-  }
+  return sections_.try_emplace(plane.number, basis_, broken_, plane).first->second;
 }
 
 }  // namespace colonnade::round

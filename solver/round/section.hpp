@@ -1,16 +1,16 @@
-// A cross-section of a body of revolution. For the azimuthal order m, with phi from +x towards +z,
-//     E = (e_r cos m phi, e_y cos m phi, e_phi sin m phi),   H = (h_r sin m phi, h_y sin m phi, h_phi cos m
-//     phi).
+// A cross-section of a round device. For the azimuthal order m, with phi from +x towards +z,
+//     E = (e_r cos m phi, e_y cos m phi, e_phi sin m phi),
+//     H = (h_r sin m phi, h_y sin m phi, h_phi cos m phi).
 // e_r and e_phi lie in the basis N of solver/thickness/basis.hpp, and e_y in the broken basis D that holds
 // N's slopes. Any such field is, in one way only,
-//     (e_r, e_phi) = sum of f_j(y) A_j(r) + sum of p_l(y) (b_l', -m b_l / r),      e_y = sum of q_l(y)
-//     b_l(r),
+//     (e_r, e_phi) = sum of f_j(y) A_j(r) + sum of p_l(y) (b_l', -m b_l / r),
+//     e_y = sum of q_l(y) b_l(r),
 // where f are the TE modes of the plane wall solver, and (p, q) the TM modes. Its energy has no term that
 // joins two modes. A wall's unknowns are v = r A_phi and b, and in those the links do not depend on the
 // radius.
 #pragma once
 
-#include <deque>
+#include <map>
 
 #include "solver/chain/section.hpp"
 #include "solver/round/bessel.hpp"
@@ -19,6 +19,7 @@ namespace colonnade::round {
 
 using walls::both_sides;
 using walls::index_of;
+using walls::outward;
 using walls::wavenumber;
 
 /// The families, in the order of a wall's unknowns.
@@ -42,14 +43,14 @@ struct ModeFamily {
 /// The modes at one height.
 struct Profiles {
   std::array<Vector, 2> tangential;  ///< f, and p.
-  std::array<Vector, 2> magnetic;        ///< f', and p' - q.
+  std::array<Vector, 2> magnetic;    ///< f', and p' - q, which give H along the layers.
   Vector axial;                      ///< q.
 };
 
 /// D has a Lagrange polynomial for each of Gauss's nodes in an element, and a constant for each outer
 /// element.
 struct BrokenBasis {
-  BrokenBasis(const walls::BasisPlan& plan, const walls::Basis& basis);
+  explicit BrokenBasis(const walls::Basis& basis);
 
   Vector weights;  ///< Its mass matrix is diagonal.
   Matrix slopes;   ///< From N's coefficients to those of the slope.
@@ -81,37 +82,18 @@ class RoundSection {
 /// The cross-sections that have been met so far. They never move.
 class RoundSections {
  public:
-  RoundSections(const walls::BasisPlan& plan, const walls::Basis& basis);
+  explicit RoundSections(const walls::Basis& basis);
 
   const walls::Packings& packings() const { return packings_; }
   /// Finds its modes, unless they are there.
   const RoundSection& add(const walls::Section& plane);
-  const RoundSection& operator[](const walls::Section& plane) const { return *by_number_[plane.number]; }
+  const RoundSection& operator[](const walls::Section& plane) const { return sections_.at(plane.number); }
 
  private:
   const walls::Basis& basis_;
   BrokenBasis broken_;
   walls::Packings packings_;
-  std::deque<RoundSection> sections_;
-  std::vector<const RoundSection*> by_number_;
-};
-
-/// The links of one azimuthal order, packed for the sweep.
-class Links {
- public:
-  Links(RoundSections& sections, int order) : sections_(sections), order_(order) {}
-
-  /// Makes both sections' modes and their links, both ways, unless they are there.
-  void join(const walls::Section& first, const walls::Section& second);
-  template <class Real>
-  const Real* get(const walls::Section& from, const walls::Section& next, bool transposed) const {
-    return links_.at({from.number, next.number})[transposed ? 1 : 0].template in<Real>().template as<Real>();
-  }
-
- private:
-  RoundSections& sections_;
-  int order_;
-  std::map<std::pair<int, int>, std::array<walls::Precisions<Buffer>, 2>> links_;
+  std::map<int, RoundSection> sections_;  ///< By the plane section's number.
 };
 
 }  // namespace colonnade::round

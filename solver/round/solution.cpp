@@ -26,15 +26,15 @@ constexpr int least_smeared_degree = walls::kernel_loss + 2;
 /// The field across a wall is continuous only in the mean, and the corners of a ring make the highest degrees
 /// of the other elements ring along its wall. Basis::smeared_at is blind to those. They decay within about
 /// the distance between two nodes.
-bool is_ringing(const RoundChain& rings, double radius, double y) {
-  const int number = rings.model.functions().shapes_at(y).element;
-  const walls::Element& element = rings.model.functions().elements()[number];
+bool is_ringing(const RoundChain& order, double radius, double y) {
+  const int number = order.model.functions().shapes_at(y).element;
+  const walls::Element& element = order.model.functions().elements()[number];
   if (element.degree < least_smeared_degree) return false;
   const double reach = element.y.length() / element.degree;
   bool found = false;
-  for (Index wall = rings.chain.segment_at(radius - reach) + 1;
-       wall <= rings.chain.segment_at(radius + reach); ++wall) {
-    const RoundSection &inner = rings.section(wall - 1), &outer = rings.section(wall);
+  for (Index wall = order.chain.segment_at(radius - reach) + 1;
+       wall <= order.chain.segment_at(radius + reach); ++wall) {
+    const RoundSection &inner = order.section(wall - 1), &outer = order.section(wall);
     // Here the wall is a real one, and the field at its corners is not smooth.
     if (inner.plane.permittivities[number] != outer.plane.permittivities[number]) return false;
     found = found || &inner != &outer;
@@ -42,21 +42,48 @@ bool is_ringing(const RoundChain& rings, double radius, double y) {
   return found;
 }
 
-using Evaluate = std::function<std::vector<SpaceFields>(std::span<const SpacePoint>)>;
-
-void scatter(std::span<const SpacePoint> points, const std::vector<std::size_t>& members,
-             const Evaluate& evaluate, std::vector<SpaceFields>& out) {
-  if (members.empty()) return;
-  std::vector<SpacePoint> chosen;
-  for (const std::size_t i : members) chosen.push_back(points[i]);
-  const std::vector<SpaceFields> found = evaluate(chosen);
-  for (std::size_t i = 0; i < members.size(); ++i) out[members[i]] = found[i];
-}
-
 }  // namespace
 
+std::vector<SpaceFields> fields_in_frame(const std::vector<SolvedOrder>& orders,
+                                         std::span<const SpacePoint> points) {
+  const RoundChain& first = *orders.front().chain;
+  std::map<Index, std::multimap<double, std::size_t>> by_segment;
+  std::map<std::tuple<const RoundSection*, double, bool>, Profiles> profiles;
+  std::vector<const Profiles*> profiles_of;
+  for (std::size_t i = 0; i < points.size(); ++i) {
+    const double radius = std::hypot(points[i].x, points[i].z);
+    const Index segment = first.chain.segment_at(radius);
+    by_segment[segment].emplace(radius, i);
+    const RoundSection& section = first.section(segment);
+    const bool smeared = is_ringing(first, radius, points[i].y);
+    const auto [place, is_new] = profiles.try_emplace({&section, points[i].y, smeared});
+    if (is_new) place->second = section.profiles(points[i].y, smeared);
+    profiles_of.push_back(&place->second);
+  }
+  std::vector<Index> segments;
+  for (const auto& each : by_segment) segments.push_back(each.first);
+  std::vector<SpaceFields> out(points.size());
+  parallel_for(std::ssize(segments), 1, [&](Index which, Index) {
+    const Index segment = segments[which];
+    for (const SolvedOrder& order : orders) {
+      Annulus annulus(*order.chain);
+      annulus.expand(segment, order.solved());
+      Annulus::Radial radial;
+      double last = -1;
+      for (const auto& [radius, i] : by_segment.at(segment)) {
+        if (radius != last) radial = annulus.at(last = radius);
+        const SpaceFields field =
+            cartesian(order.chain->harmonic.order, points[i], annulus.fields(radial, *profiles_of[i]));
+        for (std::size_t c = 0; c < field.size(); ++c) out[i][c] += field[c];
+      }
+    }
+  });
+  return out;
+}
+
 RoundSolution::RoundSolution(const Setting& setting, std::size_t light, const Edges& edges, double level,
-                             const LoadMaker& gauges, const Incident* incident, std::vector<SolvedOrder> orders)
+                             const LoadMaker& gauges, const Incident* incident,
+                             std::vector<SolvedOrder> orders)
     : SolvedRound(setting, setting.lights[light], edges),
       light_(light),
       level_(level),
@@ -81,71 +108,30 @@ void RoundSolution::extend_spectra(double limit) const {
 
 std::vector<SpaceFields> RoundSolution::fields_at(std::span<const SpacePoint> given) const {
   std::vector<SpacePoint> points;
-  std::vector<std::size_t> inner, near;
-  std::map<std::pair<Side, int>, std::vector<std::size_t>> far;
+  // Each group is found in one way. Beyond a face, that is one for each range of distances.
+  constexpr int inner = -2, near = -1;
+  std::map<std::pair<int, Side>, std::vector<std::size_t>> groups;
   for (const SpacePoint& each : given) {
-    const std::size_t i = points.size();
     const SpacePoint& point = points.emplace_back(SpacePoint{each.x / unit_, each.y / unit_, each.z / unit_});
-    const Side side = point.y > model_.stack.span.middle() ? Side::Above : Side::Below;
+    const Side side = model_.stack.side_of(point.y);
     const double distance = outward(side) * (point.y - model_.stack.face(side));
-    if (distance >= near_zone - rounding) {
-      far[{side, static_cast<int>(std::log(std::max(1.0, distance / usual_distance * distance_ratio)) /
-                                  std::log(distance_ratio))}]
-          .push_back(i);
-    } else {
-      (distance <= rounding && std::hypot(point.x, point.z) <= model_.radius() + rounding ? inner : near)
-          .push_back(i);
-    }
+    const double range =
+        std::log(std::max(1.0, distance / usual_distance * distance_ratio)) / std::log(distance_ratio);
+    const bool held = distance <= rounding && std::hypot(point.x, point.z) <= model_.radius() + rounding;
+    groups[distance >= near_zone - rounding ? std::pair{static_cast<int>(range), side}
+                                            : std::pair{held ? inner : near, Side::Below}]
+        .push_back(points.size() - 1);
   }
   std::vector<SpaceFields> out(points.size());
-  scatter(
-      points, inner, [&](std::span<const SpacePoint> chosen) { return within(chosen); }, out);
-  scatter(
-      points, near, [&](std::span<const SpacePoint> chosen) { return solved_again(chosen); }, out);
-  for (const auto& group : far) {
+  for (const auto& [group, members] : groups) {
     if (setting.poll) setting.poll();
-    scatter(
-        points, group.second,
-        [&](std::span<const SpacePoint> chosen) { return beyond(group.first.first, chosen); }, out);
+    std::vector<SpacePoint> chosen;
+    for (const std::size_t i : members) chosen.push_back(points[i]);
+    const std::vector<SpaceFields> found = group.first == inner  ? fields_in_frame(orders_, chosen)
+                                           : group.first == near ? solved_again(chosen)
+                                                                 : beyond(group.second, chosen);
+    for (std::size_t i = 0; i < members.size(); ++i) out[members[i]] = found[i];
   }
-  return out;
-}
-
-std::vector<SpaceFields> RoundSolution::within(std::span<const SpacePoint> points) const {
-  const SegmentChain& chain = orders_.front().chain->chain;
-  std::map<Index, std::multimap<double, std::size_t>> by_segment;
-  std::map<std::tuple<const RoundSection*, double, bool>, Profiles> profiles;
-  std::vector<const Profiles*> profiles_of;
-  for (std::size_t i = 0; i < points.size(); ++i) {
-    const double radius = std::hypot(points[i].x, points[i].z);
-    const Index segment = chain.segment_at(radius);
-    by_segment[segment].emplace(radius, i);
-    const RoundSection& section = orders_.front().chain->section(segment);
-    const bool smeared = is_ringing(*orders_.front().chain, radius, points[i].y);
-    const auto [place, is_new] = profiles.try_emplace({&section, points[i].y, smeared});
-    if (is_new) place->second = section.profiles(points[i].y, smeared);
-    profiles_of.push_back(&place->second);
-  }
-  std::vector<Index> segments;
-  for (const auto& each : by_segment) segments.push_back(each.first);
-  std::vector<SpaceFields> out(points.size());
-  parallel_for(std::ssize(segments), 1, [&](Index which, Index) {
-    const Index segment = segments[which];
-    for (const SolvedOrder& order : orders_) {
-      Annulus annulus(*order.chain);
-      annulus.open(segment, true);
-      annulus.load(*order.loads);
-      annulus.expand(order.field);
-      Annulus::Radial radial;
-      double last = -1;
-      for (const auto& [radius, i] : by_segment.at(segment)) {
-        if (radius != last) radial = annulus.at(last = radius);
-        const SpaceFields field =
-            cartesian(order.chain->harmonic.order, points[i], annulus.fields(radial, *profiles_of[i]));
-        for (std::size_t c = 0; c < field.size(); ++c) out[i][c] += field[c];
-      }
-    }
-  });
   return out;
 }
 
@@ -180,27 +166,16 @@ std::vector<SpaceFields> RoundSolution::solved_again(std::span<const SpacePoint>
     box = {hull(box.x, {0, std::hypot(point.x, point.z)}), hull(box.y, {point.y, point.y})};
   }
   if (highest_order(unit_ * box.x.high) >= most_orders) {
-    throw InputError(
-        fmt::format("a monitor beside the device reaches the radius {:g}, where the oblique wave has over {} "
-                    "azimuthal orders. Bring it nearer "
-                    "to the axis, or move it {:g} wavelengths above or below the device",
-                    unit_ * box.x.high, most_orders, near_zone));
+    throw InputError(fmt::format(
+        "a monitor beside the device reaches the radius {:g}, where the oblique wave has over {} azimuthal "
+        "orders. Bring it nearer to the axis, or move it {:g} wavelengths above or below the device",
+        unit_ * box.x.high, most_orders, near_zone));
   }
   Setting wider = setting;
   wider.lights = {{source_spec, setting.lights[light_].source, {}}};
   wider.team = &lone_process;
-  RoundDiscretization again(widened(framed(std::move(wider)), box, walls::richness_of(level_)), level_);
-  std::vector<SpaceFields> out;
-  const std::size_t only = 0;
-  Task task{edges, {&only, 1}};
-  task.score = [](std::size_t, const Vector&) { return std::optional<Vector>(); };
-  task.visit = [&](std::size_t, const SolvedCase& solved) {
-    out = dynamic_cast<const RoundSolution&>(solved).within(points);
-  };
-  task.deliver = [](std::size_t, const Answer&) {};
-  std::int64_t hint = 0;
-  again.solve(task, hint);
-  return out;
+  return RoundDiscretization(widened(framed(std::move(wider)), box, walls::richness_of(level_)), level_)
+      .fields_within(edges, points);
 }
 
 std::vector<ConeLight> RoundSolution::leaving(std::span<const double> angles) const {

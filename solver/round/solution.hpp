@@ -1,11 +1,17 @@
-// A solved case of a body of revolution. Within the frame the field comes from the segments, and well beyond
+// A solved case of a round device. Within the frame the field comes from the segments, and well beyond
 // its faces from the waves that leave. For points between those, or beside the frame, the case is solved
 // again in a frame that holds them.
 #pragma once
 
+#include <deque>
+
 #include "solver/round/discretization.hpp"
 
 namespace colonnade::round {
+
+/// The points are in wavelengths.
+std::vector<SpaceFields> fields_in_frame(const std::vector<SolvedOrder>& orders,
+                                         std::span<const SpacePoint> points);
 
 class RoundSolution final : public SolvedRound {
  public:
@@ -24,7 +30,6 @@ class RoundSolution final : public SolvedRound {
 
  private:
   /// These take points in wavelengths.
-  std::vector<SpaceFields> within(std::span<const SpacePoint> points) const;
   std::vector<SpaceFields> beyond(Side side, std::span<const SpacePoint> points) const;
   std::vector<SpaceFields> solved_again(std::span<const SpacePoint> points) const;
 

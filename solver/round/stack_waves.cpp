@@ -24,10 +24,6 @@ Medium in_wavelengths(const Medium& medium, Polarization polarization) {
 Stack::Stack(const Medium& medium, Interval span)
     : media{in_wavelengths(medium, Polarization::TE), in_wavelengths(medium, Polarization::TM)}, span(span) {}
 
-Complex Stack::permittivity(Side side) const {
-  return side == Side::Above ? media[te].permittivity.back() : media[te].permittivity.front();
-}
-
 double Stack::opening(Side side) const {
   const Complex value = permittivity(side);
   return std::abs(value.imag()) < open_side_loss * value.real() ? wavenumber * std::sqrt(value.real()) : 0;
@@ -64,9 +60,8 @@ StackWaves::Tangential StackWaves::on_face(int family, Side from, Side face) con
   if (family == te) return {wave.value, wave.slope};
   // That wave is H, whose slope gives E.
   const Medium& medium = stack_.media[tm];
-  const int source_layer = from == Side::Below ? 0 : static_cast<int>(medium.faces.size());
-  const Complex scale =
-      stack_.permittivity(from) / (-outward(from) * imaginary_unit * spectra_[tm].ky(source_layer));
+  const Complex scale = stack_.permittivity(from) /
+                        (-outward(from) * imaginary_unit * spectra_[tm].ky(medium.outer_layer(from)));
   return {scale * wave.slope / medium.permittivity[medium.layer_at(y)],
           -wavenumber * wavenumber * scale * wave.value};
 }

@@ -21,10 +21,6 @@ struct Ray {
   Polarized amplitudes;
 };
 
-constexpr double outward(Side side) {
-  return side == Side::Above ? 1 : -1;
-}
-
 /// The integral of cos^2 m phi round the axis.
 constexpr double turn(int order) {
   return order == 0 ? 2 * pi : pi;
@@ -34,8 +30,10 @@ constexpr double turn(int order) {
 struct Stack {
   Stack(const Medium& medium, Interval span);
 
-  Complex permittivity(Side side) const;
+  Complex permittivity(Side side) const { return media[te].permittivity[media[te].outer_layer(side)]; }
   double face(Side side) const { return side == Side::Above ? span.high : span.low; }
+  /// That of the nearer face.
+  Side side_of(double y) const { return y > span.middle() ? Side::Above : Side::Below; }
   /// The largest kappa that travels there. 0 if the half-space absorbs.
   double opening(Side side) const;
   Complex ky(Side side, Complex kappa) const;

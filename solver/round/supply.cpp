@@ -10,10 +10,7 @@ namespace {
 Medium seen_by(const SourceSpec& source, const Medium& medium) {
   const auto* dipole = std::get_if<Dipole>(&source);
   if (dipole == nullptr) return medium;
-  Medium uniform;
-  uniform.wavelength = medium.wavelength;
-  uniform.permittivity = {medium.permittivity[medium.layer_at(dipole->at.y)]};
-  return uniform;
+  return {medium.wavelength, medium.polarization, {medium.permittivity[medium.layer_at(dipole->at.y)]}, {}};
 }
 
 Interval span_of(const Medium& medium) {

@@ -1,4 +1,4 @@
-// What a source brings to a body of revolution, without solving anything. All is in the job's units.
+// What a source brings to a round device, without solving anything. All is in the job's units.
 #pragma once
 
 #include "solver/round/incident.hpp"

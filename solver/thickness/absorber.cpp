@@ -87,7 +87,8 @@ std::vector<Complex> absorbed_waves(const Exterior& exterior, double tolerance) 
       double error = 0;
 #pragma omp simd reduction(+ : error)
       for (std::size_t s = 0; s < count; ++s) error += rest[s] * factors[c * count + s];
-      if (error < least) least = error, chosen[element] = c;
+      if (error < least) chosen[element] = c;
+      least = std::min(least, error);
     }
     return least;
   };

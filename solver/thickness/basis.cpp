@@ -49,10 +49,6 @@ Shapes legendre_slopes(int count, double t) {
   return out;
 }
 
-Complex length_for(Complex wave) {
-  return 2.0 * imaginary_unit / (wavenumber * wave);
-}
-
 }  // namespace
 
 int BasisPlan::size() const {
@@ -84,13 +80,9 @@ Basis::Basis(BasisPlan plan) : plan_(std::move(plan)), size_(plan_.size()), heig
 }
 
 std::array<int, 2> Basis::outer_nodes(Side side) const {
-  const auto count = static_cast<int>(plan_.chains[index_of(side)].waves.size());
+  const auto count = static_cast<int>(outer(side).waves.size());
   if (side == Side::Below) return {count - 1, count - 2};
   return {size_ - count, size_ - count + 1};
-}
-
-Complex Basis::outer_length(Side side) const {
-  return length_for(plan_.chains[index_of(side)].waves.front());
 }
 
 Shapes Basis::shapes_at(double y) const {
@@ -146,32 +138,20 @@ Complex Basis::mass_weight(Complex permittivity) const {
   return plan_.polarization == Polarization::TE ? permittivity : 1;
 }
 
-std::vector<std::array<Complex, 3>> Basis::weights_for(std::span<const Complex> permittivities) const {
-  std::vector<std::array<Complex, 3>> weights;
-  for (const Complex value : permittivities)
-    weights.push_back({stiffness_weight(value), mass_weight(value), across_weight(value)});
-  return weights;
+Vector Basis::on_elements(const Vector& slabs) const {
+  Vector permittivities;
+  for (const Element& element : elements()) permittivities.push_back(slabs[element.slab]);
+  return permittivities;
 }
 
-std::array<Matrix, 2> Basis::weighted(std::span<const std::array<Complex, 2>> weights) const {
-  std::vector<std::array<Complex, 3>> isotropic;
-  for (const auto& [a, b] : weights) isotropic.push_back({a, b, a});
-  return assembled(isotropic);
-}
-
-std::array<Matrix, 2> Basis::losses(std::span<const Complex> permittivities) const {
-  std::vector<std::array<Complex, 3>> weights = weights_for(permittivities);
-  for (auto& element : weights)
-    for (Complex& weight : element) weight = weight.imag();
-  return assembled(weights);
-}
-
-std::array<Matrix, 2> Basis::assembled(std::span<const std::array<Complex, 3>> weights) const {
+std::array<Matrix, 2> Basis::assembled(std::span<const Complex> permittivities, bool imaginary) const {
+  const auto part = [&](Complex weight) { return imaginary ? Complex(weight.imag()) : weight; };
   Matrix mass(size_, size_), stiffness(size_, size_);
   for (std::size_t e = 0; e < integrals_.size(); ++e) {
     const Integrals& own = integrals_[e];
     const auto count = static_cast<int>(own.nodes.size());
-    const auto [a, b, across] = weights[e];
+    const Complex a = part(stiffness_weight(permittivities[e])), b = part(mass_weight(permittivities[e])),
+                  across = part(across_weight(permittivities[e]));
     for (int i = 0; i < count * count; ++i) {
       const int row = own.first + i / count, column = own.first + i % count;
       mass[row][column] += a * own.mass[i];
@@ -182,15 +162,15 @@ std::array<Matrix, 2> Basis::assembled(std::span<const std::array<Complex, 3>> w
 }
 
 std::array<Matrix, 2> Basis::matrices(std::span<const Complex> permittivities) const {
-  std::array<Matrix, 2> both = assembled(weights_for(permittivities));
+  std::array<Matrix, 2> both = assembled(permittivities, false);
   for (const Side side : both_sides) {
-    const Chain& chain = plan_.chains[index_of(side)];
+    const OuterChain& chain = outer(side);
     const Complex a = stiffness_weight(chain.permittivity), b = mass_weight(chain.permittivity),
                   across = across_weight(chain.permittivity);
     const int way = side == Side::Below ? -1 : 1;
     int node = outer_nodes(side)[0];
     for (const Complex wave : chain.waves) {
-      const Complex length = length_for(wave);
+      const Complex length = OuterChain::length_for(wave);
       for (const int row : {node, node + way}) {
         for (const int column : {node, node + way}) {
           if (std::min(row, column) < 0 || std::max(row, column) >= size_) continue;
@@ -203,6 +183,13 @@ std::array<Matrix, 2> Basis::matrices(std::span<const Complex> permittivities) c
     }
   }
   return both;
+}
+
+Modes Basis::modes(std::span<const Complex> permittivities) const {
+  const auto [mass, stiffness] = matrices(permittivities);
+  Eigenpairs pairs = eigenpairs(stiffness, mass);
+  Matrix duals = mass * pairs.vectors;
+  return {std::move(pairs.values), std::move(pairs.vectors), std::move(duals)};
 }
 
 }  // namespace colonnade::walls

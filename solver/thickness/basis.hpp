@@ -22,6 +22,11 @@ constexpr std::size_t index_of(Side side) {
   return side == Side::Below ? 0 : 1;
 }
 
+/// 1 above, and -1 below.
+constexpr double outward(Side side) {
+  return side == Side::Above ? 1 : -1;
+}
+
 /// See Basis::smeared_at.
 inline constexpr int kernel_loss = 2;
 
@@ -32,18 +37,22 @@ struct Element {
   int slab = 0;  ///< The one of painting.hpp that it lies in.
 };
 
-struct Chain {
+struct OuterChain {
   Complex permittivity;
   std::vector<Complex> waves;  ///< The ky / k0 that its elements absorb. See absorbed_waves.
+
+  /// Of the element that absorbs this wave.
+  static Complex length_for(Complex wave) { return 2.0 * imaginary_unit / (wavenumber * wave); }
 };
 
 /// All that defines a basis. It is cheap to make.
 struct BasisPlan {
   Polarization polarization = Polarization::TE;
-  std::vector<Element> elements;  ///< From the bottom, without gaps.
-  std::array<Chain, 2> chains;    ///< Below and above.
-  Crystals crystals{};            ///< Every permittivity of a basis or a cross-section is a label.
+  std::vector<Element> elements;     ///< From the bottom, without gaps.
+  std::array<OuterChain, 2> chains;  ///< Below and above.
+  Crystals crystals{};               ///< Every permittivity of a basis or a cross-section is a label.
   int size() const;
+  Interval span() const { return {elements.front().y.low, elements.back().y.high}; }
 };
 
 /// The functions that are not zero at one height.
@@ -57,18 +66,24 @@ struct KernelNode {
   double y = 0, value = 0, slope = 0;
 };
 
+/// A cross-section's modes: K V = M V diag(beta^2), with V^T M V = I. A field u = V alpha has the amplitudes
+/// alpha = (M V)^T u, each of which varies along x by itself.
+struct Modes {
+  Vector squares;  ///< beta^2.
+  Matrix vectors;  ///< V.
+  Matrix duals;    ///< M V.
+};
+
 class Basis {
  public:
   explicit Basis(BasisPlan plan);
 
   int size() const { return size_; }
   const std::vector<Element>& elements() const { return plan_.elements; }
-  Interval span() const { return {elements().front().y.low, elements().back().y.high}; }
+  Interval span() const { return plan_.span(); }
+  const OuterChain& outer(Side side) const { return plan_.chains[index_of(side)]; }
   /// The node on an outer face, and the next one out.
   std::array<int, 2> outer_nodes(Side side) const;
-  /// The length of the element between those two.
-  Complex outer_length(Side side) const;
-  Complex outer_permittivity(Side side) const { return plan_.chains[index_of(side)].permittivity; }
   /// Of the nodes from one outer face to the other. A coefficient is the field at its node.
   const std::vector<double>& heights() const { return heights_; }
   /// A height on a face belongs to the element above it, if there is one.
@@ -87,12 +102,15 @@ class Basis {
   Complex across_weight(Complex permittivity) const {
     return stiffness_weight(plan_.crystals.across(permittivity));
   }
+  /// From a permittivity for each slab to one for each element.
+  Vector on_elements(const Vector& slabs) const;
   /// M and K, for a permittivity in each element.
   std::array<Matrix, 2> matrices(std::span<const Complex> permittivities) const;
-  /// The same without the chains, for any a and b in each element.
-  std::array<Matrix, 2> weighted(std::span<const std::array<Complex, 2>> weights) const;
   /// The imaginary parts of M and K, without the chains.
-  std::array<Matrix, 2> losses(std::span<const Complex> permittivities) const;
+  std::array<Matrix, 2> losses(std::span<const Complex> permittivities) const {
+    return assembled(permittivities, true);
+  }
+  Modes modes(std::span<const Complex> permittivities) const;
 
  private:
   /// Of one element: its first node, its nodes on [-1, 1], and the integrals of N N^T and N' N'^T.
@@ -101,9 +119,7 @@ class Basis {
     std::vector<double> nodes, mass, stiffness;
   };
 
-  /// For each element: a along x, b, and a across.
-  std::vector<std::array<Complex, 3>> weights_for(std::span<const Complex> permittivities) const;
-  std::array<Matrix, 2> assembled(std::span<const std::array<Complex, 3>> weights) const;
+  std::array<Matrix, 2> assembled(std::span<const Complex> permittivities, bool imaginary) const;
 
   BasisPlan plan_;
   int size_;

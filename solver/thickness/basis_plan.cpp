@@ -9,12 +9,6 @@
 namespace colonnade::walls {
 namespace {
 
-/// For the default accuracy. The scale is arbitrary, and large enough for whole numbers to serve as levels.
-constexpr double usual_level = 27, lean_level = 18;
-
-/// The error falls about as this power of the level: the chains are made so, and TM's corners allow little
-/// more.
-constexpr double error_power = 4;
 /// The outer chains' weighted reflection at the lean level. Only a part of it comes back to the device.
 constexpr double lean_reflection = 0.03;
 /// In wavelengths. Light that a device itself scatters into a guided mode is scattered out again within some
@@ -54,9 +48,7 @@ double guided_length(const Setting& setting, const Frame& frame) {
 
 int degree_for(double thickness, Complex permittivity, double richness) {
   const double phase = pi * std::sqrt(std::abs(permittivity)) * thickness;
-  const double surplus =
-      (1 - fixed_share) * phase + margin * (std::cbrt(phase) + std::min(1.0, std::sqrt(phase)));
-  double degree = fixed_share * phase + surplus * richness;
+  double degree = wave_degree(phase, richness);
   // Light enters a metal only by its skin. The terms of exp(phase t) fall as exp(-degree^2 / (2 phase)).
   if (permittivity.real() < 0)
     degree = std::min(degree, 2 * richness + std::sqrt(2 * phase * skin_e_folds * richness));
@@ -77,17 +69,14 @@ std::vector<Spacer> spacers(const Frame& frame, Side side) {
 
 }  // namespace
 
-double richness_of(double level) {
-  return level / lean_level;
-}
-
-double level_for(const Setting& setting) {
-  return std::ceil(usual_level * std::pow(default_accuracy / setting.accuracy, 1 / error_power));
+double wave_degree(double phase, double richness) {
+  const double surplus =
+      (1 - fixed_share) * phase + margin * (std::cbrt(phase) + std::min(1.0, std::sqrt(phase)));
+  return fixed_share * phase + surplus * richness;
 }
 
 BasisPlan plan_basis(const Setting& setting, const Frame& frame, double level) {
   const double richness = richness_of(level);
-  const std::vector<double> densest = frame.painting.densest();
   const std::vector<Vector> materials = frame.painting.materials();
   const bool smeared = needs_smearing(setting, frame);
   BasisPlan plan{setting.medium.polarization, {}, {}, {setting.medium, setting.scene}};
@@ -102,11 +91,10 @@ BasisPlan plan_basis(const Setting& setting, const Frame& frame, double level) {
     plan.elements.push_back({slice.y, degree, frame.painting.backdrops().front()[slice.slab], slice.slab});
   }
   // The near field of a tiny device is that of a wave as short as its circumference.
-  const double highest_index = std::max(std::sqrt(*std::max_element(densest.begin(), densest.end())),
+  const double highest_index = std::max(std::sqrt(frame.painting.densest()),
                                         1 / (pi * std::max(static_size(setting).value_or(1), least_size)));
   for (const Side side : both_sides) {
-    const Complex outer =
-        label_of(setting.medium, side == Side::Below ? 0 : static_cast<int>(setting.medium.faces.size()));
+    const Complex outer = label_of(setting.medium, setting.medium.outer_layer(side));
     const Exterior exterior{
         outer,
         spacers(frame, side),
@@ -114,14 +102,13 @@ BasisPlan plan_basis(const Setting& setting, const Frame& frame, double level) {
         highest_index,
         guided_length(setting, frame),
         setting.medium.polarization == Polarization::TM};
-    plan.chains[index_of(side)] = {
-        outer, absorbed_waves(exterior, lean_reflection * std::pow(richness, -error_power))};
-    for (Complex& wave : plan.chains[index_of(side)].waves) wave *= plan.crystals.stretch(outer);
+    Vector waves = absorbed_waves(exterior, lean_reflection * std::pow(richness, -error_power));
+    for (Complex& wave : waves) wave *= plan.crystals.stretch(outer);
+    plan.chains[index_of(side)] = {outer, std::move(waves)};
   }
   // In a wide device's early iterations speed counts most, and a degree may go to save a vector. The chains
   // must not give way: their error can amplify guided light, and a wide design would soon make a laser of it.
-  const auto lower = [](const Element& a, const Element& b) { return a.degree < b.degree; };
-  Element& highest = *std::max_element(plan.elements.begin(), plan.elements.end(), lower);
+  Element& highest = *std::ranges::max_element(plan.elements, {}, &Element::degree);
   const bool hurried = richness < 1 || (richness == 1 && frame.box.x.length() > wide_device);
   if (hurried && plan.size() % usual_lanes == 1 && highest.degree >= usual_lanes) --highest.degree;
   return plan;

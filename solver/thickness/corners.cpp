@@ -1,5 +1,7 @@
 #include "solver/thickness/corners.hpp"
 
+#include <fmt/format.h>
+
 #include <algorithm>
 #include <cmath>
 #include <set>
@@ -10,6 +12,8 @@ namespace {
 /// Of the metal's permittivity to minus the dielectric's, or its inverse. A right angle traps a plasmon up to
 /// the first. Beyond the second, its power is within a fifth of a perfect conductor's.
 constexpr double trapping_contrast = 3, plasmonic_contrast = 10;
+/// From this loss tangent on, a trapped plasmon has died out before it reaches the finest element.
+constexpr double damping_loss = 0.1;
 
 double contrast(Complex metal, double dielectric) {
   return std::max(std::abs(metal) / dielectric, dielectric / std::abs(metal));
@@ -24,20 +28,13 @@ struct Band {
 
 }  // namespace
 
-bool PlasmonicFace::traps() const {
-  return contrast(metal, dielectric) <= trapping_contrast;
-}
-
 std::vector<PlasmonicFace> plasmonic_faces(const Medium& medium, const Scene& scene) {
   if (medium.polarization == Polarization::TE) return {};
   std::set<Band> bands;
   std::set<double> heights;
-  for (const auto& blocks : {blocks_of(scene.shapes, medium.wavelength, medium.polarization),
-                             blocks_of(scene.rows, medium.wavelength, medium.polarization)}) {
-    for (const auto& [box, permittivity] : blocks) {
-      bands.insert({box.y.low, box.y.high, permittivity.real(), permittivity.imag()});
-      heights.insert({box.y.low, box.y.high});
-    }
+  for (const auto& [box, permittivity] : blocks_of(medium, scene)) {
+    bands.insert({box.y.low, box.y.high, permittivity.real(), permittivity.imag()});
+    heights.insert({box.y.low, box.y.high});
   }
   // Rounding may give one face several heights.
   if (heights.size() > 4 * most_slabs) return {};
@@ -69,6 +66,19 @@ std::vector<PlasmonicFace> plasmonic_faces(const Medium& medium, const Scene& sc
     if (worst) found.push_back(*worst);
   }
   return found;
+}
+
+std::vector<std::string> corner_doubts(const Medium& medium, const Scene& scene) {
+  for (const auto& [y, metal, dielectric] : plasmonic_faces(medium, scene)) {
+    const bool damped = metal.imag() > -damping_loss * metal.real();
+    if (damped || contrast(metal, dielectric) > trapping_contrast) continue;
+    return {fmt::format(
+        "At y = {:g}, a metal of permittivity {:.3g}{:+.3g}i may meet one of {:.3g} in a corner. In TM such "
+        "a corner traps a plasmon, and the result depends on how sharp it really is: the absorption and the "
+        "near field may be several percent off, whatever the estimated error.",
+        y * medium.wavelength, metal.real(), metal.imag(), dielectric)};
+  }
+  return {};
 }
 
 }  // namespace colonnade::walls

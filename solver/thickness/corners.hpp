@@ -13,10 +13,12 @@ struct PlasmonicFace {
   double y = 0;
   Complex metal;
   double dielectric = 1;  ///< Of those that it may meet, the one that is nearest to a resonance.
-  bool traps() const;
 };
 
 /// None in TE, or where the scene passes `most_slabs`. It must have no foreign shape.
 std::vector<PlasmonicFace> plasmonic_faces(const Medium& medium, const Scene& scene);
+
+/// Warns of a corner that has no converged answer. Two bases may then agree, and both be wrong.
+std::vector<std::string> corner_doubts(const Medium& medium, const Scene& scene);
 
 }  // namespace colonnade::walls

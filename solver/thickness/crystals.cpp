@@ -22,6 +22,11 @@ Complex label_of(const Medium& medium, int layer) {
   return label_from(medium.permittivity_across(layer), medium.permittivity[layer]);
 }
 
+std::vector<double> key_of(const std::vector<Complex>& labels) {
+  const auto* parts = reinterpret_cast<const double*>(labels.data());
+  return {parts, parts + 2 * labels.size()};
+}
+
 bool has_label(const Permittivity& tensor, Polarization polarization) {
   return polarization == Polarization::TE ||
          (tensor.xy == 0.0 && (tensor.xx == tensor.yy || std::min(tensor.xx.real(), tensor.yy.real()) > 0));

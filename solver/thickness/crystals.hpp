@@ -10,6 +10,9 @@ namespace colonnade::walls {
 Complex label_of(const Permittivity& tensor, Polarization polarization);
 Complex label_of(const Medium& medium, int layer);
 
+/// A cross-section's real and imaginary parts by turns, which can be ordered.
+std::vector<double> key_of(const std::vector<Complex>& labels);
+
 /// Whether light of this polarization sees a material as isotropic, or as a dielectric with its axes along x
 /// and y.
 bool has_label(const Permittivity& tensor, Polarization polarization);

@@ -4,7 +4,6 @@
 #include <cmath>
 
 #include "solver/background/green/modes.hpp"
-#include "solver/chain/lanes/kernels.hpp"
 #include "solver/thickness/corners.hpp"
 
 namespace colonnade::walls {
@@ -50,8 +49,7 @@ double shortest_period(const Medium& medium) {
 }  // namespace
 
 double distance(const Box& box, Point point) {
-  return std::hypot(std::max({box.x.low - point.x, point.x - box.x.high, 0.0}),
-                    std::max({box.y.low - point.y, point.y - box.y.high, 0.0}));
+  return std::hypot(distance_from(box.x, point.x), distance_from(box.y, point.y));
 }
 
 Frame::Frame(const Setting& setting)
@@ -68,7 +66,7 @@ Frame::Frame(const Setting& setting)
   }
   longest = longest_share * finest;
   lattice.step = finest / samples_per_period;
-  const Index half = static_cast<Index>(box.x.length() / 2 / lattice.step) + lanes::taps / 2 + 1;
+  const Index half = static_cast<Index>(box.x.length() / 2 / lattice.step) + Lattice::taps / 2 + 1;
   lattice.count = 2 * half + 1;
   lattice.first = box.x.middle() - static_cast<double>(half) * lattice.step;
 }

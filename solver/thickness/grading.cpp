@@ -28,12 +28,6 @@ struct Spot {
   double y = 0, size = 0;
 };
 
-std::vector<Block> shapes_and_rows(const Setting& setting, const Frame& frame) {
-  std::vector<Block> all = blocks_of(setting.scene.shapes, frame.wavelength, setting.medium.polarization);
-  all.insert(all.end(), frame.painting.rows().begin(), frame.painting.rows().end());
-  return all;
-}
-
 double clearance_among(const std::vector<Block>& blocks, Point point, const Setting& setting) {
   const Medium& medium = setting.medium;
   double least = HUGE_VAL;
@@ -58,7 +52,7 @@ std::vector<Spot> point_spots(const Setting& setting, const Frame& frame) {
   // In TE a point's near field is only logarithmic, and the corners have none.
   const bool tm = setting.medium.polarization == Polarization::TM;
   const double largest = needs_smearing(setting, frame) ? tm_dipole_size : point_size;
-  const std::vector<Block> blocks = shapes_and_rows(setting, frame);
+  const std::vector<Block> blocks = blocks_of(setting.medium, setting.scene);
   std::vector<Spot> spots;
   for (const Point point : frame.points) {
     const double near = tm ? clearance_among(blocks, point, setting) : HUGE_VAL;
@@ -69,8 +63,8 @@ std::vector<Spot> point_spots(const Setting& setting, const Frame& frame) {
 
 }  // namespace
 
-double clearance(Point point, const Setting& setting, const Frame& frame) {
-  return clearance_among(shapes_and_rows(setting, frame), point, setting);
+double clearance(Point point, const Setting& setting) {
+  return clearance_among(blocks_of(setting.medium, setting.scene), point, setting);
 }
 
 std::optional<double> static_size(const Setting& setting) {

@@ -25,13 +25,13 @@ bool needs_smearing(const Setting& setting, const Frame& frame);
 
 /// From a point to the nearest thing that makes its near field matter: a corner, a wall, or a material that
 /// absorbs it.
-double clearance(Point point, const Setting& setting, const Frame& frame);
+double clearance(Point point, const Setting& setting);
 
 /// In TM the field of a device far smaller than the wavelength varies over the device's own size. This is
 /// that size, or nothing for any other device.
 std::optional<double> static_size(const Setting& setting);
 
-/// From the bottom, without gaps. `richness` is that of basis_plan.cpp: 1 for the leanest useful basis.
+/// From the bottom, without gaps. `richness` is that of basis_plan.hpp.
 std::vector<Slice> graded_slices(const Setting& setting, const Frame& frame, double richness);
 
 }  // namespace colonnade::walls

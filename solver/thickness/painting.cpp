@@ -11,20 +11,6 @@
 #include "solver/thickness/crystals.hpp"
 
 namespace colonnade::walls {
-namespace {
-
-Box in_wavelengths(Box box, double wavelength) {
-  return {{box.x.low / wavelength, box.x.high / wavelength},
-          {box.y.low / wavelength, box.y.high / wavelength}};
-}
-
-bool comes_before(const Vector& a, const Vector& b) {
-  return std::lexicographical_compare(a.begin(), a.end(), b.begin(), b.end(), [](Complex u, Complex v) {
-    return std::pair(u.real(), u.imag()) < std::pair(v.real(), v.imag());
-  });
-}
-
-}  // namespace
 
 std::optional<std::string> foreign_shape(const Scene& scene, std::optional<Polarization> polarization) {
   const auto is_taken = [&](const Permittivity& tensor) {
@@ -51,30 +37,25 @@ std::optional<std::string> foreign_shape(const Scene& scene, std::optional<Polar
   return {};
 }
 
-std::vector<Block> blocks_of(const std::vector<Shape>& shapes, double wavelength, Polarization polarization) {
+std::vector<Block> blocks_of(const Medium& medium, const Scene& scene) {
   std::vector<Block> blocks;
-  for (const Shape& shape : shapes)
-    blocks.push_back(
-        {in_wavelengths(bounds(shape.outline), wavelength), label_of(shape.permittivity, polarization)});
+  const double unit = medium.wavelength;
+  const auto add = [&](Box box, const Permittivity& tensor) {
+    blocks.push_back({{{box.x.low / unit, box.x.high / unit}, {box.y.low / unit, box.y.high / unit}},
+                      label_of(tensor, medium.polarization)});
+  };
+  for (const Shape& shape : scene.shapes) add(bounds(shape.outline), shape.permittivity);
+  for (const PillarRow& row : scene.rows) add(bounds(row), row.permittivity);
   return blocks;
 }
 
-std::vector<Block> blocks_of(const std::vector<PillarRow>& rows, double wavelength,
-                             Polarization polarization) {
-  std::vector<Block> blocks;
-  for (const PillarRow& row : rows)
-    blocks.push_back({in_wavelengths(bounds(row), wavelength), label_of(row.permittivity, polarization)});
-  return blocks;
-}
-
-Painting::Painting(const Medium& medium, const Scene& scene, Interval span)
-    : faces_{span.low, span.high}, rows_(blocks_of(scene.rows, medium.wavelength, medium.polarization)) {
+Painting::Painting(const Medium& medium, const Scene& scene, Interval span) : faces_{span.low, span.high} {
   for (const PillarRow& row : scene.rows)
     wholes_.push_back(row.slice_of.value_or(~static_cast<int>(wholes_.size())));
-  const std::vector<Block> blocks = blocks_of(scene.shapes, medium.wavelength, medium.polarization);
+  const std::vector<Block> blocks = blocks_of(medium, scene);
+  rows_.assign(blocks.begin() + std::ssize(scene.shapes), blocks.end());
   for (const double face : without_idle_faces(medium).faces) faces_.push_back(face / medium.wavelength);
-  for (const std::vector<Block>* group : {&blocks, &std::as_const(rows_)})
-    for (const Block& block : *group) faces_.insert(faces_.end(), {block.box.y.low, block.box.y.high});
+  for (const Block& block : blocks) faces_.insert(faces_.end(), {block.box.y.low, block.box.y.high});
   std::sort(faces_.begin(), faces_.end());
   faces_.erase(
       std::unique(faces_.begin(), faces_.end(), [](double a, double b) { return b - a < same_face; }),
@@ -84,22 +65,22 @@ Painting::Painting(const Medium& medium, const Scene& scene, Interval span)
   Vector& bare = backdrops_.emplace_back();
   for (std::size_t i = 0; i + 1 < faces_.size(); ++i)
     bare.push_back(label_of(medium, medium.layer_at(medium.wavelength * (faces_[i] + faces_[i + 1]) / 2)));
-  sweep(blocks);
+  find_backdrops(std::span(blocks).first(scene.shapes.size()));
 }
 
-void Painting::sweep(const std::vector<Block>& blocks) {
+void Painting::find_backdrops(std::span<const Block> blocks) {
   std::vector<std::pair<double, std::size_t>> sides;
   for (std::size_t i = 0; i < blocks.size(); ++i)
     sides.insert(sides.end(), {{blocks[i].box.x.low, i}, {blocks[i].box.x.high, i}});
   std::sort(sides.begin(), sides.end());
-  std::map<Vector, int, decltype(&comes_before)> numbers({{backdrops_.front(), 0}}, comes_before);
+  std::map<std::vector<double>, int> numbers{{key_of(backdrops_.front()), 0}};
   std::set<std::size_t> present;  // In the order in which they are painted.
   for (std::size_t i = 0; i < sides.size() && backdrops_.size() <= most_sections; ++i) {
     if (present.erase(sides[i].second) == 0) present.insert(sides[i].second);
     if (i + 1 < sides.size() && sides[i + 1].first == sides[i].first) continue;
     Vector section = backdrops_.front();
     for (const std::size_t block : present) paint(blocks[block], section);
-    const auto [known, is_new] = numbers.try_emplace(section, static_cast<int>(backdrops_.size()));
+    const auto [known, is_new] = numbers.try_emplace(key_of(section), static_cast<int>(backdrops_.size()));
     if (is_new) backdrops_.push_back(std::move(section));
     if (known->second != (changes_.empty() ? 0 : changes_.back().backdrop))
       changes_.push_back({sides[i].first, known->second});
@@ -128,12 +109,10 @@ std::vector<Vector> Painting::materials() const {
   return all;
 }
 
-std::vector<double> Painting::densest() const {
-  std::vector<double> most;
-  for (const Vector& slab : materials()) {
-    double& largest = most.emplace_back();
-    for (const Complex permittivity : slab) largest = std::max(largest, std::abs(permittivity));
-  }
+double Painting::densest() const {
+  double most = 0;
+  for (const Vector& slab : materials())
+    for (const Complex permittivity : slab) most = std::max(most, std::abs(permittivity));
   return most;
 }
 

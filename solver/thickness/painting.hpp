@@ -3,6 +3,7 @@
 #pragma once
 
 #include <optional>
+#include <span>
 #include <string>
 
 #include "core/algebra/dense.hpp"
@@ -27,12 +28,9 @@ struct Block {
   Complex permittivity;
 };
 
-/// The scene must have no foreign shape.
-std::vector<Block> blocks_of(const std::vector<Shape>& shapes, double wavelength,
-                             Polarization polarization = Polarization::TE);
-/// The room that each row's pillars may take.
-std::vector<Block> blocks_of(const std::vector<PillarRow>& rows, double wavelength,
-                             Polarization polarization = Polarization::TE);
+/// The shapes, and after them the room that each row's pillars may take. The scene must have no foreign
+/// shape.
+std::vector<Block> blocks_of(const Medium& medium, const Scene& scene);
 
 class Painting {
  public:
@@ -53,13 +51,13 @@ class Painting {
   void paint(const Block& block, Vector& section) const;
   /// The distinct permittivities that each slab can have.
   std::vector<Vector> materials() const;
-  /// The largest |permittivity| that each slab can have.
-  std::vector<double> densest() const;
+  /// The largest |permittivity| that any slab can have.
+  double densest() const;
   /// How many cross-sections the designs can have between them, at most.
   double section_count() const;
 
  private:
-  void sweep(const std::vector<Block>& blocks);
+  void find_backdrops(std::span<const Block> blocks);
 
   std::vector<double> faces_;
   std::vector<Vector> backdrops_;

@@ -8,7 +8,7 @@
 namespace colonnade::walls {
 namespace {
 
-constexpr Index absorbing_segments_per_task = 256;
+constexpr Index lossy_per_task = 256;
 
 /// The imaginary parts of M and K as Hermitian forms in a section's amplitudes, packed and transposed. Empty
 /// for a section without loss.
@@ -39,31 +39,30 @@ double absorbed_in_box(ChainView view, Solved solved) {
     if (forms[segment.section].bytes() > 0 && !rules.contains(degree))
       rules[degree] = legendre_rule(degree + 1);
   }
-  const Complex total = parallel_sum(
-      rules.empty() ? 0 : view.chain.size(), absorbing_segments_per_task, [&](Index begin, Index end) {
-        Interior<double> interior(view);
-        Buffer image = packing.vectors(1);
-        const auto form = [&](const double* matrix, const double* vector) {
-          packing.kernels.product(packing.shape, matrix, vector, image.as<double>());
-          double sum = 0;
-          for (Index i = 0; i < packing.vector(); ++i) sum += vector[i] * image.as<double>()[i];
-          return sum;
-        };
-        double sum = 0;
-        for (Index index = begin; index < end; ++index) {
-          const Segment& segment = view.chain.segments[index];
-          const double* own = forms.at(segment.section).as<double>();
-          if (own == nullptr) continue;
-          interior.open(index);
-          interior.expand(solved.loads, solved.field);
-          for (const Node node : rules.at(interior.degree())) {
-            const auto [values, slopes] = interior.at(segment.left + segment.length * (1 + node.at) / 2);
-            sum +=
-                node.weight * segment.length / 2 * (form(own + packing.matrix(), values) - form(own, slopes));
-          }
-        }
-        return Complex(sum);
-      });
+  if (rules.empty()) return 0;
+  const Complex total = parallel_sum(view.chain.size(), lossy_per_task, [&](Index begin, Index end) {
+    Interior<double> interior(view);
+    Buffer image = packing.vectors(1);
+    const auto form = [&](const double* matrix, const double* vector) {
+      packing.kernels.product(packing.shape, matrix, vector, image.as<double>());
+      double sum = 0;
+      for (Index i = 0; i < packing.vector(); ++i) sum += vector[i] * image.as<double>()[i];
+      return sum;
+    };
+    double sum = 0;
+    for (Index index = begin; index < end; ++index) {
+      const Segment& segment = view.chain.segments[index];
+      const double* own = forms.at(segment.section).as<double>();
+      if (own == nullptr) continue;
+      interior.expand(index, solved);
+      for (const Node node : rules.at(interior.degree())) {
+        const auto [x, weight] = node.on({segment.left, segment.left + segment.length});
+        const auto [values, slopes] = interior.at(x);
+        sum += weight * (form(own + packing.matrix(), values) - form(own, slopes));
+      }
+    }
+    return Complex(sum);
+  });
   return (view.chain.half ? 2 : 1) * total.real() / wavenumber;
 }
 

@@ -1,7 +1,7 @@
 // The power that the materials in the box take: the integral of (k^2 Im b |u|^2 - Im a |grad u|^2) / k.
 #pragma once
 
-#include "solver/walls/gradient.hpp"
+#include "solver/walls/interior.hpp"
 
 namespace colonnade::walls {
 

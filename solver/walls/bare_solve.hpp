@@ -7,6 +7,6 @@
 namespace colonnade::walls {
 
 /// The traces of a wave from outside, on the whole lattice. Each process finds them for itself.
-Traces bare_traces(ChainView view, const Loads& source);
+BoxValues bare_traces(ChainView view, const Loads& source);
 
 }  // namespace colonnade::walls

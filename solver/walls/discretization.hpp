@@ -1,9 +1,9 @@
 // One setting in one basis. The cross-sections' modes, the lights' loads and the bare background's traces are
-// kept between designs, and the factors are not. With Z the unknown of loads.hpp, a measurement whose gauge
-// is g is
+// kept between designs, and the factors are not. With Z the unknown of loads.hpp, a measurement whose load is
+// g is
 //     c = g(Z) + offset,      offset = c0 - g(Z of the bare box),
 // where c0 is what the exact bare background gives. A source or a probe within the box has no offset. The
-// adjoint's load is the sum of df/dc times each gauge.
+// adjoint's load is the sum of df/dc times each g.
 #pragma once
 
 #include "solver/walls/gradient.hpp"
@@ -13,35 +13,37 @@ namespace colonnade::walls {
 /// How many sources share one pass over the factors of a chain with so many segments.
 std::size_t block_size(double segments);
 
-/// Whether a solve that asks for no tolerance uses single precision.
-bool final_solve_is_single(const Setting& setting, double segments, int modes);
-
 class WallDiscretization final : public Discretization {
  public:
   WallDiscretization(Setting setting, double level);
 
   /// `hint` is the number of pieces, on which the rounding errors depend.
   void solve(const Task& task, std::int64_t& hint) override;
-  Timings timings() const override;
+  Timings timings() const override {
+    return {setup_seconds_, {laying_, factoring_, loading_, solving_, measuring_, gradient_}};
+  }
 
  private:
   /// For the whole chain, and for its right half once that is needed.
-  struct BothLoads {
-    Loads whole;
-    std::optional<Loads> half{};
+  class BothLoads {
+   public:
+    /// The half of an even field answers to half of a source, and a measurement sees both.
+    BothLoads(Loads whole, double half_share) : whole_(std::move(whole)), half_share_(half_share) {}
+    const Loads& on(bool half);
+
+   private:
+    Loads whole_;
+    double half_share_;
+    std::optional<Loads> half_;
   };
   struct PreparedLight {
-    BothLoads loads;
-    std::vector<std::size_t> gauges;  ///< For each measurement.
-    bool has_offsets = false;
-    std::vector<Complex> offsets{};  ///< c less load(Z).
-    Traces bare{};
+    BothLoads source;
+    std::vector<std::size_t> measurements{};  ///< Their places among the distinct ones.
+    std::optional<Vector> offsets{};
+    BoxValues bare{};
   };
-  template <class Real>
   class Pass;
 
-  const Loads& source(std::size_t light, bool half);
-  const Loads& gauge(std::size_t number, bool half);
   /// Solves the bare background for those of the lights that are new.
   void find_offsets(std::span<const std::size_t> lights, bool half);
 
@@ -50,11 +52,12 @@ class WallDiscretization final : public Discretization {
   Basis basis_;
   Sections sections_;
   Layout layout_;
+  Links links_;
   LoadMaker maker_;
-  std::vector<BothLoads> gauges_;  ///< The distinct measurements.
+  std::vector<BothLoads> measurements_;  ///< The distinct measurements.
   std::vector<PreparedLight> lights_;
   double setup_seconds_ = 0;
-  Stage laying_{"layout"}, factoring_{"factorization"}, loading_{"loads"}, sweeping_{"sweeps"},
+  Stage laying_{"layout"}, factoring_{"factorization"}, loading_{"loads"}, solving_{"sweeps"},
       measuring_{"measurements"}, gradient_{"gradient"};
 };
 

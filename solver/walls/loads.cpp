@@ -1,7 +1,6 @@
 #include "solver/walls/loads.hpp"
 
 #include <algorithm>
-#include <cassert>
 
 #include "core/machine/parallel.hpp"
 #include "core/polarization.hpp"
@@ -16,56 +15,22 @@ constexpr std::array curvature_weights{-205.0 / 72, 8.0 / 5, -1.0 / 5, 8.0 / 315
 constexpr Index curvature_reach = curvature_weights.size() - 1;
 constexpr Index points_per_task = 4096;
 
-void add_scaled(Vector& sum, const Vector& term, Complex factor) {
-  sum.resize(std::max(sum.size(), term.size()));
-  for (std::size_t i = 0; i < term.size(); ++i) sum[i] += factor * term[i];
-}
-
 }  // namespace
 
-void Loads::add(const Loads& other, Complex factor) {
-  line.resize(std::max(line.size(), other.line.size()));
-  parallel_for(std::ssize(other.line), points_per_task, [&](Index begin, Index end) {
-    for (Index j = begin; j < end; ++j)
-      for (int c = 0; c < lanes::channels; ++c) line[j][c] += factor * other.line[j][c];
-  });
-  for (std::size_t end = 0; end < ends.size(); ++end) add_scaled(ends[end], other.ends[end], factor);
-  for (const PointLoad& point : other.points)
-    points.push_back({point.at, factor * point.plain, factor * point.along, factor * point.across});
-}
-
-Loads Loads::folded() const {
-  Loads half{line, {Vector{}, ends[1]}, points};
-  for (std::size_t j = 0; j < line.size(); ++j)
-    for (int c = 0; c < lanes::channels; ++c) half.line[j][c] += line[line.size() - 1 - j][c];
-  add_scaled(half.ends[1], ends[0], 1);
+Loads folded(const Loads& loads) {
+  Loads half{loads.wave.symmetrized(), loads.points};
+  half.wave.ends[0].clear();
   for (PointLoad& point : half.points) {
-    if (point.at.x <= 0) point.along *= point.at.x < 0 ? -1 : 0;
+    if (point.at.x <= 0) point.weights[2] *= point.at.x < 0 ? -1 : 0;
     point.at.x = std::abs(point.at.x);
   }
   return half;
 }
 
-Complex pairing(const Loads& loads, const Traces& traces) {
-  Complex sum =
-      parallel_sum(loads.line.empty() ? 0 : std::ssize(traces.patches), 1, [&](Index number, Index) {
-        const Traces::Patch& patch = traces.patches[number];
-        assert(patch.first + std::ssize(patch.weights) <= std::ssize(loads.line));
-        Channels sums{};
-        for (std::size_t j = 0; j < patch.weights.size(); ++j)
-          for (int c = 0; c < lanes::channels; ++c)
-            sums[c] += patch.weights[j][c] * loads.line[patch.first + j][c];
-        return sums[0] + sums[1] + sums[2] + sums[3];
-      });
-  for (std::size_t end = 0; end < loads.ends.size(); ++end) {
-    if (!traces.ends[end].empty()) sum += dot(loads.ends[end], traces.ends[end].data());
-  }
-  return sum;
-}
-
 std::array<Complex, 2> face_loads(const Basis& basis, Side side, Complex value, Complex flux,
                                   Complex curvature) {
-  const Complex permittivity = basis.outer_permittivity(side), length = basis.outer_length(side);
+  const Complex permittivity = basis.outer(side).permittivity,
+                length = OuterChain::length_for(basis.outer(side).waves.front());
   const Complex a = basis.stiffness_weight(permittivity);
   const Complex shared = a * length / 4.0 * (curvature + wavenumber * wavenumber * permittivity * value);
   const Complex stretch = basis.across_weight(permittivity) * value / length;
@@ -75,13 +40,13 @@ std::array<Complex, 2> face_loads(const Basis& basis, Side side, Complex value, 
 PointWeights weights_of(const PointLoad& point, const Basis& basis, const Section& section) {
   const Shapes shapes = basis.smeared_at(point.at.y);
   const Complex a = basis.stiffness_weight(section.permittivities[shapes.element]);
-  const Complex across = basis.across_weight(section.permittivities[shapes.element]) * point.across;
+  const Complex across = basis.across_weight(section.permittivities[shapes.element]) * point.weights[1];
   PointWeights weights{Vector(basis.size()), Vector(basis.size())};
   for (int i = 0; i < std::ssize(shapes.values); ++i) {
     const Complex* row = section.modes.vectors[shapes.first + i];
     for (int mode = 0; mode < basis.size(); ++mode) {
-      weights.value[mode] += (point.plain * shapes.values[i] + across * shapes.slopes[i]) * row[mode];
-      weights.slope[mode] += a * point.along * shapes.values[i] * row[mode];
+      weights.value[mode] += (point.weights[0] * shapes.values[i] + across * shapes.slopes[i]) * row[mode];
+      weights.slope[mode] += a * point.weights[2] * shapes.values[i] * row[mode];
     }
   }
   return weights;
@@ -97,7 +62,7 @@ Loads LoadMaker::wave(const Sampler& sampler, Complex factor) const {
   const double unit = frame_.wavelength;
   // With lengths in wavelengths: a du/dy is this times Fields::x, and a du/dx is minus this times Fields::y.
   const Complex to_slope = imaginary_unit * wavenumber * duality_sign(medium_.polarization);
-  Loads loads{std::vector<Channels>(lattice.count), {}, {}};
+  BoxValues loads{std::vector<Channels>(lattice.count)};
 
   const Line line{unit * lattice.x(-curvature_reach), unit * lattice.step,
                   lattice.count + 2 * curvature_reach, 0};
@@ -125,7 +90,7 @@ Loads LoadMaker::wave(const Sampler& sampler, Complex factor) const {
   for (double& height : heights) height *= unit;
   const std::vector<Fields> walls =
       sampler({unit * frame_.box.x.low, unit * frame_.box.x.length(), 2, 0}, heights);
-  const Modes& bare = sections_.bare().modes;
+  const Section& bare = sections_.bare();
   for (std::size_t end = 0; end < 2; ++end) {
     Vector values(basis.size()), slopes(basis.size());
     for (std::size_t i = 0; i < heights.size(); ++i) {
@@ -135,54 +100,46 @@ Loads LoadMaker::wave(const Sampler& sampler, Complex factor) const {
                      slope_divisor(medium_.polarization, medium_.permittivity[medium_.layer_at(heights[i])]) *
                      walls[2 * i + end].y;
     }
-    values = values * bare.duals;
-    Vector& load = loads.ends[end] = slopes * bare.duals;
+    values = values * bare.modes.duals;
+    Vector& load = loads.ends[end] = slopes * bare.modes.duals;
     for (int mode = 0; mode < basis.size(); ++mode)
-      load[mode] = factor * (load[mode] - imaginary_unit * forward_root(bare.squares[mode]) * values[mode]);
+      load[mode] = factor * (load[mode] + bare.endless[mode] * values[mode]);
   }
-  return loads;
+  return {std::move(loads)};
 }
 
 Loads LoadMaker::wave(const Source& source, Complex factor) const {
   return wave([&](Line line, std::span<const double> heights) { return source.rows(line, heights); }, factor);
 }
 
-Loads LoadMaker::point(Point at, const Emitter& emitter) const {
-  const auto components = components_of(medium_.polarization);
+Loads LoadMaker::point(Point at, const std::array<Complex, 3>& strengths) const {
   if (frame_.holds(at)) {
     const Complex unit = -imaginary_unit * duality_sign(medium_.polarization) / wavenumber;
-    PointLoad load{{at.x / frame_.wavelength, at.y / frame_.wavelength}, 0, 0, 0};
-    for (const auto& [component, strength] : emitter) {
-      if (component == components[0]) load.plain += strength;
-      if (component == components[1]) load.across += strength * unit;
-      if (component == components[2]) load.along -= strength * unit;
-    }
-    return {{}, {}, {load}};
+    const Point place{at.x / frame_.wavelength, at.y / frame_.wavelength};
+    return {{}, {{place, {strengths[0], unit * strengths[1], -unit * strengths[2]}}}};
   }
+  const auto components = components_of(medium_.polarization);
   std::vector<Site> sources;
-  Vector strengths;
-  for (const auto& [component, strength] : emitter) {
-    if (std::count(components.begin(), components.end(), component) == 0) continue;
-    sources.push_back({component, at.y});
-    strengths.push_back((component == components[0] ? strength : -strength) /
-                        std::pow(medium_.wavenumber(), 2));
+  Vector currents;
+  for (std::size_t c = 0; c < components.size(); ++c) {
+    if (strengths[c] == 0.0) continue;
+    sources.push_back({components[c], at.y});
+    currents.push_back((c == 0 ? strengths[c] : -strengths[c]) / std::pow(medium_.wavenumber(), 2));
   }
   if (sources.empty()) return {};
   const auto sampler = [&](Line line, std::span<const double> heights) {
     std::vector<Site> targets;
     for (const double height : heights)
       for (const Component component : components) targets.push_back({component, height});
-    const double first = line.first_x - at.x, last = first + static_cast<double>(line.count - 1) * line.step;
-    const Green green(medium_, sources, targets, std::max(std::abs(first), std::abs(last)));
+    const double reach = std::max(std::abs(line.first_x - at.x), std::abs(line.x(line.count - 1) - at.x));
+    const Green green(medium_, sources, targets, reach);
     std::vector<Fields> all(heights.size() * line.count);
     parallel_for(line.count, points_per_task, [&](Index begin, Index end) {
       Vector values(targets.size());
       for (Index i = begin; i < end; ++i) {
-        for (int source = 0; source < std::ssize(sources); ++source) {
-          green.field(first + static_cast<double>(i) * line.step, source, values);
-          for (std::size_t t = 0; t < targets.size(); ++t)
-            all[t / 3 * line.count + i].*field_members[t % 3] += strengths[source] * values[t];
-        }
+        green.field(line.x(i) - at.x, currents, values);
+        for (std::size_t t = 0; t < targets.size(); ++t)
+          all[t / 3 * line.count + i].*field_members[t % 3] = values[t];
       }
     });
     return all;
@@ -201,12 +158,14 @@ bool LoadMaker::holds(const Measurement& measurement) const {
   return probe != nullptr && frame_.holds(probe->at);
 }
 
+Loads LoadMaker::dipole(Point at, double angle, Complex factor) const {
+  if (medium_.polarization == Polarization::TE) return point(at, {factor, 0, 0});
+  return point(at, {0, -factor * std::sin(angle), -factor * std::cos(angle)});
+}
+
 Loads LoadMaker::source(const Light& light) const {
-  const auto* dipole = std::get_if<Dipole>(&light.spec);
-  if (dipole == nullptr) return wave(*light.source, 1);
-  if (medium_.polarization == Polarization::TE) return point(dipole->at, {{Component::Ez, 1}});
-  return point(dipole->at,
-               {{Component::Ex, -std::sin(dipole->angle)}, {Component::Ey, -std::cos(dipole->angle)}});
+  const auto* emitter = std::get_if<Dipole>(&light.spec);
+  return emitter != nullptr ? dipole(emitter->at, emitter->angle, 1) : wave(*light.source, 1);
 }
 
 /// A mode that decays is counted where it leaves the device.
@@ -218,14 +177,14 @@ double LoadMaker::decay(const Measurement& measurement) const {
 }
 
 Loads LoadMaker::measurement(const Measurement& measurement) const {
-  if (const auto* probe = std::get_if<PointField>(&measurement))
-    return point(probe->at, {{probe->component, 1}});
-  if (const auto* dipole = std::get_if<DipolePower>(&measurement)) {
-    Loads loads;
-    loads.add(source({Dipole{dipole->at, radians(dipole->angle), {}}, nullptr, {}}),
-              -imaginary_unit * dipole_power_factor(medium_));
-    return loads;
+  if (const auto* probe = std::get_if<PointField>(&measurement)) {
+    const auto share = [&](int c) {
+      return components_of(medium_.polarization)[c] == probe->component ? 1.0 : 0.0;
+    };
+    return point(probe->at, {share(0), share(1), share(2)});
   }
+  if (const auto* power = std::get_if<DipolePower>(&measurement))
+    return dipole(power->at, radians(power->angle), -imaginary_unit * dipole_power_factor(medium_));
   const Reversed back = reversed(measurement, medium_);
   return wave(*back.wave, decay(measurement) * back.scale * duality_sign(medium_.polarization) /
                               std::pow(medium_.wavenumber(), 2));

@@ -1,4 +1,4 @@
-// Sources and measurements. By reciprocity both are loads: linear functionals of the field.
+// The loads of a cylindrical device's sources and measurements.
 //
 // A wave phi from outside is known exactly in the bare background. The unknown Z is the scattered field W
 // outside the frame's box and W + phi within it, so phi enters only where the outside meets the box:
@@ -9,43 +9,19 @@
 // outer chains: far, grazing and guided light is as exact as the field on the box.
 #pragma once
 
-#include "solver/chain/section.hpp"
-#include "solver/thickness/frame.hpp"
+#include "solver/chain/loads.hpp"
 
 namespace colonnade::walls {
 
-using Channels = std::array<Complex, lanes::channels>;
-
-/// Takes plain * u + a (along * du/dx + across * du/dy) at a point of the frame, from the right of its wall.
+/// Takes w0 u + a (w1 du/dy + w2 du/dx) at a point of the frame, from the right of its wall.
 struct PointLoad {
   Point at;
-  Complex plain, along, across;
+  std::array<Complex, 3> weights{};
 };
+using Loads = LoadsWith<PointLoad>;
 
-struct Loads {
-  std::vector<Channels> line;  ///< On the frame's lattice. It may be empty, and so may the others.
-  std::array<Vector, 2> ends;  ///< On the left and the right end wall, in the bare section's amplitudes.
-  std::vector<PointLoad> points;
-
-  void add(const Loads& other, Complex factor);
-  /// The same functional for even fields, on the right half alone.
-  Loads folded() const;
-};
-
-/// What a wave's loads take from a field.
-struct Traces {
-  /// The integral of the field on the channels times any smooth function is the sum of these weights times
-  /// its values on the lattice. Patches may overlap.
-  struct Patch {
-    Index first = 0;
-    std::vector<Channels> weights;
-  };
-  std::vector<Patch> patches;
-  std::array<Vector, 2> ends;  ///< Empty where this process does not hold that end.
-};
-
-/// Leaves out the points.
-Complex pairing(const Loads& loads, const Traces& traces);
+/// The same functional for even fields, on the right half alone.
+Loads folded(const Loads& loads);
 
 /// A face's two channels, from the wave's value, its a dphi/dn, and its second derivative along x.
 std::array<Complex, 2> face_loads(const Basis& basis, Side side, Complex value, Complex flux,
@@ -75,13 +51,12 @@ class LoadMaker {
  private:
   /// A wave's fields on a line in the job's unit, for each of some heights.
   using Sampler = std::function<std::vector<Fields>(Line, std::span<const double>)>;
-  /// A line source's components, as in green.hpp, and their strengths.
-  using Emitter = std::vector<std::pair<Component, Complex>>;
 
   Loads wave(const Sampler& sampler, Complex factor) const;
   Loads wave(const Source& source, Complex factor) const;
-  /// The functional that adds up those components of the field, each times its strength.
-  Loads point(Point at, const Emitter& emitter) const;
+  /// The functional that adds up the members of Fields, each times its strength.
+  Loads point(Point at, const std::array<Complex, 3>& strengths) const;
+  Loads dipole(Point at, double angle, Complex factor) const;
   double decay(const Measurement& measurement) const;
 
   const Medium& medium_;

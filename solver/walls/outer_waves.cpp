@@ -5,84 +5,32 @@
 #include "core/fourier/fine_spectrum.hpp"
 #include "core/fourier/phasors.hpp"
 #include "core/machine/parallel.hpp"
-#include "solver/background/green/stack.hpp"
 
 namespace colonnade::walls {
 namespace {
 
 constexpr Index waves_per_task = 1024;
 
-/// The rising waves on the upper face, and the falling ones on the lower.
-class FaceWaves : public Waves {
- public:
-  FaceWaves(const Medium& medium, Interval faces, const Progression& kx)
-      : medium(medium), faces_(faces), kx(kx) {
-    for (const Side side : both_sides) {
-      const Complex k = layer_wavenumber(medium, layer_of(side)), stretch = medium.stretch(layer_of(side));
-      amplitudes[index_of(side)].resize(kx.count);
-      for (Index m = 0; m < kx.count; ++m) ky_[index_of(side)].push_back(stretch * outgoing_root(k, kx[m]));
-    }
-  }
-
-  bool is_between(double y) const { return faces_.low <= y && y < faces_.high; }
-
-  void spectra_at(double y, Index count, Spectra& out) const override {
-    for (Vector& values : out) is_between(y) ? values.assign(count, 0) : values.resize(count);
-    if (is_between(y)) return;
-    const Side side = y < faces_.low ? Side::Below : Side::Above;
-    const double path = side == Side::Below ? faces_.low - y : y - faces_.high;
-    const auto components = components_of(medium.polarization);
-    const Complex by_ky = (side == Side::Below ? -imaginary_unit : imaginary_unit) *
-                          component_rule(medium, components[1], layer_of(side)).across;
-    const Complex by_kx = imaginary_unit * component_rule(medium, components[2], layer_of(side)).along;
-    const Vector& ky = ky_[index_of(side)];
-    const auto is_alive = [&](Complex root) { return root.imag() * path <= extinction; };
-    const Index first = std::find_if(ky.begin(), ky.begin() + count, is_alive) - ky.begin();
-    for (Vector& values : out) std::fill_n(values.begin(), first, Complex{});
-    phasors(std::span(ky).subspan(first), path, std::span(out[0]).subspan(first));
-    for (Index m = first; m < count; ++m) {
-      out[0][m] = is_alive(ky[m]) ? amplitudes[index_of(side)][m] * out[0][m] : 0;
-      out[1][m] = by_ky * ky[m] * out[0][m];
-      out[2][m] = by_kx * kx[m] * out[0][m];
-    }
-  }
-
-  std::array<Vector, 2> amplitudes;
-
- protected:
-  const Medium& medium;
-
- private:
-  int layer_of(Side side) const { return side == Side::Below ? 0 : static_cast<int>(medium.faces.size()); }
-
-  Interval faces_;
-  std::array<Vector, 2> ky_;
-
- protected:
-  Progression kx;
-};
-
 }  // namespace
 
 OuterSpectrum::OuterSpectrum(const Medium& medium, const Frame& frame, const Sections& sections,
-                             const Traces& scattered)
+                             const BoxValues& scattered)
     : medium_(medium),
       frame_(frame),
       basis_(sections.basis()),
       scattered_(scattered),
       heights_(basis_.heights()) {
   for (double& height : heights_) height *= frame.wavelength;
-  const Modes& bare = sections.bare().modes;
+  const Section& bare = sections.bare();
   const auto between_faces = [&](const Vector& all) {
     const auto first = all.begin() + basis_.outer_nodes(Side::Below)[0];
     return Vector(first, first + std::ssize(heights_));
   };
   for (std::size_t end = 0; end < 2; ++end) {
     Vector amplitudes = scattered.ends[end];
-    by_slope_[end] = between_faces(bare.duals * amplitudes);
-    for (int mode = 0; mode < basis_.size(); ++mode)
-      amplitudes[mode] *= -imaginary_unit * forward_root(bare.squares[mode]);
-    by_value_[end] = between_faces(bare.duals * amplitudes);
+    by_slope_[end] = between_faces(bare.modes.duals * amplitudes);
+    for (int mode = 0; mode < basis_.size(); ++mode) amplitudes[mode] *= bare.endless[mode];
+    by_value_[end] = between_faces(bare.modes.duals * amplitudes);
   }
 }
 
@@ -91,16 +39,16 @@ std::vector<Complex> OuterSpectrum::transforms(const Progression& kx, double ori
   const ChirpSum sum(
       {origin - frame_.wavelength * lattice.first, -frame_.wavelength * lattice.step, lattice.count}, kx);
   std::vector<Complex> all(lanes::channels * kx.count);
-  parallel_for(lanes::channels, lattice.count > waves_per_task ? 1 : lanes::channels,
-               [&](Index begin, Index end) {
-                 Buffer work = sum.work_space();
-                 Vector in(lattice.count), out(kx.count);
-                 for (Index c = begin; c < end; ++c) {
-                   for (Index j = 0; j < lattice.count; ++j) in[j] = scattered_.patches.front().weights[j][c];
-                   sum.apply(in, out, work);
-                   for (Index m = 0; m < kx.count; ++m) all[m * lanes::channels + c] = out[m];
-                 }
-               });
+  const Index together = lattice.count > waves_per_task ? 1 : lanes::channels;
+  parallel_for(lanes::channels, together, [&](Index begin, Index end) {
+    Buffer work = sum.work_space();
+    Vector in(lattice.count), out(kx.count);
+    for (Index c = begin; c < end; ++c) {
+      for (Index j = 0; j < lattice.count; ++j) in[j] = scattered_.line[j][c];
+      sum.apply(in, out, work);
+      for (Index m = 0; m < kx.count; ++m) all[m * lanes::channels + c] = out[m];
+    }
+  });
   return all;
 }
 
@@ -112,22 +60,34 @@ Complex OuterSpectrum::on_face(Side side, Complex rate, const Wave& chi, const C
   return loads[0] * transforms[2 * index_of(side)] + loads[1] * transforms[2 * index_of(side) + 1];
 }
 
-template <class Profile>
-Complex OuterSpectrum::measured(Complex kx, double origin, const Complex* transforms,
-                                const Profile& chi) const {
-  const double unit = frame_.wavelength;
-  const Complex rate = imaginary_unit * kx * unit;
-  Complex sum = 0, left = 0, right = 0;
+std::array<Complex, 2> OuterSpectrum::end_phases(Complex rate, double origin) const {
+  const double start = origin / frame_.wavelength;
+  return {std::exp(rate * (start - frame_.box.x.low)), std::exp(rate * (start - frame_.box.x.high))};
+}
+
+inline Complex OuterSpectrum::on_ends(std::size_t node, Complex rate,
+                                      const std::array<Complex, 2>& phases) const {
+  return phases[0] * (by_value_[0][node] + rate * by_slope_[0][node]) +
+         phases[1] * (by_value_[1][node] - rate * by_slope_[1][node]);
+}
+
+/// The measuring wave is the stack's Green's function. Its kink is of no account far from the box, where only
+/// the poles and the branch points contribute.
+Wave OuterSpectrum::between(const StackSpectrum& stack, double y, double origin,
+                            const Complex* transforms) const {
+  const Complex rate = imaginary_unit * stack.kx() * frame_.wavelength;
+  const std::array phases = end_phases(rate, origin);
+  Wave sum;
   for (std::size_t i = 0; i < heights_.size(); ++i) {
-    const Wave wave = chi(heights_[i]);
-    left += wave.value * (by_value_[0][i] + rate * by_slope_[0][i]);
-    right += wave.value * (by_value_[1][i] - rate * by_slope_[1][i]);
+    const SpectralGreen green = stack.green(y, heights_[i]);
+    const Complex ends = on_ends(i, rate, phases);
+    sum = {sum.value + ends * green.value, sum.slope + ends * green.by_target};
     if (i > 0 && i + 1 < heights_.size()) continue;
-    sum += on_face(i == 0 ? Side::Below : Side::Above, rate, wave, transforms);
+    const Side side = i == 0 ? Side::Below : Side::Above;
+    sum.value += on_face(side, rate, {green.value, green.by_source}, transforms);
+    sum.slope += on_face(side, rate, {green.by_target, green.by_both}, transforms);
   }
-  const double start = origin / unit;
-  return sum + left * std::exp(rate * (start - frame_.box.x.low)) +
-         right * std::exp(rate * (start - frame_.box.x.high));
+  return sum;
 }
 
 /// The measuring wave is the stack's Green's function, with its source on a face. In each layer that is a sum
@@ -152,23 +112,20 @@ class OuterSpectrum::Faces {
   /// W's transform on the lower and the upper face.
   std::array<Complex, 2> at(Complex kx, double origin, const Complex* transforms) {
     const OuterSpectrum& owner = owner_;
-    const double unit = owner.frame_.wavelength;
-    const Complex rate = imaginary_unit * kx * unit;
+    const Complex rate = imaginary_unit * kx * owner.frame_.wavelength;
     stack_.tune(kx);
     for (const Run& run : runs_)
       for (std::size_t i = 2 * run.first; i < 2 * run.last + 2; ++i)
         waves_[i] = stack_.ky(run.layer) * paths_[i];
     phasors(waves_, 1, waves_);
-    const Complex left = std::exp(rate * (origin / unit - owner.frame_.box.x.low)),
-                  right = std::exp(rate * (origin / unit - owner.frame_.box.x.high));
+    const std::array phases = owner.end_phases(rate, origin);
     const std::array sent{stack_.waves(0, owner.heights_.front()), stack_.waves(top_, owner.heights_.back())};
     std::array<Complex, 2> loads{};
     for (const Run& run : runs_) {
       const Complex ky = stack_.ky(run.layer);
       std::array<Complex, 2> sums{};
       for (std::size_t i = run.first; i <= run.last; ++i) {
-        const Complex ends = left * (owner.by_value_[0][i] + rate * owner.by_slope_[0][i]) +
-                             right * (owner.by_value_[1][i] - rate * owner.by_slope_[1][i]);
+        const Complex ends = owner.on_ends(i, rate, phases);
         for (std::size_t way = 0; way < 2; ++way) sums[way] += waves_[2 * i + way] * ends;
       }
       for (std::size_t face = 0; face < 2; ++face) {
@@ -208,57 +165,18 @@ class OuterSpectrum::Faces {
   Vector waves_;
 };
 
-/// Between the faces, the measuring wave is the stack's Green's function. Its kink is of no account far from
-/// the box, where only the poles and the branch points contribute.
-class OuterSpectrum::FarWaves final : public FaceWaves {
- public:
-  FarWaves(const OuterSpectrum& owner, const WaveRule& rule)
-      : FaceWaves(owner.medium_, {owner.heights_.front(), owner.heights_.back()}, rule.kx),
-        owner_(owner),
-        rule_(rule),
-        transforms_(owner.transforms(kx, rule.origin)) {
-    parallel_for(kx.count, waves_per_task, [&](Index begin, Index end) {
-      Faces faces(owner);
-      for (Index m = begin; m < end; ++m) {
-        const auto both = faces.at(kx[m], rule.origin, channels(m));
-        for (std::size_t side = 0; side < both.size(); ++side)
-          amplitudes[side][m] = rule.weights[m] * both[side];
-      }
-    });
-  }
-
-  void spectra_at(double y, Index count, Spectra& out) const override {
-    FaceWaves::spectra_at(y, count, out);
-    if (!is_between(y)) return;
-    StackSpectrum stack(medium, 0);
-    std::vector<SpectralGreen> greens;
-    for (Index m = 0; m < count; ++m) {
-      stack.tune(kx[m]);
-      greens.clear();
-      const Complex value = owner_.measured(kx[m], rule_.origin, channels(m), [&](double source) {
-        const SpectralGreen& green = greens.emplace_back(stack.green(y, source));
-        return Wave{green.value, green.by_source};
-      });
-      auto next = greens.begin();
-      const Complex slope = owner_.measured(kx[m], rule_.origin, channels(m), [&](double) {
-        const SpectralGreen& green = *next++;
-        return Wave{green.by_target, green.by_both};
-      });
-      const Fields fields = fields_of(medium, y, {value, slope}, kx[m]);
-      for (std::size_t c = 0; c < out.size(); ++c) out[c][m] = rule_.weights[m] * (fields.*field_members[c]);
-    }
-  }
-
- private:
-  const Complex* channels(Index m) const { return transforms_.data() + m * lanes::channels; }
-
-  const OuterSpectrum& owner_;
-  WaveRule rule_;
-  std::vector<Complex> transforms_;
-};
-
 std::unique_ptr<Waves> OuterSpectrum::far_waves(const WaveRule& rule) const {
-  return std::make_unique<FarWaves>(*this, rule);
+  const auto all = std::make_shared<const Vector>(transforms(rule.kx, rule.origin));
+  const auto inner = [this, all, origin = rule.origin](const StackSpectrum& stack, Index m, double y) {
+    return between(stack, y, origin, &(*all)[m * lanes::channels]);
+  };
+  auto waves = std::make_unique<FaceWaves>(medium_, Interval{heights_.front(), heights_.back()}, rule, inner);
+  parallel_for(rule.kx.count, waves_per_task, [&](Index begin, Index end) {
+    Faces faces(*this);
+    for (Index m = begin; m < end; ++m)
+      waves->set(m, faces.at(rule.kx[m], rule.origin, &(*all)[m * lanes::channels]));
+  });
+  return waves;
 }
 
 Radiator OuterSpectrum::radiator(double limit) const {
@@ -278,18 +196,6 @@ Radiator OuterSpectrum::radiator(double limit) const {
     const Complex shift = std::polar(1.0, -kx * origin);
     return Outgoing{std::abs(kx) < below ? both[0] * shift : 0, std::abs(kx) < above ? both[1] * shift : 0};
   };
-}
-
-std::unique_ptr<Waves> waves_from_faces(const Medium& medium, Interval faces, const WaveRule& rule,
-                                        const Progression& x, const std::array<Vector, 2>& values) {
-  auto waves = std::make_unique<FaceWaves>(medium, faces, rule.kx);
-  const ChirpSum sum({rule.origin - x.first, -x.step, x.count}, rule.kx);
-  Buffer work = sum.work_space();
-  for (std::size_t side = 0; side < values.size(); ++side) {
-    sum.apply(values[side], waves->amplitudes[side], work);
-    for (Index m = 0; m < rule.kx.count; ++m) waves->amplitudes[side][m] *= x.step * rule.weights[m];
-  }
-  return waves;
 }
 
 }  // namespace colonnade::walls

@@ -6,7 +6,7 @@
 
 #include "core/machine/parallel.hpp"
 #include "core/polarization.hpp"
-#include "solver/background/green/stack.hpp"
+#include "solver/chain/gradient.hpp"
 #include "solver/interface/emitters.hpp"
 #include "solver/thickness/grading.hpp"
 #include "solver/walls/absorption.hpp"
@@ -52,7 +52,7 @@ Fields lost_by_smearing(const Basis& basis, const Section& section, Dipole dipol
 }  // namespace
 
 WallSolution::WallSolution(const Setting& setting, const Light& light, const Edges& edges, ChainView view,
-                           Solved solved, Traces scattered)
+                           Solved solved, BoxValues scattered)
     : SolvedFinite(setting, light, edges),
       light_(light),
       view_(view),
@@ -62,20 +62,13 @@ WallSolution::WallSolution(const Setting& setting, const Light& light, const Edg
       spectrum_(medium, view.frame, view.sections, scattered_) {
   const double unit = medium.wavelength;
   const Interval x = view.frame.box.x, y = view.sections.basis().span();
-  const std::vector<double> densest = view.frame.painting.densest();
-  const double index = std::sqrt(std::clamp(*std::max_element(densest.begin(), densest.end()), 4.0, 16.0));
   footprint_.box = {{unit * x.low, unit * x.high}, {unit * y.low, unit * y.high}};
-  footprint_.spacing = unit / (details_per_wavelength * index);
+  footprint_.spacing = unit / (details_per_wavelength * sampled_index(view.frame.painting.densest()));
   footprint_.values_per_wave = lanes::channels;
   const auto is_bare = [&](const Segment& segment) { return segment.section == &view.sections.bare(); };
-  scatters_ = maker_.holds(source_spec) ||
-              !std::all_of(view.chain.segments.begin(), view.chain.segments.end(), is_bare);
+  scatters_ = maker_.holds(source_spec) || !std::ranges::all_of(view.chain.segments, is_bare);
   if (scatters_)
     footprint_.inside = Box{{unit * (x.low - near_reach), unit * (x.high + near_reach)}, footprint_.box.y};
-}
-
-double WallSolution::distance(double y) const {
-  return std::max({footprint_.box.y.low - y, y - footprint_.box.y.high, 0.0});
 }
 
 void WallSolution::for_columns(std::span<const double> places, std::span<const int> nodes,
@@ -83,8 +76,7 @@ void WallSolution::for_columns(std::span<const double> places, std::span<const i
   const Packing<double>& packing = view_.sections.packings().twice;
   const Interval box = view_.frame.box.x;
   const Section& bare = view_.sections.bare();
-  Vector rates;
-  for (const Complex square : bare.modes.squares) rates.push_back(imaginary_unit * forward_root(square));
+
   parallel_for(std::ssize(places), columns_per_task, [&](Index begin, Index end) {
     Interior<double> interior(view_);
     Index opened = -1;
@@ -98,15 +90,14 @@ void WallSolution::for_columns(std::span<const double> places, std::span<const i
         const double path = std::max(box.low - x, x - box.high);
         column.section = &bare;
         for (std::size_t mode = 0; mode < values.size(); ++mode) {
-          const bool alive = rates[mode].real() * path > -extinction;
-          values[mode] = alive ? scattered_.ends[way < 0 ? 0 : 1][mode] * std::exp(rates[mode] * path) : 0;
-          slopes[mode] = rates[mode] * values[mode];
+          const Complex rate = -bare.endless[mode];
+          const bool alive = rate.real() * path > -extinction;
+          values[mode] = alive ? scattered_.ends[way < 0 ? 0 : 1][mode] * std::exp(rate * path) : 0;
+          slopes[mode] = rate * values[mode];
         }
       } else {
-        if (const Index segment = view_.chain.segment_at(way * x); segment != opened) {
-          interior.open(opened = segment);
-          interior.expand(solved_.loads, solved_.field);
-        }
+        if (const Index segment = view_.chain.segment_at(way * x); segment != opened)
+          interior.expand(opened = segment, solved_);
         column.section = view_.chain.segments[opened].section;
         const auto packed = interior.at(way * x);
         for (int mode = 0; mode < packing.size(); ++mode) {
@@ -159,7 +150,7 @@ std::vector<Fields> WallSolution::inside(std::span<const double> x, std::span<co
       const bool on_top = heights[row] >= footprint_.box.y.high;
       fields.x *= unit * basis.across_weight(permittivity);
       fields.y *=
-          -unit * basis.stiffness_weight(on_top ? basis.outer_permittivity(Side::Above) : permittivity);
+          -unit * basis.stiffness_weight(on_top ? basis.outer(Side::Above).permittivity : permittivity);
     }
   });
   if (includes_source()) return out;
@@ -204,7 +195,13 @@ std::unique_ptr<Waves> WallSolution::near_waves(const WaveRule& rule, Interval x
     for (std::size_t side = 0; side < 2; ++side)
       values[side][i] = column.values[side] - (column.scattered || bare[side].empty() ? 0 : bare[side][i].z);
   });
-  return waves_from_faces(medium, faces, rule, places, values);
+  const ChirpSum sum({rule.origin - x.low, -step, places.count}, rule.kx);
+  Buffer work = sum.work_space();
+  std::array<Vector, 2> sums{Vector(rule.kx.count), Vector(rule.kx.count)};
+  for (std::size_t side = 0; side < 2; ++side) sum.apply(values[side], sums[side], work);
+  auto waves = std::make_unique<FaceWaves>(medium, faces, rule);
+  for (Index m = 0; m < rule.kx.count; ++m) waves->set(m, {step * sums[0][m], step * sums[1][m]});
+  return waves;
 }
 
 std::vector<Fields> WallSolution::measured_at(std::span<const Point> points) const {
@@ -213,7 +210,7 @@ std::vector<Fields> WallSolution::measured_at(std::span<const Point> points) con
   for (std::size_t i = 0; scatters_ && i < points.size(); ++i) {
     for (std::size_t c = 0; c < components.size(); ++c)
       out[i].*field_members[c] =
-          pairing(maker_.measurement(PointField{points[i], components[c]}), scattered_);
+          pairing(maker_.measurement(PointField{points[i], components[c]}).wave, scattered_);
   }
   if (!includes_source()) add_bare_light(source, points, out);
   return out;
@@ -222,21 +219,20 @@ std::vector<Fields> WallSolution::measured_at(std::span<const Point> points) con
 std::vector<bool> WallSolution::better_measured(std::span<const Point> points) const {
   const Interval x = footprint_.box.x;
   std::vector<bool> chosen;
-  for (const Point point : points)
-    chosen.push_back(std::max(x.low - point.x, point.x - x.high) > distant * medium.wavelength);
-  if (static_cast<std::size_t>(std::count(chosen.begin(), chosen.end(), true)) > most_measured)
+  for (const Point point : points) chosen.push_back(distance_from(x, point.x) > distant * medium.wavelength);
+  if (static_cast<std::size_t>(std::ranges::count(chosen, true)) > most_measured)
     chosen.assign(points.size(), false);
   return chosen;
 }
 
 std::array<Complex, 2> WallSolution::mode_amplitude(const ModeAmplitude& mode) const {
-  const Complex found = scatters_ ? pairing(maker_.measurement(mode), scattered_) : 0;
+  const Complex found = scatters_ ? pairing(maker_.measurement(mode).wave, scattered_) : 0;
   return {found, maker_.direct(mode, light_)};
 }
 
 double WallSolution::dipole_power(double bare) const {
   const double factor = dipole_power_factor(medium);
-  if (!includes_source()) return bare + factor * pairing(maker_.source(light_), scattered_).imag();
+  if (!includes_source()) return bare + factor * pairing(maker_.source(light_).wave, scattered_).imag();
   // The right half of an even field carries half of the load.
   return (view_.chain.half ? 2 : 1) * factor * measure_points(view_, solved_.loads, solved_.field).imag();
 }

@@ -2,7 +2,7 @@
 // field comes from the modes. Everywhere else it comes from plane waves.
 #pragma once
 
-#include "solver/walls/gradient.hpp"
+#include "solver/walls/interior.hpp"
 #include "solver/walls/outer_waves.hpp"
 
 namespace colonnade::walls {
@@ -12,12 +12,12 @@ class WallSolution final : public SolvedFinite {
   /// `solved` covers the whole chain. `scattered` are the gathered traces, less those of the bare background.
   /// All arguments but that must outlive this.
   WallSolution(const Setting& setting, const Light& light, const Edges& edges, ChainView view, Solved solved,
-               Traces scattered);
+               BoxValues scattered);
 
   bool scatters() const override { return scatters_; }
   bool includes_source() const override { return maker_.holds(source_spec); }
   const Footprint& footprint() const override { return footprint_; }
-  double distance(double y) const override;
+  double distance(double y) const override { return distance_from(footprint_.box.y, y); }
 
   std::unique_ptr<Waves> far_waves(const WaveRule& rule) const override { return spectrum_.far_waves(rule); }
   std::unique_ptr<Waves> near_waves(const WaveRule& rule, Interval x) const override;
@@ -45,7 +45,7 @@ class WallSolution final : public SolvedFinite {
   const Light& light_;
   ChainView view_;
   Solved solved_;
-  Traces scattered_;
+  BoxValues scattered_;
   LoadMaker maker_;
   OuterSpectrum spectrum_;
   Footprint footprint_;
