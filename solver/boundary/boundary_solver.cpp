@@ -203,7 +203,7 @@ class BoundarySolver final : public Solver {
   std::optional<std::string> objection(const Setting& setting, double level) const override {
     if (auto reason = foreign_part(setting.medium, setting.scene)) return reason;
     if (auto reason = beyond_maxwell(setting.medium, setting.scene)) return reason;
-    if (device_box(setting.scene).x.length() >= setting.ends.period.value_or(HUGE_VAL))
+    if (bounds(setting.scene).x.length() >= setting.ends.period.value_or(HUGE_VAL))
       return "with a \"period\", outlines take only shapes that are together narrower than it";
     if (Mesh(setting, level).size() <= most_nodes) return {};
     return fmt::format("the shapes' outlines need over {} nodes, which is the limit", most_nodes);

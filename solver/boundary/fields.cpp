@@ -67,7 +67,7 @@ double absorbed_in_shapes(const Mesh& mesh, const Vector& unknowns, int skipped)
 
 Footprint footprint_of(const Medium& medium, const Scene& scene) {
   const double unit = medium.wavelength;
-  Box box = device_box(scene);
+  Box box = bounds(scene);
   const double spacing = std::clamp(detail_share * std::min(box.x.length(), box.y.length()),
                                     detail.low * unit, detail.high * unit);
   for (const double face : medium.faces) box.y = hull(box.y, {face, face});

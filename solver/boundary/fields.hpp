@@ -23,7 +23,6 @@ double absorbed_in_shapes(const Mesh& mesh, const Vector& unknowns, int skipped 
 /// In wavelengths, from a device to the levels at which its plane waves are taken. The sites' spacing has
 /// faded from the field by then.
 inline constexpr double room = 0.3;
-inline constexpr Interval everywhere{-HUGE_VAL, HUGE_VAL};
 /// Without `inside`.
 Footprint footprint_of(const Medium& medium, const Scene& scene);
 

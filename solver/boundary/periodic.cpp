@@ -108,7 +108,6 @@ PeriodicSolution::PeriodicSolution(const Setting& setting, const Light& light, c
       middle_(footprint_.box.x.middle()),
       incident_(source.power_on({0, sum.repetition.period}, 0)) {
   footprint_.box.x = {0, sum.repetition.period};
-  footprint_.inside = Box{everywhere, everywhere};
   const Medium& stack = mesh.boundary.medium_of(background);
   const HalfSpace in(stack, std::get<PlaneWave>(light.spec).from);
   for (const Side side : {Side::Below, Side::Above}) {

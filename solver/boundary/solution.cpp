@@ -62,7 +62,7 @@ std::unique_ptr<Waves> BoundarySolution::near_waves(const WaveRule& rule, Interv
 Radiator BoundarySolution::radiator(double /*limit*/) const {
   return [this, stack = StackSpectrum(stack_, 0)](double kx) mutable {
     stack.tune(kx);
-    const auto [below, above] = on_levels(stack, 0, everywhere);
+    const auto [below, above] = on_levels(stack, 0, {-HUGE_VAL, HUGE_VAL});
     return Outgoing{below, above};
   };
 }

@@ -30,10 +30,9 @@ class BoundarySolution final : public SolvedFinite {
   bool scatters() const override { return true; }
   bool includes_source() const override { return incident_.region != background; }
   const Footprint& footprint() const override { return footprint_; }
-  double distance(double y) const override { return distance_from(footprint_.box.y, y); }
 
   std::unique_ptr<Waves> far_waves(const WaveRule& rule) const override {
-    return near_waves(rule, everywhere);
+    return near_waves(rule, {-HUGE_VAL, HUGE_VAL});
   }
   std::unique_ptr<Waves> near_waves(const WaveRule& rule, Interval x) const override;
   std::vector<Fields> inside(std::span<const double> x, std::span<const double> heights) const override;
@@ -42,7 +41,6 @@ class BoundarySolution final : public SolvedFinite {
     return std::vector<bool>(points.size());
   }
 
-  double emission_limit(double /*travelling*/) const override { return 0; }
   Radiator radiator(double limit) const override;
   std::array<Complex, 2> mode_amplitude(const ModeAmplitude& mode) const override { return leaving(mode); }
   double dipole_power(double bare) const override;

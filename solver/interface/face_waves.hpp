@@ -3,7 +3,7 @@
 #pragma once
 
 #include "solver/background/green/stack.hpp"
-#include "solver/interface/solved_case.hpp"
+#include "solver/interface/solved_finite.hpp"
 
 namespace colonnade {
 

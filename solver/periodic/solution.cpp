@@ -100,10 +100,9 @@ CellSolution::CellSolution(const Setting& setting, std::size_t light, const Edge
       all_(light_.orders_at(0)) {
   const CellModel& model = fields.front().cell().model;
   const double unit = medium.wavelength;
-  const Interval everywhere{-HUGE_VAL, HUGE_VAL}, y = model.tiling.span();
-  footprint_ = {{{0, *setting.ends.period}, {unit * y.low, unit * y.high}},
-                unit / (model.tiling.densest() * samples_per_wavelength),
-                Box{everywhere, everywhere}};
+  const Interval y = model.tiling.span();
+  footprint_.box = {{0, *setting.ends.period}, {unit * y.low, unit * y.high}};
+  footprint_.spacing = unit / (model.tiling.densest() * samples_per_wavelength);
 
   const OrderRange range = light_.orders_within(light_.densest());
   const auto waves = outgoing(fields, light_, range);

@@ -34,7 +34,7 @@ Setting framed(Setting setting) {
   // Both polarizations meet every edge, and TM asks more of the basis.
   setting.medium.polarization = Polarization::TM;
   // The frame must reach the axis, to take in a dipole there. A rectangle without an area does that.
-  if (const Box device = device_box(setting.scene); device.x.low > 0)
+  if (const Box device = bounds(setting.scene); device.x.low > 0)
     setting.scene.shapes.push_back({Rectangle{{0, 0}, {device.y.low, device.y.low}}, {}});
   std::vector<Point> probes;
   for (Light& light : setting.lights) {

@@ -39,8 +39,8 @@ class RoundSolver final : public walls::BasisSolver {
       return "an axisymmetric job is solved on walls, and " + *reason;
     if (auto reason = beyond_maxwell(setting.medium, setting.scene)) return reason;
     const Setting plane = framed(setting);
-    const double reach = setting.medium.wavelength *
-                         furthest_radius(device_box(setting.scene).x.high / setting.medium.wavelength);
+    const double reach =
+        setting.medium.wavelength * furthest_radius(bounds(setting.scene).x.high / setting.medium.wavelength);
     for (const Light& light : plane.lights) {
       for (const Measurement& each : light.measurements) {
         if (const double radius = std::get<PointField>(each).at.x; radius > reach)

@@ -92,9 +92,9 @@ RoundSolution::RoundSolution(const Setting& setting, std::size_t light, const Ed
       incident_(incident),
       orders_(std::move(orders)),
       model_(orders_.front().chain->model) {
-  const Box box{{-unit_ * model_.radius(), unit_ * model_.radius()},
-                {unit_ * model_.stack.span.low, unit_ * model_.stack.span.high}};
-  footprint_ = {box, unit_ * model_.lattice.step, box, 0};
+  footprint_.box = {{-unit_ * model_.radius(), unit_ * model_.radius()},
+                    {unit_ * model_.stack.span.low, unit_ * model_.stack.span.high}};
+  footprint_.spacing = unit_ * model_.lattice.step;
   extend_spectra(std::max(last_kappa(model_.stack, Side::Below, usual_distance),
                           last_kappa(model_.stack, Side::Above, usual_distance)));
 }

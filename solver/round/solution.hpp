@@ -24,7 +24,7 @@ class RoundSolution final : public SolvedRound {
   std::vector<SpaceFields> fields_at(std::span<const SpacePoint> points) const override;
   std::vector<ConeLight> leaving(std::span<const double> angles) const override;
   double open_index(Side side) const override { return model_.stack.opening(side) / wavenumber; }
-  BodyPower power() const override;
+  RoundPower power() const override;
   double power_on(Interval radii, double y) const override;
   int highest_order(double radius) const override;
 

@@ -22,7 +22,7 @@ Interval span_of(const Medium& medium) {
 }  // namespace
 
 Interval lit_radii(const Scene& scene) {
-  return {0, device_box(scene).x.high};
+  return {0, bounds(scene).x.high};
 }
 
 double free_dipole_power(Complex permittivity) {

@@ -56,7 +56,7 @@ Frame::Frame(const Setting& setting)
     : wavelength(setting.medium.wavelength),
       box(enclose(setting)),
       painting(setting.medium, setting.scene, box.y) {
-  const Box device = device_box(setting.scene);
+  const Box device = bounds(setting.scene);
   scattering = {device.y.low / wavelength, device.y.high / wavelength};
   for (const Point point : points) scattering = hull(scattering, {point.y, point.y});
 
@@ -72,7 +72,7 @@ Frame::Frame(const Setting& setting)
 }
 
 Box Frame::enclose(const Setting& setting) {
-  const Box device = device_box(setting.scene);
+  const Box device = bounds(setting.scene);
   Box all{{device.x.low / wavelength - end_room, device.x.high / wavelength + end_room},
           {device.y.low / wavelength, device.y.high / wavelength}};
   for (const double face : without_idle_faces(setting.medium).faces)

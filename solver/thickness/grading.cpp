@@ -68,7 +68,7 @@ double clearance(Point point, const Setting& setting) {
 }
 
 std::optional<double> static_size(const Setting& setting) {
-  const Box device = device_box(setting.scene);
+  const Box device = bounds(setting.scene);
   const double size = std::max(device.x.length(), device.y.length()) / setting.medium.wavelength;
   const bool is_static = setting.medium.polarization == Polarization::TM && size > 0 && size < largest_static;
   return is_static ? std::optional(size) : std::nullopt;
@@ -89,7 +89,7 @@ std::vector<Slice> graded_slices(const Setting& setting, const Frame& frame, dou
   for (const PlasmonicFace& face : plasmonic_faces(setting.medium, setting.scene))
     spots.push_back({face.y, std::max(corner_size / (richness * richness), least_size)});
   if (const std::optional<double> size = static_size(setting)) {
-    const Interval y = device_box(setting.scene).y;
+    const Interval y = bounds(setting.scene).y;
     for (const double face : {y.low, y.high})
       spots.push_back({face / frame.wavelength, std::max(*size / (growth * richness), least_size)});
   }

@@ -17,7 +17,6 @@ class WallSolution final : public SolvedFinite {
   bool scatters() const override { return scatters_; }
   bool includes_source() const override { return maker_.holds(source_spec); }
   const Footprint& footprint() const override { return footprint_; }
-  double distance(double y) const override { return distance_from(footprint_.box.y, y); }
 
   std::unique_ptr<Waves> far_waves(const WaveRule& rule) const override { return spectrum_.far_waves(rule); }
   std::unique_ptr<Waves> near_waves(const WaveRule& rule, Interval x) const override;
@@ -25,7 +24,6 @@ class WallSolution final : public SolvedFinite {
   std::vector<Fields> measured_at(std::span<const Point> points) const override;
   std::vector<bool> better_measured(std::span<const Point> points) const override;
 
-  double emission_limit(double /*travelling*/) const override { return 0; }
   Radiator radiator(double limit) const override { return spectrum_.radiator(limit); }
   std::array<Complex, 2> mode_amplitude(const ModeAmplitude& mode) const override;
   double dipole_power(double bare) const override;

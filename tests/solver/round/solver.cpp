@@ -50,7 +50,9 @@ class Device {
       return route.gradient ? std::optional(rates) : std::nullopt;
     };
     if (route.visit)
-      task.visit = [&](std::size_t, const SolvedCase& solved) { route.visit(*as_body(solved)); };
+      task.visit = [&](std::size_t, const SolvedCase& solved) {
+        route.visit(*std::get<const SolvedRound*>(solved.kind()));
+      };
     task.deliver = [&](std::size_t, Answer answer) { outcome.derivatives = std::move(answer.derivatives); };
     solver->solve(task, route.pieces);
     return outcome;

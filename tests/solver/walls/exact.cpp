@@ -1,14 +1,13 @@
 // Hard cases whose answer is known: the bare stack's own fields, and a device described in two ways.
 #include <doctest/doctest.h>
 
-#include "monitors/kinds.hpp"
 #include "support.hpp"
 
 namespace colonnade::testing {
 namespace {
 
 std::vector<Complex> fields_at(const Device& device, const std::vector<Point>& points, Route route = {}) {
-  route.monitors = {{"", PointsMonitor{points}}};
+  route.monitors = {monitor_at(points)};
   return joined(solve(device, route)[0].measured.monitors[0].fields);
 }
 
@@ -25,7 +24,7 @@ TEST_CASE("a dipole within an empty design has the field and the power of the ba
       // The dipole's own wall, straight over and under it, is where the basis is strained most.
       const std::vector<Point> beside{{0.13, y + 0.15}, {0.25, y}, {-0.6, 0.3}, {2, 1}},
           on_wall{{0.1, y + 0.15}, {0.1, y - 0.25}};
-      const Route route{.monitors = {{{"", PointsMonitor{beside}}, {"", PointsMonitor{on_wall}}}}};
+      const Route route{.monitors = {{monitor_at(beside), monitor_at(on_wall)}}};
       const CaseMeasurements measured = solve(device, route)[0].measured;
       const auto error = [&](std::size_t monitor, const std::vector<Point>& points) {
         std::vector<Complex> truth;

@@ -3,7 +3,6 @@
 
 #include <random>
 
-#include "monitors/kinds.hpp"
 #include "solver/grid/grid_solver.hpp"
 #include "support.hpp"
 
@@ -68,10 +67,10 @@ TEST_CASE("walls and the grid agree on random devices") {
     const bool tm = seed >= 6;
     Device device = random_device(draw, tm ? Polarization::TM : Polarization::TE, tm ? 1.8 : 3);
     device.add(random_source(draw, seed), {FarField{draw(-80, 80)}, FarField{draw(100, 260)}});
-    PointsMonitor points;
+    std::vector<Point> points;
     for (int i = 0; i < 12; ++i)
-      points.at.push_back({draw(-3, 3), i % 2 == 0 ? draw(1.6, 3) : draw(-2, -0.6)});
-    Route route{.monitors = {{{"", points}}}};
+      points.push_back({draw(-3, 3), i % 2 == 0 ? draw(1.6, 3) : draw(-2, -0.6)});
+    Route route{.monitors = {{monitor_at(points)}}};
     const Outcome walls = solve(device, route)[0];
     route.solver = &grid_solver();
     const Outcome grid = solve(device, route)[0];

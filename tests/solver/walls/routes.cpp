@@ -4,7 +4,6 @@
 
 #include <cmath>
 
-#include "monitors/kinds.hpp"
 #include "support.hpp"
 
 namespace colonnade::testing {
@@ -77,7 +76,7 @@ TEST_CASE("the right half of an even device gives what the whole gives") {
     device.add(GaussianBeam{{0, 0}, 1, 0, Side::Above}, probe({-0.4, 0.3}, polarization));
     device.add(Dipole{{0, 0.3}, pi / 2, {}}, all);
     Route route = derivatives;
-    route.monitors = {{"", PointsMonitor{{{-0.7, 0.2}, {0.3, -0.1}, {-2, 0.2}, {-1, 2}}}}};
+    route.monitors = {monitor_at({{-0.7, 0.2}, {0.3, -0.1}, {-2, 0.2}, {-1, 2}})};
     const std::vector<Outcome> whole = solve(device, route);
     device.mirror = true;
     const std::vector<Outcome> half = solve(device, route);

@@ -16,6 +16,12 @@ std::vector<Measurement> probe(Point at, Polarization polarization) {
   return all;
 }
 
+Monitor monitor_at(const std::vector<Point>& points) {
+  std::vector<SpacePoint> in_space;
+  for (const Point point : points) in_space.push_back({point.x, point.y, 0});
+  return {"", points_monitor(std::move(in_space))};
+}
+
 void Device::add(SourceSpec source, std::vector<Measurement> measurements) {
   lights.push_back({std::move(source), nullptr, std::move(measurements)});
 }

@@ -19,6 +19,7 @@ inline PillarRow row(Interval x, Interval y, Complex permittivity) {
 Medium guide(Polarization polarization);
 /// The three components at a point.
 std::vector<Measurement> probe(Point at, Polarization polarization);
+Monitor monitor_at(const std::vector<Point>& points);
 
 struct Device {
   Medium medium;
