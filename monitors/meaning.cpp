@@ -13,6 +13,8 @@ namespace {
 
 /// The integrals of the power are good to a tenth of this, so a share that is lower still is truly negative.
 constexpr double least_share = -1e-3;
+/// The widest target, over the device's width.
+constexpr double most_target_widths = 100;
 
 void omit_directions(const std::string& reason, CaseMeasurements& measured) {
   for (const char* part : {"up", "down", "transmission", "reflection", "total"})
@@ -66,6 +68,17 @@ CaseMeasurements review_power(const SolvedCase& solved, std::optional<PowerBalan
     review_shares(*power, has_gain(solved.medium, solved.scene), measured);
   }
   return measured;
+}
+
+double widest_target(double device_width, double wavelength) {
+  return most_target_widths * (device_width + wavelength);
+}
+
+void omit_lens(CaseMeasurements& measured) {
+  measured.omitted["lens"] = measured.warnings.emplace_back(fmt::format(
+      "Seen from the focus, the aperture is so small that a perfect spot would be over {:g} times as wide as "
+      "the device. That is no lens, and it gets no `lens` figures.",
+      most_target_widths));
 }
 
 void review_lens(const LensFigures& lens, double spots_across, double wavelength,

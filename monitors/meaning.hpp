@@ -16,6 +16,12 @@ CaseMeasurements review_power(const SolvedCase& solved, std::optional<PowerBalan
 /// Leaves out where the power goes.
 void omit_shares(const std::string& reason, CaseMeasurements& measured);
 
+/// The widest spot or beam that has to do with a device of this width. A wider one would take minutes to
+/// scan.
+double widest_target(double device_width, double wavelength);
+/// Says that the objective's lens gets no figures, since its perfect spot is wider than that.
+void omit_lens(CaseMeasurements& measured);
+
 /// Adds the figures of a lens whose aperture is so many perfect spots wide.
 void review_lens(const LensFigures& lens, double spots_across, double wavelength, CaseMeasurements& measured);
 

@@ -1,6 +1,4 @@
 // A cylindrical device of finite width, whose light is summed from plane waves.
-#include <fmt/format.h>
-
 #include <algorithm>
 
 #include "core/machine/parallel.hpp"
@@ -10,9 +8,6 @@
 
 namespace colonnade {
 namespace {
-
-/// Over the device's width. A wider spot or beam has nothing to do with it, and would take minutes to scan.
-constexpr double widest_target = 100;
 
 /// A leaky mode's power is defined only to about ten times the imaginary part of its index.
 bool leaks_fast(const Mode& mode) {
@@ -63,7 +58,7 @@ class CylindricalObserver final : public Observer {
           "shares.");
       omit_shares(out.warnings.back(), out);
     }
-    const double widest = widest_target * (bounds(solved.scene).x.length() + solved.medium.wavelength);
+    const double widest = widest_target(bounds(solved.scene).x.length(), solved.medium.wavelength);
     if (request.lens) {
       survey_lens(request, widest, views, out);
     } else if (request.beam && request.beam->waist <= widest && views.stores()) {
@@ -94,11 +89,7 @@ class CylindricalObserver final : public Observer {
                    CaseMeasurements& out) {
     const SincLens lens(finite_, request.lens.value());
     if (!(lens.spot_width <= widest)) {
-      if (!request.lens->is_lens) return;
-      out.omitted["lens"] = out.warnings.emplace_back(fmt::format(
-          "Seen from the focus, the aperture is so small that a perfect spot would be over {:g} times as "
-          "wide as the device. That is no lens, and it gets no `lens` figures.",
-          widest_target));
+      if (request.lens->is_lens) omit_lens(out);
       return;
     }
     if (request.lens->is_lens) {

@@ -49,15 +49,7 @@ class RoundObserver final : public Observer {
 
   CaseMeasurements survey(const MonitorRequest& request, const Recorder& views) override {
     CaseMeasurements out = review_power(solved, round_balance(round_));
-    if (request.lens) {
-      const AiryLens lens(round_, *request.lens);
-      if (request.lens->is_lens) {
-        request.announce("Finding the lens's spot");
-        review_lens(spot_figures(round_, lens), 2 * lens.aperture.high / lens.spot_width,
-                    solved.medium.wavelength, out);
-      }
-      if (views.stores()) record_spot_views(round_, lens, out.lens, views);
-    }
+    if (request.lens) survey_lens(request, views, out);
     if (!views.stores()) return out;
     request.announce("Storing the views");
     record_round_views(*this, round_, views);
@@ -71,6 +63,20 @@ class RoundObserver final : public Observer {
   }
 
  private:
+  void survey_lens(const MonitorRequest& request, const Recorder& views, CaseMeasurements& out) const {
+    const AiryLens lens(round_, request.lens.value());
+    const double wavelength = solved.medium.wavelength;
+    if (!(lens.spot_width <= widest_target(2 * bounds(solved.scene).x.high, wavelength))) {
+      if (request.lens->is_lens) omit_lens(out);
+      return;
+    }
+    if (request.lens->is_lens) {
+      request.announce("Finding the lens's spot");
+      review_lens(spot_figures(round_, lens), 2 * lens.aperture.high / lens.spot_width, wavelength, out);
+    }
+    if (views.stores()) record_spot_views(round_, lens, out.lens, views);
+  }
+
   const SolvedRound& round_;
 };
 
