@@ -1,4 +1,4 @@
-// What the contexts of all geometries share that draw their device as a section in x and y.
+// What the contexts of those geometries share whose device is drawn as a section in x and y.
 #pragma once
 
 #include <map>
@@ -39,10 +39,10 @@ class SectionContext : public CaseContext {
  private:
   SectionContext(const Problem& problem, const Case& which, const Scene& scene);
 
-  /// These are integrals or solves, which the methods above check and keep. None is a plane wave's.
+  /// These are integrals or solves, which the methods above check and keep. A plane wave has no whole power.
   virtual std::optional<double> whole_power() const = 0;
   virtual double power_on_aperture() const = 0;
-  /// Of a plane wave.
+  /// This one is asked only of a plane wave.
   virtual double power_on_device() const = 0;
   virtual double power_in_uniform_medium(const Dipole& dipole) const = 0;
   virtual PowerForm power_between(Interval angles) const = 0;

@@ -24,7 +24,7 @@ struct Panel {
 using WeightedSum = std::function<PowerDensities(const std::vector<Node>&)>;
 
 PowerDensities panel_sum(const Panel& panel, const WeightedSum& weighted_sum) {
-  std::vector<Node> nodes = gauss_nodes(panel.t);
+  std::vector<Node> nodes = oscillating_rule({panel.t}, [](double, double) { return 0.0; });
   const double half = panel.stretch.length() / 2;
   for (Node& node : nodes)
     node = {panel.stretch.middle() + half * std::sin(node.at), node.weight * half * std::cos(node.at)};
@@ -73,10 +73,6 @@ void add_panels(const PeakedRange& range, Interval stretch, std::vector<Panel>& 
 }
 
 }  // namespace
-
-std::vector<Node> gauss_nodes(Interval range) {
-  return oscillating_rule({range}, [](double, double) { return 0.0; });
-}
 
 PowerDensities peaked_integral(PeakedRange range, const WeightedSum& weighted_sum) {
   std::vector<double>& points = range.branch_points;

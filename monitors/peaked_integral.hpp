@@ -1,5 +1,5 @@
-// Integrals of power spectra over kx. They oscillate as fast as the device is wide, and have square-root
-// branch points and narrow resonances.
+// Integrals of power spectra over kx or an angle. They oscillate as fast as the device is wide, and have
+// square-root branch points and narrow resonances.
 #pragma once
 
 #include <array>
@@ -9,11 +9,10 @@
 
 namespace colonnade {
 
-/// One panel of Gauss's rule.
-std::vector<Node> gauss_nodes(Interval range);
-
+/// Up to three powers that are integrated together.
 using PowerDensities = std::array<double, 3>;
 
+/// A resonance of the integrand.
 struct Peak {
   double at = 0, half_width = 0;
   bool skipped = false;  ///< Leaves a gap of that width instead.

@@ -1,7 +1,6 @@
 #include "app/cli/summary.hpp"
 
 #include <fmt/format.h>
-#include <fmt/ranges.h>
 
 #include <algorithm>
 #include <cmath>
@@ -56,9 +55,9 @@ std::string case_line(const RunSummary& summary, std::size_t index) {
     if (which.absorption > least_shown * *which.scattering)
       add(fmt::format("absorption cross-section {:.4g} {}", *which.absorption, which.cross_section_unit));
   }
-  if (!which.constraints.empty())
-    add(fmt::format("constraint{} {:.4g}", which.constraints.size() > 1 ? "s" : "",
-                    fmt::join(which.constraints, ", ")));
+  if (!which.constraints.empty()) add(which.constraints.size() > 1 ? "constraints" : "constraint");
+  for (std::size_t i = 0; i < which.constraints.size(); ++i)
+    text += fmt::format("{} {:.4g}", i > 0 ? "," : "", which.constraints[i]);
   if (text.empty()) return text;
   return fmt::format("  {}{:g} {}{}{}: {}\n", alone ? "" : fmt::format("cases[{}], ", index),
                      which.wavelength, summary.unit, which.polarization.empty() ? "" : ", ",

@@ -32,7 +32,7 @@ double degrees(double angle) {
   return angle / radians(1);
 }
 
-/// Of the wave with this kx, in degrees.
+/// The direction of the wave with this kx, in degrees.
 double direction(const HalfSpace& out, double kx) {
   const double tilt = degrees(std::asin(kx / out.k.real()));
   return out.side == Side::Above ? tilt : 180 - tilt;
@@ -94,9 +94,9 @@ class Fan {
     const double phase = rate_ * length * t.length() * (panel.squared ? 2 * t.high : 1);
     std::vector<Node> rule = legendre_rule(static_cast<int>(phase / 4 + 2 * std::cbrt(phase)) + 4);
     for (Node& node : rule) {
-      const double at = t.middle() + node.at * t.length() / 2;
+      const auto [at, weight] = node.on(t);
       node = {std::lerp(panel.from, panel.to, panel.squared ? at * at : at),
-              node.weight * t.length() / 2 * radians(length) * (panel.squared ? 2 * at : 1)};
+              weight * radians(length) * (panel.squared ? 2 * at : 1)};
     }
     return rule;
   }
@@ -220,7 +220,7 @@ PowerForm far_field_power(Interval angles, const Medium& medium, Box device, con
   // Each half-space in turn, by the direction of its normal.
   for (int half = -2; half <= 2; ++half) {
     const double normal = 180.0 * half;
-    const Interval part{std::max(angles.low, normal - 90), std::min(angles.high, normal + 90)};
+    const Interval part = intersection(angles, {normal - 90, normal + 90});
     const Side side = half % 2 == 0 ? Side::Above : Side::Below;
     const HalfSpace out(medium, side), other(medium, side == Side::Above ? Side::Below : Side::Above);
     if (travelling_kx(out) == 0 || part.length() <= 0) continue;

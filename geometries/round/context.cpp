@@ -14,10 +14,10 @@
 namespace colonnade {
 namespace {
 
-/// Of Gauss's rule: for a smooth lobe, and for each radian that the power's fastest fringe turns.
+/// The nodes of Gauss's rule: for a smooth lobe, and for each radian that the power's fastest fringe turns.
 constexpr double least_nodes = 10, nodes_per_radian = 0.45;
 constexpr int panel_nodes = 64;
-/// Each is a wave that the solver stores along the whole radius.
+/// The solver stores each wave of a cone along the whole radius.
 constexpr double most_waves = 20'000;
 
 /// The angles from +y, between 0 and 180 degrees, that a range covers when it is turned round the axis.
@@ -86,10 +86,10 @@ void RoundContext::add_cone(Interval angles, PowerForm& form) const {
   const walls::Range orders =
       round::orders_of(case_.source, medium_, box.x.high / medium_.wavelength, problem_.solver.accuracy);
   if (const double waves = 2 * wanted * static_cast<double>(orders.size()); waves > most_waves) {
-    throw InputError(
-        fmt::format("objective.angles: that cone needs {:.0f} waves for a device of this size, and the limit "
-                    "is {:.0f}. Narrow it",
-                    waves, most_waves));
+    throw InputError(fmt::format(
+        "objective.angles: that cone needs {:.0f} waves for a device of this size, and the limit is {:.0f}. "
+        "Narrow it",
+        waves, most_waves));
   }
   const std::vector<Node> rule = legendre_rule(static_cast<int>(std::ceil(wanted / panels)));
   for (int panel = 0; panel < panels; ++panel) {
@@ -114,8 +114,7 @@ PowerForm RoundContext::power_between(Interval angles) const {
   if (above > 0 && above < below) cuts.push_back(pi - std::asin(above / below));
   std::sort(cuts.begin(), cuts.end());
   PowerForm form;
-  for (std::size_t i = 1; i < cuts.size(); ++i)
-    add_cone({std::max(cuts[i - 1], range.low), std::min(cuts[i], range.high)}, form);
+  for (std::size_t i = 1; i < cuts.size(); ++i) add_cone(intersection({cuts[i - 1], cuts[i]}, range), form);
   if (const auto* wave = std::get_if<PlaneWave>(&case_.source)) {
     for (const Side side : {Side::Below, Side::Above}) {
       const std::optional<round::Specular> beam = supply_.specular(*wave, side);

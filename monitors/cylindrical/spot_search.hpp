@@ -9,7 +9,7 @@ namespace colonnade {
 
 class SpotSearch {
  public:
-  /// Both must outlive this.
+  /// Both arguments must outlive this.
   SpotSearch(TotalField& field, const SincLens& lens);
 
   /// Whether the perfect lens's focus is short beside its distance. Otherwise diffraction pulls the spot far
