@@ -6,7 +6,6 @@
 
 #include "solver/chain/packing.hpp"
 #include "solver/chain/partition.hpp"
-#include "solver/chain/sums.hpp"
 
 namespace colonnade::walls {
 

@@ -23,18 +23,18 @@ DenseElimination::Closure DenseElimination::close(Complex phase) const {
 
 std::vector<Vector> DenseElimination::solve(const Closure& closure, std::vector<Vector> loads) const {
   for (std::size_t wall = 1; wall <= pivots_.size(); ++wall) {
-    add(loads.front(), loads[wall] * pivots_[wall - 1].from_first, -1);
-    add(loads[wall + 1], loads[wall] * pivots_[wall - 1].from_next, -1);
+    add_scaled(loads.front(), loads[wall] * pivots_[wall - 1].from_first, -1);
+    add_scaled(loads[wall + 1], loads[wall] * pivots_[wall - 1].from_next, -1);
   }
-  add(loads.front(), loads.back(), 1.0 / closure.phase);
+  add_scaled(loads.front(), loads.back(), 1.0 / closure.phase);
   std::vector<Vector> fields(loads.size());
   fields.back() = fields.front() = closure.inverse * loads.front();
   for (Complex& value : fields.back()) value *= closure.phase;
   for (std::size_t wall = pivots_.size(); wall > 0; --wall) {
     const Pivot& pivot = pivots_[wall - 1];
     fields[wall] = pivot.inverse * loads[wall];
-    add(fields[wall], pivot.from_first * fields.front(), -1);
-    add(fields[wall], pivot.from_next * fields[wall + 1], -1);
+    add_scaled(fields[wall], pivot.from_first * fields.front(), -1);
+    add_scaled(fields[wall], pivot.from_next * fields[wall + 1], -1);
   }
   return fields;
 }

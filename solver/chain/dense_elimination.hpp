@@ -6,7 +6,6 @@
 #pragma once
 
 #include "core/algebra/dense.hpp"
-#include "solver/chain/sums.hpp"
 
 namespace colonnade::walls {
 

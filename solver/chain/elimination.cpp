@@ -96,7 +96,7 @@ class Factors final : public Elimination {
     for (std::size_t i = 0; i < count; ++i) {
       for (int joint = 1; joint < partition_.pieces(); ++joint) {
         joints[i][joint].resize(packing_.size());
-        add(joints[i][joint], from_left[i][joint]);
+        add_scaled(joints[i][joint], from_left[i][joint]);
         sum_over(team_, joints[i][joint]);
       }
       joints[i] = joints_.solve({}, std::move(joints[i]));

@@ -44,7 +44,7 @@ void BoxValues::add(const BoxValues& other, Complex factor) {
   });
   for (std::size_t end = 0; end < ends.size(); ++end) {
     ends[end].resize(std::max(ends[end].size(), other.ends[end].size()));
-    colonnade::add(ends[end], other.ends[end], factor);
+    add_scaled(ends[end], other.ends[end], factor);
   }
 }
 

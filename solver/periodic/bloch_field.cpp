@@ -75,7 +75,7 @@ BlochField::BlochField(const Cell& cell, const walls::DenseElimination& factors,
         slope[i] = segment.near[i] * known[end].value[i] - segment.far[i] * known[1 - end].value[i] +
                    (end == 0 ? known[end].slope[i] : -known[end].slope[i]);
       }
-      add(loads[s + end], segment.section->modes.duals * slope);
+      add_scaled(loads[s + end], segment.section->modes.duals * slope);
     }
   }
 

@@ -17,7 +17,7 @@ walls::Couplings couplings_of(const RoundChain& chain) {
     annulus.open(segment, false);
     std::array<Vector, 3> seen = annulus.couplings();
     Vector &own = seen[far == End::Right ? 1 : 0], &other = seen[far == End::Right ? 0 : 1];
-    add(other, own, -1);
+    add_scaled(other, own, -1);
     for (const auto& [to, values] :
          {std::pair{factor, &own}, {factor + packing.vector(), &seen[2]}, {skew, &other}}) {
       std::fill_n(to, packing.vector(), Real{0});
@@ -49,7 +49,7 @@ ChainField OrderFactors::solve(const Loads& loads, double& error) const {
         annulus.load(loads);
         ends = annulus.end_loads();
       }
-      if (segment + 1 == chain_.chain.size()) add(ends[1], loads.wave.ends[1]);
+      if (segment + 1 == chain_.chain.size()) add_scaled(ends[1], loads.wave.ends[1]);
       field.write(segment, walls::left_outward_slope, ends[0]);
       field.write(segment, walls::right_outward_slope, ends[1]);
     }

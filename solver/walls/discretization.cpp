@@ -103,7 +103,7 @@ class WallDiscretization::Pass {
       amplitudes.push_back(of_wave + measure_points(view_, loads, field));
     }
     sum_over(team_, amplitudes);
-    add(amplitudes, light.offsets.value());
+    add_scaled(amplitudes, light.offsets.value());
     return amplitudes;
   }
 
