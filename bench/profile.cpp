@@ -5,13 +5,13 @@
 #include <cstring>
 #include <filesystem>
 
+#include "core/algebra/panel_matrix.hpp"
 #include "core/machine/parallel.hpp"
 #include "core/machine/stopwatch.hpp"
 #include "core/machine/vector_path.hpp"
 #include "design/registry.hpp"
 #include "job/contents.hpp"
 #include "job/folder/durable.hpp"
-#include "solver/grid/hbs/panel_matrix.hpp"
 
 namespace colonnade {
 namespace {
@@ -35,7 +35,7 @@ double least_seconds(const std::function<void()>& work) {
 /// Of a single-precision complex product whose operands stay in the first cache, on all threads.
 double peak_flops() {
   constexpr Index size = 32, vectors = 24, repeats = 2000, tasks = 32;
-  const hbs::PanelMatrix<float> matrix(hbs::Matrix::identity(size));
+  const PanelMatrix<float> matrix(Matrix::identity(size));
   return 8.0 * size * size * vectors * repeats * tasks / least_seconds([&] {
            parallel_for(tasks, 1, [&](Index, Index) {
              std::vector<std::complex<float>> in(size * vectors, 1), out(size * vectors);
