@@ -107,7 +107,7 @@ class GridDiscretization::Factored {
         Complex& amplitude = amplitudes.emplace_back(team.rank() == 0 ? pair.probe.direct(*light.source) : 0);
         for (const auto& [wave, weight] : terms(pair)) amplitude += weight * wave->dot(own, polarization);
       }
-      team.sum({reinterpret_cast<double*>(amplitudes.data()), 2 * amplitudes.size()});
+      sum_over(team, amplitudes);
     }
     if (!task_.visit) return amplitudes;
 

@@ -125,7 +125,7 @@ Field Domain::assemble(const Field& field) const {
     std::vector<Complex> piece((end - begin) * slots);
     if (from < to)
       field.read(from - first, std::span(piece).subspan((from - begin) * slots, (to - from) * slots));
-    team_.sum({reinterpret_cast<double*>(piece.data()), 2 * piece.size()});
+    sum_over(team_, piece);
     if (team_.rank() == 0) all.write(begin, piece);
   }
   if (team_.rank() != 0) return {};

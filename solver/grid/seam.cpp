@@ -23,7 +23,7 @@ Column from_neighbour(const Team& team, bool takes_part, const Column& own, int 
     all[size * team.rank()] = 1;
     std::copy(own.begin(), own.end(), all.begin() + size * team.rank() + 1);
   }
-  team.sum({reinterpret_cast<double*>(all.data()), 2 * all.size()});
+  sum_over(team, all);
   for (int rank = team.rank() + way; takes_part && rank >= 0 && rank < team.size(); rank += way) {
     if (all[size * rank] != 0.0) return {all.begin() + size * rank + 1, all.begin() + size * (rank + 1)};
   }

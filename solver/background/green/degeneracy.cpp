@@ -12,11 +12,11 @@ using Square = std::vector<std::vector<double>>;
 
 /// Of a small symmetric matrix, by falling eigenvalue. Jacobi's rotations keep tiny couplings exact.
 Square eigenvectors(Square matrix) {
-  constexpr int rounds = 12;
+  constexpr int sweeps = 12;
   const std::size_t size = matrix.size();
   Square vectors(size, std::vector<double>(size));
   for (std::size_t i = 0; i < size; ++i) vectors[i][i] = 1;
-  for (int round = 0; round < rounds; ++round) {
+  for (int sweep = 0; sweep < sweeps; ++sweep) {
     for (std::size_t p = 0; p < size; ++p) {
       for (std::size_t q = 0; q < p; ++q) {
         if (matrix[p][q] == 0) continue;

@@ -25,7 +25,7 @@ bool has_plasmons(const Medium& medium) {
 
 double spectrum_limit(const Medium& medium) {
   constexpr double margin = 1.25;
-  // A lossless face with opposite permittivities has its plasmon at infinity. No grid resolves beyond this.
+  // A lossless face with opposite permittivities has its plasmon at infinity. No solver resolves more.
   constexpr double largest_index = 500;
   const double k0 = medium.wavenumber();
   double limit = k0;

@@ -20,7 +20,7 @@ class ScatteredField {
 /// The terminals must outlive the result.
 std::unique_ptr<const ScatteredField> make_octave_sums(const Terminals& terminals);
 
-/// Tabulates the sum on a uniform grid in x by a non-uniform FFT. It suits sources far from the faces, whose
+/// Tabulates the sum at evenly spaced x by a non-uniform FFT. It suits sources far from the faces, whose
 /// spectra are band-limited but turn too fast for a short contour.
 std::unique_ptr<const ScatteredField> make_distant_table(const Terminals& terminals, double reach);
 

@@ -18,9 +18,6 @@
 
 namespace colonnade {
 
-struct Grid;
-class Field;
-
 /// u = exp(i k.r) in the medium that it comes from. Angles of sources are radians from the normal, and a
 /// positive angle travels towards +x, from either side.
 struct PlaneWave {
@@ -101,7 +98,6 @@ class Source {
   std::vector<Fields> along(const Line& line) const { return rows(line, {&line.y, 1}); }
   /// Unlike a line, which leaves out what is infinite, it throws InputError for a point on a dipole.
   Fields at(Point point) const;
-  void add_to(const Grid& window, Complex weight, Field& field) const;
 
   /// The power that it brings. A plane wave brings no finite power.
   virtual std::optional<double> power() const = 0;

@@ -7,7 +7,6 @@
 #include <string>
 
 #include "colonnade/errors.hpp"
-#include "solver/grid/field.hpp"
 #include "solver/grid/grid.hpp"
 #include "solver/grid/kernel/curl_form.hpp"
 

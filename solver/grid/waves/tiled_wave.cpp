@@ -48,8 +48,4 @@ FieldSampler on_slots(const Source& source, const Grid& window) {
   return whole;
 }
 
-void Source::add_to(const Grid& window, Complex weight, Field& field) const {
-  TiledField(window, on_slots(*this, window)).add_to(weight, field);
-}
-
 }  // namespace colonnade
