@@ -1,5 +1,8 @@
 #include "job/reading/names.hpp"
 
+#include <unicode/errorcode.h>
+#include <unicode/normalizer2.h>
+
 #include <algorithm>
 #include <numeric>
 
@@ -28,18 +31,16 @@ std::size_t edit_distance(std::string_view a, std::string_view b) {
 }  // namespace
 
 std::string folded(std::string_view name) {
-  std::string plain;
-  for (name = trimmed(name); !name.empty(); name.remove_prefix(1)) {
-    const char letter = name.front();
-    if (name.starts_with("\u00B5") || name.starts_with("\u03BC") || name.starts_with("\u039C")) {
-      plain += 'u';
-      name.remove_prefix(1);
-    } else if (letter == '-' || letter == ' ') {
-      plain += '_';
-    } else {
-      plain += letter >= 'A' && letter <= 'Z' ? static_cast<char>(letter - 'A' + 'a') : letter;
-    }
+  icu::ErrorCode status;
+  const icu::Normalizer2* folding = icu::Normalizer2::getNFKCCasefoldInstance(status);
+  if (folding == nullptr) throw std::bad_alloc();
+  icu::UnicodeString text = folding->normalize(icu::UnicodeString::fromUTF8(trimmed(name)), status);
+  for (int i = 0; i < text.length(); ++i) {
+    if (text[i] == u'\u03BC') text.setCharAt(i, u'u');
+    if (text[i] == u' ' || text[i] == u'-' || text[i] == u'\u2212') text.setCharAt(i, u'_');
   }
+  std::string plain;
+  text.toUTF8String(plain);
   return plain;
 }
 

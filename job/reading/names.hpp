@@ -8,7 +8,8 @@
 
 namespace colonnade {
 
-/// In lower case and without outer blanks, with "u" for the micro sign and "_" for a hyphen or a space.
+/// In Unicode's NFKC_Casefold form, which has lower case, and plain forms for wide and raised characters. It
+/// has no outer blanks, "u" for the micro sign, and "_" for a hyphen, a minus sign or a space.
 std::string folded(std::string_view name);
 
 /// The known name that equals `name`, or else the only one that does so when both are folded.
