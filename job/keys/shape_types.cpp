@@ -4,7 +4,6 @@
 
 #include <algorithm>
 
-#include "colonnade/errors.hpp"
 #include "job/reading/table.hpp"
 
 namespace colonnade {
@@ -30,10 +29,12 @@ Drawing read_pixels_shape(const JsonOptions& shape, const ShapeInputs& inputs) {
   for (std::size_t i = 0; i < table.values.size(); ++i) {
     double& fill = table.values[i];
     if (fill < -rounding || fill > 1 + rounding) {
-      throw InputError(fmt::format(
-          "{}, line {}: value {} of this row is {}, but a fill must be from 0 to 1. The table must hold no "
-          "row or column numbers, and decimal commas need semicolons or tabs between the values.",
-          file.name, table.lines[i / table.columns], i % table.columns + 1, fill));
+      table.refuse(
+          i / table.columns,
+          fmt::format(
+              "value {} of this row is {}, but a fill must be from 0 to 1. The table must hold no row or "
+              "column numbers, and decimal commas need semicolons or tabs between the values",
+              i % table.columns + 1, fill));
     }
     fill = std::clamp(fill, 0.0, 1.0);
   }

@@ -2,36 +2,40 @@
 // that it knows. A title with any other word may mean something else, such as "group index", and is unknown.
 #pragma once
 
-#include <initializer_list>
-
-#include "job/reading/table.hpp"
+#include <functional>
+#include <optional>
+#include <string>
+#include <string_view>
+#include <vector>
 
 namespace colonnade {
 
+/// Lists of words are written with spaces between them, as in "center centre".
 struct ColumnTitle {
-  using Words = std::initializer_list<std::string_view>;
-  explicit ColumnTitle(std::string_view given);
+  explicit ColumnTitle(std::string_view given = "");
 
   /// Whether one of its words is among these.
-  bool says(Words any) const;
+  bool says(std::string_view any) const;
   /// Whether it says one of the `names`, and has no word but those and the `others`.
-  bool is(Words names, Words others = {}) const;
+  bool is(std::string_view names, std::string_view others = "") const;
   bool has_unit() const { return micrometres || electronvolts; }
 
   std::string text;
   std::vector<std::string> words;  ///< In lower case, without the unit and without words such as "of".
-  std::optional<double>
-      micrometres;       ///< The size of its unit of length. A quantity, as in "100 nm film", is none.
+  /// The size of its unit of length. A quantity, as in "100 nm film", is no unit.
+  std::optional<double> micrometres;
   bool inverse = false;  ///< Whether the unit is one over that length.
   bool electronvolts = false;
+  std::string_view name;  ///< What the table's reader calls the column. Empty if it does not know the title.
 };
 
-/// The titles of a line, parted as a table's cells may be. Where blanks part them, words that are known
-/// together stay together.
-std::vector<ColumnTitle> titles_in(std::string_view line, const KnownTitle& known);
+/// Gives a title's `name`.
+using ColumnNames = std::function<std::string_view(const ColumnTitle&)>;
 
-/// The lowest line above the numbers that has a title for each column, and a known one if any line does. It
-/// may be a comment. Empty if there is none.
-std::vector<ColumnTitle> header_of(const Table& table, const KnownTitle& known);
+/// A column whose title has one of the `names`, and may have the `others`. It goes by the first of the names.
+struct KnownColumn {
+  std::string_view names, others{};
+};
+ColumnNames known_columns(std::vector<KnownColumn> columns);
 
 }  // namespace colonnade

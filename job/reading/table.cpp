@@ -1,11 +1,13 @@
+// libcsv splits a line into cells. This file finds the separator, the columns of numbers and their header,
+// and then reads the rows in one pass.
 #include "job/reading/table.hpp"
 
+#include <csv.h>
 #include <fmt/format.h>
 
 #include <algorithm>
 #include <charconv>
 #include <cmath>
-#include <optional>
 
 #include "colonnade/errors.hpp"
 #include "job/limits.hpp"
@@ -14,23 +16,85 @@
 namespace colonnade {
 namespace {
 
-constexpr auto nowhere = std::string_view::npos;
-/// Title and header lines that may stand before the numbers.
-constexpr std::size_t most_leading_lines = 10'000;
+using Cells = std::vector<std::string_view>;
+using Titles = std::vector<ColumnTitle>;
 
+constexpr auto nowhere = std::string_view::npos;
+/// Of the lines above the numbers: how many there may be, and the bytes of each that can be a header.
+constexpr std::size_t most_headings = 10'000, longest_header = 10'000;
+
+/// A line of a text, and the text after it.
 struct TextLine {
-  std::string_view text;
+  std::string_view rest, text{};
   std::size_t number = 0;
+
+  /// Moves on to the next line that holds anything.
+  bool next() {
+    while (!rest.empty()) {
+      text = rest.substr(0, rest.find('\n'));
+      rest.remove_prefix(std::min(text.size() + 1, rest.size()));
+      ++number;
+      if (text.find_first_not_of(" \t,;\"") != nowhere) return true;
+    }
+    return false;
+  }
 };
 
-/// Moves `line` on to the next one in `rest` that holds anything.
-bool next_line(std::string_view& rest, TextLine& line) {
-  while (!rest.empty()) {
-    line = {rest.substr(0, rest.find('\n')), line.number + 1};
-    rest.remove_prefix(std::min(line.text.size() + 1, rest.size()));
-    if (line.text.find_first_not_of(" \t,;\"") != nowhere) return true;
+class CellSplitter {
+ public:
+  CellSplitter() {
+    constexpr std::size_t buffer_step = 1 << 16;
+    csv_init(&parser_, 0);
+    csv_set_blk_size(&parser_, buffer_step);
   }
-  return false;
+  CellSplitter(const CellSplitter&) = delete;
+  CellSplitter& operator=(const CellSplitter&) = delete;
+  ~CellSplitter() { csv_free(&parser_); }
+
+  /// The cells without their quotes, valid until the next call. A space stands for any run of blanks.
+  const Cells& operator()(std::string_view line, char separator) {
+    buffer_ = line;
+    if (separator == ' ') std::ranges::replace(buffer_, '\t', ' ');
+    cells_.clear();
+    used_ = 0;
+    csv_set_delim(&parser_, separator);
+    if (csv_parse(&parser_, buffer_.data(), buffer_.size(), add, nullptr, this) < line.size())
+      throw std::bad_alloc();
+    csv_fini(&parser_, add, nullptr, this);
+    return cells_;
+  }
+
+ private:
+  /// A cell is no longer than what was parsed for it, so it is kept in the part of the buffer that is done
+  /// with.
+  static void add(void* data, std::size_t size, void* splitter) {
+    auto& self = *static_cast<CellSplitter*>(splitter);
+    const std::string_view cell = trimmed({static_cast<const char*>(data), size});
+    if ((cell.empty() && csv_get_delim(&self.parser_) == ' ') || self.cells_.size() > limits::values) return;
+    self.cells_.emplace_back(&self.buffer_[self.used_], cell.size());
+    self.used_ += cell.copy(&self.buffer_[self.used_], cell.size());
+  }
+
+  csv_parser parser_{};
+  std::string buffer_;
+  std::size_t used_ = 0;
+  Cells cells_;
+};
+
+/// The number of cells, without the empty ones at the end.
+std::size_t used_cells(const Cells& cells) {
+  return cells.rend() - std::find_if_not(cells.rbegin(), cells.rend(), std::mem_fn(&std::string_view::empty));
+}
+
+std::optional<double> to_number(std::string_view cell) {
+  if (cell.starts_with('+') && !cell.starts_with("+-")) cell.remove_prefix(1);
+  double value = 0;
+  const auto [end, error] = std::from_chars(cell.data(), cell.data() + cell.size(), value);
+  if (error == std::errc{} && end == cell.data() + cell.size()) return value;
+  if (cell.find(',') == nowhere) return {};
+  std::string pointed(cell);
+  std::ranges::replace(pointed, ',', '.');
+  return to_number(pointed);
 }
 
 /// A spreadsheet's errors, such as #N/A, #DIV/0! and ####, look like comments but stand for values.
@@ -48,6 +112,35 @@ bool is_comment(std::string_view line) {
   return line.starts_with('#') && !is_spreadsheet_error(line);
 }
 
+/// Whether the cell is a number, or a slip for one, such as "0.5x".
+bool stands_for_number(std::string_view cell) {
+  // Spreadsheets put negative numbers in brackets. "(1)" is rather the unit of a pure number.
+  if (cell.starts_with('(') && cell.ends_with(')') && cell != "(1)")
+    return to_number(cell.substr(1, cell.size() - 2)).has_value();
+  const auto digit = cell.find_first_of("0123456789");
+  return to_number(cell) || (digit <= 2 && digit == cell.find_first_not_of("+-.")) ||
+         is_spreadsheet_error(cell);
+}
+
+bool holds_only_numbers(std::string_view line) {
+  const auto is_digit = [](char c) { return c >= '0' && c <= '9'; };
+  char last = ' ';
+  for (const char c : line) {
+    const bool exponent = (c == 'e' || c == 'E') && (is_digit(last) || last == '.');
+    if (!is_digit(c) && !exponent && std::string_view(".,\t; -+\"").find(c) == nowhere) return false;
+    last = c;
+  }
+  return std::ranges::any_of(line, is_digit);
+}
+
+/// As 1,200 or -12.500 do.
+bool may_have_thousands(std::string_view cell, std::size_t mark) {
+  const std::size_t first = cell.find_first_not_of("+-");
+  return mark - first >= 1 && mark - first <= 3 && cell[first] != '0' && cell.size() == mark + 4 &&
+         cell.find_first_of("eE") == nowhere;
+}
+
+/// Of a row that holds only numbers.
 char separator_of(std::string_view row) {
   if (row.find(';') != nowhere) return ';';
   row = trimmed(row);
@@ -60,150 +153,324 @@ char separator_of(std::string_view row) {
   return row.find(',') != nowhere ? ',' : ' ';
 }
 
-std::optional<double> to_number(std::string_view cell) {
-  if (cell.starts_with('+') && !cell.starts_with("+-")) cell.remove_prefix(1);
-  std::string digits(cell);
-  std::replace(digits.begin(), digits.end(), ',', '.');
-  double value = 0;
-  const auto [end, error] = std::from_chars(digits.data(), digits.data() + digits.size(), value);
-  if (error != std::errc{} || end != digits.data() + digits.size()) return {};
-  return value;
+/// Of a row that holds notes beside two numbers or more. 0 for any other line.
+char separator_beside_notes(std::string_view line, CellSplitter& split) {
+  const auto is_number = [](std::string_view cell) { return to_number(cell).has_value(); };
+  for (const char separator : {'\t', ';', ','}) {
+    if (!is_comment(line) && std::ranges::count_if(split(line, separator), is_number) >= 2) return separator;
+  }
+  return 0;
 }
 
-bool stands_for_number(std::string_view cell) {
-  // Spreadsheets put negative numbers in brackets. "(1)" is rather the unit of a pure number.
-  if (cell.starts_with('(') && cell.ends_with(')') && cell != "(1)")
-    return to_number(cell.substr(1, cell.size() - 2)).has_value();
-  const auto digit = cell.find_first_of("0123456789");
-  return to_number(cell) || (digit <= 2 && digit == cell.find_first_not_of("+-.")) ||
-         is_spreadsheet_error(cell);
+bool is_known(const ColumnTitle& title) {
+  return !title.name.empty();
 }
 
-/// As 1,200 or -12.500 do.
-bool may_have_thousands(std::string_view cell, std::size_t mark) {
-  const std::size_t first = cell.find_first_not_of("+-");
-  return mark - first >= 1 && mark - first <= 3 && cell[first] != '0' && cell.size() == mark + 4 &&
-         cell.find_first_of("eE") == nowhere;
+ColumnTitle named_title(std::string_view text, const ColumnNames& names) {
+  ColumnTitle title(text);
+  title.name = names(title);
+  return title;
+}
+
+/// A header may be a comment, and have a separator of its own. Between blanks, words that are known together
+/// are one title.
+Titles titles_in(std::string_view line, const ColumnNames& names, CellSplitter& split) {
+  line = line.substr(0, longest_header);
+  if (trimmed(line).starts_with('#')) line = trimmed(line).substr(1);
+  char separator = ' ';
+  for (const char other : {',', '\t', ';'})
+    separator = trimmed(line).find(other) != nowhere ? other : separator;
+  Titles titles;
+  for (const std::string_view cell : split(line, separator)) {
+    if (separator == ' ' && !titles.empty()) {
+      ColumnTitle joined = named_title(titles.back().text + " " + std::string(cell), names);
+      if (is_known(joined) || cell.find_first_of("([") == 0) {
+        titles.back() = std::move(joined);
+        continue;
+      }
+    }
+    titles.push_back(named_title(cell, names));
+  }
+  while (!titles.empty() && titles.back().text.empty()) titles.pop_back();
+  return titles;
+}
+
+[[noreturn]] void refuse_line(std::string_view name, std::size_t line, const std::string& why) {
+  throw InputError(fmt::format("{}, line {}: {}.", name, line, why));
 }
 
 class TableReader {
  public:
-  /// `rest` is the text after the first row, if rows may be short.
-  TableReader(std::string_view name, const TextLine& first, std::optional<std::string_view> rest)
-      : separator_(separator_of(first.text)), short_rows_(rest) {
+  /// The table begins after the line `start`.
+  TableReader(TextLine start, std::string_view name, const ColumnNames& names, bool short_rows)
+      : names_(names), short_rows_(short_rows), line_(start) {
     table_.name = name;
-    const auto cells = split_cells(first.text, separator_);
-    indent_ =
-        std::find_if(cells.begin(), cells.end(), [](auto cell) { return !cell.empty(); }) - cells.begin();
-    table_.columns = cells.size() - indent_;
-    first_line_ = first.number;
-    for (TextLine line; rest && next_line(*rest, line);) {
-      if (holds_only_numbers(line.text))
-        table_.columns =
-            std::max(indent_ + table_.columns, split_cells(line.text, separator_).size()) - indent_;
-    }
   }
 
-  /// A line before the numbers. One that is mostly numbers is a row with a slip in it, never a header.
-  void add_heading(const TextLine& line) {
-    const bool comment = is_comment(line.text);
-    const auto cells = split_cells(comment ? trimmed(line.text).substr(1) : line.text, separator_);
-    const auto numbers =
-        comment ? 0 : static_cast<std::size_t>(std::count_if(cells.begin(), cells.end(), stands_for_number));
-    const bool fits = cells.size() == indent_ + table_.columns;
-    if (2 * numbers >= table_.columns && (fits || 2 * numbers > cells.size())) add_row(line);
-    table_.headings.emplace_back(line.text);
-  }
-
-  void add_row(const TextLine& line) {
-    const auto cells = split_cells(line.text, separator_);
-    if (table_.values.size() + std::max(cells.size(), table_.columns) > limits::values) {
-      refuse(line, fmt::format("the table is over the limit of {} values", limits::values));
-    }
-    for (std::size_t i = 0; i < cells.size(); ++i) {
-      if (i >= indent_) {
-        table_.values.push_back(read_cell(line, i, cells[i]));
-      } else if (!cells[i].empty()) {
-        refuse({{}, first_line_},
-               fmt::format("column {} is empty, but line {} has a value there", i + 1, line.number));
-      }
-    }
-    // Between blanks, nobody can tell which cell is the empty one.
-    const bool ends_early =
-        short_rows_ && cells.size() < indent_ + table_.columns &&
-        (separator_ != ' ' ||
-         std::ranges::count(line.text.substr(0, line.text.find_last_not_of(" \t")), '\t') + 1 ==
-             std::ssize(cells));
-    if (cells.size() != indent_ + table_.columns && !ends_early) {
-      refuse(line, fmt::format("this row has {} values, but others have {}. Every row needs the same number",
-                               cells.size(), indent_ + table_.columns));
-    }
-    table_.lines.push_back(line.number);
-    table_.values.resize(table_.rows() * table_.columns, NAN);
-  }
-
-  Table take() {
+  Table read() && {
+    find_separator();
+    find_columns();
+    while (line_.next() && !is_first_row()) table_.headings.emplace_back(line_.text);
+    if (table_.columns == 0) refuse("this row holds no number");
+    if (names_) find_header();
+    table_.columns = std::ranges::count(kinds_, Kind::Number);
+    do {
+      if (!is_comment(line_.text)) add_row();
+    } while (line_.next());
+    // Only a header can vouch for a column between two others that holds nothing.
+    const auto last = kinds_.begin() + static_cast<std::ptrdiff_t>(end_);
+    const auto gap = std::find(std::ranges::find(kinds_, Kind::Number), last, Kind::Empty);
+    if (gap != last && table_.titles.empty())
+      table_.refuse(0,
+                    fmt::format("column {} is empty, but must be a finite number", gap - kinds_.begin() + 1));
     if (mark_is_certain_) table_.doubtful.clear();
     return std::move(table_);
   }
 
  private:
-  [[noreturn]] void refuse(const TextLine& line, const std::string& why) const {
-    throw InputError(fmt::format("{}, line {}: {}.", table_.name, line.number, why));
+  enum class Kind : char { Empty, Note, Number };
+
+  [[noreturn]] void refuse(const std::string& why) const { refuse_line(table_.name, line_.number, why); }
+  bool has_numbers(std::size_t column) const { return column < end_ && kinds_[column] == Kind::Number; }
+  /// Between blanks, nobody can tell where a note ends.
+  bool allows_notes() const { return names_ && separator_ != ' '; }
+
+  /// The first row of only numbers decides, or else the rows with notes do. A tab ends one cell, unless rows
+  /// without notes are aligned with runs of blanks.
+  void find_separator() {
+    bool has_tabs = false, indented = false, padded = false;
+    char beside_notes = 0;
+    TextLine line = line_;
+    while ((separator_ == 0 ? line.number <= line_.number + most_headings : has_tabs) && line.next()) {
+      if (!holds_only_numbers(line.text)) {
+        const char found =
+            names_ && !(has_tabs && beside_notes == '\t') ? separator_beside_notes(line.text, split_) : '\0';
+        if (found != 0) beside_notes = found;
+        continue;
+      }
+      if (separator_ == 0) {
+        separator_ = separator_of(line.text);
+        has_tabs = names_ && separator_ == ' ' && line.text.find('\t') != nowhere;
+        indented = line.text.starts_with('\t');
+      }
+      const std::string_view row = trimmed(line.text);
+      padded = padded || row.find(' ') != nowhere || row.find("\t\t") != nowhere ||
+               line.text.starts_with('\t') != indented;
+    }
+    if (separator_ == 0) separator_ = beside_notes;
+    if (has_tabs && (!padded || beside_notes == '\t')) separator_ = '\t';
+    if (separator_ != 0) return;
+    throw InputError(fmt::format(
+        "{}: found no row that holds only numbers; {}.", table_.name,
+        trimmed(line.text).empty()
+            ? "the table is empty"
+            : fmt::format("line {} is {}. Remove any column of text", line.number, in_quotes(line.text))));
   }
 
-  double read_cell(const TextLine& line, std::size_t column, std::string_view cell) {
-    const auto value = to_number(cell);
-    if (!value || !std::isfinite(*value)) {
-      refuse(line, fmt::format("column {} is {}, but must be a finite number", column + 1,
-                               cell.empty() ? "empty" : in_quotes(cell)));
-    }
-    if (const auto mark = cell.find_first_of(".,"); mark != nowhere) {
-      if (decimal_mark_ != 0 && decimal_mark_ != cell[mark]) {
-        refuse(line,
-               fmt::format("{} is ambiguous, since the table has both points and commas in its numbers. "
-                           "Use one decimal mark, and no thousands separator",
-                           in_quotes(cell)));
+  /// The row with the most numbers shows the columns. Unless rows may be short, the first without notes has
+  /// all.
+  void find_columns() {
+    for (TextLine line = line_; line.next();) {
+      const bool only_numbers = holds_only_numbers(line.text);
+      if (!only_numbers && (!allows_notes() || is_comment(line.text))) continue;
+      std::vector<Kind> kinds;
+      for (const std::string_view cell : split_(line.text, separator_))
+        kinds.push_back(cell.empty()                                 ? Kind::Empty
+                        : !allows_notes() || stands_for_number(cell) ? Kind::Number
+                                                                     : Kind::Note);
+      if (const std::size_t count = std::ranges::count(kinds, Kind::Number); count >= table_.columns) {
+        table_.columns = count;
+        kinds_ = std::move(kinds);
       }
-      decimal_mark_ = cell[mark];
-      // Only where semicolons part the cells is a point ever a thousands separator.
-      mark_is_certain_ =
-          mark_is_certain_ || !may_have_thousands(cell, mark) || (cell[mark] == '.' && separator_ != ';');
-      if (!mark_is_certain_) table_.doubtful.try_emplace(column - indent_, table_.rows(), cell);
+      if (!short_rows_ && (only_numbers || line.number > most_headings)) break;
     }
+    end_ = kinds_.rend() - std::find(kinds_.rbegin(), kinds_.rend(), Kind::Number);
+  }
+
+  /// A line that is mostly numbers is a row with a slip in it, never a heading.
+  bool is_first_row() {
+    if (is_comment(line_.text)) return false;
+    const Cells& cells = split_(line_.text, separator_);
+    if (holds_only_numbers(line_.text) || (allows_notes() && has_numbers(0) && to_number(cells[0])))
+      return true;
+    std::size_t numbers = 0, in_columns = 0;
+    for (std::size_t i = 0; i < cells.size(); ++i) {
+      numbers += stands_for_number(cells[i]);
+      in_columns += stands_for_number(cells[i]) && has_numbers(i);
+    }
+    const bool fits = used_cells(cells) == end_ || (allows_notes() && in_columns >= 2);
+    return (fits && 2 * in_columns >= table_.columns) ||
+           (numbers > 1 && 2 * numbers > used_cells(cells) && 2 * numbers >= table_.columns);
+  }
+
+  /// The titles of a heading, each at the place of its column, or none if they do not fit the rows.
+  Titles aligned(Titles titles, std::string_view heading) const {
+    const bool parted_alike = separator_ != ' ' && heading.find(separator_) != nowhere;
+    const auto fit = [&] {
+      // Rows need not end in a separator for a last column that is empty.
+      if (titles.size() == end_ + 1 && std::all_of(titles.begin(), titles.end() - 1, is_known)) return true;
+      const bool sparse_notes = parted_alike && titles.size() == end_ + 1 && !is_known(titles.back()) &&
+                                titles[0].text.empty() != has_numbers(0) &&
+                                std::ranges::count_if(titles, is_known) >= 2;
+      return sparse_notes ||
+             (titles.size() >= end_ && titles.size() <= (parted_alike ? kinds_.size() : end_));
+    };
+    if (!fit()) std::erase_if(titles, [](const ColumnTitle& title) { return title.text.empty(); });
+    // Between padded rows, an empty column of notes leaves no trace.
+    if (!fit() && separator_ == ' ' && heading.find('\t') != nowhere &&
+        std::ranges::count_if(titles, is_known) == std::ssize(kinds_))
+      std::erase_if(titles, std::not_fn(is_known));
+    // The rows may be indented, and the header not.
+    if (titles.size() == table_.columns && kinds_[0] == Kind::Empty && is_known(titles[0]))
+      titles.insert(titles.begin(), end_ - titles.size(), ColumnTitle());
+    return fit() ? titles : Titles();
+  }
+
+  /// The header is the lowest heading that has a title for each column, and a known one if any heading does.
+  void find_header() {
+    std::vector<std::string>& headings = table_.headings;
+    Titles header;
+    std::size_t place = 0, misfit = 0;
+    const auto has_words = [](const ColumnTitle& title) { return !title.words.empty(); };
+    const auto is_telling = [&](const ColumnTitle& title) { return has_words(title) && is_known(title); };
+    for (std::size_t i = headings.size(); i-- > 0 && std::ranges::none_of(header, is_telling);) {
+      Titles titles = titles_in(headings[i], names_, split_);
+      const std::size_t known = std::ranges::count_if(titles, is_known);
+      if (titles.size() >= 2 && is_known(titles[0]) && known + 1 >= titles.size() &&
+          (known >= 2 || (separator_ == ',' && !is_comment(headings[i]))))
+        misfit = titles.size();
+      titles = aligned(std::move(titles), headings[i]);
+      // A title such as "T,300,K" is taken for an unknown header only if it has a cell for each column of
+      // numbers.
+      const bool plausible = titles.size() == table_.columns ||
+                             (headings[i].find(separator_) != nowhere &&
+                              std::ranges::none_of(titles, stands_for_number, &ColumnTitle::text));
+      if (std::ranges::any_of(titles, is_telling) ||
+          (header.empty() && plausible && std::ranges::any_of(titles, has_words))) {
+        header = std::move(titles);
+        place = i;
+      }
+    }
+    if (header.empty() && misfit > 0) {
+      refuse(fmt::format(
+          "this row has {} values, but the header names {} columns{}", table_.columns, misfit,
+          misfit < table_.columns ? ". Decimal commas need semicolons or tabs between the values" : ""));
+    }
+    if (header.empty()) return;
+    headings.erase(headings.begin() + static_cast<std::ptrdiff_t>(place));
+    if (place < headings.size()) add_units(titles_in(headings[place], names_, split_), header);
+    kinds_.resize(std::max(kinds_.size(), header.size()));
+    for (std::size_t i = 0; i < header.size(); ++i) {
+      if (!is_known(header[i]) && kinds_[i] != Kind::Number) continue;
+      kinds_[i] = Kind::Number;
+      end_ = std::max(end_, i + 1);
+      table_.titles.push_back(std::move(header[i]));
+    }
+  }
+
+  /// A line of units may stand below the header.
+  void add_units(const Titles& units, Titles& header) const {
+    for (std::size_t i = 0; i < std::min(units.size(), header.size()); ++i) {
+      if (header[i].has_unit() || !units[i].has_unit() || !units[i].words.empty()) continue;
+      ColumnTitle whole = named_title(header[i].text + " " + units[i].text, names_);
+      if (is_known(whole)) header[i] = std::move(whole);
+    }
+  }
+
+  void add_row() {
+    const Cells& cells = split_(line_.text, separator_);
+    if (table_.values.size() + std::max(cells.size(), table_.columns) > limits::values)
+      refuse(fmt::format("the table is over the limit of {} values", limits::values));
+    std::size_t used = used_cells(cells);
+    const auto is_note = [&](std::size_t i) {
+      return !has_numbers(i) && (cells[i].empty() || (allows_notes() && !stands_for_number(cells[i])));
+    };
+    while (used > 0 && (cells[used - 1].empty() || is_note(used - 1))) --used;
+    if (used == 0) return;
+    for (std::size_t i = 0; i < used; ++i) {
+      if (is_note(i) && i < end_ && !cells[i].empty()) kinds_[i] = Kind::Note;
+      if (is_note(i)) continue;
+      table_.values.push_back(read_cell(i, cells[i]));
+      if (!has_numbers(i) && i < end_)
+        refuse(
+            fmt::format("column {} is {}, but other rows have no number there", i + 1, in_quotes(cells[i])));
+    }
+    // Between blanks, nobody can tell which cell is the empty one.
+    if (used > end_ || (used < end_ && (!short_rows_ || separator_ == ' ')))
+      refuse(
+          fmt::format("this row has {} values, but the table has {} columns. Every row needs the same number",
+                      used, end_));
+    table_.lines.push_back(line_.number);
+    table_.values.resize(table_.rows() * table_.columns, NAN);
+  }
+
+  double read_cell(std::size_t column, std::string_view cell) {
+    const auto value = to_number(cell);
+    if (!value || !std::isfinite(*value))
+      refuse(fmt::format("column {} is {}, but must be a finite number", column + 1,
+                         cell.empty() ? "empty" : in_quotes(cell)));
+    const std::size_t mark =
+        std::ranges::find_if(cell, [](char c) { return c == '.' || c == ','; }) - cell.begin();
+    if (mark == cell.size()) return *value;
+    if (decimal_mark_ != 0 && decimal_mark_ != cell[mark]) {
+      refuse(
+          fmt::format("{} is ambiguous, since the table has both points and commas in its numbers. "
+                      "Use one decimal mark, and no thousands separator",
+                      in_quotes(cell)));
+    }
+    decimal_mark_ = cell[mark];
+    // Only where semicolons part the cells is a point ever a thousands separator.
+    mark_is_certain_ =
+        mark_is_certain_ || !may_have_thousands(cell, mark) || (cell[mark] == '.' && separator_ != ';');
+    if (!mark_is_certain_)
+      table_.doubtful.try_emplace(table_.values.size() % table_.columns, table_.rows(), cell);
     return *value;
   }
 
-  char separator_;
+  const ColumnNames& names_;
   bool short_rows_;
-  char decimal_mark_ = 0;
+  TextLine line_;
+  CellSplitter split_;
+  char separator_ = 0, decimal_mark_ = 0;
   bool mark_is_certain_ = false;
-  std::size_t indent_ = 0;  ///< Empty columns at the left.
-  std::size_t first_line_ = 0;
+  std::vector<Kind> kinds_;  ///< For each cell of a row.
+  std::size_t end_ = 0;      ///< One past the last column of numbers.
   Table table_;
 };
 
-/// Whether each column holds text, and no number, in the rows that hold two numbers or more.
-std::vector<bool> note_columns(std::string_view rest, char separator, const KnownTitle& known) {
-  std::vector<bool> text, number;
-  for (TextLine line; next_line(rest, line);) {
-    const auto cells = split_cells(line.text, separator);
-    const bool is_row = !is_comment(line.text) && std::ranges::count_if(cells, stands_for_number) >= 2;
-    if (is_row) text.resize(std::max(text.size(), cells.size()));
-    number.resize(std::max(number.size(), cells.size()));
-    for (std::size_t i = 0; i < cells.size(); ++i) {
-      if (is_row && !cells[i].empty()) (stands_for_number(cells[i]) ? number : text)[i] = true;
-      if (text.empty() && cells.size() > 1 && known(cells[i])) number[i] = true;
-    }
-  }
-  for (std::size_t i = 0; i < text.size(); ++i) text[i] = text[i] && !number[i];
-  return text;
-}
-
 }  // namespace
 
-void Table::refuse(std::size_t row, const std::string& why) const {
-  throw InputError(fmt::format("{}, line {}: {}.", name, lines[row], why));
+void Table::assume(const std::vector<std::string_view>& names) {
+  titles.resize(std::min(columns, names.size()));
+  for (std::size_t i = 0; i < titles.size(); ++i) titles[i].name = names[i];
+}
+
+std::optional<Table::Column> Table::column(std::string_view wanted) const {
+  std::optional<Column> found;
+  for (std::size_t i = 0; i < titles.size(); ++i) {
+    if (titles[i].name != wanted) continue;
+    if (found) {
+      throw InputError(fmt::format("{}: the columns {} and {} say the same. Keep one.", name,
+                                   in_quotes(titles[found->index].text), in_quotes(titles[i].text)));
+    }
+    found = Column{this, i};
+  }
+  return found;
+}
+
+std::optional<Table::Column> Table::lengths(std::string_view wanted, double unit,
+                                            std::optional<double> assumed) const {
+  const std::optional<Column> found = column(wanted);
+  if (!found) return {};
+  const ColumnTitle& title = titles[found->index];
+  const std::optional<double> own = title.has_unit() ? title.micrometres : assumed;
+  if (!own || title.inverse) {
+    throw InputError(
+        fmt::format("{}: a column is headed {}, but must name its unit of length, as in \"{}_um\".", name,
+                    in_quotes(title.text), wanted));
+  }
+  require_certain(found->index, *own == 1e-3);
+  return Column{this, found->index, *own / unit};
 }
 
 void Table::require_certain(std::size_t column, bool nanometres) const {
@@ -216,81 +483,36 @@ void Table::require_certain(std::size_t column, bool nanometres) const {
                             in_quotes(cell)));
 }
 
-bool holds_only_numbers(std::string_view line) {
-  return line.find_first_not_of("0123456789+-.eE \t,;\"") == nowhere &&
-         line.find_first_of("0123456789") != nowhere;
+void Table::refuse(std::size_t row, const std::string& why) const {
+  refuse_line(name, lines[row], why);
 }
 
-std::vector<std::string_view> split_cells(std::string_view line, char separator) {
-  std::vector<std::string_view> cells;
-  std::size_t begin = 0, empty = 0;
-  bool quoted = false;
-  for (std::size_t i = 0; i <= line.size() && cells.size() <= limits::values; ++i) {
-    if (i < line.size()) {
-      quoted ^= line[i] == '"';
-      if (quoted || !(line[i] == separator || (separator == ' ' && line[i] == '\t'))) continue;
-    }
-    auto cell = trimmed(line.substr(begin, i - begin));
-    if (cell.size() >= 2 && cell.front() == '"' && cell.back() == '"')
-      cell = trimmed(cell.substr(1, cell.size() - 2));
-    begin = i + 1;
-    if (cell.empty()) {
-      empty += separator != ' ';
+Table parse_table(std::string_view text, std::string_view name, const ColumnNames& names) {
+  const std::string plain = with_plain_signs(text);
+  return TableReader({plain}, name, names, false).read();
+}
+
+std::vector<Table> parse_joined_tables(std::string_view text, std::string_view name,
+                                       const ColumnNames& names) {
+  const std::string plain = with_plain_signs(text);
+  const auto read = [&](TextLine start) { return TableReader(start, name, names, true).read(); };
+  CellSplitter split;
+  TextLine last_row;
+  std::size_t last_header = 0;
+  for (TextLine line{plain}; line.next();) {
+    if (holds_only_numbers(line.text) || (last_header > 0 && separator_beside_notes(line.text, split) != 0)) {
+      if (last_row.number > 0 && last_header > last_row.number)
+        return {read({std::string_view(plain).substr(0, plain.size() - last_row.rest.size())}),
+                read(last_row)};
+      last_row = line;
     } else {
-      cells.resize(std::min(cells.size() + empty, limits::values));
-      cells.push_back(cell);
-      empty = 0;
+      // A comment may mention two columns without being their header.
+      const Titles titles = titles_in(line.text, names, split);
+      const auto known = std::ranges::count_if(titles, is_known);
+      if (known >= 2 && (known == std::ssize(titles) || !is_comment(line.text))) last_header = line.number;
     }
   }
-  return cells;
-}
-
-std::string without_notes(std::string_view text, const KnownTitle& known) {
-  const std::string plain = with_plain_signs(text);
-  for (const char separator : {'\t', ';', ','}) {
-    const std::vector<bool> notes = note_columns(plain, separator, known);
-    if (notes.empty()) continue;
-    if (std::count(notes.begin(), notes.end(), true) == 0) break;
-    std::string kept;
-    std::string_view rest = plain;
-    std::size_t lines = 1;
-    for (TextLine line; next_line(rest, line); lines = line.number) {
-      kept.append(line.number - lines, '\n');
-      const bool comment = is_comment(line.text);
-      const auto cells = split_cells(comment ? trimmed(line.text).substr(1) : line.text, separator);
-      if (comment) kept += "# ";
-      for (std::size_t i = 0; i < cells.size(); ++i) {
-        if (i >= notes.size() || !notes[i])
-          kept += fmt::format("\"{}\"{}", cells[i], separator == ',' ? ',' : ';');
-      }
-    }
-    return kept;
-  }
-  return plain;
-}
-
-Table parse_table(std::string_view text, std::string_view name, bool short_rows) {
-  const std::string plain = with_plain_signs(text);
-  std::string_view rest = plain;
-  std::vector<TextLine> headings;
-  TextLine line;
-  while (true) {
-    if (!next_line(rest, line) || headings.size() > most_leading_lines) {
-      throw InputError(fmt::format(
-          "{}: found no row that holds only numbers{}.", name,
-          headings.empty() ? "; the table is empty"
-                           : fmt::format("; line {} is {}. Remove any column of text", headings.back().number,
-                                         in_quotes(headings.back().text))));
-    }
-    if (holds_only_numbers(line.text)) break;
-    headings.push_back(line);
-  }
-  TableReader reader(name, line, short_rows ? std::optional(rest) : std::nullopt);
-  for (const TextLine& heading : headings) reader.add_heading(heading);
-  do {
-    if (!is_comment(line.text)) reader.add_row(line);
-  } while (next_line(rest, line));
-  return reader.take();
+  return {read({plain})};
 }
 
 }  // namespace colonnade

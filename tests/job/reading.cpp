@@ -31,6 +31,17 @@ TEST_CASE("every encoding decodes to the same text") {
   CHECK_THROWS_AS(decode_text("\xFE\xFF\xD8\x3D\0 "s, "file"), InputError);
 }
 
+TEST_CASE("short files with few letters decode rightly") {
+  const std::pair<std::string, const char*> files[] = {{"\xB5m;n\n0,4;2\n", "µm;n\n0,4;2\n"},
+                                                       {"# 20 \xB0 \n0.4 2\n", "# 20 ° \n0.4 2\n"},
+                                                       {"\xC5,n\n\x96 1,2\n", "Å,n\n– 1,2\n"},
+                                                       {"Position in µm\n1,2\n", "Position in µm\n1,2\n"},
+                                                       {"1\0\n\0"s, "1\n"},
+                                                       {"\xFF\xFE\0\0\xB5\0\0\0"s, "µ"},
+                                                       {"\0\0\xFE\xFF\0\0\0\xB5"s, "µ"}};
+  for (const auto& file : files) CHECK(decode_text(file.first, "file") == file.second);
+}
+
 TEST_CASE("shown text cannot steer a terminal") {
   CHECK(printable("a\x1B[2J\r\xC2\x9B\xFF\u00B5\n") == "a\\u001b[2J\\u000d\\u009b\\xff\u00B5\n");
   CHECK(in_quotes("two\nlines") == "\"two\\nlines\"");
@@ -94,6 +105,30 @@ TEST_CASE("samples pass over a column of notes, but not over a slip among number
   CHECK(parse_samples("# name;im;re;x\na;2;1;0\n\nb c;4;3;0,5\nd;6;5;1\n", "file") == plain);
   CHECK_THROWS_WITH_AS(parse_samples("0\t1\t2\tok\n\n0.5\tn/a\t4\tok\n1\t5\t6\tok\n", "file"),
                        doctest::Contains("line 3: column 2"), InputError);
+}
+
+TEST_CASE("a header counts however it is padded, and wherever its unit stands") {
+  const Samples plain = parse_samples("0 1 2\n0.5 3 4\n", "file");
+  for (const char* text :
+       {"im,re,x (nm),note\n2,1,0,\n4,3,500,\n", "im,re,x (nm),note\n2,1,0\n4,3,500\n",
+        "note\tim\tre\tx (nm)\n\t2\t1\t0\n\t4\t3\t500\n", "im\t\tre\t\tx_nm\n2\t\t1\t\t0\n4\t\t3\t\t500\n",
+        "im;re;x\n;;nm\n2;1;0\n4;3;500\n", "100 nm film\nIM,RE,X（NM）\n2,1,0\n4,3,500\n"}) {
+    CAPTURE(std::string(text));
+    CHECK(parse_samples(text, "file") == plain);
+  }
+}
+
+TEST_CASE("a table gives its columns by name, and its lengths in the caller's unit") {
+  const ColumnNames names = known_columns({{"x"}, {"y"}, {"diameter d", "post"}});
+  const Table table = parse_table("id;Post D [nm];x\na;250,5;1\nb;500;2\n", "file", names);
+  CHECK(table.lengths("diameter", 1).value()[1] == doctest::Approx(0.5));
+  CHECK(table.column("x").value()[1] == 2);
+  CHECK_FALSE(table.column("y"));
+  CHECK_THROWS_WITH_AS(table.lengths("x", 1), doctest::Contains("must name its unit"), InputError);
+  CHECK_THROWS_WITH_AS(parse_table("x,X\n1,2\n", "file", names).column("x"),
+                       doctest::Contains("say the same"), InputError);
+  CHECK_THROWS_WITH_AS(parse_table("1,,2\n3,,4\n", "file", names), doctest::Contains("column 2 is empty"),
+                       InputError);
 }
 
 TEST_CASE("names match whatever their case, and slips find the nearest") {
