@@ -128,23 +128,27 @@ constexpr Row aluminium[] = {
 
 struct Entry {
   std::vector<std::string> names;
-  Curve formula;  ///< Where there is no table.
-  std::span<const Row> table;
+  Curve n;
+  std::optional<Curve> k{};
 };
 
 Entry fitted(std::vector<std::string> names, Interval range, int formula, std::vector<double> coefficients) {
-  return {std::move(names), {range, formula, std::move(coefficients), {}}, {}};
+  return {std::move(names), {range, formula, std::move(coefficients), {}}};
 }
 
 Entry measured(std::vector<std::string> names, std::span<const Row> table) {
-  return {std::move(names), {}, table};
+  Curve::Rows n, k;
+  for (const Row& row : table) {
+    n.emplace_back(row.wavelength_um, row.n);
+    k.emplace_back(row.wavelength_um, row.k);
+  }
+  return {std::move(names), Curve::through(std::move(n)), Curve::through(std::move(k))};
 }
 
 const std::vector<Entry>& entries() {
   static const std::vector<Entry> all{
-      // I. H. Malitson, J. Opt. Soc. Am. 55, 1205 (1965). Beyond 3.71 um: C. Z. Tan, J. Non-Cryst. Solids
-      // 223,
-      // 158 (1998).
+      // I. H. Malitson, J. Opt. Soc. Am. 55, 1205 (1965).
+      // Beyond 3.71 um: C. Z. Tan, J. Non-Cryst. Solids 223, 158 (1998).
       fitted({"SiO2", "silica", "fused_silica"}, {0.21, 6.7}, 1,
              {0, 0.6961663, 0.0684043, 0.4079426, 0.1162414, 0.8974794, 9.896161}),
       // K. Luke et al., Opt. Lett. 40, 4823 (2015).
@@ -166,12 +170,6 @@ const std::vector<Entry>& entries() {
   return all;
 }
 
-Curve column(std::span<const Row> table, double Row::*value) {
-  Curve::Rows rows;
-  for (const Row& row : table) rows.emplace_back(row.wavelength_um, row.*value);
-  return Curve::through(std::move(rows));
-}
-
 }  // namespace
 
 std::vector<std::string> library_names() {
@@ -182,10 +180,8 @@ std::vector<std::string> library_names() {
 
 std::optional<Material> library_material(const std::string& name) {
   for (const Entry& entry : entries()) {
-    if (std::count(entry.names.begin(), entry.names.end(), name) == 0) continue;
-    const std::string title = "the library's " + entry.names.front();
-    if (entry.table.empty()) return Material(Dispersion{title, entry.formula, {}});
-    return Material(Dispersion{title, column(entry.table, &Row::n), column(entry.table, &Row::k)});
+    if (std::ranges::count(entry.names, name) > 0)
+      return Material(Dispersion{"the library's " + entry.names.front(), entry.n, entry.k});
   }
   return {};
 }

@@ -3,9 +3,9 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <cmath>
 
 #include "design/registry.hpp"
-#include "job/keys/constraints.hpp"
 #include "job/keys/source_types.hpp"
 #include "job/reading/json_options.hpp"
 
@@ -20,7 +20,20 @@ SourceSpec read_source(const JsonOptions& source, InputFiles& files) {
   return spec;
 }
 
-/// Those of the cases that one entry of `cases` stands for.
+std::vector<Constraint> read_constraints(const JsonOptions& owner, const Registry& registry) {
+  std::vector<Constraint> constraints;
+  owner.for_each("constraints", [&](const JsonOptions& keys) {
+    if (!keys.has("at_most") && !keys.has("at_least"))
+      keys.place().refuse_missing("at_most", " A constraint needs that, or \"at_least\".");
+    const Interval allowed{keys.number_or("at_least", -HUGE_VAL), keys.number_or("at_most", HUGE_VAL)};
+    keys.require(allowed.low < allowed.high, "at_most", "must be above \"at_least\"");
+    constraints.push_back({registry.make_objective(keys.object("objective")), allowed, keys.place().path});
+    keys.object("objective").refuse_unread();
+  });
+  return constraints;
+}
+
+/// The polarizations of the cases that one entry of `cases` stands for.
 std::vector<std::optional<Polarization>> polarizations(const JsonOptions& job, const JsonOptions& keys) {
   const JsonOptions& owner = keys.has("polarization") ? keys : job;
   if (!owner.has("polarization")) return {std::nullopt};
@@ -84,8 +97,8 @@ std::vector<Case> read_cases(const JsonOptions& job, const Registry& registry, I
                  fmt::format("their sources together are over the limit of {} samples", limits::values));
     add_cases(job, keys, std::move(which), cases);
   });
-  job.require(std::any_of(cases.begin(), cases.end(), [](const Case& which) { return which.weight > 0; }),
-              "cases", "at least one needs a positive weight");
+  job.require(std::ranges::any_of(cases, [](const Case& which) { return which.weight > 0; }), "cases",
+              "at least one needs a positive weight");
   return cases;
 }
 

@@ -11,7 +11,7 @@
 namespace colonnade {
 namespace {
 
-/// No default is coarser.
+/// In points per wavelength. No default resolution is coarser.
 constexpr double coarsest_default = 10;
 
 }  // namespace
@@ -47,8 +47,8 @@ void Extent::add(const Box& box, const JsonOptions& owner, const std::string& x_
   }
   if (const double height = box.y.length() / wavelength_; !(height * resolution_ <= most_points_across)) {
     owner.refuse(y_key, fmt::format("that is {:.3g} wavelengths thick, and at {} points per wavelength over "
-                                    "the grid's limit of {} rows. {} "
-                                    "A thick layer belongs in \"background\", where it costs no grid",
+                                    "the grid's limit of {} rows. {} A thick layer belongs in "
+                                    "\"background\", where it costs no grid",
                                     height, resolution_, most_points_across, unit_hint));
   }
   if (layers_) require_low(hull(*layers_, box.y), owner, y_key);

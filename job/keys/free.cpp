@@ -19,14 +19,8 @@ namespace {
 
 /// Why the number at this path cannot be optimized, if it cannot.
 std::optional<std::string> objection(const Json& job, const std::string& path) {
-  std::vector<std::string> words{""};
-  for (const char letter : path) {
-    if (letter == '.') {
-      words.emplace_back();
-    } else {
-      words.back() += letter;
-    }
-  }
+  std::vector<std::string> words(1);
+  for (const char letter : path) letter == '.' ? void(words.emplace_back()) : words.back().push_back(letter);
   const auto is = [&](std::size_t place, std::initializer_list<const char*> names) {
     return place < words.size() && std::ranges::count(names, words[place]) > 0;
   };
@@ -58,7 +52,9 @@ Json inherited_numbers(const Json& job, const std::filesystem::path& base,
       const InputBytes file = files.read_raw(JsonOptions(start, {}));
       if (file.bytes.find("\"free\"") == file.bytes.npos) continue;
       const Json design = parse_json(decode_text(file.bytes, file.name), file.name);
-      const Json theirs = design.at("free").get<std::map<std::string, double>>();
+      const Json& theirs = design.at("free");
+      if (!theirs.is_object() || !std::all_of(theirs.begin(), theirs.end(), std::mem_fn(&Json::is_number)))
+        continue;
       // Nothing says which of them are lengths.
       if (design.at("unit") == job.at("unit")) {
         numbers.update(theirs);

@@ -16,13 +16,12 @@ constexpr std::string_view copy_prefix = "inputs/copy-";
 
 std::string copy_name(std::size_t number, const std::filesystem::path& file) {
   constexpr std::size_t longest = 40;
-  const auto is_plain = [](char c) {
-    return (c >= 'a' && c <= 'z') || (c >= 'A' && c <= 'Z') || (c >= '0' && c <= '9') || c == '.' || c == '-';
+  const auto is_odd = [](char c) {
+    return (c < 'a' || c > 'z') && (c < 'A' || c > 'Z') && (c < '0' || c > '9') && c != '.' && c != '-';
   };
   std::string name = file.filename().string();
   name.erase(0, name.size() - std::min(name.size(), longest));
-  std::replace_if(
-      name.begin(), name.end(), [&](char c) { return !is_plain(c); }, '_');
+  std::ranges::replace_if(name, is_odd, '_');
   return fmt::format("{}{}-{}", copy_prefix, number, name);
 }
 
@@ -73,8 +72,7 @@ std::vector<InputFile> InputFiles::take() {
 
 bool has_ending(const std::string& name, std::initializer_list<std::string_view> endings) {
   const std::string plain = folded(name);
-  return std::any_of(endings.begin(), endings.end(),
-                     [&](std::string_view ending) { return plain.ends_with(ending); });
+  return std::ranges::any_of(endings, [&](std::string_view ending) { return plain.ends_with(ending); });
 }
 
 bool is_input_copy(const std::string& path) {

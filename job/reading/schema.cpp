@@ -23,12 +23,11 @@ namespace {
 using Adapter = valijson::adapters::NlohmannJsonAdapter;
 
 /// The schema, with each rule that has a title ready for valijson. It never changes, so threads may share it.
-class CompiledSchema {
+class SchemaWalk {
  public:
-  CompiledSchema() : root_(parse_json(job_schema(), "job.schema.json")) { compile(root_); }
+  SchemaWalk() : root_(parse_json(job_schema(), "job.schema.json")) { compile(root_); }
 
-  const Json& root() const { return root_; }
-  const valijson::Schema& rule(const Json& titled) const { return rules_.at(&titled); }
+  void conform(Json& job, const Place& place) const { conform(job, root_, place); }
 
  private:
   void compile(const Json& part) {
@@ -39,17 +38,6 @@ class CompiledSchema {
     }
   }
 
-  const Json root_;
-  std::map<const Json*, valijson::Schema> rules_;
-};
-
-class SchemaWalk {
- public:
-  explicit SchemaWalk(const CompiledSchema& schema) : schema_(schema), root_(schema.root()) {}
-
-  void conform(Json& job, const Place& place) { conform(job, root_, place); }
-
- private:
   const Json& resolved(const Json& rule, const Json& value) const {
     if (const auto ref = rule.find("$ref"); ref != rule.end()) {
       const auto& pointer = ref->get_ref<const std::string&>();
@@ -59,10 +47,12 @@ class SchemaWalk {
     return rule;
   }
 
-  void conform(Json& value, const Json& reference, const Place& place) {
+  void conform(Json& value, const Json& reference, const Place& place) const {
     const Json& rule = resolved(reference, value);
     if (rule.contains("title")) {
-      if (!meets(value, rule)) place.refuse(value, "must be " + rule["title"].get<std::string>());
+      make_whole(value, rule);
+      if (!valijson::Validator().validate(rules_.at(&rule), Adapter(value), nullptr))
+        place.refuse(value, "must be " + rule["title"].get<std::string>());
     } else if (rule.contains("enum")) {
       conform_choice(value, rule["enum"], place);
     } else if (rule.contains("items")) {
@@ -71,11 +61,6 @@ class SchemaWalk {
       if (!value.is_object()) place.refuse(value, "must be an object in braces");
       rule.contains("properties") ? conform_object(value, rule, place) : conform_named(value, rule, place);
     }
-  }
-
-  bool meets(Json& value, const Json& rule) {
-    make_whole(value, rule);
-    return validator_.validate(schema_.rule(rule), Adapter(value), nullptr);
   }
 
   /// The standard counts 50.0 as an integer, which valijson does not.
@@ -104,7 +89,7 @@ class SchemaWalk {
       place.refuse(value, fmt::format("the limit is {} entries", on_one_line(limit)));
   }
 
-  void conform_list(Json& list, const Json& rule, const Place& place) {
+  void conform_list(Json& list, const Json& rule, const Place& place) const {
     if (!list.is_array()) place.refuse(list, "must be a list in square brackets");
     require_at_most(list, rule["maxItems"], place);
     if (const auto least = rule.value("minItems", std::size_t{0}); list.size() < least) {
@@ -113,7 +98,7 @@ class SchemaWalk {
     for (std::size_t i = 0; i < list.size(); ++i) conform(list[i], rule["items"], place.item(i));
   }
 
-  void conform_named(Json& object, const Json& rule, const Place& place) {
+  void conform_named(Json& object, const Json& rule, const Place& place) const {
     require_at_most(object, rule["maxProperties"], place);
     for (auto item = object.begin(); item != object.end(); ++item) {
       conform(*item, rule["additionalProperties"], place.key(item.key()));
@@ -121,7 +106,7 @@ class SchemaWalk {
   }
 
   /// The rule that the object's `type` adds, if it is one that the schema knows.
-  const Json* kind_of(Json& object, const Json& rule, const Place& place) {
+  const Json* kind_of(Json& object, const Json& rule, const Place& place) const {
     if (!rule.contains("allOf")) return nullptr;
     const Json& type_rule = rule["properties"]["type"];
     const auto kinds =
@@ -138,7 +123,7 @@ class SchemaWalk {
     return nullptr;
   }
 
-  void conform_object(Json& object, const Json& rule, const Place& place) {
+  void conform_object(Json& object, const Json& rule, const Place& place) const {
     // The kind goes first, since it knows all the keys, and a misspelt key explains a missing one.
     if (const Json* kind = kind_of(object, rule, place)) conform_object(object, *kind, place);
     const Json& properties = rule["properties"];
@@ -165,17 +150,16 @@ class SchemaWalk {
     }
   }
 
-  const CompiledSchema& schema_;
-  const Json& root_;
-  valijson::Validator validator_;
+  const Json root_;
+  std::map<const Json*, valijson::Schema> rules_;
 };
 
 }  // namespace
 
 void conform_to_schema(Json& job, const std::string& file) {
   const bool chose_polarization = job.contains("polarization");
-  static const CompiledSchema schema;
-  SchemaWalk(schema).conform(job, {file, ""});
+  static const SchemaWalk schema;
+  schema.conform(job, {file, ""});
   geometry_kind(job).conform(job, {file, ""}, chose_polarization);
 }
 

@@ -27,9 +27,7 @@ bool is_layout(const InputBytes& file) {
 }
 
 bool is_json(std::string_view text, const std::string& name) {
-  const std::size_t first = text.find_first_not_of(" \t\n");
-  return has_ending(name, {".json"}) ||
-         (first != text.npos && text.substr(first, 1).find_first_of("{[/") == 0);
+  return has_ending(name, {".json"}) || trimmed(text).substr(0, 1).find_first_of("{[/") == 0;
 }
 
 /// The file has `count` regions, of which `regions` may leave out the empty ones.

@@ -43,7 +43,7 @@ enum Kind {
   last_standard = 0x3B,
 };
 
-/// They hold the decoded form of any file to about 1 GB.
+/// These limits hold the decoded form of any file to about 1 GB.
 constexpr std::size_t most_cells = 1'000'000, most_elements = 5'000'000;
 /// From far under an atom to far over any pillar, in metres.
 constexpr Interval database_units{1e-16, 1e-2};
@@ -109,7 +109,10 @@ Figure path_figure(const Element& element) {
     figure.fault = "a path with round ends";
   }
   double before = element.path_type == square ? half : 0, after = before;
-  if (element.path_type == custom) before = element.begin_extension, after = element.end_extension;
+  if (element.path_type == custom) {
+    before = element.begin_extension;
+    after = element.end_extension;
+  }
   if (last < first) std::swap(before, after);
   along = {along.low - before, along.high + after};
   across = {across.low - half, across.high + half};
@@ -171,14 +174,14 @@ class Decoder {
   }
   std::string_view string() const { return data_.substr(0, data_.find('\0')); }
 
-  static void count(std::size_t number, std::size_t most, const std::string& name, const char* what) {
+  void require_at_most(std::size_t number, std::size_t most, const char* what) const {
     if (number > most)
-      throw InputError(fmt::format("{}: the layout is over the limit of {} {}.", name, most, what));
+      throw InputError(fmt::format("{}: the layout is over the limit of {} {}.", name_, most, what));
   }
 
   void read_cell() {
     Cell& cell = library_.cells.emplace_back();
-    count(library_.cells.size(), most_cells, name_, "cells");
+    require_at_most(library_.cells.size(), most_cells, "cells");
     while (next() != end_cell) {
       if (kind_ == begin_cell || kind_ == end_library) refuse("a cell has no ENDSTR record");
       if (kind_ == cell_name) cell.name = string();
@@ -203,58 +206,33 @@ class Decoder {
   void read_record(Element& element) const {
     constexpr int mirror_bit = 0x8000, absolute_bits = 0x0006;
     Reference& reference = element.reference;
-    switch (kind_) {
-      case layer:
-        element.layer.number = word();
-        element.has_layer = true;
-        break;
-      case datatype:
-      case box_type:
-        element.layer.datatype = word();
-        break;
-      case coordinates:
-        // A polygon of very many vertices goes on in further records.
-        for (std::size_t i = 0; 4 * i < data_.size(); i += 2)
-          element.points.push_back({length(i), length(i + 1)});
-        count(element.points.size(), most_elements, name_, "vertices in a polygon");
-        break;
-      case width:
-        element.width = length();
-        break;
-      case path_type:
-        element.path_type = word();
-        break;
-      case begin_extension:
-        element.begin_extension = length();
-        break;
-      case end_extension:
-        element.end_extension = length();
-        break;
-      case referenced_name:
-        reference.cell = string();
-        break;
-      case transformation:
-        reference.mirrored = (word() & mirror_bit) != 0;
-        reference.absolute = (word() & absolute_bits) != 0;
-        break;
-      case magnification:
-        reference.magnification = real();
-        break;
-      case angle:
-        reference.degrees = real();
-        break;
-      case columns_and_rows:
-        reference.columns = word(0);
-        reference.rows = word(1);
-        break;
-      default:
-        break;
+    element.has_layer |= kind_ == layer;
+    if (kind_ == layer) element.layer.number = word();
+    if (kind_ == datatype || kind_ == box_type) element.layer.datatype = word();
+    if (kind_ == width) element.width = length();
+    if (kind_ == path_type) element.path_type = word();
+    if (kind_ == begin_extension) element.begin_extension = length();
+    if (kind_ == end_extension) element.end_extension = length();
+    if (kind_ == referenced_name) reference.cell = string();
+    if (kind_ == magnification) reference.magnification = real();
+    if (kind_ == angle) reference.degrees = real();
+    if (kind_ == transformation) {
+      reference.mirrored = (word() & mirror_bit) != 0;
+      reference.absolute = (word() & absolute_bits) != 0;
+    } else if (kind_ == columns_and_rows) {
+      reference.columns = word(0);
+      reference.rows = word(1);
+    } else if (kind_ == coordinates) {
+      // A polygon of very many vertices goes on in further records.
+      for (std::size_t i = 0; 4 * i < data_.size(); i += 2)
+        element.points.push_back({length(i), length(i + 1)});
+      require_at_most(element.points.size(), most_elements, "vertices in a polygon");
     }
   }
 
   void add(const Element& element, Cell& cell) {
     if (element.kind == text || element.kind == node) return;
-    count(++elements_, most_elements, name_, "elements");
+    require_at_most(++elements_, most_elements, "elements");
     if (element.foreign && !element.has_layer) {
       throw InputError(
           fmt::format("{}, byte {}: the element of record 0x{:02X} is not standard GDSII, and may hold any "

@@ -5,6 +5,7 @@
 // path, and it ends the process on an error.
 #pragma once
 
+#include <compare>
 #include <deque>
 #include <string>
 #include <string_view>
@@ -16,10 +17,7 @@ namespace colonnade::gdsii {
 
 struct Layer {
   int number = 0, datatype = 0;
-  bool operator==(const Layer&) const = default;
-  bool operator<(const Layer& other) const {
-    return number != other.number ? number < other.number : datatype < other.datatype;
-  }
+  auto operator<=>(const Layer&) const = default;
 };
 
 /// A BOUNDARY, BOX or PATH that has an area. Lengths are in database units.

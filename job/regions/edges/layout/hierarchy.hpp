@@ -1,5 +1,4 @@
-// The cells of a GDSII library as a tree: which are on top, and where the rectangles of one layer come to
-// lie.
+// The cells of a GDSII library as a tree: which are on top, and where the rectangles of a layer lie.
 #pragma once
 
 #include <map>

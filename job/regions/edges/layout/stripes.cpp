@@ -6,6 +6,7 @@
 #include <tuple>
 
 #include "colonnade/errors.hpp"
+#include "core/outline.hpp"
 
 namespace colonnade {
 namespace {
@@ -40,8 +41,7 @@ std::vector<double> stripe_edges(std::vector<Rectangle> rectangles, double micro
   join(rectangles, &Rectangle::y, &Rectangle::x);
   join(rectangles, &Rectangle::x, &Rectangle::y);
   Interval span = rectangles.front().y;
-  for (const Rectangle& piece : rectangles)
-    span = {std::min(span.low, piece.y.low), std::max(span.high, piece.y.high)};
+  for (const Rectangle& piece : rectangles) span = hull(span, piece.y);
   const auto is_whole = [&](const Rectangle& piece) { return piece.y.length() >= span.length() - touch; };
 
   std::vector<double> edges;
@@ -56,14 +56,12 @@ std::vector<double> stripe_edges(std::vector<Rectangle> rectangles, double micro
   for (const Rectangle& piece : rectangles) {
     const auto right = std::upper_bound(edges.begin(), edges.end(), piece.x.low + touch);
     if (is_whole(piece) || ((right - edges.begin()) % 2 == 1 && piece.x.high <= *right + touch)) continue;
-    throw InputError(
-        fmt::format("{} is not a row of stripes along y: the shape from x = {:.10g} to {:.10g} um spans y "
-                    "from {:.10g} to "
-                    "{:.10g} um, but the layer spans {:.10g} to {:.10g} um. Put marks on another layer, and "
-                    "turn stripes that "
-                    "run along x.",
-                    name, micrometres * piece.x.low, micrometres * piece.x.high, micrometres * piece.y.low,
-                    micrometres * piece.y.high, micrometres * span.low, micrometres * span.high));
+    throw InputError(fmt::format(
+        "{} is not a row of stripes along y: the shape from x = {:.10g} to {:.10g} um spans y from {:.10g} "
+        "to {:.10g} um, but the layer spans {:.10g} to {:.10g} um. Put marks on another layer, and turn "
+        "stripes that run along x.",
+        name, micrometres * piece.x.low, micrometres * piece.x.high, micrometres * piece.y.low,
+        micrometres * piece.y.high, micrometres * span.low, micrometres * span.high));
   }
   return edges;
 }
