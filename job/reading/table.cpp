@@ -387,6 +387,7 @@ class TableReader {
     };
     while (used > 0 && (cells[used - 1].empty() || is_note(used - 1))) --used;
     if (used == 0) return;
+    if (!short_rows_ && cells.size() >= end_) used = std::max(used, end_);
     for (std::size_t i = 0; i < used; ++i) {
       if (is_note(i) && i < end_ && !cells[i].empty()) kinds_[i] = Kind::Note;
       if (is_note(i)) continue;

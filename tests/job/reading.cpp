@@ -86,6 +86,11 @@ TEST_CASE("a table is refused rather than guessed at") {
   }
 }
 
+TEST_CASE("an empty cell at the end of a row is named") {
+  CHECK_THROWS_WITH_AS(parse_table("1,2\n3,\n", "file"), doctest::Contains("line 2: column 2 is empty"),
+                       InputError);
+}
+
 TEST_CASE("samples follow their header, in any order of rows") {
   const Samples plain = parse_samples("0 1 2\n0.5 3 4\n1 5 6\n", "file");
   CHECK(plain.step == 0.5);
