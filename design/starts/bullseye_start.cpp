@@ -4,7 +4,7 @@
 #include <cmath>
 
 #include "core/polarization.hpp"
-#include "design/starts/layers.hpp"
+#include "design/starts/edges/surroundings.hpp"
 #include "solver/background/green/modes.hpp"
 
 namespace colonnade {

@@ -7,8 +7,8 @@
 
 #include "core/draws.hpp"
 #include "design/starts/bullseye_start.hpp"
-#include "design/starts/coupler_start.hpp"
-#include "design/starts/lens_start.hpp"
+#include "design/starts/edges/coupler_start.hpp"
+#include "design/starts/edges/lens_start.hpp"
 
 namespace colonnade {
 namespace {

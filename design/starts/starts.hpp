@@ -6,8 +6,8 @@
 #include <mutex>
 
 #include "design/geometry.hpp"
-#include "design/starts/row_region.hpp"
-#include "design/starts/watch.hpp"
+#include "design/starts/edges/row_start.hpp"
+#include "design/starts/progress.hpp"
 #include "parametrizations/edges/starts.hpp"
 
 namespace colonnade {

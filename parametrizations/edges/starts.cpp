@@ -5,7 +5,7 @@
 #include <algorithm>
 
 #include "core/draws.hpp"
-#include "parametrizations/edges/lens_start.hpp"
+#include "parametrizations/edges/lens_sketch.hpp"
 
 namespace colonnade {
 namespace {

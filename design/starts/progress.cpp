@@ -1,4 +1,4 @@
-#include "design/starts/watch.hpp"
+#include "design/starts/progress.hpp"
 
 #include <fmt/format.h>
 

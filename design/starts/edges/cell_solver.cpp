@@ -1,4 +1,4 @@
-#include "design/starts/cell_solver.hpp"
+#include "design/starts/edges/cell_solver.hpp"
 
 #include <algorithm>
 #include <cmath>

@@ -3,7 +3,7 @@
 #pragma once
 
 #include "core/draws.hpp"
-#include "design/starts/unit_cells.hpp"
+#include "design/starts/edges/unit_cells.hpp"
 #include "solver/interface/store.hpp"
 
 namespace colonnade {

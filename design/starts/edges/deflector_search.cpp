@@ -1,4 +1,4 @@
-#include "design/starts/flank.hpp"
+#include "design/starts/edges/deflector_search.hpp"
 
 #include <algorithm>
 #include <cmath>

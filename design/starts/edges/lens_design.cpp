@@ -3,8 +3,8 @@
 #include <cmath>
 #include <utility>
 
-#include "design/starts/cell_solver.hpp"
-#include "design/starts/flank.hpp"
+#include "design/starts/edges/cell_solver.hpp"
+#include "design/starts/edges/deflector_search.hpp"
 
 namespace colonnade {
 namespace {

@@ -1,4 +1,4 @@
-#include "design/starts/coupler_start.hpp"
+#include "design/starts/edges/coupler_start.hpp"
 
 #include <algorithm>
 #include <cmath>
@@ -6,7 +6,7 @@
 #include "colonnade/errors.hpp"
 #include "core/draws.hpp"
 #include "design/geometry.hpp"
-#include "design/starts/grating_cells.hpp"
+#include "design/starts/edges/grating_cells.hpp"
 
 namespace colonnade {
 namespace {

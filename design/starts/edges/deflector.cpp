@@ -1,11 +1,11 @@
-#include "design/starts/deflector.hpp"
+#include "design/starts/edges/deflector.hpp"
 
 #include <algorithm>
 #include <cmath>
 #include <numeric>
 
-#include "design/starts/cell_solver.hpp"
 #include "design/starts/climb.hpp"
+#include "design/starts/edges/cell_solver.hpp"
 
 namespace colonnade {
 namespace {

@@ -1,4 +1,4 @@
-#include "design/starts/grating_cells.hpp"
+#include "design/starts/edges/grating_cells.hpp"
 
 #include <algorithm>
 #include <cmath>

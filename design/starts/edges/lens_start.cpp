@@ -1,14 +1,14 @@
-#include "design/starts/lens_start.hpp"
+#include "design/starts/edges/lens_start.hpp"
 
 #include <algorithm>
 #include <cmath>
 #include <utility>
 
 #include "core/polarization.hpp"
-#include "design/starts/layers.hpp"
-#include "design/starts/lens_brief.hpp"
+#include "design/starts/edges/lens_design.hpp"
+#include "design/starts/edges/surroundings.hpp"
 #include "design/starts/ring_search.hpp"
-#include "parametrizations/edges/lens_start.hpp"
+#include "parametrizations/edges/lens_sketch.hpp"
 
 namespace colonnade {
 namespace {

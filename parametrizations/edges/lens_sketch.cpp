@@ -1,4 +1,4 @@
-#include "parametrizations/edges/lens_start.hpp"
+#include "parametrizations/edges/lens_sketch.hpp"
 
 #include <algorithm>
 

@@ -4,7 +4,7 @@
 #include <memory>
 #include <span>
 
-#include "design/starts/lens_brief.hpp"
+#include "design/starts/edges/lens_design.hpp"
 #include "solver/interface/solver.hpp"
 
 namespace colonnade {

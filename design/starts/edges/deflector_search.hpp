@@ -4,7 +4,7 @@
 // them is kept.
 #pragma once
 
-#include "design/starts/deflector.hpp"
+#include "design/starts/edges/deflector.hpp"
 
 namespace colonnade {
 

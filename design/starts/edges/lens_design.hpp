@@ -9,7 +9,7 @@
 
 #include "colonnade/measurement.hpp"
 #include "core/medium.hpp"
-#include "design/starts/watch.hpp"
+#include "design/starts/progress.hpp"
 #include "parametrizations/edges/spacing.hpp"
 
 namespace colonnade {

@@ -1,11 +1,11 @@
-#include "design/starts/unit_cells.hpp"
+#include "design/starts/edges/unit_cells.hpp"
 
 #include <algorithm>
 #include <cmath>
 
 #include "core/draws.hpp"
 #include "core/machine/parallel.hpp"
-#include "design/starts/cell_solver.hpp"
+#include "design/starts/edges/cell_solver.hpp"
 #include "solver/interface/store.hpp"
 
 namespace colonnade {

@@ -1,4 +1,4 @@
-#include "design/starts/layers.hpp"
+#include "design/starts/edges/surroundings.hpp"
 
 #include <algorithm>
 #include <set>

@@ -1,4 +1,4 @@
-#include "design/starts/row_region.hpp"
+#include "design/starts/edges/row_start.hpp"
 
 #include <limits>
 

@@ -5,7 +5,7 @@
 
 #include <cmath>
 
-#include "design/starts/lens_brief.hpp"
+#include "design/starts/edges/lens_design.hpp"
 
 namespace colonnade {
 
