@@ -6,20 +6,20 @@
 namespace colonnade {
 namespace {
 
-/// In wavelengths.
-constexpr double ascent_step = 0.008;
-/// A resonant pillar has a gradient far above the rest, and would be thrown past its resonance.
-constexpr double clip = 2;
-
 class GradientAscent : public SteppingOptimizer {
  public:
+  /// In wavelengths.
+  static constexpr double default_step = 0.008;
+
   using SteppingOptimizer::SteppingOptimizer;
   void exchange(Archive& /*archive*/, std::size_t /*count*/) override {}
 
  private:
-  std::vector<double> direction(const std::vector<double>& gradient) override {
+  Values direction(const Values& gradient) override {
+    // A resonant pillar has a gradient far above the rest, and would be thrown past its resonance.
+    constexpr double clip = 2;
     const double typical = root_mean_square(gradient);
-    std::vector<double> result(gradient.size());
+    Values result(gradient.size());
     for (std::size_t i = 0; typical > 0 && i < result.size(); ++i)
       result[i] = std::clamp(gradient[i] / typical, -clip, clip);
     return result;
@@ -30,7 +30,7 @@ class GradientAscent : public SteppingOptimizer {
 
 OptimizerFactory read_gradient_ascent(const Options& options) {
   return [steps = StepOptions(options)](const OptimizerTask& task) {
-    return std::make_unique<GradientAscent>(steps, ascent_step * task.wavelength);
+    return std::make_unique<GradientAscent>(steps, GradientAscent::default_step * task.wavelength);
   };
 }
 

@@ -6,59 +6,33 @@
 // whose gradient has been large, such as resonant pillars. The scale makes the first move about one step.
 #include <algorithm>
 
+#include "design/optimizers/curvature.hpp"
 #include "design/optimizers/nlopt_round.hpp"
-#include "design/optimizers/optimizer.hpp"
 
 namespace colonnade {
 namespace {
 
-/// In wavelengths.
-constexpr double nlopt_step = 0.004;
-/// Evaluations. Longer rounds learn more curvature, but a feature that has shrunk to the least waits longer.
+/// In evaluations. Longer rounds learn more curvature, but a feature that has shrunk to the least waits
+/// longer.
 constexpr std::int64_t default_round = 20;
 /// Each evaluation of a round is kept in memory and in the checkpoint.
 constexpr std::int64_t most_round = 200;
-/// A round goes on for so many evaluations more, to end on its best one.
-constexpr unsigned overtime = 5;
-/// In steps: how far MMA and CCSAQ may move a variable in one round.
-constexpr double reach = 25;
-/// In steps: of the difference that gives the projection's derivative. It is piecewise linear.
-constexpr double nlopt_nudge = 1e-3;
-/// w is the running mean square of a variable's gradient, over that of all, to this power.
-constexpr double weight_power = -0.5;
-/// Of that running mean, for each evaluation.
-constexpr double memory = 0.9;
-/// Added to that ratio, so that a variable in the dark gets no great weight.
-constexpr double weight_floor = 0.05;
-/// After a round without gain the step shrinks by this, and after `most_failures` in a row the run ends.
-constexpr double nlopt_retreat = 0.25;
-constexpr int most_failures = 4;
-/// Trying a change of topology costs an iteration, so after an early trial they are rare.
-constexpr int nlopt_first_reshape = 5;
-constexpr int nlopt_reshape_period = 15;
-/// A change wipes what has been learnt, so it must gain as much as so many iterations of this round did.
-constexpr double restart_cost = 1;
-/// Line searches compare values, and L-BFGS subtracts gradients.
-constexpr double nlopt_tolerance = 2e-3;
 
 struct NloptOptions {
-  NloptAlgorithm algorithm = NloptAlgorithm::Lbfgs;
+  nlopt_algorithm algorithm = NLOPT_LD_LBFGS;
   unsigned round = 0;
   double step = 0;
   bool root = true;
 };
 
-class Nlopt : public Optimizer {
+class Nlopt : public CurvatureOptimizer {
  public:
   explicit Nlopt(const NloptOptions& options) : options_(options) {}
 
-  std::optional<std::vector<double>> next(const DesignSpace& space, const Iterate& iterate) override {
+  std::optional<Values> next(const DesignSpace& space, const Iterate& iterate) override {
     const bool improved = records_.empty() || iterate.value > best_.value;
     if (improved) best_ = iterate;
-    sizes_.resize(iterate.gradient.size());
-    for (std::size_t i = 0; i < sizes_.size(); ++i) {
-      sizes_[i] = std::hypot(std::sqrt(memory) * sizes_[i], iterate.gradient[i]);
-    }
+    note_sizes(iterate.gradient);
     if (!records_.empty()) {
       records_.push_back(record_of(space, iterate));
       if (records_.size() <= options_.round + (improved ? 0 : overtime)) {
@@ -67,7 +41,7 @@ class Nlopt : public Optimizer {
       failures_ = best_.value > centre_value_ ? 0 : failures_ + 1;
     }
     // A start that is being polished begins as after a round without gain.
-    if (records_.empty() && iterate.step_share < nlopt_retreat) failures_ = 1;
+    if (records_.empty() && iterate.step_share < retreat) failures_ = 1;
     for (; failures_ < most_failures && root_mean_square(best_.gradient) > 0; ++failures_) {
       open_round(space);
       if (auto variables = proposal(space)) return variables;
@@ -80,20 +54,17 @@ class Nlopt : public Optimizer {
     // For each evaluation: its record, three copies on the way into a checkpoint, and L-BFGS's two vectors.
     return (options_.round + overtime) * (4 * sizeof(float) + 2 * sizeof(double));
   }
-  double loosest_tolerance() const override { return nlopt_tolerance; }
-  bool welcomes_reshape(int iteration) const override {
-    return iteration == nlopt_first_reshape || iteration % nlopt_reshape_period == nlopt_reshape_period - 1;
-  }
   std::optional<double> reshape_bar(double /*value*/, double best, int /*remaining*/) const override {
     if (records_.empty()) return best;
-    return best + restart_cost * (best_.value - centre_value_) / static_cast<double>(records_.size());
+    // A change wipes what has been learnt, so it must gain as much as an iteration of this round did.
+    return best + (best_.value - centre_value_) / static_cast<double>(records_.size());
   }
-  std::vector<double> next_reshaped(const DesignSpace& /*space*/, const Iterate& /*iterate*/,
-                                    const Reshaped& reshaped) override {
+  Values next_reshaped(const DesignSpace& /*space*/, const Iterate& /*iterate*/,
+                       const Reshaped& reshaped) override {
     restart();
     return reshaped.variables;
   }
-  void objective_changes(std::vector<double>& variables) override {
+  void objective_changes(Values& variables) override {
     if (!records_.empty()) variables = best_.variables;
     restart();
   }
@@ -108,8 +79,18 @@ class Nlopt : public Optimizer {
   }
 
  private:
+  /// A round goes on for so many evaluations more, to end on its best one.
+  static constexpr unsigned overtime = 5;
+  /// In steps: how far MMA and CCSAQ may move a variable in one round.
+  static constexpr double reach = 25;
+  /// In steps: the difference that gives the derivative of the projection, which is piecewise linear.
+  static constexpr double nudge = 1e-3;
+  /// After a round without gain the step shrinks by this, and after `most_failures` in a row the run ends.
+  static constexpr double retreat = 0.25;
+  static constexpr int most_failures = 4;
+
   void restart() { *this = Nlopt(options_); }
-  double step() const { return options_.step * std::pow(nlopt_retreat, failures_); }
+  double step() const { return options_.step * std::pow(retreat, failures_); }
 
   /// F and its slope. Below a hundredth of the centre's value it is straight, so any value has a root.
   std::pair<double, double> transformed(double value) const {
@@ -119,13 +100,11 @@ class Nlopt : public Optimizer {
   }
 
   /// The gradient by u, but for constant factors. The Jacobian of a projection is symmetric.
-  std::vector<double> free_gradient(const DesignSpace& space, const Iterate& iterate) const {
+  Values free_gradient(const DesignSpace& space, const Iterate& iterate) const {
     const double typical = root_mean_square(iterate.gradient);
     if (typical == 0) return iterate.gradient;
-    const double length = nlopt_nudge * step() / typical;
-    std::vector<double> nudged = proposed_;
-    for (std::size_t i = 0; i < nudged.size(); ++i) nudged[i] += length * iterate.gradient[i];
-    std::vector<double> gradient = space.project(nudged);
+    const double length = nudge * step() / typical;
+    Values gradient = space.project(plus_scaled(proposed_, length, iterate.gradient));
     for (std::size_t i = 0; i < gradient.size(); ++i)
       gradient[i] = weights_[i] * (gradient[i] - iterate.variables[i]) / length;
     return gradient;
@@ -143,20 +122,18 @@ class Nlopt : public Optimizer {
   void open_round(const DesignSpace& space) {
     centre_ = proposed_ = best_.variables;
     centre_value_ = best_.value;
-    weights_ = sizes_;
-    const double typical_size = root_mean_square(sizes_);
-    for (double& weight : weights_)
-      weight = std::pow(std::pow(weight / typical_size, 2) + weight_floor, weight_power);
+    weights_ = relative_squares();
+    for (double& weight : weights_) weight = std::pow(weight, -0.5);
     // L-BFGS first moves by the gradient. The other two move by that times the square of their reach.
-    const double first_move = options_.algorithm == NloptAlgorithm::Lbfgs ? 1 : reach * reach;
+    const double first_move = options_.algorithm == NLOPT_LD_LBFGS ? 1 : reach * reach;
     const double typical = root_mean_square(free_gradient(space, best_));
     scale_ = transformed(centre_value_).second * step() * first_move * (typical > 0 ? typical : 1);
     records_ = {record_of(space, best_)};
   }
 
-  std::optional<std::vector<double>> proposal(const DesignSpace& space) {
-    const double limit = options_.algorithm == NloptAlgorithm::Lbfgs ? HUGE_VAL : reach;
-    const std::optional<std::vector<double>> point =
+  std::optional<Values> proposal(const DesignSpace& space) {
+    const double limit = options_.algorithm == NLOPT_LD_LBFGS ? HUGE_VAL : reach;
+    const std::optional<Values> point =
         replay_round(options_.algorithm, limit, records_, options_.round + overtime);
     if (!point) return std::nullopt;
     const double unit = step();
@@ -167,9 +144,8 @@ class Nlopt : public Optimizer {
 
   NloptOptions options_;
   std::vector<Record> records_;  ///< Of this round. The first is the centre's.
-  std::vector<double> centre_, weights_;
-  std::vector<double> proposed_;  ///< The last point, before its projection.
-  std::vector<double> sizes_;     ///< The root of each variable's running sum of squared gradients.
+  Values centre_, weights_;
+  Values proposed_;  ///< The last point, before its projection.
   double centre_value_ = 0, scale_ = 1;
   std::int32_t failures_ = 0;
   Iterate best_;
@@ -181,7 +157,7 @@ OptimizerFactory read_nlopt(const Options& options) {
   NloptOptions read;
   if (options.has("algorithm")) {
     const std::string name = options.choice("algorithm", {"LD_LBFGS", "LD_MMA", "LD_CCSAQ"});
-    if (name != "LD_LBFGS") read.algorithm = name == "LD_MMA" ? NloptAlgorithm::Mma : NloptAlgorithm::Ccsaq;
+    if (name != "LD_LBFGS") read.algorithm = name == "LD_MMA" ? NLOPT_LD_MMA : NLOPT_LD_CCSAQ;
   }
   const std::int64_t round = options.integer_or("round", default_round);
   options.require(round >= 2 && round <= most_round, "round",
@@ -191,7 +167,7 @@ OptimizerFactory read_nlopt(const Options& options) {
   read.root = options.flag_or("root", true);
   return [read](const OptimizerTask& task) {
     NloptOptions resolved = read;
-    if (resolved.step == 0) resolved.step = nlopt_step * task.wavelength;
+    if (resolved.step == 0) resolved.step = Nlopt::default_step * task.wavelength;
     return std::make_unique<Nlopt>(resolved);
   };
 }

@@ -1,7 +1,6 @@
 #include "design/optimizers/nlopt_round.hpp"
 
 #include <fmt/format.h>
-#include <nlopt.h>
 
 #include <algorithm>
 #include <cmath>
@@ -40,14 +39,9 @@ void check(nlopt_result result, nlopt_opt optimizer) {
   }
 }
 
-nlopt_algorithm code_of(NloptAlgorithm algorithm) {
-  if (algorithm == NloptAlgorithm::Lbfgs) return NLOPT_LD_LBFGS;
-  return algorithm == NloptAlgorithm::Mma ? NLOPT_LD_MMA : NLOPT_LD_CCSAQ;
-}
-
 }  // namespace
 
-std::optional<std::vector<double>> replay_round(NloptAlgorithm algorithm, double reach,
+std::optional<std::vector<double>> replay_round(nlopt_algorithm algorithm, double reach,
                                                 std::span<const Record> records, unsigned longest_round) {
   const std::size_t count = records.front().gradient.size();
   // NLopt indexes its work space, two vectors for each stored step and a few more, with an int.
@@ -56,7 +50,7 @@ std::optional<std::vector<double>> replay_round(NloptAlgorithm algorithm, double
         fmt::format("{} variables are more than NLopt can index; use adam, or a shorter round", count));
   }
   const std::unique_ptr<nlopt_opt_s, decltype(&nlopt_destroy)> owner(
-      nlopt_create(code_of(algorithm), static_cast<unsigned>(count)), nlopt_destroy);
+      nlopt_create(algorithm, static_cast<unsigned>(count)), nlopt_destroy);
   if (!owner) throw std::bad_alloc();
   nlopt_opt optimizer = owner.get();
   std::vector<double> point(count);
@@ -70,17 +64,14 @@ std::optional<std::vector<double>> replay_round(NloptAlgorithm algorithm, double
   double least = 0;
   const nlopt_result result = nlopt_optimize(optimizer, point.data(), &least);
   // That is how a build without the LGPL solvers answers, and it gives no reason.
-  if (result == NLOPT_INVALID_ARGS && algorithm == NloptAlgorithm::Lbfgs &&
-      nlopt_get_errmsg(optimizer) == nullptr) {
+  if (result == NLOPT_INVALID_ARGS && algorithm == NLOPT_LD_LBFGS && nlopt_get_errmsg(optimizer) == nullptr) {
     throw RunError(
         "this NLopt was built without its Luksan solvers, of which LD_LBFGS is one. Choose LD_MMA, LD_CCSAQ "
-        "or "
-        "another optimizer, or install an NLopt that was built with NLOPT_LUKSAN=ON.");
+        "or another optimizer, or install an NLopt that was built with NLOPT_LUKSAN=ON.");
   }
   check(result, optimizer);
   const auto finite = [](double value) { return std::isfinite(value); };
-  if (replay.calls <= records.size() || !std::all_of(replay.wanted.begin(), replay.wanted.end(), finite))
-    return std::nullopt;
+  if (replay.calls <= records.size() || !std::ranges::all_of(replay.wanted, finite)) return std::nullopt;
   return std::move(replay.wanted);
 }
 

@@ -3,6 +3,8 @@
 // deterministic, so it retraces its path, and the first point that has no record is the next to evaluate.
 #pragma once
 
+#include <nlopt.h>
+
 #include <optional>
 #include <span>
 #include <vector>
@@ -11,9 +13,7 @@
 
 namespace colonnade {
 
-enum class NloptAlgorithm { Lbfgs, Mma, Ccsaq };
-
-/// Single precision is far finer than the solves, and halves the checkpoint.
+/// One evaluation. Single precision is far finer than the solves, and halves the checkpoint.
 struct Record {
   double value = 0;
   std::vector<float> gradient;
@@ -21,7 +21,7 @@ struct Record {
 };
 
 /// Maximizes from the origin, which records[0] describes, within +-reach. Nothing if NLopt has ended.
-std::optional<std::vector<double>> replay_round(NloptAlgorithm algorithm, double reach,
+std::optional<std::vector<double>> replay_round(nlopt_algorithm algorithm, double reach,
                                                 std::span<const Record> records, unsigned longest_round);
 
 }  // namespace colonnade

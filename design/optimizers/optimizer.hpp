@@ -2,20 +2,19 @@
 // It also says when the topology may change, and saves all that it has learnt. kinds.hpp lists them.
 #pragma once
 
-#include <span>
-
 #include "colonnade/options.hpp"
 #include "design/archive.hpp"
 #include "design/design_space.hpp"
 #include "design/optimizers/settings.hpp"
+#include "design/optimizers/vectors.hpp"
 
 namespace colonnade {
 
 /// A design that has been evaluated.
 struct Iterate {
-  std::vector<double> variables;
+  Values variables;
   double value = 0;
-  std::vector<double> gradient;
+  Values gradient;
   double progress = 0;    ///< From 0 at the run's first iteration, to 1 at its last.
   double step_share = 1;  ///< Of its default step: less while a good start is polished. It is not saved.
   void exchange(Archive& archive) { archive(variables, value, gradient, progress); }
@@ -26,7 +25,7 @@ class Optimizer {
   virtual ~Optimizer() = default;
 
   /// Allowed variables, or nothing if it can gain no more.
-  virtual std::optional<std::vector<double>> next(const DesignSpace& space, const Iterate& iterate) = 0;
+  virtual std::optional<Values> next(const DesignSpace& space, const Iterate& iterate) = 0;
 
   /// Lets its defaults follow the run's length. Without this call they follow the job's `iterations`.
   virtual void plan(int /*total*/) {}
@@ -42,20 +41,14 @@ class Optimizer {
   /// iterations.
   virtual std::optional<double> reshape_bar(double value, double best, int remaining) const = 0;
   /// Takes the place of `next` when the topology has changed. `iterate` is from before the change.
-  virtual std::vector<double> next_reshaped(const DesignSpace& space, const Iterate& iterate,
-                                            const Reshaped& reshaped) = 0;
+  virtual Values next_reshaped(const DesignSpace& space, const Iterate& iterate,
+                               const Reshaped& reshaped) = 0;
   /// The objective is about to change a little, with the fidelity or the steering. It may name other
   /// `variables` to go on from.
-  virtual void objective_changes(std::vector<double>& /*variables*/) {}
+  virtual void objective_changes(Values& /*variables*/) {}
 
   /// Saves or restores all that it has learnt. The design has `count` variables.
   virtual void exchange(Archive& archive, std::size_t count) = 0;
 };
-
-/// The values that survive a change of topology, in their new places. New variables get `fresh`.
-std::vector<double> carried(const std::vector<double>& values, const Reshaped& reshaped, double fresh);
-
-/// Without overflow or underflow, whatever the objective's scale. 0 for no values.
-double root_mean_square(std::span<const double> values);
 
 }  // namespace colonnade

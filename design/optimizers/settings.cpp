@@ -11,7 +11,7 @@ namespace {
 
 constexpr std::int64_t default_iterations = 100;
 constexpr std::int64_t most_iterations = 1'000'000;
-/// Of the objective, over `patience` iterations.
+/// The share of the objective that `patience` iterations must gain together.
 constexpr double default_min_gain = 1e-3;
 constexpr int default_patience = 20;
 /// Leaves the main grid enough iterations to undo what the coarse one flattered.

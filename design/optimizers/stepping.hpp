@@ -14,21 +14,27 @@ struct StepOptions {
 class SteppingOptimizer : public Optimizer {
  public:
   /// `default_step` is the first step's length where the job gives none.
-  SteppingOptimizer(const StepOptions& options, double default_step);
+  SteppingOptimizer(const StepOptions& options, double default_step)
+      : options_(options), default_step_(default_step) {}
 
-  std::optional<std::vector<double>> next(const DesignSpace& space, const Iterate& iterate) final;
-  double loosest_tolerance() const final;
-  bool welcomes_reshape(int iteration) const final;
+  std::optional<Values> next(const DesignSpace& space, const Iterate& iterate) final;
+  /// Only the gradient's direction is used, and the momentum averages its noise.
+  double loosest_tolerance() const final { return 1e-2; }
+  bool welcomes_reshape(int iteration) const final {
+    return iteration % reshape_period == reshape_period - 1;
+  }
   std::optional<double> reshape_bar(double value, double best, int remaining) const final;
-  std::vector<double> next_reshaped(const DesignSpace& space, const Iterate& iterate,
-                                    const Reshaped& reshaped) final;
+  Values next_reshaped(const DesignSpace& space, const Iterate& iterate, const Reshaped& reshaped) final;
 
  private:
+  /// Iterations between changes of topology: time for new features to grow or to vanish.
+  static constexpr int reshape_period = 5;
+
   /// Of about unit size for each variable.
-  virtual std::vector<double> direction(const std::vector<double>& gradient) = 0;
+  virtual Values direction(const Values& gradient) = 0;
   virtual void carry_over(const Reshaped& /*reshaped*/) {}
   /// A factor on the default step.
-  virtual double boldness() const { return 1; }
+  virtual double step_factor() const { return 1; }
 
   StepOptions options_;
   double default_step_;
