@@ -6,7 +6,7 @@
 #include <climits>
 
 #include "core/draws.hpp"
-#include "design/starts/bullseye_start.hpp"
+#include "geometries/round/starts.hpp"
 #include "design/starts/edges/coupler_start.hpp"
 #include "design/starts/edges/lens_start.hpp"
 

@@ -7,7 +7,7 @@
 #include "core/polarization.hpp"
 #include "design/starts/edges/lens_design.hpp"
 #include "design/starts/edges/surroundings.hpp"
-#include "design/starts/ring_search.hpp"
+#include "geometries/round/ring_search.hpp"
 #include "parametrizations/edges/lens_sketch.hpp"
 
 namespace colonnade {

@@ -1,4 +1,4 @@
-#include "design/starts/ring_search.hpp"
+#include "geometries/round/ring_search.hpp"
 
 #include <algorithm>
 #include <cmath>

@@ -1,4 +1,4 @@
-#include "design/starts/bullseye_start.hpp"
+#include "geometries/round/starts.hpp"
 
 #include <algorithm>
 #include <cmath>
