@@ -18,6 +18,14 @@ class CaseContext : public Context {
   virtual Light light(std::vector<Measurement> measurements) const = 0;
 };
 
+struct DesignedStart;
+
+struct StartChoices {
+  std::vector<const DesignedStart*> named;  ///< Those that a region's `start` may name.
+  /// A region without a `start` takes the first of these that suits, or else what its kind gives it.
+  std::vector<const DesignedStart*> defaults;
+};
+
 class DeviceGeometry {
  public:
   virtual ~DeviceGeometry() = default;
@@ -27,6 +35,7 @@ class DeviceGeometry {
   /// As in a sentence: "an axisymmetric job".
   virtual std::string_view title() const = 0;
   virtual Ends ends() const = 0;
+  virtual StartChoices starts() const = 0;
   /// The problem and the case must outlive it. Throws InputError for a source that the case cannot have.
   virtual std::unique_ptr<CaseContext> context(const Problem& problem, const Case& which) const = 0;
 };

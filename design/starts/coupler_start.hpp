@@ -1,4 +1,12 @@
-// The former path of this header.
+// The former name of start_numbers.
 #pragma once
 
-#include "design/starts/edges/coupler_start.hpp"
+#include "design/starts/starts.hpp"
+
+namespace colonnade {
+
+inline std::vector<double> coupler_numbers(const Problem& problem) {
+  return start_numbers(problem).value();
+}
+
+}  // namespace colonnade

@@ -5,34 +5,26 @@
 #include <algorithm>
 
 namespace colonnade {
-namespace {
 
-/// A quicker start goes without a word.
-constexpr double seconds_between_notes = 1;
-
-}  // namespace
-
-StartWatch::StartWatch(std::function<void()> poll, std::function<void(const std::string&)> note,
-                       double seconds)
+StartProgress::StartProgress(std::function<void()> poll, std::function<void(const std::string&)> note,
+                             double seconds)
     : poll_(std::move(poll)), note_(std::move(note)), allowed_seconds_(seconds) {}
 
-void StartWatch::poll() const {
+void StartProgress::poll() const {
   if (std::this_thread::get_id() != owner_) return;
   if (poll_) poll_();
-  if (!note_ || progress_.empty() || seconds() < noted_at_ + seconds_between_notes) return;
+  // A quicker start goes without a word.
+  constexpr double seconds_between_notes = 1;
+  if (!note_ || message_.empty() || seconds() < noted_at_ + seconds_between_notes) return;
   noted_at_ = seconds();
-  note_(progress_);
+  note_(message_);
 }
 
-void StartWatch::report(const char* stage, double share) const {
+void StartProgress::report(const char* stage, double share) const {
   if (std::this_thread::get_id() != owner_) return;
-  progress_ = fmt::format("Making the start: {}, {:.0f}% done.", stage,
-                          100 * std::min(1.0, std::max(share, spent())));
+  message_ = fmt::format("Making the start: {}, {:.0f}% done.", stage,
+                         100 * std::min(1.0, std::max(share, spent())));
   poll();
-}
-
-double StartWatch::spent() const {
-  return seconds() / allowed_seconds_;
 }
 
 }  // namespace colonnade

@@ -3,25 +3,12 @@
 #include <fmt/format.h>
 
 #include <algorithm>
-#include <climits>
 
 #include "core/draws.hpp"
-#include "geometries/round/starts.hpp"
-#include "design/starts/edges/coupler_start.hpp"
-#include "design/starts/edges/lens_start.hpp"
+#include "design/geometry.hpp"
 
 namespace colonnade {
 namespace {
-
-using Values = std::vector<double>;
-
-/// A region without a `start` takes the first that suits. If none does, or with a period, it is random.
-constexpr StartKind kinds[] = {
-    {"coupler", suits_coupler, "a guided mode and a Gaussian beam, as the source and the objective",
-     coupler_start, coupler_seconds},
-    {"lens", suits_lens, "an objective with a focus, such as strehl", lens_start, lens_seconds, lens_rivals},
-    {"bullseye", suits_bullseye, "a dipole in a round job", bullseye_start, nullptr, bullseye_rivals},
-};
 
 /// In wavelengths. A few of an optimizer's first steps: enough to leave a shallow optimum, and not the
 /// design.
@@ -29,8 +16,25 @@ constexpr double shake = 0.02;
 
 /// The iterations of a run for each start that it races. A start shows its worth in about a sixth of these.
 constexpr int iterations_per_rival = 50;
+/// The best of more attempts is hardly better, since it rises only as the root of their number's logarithm.
+constexpr int most_rivals = 4;
 
-Values shaken(const Problem& problem, std::size_t region, Values variables, int attempt) {
+std::span<const RegionStart> starts_of(const Problem& problem) {
+  return problem.starts ? problem.starts->regions() : std::span<const RegionStart>();
+}
+
+/// Regions with the same designed start are designed together.
+void for_each_designed(const Problem& problem,
+                       const std::function<void(const DesignedStart&, StartRegions)>& visit) {
+  std::map<std::string_view, std::vector<StartRegion>> groups;
+  for (const RegionStart& start : starts_of(problem)) {
+    if (start.designed != nullptr) groups[start.designed->type].push_back(start.region);
+  }
+  for (const auto& [type, regions] : groups) visit(*starts_of(problem)[regions[0].index].designed, regions);
+}
+
+std::vector<double> shaken_start(const Problem& problem, std::size_t region, int attempt) {
+  std::vector<double> variables = problem.regions[region].kind->start();
   if (attempt == 0) return variables;
   Draws draws(attempt * problem.regions.size() + region);
   const double reach = shake * shortest_wavelength(problem);
@@ -38,121 +42,94 @@ Values shaken(const Problem& problem, std::size_t region, Values variables, int 
   return problem.regions[region].kind->project(variables);
 }
 
-/// The first member's edges, since processors of different kinds might design different ones.
-void agree(const Team& team, Values& edges) {
-  edges.resize(static_cast<std::size_t>(team.agree(static_cast<double>(edges.size()))));
-  if (team.rank() != 0) std::fill(edges.begin(), edges.end(), 0);
-  team.sum(edges);
+/// The first member's values, since processors of different kinds might design different ones.
+std::vector<double> agreed(const Team& team, std::vector<double> values) {
+  values.resize(static_cast<std::size_t>(team.agree(static_cast<double>(values.size()))));
+  if (team.rank() != 0) std::ranges::fill(values, 0);
+  team.sum(values);
+  return values;
+}
+
+DesignValues make_variables(const Problem& problem, int attempt, const StartProgress& progress) {
+  std::vector<std::optional<std::vector<double>>> values(problem.regions.size());
+  for (const RegionStart& start : starts_of(problem)) {
+    if (start.random_values) values[start.region.index] = start.random_values(attempt);
+  }
+  for_each_designed(problem, [&](const DesignedStart& designed, StartRegions regions) {
+    const DesignValues made = designed.design(problem, regions, attempt, progress);
+    for (std::size_t i = 0; i < made.size(); ++i) values[regions[i].index] = agreed(*problem.team, made[i]);
+  });
+  DesignValues variables(values.size());
+  for (std::size_t i = 0; i < values.size(); ++i) {
+    const auto& own = values[i];
+    variables[i] = own ? starts_of(problem)[i].variables_near(*own) : shaken_start(problem, i, attempt);
+  }
+  return variables;
 }
 
 }  // namespace
 
-void Starts::read(const Options& keys, const Region& region, const Problem& problem) {
-  const std::size_t index = entries_.size();
-  Entry& entry = entries_.emplace_back();
-  const std::optional<RowRules> rules = read_row_rules(keys, region);
-  if (!rules) return;
-  entry.row = {index, *rules, rules->lattice ? std::optional(rules->lattice->pitch) : std::nullopt};
-  entry.plain = read_plain_start(keys, region, *rules);
-
-  const Options* start = keys.has("start") ? &keys.object("start") : nullptr;
-  entry.type = start != nullptr ? start->text("type") : "random";
-  for (const StartKind& kind : kinds) {
-    if (start != nullptr ? entry.type != kind.type : problem.geometry->ends().period || !kind.suits(problem))
-      continue;
-    entry.type = kind.type;
-    entry.kind = &kind;
-    if (start == nullptr) break;
-    start->require(kind.suits(problem), "type", fmt::format("needs {}", kind.needs));
-    if (!rules->lattice && start->has("pitch")) entry.row->pitch = read_cells(*start, rules->spacing).pitch;
-  }
-  if (entry.plain.change.empty()) return;
-  warnings_.push_back(
-      fmt::format("The {} start of design[{}] was changed to keep the region's rules ({}{}{}): {}.",
-                  entry.type, index, quoted(rules->spacing.least()), rules->lattice ? ", the lattice" : "",
-                  rules->mirror ? ", the mirror symmetry" : "", entry.plain.change));
+void Starts::add(RegionStart start) {
+  if (!start.warning.empty()) warnings_.push_back(start.warning);
+  regions_.push_back(std::move(start));
 }
 
-std::vector<StartRow> Starts::rows_of(const StartKind& kind) const {
-  std::vector<StartRow> rows;
-  for (const Entry& entry : entries_) {
-    if (entry.kind == &kind) rows.push_back(entry.row.value());
-  }
-  return rows;
-}
-
-double Starts::seconds(const Problem& problem) const {
-  double sum = 0;
-  for (const StartKind& kind : kinds) {
-    if (const std::vector<StartRow> rows = rows_of(kind); !rows.empty() && kind.seconds != nullptr)
-      sum += kind.seconds(problem, rows);
-  }
-  return sum;
-}
-
-std::vector<Values> Starts::variables(const Problem& problem, int attempt, const StartWatch& watch) const {
+DesignValues Starts::remembered(int attempt, const std::function<DesignValues()>& make) const {
   const std::lock_guard lock(mutex_);
-  if (const auto known = made_.find(attempt); known != made_.end()) return known->second;
-  std::map<std::size_t, Values> designed;
-  for (const StartKind& kind : kinds) {
-    const std::vector<StartRow> rows = rows_of(kind);
-    Edges edges = rows.empty() ? Edges{} : kind.design(problem, rows, attempt, watch);
-    for (std::size_t i = 0; i < edges.size(); ++i) {
-      agree(*problem.team, edges[i]);
-      designed[rows[i].region] = rows[i].rules.variables_near(edges[i]);
-    }
+  if (!made_.contains(attempt)) made_.emplace(attempt, make());
+  return made_[attempt];
+}
+
+const DesignedStart* read_designed_start(const Options& region, const Problem& problem) {
+  const StartChoices choices = problem.geometry->starts();
+  if (!region.has("start")) {
+    const auto first =
+        std::ranges::find_if(choices.defaults, [&](auto* each) { return each->suits(problem); });
+    return first != choices.defaults.end() ? *first : nullptr;
   }
-  std::vector<Values> all;
-  for (std::size_t i = 0; i < entries_.size(); ++i) {
-    const Entry& entry = entries_[i];
-    if (designed.contains(i)) {
-      all.push_back(std::move(designed[i]));
-    } else if (entry.row && entry.plain.varies) {
-      all.push_back(entry.row->rules.variables_near(entry.plain.edges(attempt)));
-    } else {
-      all.push_back(shaken(problem, i, problem.regions[i].kind->start(), attempt));
-    }
+  const Options& start = region.object("start");
+  for (const DesignedStart* each : choices.named) {
+    if (start.text("type") != each->type) continue;
+    start.require(each->suits(problem), "type", fmt::format("needs {}", each->needs));
+    return each;
   }
-  return made_[attempt] = std::move(all);
+  return nullptr;
 }
 
-bool Starts::designs() const {
-  return std::ranges::any_of(entries_, [](const Entry& entry) { return entry.kind != nullptr; });
+std::vector<std::vector<double>> start_variables(const Problem& problem, int attempt,
+                                                 const StartProgress& progress) {
+  const auto make = [&] { return make_variables(problem, attempt, progress); };
+  return problem.starts ? problem.starts->remembered(attempt, make) : make();
 }
 
-bool has_designed_start(const Problem& problem) {
-  return problem.starts && problem.starts->designs();
-}
-
-int Starts::rivals(const Problem& problem) const {
-  int fewest = entries_.empty() ? 1 : INT_MAX;
-  for (const Entry& entry : entries_) {
-    const bool races = entry.row && entry.kind != nullptr && entry.kind->rivals != nullptr;
-    fewest = std::min(fewest, races ? entry.kind->rivals(problem, *entry.row) : 1);
-  }
-  return fewest;
-}
-
-int useful_starts(const Problem& problem, int iterations) {
-  return problem.starts ? std::clamp(iterations / iterations_per_rival, 1, problem.starts->rivals(problem))
-                        : 1;
+std::optional<std::vector<double>> start_numbers(const Problem& problem) {
+  const DesignedStart* first = starts_of(problem).empty() ? nullptr : starts_of(problem).front().designed;
+  if (problem.free.empty() || first == nullptr || first->free_numbers == nullptr) return {};
+  return first->free_numbers(problem);
 }
 
 double start_seconds(const Problem& problem) {
-  return problem.starts ? problem.starts->seconds(problem) : 0;
+  double sum = 0;
+  for_each_designed(problem, [&](const DesignedStart& designed, StartRegions regions) {
+    if (designed.seconds != nullptr) sum += designed.seconds(problem, regions);
+  });
+  return sum;
 }
 
-std::vector<Values> start_variables(const Problem& problem, int attempt, const StartWatch& watch) {
-  if (problem.starts) return problem.starts->variables(problem, attempt, watch);
-  std::vector<Values> all;
-  all.reserve(problem.regions.size());
-  for (const DesignRegion& region : problem.regions)
-    all.push_back(shaken(problem, all.size(), region.kind->start(), attempt));
-  return all;
+bool has_designed_start(const Problem& problem) {
+  return std::ranges::any_of(starts_of(problem), &RegionStart::designed);
 }
 
-std::string start_type(const Problem& problem, std::size_t region) {
-  return problem.starts ? problem.starts->type(region) : "";
+bool has_only_file_starts(const Problem& problem) {
+  return !starts_of(problem).empty() && std::ranges::all_of(starts_of(problem), &RegionStart::from_file);
+}
+
+int useful_starts(const Problem& problem, int iterations) {
+  const auto is_raced = [&](const RegionStart& start) {
+    return start.designed && start.designed->is_raced && start.designed->is_raced(problem, start.region);
+  };
+  if (starts_of(problem).empty() || !std::ranges::all_of(starts_of(problem), is_raced)) return 1;
+  return std::clamp(iterations / iterations_per_rival, 1, most_rivals);
 }
 
 }  // namespace colonnade

@@ -1,77 +1,59 @@
-// The designs that a run may start from. Those that are designed with a solver are made when they are first
-// asked for, since reading a job must stay cheap. docs/starts.md is the overview.
+// The designs that a run may start from, for regions of any kind. Those that are designed with a solver are
+// made when they are first asked for, since reading a job must stay cheap. Each kind of region has a folder
+// here, and docs/starts.md is the overview.
 #pragma once
 
 #include <map>
 #include <mutex>
 
-#include "design/geometry.hpp"
-#include "design/starts/edges/row_start.hpp"
-#include "design/starts/progress.hpp"
-#include "parametrizations/edges/starts.hpp"
+#include "colonnade/options.hpp"
+#include "design/starts/designed_start.hpp"
+#include "design/starts/watch.hpp"
 
 namespace colonnade {
 
-/// A region that a designed start has to fill.
-struct StartRow {
-  std::size_t region = 0;
-  RowRules rules;
-  std::optional<double> pitch;  ///< The lattice's, or the start's own.
+/// How a region starts. Unless it is designed or random, it takes the start of its kind.
+struct RegionStart {
+  StartRegion region{};
+  const DesignedStart* designed = nullptr;
+  std::function<std::vector<double>(int attempt)> random_values{};
+  /// Allowed variables for the values of either of those.
+  std::function<std::vector<double>(const std::vector<double>&)> variables_near{};
+  bool from_file = false;
+  std::string warning{};  ///< If it has to be changed to keep the rules.
 };
 
-/// A start that is designed for the problem. Each is one file, and one line of the table in starts.cpp.
-struct StartKind {
-  const char* type;
-  /// Whether it can serve. It is asked before the regions have their parametrizations.
-  bool (*suits)(const Problem& problem);
-  /// What a job needs for that, such as "an objective with a focus".
-  const char* needs;
-  /// Rising edges for each of the rows, or none at all to leave them their sketches. They are then made to
-  /// keep the rules. Attempt 0 is the best guess, and each later one is another good one.
-  Edges (*design)(const Problem& problem, std::span<const StartRow> rows, int attempt,
-                  const StartWatch& watch);
-  /// About what one attempt takes on one core. Null is no time to speak of.
-  double (*seconds)(const Problem& problem, std::span<const StartRow> rows) = nullptr;
-  /// How many attempts are worth a race that the job has not asked for. Null is 1.
-  int (*rivals)(const Problem& problem, const StartRow& row) = nullptr;
-};
-
-/// The starts of all of a problem's regions. Once they are read, any thread may use it.
+/// The starts of all of a problem's regions. Once they are added, any thread may use it.
 class Starts {
  public:
-  /// Reads the start of the next region from that region's keys.
-  void read(const Options& keys, const Region& region, const Problem& problem);
+  /// For the next region.
+  void add(RegionStart start);
+  void read(const Options& keys, const Region& region, const Problem& problem);  // Former.
 
-  std::vector<std::vector<double>> variables(const Problem& problem, int attempt,
-                                             const StartWatch& watch) const;
-  double seconds(const Problem& problem) const;
-  bool designs() const;
-  int rivals(const Problem& problem) const;
-  const std::string& type(std::size_t region) const { return entries_.at(region).type; }
-  /// One for each start that has to be changed to keep the rules.
+  const std::vector<RegionStart>& regions() const { return regions_; }
   const std::vector<std::string>& warnings() const { return warnings_; }
+  /// The variables of this attempt. Only the first call for it makes them.
+  DesignValues remembered(int attempt, const std::function<DesignValues()>& make) const;
 
  private:
-  struct Entry {
-    std::string type;
-    std::optional<StartRow> row{};  ///< None for a plugin's region.
-    PlainStart plain{};
-    const StartKind* kind = nullptr;
-  };
-
-  std::vector<StartRow> rows_of(const StartKind& kind) const;
-
-  std::vector<Entry> entries_;
+  std::vector<RegionStart> regions_;
   std::vector<std::string> warnings_;
   mutable std::mutex mutex_;
-  mutable std::map<int, std::vector<std::vector<double>>> made_;
+  mutable std::map<int, DesignValues> made_;
 };
 
-/// Allowed variables for each region, the same in every run unless the watch cuts their search short. Later
+/// The designed start that a region's `start` names, or without that key the geometry's default. Null if
+/// there is none.
+const DesignedStart* read_designed_start(const Options& region, const Problem& problem);
+
+/// Allowed variables for each region, the same in every run unless their search runs out of time. Later
 /// attempts differ from the first: a `random` start takes the next seed, a designed one its next choice, and
 /// any other is shaken.
 std::vector<std::vector<double>> start_variables(const Problem& problem, int attempt = 0,
-                                                 const StartWatch& watch = StartWatch());
+                                                 const StartProgress& progress = StartProgress());
+
+/// The values that the free numbers start from, if the first region's start chooses them.
+std::optional<std::vector<double>> start_numbers(const Problem& problem);
 
 /// Predicted for one attempt, on one core.
 double start_seconds(const Problem& problem);
@@ -79,10 +61,13 @@ double start_seconds(const Problem& problem);
 /// Whether it costs solves to make the start.
 bool has_designed_start(const Problem& problem);
 
+/// Whether there are regions, and each starts from a file.
+bool has_only_file_starts(const Problem& problem);
+
 /// How many starts a run of so many iterations should race, where the job does not say.
 int useful_starts(const Problem& problem, int iterations);
 
-/// As in `start.type`, also where the job left the choice open. Empty for a plugin's region.
-std::string start_type(const Problem& problem, std::size_t region);
+std::string start_type(const Problem& problem, std::size_t region);  // Former.
+Region describe_region(const Problem& problem, std::size_t index);   // Former.
 
 }  // namespace colonnade

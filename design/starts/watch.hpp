@@ -1,4 +1,10 @@
-// The former path of this header.
+// The former name of StartProgress.
 #pragma once
 
 #include "design/starts/progress.hpp"
+
+namespace colonnade {
+
+using StartWatch = StartProgress;
+
+}  // namespace colonnade

@@ -2,6 +2,8 @@
 
 #include <nlohmann/json.hpp>
 
+#include "design/starts/edges/coupler_start.hpp"
+#include "design/starts/edges/lens_start.hpp"
 #include "geometries/cylindrical/context.hpp"
 #include "geometries/table.hpp"
 
@@ -13,6 +15,9 @@ class CylindricalGeometry final : public JobGeometry {
   std::string_view name() const override { return "cylindrical"; }
   std::string_view title() const override { return "a cylindrical job"; }
   Ends ends() const override { return {}; }
+  StartChoices starts() const override {
+    return {{&coupler_start, &lens_start}, {&coupler_start, &lens_start}};
+  }
   bool is_finite() const override { return true; }
   std::unique_ptr<CaseContext> context(const Problem& problem, const Case& which) const override {
     return std::make_unique<CylindricalContext>(problem, which);

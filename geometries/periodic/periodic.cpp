@@ -4,6 +4,8 @@
 #include <nlohmann/json.hpp>
 
 #include "colonnade/errors.hpp"
+#include "design/starts/edges/coupler_start.hpp"
+#include "design/starts/edges/lens_start.hpp"
 #include "geometries/cylindrical/context.hpp"
 #include "geometries/cylindrical/cylindrical.hpp"
 #include "geometries/cylindrical/leaving_power.hpp"
@@ -64,6 +66,7 @@ class PeriodicGeometry final : public JobGeometry {
   std::string_view name() const override { return "periodic"; }
   std::string_view title() const override { return "a job with a \"period\""; }
   Ends ends() const override { return {period_}; }
+  StartChoices starts() const override { return {{&coupler_start, &lens_start}, {}}; }
   bool is_finite() const override { return false; }
   double width(Interval /*x*/) const override { return period_; }
   std::unique_ptr<CaseContext> context(const Problem& problem, const Case& which) const override {

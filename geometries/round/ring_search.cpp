@@ -4,41 +4,43 @@
 #include <cmath>
 
 #include "colonnade/errors.hpp"
-#include "core/draws.hpp"
 #include "design/engine.hpp"
+#include "design/starts/edges/lens_design.hpp"
+#include "design/starts/edges/row_start.hpp"
+#include "design/starts/edges/surroundings.hpp"
 
 namespace colonnade {
 namespace {
 
-using Values = std::vector<double>;
-
 /// In wavelengths. A wider lens has more windows than the search could visit.
 constexpr double widest_radius = 20;
-/// Its solves: for the cube of the radius in wavelengths, and at most for the radius, which is some seconds.
+/// With R the radius in wavelengths, the search has solves_per_cube R^3 solves. A solve's time grows as R, so
+/// the second limit holds the search to some seconds.
 constexpr double solves_per_cube = 40, most_solves_times_radius = 1e5;
-/// Of the time that is predicted for a solve, what one of a search takes, as measured on small lenses.
+/// A solve of the search takes this share of the time that is predicted for it, as measured on small lenses.
 constexpr double lean_solve_share = 0.5;
 /// The given edges and so many zone plates share this part of the solves. The best of them gets the rest.
 constexpr int zone_plates = 4;
 constexpr double opening_share = 0.5;
 /// In wavelengths: a window's width, and the least mean pitch of the edges that it gets.
-constexpr Interval window{0.5, 1.9};
+constexpr Interval window_width{0.5, 1.9};
 constexpr double drawn_pitch = 0.375;
-/// Steps for each try, and more for one that comes within this share of the lens so far.
+/// Each try gets a few steps, and further ones if it comes within this share of the lens so far.
 constexpr int first_steps = 14, further_steps = 25;
 constexpr double promising = 0.1;
 /// A try that loses a share of about this is kept too, to leave shallow optima.
 constexpr double tolerated_loss = 0.015;
 /// Adam's first step in wavelengths, and its memories. They suit a climb of a dozen steps.
 constexpr double first_step = 0.0225, beta1 = 0.7, beta2 = 0.9;
-constexpr double tolerance = 1e-3;
+/// The relative error of a solve, far under the losses that the search tells apart.
+constexpr double search_tolerance = 1e-3;
 
-struct Lens {
+struct Rings {
   Values edges;
   double objective = -HUGE_VAL;
 };
 
-Problem alone(Problem problem) {
+Problem without_team(Problem problem) {
   problem.team = &lone_process;
   return problem;
 }
@@ -48,46 +50,46 @@ Fidelity lean_fidelity(const Problem& problem) {
   return base.at(base.level / refinement_step);
 }
 
-class Search {
+class RingSearch {
  public:
   /// It has so many solves in all.
-  Search(const Problem& problem, const Spacing& spacing, int seed, double solves, const StartWatch& watch)
-      : problem_(alone(problem)),
+  RingSearch(const Problem& problem, const Spacing& spacing, int seed, double solves,
+             const StartProgress& progress)
+      : problem_(without_team(problem)),
         spacing_(spacing),
         wavelength_(shortest_wavelength(problem)),
-        engine_(problem_, lean_fidelity(problem_), [&watch] { watch.poll(); }),
+        engine_(problem_, lean_fidelity(problem_), [&progress] { progress.poll(); }),
         draws_(seed),
         all_solves_(solves),
-        watch_(watch),
-        spent_before_(watch.spent()) {}
+        progress_(progress),
+        spent_before_(progress.spent()) {}
 
   /// The best lens that it finds from these edges, with about this share of the solves or of the time.
-  Lens from(const Values& edges, double part) {
+  Rings from(const Values& edges, double part) {
     const double end = solves_ + part * all_solves_;
     parts_ += part;
-    Lens best = climbed(spacing_.adopt(edges), first_steps), current = best;
-    while (solves_ < end && watch_.spent() < std::lerp(spent_before_, 1.0, parts_)) {
-      watch_.report("a search of the rings", solves_ / all_solves_);
-      Lens next = climbed(redrawn(current.edges), first_steps);
+    Rings best = optimized(spacing_.adopt(edges), first_steps), current = best;
+    while (solves_ < end && progress_.spent() < std::lerp(spent_before_, 1.0, parts_)) {
+      progress_.report("a search of the rings", solves_ / all_solves_);
+      Rings next = optimized(redrawn(current.edges), first_steps);
       const double scale = std::abs(current.objective);
-      if (next.objective > current.objective - promising * scale) next = climbed(next.edges, further_steps);
+      if (next.objective > current.objective - promising * scale) next = optimized(next.edges, further_steps);
       if (next.objective > best.objective) best = next;
-      if (next.objective > current.objective + tolerated_loss * scale * std::log(1 - share())) current = next;
+      if (next.objective > current.objective + tolerated_loss * scale * std::log(1 - draw_share(draws_)))
+        current = next;
     }
     return best;
   }
 
  private:
-  double share() { return (draws_.next() + 1) / 2; }
-
-  Lens climbed(Values edges, int steps) {
+  Rings optimized(Values edges, int steps) {
     Request request;
     request.gradient = true;
-    request.tolerance = tolerance;
+    request.tolerance = search_tolerance;
     solves_ += steps;
-    Lens best{edges};
+    Rings best{edges};
     Values momentum(edges.size()), squares(edges.size());
-    for (int step = 1; step <= steps && !edges.empty() && watch_.spent() < 1; ++step) {
+    for (int step = 1; step <= steps && !edges.empty() && !progress_.is_out_of_time(); ++step) {
       Evaluation found;
       try {
         found = engine_.evaluate({edges}, request);
@@ -112,17 +114,17 @@ class Search {
   /// Windows are as likely as their rings are long.
   Values redrawn(const Values& edges) {
     const Interval x = spacing_.x();
-    const double half = std::lerp(window.low, window.high, share()) * wavelength_ / 2;
-    const double middle = std::sqrt(std::lerp(x.low * x.low, x.high * x.high, share()));
+    const double half = std::lerp(window_width.low, window_width.high, draw_share(draws_)) * wavelength_ / 2;
+    const double middle = std::sqrt(std::lerp(x.low * x.low, x.high * x.high, draw_share(draws_)));
     const Interval part{std::max(middle - half, x.low), std::min(middle + half, x.high)};
     Values kept = edges;
     std::erase_if(kept, [&](double edge) { return edge >= part.low && edge <= part.high; });
     const double most =
         std::floor(part.length() / std::max(drawn_pitch * wavelength_, spacing_.least().pitch()));
     const std::size_t count =
-        kept.size() + kept.size() % 2 + 2 * static_cast<std::size_t>((most + 1) * share());
-    while (kept.size() < count) kept.push_back(std::lerp(part.low, part.high, share()));
-    std::sort(kept.begin(), kept.end());
+        kept.size() + kept.size() % 2 + 2 * static_cast<std::size_t>((most + 1) * draw_share(draws_));
+    while (kept.size() < count) kept.push_back(std::lerp(part.low, part.high, draw_share(draws_)));
+    std::ranges::sort(kept);
     return spacing_.holds(count) ? spacing_.project(std::move(kept)) : spacing_.adopt(kept);
   }
 
@@ -132,9 +134,9 @@ class Search {
   Engine engine_;
   Draws draws_;
   double all_solves_;
-  const StartWatch& watch_;
+  const StartProgress& progress_;
   double spent_before_;
-  double solves_ = 0, parts_ = 0;  ///< That have been used.
+  double solves_ = 0, parts_ = 0;  ///< The solves and the parts that have been used.
 };
 
 /// Rings wherever the wanted phase lies in one half of a turn.
@@ -151,40 +153,40 @@ Values zone_plate(const Region& region, double offset) {
   return edges;
 }
 
-double radius_of(const Problem& problem, const StartRow& row) {
-  return row.rules.spacing.x().high / shortest_wavelength(problem);
+double row_radius(const Problem& problem, const StartRegion& row) {
+  return row.x.high / shortest_wavelength(problem);
 }
 
-double solves_for(const Problem& problem, const StartRow& row) {
-  const double radius = radius_of(problem, row);
+double solves_for(const Problem& problem, const StartRegion& row) {
+  const double radius = row_radius(problem, row);
   return std::min(solves_per_cube * std::pow(radius, 3), most_solves_times_radius / radius) /
          static_cast<double>(problem.cases.size());
 }
 
 }  // namespace
 
-bool suits_ring_search(const Problem& problem, const StartRow& row) {
-  return problem.geometry->ends().axis && problem.regions.size() == 1 && !row.pitch &&
-         has_objective(problem) && radius_of(problem, row) <= widest_radius;
+bool suits_ring_search(const Problem& problem, const StartRegion& row) {
+  return problem.regions.size() == 1 && !row.pitch && has_objective(problem) &&
+         row_radius(problem, row) <= widest_radius;
 }
 
-double ring_search_seconds(const Problem& problem, const StartRow& row) {
+double ring_search_seconds(const Problem& problem, const StartRegion& row) {
   // A window is redrawn with half of its most rings, on average.
   Problem searched = problem;
   searched.regions.front().start_size =
-      static_cast<std::size_t>(std::ceil(radius_of(problem, row) / drawn_pitch));
+      static_cast<std::size_t>(std::ceil(row_radius(problem, row) / drawn_pitch));
   return lean_solve_share * solves_for(problem, row) *
          predict_cost(searched, lean_fidelity(problem), true).evaluation_seconds;
 }
 
-Values search_rings(const Problem& problem, const StartRow& row, const Values& edges, int seed,
-                    const StartWatch& watch) {
+Values search_rings(const Problem& problem, const StartRegion& row, const Values& edges, int seed,
+                    const StartProgress& progress) {
   const double opening = opening_share / (zone_plates + 1);
-  Search search(problem, row.rules.spacing, seed, solves_for(problem, row), watch);
-  Lens best = search.from(edges, opening);
-  const Region region = describe_region(problem, row.region);
+  RingSearch search(problem, spacing_of(problem, row), seed, solves_for(problem, row), progress);
+  Rings best = search.from(edges, opening);
+  const Region region = describe_region(problem, row.index);
   for (int plate = 0; region.lens_phase && plate < zone_plates; ++plate) {
-    Lens found = search.from(zone_plate(region, 2 * pi * plate / zone_plates), opening);
+    Rings found = search.from(zone_plate(region, 2 * pi * plate / zone_plates), opening);
     if (found.objective > best.objective) best = std::move(found);
   }
   return search.from(best.edges, 1 - opening_share).edges;

@@ -4,18 +4,19 @@
 // gains.
 #pragma once
 
-#include "design/starts/starts.hpp"
+#include "design/optimizers/vectors.hpp"
+#include "design/starts/designed_start.hpp"
 
 namespace colonnade {
 
-/// Whether the row is the only one of a round problem that is small enough.
-bool suits_ring_search(const Problem& problem, const StartRow& row);
+/// Whether the row is the only one, has no pitch, and is small enough.
+bool suits_ring_search(const Problem& problem, const StartRegion& row);
 
 /// The best lens that it finds from these edges and from zone plates.
-std::vector<double> search_rings(const Problem& problem, const StartRow& row,
-                                 const std::vector<double>& edges, int seed, const StartWatch& watch);
+Values search_rings(const Problem& problem, const StartRegion& row, const Values& edges, int seed,
+                    const StartProgress& progress);
 
 /// About what that takes on one core.
-double ring_search_seconds(const Problem& problem, const StartRow& row);
+double ring_search_seconds(const Problem& problem, const StartRegion& row);
 
 }  // namespace colonnade

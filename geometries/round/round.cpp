@@ -4,7 +4,9 @@
 #include <algorithm>
 #include <nlohmann/json.hpp>
 
+#include "design/starts/edges/coupler_start.hpp"
 #include "geometries/round/context.hpp"
+#include "geometries/round/starts.hpp"
 #include "geometries/table.hpp"
 #include "solver/interface/solved_round.hpp"
 
@@ -88,6 +90,9 @@ class RoundGeometry final : public JobGeometry {
   std::string_view name() const override { return "round"; }
   std::string_view title() const override { return "an axisymmetric job"; }
   Ends ends() const override { return {.axis = true}; }
+  StartChoices starts() const override {
+    return {{&coupler_start, &round_lens_start}, {&round_lens_start, &bullseye_start}};
+  }
   bool is_finite() const override { return true; }
   std::unique_ptr<CaseContext> context(const Problem& problem, const Case& which) const override {
     return std::make_unique<RoundContext>(problem, which);

@@ -1,5 +1,9 @@
 #include "parametrizations/edges/edge_kind.hpp"
 
+#include <fmt/format.h>
+
+#include <algorithm>
+
 #include "core/witness.hpp"
 #include "parametrizations/edges/spacing.hpp"
 
@@ -49,7 +53,7 @@ class EdgeKind final : public RegionKind {
   std::vector<Interval> bounds(const Numbers& variables) const override {
     std::vector<Interval> result = witness_.call([&] { return inner_->bounds(variables); });
     const auto ordered = [](Interval range) { return range.low <= range.high; };
-    witness_.expect(result.size() == variables.size() && std::all_of(result.begin(), result.end(), ordered),
+    witness_.expect(result.size() == variables.size() && std::ranges::all_of(result, ordered),
                     "must return bounds with low <= high for each variable");
     return result;
   }
@@ -59,7 +63,7 @@ class EdgeKind final : public RegionKind {
     if (!result) return result;
     expect_allowed(result->variables, result->origins.size());
     const auto known = [&](std::int64_t origin) { return origin >= -1 && origin < std::ssize(variables); };
-    witness_.expect(std::all_of(result->origins.begin(), result->origins.end(), known),
+    witness_.expect(std::ranges::all_of(result->origins, known),
                     "returned an origin that is no variable's index");
     return result;
   }

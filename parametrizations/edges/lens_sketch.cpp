@@ -13,10 +13,6 @@ constexpr double turn = 2 * pi;
 /// Halvings that place a zone's boundary, to 1e-9 of a pitch.
 constexpr int bisections = 30;
 
-/// Each pillar is shifted at random by up to this share of its cell. In a wide lens neighbouring zones are
-/// alike, and a gradient keeps them so, although steep rays are bent far better by zones that differ.
-constexpr double disorder = 0.17;
-
 double index_of(Complex permittivity) {
   return std::sqrt(permittivity).real();
 }
@@ -69,8 +65,7 @@ std::vector<double> lens_edges(const Region& region, double pitch, LeastSizes le
     for (Index cell = 0; cell < cells; ++cell) {
       const double size = length / static_cast<double>(cells);
       const double centre = boundaries[zone] + (static_cast<double>(cell) + 0.5) * size;
-      const double wanted = size * fill_for_phase(region, region.lens_phase(centre));
-      const double width = std::max(least.width, std::min(wanted, size - least.gap));
+      const double width = least.width_within(size, size * fill_for_phase(region, region.lens_phase(centre)));
       const double shifted = centre + disorder * size * draws.next();
       edges.insert(edges.end(), {shifted - width / 2, shifted + width / 2});
     }

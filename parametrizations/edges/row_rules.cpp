@@ -8,7 +8,7 @@
 namespace colonnade {
 namespace {
 
-/// Metres of a lens for visible light. It bounds what a wrong unit can allocate.
+/// So many make metres of a lens for visible light. The limit bounds what a wrong unit can allocate.
 constexpr double most_cells = 2e7;
 
 std::vector<double> covered_shares(const std::vector<double>& edges, const Cells& cells) {
@@ -54,6 +54,15 @@ std::string quoted(LeastSizes least, std::size_t edge) {
 
 std::string quoted(LeastSizes least) {
   return least.width == least.gap ? quoted(least, 0) : quoted(least, 0) + ", " + quoted(least, 1);
+}
+
+std::vector<double> Cells::pillars(const std::vector<double>& fills, LeastSizes least) const {
+  std::vector<double> edges;
+  for (std::size_t cell = 0; cell < count; ++cell) {
+    const double width = least.width_within(pitch, fills[cell] * pitch);
+    edges.insert(edges.end(), {centre(cell) - width / 2, centre(cell) + width / 2});
+  }
+  return edges;
 }
 
 Cells cells_within(Interval x, double pitch) {

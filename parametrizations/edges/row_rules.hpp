@@ -15,6 +15,8 @@ struct Cells {
   double first = 0, pitch = 0;
   std::size_t count = 0;
   double centre(std::size_t cell) const { return first + (static_cast<double>(cell) + 0.5) * pitch; }
+  /// The edges of a pillar in the middle of each, which fills its share of it as nearly as it may.
+  std::vector<double> pillars(const std::vector<double>& fills, LeastSizes least) const;
 };
 
 /// As many as fit, in the middle of x.

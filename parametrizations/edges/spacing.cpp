@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 #include <limits>
+#include <span>
 
 namespace colonnade {
 namespace {
@@ -50,6 +51,14 @@ void drop_smallest(std::vector<double>& edges) {
   edges.erase(smallest, smallest + 2);
 }
 
+/// The images in x = 0 of these edges, and then the edges themselves.
+std::vector<double> with_images(std::span<const double> half) {
+  std::vector<double> whole(half.rbegin(), half.rend());
+  for (double& edge : whole) edge = -edge;
+  whole.insert(whole.end(), half.begin(), half.end());
+  return whole;
+}
+
 /// The half at x > 0 of what lies along a diameter. A disc starts with a 0.
 template <class Value>
 std::vector<Value> folded(const std::vector<Value>& whole) {
@@ -69,11 +78,7 @@ Spacing::Spacing(Interval x, LeastSizes least, const Ends& ends)
       axis_(ends.axis && x.low == 0) {}
 
 std::vector<double> Spacing::unfolded(const std::vector<double>& edges) const {
-  const auto first = edges.begin() + (!edges.empty() && edges.front() <= least_.gap / 4 ? 1 : 0);
-  std::vector<double> whole(edges.rbegin(), std::make_reverse_iterator(first));
-  for (double& edge : whole) edge = -edge;
-  whole.insert(whole.end(), first, edges.end());
-  return whole;
+  return with_images(std::span(edges).subspan(!edges.empty() && edges.front() <= least_.gap / 4 ? 1 : 0));
 }
 
 bool Spacing::holds(std::size_t count) const {
@@ -219,11 +224,7 @@ std::vector<double> even_part(const std::vector<double>& edges) {
 }
 
 std::vector<double> mirror_right_half(const std::vector<double>& edges) {
-  const auto right = std::upper_bound(edges.begin(), edges.end(), 0.0);
-  std::vector<double> whole(edges.rbegin(), std::make_reverse_iterator(right));
-  for (double& edge : whole) edge = -edge;
-  whole.insert(whole.end(), right, edges.end());
-  return whole;
+  return with_images({std::ranges::upper_bound(edges, 0.0), edges.end()});
 }
 
 }  // namespace colonnade

@@ -31,6 +31,12 @@ struct LeastSizes {
     return static_cast<double>(pairs) * pitch() + (edge % 2 == 0 ? 0 : width);
   }
   double pitch() const { return width + gap; }
+  /// The finest pitch that a start takes by default. It leaves the widths room to vary.
+  double roomy_pitch() const { return 1.5 * pitch(); }
+  /// The allowed width that is nearest to this one, for a pillar in a cell.
+  double width_within(double cell, double wanted) const {
+    return std::max(width, std::min(wanted, cell - gap));
+  }
 };
 
 class Spacing {

@@ -59,18 +59,9 @@ std::vector<double> given_edges(const Options& start, const std::string& type, c
   return edges;
 }
 
-Values centred_pillars(const Values& fills, const Cells& cells, LeastSizes least) {
-  Values edges;
-  for (std::size_t cell = 0; cell < cells.count; ++cell) {
-    const double width = std::max(least.width, std::min(fills[cell] * cells.pitch, cells.pitch - least.gap));
-    edges.insert(edges.end(), {cells.centre(cell) - width / 2, cells.centre(cell) + width / 2});
-  }
-  return edges;
-}
-
 /// A default pitch grows where the least sizes would leave the widths no room to vary.
 double roomy(double pitch, const Spacing& spacing) {
-  const double wanted = std::max(pitch, 1.5 * spacing.least().pitch());
+  const double wanted = std::max(pitch, spacing.least().roomy_pitch());
   return std::max(std::min(wanted, spacing.x().length()), spacing.least().pitch());
 }
 
@@ -125,7 +116,7 @@ PlainStart read_given(const Options& start, const std::string& type, const Regio
 PlainStart read_periodic(const Options& start, const RowRules& rules) {
   const Cells cells = rules.lattice ? *rules.lattice : read_cells(start, rules.spacing);
   const double fill = read_share(&start, "fill", 0.5);
-  Values edges = centred_pillars(Values(cells.count, fill), cells, rules.spacing.least());
+  Values edges = cells.pillars(Values(cells.count, fill), rules.spacing.least());
   const double kept = (edges[1] - edges[0]) / cells.pitch;
   const bool changed = std::abs(kept - fill) > decimal_slack + rules.spacing.rounding() / cells.pitch;
   return fixed(std::move(edges), changed ? fmt::format("its fill of {:g} became {:.3g}", fill, kept) : "");
@@ -140,7 +131,7 @@ PlainStart read_random(const Options* start, const Region& region, const RowRule
     Values fills(cells.count);
     for (double& each : fills) each = fill + jitter * draws.next();
     if (rules.mirror) std::copy_n(fills.rbegin(), fills.size() / 2, fills.begin());
-    return centred_pillars(fills, cells, rules.spacing.least());
+    return cells.pillars(fills, rules.spacing.least());
   };
   return {edges, true, {}};
 }
@@ -151,7 +142,7 @@ PlainStart read_lens(const Options* start, const Region& region, const RowRules&
   Values fills(cells.count);
   for (std::size_t cell = 0; cell < cells.count; ++cell)
     fills[cell] = fill_for_phase(region, region.lens_phase(cells.centre(cell)));
-  return fixed(centred_pillars(fills, cells, rules.spacing.least()));
+  return fixed(cells.pillars(fills, rules.spacing.least()));
 }
 
 }  // namespace

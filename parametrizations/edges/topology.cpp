@@ -98,8 +98,7 @@ std::vector<Change> paying_changes(const std::vector<double>& edges, const Sensi
 
 /// The best changes that keep their distance, from left to right.
 std::vector<Change> spread_out(std::vector<Change> changes, const Region& region, double distance) {
-  std::stable_sort(changes.begin(), changes.end(),
-                   [](const Change& a, const Change& b) { return a.gain > b.gain; });
+  std::ranges::stable_sort(changes, std::greater(), &Change::gain);
   std::set<double> taken;
   std::vector<Change> chosen;
   for (const Change& change : changes) {
@@ -110,8 +109,7 @@ std::vector<Change> spread_out(std::vector<Change> changes, const Region& region
     taken.insert(x);
     chosen.push_back(change);
   }
-  std::sort(chosen.begin(), chosen.end(),
-            [](const Change& a, const Change& b) { return a.span.low < b.span.low; });
+  std::ranges::sort(chosen, {}, [](const Change& change) { return change.span.low; });
   return chosen;
 }
 

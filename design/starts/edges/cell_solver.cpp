@@ -4,27 +4,32 @@
 #include <cmath>
 
 #include "colonnade/errors.hpp"
-#include "solver/periodic/periodic_solver.hpp"
+#include "solver/interface/table.hpp"
 
 namespace colonnade {
 namespace {
 
-/// Its errors of a percent or two are far under those of taking a lens as locally periodic.
+/// The solver's errors at this level, of a percent or two, are far under those of taking a lens as locally
+/// periodic.
 constexpr double level = 14;
-/// About a loss tangent, of the pillars and the inner layers. It flattens the resonances that need more equal
-/// periods than a lens has.
+/// About the loss tangent that is added to the pillars and the inner layers. It flattens the resonances that
+/// need more equal periods than a lens has.
 constexpr double damping = 0.01;
-/// Unknowns on a wall. The work grows as their cube, and past this a start would cost minutes.
+/// The work grows as the cube of the unknowns on a wall, and past this a start would cost minutes.
 constexpr double most_unknowns = 120;
 /// Light that would graze the row is taken at this sine.
 constexpr double steepest = 0.99;
 
-/// Of a deflector.
+/// A deflector has about so many walls.
 constexpr double usual_walls = 8;
 /// A cell's matrices are so small that its solve takes this many times what their arithmetic does.
 constexpr double small_cell_factor = 1.5;
 
 constexpr std::size_t only_light[] = {0};
+
+const Solver& cell_solver() {
+  return usual_solver("periodic");
+}
 
 Setting setting_of(const LensLight& light, double x, double period, int order) {
   Setting setting;
@@ -46,39 +51,39 @@ Setting setting_of(const LensLight& light, double x, double period, int order) {
 
 }  // namespace
 
-bool has_solvable_cells(const LensBrief& brief) {
-  return std::all_of(brief.lights.begin(), brief.lights.end(), [&](const LensLight& light) {
+bool has_solvable_cells(const LensSpec& lens) {
+  return std::ranges::all_of(lens.lights, [&](const LensLight& light) {
     const std::vector<Complex>& layers = light.medium.permittivity;
-    if (!(layers.front().real() > 0 || (light.from == Side::Above && light.towards == Side::Above)) ||
-        !(layers.back().real() > 0 || (light.from == Side::Below && light.towards == Side::Below))) {
-      return false;
-    }
-    const Setting setting = setting_of(light, brief.x.middle(), light.medium.wavelength / 2, 0);
-    return !periodic_solver().objection(setting, level) &&
-           periodic_solver().predict(setting, level, false, 1).unknowns <= most_unknowns;
+    const auto carries_light = [&](Side side) {
+      return (side == Side::Below ? layers.front() : layers.back()).real() > 0;
+    };
+    if (!carries_light(light.from) || !carries_light(light.towards)) return false;
+    const Setting setting = setting_of(light, lens.x.middle(), light.medium.wavelength / 2, 0);
+    return !cell_solver().objection(setting, level) &&
+           cell_solver().predict(setting, level, false, 1).unknowns <= most_unknowns;
   });
 }
 
-double wall_seconds(const LensBrief& brief) {
+double wall_seconds(const LensSpec& lens) {
   double sum = 0;
-  for (const LensLight& light : brief.lights) {
-    Setting setting = setting_of(light, brief.x.middle(), 2 * light.medium.wavelength, 1);
+  for (const LensLight& light : lens.lights) {
+    Setting setting = setting_of(light, lens.x.middle(), 2 * light.medium.wavelength, 1);
     setting.value_count = usual_walls;
-    sum += periodic_solver().predict(setting, level, true, 1).evaluation_seconds / usual_walls;
+    sum += cell_solver().predict(setting, level, true, 1).evaluation_seconds / usual_walls;
   }
   return small_cell_factor * sum;
 }
 
-CellSolver::CellSolver(const LensBrief& brief, double x, double period, int order, Store& store) {
-  for (const LensLight& light : brief.lights) {
+CellSolver::CellSolver(const LensSpec& lens, double x, double period, int order, Store& store) {
+  for (const LensLight& light : lens.lights) {
     Setting setting = setting_of(light, x, period, order);
     setting.store = &store;
-    setting.poll = [watch = brief.watch] { watch->poll(); };
-    lights_.push_back(periodic_solver().discretize(std::move(setting), level));
+    setting.poll = [progress = lens.progress] { progress->poll(); };
+    lights_.push_back(cell_solver().discretize(std::move(setting), level));
   }
 }
 
-std::vector<Complex> CellSolver::amplitudes(const std::vector<double>& edges) {
+std::vector<Complex> CellSolver::amplitudes(const Values& edges) {
   const Edges rows{edges};
   std::vector<Complex> found(lights_.size());
   for (std::size_t light = 0; light < lights_.size(); ++light) {
@@ -109,19 +114,18 @@ void CellSolver::add_from(std::size_t light, const Edges& edges, std::span<const
     return std::vector{factors[light] * std::polar(0.5, -std::arg(sum.value))};
   };
   task.deliver = [&](std::size_t, const Answer& answer) {
-    for (std::size_t i = 0; i < sum.gradient.size(); ++i)
-      sum.gradient[i] += answer.derivatives.gradient[0][i];
+    sum.gradient = plus_scaled(std::move(sum.gradient), 1, answer.derivatives.gradient[0]);
   };
   std::int64_t hint = 0;
   lights_[light]->solve(task, hint);
 }
 
-CellSolver::Sum CellSolver::sum(const std::vector<double>& edges, std::span<const Complex> factors) {
-  Sum sum{0, std::vector<double>(edges.size())};
+CellSolver::Sum CellSolver::sum(const Values& edges, std::span<const Complex> factors) {
+  Sum sum{0, Values(edges.size())};
   try {
     add_from(0, {edges}, factors, sum);
   } catch (const RunError&) {
-    return {0, std::vector<double>(edges.size())};
+    return {0, Values(edges.size())};
   }
   return sum;
 }

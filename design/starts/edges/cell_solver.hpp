@@ -9,27 +9,30 @@
 
 namespace colonnade {
 
-/// Whether the periodic solver can solve the brief's cells, at a cost that suits a start.
-bool has_solvable_cells(const LensBrief& brief);
+/// Room for the modes that the solvers of one period share.
+inline constexpr double cell_store_bytes = 1e7;
 
-/// On one core: for solving all lights on one wall of a cell, with their gradients.
-double wall_seconds(const LensBrief& brief);
+/// Whether the periodic solver can solve the lens's cells, at a cost that suits a start.
+bool has_solvable_cells(const LensSpec& lens);
+
+/// What it takes one core to solve all lights on one wall of a cell, with their gradients.
+double wall_seconds(const LensSpec& lens);
 
 /// For one thread. Solvers of the same period share their modes through the store.
 class CellSolver {
  public:
   /// It measures this diffraction order, under the light that comes in at x.
-  CellSolver(const LensBrief& brief, double x, double period, int order, Store& store);
+  CellSolver(const LensSpec& lens, double x, double period, int order, Store& store);
 
-  /// For each light, such that its square is the efficiency. It is 0 where a solve fails.
-  std::vector<Complex> amplitudes(const std::vector<double>& edges);
+  /// Each light's amplitude, whose square is the efficiency. It is 0 where a solve fails.
+  std::vector<Complex> amplitudes(const Values& edges);
 
   struct Sum {
     Complex value;
-    std::vector<double> gradient;  ///< Of its size, by each edge.
+    Values gradient;  ///< That of the value's magnitude, by each edge.
   };
   /// The sum of each light's amplitude times its factor.
-  Sum sum(const std::vector<double>& edges, std::span<const Complex> factors);
+  Sum sum(const Values& edges, std::span<const Complex> factors);
 
  private:
   void add_from(std::size_t light, const Edges& edges, std::span<const Complex> factors, Sum& sum);

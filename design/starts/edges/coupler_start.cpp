@@ -7,13 +7,15 @@
 #include "core/draws.hpp"
 #include "design/geometry.hpp"
 #include "design/starts/edges/grating_cells.hpp"
+#include "design/starts/edges/surroundings.hpp"
 
 namespace colonnade {
 namespace {
 
-/// Cells that are interpolated between two that were measured, and places for each pitch.
+/// So many cells are interpolated between two that were measured, and one is chosen at so many places in each
+/// pitch.
 constexpr int cells_between = 8, places_per_pitch = 8;
-/// In places, to either side.
+/// The choices are averaged over so many places to either side.
 constexpr std::size_t smoothing_reach = 2 * places_per_pitch;
 /// In waists. Beyond this, a beam has under a thousandth of its power.
 constexpr double beam_reach = 1.7;
@@ -29,7 +31,7 @@ std::optional<Coupling> coupling_of(const Problem& problem, std::size_t index) {
   if (const auto* dipole = std::get_if<Dipole>(&which.source); dipole != nullptr && dipole->guided_order)
     mode = {*dipole->guided_order, dipole->at.x < aperture_of(problem).x.middle() ? End::Left : End::Right};
   if (const auto* given = std::get_if<GaussianBeam>(&which.source)) beam = *given;
-  if (which.weight == 0 || problem.geometry->ends().period || (!mode && !beam)) return {};
+  if (which.weight == 0 || (!mode && !beam)) return {};
   try {
     for (const Measurement& each : measurements_of(problem, which)) {
       if (const auto* out = std::get_if<BeamOverlap>(&each); out != nullptr && !beam)
@@ -43,7 +45,7 @@ std::optional<Coupling> coupling_of(const Problem& problem, std::size_t index) {
   return mode && beam ? std::optional(Coupling{index, *mode, *beam}) : std::nullopt;
 }
 
-/// Of several cases, the one with the middle wavelength.
+/// Among several cases, the one with the middle wavelength.
 std::optional<Coupling> coupling_of(const Problem& problem) {
   std::vector<Coupling> all;
   for (std::size_t i = 0; i < problem.cases.size(); ++i) {
@@ -59,27 +61,28 @@ GratingCell between(GratingCell cell, const GratingCell& other, double share) {
     cell.widths[row] = std::lerp(cell.widths[row], other.widths[row], share);
     cell.shifts[row] = std::lerp(cell.shifts[row], other.shifts[row], share);
   }
-  // The root of the leak is an amplitude, as `sent` is.
-  const double root = std::lerp(std::sqrt(-std::log(cell.passed)), std::sqrt(-std::log(other.passed)), share);
-  cell.passed = std::exp(-root * root);
+  // The root of the leak is an amplitude, as `emission` is.
+  const double root =
+      std::lerp(std::sqrt(-std::log(cell.transmission)), std::sqrt(-std::log(other.transmission)), share);
+  cell.transmission = std::exp(-root * root);
   for (const auto figure :
-       {&GratingCell::spacing, &GratingCell::delay, &GratingCell::sent, &GratingCell::sent_phase})
+       {&GratingCell::spacing, &GratingCell::delay, &GratingCell::emission, &GratingCell::emission_phase})
     cell.*figure = std::lerp(cell.*figure, other.*figure, share);
   return cell;
 }
 
-/// Of some rows that lie over one another.
+/// The grating of some rows that lie over one another.
 class CouplerGrating {
  public:
-  CouplerGrating(const Problem& problem, std::span<const StartRow> rows, const Coupling& coupling,
-                 int attempt, const StartWatch& watch)
+  CouplerGrating(const Problem& problem, StartRegions rows, const Coupling& coupling, int attempt,
+                 const StartProgress& progress)
       : rows_(rows), sign_(coupling.sign()) {
     const Case& which = problem.cases[coupling.which];
     const Medium medium = medium_of(problem, which);
     const Wavenumbers along = wavenumbers_of(problem, coupling);
     beta_ = along.mode;
     mismatch_ = along.mode - along.beam;
-    const std::vector<GratingCell> measured = measure_cells(problem, rows, coupling, watch);
+    const std::vector<GratingCell> measured = measure_cells(problem, rows, coupling, progress);
     if (measured.empty()) return;
     cells_ = {measured.front()};
     for (std::size_t i = 1; i < measured.size(); ++i) {
@@ -89,13 +92,13 @@ class CouplerGrating {
       cells_.push_back(measured[i]);
     }
 
-    Interval x = rows.front().rules.spacing.x();
-    for (const StartRow& row : rows) x = hull(x, row.rules.spacing.x());
+    Interval x = rows.front().x;
+    for (const StartRegion& row : rows) x = hull(x, row.x);
     first_ = sign_ > 0 ? x.low : -x.high;
     step_ = 2 * pi / mismatch_ / places_per_pitch;
     const auto count = static_cast<Index>(x.length() / step_) + 1;
     const Line line{sign_ > 0 ? x.low : x.high - static_cast<double>(count - 1) * step_, step_, count,
-                    problem.regions[rows.front().region].y.middle()};
+                    problem.regions[rows.front().index].y.middle()};
     for (const Fields& fields : make_source(coupling.beam, medium, scene_of(problem, which))->along(line))
       beam_.push_back(fields.z);
     if (sign_ < 0) std::ranges::reverse(beam_);
@@ -116,7 +119,7 @@ class CouplerGrating {
         u += step_;
         continue;
       }
-      const auto phase = [&] { return beta_ * u + delay + cell->sent_phase + beam_phase(u); };
+      const auto phase = [&] { return beta_ * u + delay + cell->emission_phase + beam_phase(u); };
       if (!wanted) {
         if (Edges trial(rows_.size()); !add(*cell, u, trial)) {
           u += step_;
@@ -125,18 +128,17 @@ class CouplerGrating {
         wanted = phase();
       }
       // Never back by as much as half a pitch, so the grating moves on whatever the beam's phase does.
-      u -= std::clamp(std::remainder(phase() - *wanted, 2 * pi) / mismatch_, -pitch(*cell) / 2,
-                      pitch(*cell) / 2);
+      const double pitch = cell->pitch(mismatch_);
+      u -= std::clamp(std::remainder(phase() - *wanted, 2 * pi) / mismatch_, -pitch / 2, pitch / 2);
       add(*cell, u, edges);
       delay += cell->delay;
-      u += pitch(*cell);
+      u += pitch;
     }
     for (std::vector<double>& row : edges) std::ranges::sort(row);
     return edges;
   }
 
  private:
-  double pitch(const GratingCell& cell) const { return (2 * pi - cell.delay) / mismatch_; }
   std::size_t place(double u) const {
     return static_cast<std::size_t>(std::max(0.0, (u - first_) / step_ + 0.5));
   }
@@ -149,7 +151,7 @@ class CouplerGrating {
   void vary(int attempt, double waist) {
     Draws draws(static_cast<std::uint64_t>(attempt));
     const double leak = std::pow(leak_spread, draws.next()), lean = phase_spread * draws.next() / waist;
-    for (GratingCell& cell : cells_) cell.passed = std::pow(cell.passed, leak);
+    for (GratingCell& cell : cells_) cell.transmission = std::pow(cell.transmission, leak);
     for (std::size_t i = 0; i < beam_.size(); ++i)
       beam_[i] *= std::polar(1.0, lean * step_ * static_cast<double>(i));
   }
@@ -161,11 +163,11 @@ class CouplerGrating {
     for (std::size_t i = beam_.size(); i-- > 0;) {
       most[i] = most[i + 1];
       for (const GratingCell& cell : cells_) {
-        const double next = static_cast<double>(i) + std::max(1.0, pitch(cell) / step_);
+        const double next = static_cast<double>(i) + std::max(1.0, cell.pitch(mismatch_) / step_);
         const auto below = static_cast<std::size_t>(next);
         const double rest =
             below < beam_.size() ? std::lerp(most[below], most[below + 1], next - std::floor(next)) : 0;
-        if (const double sum = cell.sent * std::abs(beam_[i]) + cell.passed * rest; sum > most[i]) {
+        if (const double sum = cell.emission * std::abs(beam_[i]) + cell.transmission * rest; sum > most[i]) {
           most[i] = sum;
           choices_[i] = &cell;
         }
@@ -198,33 +200,28 @@ class CouplerGrating {
       for (const Interval pillar : cell.pillars(row))
         added[row].insert(added[row].end(), {sign_ * (u + pillar.low), sign_ * (u + pillar.high)});
       const auto [low, high] = std::ranges::minmax(added[row]);
-      if (low < rows_[row].rules.spacing.x().low || high > rows_[row].rules.spacing.x().high) return false;
+      if (low < rows_[row].x.low || high > rows_[row].x.high) return false;
     }
     for (std::size_t row = 0; row < rows_.size(); ++row)
       edges[row].insert(edges[row].end(), added[row].begin(), added[row].end());
     return true;
   }
 
-  std::span<const StartRow> rows_;
+  StartRegions rows_;
   double sign_, beta_ = 0, mismatch_ = 0;
-  double first_ = 0, step_ = 0;  ///< Of the places.
+  double first_ = 0, step_ = 0;  ///< The first place, and the distance between two.
   std::vector<GratingCell> cells_;
   std::vector<Complex> beam_;                ///< At each place.
   std::vector<const GratingCell*> choices_;  ///< For each place. Null where no cell is best.
 };
 
-bool lie_over(const StartRow& a, const StartRow& b) {
-  const Interval x = a.rules.spacing.x(), other = b.rules.spacing.x();
-  return std::min(x.high, other.high) - std::max(x.low, other.low) > std::max(x.length(), other.length()) / 2;
+bool lie_over(const StartRegion& a, const StartRegion& b) {
+  return shared_length(a.x, b.x) > std::max(a.x.length(), b.x.length()) / 2;
 }
 
-}  // namespace
-
-bool suits_coupler(const Problem& problem) {
-  return coupling_of(problem).has_value();
-}
-
-std::vector<double> coupler_numbers(const Problem& problem) {
+/// Where a free number moves the beam along x, and the regions would cut the beam off, it starts with the
+/// beam within them.
+std::vector<double> start_free_numbers(const Problem& problem) {
   std::vector<double> values = free_values(problem);
   const GaussianBeam beam = coupling_of(problem).value().beam;
   const Box box = aperture_of(problem);
@@ -240,25 +237,24 @@ std::vector<double> coupler_numbers(const Problem& problem) {
   return values;
 }
 
-double coupler_seconds(const Problem& problem, std::span<const StartRow> rows) {
+double coupler_seconds(const Problem& problem, StartRegions rows) {
   return measuring_seconds(problem, rows, coupling_of(problem).value());
 }
 
-Edges coupler_start(const Problem& problem, std::span<const StartRow> rows, int attempt,
-                    const StartWatch& watch) {
+Edges design_coupler(const Problem& problem, StartRegions rows, int attempt, const StartProgress& progress) {
   const Coupling coupling = coupling_of(problem).value();
   Edges edges(rows.size());
   std::vector<bool> done(rows.size());
   for (std::size_t first = 0; first < rows.size(); ++first) {
+    if (done[first]) continue;
     std::vector<std::size_t> members;
-    std::vector<StartRow> stack;
+    std::vector<StartRegion> stack;
     for (std::size_t i = first; i < rows.size(); ++i) {
-      if (done[first] || done[i] || !lie_over(rows[first], rows[i])) continue;
+      if (done[i] || !lie_over(rows[first], rows[i])) continue;
       members.push_back(i);
       stack.push_back(rows[i]);
     }
-    if (stack.empty()) continue;
-    Edges laid = CouplerGrating(problem, stack, coupling, attempt, watch).edges();
+    Edges laid = CouplerGrating(problem, stack, coupling, attempt, progress).edges();
     if (laid.empty()) return {};
     for (std::size_t i = 0; i < members.size(); ++i) {
       edges[members[i]] = std::move(laid[i]);
@@ -267,5 +263,15 @@ Edges coupler_start(const Problem& problem, std::span<const StartRow> rows, int 
   }
   return edges;
 }
+
+}  // namespace
+
+const DesignedStart coupler_start{
+    .type = "coupler",
+    .suits = [](const Problem& problem) { return coupling_of(problem).has_value(); },
+    .needs = "a guided mode and a Gaussian beam, as the source and the objective",
+    .design = design_coupler,
+    .seconds = coupler_seconds,
+    .free_numbers = start_free_numbers};
 
 }  // namespace colonnade

@@ -5,20 +5,11 @@
 // placing each where its term has the phase of the first.
 #pragma once
 
-#include "design/starts/starts.hpp"
+#include "design/starts/designed_start.hpp"
 
 namespace colonnade {
 
-/// Whether a case couples a guided mode to a Gaussian beam, either way.
-bool suits_coupler(const Problem& problem);
-
 /// Rows that lie over one another are staggered, so that they send the light towards the beam alone.
-Edges coupler_start(const Problem& problem, std::span<const StartRow> rows, int attempt,
-                    const StartWatch& watch);
-double coupler_seconds(const Problem& problem, std::span<const StartRow> rows);
-
-/// The values that the free numbers start from. Where one moves the beam along x, and the regions would cut
-/// the beam off, it brings the beam within them.
-std::vector<double> coupler_numbers(const Problem& problem);
+extern const DesignedStart coupler_start;
 
 }  // namespace colonnade

@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include "design/engine.hpp"
+#include "design/starts/edges/surroundings.hpp"
 #include "solver/background/green/modes.hpp"
 
 namespace colonnade {
@@ -14,23 +15,25 @@ namespace {
 constexpr double least_tilt = 0.2;
 /// Under this, the beam lies within the band that a grating reflects.
 constexpr double straight_tilt = 0.04;
-/// Of the gratings that give t, which have one cell more and one less too, and of the one that gives a.
+/// The cells of the gratings that give t, which are also solved with one more and one less, and of the
+/// grating that gives a.
 constexpr int short_count = 6, long_count = 16;
-/// A cell's delay sets its pitch, and the pitch changes the delay a little. In radians: what counts as none.
+/// A cell's delay sets its pitch, and the pitch changes the delay. They are iterated until that change is
+/// under so many radians.
 constexpr double settled_delay = 0.03;
 constexpr int most_passes = 4;
-/// Of the bare mode's pitch: the step between the widths that are measured.
-constexpr double width_step = 1.0 / 16;
-/// Of that pitch: the width at which the stagger is first sought, and so many shifts of each later row.
-constexpr double middling_width = 0.25;
-constexpr int shifts_tried = 8;
-/// Of the search for a later row's width and shift, which halves its step when no neighbour is better.
-constexpr int most_moves = 5;
-/// Of the pitch: the spacings of triplets. At a quarter they leak as much as one pillar.
+/// As shares of the bare mode's pitch: the step between the widths that are measured, and the width at which
+/// the stagger is first sought, which is half of the one that leaks most.
+constexpr double width_step = 1.0 / 16, middling_width = 0.25;
+/// A later row is tried at so many shifts. A search then moves its width and shift up to so many times, and
+/// halves its step when no neighbour is better.
+constexpr int shifts_tried = 8, most_moves = 5;
+/// The spacings of triplets, as shares of the pitch. At a quarter they leak as much as one pillar, and at a
+/// third nothing.
 constexpr double triplet_spacings[] = {0.275, 0.295, 0.315};
 /// A long grating that passes more of the power than this shows its leak better than the short ones do.
 constexpr double weak_grating = 0.2;
-/// Of the bare mode's pitch. A cell that would need a longer one has lost the mode.
+/// A cell that would need more than so many of the bare mode's pitches has lost the mode.
 constexpr double longest_pitch = 2;
 
 /// About how many gratings are solved: for the first row, and for the stagger of each further one.
@@ -42,61 +45,59 @@ double usual_solves(std::size_t rows) {
   return solves_for_one_row + solves_for_stagger * static_cast<double>(rows - 1);
 }
 
-/// Of the half-space that the beam is in.
-double outer_wavenumber(const Medium& medium, const GaussianBeam& beam) {
-  const Complex outer = beam.from == Side::Above ? medium.permittivity.back() : medium.permittivity.front();
-  return medium.wavenumber() * std::sqrt(outer).real();
-}
-
 /// Keeps the amplitudes that it is shown.
-class Listener : public Objective {
+class AmplitudeRecorder : public Objective {
  public:
-  Listener(std::vector<Measurement> measurements, std::vector<Complex>& heard)
-      : measurements_(std::move(measurements)), heard_(heard) {}
+  AmplitudeRecorder(std::vector<Measurement> measurements, std::vector<Complex>& amplitudes)
+      : measurements_(std::move(measurements)), amplitudes_(amplitudes) {}
   std::vector<Measurement> measurements(const Context& /*context*/) const override { return measurements_; }
   Score score(const Context& /*context*/, const std::vector<Complex>& amplitudes) const override {
-    heard_ = amplitudes;
+    amplitudes_ = amplitudes;
     return {0, std::vector<Complex>(amplitudes.size())};
   }
 
  private:
   std::vector<Measurement> measurements_;
-  std::vector<Complex>& heard_;
+  std::vector<Complex>& amplitudes_;
 };
 
 double nearest_turn(double phase, double near) {
   return near + std::remainder(phase - near, 2 * pi);
 }
 
-class CellBench {
+class CellMeter {
  public:
-  CellBench(const Problem& problem, std::span<const StartRow> rows, const Coupling& coupling,
-            const StartWatch& watch)
-      : rows_(rows), sign_(coupling.sign()), problem_(problem), watch_(watch) {
+  CellMeter(const Problem& problem, StartRegions rows, const Coupling& coupling,
+            const StartProgress& progress)
+      : rows_(rows),
+        sign_(coupling.sign()),
+        padded_gap_(spacing_of(problem, rows.front()).padded().gap),
+        problem_(problem),
+        progress_(progress) {
     const auto [mode_wavenumber, beam_wavenumber] = wavenumbers_of(problem, coupling);
     const Case& given = problem.cases[coupling.which];
     const Medium medium = medium_of(problem, given);
-    const double outer = outer_wavenumber(medium, coupling.beam);
+    const double outer = wavenumber_beyond(medium, coupling.beam.from);
     const double along = std::copysign(std::max(std::abs(beam_wavenumber), least_tilt * medium.wavenumber()),
                                        beam_wavenumber == 0 ? 1 : beam_wavenumber);
     beta_ = mode_wavenumber;
     mismatch_ = mode_wavenumber - along;
     // The cells' reflections add up more, the straighter the beam.
-    echo_weight_ = std::pow(along / std::max(std::abs(beam_wavenumber), std::abs(along) / 2), 2);
+    reflection_weight_ = std::pow(along / std::max(std::abs(beam_wavenumber), std::abs(along) / 2), 2);
     const double angle = std::asin(std::clamp(sign_ * along / outer, -1.0, 1.0)) / radians(1);
     const std::vector<Measurement> measurements{
         ModeAmplitude{coupling.mode.order, sign_ > 0 ? End::Right : End::Left},
         FarField{coupling.beam.from == Side::Above ? angle : 180 - angle},
         ModeAmplitude{coupling.mode.order, coupling.mode.from}};
     problem_.cases = {Case{given.wavelength, given.polarization, coupling.mode,
-                           std::make_shared<Listener>(measurements, heard_)}};
+                           std::make_shared<AmplitudeRecorder>(measurements, amplitudes_)}};
 
-    const Interval x = problem.regions[rows.front().region].x;
+    const Interval x = rows.front().x;
     first_ = sign_ > 0 ? x.low : -x.high;
     const double last = first_ + (long_count + 4) * longest_pitch * bare_pitch();
     problem_.regions.clear();
-    for (const StartRow& row : rows) {
-      DesignRegion& region = problem_.regions.emplace_back(problem.regions[row.region]);
+    for (const StartRegion& row : rows) {
+      DesignRegion& region = problem_.regions.emplace_back(problem.regions[row.index]);
       region.x = sign_ > 0 ? Interval{first_, last} : Interval{-last, -first_};
       region.placement = region.placement->upright();
       region.start_size = std::size_t{2} * long_count;
@@ -112,41 +113,42 @@ class CellBench {
   }
 
   double bare_pitch() const { return 2 * pi / mismatch_; }
-  double pitch(const GratingCell& cell) const { return (2 * pi - cell.delay) / mismatch_; }
+  double pitch(const GratingCell& cell) const { return cell.pitch(mismatch_); }
 
-  /// Of a cell by itself, which is near enough to keep the first grating's pitch clear of that reflection.
+  /// The delay of a cell by itself, which is near enough to keep the first grating's pitch clear of that
+  /// reflection.
   double lone_delay(GratingCell cell) {
     space_pair(cell);
-    return std::arg(solve(cell, bare_pitch(), 1)[0]);
+    return std::arg(solve(cell, bare_pitch(), 1).passing);
   }
 
   /// The cell's own figures are the first guess. Nothing if it breaks a rule at the pitch that it needs, or
   /// if the time is up and there is a cell to go on with.
   std::optional<GratingCell> measure(GratingCell cell) {
-    if (has_cell_ && watch_.spent() >= 1) return {};
+    if (has_cell_ && progress_.is_out_of_time()) return {};
     for (int pass = 0; pass < most_passes; ++pass) {
       const double guess = cell.delay;
       space_pair(cell);
-      if (!fits(cell) || !measure_passage(cell)) return {};
+      if (!fits(cell) || !measure_transmission(cell)) return {};
       if (std::abs(cell.delay - guess) < settled_delay) break;
     }
     space_pair(cell);
     if (!fits(cell)) return {};
     const double period = pitch(cell);
-    const std::vector<Complex> heard = solve(cell, period, long_count);
-    if (std::norm(heard[0]) > weak_grating)
-      cell.passed = std::pow(std::norm(heard[0]) / (1 - std::norm(heard[2])), 0.5 / long_count);
-    if (!(cell.passed < 1)) return {};
+    const auto [passing, radiated, reflected] = solve(cell, period, long_count);
+    if (std::norm(passing) > weak_grating)
+      cell.transmission = std::pow(std::norm(passing) / (1 - std::norm(reflected)), 0.5 / long_count);
+    if (!(cell.transmission < 1)) return {};
     Complex arriving = 0;
     for (int j = 0; j < long_count; ++j)
-      arriving += std::polar(std::pow(cell.passed, j), j * cell.delay + mismatch_ * centre(period, j));
+      arriving += std::polar(std::pow(cell.transmission, j), j * cell.delay + mismatch_ * centre(period, j));
     // A grating that begins gently reflects nothing, so only what has leaked counts.
-    const double leaked = 1 - std::norm(heard[0]) - std::norm(heard[2]);
-    cell.sent =
-        std::abs(heard[1] / arriving) * std::sqrt((1 - std::pow(cell.passed, 2 * long_count)) / leaked);
-    cell.sent_phase = nearest_turn(std::arg(heard[1] / arriving), cell.sent_phase);
-    cell.merit = cell.sent * cell.sent / (period * (1 - cell.passed * cell.passed)) *
-                 std::pow(1 - std::norm(heard[2]), echo_weight_);
+    const double leaked = 1 - std::norm(passing) - std::norm(reflected);
+    cell.emission =
+        std::abs(radiated / arriving) * std::sqrt((1 - std::pow(cell.transmission, 2 * long_count)) / leaked);
+    cell.emission_phase = nearest_turn(std::arg(radiated / arriving), cell.emission_phase);
+    cell.merit = cell.emission * cell.emission / (period * (1 - cell.transmission * cell.transmission)) *
+                 std::pow(1 - std::norm(reflected), reflection_weight_);
     if (!std::isfinite(cell.merit)) return {};
     has_cell_ = true;
     return cell;
@@ -155,7 +157,7 @@ class CellBench {
   /// Takes the changed cell in place of the best one, if it has more merit.
   bool improve(GratingCell& best, std::size_t row, double widening, double shift) {
     GratingCell changed = best;
-    changed.widths[row] = std::max(changed.widths[row] + widening, rows_[row].rules.spacing.least().width);
+    changed.widths[row] = std::max(changed.widths[row] + widening, rows_[row].min_width);
     changed.shifts[row] += shift;
     if (changed.widths == best.widths && shift == 0) return false;
     const std::optional<GratingCell> measured = measure(changed);
@@ -181,23 +183,23 @@ class CellBench {
   /// As near to a quarter of a wave as the rules allow.
   void space_pair(GratingCell& cell) const {
     if (cell.copies != 2) return;
-    const double nearest = cell.widths.front() + rows_.front().rules.spacing.padded().gap;
+    const double nearest = cell.widths.front() + padded_gap_;
     cell.spacing = std::max((pi - cell.delay) / (2 * beta_), nearest);
   }
 
   /// Whatever its ends reflect, a grating of n cells passes an amplitude T_n with
   ///     1 / T_(n-1) + 1 / T_(n+1) = (q + 1 / q) / T_n,        q = t exp(i beta pitch).
-  bool measure_passage(GratingCell& cell) {
+  bool measure_transmission(GratingCell& cell) {
     const double period = pitch(cell);
-    const Complex bare = std::polar(1.0, beta_ * period), middle = solve(cell, period, short_count)[0];
-    const Complex cosine = (middle / solve(cell, period, short_count - 1)[0] * bare +
-                            middle / solve(cell, period, short_count + 1)[0] / bare) /
+    const Complex bare = std::polar(1.0, beta_ * period), middle = solve(cell, period, short_count).passing;
+    const Complex cosine = (middle / solve(cell, period, short_count - 1).passing * bare +
+                            middle / solve(cell, period, short_count + 1).passing / bare) /
                            2.0;
     // The other root is the wave that goes back.
     Complex q = cosine + std::sqrt(cosine * cosine - 1.0);
     const Complex expected = bare * std::polar(1.0, cell.delay);
     if (std::abs(1.0 / q - expected) < std::abs(q - expected)) q = 1.0 / q;
-    cell.passed = std::min(std::abs(q), 1 / std::abs(q));
+    cell.transmission = std::min(std::abs(q), 1 / std::abs(q));
     cell.delay = nearest_turn(std::arg(q / bare), cell.delay);
     return std::isfinite(cell.delay);
   }
@@ -207,8 +209,7 @@ class CellBench {
       const double room = cell.copies > 1
                               ? std::min(cell.spacing, pitch(cell) - (cell.copies - 1) * cell.spacing)
                               : pitch(cell);
-      if (cell.widths[row] + rows_[row].rules.spacing.least().gap > room ||
-          std::abs(cell.shifts[row]) > pitch(cell))
+      if (cell.widths[row] + rows_[row].min_gap > room || std::abs(cell.shifts[row]) > pitch(cell))
         return false;
     }
     return pitch(cell) <= longest_pitch * bare_pitch();
@@ -216,8 +217,11 @@ class CellBench {
 
   double centre(double period, int cell) const { return first_ + (cell + 2) * period; }
 
-  /// The amplitudes of the mode behind the grating, of the far field, and of the reflected mode.
-  std::vector<Complex> solve(const GratingCell& cell, double period, int count) {
+  /// Those of the mode behind the grating, of the far field, and of the reflected mode.
+  struct Amplitudes {
+    Complex passing, radiated, reflected;
+  };
+  Amplitudes solve(const GratingCell& cell, double period, int count) {
     Edges edges(rows_.size());
     for (std::size_t row = 0; row < rows_.size(); ++row) {
       for (int j = 0; j < count; ++j) {
@@ -228,40 +232,39 @@ class CellBench {
       }
       std::ranges::sort(edges[row]);
     }
-    watch_.report("the grating's cells", ++solves_ / usual_solves(rows_.size()));
+    progress_.report("the grating's cells", ++solves_ / usual_solves(rows_.size()));
     if (!engine_) engine_.emplace(problem_, base_fidelity(problem_));
     engine_->evaluate(edges);
-    return heard_;
+    return {amplitudes_[0], amplitudes_[1], amplitudes_[2]};
   }
 
-  std::span<const StartRow> rows_;
-  double sign_, beta_ = 0, mismatch_ = 0, echo_weight_ = 1, first_ = 0;
-  std::vector<Complex> heard_;
+  StartRegions rows_;
+  double sign_, padded_gap_, beta_ = 0, mismatch_ = 0, reflection_weight_ = 1, first_ = 0;
+  std::vector<Complex> amplitudes_;
   Problem problem_;
   std::optional<Engine> engine_;
-  const StartWatch& watch_;
+  const StartProgress& progress_;
   double solves_ = 0;
   bool has_cell_ = false;
 };
 
-/// Of equal widths, with each later row at the best of all its shifts.
-std::optional<GratingCell> first_cell(CellBench& bench, std::span<const StartRow> rows, double width,
-                                      int copies) {
+/// A cell of equal widths, with each later row at the best of all its shifts.
+std::optional<GratingCell> first_cell(CellMeter& meter, StartRegions rows, double width, int copies) {
   GratingCell cell{{}, std::vector<double>(rows.size())};
-  for (const StartRow& row : rows) cell.widths.push_back(std::max(width, row.rules.spacing.least().width));
+  for (const StartRegion& row : rows) cell.widths.push_back(std::max(width, row.min_width));
   cell.copies = copies;
-  cell.delay = bench.lone_delay(cell);
-  std::optional<GratingCell> best = bench.measure(cell);
+  cell.delay = meter.lone_delay(cell);
+  std::optional<GratingCell> best = meter.measure(cell);
   for (std::size_t row = 1; best && row < rows.size(); ++row) {
     cell = *best;
     for (int i = 1; i < shifts_tried; ++i) {
-      cell.shifts[row] = bench.pitch(cell) * std::remainder(static_cast<double>(i) / shifts_tried, 1);
-      cell.delay = nearest_turn(bench.lone_delay(cell), cell.delay);
-      const std::optional<GratingCell> other = bench.measure(cell);
+      cell.shifts[row] = meter.pitch(cell) * std::remainder(static_cast<double>(i) / shifts_tried, 1);
+      cell.delay = nearest_turn(meter.lone_delay(cell), cell.delay);
+      const std::optional<GratingCell> other = meter.measure(cell);
       if (other && other->merit > best->merit) best = other;
     }
   }
-  if (best) bench.stagger(*best);
+  if (best) meter.stagger(*best);
   return best;
 }
 
@@ -279,38 +282,38 @@ std::vector<Interval> GratingCell::pillars(std::size_t row) const {
 Wavenumbers wavenumbers_of(const Problem& problem, const Coupling& coupling) {
   const Medium medium = medium_of(problem, problem.cases[coupling.which]);
   return {medium.wavenumber() * find_mode(medium, coupling.mode.order).effective_index.real(),
-          -coupling.sign() * outer_wavenumber(medium, coupling.beam) * std::sin(coupling.beam.angle)};
+          -coupling.sign() * wavenumber_beyond(medium, coupling.beam.from) * std::sin(coupling.beam.angle)};
 }
 
-double measuring_seconds(const Problem& problem, std::span<const StartRow> rows, const Coupling& coupling) {
-  const StartWatch watch;
+double measuring_seconds(const Problem& problem, StartRegions rows, const Coupling& coupling) {
+  const StartProgress progress;
   return usual_length * usual_solves(rows.size()) *
-         CellBench(problem, rows, coupling, watch).seconds_per_solve();
+         CellMeter(problem, rows, coupling, progress).seconds_per_solve();
 }
 
-std::vector<GratingCell> measure_cells(const Problem& problem, std::span<const StartRow> rows,
-                                       const Coupling& coupling, const StartWatch& watch) {
-  CellBench bench(problem, rows, coupling, watch);
-  if (!(bench.bare_pitch() > 0)) return {};
+std::vector<GratingCell> measure_cells(const Problem& problem, StartRegions rows, const Coupling& coupling,
+                                       const StartProgress& progress) {
+  CellMeter meter(problem, rows, coupling, progress);
+  if (!(meter.bare_pitch() > 0)) return {};
   std::optional<GratingCell> middle;
   // Where the beam is straight, the reflections of all cells add up. A second row can cancel them itself.
   const double straight = straight_tilt * 2 * pi / problem.cases[coupling.which].wavelength;
   if (rows.size() == 1 && std::abs(wavenumbers_of(problem, coupling).beam) < straight)
-    middle = first_cell(bench, rows, 0, 2);
-  if (!middle) middle = first_cell(bench, rows, middling_width * bench.bare_pitch(), 1);
-  if (!middle) middle = first_cell(bench, rows, 0, 1);
+    middle = first_cell(meter, rows, 0, 2);
+  if (!middle) middle = first_cell(meter, rows, middling_width * meter.bare_pitch(), 1);
+  if (!middle) middle = first_cell(meter, rows, 0, 1);
   if (!middle) return {};
 
-  const double step = width_step * bench.bare_pitch() / (middle->copies * middle->copies),
-               least = rows.front().rules.spacing.least().width;
+  const double step = width_step * meter.bare_pitch() / (middle->copies * middle->copies),
+               least = rows.front().min_width;
   const auto resized = [&](GratingCell cell, double width) {
     const double ratio = width / cell.widths.front();
     for (std::size_t row = 0; row < rows.size(); ++row)
-      cell.widths[row] = std::max(ratio * cell.widths[row], rows[row].rules.spacing.least().width);
+      cell.widths[row] = std::max(ratio * cell.widths[row], rows[row].min_width);
     cell.widths.front() = width;
     cell.delay *= ratio;
-    std::optional<GratingCell> measured = bench.measure(cell);
-    if (measured) bench.stagger(*measured);
+    std::optional<GratingCell> measured = meter.measure(cell);
+    if (measured) meter.stagger(*measured);
     return measured;
   };
   std::vector<GratingCell> cells{*middle};
@@ -326,13 +329,13 @@ std::vector<GratingCell> measure_cells(const Problem& problem, std::span<const S
   triplet.delay *= 3;
   for (const double spacing : triplet_spacings) {
     if (middle->copies > 1) break;
-    triplet.spacing = spacing * bench.pitch(triplet);
-    const std::optional<GratingCell> cell = bench.measure(triplet);
-    if (cell && cell->sent < cells.back().sent) cells.push_back(*cell);
+    triplet.spacing = spacing * meter.pitch(triplet);
+    const std::optional<GratingCell> cell = meter.measure(triplet);
+    if (cell && cell->emission < cells.back().emission) cells.push_back(*cell);
   }
   std::ranges::reverse(cells);
   while (const std::optional<GratingCell> cell = resized(cells.back(), cells.back().widths.front() + step)) {
-    if (cell->sent <= cells.back().sent) break;
+    if (cell->emission <= cells.back().emission) break;
     cells.push_back(*cell);
   }
   return cells;

@@ -4,7 +4,7 @@
 // direction with the wavenumber q along u.
 #pragma once
 
-#include "design/starts/starts.hpp"
+#include "design/starts/designed_start.hpp"
 
 namespace colonnade {
 
@@ -22,11 +22,13 @@ struct Coupling {
 struct GratingCell {
   std::vector<double> widths, shifts;  ///< A shift is that of the pillar's centre from the cell's.
   int copies = 1;
-  double spacing = 0;               ///< Between their centres.
-  double passed = 1, delay = 0;     ///< The size and the phase of t.
-  double sent = 0, sent_phase = 0;  ///< Those of a. Its unit is arbitrary.
-  double merit = 0;                 ///< High where the leak goes towards the beam, and little is reflected.
+  double spacing = 0;                       ///< Between their centres.
+  double transmission = 1, delay = 0;       ///< The size and the phase of t.
+  double emission = 0, emission_phase = 0;  ///< Those of a. Its unit is arbitrary.
+  double merit = 0;  ///< High where the leak goes towards the beam, and little is reflected.
 
+  /// The pitch that matches it to a wave whose wavenumber along u is so much under the mode's.
+  double pitch(double mismatch) const { return (2 * pi - delay) / mismatch; }
   /// Along u, from the cell's centre.
   std::vector<Interval> pillars(std::size_t row) const;
 };
@@ -39,9 +41,9 @@ Wavenumbers wavenumbers_of(const Problem& problem, const Coupling& coupling);
 
 /// Rising in strength, each as directed towards the beam as its first width allows. Empty if no pillars that
 /// keep the rules fit into a period.
-std::vector<GratingCell> measure_cells(const Problem& problem, std::span<const StartRow> rows,
-                                       const Coupling& coupling, const StartWatch& watch);
+std::vector<GratingCell> measure_cells(const Problem& problem, StartRegions rows, const Coupling& coupling,
+                                       const StartProgress& progress);
 /// About what that takes on one core.
-double measuring_seconds(const Problem& problem, std::span<const StartRow> rows, const Coupling& coupling);
+double measuring_seconds(const Problem& problem, StartRegions rows, const Coupling& coupling);
 
 }  // namespace colonnade

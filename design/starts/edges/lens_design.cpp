@@ -1,23 +1,24 @@
 // Unit cells over the whole lens, and deflectors in their place where the zones are narrow.
+#include "design/starts/edges/lens_design.hpp"
+
 #include <algorithm>
 #include <cmath>
 #include <utility>
 
+#include "core/outline.hpp"
 #include "design/starts/edges/cell_solver.hpp"
 #include "design/starts/edges/deflector_search.hpp"
+#include "parametrizations/edges/lens_sketch.hpp"
 
 namespace colonnade {
 namespace {
 
-using Values = std::vector<double>;
-
-/// A flank with fewer zones is not periodic anywhere.
+/// A side with fewer zones is not periodic anywhere.
 constexpr double fewest_zones = 6;
 /// With a least pitch under this many inner wavelengths the features are fine, and a long run ends higher
-/// from unit cells than from deflectors, which hold it in their own optima. A lens of many zones then takes
-/// the finest cells, each shifted by up to so many inner wavelengths: a gradient keeps like zones alike,
-/// although steep rays are bent far better by zones that differ.
-constexpr double fine_pitch = 0.12, fine_thrift = 16, disorder = 0.085;
+/// from unit cells than from deflectors, which hold it in their own optima. A lens of many zones then weighs
+/// a coarse pitch so heavily that it takes the finest cells, and shifts each by `disorder`.
+constexpr double fine_pitch = 0.12, fine_penalty = 16;
 /// In wavelengths: the widest zone that gets a deflector, which costs more and gains less the wider it is. A
 /// wider lens has more zones of each width, to repay that, so the limit rises from `many_zones` on.
 constexpr Interval widest_zone{3.5, 6};
@@ -27,31 +28,31 @@ constexpr double many_zones = 50;
 /// wider zones too.
 constexpr double poor_amplitude = 0.775, poor_reach = 1.5;
 /// Attempts take these in turn, as the weight of the cost of a coarse pitch.
-constexpr double thrifts[] = {1, 0.4, 1.5, 0.7};
-/// Walls that are solved in the search for deflectors: for the root of the number of zones, and at most. So
+constexpr double pitch_penalties[] = {1, 0.4, 1.5, 0.7};
+/// The search for deflectors solves so many walls times the root of the number of zones, up to a limit. So
 /// it costs about what a short optimization of a narrow lens does, and ever less beside that of a wide one.
 constexpr double effort_per_root = 2000, most_effort = 8e4;
 /// In radians. Lights share their zones if their delays keep within this of a constant difference.
 constexpr double in_step = 1.5;
 constexpr int step_samples = 16;
 
-bool share_zones(const LensBrief& brief) {
-  return std::all_of(brief.lights.begin(), brief.lights.end(), [&](const LensLight& light) {
+bool share_zones(const LensSpec& lens) {
+  return std::ranges::all_of(lens.lights, [&](const LensLight& light) {
     Interval lead{HUGE_VAL, -HUGE_VAL};
     for (int i = 0; i <= step_samples; ++i) {
-      const double x = brief.x.low + brief.x.length() * i / step_samples;
-      const double here = light.delay(x) - 2 * pi * lens_turns(brief, x);
-      lead = {std::min(lead.low, here), std::max(lead.high, here)};
+      const double x = lens.x.low + lens.x.length() * i / step_samples;
+      const double here = light.delay(x) - 2 * pi * lens_turns(lens, x);
+      lead = hull(lead, {here, here});
     }
     return lead.length() <= in_step;
   });
 }
 
-Values disordered(const LensBrief& brief, Values edges, int seed) {
+Values disordered(const LensSpec& lens, Values edges, int seed) {
   if (edges.empty()) return edges;
   Draws draws(seed);
-  const double reach = disorder * inner_wavelength(brief);
-  const Spacing spacing({edges.front() - reach, edges.back() + reach}, brief.least);
+  const double reach = disorder * finest_pitch * inner_wavelength(lens);
+  const Spacing spacing({edges.front() - reach, edges.back() + reach}, lens.least);
   for (std::size_t left = 0; left < edges.size(); left += 2) {
     const double shift = reach * draws.next();
     edges[left] += shift;
@@ -61,33 +62,33 @@ Values disordered(const LensBrief& brief, Values edges, int seed) {
 }
 
 /// Where the delay peaks, or the end that is nearest to that.
-double apex_of(const LensBrief& brief) {
-  Interval range = brief.x;
-  const double first = turns_slope(brief, range.low), last = turns_slope(brief, range.high);
+double apex_of(const LensSpec& lens) {
+  Interval range = lens.x;
+  const double first = turns_slope(lens, range.low), last = turns_slope(lens, range.high);
   if (first * last >= 0) return std::abs(first) < std::abs(last) ? range.low : range.high;
   for (int halving = 0; halving < 40; ++halving)
-    (turns_slope(brief, range.middle()) * first > 0 ? range.low : range.high) = range.middle();
+    (turns_slope(lens, range.middle()) * first > 0 ? range.low : range.high) = range.middle();
   return range.middle();
 }
 
-double zones_to(const LensBrief& brief, double end) {
-  return std::abs(lens_turns(brief, end) - lens_turns(brief, apex_of(brief)));
+double zones_to(const LensSpec& lens, double end) {
+  return std::abs(lens_turns(lens, end) - lens_turns(lens, apex_of(lens)));
 }
 
-bool takes_fine_cells(const LensBrief& brief, int attempt) {
-  return !brief.pitch && attempt % 2 == 0 && brief.least.pitch() < fine_pitch * inner_wavelength(brief);
+bool takes_fine_cells(const LensSpec& lens, int attempt) {
+  return !lens.pitch && attempt % 2 == 0 && lens.least.pitch() < fine_pitch * inner_wavelength(lens);
 }
 
 /// One for each side of the lens that gets deflectors.
-std::vector<FlankPlan> flank_plans(const LensBrief& brief, bool poor, int attempt) {
-  std::vector<FlankPlan> plans;
-  if (brief.pitch || takes_fine_cells(brief, attempt) || !share_zones(brief)) return plans;
-  for (const double end : {brief.x.low, brief.x.high}) {
-    const double zones = zones_to(brief, end), reach = poor ? poor_reach : 1;
+std::vector<SidePlan> side_plans(const LensSpec& lens, bool poor, int attempt) {
+  std::vector<SidePlan> plans;
+  if (lens.pitch || takes_fine_cells(lens, attempt) || !share_zones(lens)) return plans;
+  for (const double end : {lens.x.low, lens.x.high}) {
+    const double zones = zones_to(lens, end), reach = poor ? poor_reach : 1;
     if (!(zones >= fewest_zones)) continue;
     const double usual =
         std::clamp(widest_zone.low * std::pow(zones / many_zones, 0.25), widest_zone.low, widest_zone.high);
-    plans.push_back({end, reach * usual * brief.lights.front().medium.wavelength,
+    plans.push_back({end, reach * usual * lens.lights.front().medium.wavelength,
                      reach * std::min(effort_per_root * std::sqrt(zones), most_effort), !poor, attempt});
   }
   return plans;
@@ -97,19 +98,20 @@ std::vector<FlankPlan> flank_plans(const LensBrief& brief, bool poor, int attemp
 /// longest stretch where both have the same material.
 Values spliced(Values left, const Values& right, double x, double reach) {
   const auto count_to = [](const Values& edges, double place) {
-    return std::upper_bound(edges.begin(), edges.end(), place) - edges.begin();
+    return std::ranges::upper_bound(edges, place) - edges.begin();
   };
   Values marks{x - reach, x + reach};
   for (const Values* edges : {&std::as_const(left), &right})
     marks.insert(marks.end(), edges->begin() + count_to(*edges, x - reach),
                  edges->begin() + count_to(*edges, x + reach));
-  std::sort(marks.begin(), marks.end());
+  std::ranges::sort(marks);
   double cut = x, longest = 0;
   for (std::size_t i = 1; i < marks.size(); ++i) {
     const Interval stretch{marks[i - 1], marks[i]};
-    if ((count_to(left, stretch.middle()) - count_to(right, stretch.middle())) % 2 == 0 &&
-        stretch.length() > longest)
-      cut = stretch.middle(), longest = stretch.length();
+    const bool same = (count_to(left, stretch.middle()) - count_to(right, stretch.middle())) % 2 == 0;
+    if (!same || stretch.length() <= longest) continue;
+    cut = stretch.middle();
+    longest = stretch.length();
   }
   left.resize(count_to(left, cut));
   const auto rest = count_to(right, cut);
@@ -119,23 +121,23 @@ Values spliced(Values left, const Values& right, double x, double reach) {
 }
 
 /// The edges with the pieces in their place.
-Values with_pieces(const LensBrief& brief, const Values& edges, const std::vector<LensPiece>& pieces) {
+Values with_pieces(const LensSpec& lens, const Values& edges, const std::vector<LensPiece>& pieces) {
   if (pieces.empty()) return edges;
   const auto join = [&](Values left, const Values& right, double x) {
-    return spliced(std::move(left), right, x, 0.5 / std::abs(turns_slope(brief, x)));
+    return spliced(std::move(left), right, x, 0.5 / std::abs(turns_slope(lens, x)));
   };
   Values whole = edges;
   for (const LensPiece& piece : pieces)
-    whole = piece.x.low == brief.x.low ? piece.edges : join(std::move(whole), piece.edges, piece.x.low);
+    whole = piece.x.low == lens.x.low ? piece.edges : join(std::move(whole), piece.edges, piece.x.low);
   const double end = pieces.back().x.high;
-  return end == brief.x.high ? whole : join(std::move(whole), edges, end);
+  return end == lens.x.high ? whole : join(std::move(whole), edges, end);
 }
 
 }  // namespace
 
-double inner_wavelength(const LensBrief& brief) {
+double inner_wavelength(const LensSpec& lens) {
   double shortest = HUGE_VAL;
-  for (const LensLight& light : brief.lights) {
+  for (const LensLight& light : lens.lights) {
     const Complex gap = light.medium.permittivity[light.medium.layer_at(light.y.middle())];
     const double index = std::sqrt(std::max({light.permittivity.real(), gap.real(), 1.0}));
     shortest = std::min(shortest, light.medium.wavelength / index);
@@ -143,29 +145,30 @@ double inner_wavelength(const LensBrief& brief) {
   return shortest;
 }
 
-std::optional<Values> design_lens(const LensBrief& brief, int attempt) {
-  if (!has_solvable_cells(brief)) return {};
-  const UnitCells cells(brief);
-  const bool loose = takes_fine_cells(brief, attempt) &&
-                     std::max(zones_to(brief, brief.x.low), zones_to(brief, brief.x.high)) >= many_zones;
-  const double thrift = loose ? fine_thrift : thrifts[attempt % std::size(thrifts)];
-  const std::vector<UnitCells::Aim> aims = cells.best_aims(thrift);
-  const LensFactors& factors = aims[attempt % aims.size()].factors;
+std::optional<Values> design_lens(const LensSpec& lens, int attempt) {
+  if (!has_solvable_cells(lens)) return {};
+  const UnitCells cells(lens);
+  const bool disorders = takes_fine_cells(lens, attempt) &&
+                         std::max(zones_to(lens, lens.x.low), zones_to(lens, lens.x.high)) >= many_zones;
+  const double pitch_penalty =
+      disorders ? fine_penalty : pitch_penalties[attempt % std::size(pitch_penalties)];
+  const std::vector<UnitCells::Offsets> offsets = cells.best_offsets(pitch_penalty);
+  const LensFactors& factors = offsets[attempt % offsets.size()].factors;
   Values edges =
-      cells.lay_out([&](double x) { return factors_at(brief, factors, x); }, brief.x, thrift).edges;
-  if (loose) return disordered(brief, std::move(edges), attempt);
-  for (const FlankPlan& plan : flank_plans(brief, aims.front().amplitude < poor_amplitude, attempt))
-    edges = with_pieces(brief, edges, design_flank(brief, cells, factors, plan));
+      cells.lay_out([&](double x) { return factors_at(lens, factors, x); }, lens.x, pitch_penalty).edges;
+  if (disorders) return disordered(lens, std::move(edges), attempt);
+  for (const SidePlan& plan : side_plans(lens, offsets.front().amplitude < poor_amplitude, attempt))
+    edges = with_pieces(lens, edges, search_deflectors(lens, cells, factors, plan));
   return edges;
 }
 
-double design_seconds(const LensBrief& brief) {
-  if (!has_solvable_cells(brief)) return 0;
-  double walls = 2 * UnitCells::count(brief);
+double design_seconds(const LensSpec& lens) {
+  if (!has_solvable_cells(lens)) return 0;
+  double walls = 2 * UnitCells::count(lens);
   // Cells are mostly poor where several lights must share one phase.
-  const bool poor = brief.lights.size() > brief.lights.back().group + 1;
-  for (const FlankPlan& plan : flank_plans(brief, poor, 0)) walls += flank_walls(brief, plan);
-  return walls * wall_seconds(brief);
+  const bool poor = lens.lights.size() > lens.lights.back().group + 1;
+  for (const SidePlan& plan : side_plans(lens, poor, 0)) walls += search_walls(lens, plan);
+  return walls * wall_seconds(lens);
 }
 
 }  // namespace colonnade

@@ -8,7 +8,9 @@
 #include <optional>
 
 #include "colonnade/measurement.hpp"
+#include "core/draws.hpp"
 #include "core/medium.hpp"
+#include "design/optimizers/vectors.hpp"
 #include "design/starts/progress.hpp"
 #include "parametrizations/edges/spacing.hpp"
 
@@ -16,7 +18,7 @@ namespace colonnade {
 
 struct LensLight {
   Medium medium;  ///< The layers round the row. Phases refer to y = 0.
-  Interval y;     ///< Of the pillars.
+  Interval y;     ///< The heights of the pillars.
   Complex permittivity = 1;
   Side from = Side::Below, towards = Side::Above;
   std::function<double(double)> delay;  ///< In radians: the outgoing phase less the incoming one.
@@ -26,23 +28,28 @@ struct LensLight {
   std::size_t group = 0;
 };
 
-struct LensBrief {
+struct LensSpec {
   Interval x;
   LeastSizes least;
   std::vector<LensLight> lights;
   std::function<double(double)> weight = [](double) { return 1.0; };
   bool worst = false;             ///< Whether the weakest group counts, and not their sum.
   std::optional<double> pitch{};  ///< Asks for one pillar in each cell of this pitch, from the low end of x.
-  const StartWatch* watch = nullptr;  ///< Only a prediction goes without.
+  const StartProgress* progress = nullptr;  ///< Only a prediction goes without.
 };
 
-/// The shortest wavelength within the pillars or between them.
-double inner_wavelength(const LensBrief& brief);
+/// Uniform in [0, 1).
+inline double draw_share(Draws& draws) {
+  return (draws.next() + 1) / 2;
+}
+
+/// The inner wavelength: the shortest within the pillars or between them.
+double inner_wavelength(const LensSpec& lens);
 
 /// Rising edges, which may break the least sizes by a little where two patterns meet, and pass the ends of x.
 /// Each attempt gives another good lens. There are none if the periodic solver cannot take the layers.
-std::optional<std::vector<double>> design_lens(const LensBrief& brief, int attempt);
+std::optional<Values> design_lens(const LensSpec& lens, int attempt);
 /// About what that takes on one core.
-double design_seconds(const LensBrief& brief);
+double design_seconds(const LensSpec& lens);
 
 }  // namespace colonnade

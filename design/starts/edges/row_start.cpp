@@ -1,36 +1,16 @@
 #include "design/starts/edges/row_start.hpp"
 
-#include <limits>
+#include <fmt/format.h>
+
+#include <cmath>
 
 #include "core/permittivity_map.hpp"
 #include "core/polarization.hpp"
 #include "design/geometry.hpp"
+#include "design/starts/edges/surroundings.hpp"
+#include "parametrizations/edges/starts.hpp"
 
 namespace colonnade {
-namespace {
-
-double wavenumber_at(const Medium& medium, double y) {
-  return medium.wavenumber() * std::sqrt(medium.permittivity[medium.layer_at(y)]).real();
-}
-
-/// The phase of the incoming light along the line at height y. Light of no simple form counts as flat.
-std::function<double(double)> incoming_phase(const SourceSpec& source, const Medium& medium, double y) {
-  const auto tilted = [&](const auto& wave) {
-    const double far = std::numeric_limits<double>::max();
-    const double rate = wavenumber_at(medium, wave.from == Side::Below ? -far : far) * std::sin(wave.angle);
-    return [rate](double x) { return rate * x; };
-  };
-  if (const auto* wave = std::get_if<PlaneWave>(&source)) return tilted(*wave);
-  if (const auto* beam = std::get_if<GaussianBeam>(&source)) return tilted(*beam);
-  if (const auto* dipole = std::get_if<Dipole>(&source)) {
-    return [at = dipole->at, y, k = wavenumber_at(medium, dipole->at.y)](double x) {
-      return k * std::hypot(x - at.x, y - at.y);
-    };
-  }
-  return [](double) { return 0.0; };
-}
-
-}  // namespace
 
 Region describe_region(const Problem& problem, std::size_t index) {
   const DesignRegion& design = problem.regions.at(index);
@@ -56,13 +36,40 @@ Region describe_region(const Problem& problem, std::size_t index) {
     const double distance = distance_from(design.y, focus->y);
     // An even design cannot follow a tilt.
     const double centre = problem.mirror ? 0 : focus->x;
-    const auto incoming =
-        incoming_phase(problem.mirror ? PlaneWave{} : first.source, medium, design.y.middle());
-    region.lens_phase = [=, k = wavenumber_at(medium, focus->y)](double x) {
+    SourceSpec source = problem.mirror ? PlaneWave{} : first.source;
+    if (const auto* beam = std::get_if<GaussianBeam>(&source)) source = PlaneWave{beam->angle, beam->from};
+    const PhaseProfile incoming =
+        incoming_light(source, medium, {-HUGE_VAL, HUGE_VAL}, design.y.middle()).phase;
+    region.lens_phase = [=, k = wavenumber_in(medium, medium.layer_at(focus->y))](double x) {
       return k * (distance - std::hypot(x - centre, distance)) + incoming(centre) - incoming(x);
     };
   }
   return region;
+}
+
+RegionStart read_row_start(const Options& keys, const Region& region, std::size_t index,
+                           const Problem& problem) {
+  const std::optional<RowRules> rules = read_row_rules(keys, region);
+  if (!rules) return {};
+  const LeastSizes least = rules->spacing.least();
+  const PlainStart plain = read_plain_start(keys, region, *rules);
+  RegionStart start{{index, region.x, least.width, least.gap, {}, rules->lattice.has_value()},
+                    read_designed_start(keys, problem)};
+  if (rules->lattice) start.region.pitch = rules->lattice->pitch;
+  if (plain.varies) start.random_values = plain.edges;
+  start.variables_near = std::bind_front(&RowRules::variables_near, *rules);
+  if (!keys.has("start")) return start;
+
+  const Options& own = keys.object("start");
+  if (start.designed != nullptr && !rules->lattice && own.has("pitch"))
+    start.region.pitch = read_cells(own, rules->spacing).pitch;
+  start.from_file = own.text("type") == "file";
+  if (plain.change.empty()) return start;
+  start.warning =
+      fmt::format("The {} start of design[{}] was changed to keep the region's rules ({}{}{}): {}.",
+                  own.text("type"), index, quoted(least), rules->lattice ? ", the lattice" : "",
+                  rules->mirror ? ", the mirror symmetry" : "", plain.change);
+  return start;
 }
 
 }  // namespace colonnade

@@ -3,7 +3,6 @@
 #include <algorithm>
 #include <cmath>
 
-#include "core/draws.hpp"
 #include "core/machine/parallel.hpp"
 #include "design/starts/edges/cell_solver.hpp"
 #include "solver/interface/store.hpp"
@@ -13,12 +12,10 @@ namespace {
 
 /// The coarsest pitch, as a share of that at which a second order leaves.
 constexpr double coarsest_share = 0.95;
-/// The finest, in wavelengths within the densest material. Finer pillars act as the same mean medium.
-constexpr double finest_pitch = 0.5;
 /// The finest pitch leaves the widths at least this share of the least pitch to vary in.
-constexpr double least_play = 0.3;
-/// In amplitude: the cost of a pitch that is one such wavelength over the least, which grows as the square,
-/// and that of a cell without edges.
+constexpr double least_slack = 0.3;
+/// More edges leave the optimizer more to gain. So a pitch that is one inner wavelength over the least costs
+/// this much amplitude, which grows as the square, and a cell without edges costs a little more.
 constexpr double cell_pitch_cost = 0.12, plain_cost = 0.15;
 /// A lens of a few wavelengths has too few cells to repay a fine search. These grow with its width, and are
 /// reached at `ample_width` wavelengths.
@@ -31,71 +28,70 @@ constexpr double places_per_wavelength = 3, most_places = 300;
 constexpr int tries_per_group = 8, most_tries = 32, alternations = 6;
 /// Offsets nearer than this, in radians, give the same lens.
 constexpr double same_offset = 0.5;
-constexpr double cell_store_bytes = 1e7;
 
-int grown(const LensBrief& brief, Interval count) {
-  const double size = std::min(1.0, brief.x.length() / brief.lights.front().medium.wavelength / ample_width);
+int count_for(const LensSpec& lens, Interval count) {
+  const double size = std::min(1.0, lens.x.length() / lens.lights.front().medium.wavelength / ample_width);
   return static_cast<int>(std::lerp(count.low, count.high, size));
 }
 
-std::vector<double> pitches_for(const LensBrief& brief, int count) {
-  if (brief.pitch) return {*brief.pitch};
+Values pitches_for(const LensSpec& lens, int count) {
+  if (lens.pitch) return {*lens.pitch};
   double coarsest = HUGE_VAL;
-  for (const LensLight& light : brief.lights) {
+  for (const LensLight& light : lens.lights) {
     const std::vector<Complex>& layers = light.medium.permittivity;
     const double outer = std::sqrt(std::max({layers.front().real(), layers.back().real(), 1.0}));
-    const double sine = std::abs(light.incoming_kx(brief.x.middle())) / light.medium.wavenumber();
+    const double sine = std::abs(light.incoming_kx(lens.x.middle())) / light.medium.wavenumber();
     coarsest = std::min(coarsest, coarsest_share * light.medium.wavelength / (outer + sine));
   }
   const double finest =
-      std::max(finest_pitch * inner_wavelength(brief), (1 + least_play) * brief.least.pitch());
-  coarsest = std::max(coarsest, (1 + least_play) * finest);
-  std::vector<double> pitches(count);
+      std::max(finest_pitch * inner_wavelength(lens), (1 + least_slack) * lens.least.pitch());
+  coarsest = std::max(coarsest, (1 + least_slack) * finest);
+  Values pitches(count);
   for (int i = 0; i < count; ++i) pitches[i] = finest * std::pow(coarsest / finest, i / (count - 1.0));
   return pitches;
 }
 
-std::vector<double> group_weights(const LensBrief& brief) {
-  std::vector<double> weights;
+Values group_weights(const LensSpec& lens) {
+  Values weights;
   double total = 0;
-  for (const LensLight& light : brief.lights) total += light.weight;
-  for (const LensLight& light : brief.lights) {
+  for (const LensLight& light : lens.lights) total += light.weight;
+  for (const LensLight& light : lens.lights) {
     weights.resize(std::max(weights.size(), light.group + 1));
     weights[light.group] += light.weight / total;
   }
   return weights;
 }
 
-/// For each light, its weight times its group's turn. The sizes add up to 1.
-LensFactors factors_of(const LensBrief& brief, const std::vector<Complex>& turns) {
+/// For each light, its weight times its group's phasor. The sizes add up to 1.
+LensFactors factors_of(const LensSpec& lens, const std::vector<Complex>& phasors) {
   LensFactors factors;
   double total = 0;
-  for (const LensLight& light : brief.lights)
-    total += std::abs(factors.emplace_back(light.weight * turns[light.group]));
+  for (const LensLight& light : lens.lights)
+    total += std::abs(factors.emplace_back(light.weight * phasors[light.group]));
   for (Complex& factor : factors) factor /= total;
   return factors;
 }
 
 bool are_alike(const LensFactors& a, const LensFactors& b) {
-  return std::equal(a.begin(), a.end(), b.begin(),
-                    [](Complex u, Complex v) { return std::abs(std::arg(u * std::conj(v))) < same_offset; });
+  return std::ranges::equal(
+      a, b, [](Complex u, Complex v) { return std::abs(std::arg(u * std::conj(v))) < same_offset; });
 }
 
 struct Place {
-  double weight = 0;           ///< They add up to 1.
-  std::vector<Complex> turns;  ///< exp(-i delay), for each light.
+  double weight = 0;             ///< They add up to 1.
+  std::vector<Complex> phasors;  ///< exp(-i delay), for each light.
 };
 
 /// One at random in each of equal parts, so that they do not beat with the zones.
-std::vector<Place> sample_places(const LensBrief& brief, Draws& draws) {
-  const double waves = brief.x.length() / brief.lights.front().medium.wavelength;
+std::vector<Place> sample_places(const LensSpec& lens, Draws& draws) {
+  const double waves = lens.x.length() / lens.lights.front().medium.wavelength;
   std::vector<Place> places(
       static_cast<std::size_t>(std::min(std::ceil(places_per_wavelength * waves), most_places)));
-  const double part = brief.x.length() / static_cast<double>(places.size());
+  const double part = lens.x.length() / static_cast<double>(places.size());
   double total = 0;
   for (std::size_t i = 0; i < places.size(); ++i) {
-    const double x = brief.x.low + part * (static_cast<double>(i) + (draws.next() + 1) / 2);
-    places[i] = {brief.weight(x), factors_at(brief, LensFactors(brief.lights.size(), 1), x)};
+    const double x = lens.x.low + part * (static_cast<double>(i) + draw_share(draws));
+    places[i] = {lens.weight(x), factors_at(lens, LensFactors(lens.lights.size(), 1), x)};
     total += places[i].weight;
   }
   for (Place& place : places) place.weight /= total;
@@ -104,120 +100,117 @@ std::vector<Place> sample_places(const LensBrief& brief, Draws& draws) {
 
 }  // namespace
 
-std::vector<Complex> factors_at(const LensBrief& brief, const LensFactors& factors, double x) {
+std::vector<Complex> factors_at(const LensSpec& lens, const LensFactors& factors, double x) {
   std::vector<Complex> local = factors;
-  for (std::size_t c = 0; c < local.size(); ++c) local[c] *= std::polar(1.0, -brief.lights[c].delay(x));
+  for (std::size_t c = 0; c < local.size(); ++c) local[c] *= std::polar(1.0, -lens.lights[c].delay(x));
   return local;
 }
 
-int UnitCells::count(const LensBrief& brief) {
-  return (brief.pitch ? 1 : grown(brief, pitch_count)) * grown(brief, width_count);
+int UnitCells::count(const LensSpec& lens) {
+  return (lens.pitch ? 1 : count_for(lens, pitch_count)) * count_for(lens, width_count);
 }
 
-UnitCells::UnitCells(const LensBrief& brief) : brief_(brief) {
-  const std::vector<double> pitches = pitches_for(brief, grown(brief, pitch_count));
+UnitCells::UnitCells(const LensSpec& lens) : lens_(lens) {
+  const Values pitches = pitches_for(lens, count_for(lens, pitch_count));
   libraries_.resize(pitches.size());
-  brief.watch->report("unit cells", 0);
+  lens.progress->report("unit cells", 0);
   parallel_for(std::ssize(pitches), 1, [&](Index i, Index) {
-    libraries_[i] = make_library(pitches[i], grown(brief, width_count), i == 0);
+    libraries_[i] = make_library(pitches[i], count_for(lens, width_count), i == 0);
   });
 }
 
 UnitCells::Library UnitCells::make_library(double pitch, int widths, bool finest) const {
   Store store(cell_store_bytes);
-  CellSolver solver(brief_, brief_.x.middle(), pitch, 0, store);
+  CellSolver solver(lens_, lens_.x.middle(), pitch, 0, store);
   Library library{pitch, {}};
-  const double cost =
-      cell_pitch_cost * std::pow((pitch - brief_.least.pitch()) / inner_wavelength(brief_), 2);
+  const double cost = cell_pitch_cost * std::pow((pitch - lens_.least.pitch()) / inner_wavelength(lens_), 2);
   for (int i = 0; i < widths; ++i) {
-    const double width = std::lerp(brief_.least.width, pitch - brief_.least.gap, i / (widths - 1.0));
+    const double width = std::lerp(lens_.least.width, pitch - lens_.least.gap, i / (widths - 1.0));
     library.cells.push_back({width, cost, solver.amplitudes({-width / 2, width / 2})});
   }
   // Large least sizes cut off both ends of the range of fills, and an empty or a full cell may be nearer.
-  if (finest && !brief_.pitch) {
+  if (finest && !lens_.pitch) {
     library.cells.push_back({0, cost + plain_cost, solver.amplitudes({})});
     library.cells.push_back({pitch, cost + plain_cost, solver.amplitudes({-pitch / 2, pitch / 2})});
   }
   return library;
 }
 
-void UnitCells::pick(std::size_t library, const std::vector<Complex>& wanted, double thrift,
-                     Pick& best) const {
-  for (const Cell& cell : libraries_[library].cells) {
-    double gain = -thrift * cell.cost;
+void UnitCells::pick(const Library& library, const std::vector<Complex>& wanted, double pitch_penalty,
+                     Pick& best) {
+  for (const Cell& cell : library.cells) {
+    double gain = -pitch_penalty * cell.cost;
     for (std::size_t c = 0; c < wanted.size(); ++c)
       gain +=
           wanted[c].real() * cell.transmissions[c].real() - wanted[c].imag() * cell.transmissions[c].imag();
-    if (best.cell == nullptr || gain > best.gain) best = {library, &cell, gain};
+    if (best.cell == nullptr || gain > best.gain) best = {library.pitch, &cell, gain};
   }
 }
 
-std::vector<UnitCells::Aim> UnitCells::best_aims(double thrift) const {
-  const std::vector<LensLight>& lights = brief_.lights;
+std::vector<UnitCells::Offsets> UnitCells::best_offsets(double pitch_penalty) const {
+  const std::vector<LensLight>& lights = lens_.lights;
   Draws draws(0);
-  const std::vector<Place> places = sample_places(brief_, draws);
-  const std::vector<double> weights = group_weights(brief_);
-  const LensFactors plain = factors_of(brief_, std::vector<Complex>(weights.size(), 1));
+  const std::vector<Place> places = sample_places(lens_, draws);
+  const Values weights = group_weights(lens_);
+  const LensFactors plain = factors_of(lens_, std::vector<Complex>(weights.size(), 1));
 
-  // Picks the cells for these turns, gives their merit, and moves the turns to the phases that they make.
-  const auto alternate = [&](std::vector<Complex>& turns) {
-    const LensFactors factors = factors_of(brief_, turns);
+  // Picks the cells for these phasors, gives their merit, and moves the phasors to the phases that they make.
+  const auto alternate = [&](std::vector<Complex>& phasors) {
+    const LensFactors factors = factors_of(lens_, phasors);
     std::vector<Complex> sums(weights.size()), wanted(lights.size());
     double cost = 0, mean = 0, weakest = HUGE_VAL;
     for (const Place& place : places) {
-      for (std::size_t c = 0; c < lights.size(); ++c) wanted[c] = factors[c] * place.turns[c];
+      for (std::size_t c = 0; c < lights.size(); ++c) wanted[c] = factors[c] * place.phasors[c];
       Pick best;
-      for (std::size_t library = 0; library < libraries_.size(); ++library)
-        pick(library, wanted, thrift, best);
+      for (const Library& library : libraries_) pick(library, wanted, pitch_penalty, best);
       for (std::size_t c = 0; c < lights.size(); ++c)
-        sums[lights[c].group] += place.weight * plain[c] * place.turns[c] * best.cell->transmissions[c];
-      cost += place.weight * thrift * best.cell->cost;
+        sums[lights[c].group] += place.weight * plain[c] * place.phasors[c] * best.cell->transmissions[c];
+      cost += place.weight * pitch_penalty * best.cell->cost;
     }
     for (const Complex sum : sums) mean += std::abs(sum);
     for (std::size_t group = 0; group < sums.size(); ++group) {
       const double amplitude = std::abs(sums[group]) / weights[group];
       weakest = std::min(weakest, amplitude);
       // For `worst`, a group that lags gains weight.
-      const double lag = brief_.worst && mean > 0 ? (1 - amplitude / mean) / 2 : 0;
-      turns[group] = std::polar(std::abs(turns[group]) * std::exp(lag), -std::arg(sums[group]));
+      const double lag = lens_.worst && mean > 0 ? (1 - amplitude / mean) / 2 : 0;
+      phasors[group] = std::polar(std::abs(phasors[group]) * std::exp(lag), -std::arg(sums[group]));
     }
-    return std::pair{(brief_.worst ? weakest : mean) - cost, Aim{factors, mean}};
+    return std::pair{(lens_.worst ? weakest : mean) - cost, Offsets{factors, mean}};
   };
 
   const int tries = std::min(tries_per_group * static_cast<int>(weights.size()), most_tries);
-  std::vector<std::pair<double, Aim>> found(tries);
+  std::vector<std::pair<double, Offsets>> found(tries);
   parallel_for(tries, 1, [&](Index start, Index) {
     Draws own(start);
-    std::vector<Complex> turns{std::polar(1.0, 2 * pi * static_cast<double>(start) / tries)};
-    while (turns.size() < weights.size()) turns.push_back(std::polar(1.0, pi * own.next()));
+    std::vector<Complex> phasors{std::polar(1.0, 2 * pi * static_cast<double>(start) / tries)};
+    while (phasors.size() < weights.size()) phasors.push_back(std::polar(1.0, pi * own.next()));
     for (int round = 0; round < alternations; ++round) {
-      if (auto next = alternate(turns); round == 0 || next.first > found[start].first)
+      if (auto next = alternate(phasors); round == 0 || next.first > found[start].first)
         found[start] = std::move(next);
     }
   });
-  std::stable_sort(found.begin(), found.end(),
-                   [](const auto& a, const auto& b) { return a.first > b.first; });
-  std::vector<Aim> distinct;
+  std::ranges::stable_sort(found, std::greater(), &std::pair<double, Offsets>::first);
+  std::vector<Offsets> distinct;
   for (const auto& each : found) {
-    const auto repeats = [&](const Aim& known) { return are_alike(known.factors, each.second.factors); };
-    if (std::none_of(distinct.begin(), distinct.end(), repeats)) distinct.push_back(each.second);
+    const auto repeats = [&](const Offsets& known) { return are_alike(known.factors, each.second.factors); };
+    if (std::ranges::none_of(distinct, repeats)) distinct.push_back(each.second);
   }
   return distinct;
 }
 
-UnitCells::Layout UnitCells::lay_out(const Wanted& wanted, Interval x, double thrift) const {
+UnitCells::Layout UnitCells::lay_out(const Wanted& wanted, Interval x, double pitch_penalty) const {
   Layout layout{{}, x.low};
-  std::vector<double>& edges = layout.edges;
+  Values& edges = layout.edges;
   while (layout.end == x.low || layout.end + libraries_.front().pitch / 2 < x.high) {
     Pick best;
-    for (std::size_t library = 0; library < libraries_.size(); ++library)
-      pick(library, wanted(layout.end + libraries_[library].pitch / 2), thrift, best);
-    const double pitch = libraries_[best.library].pitch, width = best.cell->width;
+    for (const Library& library : libraries_)
+      pick(library, wanted(layout.end + library.pitch / 2), pitch_penalty, best);
+    const double pitch = best.pitch, width = best.cell->width;
     const double left = layout.end + (pitch - width) / 2;
     layout.end += pitch;
     if (width == 0) continue;
     // A full cell joins a neighbour that it would leave too narrow a gap.
-    if (!brief_.pitch && !edges.empty() && left - edges.back() < (1 - least_play) * brief_.least.gap) {
+    if (!lens_.pitch && !edges.empty() && left - edges.back() < (1 - least_slack) * lens_.least.gap) {
       edges.back() = left + width;
     } else {
       edges.insert(edges.end(), {left, left + width});

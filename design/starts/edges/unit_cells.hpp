@@ -14,36 +14,40 @@ namespace colonnade {
 using LensFactors = std::vector<Complex>;
 
 /// For each light: its factor times exp(-i delay(x)).
-std::vector<Complex> factors_at(const LensBrief& brief, const LensFactors& factors, double x);
+std::vector<Complex> factors_at(const LensSpec& lens, const LensFactors& factors, double x);
+
+/// The finest pitch, in inner wavelengths. Finer pillars act as the same mean medium.
+inline constexpr double finest_pitch = 0.5;
 
 /// The transmissions of pillars of many widths, at several pitches.
 class UnitCells {
  public:
-  /// The brief must outlive it.
-  explicit UnitCells(const LensBrief& brief);
+  /// The lens must outlive it.
+  explicit UnitCells(const LensSpec& lens);
   /// How many cells that solves.
-  static int count(const LensBrief& brief);
+  static int count(const LensSpec& lens);
 
-  struct Aim {
+  struct Offsets {
     LensFactors factors;
-    double amplitude = 0;  ///< That the cells would give the lights, on average.
+    double amplitude = 0;  ///< What the cells would give the lights, on average.
   };
-  /// Offsets that are each the best nearby, from the best down. `thrift` scales the cost of a coarse pitch.
-  std::vector<Aim> best_aims(double thrift) const;
+  /// Offsets that are each the best nearby, from the best down. `pitch_penalty` scales the cost of a coarse
+  /// pitch.
+  std::vector<Offsets> best_offsets(double pitch_penalty) const;
 
   /// What each light wants at x, as factors_at gives it.
   using Wanted = std::function<std::vector<Complex>(double x)>;
   struct Layout {
-    std::vector<double> edges;
-    double end = 0;  ///< Of the last cell.
+    Values edges;
+    double end = 0;  ///< Where the last cell ends.
   };
   /// Cells from the low end of x to about its high end.
-  Layout lay_out(const Wanted& wanted, Interval x, double thrift) const;
+  Layout lay_out(const Wanted& wanted, Interval x, double pitch_penalty) const;
 
  private:
   struct Cell {
     double width = 0;
-    double cost = 0;                     ///< In amplitude: what its transmission must gain to be chosen.
+    double cost = 0;                     ///< The amplitude that it must gain to be chosen.
     std::vector<Complex> transmissions;  ///< For each light.
   };
   struct Library {
@@ -51,16 +55,17 @@ class UnitCells {
     std::vector<Cell> cells;
   };
   struct Pick {
-    std::size_t library = 0;
+    double pitch = 0;
     const Cell* cell = nullptr;
     double gain = -HUGE_VAL;
   };
 
   Library make_library(double pitch, int widths, bool finest) const;
   /// Replaces `best` by any better cell of the library.
-  void pick(std::size_t library, const std::vector<Complex>& wanted, double thrift, Pick& best) const;
+  static void pick(const Library& library, const std::vector<Complex>& wanted, double pitch_penalty,
+                   Pick& best);
 
-  const LensBrief& brief_;
+  const LensSpec& lens_;
   std::vector<Library> libraries_;
 };
 
