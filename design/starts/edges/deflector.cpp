@@ -3,7 +3,6 @@
 #include <algorithm>
 #include <cmath>
 
-#include "design/starts/climb.hpp"
 #include "design/starts/edges/cell_solver.hpp"
 
 namespace colonnade {
@@ -71,36 +70,36 @@ Deflector Grating::improved(const Deflector& start, int solves) const {
   const double length = start.zones * period_;
   const std::size_t count = first.size();
   const double slack = length - lens_.least.up_to(count), typical = slack / static_cast<double>(count);
-  Climb from{Values(count), start.inverse_curvature};
+  Values from(count);
   for (std::size_t i = 0; i < count; ++i) {
     const double size = (i + 1 < count ? first[i + 1] : first.front() + length) - first[i];
-    from.at[i] = std::sqrt(std::max((size - lens_.least.after(i)) / typical, least_share));
+    from[i] = std::sqrt(std::max((size - lens_.least.after(i)) / typical, least_share));
   }
 
   CellSolver solver(lens_, x_, length, start.zones * order_, store_);
   Deflector best{scaled(first, 1 / period_), start.zones};
-  const auto slope_at = [&](const Values& z) {
+  const auto evaluate = [&](const Values& z) {
     const double norm = dot(z, z);
     Values edges{first.front()};
     for (std::size_t i = 0; i + 1 < count; ++i)
       edges.push_back(edges.back() + lens_.least.after(i) + slack * z[i] * z[i] / norm);
     const CellSolver::Sum sum = solver.sum(edges, factors_);
-    Slope slope{std::abs(sum.value), Values(count)};
+    const double merit = std::abs(sum.value);
+    Values gradient(count);
     double mean = 0;
     for (std::size_t i = count - 1; i > 0; --i) {
-      slope.gradient[i - 1] = slope.gradient[i] + sum.gradient[i];
-      mean += slope.gradient[i - 1] * z[i - 1] * z[i - 1] / norm;
+      gradient[i - 1] = gradient[i] + sum.gradient[i];
+      mean += gradient[i - 1] * z[i - 1] * z[i - 1] / norm;
     }
-    for (std::size_t i = 0; i < count; ++i)
-      slope.gradient[i] = 2 * slack * z[i] / norm * (slope.gradient[i] - mean);
-    if (slope.value > best.merit) {
-      best = {scaled(std::move(edges), 1 / period_), start.zones, slope.value};
+    for (std::size_t i = 0; i < count; ++i) gradient[i] = 2 * slack * z[i] / norm * (gradient[i] - mean);
+    if (merit > best.merit) {
+      best = {scaled(std::move(edges), 1 / period_), start.zones, merit};
       for (double& edge : best.edges) edge += order_ * std::arg(sum.value) / (2 * pi);
     }
-    return slope;
+    return std::pair{merit, gradient};
   };
   const double longest = std::min(1.0, longest_move * inner_wavelength(lens_) / (2 * typical));
-  best.inverse_curvature = climb(std::move(from), slope_at, solves, longest).inverse_curvature;
+  best.secants = maximize(evaluate, std::move(from), start.secants, solves, longest);
   best.merit -= pitch_loss(best);
   return best;
 }

@@ -2,6 +2,7 @@
 // grating by a share u of its period turns the order's phase by 2 pi u, so a good one gives every phase.
 #pragma once
 
+#include "design/optimizers/bfgs.hpp"
 #include "design/starts/edges/unit_cells.hpp"
 #include "solver/interface/store.hpp"
 
@@ -17,7 +18,7 @@ struct Deflector {
   Values edges;
   int zones = 1;     ///< It repeats after so many. Steep rays are deflected far better by zones that differ.
   double merit = 0;  ///< Its amplitude, as a mean over the lights, less the cost of a coarse pitch.
-  Values inverse_curvature{};  ///< What its search has learnt.
+  std::vector<Secant> secants{};  ///< What its search has learnt.
 };
 
 /// The grating at one place of a lens. Any thread may use it.
