@@ -82,7 +82,7 @@ void require_within(const JsonOptions& monitor, double reach) {
 
 /// In wavelengths.
 double radius_of(const Problem& problem, const Case& which) {
-  return device_box(scene_of(problem, which)).x.high / which.wavelength;
+  return bounds(scene_of(problem, which)).x.high / which.wavelength;
 }
 
 class RoundGeometry final : public JobGeometry {
