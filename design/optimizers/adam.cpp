@@ -1,3 +1,4 @@
+// Adam, with Nesterov's look-ahead: the direction is (beta1 m + (1 - beta1) g) / sqrt(s).
 #include "design/optimizers/adam.hpp"
 
 #include <algorithm>
@@ -44,6 +45,8 @@ class Adam : public SteppingOptimizer {
   /// defaults move to these as its iterations go through `long_run`. They do harm once the topology changes.
   static constexpr double long_step_ratio = 2, long_beta1 = 0.96, long_beta2 = 0.97;
   static constexpr Interval long_run{100, 200};
+  /// Added to sqrt(s), as a share of its typical size, so that an edge in the dark stays where it is.
+  static constexpr double floor_share = 1e-3;
 
   static double length_of(double iterations) {
     return std::clamp((iterations - long_run.low) / long_run.length(), 0.0, 1.0);
@@ -56,7 +59,14 @@ class Adam : public SteppingOptimizer {
   Values direction(const Values& gradient) override {
     const double beta1 = beta1_.value_or(memory(default_beta1, long_beta1));
     const double beta2 = beta2_.value_or(memory(default_beta2, long_beta2));
-    return moments_.direction(gradient, beta1, beta2);
+    moments_.add(gradient, beta1, beta2);
+    const double floor = floor_share * std::sqrt(mean(moments_.squares) / moments_.squares_weight);
+    const double weight = beta1 * moments_.momentum_weight + 1 - beta1;
+    Values result(gradient.size());
+    for (std::size_t i = 0; floor > 0 && i < result.size(); ++i)
+      result[i] =
+          (beta1 * moments_.momentum[i] + (1 - beta1) * gradient[i]) / weight / (moments_.size(i) + floor);
+    return result;
   }
 
   void carry_over(const Reshaped& reshaped) override {
@@ -82,9 +92,7 @@ std::optional<double> read_beta(const Options& options, const std::string& key) 
 
 }  // namespace
 
-Values AdamMoments::direction(const Values& gradient, double beta1, double beta2) {
-  // Added to sqrt(s), as a share of its typical size, so that an edge in the dark stays where it is.
-  constexpr double floor_share = 1e-3;
+void AdamMoments::add(const Values& gradient, double beta1, double beta2) {
   momentum.resize(gradient.size());
   squares.resize(gradient.size());
   for (std::size_t i = 0; i < gradient.size(); ++i) {
@@ -93,14 +101,6 @@ Values AdamMoments::direction(const Values& gradient, double beta1, double beta2
   }
   momentum_weight = beta1 * momentum_weight + (1 - beta1);
   squares_weight = beta2 * squares_weight + (1 - beta2);
-  const double floor = floor_share * std::sqrt(mean(squares) / squares_weight);
-  Values result(gradient.size());
-  for (std::size_t i = 0; floor > 0 && i < result.size(); ++i) {
-    const double ahead =
-        (beta1 * momentum[i] + (1 - beta1) * gradient[i]) / (beta1 * momentum_weight + 1 - beta1);
-    result[i] = ahead / (std::sqrt(squares[i] / squares_weight) + floor);
-  }
-  return result;
 }
 
 OptimizerFactory read_adam(const Options& options) {

@@ -5,6 +5,7 @@
 
 #include "colonnade/errors.hpp"
 #include "design/engine.hpp"
+#include "design/optimizers/adam.hpp"
 #include "design/starts/edges/lens_design.hpp"
 #include "design/starts/edges/row_start.hpp"
 #include "design/starts/edges/surroundings.hpp"
@@ -88,7 +89,7 @@ class RingSearch {
     request.tolerance = search_tolerance;
     solves_ += steps;
     Rings best{edges};
-    Values momentum(edges.size()), squares(edges.size());
+    AdamMoments adam;
     for (int step = 1; step <= steps && !edges.empty() && !progress_.is_out_of_time(); ++step) {
       Evaluation found;
       try {
@@ -98,13 +99,10 @@ class RingSearch {
         break;
       }
       if (found.objective.value() > best.objective) best = {edges, *found.objective};
-      const double length = first_step * wavelength_ * (steps - step + 1) / steps *
-                            std::sqrt(1 - std::pow(beta2, step)) / (1 - std::pow(beta1, step));
+      const double length = first_step * wavelength_ * (steps - step + 1) / steps;
+      adam.add(found.gradient.front(), beta1, beta2);
       for (std::size_t i = 0; i < edges.size(); ++i) {
-        const double slope = found.gradient.front()[i];
-        momentum[i] = std::lerp(slope, momentum[i], beta1);
-        squares[i] = std::lerp(slope * slope, squares[i], beta2);
-        if (squares[i] > 0) edges[i] += length * momentum[i] / std::sqrt(squares[i]);
+        if (adam.size(i) > 0) edges[i] += length * adam.mean(i) / adam.size(i);
       }
       edges = spacing_.project(std::move(edges));
     }
