@@ -171,11 +171,13 @@ bool is_lens_raced(const Problem& problem, const StartRegion& row) {
          row.min_width + row.min_gap >= finest_raced * wavelength;
 }
 
+std::vector<LensLight> ridge_lights(const Problem& problem, const Case& which, std::size_t region,
+                                    Interval x) {
+  return {lens_light(problem, which, region, x)};
+}
+
 /// A ray's share of the focus falls with the cosine of its angle.
-constexpr LensOptics ridge_optics{[](const Problem& problem, Case which, std::size_t region, Interval x) {
-                                    return std::vector{lens_light(problem, which, region, x)};
-                                  },
-                                  [](double /*x*/, double cosine) { return cosine; }};
+constexpr LensOptics ridge_optics{ridge_lights, [](double /*x*/, double cosine) { return cosine; }};
 
 }  // namespace
 

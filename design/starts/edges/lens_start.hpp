@@ -12,7 +12,7 @@ extern const DesignedStart lens_start;
 /// How a geometry's lens forms its focus.
 struct LensOptics {
   /// The lights that a case sends through the region, as a part of a lens over x. They add up at one focus.
-  std::vector<LensLight> (*lights)(const Problem& problem, Case which, std::size_t region, Interval x);
+  std::vector<LensLight> (*lights)(const Problem& problem, const Case& which, std::size_t region, Interval x);
   /// The share of the focus that comes from x, whose ray has this cosine to the axis.
   double (*weight)(double x, double cosine);
 };
