@@ -156,3 +156,13 @@ def test_a_long_start_is_foreseen_shown_and_cut_short(tmp_path):
     # The time went to the start unless some was left for an iteration.
     assert load(tmp_path / "run/result.json")["history"]
     assert "Making the start" not in colonnade("resume", tmp_path / "run", "--iterations", 3).stderr
+
+
+@pytest.mark.parametrize(
+    "job", [titania(), round_job(), titania(period=9, objective={"type": "intensity", "at": [0, 5]})]
+)
+def test_every_geometry_says_what_a_named_start_needs(job, tmp_path):
+    aimless = {key: value for key, value in job.items() if key != "objective"}
+    for name, said in (("lens", "an objective with a focus"), ("coupler", "a guided mode and a Gaussian")):
+        aimless["design"] = [job["design"][0] | {"start": {"type": name}}]
+        assert f"needs {said}" in colonnade("check", save(tmp_path / "job.json", aimless), code=2).stderr
