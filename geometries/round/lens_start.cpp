@@ -23,10 +23,11 @@ constexpr double widest_radius = 20;
 constexpr double solves_per_cube = 40, most_solves_times_radius = 1e5;
 /// A solve of the search takes this share of the time that is predicted for it, as measured on small lenses.
 constexpr double lean_solve_share = 0.5;
-/// The given edges and so many zone plates share this part of the solves. The best of them gets the rest.
+/// The designed lens and so many zone plates share this part of the solves. The best of them gets the rest.
 constexpr int zone_plates = 4;
 constexpr double opening_share = 0.5;
-/// In wavelengths: a window's width, and the least mean pitch of the edges that it gets.
+/// In wavelengths: a window's width, and the least mean pitch of the edges that it gets. It holds a few
+/// rings, since a random guess at more is seldom good.
 constexpr Interval window_width{0.5, 1.9};
 constexpr double drawn_pitch = 0.375;
 /// Each try gets a few steps, and further ones if it comes within this share of the lens so far.
@@ -34,7 +35,8 @@ constexpr int first_steps = 14, further_steps = 25;
 constexpr double promising = 0.1;
 /// A try that loses a share of about this is kept too, to leave shallow optima.
 constexpr double tolerated_loss = 0.015;
-/// Adam's first step in wavelengths, and its memories. They suit a climb of a dozen steps.
+/// Adam's first step in wavelengths, and its memories, which are shorter than a try. The step falls to 0, so
+/// a try can move an edge by 7.5 times this: about half of `drawn_pitch`, the way to the next edge.
 constexpr double first_step = 0.0225, beta1 = 0.7, beta2 = 0.9;
 /// The relative error of a solve, far under the losses that the search tells apart.
 constexpr double search_tolerance = 1e-3;

@@ -10,7 +10,7 @@ namespace colonnade {
 
 /// In a wide lens neighbouring zones are alike, and a gradient keeps them so, although steep rays are
 /// deflected far better by zones that differ. So each pillar is shifted at random, by up to this share of its
-/// cell.
+/// cell. That costs a start a few percent, which grows as the square. Where a run ends hardly depends on it.
 inline constexpr double disorder = 0.17;
 
 /// The fill that delays by `phase`, modulo a whole turn, or comes nearest to that.

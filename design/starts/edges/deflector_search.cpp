@@ -10,6 +10,8 @@
 namespace colonnade {
 namespace {
 
+// These divide the search's effort. Halving or doubling one moves a lens about as much as another seed does.
+
 /// The period grows by this ratio from one station to the next, or by what one zone adds if that is more.
 constexpr double station_ratio = 1.06;
 /// The solves that it takes to follow a branch by one station, to screen a guess, and to finish one that

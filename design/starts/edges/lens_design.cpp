@@ -23,11 +23,12 @@ constexpr double fine_pitch = 0.12, fine_penalty = 16;
 /// wider lens has more zones of each width, to repay that, so the limit rises from `many_zones` on.
 constexpr Interval widest_zone{3.5, 6};
 constexpr double many_zones = 50;
-/// Cells that give less amplitude than this, 60% of the light, are poor, as where TE and TM want one phase
-/// and no width gives it. What serves then is a few wide pillars, which only deflectors find. They then serve
-/// wider zones too.
+/// Cells that give less amplitude than this, 60% of the light, are poor. It lies between the 2 / pi of cells
+/// with two phases, or with unrelated ones for TE and TM, and the 0.83 of cells with three. What serves then
+/// is a few wide pillars, which only deflectors from random guesses find. They then serve wider zones too. A
+/// higher limit does harm, since it throws away the guesses of good cells.
 constexpr double poor_amplitude = 0.775, poor_reach = 1.5;
-/// Attempts take these in turn, as the weight of the cost of a coarse pitch.
+/// Attempts differ by the weight that they give the cost of a coarse pitch, and take these in turn.
 constexpr double pitch_penalties[] = {1, 0.4, 1.5, 0.7};
 /// The search for deflectors solves so many walls times the root of the number of zones, up to a limit. So
 /// it costs about what a short optimization of a narrow lens does, and ever less beside that of a wide one.

@@ -21,7 +21,7 @@ constexpr double cell_pitch_cost = 0.12, plain_cost = 0.15;
 /// reached at `ample_width` wavelengths.
 constexpr Interval pitch_count{2, 7}, width_count{10, 32};
 constexpr double ample_width = 30;
-/// Offsets are judged at so many places for each wavelength, and at most.
+/// Offsets are judged at so many places for each wavelength, which is about one for each cell, up to a limit.
 constexpr double places_per_wavelength = 3, most_places = 300;
 /// The search for offsets starts so many times for each group, and alternates so often between cells and
 /// offsets.
