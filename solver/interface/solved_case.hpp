@@ -52,10 +52,6 @@ class SolvedCase {
   const SourceSpec& source_spec;
 };
 
-inline Box device_box(const Scene& scene) {
-  return bounds(scene);
-}
-
 /// Whether any layer absorbs or amplifies.
 bool is_lossy(const Medium& medium);
 

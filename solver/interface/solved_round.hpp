@@ -59,8 +59,4 @@ class SolvedRound : public SolvedCase {
   virtual int highest_order(double radius) const = 0;
 };
 
-inline const SolvedRound* as_body(const SolvedCase& solved) {
-  return std::get<const SolvedRound*>(solved.kind());
-}
-
 }  // namespace colonnade
