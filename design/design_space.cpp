@@ -33,8 +33,8 @@ DesignSpace::DesignSpace(const Problem& problem, const std::vector<std::vector<d
   start_.resize(start_.size() + units_.size());
 }
 
-DesignSpace::DesignSpace(const Problem& problem, const StartWatch& watch)
-    : DesignSpace(problem, start_variables(problem, 0, watch)) {}
+DesignSpace::DesignSpace(const Problem& problem, const StartProgress& progress)
+    : DesignSpace(problem, start_variables(problem, 0, progress)) {}
 
 DesignSpace DesignSpace::blank(const Problem& problem, std::span<const double> widths) {
   return {problem, std::vector<std::vector<double>>(problem.regions.size()), widths};
@@ -147,8 +147,8 @@ DesignValues as_written(const Problem& problem, DesignValues values) {
   return values;
 }
 
-DesignValues start_values(const Problem& problem, const StartWatch& watch) {
-  const DesignSpace space(problem, watch);
+DesignValues start_values(const Problem& problem, const StartProgress& progress) {
+  const DesignSpace space(problem, progress);
   return as_written(problem, space.values(space.start()));
 }
 

@@ -4,7 +4,7 @@
 
 #include "design/archive.hpp"
 #include "design/problem.hpp"
-#include "design/starts/watch.hpp"
+#include "design/starts/progress.hpp"
 
 namespace colonnade {
 
@@ -19,7 +19,7 @@ struct Design {
 class DesignSpace {
  public:
   /// At the topology of the job's own start, with the free numbers fixed.
-  explicit DesignSpace(const Problem& problem, const StartWatch& watch = StartWatch());
+  explicit DesignSpace(const Problem& problem, const StartProgress& progress = StartProgress());
   /// At that of these variables for each region. The free numbers stay fixed, unless their `widths` are
   /// given: see Evaluator::free_widths.
   DesignSpace(const Problem& problem, const std::vector<std::vector<double>>& start,
@@ -57,6 +57,6 @@ class DesignSpace {
 DesignValues as_written(const Problem& problem, DesignValues values);
 
 /// The start, as it is written. This is what a job without an optimizer simulates.
-DesignValues start_values(const Problem& problem, const StartWatch& watch = StartWatch());
+DesignValues start_values(const Problem& problem, const StartProgress& progress = StartProgress());
 
 }  // namespace colonnade

@@ -82,10 +82,11 @@ GradientCheck check_gradient(const Problem& problem, const std::function<void()>
   const Fidelity fidelity = base_fidelity(tight);
   std::vector<double> widths, numbers = free_values(tight);
   if (!numbers.empty())
-    widths = Evaluator(tight, fidelity, poll).free_widths({start_values(tight, StartWatch(poll)), numbers});
+    widths =
+        Evaluator(tight, fidelity, poll).free_widths({start_values(tight, StartProgress(poll)), numbers});
   leave_corners(tight, widths, numbers);
   tight = with_free_numbers(std::move(tight), numbers);
-  const DesignSpace space(tight, start_variables(tight, 0, StartWatch(poll)), widths);
+  const DesignSpace space(tight, start_variables(tight, 0, StartProgress(poll)), widths);
   const double wavelength = shortest_wavelength(problem);
   std::vector<double> variables = space.start();
   const std::vector<bool> movable = make_room(variables, space.bounds(variables), steps[0] * wavelength);

@@ -108,7 +108,7 @@ struct Optimization::State {
   std::vector<std::vector<double>> made_start(int attempt) {
     const Stopwatch watch(making_seconds);
     return start_variables(problem, attempt,
-                           StartWatch(hooks.poll, hooks.note, schedule.making_limit() / settings.starts));
+                           StartProgress(hooks.poll, hooks.note, schedule.making_limit() / settings.starts));
   }
 
   void make_start() {

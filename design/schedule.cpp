@@ -28,13 +28,6 @@ constexpr int most_planned = 5000;
 /// What an iteration costs beside its solves, mostly for saving.
 constexpr double overhead_seconds = 3e-3;
 
-bool starts_from_files(const Problem& problem) {
-  for (std::size_t i = 0; i < problem.regions.size(); ++i) {
-    if (start_type(problem, i) != "file") return false;
-  }
-  return !problem.regions.empty();
-}
-
 /// Each free number takes two more engines, and the design's own is new too.
 double free_numbers_seconds(const Problem& problem, Fidelity fidelity) {
   if (problem.free.empty()) return 0;
@@ -54,7 +47,7 @@ Schedule::Schedule(const Problem& problem, const OptimizerSettings& settings)
       making_limit_(making_share * settings.max_seconds.value_or(HUGE_VAL)),
       automatic_(!main_.solver->traits.has_named_levels),
       guided_(relies_on_guided_light(problem)),
-      polishes_(starts_from_files(problem)) {}
+      polishes_(has_only_file_starts(problem)) {}
 
 std::array<Phase, 3> Schedule::phases(int total) const {
   const double width = aperture_of(problem_).x.length() / shortest_wavelength(problem_);

@@ -6,7 +6,7 @@
 #include <nlohmann/json.hpp>
 
 #include "colonnade/errors.hpp"
-#include "design/starts/coupler_start.hpp"
+#include "design/starts/starts.hpp"
 #include "job/contents.hpp"
 #include "job/draft.hpp"
 #include "job/folder/checkpoint.hpp"
@@ -142,8 +142,7 @@ void read_problem(const JsonOptions& job, const Registry& registry, InputFiles& 
   for (const auto* more : {&problem.starts->warnings(), &free.warnings()})
     contents.warnings.insert(contents.warnings.end(), more->begin(), more->end());
   check_lights(contents);
-  if (!problem.free.empty() && !problem.regions.empty() && start_type(problem, 0) == "coupler")
-    contents.set_free(contents, coupler_numbers(problem));
+  if (const auto numbers = start_numbers(problem)) contents.set_free(contents, *numbers);
 }
 
 OptimizerSettings read_optimizer_key(const JsonOptions& job, const Problem& problem) {

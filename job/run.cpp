@@ -123,7 +123,7 @@ class Session {
   }
 
   DesignValues make_start() const {
-    return start_values(job_.problem, StartWatch(settings_.poll, hooks().note));
+    return start_values(job_.problem, StartProgress(settings_.poll, hooks().note));
   }
 
   void simulate_design(const DesignValues& values) {

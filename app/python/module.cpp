@@ -87,7 +87,7 @@ void sweep(const std::string& path, const std::optional<std::string>& text, cons
 /// A job's problem, with the engine that keeps its solver's set-up between designs.
 class OpenProblem {
  public:
-  explicit OpenProblem(Job job) : job_(std::move(job)), space_(job_.problem(), StartWatch(signal_poll())) {
+  explicit OpenProblem(Job job) : job_(std::move(job)), space_(job_.problem(), StartProgress(signal_poll())) {
     if (space_.start().empty() || !has_objective(job_.problem())) {
       throw InputError("A Problem needs a job with an objective, and a design whose start is not empty.");
     }

@@ -8,7 +8,6 @@
 
 #include "colonnade/options.hpp"
 #include "design/starts/designed_start.hpp"
-#include "design/starts/watch.hpp"
 
 namespace colonnade {
 
@@ -28,7 +27,6 @@ class Starts {
  public:
   /// For the next region.
   void add(RegionStart start);
-  void read(const Options& keys, const Region& region, const Problem& problem);  // Former.
 
   const std::vector<RegionStart>& regions() const { return regions_; }
   const std::vector<std::string>& warnings() const { return warnings_; }
@@ -66,8 +64,5 @@ bool has_only_file_starts(const Problem& problem);
 
 /// How many starts a run of so many iterations should race, where the job does not say.
 int useful_starts(const Problem& problem, int iterations);
-
-std::string start_type(const Problem& problem, std::size_t region);  // Former.
-Region describe_region(const Problem& problem, std::size_t index);   // Former.
 
 }  // namespace colonnade

@@ -45,12 +45,12 @@ std::optional<double> common_wavelength(const Json& job) {
 }  // namespace
 
 PointJobs::PointJobs(SweepSubject subject, const SweepPoints& points, const Registry& registry,
-                     const StartWatch& watch)
+                     const StartProgress& progress)
     : points_(points),
       registry_(registry),
       base_(std::move(subject.base)),
       document_(std::move(subject.document)),
-      values_(start_values(subject.job.problem(), watch)),
+      values_(start_values(subject.job.problem(), progress)),
       micrometres_per_unit_(subject.job.contents().unit.micrometres),
       parameters_(points.axes().size()),
       warnings_(std::move(subject.warnings)),
@@ -185,7 +185,7 @@ DesignValues PointJobs::layout(const Assignment& assignment, const std::function
   Json document = document_;
   admit_frozen_regions(document);
   set(document, assignment, true);
-  DesignValues values = start_values(job_from(std::move(document)).problem(), StartWatch(poll));
+  DesignValues values = start_values(job_from(std::move(document)).problem(), StartProgress(poll));
   const std::lock_guard lock(mutex_);
   for (const std::vector<double>& row : values) kept_values_ += row.size();
   if (kept_values_ <= most_kept_values) layouts_.emplace(assignment, values);

@@ -9,7 +9,7 @@
 #include <mutex>
 
 #include "core/materials/material.hpp"
-#include "design/starts/watch.hpp"
+#include "design/starts/progress.hpp"
 #include "job/sweep/axes.hpp"
 #include "job/sweep/paths.hpp"
 #include "job/sweep/subject.hpp"
@@ -21,7 +21,7 @@ class PointJobs {
  public:
   /// Throws InputError for a path that names no number. `points` and the registry must outlive it.
   PointJobs(SweepSubject subject, const SweepPoints& points, const Registry& registry,
-            const StartWatch& watch);
+            const StartProgress& progress);
 
   /// What a sweep's folder keeps. As a subject, it gives the same points.
   Job unvaried() const;

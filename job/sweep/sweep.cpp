@@ -26,8 +26,8 @@ namespace fs = std::filesystem;
 /// time.
 constexpr double saving_seconds = 5, saving_share = 0.02;
 
-StartWatch watch_for(const SweepSettings& settings) {
-  return StartWatch(settings.poll, [&](const std::string& text) { settings.note(text); });
+StartProgress progress_for(const SweepSettings& settings) {
+  return StartProgress(settings.poll, [&](const std::string& text) { settings.note(text); });
 }
 
 /// Simulates the job's start as a run would, writes nothing, and returns the text of its result.json.
@@ -35,7 +35,8 @@ std::string solve_point(const Job& job, const std::function<void()>& poll) {
   const Problem& problem = job.problem();
   const SolveHooks hooks{poll,
                          [&](Fidelity fidelity, bool gradient) { return fits(problem, fidelity, gradient); }};
-  Simulation simulation = simulate(job.contents(), start_values(problem, StartWatch(poll)), nullptr, hooks);
+  Simulation simulation =
+      simulate(job.contents(), start_values(problem, StartProgress(poll)), nullptr, hooks);
   RunRecord record;
   record.tally.warnings = job.warnings();
   std::ranges::move(simulation.warnings, std::back_inserter(record.tally.warnings));
@@ -53,7 +54,7 @@ class Sweeper {
         points_(folder_.axes()),
         table_(points_, stored.job.problem().cases.size()),
         remarks_(points_),
-        jobs_(std::move(stored), points_, registry, watch_for(settings)),
+        jobs_(std::move(stored), points_, registry, progress_for(settings)),
         journal_(folder_.journal_file(), [this](const PointOutcome& outcome) { recall(outcome); }) {}
 
   const PointJobs& jobs() const { return jobs_; }
@@ -226,7 +227,7 @@ SweepSummary run_sweep(const SweepInput& input, std::vector<SweepAxis> axes, con
   std::vector<fs::path> inputs = files_read(subject.job.contents());
   if (subject.from_run) inputs.push_back(input.path / names::job);
   merge_like_cases(subject, points.axes());
-  const PointJobs jobs(std::move(subject), points, registry, watch_for(settings));
+  const PointJobs jobs(std::move(subject), points, registry, progress_for(settings));
   const Admission admission = admit_sweep(jobs, settings.poll);
   SweepFolder made(folder, jobs.unvaried().contents(), inputs, points.axes(), settings);
   return sweeper_in(std::move(made), registry, settings).run(admission, jobs.warnings());

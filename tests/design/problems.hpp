@@ -3,7 +3,7 @@
 
 #include "design/optimization.hpp"
 #include "design/registry.hpp"
-#include "design/starts/row_region.hpp"
+#include "design/starts/edges/row_start.hpp"
 #include "geometries/cylindrical/cylindrical.hpp"
 #include "parametrizations/edges/edge_kind.hpp"
 #include "solver/grid/grid_solver.hpp"

@@ -6,6 +6,7 @@
 #include <nlohmann/json.hpp>
 
 #include "design/registry.hpp"
+#include "design/starts/edges/row_start.hpp"
 #include "job/reading/names.hpp"
 #include "job/regions/edges/pillar_file.hpp"
 #include "job/regions/edges/profile.hpp"
@@ -96,7 +97,7 @@ class EdgeFormat final : public RegionFormat {
         region.file_edges = read_file_start(start, files, problem, keys.index);
     }
     auto parametrization = registry.make_parametrization(own, region);
-    starts.read(own, region, problem);
+    starts.add(read_row_start(own, region, keys.index, problem));
     return edge_kind(std::move(parametrization), own.text("type"), region,
                      {own.number_or("grid_snap", 0), has_frozen_topology(own, region)});
   }

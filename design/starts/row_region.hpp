@@ -1,4 +1,0 @@
-// The former path of this header.
-#pragma once
-
-#include "design/starts/edges/row_start.hpp"
