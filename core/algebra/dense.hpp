@@ -83,10 +83,4 @@ struct RowSkeleton {
 };
 RowSkeleton row_skeleton(const Matrix& a, double tolerance);
 
-// Former spellings.
-namespace walls {
-using colonnade::dot, colonnade::Eigenpairs, colonnade::eigenpairs;  // NOLINT
-using colonnade::Matrix, colonnade::Vector;                          // NOLINT
-}  // namespace walls
-
 }  // namespace colonnade

@@ -69,7 +69,7 @@ class BoundaryDiscretization : public Discretization {
   }
 
   std::vector<Found> solved(const Matrix& matrix, const std::vector<Incident>& incidents) {
-    Matrix waves(static_cast<int>(incidents.size()), matrix.rows());
+    Matrix waves(std::ssize(incidents), matrix.rows());
     for (int i = 0; i < waves.rows(); ++i) fill_wave(incidents[i], waves[i]);
     const Stopwatch watch(factoring_.seconds);
     const Matrix solutions = matrix.solved_for(waves);
@@ -117,13 +117,13 @@ class BoundaryDiscretization : public Discretization {
   template <class Rest>
   Matrix system(const Rest& rest, const std::optional<Repetition>& repetition) {
     const Stopwatch watch(filling_.seconds);
-    const auto size = static_cast<int>(targets_.size());
+    const Index size = std::ssize(targets_);
     Matrix matrix(size, size);
     for (Index first = 0; first < size; first += rows_together) {
       poll();
       parallel_for(std::min(rows_together, size - first), rows_per_task, [&](Index begin, Index end) {
         for (Index i = first + begin; i < first + end; ++i) {
-          Complex* row = matrix[static_cast<int>(i)];
+          Complex* row = matrix[i];
           for_potentials(mesh_, targets_[i], repetition, false,
                          [&](Index site, const Jet& by_value, const Jet& by_flux) {
                            row[2 * site] = by_value[0];

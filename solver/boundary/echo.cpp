@@ -112,16 +112,16 @@ void Echo::add_rows(std::span<const Target> targets, Matrix& matrix,
   for (int row = 0; row < std::ssize(targets); ++row) {
     if (targets[row].region == background) rows.push_back(row);
   }
-  const auto waves = static_cast<int>(waves_.size());
+  const Index waves = std::ssize(waves_);
   for (Index first = 0; first < std::ssize(nodes); first += nodes_together) {
     if (poll) poll();
-    const auto count = static_cast<int>(std::min(nodes_together, std::ssize(nodes) - first));
-    Matrix reading(static_cast<int>(rows.size()), count * waves), sending(count * waves, matrix.columns());
+    const Index count = std::min(nodes_together, std::ssize(nodes) - first);
+    Matrix reading(std::ssize(rows), count * waves), sending(count * waves, matrix.columns());
     parallel_for(count, 1, [&](Index number, Index) {
       const auto [kx, weight] = nodes[first + number];
       const StackSpectrum stack(medium_, kx);
       for (int w = 0; w < waves; ++w) {
-        const int place = static_cast<int>(number) * waves + w;
+        const Index place = number * waves + w;
         for_senders(stack, waves_[w], x_.middle(), [&](Index site, const std::array<Complex, 2>& shares) {
           std::ranges::copy(shares, sending[place] + 2 * site);
         });

@@ -7,9 +7,6 @@
 
 namespace colonnade::boundary {
 
-using walls::Matrix;
-using walls::Vector;
-
 /// A point on an outline belongs to the side above it, or to its right.
 Target target_at(const Mesh& mesh, Point point);
 

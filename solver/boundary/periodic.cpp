@@ -76,7 +76,7 @@ void OrderSum::add_rows(std::span<const Target> targets, Matrix& matrix,
     parallel_for(std::min(order_rows_together, std::ssize(targets) - first), 1, [&](Index i, Index) {
       const Target& target = targets[first + i];
       if (target.region != background) return;
-      Complex* row = matrix[static_cast<int>(first + i)];
+      Complex* row = matrix[first + i];
       Vector phases;
       for (const StackSpectrum& order : orders)
         phases.push_back(std::polar(1.0, order.kx().real() * target.at.x));

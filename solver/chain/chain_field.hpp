@@ -4,8 +4,7 @@
 #include <cassert>
 #include <utility>
 
-#include "solver/chain/packing.hpp"
-#include "solver/chain/partition.hpp"
+#include "solver/chain/layout.hpp"
 
 namespace colonnade::walls {
 

@@ -1,8 +1,9 @@
 // A short chain whose segments join their walls by dense blocks: a periodic cell, or the pieces of a long
 // chain. The inner walls are eliminated one by one, which leaves the blocks L, C and R between the first wall
-// and the last. In a cell the last is the first times the Bloch phase z, which closes the chain with L + R +
-// z C + C^T / z. Only that block depends on the angle, and its transpose is the adjoint's. An open end is a
-// wall without unknowns.
+// and the last. An open end is a wall without unknowns. In a cell the last wall is the first times the Bloch
+// phase z, which closes the chain with the block
+//     L + R + z C + C^T / z.
+// Only that depends on the angle, and its transpose is the adjoint's.
 #pragma once
 
 #include "core/algebra/dense.hpp"

@@ -1,6 +1,7 @@
 #include "solver/chain/elimination.hpp"
 
 #include <fmt/format.h>
+#include <omp.h>
 
 #include <algorithm>
 #include <cmath>
@@ -16,8 +17,7 @@
 namespace colonnade::walls {
 namespace {
 
-/// What a far wall passes on decays without end, and arithmetic on subnormal numbers is a hundred times
-/// slower.
+/// What a far wall passes on decays without end, and subnormal numbers are a hundred times slower.
 class FlushToZero {
  public:
   FlushToZero(const FlushToZero&) = delete;
@@ -38,6 +38,9 @@ class FlushToZero {
 #endif
 };
 
+/// A shorter piece takes too little time to pay for its thread and its joint.
+constexpr Index segments_for_a_thread = 1024;
+constexpr Index most_pieces = 4096;
 /// A solve whose fluxes jump by more has met a tiny pivot.
 constexpr double largest_error = 2e-3;
 
@@ -57,14 +60,17 @@ class Factors final : public Elimination {
  public:
   Factors(Couplings couplings, int pieces, const Team& team)
       : couplings_(std::move(couplings)),
-        partition_(couplings_.chain.size(), pieces, team),
+        pieces_(std::max<Index>(2, std::min<Index>(pieces, couplings_.chain.size() - 2))),
+        own_pieces_{ceil_div(team.rank() * pieces_, team.size()),
+                    ceil_div((team.rank() + 1) * pieces_, team.size())},
         team_(team),
         packing_(couplings_.links.packings.template in<Real>()),
-        own_(partition_.own_segments()),
+        own_{start_of(own_pieces_.begin), start_of(own_pieces_.end)},
         memory_(Buffer::uncleared(own_.size() * packing_.factor() * sizeof(Real))),
         skews_(couplings_.is_skewed ? packing_.vectors(own_.size()) : Buffer()) {
+    assert(couplings_.chain.size() >= 2);
     std::vector<DenseElimination::Blocks> blocks;
-    for (int number = 0; number < partition_.pieces(); ++number) {
+    for (int number = 0; number < pieces_; ++number) {
       const int left = unknowns_on(number), right = unknowns_on(number + 1);
       blocks.push_back({Matrix(left, left), Matrix(left, right), Matrix(right, right)});
     }
@@ -80,7 +86,7 @@ class Factors final : public Elimination {
   std::vector<double> solve(std::span<ChainField> fields) const override {
     const std::size_t count = fields.size();
     // For each field: the loads that each piece puts on its left joint, and on its right one.
-    JointValues joints(count, std::vector<Vector>(partition_.pieces() + 1)), from_left = joints;
+    JointValues joints(count, std::vector<Vector>(pieces_ + 1)), from_left = joints;
     for_own_pieces([&](const Piece& piece) {
       const std::vector<Vector> loads = forward(piece, fields, nullptr);
       if (piece.middle) backward(piece, fields, nullptr, {});
@@ -94,7 +100,7 @@ class Factors final : public Elimination {
       }
     });
     for (std::size_t i = 0; i < count; ++i) {
-      for (int joint = 1; joint < partition_.pieces(); ++joint) {
+      for (int joint = 1; joint < pieces_; ++joint) {
         joints[i][joint].resize(packing_.size());
         add_scaled(joints[i][joint], from_left[i][joint]);
         sum_over(team_, joints[i][joint]);
@@ -102,7 +108,7 @@ class Factors final : public Elimination {
       joints[i] = joints_.solve({}, std::move(joints[i]));
     }
 
-    std::vector<std::vector<double>> parts(partition_.pieces());
+    std::vector<std::vector<double>> parts(pieces_);
     for_own_pieces([&](const Piece& piece) {
       if (piece.middle) forward(piece, fields, &joints);
       // The spare values keep the threads' sums on different cache lines.
@@ -140,15 +146,20 @@ class Factors final : public Elimination {
     }
   };
 
+  /// A piece's first segment. The two outer pieces take two shares each.
+  Index start_of(Index piece) const {
+    const Index shares = piece == 0 ? 0 : piece == pieces_ ? piece + 2 : piece + 1;
+    return couplings_.chain.size() * shares / (pieces_ + 2);
+  }
   /// The chain's two ends have none.
-  int unknowns_on(int joint) const { return joint % partition_.pieces() == 0 ? 0 : packing_.size(); }
+  int unknowns_on(int joint) const { return joint % pieces_ == 0 ? 0 : packing_.size(); }
 
   void for_own_pieces(const std::function<void(const Piece&)>& work) const {
-    parallel_for(partition_.own_pieces().size(), 1, [&](Index i, Index) {
+    parallel_for(own_pieces_.size(), 1, [&](Index i, Index) {
       const FlushToZero flushing;
-      const auto number = static_cast<int>(partition_.own_pieces().begin + i);
-      const bool last = number + 1 == partition_.pieces();
-      work({partition_.segments(number), number, last, number > 0 && !last});
+      const auto number = static_cast<int>(own_pieces_.begin + i);
+      const bool last = number + 1 == pieces_;
+      work({{start_of(number), start_of(number + 1)}, number, last, number > 0 && !last});
     });
   }
 
@@ -280,7 +291,8 @@ class Factors final : public Elimination {
   }
 
   Couplings couplings_;
-  Partition partition_;
+  Index pieces_;
+  Range own_pieces_;  ///< There may be none.
   const Team& team_;
   const Packing<Real>& packing_;
   Range own_;  ///< This process's segments.
@@ -289,6 +301,12 @@ class Factors final : public Elimination {
 };
 
 }  // namespace
+
+int piece_count(Index segments, const Team& team) {
+  const auto threads = static_cast<Index>(team.agree(std::min(omp_get_max_threads(), omp_get_num_procs())));
+  const Index each = std::clamp<Index>(segments / (segments_for_a_thread * team.size()), 1, threads);
+  return static_cast<int>(std::clamp<Index>(each * team.size(), 2, most_pieces));
+}
 
 std::unique_ptr<Elimination> Elimination::of(Couplings couplings, bool single, int pieces, const Team& team) {
   if (single) return std::make_unique<Factors<float>>(std::move(couplings), pieces, team);

@@ -1,7 +1,11 @@
 // The factors of one design's block-tridiagonal system. Within a segment each mode joins the two ends by
 // itself, and a wall links the modes of the segments beside it. lanes/kernels.hpp has a step of the
-// elimination, and partition.hpp the pieces. The walls between the pieces, their joints, are a short dense
-// chain, which every process solves for itself.
+// elimination.
+//
+// The chain is cut into pieces, for the threads of every process. The first is eliminated from its left end
+// and the last from its right end, so two pieces cost no more than one. A piece between those must answer at
+// both its ends, at about twice the cost, and is shorter by as much. The walls between the pieces, their
+// joints, are a short dense chain, which every process solves for itself.
 #pragma once
 
 #include <memory>
@@ -27,9 +31,13 @@ struct Couplings {
   Precisions<Condense<float>, Condense<double>> condense;
 };
 
+/// How many pieces suit this team and its threads. All its members get the same answer.
+int piece_count(Index segments, const Team& team);
+
 class Elimination {
  public:
-  /// Every member of the team makes its own. The chain, the links and the team must outlive it.
+  /// Every member of the team makes its own. The chain, the links and the team must outlive it. There must be
+  /// two segments or more. Fewer pieces are made if they would be too short.
   static std::unique_ptr<Elimination> of(Couplings couplings, bool single, int pieces, const Team& team);
   virtual ~Elimination() = default;
 

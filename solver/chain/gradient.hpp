@@ -1,10 +1,9 @@
 // A measurement changes with a wall's place by G(left) - G(right), where G is an energy of the field and the
-// adjoint field there, in the cross-section on that side. A sliver of another cross-section gains G(other) -
-// G(own) for each unit of its width.
+// adjoint field there, in the cross-section on that side. For each unit of its width, a sliver of another
+// cross-section gains G(other) - G(own).
 #pragma once
 
 #include "solver/chain/links.hpp"
-#include "solver/chain/partition.hpp"
 
 namespace colonnade::walls {
 
@@ -36,8 +35,8 @@ void add_derivatives(const FieldPair& fields, Layout& layout, double wavelength,
 /// Every member calls it.
 void sum_over_team(const Team& team, Derivatives& derivatives);
 
-/// The index that sets how finely a field is sampled. A weak pillar's surroundings and a metal's skin bound
-/// it.
+/// The index that sets how finely a field is sampled. Its bounds are for a weak pillar's surroundings, and
+/// for a metal's skin.
 inline double sampled_index(Complex permittivity) {
   return std::sqrt(std::clamp(std::abs(permittivity), 4.0, 16.0));
 }

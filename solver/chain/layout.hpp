@@ -9,6 +9,12 @@
 
 namespace colonnade::walls {
 
+struct Range {
+  Index begin = 0, end = 0;
+  Index size() const { return end - begin; }
+  bool holds(Index item) const { return begin <= item && item < end; }
+};
+
 struct Segment {
   double left = 0, length = 0;
   const Section* section = nullptr;

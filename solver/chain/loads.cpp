@@ -9,7 +9,6 @@
 namespace colonnade::walls {
 namespace {
 
-static_assert(Lattice::taps == lanes::taps);
 constexpr Index points_per_task = 4096;
 
 lanes::Sampling make_sampling(int terms) {

@@ -3,7 +3,6 @@
 #pragma once
 
 #include "solver/chain/chain_field.hpp"
-#include "solver/chain/layout.hpp"
 
 namespace colonnade::walls {
 

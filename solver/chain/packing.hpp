@@ -15,7 +15,6 @@ namespace colonnade::walls {
 template <class Real>
 class Packing {
  public:
-  Packing(const lanes::Kernels<double>&, int size) : Packing(size) {}  // Former spellings.
   explicit Packing(int size) : kernels(chosen_kernels<lanes::Kernels<Real>>()), size_(size) {
     const auto modes = static_cast<int>(ceil_div(size, lanes::block_rows)) * lanes::block_rows;
     shape = {modes, static_cast<int>(ceil_div(modes, kernels.lanes)), kernels.lanes};
@@ -88,14 +87,6 @@ using Packings = Precisions<Packing<float>, Packing<double>>;
 
 inline Packings packings_for(int size) {
   return {Packing<float>(size), Packing<double>(size)};
-}
-
-// Former spellings.
-namespace lanes {
-using Path = Kernels<double>;
-}
-inline const lanes::Path& chosen_path() {
-  return chosen_kernels<lanes::Path>();
 }
 
 }  // namespace colonnade::walls

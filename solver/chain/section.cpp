@@ -75,9 +75,7 @@ Section::Section(int number, const Basis& basis, const Packings& packings, Vecto
 }
 
 Sections::Sections(const Basis& basis, double longest)
-    : basis_(basis),
-      longest_(longest),
-      packings_{{chosen_path(), basis.size()}, {chosen_path(), basis.size()}} {
+    : basis_(basis), longest_(longest), packings_(packings_for(basis.size())) {
   Vector bare;
   for (const Element& element : basis.elements()) bare.push_back(element.bare);
   with(bare);

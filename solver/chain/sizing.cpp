@@ -60,13 +60,13 @@ double least_segments(const Edges& edges, const Frame& frame, double width) {
 }
 
 double factor_bytes(int unknowns, bool single) {
-  return static_cast<double>(single ? sizeof(float) * Packing<float>(chosen_path(), unknowns).factor()
-                                    : sizeof(double) * Packing<double>(chosen_path(), unknowns).factor());
+  return static_cast<double>(single ? sizeof(float) * Packing<float>(unknowns).factor()
+                                    : sizeof(double) * Packing<double>(unknowns).factor());
 }
 
 double vector_bytes(int unknowns, bool single) {
-  return static_cast<double>(single ? sizeof(float) * Packing<float>(chosen_path(), unknowns).vector()
-                                    : sizeof(double) * Packing<double>(chosen_path(), unknowns).vector());
+  return static_cast<double>(single ? sizeof(float) * Packing<float>(unknowns).vector()
+                                    : sizeof(double) * Packing<double>(unknowns).vector());
 }
 
 double factor_flops(int unknowns) {

@@ -192,7 +192,7 @@ Complex BlochField::measure(const Load& other) const {
     sum += wave.weight * cell_.period() * traces(-wave.kx)[index_of(wave.side)];
   for (const Load::Spike& spike : other.spikes) {
     const State state = at(spike.place);
-    sum += walls::dot(spike.value, state.value.data()) + walls::dot(spike.slope, state.slope.data());
+    sum += dot(spike.value, state.value.data()) + dot(spike.slope, state.slope.data());
   }
   return sum;
 }

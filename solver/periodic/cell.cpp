@@ -157,8 +157,7 @@ walls::DenseElimination Cell::eliminated(const std::function<void()>& poll) cons
     if (poll) poll();
     const auto block = [&](const Vector& values, double sign) {
       Matrix scaled = segment.section->modes.duals;
-      for (int row = 0; row < scaled.rows(); ++row)
-        for (int mode = 0; mode < scaled.columns(); ++mode) scaled[row][mode] *= sign * values[mode];
+      for (int mode = 0; mode < scaled.columns(); ++mode) scaled.scale_column(mode, sign * values[mode]);
       return scaled * segment.section->transposed_duals;
     };
     const Matrix near = block(segment.near, 1);

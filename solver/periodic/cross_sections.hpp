@@ -8,9 +8,6 @@
 
 namespace colonnade::periodic {
 
-using walls::Matrix;
-using walls::Vector;
-
 /// What a run may keep of modes. A slanted row meets new cross-sections as long as its edges move.
 inline constexpr double most_kept_bytes = 2e8;
 

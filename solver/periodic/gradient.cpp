@@ -32,8 +32,8 @@ class Slivers {
       known->second = basis.matrices(basis.on_elements(slabs));
       inverse_mass = inverse_mass.inverse();
     }
-    return walls::dot(stiffness * field_.value, adjoint_field_.value.data()) +
-           walls::dot(inverse_mass * field_.slope, adjoint_field_.slope.data());
+    return dot(stiffness * field_.value, adjoint_field_.value.data()) +
+           dot(inverse_mass * field_.slope, adjoint_field_.slope.data());
   }
 
   const BlochField &forward_, &adjoint_;

@@ -2,7 +2,6 @@
 
 #include <algorithm>
 #include <cmath>
-#include <map>
 
 #include "solver/background/green/stack.hpp"
 #include "solver/thickness/crystals.hpp"
@@ -55,12 +54,7 @@ class Slicer {
     for (const Step step : steps_) {
       if (!has_face_near(step.y, step.rise / 2)) faces_.emplace(step.y, true);
     }
-    Slices slices{{}, {}, has_stairs_};
-    for (const auto& [y, is_step] : faces_) {
-      slices.faces.push_back(y);
-      slices.steps.push_back(is_step);
-    }
-    return slices;
+    return {std::move(faces_), has_stairs_};
   }
 
  private:

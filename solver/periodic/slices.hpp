@@ -3,6 +3,8 @@
 // with the rest.
 #pragma once
 
+#include <map>
+
 #include "solver/interface/solver.hpp"
 
 namespace colonnade::periodic {
@@ -17,9 +19,9 @@ int bump_slices(const GaussianBump& bump, Complex permittivity, double wavelengt
 enum class Stairs { Fine, Coarse };
 
 struct Slices {
-  std::vector<double> faces;  ///< In the job's unit, from the bottom. At least two.
-  std::vector<bool> steps;    ///< For each face, whether it is only a step of a staircase.
-  bool has_stairs = false;    ///< Whether a sharp side is slanted or curved.
+  /// At least two, in the job's unit. Each tells whether it is only a step of a staircase.
+  std::map<double, bool> faces;
+  bool has_stairs = false;  ///< Whether a sharp side is slanted or curved.
 };
 Slices slice(const Setting& setting, double richness, Stairs stairs);
 

@@ -40,7 +40,7 @@ std::vector<std::array<Complex, 2>> outgoing(std::span<const BlochField> fields,
 double quadratic(const Matrix& matrix, Vector vector) {
   const Vector image = matrix * vector;
   for (Complex& value : vector) value = std::conj(value);
-  return walls::dot(image, vector.data()).real();
+  return dot(image, vector.data()).real();
 }
 
 /// The integral over them of (Im(k^2 b) |u|^2 - Im(a) |grad u|^2) / k, with the a and b of

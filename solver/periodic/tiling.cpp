@@ -107,11 +107,11 @@ Tiling::Tiling(const Setting& setting, double richness, Stairs stairs)
   const Medium& medium = setting.medium;
   const Slices slices = slice(setting, richness, stairs);
   has_stairs = slices.has_stairs;
-  for (std::size_t i = 0; i + 1 < slices.faces.size(); ++i) {
-    const Interval y{slices.faces[i], slices.faces[i + 1]};
+  for (auto low = slices.faces.begin(), high = std::next(low); high != slices.faces.end(); low = high++) {
+    const Interval y{low->first, high->first};
     Slab& slab = slabs.emplace_back(Slab{{y.low / wavelength, y.high / wavelength},
                                          walls::label_of(medium, medium.layer_at(y.middle()))});
-    slab.is_step = slices.steps[i] || slices.steps[i + 1];
+    slab.is_step = low->second || high->second;
     note_material(slab, slab.bare);
   }
   if (std::ssize(slabs) > most_functions) return;
@@ -135,8 +135,8 @@ Tiling::Tiling(const Setting& setting, double richness, Stairs stairs)
       slabs[slab].varies = true;
     }
   };
-  std::for_each(tiles.begin(), tiles.end(), note);
-  std::for_each(courses.begin(), courses.end(), note);
+  std::ranges::for_each(tiles, note);
+  std::ranges::for_each(courses, note);
 }
 
 }  // namespace colonnade::periodic

@@ -155,9 +155,9 @@ COLONNADE_WIDE std::array<Vector, 3> Annulus::couplings() const {
 COLONNADE_WIDE void Annulus::load(const Loads& loads) {
   std::array<Channels, terms> moments{};
   if (!loads.wave.line.empty()) {
-    walls::chosen_path().sample(walls::sampling_for<double>(), window(0),
-                                reinterpret_cast<const double*>(loads.wave.line.data()),
-                                reinterpret_cast<double*>(moments.data()));
+    chain_.packings().twice.kernels.sample(walls::sampling_for<double>(), window(0),
+                                           reinterpret_cast<const double*>(loads.wave.line.data()),
+                                           reinterpret_cast<double*>(moments.data()));
   }
   for (const int family : {te, tm}) {
     const RadialFamily& functions = (*modes_)[family];
@@ -274,9 +274,9 @@ void Annulus::add_traces(BoxValues& patch) const {
       }
     }
   }
-  walls::chosen_path().spread(walls::sampling_for<double>(), window(patch.first),
-                              reinterpret_cast<const double*>(values.data()), 1,
-                              reinterpret_cast<double*>(patch.line.data()));
+  chain_.packings().twice.kernels.spread(walls::sampling_for<double>(), window(patch.first),
+                                         reinterpret_cast<const double*>(values.data()), 1,
+                                         reinterpret_cast<double*>(patch.line.data()));
 }
 
 double Annulus::off_axis(double radius) const {
@@ -328,7 +328,7 @@ Annulus::Radial Annulus::at(double radius) const {
 }
 
 Cylindrical Annulus::fields(const Radial& radial, const Profiles& profiles) const {
-  const auto dot = [](const Vector& a, const Vector& b) { return walls::dot(a, b.data()); };
+  const auto dot = [](const Vector& a, const Vector& b) { return colonnade::dot(a, b.data()); };
   const double twist = order_ / radial.radius;
   const Complex to_h = 1.0 / (imaginary_unit * wavenumber);
   const Vector &f = profiles.tangential[te], &p = profiles.tangential[tm];

@@ -9,9 +9,6 @@
 
 namespace colonnade::round {
 
-using walls::Matrix;
-using walls::Vector;
-
 /// J of the orders m - 1, m and m + 1.
 using Bessels = std::array<Complex, 3>;
 Bessels bessels(int order, double x);

@@ -171,7 +171,7 @@ void add_fields(const Stack& stack, int order, const Bundle& bundle, std::span<c
     const std::vector<BesselFactors> sums = many ? summed_fast(order, axis, columns, radii)
                                                  : summed_directly(tables, order, axis, used, columns, radii);
     for (const std::size_t i : members) {
-      const auto found = std::lower_bound(radii.begin(), radii.end(), std::hypot(points[i].x, points[i].z));
+      const auto found = std::ranges::lower_bound(radii, std::hypot(points[i].x, points[i].z));
       const SpaceFields field = cartesian(order, points[i], assembled(sums[found - radii.begin()]));
       for (std::size_t c = 0; c < field.size(); ++c) out[i][c] += field[c];
     }

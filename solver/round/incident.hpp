@@ -5,7 +5,6 @@
 
 #include <memory>
 
-#include "solver/chain/partition.hpp"
 #include "solver/round/half_space.hpp"
 #include "solver/round/loads.hpp"
 

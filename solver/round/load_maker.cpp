@@ -159,15 +159,16 @@ Complex LoadMaker::beam_overlap(const BeamOverlap& beam, const SourceSpec& sourc
   Complex sum = 0;
   for (Index panel = 0; panel < panels; ++panel) {
     for (const Node node : rule) {
-      const Direction direction(
-          stack, (side == Side::Above ? 0 : pi) + step * (static_cast<double>(panel) + (1 + node.at) / 2));
+      const double from = step * static_cast<double>(panel);
+      const auto [angle, weight] = node.on({from, from + step});
+      const Direction direction(stack, (side == Side::Above ? 0 : pi) + angle);
       waves.tune(direction.kappa);
       const Polarized bare = incident.leaving(waves, side, direction.kappa);
       const Complex mode =
           waist * waist / 2 *
           std::exp(Complex(-std::pow(direction.kappa * waist / 2, 2), k * direction.cosine * lead));
-      sum += node.weight * step / 2 * k * direction.kappa * mode *
-             (direction.cosine * direction.cosine * bare[te] + bare[tm]);
+      sum +=
+          weight * k * direction.kappa * mode * (direction.cosine * direction.cosine * bare[te] + bare[tm]);
     }
   }
   return unit_ * pi * k / wavenumber * sum / std::sqrt(this->incident(reversed(beam))->power().value());

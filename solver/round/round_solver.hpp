@@ -1,7 +1,7 @@
 // The wall solver for round devices. docs/method.md is the overview. The files, in the order of a solve:
 //
 //     model                   the frame and the basis, which are the plane solver's
-//     section                 each cross-section's TE and TM modes, and their links
+//     section                 each cross-section's TE and TM modes
 //     radial_modes, annulus   the field along one segment
 //     stack_waves, bessel     the bare background's waves
 //     incident, supply        sources, and the power that they bring

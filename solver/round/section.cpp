@@ -13,12 +13,6 @@
 namespace colonnade::round {
 namespace {
 
-Matrix scaled_rows(Matrix matrix, const Vector& factors) {
-  for (int i = 0; i < matrix.rows(); ++i)
-    for (int j = 0; j < matrix.columns(); ++j) matrix[i][j] *= factors[i];
-  return matrix;
-}
-
 Matrix diagonal(const Vector& values) {
   const auto size = static_cast<int>(values.size());
   Matrix matrix(size, size);
@@ -84,13 +78,13 @@ RoundSection::RoundSection(const walls::Basis& basis, const BrokenBasis& broken,
     divided[i] /= inside ? plane.permittivities[element]
                          : basis.outer(element < 0 ? Side::Below : Side::Above).permittivity;
   }
-  const Matrix curl = scaled_rows(broken.slopes, broken.weights);
+  const Matrix curl = diagonal(broken.weights) * broken.slopes;
   // TE's stiffness is k^2 Ne - G^T d G.
   Matrix mass = basis.matrices(plane.permittivities)[1];
   const Matrix to_tangential = mass.add(broken.slopes.transposed() * curl).inverse() * curl.transposed();
   Matrix stiffness(size + 1, size + 1);
   stiffness.add(diagonal(broken.weights), k_squared).add(curl * to_tangential, -k_squared);
-  const walls::Eigenpairs modes = walls::eigenpairs(stiffness, diagonal(divided));
+  const Eigenpairs modes = eigenpairs(stiffness, diagonal(divided));
 
   magnetic_ = axial_ = modes.vectors;
   axial_inverse_ = Matrix(size + 1, size + 1);
@@ -130,17 +124,15 @@ Profiles RoundSection::profiles(double y, bool smeared) const {
 
 Matrix RoundSection::link(const RoundSection& next, int order) const {
   const int size = basis_.size();
-  if (&next == this) return diagonal(Vector(2 * size + 1, 1));
+  if (&next == this) return Matrix::identity(2 * size + 1);
   // e_y and r e_phi = f v - m p b are continuous.
   const Matrix duals = plane.modes.duals.transposed();
   const Matrix of_te = duals * next.plane.modes.vectors, of_tm = axial_inverse_ * next.axial_;
   const Matrix mixed = duals * (tangential_ * of_tm).add(next.tangential_, -1);
   Matrix whole(2 * size + 1, 2 * size + 1);
-  for (int i = 0; i < size; ++i) {
-    std::copy_n(of_te[i], size, whole[i]);
-    for (int j = 0; j <= size; ++j) whole[i][size + j] = static_cast<double>(order) * mixed[i][j];
-  }
-  for (int i = 0; i <= size; ++i) std::copy_n(of_tm[i], size + 1, whole[size + i] + size);
+  whole.set_block(0, 0, of_te);
+  whole.set_block(0, size, Matrix(size, size + 1).add(mixed, order));
+  whole.set_block(size, size, of_tm);
   return whole;
 }
 
@@ -157,9 +149,7 @@ Vector RoundSection::endless(int order, double radius) const {
 }
 
 RoundSections::RoundSections(const walls::Basis& basis)
-    : basis_(basis),
-      broken_(basis),
-      packings_{{walls::chosen_path(), 2 * basis.size() + 1}, {walls::chosen_path(), 2 * basis.size() + 1}} {}
+    : basis_(basis), broken_(basis), packings_(walls::packings_for(2 * basis.size() + 1)) {}
 
 const RoundSection& RoundSections::add(const walls::Section& plane) {
   return sections_.try_emplace(plane.number, basis_, broken_, plane).first->second;

@@ -38,10 +38,10 @@ double guided_length(const Setting& setting, const Frame& frame) {
   const auto is_guided = [](const Light& light) {
     const auto is_mode = [](const Measurement& each) { return std::holds_alternative<ModeAmplitude>(each); };
     return std::holds_alternative<GuidedMode>(light.spec) || std::holds_alternative<Dipole>(light.spec) ||
-           std::any_of(light.measurements.begin(), light.measurements.end(), is_mode);
+           std::ranges::any_of(light.measurements, is_mode);
   };
   const double width = frame.box.x.length();
-  if (std::any_of(setting.lights.begin(), setting.lights.end(), is_guided)) return width;
+  if (std::ranges::any_of(setting.lights, is_guided)) return width;
   return std::min(
       width, std::clamp(guiding_share * width, scattered_guided_length.low, scattered_guided_length.high));
 }
@@ -61,7 +61,7 @@ std::vector<Spacer> spacers(const Frame& frame, Side side) {
   const std::vector<double>& faces = frame.painting.faces();
   std::vector<Spacer> found;
   for (std::size_t i = 0; i + 1 < faces.size(); ++i) {
-    const double thickness = std::min(faces[i + 1], between.high) - std::max(faces[i], between.low);
+    const double thickness = intersection({faces[i], faces[i + 1]}, between).length();
     if (thickness > 0) found.push_back({thickness, frame.painting.backdrops().front()[i]});
   }
   return found;

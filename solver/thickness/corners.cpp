@@ -41,16 +41,14 @@ std::vector<PlasmonicFace> plasmonic_faces(const Medium& medium, const Scene& sc
   std::vector<double> faces{-HUGE_VAL};
   for (const double face : medium.faces) {
     const double y = faces.emplace_back(face / medium.wavelength);
-    if (std::any_of(bands.begin(), bands.end(), [&](const Band& band) { return band.reaches(y); }))
-      heights.insert(y);
+    if (std::ranges::any_of(bands, [&](const Band& band) { return band.reaches(y); })) heights.insert(y);
   }
   faces.push_back(HUGE_VAL);
   for (std::size_t i = 0; i + 1 < faces.size(); ++i)
     bands.insert({faces[i], faces[i + 1], medium.permittivity[i].real(), medium.permittivity[i].imag()});
 
   std::vector<Band> metals;
-  std::copy_if(bands.begin(), bands.end(), std::back_inserter(metals),
-               [](const Band& band) { return band.real < 0; });
+  std::ranges::copy_if(bands, std::back_inserter(metals), [](const Band& band) { return band.real < 0; });
   std::vector<PlasmonicFace> found;
   for (const double y : heights) {
     std::optional<PlasmonicFace> worst;

@@ -5,6 +5,7 @@
 
 #include "solver/background/green/modes.hpp"
 #include "solver/thickness/corners.hpp"
+#include "solver/thickness/lattice_taps.hpp"
 
 namespace colonnade::walls {
 namespace {
@@ -40,7 +41,7 @@ double shortest_period(const Medium& medium) {
   double index = 1;
   for (const Complex layer : medium.permittivity) index = std::max(index, std::sqrt(layer).real());
   const auto is_metal = [](Complex layer) { return layer.real() < 0; };
-  if (std::any_of(medium.permittivity.begin(), medium.permittivity.end(), is_metal)) {
+  if (std::ranges::any_of(medium.permittivity, is_metal)) {
     for (const Mode& plasmon : find_modes(medium)) index = std::max(index, plasmon.effective_index.real());
   }
   return 1 / index;
@@ -66,7 +67,7 @@ Frame::Frame(const Setting& setting)
   }
   longest = longest_share * finest;
   lattice.step = finest / samples_per_period;
-  const Index half = static_cast<Index>(box.x.length() / 2 / lattice.step) + Lattice::taps / 2 + 1;
+  const Index half = static_cast<Index>(box.x.length() / 2 / lattice.step) + lanes::taps / 2 + 1;
   lattice.count = 2 * half + 1;
   lattice.first = box.x.middle() - static_cast<double>(half) * lattice.step;
 }

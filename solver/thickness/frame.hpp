@@ -12,9 +12,6 @@ double distance(const Box& box, Point point);
 
 /// Evenly spaced points that cover the box's width and a little more, and are even about its middle.
 struct Lattice {
-  /// A function on it is interpolated from so many points.
-  static constexpr int taps = 8;
-
   double first = 0, step = 0;
   Index count = 0;
   double x(Index point) const { return first + static_cast<double>(point) * step; }

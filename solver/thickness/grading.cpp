@@ -80,8 +80,8 @@ bool needs_smearing(const Medium& medium, const Frame& frame, const SourceSpec& 
 }
 
 bool needs_smearing(const Setting& setting, const Frame& frame) {
-  return std::any_of(setting.lights.begin(), setting.lights.end(),
-                     [&](const Light& light) { return needs_smearing(setting.medium, frame, light.spec); });
+  return std::ranges::any_of(
+      setting.lights, [&](const Light& light) { return needs_smearing(setting.medium, frame, light.spec); });
 }
 
 std::vector<Slice> graded_slices(const Setting& setting, const Frame& frame, double richness) {
@@ -114,8 +114,8 @@ std::vector<Slice> graded_slices(const Setting& setting, const Frame& frame, dou
     const Interval y{*low, *high};
     const auto is_near = [&](Spot spot) { return std::max(y.low - spot.y, spot.y - y.high) < graded_reach; };
     const auto is_held = [&](Point point) { return contains(y, point.y); };
-    slices.push_back({y, slab, std::any_of(spots.begin(), spots.end(), is_near),
-                      std::any_of(frame.points.begin(), frame.points.end(), is_held)});
+    slices.push_back(
+        {y, slab, std::ranges::any_of(spots, is_near), std::ranges::any_of(frame.points, is_held)});
     if (y.high == faces[slab + 1]) ++slab;
   }
   return slices;

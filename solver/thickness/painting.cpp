@@ -95,16 +95,11 @@ void Painting::paint(const Block& block, Vector& section) const {
 
 std::vector<Vector> Painting::materials() const {
   std::vector<Vector> all(faces_.size() - 1);
-  const auto include = [&](const Vector& section) {
-    for (std::size_t i = 0; i < all.size(); ++i) {
-      if (std::find(all[i].begin(), all[i].end(), section[i]) == all[i].end()) all[i].push_back(section[i]);
-    }
-  };
-  std::for_each(backdrops_.begin(), backdrops_.end(), include);
-  for (const Block& row : rows_) {
-    Vector section = backdrops_.front();
-    paint(row, section);
-    include(section);
+  std::vector<Vector> sections = backdrops_;
+  for (const Block& row : rows_) paint(row, sections.emplace_back(backdrops_.front()));
+  for (const Vector& section : sections) {
+    for (std::size_t i = 0; i < all.size(); ++i)
+      if (std::ranges::count(all[i], section[i]) == 0) all[i].push_back(section[i]);
   }
   return all;
 }

@@ -15,14 +15,12 @@ constexpr Index lossy_per_task = 256;
 Buffer loss_forms(const Sections& sections, const Section& section) {
   const Basis& basis = sections.basis();
   if (std::ranges::all_of(section.permittivities, [](Complex each) { return each.imag() == 0; })) return {};
-  Matrix conjugate = section.modes.vectors;
-  for (Complex& value : conjugate.values()) value = std::conj(value);
   const Packing<double>& packing = sections.packings().twice;
   Buffer forms = packing.vectors(Index{2} * packing.shape.modes);
   double* out = forms.as<double>();
   for (const Matrix& matrix : basis.losses(section.permittivities))
     packing.add(std::exchange(out, out + packing.matrix()),
-                section.modes.vectors.transposed() * matrix * conjugate);
+                section.modes.vectors.transposed() * matrix * section.modes.vectors.conjugated());
   return forms;
 }
 

@@ -25,7 +25,6 @@ void for_points(ChainView view, const Loads& loads, Range segments, const Visit&
 template <class Real>
 Interior<Real>::Interior(ChainView view)
     : view_(view),
-      path_(chosen_path()),
       packing_(view.sections.packings().template in<Real>()),
       sampling_(sampling_for<Real>()),
       memory_(packing_.vectors(2 + (lanes::most_terms + 2) + 2 + (most_degree + 3) + 2 * (most_degree + 1))),
@@ -47,8 +46,8 @@ template <class Real>
 void Interior<Real>::load(const Loads& loads, Real* left, Real* right) {
   double moments[lanes::most_terms * lanes::channel_reals] = {};
   if (const std::vector<Channels>& line = loads.wave.line; !line.empty())
-    path_.sample(sampling_, window_of(*segment_, view_.frame.lattice, 0),
-                 reinterpret_cast<const double*>(line.data()), moments);
+    packing_.kernels.sample(sampling_, window_of(*segment_, view_.frame.lattice, 0),
+                            reinterpret_cast<const double*>(line.data()), moments);
   packing_.kernels.load(packing_.shape, condensed_, segment_->section->channels<Real>(), moments, reduced_,
                         left, right);
 }
@@ -59,8 +58,8 @@ void Interior<Real>::add_traces(const Real* left, const Real* right, BoxValues& 
   packing_.kernels.expand(packing_.shape, condensed_, reduced_, left, right, condensed_.terms, series_);
   packing_.kernels.trace(packing_.shape, segment_->section->channels<Real>(), series_, condensed_.terms,
                          values);
-  path_.spread(sampling_, window_of(*segment_, view_.frame.lattice, patch.first), values,
-               segment_->length / 2, reinterpret_cast<double*>(patch.line.data()));
+  packing_.kernels.spread(sampling_, window_of(*segment_, view_.frame.lattice, patch.first), values,
+                          segment_->length / 2, reinterpret_cast<double*>(patch.line.data()));
 }
 
 template <class Real>

@@ -40,7 +40,6 @@ class Interior {
 
  private:
   ChainView view_;
-  const lanes::Path& path_;
   const Packing<Real>& packing_;
   const lanes::Sampling& sampling_;
   Buffer memory_;
