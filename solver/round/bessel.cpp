@@ -134,8 +134,7 @@ Bessels RadiusBessels::operator()(Complex kappa) const {
   return {near.of(values_[0]), near.of(values_[1]), near.of(values_[2])};
 }
 
-COLONNADE_WIDE std::vector<Vector> bessel_sums(int order, const Axis& from, std::vector<Vector> columns,
-                                               const Axis& to) {
+std::vector<Vector> bessel_sums(int order, const Axis& from, std::vector<Vector> columns, const Axis& to) {
   for (Vector& column : columns)
     for (Index j = 1; j <= ghosts; ++j) column[ghosts + j] += parity(order) * column[ghosts - j];
   const Index sources = from.count - ghosts, targets = to.count - ghosts;
