@@ -8,18 +8,18 @@ namespace colonnade {
 namespace {
 
 using Count = PanelKernel<Real>::Count;
-constexpr int panel = 2 * register_lanes;
+constexpr int panel = 2 * lanes;
 /// Two sums for each column fill the registers: AVX-512 has 32 of them, and the others 16.
 constexpr int widest = this_path == VectorPath::Avx512 ? 12 : 6;
-typedef Real Vector __attribute__((vector_size(register_bytes), aligned(sizeof(Real)), may_alias));
+typedef Real Unaligned __attribute__((vector_size(register_bytes), aligned(sizeof(Real)), may_alias));
 
 template <int Width>
 void tile(const Real* a, Count rows, Count depth, const Real* b, Count b_stride, Real* c, Count c_stride,
           bool add) {
-  Vector sums[Width][2] = {};
-  const auto* column = reinterpret_cast<const Vector*>(a);
+  Unaligned sums[Width][2] = {};
+  const auto* column = reinterpret_cast<const Unaligned*>(a);
   for (Count k = 0; k < depth; ++k, column += 2) {
-    const Vector upper = column[0], lower = column[1];
+    const Unaligned upper = column[0], lower = column[1];
 #pragma GCC unroll 12
     for (int j = 0; j < Width; ++j) {
       sums[j][0] += upper * b[j * b_stride + k];
@@ -30,13 +30,13 @@ void tile(const Real* a, Count rows, Count depth, const Real* b, Count b_stride,
   for (int j = 0; j < Width; ++j) {
     Real* out = c + j * c_stride;
     if (rows >= panel) {
-      Vector* whole = reinterpret_cast<Vector*>(out);  // `auto` would assume a vector's alignment.
+      Unaligned* whole = reinterpret_cast<Unaligned*>(out);  // `auto` would assume a vector's alignment.
       whole[0] = add ? whole[0] + sums[j][0] : sums[j][0];
       whole[1] = add ? whole[1] + sums[j][1] : sums[j][1];
     } else {
       Real part[panel];
-      reinterpret_cast<Vector*>(part)[0] = sums[j][0];
-      reinterpret_cast<Vector*>(part)[1] = sums[j][1];
+      reinterpret_cast<Unaligned*>(part)[0] = sums[j][0];
+      reinterpret_cast<Unaligned*>(part)[1] = sums[j][1];
       for (Count i = 0; i < rows; ++i) out[i] = add ? out[i] + part[i] : part[i];
     }
   }

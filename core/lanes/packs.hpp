@@ -17,7 +17,9 @@ namespace {
 
 using Real = COLONNADE_REAL;
 constexpr VectorPath this_path = VectorPath::COLONNADE_PATH;
-constexpr int register_bytes = static_cast<int>(this_path), register_lanes = register_bytes / sizeof(Real);
+constexpr int register_bytes = static_cast<int>(this_path), lanes = register_bytes / sizeof(Real);
+/// Exactly one register. GCC would keep a wider vector in memory, and be many times slower.
+typedef Real Lanes __attribute__((vector_size(register_bytes), may_alias));
 
 /// A complex number that is the same for all lanes.
 struct __attribute__((may_alias)) Scalar {
@@ -27,29 +29,27 @@ struct __attribute__((may_alias)) Scalar {
 };
 
 /// A complex number for each lane: all real parts, and then all imaginary ones.
-template <int Lanes>
-struct __attribute__((may_alias)) PackOf {
-  typedef Real Vector __attribute__((vector_size(Lanes * sizeof(Real)), may_alias));
-  Vector re, im;
+struct __attribute__((may_alias)) Pack {
+  Lanes re, im;
 
-  PackOf() = default;
-  PackOf(Vector re, Vector im) : re(re), im(im) {}
-  explicit PackOf(Scalar each) : re(each.re - Vector{}), im(each.im - Vector{}) {}
+  Pack() = default;
+  Pack(Lanes re, Lanes im) : re(re), im(im) {}
+  explicit Pack(Scalar each) : re(each.re - Lanes{}), im(each.im - Lanes{}) {}
   // GCC would copy a plain struct in halves of a vector, and stall on reading those back.
-  PackOf(const PackOf& other) : re(other.re), im(other.im) {}
-  PackOf& operator=(const PackOf& other) {
+  Pack(const Pack& other) : re(other.re), im(other.im) {}
+  Pack& operator=(const Pack& other) {
     re = other.re;
     im = other.im;
     return *this;
   }
 
-  static PackOf* at(Real* memory) { return reinterpret_cast<PackOf*>(memory); }
-  static const PackOf* at(const Real* memory) { return reinterpret_cast<const PackOf*>(memory); }
+  static Pack* at(Real* memory) { return reinterpret_cast<Pack*>(memory); }
+  static const Pack* at(const Real* memory) { return reinterpret_cast<const Pack*>(memory); }
 
-  PackOf operator+(const PackOf& b) const { return {re + b.re, im + b.im}; }
-  PackOf operator-(const PackOf& b) const { return {re - b.re, im - b.im}; }
-  friend PackOf operator*(Real a, const PackOf& b) { return {a * b.re, a * b.im}; }
-  friend void add_product(PackOf& sum, Real a, const PackOf& b) { sum = sum + a * b; }
+  Pack operator+(const Pack& b) const { return {re + b.re, im + b.im}; }
+  Pack operator-(const Pack& b) const { return {re - b.re, im - b.im}; }
+  friend Pack operator*(Real a, const Pack& b) { return {a * b.re, a * b.im}; }
+  friend void add_product(Pack& sum, Real a, const Pack& b) { sum = sum + a * b; }
 };
 
 template <class T>
@@ -77,18 +77,12 @@ inline void add_product(Sum& sum, const A& a, const B& b) {
   sum.im += Sign * (a.im * b.re);
 }
 
-/// The vector whose lane i is number From(i) among the lanes of a and then of b.
-template <int (*From)(int), class Vector>
-inline Vector shuffled(Vector a, Vector b) {
-  return [&]<int... Lane>(std::integer_sequence<int, Lane...>)->Vector {
-    return __builtin_shufflevector(a, b, From(Lane)...);
-  }
-  (std::make_integer_sequence<int, sizeof(Vector) / sizeof(Real)>{});
+/// Every second lane of a and then of b, from lane `First`.
+template <int First, int... Lane>
+inline Lanes every_second(Lanes a, Lanes b, std::integer_sequence<int, Lane...>) {
+  return __builtin_shufflevector(a, b, (2 * Lane + First)...);
 }
-template <int First>
-constexpr int every_second(int lane) {
-  return 2 * lane + First;
-}
+constexpr std::make_integer_sequence<int, lanes> each_lane{};
 
 }  // namespace
 }  // namespace colonnade

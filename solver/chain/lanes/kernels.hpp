@@ -17,7 +17,7 @@
 
 namespace colonnade::walls::lanes {
 
-/// Matrices are worked on in blocks of so many rows.
+/// Matrices are worked on in blocks of at most so many rows.
 inline constexpr int block_rows = 4;
 /// The nodes that waves from outside load: both outer faces, and the next node beyond each.
 inline constexpr int channels = 4;

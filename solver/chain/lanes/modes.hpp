@@ -9,10 +9,7 @@
 namespace colonnade::walls::lanes {
 namespace {
 
-/// A block of rows must lie within one pack.
-constexpr int lanes = register_lanes < block_rows ? block_rows : register_lanes;
-using Pack = PackOf<lanes>;
-using Vector = Pack::Vector;
+using colonnade::lanes;  // The enclosing namespace has the same name.
 
 /// The real part of one entry. The imaginary part lies `lanes` further on.
 inline const Real* entry(const Pack* row, unsigned column) {
@@ -24,22 +21,23 @@ inline Scalar get(const Real* at) {
 }
 
 /// The sums of neighbouring lanes: a's, and then b's.
-inline Vector fold(Vector a, Vector b) {
-  return shuffled<every_second<0>>(a, b) + shuffled<every_second<1>>(a, b);
+inline Lanes fold(Lanes a, Lanes b) {
+  return every_second<0>(a, b, each_lane) + every_second<1>(a, b, each_lane);
 }
 
 /// The sum over the lanes of each pack.
-[[gnu::always_inline]] inline void add_up(const Pack (&sums)[block_rows], Scalar (&out)[block_rows]) {
-  Vector parts[block_rows];
-  for (int r = 0; r < block_rows; ++r) parts[r] = fold(sums[r].re, sums[r].im);
-  parts[0] = fold(parts[0], parts[1]);
-  parts[1] = fold(parts[2], parts[3]);
+template <int Count>
+[[gnu::always_inline]] inline void add_up(const Pack (&sums)[Count], Scalar (&out)[Count]) {
+  Lanes parts[Count];
+  for (int r = 0; r < Count; ++r) parts[r] = fold(sums[r].re, sums[r].im);
+  for (int r = 0; lanes >= 4 && r < Count / 2; ++r) parts[r] = fold(parts[2 * r], parts[2 * r + 1]);
+  static_assert(Count == 4 || lanes == 2);
   if constexpr (lanes >= 8) parts[0] = fold(parts[0], parts[1]);
   if constexpr (lanes >= 16) parts[0] = fold(parts[0], parts[0]);
   __builtin_memcpy(out, parts, sizeof out);
 }
 
-inline double total(Vector a) {
+inline double total(Lanes a) {
   Real sum = 0;
   for (int i = 0; i < lanes; ++i) sum += a[i];
   return sum;

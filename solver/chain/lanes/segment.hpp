@@ -94,7 +94,6 @@ inline void expand(Shape shape, Condensed<Real> segment, const Real* reduced, co
 }
 
 inline void trace(Shape shape, const Real* nodes, const Real* series, int count, double* values) {
-  static_assert(channels == block_rows);
   for (int p = 0; p < count; ++p) {
     Pack sums[channels]{};
     for (int v = 0; v < shape.packs; ++v) {

@@ -1,5 +1,5 @@
 // The kernels that pass from one wall to the next. kernels.hpp has the method. A tile is one pack of each of
-// block_rows rows: its eight sums keep both multipliers of a core busy.
+// tile_rows rows: with four, its eight sums keep both multipliers of a core busy.
 #pragma once
 
 #include "solver/chain/lanes/modes.hpp"
@@ -7,13 +7,15 @@
 namespace colonnade::walls::lanes {
 namespace {
 
-using Tile = Pack[block_rows];
+/// The columns that match a tile's rows must lie within one pack.
+constexpr int tile_rows = lanes < block_rows ? lanes : block_rows;
+using Tile = Pack[tile_rows];
 
 [[gnu::always_inline]] inline void read(Tile& tile, const Pack* from, int stride) {
-  for (int r = 0; r < block_rows; ++r) tile[r] = from[r * stride];
+  for (int r = 0; r < tile_rows; ++r) tile[r] = from[r * stride];
 }
 [[gnu::always_inline]] inline void write(const Tile& tile, Pack* to, int stride) {
-  for (int r = 0; r < block_rows; ++r) to[r * stride] = tile[r];
+  for (int r = 0; r < tile_rows; ++r) to[r * stride] = tile[r];
 }
 
 /// tile[r] += Sign * the sum over j from `begin` to `end` of a[j][k + r] * b[j][v].
@@ -24,7 +26,7 @@ template <int Sign>
   const Pack* row = b + begin * stride + v;
   for (int j = begin; j < end; ++j, scalars += 2 * lanes * stride, row += stride) {
     const Pack value = *row;
-    for (int r = 0; r < block_rows; ++r) add_product<Sign>(tile[r], get(scalars + r), value);
+    for (int r = 0; r < tile_rows; ++r) add_product<Sign>(tile[r], get(scalars + r), value);
   }
 }
 
@@ -32,22 +34,21 @@ template <int Sign>
 inline void lower_product(Shape shape, const Pack* lower, const Pack* full, const Pack* factors, Pack* out,
                           Pack* scaled) {
   const int stride = shape.packs;
-  for (int k = 0; k < shape.modes; k += block_rows) {
+  for (int k = 0; k < shape.modes; k += tile_rows) {
     for (int v = 0; v < stride; ++v) {
       Tile tile{};
       const Pack* row = full + v;
-      for (int j = 0; j < k + block_rows; j += block_rows) {
+      for (int j = 0; j < k + tile_rows; j += tile_rows) {
         const Real* scalars = entry(lower + k * stride, j);
 #pragma GCC unroll 1
-        for (int i = 0; i < block_rows; ++i, row += stride) {
+        for (int i = 0; i < tile_rows; ++i, row += stride) {
           const Pack value = *row;
-          for (int r = 0; r < block_rows; ++r)
+          for (int r = 0; r < tile_rows; ++r)
             add_product(tile[r], get(scalars + 2 * lanes * stride * r + i), value);
         }
       }
       write(tile, out + k * stride + v, stride);
-      for (int r = 0; r < block_rows; ++r)
-        scaled[(k + r) * stride + v] = get(entry(factors, k + r)) * tile[r];
+      for (int r = 0; r < tile_rows; ++r) scaled[(k + r) * stride + v] = get(entry(factors, k + r)) * tile[r];
     }
   }
 }
@@ -57,46 +58,46 @@ inline void lower_product(Shape shape, const Pack* lower, const Pack* full, cons
 inline void invert(Shape shape, const Pack* own, Pack* upper, Pack* multipliers, Pack* lower,
                    Pack* reciprocals) {
   const int stride = shape.packs;
-  Vector lane_numbers;
+  Lanes lane_numbers;
   for (int i = 0; i < lanes; ++i) lane_numbers[i] = static_cast<Real>(i);
-  for (int k = 0; k < shape.modes; k += block_rows) {
+  for (int k = 0; k < shape.modes; k += tile_rows) {
     const int diagonal = k / lanes;
     const auto is_diagonal = [&](int r) { return lane_numbers == static_cast<Real>(k % lanes + r); };
     Tile tile;
     read(tile, upper + k * stride + diagonal, stride);
-    for (int r = 0; r < block_rows; ++r) {
+    for (int r = 0; r < tile_rows; ++r) {
       tile[r].re += is_diagonal(r) ? own[diagonal].re : 0;
       tile[r].im += is_diagonal(r) ? own[diagonal].im : 0;
     }
     add_columns<-1>(tile, multipliers, k, upper, diagonal, 0, k, stride);
     write(tile, upper + k * stride + diagonal, stride);
 
-    Scalar block[block_rows][block_rows], ratios[block_rows][block_rows], inverses[block_rows];
-    for (int r = 0; r < block_rows; ++r)
-      for (int c = r; c < block_rows; ++c) block[r][c] = get(entry(upper + (k + r) * stride, k) + c);
-    for (int r = 0; r < block_rows; ++r) {
+    Scalar block[tile_rows][tile_rows], ratios[tile_rows][tile_rows], inverses[tile_rows];
+    for (int r = 0; r < tile_rows; ++r)
+      for (int c = r; c < tile_rows; ++c) block[r][c] = get(entry(upper + (k + r) * stride, k) + c);
+    for (int r = 0; r < tile_rows; ++r) {
       inverses[r] = reciprocal(block[r][r]);
       reciprocals[diagonal].re[k % lanes + r] = inverses[r].re;
       reciprocals[diagonal].im[k % lanes + r] = inverses[r].im;
-      for (int s = r + 1; s < block_rows; ++s) {
+      for (int s = r + 1; s < tile_rows; ++s) {
         ratios[r][s] = inverses[r] * block[r][s];
-        for (int c = s; c < block_rows; ++c) add_product<-1>(block[s][c], ratios[r][s], block[r][c]);
+        for (int c = s; c < tile_rows; ++c) add_product<-1>(block[s][c], ratios[r][s], block[r][c]);
       }
     }
     const auto within_block = [&] {
-      for (int r = 0; r < block_rows; ++r)
-        for (int s = r + 1; s < block_rows; ++s) add_product<-1>(tile[s], ratios[r][s], tile[r]);
+      for (int r = 0; r < tile_rows; ++r)
+        for (int s = r + 1; s < tile_rows; ++s) add_product<-1>(tile[s], ratios[r][s], tile[r]);
     };
 
-    for (int v = stride - 1; v >= (k + block_rows) / lanes && k + block_rows < shape.modes; --v) {
+    for (int v = stride - 1; v >= (k + tile_rows) / lanes && k + tile_rows < shape.modes; --v) {
       read(tile, upper + k * stride + v, stride);
       if (v > diagonal) add_columns<-1>(tile, multipliers, k, upper, v, 0, k, stride);
       within_block();
       write(tile, upper + k * stride + v, stride);
-      for (int r = 0; r < block_rows; ++r) multipliers[(k + r) * stride + v] = inverses[r] * tile[r];
+      for (int r = 0; r < tile_rows; ++r) multipliers[(k + r) * stride + v] = inverses[r] * tile[r];
     }
     for (int v = 0; v <= diagonal; ++v) {
-      for (int r = 0; r < block_rows; ++r) {
+      for (int r = 0; r < tile_rows; ++r) {
         tile[r] = Pack{};
         if (v == diagonal) tile[r].re = is_diagonal(r) ? tile[r].re + 1 : tile[r].re;
       }
@@ -109,7 +110,7 @@ inline void invert(Shape shape, const Pack* own, Pack* upper, Pack* multipliers,
 
 inline void eliminate(Shape shape, const Real* link_memory, Real* factor, Real* schur_memory,
                       FirstWall<Real> first, Real* scratch) {
-  assert(shape.modes % block_rows == 0 && shape.modes <= shape.packs * lanes && shape.lanes == lanes);
+  assert(shape.modes % tile_rows == 0 && shape.modes <= shape.packs * lanes && shape.lanes == lanes);
   const int stride = shape.packs, count = shape.modes, area = count * stride + 1;
   const Pack *link = Pack::at(link_memory), *own = Pack::at(factor), *across = own + stride;
   Pack *reciprocals = Pack::at(factor) + 2 * stride, *schur = Pack::at(schur_memory);
@@ -117,9 +118,9 @@ inline void eliminate(Shape shape, const Real* link_memory, Real* factor, Real* 
   Pack *work = Pack::at(scratch), *lower = work + area, *scaled = lower + area;
   invert(shape, own, schur, work, lower, reciprocals);
   Pack* stored = reciprocals + stride;
-  for (int k = 0; k < count; k += block_rows) {
+  for (int k = 0; k < count; k += tile_rows) {
     for (int v = 0; v <= k / lanes; ++v) {
-      for (int r = 0; r < block_rows; ++r, ++stored) {
+      for (int r = 0; r < tile_rows; ++r, ++stored) {
         *stored = lower[(k + r) * stride + v];
         work[(k + r) * stride + v] = across[v] * *stored;
       }
@@ -133,7 +134,7 @@ inline void eliminate(Shape shape, const Real* link_memory, Real* factor, Real* 
   for (int j = 0; j < count; ++j)
     for (int v = 0; v < stride; ++v) work[j * stride + v] = get(entry(own, j)) * link[j * stride + v];
 
-  for (int k = 0; k < count; k += block_rows) {
+  for (int k = 0; k < count; k += tile_rows) {
     for (int v = k / lanes; v < stride; ++v) {
       Tile tile{};
       add_columns<1>(tile, work, k, link, v, 0, count, stride);
@@ -156,17 +157,17 @@ inline void eliminate(Shape shape, const Real* link_memory, Real* factor, Real* 
 inline void solve(Shape shape, const Real* factor, const Pack* in, Pack* out) {
   const Pack *reciprocals = Pack::at(factor) + 2 * shape.packs, *rows = reciprocals + shape.packs;
   for (int v = 0; v < shape.packs; ++v) out[v] = Pack{};
-  for (int k = 0; k < shape.modes; k += block_rows) {
+  for (int k = 0; k < shape.modes; k += tile_rows) {
     const int used = k / lanes + 1;
     Tile sums{};
     for (int v = 0; v < used; ++v)
-      for (int r = 0; r < block_rows; ++r) add_product(sums[r], rows[v * block_rows + r], in[v]);
-    Scalar weights[block_rows];
+      for (int r = 0; r < tile_rows; ++r) add_product(sums[r], rows[v * tile_rows + r], in[v]);
+    Scalar weights[tile_rows];
     add_up(sums, weights);
-    for (int r = 0; r < block_rows; ++r) weights[r] = get(entry(reciprocals, k) + r) * weights[r];
-    for (int v = 0; v < used; ++v, rows += block_rows) {
+    for (int r = 0; r < tile_rows; ++r) weights[r] = get(entry(reciprocals, k) + r) * weights[r];
+    for (int v = 0; v < used; ++v, rows += tile_rows) {
       Pack sum{};
-      for (int r = 0; r < block_rows; ++r) add_product(sum, weights[r], rows[r]);
+      for (int r = 0; r < tile_rows; ++r) add_product(sum, weights[r], rows[r]);
       out[v] = out[v] + sum;
     }
   }
@@ -176,11 +177,12 @@ inline void product(Shape shape, const Real* matrix, const Real* in, Real* out) 
   for (int v = 0; v < shape.packs; ++v) {
     Tile sums{};
     const Pack* row = Pack::at(matrix) + v;
-    for (int j = 0; j < shape.modes; j += block_rows) {
+    for (int j = 0; j < shape.modes; j += tile_rows) {
       const Real* scalars = entry(Pack::at(in), j);
-      for (int r = 0; r < block_rows; ++r, row += shape.packs) add_product(sums[r], get(scalars + r), *row);
+      for (int r = 0; r < tile_rows; ++r, row += shape.packs) add_product(sums[r], get(scalars + r), *row);
     }
-    Pack::at(out)[v] = sums[0] + sums[1] + (sums[2] + sums[3]);
+    for (int r = 2; r < tile_rows; ++r) sums[r % 2] = sums[r % 2] + sums[r];
+    Pack::at(out)[v] = sums[0] + sums[1];
   }
 }
 
@@ -217,7 +219,7 @@ inline void mismatch(Shape shape, const Real* link, const Real* behind, Ends<Rea
                      double* sums) {
   product(shape, link, behind, scratch);
   constexpr auto k_squared = static_cast<Real>(39.478);  // (2 pi)^2, as lengths are in wavelengths.
-  Vector jumps{}, sizes{};
+  Lanes jumps{}, sizes{};
   for (int v = 0; v < shape.packs; ++v) {
     const Pack slope = Pack::at(ahead.near_load)[v], value = Pack::at(ahead.near)[v],
                jump = slope + Pack::at(scratch)[v];

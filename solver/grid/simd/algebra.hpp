@@ -9,12 +9,8 @@
 namespace colonnade::simd {
 namespace {
 
-constexpr int lanes = register_lanes;
-using Pack = PackOf<lanes>;
-using Vector = Pack::Vector;
-
-inline Vector root(Vector a) {
-  alignas(Vector) Real values[lanes];
+inline Lanes root(Lanes a) {
+  alignas(Lanes) Real values[lanes];
   __builtin_memcpy(values, &a, sizeof a);
 #pragma omp simd
   for (int i = 0; i < lanes; ++i) values[i] = static_cast<Real>(__builtin_sqrt(values[i]));
@@ -24,26 +20,23 @@ inline Vector root(Vector a) {
 
 /// One of the two values of 1 / sqrt(z).
 inline Pack inverse_root(const Pack& z) {
-  const Vector size = root(z.re * z.re + z.im * z.im);
-  const Vector sum = size + (z.re < 0 ? -z.re : z.re);
-  const Vector scale = Real{1} / (size * root(sum + sum));
+  const Lanes size = root(z.re * z.re + z.im * z.im);
+  const Lanes sum = size + (z.re < 0 ? -z.re : z.re);
+  const Lanes scale = Real{1} / (size * root(sum + sum));
   return {(z.re < 0 ? z.im : sum) * scale, -(z.re < 0 ? sum : z.im) * scale};
 }
 
 /// Every second lane of a and then of b, from lane `First`.
 template <int First>
 inline Pack deinterleave(const Pack& a, const Pack& b) {
-  return {shuffled<every_second<First>>(a.re, b.re), shuffled<every_second<First>>(a.im, b.im)};
+  return {every_second<First>(a.re, b.re, each_lane), every_second<First>(a.im, b.im, each_lane)};
 }
 
-template <int Half>
-constexpr int in_turn(int lane) {
-  return lane / 2 + Half * lanes / 2 + lane % 2 * lanes;
-}
 /// The lanes of a and b in turn, from their half `Half`.
-template <int Half>
-inline Pack interleave(const Pack& a, const Pack& b) {
-  return {shuffled<in_turn<Half>>(a.re, b.re), shuffled<in_turn<Half>>(a.im, b.im)};
+template <int Half, int... Lane>
+inline Pack interleave(const Pack& a, const Pack& b, std::integer_sequence<int, Lane...>) {
+  return {__builtin_shufflevector(a.re, b.re, (Lane / 2 + Half * lanes / 2 + Lane % 2 * lanes)...),
+          __builtin_shufflevector(a.im, b.im, (Lane / 2 + Half * lanes / 2 + Lane % 2 * lanes)...)};
 }
 
 struct Tile {

@@ -169,8 +169,8 @@ void merge_down(const Merge<Real>& merge, const Real* factors, const Real* field
                    own[child] + merge.child[0]);
   }
   for (Count i = 0; i < size; ++i) {
-    Pack::at(children)[i] = interleave<0>(own[0][i], own[1][i]);
-    Pack::at(children)[size + i] = interleave<1>(own[0][i], own[1][i]);
+    Pack::at(children)[i] = interleave<0>(own[0][i], own[1][i], each_lane);
+    Pack::at(children)[size + i] = interleave<1>(own[0][i], own[1][i], each_lane);
   }
 }
 
