@@ -1,18 +1,21 @@
 // Predicts the solver's memory and time from the sizes that compression is known to reach. The coefficients
 // are fits to runs of lenses, couplers and stacked gratings.
+#include <algorithm>
 #include <cmath>
 
-#include "core/lanes/dispatch.hpp"
 #include "solver/grid/equation/equation.hpp"
 #include "solver/grid/equation/tuning.hpp"
 #include "solver/grid/hbs/partition.hpp"
-#include "solver/grid/simd/kernels.hpp"
 
 namespace colonnade {
 namespace {
 
-/// Of the smallest factors, for a grid that is so many wavelengths thick. Beyond one grating on a slab, the
-/// profiles of further layers come on top. In TM so do the outer rows, and the kinks of Hz at faces.
+/// On one core with AVX-512, like the other solvers' rates. Narrower vectors slow their kernels about as
+/// much, so the rate ignores the vector path, and a job gets the same solver on every machine.
+constexpr double single_flops_per_second = 9.6e10;
+
+/// The profiles of the smallest factors, for a grid that is so many wavelengths thick. Beyond one grating on
+/// a slab, those of further layers come on top. In TM so do the outer rows, and the kinks of Hz at faces.
 double profile_count(double thickness, double index, bool tm) {
   return (tm ? 8 : 4) + 2.5 * index * thickness + 6.5 * std::max(0.0, thickness - 1.6);
 }
@@ -37,7 +40,7 @@ double slant_steps(double slant, double index) {
 
 /// In TM, counted in fields: the material and the stencil beside the factors, and Hz during a step.
 constexpr double tm_material_fields = 3, tm_step_fields = 1.5;
-/// A step over its product. In TM it also relaxes.
+/// The time of a step over that of its product. In TM a step also relaxes.
 constexpr double te_step_time = 1.2, tm_step_time = 1.7;
 
 }  // namespace
@@ -65,8 +68,7 @@ SolverCost predict_cost(const Medium& medium, const Grid& grid, double index, co
       8 * (width * rows * (width * rows + 4 * skeleton) + 10 * skeleton * skeleton) / hbs::leaf_columns;
   const double steps =
       step_count(options.method, tolerance) * (tm && !direct ? slant_steps(slant, index) : 1);
-  const double flops_per_second =
-      6e9 * static_cast<double>(chosen_kernels<simd::Kernels<float>>().lanes) * (single ? 1 : 0.5);
+  const double flops_per_second = single_flops_per_second * (single ? 1 : 0.5);
 
   SolverCost cost;
   cost.field_bytes = columns * slots * bytes;
