@@ -29,17 +29,17 @@ using namespace hbs;
 constexpr Index columns_per_task = 128;
 
 /// The tuned tolerances are for fields. G's weak directions are smooth, so D^T on the sources' side shrinks
-/// them by about these factors before they reach one. That of the ports is less, as their errors add up
+/// them by about these factors before they reach one. The ports' factor is less, as their errors add up
 /// coherently.
 constexpr double kernel_slack = 20, port_slack = 10;
 /// Relaxation finds most of what the profiles leave out, so they may leave out this much more.
 constexpr double profile_slack = 10;
 /// Factors cost the cube of their profiles, and a step the square of the rows. Past this ratio of the two, as
 /// on slanted walls, leaner factors save more than a further step costs. Their tolerances are looser by
-/// these.
+/// the next two factors.
 constexpr double costly_factors = 2.5, lean_profiles = 2, lean_ports = 3;
-/// n even profiles would hold every wavenumber up to pi n / rows. These crowd at the faces, and hold this
-/// share.
+/// n even profiles would hold every wavenumber up to pi n / rows. Ours crowd at the faces, and hold only
+/// this share of them. Relaxation must find the rest.
 constexpr double slowest_share = 0.6;
 
 /// Among consecutive leaves' columns of nodes: the one to the left of a column of slots.

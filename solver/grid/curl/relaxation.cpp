@@ -211,8 +211,7 @@ Field Relaxation<Real>::improve(const Field& sources, const Field& guess) const 
   Field result(columns_, sources.slots(), sources.precision());
   const double middle = (highest + lowest_) / 2, radius = (highest - lowest_) / 2;
   parallel_for(columns_, relaxed_columns_per_task, [&](Index begin, Index end) {
-    // Each sweep reaches one column, so a task starts with that many more on either side, and drops them in
-    // turn.
+    // Each sweep reaches one column, so a task starts with as many more on either side, and drops them.
     const auto span = [&](Index more) {
       return std::pair{std::max<Index>(0, begin - more), std::min(columns_, end + more)};
     };

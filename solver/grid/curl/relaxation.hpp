@@ -18,7 +18,7 @@ namespace colonnade::curl {
 template <class Real>
 class Relaxation {
  public:
-  /// `material` is chi'. Errors fall whose wavenumber is at least `slowest` radians for each cell.
+  /// `material` is chi'. It damps errors of at least `slowest` radians for each cell.
   Relaxation(const Differences<Real>& differences, const Contrast& material, double slowest);
 
   /// A better u, for the sources f.

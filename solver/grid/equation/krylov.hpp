@@ -32,6 +32,7 @@ class Krylov {
     std::vector<Complex> overlaps;  ///< The multiples of the earlier images that were taken from this one.
     Complex length;
   };
+  /// Adds the directions to the solution, and forgets them.
   void collect();
 
   const Team& team_;

@@ -11,7 +11,7 @@ namespace colonnade::hbs {
 struct LeafBasis {
   Matrix profiles;   ///< Q. A column of zeros may make their number even.
   Matrix curls{};    ///< For each slot and profile: an Ex's difference between rows, or an Ey's value.
-  Matrix weights{};  ///< One row, with those of the slots' differences.
+  Matrix weights{};  ///< One row, with the weights of the slots' differences.
   Index first_ey = 0;
   Matrix stiffening{};  ///< Added to the inverse of the leaf's kernel, if not empty.
 };

@@ -33,7 +33,7 @@ struct Leaf {
   bool of_curl;
   Count first_ey;
   const Real* basis;    ///< Each profile's real values in the slots, row by row. See hbs::LeafBasis.
-  const Real* weights;  ///< Of a curl's differences, shared.
+  const Real* weights;  ///< The weights of a curl's differences, shared.
   const Real* inverse;  ///< D^-1, shared.
   const Real* spread;   ///< V^T, shared.
   const Real* bare;     ///< -U^T V, shared.
@@ -43,7 +43,7 @@ struct Leaf {
 template <class Real>
 struct Material {
   Count columns, link_count;
-  bool first;  ///< Otherwise `linked` also reaches back to the column before.
+  bool first;  ///< Whether no column comes before these. Otherwise `linked` reaches back to that one too.
   const Real* diagonal;
   const Real* linked;
   const int* links;  ///< For each: an Ex, an Ey, and the columns from the one to the other.
