@@ -13,9 +13,11 @@
 namespace colonnade {
 namespace {
 
-/// Nobody waits for a process that ends within this much processor time, and OpenMP's threads, once woken,
-/// spin through all its serial work. So they are left asleep until then.
-constexpr std::clock_t lone_ticks = CLOCKS_PER_SEC / 5;
+/// Loops run on one thread until the process has used this much processor time. Once woken, OpenMP's threads
+/// spin through all serial work, and each loop waits for any of them that another process has displaced. So a
+/// job this short would gain a few milliseconds on an idle machine, and take three times as long on a busy
+/// one. No result depends on it, since the pieces are the same.
+constexpr std::clock_t serial_ticks = CLOCKS_PER_SEC / 5;
 
 /// A forked child, such as a worker of Python's multiprocessing, inherits libgomp's record of its threads but
 /// not the threads, and would wait for them for ever. So the forking thread dismisses its own first. Both
@@ -34,7 +36,7 @@ void parallel_for(Index count, Index piece, const std::function<void(Index, Inde
     return;
   }
   Index first = 0;
-  for (; first < pieces && std::clock() < lone_ticks; ++first)
+  for (; first < pieces && std::clock() < serial_ticks; ++first)
     body(first * piece, std::min(count, (first + 1) * piece));
   if (first == pieces) return;
   dismiss_threads_before_forks();
