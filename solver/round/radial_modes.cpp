@@ -96,6 +96,13 @@ void align(RadialFamily& family, const RadialFamily& with) {
   }
 }
 
+COLONNADE_WIDE void add_weighted(std::vector<double>& sum, double weight, const double* values) {
+  double* out = sum.data();
+  const Index size = std::ssize(sum);
+#pragma omp simd
+  for (Index j = 0; j < size; ++j) out[j] += weight * values[j];
+}
+
 }  // namespace
 
 RadialModes radial_modes(int order, int degree, double delta) {
@@ -171,7 +178,7 @@ void RadialTables::prepare(int degree) {
   }
 }
 
-COLONNADE_WIDE void RadialTables::interpolate(int degree, double delta, int terms, RadialModes& out) const {
+void RadialTables::interpolate(int degree, double delta, int terms, RadialModes& out) const {
   assert(serve(delta) && terms <= degree + 1);
   const std::array<RadialModes, nodes>& table = tables_.at(degree);
   std::array<double, nodes> places{}, weights{};
@@ -189,14 +196,8 @@ COLONNADE_WIDE void RadialTables::interpolate(int degree, double delta, int term
     RadialFamily& found = out[family];
     found.count = table[0][family].count;
     found.coupled = table[0][family].coupled;
-    const int size = (5 + 2 * terms) * found.count;
-    found.rows.assign(size, 0);
-    double* sum = found.rows.data();
-    for (int i = 0; i < nodes; ++i) {
-      const double* values = table[i][family].rows.data();
-#pragma omp simd
-      for (int j = 0; j < size; ++j) sum[j] += weights[i] * values[j];
-    }
+    found.rows.assign(static_cast<std::size_t>(5 + 2 * terms) * found.count, 0);
+    for (int i = 0; i < nodes; ++i) add_weighted(found.rows, weights[i], table[i][family].rows.data());
   }
 }
 
