@@ -13,6 +13,8 @@
 // It keeps T^-1 = F^T diag(d) F, with F unit lower triangular, so that a solve has no chain of dependences.
 #pragma once
 
+#include "solver/thickness/lattice_taps.hpp"
+
 namespace colonnade::walls::lanes {
 
 /// Matrices are worked on in blocks of at most so many rows.
@@ -21,8 +23,6 @@ inline constexpr int block_rows = 4;
 inline constexpr int channels = 4;
 /// The reals of one complex value for each channel.
 inline constexpr int channel_reals = 2 * channels;
-/// A function on the lattice is interpolated from so many points.
-inline constexpr int taps = 8;
 /// The most terms in a load's Legendre series on a segment.
 inline constexpr int most_terms = 8;
 
