@@ -8,8 +8,10 @@
 #include "colonnade/errors.hpp"
 #include "core/materials/dispersion.hpp"
 #include "design/design_space.hpp"
+#include "job/budget.hpp"
 #include "job/contents.hpp"
 #include "job/draft.hpp"
+#include "job/memory.hpp"
 #include "job/reading/text.hpp"
 #include "job/regions/format.hpp"
 
@@ -22,6 +24,8 @@ constexpr std::size_t most_kept_values = 10'000'000;
 constexpr double most_stored_bytes = 2e8, stored_share = 0.05;
 /// A key that the job leaves out is tried with this many of its values, evenly chosen.
 constexpr std::size_t most_tries = 16;
+/// A simulation may go on to higher fidelities than the one that its budget is for.
+constexpr double refinement_room = 2;
 
 /// What follows "design.R." in a path, or nothing.
 std::string_view key_in_region(std::string_view path, std::size_t region) {
@@ -42,6 +46,25 @@ std::optional<double> common_wavelength(const Json& job) {
   return all.size() == 1 && *all.begin() > 0 ? std::optional(*all.begin()) : std::nullopt;
 }
 
+/// The largest jobs lie at the ends of the axes. These are the two corners where all values are least or all
+/// greatest, and their neighbours: with up to three axes, every corner.
+std::set<std::size_t> corners(const std::vector<SweepAxis>& axes) {
+  std::set<std::size_t> found;
+  for (const bool greatest : {false, true}) {
+    for (std::size_t flipped = 0; flipped <= axes.size(); ++flipped) {
+      std::size_t point = 0;
+      for (std::size_t i = 0; i < axes.size(); ++i) {
+        const std::vector<double>& values = axes[i].values;
+        const auto [least, most] = std::minmax_element(values.begin(), values.end());
+        point = point * values.size() +
+                static_cast<std::size_t>((greatest != (i == flipped) ? most : least) - values.begin());
+      }
+      found.insert(point);
+    }
+  }
+  return found;
+}
+
 }  // namespace
 
 PointJobs::PointJobs(SweepSubject subject, const SweepPoints& points, const Registry& registry,
@@ -52,14 +75,14 @@ PointJobs::PointJobs(SweepSubject subject, const SweepPoints& points, const Regi
       document_(std::move(subject.document)),
       values_(start_values(subject.job.problem(), progress)),
       micrometres_per_unit_(subject.job.contents().unit.micrometres),
-      parameters_(points.axes().size()),
       warnings_(std::move(subject.warnings)),
       memory_bytes_(subject.job.problem().memory_bytes),
       store_(std::min(most_stored_bytes, stored_share * memory_bytes_)) {
   points.limit_rows(subject.job.problem().cases.size());
+  for (const SweepAxis& axis : points.axes()) parameters_.push_back({axis.path});
   find_layout_axes(subject.from_run);
   resolve_paths();
-  refuse_overlaps();
+  review_targets();
   for (std::size_t i = 0; i < parameters_.size(); ++i) {
     if (parameters_[i].targets.left_out) try_left_out(i);
   }
@@ -73,16 +96,15 @@ void PointJobs::find_layout_axes(bool from_run) {
   for (std::size_t region = 0; region < values_.size(); ++region) {
     Json& keys = document_["design"][region];
     const RegionFormat& format = format_of(keys);
-    for (std::size_t i = 0; i < parameters_.size(); ++i) {
-      const std::string& path = points_.axes()[i].path;
-      const std::string_view key = key_in_region(path, region);
+    for (Parameter& parameter : parameters_) {
+      const std::string_view key = key_in_region(parameter.path, region);
       if (key.empty() || !format.lays_out(key, keys)) continue;
       if (from_run) {
-        refuse_axis(path,
+        refuse_axis(parameter.path,
                     fmt::format("a run's design is simulated as it is. Of its region, a sweep can vary {}.",
                                 format.keys_of_frozen(fmt::format("design.{}", region))));
       }
-      parameters_[i].lays_out = laid_out_[region] = true;
+      parameter.lays_out = laid_out_[region] = true;
     }
     if (!laid_out_[region]) format.freeze(keys, values_[region]);
   }
@@ -91,22 +113,26 @@ void PointJobs::find_layout_axes(bool from_run) {
 void PointJobs::resolve_paths() {
   // One path may spell out a part of the job that another then has to reach, so all are resolved twice.
   for (int pass = 0; pass < 2; ++pass) {
-    for (std::size_t i = 0; i < parameters_.size(); ++i) {
-      const std::string& path = points_.axes()[i].path;
-      if (parameters_[i].lays_out || !path.starts_with("design.")) {
-        parameters_[i].targets = resolve_path(document_, path);
+    for (auto& [path, targets, lays_out] : parameters_) {
+      if (lays_out || !path.starts_with("design.")) {
+        targets = resolve_path(document_, path);
         continue;
       }
       Json frozen = document_;
       freeze(frozen, values_);
-      parameters_[i].targets = resolve_path(frozen, path);
+      targets = resolve_path(frozen, path);
     }
   }
-  for (std::size_t i = 0; i < parameters_.size(); ++i) {
-    const std::string& path = points_.axes()[i].path;
-    uneven_ = uneven_ || (!parameters_[i].lays_out && may_break_mirror(path));
+}
+
+void PointJobs::review_targets() {
+  std::map<std::string, std::string> owners;
+  for (const auto& [path, targets, lays_out] : parameters_) {
+    uneven_ = uneven_ || (!lays_out && may_break_mirror(path));
     std::set<Json> own;
-    for (const auto& place : parameters_[i].targets.places) {
+    for (const auto& place : targets.places) {
+      if (const auto [owner, fresh] = owners.try_emplace(place.to_string(), path); !fresh)
+        refuse_axis(path, fmt::format("it is repeated: {} names the same number.", in_quotes(owner->second)));
       if (document_.contains(place)) own.insert(document_[place]);
     }
     if (own.size() > 1) {
@@ -114,19 +140,6 @@ void PointJobs::resolve_paths() {
           fmt::format("The job's cases differ in {0}, and the sweep gives them all the same value. "
                       "To vary it in one case, name that case, as in cases.0.{0}.",
                       path));
-    }
-  }
-}
-
-void PointJobs::refuse_overlaps() const {
-  std::map<std::string, std::size_t> owners;
-  for (std::size_t i = 0; i < parameters_.size(); ++i) {
-    const std::string& path = points_.axes()[i].path;
-    for (const auto& place : parameters_[i].targets.places) {
-      if (const auto [owner, fresh] = owners.try_emplace(place.to_string(), i); !fresh) {
-        refuse_axis(path, fmt::format("it is repeated: {} names the same number.",
-                                      in_quotes(points_.axes()[owner->second].path)));
-      }
     }
   }
 }
@@ -159,12 +172,46 @@ Job PointJobs::at(std::size_t point, std::size_t at_once, const std::function<vo
   return job_with({values.begin(), values.end()}, at_once, poll);
 }
 
+Admission PointJobs::admit(const std::function<void()>& poll) const {
+  Admission admission;
+  double peak_bytes = 0;
+  const auto probe = [&](std::size_t point) {
+    if (poll) poll();
+    const Job job = at(point, 1, poll);
+    const Budget budget = predict_budget(job.contents());
+    require_fit(job.contents(), budget);
+    peak_bytes = std::max(peak_bytes, budget.peak_bytes);
+  };
+  const auto admits = [&](std::size_t point) {
+    try {
+      probe(point);
+      return true;
+    } catch (const InputError&) {
+    } catch (const RunError&) {
+    }
+    admission.all_fit = false;
+    return false;
+  };
+  bool any = false;
+  for (const std::size_t point : corners(points_.axes())) any = admits(point) || any;
+  for (std::size_t point = 0; point < points_.size() && !any; ++point) any = admits(point);
+  try {
+    if (!any) probe(0);
+  } catch (const InputError& error) {
+    throw InputError(
+        fmt::format("no point of the sweep is valid. At {}: {}", points_.describe(0), error.what()));
+  }
+  const double room = memory_limit().bytes / (refinement_room * std::max(peak_bytes, 1.0));
+  admission.most_at_once = static_cast<std::size_t>(std::max(room, 1.0));
+  return admission;
+}
+
 void PointJobs::set(Json& document, const Assignment& assignment, bool lays_out) const {
   for (std::size_t i = 0; i < parameters_.size(); ++i) {
     if (!assignment[i] || parameters_[i].lays_out != lays_out) continue;
     for (const auto& place : parameters_[i].targets.places) {
       if (!parameters_[i].targets.left_out && !document.contains(place))
-        refuse_axis(points_.axes()[i].path, "the design of this point has fewer values.");
+        refuse_axis(parameters_[i].path, "the design of this point has fewer values.");
       document[place] = *assignment[i];
     }
   }

@@ -17,6 +17,12 @@
 
 namespace colonnade {
 
+/// What a sample of the points tells before any is solved.
+struct Admission {
+  std::size_t most_at_once = 1;  ///< Points that fit in memory together.
+  bool all_fit = true;           ///< Otherwise each point has to be checked.
+};
+
 class PointJobs {
  public:
   /// Throws InputError for a path that names no number. `points` and the registry must outlive it.
@@ -28,13 +34,15 @@ class PointJobs {
   /// Throws InputError where the point's values break a rule of the job. Any thread may call it. The job gets
   /// its share of the memory, if so many are solved at once. This must outlive it.
   Job at(std::size_t point, std::size_t at_once, const std::function<void()>& poll) const;
-  const SweepPoints& points() const { return points_; }
+  /// Throws the first point's InputError or RunError, where no point is valid and fits in memory.
+  Admission admit(const std::function<void()>& poll) const;
   /// The subject's, and where the paths may not do what was meant.
   const std::vector<std::string>& warnings() const { return warnings_; }
 
  private:
   struct Parameter {
-    PathTargets targets;
+    std::string path;
+    PathTargets targets{};
     bool lays_out = false;  ///< It is set before the regions are frozen, and all others after.
   };
   /// A value for each axis, or nothing to leave it as the job has it.
@@ -42,7 +50,7 @@ class PointJobs {
 
   void find_layout_axes(bool from_run);
   void resolve_paths();
-  void refuse_overlaps() const;
+  void review_targets();
   void try_left_out(std::size_t index) const;
 
   void set(Json& document, const Assignment& assignment, bool lays_out) const;

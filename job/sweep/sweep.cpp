@@ -4,34 +4,38 @@
 #include <omp.h>
 
 #include <algorithm>
+#include <atomic>
+#include <cstring>
+#include <future>
+#include <set>
 #include <utility>
 
 #include "colonnade/errors.hpp"
 #include "design/design_space.hpp"
 #include "job/budget.hpp"
 #include "job/simulation.hpp"
-#include "job/sweep/admission.hpp"
-#include "job/sweep/journal.hpp"
-#include "job/sweep/remarks.hpp"
+#include "job/sweep/point_jobs.hpp"
 #include "job/sweep/sweep_folder.hpp"
 #include "job/sweep/sweep_table.hpp"
-#include "job/sweep/workers.hpp"
 
 namespace colonnade {
 namespace {
 
 namespace fs = std::filesystem;
+using Poll = std::function<void()>;
 
 /// The table is rewritten and the journal flushed this often, unless that would take over this share of the
 /// time.
 constexpr double saving_seconds = 5, saving_share = 0.02;
+/// Quicker than the eye, and rare enough to cost nothing.
+constexpr std::chrono::milliseconds watch_interval{50};
 
 StartProgress progress_for(const SweepSettings& settings) {
   return StartProgress(settings.poll, [&](const std::string& text) { settings.note(text); });
 }
 
 /// Simulates the job's start as a run would, writes nothing, and returns the text of its result.json.
-std::string solve_point(const Job& job, const std::function<void()>& poll) {
+std::string solve_point(const Job& job, const Poll& poll) {
   const Problem& problem = job.problem();
   const SolveHooks hooks{poll,
                          [&](Fidelity fidelity, bool gradient) { return fits(problem, fidelity, gradient); }};
@@ -43,6 +47,95 @@ std::string solve_point(const Job& job, const std::function<void()>& poll) {
   record.findings = std::move(simulation.findings);
   return format_result(job.contents(), record);
 }
+
+/// Does tasks 0 to count - 1, in about that order, on `workers` threads that share out the caller's OpenMP
+/// threads. A task gets its index, and a poll that throws Interrupted once the work is to stop. The caller's
+/// thread stays free for signals and progress: it calls `watch` many times a second, and once at the end. The
+/// first exception of either stops all tasks, and then passes through.
+void run_side_by_side(std::size_t count, std::size_t workers,
+                      const std::function<void(std::size_t, const Poll&)>& task,
+                      const std::function<void()>& watch) {
+  std::atomic<std::size_t> next = 0;
+  std::atomic<bool> stopped = false;
+  std::exception_ptr failure;
+  const auto stop = [&] {
+    if (!stopped.exchange(true)) failure = std::current_exception();
+  };
+  const Poll poll = [&] {
+    if (stopped) throw Interrupted("Stopped.");
+  };
+  const auto work = [&](int threads) {
+    omp_set_num_threads(threads);
+    try {
+      for (std::size_t index = next++; index < count && !stopped; index = next++) task(index, poll);
+    } catch (...) {
+      stop();
+    }
+  };
+
+  std::vector<std::future<void>> running;
+  try {
+    const auto threads = static_cast<std::size_t>(omp_get_max_threads());
+    running.reserve(workers);
+    for (std::size_t i = 0; i < workers; ++i) {
+      const auto share = static_cast<int>(std::max<std::size_t>((threads + i) / workers, 1));
+      running.push_back(std::async(std::launch::async, work, share));
+    }
+    for (const std::future<void>& worker : running) {
+      while (worker.wait_for(watch_interval) != std::future_status::ready) watch();
+    }
+    watch();
+  } catch (...) {
+    stop();
+  }
+  for (const std::future<void>& worker : running) worker.wait();
+  if (failure) std::rethrow_exception(failure);
+}
+
+/// The warnings and errors of the points. Texts that differ only in their numbers are told once.
+class Remarks {
+ public:
+  explicit Remarks(const SweepPoints& points) : points_(points) {}
+
+  /// Returns a message for each remark of a new kind.
+  std::vector<std::string> add(const PointOutcome& outcome) {
+    constexpr std::size_t most_kinds = 20;  // More would only hide each other.
+    std::vector<std::string> texts = outcome.warnings, fresh;
+    if (outcome.error) texts.push_back("Failed: " + *outcome.error);
+    std::set<std::string> seen;
+    for (const std::string& text : texts) {
+      std::string key = text;
+      std::erase_if(key, [](char letter) { return std::strchr("0123456789.+-e", letter) != nullptr; });
+      if (!seen.insert(key).second || (kinds_.size() >= most_kinds && !kinds_.contains(key))) continue;
+      Kind& kind = kinds_[key];
+      if (++kind.count == 1 || outcome.point < kind.point) kind = {text, outcome.point, kind.count};
+      if (kind.count == 1) fresh.push_back(message(kind));
+    }
+    return fresh;
+  }
+
+  /// A message for each kind, with its first point and the number of others.
+  std::vector<std::string> all() const {
+    std::vector<std::string> messages;
+    for (const auto& entry : kinds_) messages.push_back(message(entry.second));
+    return messages;
+  }
+
+ private:
+  struct Kind {
+    std::string text;
+    std::size_t point = 0, count = 0;
+  };
+
+  std::string message(const Kind& kind) const {
+    const std::string others =
+        kind.count == 1 ? "" : fmt::format(", and likewise at {} more of the points", kind.count - 1);
+    return fmt::format("At {}{}: {}", points_.describe(kind.point), others, kind.text);
+  }
+
+  const SweepPoints& points_;
+  std::map<std::string, Kind> kinds_;
+};
 
 /// One process's time with a sweep. The workers only solve and write the journal. All else is done on the
 /// caller's thread.
@@ -104,13 +197,13 @@ class Sweeper {
     }
     run_side_by_side(
         rest.size(), workers_,
-        [&](std::size_t i, const std::function<void()>& poll) { solve(rest[i], admission.all_fit, poll); },
+        [&](std::size_t i, const Poll& poll) { solve(rest[i], admission.all_fit, poll); },
         [this] { watch(); });
     if (failed_ == points_.size()) std::rethrow_exception(first_failure_);
   }
 
   /// On a worker's thread.
-  void solve(std::size_t point, bool fits, const std::function<void()>& poll) {
+  void solve(std::size_t point, bool fits, const Poll& poll) {
     PointOutcome outcome{point};
     std::exception_ptr failure;
     try {
@@ -228,14 +321,14 @@ SweepSummary run_sweep(const SweepInput& input, std::vector<SweepAxis> axes, con
   if (subject.from_run) inputs.push_back(input.path / names::job);
   merge_like_cases(subject, points.axes());
   const PointJobs jobs(std::move(subject), points, registry, progress_for(settings));
-  const Admission admission = admit_sweep(jobs, settings.poll);
+  const Admission admission = jobs.admit(settings.poll);
   SweepFolder made(folder, jobs.unvaried().contents(), inputs, points.axes(), settings);
   return sweeper_in(std::move(made), registry, settings).run(admission, jobs.warnings());
 }
 
 SweepSummary resume_sweep(const fs::path& folder, const Registry& registry, const SweepSettings& settings) {
   Sweeper sweeper = sweeper_in({folder, settings}, registry, settings);
-  return sweeper.run(admit_sweep(sweeper.jobs(), settings.poll), sweeper.jobs().warnings());
+  return sweeper.run(sweeper.jobs().admit(settings.poll), sweeper.jobs().warnings());
 }
 
 }  // namespace colonnade

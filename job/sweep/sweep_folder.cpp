@@ -2,7 +2,6 @@
 
 #include <fmt/format.h>
 
-#include "colonnade/errors.hpp"
 #include "job/folder/additions.hpp"
 #include "job/folder/edits.hpp"
 #include "job/reading/text.hpp"

@@ -47,7 +47,7 @@ void append_cell(double cell, std::string& text) {
 
 void SweepTable::add(const PointOutcome& outcome) {
   Entry entry{std::vector<std::vector<double>>(cases_), outcome.error.value_or("")};
-  std::replace(entry.error.begin(), entry.error.end(), '\n', ' ');
+  std::ranges::replace(entry.error, '\n', ' ');
   for (std::size_t which = 0; which < outcome.cases.size(); ++which) {
     std::vector<double>& row = entry.rows.at(which);
     for (const auto& figure : outcome.cases[which].items()) {
@@ -83,8 +83,7 @@ std::optional<SweepTable::Peak> SweepTable::highest(const std::string& figure) c
 std::string SweepTable::csv() const {
   std::vector<std::string> names;
   for (const auto& entry : columns_) names.push_back(entry.first);
-  std::sort(names.begin(), names.end(),
-            [](const auto& a, const auto& b) { return sort_key(a) < sort_key(b); });
+  std::ranges::sort(names, {}, sort_key);
   std::string text;
   for (const SweepAxis& axis : points_.axes()) {
     append_cell(axis.path, text);
