@@ -23,10 +23,8 @@ endif()
 
 find_package(Python 3.10 REQUIRED COMPONENTS Interpreter Development.Module)
 find_package(pybind11 2.10 CONFIG REQUIRED)
-file(GLOB sources CONFIGURE_DEPENDS *.cpp)
 # NO_EXTRAS leaves out link-time optimization. A layer this thin gains neither from that nor from -O2.
-pybind11_add_module(colonnade_python NO_EXTRAS ${sources})
-colonnade_compile_by_folder(colonnade_python)
+pybind11_add_module(colonnade_python NO_EXTRAS module.cpp)
 set_target_properties(colonnade_python PROPERTIES OUTPUT_NAME _core LIBRARY_OUTPUT_DIRECTORY ${built_package})
 target_compile_options(colonnade_python PRIVATE -O1)
 target_compile_definitions(colonnade_python PRIVATE COLONNADE_VERSION="${PROJECT_VERSION}")

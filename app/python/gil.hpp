@@ -6,20 +6,60 @@
 
 #include <pybind11/pybind11.h>
 
+#include <atomic>
+#include <chrono>
 #include <functional>
 #include <string>
+#include <thread>
+#include <utility>
 
 #include "colonnade/errors.hpp"
+#include "job/control_groups.hpp"
 
 namespace colonnade::python {
+
+using Clock = std::chrono::steady_clock;
+
+/// Taking the GIL can cost a whole switch interval of 5 ms where other Python threads are busy.
+inline constexpr std::chrono::milliseconds signal_interval{100};
+/// A solve polls well within this. A user's own callback may never return.
+inline constexpr std::chrono::seconds longest_wait{5};
+
+// There is one interpreter, and so one of each of these.
+inline std::atomic<int> running_calls = 0;
+inline std::atomic<std::thread::id> exiting_thread;
+
+inline bool must_stop() {
+  const std::thread::id exiting = exiting_thread;
+  return exiting != std::thread::id() && exiting != std::this_thread::get_id();
+}
+
+[[noreturn]] inline void wait_for_the_end() {
+  for (;;) std::this_thread::sleep_for(std::chrono::hours(1));
+}
 
 /// Every call into the library that may take long holds one.
 class NativeCall {
  public:
-  NativeCall();
+  NativeCall() {
+    // OpenMP keeps a count for each thread.
+    if (thread_local bool limited = false; !std::exchange(limited, true)) follow_cpu_quota();
+    ++running_calls;
+    state_ = PyEval_SaveThread();
+    if (!must_stop()) return;
+    --running_calls;
+    wait_for_the_end();
+  }
   NativeCall(const NativeCall&) = delete;
   NativeCall& operator=(const NativeCall&) = delete;
-  ~NativeCall();
+  ~NativeCall() {
+    if (must_stop()) {
+      --running_calls;
+      wait_for_the_end();
+    }
+    PyEval_RestoreThread(state_);
+    --running_calls;
+  }
 
  private:
   PyThreadState* state_;
@@ -28,14 +68,12 @@ class NativeCall {
 using Unlocked = pybind11::call_guard<NativeCall>;
 
 /// For `atexit`: stops the other threads' calls, and waits for them.
-void stop_native_calls();
-
-/// Never returns once the interpreter has begun to end its threads.
-void wait_if_finalizing();
-
-/// Runs Python's signal handlers, so that Ctrl-C raises KeyboardInterrupt in the middle of a solve. It also
-/// stops a call when the interpreter exits.
-std::function<void()> signal_poll();
+inline void stop_native_calls() {
+  exiting_thread = std::this_thread::get_id();
+  const pybind11::gil_scoped_release unlocked;
+  for (const auto end = Clock::now() + longest_wait; running_calls > 0 && Clock::now() < end;)
+    std::this_thread::sleep_for(std::chrono::milliseconds(1));
+}
 
 /// Holds a Python exception while it passes through the library.
 struct Raised {
@@ -52,7 +90,8 @@ struct RaisedAs : Kind, Raised {
 /// Calls `body` with the GIL, from code that runs without it.
 template <class Body>
 auto with_python(const Body& body) {
-  wait_if_finalizing();
+  // Once the interpreter has begun to end its threads, this one must not ask for the GIL.
+  if (Py_IsInitialized() == 0 && must_stop()) wait_for_the_end();
   const pybind11::gil_scoped_acquire gil;
   try {
     return body();
@@ -61,6 +100,19 @@ auto with_python(const Body& body) {
     const std::string message = error.what();  // A traceback follows its first line.
     throw RaisedAs<RunError>(message.substr(0, message.find('\n')), error);
   }
+}
+
+/// Runs Python's signal handlers, so that Ctrl-C raises KeyboardInterrupt in the middle of a solve. It also
+/// stops a call when the interpreter exits.
+inline std::function<void()> signal_poll() {
+  return [last = Clock::now()]() mutable {
+    if (must_stop()) throw Interrupted("Python is exiting.");
+    if (Clock::now() - last < signal_interval) return;
+    with_python([] {
+      if (PyErr_CheckSignals() != 0) throw pybind11::error_already_set();
+    });
+    last = Clock::now();
+  };
 }
 
 }  // namespace colonnade::python
