@@ -5,13 +5,10 @@
 #include <nlohmann/json.hpp>
 #include <utility>
 
-#include "colonnade/errors.hpp"
-#include "job/folder/additions.hpp"
+#include "job/folder/changes.hpp"
 #include "job/folder/design_file.hpp"
-#include "job/folder/edits.hpp"
 #include "job/folder/result_file.hpp"
 #include "job/memory.hpp"
-#include "job/reading/json_text.hpp"
 #include "job/reading/names.hpp"
 #include "job/reading/text.hpp"
 #include "solver/interface/table.hpp"

@@ -6,9 +6,8 @@
 
 #include "colonnade/errors.hpp"
 #include "design/problem.hpp"
-#include "job/folder/additions.hpp"
+#include "job/folder/changes.hpp"
 #include "job/folder/design_file.hpp"
-#include "job/folder/edits.hpp"
 #include "job/folder/ownership.hpp"
 #include "job/folder/result_file.hpp"
 #include "job/reading/json_options.hpp"

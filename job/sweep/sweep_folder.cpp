@@ -2,8 +2,7 @@
 
 #include <fmt/format.h>
 
-#include "job/folder/additions.hpp"
-#include "job/folder/edits.hpp"
+#include "job/folder/changes.hpp"
 #include "job/reading/text.hpp"
 #include "job/sweep/sweep.hpp"
 
