@@ -42,43 +42,12 @@ struct RunSettings : WorkSettings {
   std::function<void(const Progress&)> on_progress{};
 };
 
-/// A travelling order of a periodic structure.
-struct OrderSummary {
-  std::string side;
-  int order = 0;
-  double angle = 0, efficiency = 0;  ///< The angle is in degrees.
-};
-
-/// A lens's real spot, or that of its focal plane where it has no other.
-struct SpotSummary {
-  double x = 0;
-  std::optional<double> efficiency, y, width;
-};
-
-struct CaseSummary {
-  double wavelength = 0;
-  std::string polarization;
-  std::optional<double> objective, decibels;  ///< The verified ones, if there are any.
-  std::optional<double> transmission, reflection;
-  std::optional<double> scattering, absorption;  ///< Cross-sections.
-  std::string cross_section_unit{};              ///< Of length, or of area.
-  std::optional<SpotSummary> spot;
-  std::vector<OrderSummary> orders;
-  std::vector<double> constraints;  ///< The verified figures, if there are any.
-};
-
 /// The leading figures. result.json has the rest.
 struct RunSummary {
-  std::optional<double> objective, verified_objective, start_objective;
-  std::vector<std::pair<std::string, double>> free;     ///< Paths and values.
-  std::string solver, resolution, verified_resolution;  ///< In words.
-  bool converged = true;                                ///< Whether the verification has, if there was one.
-  std::optional<double> error;  ///< The largest relative error that the run estimates for itself.
+  std::optional<double> objective, verified_objective;
   int iterations = 0;
-  double seconds = 0;
   std::vector<std::string> warnings;
-  std::string unit;
-  std::vector<CaseSummary> cases;
+  std::string text{};  ///< These and those of each case, in lines for a person.
 };
 
 RunSummary run_job(const Job& job, const std::filesystem::path& folder, const RunSettings& settings);

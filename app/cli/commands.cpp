@@ -4,7 +4,6 @@
 
 #include "app/cli/python_tool.hpp"
 #include "app/cli/signals.hpp"
-#include "app/cli/summary.hpp"
 #include "design/gradient_check.hpp"
 #include "design/registry.hpp"
 #include "job/folder/durable.hpp"
@@ -71,7 +70,8 @@ int run_or_resume(const Arguments& arguments, Console& console, bool resuming) {
   try {
     const RunSummary summary = resuming ? resume_run(folder, registry, settings)
                                         : run_job(Job::load(arguments.input, registry), folder, settings);
-    console.output(format_summary(summary, folder));
+    console.output(
+        fmt::format("{} Results: {}\n", summary.text, (fs::path(folder) / names::result).string()));
   } catch (const RunError& error) {
     if (!has_progress) throw;
     throw RunError(
@@ -79,19 +79,6 @@ int run_or_resume(const Arguments& arguments, Console& console, bool resuming) {
                     error.what(), resume));
   }
   return done;
-}
-
-std::string sweep_summary(const SweepSummary& summary, const std::string& folder) {
-  std::string text;
-  if (const auto highest = summary.highest_objective) {
-    const std::string decibels = summary.decibels ? fmt::format(" ({:.2f} dB)", *summary.decibels) : "";
-    text += fmt::format("Highest objective: {:.5g}{} at {}\n", *highest, decibels, summary.highest_at);
-  }
-  if (summary.largest_error)
-    text += fmt::format("Largest estimated error: {:.2g}%\n", 100 * *summary.largest_error);
-  return text + fmt::format("Solved {} of {} points in {}. Results: {}\n", summary.points - summary.failed,
-                            summary.points, format_seconds(summary.seconds),
-                            (fs::path(folder) / names::table).string());
 }
 
 /// The same for a sweep, which one process of a team does alone.
@@ -108,7 +95,7 @@ int sweep_or_resume(const Arguments& arguments, Console& console, bool resuming)
   const Registry registry = registry_for(arguments);
   const SweepSummary summary = resuming ? resume_sweep(folder, registry, settings)
                                         : run_sweep({arguments.input, {}}, axes, folder, registry, settings);
-  console.output(sweep_summary(summary, folder));
+  console.output(fmt::format("{} Results: {}\n", summary.text, (fs::path(folder) / names::table).string()));
   return summary.failed == 0 ? done : could_not_finish;
 }
 

@@ -4,7 +4,6 @@
 #include <cmath>
 #include <nlohmann/json.hpp>
 
-#include "colonnade/errors.hpp"
 #include "core/polarization.hpp"
 #include "job/reading/json_text.hpp"
 #include "solver/interface/table.hpp"
@@ -64,42 +63,6 @@ void omit(const std::map<std::string, std::string>& reasons, Json& which) {
   }
 }
 
-std::optional<double> decibels(std::optional<double> share) {
-  return share && *share > 0 ? std::optional(10 * std::log10(*share)) : std::nullopt;
-}
-
-std::optional<double> number_at(const Json& object, const char* key) {
-  return object.contains(key) && object[key].is_number() ? std::optional(object[key].get<double>())
-                                                         : std::nullopt;
-}
-
-CaseSummary case_summary(const Json& which, std::optional<double> verified, const std::string& unit) {
-  CaseSummary summary;
-  summary.wavelength = which.value("wavelength", 0.0);
-  summary.polarization = which.value("polarization", "");
-  summary.objective = verified ? verified : number_at(which, "objective");
-  if (which.contains("objective_db")) summary.decibels = decibels(summary.objective);
-  if (which.contains("power")) {
-    summary.transmission = number_at(which["power"], "transmission");
-    summary.reflection = number_at(which["power"], "reflection");
-  }
-  if (which.contains("lens")) {
-    const Json& lens = which["lens"];
-    const Json& plane = lens.contains("best_plane") ? lens["best_plane"] : lens;
-    const auto x = number_at(plane, "peak_x"), efficiency = number_at(plane, "focusing_efficiency");
-    if (x) summary.spot = {*x, efficiency, number_at(lens, "peak_y"), number_at(plane, "spot_width")};
-  }
-  const Json sizes = which.value("cross_sections", Json::object());
-  summary.scattering = number_at(sizes, "scattering");
-  summary.absorption = number_at(sizes, "absorption");
-  // The file names a polarization only where the fields do not vary along z, and cross-sections are widths.
-  summary.cross_section_unit = summary.polarization.empty() ? unit + "^2" : unit;
-  for (const Json& order : which.value("orders", Json::array()))
-    summary.orders.push_back(
-        {order.at("side"), order.at("order"), order.at("angle"), order.at("efficiency")});
-  return summary;
-}
-
 void add_measurements(const CaseMeasurements& measured, Json& object) {
   object["monitors"] = Json::object();
   for (const MonitorResult& monitor : measured.monitors)
@@ -132,9 +95,9 @@ Json case_json(const Job::Contents& job, const std::optional<Findings>& findings
   if (!findings) return object;
   const CaseResult& result = findings->evaluation.cases[index];
   set_if(object, "objective", result.objective);
-  if (const std::string& type = job.objective_types[index];
-      type == "gaussian_overlap" || type == "mode_overlap")
-    set_if(object, "objective_db", decibels(result.objective));
+  const std::string& type = job.objective_types[index];
+  if ((type == "gaussian_overlap" || type == "mode_overlap") && result.objective > 0)
+    object["objective_db"] = 10 * std::log10(*result.objective);
   if (!which.constraints.empty()) object["constraints"] = result.constraints;
   object["solver_error"] = result.error;
   if (!findings->errors.empty()) object["grid_error"] = findings->errors[index];
@@ -186,50 +149,6 @@ std::string format_result(const Job::Contents& job, const RunRecord& record) {
   for (std::size_t i = 0; i < job.problem.cases.size(); ++i)
     result["cases"].push_back(case_json(job, record.findings, i));
   return format_json(result);
-}
-
-std::optional<RunSummary> finished_summary(std::string_view text) {
-  try {
-    const Json result = parse_json(text, "result.json");
-    if (result.at("status") != "finished") return {};
-    RunSummary summary;
-    summary.objective = number_at(result, "objective");
-    summary.start_objective = number_at(result, "start_objective");
-    const Json free = result.value("free", Json::object());
-    for (const auto& number : free.items()) summary.free.emplace_back(number.key(), number.value());
-    const auto described = [](const Json& owner, const Json& resolution) {
-      return solver_named(owner.value("scheme", first_release_solver().name()))
-          .describe(resolution.get<double>());
-    };
-    summary.solver = result.at("cases").at(0).value("scheme", first_release_solver().name());
-    summary.resolution = described(result.at("cases").at(0), result.at("resolution"));
-    if (result.contains("verified")) {
-      const Json& verified = result["verified"];
-      summary.verified_objective = number_at(verified, "objective");
-      summary.verified_resolution = described(verified, verified.at("resolution"));
-      summary.converged = verified.value("converged", true);
-    }
-    summary.unit = result.value("unit", "");
-    const Json checked = result.value("verified", Json::object()).value("cases", Json::array());
-    for (const Json& which : result.at("cases")) {
-      const std::size_t index = summary.cases.size();
-      const bool verified = index < checked.size() && which.contains("objective");
-      summary.cases.push_back(case_summary(
-          which, verified ? std::optional(checked[index].get<double>()) : std::nullopt, summary.unit));
-      summary.cases.back().constraints = result.value(Json::json_pointer("/verified/constraints") / index,
-                                                      which.value("constraints", std::vector<double>{}));
-      if (which.contains("grid_error"))
-        summary.error = std::max(summary.error.value_or(0), which["grid_error"].get<double>());
-    }
-    summary.iterations = static_cast<int>(result.at("history").size());
-    summary.seconds = result.at("seconds").at("total");
-    summary.warnings = result.at("warnings").get<std::vector<std::string>>();
-    return summary;
-  } catch (const Json::exception&) {
-    return {};
-  } catch (const InputError&) {
-    return {};
-  }
 }
 
 }  // namespace colonnade

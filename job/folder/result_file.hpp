@@ -32,7 +32,7 @@ struct RunRecord {
 
 std::string format_result(const Job::Contents& job, const RunRecord& record);
 
-/// The leading figures of a result, if it is that of a finished run.
+/// The leading figures of a result, if it is that of a finished run and is whole.
 std::optional<RunSummary> finished_summary(std::string_view result);
 
 }  // namespace colonnade

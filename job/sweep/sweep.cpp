@@ -13,6 +13,7 @@
 #include "colonnade/errors.hpp"
 #include "design/design_space.hpp"
 #include "job/budget.hpp"
+#include "job/overview.hpp"
 #include "job/simulation.hpp"
 #include "job/sweep/point_jobs.hpp"
 #include "job/sweep/sweep_folder.hpp"
@@ -168,7 +169,7 @@ class Sweeper {
       settings_.warn(warnings_.back());
     }
     save("finished");
-    return summary();
+    return {failed_, summary()};
   }
 
  private:
@@ -272,18 +273,20 @@ class Sweeper {
                                 {"warnings", warnings}});
   }
 
-  SweepSummary summary() const {
-    SweepSummary summary{points_.size(), failed_, {}, {}, {}, {}, seconds()};
+  std::string summary() const {
+    std::string text;
     if (const auto peak = table_.highest("objective")) {
-      summary.highest_objective = peak->value;
-      summary.highest_at = points_.describe(peak->point);
-      if (table_.cases() > 1) summary.highest_at += fmt::format(", in case {}", peak->which);
+      text = fmt::format("Highest objective: {:.5g}", peak->value);
       const auto coupling = table_.highest("objective_db");
       if (coupling && coupling->point == peak->point && coupling->which == peak->which)
-        summary.decibels = coupling->value;
+        text += fmt::format(" ({:.2f} dB)", coupling->value);
+      text += fmt::format(" at {}{}\n", points_.describe(peak->point),
+                          table_.cases() > 1 ? fmt::format(", in case {}", peak->which) : "");
     }
-    if (const auto worst = table_.highest("grid_error")) summary.largest_error = worst->value;
-    return summary;
+    if (const auto worst = table_.highest("grid_error"))
+      text += fmt::format("Largest estimated error: {:.2g}%\n", 100 * worst->value);
+    return text + fmt::format("Solved {} of {} points in {}.", points_.size() - failed_, points_.size(),
+                              format_seconds(seconds()));
   }
 
   const SweepFolder folder_;

@@ -17,14 +17,9 @@ struct SweepSettings : WorkSettings {
   std::function<void(const SweepProgress&)> on_progress{};
 };
 
-/// The leading figures. sweep.csv has the rest.
 struct SweepSummary {
-  std::size_t points = 0, failed = 0;
-  std::optional<double> highest_objective;
-  std::string highest_at;               ///< Its point and case, in words.
-  std::optional<double> decibels;       ///< That objective's, if it is a coupling efficiency.
-  std::optional<double> largest_error;  ///< Of those that the points estimate for themselves.
-  double seconds = 0;
+  std::size_t failed = 0;
+  std::string text;  ///< The leading figures, in lines for a person. sweep.csv has the rest.
 };
 
 /// A job file or a run's folder; or a job's `text`, whose paths are relative to `path`.
