@@ -2,11 +2,9 @@
 
 #include <fmt/format.h>
 
-#include "app/cli/python_tool.hpp"
 #include "app/cli/signals.hpp"
 #include "design/gradient_check.hpp"
 #include "design/registry.hpp"
-#include "job/folder/durable.hpp"
 #include "job/folder/ownership.hpp"
 #include "job/overview.hpp"
 #include "job/reading/text.hpp"

@@ -39,10 +39,6 @@ Console::Console() : terminal_(draws_bars()) {
   log_->set_pattern("%^%v%$");
 }
 
-Console::~Console() {
-  end_bar();
-}
-
 void Console::draw_bar(std::size_t count, std::size_t total, const std::string& text) {
   const std::string bar(std::min(bar_cells, bar_cells * count / std::max<std::size_t>(total, 1)), '=');
   const std::string line = fmt::format("[{:<{}}] {}/{}{}", bar, bar_cells, count, total, text);

@@ -5,7 +5,6 @@
 #include <memory>
 #include <string>
 
-#include "job/run.hpp"
 #include "job/sweep/sweep.hpp"
 
 namespace spdlog {
@@ -18,7 +17,7 @@ namespace colonnade {
 class Console {
  public:
   Console();
-  ~Console();
+  ~Console() { end_bar(); }
 
   /// For every process but one, where several share a run. Errors are still shown.
   void silence() { silent_ = true; }

@@ -8,7 +8,6 @@
 
 #include "app/cli/commands.hpp"
 #include "app/cli/processes.hpp"
-#include "app/cli/python_tool.hpp"
 #include "app/cli/signals.hpp"
 #include "colonnade/errors.hpp"
 #include "job/control_groups.hpp"

@@ -1,5 +1,4 @@
-#include "app/cli/python_tool.hpp"
-
+// Starts the commands that are written in Python, `export` and `report`, and rounds edges for the first.
 #include <fmt/format.h>
 #include <spawn.h>
 #include <sys/wait.h>
@@ -64,9 +63,7 @@ std::vector<fs::path> interpreters(const fs::path& program_folder) {
 
 /// The child inherits it. This process only waits from here on.
 void set_environment(const fs::path& program) {
-  std::string search_path;
-  for (const std::string& folder : absolute_folders("PYTHONPATH"))
-    search_path += (search_path.empty() ? "" : ":") + folder;
+  const std::string search_path = fmt::format("{}", fmt::join(absolute_folders("PYTHONPATH"), ":"));
   setenv("PYTHONPATH", search_path.c_str(), /*replace=*/1);
   setenv("_COLONNADE_PROGRAM", program.c_str(), /*replace=*/1);
 }

@@ -1,9 +1,6 @@
 // The format of design.json.
 #pragma once
 
-#include <string>
-#include <vector>
-
 #include "design/problem.hpp"
 #include "job/reading/json_text.hpp"
 

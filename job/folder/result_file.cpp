@@ -6,7 +6,6 @@
 
 #include "core/polarization.hpp"
 #include "job/reading/json_text.hpp"
-#include "solver/interface/table.hpp"
 
 namespace colonnade {
 namespace {

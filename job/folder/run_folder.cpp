@@ -155,10 +155,6 @@ std::unique_ptr<FieldsFile> RunFolder::start_fields(const std::string& unit) con
   return writes_ ? std::make_unique<FieldsFile>(path_ / names::fields, unit) : nullptr;
 }
 
-void RunFolder::remove_fields() const {
-  if (writes_) remove_file(path_ / names::fields);
-}
-
 void RunFolder::bind(const Job::Contents& job) {
   if (!writes_) return;
   // The file as the run began with it, so that the sum outlives new defaults and another spelling.

@@ -33,7 +33,9 @@ class RunFolder : public WorkFolder {
   void write_design(const Job::Contents& job, const DesignValues& values) const;
   /// Removes the old one. Empty where this process does not write.
   std::unique_ptr<FieldsFile> start_fields(const std::string& unit) const;
-  void remove_fields() const;
+  void remove_fields() const {
+    if (writes_) remove_file(path_ / names::fields);
+  }
 
   /// Ties the checkpoints to the job that the folder holds. Call it before those below.
   void bind(const Job::Contents& job);

@@ -112,10 +112,6 @@ Journal::Journal(std::filesystem::path file, const std::function<void(const Poin
   if (whole == 0) append(on_one_line({{"version", journal_format_version}}) + '\n');
 }
 
-void Journal::append(std::string_view lines) const {
-  if (const int code = out_.write(lines); code != 0) fail_to("write", file_, code);
-}
-
 void Journal::flush() const {
   if (::fdatasync(out_.number()) != 0 && errno != EINVAL) fail_to("write", file_, errno);
 }

@@ -35,7 +35,9 @@ class Journal {
   Journal(std::filesystem::path file, const std::function<void(const PointOutcome&)>& visit);
 
   /// Once this returns, the lines survive the end of the process. One thread may call it at a time.
-  void append(std::string_view lines) const;
+  void append(std::string_view lines) const {
+    if (const int code = out_.write(lines); code != 0) fail_to("write", file_, code);
+  }
   /// And then a power cut too.
   void flush() const;
 

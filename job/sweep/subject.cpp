@@ -1,5 +1,4 @@
-#include "job/sweep/subject.hpp"
-
+// Reads what a sweep starts from: a job, or the job and the design of a run.
 #include <fmt/format.h>
 
 #include <map>
@@ -14,7 +13,7 @@
 #include "job/reading/schema.hpp"
 #include "job/reading/text.hpp"
 #include "job/regions/format.hpp"
-#include "job/sweep/paths.hpp"
+#include "job/sweep/point_jobs.hpp"
 #include "job/units.hpp"
 
 namespace colonnade {

@@ -5,13 +5,9 @@
 #include <algorithm>
 #include <array>
 #include <charconv>
-#include <cmath>
-#include <limits>
 
 namespace colonnade {
 namespace {
-
-constexpr double absent = std::numeric_limits<double>::quiet_NaN();
 
 /// Puts the objective first, and order -2 before -1 and 9 before 10.
 std::vector<std::pair<long, std::string_view>> sort_key(std::string_view path) {
@@ -52,7 +48,7 @@ void SweepTable::add(const PointOutcome& outcome) {
     std::vector<double>& row = entry.rows.at(which);
     for (const auto& figure : outcome.cases[which].items()) {
       Column& column = columns_.try_emplace(figure.key(), Column{columns_.size(), {}}).first->second;
-      row.resize(columns_.size(), absent);
+      row.resize(columns_.size(), NAN);
       if (!figure.value().is_string()) {
         row[column.index] = figure.value().get<double>();
         continue;
@@ -72,8 +68,7 @@ std::optional<SweepTable::Peak> SweepTable::highest(const std::string& figure) c
   std::optional<Peak> peak;
   for (const auto& [point, entry] : done_) {
     for (std::size_t which = 0; which < cases_; ++which) {
-      const std::vector<double>& row = entry.rows[which];
-      const double value = column->second.index < row.size() ? row[column->second.index] : absent;
+      const double value = column->second.in(entry.rows[which]);
       if (!std::isnan(value) && (!peak || value > peak->value)) peak = {value, point, which};
     }
   }
@@ -101,9 +96,8 @@ std::string SweepTable::csv() const {
     for (std::size_t which = 0; which < cases_; ++which) {
       for (const double value : points_.at(point)) append_cell(value, text);
       text += std::to_string(which) + ',';
-      const std::vector<double>& row = entry.rows[which];
       for (const Column* column : columns) {
-        const double value = column->index < row.size() ? row[column->index] : absent;
+        const double value = column->in(entry.rows[which]);
         const bool is_word = value >= 0 && value < static_cast<double>(column->words.size());
         is_word ? append_cell(column->words[static_cast<std::size_t>(value)], text)
                 : append_cell(value, text);

@@ -1,6 +1,7 @@
 // The figures of the points that are done, and the format of sweep.csv.
 #pragma once
 
+#include <cmath>
 #include <map>
 #include <unordered_map>
 
@@ -38,6 +39,7 @@ class SweepTable {
   struct Column {
     std::size_t index = 0;
     std::vector<std::string> words;  ///< If it holds text, of which its rows hold the numbers.
+    double in(const std::vector<double>& row) const { return index < row.size() ? row[index] : NAN; }
   };
 
   const SweepPoints& points_;
