@@ -257,6 +257,25 @@ def test_a_stopped_sweep_goes_on_to_the_same_table(stop, tmp_path):
     assert "has finished" in colonnade(*again).stderr and table(broken) == table(whole)
 
 
+@pytest.mark.parametrize(
+    "stored", sorted((ROOT / "tests/cli/stored_sweeps").iterdir()), ids=lambda path: path.name
+)
+def test_a_released_sweep_that_was_cut_short_resumes(stored, tmp_path):
+    folder = shutil.copytree(stored, tmp_path / "copy")
+    journal = folder / "points.jsonl"
+    lines = journal.read_bytes().splitlines(keepends=True)
+    journal.write_bytes(b"".join(lines[:3]) + lines[3][:40])
+    (folder / "sweep.csv").unlink()
+    save(folder / "sweep.json", load(folder / "sweep.json") | {"status": "running", "solved": 0})
+    assert "Resuming with 2 of 4" in colonnade("resume", folder).stderr
+    assert load(folder / "sweep.json")["status"] == "finished"
+    before, after = table(stored), table(folder)
+    for old, new in zip(before[:2], after[:2], strict=True):
+        assert {name: new.get(name, "") for name in old} == old
+    for old, new in zip(before[2:], after[2:], strict=True):
+        assert float(new["objective"]) == pytest.approx(float(old["objective"]), rel=1e-3)
+
+
 def test_a_folder_that_holds_other_work_is_kept_unless_overwritten(tmp_path):
     rows = sweep(tmp_path, film(), "wavelength=0.5,0.6")
     assert "different values" in sweep(tmp_path, film(), "wavelength=0.5,0.7", code=2).stderr
