@@ -34,7 +34,7 @@ State BlochField::particular(std::size_t segment, double x) const {
   const std::size_t size = section.roots.size();
   State state{Vector(size), Vector(size)};
   for (const Load::Wave& wave : load_.waves) {
-    const Complex* shares = section.modes.vectors[cell_.model.sections.node(wave.side)];
+    const Complex* shares = section.modes.vectors[cell_.model.node(wave.side)];
     const Complex here = wave.weight * std::polar(1.0, wave.kx * x);
     for (std::size_t i = 0; i < size; ++i) {
       const Complex value = here * shares[i] * reciprocal(wave.kx * wave.kx - section.modes.squares[i]);
@@ -61,7 +61,7 @@ BlochField::BlochField(const Cell& cell, const walls::DenseElimination& factors,
                        const walls::DenseElimination::Closure& closure, Load load)
     : cell_(cell), phase_(closure.phase), load_(std::move(load)) {
   const std::vector<Segment>& segments = cell.segments();
-  const std::size_t size = cell.model.sections.basis().size();
+  const std::size_t size = cell.model.basis().size();
   std::vector<Vector> loads(segments.size() + 1, Vector(size));
   ends_.reserve(segments.size());
   for (std::size_t s = 0; s < segments.size(); ++s) {
@@ -147,7 +147,7 @@ std::array<Complex, 2> BlochField::traces(double kx) const {
     std::array<Complex, 2> driven{};
   };
   std::vector<Sum> sums;
-  const std::size_t size = cell_.model.sections.basis().size();
+  const std::size_t size = cell_.model.basis().size();
   Complex at_right = std::polar(1.0, -kx * cell_.segments().front().x.low);
   for (std::size_t s = 0; s < ends_.size(); ++s) {
     const Segment& segment = cell_.segments()[s];
@@ -174,8 +174,8 @@ std::array<Complex, 2> BlochField::traces(double kx) const {
   std::array<Complex, 2> found{};
   for (const auto& [section, ends, driven] : sums) {
     const walls::Modes& modes = section->modes;
-    const Complex *below = modes.vectors[cell_.model.sections.node(Side::Below)],
-                  *above = modes.vectors[cell_.model.sections.node(Side::Above)];
+    const Complex *below = modes.vectors[cell_.model.node(Side::Below)],
+                  *above = modes.vectors[cell_.model.node(Side::Above)];
     for (std::size_t i = 0; i < size; ++i) {
       const Complex mean = (ends[i] + driven[0] * below[i] + driven[1] * above[i]) *
                            reciprocal(kx * kx - modes.squares[i]) / cell_.period();

@@ -29,6 +29,16 @@ struct Load {
   void add(const Load& other, Complex factor);
 };
 
+/// A measurement as c = offset + integral over the cell of f^T u. That f is also the load of the adjoint
+/// solve.
+struct MeasurementLoad {
+  /// Takes a PointField or an OrderAmplitude.
+  MeasurementLoad(const Measurement& measurement, const Diffraction& light, const Cell& cell);
+
+  Complex offset;
+  Load load;
+};
+
 /// A vector and its derivative along x.
 struct State {
   Vector value, slope;
@@ -73,5 +83,9 @@ class BlochField {
   std::vector<Ends> ends_;
   double error_ = 0;
 };
+
+/// Adds to `sum`, which is in the job's unit. Edges that share a wall get the mean of their two one-sided
+/// derivatives.
+void add_derivatives(const BlochField& forward, const BlochField& adjoint, Derivatives& sum);
 
 }  // namespace colonnade::periodic

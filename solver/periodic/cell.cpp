@@ -99,10 +99,6 @@ Vector Cell::painted(const Stretch& stretch, std::size_t changed, int change) co
   return slabs;
 }
 
-Vector Cell::painted(const Segment& segment, std::size_t course, int change) const {
-  return painted(stretches_[segment.stretch], course, change);
-}
-
 void Cell::add_segment(Interval x, std::size_t stretch, const std::shared_ptr<const CrossSection>& section,
                        int cuts) {
   Segment segment{x, stretch, section, {}, {}};
@@ -140,7 +136,7 @@ Cell::Cell(const CellModel& model, const Edges& edges, const std::function<void(
   for (Index first = 0; first < std::ssize(found); first += sections_together) {
     if (poll) poll();
     parallel_for(std::min(sections_together, std::ssize(found) - first), 1,
-                 [&](Index i, Index) { found[first + i] = model.sections.with(distinct[first + i]); });
+                 [&](Index i, Index) { found[first + i] = model.section_with(distinct[first + i]); });
   }
 
   std::vector<std::size_t> first_segments;

@@ -3,7 +3,7 @@
 #pragma once
 
 #include "solver/chain/dense_elimination.hpp"
-#include "solver/periodic/cross_sections.hpp"
+#include "solver/periodic/cell_model.hpp"
 
 namespace colonnade::periodic {
 
@@ -50,7 +50,9 @@ class Cell {
     return stretches_[segment.stretch].cover[course];
   }
   /// The permittivity of each slab in a segment, if `change` more pillars of the course lay over it.
-  Vector painted(const Segment& segment, std::size_t course, int change) const;
+  Vector painted(const Segment& segment, std::size_t course, int change) const {
+    return painted(stretches_[segment.stretch], course, change);
+  }
 
  private:
   /// What lies between two neighbouring walls.

@@ -1,13 +1,11 @@
 // Periodic structures on walls: the chain of segments of one cell, closed on itself by the Bloch phase.
 // docs/periodic.md is the overview. Lengths are in wavelengths. The files, in the order of a solve:
 //
-//     slices, tiling     the scene as rectangles
+//     tiling             the scene as rectangles
 //     diffraction        the orders of one plane wave
-//     cell_plan          the choice of basis across the thickness
-//     cross_sections     that basis, and the modes of each cross-section
+//     cell_model         the basis across the thickness, and the modes of each cross-section
 //     cell, bloch_field  a design's segments, and the field that solves them
-//     measurement_load   measurements
-//     gradient           their derivatives by the edges
+//     measurements       measurements as loads, and their derivatives by the edges
 //     solution           what the monitors see
 #pragma once
 

@@ -56,7 +56,7 @@ double absorbed_in_slabs(const BlochField& field) {
     const Vector& permittivities = segment.section->permittivities;
     if (std::ranges::all_of(permittivities, [](Complex each) { return each.imag() == 0; })) continue;
     const auto [known, is_new] = losses.try_emplace(segment.section.get());
-    if (is_new) known->second = model.sections.basis().losses(permittivities);
+    if (is_new) known->second = model.basis().losses(permittivities);
     const auto& [mass, stiffness] = known->second;
     const double half = segment.x.length() / 2;
     for (double from = 0, to = 0; from < half; from = to) {
@@ -107,7 +107,7 @@ CellSolution::CellSolution(const Setting& setting, std::size_t light, const Edge
   const OrderRange range = light_.orders_within(light_.densest());
   const auto waves = outgoing(fields, light_, range);
   for (const Side side : both_sides) {
-    const Complex stretch = model.basis.crystals.stretch(light_.permittivity(side));
+    const Complex stretch = model.basis_plan.crystals.stretch(light_.permittivity(side));
     for (int order = range.first; order <= range.last; ++order) {
       if (!light_.travels(side, order)) continue;
       const Complex wave = waves[order - range.first][index_of(side)];
@@ -160,7 +160,7 @@ std::vector<Fields> CellSolution::inside(std::span<const double> x, std::span<co
     for (std::size_t i = 0; i < heights.size(); ++i) {
       const double y = heights[i] / medium.wavelength;
       const std::optional<Side> side = light_.side_of(y);
-      if (!side) inner_rows.emplace_back(out.data() + i * x.size(), cell.model.sections.basis().shapes_at(y));
+      if (!side) inner_rows.emplace_back(out.data() + i * x.size(), cell.model.basis().shapes_at(y));
       if (side && &field == &fields_.front()) fill_outer_row(*side, x, heights[i], out.data() + i * x.size());
     }
     parallel_for(inner_rows.empty() ? 0 : std::ssize(x), columns_per_task, [&](Index begin, Index end) {

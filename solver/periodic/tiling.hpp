@@ -1,14 +1,19 @@
-// A scene as rectangles on the slabs of slices.hpp. No design enters it. Lengths are in wavelengths.
+// A scene as rectangles on slabs. No design enters it. Lengths are in wavelengths. Every flat face cuts the
+// thickness. A slanted or curved side becomes a staircase, whose steps shrink as the level rises, so that two
+// levels tell the error of the slicing along with the rest.
 #pragma once
 
 #include <algorithm>
 
-#include "solver/periodic/slices.hpp"
+#include "solver/interface/solver.hpp"
 
 namespace colonnade::periodic {
 
 /// Past this, finding the modes of one cross-section takes half a minute.
 inline constexpr int most_functions = 800;
+
+/// A coarse staircase has half the steps of the fine one.
+enum class Stairs { Fine, Coarse };
 
 /// The slabs from `first` up to, but without, `end`.
 struct SlabRange {
@@ -49,7 +54,7 @@ struct Tiling {
   double densest() const { return std::ranges::max(slabs, {}, &Slab::index).index; }
 
   double wavelength, period;
-  bool has_stairs = false;
+  bool has_stairs = false;  ///< Whether a sharp side is slanted or curved.
   std::vector<Slab> slabs;
   std::vector<Tile> tiles;      ///< In the order in which they are painted.
   std::vector<Course> courses;  ///< Likewise, on top of the tiles.

@@ -1,8 +1,9 @@
-#include "solver/periodic/cell_plan.hpp"
+#include "solver/periodic/cell_model.hpp"
 
 #include <algorithm>
 #include <cmath>
 
+#include "core/polarization.hpp"
 #include "solver/thickness/basis_plan.hpp"
 
 namespace colonnade::periodic {
@@ -76,7 +77,7 @@ struct Leak {
 std::vector<Leak> leaks_of(const CellPlan& plan, Side side, double tolerance) {
   const double densest = std::max(plan.tiling.densest(), plan.lights.front().densest());
   const double grazing = std::max(least_grazing, grazing_share * tolerance);
-  const double falling = plan.basis.polarization == Polarization::TE ? te_falling : tm_falling;
+  const double falling = plan.basis_plan.polarization == Polarization::TE ? te_falling : tm_falling;
   std::vector<Leak> leaks;
   for (const Diffraction& light : plan.lights) {
     const auto add = [&](int order) {
@@ -111,22 +112,69 @@ std::vector<Complex> absorbed_waves(std::vector<Leak> leaks, double tolerance) {
   return waves;
 }
 
+/// Each list is led by its length, so that no key is the start of another basis's.
+Store::Key key_of_plan(const walls::BasisPlan& plan) {
+  Vector numbers{{duality_sign(plan.polarization), static_cast<double>(plan.elements.size())}};
+  for (const walls::Element& element : plan.elements)
+    numbers.insert(numbers.end(),
+                   {{element.y.low, element.y.high}, Complex(element.degree, element.slab), element.bare});
+  for (const walls::OuterChain& chain : plan.chains) {
+    numbers.insert(numbers.end(), {chain.permittivity, static_cast<double>(chain.waves.size())});
+    numbers.insert(numbers.end(), chain.waves.begin(), chain.waves.end());
+  }
+  numbers.emplace_back(static_cast<double>(plan.crystals.known.size()));
+  for (const auto& [label, across] : plan.crystals.known) numbers.insert(numbers.end(), {label, across});
+  return walls::key_of(numbers);
+}
+
+/// The value is about as large as so many matrices of this size.
+template <class Make>
+auto stored(Store& store, Store::Key key, int matrices, int size, const Make& make) {
+  using Value = const decltype(make());
+  if (const auto kept = store.find(key)) return std::static_pointer_cast<Value>(kept);
+  auto value = std::make_shared<Value>(make());
+  store.keep(std::move(key), value, static_cast<double>(sizeof(Complex)) * matrices * size * size);
+  return value;
+}
+
 }  // namespace
 
 CellPlan::CellPlan(const Setting& setting, double level, Stairs stairs)
     : tiling(setting, walls::richness_of(level), stairs),
-      basis{setting.medium.polarization, {}, {}, {setting.medium, setting.scene}} {
+      basis_plan{setting.medium.polarization, {}, {}, {setting.medium, setting.scene}} {
   const double richness = walls::richness_of(level);
   for (int slab = 0; slab < std::ssize(tiling.slabs); ++slab)
-    add_elements(tiling, slab, basis.polarization, richness, stairs, basis.elements);
+    add_elements(tiling, slab, basis_plan.polarization, richness, stairs, basis_plan.elements);
   for (const Side side : both_sides)
-    basis.chains[index_of(side)].permittivity =
+    basis_plan.chains[index_of(side)].permittivity =
         walls::label_of(setting.medium, setting.medium.outer_layer(side));
   for (const Light& light : setting.lights)
-    lights.emplace_back(basis, tiling.period, richness, std::get<PlaneWave>(light.spec));
+    lights.emplace_back(basis_plan, tiling.period, richness, std::get<PlaneWave>(light.spec));
   const double tolerance = lean_reflection * std::pow(richness, -reflection_rate);
   for (const Side side : both_sides)
-    basis.chains[index_of(side)].waves = absorbed_waves(leaks_of(*this, side, tolerance), tolerance);
+    basis_plan.chains[index_of(side)].waves = absorbed_waves(leaks_of(*this, side, tolerance), tolerance);
+}
+
+CellModel::CellModel(CellPlan plan, Store* shared, double weight)
+    : CellPlan(std::move(plan)),
+      weight(weight),
+      store_(shared != nullptr ? *shared : own_),
+      key_(key_of_plan(basis_plan)),
+      basis_(stored(store_, key_, 1, basis_plan.size(), [&] { return walls::Basis(basis_plan); })) {}
+
+std::shared_ptr<const CrossSection> CellModel::section_with(const Vector& slabs) const {
+  Store::Key key = key_;
+  for (const double part : walls::key_of(slabs)) key.push_back(part);
+  return stored(store_, std::move(key), 3, basis_->size(), [&] {
+    CrossSection section{basis_->on_elements(slabs), {}, {}, {}};
+    section.modes = basis_->modes(section.permittivities);
+    section.transposed_duals = section.modes.duals.transposed();
+    for (const Complex square : section.modes.squares) {
+      const Complex root = std::sqrt(square);
+      section.roots.push_back(root.imag() < 0 ? -root : root);
+    }
+    return section;
+  });
 }
 
 }  // namespace colonnade::periodic
