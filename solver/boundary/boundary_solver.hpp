@@ -4,12 +4,12 @@
 // which suits devices of up to some tens of wavelengths. It gives no gradients. The files, in the order of a
 // solve:
 //
-//     curve, boundary   the regions, and the arcs between them
+//     boundary          the regions, and the arcs between them
 //     mesh              panels and their nodes
-//     potentials        the singular part of Green's formula
-//     echo              the rest, in a layered background
-//     fields, solution  what objectives and monitors see
-//     periodic          the same with a period
+//     potentials        the singular part of Green's formula, and the fields that follow from the unknowns
+//     echo              the rest of that formula, in a layered background
+//     discretization    the dense system
+//     finite, periodic  the solves without and with a period, and what objectives and monitors see of them
 #pragma once
 
 #include "solver/interface/solver.hpp"

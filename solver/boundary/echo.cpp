@@ -39,12 +39,6 @@ Echo::Echo(const Mesh& mesh) : mesh_(mesh), medium_(mesh.boundary.medium_of(back
   }
 }
 
-double Echo::from_faces(double y) const {
-  double least = HUGE_VAL;
-  for (const double face : medium_.faces) least = std::min(least, std::abs(y - face));
-  return least;
-}
-
 std::vector<ContourNode> Echo::contour(double reach) const {
   if (waves_.empty()) return {};
   const double k0 = medium_.wavenumber(), limit = spectrum_limit(medium_);
@@ -114,7 +108,7 @@ void Echo::add_rows(std::span<const Target> targets, Matrix& matrix,
   }
   const Index waves = std::ssize(waves_);
   for (Index first = 0; first < std::ssize(nodes); first += nodes_together) {
-    if (poll) poll();
+    poll();
     const Index count = std::min(nodes_together, std::ssize(nodes) - first);
     Matrix reading(std::ssize(rows), count * waves), sending(count * waves, matrix.columns());
     parallel_for(count, 1, [&](Index number, Index) {

@@ -6,7 +6,7 @@
 
 #include "core/outline.hpp"
 #include "solver/background/green/contour.hpp"
-#include "solver/boundary/fields.hpp"
+#include "solver/boundary/potentials.hpp"
 
 namespace colonnade::boundary {
 
@@ -46,7 +46,11 @@ class Echo {
   void for_senders(const StackSpectrum& stack, LayerWave wave, double origin, const Visit& visit) const;
   /// To a moment of 1. The singular terms are left in only if it is to be `whole`.
   Wave response(const StackSpectrum& stack, LayerWave wave, int layer, double y, bool whole) const;
-  double from_faces(double y) const;
+  double from_faces(double y) const {
+    double least = HUGE_VAL;
+    for (const double face : medium_.faces) least = std::min(least, std::abs(y - face));
+    return least;
+  }
 
   const Mesh& mesh_;
   const Medium& medium_;

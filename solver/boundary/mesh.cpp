@@ -86,7 +86,7 @@ class Cutter {
  private:
   bool is_metal(const Arc& arc) const {
     return std::ranges::any_of(arc.regions, [&](int region) {
-      return boundary_.medium_of(region).permittivity[region == background ? arc.layer : 0].real() < 0;
+      return boundary_.medium_of(region).permittivity[arc.layer_in(region)].real() < 0;
     });
   }
 

@@ -3,10 +3,13 @@
 //     u(r) = incident wave + integral over its boundary of (u dG/dn' / p - G q).
 // Here G is the part that is singular: the wave in the source's own layer, and its images in the two nearest
 // faces, each as strong as in statics. echo.hpp has the rest, which a uniform region does without.
+// The unknowns are u and q of the first site, those of the second, and so on.
 #pragma once
 
 #include <functional>
 
+#include "core/algebra/dense.hpp"
+#include "solver/background/green/stack.hpp"
 #include "solver/boundary/mesh.hpp"
 
 namespace colonnade::boundary {
@@ -22,7 +25,9 @@ using Jet = std::array<Complex, 3>;
 
 /// In statics, G in the layer `other` is this times that of a source with p = 1 in the layer `own` next to
 /// it, and the image in their face has this less the source's p.
-Complex static_transmission(const Medium& medium, int own, int other);
+inline Complex static_transmission(const Medium& medium, int own, int other) {
+  return 2.0 / (1.0 / slope_divisor(medium, own) + 1.0 / slope_divisor(medium, other));
+}
 
 /// strength (i/4) H0(k r), seen from a target or from its image.
 struct Term {
@@ -46,7 +51,10 @@ inline constexpr double decay = 14;
 inline constexpr double followed = 16;
 double followed_wavenumber(const Medium& medium);
 /// The weight of a wave at this share of the last kx. An abrupt end would leave ripples.
-double smooth_end(double share);
+inline double smooth_end(double share) {
+  constexpr int sharpness = 12;
+  return std::exp(-decay * std::pow(share, sharpness));
+}
 
 /// Takes a site, and what its u and its q add to the field.
 using Influence = std::function<void(Index site, const Jet& by_value, const Jet& by_flux)>;
@@ -54,5 +62,21 @@ using Influence = std::function<void(Index site, const Jet& by_value, const Jet&
 /// The target may lie as near to a panel as rounding allows.
 void for_potentials(const Mesh& mesh, const Target& target, const std::optional<Repetition>& repetition,
                     bool with_slopes, const Influence& influence);
+
+/// A point on an outline belongs to the side above it, or to its right.
+Target target_at(const Mesh& mesh, Point point);
+
+/// The boundary integral. `rest` is what the background's G has beyond its singular terms.
+Fields scattered_at(const Mesh& mesh, const Vector& unknowns, const Target& target, Jet rest,
+                    const std::optional<Repetition>& repetition = {});
+
+/// The power that flows into the shapes that absorb, but for those of the region `skipped`.
+double absorbed_in_shapes(const Mesh& mesh, const Vector& unknowns, int skipped = background);
+
+/// In wavelengths, from a device to the levels at which its plane waves are taken. The sites' spacing has
+/// faded from the field by then.
+inline constexpr double room = 0.3;
+/// Without `inside`.
+Footprint footprint_of(const Medium& medium, const Scene& scene);
 
 }  // namespace colonnade::boundary
