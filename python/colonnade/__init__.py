@@ -21,10 +21,10 @@ if TYPE_CHECKING:
         PointField,
     )
     from ._problem import GradientCheck, Problem
-    from ._report import report
     from ._result import Result, load
     from ._running import Progress, resume, run, sweep
     from ._sweep import Sweep
+    from .figures.page import report
 
     __version__: str
 
@@ -40,7 +40,7 @@ _MODULES = {
     "._running": ("Progress", "resume", "run", "sweep"),
     "._sweep": ("Sweep",),
     "._core": ("__version__",),
-    "._report": ("report",),
+    ".figures.page": ("report",),
 }  # fmt: skip
 
 __all__ = [

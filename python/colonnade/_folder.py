@@ -1,16 +1,20 @@
 """Reads the JSON files of a run's folder. Needs only the standard library."""
 
+import copy
 import json
 import warnings
 import zlib
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 from ._files import NANOMETRES, Json, PathLike, read_json, understanding
 from ._geometries import Geometry, geometry_of
-from ._paths import set_number
 from ._regions import Region, kind_of
 from .errors import InputError
+
+# A case takes these from the job, unless it has its own.
+INHERITED = ("wavelength", "source", "objective")
 
 
 @dataclass(frozen=True)
@@ -72,7 +76,7 @@ def read_folder(folder: PathLike) -> RunFolder:
         design = read_json(file) if job.get("design") or (job.get("free") and file.exists()) else {}
         free = {key: float(value) for key, value in design.get("free", {}).items()}
         for key, value in free.items():
-            set_number(job, key, value)
+            _set_number(job, key, value)
         regions = _read_regions(job, design, file) if job.get("design") else []
         run = RunFolder(path, job, result, geometry_of(job), regions, free, edits + _edited_inputs(path))
         _require_own_result(run)
@@ -135,3 +139,32 @@ def _read_regions(job: Json, design: Json, file: Path) -> list[Region]:
     scale = NANOMETRES[design["unit"]] / NANOMETRES[job["unit"]]
     pairs = enumerate(zip(job["design"], design["regions"], strict=True))
     return [kind_of(keys).read(keys, number, file, stored, scale) for number, (keys, stored) in pairs]
+
+
+def _set_number(job: Json, path: str, value: float) -> None:
+    """At a path with dots, such as design.0.y.1. In an inherited key it also sets each case's own copy."""
+    words = path.split(".")
+    cases = job.get("cases", [])
+    if words[0] == "cases" and cases and words[2] in INHERITED and words[2] in job:
+        cases[int(words[1])].setdefault(words[2], copy.deepcopy(job[words[2]]))
+    for owner in [job, *cases] if words[0] in INHERITED else [job]:
+        _set(owner, words, value)
+
+
+def _set(owner: Any, words: list[str], value: float) -> None:
+    if isinstance(owner, list):
+        key: int | str | None = int(words[0])
+        rest = words[1:]
+    else:
+        # The name of a material may hold dots.
+        ends = (end for end in range(len(words), 0, -1) if ".".join(words[:end]) in owner)
+        end = next(ends, 0)
+        key, rest = ".".join(words[:end]) or None, words[end:]
+    if key is None:
+        return
+    if not rest:
+        owner[key] = value
+        return
+    if isinstance(owner[key], int | float):  # A real index, of which the path names one part.
+        owner[key] = [owner[key], 0.0]
+    _set(owner[key], rest, value)

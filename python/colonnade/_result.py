@@ -54,7 +54,7 @@ class Result:
         return f"<Result {self.status}: objective {self.objective}, verified {self.verified}, {self.folder}>"
 
     def _repr_html_(self) -> str:
-        from .figures.notebook import summary
+        from .figures.page import summary
 
         return summary(self._run)
 
@@ -63,7 +63,7 @@ class Result:
 
         Without a name it is the first of the case. A notebook shows it, and `savefig` keeps it.
         """
-        from .figures.notebook import figure
+        from .figures.page import figure
 
         self._case(case)
         return figure(self._run, name, case)

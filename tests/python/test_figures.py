@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import colonnade
-from colonnade._geometries.cylindrical import phase
+from colonnade._geometries.cylindrical import plates
 from colonnade.figures import tables
 from colonnade.figures.case import cases_of
 from support import lens, pillars, write_run
@@ -123,7 +123,7 @@ def test_a_perfect_lens_has_no_phase_error_up_to_its_rim(tmp_path, focus):
         {"x": x, "y": line, "Ez": field, "ideal_phase": 0 * x}, {"focus_x": focus[0], "focus_y": focus[1]}
     )
     case = cases_of(written(tmp_path, lens(design=[pillars(10)]))._run)[0]
-    kept, residue, _, _ = phase.departure(case, view)
+    kept, residue, _, _ = plates.departure(case, view)
     assert len(kept) == len(x)
     assert np.abs(np.angle(residue[abs(x) < 9.75])).max() < 0.3
 

@@ -1,9 +1,8 @@
-"""The table of geometries. Each has a folder or a file here, and no other code asks which one a job has."""
+"""The table of geometries. Each has a folder here, and no other code asks which one a job has."""
 
 from .._files import Json
-from .cylindrical import Cylindrical
+from .cylindrical import Cylindrical, Periodic
 from .geometry import Geometry
-from .periodic import Periodic
 from .round import Round
 
 

@@ -1,12 +1,13 @@
-"""A device that has no end along z."""
+"""A device that has no end along z, and one that also repeats along x."""
 
 import math
 from collections.abc import Iterator
+from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
 from ..._files import Json
 from ..._gdsii import Mask, Polygon, encode
-from ..._regions import Region
+from ..._regions import Region, Span
 from ...errors import InputError
 from ..geometry import Geometry, Light, channels_with
 
@@ -52,3 +53,21 @@ def _rectangles(regions: list[Region], mask: Mask) -> Iterator[Polygon]:
             )
         for left, right in region.stripes(mask):
             yield mask.first_layer + region.number, (left, 0, right, 0, right, top, left, top)
+
+
+@dataclass(frozen=True)
+class Periodic(Cylindrical):
+    period: float
+
+    def settings(self, unit: str) -> list[tuple[str, object]]:
+        return [("Period", f"{self.period:g} {unit}")]
+
+    def with_images(self, spans: list[Span], low: float, high: float) -> list[Span]:
+        if not spans:
+            return []
+        first, last = (math.floor((end - spans[0][0]) / self.period) for end in (low, high))
+        shifts = (self.period * copy for copy in range(first, last + 1))
+        return [(left + shift, right + shift) for shift in shifts for left, right in spans]
+
+    def coated(self, row: Span, window: Span) -> Span:
+        return window

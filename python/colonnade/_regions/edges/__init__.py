@@ -4,7 +4,10 @@
 """
 
 import math
+import os
+import subprocess
 import warnings
+from array import array
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -14,8 +17,7 @@ from typing import TYPE_CHECKING, TypeVar
 
 from ..._files import Json, read_csv
 from ..._gdsii import Mask
-from ...errors import InputError
-from .snap import snap
+from ...errors import InputError, RunError
 
 if TYPE_CHECKING:
     from ..._fields import Array
@@ -80,13 +82,13 @@ class Edges:
 
     def parts(self, run: "RunFolder", low: float, high: float) -> list[tuple[str, "Array"]]:
         """Each outline that reaches into [low, high] with its material, in the order of painting."""
-        from .outlines import row_parts
+        from .plates import row_parts
 
         return row_parts(run, self, low, high)
 
     def outlines(self, run: "RunFolder", low: float, high: float) -> "Array":
         """Those of the bare pillars in [low, high], with the images that the geometry gives them."""
-        from .outlines import pillar_outlines
+        from .plates import pillar_outlines
 
         return pillar_outlines(self, run.geometry.with_images(self.spans, low, high), low, high)
 
@@ -104,7 +106,7 @@ class Edges:
         self._require_sizes(mask, self.values)
         width, gap = self.least_sizes(mask)
         low, high = (round(end * mask.scale) for end in self.keys["x"])
-        edges = snap([edge * mask.scale for edge in self.values], width, gap, low, high)
+        edges = _snap([edge * mask.scale for edge in self.values], width, gap, low, high)
         self._warn_of_changes(mask, edges, "a database unit that divides {}")
         return _pairs(edges)
 
@@ -116,7 +118,7 @@ class Edges:
         width, gap = (math.ceil(_RADIUS_STEPS * (size + margin)) for size in self.least_sizes(mask))
         high = math.ceil(_RADIUS_STEPS * self.keys["x"][1] * mask.scale)
         half = [_RADIUS_STEPS * edge * mask.scale for edge in self.values if edge > 0]
-        snapped = snap([-edge for edge in reversed(half)] + half, width, gap, -high, high)[len(half) :]
+        snapped = _snap([-edge for edge in reversed(half)] + half, width, gap, -high, high)[len(half) :]
         radii = [0.0] * (len(half) % 2) + [edge / _RADIUS_STEPS for edge in snapped]
         self._warn_of_changes(mask, radii, "a finer database unit")
         return _pairs(radii)
@@ -153,3 +155,27 @@ def _pairs(edges: list[_Number]) -> list[tuple[_Number, _Number]]:
 
 def _warn(message: str) -> None:
     warnings.warn(message, stacklevel=3)
+
+
+def _snap(edges: list[float], width: int, gap: int, low: int, high: int) -> list[int]:
+    """The whole numbers nearest to `edges` that keep both least sizes, within [low, high] if they fit.
+
+    The rule has one home, Spacing::snap in C++, and this calls it.
+    """
+    if not edges:
+        return []
+    needed = len(edges) // 2 * (width + gap) - gap
+    if needed > high - low:  # No pillar may be lost to a coarse grid.
+        low, high = low - needed, high + needed
+    # The program names itself when it starts `export`, since it may have been built without the extension.
+    if program := os.environ.get("_COLONNADE_PROGRAM"):
+        request = array("d", [low, high, width, gap, *edges]).tobytes()
+        done = subprocess.run([program, "--snap-edges"], input=request, capture_output=True)
+        if done.returncode != 0:
+            raise RunError(f"{program} could not round the edges: it ended with code {done.returncode}.")
+        snapped = array("d", done.stdout).tolist()
+    else:
+        from ... import _core
+
+        snapped = _core.snap(edges, width, gap, low, high)
+    return [round(edge) for edge in snapped]

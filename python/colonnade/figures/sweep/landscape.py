@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterable
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -10,8 +11,10 @@ from ..._folder import case_changes
 from ..._geometries import geometry_of
 from ..._sweep import Sweep
 from ..wording import COUPLERS, listed
-from .bands import DROPS_DB, Band, band
 
+DROPS_DB = (1, 3)
+# With fewer samples in a band, its ends and even its peak are guesses.
+LEAST_SAMPLES = 3
 OBJECTIVE_LABELS = {
     "strehl": "Strehl ratio",
     "intensity": "|E|² (source's units)",
@@ -24,6 +27,47 @@ LENGTHS = {
     "spot_width", "thickness", "to", "top", "vertices", "waist", "wavelength", "x", "y",
 }  # fmt: skip
 ANGLES = {"angle", "angles", "peak_angle", "slant", "taper"}
+
+
+@dataclass(frozen=True)
+class Band:
+    """The stretch around a peak over which a power stays within so many decibels of it."""
+
+    low: float
+    high: float
+    level: float
+    closed: bool
+    """Whether the power falls to the level on both sides. If not, the true band is wider."""
+    resolved: bool
+
+    @property
+    def width(self) -> str:
+        width = self.high - self.low
+        if not self.closed:
+            return f"over {width:.4g}"
+        return f"{width:.4g}" if self.resolved else f"roughly {width:.2g}"
+
+
+def decibels(power: Array) -> Array:
+    return 10 * np.log10(np.where(power > 0, power, np.nan))
+
+
+def _band(x: Array, power: Array, peak: int, drop_db: float) -> Band:
+    """`x` rises. Each end is interpolated between two samples, or is the last sample before the data end."""
+    level = float(power[peak] * 10 ** (-drop_db / 10))
+
+    def end(x: Array, power: Array) -> tuple[float, bool]:
+        outside = np.flatnonzero(~(power >= level))
+        if not outside.size:
+            return float(x[-1]), False
+        i = outside[0]
+        if np.isnan(power[i]):
+            return float(x[i - 1]), False
+        return float(x[i - 1] + (x[i] - x[i - 1]) * (power[i - 1] - level) / (power[i - 1] - power[i])), True
+
+    (low, falls_below), (high, falls_above) = end(x[peak::-1], power[peak::-1]), end(x[peak:], power[peak:])
+    samples = np.count_nonzero((low <= x) & (x <= high))
+    return Band(low, high, level, falls_below and falls_above, samples >= LEAST_SAMPLES)
 
 
 class Landscape:
@@ -85,7 +129,7 @@ class Landscape:
         if not self.leader or len(self.axes[path]) < 2:
             return {}
         cut, peak = self.through_peak(self.values(self.leader), path), self.peak[[*self.axes].index(path)]
-        return {drop: band(self.axes[path], cut, peak, drop) for drop in DROPS_DB if cut[peak] > 0}
+        return {drop: _band(self.axes[path], cut, peak, drop) for drop in DROPS_DB if cut[peak] > 0}
 
     def in_decibels(self, column: str) -> bool:
         return column == "objective" and self.settings["objective"]["type"] in COUPLERS

@@ -8,8 +8,7 @@ from ..._folder import case_changes
 from ..._sweep import Sweep
 from ..gallery import Gallery
 from ..tables import notes, table, text
-from .bands import decibels
-from .landscape import Landscape
+from .landscape import Landscape, decibels
 from .plates import comparison, plates
 
 # Each case takes a few seconds to draw, and nobody looks through hundreds.

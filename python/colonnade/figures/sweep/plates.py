@@ -1,19 +1,25 @@
-"""The pictures of a sweep."""
+"""The pictures of a sweep. Each panel shows one figure, as a curve or as a map."""
 
 import re
 from collections.abc import Iterator, Sequence
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from ..._fields import Array
+from ..._files import printable
 from ..._sweep import Sweep
 from ...errors import InputError
-from ..canvas import Plate, blank, styled
-from .landscape import Landscape
-from .panels import draw, draw_cut, draw_figure, draw_line, draw_phase, plain, unwrapped
+from ..canvas import BLUE, GREY, INK, ORANGE, Plate, blank, styled
+from .landscape import Landscape, decibels
 
+# A curve of so few samples shows each.
+MARKED_SAMPLES = 41
+# A plot in dB reaches this far under its peak. Deeper nulls would flatten the band.
+DEPTH_DB = 20
+MAP_TICKS = 5
 ROW_INCHES = 3.3
 # A picture has at most this many panels, and a panel this many curves. sweep.csv has the rest.
 MOST_PANELS, MOST_CURVES = 12, 10
@@ -25,6 +31,92 @@ UNDRAWN = re.compile(r"objective|wavelength|solver_error|(power|orders)\..*")
 # The real part of Ez or Hz at one point of a `points` monitor, and any part of any component there.
 PROBED = re.compile(r"(monitors\..*\.[EH]z\.\d+)\.0")
 ANY_PROBED = re.compile(r"monitors\..*\.[EH][xyz]\.\d+\.[01]")
+
+
+def _plain(words: str) -> str:
+    """A path may hold a user's name, which must not be read as a formula."""
+    return printable(words).replace("$", r"\$")
+
+
+def _draw_line(axes: Axes, land: Landscape, path: str, values: Array, **style: Any) -> None:
+    known = np.pad(np.isfinite(values), 1)
+    alone = known[1:-1] & ~known[:-2] & ~known[2:]
+    marked = (alone | (len(values) <= MARKED_SAMPLES)).tolist()
+    axes.plot(land.axes[path], values, marker=".", markersize=5, markevery=marked, **style)
+    axes.set_xlabel(_plain(land.label(path)))
+    axes.locator_params(nbins=6)
+    axes.grid(color=GREY, alpha=0.2)
+
+
+def _draw(axes: Axes, land: Landscape, values: Array, label: str, **colors: Any) -> None:
+    """A curve for one axis, and for more a map through the peak."""
+    paths = land.drawn_axes
+    values = land.through_peak(values, *paths)
+    if len(paths) == 1:
+        _draw_line(axes, land, paths[0], values, color=BLUE)
+        axes.set_title(_plain(label))
+        return
+    mesh = axes.pcolormesh(*(land.axes[path] for path in paths), values.T, shading="nearest", **colors)
+    axes.figure.colorbar(mesh, ax=axes)
+    axes.set(xlabel=_plain(land.label(paths[0])), ylabel=_plain(land.label(paths[1])), title=_plain(label))
+    axes.locator_params(nbins=MAP_TICKS)
+    for axis, path in zip((axes.xaxis, axes.yaxis), paths, strict=True):
+        if len(land.axes[path]) <= MAP_TICKS:
+            axis.set_ticks(land.axes[path])
+    axes.set_facecolor(GREY)
+
+
+def _draw_phase(axes: Axes, land: Landscape, phase: Array, label: str) -> None:
+    if len(land.axes) > 1:
+        _draw(axes, land, phase, label, cmap="twilight", vmin=-np.pi, vmax=np.pi)
+    else:
+        _draw(axes, land, _unwrapped(phase), label)
+
+
+def _unwrapped(phase: Array) -> Array:
+    whole, known = phase.copy(), np.isfinite(phase)
+    whole[known] = np.unwrap(phase[known])
+    return whole
+
+
+def _draw_figure(axes: Axes, land: Landscape, column: str, in_db: bool = False) -> None:
+    """The leading figure has its peak and its bands marked."""
+    values, label = land.values(column), land.label(column)
+    if column.endswith(".phase"):
+        _draw_phase(axes, land, values, label)
+        return
+    if len(land.axes) == 1 and column == land.leader:
+        _draw_cut(axes, land, column, land.drawn_axes[0], in_db)
+        return
+    if in_db:
+        shown = decibels(np.maximum(values, np.nanmax(values) / 10 ** (DEPTH_DB / 10)))
+        _draw(axes, land, shown, f"{label} (dB)")
+    else:
+        _draw(axes, land, values, label)
+    if column == land.leader:
+        place = dict(zip(land.axes, land.peak, strict=True))
+        axes.plot(*(land.axes[path][place[path]] for path in land.drawn_axes), "+", color=INK, markersize=10)
+
+
+def _draw_cut(axes: Axes, land: Landscape, column: str, path: str, in_db: bool) -> None:
+    """The leading figure along one axis, through its peak."""
+
+    def scaled(values: Any) -> Array:
+        return decibels(np.asarray(values)) if in_db else np.asarray(values)
+
+    cut = scaled(land.through_peak(land.values(column), path))
+    _draw_line(axes, land, path, cut, color=BLUE)
+    peak = land.peak[[*land.axes].index(path)]
+    words = f"peak {cut[peak]:.2f} dB" if in_db else f"peak {cut[peak]:.4g}"
+    axes.plot(land.axes[path][peak], cut[peak], "o", color=ORANGE, markersize=5, label=words)
+    for (drop, band), dashes in zip(land.bands(path).items(), ("-", "--"), strict=False):
+        words = f"{drop} dB: {band.width}{land.unit_suffix(path)}"
+        if band.closed or band.level > np.nanmin(land.through_peak(land.values(column), path)):
+            axes.plot([band.low, band.high], scaled([band.level] * 2), dashes, color=ORANGE, label=words)
+    if in_db and cut[peak] - np.nanmin(cut) > DEPTH_DB:
+        axes.set_ylim(cut[peak] - DEPTH_DB, cut[peak] + 1)
+    axes.set_title(_plain(land.label(column) + (" (dB)" if in_db else "")))
+    axes.legend(fontsize=9, frameon=True, edgecolor="none", handlelength=1.5)
 
 
 def _panels(count: int) -> tuple[Figure, list[Axes]]:
@@ -44,7 +136,7 @@ def _one_figure(land: Landscape, column: str) -> Figure:
     scales = [False, True] if land.in_decibels(column) and np.nanmax(land.values(column)) > 0 else [False]
     figure, panels = _panels(len(scales))
     for axes, in_db in zip(panels, scales, strict=True):
-        draw_figure(axes, land, column, in_db)
+        _draw_figure(axes, land, column, in_db)
     return figure
 
 
@@ -59,11 +151,11 @@ def _unit_cell(land: Landscape) -> Iterator[Plate]:
         return
     figure, (left, right) = _panels(2)
     phase = land.values(land.straight_order.replace("efficiency", "phase"))
-    draw(left, land, land.values(land.straight_order), land.label(land.straight_order))
-    draw_phase(right, land, phase, "Its phase (rad)")
+    _draw(left, land, land.values(land.straight_order), land.label(land.straight_order))
+    _draw_phase(right, land, phase, "Its phase (rad)")
     caption = f"Phases refer to the origin.{_where(land)}"
     if len(land.axes) == 1:
-        turns = (np.nanmax(unwrapped(phase)) - np.nanmin(unwrapped(phase))) / (2 * np.pi)
+        turns = (np.nanmax(_unwrapped(phase)) - np.nanmin(_unwrapped(phase))) / (2 * np.pi)
         caption += f" The phase is unwrapped, and spans {turns:.2f} × 2π."
     yield Plate("unit-cell", "Unit cell", caption, figure)
 
@@ -75,15 +167,15 @@ def _cuts(land: Landscape) -> Iterator[Plate]:
     paths = [*land.axes][:MOST_PANELS]
     figure, panels = _panels(len(paths))
     for axes, path in zip(panels, paths, strict=True):
-        draw_cut(axes, land, land.leader, path, in_db)
+        _draw_cut(axes, land, land.leader, path, in_db)
     yield Plate("cuts", "Cuts through the peak", f"Each passes through {land.peak_place()}.", figure)
 
 
 def _curves(land: Landscape, path: str, curves: dict[str, Array], title: str = "") -> Figure:
     figure, (axes,) = _panels(1)
     for label, values in curves.items():
-        draw_line(axes, land, path, values, label=plain(label))
-    axes.set_title(plain(title))
+        _draw_line(axes, land, path, values, label=_plain(label))
+    axes.set_title(_plain(title))
     axes.legend(loc="upper left", bbox_to_anchor=(1, 1), fontsize=9)
     return figure
 
@@ -105,7 +197,7 @@ def _family(land: Landscape) -> Iterator[Plate]:
 def _maps(land: Landscape, figures: dict[str, Array]) -> Figure:
     figure, panels = _panels(min(len(figures), MOST_PANELS))
     for axes, (label, values) in zip(panels, figures.items(), strict=False):
-        draw(axes, land, values, label)
+        _draw(axes, land, values, label)
     return figure
 
 
