@@ -10,7 +10,7 @@ import struct
 import zlib
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cache, cached_property
 from pathlib import Path
 
 from ._files import NANOMETRES, start_of
@@ -56,18 +56,17 @@ def encode(mask: Mask, polygons: Iterable[Polygon], octant: bool = False) -> byt
     cell, database_metres = mask.cell, mask.database_unit * 1e-9
     if not re.fullmatch(r"[A-Za-z0-9_?$]{1,32}", cell):
         raise InputError(f"The cell's name {cell!r} must be 1 to 32 of the characters A-Z a-z 0-9 _ ? $.")
-    boundaries = list(map(_boundary, polygons))
-    part = _part_name(cell, boundaries) if octant else cell
+    shapes = b"".join(map(_boundary, polygons))
+    # All designs on a mask share one set of names, so an octant's comes from the top cell's and the shapes.
+    part = f"{cell[:23]}_{zlib.crc32(shapes, zlib.crc32(cell.encode())):08X}" if octant else cell
     records = [
         _opening(),
         _record(_LIBNAME, _name(cell)),
         _record(_UNITS, _real(database_metres / _USER_UNIT_METRES) + _real(database_metres)),
-        *_cell(part, boundaries),
+        *_cell(part, [shapes]),
     ]
     if octant:
-        images = [
-            _reference(part, mirrored, angle) for mirrored in (False, True) for angle in (0, 90, 180, 270)
-        ]
+        images = [_reference(part, flags, angle) for flags in (0, _MIRRORED) for angle in (0, 90, 180, 270)]
         records += _cell(cell, images)
     return b"".join([*records, _record(_ENDLIB)])
 
@@ -81,31 +80,18 @@ def _opening() -> bytes:
     return _record(_HEADER, struct.pack(">h", _RELEASE)) + _record(_BGNLIB, _DATES)
 
 
-def _part_name(cell: str, boundaries: list[bytes]) -> str:
-    """All designs on a mask share one set of names, so this one comes from the top cell's and the shapes."""
-    checksum = zlib.crc32(cell.encode())
-    for boundary in boundaries:
-        checksum = zlib.crc32(boundary, checksum)
-    return f"{cell[:23]}_{checksum:08X}"
-
-
 def _name(name: str) -> bytes:
     return name.encode() + b"\0" * (len(name) % 2)
 
 
-def _cell(name: str, elements: Iterable[bytes]) -> list[bytes]:
+def _cell(name: str, elements: list[bytes]) -> list[bytes]:
     return [_record(_BGNSTR, _DATES), _record(_STRNAME, _name(name)), *elements, _record(_ENDSTR)]
 
 
-def _reference(name: str, mirrored: bool, angle: int) -> bytes:
-    return (
-        _record(_SREF)
-        + _record(_SNAME, _name(name))
-        + _record(_STRANS, struct.pack(">H", _MIRRORED if mirrored else 0))
-        + (_record(_ANGLE, _real(angle)) if angle else b"")
-        + _record(_XY, struct.pack(">2i", 0, 0))
-        + _record(_ENDEL)
-    )
+def _reference(name: str, flags: int, angle: int) -> bytes:
+    turn = _record(_STRANS, struct.pack(">H", flags)) + (_record(_ANGLE, _real(angle)) if angle else b"")
+    origin = _record(_XY, struct.pack(">2i", 0, 0))
+    return _record(_SREF) + _record(_SNAME, _name(name)) + turn + origin + _record(_ENDEL)
 
 
 def _record(kind: int, data: bytes = b"") -> bytes:
@@ -118,10 +104,15 @@ def _real(value: float) -> bytes:
     return bytes([exponent + 64]) + int(math.ldexp(value, 56 - 4 * exponent)).to_bytes(7, "big")
 
 
-def _boundary(polygon: Polygon) -> bytes:
-    layer, places = polygon
+@cache
+def _boundary_opening(layer: int) -> bytes:
     if not 0 <= layer <= MAX_LAYER:
         raise InputError(f"Layer {layer} is outside GDSII's range of 0 to {MAX_LAYER}.")
+    return _record(_BOUNDARY) + _record(_LAYER, struct.pack(">h", layer)) + _record(_DATATYPE, bytes(2))
+
+
+def _boundary(polygon: Polygon) -> bytes:
+    layer, places = polygon
     reach = max(max(places), -min(places), max(places[::2]) - min(places[::2]))
     if reach > MAX_COORDINATE:
         raise InputError(
@@ -129,10 +120,4 @@ def _boundary(polygon: Polygon) -> bytes:
             f"{MAX_COORDINATE}. Choose a larger database unit or a shorter length."
         )
     corners = struct.pack(f">{len(places) + 2}i", *places, *places[:2])
-    return (
-        _record(_BOUNDARY)
-        + _record(_LAYER, struct.pack(">h", layer))
-        + _record(_DATATYPE, struct.pack(">h", 0))
-        + _record(_XY, corners)
-        + _record(_ENDEL)
-    )
+    return _boundary_opening(layer) + _record(_XY, corners) + _record(_ENDEL)

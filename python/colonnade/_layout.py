@@ -1,8 +1,6 @@
 """Exports a run's design, as GDSII for a fab or as CSV. Needs only the standard library."""
 
-import csv
 import filecmp
-import io
 import warnings
 from collections.abc import Iterable, Sequence
 from pathlib import Path
@@ -70,14 +68,12 @@ def _refuse_input(folder: Path, file: Path, content: bytes) -> None:
 
 
 def _table(unit: str, pillars: Iterable[Sequence[float]]) -> bytes:
-    writer = csv.writer(text := io.StringIO(), lineterminator="\n")
     lengths = ("left", "right", "center", "width", "bottom", "top")
-    writer.writerow(["region", "pillar", *(f"{name}_{unit}" for name in lengths)])
+    lines = [",".join(["region", "pillar", *(f"{name}_{unit}" for name in lengths)])]
     for region, pillar, left, right, bottom, top in pillars:
-        writer.writerow(
-            [region, pillar, *map(float, (left, right, (left + right) / 2, right - left, bottom, top))]
-        )
-    return text.getvalue().encode()
+        center, width = (left + right) / 2, right - left
+        lines.append(f"{region},{pillar},{left},{right},{center},{width},{float(bottom)},{float(top)}")
+    return "\n".join([*lines, ""]).encode()
 
 
 def _is_our_table(file: Path) -> bool:

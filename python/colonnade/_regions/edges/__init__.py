@@ -124,11 +124,12 @@ class Edges:
         return _pairs(radii)
 
     def _require_sizes(self, mask: Mask, edges: list[float]) -> None:
-        for (left, right), key in zip(pairwise(edges), cycle(self.size_keys)):
-            if (right - left - self.keys.get(key, 0)) * mask.scale < -1:
+        rules = [(key, self.keys.get(key, 0)) for key in self.size_keys]
+        for (left, right), (key, least) in zip(pairwise(edges), cycle(rules)):
+            if (right - left - least) * mask.scale < -1:
                 raise InputError(
                     f"{self.file}: regions[{self.number}] has edges at {left:.10g} and {right:.10g} "
-                    f"{mask.unit}, which are closer than its {key} of {self.keys.get(key, 0):g}."
+                    f"{mask.unit}, which are closer than its {key} of {least:g}."
                 )
 
     def _warn_of_changes(self, mask: Mask, placed: Sequence[float], advice: str) -> None:
