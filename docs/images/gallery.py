@@ -62,8 +62,7 @@ def save(image: Image.Image, file: Path, colours: int = COLOURS) -> None:
 def rings_and_spot(result: colonnade.Result) -> Image.Image:
     run = read_folder(result.folder)
     with canvas.styled():
-        figure = canvas.blank(3.9)
-        left, right = figure.subplots(1, 2)
+        figure, (left, right) = canvas.subplots(3.9, 1, 2)
         (region,) = run.regions
         draw_rings(left, run, region, region.keys["x"][1])
         draw_spot(right, cases_of(run)[0], result.view("spot"))

@@ -1,5 +1,5 @@
 from ._objective import Adapter
-from ._running import Observer, SweepObserver
+from ._running import Observer
 
 __version__: str
 
@@ -59,7 +59,7 @@ def sweep(
     side_by_side: bool,
     registry: Registry,
     plugins: list[bytes],
-    observer: SweepObserver,
+    observer: Observer,
     /,
 ) -> None: ...
 def snap(edges: list[float], width: float, gap: float, low: float, high: float, /) -> list[float]: ...

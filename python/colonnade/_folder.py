@@ -157,8 +157,7 @@ def _set(owner: Any, words: list[str], value: float) -> None:
         rest = words[1:]
     else:
         # The name of a material may hold dots.
-        ends = (end for end in range(len(words), 0, -1) if ".".join(words[:end]) in owner)
-        end = next(ends, 0)
+        end = next((end for end in range(len(words), 0, -1) if ".".join(words[:end]) in owner), 0)
         key, rest = ".".join(words[:end]) or None, words[end:]
     if key is None:
         return

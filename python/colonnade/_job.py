@@ -24,10 +24,10 @@ class Catalog:
     def __init__(self, objectives: Objectives, plugins: Plugins, earlier: "Catalog | None" = None) -> None:
         """It keeps the additions of an `earlier` one, but for those that are given again."""
         if earlier:
-            objectives, plugins = {**earlier._objectives, **(objectives or {})}, plugins or earlier._plugins
+            objectives, plugins = {**earlier.objectives, **(objectives or {})}, plugins or earlier._plugins
         self.registry = _core.Registry()
         self.additions: list[bytes] = []  # A run records these names, and asks for them on resuming.
-        self._objectives: dict[str, Objective] = {}
+        self.objectives: dict[str, Objective] = {}
         given = [plugins] if isinstance(plugins, str | os.PathLike) else plugins
         self._plugins: list[Path] = [Path(plugin).absolute() for plugin in given]
         for plugin in self._plugins:
@@ -48,21 +48,17 @@ class Catalog:
         except (TypeError, ValueError, RecursionError) as error:
             raise InputError(f"The job cannot be written as JSON: {error}") from error
 
-    @property
-    def calls_python(self) -> bool:
-        return bool(self._objectives)
-
     def _add(self, name: str, objective: Objective) -> None:
         self.registry.add_objective(name, Adapter(objective))
         self.additions.append(name.encode())
-        self._objectives[name] = objective
+        self.objectives[name] = objective
 
     def _name_of(self, objective: Objective) -> str:
-        for name, known in self._objectives.items():
+        for name, known in self.objectives.items():
             if known is objective:
                 return name
         name, number = type(objective).__name__, 1
-        while name in self._objectives:
+        while name in self.objectives:
             number += 1
             name = f"{type(objective).__name__}_{number}"
         self._add(name, objective)

@@ -98,5 +98,4 @@ def _listed(x: ArrayLike) -> list[float]:
     vector = np.asarray(x)
     if vector.ndim != 1 or vector.dtype.kind not in "fiu" or not np.isfinite(vector).all():
         raise InputError(f"The variables must be one row of finite real numbers, not {vector!r}.")
-    values: list[float] = vector.astype(float).tolist()
-    return values
+    return vector.astype(float).tolist()

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ._fields import Fields, read_monitors, read_views
+from ._fields import Array, Fields, read_monitors, read_views
 from ._files import Json, PathLike, understanding
 from ._folder import read_folder
 from .errors import InputError
@@ -39,9 +39,7 @@ class Result:
             self.free: dict[str, float] = run.free
             """The design's value of each of the job's `free` numbers, by its path."""
             self.history: NDArray[np.float64] = np.array(run.result.get("history", []), dtype=float)
-            self.design: list[NDArray[np.float64]] = [
-                np.array(one.values, dtype=float) for one in run.regions
-            ]
+            self.design: list[NDArray[np.float64]] = [np.array(one.values, float) for one in run.regions]
             """The edges of each region: left, right, left, right, and so on."""
 
     def __getstate__(self) -> dict[str, Any]:
@@ -83,7 +81,7 @@ class Result:
             )
         with understanding(self.folder):
             kinds = {"side": str, "order": int, "angle": float, "efficiency": float}
-            columns: dict[str, NDArray[Any]] = {
+            columns: dict[str, Array] = {
                 key: np.array([row[key] for row in listed], dtype=kind) for key, kind in kinds.items()
             }
             columns["amplitude"] = np.array([complex(*row["amplitude"]) for row in listed], dtype=complex)
@@ -91,16 +89,14 @@ class Result:
 
     def monitor(self, name: str, case: int = 0) -> Fields:
         """A monitor's arrays. Its single figures, such as `power`, are arrays without a dimension."""
-        monitors = self._case(case).get("monitors", {})
-        entry: dict[str, Any] = _pick(monitors, name, "monitor")
+        entry: Json = _pick(self._case(case).get("monitors", {}), name, "monitor")
         arrays = {key: _array(value) for key, value in entry.items() if not isinstance(value, str)}
-        attributes = {"name": name, "type": entry.get("type")}
         if "group" in entry:
             arrays |= next(read_monitors(self.folder, case, name))
         elif points := self.job["monitors"][name].get("at"):
             places = np.array([self._run.geometry.whole_point(point) for point in points], dtype=float)
             arrays |= zip(self._run.geometry.coordinates, places.T, strict=True)
-        return Fields(arrays, attributes)
+        return Fields(arrays, {"name": name, "type": entry.get("type")})
 
     def view(self, name: str, case: int = 0) -> Fields:
         """One of the standard views that the report draws, such as "near_field" or "focal_plane"."""
@@ -108,8 +104,7 @@ class Result:
         views = read_views(self.folder, case)
         if not views and read_views(self.folder, 0):
             raise InputError(f"Case {case} has no views: a job of many cases stores them for eight only.")
-        view: Fields = _pick(views, name, "view")
-        return view
+        return _pick(views, name, "view")
 
     def _case(self, case: int) -> Json:
         cases: list[Json] = self.summary.get("cases", [])
@@ -130,7 +125,7 @@ def _pick(entries: dict[str, Any], name: str, kind: str) -> Any:
     return entries[name]
 
 
-def _array(value: object) -> NDArray[Any]:
+def _array(value: object) -> Array:
     """In result.json, a list of pairs is a list of complex numbers."""
     array = np.array(value, dtype=float)
     return array[:, 0] + 1j * array[:, 1] if array.ndim == 2 else array

@@ -30,35 +30,22 @@ class Progress:
     seconds: float
 
 
-class _Listener:
+class Observer:
+    """Receives the extension's calls. `progress` takes the figures of an iteration, or a sweep's counts."""
+
+    def __init__(self, progress: Callable[..., object] | None) -> None:
+        self.progress = progress or (lambda *_: None)
+
+    @classmethod
+    def of_run(cls, on_progress: Callable[[Progress], object] | None) -> "Observer":
+        return cls(on_progress and (lambda *figures: on_progress(Progress(*figures))))
+
     def message(self, raw: bytes, is_warning: bool) -> None:
         text = raw.decode(errors="backslashreplace")
         if is_warning:
             warnings.warn(text, stacklevel=3)
         else:
             logging.getLogger("colonnade").info("%s", text)
-
-
-@dataclass
-class Observer(_Listener):
-    """Receives the extension's calls during a run."""
-
-    on_progress: Callable[[Progress], object] | None
-
-    def progress(self, iteration: int, iterations: int, *figures: float) -> None:
-        if self.on_progress:
-            self.on_progress(Progress(iteration, iterations, *figures))
-
-
-@dataclass
-class SweepObserver(_Listener):
-    """Receives the extension's calls during a sweep."""
-
-    on_progress: Callable[[int, int], object] | None
-
-    def progress(self, done: int, points: int) -> None:
-        if self.on_progress:
-            self.on_progress(done, points)
 
 
 def run(
@@ -78,7 +65,7 @@ def run(
     checked = catalog.read(job)
     if folder is None:
         folder = _Scratch()
-    _core.run(checked, os.fsencode(folder), overwrite, catalog.additions, Observer(on_progress))
+    _core.run(checked, os.fsencode(folder), overwrite, catalog.additions, Observer.of_run(on_progress))
     return Result(folder, catalog)
 
 
@@ -99,7 +86,8 @@ def resume(
             f"{os.fspath(folder)} holds a sweep. To go on with it, call `sweep` again as before."
         )
     catalog = _catalog_for(folder, objectives, plugins)
-    _core.resume(os.fsencode(folder), catalog.registry, iterations, catalog.additions, Observer(on_progress))
+    observer = Observer.of_run(on_progress)
+    _core.resume(os.fsencode(folder), catalog.registry, iterations, catalog.additions, observer)
     return Result(folder, catalog)
 
 
@@ -122,11 +110,10 @@ def sweep(
         raise InputError(f'vary is {vary!r}, but must be a mapping such as {{"wavelength": [1.5, 1.6]}}.')
     varied = [(str(path), _values(path, values)) for path, values in vary.items()]
     catalog = _catalog_for(job, objectives, plugins)
-    path, text = (
-        (os.fsencode(job), None)
-        if isinstance(job, str | os.PathLike)
-        else (os.getcwdb(), catalog.text_of(job))
-    )
+    if isinstance(job, str | os.PathLike):
+        path, text = os.fsencode(job), None
+    else:
+        path, text = os.getcwdb(), catalog.text_of(job)
     if folder is None:
         folder = _Scratch()
     _core.sweep(
@@ -135,10 +122,10 @@ def sweep(
         varied,
         os.fsencode(folder),
         overwrite,
-        not catalog.calls_python,  # All points share one object, which may keep state between its calls.
+        not catalog.objectives,  # All points share one object, which may keep state between its calls.
         catalog.registry,
         catalog.additions,
-        SweepObserver(on_progress),
+        Observer(on_progress),
     )
     return Sweep(folder)
 

@@ -78,9 +78,7 @@ class Sweep(Mapping[str, NDArray[Any]]):
         distinct = [np.unique(values) for values in self.axes.values()]
         found = np.full([len(values) for values in distinct], math.nan)
         with understanding(self.folder):
-            places = [
-                np.searchsorted(a, self[path][rows]) for a, path in zip(distinct, self.axes, strict=True)
-            ]
+            places = map(np.searchsorted, distinct, (self[path][rows] for path in self.axes))
             found[tuple(places)] = self[column][rows]
         return found[np.ix_(*map(np.searchsorted, distinct, self.axes.values()))]
 

@@ -81,9 +81,9 @@ def blank(height_inches: float) -> Figure:
     return _Sheet(figsize=(WIDTH_INCHES, height_inches), dpi=DOTS_PER_INCH, layout="constrained")
 
 
-def one_panel(height_inches: float) -> tuple[Figure, Axes]:
+def subplots(height_inches: float, rows: int = 1, columns: int = 1, **options: Any) -> tuple[Figure, Any]:
     figure = blank(height_inches)
-    return figure, figure.add_subplot()
+    return figure, figure.subplots(rows, columns, **options)
 
 
 def legend_above(axes: Axes) -> None:
@@ -116,10 +116,19 @@ def draw_ideal(axes: Axes, x: Array, y: Array, label: str) -> None:
     axes.plot(block_mean(x, CURVE_SAMPLES), block_mean(y, CURVE_SAMPLES), "--", color=ORANGE, label=label)
 
 
+def draw_pair(axes: Axes, x: Array, y: Array, ideal: Array | None, labels: tuple[str, str]) -> None:
+    """A curve beside any ideal, on a scale from 0."""
+    draw_curve(axes, x, y, labels[0])
+    if ideal is not None:
+        draw_ideal(axes, x, ideal, labels[1])
+    axes.set_ylim(0, None)
+    legend_above(axes)
+
+
 def whole_map(case: Case, view: Fields, values: Array, label: str = "", **colors: Any) -> tuple[Figure, Axes]:
     """A figure of one map. A map to scale is limited by the height, which leaves its labels their room."""
     shape = _shape_to_scale(view["x"], view["y"])
-    figure, axes = one_panel(min(5.2, 0.55 + 6.8 * shape) if shape else 4.2)
+    figure, axes = subplots(min(5.2, 0.55 + 6.8 * shape) if shape else 4.2)
     draw_map(axes, case, view["x"], view["y"], values, label, **colors)
     return figure, axes
 

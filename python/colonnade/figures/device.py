@@ -13,7 +13,7 @@ from .._files import Json, printable, read_csv
 from .._folder import RunFolder
 from .._regions import KINDS, Region
 from . import solvers, wording
-from .canvas import BLUE, GREY, INK, PILLARS_ACROSS, Plate, legend_above, length_label, one_panel
+from .canvas import BLUE, GREY, INK, PILLARS_ACROSS, Plate, legend_above, length_label, subplots
 
 MATERIAL_COLORS = (BLUE, "#9cc3dd", "#e8b04a", "#6aa87a", "#b47aa8", "#c9705c", GREY)
 NAME_LENGTH = 18
@@ -50,7 +50,7 @@ def convergence(run: RunFolder) -> Iterator[Plate]:
     history = np.array(run.result.get("history", []), dtype=float)
     if not history.size:
         return
-    figure, axes = one_panel(3.2)
+    figure, axes = subplots(3.2)
     iterations = np.arange(1, len(history) + 1)
     levels = np.full(len(history), run.result.get("history_resolution") or run.result.get("resolution", 0))
     words, marker = solvers.working_words(run), "." if len(history) <= 100 else None
@@ -95,7 +95,7 @@ def cross_section(run: RunFolder) -> Iterator[Plate]:
     names = list(dict.fromkeys(name for name, _ in parts if name != "air"))
     colors = {name: MATERIAL_COLORS[i % len(MATERIAL_COLORS)] for i, name in enumerate(reversed(names))}
 
-    figure, axes = one_panel(2.7)
+    figure, axes = subplots(2.7)
     fills = [colors.get(name, "white") for name, _ in parts]
     axes.add_collection(PolyCollection([outline for _, outline in parts], facecolors=fills, linewidths=0))
     axes.set(xlim=(left, right), ylim=(bottom, top))

@@ -7,7 +7,7 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
 from . import wording
-from .canvas import BLUE, GREY, ORANGE, Plate, legend_above, one_panel
+from .canvas import BLUE, GREY, ORANGE, Plate, legend_above, subplots
 from .case import Case
 
 # A coupler's target, and the channel that it is a part of.
@@ -15,15 +15,15 @@ TARGETS = {"gaussian_overlap": ("beam", "radiated"), "mode_overlap": ("mode", "g
 # More bars than this across a figure leave no room for a label on each.
 MAX_LABELS = 13
 MAX_NAMED_CASES = 24
+SIDE_COLORS = {"above": BLUE, "below": ORANGE}
 
 
 def power(case: Case) -> Iterator[Plate]:
     parts = case.outcome.get("power", {})
     if "up" not in parts:  # The shares have no meaning, and were left out.
         return
-    shares = {
-        name: parts[key] for key, name in case.run.geometry.channels.items() if parts.get(key) is not None
-    }
+    channels = case.run.geometry.channels
+    shares = {name: parts[key] for key, name in channels.items() if parts.get(key) is not None}
     colors, labels = [BLUE] * len(shares), [_percent(share) for share in shares.values()]
     caption = "Each channel is computed on its own"
     caption += f", and they add up to {100 * parts['total']:.2f}%." if parts.get("total") is not None else "."
@@ -33,7 +33,7 @@ def power(case: Case) -> Iterator[Plate]:
         colors.insert(0, ORANGE)
         labels.insert(0, f"{_percent(case.figure)} ({wording.decibels(case.figure)})")
         caption += f" The target {target} is a part of the {channel} power."
-    figure, axes = one_panel(0.8 + 0.3 * len(shares))
+    figure, axes = subplots(0.8 + 0.3 * len(shares))
     _draw_bars(axes, list(shares), [100 * share for share in shares.values()], labels, colors)
     axes.set_xlabel("Power (% of the incident)")
     yield Plate("power", "Where the power went", caption, figure)
@@ -43,19 +43,15 @@ def orders(case: Case) -> Iterator[Plate]:
     listed = case.outcome.get("orders")
     if not listed:
         return
-    figure, axes = one_panel(3.0)
+    figure, axes = subplots(3.0)
     numbers = [order["order"] for order in listed]
-    sides = [side for side in ("above", "below") if any(order["side"] == side for order in listed)]
+    sides = [side for side in SIDE_COLORS if any(order["side"] == side for order in listed)]
     width = 0.8 / len(sides)
     for i, side in enumerate(sides):
         ours = [order for order in listed if order["side"] == side]
-        bars = axes.bar(
-            [order["order"] + (i + 0.5) * width - 0.4 for order in ours],
-            [100 * order["efficiency"] for order in ours],
-            width,
-            color=BLUE if side == "above" else ORANGE,
-            label=f"leaves {side}",
-        )
+        places = [order["order"] + (i + 0.5) * width - 0.4 for order in ours]
+        heights = [100 * order["efficiency"] for order in ours]
+        bars = axes.bar(places, heights, width, color=SIDE_COLORS[side], label=f"leaves {side}")
         if np.ptp(numbers) < MAX_LABELS:
             axes.bar_label(bars, fmt="%.1f", padding=2, fontsize=8)
     axes.xaxis.set_major_locator(MaxNLocator(MAX_LABELS + 2, integer=True, min_n_ticks=1))
@@ -75,7 +71,7 @@ def case_figures(cases: Sequence[Case]) -> Iterator[Plate]:
     values = [value for _, value in scored]
     colors = [BLUE if case.settings.get("weight", 1) > 0 else GREY for case, _ in scored]
     named = len(scored) <= MAX_NAMED_CASES
-    figure, axes = one_panel(0.8 + 0.3 * len(scored) if named else 3.0)
+    figure, axes = subplots(0.8 + 0.3 * len(scored) if named else 3.0)
     label = wording.label_of(cases[0].run.cases)
     if named:
         labels = [wording.figure_text(value, [case.settings]) for case, value in scored]
@@ -92,7 +88,7 @@ def case_figures(cases: Sequence[Case]) -> Iterator[Plate]:
 
 
 def _percent(share: float) -> str:
-    return f"{round(100 * share, 1) + 0:.1f}%".replace("-", "−")
+    return wording.fixed(100 * share, 1).replace("-", "−") + "%"
 
 
 def _draw_bars(

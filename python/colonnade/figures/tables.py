@@ -154,17 +154,12 @@ def case_heading(case: Case) -> str:
 
 
 def order_table(case: Case) -> str:
-    rows = [
-        (
-            order["side"],
-            order["order"],
-            f"{round(order['angle'], 2) + 0:.2f}",
-            f"{order['efficiency']:#.4g}",
-            f"{abs(complex(*order['amplitude'])):#.4g}",
-            f"{round(np.angle(complex(*order['amplitude']), deg=True), 1) + 0:.1f}",
-        )
-        for order in case.outcome.get("orders", [])
-    ]
+    rows = []
+    for order in case.outcome.get("orders", []):
+        amplitude = complex(*order["amplitude"])
+        phase = wording.fixed(float(np.angle(amplitude, deg=True)), 1)
+        sizes = f"{order['efficiency']:#.4g}", f"{abs(amplitude):#.4g}"
+        rows.append((order["side"], order["order"], wording.fixed(order["angle"], 2), *sizes, phase))
     header = ("Leaves", "Order", "Angle (degrees)", "Efficiency", "|Amplitude|", "Phase (degrees)")
     return "<h3>Orders</h3>" + table(rows, header) if rows else ""
 
@@ -175,10 +170,8 @@ def measured(case: Case) -> str:
     rows: list[tuple[str, object]] = list(_lens_rows(case)) if case.is_lens else []
     power, shares = outcome.get("power", {}), case.run.geometry.channels | SHARES
     rows += [(name, _share(power[key])) for key, name in shares.items() if key in power]
-    for key in (key for key in power if key not in shares):
-        rows.append(
-            ("Incident power" if key == "incident" else key.replace("_", " ").capitalize(), power[key])
-        )
+    names = {key: key.replace("_", " ").capitalize() for key in power} | {"incident": "Incident power"}
+    rows += [(names[key], value) for key, value in power.items() if key not in shares]
     size = case.run.geometry.cross_section_unit.format(case.run.unit)
     for key, value in outcome.get("cross_sections", {}).items():
         part = f"scattering, {key}" if key in ("up", "down", "guided") else key
@@ -222,7 +215,7 @@ def _spot_rows(case: Case, lens: Json) -> Iterator[tuple[str, object]]:
 
 
 def _share(value: float | None) -> str | None:
-    return None if value is None else f"{round(100 * value, 2) + 0:.2f}%"
+    return None if value is None else wording.fixed(100 * value, 2) + "%"
 
 
 def _cell(value: object) -> str:

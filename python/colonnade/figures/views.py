@@ -7,7 +7,7 @@ from matplotlib.collections import PolyCollection
 from matplotlib.figure import Figure
 
 from .._fields import Fields, read_monitors
-from .canvas import INK, Plate, draw_curve, draw_ideal, legend_above, length_label, one_panel, whole_map
+from .canvas import INK, Plate, draw_curve, draw_pair, length_label, subplots, whole_map
 from .case import Case
 from .device import pieces_of, rows_among
 
@@ -19,14 +19,10 @@ def modulation_transfer(case: Case) -> Iterator[Plate]:
     if not case.is_lens or not case.outcome.get("lens", {}).get("mtf"):
         return
     mtf = {key: np.array(values, dtype=float) for key, values in case.outcome["lens"]["mtf"].items()}
-    figure, axes = one_panel(3.0)
-    draw_curve(axes, mtf["frequency"], mtf["contrast"], "this lens")
-    if "ideal" in mtf:
-        draw_ideal(axes, mtf["frequency"], mtf["ideal"], "perfect lens")
+    figure, axes = subplots(3.0)
+    draw_pair(axes, mtf["frequency"], mtf["contrast"], mtf.get("ideal"), ("this lens", "perfect lens"))
     axes.set(xlabel=f"Frequency (cycles/{case.run.unit})", ylabel="Contrast (object's = 1)")
-    axes.set_ylim(0, None)
     axes.grid(alpha=0.25)
-    legend_above(axes)
     caption = "The contrast that the image of a sine pattern keeps, on the focal plane."
     yield Plate("mtf", "Modulation transfer", caption, figure)
 
@@ -51,7 +47,7 @@ def monitor_plates(case: Case) -> Iterator[Plate]:
 
 
 def _line(case: Case, fields: Fields) -> tuple[Figure, str]:
-    figure, axes = one_panel(3.0)
+    figure, axes = subplots(3.0)
     names = [name for name in "xyz" if name in fields]
     along = max(names, key=lambda name: np.ptp(fields[name]))
     draw_curve(axes, fields[along], case.intensity(fields))
@@ -70,7 +66,7 @@ def _map(case: Case, fields: Fields) -> tuple[Figure, str]:
 
 
 def _far_field(case: Case, fields: Fields) -> tuple[Figure, str]:
-    figure, axes = one_panel(3.0)
+    figure, axes = subplots(3.0)
     array, label, caption = case.run.geometry.far_field
     power = fields[array]
     draw_curve(axes, fields["angle"], power)

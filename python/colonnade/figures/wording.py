@@ -35,8 +35,13 @@ def are_couplers(cases: Iterable[Json]) -> bool:
     return all(objective_type(case) in COUPLERS for case in cases)
 
 
+def fixed(value: float, places: int) -> str:
+    """A value that rounds to 0 has no minus sign."""
+    return f"{round(value, places) + 0:.{places}f}"
+
+
 def decibels(efficiency: float) -> str:
-    level = f"{round(10 * math.log10(efficiency), 2) + 0:.2f}" if efficiency > 0 else "-∞"
+    level = fixed(10 * math.log10(efficiency), 2) if efficiency > 0 else "-∞"
     return level.replace("-", "−") + " dB"
 
 

@@ -8,7 +8,7 @@ from matplotlib.colors import LogNorm
 
 from ..._fields import Array, Fields
 from ...figures import canvas
-from ...figures.canvas import BLUE, GREY, Plate, blank, draw_curve, draw_ideal, legend_above, length_label
+from ...figures.canvas import BLUE, GREY, Plate, draw_pair, length_label, subplots
 from ...figures.case import Case, Views
 from ...figures.device import extent, pieces_of
 from ...figures.views import modulation_transfer
@@ -38,13 +38,10 @@ def case_plates(case: Case, views: Views) -> Iterator[Plate]:
 
 
 def _focus(case: Case, plane: Fields, surroundings: Fields) -> Plate:
-    figure = blank(3.7)
-    left, right = figure.subplots(1, 2, width_ratios=(1.2, 1))
+    figure, (left, right) = subplots(3.7, 1, 2, width_ratios=(1.2, 1))
     x, y = plane.attributes["focus_x"], plane.attributes["focus_y"]
-    draw_curve(left, plane["x"] - x, case.intensity(plane), "this lens")
-    draw_ideal(left, plane["x"] - x, plane["ideal"], "perfect lens")
-    left.set(xlabel=length_label(case.run, "x from the focus"), ylabel=case.intensity_label, ylim=(0, None))
-    legend_above(left)
+    draw_pair(left, plane["x"] - x, case.intensity(plane), plane["ideal"], ("this lens", "perfect lens"))
+    left.set(xlabel=length_label(case.run, "x from the focus"), ylabel=case.intensity_label)
     canvas.draw_map(right, case, surroundings["x"] - x, surroundings["y"] - y, case.intensity(surroundings))
     right.set(xlabel=left.get_xlabel(), ylabel=length_label(case.run, "y from the focus"))
     caption = (
@@ -84,13 +81,10 @@ def _propagation(case: Case, view: Fields) -> Plate:
 
 
 def _beam(case: Case, view: Fields) -> Plate:
-    figure = blank(4.8)
-    above, below = figure.subplots(2, sharex=True, height_ratios=(2, 1))
+    figure, (above, below) = subplots(4.8, 2, sharex=True, height_ratios=(2, 1))
     x, target, intensity = view["x"], view["ideal"], case.intensity(view)
-    draw_curve(above, x, intensity, "this coupler")
-    draw_ideal(above, x, target * intensity.sum() / target.sum(), "target")
-    above.set(ylabel=case.intensity_label, ylim=(0, None))
-    legend_above(above)
+    draw_pair(above, x, intensity, target * intensity.sum() / target.sum(), ("this coupler", "target"))
+    above.set_ylabel(case.intensity_label)
 
     wavenumber = case.wavenumber_at(view.attributes["center_y"])
     tilt = wavenumber * np.sin(np.radians(view.attributes["angle"]))
@@ -108,7 +102,7 @@ def _lens_phase(case: Case, view: Fields) -> Iterator[Plate]:
     x, residue, ideal, traced = departure(case, view)
     if len(x) < 2:
         return
-    figure = blank(5.2)
+    figure = canvas.blank(5.2)
     panels = figure.subplot_mosaic([["middle", "rim"], ["error", "error"]])
     least = CLOSE_UP_WAVELENGTHS * case.settings["wavelength"]
     for name, place, title in (("middle", len(x) // 2, "The middle"), ("rim", len(x) - 1, "The rim")):
@@ -119,7 +113,7 @@ def _lens_phase(case: Case, view: Fields) -> Iterator[Plate]:
         _draw_wrapped(panels[name], x[near], ideal[near] - ideal[near].max(), residue[near])
         panels[name].set(title=title, xlabel=length_label(case.run, "x"), ylabel="Phase (rad)")
         panels[name].locator_params("x", nbins=5)
-    legend_above(panels["rim"])
+    canvas.legend_above(panels["rim"])
 
     _draw_phase_error(panels["error"], case, x, residue)
     caption = "The phase of the light that leaves the lens, traced back to its face,"
@@ -170,7 +164,7 @@ def _draw_wrapped(axes: Axes, x: Array, ideal: Array, residue: Array) -> None:
     fine = np.linspace(x[0], x[-1], canvas.CURVE_SAMPLES)
     sawtooth = np.angle(np.exp(1j * np.interp(fine, x, ideal)))
     sawtooth[1:][np.abs(np.diff(sawtooth)) > np.pi] = np.nan
-    draw_ideal(axes, fine, sawtooth, "ideal")
+    canvas.draw_ideal(axes, fine, sawtooth, "ideal")
     _one_turn(axes)
 
 

@@ -45,7 +45,26 @@ class Round(Geometry):
     def layout(self, regions: list[Region], mask: Mask) -> bytes:
         if (length := mask.length) is not None:
             raise InputError(f"The length is {length:g}, but the design is round, and has none to choose.")
-        return _encode_rings(regions, mask)
+        nanometres = mask.database_unit if mask.chord_error is None else mask.chord_error
+        if not 0.5 <= (chord_error := nanometres / mask.database_unit) < math.inf:
+            raise InputError(
+                f"The chord error is {nanometres:g} nm. It must be finite, and at least half a "
+                f"database unit: {mask.database_unit / 2:g} nm."
+            )
+        rings: list[tuple[int, Span, int]] = []
+        for region in regions:
+            spans = region.rings(mask, MARGIN)
+            steps = _steps_of(spans, region.least_sizes(mask), chord_error)
+            rings += zip([mask.first_layer + region.number] * len(spans), spans, steps, strict=True)
+        vertices = sum(2 * 8 * steps for _, _, steps in rings)
+        if vertices > _MOST_VERTICES:
+            raise InputError(
+                f"With a chord error of {nanometres:g} nm the rings have {vertices:.2g} vertices, and "
+                f"the limit is {_MOST_VERTICES:g}. Choose a larger chord error."
+            )
+        whole = vertices <= _MOST_FLAT_VERTICES
+        polygons = ((layer, one) for layer, span, steps in rings for one in _polygons(*span, steps, whole))
+        return encode(mask, polygons, octant=not whole)
 
     def case_plates(self, case: "Case", views: "Views") -> Iterator["Plate"]:
         from .plates import case_plates
@@ -62,29 +81,6 @@ class Round(Geometry):
         rings = [(inner, outer) for inner, outer in spans if inner > 0]
         disc = [(-outer, outer) for inner, outer in spans if inner <= 0]
         return [(-outer, -inner) for inner, outer in reversed(rings)] + disc + rings
-
-
-def _encode_rings(regions: list[Region], mask: Mask) -> bytes:
-    nanometres = mask.database_unit if mask.chord_error is None else mask.chord_error
-    if not 0.5 <= (chord_error := nanometres / mask.database_unit) < math.inf:
-        raise InputError(
-            f"The chord error is {nanometres:g} nm. It must be finite, and at least half a "
-            f"database unit: {mask.database_unit / 2:g} nm."
-        )
-    rings: list[tuple[int, Span, int]] = []
-    for region in regions:
-        spans = region.rings(mask, MARGIN)
-        steps = _steps_of(spans, region.least_sizes(mask), chord_error)
-        rings += zip([mask.first_layer + region.number] * len(spans), spans, steps, strict=True)
-    vertices = sum(2 * 8 * steps for _, _, steps in rings)
-    if vertices > _MOST_VERTICES:
-        raise InputError(
-            f"With a chord error of {nanometres:g} nm the rings have {vertices:.2g} vertices, and "
-            f"the limit is {_MOST_VERTICES:g}. Choose a larger chord error."
-        )
-    whole = vertices <= _MOST_FLAT_VERTICES
-    polygons = ((layer, one) for layer, span, steps in rings for one in _polygons(*span, steps, whole))
-    return encode(mask, polygons, octant=not whole)
 
 
 def _steps_of(rings: list[Span], least: Sequence[float], chord_error: float) -> list[int]:

@@ -10,16 +10,7 @@ from ..._fields import Fields
 from ..._folder import RunFolder
 from ..._regions import Region
 from ...figures import canvas
-from ...figures.canvas import (
-    BLUE,
-    Plate,
-    blank,
-    draw_curve,
-    draw_ideal,
-    legend_above,
-    length_label,
-    one_panel,
-)
+from ...figures.canvas import BLUE, Plate, draw_curve, draw_pair, length_label, subplots
 from ...figures.case import Case, Views
 from ...figures.views import modulation_transfer
 
@@ -31,7 +22,7 @@ def from_above(run: RunFolder) -> Iterator[Plate]:
     for region in run.regions:
         if not (count := len(region.spans)):
             continue
-        figure, axes = one_panel(5.2)
+        figure, axes = subplots(5.2)
         whole = count <= MAX_RINGS
         draw_rings(axes, run, region, region.keys["x"][1] if whole else region.spans[MAX_RINGS][0])
         caption = f"All {count:,} rings." if whole else f"The middle of a design of {count:,} rings."
@@ -70,8 +61,7 @@ def draw_spot(axes: Axes, case: Case, view: Fields) -> None:
 
 
 def _spot(case: Case, plane: Fields, along: Fields) -> Plate:
-    figure = blank(3.7)
-    left, right = figure.subplots(1, 2)
+    figure, (left, right) = subplots(3.7, 1, 2)
     draw_spot(left, case, plane)
     y = plane.attributes["focus_y"]
     canvas.draw_map(right, case, along["x"], along["y"] - y, along["intensity"])
@@ -84,18 +74,12 @@ def _spot(case: Case, plane: Fields, along: Fields) -> Plate:
 
 
 def _profile(case: Case, view: Fields) -> Plate:
-    figure = blank(3.2)
-    left, right = figure.subplots(1, 2)
-    near = slice(len(view["radius"]) // 3)
-    draw_curve(left, view["radius"][near], view["intensity"][near], "this lens")
-    draw_ideal(left, view["radius"][near], view["ideal"][near], "Airy")
-    draw_curve(right, view["radius"], 100 * view["encircled"], "this lens")
-    draw_ideal(right, view["radius"], 100 * view["ideal_encircled"], "Airy")
-    left.set(ylabel=case.intensity_label, ylim=(0, None))
-    right.set(ylabel="Encircled power (%)", ylim=(0, 100))
-    for axes in (left, right):
-        axes.set_xlabel(length_label(case.run, "Distance from the spot"))
-        legend_above(axes)
+    figure, (left, right) = subplots(3.2, 1, 2)
+    near, labels = slice(len(view["radius"]) // 3), ("this lens", "Airy")
+    draw_pair(left, view["radius"][near], view["intensity"][near], view["ideal"][near], labels)
+    draw_pair(right, view["radius"], 100 * view["encircled"], 100 * view["ideal_encircled"], labels)
+    left.set(xlabel=length_label(case.run, "Distance from the spot"), ylabel=case.intensity_label)
+    right.set(xlabel=left.get_xlabel(), ylabel="Encircled power (%)", ylim=(0, 100))
     caption = (
         "The mean intensity on circles round the spot, and the share of the aperture's power that passes "
         "through each."
@@ -104,7 +88,7 @@ def _profile(case: Case, view: Fields) -> Plate:
 
 
 def _far_field(case: Case, view: Fields) -> Plate:
-    figure, axes = one_panel(3.0)
+    figure, axes = subplots(3.0)
     incident = case.outcome.get("power", {}).get("incident") or 1.0
     draw_curve(axes, view["angle"], 100 * view["power_per_degree"] / incident)
     axes.set(xlabel="Angle from +y (degrees)", ylabel="Power on the cone\n(% per degree)", ylim=(0, None))

@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 from ..._fields import Array
 from ..._files import Json
 from ..._folder import RunFolder
-from ...figures.canvas import BLUE, GREY, ORANGE, PILLARS_ACROSS, Plate, blank, length_label, one_panel
+from ...figures.canvas import BLUE, GREY, ORANGE, PILLARS_ACROSS, Plate, length_label, subplots
 from . import Edges
 
 MAX_SEGMENTS = 11  # Odd, so that one lies at the middle.
@@ -25,12 +25,11 @@ def segments(run: RunFolder, row: Edges) -> Plate:
     count, length = min(needed, MAX_SEGMENTS), (high - low) / needed
     starts, stack_inches = np.linspace(low, high - length, count), 1.15 + 0.36 * count
     if count == needed:
-        figure, axes = one_panel(stack_inches)
+        figure, axes = subplots(stack_inches)
         caption = f"All {len(spans):,} pillars, from left to right and top to bottom."
     else:
         starts = starts.round(1 - math.floor(math.log10(length)))
-        figure = blank(stack_inches + 2.0)
-        axes, overview = figure.subplots(2, height_ratios=(stack_inches, 1.5))
+        figure, (axes, overview) = subplots(stack_inches + 2.0, 2, height_ratios=(stack_inches, 1.5))
         _draw_fill(overview, spans, starts + length / 2)
         overview.set(xlim=(low, high), ylim=(0, 1), xlabel=length_label(run, "x"), ylabel="Fill (solid = 1)")
         caption = (
@@ -67,9 +66,8 @@ def row_parts(run: RunFolder, row: Edges, low: float, high: float) -> list[tuple
         return [(material, one) for one in bare]
     thickness, etched = coat["thickness"], _is_etched(run.job, row.keys)
     floor = row.keys["y"][1 if etched else 0]
-    left, right = run.geometry.coated(
-        (row.keys["x"][0] - thickness, row.keys["x"][1] + thickness), (low, high)
-    )
+    ends = row.keys["x"][0] - thickness, row.keys["x"][1] + thickness
+    left, right = run.geometry.coated(ends, (low, high))
     film = np.array([[left, floor], [right, floor], [right, floor + thickness], [left, floor + thickness]])
     raised = pillar_outlines(row, row.spans, low, high, thickness, -thickness if etched else thickness)
     outer, inner = (bare, raised) if etched else (raised, bare)

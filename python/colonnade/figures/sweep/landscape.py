@@ -1,7 +1,6 @@
 """One case of a sweep, arranged for drawing: rising axes, a leading figure, and cuts through its peak."""
 
 import re
-from collections.abc import Iterable
 from dataclasses import dataclass
 
 import numpy as np
@@ -87,18 +86,18 @@ class Landscape:
         self.settings = sweep.job | case_changes(sweep.job)[case]
         self.case_name = listed(f"Case {case}", self.geometry.light(self.settings).polarization)
         lit_from_above = self.settings["source"].get("from") == "above"
-        self._far_side, near_side = ("below", "above") if lit_from_above else ("above", "below")
-        self.straight_order = self._first(
-            f"orders.{side}.0.efficiency" for side in (self._far_side, near_side)
-        )
+        self._sides = ("below", "above") if lit_from_above else ("above", "below")  # The far one is first.
+        self.straight_order = self._first(*(f"orders.{side}.0.efficiency" for side in self._sides))
         """Of a unit cell: the transmitted order 0, or over a mirror the reflected one."""
-        self.leader = self._first(["objective", self.straight_order, "power.transmission", "power.up"])
-        self.peak: tuple[int, ...] = tuple(len(values) // 2 for values in self.axes.values())
+        self.leader = self._first("objective", self.straight_order, "power.transmission", "power.up")
+        self.peak = {path: len(values) // 2 for path, values in self.axes.items()}
+        """Its index along each axis."""
         if self.leader:
             values = self.values(self.leader)
-            self.peak = tuple(map(int, np.unravel_index(np.nanargmax(values), values.shape)))
+            places = np.unravel_index(np.nanargmax(values), values.shape)
+            self.peak = dict(zip(self.axes, map(int, places), strict=True))
 
-    def _first(self, names: Iterable[str | None]) -> str | None:
+    def _first(self, *names: str | None) -> str | None:
         return next((name for name in names if name in self.figures), None)
 
     def values(self, column: str) -> Array:
@@ -108,8 +107,7 @@ class Landscape:
 
     def through_peak(self, values: Array, *kept: str) -> Array:
         """The cut along the `kept` axes."""
-        places = zip(self.axes, self.peak, strict=True)
-        return values[tuple(slice(None) if path in kept else place for path, place in places)]
+        return values[tuple(slice(None) if path in kept else place for path, place in self.peak.items())]
 
     @property
     def drawn_axes(self) -> list[str]:
@@ -117,18 +115,18 @@ class Landscape:
         longest = sorted(self.axes, key=lambda path: -len(self.axes[path]))[:2]
         return [path for path in self.axes if path in longest]
 
+    def at_peak(self, path: str) -> float:
+        return float(self.axes[path][self.peak[path]])
+
     def peak_place(self, *left_out: str) -> str:
-        return ", ".join(
-            f"{path} = {values[place]:.6g}{self.unit_suffix(path)}"
-            for (path, values), place in zip(self.axes.items(), self.peak, strict=True)
-            if path not in left_out
-        )
+        paths = (path for path in self.axes if path not in left_out)
+        return ", ".join(f"{path} = {self.at_peak(path):.6g}{self.unit_suffix(path)}" for path in paths)
 
     def bands(self, path: str) -> dict[int, Band]:
         """Of the leading figure along one axis, by their drop in dB. Only a positive peak has any."""
         if not self.leader or len(self.axes[path]) < 2:
             return {}
-        cut, peak = self.through_peak(self.values(self.leader), path), self.peak[[*self.axes].index(path)]
+        cut, peak = self.through_peak(self.values(self.leader), path), self.peak[path]
         return {drop: _band(self.axes[path], cut, peak, drop) for drop in DROPS_DB if cut[peak] > 0}
 
     def in_decibels(self, column: str) -> bool:
@@ -148,5 +146,5 @@ class Landscape:
         if column == "objective":
             return OBJECTIVE_LABELS.get(self.settings["objective"]["type"], "Objective")
         if column == self.straight_order:
-            return f"{'Transmission' if f'.{self._far_side}.' in column else 'Reflection'} into order 0"
+            return f"{'Transmission' if f'.{self._sides[0]}.' in column else 'Reflection'} into order 0"
         return f"{column} ({self.unit(column)})" if self.unit(column) else column

@@ -44,22 +44,18 @@ def _peak(land: Landscape) -> str:
     """The leading figure's highest value, and its bands along each axis."""
     if not land.leader:
         return ""
-    value = land.values(land.leader)[land.peak]
+    value = np.nanmax(land.values(land.leader))
     in_db = f" ({decibels(value):.2f} dB)" if land.in_decibels(land.leader) and value > 0 else ""
     detail = f"the peak, at {land.peak_place()}"
     if "grid_error" in land.figures:
         detail += f"; the estimated error is {100 * np.nanmax(land.values('grid_error')):.2g}% at most"
-    rows = [
-        (
-            f"{drop} dB width",
-            path,
-            f"{band.width}{land.unit_suffix(path)}",
-            f"from {band.low:.6g} to {band.high:.6g}"
-            + (", where the data end" if not band.closed else "" if band.resolved else ", on too few values"),
-        )
-        for path in land.axes
-        for drop, band in land.bands(path).items()
-    ]
+    rows = []
+    for path in land.axes:
+        for drop, band in land.bands(path).items():
+            ends = f"from {band.low:.6g} to {band.high:.6g}"
+            if not (band.closed and band.resolved):
+                ends += ", on too few values" if band.closed else ", where the data end"
+            rows.append((f"{drop} dB width", path, f"{band.width}{land.unit_suffix(path)}", ends))
     words = f"{text(land.label(land.leader))}{in_db}<br>{text(detail)}"
     return f'<p class="lead"><b>{value:#.4g}</b> {words}</p>' + (table(rows) if rows else "")
 

@@ -84,37 +84,33 @@ def _draw_figure(axes: Axes, land: Landscape, column: str, in_db: bool = False) 
     values, label = land.values(column), land.label(column)
     if column.endswith(".phase"):
         _draw_phase(axes, land, values, label)
-        return
-    if len(land.axes) == 1 and column == land.leader:
+    elif len(land.axes) == 1 and column == land.leader:
         _draw_cut(axes, land, column, land.drawn_axes[0], in_db)
-        return
-    if in_db:
-        shown = decibels(np.maximum(values, np.nanmax(values) / 10 ** (DEPTH_DB / 10)))
-        _draw(axes, land, shown, f"{label} (dB)")
     else:
-        _draw(axes, land, values, label)
-    if column == land.leader:
-        place = dict(zip(land.axes, land.peak, strict=True))
-        axes.plot(*(land.axes[path][place[path]] for path in land.drawn_axes), "+", color=INK, markersize=10)
+        shown = decibels(np.maximum(values, np.nanmax(values) / 10 ** (DEPTH_DB / 10))) if in_db else values
+        _draw(axes, land, shown, f"{label} (dB)" if in_db else label)
+        if column == land.leader:
+            axes.plot(*map(land.at_peak, land.drawn_axes), "+", color=INK, markersize=10)
 
 
 def _draw_cut(axes: Axes, land: Landscape, column: str, path: str, in_db: bool) -> None:
     """The leading figure along one axis, through its peak."""
 
-    def scaled(values: Any) -> Array:
-        return decibels(np.asarray(values)) if in_db else np.asarray(values)
-
-    cut = scaled(land.through_peak(land.values(column), path))
+    power = land.through_peak(land.values(column), path)
+    cut = decibels(power) if in_db else power
     _draw_line(axes, land, path, cut, color=BLUE)
-    peak = land.peak[[*land.axes].index(path)]
-    words = f"peak {cut[peak]:.2f} dB" if in_db else f"peak {cut[peak]:.4g}"
-    axes.plot(land.axes[path][peak], cut[peak], "o", color=ORANGE, markersize=5, label=words)
+    peak = cut[land.peak[path]]
+    words = f"peak {peak:.2f} dB" if in_db else f"peak {peak:.4g}"
+    axes.plot(land.at_peak(path), peak, "o", color=ORANGE, markersize=5, label=words)
     for (drop, band), dashes in zip(land.bands(path).items(), ("-", "--"), strict=False):
         words = f"{drop} dB: {band.width}{land.unit_suffix(path)}"
-        if band.closed or band.level > np.nanmin(land.through_peak(land.values(column), path)):
-            axes.plot([band.low, band.high], scaled([band.level] * 2), dashes, color=ORANGE, label=words)
-    if in_db and cut[peak] - np.nanmin(cut) > DEPTH_DB:
-        axes.set_ylim(cut[peak] - DEPTH_DB, cut[peak] + 1)
+        if band.closed or band.level > np.nanmin(power):
+            level = np.full(2, band.level)
+            axes.plot(
+                [band.low, band.high], decibels(level) if in_db else level, dashes, color=ORANGE, label=words
+            )
+    if in_db and peak - np.nanmin(cut) > DEPTH_DB:
+        axes.set_ylim(peak - DEPTH_DB, peak + 1)
     axes.set_title(_plain(land.label(column) + (" (dB)" if in_db else "")))
     axes.legend(fontsize=9, frameon=True, edgecolor="none", handlelength=1.5)
 
@@ -163,7 +159,7 @@ def _unit_cell(land: Landscape) -> Iterator[Plate]:
 def _cuts(land: Landscape) -> Iterator[Plate]:
     if not land.leader or len(land.axes) == 1:
         return
-    in_db = land.in_decibels(land.leader) and bool(land.values(land.leader)[land.peak] > 0)
+    in_db = land.in_decibels(land.leader) and bool(np.nanmax(land.values(land.leader)) > 0)
     paths = [*land.axes][:MOST_PANELS]
     figure, panels = _panels(len(paths))
     for axes, path in zip(panels, paths, strict=True):
