@@ -76,7 +76,7 @@ class ContourSum {
     }
   }
 
-  COLONNADE_WIDE void add(double x, int source, std::span<Complex> out) const {
+  COLONNADE_WIDE void add(double x, int source, std::span<Complex> out) const noexcept {
     // As many groups as stay in the first-level cache.
     constexpr std::size_t batch = 32;
     std::array<Group, 2 * batch> work;
