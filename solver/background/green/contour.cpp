@@ -162,6 +162,20 @@ std::vector<Interval> joined(std::vector<Interval> parts, double margin, double 
   return union_of(std::move(parts), gap);
 }
 
+/// How far a wave can run across one layer: its thickness, or out to the furthest source and target.
+double depth_in(const Terminals& terminals, int layer) {
+  const auto& faces = terminals.medium.faces;
+  if (layer > 0 && layer < std::ssize(faces)) return faces[layer] - faces[layer - 1];
+  const auto furthest = [&](const std::vector<Terminal>& group) {
+    double most = 0;
+    for (const Terminal& terminal : group) {
+      most = std::max(most, layer == 0 ? faces.front() - terminal.y : terminal.y - faces.back());
+    }
+    return most;
+  };
+  return furthest(terminals.sources) + furthest(terminals.targets);
+}
+
 /// The real parts left of a branch point k at which a lifted wave grows too much over `depth`.
 Interval growing_span(Complex k, double depth, double height) {
   Interval bracket{0, k.real()};

@@ -1,11 +1,19 @@
+// The Green's function is a uniform medium's field, and what the faces add, which is a sum over a contour:
+//   field(x) = sum over nodes of weight exp(i kx x) L L' scattered(kx; y, y') / (2 pi).
 #include "solver/background/green/green.hpp"
 
 #include <algorithm>
 #include <bit>
 #include <cmath>
+#include <mutex>
+#include <optional>
+#include <stdexcept>
 
+#include "core/fourier/exponential_sum.hpp"
+#include "core/fourier/phasors.hpp"
+#include "core/machine/wide.hpp"
 #include "core/special/hankel.hpp"
-#include "solver/background/green/sommerfeld.hpp"
+#include "solver/background/green/contour.hpp"
 
 namespace colonnade {
 namespace {
@@ -50,6 +58,242 @@ Complex direct_field(Complex k, const ComponentRule& to, const ComponentRule& fr
                k * h.h0 * radial);
 }
 
+/// What the faces of a stack add. Its terminals must outlive it.
+class ScatteredField {
+ public:
+  virtual ~ScatteredField() = default;
+  /// Adds the field at each target, x >= 0 to the right of the source. Safe to call from many threads.
+  virtual void add(double x, int source, std::span<Complex> out) const = 0;
+};
+
+/// Nodes are stored in groups, real and imaginary parts apart, so that every loop is vectorized.
+constexpr int lanes = 16;
+struct alignas(64) Group {
+  std::array<double, lanes> real{}, imag{};
+
+  void set(std::size_t lane, Complex value) {
+    real[lane] = value.real();
+    imag[lane] = value.imag();
+  }
+};
+
+/// exp(i kx x). Waves that have died away are zero, so that no product of them is denormal.
+Group phases(const Group& kx, double x) {
+  constexpr double lowest_exponent = -45;
+  Group out;
+#pragma omp simd
+  for (int lane = 0; lane < lanes; ++lane) {
+    const double exponent = -kx.imag[lane] * x, alive = exponent < lowest_exponent ? 0 : 1;
+    set_phasor(kx.real[lane] * x, alive * exponent, out.real[lane], out.imag[lane]);
+    out.real[lane] *= alive;
+    out.imag[lane] *= alive;
+  }
+  return out;
+}
+
+Complex dot(std::span<const Group> a, const Group* b) {
+  Group sum;
+  for (std::size_t group = 0; group < a.size(); ++group) {
+#pragma omp simd
+    for (int lane = 0; lane < lanes; ++lane) {
+      sum.real[lane] += a[group].real[lane] * b[group].real[lane] - a[group].imag[lane] * b[group].imag[lane];
+      sum.imag[lane] += a[group].real[lane] * b[group].imag[lane] + a[group].imag[lane] * b[group].real[lane];
+    }
+  }
+  double real = 0, imag = 0;
+#pragma omp simd reduction(+ : real, imag)
+  for (int lane = 0; lane < lanes; ++lane) {
+    real += sum.real[lane];
+    imag += sum.imag[lane];
+  }
+  return {real, imag};
+}
+
+/// The separated spectrum on one contour.
+class ContourSum {
+ public:
+  ContourSum(const Terminals& terminals, const std::vector<ContourNode>& nodes)
+      : kx_(ceil_div(std::ssize(nodes), lanes)) {
+    const int top = terminals.medium.outer_layer(Side::Above);
+    for (int layer = 0; layer <= top; ++layer) {
+      std::vector<std::size_t> targets;
+      for (std::size_t target = 0; target < terminals.targets.size(); ++target) {
+        if (terminals.targets[target].layer == layer) targets.push_back(target);
+      }
+      for (int wave = layer == 0; wave < (layer == top ? 1 : 2) && !targets.empty(); ++wave) {
+        channels_.push_back({layer, wave, targets, std::vector<Group>(terminals.sources.size() * kx_.size()),
+                             std::vector<Group>(targets.size() * kx_.size())});
+      }
+    }
+    StackSpectrum spectrum(terminals.medium, 0, shared_layers(terminals));
+    for (std::size_t node = 0; node < nodes.size(); ++node) {
+      spectrum.tune(nodes[node].kx);
+      store(terminals, spectrum, nodes[node].weight, node / lanes, node % lanes);
+    }
+  }
+
+  COLONNADE_WIDE void add(double x, int source, std::span<Complex> out) const noexcept {
+    // As many groups as stay in the first-level cache.
+    constexpr std::size_t batch = 32;
+    std::array<Group, 2 * batch> work;
+    for (std::size_t first = 0; first < kx_.size(); first += batch) {
+      const std::size_t count = std::min(batch, kx_.size() - first);
+      const std::span<Group> phase(work.data(), count), wave(work.data() + count, count);
+      for (std::size_t group = 0; group < count; ++group) phase[group] = phases(kx_[first + group], x);
+      for (const Channel& channel : channels_) {
+        for (std::size_t group = 0; group < count; ++group) {
+          const Group &a = phase[group], &b = channel.sent[source * kx_.size() + first + group];
+#pragma omp simd
+          for (int lane = 0; lane < lanes; ++lane) {
+            wave[group].real[lane] = a.real[lane] * b.real[lane] - a.imag[lane] * b.imag[lane];
+            wave[group].imag[lane] = a.real[lane] * b.imag[lane] + a.imag[lane] * b.real[lane];
+          }
+        }
+        for (std::size_t row = 0; row < channel.targets.size(); ++row) {
+          out[channel.targets[row]] += dot(wave, &channel.received[row * kx_.size() + first]);
+        }
+      }
+    }
+  }
+
+ private:
+  /// One wave of one layer.
+  struct Channel {
+    int layer, wave;
+    std::vector<std::size_t> targets;
+    std::vector<Group> sent, received;  ///< A row of groups for each source, and for each of its targets.
+  };
+
+  void store(const Terminals& terminals, const StackSpectrum& spectrum, Complex weight, std::size_t group,
+             std::size_t lane) {
+    kx_[group].set(lane, spectrum.kx());
+    for (std::size_t source = 0; source < terminals.sources.size(); ++source) {
+      const Terminal& from = terminals.sources[source];
+      const auto reads = received(spectrum, from);
+      for (Channel& channel : channels_) {
+        const Complex amplitude = sent(spectrum.coupling(channel.layer, from.layer), reads)[channel.wave];
+        channel.sent[source * kx_.size() + group].set(lane, weight * amplitude);
+      }
+    }
+    for (Channel& channel : channels_) {
+      for (std::size_t row = 0; row < channel.targets.size(); ++row) {
+        const Terminal& to = terminals.targets[channel.targets[row]];
+        channel.received[row * kx_.size() + group].set(lane, received(spectrum, to)[channel.wave]);
+      }
+    }
+  }
+
+  std::vector<Group> kx_;
+  std::vector<Channel> channels_;
+};
+
+/// Sums the contour for each x. Every octave of x has a contour of its own, made when it is first needed.
+class OctaveSums final : public ScatteredField {
+ public:
+  explicit OctaveSums(const Terminals& terminals) : terminals_(terminals) {}
+
+  void add(double x, int source, std::span<Complex> out) const override {
+    const double near = terminals_.medium.wavelength;
+    const int index = x < near ? 0 : 1 + std::ilogb(x / near);
+    Octave& octave = octaves_.at(index);
+    std::unique_lock lock(octave.mutex);
+    if (!octave.sum) {
+      const double high = std::ldexp(near, index);
+      octave.sum = std::make_unique<ContourSum>(
+          terminals_,
+          index == 0 ? base_contour(terminals_, high) : hairpin_contour(terminals_, {high / 2, high}));
+    }
+    lock.unlock();
+    octave.sum->add(x, source, out);
+  }
+
+ private:
+  struct Octave {
+    std::mutex mutex;
+    std::unique_ptr<const ContourSum> sum;
+  };
+
+  const Terminals& terminals_;
+  mutable std::array<Octave, 64> octaves_;
+};
+
+/// Tabulates the sum at evenly spaced x by a non-uniform FFT. It suits sources far from the faces, whose
+/// spectra are band-limited but turn too fast for a short contour. The spectrum is even or odd in kx, so the
+/// field is S(x) +- S(-x), with S the sum over the contour's right half.
+class DistantTable final : public ScatteredField {
+ public:
+  DistantTable(const Terminals& terminals, double reach)
+      : terminals_(terminals),
+        reach_(reach + terminals.medium.wavelength),
+        halves_(terminals.sources.size()) {}
+
+  void add(double x, int source, std::span<Complex> out) const override {
+    if (x > reach_) throw std::out_of_range("a Green's function was asked for beyond its reach");
+    const Half& half = tabulated(source);
+    const std::size_t count = terminals_.targets.size();
+    std::vector<Complex> right(count), left(count);
+    half.table->at(x, right);
+    half.table->at(-x, left);
+    const double growth = std::exp(-nodes_.back().kx.imag() * x);
+    for (std::size_t target = 0; target < count; ++target) {
+      right[target] *= growth;
+      left[target] /= growth;
+    }
+    for (std::size_t node = 0; node < sloping_; ++node) {
+      const Complex phase = std::exp(imaginary_unit * nodes_[node].kx * x), inverse = 1.0 / phase;
+      for (std::size_t target = 0; target < count; ++target) {
+        right[target] += phase * half.sloping[node * count + target];
+        left[target] += inverse * half.sloping[node * count + target];
+      }
+    }
+    for (std::size_t target = 0; target < count; ++target) {
+      const bool odd = terminals_.targets[target].odd() != terminals_.sources[source].odd();
+      out[target] += odd ? right[target] - left[target] : right[target] + left[target];
+    }
+  }
+
+ private:
+  struct Half {
+    std::vector<Complex> sloping;         ///< The terms of the contour's first stretch.
+    std::optional<ExponentialSum> table;  ///< The rest, as if on the real axis.
+  };
+
+  const Half& tabulated(int source) const {
+    const std::lock_guard lock(mutex_);
+    Half& half = halves_[source];
+    if (half.table) return half;
+    if (nodes_.empty()) {
+      nodes_ = flat_contour(terminals_, reach_);
+      // A node of no weight ends the contour, even if the stack absorbs everything.
+      nodes_.push_back({nodes_.empty() ? 0.0 : nodes_.back().kx, 0});
+      while (nodes_[sloping_].kx.imag() != nodes_.back().kx.imag()) ++sloping_;
+    }
+    StackSpectrum spectrum(terminals_.medium, 0, shared_layers(terminals_));
+    const auto term = [&](std::size_t node, std::span<Complex> values) {
+      spectrum.tune(nodes_[node].kx);
+      scattered_spectrum(spectrum, terminals_.sources[source], terminals_.targets, values);
+      for (Complex& value : values) value *= nodes_[node].weight;
+    };
+    const std::size_t count = terminals_.targets.size();
+    half.sloping.resize(sloping_ * count);
+    for (std::size_t node = 0; node < sloping_; ++node) term(node, {&half.sloping[node * count], count});
+    std::vector<double> rates;
+    for (std::size_t node = sloping_; node < nodes_.size(); ++node) rates.push_back(nodes_[node].kx.real());
+    half.table.emplace(
+        std::move(rates), static_cast<int>(count),
+        [&](std::size_t node, std::span<Complex> values) { term(sloping_ + node, values); },
+        Interval{-reach_, reach_});
+    return half;
+  }
+
+  const Terminals& terminals_;
+  double reach_;
+  mutable std::mutex mutex_;
+  mutable std::vector<ContourNode> nodes_;
+  mutable std::size_t sloping_ = 0;
+  mutable std::vector<Half> halves_;
+};
+
 }  // namespace
 
 std::vector<Site> sites_at(std::span<const Component> components, double y) {
@@ -78,8 +322,11 @@ Green::Green(const Medium& background, const std::vector<Site>& sources, const s
   for (int layer = 0; layer < medium.layers(); ++layer)
     state->wavenumbers.push_back(layer_wavenumber(medium, layer));
   if (!medium.uniform() && !sources.empty() && !targets.empty()) {
-    const bool distant = shortest_bounce(terminals) > distant_wavelengths * medium.wavelength;
-    state->scattered = distant ? make_distant_table(terminals, reach) : make_octave_sums(terminals);
+    if (shortest_bounce(terminals) > distant_wavelengths * medium.wavelength) {
+      state->scattered = std::make_unique<DistantTable>(terminals, reach);
+    } else {
+      state->scattered = std::make_unique<OctaveSums>(terminals);
+    }
   }
   state_ = std::move(state);
 }
@@ -118,13 +365,6 @@ void Green::field(double x, std::span<const Complex> strengths, std::span<Comple
     field(x, source, part);
     for (std::size_t i = 0; i < out.size(); ++i) out[i] += strengths[source] * part[i];
   }
-}
-
-Complex green(const Medium& medium, Component component, Point at, Component source, Point source_at) {
-  const double x = at.x - source_at.x;
-  Complex value;
-  Green(medium, {{source, source_at.y}}, {{component, at.y}}, std::abs(x)).field(x, 0, {&value, 1});
-  return value;
 }
 
 }  // namespace colonnade

@@ -44,7 +44,4 @@ class Green {
   std::shared_ptr<const State> state_;
 };
 
-/// One value, with a set-up of its own.
-Complex green(const Medium& medium, Component component, Point at, Component source, Point source_at);
-
 }  // namespace colonnade

@@ -2,8 +2,6 @@
 // stack.hpp. They are normalized by n_eff * integral of |u|^2 / p dy = 1 (real parts, where there is loss).
 #pragma once
 
-#include <vector>
-
 #include "solver/background/green/stack.hpp"
 
 namespace colonnade {

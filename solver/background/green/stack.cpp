@@ -138,14 +138,6 @@ std::array<Complex, 2> StackSpectrum::carried(int target, int source) const {
   return {amplitude * layer.crossing * layer.down, amplitude};
 }
 
-std::array<Complex, 2> StackSpectrum::waves(int layer, double y) const {
-  return layer_waves(medium_->faces, layer, ky(layer), y);
-}
-
-Complex StackSpectrum::reflection(Side from) const {
-  return from == Side::Below ? layers_.front().up : layers_.back().down;
-}
-
 Complex StackSpectrum::transmission(Side from) const {
   const int last = medium_->outer_layer(Side::Above);
   if (last == 0) return 1;

@@ -82,7 +82,9 @@ class StackSpectrum {
   Wave plane_wave(Side from, double y, double origin = 0) const;
 
   /// Amplitudes of u on the outermost faces, for a wave of amplitude 1 on the face that it meets first.
-  Complex reflection(Side from) const;
+  Complex reflection(Side from) const {
+    return from == Side::Below ? layers_.front().up : layers_.back().down;
+  }
   Complex transmission(Side from) const;
 
   /// At y = y' the odd derivatives are the mean of both sides, and by_both lacks its delta function.
@@ -90,8 +92,9 @@ class StackSpectrum {
   /// The same, less the uniform medium's g if both heights lie in one layer.
   SpectralGreen scattered(double y, double source_y) const;
 
-  /// layer_waves at this kx.
-  std::array<Complex, 2> waves(int layer, double y) const;
+  std::array<Complex, 2> waves(int layer, double y) const {
+    return layer_waves(medium_->faces, layer, ky(layer), y);
+  }
   /// scattered = sum over a and b of waves(target)[a] * coupling[a][b] * waves(source)[b].
   using Coupling = std::array<std::array<Complex, 2>, 2>;
   Coupling coupling(int target_layer, int source_layer) const;

@@ -47,19 +47,6 @@ double shortest_bounce(const Terminals& terminals) {
   return clearance(terminals.sources) + clearance(terminals.targets);
 }
 
-double depth_in(const Terminals& terminals, int layer) {
-  const auto& faces = terminals.medium.faces;
-  if (layer > 0 && layer < std::ssize(faces)) return faces[layer] - faces[layer - 1];
-  const auto furthest = [&](const std::vector<Terminal>& group) {
-    double most = 0;
-    for (const Terminal& terminal : group) {
-      most = std::max(most, layer == 0 ? faces.front() - terminal.y : terminal.y - faces.back());
-    }
-    return most;
-  };
-  return furthest(terminals.sources) + furthest(terminals.targets);
-}
-
 std::vector<int> shared_layers(const Terminals& terminals) {
   std::vector<int> layers;
   for (int layer = 0; layer < terminals.medium.layers(); ++layer) {

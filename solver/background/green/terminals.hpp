@@ -52,9 +52,6 @@ void scattered_spectrum(const StackSpectrum& spectrum, const Terminal& source,
 /// No wave gets from a source to a face, and on to a target, by climbing or falling less than this.
 double shortest_bounce(const Terminals& terminals);
 
-/// How far a wave can run across one layer: its thickness, or out to the furthest source and target.
-double depth_in(const Terminals& terminals, int layer);
-
 /// The layers that hold both a source and a target. Without the direct wave, g has a branch point at their k.
 std::vector<int> shared_layers(const Terminals& terminals);
 

@@ -6,7 +6,6 @@
 
 #include "colonnade/errors.hpp"
 #include "core/fourier/exponential_sum.hpp"
-#include "core/outline.hpp"
 #include "core/special/quadrature.hpp"
 #include "solver/background/green/terminals.hpp"
 #include "solver/background/sources/half_space.hpp"

@@ -5,15 +5,13 @@
 #include <cmath>
 
 #include "colonnade/errors.hpp"
-#include "core/outline.hpp"
 #include "core/special/quadrature.hpp"
 
 namespace colonnade {
 namespace {
 
-constexpr double gaussian_reach = 10.5;    // In 1 / waist. The spectrum has fallen to 1e-12 there.
-constexpr double gaussian_half_width = 4;  // In waists. It gives the spectrum eight panels.
-constexpr double nearest_grazing = 1e-7;   // Radians. At 0, rising and falling waves are the same wave.
+constexpr double gaussian_reach = 10.5;   // In 1 / waist. The spectrum has fallen to 1e-12 there.
+constexpr double nearest_grazing = 1e-7;  // Radians. At 0, rising and falling waves are the same wave.
 
 }  // namespace
 
@@ -68,19 +66,6 @@ GaussianSpectrum::GaussianSpectrum(const HalfSpace& space, double waist, double 
     const double kx = k * std::sin(node.at);
     power_ += 2 * pi * node.weight * k * std::cos(node.at) * space.flux(kx) * std::pow(amplitude(kx), 2);
   }
-}
-
-double GaussianSpectrum::half_width() const {
-  return gaussian_half_width * waist_;
-}
-
-double GaussianSpectrum::amplitude(double kx) const {
-  if (!contains(band_, kx)) return 0;
-  return height_ * std::exp(-std::pow((kx - middle_) * waist_ / 2, 2));
-}
-
-double GaussianSpectrum::share(double kx) const {
-  return 2 * pi * space_.flux(kx) * amplitude(kx) / std::sqrt(power_);
 }
 
 Direction direction_of(const FarField& far) {

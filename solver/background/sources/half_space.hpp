@@ -1,6 +1,7 @@
 // Plane waves in the two outer layers, and the Gaussian beams that are made of them.
 #pragma once
 
+#include "core/outline.hpp"
 #include "solver/background/green/stack.hpp"
 #include "solver/background/sources/source.hpp"
 
@@ -38,13 +39,17 @@ class GaussianSpectrum {
 
   Interval band() const { return band_; }
   /// The amplitude varies no faster than exp(i kx half_width).
-  double half_width() const;
-  double amplitude(double kx) const;
+  double half_width() const { return half_waists * waist_; }
+  double amplitude(double kx) const {
+    return contains(band_, kx) ? height_ * std::exp(-std::pow((kx - middle_) * waist_ / 2, 2)) : 0;
+  }
   double power() const { return power_; }
   /// The amplitude in this beam of an outgoing plane wave that is 1 at its centre.
-  double share(double kx) const;
+  double share(double kx) const { return 2 * pi * space_.flux(kx) * amplitude(kx) / std::sqrt(power_); }
 
  private:
+  static constexpr double half_waists = 4;  // It gives the spectrum eight panels.
+
   HalfSpace space_;
   double waist_, middle_;
   Interval band_;

@@ -6,13 +6,9 @@
 #pragma once
 
 #include <functional>
-#include <memory>
 #include <optional>
-#include <span>
 #include <variant>
-#include <vector>
 
-#include "colonnade/measurement.hpp"
 #include "core/polarization.hpp"
 #include "solver/background/green/green.hpp"
 

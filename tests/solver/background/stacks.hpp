@@ -1,7 +1,19 @@
 // Backgrounds that the tests of the Green's functions share. The wavelength is 1.
 #pragma once
 
-#include "core/medium.hpp"
+#include "solver/background/green/green.hpp"
+
+namespace colonnade {
+
+/// One value of a Green's function, with a set-up of its own.
+inline Complex green(const Medium& medium, Component component, Point at, Component source, Point source_at) {
+  const double x = at.x - source_at.x;
+  Complex value;
+  Green(medium, {{source, source_at.y}}, {{component, at.y}}, std::abs(x)).field(x, 0, {&value, 1});
+  return value;
+}
+
+}  // namespace colonnade
 
 namespace colonnade::stacks {
 
