@@ -3,11 +3,9 @@
 
 #include <cmath>
 #include <map>
-#include <optional>
 #include <string>
-#include <vector>
 
-#include "solver/interface/order.hpp"
+#include "solver/interface/solved_cell.hpp"
 
 namespace colonnade {
 

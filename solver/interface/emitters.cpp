@@ -2,9 +2,6 @@
 
 #include <fmt/format.h>
 
-#include <algorithm>
-#include <cmath>
-
 #include "core/permittivity_map.hpp"
 #include "solver/background/sources/half_space.hpp"
 
@@ -101,12 +98,6 @@ double uniform_power(const Dipole& dipole, const Medium& medium, const Permittiv
   const double x = std::sin(dipole.angle), y = std::cos(dipole.angle);
   const Complex form = host.yy * x * x + host.xx * y * y - 2.0 * host.xy * x * y;
   return std::abs(form / std::sqrt(host.xx * host.yy - host.xy * host.xy)) / (8 * medium.wavenumber());
-}
-
-bool any_layer_absorbs(const Medium& medium) {
-  const auto is_absorbing = [](Complex permittivity) { return absorbs(permittivity); };
-  return std::ranges::any_of(medium.permittivity, is_absorbing) ||
-         std::ranges::any_of(medium.crystal_xx, is_absorbing);
 }
 
 bool has_quenched_dipole(const Setting& setting, double distance) {

@@ -14,9 +14,6 @@ bool has_finite_power(const Permittivity& host, Polarization polarization);
 /// What the dipole would emit if `host` filled all space. In TM that leaves out the loss in its near field.
 double uniform_power(const Dipole& dipole, const Medium& medium, const Permittivity& host);
 
-/// Whether a layer absorbs more than faintly.
-bool any_layer_absorbs(const Medium& medium);
-
 /// Whether a TM dipole lies within this distance of both a shape and a material that absorbs.
 bool has_quenched_dipole(const Setting& setting, double distance);
 

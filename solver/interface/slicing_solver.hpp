@@ -2,9 +2,12 @@
 // rises, so two levels tell the error of the slicing along with the rest.
 #pragma once
 
-#include "solver/interface/slicing.hpp"
+#include "solver/interface/solver.hpp"
 
 namespace colonnade {
+
+/// What becomes of the tapered pillars of fixed rows.
+enum class Trapezoids { Kept, Sliced };
 
 /// It passes on every method of Solver, and changes nothing for a scene without such rows.
 class SlicingSolver final : public Solver {
@@ -22,11 +25,9 @@ class SlicingSolver final : public Solver {
   std::unique_ptr<Discretization> discretize(Setting setting, double level) const override;
 
  private:
-  bool slices(const Setting& setting) const { return Slicing::is_needed(setting.scene, trapezoids_); }
-  Slicing slicing(const Setting& setting, double level) const;
-  Setting sliced(const Setting& setting, double level) const {
-    return slicing(setting, level).apply(setting);
-  }
+  bool slices(const Setting& setting) const;
+  double richness(Setting setting, double level) const;
+  Setting sliced(const Setting& setting, double level) const;
 
   const Solver& plain_;
   Trapezoids trapezoids_;

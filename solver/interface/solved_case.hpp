@@ -2,12 +2,6 @@
 // the geometry, and is in solved_finite.hpp, solved_cell.hpp and solved_round.hpp.
 #pragma once
 
-#include <array>
-#include <optional>
-#include <span>
-#include <variant>
-#include <vector>
-
 #include "core/outline.hpp"
 #include "solver/background/sources/source.hpp"
 
@@ -52,7 +46,10 @@ class SolvedCase {
   const SourceSpec& source_spec;
 };
 
-/// Whether any layer absorbs or amplifies.
-bool is_lossy(const Medium& medium);
+/// Whether a layer absorbs or amplifies with more than this loss tangent: by default, more than faintly.
+bool any_layer_absorbs(const Medium& medium, double tangent = transparent_loss_tangent);
+inline bool is_lossy(const Medium& medium) {
+  return any_layer_absorbs(medium, 0);
+}
 
 }  // namespace colonnade

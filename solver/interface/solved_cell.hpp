@@ -1,10 +1,18 @@
 // A solved case of a cylindrical device that repeats along x. All its light leaves in diffraction orders.
 #pragma once
 
-#include "solver/interface/order.hpp"
 #include "solver/interface/solved_case.hpp"
 
 namespace colonnade {
+
+/// A plane wave that leaves.
+struct Order {
+  Side side = Side::Above;
+  int number = 0;         ///< Its kx is the source's and so many times 2 pi / period.
+  double angle = 0;       ///< Radians from the normal. A positive one leans towards +x, on either side.
+  double efficiency = 0;  ///< Its share of the incident power.
+  Complex amplitude;      ///< Its Ez or Hz is this times exp(i k.r).
+};
 
 /// What becomes of the light that falls on one period.
 struct CellPower {

@@ -3,9 +3,6 @@
 // and a solver gives u. With u = Ez or Hz, and p = 1 or the permittivity, v is du/dy / (i k0 p).
 #pragma once
 
-#include <functional>
-#include <memory>
-
 #include "core/fourier/chirp_sum.hpp"
 #include "solver/interface/solved_case.hpp"
 

@@ -4,21 +4,14 @@
 // Each solver has one number for its accuracy, the level. Its error falls about as a power of the level.
 #pragma once
 
-#include <array>
+#include <algorithm>
 #include <cmath>
-#include <functional>
 #include <map>
-#include <memory>
-#include <optional>
-#include <span>
 #include <string>
-#include <variant>
-#include <vector>
 
 #include "colonnade/parametrization.hpp"
 #include "core/machine/team.hpp"
 #include "solver/interface/solved_case.hpp"
-#include "solver/interface/timings.hpp"
 
 namespace colonnade {
 
@@ -30,8 +23,7 @@ inline constexpr double default_accuracy = 0.01;
 /// A source, and what is measured of the field that it makes.
 struct Light {
   SourceSpec spec;
-  std::shared_ptr<const Source>
-      source;  ///< Its field in the bare section, where the geometry has a use for that.
+  std::shared_ptr<const Source> source;  ///< Its field in the bare section, if the geometry uses that.
   std::vector<Measurement> measurements;
 };
 
@@ -93,6 +85,31 @@ struct Task {
   /// Follows a light's `score`. For an even light on an even design, the gradient is right for changes that
   /// keep the design even.
   std::function<void(std::size_t, Answer)> deliver{};
+};
+
+struct Stage {
+  std::string name;
+  double seconds = 0;
+  /// The work done in that time: real operations, or else the least bytes that must pass through memory.
+  double flops = 0, bytes = 0;
+};
+
+/// Where a solver's time has gone, in wall seconds.
+struct Timings {
+  double setup = 0;
+  std::vector<Stage> stages;
+
+  Timings& operator+=(const Timings& other) {
+    setup += other.setup;
+    for (const Stage& stage : other.stages) {
+      auto sum = std::ranges::find(stages, stage.name, &Stage::name);
+      if (sum == stages.end()) sum = stages.insert(sum, {stage.name});
+      sum->seconds += stage.seconds;
+      sum->flops += stage.flops;
+      sum->bytes += stage.bytes;
+    }
+    return *this;
+  }
 };
 
 /// A setting at one level, with all that can be kept between designs.

@@ -2,8 +2,6 @@
 // An even device answers an even source with an even field, which its right half determines.
 #pragma once
 
-#include <utility>
-
 #include "solver/background/sources/source.hpp"
 
 namespace colonnade {

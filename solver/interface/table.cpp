@@ -2,8 +2,6 @@
 
 #include <fmt/format.h>
 
-#include <algorithm>
-
 #include "colonnade/errors.hpp"
 #include "solver/boundary/boundary_solver.hpp"
 #include "solver/grid/grid_solver.hpp"
