@@ -41,6 +41,8 @@ struct FarLight {
   Complex amplitude;      ///< The FarField measurement.
   double per_radian = 0;  ///< The power at that angle from +y.
 };
+/// Fills in what leaves at each angle. Safe to call from many threads.
+using FarPattern = std::function<void(std::span<const double> angles, std::span<FarLight> light)>;
 
 class Observer {
  public:
@@ -60,8 +62,8 @@ class Observer {
   /// The power through the surface that a segment of the section stands for. The segment runs to the right or
   /// straight down, and the power counts upwards or to the right.
   virtual double flux(Point from, Point to) = 0;
-  /// Throws InputError if no light leaves but in single directions.
-  virtual std::vector<FarLight> far_field(std::span<const double> angles) = 0;
+  /// None where light leaves only in diffraction orders. Such a geometry refuses a job that asks for it.
+  virtual FarPattern far_pattern() { return {}; }
 
   /// All but the monitors: the power, the lens's figures, and the views if that recorder stores any.
   virtual CaseMeasurements survey(const MonitorRequest& request, const Recorder& views) = 0;

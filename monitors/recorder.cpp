@@ -2,15 +2,15 @@
 
 #include <algorithm>
 
-#include "core/polarization.hpp"
+#include "core/machine/parallel.hpp"
 
 namespace colonnade {
 namespace {
 
 /// Values of all components that are held in memory at once: 25 MB.
 constexpr Index values_together = 3 << 19;
-/// Between two polls.
-constexpr Index angles_together = 1 << 14;
+/// Between two polls, and for one thread at a time.
+constexpr Index angles_together = 1 << 14, angles_per_task = 256;
 /// A far field's default samples: across the narrowest lobe, and for each degree at least.
 constexpr double samples_per_lobe = 4, samples_per_degree = 4;
 
@@ -127,10 +127,15 @@ MonitorResult Recorder::far_field(Observer& observer, Interval range, Index coun
   std::vector<double> angles = real_values(evenly_spaced(range, count)), per_degree, per_steradian;
   std::vector<Complex> amplitudes;
   amplitudes.reserve(count);
+  const FarPattern far_pattern = observer.far_pattern();
   for (Index first = 0; first < count; first += angles_together) {
     observer.poll();
-    const auto some = std::span(angles).subspan(first, std::min(angles_together, count - first));
-    for (const FarLight& light : observer.far_field(some)) {
+    std::vector<FarLight> some(std::min(angles_together, count - first));
+    parallel_for(std::ssize(some), angles_per_task, [&](Index begin, Index end) {
+      far_pattern(std::span(angles).subspan(first + begin, end - begin),
+                  std::span(some).subspan(begin, end - begin));
+    });
+    for (const FarLight& light : some) {
       amplitudes.push_back(light.amplitude);
       per_degree.push_back(light.per_radian * radians(1));
       if (conventions.in_space()) per_steradian.push_back(std::norm(light.amplitude));

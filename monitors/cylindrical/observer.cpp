@@ -1,7 +1,6 @@
 // A cylindrical device of finite width, whose light is summed from plane waves.
 #include <algorithm>
 
-#include "core/machine/parallel.hpp"
 #include "monitors/cylindrical/power.hpp"
 #include "monitors/cylindrical/views.hpp"
 #include "monitors/meaning.hpp"
@@ -36,18 +35,14 @@ class CylindricalObserver final : public Observer {
     return section_flux(*this, from, to, highest_index(solved.medium, field_.modes()),
                         finite_.footprint().spacing, finite_.distance(from.y));
   }
-
-  std::vector<FarLight> far_field(std::span<const double> angles) override {
-    const Radiation& shared = radiation();
-    std::vector<FarLight> light(angles.size());
-    parallel_for(std::ssize(angles), 256, [&](Index begin, Index end) {
-      Radiation own = shared;
-      for (Index i = begin; i < end; ++i) {
+  FarPattern far_pattern() override {
+    return [shared = &radiation()](std::span<const double> angles, std::span<FarLight> light) {
+      Radiation own = *shared;
+      for (std::size_t i = 0; i < angles.size(); ++i) {
         const Complex amplitude = own.far_field(angles[i]);
         light[i] = {amplitude, std::norm(amplitude)};
       }
-    });
-    return light;
+    };
   }
 
   CaseMeasurements survey(const MonitorRequest& request, const Recorder& views) override {

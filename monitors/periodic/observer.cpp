@@ -1,6 +1,5 @@
 // A cylindrical device that repeats along x. Its solver gives the field everywhere, and its light leaves in
 // diffraction orders, so it has no lens or beam to look at.
-#include "colonnade/errors.hpp"
 #include "core/machine/parallel.hpp"
 #include "monitors/cylindrical/section.hpp"
 #include "monitors/meaning.hpp"
@@ -30,9 +29,6 @@ class PeriodicObserver final : public Observer {
     const Footprint& footprint = cell_.footprint();
     return section_flux(*this, from, to, highest_index(solved.medium, find_modes(solved.medium)),
                         footprint.spacing, distance_from(footprint.box.y, from.y));
-  }
-  std::vector<FarLight> far_field(std::span<const double> /*angles*/) override {
-    throw InputError("a structure with a \"period\" has no far field but its orders");
   }
 
   CaseMeasurements survey(const MonitorRequest& /*request*/, const Recorder& views) override {

@@ -1,7 +1,6 @@
 // A round device, whose solver gives the field and the far field itself. docs/round.md has the definitions.
 #include <algorithm>
 
-#include "core/machine/parallel.hpp"
 #include "monitors/meaning.hpp"
 #include "monitors/round/balance.hpp"
 #include "monitors/round/views.hpp"
@@ -37,14 +36,12 @@ class RoundObserver final : public Observer {
     return samples;
   }
   double flux(Point from, Point to) override { return round_flux(round_, from, to); }
-
-  std::vector<FarLight> far_field(std::span<const double> angles) override {
-    std::vector<FarLight> light(angles.size());
-    parallel_for(std::ssize(angles), 256, [&](Index begin, Index end) {
-      for (const ConeLight& cone : round_.leaving(angles.subspan(begin, end - begin)))
-        light[begin++] = {cone.in_plane, cone.per_radian};
-    });
-    return light;
+  FarPattern far_pattern() override {
+    return [this](std::span<const double> angles, std::span<FarLight> light) {
+      std::ranges::transform(round_.leaving(angles), light.begin(), [](const ConeLight& cone) {
+        return FarLight{cone.in_plane, cone.per_radian};
+      });
+    };
   }
 
   CaseMeasurements survey(const MonitorRequest& request, const Recorder& views) override {
