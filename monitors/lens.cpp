@@ -37,10 +37,6 @@ PerfectLens::PerfectLens(const Scene& scene, const LensTarget& target)
   exit_y = direction > 0 ? heights.high : heights.low;
 }
 
-double PerfectLens::depth_of_focus() const {
-  return 2 * sinc_half_point / (wavenumber * sine * sine / (1 + std::sqrt(1 - sine * sine)));
-}
-
 std::pair<double, double> vertex(double before, double middle, double after) {
   const double curvature = 2 * middle - before - after,
                shift = curvature > 0 ? (after - before) / (2 * curvature) : 0;

@@ -24,7 +24,9 @@ struct PerfectLens {
   double depth_of(double y) const { return direction * (y - exit_y); }
   double height_of(double depth) const { return exit_y + direction * depth; }
   /// The distance along y within which the intensity falls to about half.
-  double depth_of_focus() const;
+  double depth_of_focus() const {
+    return 2 * sinc_half_point / (wavenumber * sine * sine / (1 + std::sqrt(1 - sine * sine)));
+  }
 
   Point focus;
   Interval aperture, heights;

@@ -43,6 +43,25 @@ void review_shares(const PowerBalance& power, bool has_gain, CaseMeasurements& m
   if (power.guided() > 1) omit_guided(reason, measured);
 }
 
+/// Adds the figures of a lens whose aperture is so many perfect spots wide.
+void review_lens(const LensFigures& lens, double spots_across, double wavelength,
+                 CaseMeasurements& measured) {
+  measured.lens = lens;
+  const std::string reason = fmt::format(
+      "At the wavelength {:g} the aperture is only {:.3g} perfect spots wide, and light that passes beside "
+      "it reaches the focus too.",
+      wavelength, spots_across);
+  if (lens.focusing_efficiency > 1) measured.omitted.emplace("lens.focusing_efficiency", reason);
+  if (lens.best && lens.best->focusing_efficiency > 1)
+    measured.omitted.emplace("lens.best_plane.focusing_efficiency", reason);
+  if (lens.strehl <= 1 && lens.focusing_efficiency <= 1) return;
+  measured.warnings.push_back(
+      fmt::format("{} So the Strehl ratio of {:.3g} compares the intensity with that of a perfect lens in an "
+                  "opaque screen, and is no efficiency. Widen the aperture, bring the focus nearer, or use a "
+                  "beam that lights only the aperture.",
+                  reason, lens.strehl));
+}
+
 }  // namespace
 
 void omit_shares(const std::string& reason, CaseMeasurements& measured) {
@@ -74,29 +93,21 @@ double widest_target(double device_width, double wavelength) {
   return most_target_widths * (device_width + wavelength);
 }
 
-void omit_lens(CaseMeasurements& measured) {
-  measured.omitted["lens"] = measured.warnings.emplace_back(fmt::format(
-      "Seen from the focus, the aperture is so small that a perfect spot would be over {:g} times as wide as "
-      "the device. That is no lens, and it gets no `lens` figures.",
-      most_target_widths));
-}
-
-void review_lens(const LensFigures& lens, double spots_across, double wavelength,
+bool survey_lens(const MonitorRequest& request, double spot, double aperture, double device,
+                 double wavelength, const std::function<LensFigures()>& find_figures,
                  CaseMeasurements& measured) {
-  measured.lens = lens;
-  const std::string reason = fmt::format(
-      "At the wavelength {:g} the aperture is only {:.3g} perfect spots wide, and light that passes beside "
-      "it reaches the focus too.",
-      wavelength, spots_across);
-  if (lens.focusing_efficiency > 1) measured.omitted.emplace("lens.focusing_efficiency", reason);
-  if (lens.best && lens.best->focusing_efficiency > 1)
-    measured.omitted.emplace("lens.best_plane.focusing_efficiency", reason);
-  if (lens.strehl <= 1 && lens.focusing_efficiency <= 1) return;
-  measured.warnings.push_back(
-      fmt::format("{} So the Strehl ratio of {:.3g} compares the intensity with that of a perfect lens in an "
-                  "opaque screen, and is no efficiency. Widen the aperture, bring the focus nearer, or use a "
-                  "beam that lights only the aperture.",
-                  reason, lens.strehl));
+  const bool fits = spot <= widest_target(device, wavelength);
+  if (!request.lens.value().is_lens) return fits;
+  if (fits) {
+    request.announce("Finding the lens's spot");
+    review_lens(find_figures(), aperture / spot, wavelength, measured);
+  } else {
+    measured.omitted["lens"] = measured.warnings.emplace_back(fmt::format(
+        "Seen from the focus, the aperture is so small that a perfect spot would be over {:g} times as wide "
+        "as the device. That is no lens, and it gets no `lens` figures.",
+        most_target_widths));
+  }
+  return fits;
 }
 
 }  // namespace colonnade

@@ -19,10 +19,11 @@ void omit_shares(const std::string& reason, CaseMeasurements& measured);
 /// The widest spot or beam that has to do with a device of this width. A wider one would take minutes to
 /// scan.
 double widest_target(double device_width, double wavelength);
-/// Says that the objective's lens gets no figures, since its perfect spot is wider than that.
-void omit_lens(CaseMeasurements& measured);
 
-/// Adds the figures of a lens whose aperture is so many perfect spots wide.
-void review_lens(const LensFigures& lens, double spots_across, double wavelength, CaseMeasurements& measured);
+/// Adds the figures of the objective's lens, if that is one. `spot`, `aperture` and `device` are widths, the
+/// first that of the perfect spot. False if that is too wide a target, so that it gets no views either.
+bool survey_lens(const MonitorRequest& request, double spot, double aperture, double device,
+                 double wavelength, const std::function<LensFigures()>& find_figures,
+                 CaseMeasurements& measured);
 
 }  // namespace colonnade

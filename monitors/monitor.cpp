@@ -6,11 +6,6 @@
 
 namespace colonnade {
 
-void MonitorRequest::announce(const std::string& stage) const {
-  if (poll) poll();
-  if (note) note(stage);
-}
-
 CaseMeasurements measure_case(const SolvedCase& solved, const MonitorRequest& request, FieldsFile* file,
                               int case_index) {
   request.announce("Measuring where the power goes");

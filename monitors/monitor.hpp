@@ -12,7 +12,6 @@
 #include "colonnade/options.hpp"
 #include "monitors/fields_file.hpp"
 #include "monitors/results.hpp"
-#include "solver/interface/solved_case.hpp"
 
 namespace colonnade {
 
@@ -63,7 +62,10 @@ struct MonitorRequest {
   /// Told of each stage before it starts. It may be empty.
   std::function<void(const std::string&)> note{};
 
-  void announce(const std::string& stage) const;
+  void announce(const std::string& stage) const {
+    if (poll) poll();
+    if (note) note(stage);
+  }
 };
 
 /// Measures the monitors, the power balance and the lens's figures. Arrays and the standard views go to

@@ -30,32 +30,6 @@ Index default_angles(const Conventions& conventions, Interval angles) {
 
 }  // namespace
 
-Recorder::Recorder(FieldsFile* file, std::string path) : file_(file), path_(std::move(path)) {
-  if (stores()) file_->add_group(path_);
-}
-
-Recorder Recorder::group(const std::string& name, const std::string& type) const {
-  Recorder made(file_, path_ + "/" + name);
-  made.attribute("type", type);
-  return made;
-}
-
-void Recorder::lengths(const std::string& name, const std::vector<double>& values) const {
-  if (stores()) reals(name, values, file_->unit());
-}
-
-void Recorder::reals(const std::string& name, const std::vector<double>& values,
-                     const std::string& unit) const {
-  if (stores()) file_->add_reals(path_ + "/" + name, {std::ssize(values)}, values, unit);
-}
-
-void Recorder::picture(const std::vector<double>& x, const std::string& other_axis,
-                       const std::vector<double>& other, const std::vector<double>& intensity) const {
-  lengths("x", x);
-  lengths(other_axis, other);
-  if (stores()) file_->add_reals(path_ + "/intensity", {std::ssize(other), std::ssize(x)}, intensity, "1");
-}
-
 MonitorResult Recorder::fields(Observer& observer, const std::vector<Index>& shape,
                                const std::function<SpacePoint(Index)>& place,
                                const std::function<FieldSamples(Index, Index)>& read) const {

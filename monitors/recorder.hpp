@@ -8,10 +8,16 @@ namespace colonnade {
 /// A group of the fields file, which it makes. With no file, it stores nothing.
 class Recorder {
  public:
-  Recorder(FieldsFile* file, std::string path);
+  Recorder(FieldsFile* file, std::string path) : file_(file), path_(std::move(path)) {
+    if (stores()) file_->add_group(path_);
+  }
 
   bool stores() const { return file_ != nullptr; }
-  Recorder group(const std::string& name, const std::string& type) const;
+  Recorder group(const std::string& name, const std::string& type) const {
+    Recorder made(file_, path_ + "/" + name);
+    made.attribute("type", type);
+    return made;
+  }
 
   /// These three fill the group, and return the place and height of the peak.
   MonitorResult line(Observer& observer, const Segment& segment) const;
@@ -19,11 +25,21 @@ class Recorder {
   /// With a count of 0, it resolves the narrowest lobe.
   MonitorResult far_field(Observer& observer, Interval angles, Index count) const;
 
-  void lengths(const std::string& name, const std::vector<double>& values) const;
-  void reals(const std::string& name, const std::vector<double>& values, const std::string& unit = "1") const;
+  void lengths(const std::string& name, const std::vector<double>& values) const {
+    if (stores()) reals(name, values, file_->unit());
+  }
+  void reals(const std::string& name, const std::vector<double>& values,
+             const std::string& unit = "1") const {
+    if (stores()) file_->add_reals(path_ + "/" + name, {std::ssize(values)}, values, unit);
+  }
   /// The array "intensity", with a row of `x` for each place along the other axis.
   void picture(const std::vector<double>& x, const std::string& other_axis, const std::vector<double>& other,
-               const std::vector<double>& intensity) const;
+               const std::vector<double>& intensity) const {
+    lengths("x", x);
+    lengths(other_axis, other);
+    if (stores()) file_->add_reals(path_ + "/intensity", {std::ssize(other), std::ssize(x)}, intensity, "1");
+  }
+
   template <class Value>
   void attribute(const std::string& name, const Value& value) const {
     if (stores()) file_->set_attribute(path_, name, value);

@@ -23,9 +23,8 @@ inline constexpr double unjudged = HUGE_VAL;
 struct NamedFigure {
   std::string name;
   std::optional<double> value;
-  double floor = 0;  ///< Its error is judged against its own size, or at least this.
-  double incident =
-      0;  ///< If it is a power: the incident one, in its unit. A weak share of that is a floor too.
+  double floor = 0;     ///< Its error is judged against its own size, or at least this.
+  double incident = 0;  ///< For a power: the incident one, in its unit. A weak share of it is a floor too.
 };
 using Figures = std::vector<NamedFigure>;
 

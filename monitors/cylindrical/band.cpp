@@ -8,27 +8,6 @@
 #include "solver/background/green/stack.hpp"
 
 namespace colonnade {
-namespace {
-
-/// The rows of a task share one work space.
-constexpr Index rows_per_task = 4;
-
-}  // namespace
-
-WaveRule windowed_rule(const Progression& kx, double origin, const std::function<Complex(Complex)>& window) {
-  WaveRule rule{kx, origin, std::vector<Complex>(kx.count)};
-  parallel_for(kx.count, 4096, [&](Index begin, Index end) {
-    for (Index m = begin; m < end; ++m) rule.weights[m] = window(kx[m]) * (std::abs(kx.step) / (2 * pi));
-  });
-  return rule;
-}
-
-Band::Band(const SolvedFinite& solved, const WaveRule& rule, std::unique_ptr<Waves> waves)
-    : medium_(solved.medium),
-      levels_(solved.footprint().box.y),
-      origin_(rule.origin),
-      kx_(rule.kx),
-      waves_(std::move(waves)) {}
 
 Band::Range Band::alive(double y) const {
   const double beyond = std::max(y - levels_.high, levels_.low - y);
@@ -61,6 +40,8 @@ void Band::add_rows(const Progression& x, std::span<const double> heights, std::
 void Band::add_alike_rows(const Progression& x, std::span<const double> heights,
                           std::span<Fields* const> rows, int components, Range range) const {
   const ChirpSum sum(kx_.part(range.first, range.end), {x.first - origin_, x.step, x.count});
+  // The rows of a task share one work space.
+  constexpr Index rows_per_task = 4;
   parallel_for(std::ssize(heights), rows_per_task, [&](Index begin, Index end) {
     Buffer work = sum.work_space();
     Waves::Spectra spectra;

@@ -2,19 +2,20 @@
 //   sum over m of window(kx_m) |dkx| / (2 pi) * u(kx_m, y) exp(i kx_m (x - origin)).
 #pragma once
 
-#include <functional>
-
 #include "monitors/observer.hpp"
 #include "solver/interface/solved_finite.hpp"
 
 namespace colonnade {
 
-WaveRule windowed_rule(const Progression& kx, double origin, const std::function<Complex(Complex)>& window);
-
 class Band {
  public:
   /// `waves` are those of `rule`. `solved` must outlive this.
-  Band(const SolvedFinite& solved, const WaveRule& rule, std::unique_ptr<Waves> waves);
+  Band(const SolvedFinite& solved, const WaveRule& rule, std::unique_ptr<Waves> waves)
+      : medium_(solved.medium),
+        levels_(solved.footprint().box.y),
+        origin_(rule.origin),
+        kx_(rule.kx),
+        waves_(std::move(waves)) {}
 
   /// Adds the first `components` of the field at each x, on the row at heights[r], to rows[r].
   void add_rows(const Progression& x, std::span<const double> heights, std::span<Fields* const> rows,

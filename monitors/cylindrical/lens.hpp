@@ -16,12 +16,25 @@ double sinc_peak(Interval angles, double wavelength);
 class SincLens : public PerfectLens {
  public:
   /// `solved` must outlive this.
-  SincLens(const SolvedFinite& solved, const LensTarget& target);
+  SincLens(const SolvedFinite& solved, const LensTarget& target)
+      : PerfectLens(solved.scene, target), medium_(&solved.medium) {
+    power = solved.source.power_on(aperture, exit_y);
+    aim();
+  }
 
   /// The lens of the same aperture that has another focus.
-  SincLens aimed_at(Point point) const;
+  SincLens aimed_at(Point point) const {
+    SincLens moved = *this;
+    moved.focus = point;
+    moved.aim();
+    return moved;
+  }
+
   /// At the distance x from the focus, in its plane.
-  double intensity(double x) const;
+  double intensity(double x) const {
+    const double t = wavenumber * sine * x;
+    return t == 0 ? peak : peak * std::pow(std::sin(t) / t, 2);
+  }
   /// The samples of that plane, around the focus.
   Segment focal_line() const;
 
@@ -31,7 +44,11 @@ class SincLens : public PerfectLens {
   const Medium* medium_;
 };
 
-/// `field` is that of the observer.
+/// In these three, `field` is that of the observer.
 LensFigures lens_figures(Observer& observer, TotalField& field, const SincLens& lens);
+/// The views follow the spots of `figures`, and with none they stay at the focus.
+void record_lens_views(Observer& observer, TotalField& field, const SincLens& lens,
+                       const std::optional<LensFigures>& figures, const Recorder& views);
+void record_beam_views(Observer& observer, TotalField& field, const BeamTarget& beam, const Recorder& views);
 
 }  // namespace colonnade

@@ -1,8 +1,8 @@
 // A cylindrical device of finite width, whose light is summed from plane waves.
 #include <algorithm>
 
-#include "monitors/cylindrical/power.hpp"
-#include "monitors/cylindrical/views.hpp"
+#include "monitors/cylindrical/lens.hpp"
+#include "monitors/cylindrical/radiation.hpp"
 #include "monitors/meaning.hpp"
 
 namespace colonnade {
@@ -53,10 +53,16 @@ class CylindricalObserver final : public Observer {
           "shares.");
       omit_shares(out.warnings.back(), out);
     }
-    const double widest = widest_target(bounds(solved.scene).x.length(), solved.medium.wavelength);
+    const double width = bounds(solved.scene).x.length(), wavelength = solved.medium.wavelength;
     if (request.lens) {
-      survey_lens(request, widest, views, out);
-    } else if (request.beam && request.beam->waist <= widest && views.stores()) {
+      const SincLens lens(finite_, *request.lens);
+      const auto figures = [&] { return lens_figures(*this, field_, lens); };
+      if (survey_lens(request, lens.spot_width, lens.aperture.length(), width, wavelength, figures, out) &&
+          views.stores()) {
+        request.announce("Storing the views");
+        record_lens_views(*this, field_, lens, out.lens, views);
+      }
+    } else if (request.beam && request.beam->waist <= widest_target(width, wavelength) && views.stores()) {
       request.announce("Storing the views");
       record_beam_views(*this, field_, *request.beam, views);
     }
@@ -78,23 +84,6 @@ class CylindricalObserver final : public Observer {
  private:
   const Radiation& radiation() {
     return radiation_ ? *radiation_ : radiation_.emplace(finite_, radiation_limit(field_));
-  }
-
-  void survey_lens(const MonitorRequest& request, double widest, const Recorder& views,
-                   CaseMeasurements& out) {
-    const SincLens lens(finite_, request.lens.value());
-    if (!(lens.spot_width <= widest)) {
-      if (request.lens->is_lens) omit_lens(out);
-      return;
-    }
-    if (request.lens->is_lens) {
-      request.announce("Finding the lens's spot");
-      review_lens(lens_figures(*this, field_, lens), lens.aperture.length() / lens.spot_width,
-                  solved.medium.wavelength, out);
-    }
-    if (!views.stores()) return;
-    request.announce("Storing the views");
-    record_lens_views(*this, field_, lens, out.lens, views);
   }
 
   const SolvedFinite& finite_;

@@ -4,12 +4,6 @@
 #include <cmath>
 
 namespace colonnade {
-namespace {
-
-/// The cosine at which grazing directions are taken. Closer in, rounding swamps ky.
-constexpr double least_cosine = 1e-5;
-
-}  // namespace
 
 double travelling_kx(const HalfSpace& out) {
   return out.k.real() > out.k.imag() ? out.k.real() : 0;
@@ -42,13 +36,6 @@ Complex source_leak(const Mode& mode, End from, Interval device, const HalfSpace
   return -way * mode.profile(out.face).value * std::exp(rate * entry) / rate;
 }
 
-Radiation::Radiation(const SolvedFinite& solved, double limit)
-    : solved_(solved),
-      below_(solved.medium, Side::Below),
-      above_(solved.medium, Side::Above),
-      levels_(solved.footprint().box.y),
-      radiator_(solved.radiator(limit)) {}
-
 Complex Radiation::leaving(const Outgoing& scattered, double kx, Side side) const {
   const Complex wave = side == Side::Above ? scattered.above : scattered.below;
   if (solved_.includes_source()) return wave;
@@ -59,6 +46,8 @@ Complex Radiation::leaving(const Outgoing& scattered, double kx, Side side) cons
 }
 
 Complex Radiation::far_field(double angle) {
+  // The cosine at which grazing directions are taken. Closer in, rounding swamps ky.
+  constexpr double least_cosine = 1e-5;
   const Side side = std::cos(angle) >= 0 ? Side::Above : Side::Below;
   const double k = travelling_kx(space(side)), most = 1 - least_cosine * least_cosine / 2;
   if (k == 0) return 0;

@@ -4,6 +4,7 @@
 // and |c|^2 is the power per radian.
 #pragma once
 
+#include "monitors/results.hpp"
 #include "solver/background/green/modes.hpp"
 #include "solver/background/sources/half_space.hpp"
 #include "solver/interface/solved_finite.hpp"
@@ -36,7 +37,12 @@ Complex source_leak(const Mode& mode, End from, Interval device, const HalfSpace
 class Radiation {
  public:
   /// For |kx| up to `limit`. `solved` must outlive this.
-  Radiation(const SolvedFinite& solved, double limit);
+  Radiation(const SolvedFinite& solved, double limit)
+      : solved_(solved),
+        below_(solved.medium, Side::Below),
+        above_(solved.medium, Side::Above),
+        levels_(solved.footprint().box.y),
+        radiator_(solved.radiator(limit)) {}
 
   Outgoing scattered(double kx) { return radiator_(kx); }
   /// One side's wave with the background's own light, but for a plane wave's. It must travel at this kx.
@@ -54,5 +60,11 @@ class Radiation {
   Interval levels_;
   Radiator radiator_;
 };
+
+class TotalField;
+
+/// The largest |kx| that the balance of power needs of its Radiation.
+double radiation_limit(const TotalField& field);
+std::optional<PowerBalance> power_balance(const TotalField& field, const Radiation& radiation);
 
 }  // namespace colonnade

@@ -3,8 +3,6 @@
 #include <algorithm>
 #include <cmath>
 
-#include "core/polarization.hpp"
-
 namespace colonnade {
 namespace {
 

@@ -56,18 +56,15 @@ Complex falling_window(Complex t) {
   return real_part - imaginary_unit * rise * (std::exp(-x * x) / std::sqrt(pi));
 }
 
-}  // namespace
-
-TotalField::TotalField(const SolvedFinite& solved, std::function<void()> poll)
-    : poll(std::move(poll)),
-      solved_(solved),
-      footprint_(solved.footprint()),
-      modes_(find_modes(solved.medium)),
-      travelling_(highest_index(solved.medium, modes_) * solved.medium.wavenumber()) {}
-
-bool TotalField::is_near(double y) const {
-  return solved_.distance(y) < near_height * solved_.medium.wavelength;
+WaveRule windowed_rule(const Progression& kx, double origin, const std::function<Complex(Complex)>& window) {
+  WaveRule rule{kx, origin, std::vector<Complex>(kx.count)};
+  parallel_for(kx.count, 4096, [&](Index begin, Index end) {
+    for (Index m = begin; m < end; ++m) rule.weights[m] = window(kx[m]) * (std::abs(kx.step) / (2 * pi));
+  });
+  return rule;
 }
+
+}  // namespace
 
 Complex TotalField::far_share(Complex kx) const {
   return falling_window((kx - travelling_) / (blend * solved_.medium.wavenumber()) - window_reach);
@@ -155,11 +152,6 @@ const std::vector<Band>& TotalField::near_bands(Interval x, double distance) {
     for (double way : {1.0, -1.0}) add({way * first, way * step, count});
   }
   return near_;
-}
-
-bool TotalField::is_inside(Point point) const {
-  return footprint_.inside && contains(footprint_.inside->x, point.x) &&
-         contains(footprint_.inside->y, point.y);
 }
 
 std::vector<Fields> TotalField::rows(const Progression& x, std::span<const double> heights, int components) {
@@ -260,10 +252,6 @@ std::vector<Fields> TotalField::at(std::span<const Point> points) {
   std::vector<Segment> singles;
   for (Point point : points) singles.push_back({{point.x, point.y}, {}, 1});
   return sum(points, singles);
-}
-
-std::vector<Fields> TotalField::best_at(std::span<const Point> points) {
-  return partly_measured(points, solved_.better_measured(points), std::ssize(points));
 }
 
 std::vector<Fields> TotalField::sum(std::span<const Point> points, const std::vector<Segment>& segments) {

@@ -15,7 +15,12 @@ namespace colonnade {
 class TotalField {
  public:
   /// `solved` must outlive this, and `poll` must not be empty.
-  TotalField(const SolvedFinite& solved, std::function<void()> poll);
+  TotalField(const SolvedFinite& solved, std::function<void()> poll)
+      : poll(std::move(poll)),
+        solved_(solved),
+        footprint_(solved.footprint()),
+        modes_(find_modes(solved.medium)),
+        travelling_(highest_index(solved.medium, modes_) * solved.medium.wavenumber()) {}
 
   const SolvedFinite& solved() const { return solved_; }
   const std::vector<Mode>& modes() const { return modes_; }
@@ -26,13 +31,18 @@ class TotalField {
   std::vector<Fields> along(const Segment& segment);
   std::vector<Fields> at(std::span<const Point> points);
   /// The same, but the solver itself measures the points for which that is more accurate.
-  std::vector<Fields> best_at(std::span<const Point> points);
+  std::vector<Fields> best_at(std::span<const Point> points) {
+    return partly_measured(points, solved_.better_measured(points), std::ssize(points));
+  }
 
  private:
   /// Whether the evanescent field reaches the height y.
-  bool is_near(double y) const;
+  bool is_near(double y) const { return solved_.distance(y) < near_height * solved_.medium.wavelength; }
   /// Whether the solver gives the field there itself.
-  bool is_inside(Point point) const;
+  bool is_inside(Point point) const {
+    return footprint_.inside && contains(footprint_.inside->x, point.x) &&
+           contains(footprint_.inside->y, point.y);
+  }
   /// `rows` by plane waves alone.
   std::vector<Fields> summed_rows(const Progression& x, std::span<const double> heights, int components);
   /// Makes the far bands valid for targets in a box. False if those lie too far away for that.

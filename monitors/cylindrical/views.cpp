@@ -1,7 +1,8 @@
-#include "monitors/cylindrical/views.hpp"
-
+// The views of a lens and of a beam, which a report draws without solving anything.
 #include <algorithm>
 #include <cmath>
+
+#include "monitors/cylindrical/lens.hpp"
 
 namespace colonnade {
 namespace {

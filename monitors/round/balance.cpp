@@ -1,12 +1,11 @@
-#include "monitors/round/balance.hpp"
-
+// Where the power of a round device goes. Up and down are integrals of the far field, guided light is
+// taken from the modes that leave, and absorption from the field in the shapes.
 #include <algorithm>
 #include <cmath>
 
 #include "core/special/legendre.hpp"
-#include "monitors/observer.hpp"
-#include "monitors/peaked_integral.hpp"
 #include "monitors/power.hpp"
+#include "monitors/round/survey.hpp"
 
 namespace colonnade {
 namespace {

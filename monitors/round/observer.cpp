@@ -2,11 +2,15 @@
 #include <algorithm>
 
 #include "monitors/meaning.hpp"
-#include "monitors/round/balance.hpp"
-#include "monitors/round/views.hpp"
+#include "monitors/round/survey.hpp"
 
 namespace colonnade {
 namespace {
+
+/// The near field, in wavelengths: its greatest radius, and the room round the device. That room takes a
+/// solve of its own, which is worth it only for a small device.
+constexpr double near_field_radius = 6, near_field_room = 0.35, small_radius = 30;
+constexpr Index near_field_columns = 241, near_field_rows = 50;
 
 Conventions round_conventions(const SolvedRound& solved) {
   using enum Component;
@@ -46,10 +50,10 @@ class RoundObserver final : public Observer {
 
   CaseMeasurements survey(const MonitorRequest& request, const Recorder& views) override {
     CaseMeasurements out = review_power(solved, round_balance(round_));
-    if (request.lens) survey_lens(request, views, out);
+    if (request.lens) survey_spot(round_, request, views, out);
     if (!views.stores()) return out;
     request.announce("Storing the views");
-    record_round_views(*this, round_, views);
+    record_views(views);
     return out;
   }
 
@@ -60,18 +64,17 @@ class RoundObserver final : public Observer {
   }
 
  private:
-  void survey_lens(const MonitorRequest& request, const Recorder& views, CaseMeasurements& out) const {
-    const AiryLens lens(round_, request.lens.value());
+  void record_views(const Recorder& views) {
+    const Box box = round_.footprint().box;
     const double wavelength = solved.medium.wavelength;
-    if (!(lens.spot_width <= widest_target(2 * bounds(solved.scene).x.high, wavelength))) {
-      if (request.lens->is_lens) omit_lens(out);
-      return;
-    }
-    if (request.lens->is_lens) {
-      request.announce("Finding the lens's spot");
-      review_lens(spot_figures(round_, lens), 2 * lens.aperture.high / lens.spot_width, wavelength, out);
-    }
-    if (views.stores()) record_spot_views(round_, lens, out.lens, views);
+    const bool small = box.x.high < small_radius * wavelength && round_.highest_order(0) <= 1;
+    const double room = small ? near_field_room * wavelength : 0,
+                 radius = std::min(box.x.high + room, near_field_radius * wavelength);
+    const Interval y{box.y.low - room, box.y.high + room};
+    const double rows = near_field_rows * std::clamp(y.length() / (2 * wavelength), 1.0, 5.0);
+    const Progression x = evenly_spaced({-radius, radius}, near_field_columns);
+    views.group("near_field", "map").map(*this, x, evenly_spaced(y, static_cast<Index>(rows)));
+    views.group("far_field", "far_field").far_field(*this, {0, pi}, 0);
   }
 
   const SolvedRound& round_;

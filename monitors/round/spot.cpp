@@ -1,10 +1,12 @@
-#include "monitors/round/spot.hpp"
-
+// A round lens's spot beside Airy's. Intensities are |E|^2. Widths, lobes and contrasts are those of its mean
+// over the directions round the spot, which for a spot on the axis is what unpolarized light gives.
 #include <algorithm>
 #include <cmath>
 
 #include "core/special/airy.hpp"
-#include "monitors/round/balance.hpp"
+#include "monitors/lens.hpp"
+#include "monitors/meaning.hpp"
+#include "monitors/round/survey.hpp"
 
 namespace colonnade {
 namespace {
@@ -23,6 +25,79 @@ constexpr Index near_planes = 17, far_planes = 97;
 constexpr Interval searched_depths{0.2, 4};
 /// The search along x takes so many samples for each spot width.
 constexpr double search_samples = 3;
+/// The pictures of the spot reach so many ideal widths each way.
+constexpr double spot_widths = 4;
+constexpr Index spot_pixels = 81, focus_rows = 41;
+
+double intensity_of(const SpaceFields& field) {
+  return std::norm(field[0]) + std::norm(field[1]) + std::norm(field[2]);
+}
+
+/// Its aperture is a range of radii.
+struct AiryLens : PerfectLens {
+  AiryLens(const SolvedRound& solved, const LensTarget& target) : PerfectLens(solved.scene, target) {
+    const double index = std::sqrt(std::abs(solved.medium.permittivity[solved.medium.layer_at(focus.y)]));
+    const double angle = std::atan2(aperture.high, std::abs(focus.y - exit_y));
+    wavenumber = index * solved.medium.wavenumber();
+    sine = std::sin(angle);
+    spot_width = 2 * airy_half_point / (wavenumber * sine);
+    power = solved.power_on({0, aperture.high}, heights.middle());
+    peak = airy_peak(power, angle, index, solved.medium.wavelength);
+  }
+
+  /// At a distance from the focus, in its plane.
+  double intensity(double distance) const {
+    const double t = wavenumber * sine * distance;
+    return t == 0 ? peak : peak * std::pow(2 * ::j1(t) / t, 2);
+  }
+  /// The share of the power within that distance.
+  double encircled(double distance) const {
+    const double t = wavenumber * sine * distance;
+    return 1 - std::pow(::j0(t), 2) - std::pow(::j1(t), 2);
+  }
+};
+
+/// Means on circles round a point, at evenly spaced radii from 0.
+struct SpotProfile {
+  SpotProfile(const SolvedRound& solved, const AiryLens& lens, Point middle)
+      : step(lens.spot_width / samples_per_spot) {
+    const Index directions = middle.x == 0 && solved.highest_order(0) <= 1 ? 1 : oblique_directions;
+    std::vector<SpacePoint> points;
+    // Past the aperture's own radius, a small lens's plane has the light that went round it.
+    const auto last = static_cast<Index>(
+        samples_per_spot * std::clamp(lens.aperture.high / lens.spot_width, least_reach, spot_reach));
+    for (Index i = 0; i <= last; ++i) {
+      for (Index j = 0; j < directions; ++j) {
+        // A single order has its mean half-way between x and z.
+        const double azimuth =
+            directions == 1 ? pi / 4 : pi * (static_cast<double>(j) + 0.5) / oblique_directions;
+        const double radius = step * static_cast<double>(i);
+        points.push_back({middle.x + radius * std::cos(azimuth), middle.y, radius * std::sin(azimuth)});
+      }
+    }
+    const std::vector<SpaceFields> fields = solved.fields_at(points);
+    double last_ring = 0, sum = 0;
+    for (std::size_t first = 0; first < fields.size(); first += directions) {
+      double mean = 0, flux = 0;
+      for (Index j = 0; j < directions; ++j) {
+        mean += intensity_of(fields[first + j]);
+        flux += upward_flux(fields[first + j]);
+      }
+      const double ring = 2 * pi * step * static_cast<double>(intensity.size()) * lens.direction * flux /
+                          static_cast<double>(directions);
+      sum += step * (ring + last_ring) / 2;
+      last_ring = ring;
+      radii.push_back(step * static_cast<double>(radii.size()));
+      ideal.push_back(lens.intensity(radii.back()));
+      intensity.push_back(mean / static_cast<double>(directions));
+      encircled.push_back(lens.power > 0 ? sum / lens.power : 0);
+    }
+  }
+
+  double step = 0;
+  std::vector<double> radii, intensity, ideal;
+  std::vector<double> encircled;  ///< The power through the circle, over that on the aperture.
+};
 
 struct PlanePeak {
   Point at;
@@ -145,67 +220,6 @@ PlaneFigures profile_figures(const SpotProfile& profile, const AiryLens& lens, P
                        [&](double radius) { return value_at(profile.encircled, radius / profile.step); });
 }
 
-}  // namespace
-
-double intensity_of(const SpaceFields& field) {
-  return std::norm(field[0]) + std::norm(field[1]) + std::norm(field[2]);
-}
-
-AiryLens::AiryLens(const SolvedRound& solved, const LensTarget& target) : PerfectLens(solved.scene, target) {
-  const double index = std::sqrt(std::abs(solved.medium.permittivity[solved.medium.layer_at(focus.y)]));
-  const double angle = std::atan2(aperture.high, std::abs(focus.y - exit_y));
-  wavenumber = index * solved.medium.wavenumber();
-  sine = std::sin(angle);
-  spot_width = 2 * airy_half_point / (wavenumber * sine);
-  power = solved.power_on({0, aperture.high}, heights.middle());
-  peak = airy_peak(power, angle, index, solved.medium.wavelength);
-}
-
-double AiryLens::intensity(double distance) const {
-  const double t = wavenumber * sine * distance;
-  return t == 0 ? peak : peak * std::pow(2 * ::j1(t) / t, 2);
-}
-
-double AiryLens::encircled(double distance) const {
-  const double t = wavenumber * sine * distance;
-  return 1 - std::pow(::j0(t), 2) - std::pow(::j1(t), 2);
-}
-
-SpotProfile::SpotProfile(const SolvedRound& solved, const AiryLens& lens, Point middle)
-    : step(lens.spot_width / samples_per_spot) {
-  const Index directions = middle.x == 0 && solved.highest_order(0) <= 1 ? 1 : oblique_directions;
-  std::vector<SpacePoint> points;
-  // Past the aperture's own radius, a small lens's plane has the light that went round it.
-  const auto last = static_cast<Index>(
-      samples_per_spot * std::clamp(lens.aperture.high / lens.spot_width, least_reach, spot_reach));
-  for (Index i = 0; i <= last; ++i) {
-    for (Index j = 0; j < directions; ++j) {
-      // A single order has its mean half-way between x and z.
-      const double azimuth =
-          directions == 1 ? pi / 4 : pi * (static_cast<double>(j) + 0.5) / oblique_directions;
-      const double radius = step * static_cast<double>(i);
-      points.push_back({middle.x + radius * std::cos(azimuth), middle.y, radius * std::sin(azimuth)});
-    }
-  }
-  const std::vector<SpaceFields> fields = solved.fields_at(points);
-  double last_ring = 0, sum = 0;
-  for (std::size_t first = 0; first < fields.size(); first += directions) {
-    double mean = 0, flux = 0;
-    for (Index j = 0; j < directions; ++j) {
-      mean += intensity_of(fields[first + j]);
-      flux += upward_flux(fields[first + j]);
-    }
-    const double ring = 2 * pi * step * static_cast<double>(intensity.size()) * lens.direction * flux /
-                        static_cast<double>(directions);
-    sum += step * (ring + last_ring) / 2;
-    last_ring = ring;
-    radii.push_back(step * static_cast<double>(radii.size()));
-    ideal.push_back(lens.intensity(radii.back()));
-    intensity.push_back(mean / static_cast<double>(directions));
-    encircled.push_back(lens.power > 0 ? sum / lens.power : 0);
-  }
-}
-
 LensFigures spot_figures(const SolvedRound& solved, const AiryLens& lens) {
   const Search search(solved, lens);
   const Point peak = search.on_focal_plane();
@@ -233,6 +247,60 @@ LensFigures spot_figures(const SolvedRound& solved, const AiryLens& lens) {
     static_cast<PlaneFigures&>(*best) = profile_figures(SpotProfile(solved, lens, spot), lens, spot);
   }
   return figures;
+}
+
+/// The intensity on a grid. `place` takes a column's and a row's coordinate.
+void record_intensity(const SolvedRound& solved, const Recorder& view, const Progression& x, const char* name,
+                      const Progression& rows, const std::function<SpacePoint(double, double)>& place) {
+  std::vector<SpacePoint> points;
+  for (const double row : real_values(rows))
+    for (const double column : real_values(x)) points.push_back(place(column, row));
+  std::vector<double> intensity;
+  for (const SpaceFields& field : solved.fields_at(points)) intensity.push_back(intensity_of(field));
+  view.picture(real_values(x), name, real_values(rows), intensity);
+}
+
+/// They follow the spots of `figures`, and with none they stay at the focus.
+void record_spot_views(const SolvedRound& solved, const AiryLens& lens,
+                       const std::optional<LensFigures>& figures, const Recorder& views) {
+  const Point middle{figures ? figures->peak_x : lens.focus.x, lens.focus.y};
+  const double half = spot_widths * lens.spot_width;
+  const auto across = [&](double centre) {
+    return evenly_spaced({centre - half, centre + half}, spot_pixels);
+  };
+  const auto in_focal_plane = [&](double x, double z) { return SpacePoint{x, middle.y, z}; };
+  record_intensity(solved, focus_view(views, "spot", "spot", lens.focus), across(middle.x), "z", across(0),
+                   in_focal_plane);
+
+  const SpotProfile profile(solved, lens, middle);
+  std::vector<double> ideal_share;
+  for (const double radius : profile.radii) ideal_share.push_back(lens.encircled(radius));
+  const Recorder view = focus_view(views, "profile", "profile", lens.focus);
+  view.lengths("radius", profile.radii);
+  view.reals("intensity", profile.intensity);
+  view.reals("ideal", profile.ideal);
+  view.reals("encircled", profile.encircled);
+  view.reals("ideal_encircled", ideal_share);
+
+  const Point spot = figures && figures->best ? Point{figures->best->peak_x, figures->best->y} : middle;
+  // The view keeps clear of the device, where the field would need another solve.
+  const double clear = std::abs(spot.y - lens.exit_y) - solved.medium.wavelength;
+  const double along =
+      std::min(focus_depths * lens.depth_of_focus(), std::max(clear, solved.medium.wavelength / 4));
+  const auto in_section = [](double x, double y) { return SpacePoint{x, y, 0}; };
+  record_intensity(solved, focus_view(views, "focus", "intensity", lens.focus), across(spot.x), "y",
+                   evenly_spaced({spot.y - along, spot.y + along}, focus_rows), in_section);
+}
+
+}  // namespace
+
+void survey_spot(const SolvedRound& solved, const MonitorRequest& request, const Recorder& views,
+                 CaseMeasurements& out) {
+  const AiryLens lens(solved, request.lens.value());
+  const auto figures = [&] { return spot_figures(solved, lens); };
+  const bool fits = survey_lens(request, lens.spot_width, 2 * lens.aperture.high,
+                                2 * bounds(solved.scene).x.high, solved.medium.wavelength, figures, out);
+  if (fits && views.stores()) record_spot_views(solved, lens, out.lens, views);
 }
 
 }  // namespace colonnade

@@ -1,8 +1,7 @@
-// Where the power of a round device goes. Up and down are integrals of the far field, guided light is
-// taken from the modes that leave, and absorption from the field in the shapes.
+// What the observer of a round device measures: its power (balance.cpp) and its spot (spot.cpp).
 #pragma once
 
-#include "monitors/results.hpp"
+#include "monitors/recorder.hpp"
 #include "solver/interface/solved_round.hpp"
 
 namespace colonnade {
@@ -14,5 +13,9 @@ double upward_flux(const SpaceFields& field);
 
 /// Observer::flux, through a segment that is turned round the axis.
 double round_flux(const SolvedRound& solved, Point from, Point to);
+
+/// The figures and the views of the request's lens.
+void survey_spot(const SolvedRound& solved, const MonitorRequest& request, const Recorder& views,
+                 CaseMeasurements& out);
 
 }  // namespace colonnade
