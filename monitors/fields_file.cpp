@@ -19,13 +19,14 @@
 namespace colonnade {
 namespace {
 
+constexpr int fields_format_version = 1;
 /// Room for the headers of groups and attributes, which HDF5 writes only when it closes the file.
 constexpr off_t header_room = off_t{1} << 20;
 
 /// Holds the library for one call. HDF5 may be built without its own lock, and by default prints its errors.
 class LibraryLock {
  public:
-  LibraryLock() : lock_(mutex()) {
+  LibraryLock() {
     // After a close that failed, HDF5 1.10 crashes in its exit handler. Our files need no such handler.
     [[maybe_unused]] static const herr_t first_user = H5dont_atexit();
     if (H5Eget_auto2(H5E_DEFAULT, &printer_, &printer_data_) < 0) return;
@@ -36,11 +37,8 @@ class LibraryLock {
   }
 
  private:
-  static std::recursive_mutex& mutex() {
-    static std::recursive_mutex shared;
-    return shared;
-  }
-  std::scoped_lock<std::recursive_mutex> lock_;
+  static inline std::recursive_mutex shared_mutex;
+  std::scoped_lock<std::recursive_mutex> lock_{shared_mutex};
   H5E_auto2_t printer_ = nullptr;
   void* printer_data_ = nullptr;
   bool silenced_ = false;
@@ -65,7 +63,6 @@ class Handle {
 
 struct FieldsFile::State {
   std::filesystem::path path, temporary;
-  std::string unit;
   int descriptor = -1;
   hid_t file = H5I_INVALID_HID;
 
@@ -108,11 +105,11 @@ struct FieldsFile::State {
       fail(std::strerror(errno));
   }
 
-  /// The compound that h5py reads as a complex number.
-  Handle complex_type(hid_t part, std::size_t part_bytes) const {
-    Handle type = own(H5Tcreate(H5T_COMPOUND, 2 * part_bytes));
+  /// The compound that h5py reads as a complex number of single precision.
+  Handle complex_type(hid_t part) const {
+    Handle type = own(H5Tcreate(H5T_COMPOUND, 2 * sizeof(float)));
     check(H5Tinsert(type, "r", 0, part));
-    check(H5Tinsert(type, "i", part_bytes, part));
+    check(H5Tinsert(type, "i", sizeof(float), part));
     return type;
   }
 
@@ -154,12 +151,11 @@ struct FieldsFile::State {
 };
 
 FieldsFile::FieldsFile(const std::filesystem::path& path, const std::string& unit)
-    : state_(std::make_unique<State>()) {
+    : unit(unit), state_(std::make_unique<State>()) {
   const LibraryLock lock;
   State& state = *state_;
   state.path = path;
   state.temporary = draft_of(path);
-  state.unit = unit;
   // What a killed run left behind goes first, so that no link is followed out of the folder.
   std::error_code ignored;
   std::filesystem::remove(state.temporary, ignored);
@@ -188,10 +184,6 @@ void FieldsFile::commit() {
   if (size < 0 || ftruncate(state.descriptor, size) != 0 || fsync(state.descriptor) != 0 ||
       std::rename(state.temporary.c_str(), state.path.c_str()) != 0)
     state.fail(std::strerror(errno));
-}
-
-const std::string& FieldsFile::unit() const {
-  return state_->unit;
 }
 
 void FieldsFile::add_group(const std::string& path) {
@@ -234,7 +226,7 @@ void FieldsFile::add_reals(const std::string& path, const std::vector<Index>& sh
 
 void FieldsFile::add_complex(const std::string& path, const std::vector<Index>& shape) {
   const LibraryLock lock;
-  Handle dataset = state_->dataset(path, state_->complex_type(H5T_IEEE_F32LE, sizeof(float)), shape);
+  Handle dataset = state_->dataset(path, state_->complex_type(H5T_IEEE_F32LE), shape);
   state_->check(H5Dclose(dataset.release()));
 }
 
@@ -253,7 +245,7 @@ void FieldsFile::write(const std::string& path, Index first, std::span<const Com
       shape{(count + columns - 1) / columns, std::min(count, columns)};
   state.check(
       H5Sselect_hyperslab(block, H5S_SELECT_SET, &start[2 - rank], nullptr, &shape[2 - rank], nullptr));
-  state.check(H5Dwrite(dataset, state.complex_type(H5T_NATIVE_FLOAT, sizeof(float)),
+  state.check(H5Dwrite(dataset, state.complex_type(H5T_NATIVE_FLOAT),
                        state.own(H5Screate_simple(rank, &shape[2 - rank], nullptr)), block, H5P_DEFAULT,
                        rounded.data()));
   state.check(H5Dclose(dataset.release()));

@@ -11,19 +11,16 @@
 
 namespace colonnade {
 
-inline constexpr int fields_format_version = 1;
-
 /// Written under a temporary name, which `commit` renames and the destructor otherwise removes.
 /// Paths inside the file are ours: a user's text enters only as the value of an attribute.
 class FieldsFile {
  public:
-  /// `unit` names the unit of length.
   FieldsFile(const std::filesystem::path& path, const std::string& unit);
   ~FieldsFile();
 
-  void commit();
+  const std::string unit;  ///< Of length.
 
-  const std::string& unit() const;
+  void commit();
   /// Its parent must exist, or is made.
   void add_group(const std::string& path);
   void set_attribute(const std::string& path, const std::string& name, const std::string& text);

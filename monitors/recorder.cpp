@@ -128,7 +128,7 @@ MonitorResult Recorder::far_field(Observer& observer, Interval range, Index coun
   if (conventions.in_space()) result.figures.push_back({"peak_power_per_steradian", *peak});
   if (!stores()) return result;
   result.group = path_;
-  const std::string power_unit = file_->unit() + (conventions.in_space() ? "^2" : "");
+  const std::string power_unit = file_->unit + (conventions.in_space() ? "^2" : "");
   reals("angle", angles, "degree");
   reals("power_per_degree", per_degree, power_unit + "/degree");
   if (conventions.in_space()) reals("power_per_steradian", per_steradian, power_unit + "/sr");

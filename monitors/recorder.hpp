@@ -26,7 +26,7 @@ class Recorder {
   MonitorResult far_field(Observer& observer, Interval angles, Index count) const;
 
   void lengths(const std::string& name, const std::vector<double>& values) const {
-    if (stores()) reals(name, values, file_->unit());
+    if (stores()) reals(name, values, file_->unit);
   }
   void reals(const std::string& name, const std::vector<double>& values,
              const std::string& unit = "1") const {
