@@ -169,28 +169,20 @@ std::size_t degeneracy(const Medium& medium, Complex pole) {
 /// Seen from further off, at kx = pole + i eta, it is each guide's own mode next to a source in that guide,
 /// and between two guides it is smaller by coupling / (i eta), to full relative accuracy however thick the
 /// barrier is. The modes are the eigenvectors of those couplings: even and odd, for two guides.
-struct Supermodes {
-  std::vector<double> faces;  ///< One of each guide, at which its own mode is strong.
-  /// For each mode, by falling index: the shares of the guides' own modes, taken positive at those faces.
-  std::vector<std::vector<double>> shares;
-};
-
-/// `spectrum` is tuned to pole + i eta, with eta far above the spread of the `count` poles and far below the
-/// distance to any other.
-Supermodes find_supermodes(const Medium& medium, const StackSpectrum& spectrum, std::size_t count) {
+///
+/// This gives, for each mode by falling index, the shares of the guides' own modes, taken positive at one
+/// face of each guide. eta is far above the spread of their poles and far below the distance to any other.
+Square supermode_shares(const StackSpectrum& spectrum, const std::vector<double>& faces) {
   const auto green = [&](double a, double b) { return spectrum.green(a, b).value; };
-  Supermodes modes;
-  while (modes.faces.size() < count) modes.faces.push_back(next_guide(medium, spectrum, modes.faces).second);
-  Square couplings(count, std::vector<double>(count));
-  for (std::size_t i = 0; i < count; ++i) {
+  Square couplings(faces.size(), std::vector<double>(faces.size()));
+  for (std::size_t i = 0; i < faces.size(); ++i) {
     for (std::size_t j = 0; j < i; ++j) {
-      const double a = modes.faces[i], b = modes.faces[j];
+      const double a = faces[i], b = faces[j];
       couplings[i][j] = couplings[j][i] = (imaginary_unit * green(a, b) / green(a, a)).real() *
                                           std::sqrt(std::abs(green(a, a) / green(b, b)));
     }
   }
-  modes.shares = eigenvectors(std::move(couplings));
-  return modes;
+  return eigenvectors(std::move(couplings));
 }
 
 /// The modes of some poles that nearly coincide. No other lies within `clearance` times their size.
@@ -200,9 +192,11 @@ std::vector<Mode> supermode_shapes(const Medium& medium, std::span<const Complex
   constexpr double furthest = 1e-7;
   const double beside = std::min(furthest, std::sqrt(degenerate_poles * clearance));
   const StackSpectrum spectrum(medium, poles.front() * Complex(1, beside));
-  const Supermodes mixed = find_supermodes(medium, spectrum, poles.size());
+  std::vector<double> faces;
+  while (faces.size() < poles.size()) faces.push_back(next_guide(medium, spectrum, faces).second);
+  const Square shares = supermode_shares(spectrum, faces);
   std::vector<Mode> own, modes;
-  for (const double face : mixed.faces)
+  for (const double face : faces)
     normalize(medium, own.emplace_back(shape_from(medium, spectrum, poles.front(), face)), face, handle);
   for (std::size_t number = 0; number < poles.size(); ++number) {
     Mode& mode = modes.emplace_back(own.front());
@@ -211,8 +205,8 @@ std::vector<Mode> supermode_shapes(const Medium& medium, std::span<const Complex
       Mode::Piece& piece = mode.pieces[layer];
       piece.rising = piece.falling = 0;
       for (std::size_t guide = 0; guide < own.size(); ++guide) {
-        piece.rising += mixed.shares[number][guide] * own[guide].pieces[layer].rising;
-        piece.falling += mixed.shares[number][guide] * own[guide].pieces[layer].falling;
+        piece.rising += shares[number][guide] * own[guide].pieces[layer].rising;
+        piece.falling += shares[number][guide] * own[guide].pieces[layer].falling;
       }
     }
   }

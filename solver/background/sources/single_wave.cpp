@@ -9,12 +9,12 @@ namespace {
 
 class SingleWave : public Source {
  public:
-  SingleWave(const SourceSpec& spec, const Medium& medium, Complex kx) : Source(spec, medium), kx_(kx) {}
+  SingleWave(const SourceSpec& spec, const Medium& medium, Complex kx) : Source(spec, medium), kx(kx) {}
 
   FieldSampler sampler(const std::vector<Site>& sites, Interval /*x*/, Index /*uses*/) const final {
     std::vector<Complex> middle(sites.size());
     read_wave(
-        targets_at(medium, sites), kx_, [&](double y) { return profile(y); }, middle);
+        targets_at(medium, sites), kx, [&](double y) { return profile(y); }, middle);
     return {[this, middle = std::move(middle)](double x, std::span<Complex> values) {
       const Complex phase = phase_at(x);
       for (std::size_t i = 0; i < values.size(); ++i) values[i] = phase * middle[i];
@@ -23,29 +23,27 @@ class SingleWave : public Source {
 
  protected:
   virtual Wave profile(double y) const = 0;
-  Complex kx() const { return kx_; }
-  Complex phase_at(double x) const { return std::exp(imaginary_unit * kx_ * x); }
+  Complex phase_at(double x) const { return std::exp(imaginary_unit * kx * x); }
 
- private:
-  Complex kx_;
+  const Complex kx;
 };
 
 class PlaneWaveSource final : public SingleWave {
  public:
   // kx stays real in an absorbing medium, so that the wave is equally strong all along the surface.
   PlaneWaveSource(const PlaneWave& wave, const Medium& background, const HalfSpace& in)
-      : SingleWave(wave, background, in.k.real() * std::sin(wave.angle)), in_(in), stack_(medium, kx()) {}
+      : SingleWave(wave, background, in.k.real() * std::sin(wave.angle)), in_(in), stack_(medium, kx) {}
 
   std::optional<double> power() const override { return std::nullopt; }
   double power_on(Interval x, double /*y*/) const override {
-    return x.length() * in_.flux(kx()) * std::exp(2 * in_.ky(kx()).imag() * in_.outward * in_.face);
+    return x.length() * in_.flux(kx) * std::exp(2 * in_.ky(kx).imag() * in_.outward * in_.face);
   }
 
   Complex leaving(const Measurement& measurement) const override {
     const auto* beam = std::get_if<BeamOverlap>(&measurement);
     if (beam == nullptr) return 0;
     const HalfSpace out(medium, beam->towards);
-    const double share = GaussianSpectrum(out, beam->waist, radians(beam->angle)).share(kx().real());
+    const double share = GaussianSpectrum(out, beam->waist, radians(beam->angle)).share(kx.real());
     return share == 0 ? 0 : share * outgoing_wave(stack_, in_, {}, out, beam->center);
   }
 
