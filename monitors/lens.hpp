@@ -45,6 +45,11 @@ std::pair<double, double> vertex(double before, double middle, double after);
 /// ways.
 std::optional<double> half_maximum_width(std::span<const double> values, Index top);
 
+struct PlanePeak {
+  Point at;
+  double intensity = 0;
+};
+
 /// The intensity along a line through a spot.
 struct SpotCut {
   std::vector<double> intensity;

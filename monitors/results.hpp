@@ -1,6 +1,7 @@
 // What is measured of a solved case. docs/monitors.md has the definitions.
 #pragma once
 
+#include <algorithm>
 #include <cmath>
 #include <map>
 #include <string>
@@ -48,7 +49,17 @@ struct CrossSections {
   double geometric = 0;                 ///< Of the device, as the wave sees it.
 
   double scattering() const { return up + down + guided; }
-  Figures figures() const;
+  Figures figures() const {
+    // The parts are judged against the whole, and a whole under this share of the device's size against that.
+    constexpr double weak_cross_section = 1e-5;
+    const double whole = std::max(scattering(), weak_cross_section * geometric);
+    return {{"scattering", scattering(), whole},
+            {"up", up, whole},
+            {"down", down, whole},
+            {"guided", guided, unjudged},
+            {"absorption", absorption, unjudged},
+            {"extinction", absorption ? std::optional(scattering() + *absorption) : std::nullopt, unjudged}};
+  }
 };
 
 /// Where the source's power goes, as fractions of `incident`.
@@ -65,7 +76,21 @@ struct PowerBalance {
   std::optional<CrossSections> cross_sections;
 
   double guided() const { return guided_outwards.value_or(guided_left + guided_right); }
-  Figures figures() const;
+  Figures figures() const {
+    const auto by_end = [&](double share) { return guided_outwards ? std::nullopt : std::optional(share); };
+    // The absorption may converge more slowly than the rest, so its error is estimated apart.
+    return {{"incident", incident},
+            {"purcell", purcell},
+            {"up", up, 0, 1},
+            {"down", down, 0, 1},
+            {"guided_left", by_end(guided_left), 0, 1},
+            {"guided_right", by_end(guided_right), 0, 1},
+            {"guided", guided_outwards, 0, 1},
+            {"absorption", absorption, unjudged},
+            {"total", total, unjudged},
+            {"transmission", transmission, unjudged},
+            {"reflection", reflection, unjudged}};
+  }
 };
 
 /// The brightest spot of one horizontal plane.
@@ -76,7 +101,13 @@ struct PlaneFigures {
   double peak_x = 0, peak_intensity = 0;
 
   /// The first is the peak's intensity.
-  Figures figures(double ideal_spot_width) const;
+  Figures figures(double ideal_spot_width) const {
+    return {{"peak_intensity", peak_intensity},
+            {"peak_x", peak_x, spot_sizes * ideal_spot_width},
+            {"spot_width", spot_width},
+            {"side_lobe", side_lobe, weak_lobe},
+            {"focusing_efficiency", focusing_efficiency, 0, 1}};
+  }
 };
 
 /// The real spot: that of the plane whose peak is the brightest.

@@ -1,11 +1,10 @@
-#include "monitors/cylindrical/band.hpp"
-
+// The sums of one Band of plane waves: on rows, at points and along segments.
 #include <algorithm>
 #include <cmath>
 
 #include "core/fourier/phasors.hpp"
 #include "core/machine/parallel.hpp"
-#include "solver/background/green/stack.hpp"
+#include "monitors/cylindrical/total_field.hpp"
 
 namespace colonnade {
 

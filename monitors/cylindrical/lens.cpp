@@ -71,12 +71,12 @@ class SpotSearch {
   std::optional<Point> anywhere() {
     // An aperture that is narrower than its own perfect spot focuses nothing.
     if (!(focal_length_ > 0) || lens_.aperture.length() < lens_.spot_width) return {};
-    Peak best;
+    PlanePeak best;
     // The farthest plane is the widest, so the plane waves that are made for it serve the others.
     for (double depth = depths_.high; depth >= depths_.low; depth /= depth_ratio) {
       const double y = lens_.height_of(depth);
       const double width = lens_.aimed_at({lens_.aperture.middle(), y}).spot_width;
-      const Peak peak = peaks(lit(depth), width / coarse_samples, {&y, 1}).front();
+      const PlanePeak peak = peaks(lit(depth), width / coarse_samples, {&y, 1}).front();
       if (peak.intensity > best.intensity) best = peak;
     }
     if (!(best.intensity > 0)) return {};
@@ -98,7 +98,7 @@ class SpotSearch {
       std::vector<double> heights, intensity;
       for (int i = -planes; i <= planes; ++i)
         if (middle + i * step > 0) heights.push_back(lens_.height_of(middle + i * step));
-      for (const Peak& peak : peaks(cone(spot, planes * step), local.spot_width / fine_samples, heights))
+      for (const PlanePeak& peak : peaks(cone(spot, planes * step), local.spot_width / fine_samples, heights))
         intensity.push_back(peak.intensity);
       if (const auto width = half_maximum_width(intensity, std::ssize(heights) - 1 - planes))
         return *width * step;
@@ -108,11 +108,6 @@ class SpotSearch {
   }
 
  private:
-  struct Peak {
-    Point at;
-    double intensity = 0;
-  };
-
   /// Where the light that leaves the aperture can be, up to this depth.
   Interval lit(double depth) {
     const SolvedFinite& solved = field_.solved();
@@ -151,19 +146,19 @@ class SpotSearch {
   }
 
   /// The peak of each plane within `x`, from samples that are `step` apart.
-  std::vector<Peak> peaks(Interval x, double step, std::span<const double> heights) {
+  std::vector<PlanePeak> peaks(Interval x, double step, std::span<const double> heights) {
     // One sample lies on the focus's axis, so that a symmetric spot is found on it.
     const double axis = lens_.focus.x;
     const Progression places{axis + step * std::floor((x.low - axis) / step), step,
                              static_cast<Index>(x.length() / step) + 3};
-    std::vector<Peak> found(heights.size());
+    std::vector<PlanePeak> found(heights.size());
     const Index together = std::max<Index>(1, samples_together / places.count);
     for (Index first = 0; first < std::ssize(heights); first += together) {
       const Index rows = std::min(together, std::ssize(heights) - first);
       const std::vector<Fields> values = field_.rows(places, heights.subspan(first, rows), 1);
       for (Index row = 0; row < rows; ++row) {
         const auto intensity = [&](Index i) { return std::norm(values[row * places.count + i].z); };
-        Peak& peak = found[first + row] = {{places[0].real(), heights[first + row]}, intensity(0)};
+        PlanePeak& peak = found[first + row] = {{places[0].real(), heights[first + row]}, intensity(0)};
         for (Index i = 1; i < places.count; ++i) {
           const double here = intensity(i);
           if (here < intensity(i - 1) || (i + 1 < places.count && here < intensity(i + 1))) continue;
@@ -188,9 +183,9 @@ class SpotSearch {
       for (int i = -planes_each_way; i <= planes_each_way; ++i)
         if (i == 0 || contains(depths_, middle + i * step))
           heights.push_back(lens_.height_of(middle + i * step));
-      const std::vector<Peak> found =
+      const std::vector<PlanePeak> found =
           peaks(cone(start, reach), local.spot_width / (fine ? fine_samples : coarse_samples), heights);
-      const auto best = std::ranges::max_element(found, {}, &Peak::intensity);
+      const auto best = std::ranges::max_element(found, {}, &PlanePeak::intensity);
       const double depth = lens_.depth_of(best->at.y);
       const bool at_end = best == found.begin() || best + 1 == found.end();
       start = best->at;

@@ -44,11 +44,7 @@ class SincLens : public PerfectLens {
   const Medium* medium_;
 };
 
-/// In these three, `field` is that of the observer.
+/// `field` is that of the observer.
 LensFigures lens_figures(Observer& observer, TotalField& field, const SincLens& lens);
-/// The views follow the spots of `figures`, and with none they stay at the focus.
-void record_lens_views(Observer& observer, TotalField& field, const SincLens& lens,
-                       const std::optional<LensFigures>& figures, const Recorder& views);
-void record_beam_views(Observer& observer, TotalField& field, const BeamTarget& beam, const Recorder& views);
 
 }  // namespace colonnade

@@ -1,7 +1,7 @@
 // The plane waves that leave a solved case, for any real kx. A wave of amplitude A(kx) at the origin gives,
 // by stationary phase, the far field
 //   u = c sqrt(p / n) exp(i n k0 r) / sqrt(r),   c = A ky / sqrt(2 pi i k0 p),
-// and |c|^2 is the power per radian.
+// and |c|^2 is the power per radian. The balance of power is made of these waves and the guided modes.
 #pragma once
 
 #include "monitors/results.hpp"

@@ -99,11 +99,6 @@ struct SpotProfile {
   std::vector<double> encircled;  ///< The power through the circle, over that on the aperture.
 };
 
-struct PlanePeak {
-  Point at;
-  double intensity = 0;
-};
-
 /// The place of the highest sample, refined by the parabola through its neighbours.
 double top_of(const std::vector<double>& values) {
   const Index top = std::ranges::max_element(values) - values.begin();
