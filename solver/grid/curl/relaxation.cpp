@@ -176,7 +176,7 @@ void Relaxation<Real>::invert_diagonal(const std::vector<bool>& inner, Index beg
 /// out -= A u, in the columns [begin, end).
 template <class Real>
 COLONNADE_WIDE void Relaxation<Real>::subtract_product(const Window& u, Index begin, Index end,
-                                                       Window& out) const {
+                                                       Window& out) const noexcept {
   assert(begin >= u.begin && end <= u.end && begin >= out.begin && end <= out.end && end <= columns_);
   const Real *x = u.at(begin)[0], *y = u.at(begin)[1];
   Real *re = out.at(begin)[0], *im = out.at(begin)[1];

@@ -36,7 +36,7 @@ class Relaxation {
   }
   void assemble(const Differences<Real>& differences, const Contrast& material, Index begin, Index end);
   void invert_diagonal(const std::vector<bool>& inner, Index begin, Index end);
-  void subtract_product(const Window& u, Index begin, Index end, Window& out) const;
+  void subtract_product(const Window& u, Index begin, Index end, Window& out) const noexcept;
 
   Index rows_, columns_, margin_, stride_;
   bool corners_;  ///< Without links there is no `rising` or `falling`.

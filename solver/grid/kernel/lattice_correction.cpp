@@ -87,7 +87,7 @@ std::vector<ContourNode> zone_contour(double h, int range) {
 }
 
 COLONNADE_WIDE void add_outer_product(std::span<const Complex> column, std::span<const Complex> row,
-                                      Complex* sums) {
+                                      Complex* sums) noexcept {
   for (const Complex factor : column) {
 #pragma omp simd
     for (std::size_t i = 0; i < row.size(); ++i) sums[i] += factor * row[i];
