@@ -1,4 +1,4 @@
-// TM on its scalar field. With the chi' of material.hpp, the scattered Hz, u, obeys
+// TM on its scalar field. With the chi' of curl/material.hpp, the scattered Hz, u, obeys
 //   (G^-1 - D^T chi' D) u = D^T chi' E_inc,   F = E_inc + D u.
 // A product with G costs a quarter of one with T. The factors solve for u on a few profiles, and relaxation
 // adds what those leave out, as on the two grids of a multigrid method.
@@ -26,7 +26,7 @@ namespace {
 using namespace curl;
 using namespace hbs;
 
-constexpr Index columns_per_task = 128;
+constexpr Index curl_columns_per_task = 128;
 
 /// The tuned tolerances are for fields. G's weak directions are smooth, so D^T on the sources' side shrinks
 /// them by about these factors before they reach one. The ports' factor is less, as their errors add up
@@ -74,10 +74,10 @@ class CurlInverse final : public ApproximateInverse {
   /// D^T chi' E_inc.
   Field curl_of_polarization(const Field& incident, Field& scratch) const {
     const Index columns = incident.columns(), slots = incident.slots();
-    parallel_for(columns, columns_per_task,
+    parallel_for(columns, curl_columns_per_task,
                  [&](Index begin, Index end) { material_.polarize(incident, begin, end, scratch); });
     Field sources(columns + 1, static_cast<int>(rows_), incident.precision());
-    parallel_for(columns + 1, columns_per_task, [&](Index begin, Index end) {
+    parallel_for(columns + 1, curl_columns_per_task, [&](Index begin, Index end) {
       std::vector<Value> others(rows_);  // For the neighbouring tasks' nodes.
       const auto nodes = [&](Index at) {
         return at >= begin && at < end ? sources.data<Real>() + at * rows_ : others.data();
@@ -114,7 +114,7 @@ class CurlInverse final : public ApproximateInverse {
   /// F - local chi' F.
   void total_field(const Field& incident, const Field& u, Field& field, Field& scratch) const {
     const Index slots = incident.slots();
-    parallel_for(field.columns(), columns_per_task, [&](Index begin, Index end) {
+    parallel_for(field.columns(), curl_columns_per_task, [&](Index begin, Index end) {
       for (Index column = begin; column < end; ++column) {
         const Value* left = u.data<Real>() + column * rows_;
         Value* total = scratch.data<Real>() + column * slots;
@@ -122,7 +122,7 @@ class CurlInverse final : public ApproximateInverse {
         differences_.add_to_slots(column, left, left + rows_, total);
       }
     });
-    parallel_for(field.columns(), columns_per_task, [&](Index begin, Index end) {
+    parallel_for(field.columns(), curl_columns_per_task, [&](Index begin, Index end) {
       material_.polarize(scratch, begin, end, field);
       for (Index column = begin; column < end; ++column)
         differences_.minus_local(field.data<Real>() + column * slots, field.data<Real>() + column * slots);
