@@ -15,10 +15,9 @@
 #include "solver/grid/curl/profiles.hpp"
 #include "solver/grid/curl/relaxation.hpp"
 #include "solver/grid/equation/tuning.hpp"
-#include "solver/grid/hbs/compression.hpp"
 #include "solver/grid/hbs/factors.hpp"
 #include "solver/grid/hbs/product.hpp"
-#include "solver/grid/hbs/reduction.hpp"
+#include "solver/grid/hbs/tree.hpp"
 
 namespace colonnade {
 namespace {
@@ -207,7 +206,7 @@ class CurlFormulation final : public Formulation {
       const double slack = loss == 0 ? 1 : port_slack * (lean ? lean_ports : 1);
       const double tolerance =
           slack * tuning::port_tolerance(size, options_.tolerance, largest_contrast_) / magnification(form);
-      plan.emplace(reduce(tree_, basis.profiles, tolerance), basis, tolerance);
+      plan.emplace(tree_, basis, tolerance);
     }
     // Beside the factors there are chi' and the stencil.
     const double material_bytes = sizeof(Value) * (form.slot_count() + 4.0 * form.rows());

@@ -6,10 +6,9 @@
 #include "solver/grid/equation/formulation.hpp"
 #include "solver/grid/equation/tuning.hpp"
 #include "solver/grid/hbs/basis.hpp"
-#include "solver/grid/hbs/compression.hpp"
 #include "solver/grid/hbs/factors.hpp"
 #include "solver/grid/hbs/product.hpp"
-#include "solver/grid/hbs/reduction.hpp"
+#include "solver/grid/hbs/tree.hpp"
 
 namespace colonnade {
 namespace {
@@ -75,7 +74,7 @@ class FieldFormulation final : public Formulation {
     if (!plan) {
       const Matrix profiles = basis_.leading(basis_.count_for(tuning::factor_sizes[size].profile_loss));
       const double tolerance = tuning::port_tolerance(size, options_.tolerance, largest_contrast_);
-      plan.emplace(reduce(tree_, profiles, tolerance), LeafBasis{profiles}, tolerance);
+      plan.emplace(tree_, LeafBasis{profiles}, tolerance);
     }
     return {plan->factor_bytes_per_column(), plan->factor_flops_per_column()};
   }

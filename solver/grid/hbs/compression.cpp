@@ -1,5 +1,8 @@
-#include "solver/grid/hbs/compression.hpp"
-
+// Builds the HBS form of a column kernel by interpolative decomposition.
+//
+// A port is a skeleton of (column, slot) sites whose charges reproduce, on that side, the field of any
+// source in the box. A parent chooses among its children's skeletons. The proxy for "that side" is a set
+// of open vertical cuts: the nearest columns, then ever sparser ones out to the end of the device.
 #include <algorithm>
 #include <cassert>
 #include <cmath>
@@ -7,6 +10,7 @@
 #include <utility>
 
 #include "core/machine/parallel.hpp"
+#include "solver/grid/hbs/tree.hpp"
 
 namespace colonnade::hbs {
 namespace {

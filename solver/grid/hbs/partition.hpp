@@ -2,6 +2,8 @@
 // the levels up to the split. The boxes' port data are then shared, and all repeat the few levels above.
 #pragma once
 
+#include <algorithm>
+
 #include "core/machine/team.hpp"
 #include "core/numbers.hpp"
 
@@ -21,7 +23,18 @@ constexpr int root_level(Index columns) {
 }
 
 struct Partition {
-  Partition(Index total_columns, const Team& members);
+  Partition(Index total_columns, const Team& members)
+      : team(&members), total(total_columns), split(root_level(total_columns)) {
+    // With this many boxes each, no process has over 6% more than its share.
+    constexpr Index boxes_per_process = 16;
+    const Index size = team->size(), rank = team->rank();
+    while (size > 1 && split > 0 && all_boxes(split) < boxes_per_process * size) --split;
+    const auto boundary = [&](Index process) {
+      return std::min(total, ceil_div(all_boxes(split) * process, size) * box_columns(split));
+    };
+    first = boundary(rank);
+    columns = boundary(rank + 1) - first;
+  }
 
   const Team* team;
   Index total;

@@ -1,8 +1,10 @@
-#include "solver/grid/hbs/reduction.hpp"
-
+// A smaller tree for Q^T T Q, where Q holds a few real profiles across the thickness. It is made from the
+// full tree by algebra alone, so the kernel is evaluated only once however often the solver tightens.
 #include <algorithm>
+#include <cmath>
 
 #include "core/machine/parallel.hpp"
+#include "solver/grid/hbs/tree.hpp"
 
 namespace colonnade::hbs {
 namespace {
@@ -19,8 +21,8 @@ Matrix times_repeated(const Matrix& a, const Matrix& b) {
   return result;
 }
 
-}  // namespace
-
+/// Those of `matrix` whose values exceed `tolerance`, rounded up to the even count that the vector kernels
+/// need. A vector of zeros, with the value 0, may make up that count.
 SingularVectors leading_singular_vectors(const Matrix& matrix, double tolerance) {
   if (matrix.values().empty()) return {{}, Matrix(matrix.columns(), 0)};
   SingularVectors found = singular_vectors(matrix.adjoint() * matrix);
@@ -29,6 +31,8 @@ SingularVectors leading_singular_vectors(const Matrix& matrix, double tolerance)
   found.vectors = found.vectors.column_range(0, std::ssize(found.values));
   return found;
 }
+
+}  // namespace
 
 Tree reduce(const Tree& full, const Matrix& profiles, double tolerance) {
   Tree tree;
@@ -50,6 +54,17 @@ Tree reduce(const Tree& full, const Matrix& profiles, double tolerance) {
   }
   if (full.image.rows() > 0) tree.image = charges[left].transposed() * full.image * charges[left];
   return tree;
+}
+
+std::array<Matrix, 2> split_coupling(const Matrix& coupling, double tolerance) {
+  const SingularVectors found = leading_singular_vectors(coupling, tolerance);
+  Matrix f = coupling * found.vectors, g = found.vectors.conjugated();
+  for (Index i = 0; i < f.columns(); ++i) {
+    const double scale = std::sqrt(std::max(found.values[i], tolerance) / 2);
+    f.scale_column(i, 0.5 / scale);
+    g.scale_column(i, scale);
+  }
+  return {f, g};
 }
 
 }  // namespace colonnade::hbs

@@ -13,6 +13,7 @@
 
 #include "core/algebra/dense.hpp"
 #include "solver/grid/hbs/partition.hpp"
+#include "solver/grid/kernel/kernel.hpp"
 
 namespace colonnade::hbs {
 
@@ -36,5 +37,24 @@ template <class Real>
 using Load = std::function<void(Index begin, Index end, std::complex<Real>* sources)>;
 template <class Real>
 using Store = std::function<void(Index begin, Index end, const std::complex<Real>* fields)>;
+
+/// What a scalar kernel acts on.
+struct Columns {
+  Index count = 0;
+  int slots = 0;
+  bool mirror = false;  ///< They are the right half of a device whose field is even.
+  int overlap = 0;      ///< 1 where each leaf also holds the column to its left.
+  /// Where only the field's differences matter, these are smaller than it: far away, by this factor.
+  double far_weight = 1;
+};
+
+/// The tree of a scalar kernel. `tolerance` is absolute.
+Tree compress(const ColumnKernel& kernel, const Columns& columns, double tolerance,
+              const std::function<void()>& poll);
+
+/// The tree of Q^T T Q. Its ports are orthonormal, cut off at the absolute `tolerance`, and of even rank.
+Tree reduce(const Tree& full, const Matrix& profiles, double tolerance);
+/// F and G of coupling = 2 F G^T, equally scaled.
+std::array<Matrix, 2> split_coupling(const Matrix& coupling, double tolerance);
 
 }  // namespace colonnade::hbs
