@@ -1,11 +1,11 @@
-// The differences D of curl_form.hpp, on one column at a time. `left` is the column of nodes before its own.
+// The differences D of a CurlForm, on one column at a time. `left` is the column of nodes before its own.
 #pragma once
 
 #include <cassert>
 #include <vector>
 
 #include "solver/grid/complex_loops.hpp"
-#include "solver/grid/kernel/curl_form.hpp"
+#include "solver/grid/kernel/kernel.hpp"
 
 namespace colonnade::curl {
 

@@ -5,12 +5,33 @@
 #include <memory>
 #include <span>
 #include <string>
+#include <vector>
 
 #include "colonnade/errors.hpp"
 #include "solver/grid/grid.hpp"
-#include "solver/grid/kernel/curl_form.hpp"
 
 namespace colonnade {
+
+class ColumnKernel;
+
+/// A TM kernel as a curl, a scalar kernel and a curl:  T = D G D^T - local.
+/// G acts on Hz, which has one node for each cell, and so half as many as E has slots. With c the column,
+///   (D u) at an Ex = weight (u[c, row + 1] - u[c, row]),   at an Ey = weight (u[c - 1, row] - u[c, row]).
+/// Where u varies quickly, G is the inverse of the finite differences D^T D / local - mass.
+struct CurlForm {
+  struct Difference {
+    int row = 0;
+    Complex weight, local;
+  };
+
+  const ColumnKernel* scalar = nullptr;  ///< G. Its slots are the rows, and it is even in the distance.
+  std::vector<Difference> slots;
+  int first_ey = 0;          ///< Every Ex comes before it.
+  std::vector<double> mass;  ///< For each row: k0^2 times its cell's area.
+
+  int rows() const { return static_cast<int>(mass.size()); }
+  int slot_count() const { return static_cast<int>(slots.size()); }
+};
 
 class ColumnKernel {
  public:
@@ -30,7 +51,7 @@ inline double kernel_reach(const Grid& grid) {
   return static_cast<double>(2 * grid.columns + 18) * grid.spacing;
 }
 
-/// T = k0^2 h^2 G, with the corrections of duan_rokhlin.hpp around the singular sample.
+/// T = k0^2 h^2 G, with the corrections that te_kernel.cpp describes.
 std::shared_ptr<const ColumnKernel> make_te_kernel(const Medium& medium, const Grid& grid, int order);
 
 /// The Yee grid's kernel, described in tm_kernel.cpp.

@@ -29,7 +29,7 @@ struct Scratch {
 template <class Real>
 struct Leaf {
   Count columns, slots, profiles, size, ports;
-  /// The unknowns are then the Hz of kernel/curl_form.hpp, with one more column of them on the left.
+  /// The unknowns are then the Hz of a CurlForm, with one more column of them on the left.
   bool of_curl;
   Count first_ey;
   const Real* basis;    ///< Each profile's real values in the slots, row by row. See hbs::LeafBasis.
