@@ -196,13 +196,7 @@ void GridDiscretization::solve(const Task& task, std::int64_t& hint) {
 Timings GridDiscretization::timings() const {
   Timings timings{setup_seconds_, {materials_, waves_, gradient_}};
   for (const auto& domain : domains_) {
-    if (!domain) continue;
-    const StageSeconds& own = domain->solver().seconds();
-    timings += {0,
-                {{"factorization", own.factorization, own.factor_flops},
-                 {"tree solves", own.tree_solves, 0, own.tree_bytes},
-                 {"full products", own.products, own.product_flops},
-                 {"Krylov vectors", own.vectors, 0, own.vector_bytes}}};
+    if (domain) timings += domain->solver().timings();
   }
   return timings;
 }

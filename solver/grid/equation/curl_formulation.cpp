@@ -4,8 +4,6 @@
 // adds what those leave out, as on the two grids of a multigrid method.
 //
 // An Ey lies between two columns of nodes, so a leaf has one more of those than it has columns, on its left.
-#include "solver/grid/equation/formulation.hpp"
-
 #include <algorithm>
 #include <cmath>
 #include <optional>
@@ -14,6 +12,7 @@
 #include "solver/grid/curl/material.hpp"
 #include "solver/grid/curl/profiles.hpp"
 #include "solver/grid/curl/relaxation.hpp"
+#include "solver/grid/equation/equation.hpp"
 #include "solver/grid/equation/tuning.hpp"
 #include "solver/grid/hbs/factors.hpp"
 #include "solver/grid/hbs/product.hpp"

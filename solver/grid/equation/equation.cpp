@@ -8,7 +8,6 @@
 #include "colonnade/errors.hpp"
 #include "core/machine/parallel.hpp"
 #include "core/machine/stopwatch.hpp"
-#include "solver/grid/equation/formulation.hpp"
 #include "solver/grid/equation/krylov.hpp"
 #include "solver/grid/equation/tuning.hpp"
 #include "solver/grid/seam.hpp"
@@ -42,7 +41,6 @@ Grid own_part(const Grid& grid, const Team& team) {
 VolumeEquation::VolumeEquation(const Medium& medium, const Grid& grid, const ColumnKernel& kernel,
                                const Contrast& sample, SolverOptions options)
     : options_(std::move(options)), partition_(grid.columns, *options_.team) {
-  const Stopwatch stopwatch(seconds_.compression);
   if (!options_.poll) options_.poll = [] {};
   if (options_.memory_bytes == 0) {
     const auto machine_bytes = static_cast<double>(sysconf(_SC_PHYS_PAGES) * sysconf(_SC_PAGESIZE));
@@ -59,13 +57,6 @@ VolumeEquation::VolumeEquation(const Medium& medium, const Grid& grid, const Col
   if (options_.method == Method::Direct) first_size_ = largest_size;
 }
 
-VolumeEquation::~VolumeEquation() = default;
-
-FactorCost VolumeEquation::plan(int size) {
-  const Stopwatch stopwatch(seconds_.compression);
-  return formulation_->plan(size);
-}
-
 Factorization::Factorization(VolumeEquation& solver, Contrast contrast, int enlargements)
     : solver_(solver),
       contrast_(std::move(contrast)),
@@ -73,19 +64,17 @@ Factorization::Factorization(VolumeEquation& solver, Contrast contrast, int enla
   if (size_ != no_factors) factor();
 }
 
-Factorization::~Factorization() = default;
-
 void Factorization::factor() {
   factors_.reset();
-  cost_ = solver_.plan(size_);
-  const Stopwatch stopwatch(solver_.seconds_.factorization);
-  solver_.seconds_.factor_flops += cost_.flops * solver_.columns_per_process();
+  cost_ = solver_.formulation_->plan(size_);
+  const Stopwatch stopwatch(solver_.factorization_.seconds);
+  solver_.factorization_.flops += cost_.flops * solver_.columns_per_process();
   factors_ = solver_.formulation_->factor(contrast_, size_);
 }
 
 bool Factorization::enlarge() {
-  if (size_ == largest_size ||
-      solver_.plan(size_ + 1).bytes * solver_.columns_per_process() >= solver_.options_.memory_bytes)
+  if (size_ == largest_size || solver_.formulation_->plan(size_ + 1).bytes * solver_.columns_per_process() >=
+                                   solver_.options_.memory_bytes)
     return false;
   ++size_;
   factor();
@@ -99,20 +88,20 @@ double Factorization::field_bytes() const {
 
 Field Factorization::precondition(const Field& residual, Field& scratch) {
   if (!factors_) return residual.copy();
-  const Stopwatch stopwatch(solver_.seconds_.tree_solves);
+  const Stopwatch stopwatch(solver_.tree_solves_.seconds);
   Field found(residual.columns(), residual.slots(), residual.precision());
   factors_->apply(residual, found, scratch);
-  solver_.seconds_.tree_bytes += 2 * cost_.bytes * solver_.columns_per_process() + 4 * field_bytes();
+  solver_.tree_solves_.bytes += 2 * cost_.bytes * solver_.columns_per_process() + 4 * field_bytes();
   return found;
 }
 
 void Factorization::multiply(const Field& direction, Field& image) {
-  const Stopwatch stopwatch(solver_.seconds_.products);
+  const Stopwatch stopwatch(solver_.products_.seconds);
   parallel_for(image.columns(), columns_per_task,
                [&](Index begin, Index end) { contrast_.polarize(direction, begin, end, image); });
   polarize_seams(*solver_.options_.team, contrast_, direction, image);
   solver_.formulation_->multiply(image);
-  solver_.seconds_.product_flops += solver_.formulation_->product_flops() * solver_.columns_per_process();
+  solver_.products_.flops += solver_.formulation_->product_flops() * solver_.columns_per_process();
   with_real(image.precision(), [&]<class Real>(Real) {
     const auto* z = reinterpret_cast<const Real*>(direction.data<Real>());
     auto* w = reinterpret_cast<Real*>(image.data<Real>());
@@ -133,7 +122,7 @@ Solution Factorization::solve(Field incident, double tolerance, int later_solves
     Field image(residual.columns(), residual.slots(), residual.precision());
     Field direction = precondition(residual, image);
     multiply(direction, image);
-    const Stopwatch stopwatch(solver_.seconds_.vectors);
+    const Stopwatch stopwatch(solver_.vectors_.seconds);
     return krylov.step(std::move(direction), std::move(image));
   };
   while (krylov.error() > tolerance) {
@@ -157,9 +146,9 @@ Solution Factorization::solve(Field incident, double tolerance, int later_solves
     }
   }
   if (factors_ && tuning::pays_to_enlarge(std::ssize(errors), later_solves)) enlarge();
-  const Stopwatch stopwatch(solver_.seconds_.vectors);
+  const Stopwatch stopwatch(solver_.vectors_.seconds);
   auto [field, residual] = krylov.finish();
-  solver_.seconds_.vector_bytes += krylov.field_passes() * field_bytes();
+  solver_.vectors_.bytes += krylov.field_passes() * field_bytes();
   return {std::move(field), std::move(residual), krylov.error(), steps};
 }
 

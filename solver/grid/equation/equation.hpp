@@ -7,8 +7,10 @@
 
 #include "core/machine/team.hpp"
 #include "solver/grid/contrast.hpp"
+#include "solver/grid/hbs/basis.hpp"
 #include "solver/grid/hbs/partition.hpp"
 #include "solver/grid/kernel/kernel.hpp"
+#include "solver/interface/timings.hpp"
 
 namespace colonnade {
 
@@ -30,13 +32,6 @@ Grid own_part(const Grid& grid, const Team& team);
 /// The precision of every field that a solver with these options takes and gives.
 Precision precision_for(const SolverOptions& options);
 
-/// Seconds spent in each stage.
-struct StageSeconds {
-  double compression = 0, factorization = 0, tree_solves = 0, products = 0, vectors = 0;
-  /// The work done in that time: real operations, or the least bytes that must pass through memory.
-  double factor_flops = 0, product_flops = 0, tree_bytes = 0, vector_bytes = 0;
-};
-
 struct Solution {
   Field field;
   /// E_inc + T (chi E) - E. With the adjoint field A, dot(A, chi residual) corrects a measurement.
@@ -56,13 +51,50 @@ struct SolverCost {
 SolverCost predict_cost(const Medium& medium, const Grid& grid, double index, const SolverOptions& options,
                         double tolerance, double slant = 0);
 
-class ApproximateInverse;
-class Formulation;
-
 /// The memory and the real operations of a factorization, for each column.
 struct FactorCost {
   double bytes = 0, flops = 0;
 };
+
+/// About (I - T chi)^-1, for one design.
+class ApproximateInverse {
+ public:
+  virtual ~ApproximateInverse() = default;
+  /// All three fields have the same shape.
+  virtual void apply(const Field& incident, Field& field, Field& scratch) const = 0;
+};
+
+/// What the solver needs of a compressed kernel: its product, and factors in a few sizes. A formulation
+/// chooses the unknowns that the tree works on: the field itself, or in TM the scalar Hz.
+class Formulation {
+ public:
+  virtual ~Formulation() = default;
+
+  /// Replaces a polarization on our columns by the field that the whole device's sets up there.
+  virtual void multiply(Field& values) const = 0;
+  /// Real operations of `multiply`, for each column.
+  virtual double product_flops() const = 0;
+
+  /// Reduces the tree for one of tuning::factor_sizes, unless that was done before.
+  virtual FactorCost plan(int size) = 0;
+  /// The size must have been planned. The contrast must outlive the result.
+  virtual std::unique_ptr<ApproximateInverse> factor(const Contrast& contrast, int size) const = 0;
+};
+
+/// Only the options must outlive a formulation.
+struct FormulationInputs {
+  const Medium& medium;
+  const Grid& grid;
+  const ColumnKernel& kernel;
+  hbs::TypicalSources sources;
+  const SolverOptions& options;
+  hbs::Partition partition;
+};
+
+/// The tree holds T.
+std::unique_ptr<Formulation> make_field_formulation(const FormulationInputs& inputs);
+/// The tree holds the G of the kernel's curl form.
+std::unique_ptr<Formulation> make_curl_formulation(const FormulationInputs& inputs);
 
 /// The compressed kernel. It is small, and no design enters it.
 class VolumeEquation {
@@ -70,21 +102,20 @@ class VolumeEquation {
   /// `sample` is a typical material of the device, on any grid window: it guides the reduced basis.
   VolumeEquation(const Medium& medium, const Grid& grid, const ColumnKernel& kernel, const Contrast& sample,
                  SolverOptions options);
-  ~VolumeEquation();
 
   Precision precision() const { return precision_for(options_); }
-  const StageSeconds& seconds() const { return seconds_; }
+  Timings timings() const { return {0, {factorization_, tree_solves_, products_, vectors_}}; }
 
  private:
   friend class Factorization;
-  FactorCost plan(int size);
   double columns_per_process() const { return static_cast<double>(partition_.total) / options_.team->size(); }
 
   SolverOptions options_;
   hbs::Partition partition_;
   std::unique_ptr<Formulation> formulation_;
   int first_size_ = 0;
-  StageSeconds seconds_;
+  Stage factorization_{"factorization"}, tree_solves_{"tree solves"}, products_{"full products"},
+      vectors_{"Krylov vectors"};
 };
 
 /// The factors for one design. Results depend only on the arguments.
@@ -93,7 +124,6 @@ class Factorization {
   /// Without `enlargements` the factors are the cheapest for the method. Each makes them larger and more
   /// exact.
   Factorization(VolumeEquation& solver, Contrast contrast, int enlargements = 0);
-  ~Factorization();
 
   /// Enlarges the factors where it must, and throws RunError if the tolerance is still out of reach. It also
   /// does where that pays over the `later_solves` that will use them.

@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <optional>
 
-#include "solver/grid/equation/formulation.hpp"
+#include "solver/grid/equation/equation.hpp"
 #include "solver/grid/equation/tuning.hpp"
 #include "solver/grid/hbs/basis.hpp"
 #include "solver/grid/hbs/factors.hpp"

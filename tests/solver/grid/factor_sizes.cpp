@@ -5,7 +5,7 @@
 
 #include "colonnade/errors.hpp"
 #include "solver/grid/dense_problem.hpp"
-#include "solver/grid/equation/formulation.hpp"
+#include "solver/grid/equation/equation.hpp"
 #include "solver/grid/smoothing/smoother.hpp"
 
 using namespace colonnade;
