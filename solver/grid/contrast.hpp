@@ -4,6 +4,7 @@
 
 #include <vector>
 
+#include "core/machine/team.hpp"
 #include "solver/grid/field.hpp"
 
 namespace colonnade {
@@ -30,5 +31,14 @@ struct Contrast {
   /// The same into `out`, for the columns [begin, end).
   void polarize(const Field& field, Index begin, Index end, Field& out) const;
 };
+
+// Links join the last column of one process to the first column of the next. Every member of the team must
+// make each of these calls. A member may have no columns.
+
+/// Adds to `out` the terms of chi E that Contrast::polarize leaves out at the ends of a process's columns.
+void polarize_seams(const Team& team, const Contrast& contrast, const Field& field, Field& out);
+
+/// A copy of the field, followed by the next process's first column where there is one.
+Field with_next_column(const Team& team, const Field& field);
 
 }  // namespace colonnade

@@ -1,6 +1,5 @@
 #include "solver/grid/sheets.hpp"
 
-#include <algorithm>
 #include <cmath>
 
 #include "solver/background/green/stack.hpp"
@@ -32,10 +31,6 @@ Sheets::Sheets(const Medium& medium, const Grid& grid) : medium_(medium), grid_(
     const double k = slot.component == Component::Ex ? -medium.wavenumber() : medium.wavenumber();
     couplings_.push_back(imaginary_unit * (slot.component == Component::Ey ? inverse_[slot.layer] : k));
   }
-}
-
-int Sheets::strip_at(double y) const {
-  return static_cast<int>(std::upper_bound(levels_.begin(), levels_.end(), y) - levels_.begin());
 }
 
 double Sheets::distance(double y) const {

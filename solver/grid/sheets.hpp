@@ -7,6 +7,7 @@
 // and one pass up and one down find them all. No exponential grows.
 #pragma once
 
+#include <algorithm>
 #include <span>
 #include <vector>
 
@@ -48,8 +49,12 @@ class Sheets {
   const Grid& grid() const { return grid_; }
   const std::vector<double>& levels() const { return levels_; }
   int strips() const { return static_cast<int>(layers_.size()); }
+
   /// A height on a level belongs to the strip above it.
-  int strip_at(double y) const;
+  int strip_at(double y) const {
+    return static_cast<int>(std::upper_bound(levels_.begin(), levels_.end(), y) - levels_.begin());
+  }
+
   int layer_of(int strip) const { return layers_[strip]; }
   /// To the nearest sheet.
   double distance(double y) const;

@@ -29,7 +29,12 @@ class GridSolution final : public SolvedFinite {
   double emission_limit(double travelling) const override;
   Radiator radiator(double limit) const override;
   std::array<Complex, 2> mode_amplitude(const ModeAmplitude& mode) const override;
-  double dipole_power(double bare) const override;
+
+  double dipole_power(double bare) const override {
+    // By reciprocity, the field that the device sends back to the dipole is the sum of E_inc chi E.
+    return bare + work_on_device(true).returned;
+  }
+
   double absorbed(const PowerFlows& flows) const override;
 
  private:
@@ -39,7 +44,10 @@ class GridSolution final : public SolvedFinite {
   };
   /// For the solved or the incident field.
   Work work_on_device(bool incident) const;
-  double spectrum_width() const;
+
+  double spectrum_width() const {
+    return static_cast<double>(grid_.columns) * grid_.spacing + medium.wavelength;
+  }
 
   const Grid& grid_;
   std::shared_ptr<const ColumnKernel> kernel_;
