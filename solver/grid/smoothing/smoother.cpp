@@ -25,16 +25,6 @@ struct Rates {
   std::vector<double> values;
 };
 
-/// In the tiles' order, so that the sums do not depend on the threads.
-void add_up(const std::vector<std::vector<Rates>>& tiles, std::span<std::vector<double>> rows) {
-  for (const std::vector<Rates>& tile : tiles) {
-    for (const Rates& rates : tile) {
-      for (std::size_t i = 0; i < rates.values.size(); ++i)
-        rows[rates.row][rates.first + i] += rates.values[i];
-    }
-  }
-}
-
 Index floor_div(Index count, Index group) {
   return count / group - (count % group < 0 ? 1 : 0);
 }
@@ -143,19 +133,33 @@ struct Smoother::State {
                     std::span(work.cells.xy).subspan(begin));
   }
 
-  /// Calls `use` once for each sharp geometry of the blend, with its lines and derivatives ready.
-  void differentiate(Work& work, const Edges& edges, const Field& forward, const Field& adjoint,
-                     const std::function<void()>& use) const {
-    const auto here = [&](const PillarRow& row) { return overlap(bounds(row).x, work.tile->x); };
-    if (std::none_of(canvas.rows().begin(), canvas.rows().end(), here)) return;
-    seed(work, forward, adjoint);
-    const Blend blend(work.tile->pieces);
-    for (const Piece* bump : blend.bumps) {
-      work.blended = {};
-      if (blend.bumps.size() > 1) add_blended(*work.tile, blend, bump, work.cells, work.blended);
-      paint(work, bump, edges);
-      work.average->differentiate(*work.tile, work.lines, blend.bumps.size() > 1 ? work.blended : work.cells);
-      use();
+  /// Calls `use` once for each tile and each sharp geometry of its blend, with the lines and derivatives
+  /// ready. The rates that it lists are added to `sums` in the tiles' order, and so alike on any number of
+  /// threads.
+  void differentiate(const Edges& edges, const Field& forward, const Field& adjoint,
+                     std::span<std::vector<double>> sums,
+                     const std::function<void(const Work&, std::vector<Rates>&)>& use) const {
+    canvas.check(edges);
+    std::vector<std::vector<Rates>> tiles(blocks);
+    for_tiles([&](Work& work) {
+      const auto here = [&](const PillarRow& row) { return overlap(bounds(row).x, work.tile->x); };
+      if (std::none_of(canvas.rows().begin(), canvas.rows().end(), here)) return;
+      seed(work, forward, adjoint);
+      const Blend blend(work.tile->pieces);
+      for (const Piece* bump : blend.bumps) {
+        work.blended = {};
+        if (blend.bumps.size() > 1) add_blended(*work.tile, blend, bump, work.cells, work.blended);
+        paint(work, bump, edges);
+        work.average->differentiate(*work.tile, work.lines,
+                                    blend.bumps.size() > 1 ? work.blended : work.cells);
+        use(work, tiles[work.index]);
+      }
+    });
+    for (const std::vector<Rates>& tile : tiles) {
+      for (const Rates& rates : tile) {
+        for (std::size_t i = 0; i < rates.values.size(); ++i)
+          sums[rates.row][rates.first + i] += rates.values[i];
+      }
     }
   }
 
@@ -221,29 +225,25 @@ Contrast Smoother::contrast(const Edges& edges, Precision precision) const {
 
 Edges Smoother::edge_gradient(const Edges& edges, const Field& forward, const Field& adjoint) const {
   const State& state = *state_;
-  state.canvas.check(edges);
-  std::vector<std::vector<Rates>> tiles(state.blocks);
-  state.for_tiles([&](State::Work& work) {
-    state.differentiate(work, edges, forward, adjoint, [&] {
-      for (int row = 0; row < std::ssize(edges); ++row) {
-        const auto [begin, end] = edges_near(edges[row], state.feet(*work.tile, row));
-        if (begin == end) continue;
-        Rates& rates = tiles[work.index].emplace_back(Rates{row, begin, {}});
-        for (std::size_t i = begin; i < end; ++i) {
-          const double outwards = i % 2 == 0 ? -1 : 1;
-          const auto rate = [&](std::size_t sample, double at, double slope, const auto& gap,
-                                const auto& pillar) {
-            return outwards * work.average->fill_rate(sample, at, gap, pillar) +
-                   work.average->normal_rate(sample, at, slope, gap, pillar);
-          };
-          rates.values.push_back(state.along_wall(work, row, edges[row][i], rate));
-        }
-      }
-    });
-  });
   Edges gradient;
   for (const std::vector<double>& row : edges) gradient.emplace_back(row.size());
-  add_up(tiles, gradient);
+  state.differentiate(edges, forward, adjoint, gradient,
+                      [&](const State::Work& work, std::vector<Rates>& found) {
+                        for (int row = 0; row < std::ssize(edges); ++row) {
+                          const auto [begin, end] = edges_near(edges[row], state.feet(*work.tile, row));
+                          if (begin == end) continue;
+                          Rates& rates = found.emplace_back(Rates{row, begin, {}});
+                          for (std::size_t i = begin; i < end; ++i) {
+                            const double outwards = i % 2 == 0 ? -1 : 1;
+                            const auto rate = [&](std::size_t sample, double at, double slope,
+                                                  const auto& gap, const auto& pillar) {
+                              return outwards * work.average->fill_rate(sample, at, gap, pillar) +
+                                     work.average->normal_rate(sample, at, slope, gap, pillar);
+                            };
+                            rates.values.push_back(state.along_wall(work, row, edges[row][i], rate));
+                          }
+                        }
+                      });
   return gradient;
 }
 
@@ -251,28 +251,24 @@ std::vector<double> Smoother::fill_gradient(int row, const Edges& edges, const F
                                             const Field& adjoint) const {
   const State& state = *state_;
   const Grid& grid = state.grid;
-  state.canvas.check(edges);
-  std::vector<std::vector<Rates>> tiles(state.blocks);
-  state.for_tiles([&](State::Work& work) {
-    state.differentiate(work, edges, forward, adjoint, [&] {
-      const Interval feet = state.feet(*work.tile, row);
-      const Index begin = grid.column_from(feet.low), end = grid.column_from(feet.high);
-      Rates& rates = tiles[work.index].emplace_back(Rates{0, static_cast<std::size_t>(begin), {}});
-      for (Index column = begin; column < end; ++column) {
-        const double x = grid.x(column);
-        const bool inside =
-            (std::upper_bound(edges[row].begin(), edges[row].end(), x) - edges[row].begin()) % 2 == 1;
-        const auto rate = [&](std::size_t sample, double at, double slope, const auto& gap,
-                              const auto& pillar) {
-          return inside ? -work.average->sliver_rate(sample, at, slope, pillar, gap)
-                        : work.average->sliver_rate(sample, at, slope, gap, pillar);
-        };
-        rates.values.push_back(state.along_wall(work, row, x, rate));
-      }
-    });
-  });
   std::vector<double> gradient(grid.columns);
-  add_up(tiles, {&gradient, 1});
+  state.differentiate(
+      edges, forward, adjoint, {&gradient, 1}, [&](const State::Work& work, std::vector<Rates>& found) {
+        const Interval feet = state.feet(*work.tile, row);
+        const Index begin = grid.column_from(feet.low), end = grid.column_from(feet.high);
+        Rates& rates = found.emplace_back(Rates{0, static_cast<std::size_t>(begin), {}});
+        for (Index column = begin; column < end; ++column) {
+          const double x = grid.x(column);
+          const bool inside =
+              (std::upper_bound(edges[row].begin(), edges[row].end(), x) - edges[row].begin()) % 2 == 1;
+          const auto rate = [&](std::size_t sample, double at, double slope, const auto& gap,
+                                const auto& pillar) {
+            return inside ? -work.average->sliver_rate(sample, at, slope, pillar, gap)
+                          : work.average->sliver_rate(sample, at, slope, gap, pillar);
+          };
+          rates.values.push_back(state.along_wall(work, row, x, rate));
+        }
+      });
   return gradient;
 }
 

@@ -144,9 +144,4 @@ Tile::Tile(const Canvas& canvas, std::span<const Rows> rows, double spacing, Ind
   }
 }
 
-RowWeights Tile::weights(const Rows& rows, const Strip& strip, std::size_t sample) const {
-  return strip.upright ? rows.integral(strip.layer, strip.y)
-                       : rows.sample(strip.layer, samples[sample].y, samples[sample].height);
-}
-
 }  // namespace colonnade::smoothing

@@ -35,8 +35,12 @@ struct Tile {
   static constexpr int columns = block_columns + 1;
   /// Of x, in cells from the first column.
   double position(double at) const { return at / spacing - origin; }
+
   /// The weights of `rows` for one of the strip's samples.
-  RowWeights weights(const Rows& rows, const Strip& strip, std::size_t sample) const;
+  RowWeights weights(const Rows& rows, const Strip& strip, std::size_t sample) const {
+    return strip.upright ? rows.integral(strip.layer, strip.y)
+                         : rows.sample(strip.layer, samples[sample].y, samples[sample].height);
+  }
 
   double spacing, origin;
   Interval x;  ///< All that the columns' filters reach.

@@ -1,3 +1,5 @@
+#include <atomic>
+
 #include "solver/background/waves_support.hpp"
 #include "solver/grid/waves/tiled_wave.hpp"
 
@@ -53,8 +55,16 @@ TEST_CASE("every source fills any window of a wide grid with its exact field") {
 TEST_CASE("the wave from a distant focus takes a small part of the grid's memory") {
   for (const Medium& medium : {vacuum(Polarization::TE), on_glass(Polarization::TE)}) {
     const Grid grid = strip(medium, 200000);
-    const TiledField tiles(grid, on_slots(*bare(Dipole{{0, 1345}, 0, {}}, medium), grid));
-    CHECK(tiles.size() < grid.columns * grid.slot_count() / 30);
+    const auto source = bare(Dipole{{0, 1345}, 0, {}}, medium);
+    FieldSampler sampler = on_slots(*source, grid);
+    // Tiles hold at most one column of numbers for each sample that they take.
+    std::atomic<Index> samples = 0;
+    sampler.sample = [&samples, sample = sampler.sample](double x, std::span<Complex> column) {
+      ++samples;
+      sample(x, column);
+    };
+    const TiledField tiles(grid, sampler);
+    CHECK(samples.load() < grid.columns / 30);
   }
 }
 
