@@ -4,9 +4,9 @@
 
 #include <algorithm>
 #include <cmath>
+#include <span>
 
 #include "colonnade/errors.hpp"
-#include "core/materials/dispersion_formula.hpp"
 
 namespace colonnade {
 namespace {
@@ -19,6 +19,58 @@ constexpr double k_noise = 1e-4;
 /// A table of k often stops where the material has become clear. Beyond its end nothing is known, so that is
 /// believed only of a k that takes about 1% in 5 mm of visible light, the thickest plate under a device.
 constexpr double clear_k = 1e-7;
+
+/// The nine dispersion formulas of refractiveindex.info, with coefficients C1, C2, ... and w in micrometres.
+///   1  n^2 = 1 + C1 + sum C(2i) w^2 / (w^2 - C(2i+1)^2)
+///   2  n^2 = 1 + C1 + sum C(2i) w^2 / (w^2 - C(2i+1))
+///   3  n^2 = C1 + sum C(2i) w^C(2i+1)
+///   4  n^2 = C1 + C2 w^C3 / (w^2 - C4^C5) + C6 w^C7 / (w^2 - C8^C9) + C10 w^C11 + C12 w^C13 + ...
+///   5  n   = C1 + sum C(2i) w^C(2i+1)
+///   6  n   = 1 + C1 + sum C(2i) / (C(2i+1) - w^-2)
+///   7  n   = C1 + C2 L + C3 L^2 + C4 w^2 + C5 w^4 + C6 w^6, with L = 1 / (w^2 - 0.028)
+///   8  (n^2 - 1) / (n^2 + 2) = C1 + C2 w^2 / (w^2 - C3) + C4 w^2
+///   9  n^2 = C1 + C2 / (w^2 - C3) + C4 (w - C5) / ((w - C5)^2 + C6)
+/// Missing coefficients are 0. The index is imaginary where n^2 is negative.
+Complex formula_index(int formula, std::span<const double> coefficients, double wavelength_um) {
+  const double w = wavelength_um, w2 = w * w;
+  const auto c = [&](std::size_t i) { return i <= coefficients.size() ? coefficients[i - 1] : 0; };
+  // A term with no coefficient is absent, even at its pole.
+  const auto term = [&](std::size_t i, double factor) { return c(i) == 0 ? 0 : c(i) * factor; };
+  const auto sum = [&](std::size_t first, auto factor) {
+    double total = 0;
+    for (std::size_t i = first; i <= coefficients.size(); i += 2) total += term(i, factor(c(i + 1)));
+    return total;
+  };
+  const auto power = [&](double exponent) { return std::pow(w, exponent); };
+  const auto pole = [&](std::size_t i) {
+    return term(i, power(c(i + 1)) / (w2 - std::pow(c(i + 2), c(i + 3))));
+  };
+  const auto root = [](double square) { return std::sqrt(Complex(square)); };
+  switch (formula) {
+    case 1:
+      return root(1 + c(1) + sum(2, [&](double b) { return w2 / (w2 - b * b); }));
+    case 2:
+      return root(1 + c(1) + sum(2, [&](double b) { return w2 / (w2 - b); }));
+    case 3:
+      return root(c(1) + sum(2, power));
+    case 4:
+      return root(c(1) + pole(2) + pole(6) + sum(10, power));
+    case 5:
+      return c(1) + sum(2, power);
+    case 6:
+      return 1 + c(1) + sum(2, [&](double b) { return 1 / (b - 1 / w2); });
+    case 7: {
+      const double l = 1 / (w2 - 0.028);
+      return c(1) + term(2, l) + term(3, l * l) + w2 * (c(4) + w2 * (c(5) + w2 * c(6)));
+    }
+    case 8: {
+      const double ratio = c(1) + term(2, w2 / (w2 - c(3))) + c(4) * w2;
+      return root((1 + 2 * ratio) / (1 - ratio));
+    }
+    default:
+      return root(c(1) + term(2, 1 / (w2 - c(3))) + term(4, (w - c(5)) / ((w - c(5)) * (w - c(5)) + c(6))));
+  }
+}
 
 }  // namespace
 

@@ -15,7 +15,7 @@ struct Curve {
   using Rows = std::vector<std::pair<double, double>>;
 
   Interval range;
-  int formula = 0;                   ///< As in dispersion_formula.hpp, or 0 for a table.
+  int formula = 0;                   ///< From 1 to 9, as in dispersion.cpp, or 0 for a table.
   std::vector<double> coefficients;  ///< Of the formula.
   Rows rows;                         ///< Of the table, by rising wavelength.
 

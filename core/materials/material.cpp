@@ -13,7 +13,6 @@
 
 #include "colonnade/errors.hpp"
 #include "core/materials/dispersion.hpp"
-#include "core/materials/dispersion_formula.hpp"
 
 namespace colonnade {
 namespace {
@@ -67,6 +66,11 @@ std::string text_of(const YAML::Node& entry, const std::string& key) {
         fmt::format("the entry of DATA on line {} needs `{}`, as plain text", entry.Mark().line + 1, key));
   }
   return value.Scalar();
+}
+
+std::size_t most_coefficients(int formula) {
+  constexpr std::size_t longest_sum = 1001;  // Published fits have 17 at most.
+  return formula == 8 ? 4 : formula == 7 || formula == 9 ? 6 : longest_sum;
 }
 
 Curve read_formula(const YAML::Node& entry, int formula) {
