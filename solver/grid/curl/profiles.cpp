@@ -1,6 +1,5 @@
 #include "solver/grid/curl/profiles.hpp"
 
-#include <algorithm>
 #include <cmath>
 #include <utility>
 
@@ -125,11 +124,6 @@ Matrix Profiles::orthonormal(Index inner_count) const {
     if (!inner_[row]) profiles[row][next++] = 1;
   }
   return profiles;
-}
-
-Index Profiles::count_for(double loss) const {
-  const Index count = std::count(inner_.begin(), inner_.end(), false) + basis_.count_for(loss);
-  return count + count % 2;
 }
 
 LeafBasis Profiles::leaf_basis(Index count) const {

@@ -8,6 +8,8 @@
 // so each leaf adds it back from the finite differences. Without it the factors could even be singular.
 #pragma once
 
+#include <algorithm>
+
 #include "solver/grid/hbs/basis.hpp"
 #include "solver/grid/hbs/plan.hpp"
 
@@ -21,7 +23,11 @@ class Profiles {
   Profiles(const CurlForm& form, const hbs::TypicalSources& sources);
 
   /// The even number of profiles that leave out no more than the share `loss` of the scattered E.
-  Index count_for(double loss) const;
+  Index count_for(double loss) const {
+    const Index count = std::count(inner_.begin(), inner_.end(), false) + basis_.count_for(loss);
+    return count + count % 2;
+  }
+
   hbs::LeafBasis leaf_basis(Index count) const;
 
  private:

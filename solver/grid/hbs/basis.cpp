@@ -1,8 +1,6 @@
 #include "solver/grid/hbs/basis.hpp"
 
-#include <algorithm>
 #include <array>
-#include <cmath>
 
 #include "core/machine/parallel.hpp"
 
@@ -18,19 +16,6 @@ constexpr Index most_masks = 2048;
 constexpr double everywhere = 1e-3;
 
 }  // namespace
-
-ProfileBasis::ProfileBasis(Matrix gram) : tails_(gram.rows() + 1) {
-  for (Complex& value : gram.values()) value.imag(0);
-  SingularVectors found = singular_vectors(gram);
-  vectors_ = std::move(found.vectors);
-  for (Index i = gram.rows() - 1; i >= 0; --i) tails_[i] = std::hypot(tails_[i + 1], found.values[i]);
-}
-
-Index ProfileBasis::count_for(double loss) const {
-  Index count = std::min<Index>(1, vectors_.columns());
-  while (count < vectors_.columns() && tails_[count] >= loss * tails_[0]) ++count;
-  return count;
-}
 
 TypicalSources::TypicalSources(const Medium& medium, const Grid& grid, const Field& sample)
     : window_(std::min(2 * grid.columns + 8,

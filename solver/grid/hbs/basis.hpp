@@ -2,6 +2,8 @@
 // the principal directions of T(kx) mask wave, over wavenumbers kx, masks and plane waves.
 #pragma once
 
+#include <algorithm>
+#include <cmath>
 #include <functional>
 
 #include "core/algebra/dense.hpp"
@@ -13,10 +15,20 @@ namespace colonnade::hbs {
 class ProfileBasis {
  public:
   /// `gram` is the sum of u u^H over fields u.
-  explicit ProfileBasis(Matrix gram);
+  explicit ProfileBasis(Matrix gram) : tails_(gram.rows() + 1) {
+    for (Complex& value : gram.values()) value.imag(0);
+    SingularVectors found = singular_vectors(gram);
+    vectors_ = std::move(found.vectors);
+    for (Index i = gram.rows() - 1; i >= 0; --i) tails_[i] = std::hypot(tails_[i + 1], found.values[i]);
+  }
 
   /// How many profiles leave out no more than the share `loss` of those fields.
-  Index count_for(double loss) const;
+  Index count_for(double loss) const {
+    Index count = std::min<Index>(1, vectors_.columns());
+    while (count < vectors_.columns() && tails_[count] >= loss * tails_[0]) ++count;
+    return count;
+  }
+
   /// The strongest, as real orthonormal columns.
   Matrix leading(Index count) const { return vectors_.column_range(0, count); }
 

@@ -104,12 +104,6 @@ RowWeights Rows::sample(int layer, double y, double height) const {
   return fold(*band, t, t, [&](int row) { return scale * filter_.value(row - t); });
 }
 
-void Rows::add_ends(std::vector<double>& heights) const {
-  for (const Band& band : bands_) {
-    heights.insert(heights.end(), {band.y - band.pitch, band.y + band.count * band.pitch});
-  }
-}
-
 void Rows::add_knots(int layer, Interval y, std::vector<double>& knots) const {
   const Band* band = find(layer, y.middle());
   if (!band) return;

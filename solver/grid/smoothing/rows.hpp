@@ -31,8 +31,14 @@ class Rows {
   RowWeights sample(int layer, double y, double height) const;
   /// Adds the heights of the lattice's points that lie inside `y`. The filter is a polynomial between them.
   void add_knots(int layer, Interval y, std::vector<double>& knots) const;
+
   /// Adds the heights beyond which each run of rows holds nothing.
-  void add_ends(std::vector<double>& heights) const;
+  void add_ends(std::vector<double>& heights) const {
+    for (const Band& band : bands_) {
+      heights.insert(heights.end(), {band.y - band.pitch, band.y + band.count * band.pitch});
+    }
+  }
+
   bool holds(int layer, double y) const { return find(layer, y) != nullptr; }
   /// The height of the slot's cell over the spacing: 1, but in a layer whose cells are stretched.
   double cell_height(int slot) const { return cell_heights_[slot]; }
