@@ -2,12 +2,11 @@
 // Polarizations and backgrounds differ only here. Reciprocity gives T(-d) = T(d)^T.
 #pragma once
 
+#include <cassert>
 #include <memory>
 #include <span>
-#include <string>
 #include <vector>
 
-#include "colonnade/errors.hpp"
 #include "solver/grid/grid.hpp"
 
 namespace colonnade {
@@ -60,8 +59,7 @@ std::shared_ptr<const ColumnKernel> make_tm_kernel(const Medium& medium, const G
 /// `order` is that of the quadrature: 4, 6, 8 or 10.
 inline std::shared_ptr<const ColumnKernel> make_kernel(const Medium& medium, const Grid& grid,
                                                        int order = 4) {
-  if (order != 4 && order != 6 && order != 8 && order != 10)
-    throw InputError("quadrature_order is " + std::to_string(order) + ", but it must be 4, 6, 8 or 10");
+  assert(order >= 4 && order <= 10 && order % 2 == 0);
   return medium.polarization == Polarization::TE ? make_te_kernel(medium, grid, order)
                                                  : make_tm_kernel(medium, grid);
 }

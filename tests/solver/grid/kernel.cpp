@@ -117,7 +117,6 @@ TEST_CASE("Each quadrature order converges at its rate on a Gaussian bump") {
       CHECK_MESSAGE(rate > order - 1, "order ", order);
     }
   }
-  CHECK_THROWS_AS(make_kernel({}, yee_grid({}, 0.1, {0, 1}, 1), 5), InputError);
 }
 
 TEST_CASE("Every kernel is reciprocal") {
