@@ -7,8 +7,6 @@
 
 #include <fmt/format.h>
 
-#include <cmath>
-
 #include "colonnade/errors.hpp"
 
 namespace colonnade {

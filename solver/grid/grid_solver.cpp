@@ -54,14 +54,11 @@ SolverOptions solver_options(const Setting& setting) {
                                               {"iterative", Method::Iterative},
                                               {"direct", Method::Direct},
                                               {"preconditioned", Method::Preconditioned}};
-  SolverOptions options;
-  options.tolerance = setting.tolerances.tight;
-  options.method = methods.at(key_or<std::string>(setting, "method", "auto"));
-  options.poll = setting.poll;
-  options.team = setting.team;
-  // The other half is for the fields of a solve.
-  options.memory_bytes = setting.memory_bytes / 2;
-  return options;
+  return {.tolerance = setting.tolerances.tight,
+          .method = methods.at(key_or<std::string>(setting, "method", "auto")),
+          .poll = setting.poll,
+          .team = setting.team,
+          .memory_bytes = setting.memory_bytes / 2};  // The other half is for the fields of a solve.
 }
 
 /// One setting at one resolution. It keeps the kernel, the probes and the compressed trees between designs.

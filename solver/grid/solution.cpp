@@ -141,7 +141,7 @@ std::unique_ptr<Waves> GridSolution::near_waves(const WaveRule& rule, Interval x
 }
 
 std::vector<Fields> GridSolution::measured_at(std::span<const Point> points) const {
-  std::vector<Fields> out = scattered_at(points, medium, grid_, kernel_, grid_, polarization_);
+  std::vector<Fields> out = scattered_at(points, medium, grid_, *kernel_, polarization_);
   add_bare_light(source, points, out);
   return out;
 }

@@ -5,7 +5,7 @@
 
 #include "solver/grid/equation/equation.hpp"
 #include "solver/grid/equation/tuning.hpp"
-#include "solver/grid/hbs/partition.hpp"
+#include "solver/grid/hbs/tree.hpp"
 
 namespace colonnade {
 namespace {

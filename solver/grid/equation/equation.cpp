@@ -8,7 +8,6 @@
 #include "colonnade/errors.hpp"
 #include "core/machine/parallel.hpp"
 #include "core/machine/stopwatch.hpp"
-#include "solver/grid/contrast.hpp"
 #include "solver/grid/equation/krylov.hpp"
 #include "solver/grid/equation/tuning.hpp"
 

@@ -8,7 +8,7 @@
 #include "core/machine/team.hpp"
 #include "solver/grid/contrast.hpp"
 #include "solver/grid/hbs/basis.hpp"
-#include "solver/grid/hbs/partition.hpp"
+#include "solver/grid/hbs/tree.hpp"
 #include "solver/grid/kernel/kernel.hpp"
 #include "solver/interface/timings.hpp"
 

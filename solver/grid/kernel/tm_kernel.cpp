@@ -47,8 +47,7 @@ struct YeeCells {
 
 YeeCells yee_cells(const Medium& medium, const Grid& grid) {
   const double h = grid.spacing;
-  // Heights closer than this are one, and an Ey further than `beside` from any boundary has a cell of its
-  // own.
+  // Heights closer than `same` are one. An Ey further than `beside` from any boundary has its own cell.
   const double same = 1e-6 * h, beside = 0.76 * h;
   std::vector<double> bounds = medium.faces;
   const auto above = [&](double y) { return std::lower_bound(bounds.begin(), bounds.end(), y - same); };

@@ -1,7 +1,6 @@
 // How the materials under a slot's filter become one value: the only part that differs between TE and TM.
 #pragma once
 
-#include <array>
 #include <memory>
 
 #include "solver/grid/smoothing/tile.hpp"

@@ -1,5 +1,7 @@
 // chi(column, slot) = sum over lines of weight(line, slot) * profile(line, column), where the profile is
 // Keys' kernel convolved with eps - eps_background along the line.
+#include <array>
+
 #include "solver/grid/smoothing/average.hpp"
 #include "solver/grid/smoothing/filter.hpp"
 

@@ -7,6 +7,8 @@
 // The strips are then stacked as a laminate with normal y.
 //
 // Without loss all of this is real, and so is done in real numbers, at a third of the cost.
+#include <array>
+
 #include "core/reach.hpp"
 #include "solver/grid/smoothing/average.hpp"
 #include "solver/grid/smoothing/filter.hpp"

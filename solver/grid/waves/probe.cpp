@@ -113,8 +113,7 @@ Probe make_probe(const Measurement& spec, const Medium& medium, const Grid& grid
 }
 
 std::vector<Fields> scattered_at(std::span<const Point> points, const Medium& medium, const Grid& grid,
-                                 const std::shared_ptr<const ColumnKernel>& kernel, const Grid& window,
-                                 const Field& polarization) {
+                                 const ColumnKernel& kernel, const Field& polarization) {
   std::vector<Fields> fields(points.size());
   if (polarization.size() == 0) return fields;
   std::map<double, std::vector<std::size_t>> by_height;
@@ -125,14 +124,13 @@ std::vector<Fields> scattered_at(std::span<const Point> points, const Medium& me
     const std::vector<std::size_t>& members = level.second;
     Interval x{points[members[0]].x, points[members[0]].x};
     for (const std::size_t i : members) x = hull(x, {points[i].x, points[i].x});
-    const LineSources sources(medium, {components.begin(), components.end()}, x, level.first, window);
+    const LineSources sources(medium, {components.begin(), components.end()}, x, level.first, grid);
     const auto measure = [&](Point point, int which) {
       const PointField spec{point, components[which]};
-      return TiledField(window, measuring_wave(sources, which, spec, medium, grid, *kernel))
-          .dot(polarization);
+      return TiledField(grid, measuring_wave(sources, which, spec, medium, grid, kernel)).dot(polarization);
     };
     const Index count = std::ssize(members);
-    parallel_for(count, window.columns < columns_for_one_thread ? 1 : count, [&](Index begin, Index end) {
+    parallel_for(count, grid.columns < columns_for_one_thread ? 1 : count, [&](Index begin, Index end) {
       for (Index i = begin; i < end; ++i) {
         const Point point = points[members[i]];
         fields[members[i]] = {measure(point, 0), measure(point, 1), measure(point, 2)};

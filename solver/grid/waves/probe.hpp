@@ -18,10 +18,9 @@ struct Probe {
 Probe make_probe(const Measurement& spec, const Medium& medium, const Grid& grid,
                  const std::shared_ptr<const ColumnKernel>& kernel);
 
-/// The window's share of the scattered field at each point, anywhere: in the device, near it or far away.
+/// The scattered field at each point, anywhere: in the device, near it or far away.
 /// Add Source::at for the total field.
 std::vector<Fields> scattered_at(std::span<const Point> points, const Medium& medium, const Grid& grid,
-                                 const std::shared_ptr<const ColumnKernel>& kernel, const Grid& window,
-                                 const Field& polarization);
+                                 const ColumnKernel& kernel, const Field& polarization);
 
 }  // namespace colonnade

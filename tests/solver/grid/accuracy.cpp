@@ -30,7 +30,7 @@ double field_error(Polarization polarization, const Scene& scene, const SourceSp
   TiledWave(source).add_to(grid, 1, incident);
   const Field dipoles =
       factors.contrast().polarization(factors.solve(std::move(incident), options.tolerance).field);
-  const std::vector<Fields> scattered = scattered_at(points, medium, grid, kernel, grid, dipoles);
+  const std::vector<Fields> scattered = scattered_at(points, medium, grid, *kernel, dipoles);
   double difference = 0, size = 0;
   for (std::size_t i = 0; i < points.size(); ++i) {
     const Complex truth = exact(points[i]);

@@ -35,7 +35,7 @@ class Bench {
 
   Fields total_at(Point point) const {
     const Fields a = source_->at(point),
-                 b = scattered_at({&point, 1}, medium_, grid_, kernel_, grid_, polarization_)[0];
+                 b = scattered_at({&point, 1}, medium_, grid_, *kernel_, polarization_)[0];
     return {a.z + b.z, a.x + b.x, a.y + b.y};
   }
 
