@@ -84,12 +84,6 @@ void Canvas::check(const Edges& edges) const {
   }
 }
 
-Blend::Blend(std::span<const Piece* const> pieces) {
-  for (const Piece* piece : pieces) {
-    if (std::holds_alternative<GaussianBump>(piece->shape.outline)) bumps.push_back(piece);
-  }
-}
-
 double Blend::weight(const Piece* bump, Point point) const {
   double clear = 1;
   for (std::size_t i = bumps.size() - 1; i > 0; --i) {
@@ -135,10 +129,6 @@ Scanline::Scanline(const Canvas& canvas, std::span<const Piece* const> pieces, c
   }
 }
 
-void Scanline::cross(const Rectangle& rectangle, Stroke&) {
-  walls_.insert(walls_.end(), {{rectangle.x.low, 0}, {rectangle.x.high, 0}});
-}
-
 void Scanline::cross(const Polygon& polygon, Stroke& stroke) {
   Point from = polygon.vertices.back();
   for (const Point& to : polygon.vertices) {
@@ -159,10 +149,6 @@ void Scanline::cross(const Ellipse& ellipse, Stroke&) {
   const double u = std::sqrt(1 - v * v), slope = ellipse.radius_x * v / (ellipse.radius_y * u);
   walls_.insert(walls_.end(), {{ellipse.center.x - ellipse.radius_x * u, slope},
                                {ellipse.center.x + ellipse.radius_x * u, -slope}});
-}
-
-void Scanline::cross(const GaussianBump&, Stroke&) {
-  walls_.push_back({-HUGE_VAL, 0});
 }
 
 void Scanline::cross(const Pixels& pixels, Stroke& stroke) {

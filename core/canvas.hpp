@@ -44,7 +44,12 @@ class Canvas {
 /// A bump is never smoothed. The material at a point is a weighted sum of sharp geometries: one for each
 /// bump, in which it is opaque and without end, and one (a null `bump`) without any.
 struct Blend {
-  explicit Blend(std::span<const Piece* const> pieces);
+  explicit Blend(std::span<const Piece* const> pieces) {
+    for (const Piece* piece : pieces) {
+      if (std::holds_alternative<GaussianBump>(piece->shape.outline)) bumps.push_back(piece);
+    }
+  }
+
   double weight(const Piece* bump, Point point) const;
 
   std::vector<const Piece*> bumps{nullptr};
@@ -85,10 +90,12 @@ class Scanline {
     const Pixels* pixels = nullptr;
     const double* fills = nullptr;  ///< Of the pixel to the right of the first wall.
   };
-  void cross(const Rectangle& rectangle, Stroke& stroke);
+  void cross(const Rectangle& rectangle, Stroke&) {
+    walls_.insert(walls_.end(), {{rectangle.x.low, 0}, {rectangle.x.high, 0}});
+  }
   void cross(const Polygon& polygon, Stroke& stroke);
   void cross(const Ellipse& ellipse, Stroke& stroke);
-  void cross(const GaussianBump& bump, Stroke& stroke);
+  void cross(const GaussianBump&, Stroke&) { walls_.push_back({-HUGE_VAL, 0}); }
   void cross(const Pixels& pixels, Stroke& stroke);
 
   Interval x_;

@@ -1,6 +1,5 @@
 #include "core/outline.hpp"
 
-#include <algorithm>
 #include <cmath>
 
 #include "core/profile.hpp"

@@ -2,11 +2,6 @@
 
 namespace colonnade {
 
-PermittivityMap::PermittivityMap(const Medium& medium, const Scene& scene, const Edges& edges)
-    : canvas_(medium, scene, std::nullopt, 0), edges_(edges) {
-  canvas_.check(edges);
-}
-
 Permittivity PermittivityMap::at(Point point) const {
   const Interval x{point.x, point.x};
   const std::vector<const scanline::Piece*> pieces = canvas_.near(x);

@@ -9,7 +9,10 @@ namespace colonnade {
 class PermittivityMap {
  public:
   /// The arguments are copied.
-  PermittivityMap(const Medium& medium, const Scene& scene, const Edges& edges);
+  PermittivityMap(const Medium& medium, const Scene& scene, const Edges& edges)
+      : canvas_(medium, scene, std::nullopt, 0), edges_(edges) {
+    canvas_.check(edges);
+  }
 
   /// A point on a face belongs to the side above it, or to its right.
   Permittivity at(Point point) const;

@@ -64,7 +64,7 @@ struct PillarRow {
   Permittivity permittivity;
   double slant = 0;   ///< Radians from +y towards +x. Edges hold at the foot.
   double margin = 0;  ///< How far outside `x` an edge may come to lie, by an etching bias.
-  Profile profile{};  ///< No solver sees one: solver/interface/slicing.hpp makes plain rows of it.
+  Profile profile{};  ///< No solver sees one: solver/interface/slicing_solver.hpp makes plain rows.
   Permittivity coat_permittivity{};
   /// Rows that share this number are slices of one, so n of them have n cross-sections between them.
   std::optional<int> slice_of{};

@@ -60,18 +60,12 @@ ExponentialSum::ExponentialSum(std::vector<double> rates, int channels,
                                const std::function<void(std::size_t, std::span<Complex>)>& amplitudes,
                                Interval range)
     : rates_(std::move(rates)), channels_(channels) {
-  if (rates_.size() > most_plain_terms && range.length() > 0) {
-    tabulate(amplitudes, range);
-    rates_ = {};
+  if (rates_.size() <= most_plain_terms || !(range.length() > 0)) {
+    rows_.resize(rates_.size() * channels_);
+    for (std::size_t m = 0; m < rates_.size(); ++m)
+      amplitudes(m, std::span(rows_).subspan(m * channels_, channels_));
     return;
   }
-  rows_.resize(rates_.size() * channels_);
-  for (std::size_t m = 0; m < rates_.size(); ++m)
-    amplitudes(m, std::span(rows_).subspan(m * channels_, channels_));
-}
-
-void ExponentialSum::tabulate(const std::function<void(std::size_t, std::span<Complex>)>& amplitudes,
-                              Interval range) {
   const auto [lowest, highest] = std::minmax_element(rates_.begin(), rates_.end());
   middle_ = range.middle();
   carrier_ = (*lowest + *highest) / 2;
@@ -90,6 +84,7 @@ void ExponentialSum::tabulate(const std::function<void(std::size_t, std::span<Co
       add_row(factor * weight, row.data(), channels_, &lattice[wrapped(l)]);
     });
   }
+  rates_ = {};
   transform_rows(lattice, static_cast<int>(size), static_cast<int>(channels_));
 
   length_ = 2 * half + 1;

@@ -27,8 +27,6 @@ class ExponentialSum {
   void at(double x, std::span<Complex> values) const;
 
  private:
-  void tabulate(const std::function<void(std::size_t, std::span<Complex>)>& amplitudes, Interval range);
-
   std::vector<double> rates_;  ///< Empty once tabulated.
   std::size_t channels_;
   std::vector<Complex> rows_;  ///< The a_m, or the table.
