@@ -69,7 +69,7 @@ void Annulus::Table::clear(int functions, int count) {
   im.assign(re.size(), 0);
 }
 
-COLONNADE_WIDE void Annulus::Table::add(int function, Complex factor, const Split& weights) {
+COLONNADE_WIDE void Annulus::Table::add(int function, Complex factor, const Split& weights) noexcept {
   double *to_re = &re[static_cast<std::size_t>(function) * modes],
          *to_im = &im[static_cast<std::size_t>(function) * modes];
   const double *from_re = weights.re.data(), *from_im = weights.im.data(), a = factor.real(),
@@ -81,9 +81,7 @@ COLONNADE_WIDE void Annulus::Table::add(int function, Complex factor, const Spli
   }
 }
 
-Annulus::Annulus(const RoundChain& chain) : chain_(chain), order_(chain.harmonic.order) {}
-
-COLONNADE_WIDE void Annulus::open(Index segment, bool whole) {
+void Annulus::open(Index segment, bool whole) {
   const walls::Segment& own = chain_.chain.segments[segment];
   segment_ = segment, section_ = &chain_.section(segment), degree_ = chain_.degrees_[segment];
   half_ = own.length / 2, middle_ = own.left + half_;
@@ -95,38 +93,41 @@ COLONNADE_WIDE void Annulus::open(Index segment, bool whole) {
   }
   for (const int family : {te, tm}) {
     const RadialFamily& functions = (*modes_)[family];
-    Split& squares = squares_[family] = section_->families[family].squares;
-    const int count = section_->families[family].count;
-    for (int j = 0; j < count; ++j) squares.re[j] *= half_ * half_, squares.im[j] *= half_ * half_;
+    squares_[family] = section_->families[family].squares;
     // One row serves all the gradients, whose eigenvalue is 0.
     const int rows = std::min(functions.count, functions.coupled + 1);
-    poles_[family].clear(rows, count);
-    const double *z_re = squares.re.data(), *z_im = squares.im.data();
-    for (int i = 2; i < rows; ++i) {
-      double *re = poles_[family].re.data() + Index{i} * count,
-             *im = poles_[family].im.data() + Index{i} * count;
-      const double eigenvalue = functions.eigenvalues()[i];
+    poles_[family].clear(rows, section_->families[family].count);
+    find_poles(family, rows);
+  }
+}
+
+COLONNADE_WIDE void Annulus::find_poles(int family, int rows) noexcept {
+  Split& squares = squares_[family];
+  const int count = poles_[family].modes;
+  for (int j = 0; j < count; ++j) squares.re[j] *= half_ * half_, squares.im[j] *= half_ * half_;
+  const double *z_re = squares.re.data(), *z_im = squares.im.data();
+  for (int i = 2; i < rows; ++i) {
+    double *re = poles_[family].re.data() + Index{i} * count,
+           *im = poles_[family].im.data() + Index{i} * count;
+    const double eigenvalue = (*modes_)[family].eigenvalues()[i];
 #pragma omp simd
-      for (int j = 0; j < count; ++j) {
-        const double gap = eigenvalue - z_re[j], inverse = 1 / (gap * gap + z_im[j] * z_im[j]);
-        re[j] = gap * inverse, im[j] = z_im[j] * inverse;
-      }
+    for (int j = 0; j < count; ++j) {
+      const double gap = eigenvalue - z_re[j], inverse = 1 / (gap * gap + z_im[j] * z_im[j]);
+      re[j] = gap * inverse, im[j] = z_im[j] * inverse;
     }
   }
 }
 
-COLONNADE_WIDE std::array<Vector, 3> Annulus::couplings() const {
+COLONNADE_WIDE void Annulus::couplings(std::array<Vector, 3>& found) noexcept {
   constexpr std::array<std::array<int, 2>, 3> pairs{{{0, 0}, {1, 1}, {0, 1}}};
-  std::array<Vector, 3> found;
   for (std::size_t pair = 0; pair < pairs.size(); ++pair) {
-    found[pair].reserve(chain_.model.unknowns());
     const auto [first, second] = pairs[pair];
     for (const int family : {te, tm}) {
       const RadialFamily& functions = (*modes_)[family];
       const int count = poles_[family].modes;
       const double *z_re = squares_[family].re.data(), *z_im = squares_[family].im.data();
-      std::vector<double> sums(Index{2} * count);
-      double *sum_re = sums.data(), *sum_im = sum_re + count;
+      double *sum_re = sums_.data(), *sum_im = sum_re + count;
+      std::fill_n(sum_re, 2 * count, 0.0);
       for (int i = 2; i < functions.coupled; ++i) {
         const double k1 = functions.stiffness(first)[i], c1 = functions.mass(first)[i];
         const double k2 = functions.stiffness(second)[i], c2 = functions.mass(second)[i];
@@ -141,31 +142,38 @@ COLONNADE_WIDE std::array<Vector, 3> Annulus::couplings() const {
         }
       }
       for (int j = 0; j < count; ++j) {
-        found[pair].push_back(scale(family) * (functions.stiffness(first)[second] -
-                                               functions.mass(first)[second] * squares_[family][j] -
-                                               Complex(sum_re[j], sum_im[j])));
+        found[pair][section_->families[family].first + j] =
+            scale(family) *
+            (functions.stiffness(first)[second] - functions.mass(first)[second] * squares_[family][j] -
+             Complex(sum_re[j], sum_im[j]));
       }
     }
   }
   // A disc has no left wall, so that one is given an equation that leaves it zero.
-  if (segment_ == 0) found[0] = found[1];
-  return found;
+  if (segment_ == 0) std::ranges::copy(found[1], found[0].begin());
 }
 
-COLONNADE_WIDE void Annulus::load(const Loads& loads) {
-  std::array<Channels, terms> moments{};
+void Annulus::load(const Loads& loads) {
+  for (const int family : {te, tm})
+    series_[family].clear((*modes_)[family].count, section_->families[family].count);
   if (!loads.wave.line.empty()) {
+    std::array<Channels, terms> moments{};
     chain_.packings().twice.kernels.sample(walls::sampling_for<double>(), window(0),
                                            reinterpret_cast<const double*>(loads.wave.line.data()),
                                            reinterpret_cast<double*>(moments.data()));
+    add_wave(moments.data());
   }
+  for (const Probe& probe : loads.points)
+    if (chain_.chain.segment_at(probe.radius) == segment_) add_probe(probe);
+}
+
+COLONNADE_WIDE void Annulus::add_wave(const Channels* moments) noexcept {
   for (const int family : {te, tm}) {
     const RadialFamily& functions = (*modes_)[family];
     const ModeFamily& modes = section_->families[family];
-    series_[family].clear(functions.count, modes.count);
     const double along = (family == te ? half_ / middle_ : 1) / scale(family);
     const double around = (family == te ? half_ : -order_ * half_) / scale(family);
-    for (int i = 0; !loads.wave.line.empty() && i < functions.count; ++i) {
+    for (int i = 0; i < functions.count; ++i) {
       Channels sums{};
       for (int l = 0; l < terms; ++l) {
         const double radial = functions.radial(l)[i], value = functions.value(l)[i];
@@ -176,21 +184,17 @@ COLONNADE_WIDE void Annulus::load(const Loads& loads) {
         series_[family].add(i, along * sums[2 * face] + around * sums[2 * face + 1], modes.faces[face]);
     }
   }
-  for (const Probe& probe : loads.points)
-    if (chain_.chain.segment_at(probe.radius) == segment_) add_probe(probe);
 }
 
-COLONNADE_WIDE std::array<Vector, 2> Annulus::end_loads() const {
-  std::array<Vector, 2> found;
+COLONNADE_WIDE void Annulus::end_loads(std::array<Vector, 2>& found) noexcept {
   for (int end = 0; end < 2; ++end) {
-    found[end].reserve(chain_.model.unknowns());
     for (const int family : {te, tm}) {
       const RadialFamily& functions = (*modes_)[family];
       const Table &poles = poles_[family], &loads = series_[family];
       const int count = poles.modes;
       const double *z_re = squares_[family].re.data(), *z_im = squares_[family].im.data();
-      std::vector<double> sums(Index{2} * count);
-      double *sum_re = sums.data(), *sum_im = sum_re + count;
+      double *sum_re = sums_.data(), *sum_im = sum_re + count;
+      std::fill_n(sum_re, 2 * count, 0.0);
       for (int i = 2; i < functions.coupled; ++i) {
         const double k = functions.stiffness(end)[i], c = functions.mass(end)[i];
         const Index row = Index{i} * count;
@@ -206,21 +210,20 @@ COLONNADE_WIDE std::array<Vector, 2> Annulus::end_loads() const {
         }
       }
       for (int j = 0; j < count; ++j)
-        found[end].push_back(scale(family) * Complex(loads.re[end * count + j] - sum_re[j],
-                                                     loads.im[end * count + j] - sum_im[j]));
+        found[end][section_->families[family].first + j] =
+            scale(family) *
+            Complex(loads.re[end * count + j] - sum_re[j], loads.im[end * count + j] - sum_im[j]);
     }
   }
-  return found;
 }
 
 void Annulus::expand(Index segment, Solved solved, bool whole) {
   open(segment, whole);
   load(solved.loads);
-  add_walls(solved.field);
+  add_walls({solved.field.read(segment, walls::left_value), solved.field.read(segment, walls::right_value)});
 }
 
-COLONNADE_WIDE void Annulus::add_walls(const ChainField& field) {
-  const std::array ends{field.read(segment_, walls::left_value), field.read(segment_, walls::right_value)};
+COLONNADE_WIDE void Annulus::add_walls(const std::array<Vector, 2>& ends) noexcept {
   for (const int family : {te, tm}) {
     const RadialFamily& functions = (*modes_)[family];
     Table& series = series_[family];

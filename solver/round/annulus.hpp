@@ -48,17 +48,19 @@ struct Solved {
 /// Each thread needs its own.
 class Annulus {
  public:
-  explicit Annulus(const RoundChain& chain);
+  explicit Annulus(const RoundChain& chain)
+      : chain_(chain), order_(chain.harmonic.order), sums_(Index{2} * chain.model.unknowns()) {}
 
   /// Unless it is opened `whole`, it serves no probe and gives no field at a point.
   void open(Index segment, bool whole);
 
-  /// What the left end sees of itself, the right end of itself, and each of the other.
-  std::array<Vector, 3> couplings() const;
+  /// What the left end sees of itself, the right end of itself, and each of the other. Here and in
+  /// `end_loads`, each vector must have a place for every unknown.
+  void couplings(std::array<Vector, 3>& found) noexcept;
   /// Takes those loads that lie on this segment.
   void load(const Loads& loads);
   /// Those loads as the left and the right end feel them.
-  std::array<Vector, 2> end_loads() const;
+  void end_loads(std::array<Vector, 2>& found) noexcept;
   /// Opens a segment, and finds its field from its loads and that on its walls.
   void expand(Index segment, Solved solved, bool whole = true);
 
@@ -81,7 +83,7 @@ class Annulus {
 
     void clear(int functions, int count);
     /// Adds factor times the modes' weights to one function's row.
-    void add(int function, Complex factor, const Split& weights);
+    void add(int function, Complex factor, const Split& weights) noexcept;
   };
   /// Each function's a or b', its v or b, and the slope of that, at a radius.
   struct Values {
@@ -93,9 +95,12 @@ class Annulus {
   walls::lanes::Window window(Index first) const {
     return window_of(chain_.chain.segments[segment_], chain_.model.radii(), first);
   }
+  void find_poles(int family, int rows) noexcept;
+  /// Takes the Legendre moments of a wave's loads on this segment.
+  void add_wave(const Channels* moments) noexcept;
   void add_probe(const Probe& probe);
   /// From the loads to the field, given the one on the walls.
-  void add_walls(const ChainField& field);
+  void add_walls(const std::array<Vector, 2>& ends) noexcept;
   /// The factor before a family's integral.
   double scale(int family) const { return family == te ? 1 / (half_ * middle_) : middle_ / half_; }
 
@@ -110,6 +115,7 @@ class Annulus {
   std::array<Split, 2> squares_;  ///< z^2.
   std::array<Table, 2> poles_;    ///< 1 / (eigenvalue - z^2).
   std::array<Table, 2> series_;   ///< The loads over the scale, and after `expand` the field's coefficients.
+  std::vector<double> sums_;      ///< Work space, since a COLONNADE_WIDE function must not allocate.
 };
 
 /// Whether one of the probes lies on the segment.

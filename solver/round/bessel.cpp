@@ -81,7 +81,7 @@ Complex Taps::of(const Vector& values) const {
   return sum;
 }
 
-COLONNADE_WIDE void Taps::spread(Complex value, Vector& onto) const {
+COLONNADE_WIDE void Taps::spread(Complex value, Vector& onto) const noexcept {
   assert(first + taps <= std::ssize(onto));
   for (int i = 0; i < taps; ++i) onto[first + i] += weights[i] * value;
 }

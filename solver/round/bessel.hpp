@@ -25,7 +25,7 @@ struct Taps {
   std::array<Complex, taps> weights;
 
   Complex of(const Vector& values) const;
-  void spread(Complex value, Vector& onto) const;
+  void spread(Complex value, Vector& onto) const noexcept;
 };
 
 /// The points (i - ghosts) step, for i below count.

@@ -15,7 +15,9 @@ walls::Couplings couplings_of(const RoundChain& chain) {
     const walls::Packing<Real>& packing = chain.packings().template in<Real>();
     Annulus annulus(chain);
     annulus.open(segment, false);
-    std::array<Vector, 3> seen = annulus.couplings();
+    std::array<Vector, 3> seen;
+    for (Vector& each : seen) each.resize(packing.size());
+    annulus.couplings(seen);
     Vector &own = seen[far == End::Right ? 1 : 0], &other = seen[far == End::Right ? 0 : 1];
     add_scaled(other, own, -1);
     for (const auto& [to, values] :
@@ -47,7 +49,7 @@ ChainField OrderFactors::solve(const Loads& loads, double& error) const {
       if (pointed || !loads.wave.line.empty()) {
         annulus.open(segment, pointed);
         annulus.load(loads);
-        ends = annulus.end_loads();
+        annulus.end_loads(ends);
       }
       if (segment + 1 == chain_.chain.size()) add_scaled(ends[1], loads.wave.ends[1]);
       field.write(segment, walls::left_outward_slope, ends[0]);

@@ -96,7 +96,7 @@ void align(RadialFamily& family, const RadialFamily& with) {
   }
 }
 
-COLONNADE_WIDE void add_weighted(std::vector<double>& sum, double weight, const double* values) {
+COLONNADE_WIDE void add_weighted(std::vector<double>& sum, double weight, const double* values) noexcept {
   double* out = sum.data();
   const Index size = std::ssize(sum);
 #pragma omp simd
