@@ -159,8 +159,11 @@ RoundDiscretization::RoundDiscretization(Setting setting, double level)
 }
 
 void RoundDiscretization::find_offsets(std::size_t number, int pieces, bool single) {
-  const Stopwatch watch(setup_seconds_);
   PreparedLight& prepared = lights_[number];
+  if (prepared.offsets && prepared.is_single == single) return;
+  const Stopwatch watch(setup_seconds_);
+  prepared.offsets.reset();
+  prepared.is_single = single;
   const Light& light = setting_.lights[number];
   Vector offsets(light.measurements.size());
   if (prepared.incident) {
@@ -197,9 +200,7 @@ void RoundDiscretization::with_precision(const Task& task, std::int64_t& pieces,
 void RoundDiscretization::solve(const Task& task, std::int64_t& hint) {
   std::span<const std::size_t> remaining = task.lights;
   with_precision(task, hint, [&](bool single, bool large) {
-    for (const std::size_t light : remaining) {
-      if (!lights_[light].offsets) find_offsets(light, static_cast<int>(hint), single && large);
-    }
+    for (const std::size_t light : remaining) find_offsets(light, static_cast<int>(hint), single && large);
     Pass pass(*this, task, single, hint);
     for (; !remaining.empty(); remaining = remaining.subspan(1))
       pass.solve(remaining.front(), remaining.size() == 1);

@@ -44,6 +44,7 @@ class RoundDiscretization final : public Discretization {
     std::unique_ptr<Incident> incident;
     std::vector<Part> parts{};
     std::optional<Vector> offsets{};  ///< c less the loads of the field.
+    bool is_single = false;           ///< The precision in which those were found.
   };
   class Pass;
 
@@ -51,6 +52,8 @@ class RoundDiscretization final : public Discretization {
   /// final solves.
   void with_precision(const Task& task, std::int64_t& pieces,
                       const std::function<void(bool, bool)>& solve) const;
+  /// Solves the bare background, unless that was last done in this precision. Keeping the other precision's
+  /// would make an answer depend on earlier designs, which a resumed run has not seen.
   void find_offsets(std::size_t light, int pieces, bool single);
 
   Setting setting_;

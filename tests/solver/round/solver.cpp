@@ -204,4 +204,18 @@ TEST_CASE("neither the pieces nor the precision change the answer") {
   }
 }
 
+TEST_CASE("an answer does not depend on the precision that an earlier design needed") {
+  // Rings without a width cost nothing, but so many edges count as a design for single precision.
+  Edges large = rings;
+  large[1].insert(large[1].end(), 100000, 1.35);
+  const auto device = [] {
+    return Device(glass(), two_rows, PlaneWave{}, {PointField{{0, 3}, Component::Ex}});
+  };
+  const Route route{18, {}, 2};
+  Device used = device();
+  const Values first = used.solve(large, route).amplitudes;
+  CHECK(used.solve(rings, route).amplitudes == device().solve(rings, route).amplitudes);
+  CHECK(used.solve(large, route).amplitudes == first);
+}
+
 }  // namespace colonnade
