@@ -16,11 +16,6 @@ void DenseElimination::append(Blocks segment) {
   whole_.right = std::move(segment.right.add(segment.across.transposed() * pivot.from_next, -1));
 }
 
-DenseElimination::Closure DenseElimination::close(Complex phase) const {
-  const auto& [left, across, right] = whole_;
-  return {phase, Matrix(left).add(right).add(across, phase).add(across.transposed(), 1.0 / phase).inverse()};
-}
-
 std::vector<Vector> DenseElimination::solve(const Closure& closure, std::vector<Vector> loads) const {
   for (std::size_t wall = 1; wall <= pivots_.size(); ++wall) {
     add_scaled(loads.front(), loads[wall] * pivots_[wall - 1].from_first, -1);

@@ -25,7 +25,11 @@ class DenseElimination {
     /// That of the opposite kx.
     Closure reversed() const { return {1.0 / phase, inverse.transposed()}; }
   };
-  Closure close(Complex phase) const;
+  Closure close(Complex phase) const {
+    const auto& [left, across, right] = whole_;
+    return {phase,
+            Matrix(left).add(right).add(across, phase).add(across.transposed(), 1.0 / phase).inverse()};
+  }
 
   /// From the load on each wall to the field on it. The chain's two ends count as two walls.
   std::vector<Vector> solve(const Closure& closure, std::vector<Vector> loads) const;

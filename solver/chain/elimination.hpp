@@ -13,7 +13,6 @@
 #include <string_view>
 
 #include "solver/chain/chain_field.hpp"
-#include "solver/chain/links.hpp"
 
 namespace colonnade::walls {
 

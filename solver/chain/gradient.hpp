@@ -3,7 +3,7 @@
 // cross-section gains G(other) - G(own).
 #pragma once
 
-#include "solver/chain/links.hpp"
+#include "solver/chain/layout.hpp"
 
 namespace colonnade::walls {
 

@@ -18,14 +18,6 @@ Index SegmentChain::segment_at(double x) const {
   return std::upper_bound(segments.begin() + 1, segments.end(), x, is_before) - segments.begin() - 1;
 }
 
-Index SegmentChain::nearest_wall(double x) const {
-  const Index found = segment_at(x);
-  return found + 1 < size() && segments[found + 1].left - x < x - segments[found].left ? found + 1 : found;
-}
-
-Layout::Layout(const Frame& frame, Sections& sections)
-    : frame_(frame), sections_(sections), states_(1), numbers_{{{0, {}}, 0}} {}
-
 int Layout::after(int state, int change) {
   if (change == no_change) return state;
   if (const auto known = states_[state].after.find(change); known != states_[state].after.end())
@@ -48,11 +40,6 @@ const Section& Layout::section_of(int number) {
     state.section = &sections_.with(sections_.basis().on_elements(slabs));
   }
   return *state.section;
-}
-
-Layout::Toggled Layout::toggled(int state, int row) {
-  const Section& other = section_of(after(state, row));
-  return {&other, std::ranges::binary_search(states_[state].rows, row)};
 }
 
 void Layout::extend(SegmentChain& chain, Interval x, int state) {
@@ -117,10 +104,24 @@ SegmentChain Layout::chain(const Edges& edges, bool half, double merging, bool w
   return chain;
 }
 
-SegmentChain Layout::bare_chain(bool half) {
-  SegmentChain chain{half, {}, {}};
-  extend(chain, {half ? 0 : frame_.box.x.low, frame_.box.x.high}, 0);
-  return chain;
+void Links::join(const Section& first, const Section& second) {
+  const auto pack = [&](const Matrix& matrix) {
+    return packed(packings, packings.twice.shape.modes,
+                  [&](const auto& packing, auto* out) { packing.add(out, matrix); });
+  };
+  const auto make = [&](const Section& from, const Section& next) {
+    if (std::ssize(links_) <= from.number) links_.resize(from.number + 1);
+    auto& row = links_[from.number];
+    if (std::ssize(row) <= next.number) row.resize(next.number + 1);
+    if (row[next.number][0].twice.bytes() > 0) return false;
+    const Matrix link = make_(from, next);
+    row[next.number] = {pack(link), pack(link.transposed())};
+    return true;
+  };
+  if (!make(first, second)) return;
+  make(second, first);
+  make(first, first);
+  make(second, second);
 }
 
 }  // namespace colonnade::walls

@@ -16,8 +16,6 @@ constexpr int terms = walls::load_terms<double>;
 constexpr std::array allowed_degrees{12, 18, 26, 36, 48, 64};
 /// Round a smaller hole the field differs too little from a disc's to be worth more.
 constexpr double most_hole_degree = 36;
-/// Of a disc's radius. Nearer to the axis, v / r would lose its digits.
-constexpr double least_radius = 1e-6;
 
 double delta_of(const walls::Segment& segment) {
   return segment.left == 0 ? 1 : segment.length / (2 * segment.left + segment.length);
@@ -50,23 +48,6 @@ RoundChain::RoundChain(Model& model, int order, const SegmentChain& chain, doubl
     const Index segment = wanted[i].first;
     *wanted[i].second = radial_modes(order, degrees_[segment], delta_of(chain.segments[segment]));
   });
-}
-
-Complex RoundChain::loss_turn(double y) const {
-  if (!contains(model.stack.span, y)) return 1;
-  const Complex host = on_axis(y);
-  return absorbs(host, quenching_loss_tangent) ? 1 : host / host.real();
-}
-
-bool has_probe(const SegmentChain& chain, const Loads& loads, Index segment) {
-  return std::ranges::any_of(loads.points,
-                             [&](const Probe& probe) { return chain.segment_at(probe.radius) == segment; });
-}
-
-void Annulus::Table::clear(int functions, int count) {
-  modes = count;
-  re.assign(static_cast<std::size_t>(functions) * count, 0);
-  im.assign(re.size(), 0);
 }
 
 COLONNADE_WIDE void Annulus::Table::add(int function, Complex factor, const Split& weights) noexcept {
@@ -217,12 +198,6 @@ COLONNADE_WIDE void Annulus::end_loads(std::array<Vector, 2>& found) noexcept {
   }
 }
 
-void Annulus::expand(Index segment, Solved solved, bool whole) {
-  open(segment, whole);
-  load(solved.loads);
-  add_walls({solved.field.read(segment, walls::left_value), solved.field.read(segment, walls::right_value)});
-}
-
 COLONNADE_WIDE void Annulus::add_walls(const std::array<Vector, 2>& ends) noexcept {
   for (const int family : {te, tm}) {
     const RadialFamily& functions = (*modes_)[family];
@@ -280,10 +255,6 @@ void Annulus::add_traces(BoxValues& patch) const {
   chain_.packings().twice.kernels.spread(walls::sampling_for<double>(), window(patch.first),
                                          reinterpret_cast<const double*>(values.data()), 1,
                                          reinterpret_cast<double*>(patch.line.data()));
-}
-
-double Annulus::off_axis(double radius) const {
-  return std::max(radius, least_radius * half_);
 }
 
 Annulus::Values Annulus::values_at(int family, double radius) const {

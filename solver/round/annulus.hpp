@@ -2,6 +2,7 @@
 // radial_modes.hpp has the method.
 #pragma once
 
+#include "solver/chain/gradient.hpp"
 #include "solver/round/loads.hpp"
 
 namespace colonnade::round {
@@ -21,9 +22,7 @@ class RoundChain {
   const SegmentChain& chain;
 
   const walls::Packings& packings() const { return harmonic.links.packings; }
-  const RoundSection& section(Index segment) const {
-    return model.sections()[*chain.segments[segment].section];
-  }
+  const RoundSection& section(Index segment) const { return model.section(*chain.segments[segment].section); }
   /// The permittivity at a height of the frame.
   Complex on_axis(double y) const {
     return section(0).plane.permittivities[model.functions().shapes_at(y).element];
@@ -31,7 +30,11 @@ class RoundChain {
   /// A dipole's own field is nearly static, and so a large real number over the permittivity round it. Even a
   /// faint loss would turn much of that into power. For a dipole at this height on the axis, this factor
   /// turns it back, so that its power is the one without the loss in its near field.
-  Complex loss_turn(double y) const;
+  Complex loss_turn(double y) const {
+    if (!contains(model.stack.span, y)) return 1;
+    const Complex host = on_axis(y);
+    return absorbs(host, quenching_loss_tangent) ? 1 : host / host.real();
+  }
 
  private:
   friend class Annulus;
@@ -62,7 +65,12 @@ class Annulus {
   /// Those loads as the left and the right end feel them.
   void end_loads(std::array<Vector, 2>& found) noexcept;
   /// Opens a segment, and finds its field from its loads and that on its walls.
-  void expand(Index segment, Solved solved, bool whole = true);
+  void expand(Index segment, Solved solved, bool whole = true) {
+    open(segment, whole);
+    load(solved.loads);
+    add_walls(
+        {solved.field.read(segment, walls::left_value), solved.field.read(segment, walls::right_value)});
+  }
 
   /// These take the expanded field. The first adds to a patch that covers the segment.
   void add_traces(BoxValues& patch) const;
@@ -81,7 +89,11 @@ class Annulus {
     std::vector<double> re, im;
     int modes = 0;
 
-    void clear(int functions, int count);
+    void clear(int functions, int count) {
+      modes = count;
+      re.assign(static_cast<std::size_t>(functions) * count, 0);
+      im.assign(re.size(), 0);
+    }
     /// Adds factor times the modes' weights to one function's row.
     void add(int function, Complex factor, const Split& weights) noexcept;
   };
@@ -90,7 +102,9 @@ class Annulus {
     std::vector<double> radial, value, slope;
   };
 
-  double off_axis(double radius) const;
+  /// Of a disc's radius. Nearer to the axis, v / r would lose its digits.
+  static constexpr double least_radius = 1e-6;
+  double off_axis(double radius) const { return std::max(radius, least_radius * half_); }
   Values values_at(int family, double radius) const;
   walls::lanes::Window window(Index first) const {
     return window_of(chain_.chain.segments[segment_], chain_.model.radii(), first);
@@ -118,7 +132,7 @@ class Annulus {
   std::vector<double> sums_;      ///< Work space, since a COLONNADE_WIDE function must not allocate.
 };
 
-/// Whether one of the probes lies on the segment.
-bool has_probe(const SegmentChain& chain, const Loads& loads, Index segment);
+/// For the derivatives of gradient.cpp. All that it is given must outlive it.
+walls::FieldPair field_pair(const RoundChain& chain, Solved forward, Solved adjoint);
 
 }  // namespace colonnade::round

@@ -1,8 +1,6 @@
 #include "solver/round/bessel.hpp"
 
 #include <algorithm>
-#include <cassert>
-#include <cmath>
 
 #include "core/fourier/chirp_sum.hpp"
 #include "core/machine/parallel.hpp"
@@ -53,10 +51,6 @@ void add_asymptotic(int order, double step, const std::vector<Vector>& columns, 
 
 }  // namespace
 
-Bessels bessels(int order, double x) {
-  return {::jn(order - 1, x), ::jn(order, x), ::jn(order + 1, x)};
-}
-
 Complex hankel_log_slope(int order, Complex z) {
   // With w = -i z, H_n is a multiple of (-2 i)^n times the integral over all u of
   // exp(-u^2) u^(2n) (1 + u^2 / 2w)^(n - 1/2), for n = 0 and 1. Its branch points lie about sqrt |z| from the
@@ -74,20 +68,9 @@ Complex hankel_log_slope(int order, Complex z) {
   return static_cast<double>(order) / z - ratio;
 }
 
-Complex Taps::of(const Vector& values) const {
-  assert(first + taps <= std::ssize(values));
-  Complex sum = 0;
-  for (int i = 0; i < taps; ++i) sum += weights[i] * values[first + i];
-  return sum;
-}
-
 COLONNADE_WIDE void Taps::spread(Complex value, Vector& onto) const noexcept {
   assert(first + taps <= std::ssize(onto));
   for (int i = 0; i < taps; ++i) onto[first + i] += weights[i] * value;
-}
-
-Axis Axis::covering(double end, double step) {
-  return {step, static_cast<Index>(end / step) + taps + 2};
 }
 
 Axis Axis::resolving(double end, double rate) {
@@ -127,11 +110,6 @@ RadiusBessels::RadiusBessels(int order, double radius, double limit) : axis_(Axi
     const Bessels found = bessels(order, axis_[i] * radius);
     for (std::size_t which = 0; which < found.size(); ++which) values_[which].push_back(found[which]);
   }
-}
-
-Bessels RadiusBessels::operator()(Complex kappa) const {
-  const Taps near = axis_.taps_at(kappa);
-  return {near.of(values_[0]), near.of(values_[1]), near.of(values_[2])};
 }
 
 std::vector<Vector> bessel_sums(int order, const Axis& from, std::vector<Vector> columns, const Axis& to) {

@@ -4,6 +4,8 @@
 #pragma once
 
 #include <array>
+#include <cassert>
+#include <cmath>
 
 #include "core/algebra/dense.hpp"
 
@@ -11,7 +13,9 @@ namespace colonnade::round {
 
 /// J of the orders m - 1, m and m + 1.
 using Bessels = std::array<Complex, 3>;
-Bessels bessels(int order, double x);
+inline Bessels bessels(int order, double x) {
+  return {::jn(order - 1, x), ::jn(order, x), ::jn(order + 1, x)};
+}
 
 /// H'(z) / H(z) for the outgoing Hankel function, with z in or near the upper half-plane. The functions
 /// themselves would overflow, and are never formed.
@@ -24,7 +28,12 @@ struct Taps {
   Index first = 0;
   std::array<Complex, taps> weights;
 
-  Complex of(const Vector& values) const;
+  Complex of(const Vector& values) const {
+    assert(first + taps <= std::ssize(values));
+    Complex sum = 0;
+    for (int i = 0; i < taps; ++i) sum += weights[i] * values[first + i];
+    return sum;
+  }
   void spread(Complex value, Vector& onto) const noexcept;
 };
 
@@ -34,7 +43,7 @@ struct Axis {
   Index count = 0;
 
   /// One that serves up to `end`.
-  static Axis covering(double end, double step);
+  static Axis covering(double end, double step) { return {step, static_cast<Index>(end / step) + taps + 2}; }
   /// The same for functions that turn no faster than exp(i x rate). They are good to 1e-5, also at Im x = 1 /
   /// rate.
   static Axis resolving(double end, double rate);
@@ -63,7 +72,10 @@ class BesselTable {
 class RadiusBessels {
  public:
   RadiusBessels(int order, double radius, double limit);
-  Bessels operator()(Complex kappa) const;
+  Bessels operator()(Complex kappa) const {
+    const Taps near = axis_.taps_at(kappa);
+    return {near.of(values_[0]), near.of(values_[1]), near.of(values_[2])};
+  }
 
  private:
   Axis axis_;

@@ -1,6 +1,12 @@
-#include "solver/round/gradient.hpp"
-
+// A measurement is minus the stationary value of an integral along the radius, in the field and the adjoint
+// field. So the G of solver/chain/gradient.hpp is minus that integral's Hamiltonian. With a tilde for the
+// adjoint, pi for the fluxes and (g_r, g_phi) for a mode's share in the faces' current, each mode adds
+//     TE:  -r pi pi~ + beta^2 (r A_r A_r~ - v v~ / r) - g_phi v~ - g_phi~ v,
+//     TM:  -r b' b'~ + (m^2 / r - beta^2 r) b b~ + m (g_phi b~ + g_phi~ b),
+// with A_r = (m pi / r - g_r) / beta^2 and b' = pi / r + g_r.
 #include <algorithm>
+
+#include "solver/round/annulus.hpp"
 
 namespace colonnade::round {
 namespace {
@@ -80,7 +86,7 @@ class RoundEnergy final : public walls::Energy {
   double hamiltonian(const walls::Section& section, const State& forward, const State& adjoint) const {
     const double r = radius_, m = chain_.harmonic.order;
     Complex sum = 0;
-    const RoundSection& both = chain_.model.sections()[section];
+    const RoundSection& both = chain_.model.section(section);
     for (const int family : {te, tm}) {
       const ModeFamily& modes = both.families[family];
       for (int mode = 0; mode < modes.count; ++mode) {

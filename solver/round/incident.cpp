@@ -62,9 +62,6 @@ class PlaneLight final : public Incident {
   std::vector<Ray> rays(int order, double /*radius*/, Interval /*distances*/) const override {
     return {{kappa_, {0, value_ * (order == 0 ? 1.0 : 2.0) * std::polar(1.0, sign_ * (order - 1) * pi / 2)}}};
   }
-  Polarized leaving(const StackWaves& /*waves*/, Side /*face*/, double /*kappa*/) const override {
-    return {};
-  }
 
   void add_bare(Side side, std::span<const SpacePoint> points, std::span<SpaceFields> out) const override {
     const Complex ky = stack_.ky(side, kappa_), leaving = leaving_value(side);

@@ -5,7 +5,6 @@
 
 #include <memory>
 
-#include "solver/round/half_space.hpp"
 #include "solver/round/loads.hpp"
 
 namespace colonnade::round {
@@ -33,7 +32,7 @@ class Incident {
   virtual std::vector<Ray> rays(int order, double radius, Interval distances) const = 0;
   /// The density of U that leaves a face without the device, at a real kappa to which `waves` is tuned.
   /// A plane wave has none.
-  virtual Polarized leaving(const StackWaves& waves, Side face, double kappa) const = 0;
+  virtual Polarized leaving(const StackWaves& /*waves*/, Side /*face*/, double /*kappa*/) const { return {}; }
   /// Adds the field without the device, at points that all lie beyond one face.
   virtual void add_bare(Side side, std::span<const SpacePoint> points, std::span<SpaceFields> out) const = 0;
   /// All its power. A plane wave has none that is finite, and a dipole's depends on the device.

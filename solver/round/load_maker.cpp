@@ -5,7 +5,6 @@
 
 #include "core/special/legendre.hpp"
 #include "solver/thickness/basis_plan.hpp"
-#include "solver/thickness/grading.hpp"
 
 namespace colonnade::round {
 namespace {
@@ -44,36 +43,6 @@ std::vector<Probe> smeared(const Probe& point, int order, double radius) {
 }
 
 }  // namespace
-
-Direction::Direction(const Stack& stack, double angle)
-    : side(std::cos(angle) >= 0 ? Side::Above : Side::Below),
-      index(stack.opening(side) / wavenumber),
-      kappa(stack.clear_of_grazing(stack.opening(side) * std::abs(std::sin(angle))).real()),
-      sine(is_open() ? std::copysign(kappa / stack.opening(side), std::sin(angle)) : 0),
-      cosine(std::sqrt(1 - sine * sine)),
-      phase(std::polar(1.0, -outward(side) * stack.opening(side) * cosine * stack.face(side))) {}
-
-Polarized Direction::cone_factors(int order) const {
-  const Complex common = wavenumber * index * std::sqrt(turn(order) * index * std::abs(sine)) * phase;
-  return {common * cosine, common};
-}
-
-Complex Direction::in_plane_factor(int order) const {
-  return wavenumber * index * std::sqrt(index) * phase *
-         std::polar(1.0, (sine < 0 ? 1 : -1) * (order - 1) * pi / 2);
-}
-
-std::unique_ptr<Incident> LoadMaker::incident(const SourceSpec& source) const {
-  const auto* dipole = std::get_if<Dipole>(&source);
-  return dipole != nullptr && holds(dipole->at.y / unit_) ? nullptr
-                                                          : Incident::of(source, model_.stack, unit_);
-}
-
-Loads LoadMaker::probe(const Probe& probe, int order) const {
-  if (holds(probe.y)) return {{}, {probe}};
-  return wave_loads(model_, model_.harmonic(order), model_.stack.side_of(probe.y),
-                    probe_rays(model_.stack, order, probe, model_.radius()));
-}
 
 Loads LoadMaker::dipole(const Dipole& dipole, int order) const {
   const Probe point = dipole_probe(dipole, unit_);

@@ -7,7 +7,7 @@
 // Lommel's, and a load on the last wall.
 #pragma once
 
-#include "solver/chain/loads.hpp"
+#include "solver/chain/chain_field.hpp"
 #include "solver/round/model.hpp"
 
 namespace colonnade::round {

@@ -90,21 +90,12 @@ Plan::Plan(const Setting& setting, double level)
   basis.polarization = Polarization::TE;
 }
 
-Model::Model(const Setting& setting, double level)
-    : Plan(setting, level),
-      functions_(basis),
-      planes_(functions_, frame.longest),
-      layout_(frame, planes_),
-      sections_(functions_) {
-  sections_.add(planes_.bare());
-}
-
 Harmonic& Model::harmonic(int order) {
   if (const auto known = harmonics_.find(order); known != harmonics_.end()) return known->second;
   const auto link = [this, order](const walls::Section& from, const walls::Section& next) {
-    return sections_.add(from).link(sections_.add(next), order);
+    return add(from).link(add(next), order);
   };
-  Harmonic made{order, {sections_.packings(), link}, RadialTables(order), bare().endless(order, radius())};
+  Harmonic made{order, {packings_, link}, RadialTables(order), bare().endless(order, radius())};
   return harmonics_.emplace(order, std::move(made)).first->second;
 }
 

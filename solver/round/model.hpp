@@ -2,7 +2,7 @@
 // the layout of segments are those of the plane wall solver. Lengths are in wavelengths.
 #pragma once
 
-#include "solver/chain/links.hpp"
+#include "solver/chain/layout.hpp"
 #include "solver/round/radial_modes.hpp"
 #include "solver/round/stack_waves.hpp"
 
@@ -48,21 +48,28 @@ struct Harmonic {
 
 class Model : public Plan {
  public:
-  Model(const Setting& setting, double level);
+  Model(const Setting& setting, double level) : Plan(setting, level) { add(planes_.bare()); }
   Model(const Model&) = delete;
   Model& operator=(const Model&) = delete;
 
   const walls::Basis& functions() const { return functions_; }
-  const RoundSections& sections() const { return sections_; }
-  const RoundSection& bare() const { return sections_[planes_.bare()]; }
+  /// Its modes are found when it is first linked.
+  const RoundSection& section(const walls::Section& plane) const { return sections_.at(plane.number); }
+  const RoundSection& bare() const { return section(planes_.bare()); }
   walls::Layout& layout() { return layout_; }
   Harmonic& harmonic(int order);
 
  private:
-  walls::Basis functions_;
-  walls::Sections planes_;
-  walls::Layout layout_;
-  RoundSections sections_;
+  const RoundSection& add(const walls::Section& plane) {
+    return sections_.try_emplace(plane.number, functions_, broken_, plane).first->second;
+  }
+
+  walls::Basis functions_{basis};
+  BrokenBasis broken_{functions_};
+  walls::Packings packings_ = walls::packings_for(unknowns());
+  walls::Sections planes_{functions_, frame.longest};
+  walls::Layout layout_{frame, planes_};
+  std::map<int, RoundSection> sections_;  ///< By the plane section's number.
   std::map<int, Harmonic> harmonics_;
 };
 

@@ -2,7 +2,7 @@
 // r = c rho = c (1 + delta t), a mode with z = beta h and the azimuthal order m has the energy
 //     TM:  c / h     times the integral of (b'^2 + (m delta b / rho)^2 - z^2 b^2) rho dt,
 //     TE:  1 / (h c) times the integral of (m delta a + v')^2 / rho - z^2 (a^2 rho + v^2 / rho) dt,
-// where a = c A_r and v = r A_phi. ring_section.hpp says what b and A are. Both depend on the segment only
+// where a = c A_r and v = r A_phi. section.hpp says what b and A are. Both depend on the segment only
 // through delta. The inner polynomials are combined so that they are orthogonal for every z. A mode's
 // response is then a sum of simple poles, which needs no Bessel function and is as good for a fast mode as
 // for a slow one.

@@ -8,9 +8,8 @@
 #include "core/accuracy.hpp"
 #include "solver/chain/sizing.hpp"
 #include "solver/interface/slicing_solver.hpp"
-#include "solver/round/solution.hpp"
+#include "solver/round/discretization.hpp"
 #include "solver/thickness/basis_solver.hpp"
-#include "solver/thickness/corners.hpp"
 
 namespace colonnade::round {
 namespace {
@@ -111,7 +110,7 @@ class RoundSolver final : public walls::BasisSolver {
   }
 
   std::unique_ptr<Discretization> discretize(Setting setting, double level) const override {
-    return std::make_unique<RoundDiscretization>(std::move(setting), level);
+    return round::discretize(std::move(setting), level);
   }
 
  private:

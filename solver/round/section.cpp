@@ -37,10 +37,6 @@ ModeFamily family_of(const walls::Basis& basis, int first, const Vector& squares
 
 }  // namespace
 
-Split::Split(const Vector& values) {
-  for (const Complex value : values) re.push_back(value.real()), im.push_back(value.imag());
-}
-
 BrokenBasis::BrokenBasis(const walls::Basis& basis)
     : weights(basis.size() + 1), slopes(basis.size() + 1, basis.size()), heights(basis.size() + 1) {
   // An outer element lies between the node of its own number and the one before.
@@ -146,13 +142,6 @@ Vector RoundSection::endless(int order, double radius) const {
     }
   }
   return seen;
-}
-
-RoundSections::RoundSections(const walls::Basis& basis)
-    : basis_(basis), broken_(basis), packings_(walls::packings_for(2 * basis.size() + 1)) {}
-
-const RoundSection& RoundSections::add(const walls::Section& plane) {
-  return sections_.try_emplace(plane.number, basis_, broken_, plane).first->second;
 }
 
 }  // namespace colonnade::round

@@ -10,8 +10,6 @@
 // radius.
 #pragma once
 
-#include <map>
-
 #include "solver/chain/section.hpp"
 #include "solver/round/bessel.hpp"
 
@@ -30,7 +28,9 @@ struct Split {
   std::vector<double> re, im;
 
   Split() = default;
-  explicit Split(const Vector& values);
+  explicit Split(const Vector& values) {
+    for (const Complex value : values) re.push_back(value.real()), im.push_back(value.imag());
+  }
   Complex operator[](std::size_t i) const { return {re[i], im[i]}; }
 };
 
@@ -77,23 +77,6 @@ class RoundSection {
   const walls::Basis& basis_;
   const BrokenBasis& broken_;
   Matrix tangential_, magnetic_, axial_, axial_inverse_;  ///< Of the TM modes, which are columns.
-};
-
-/// The cross-sections that have been met so far. They never move.
-class RoundSections {
- public:
-  explicit RoundSections(const walls::Basis& basis);
-
-  const walls::Packings& packings() const { return packings_; }
-  /// Finds its modes, unless they are there.
-  const RoundSection& add(const walls::Section& plane);
-  const RoundSection& operator[](const walls::Section& plane) const { return sections_.at(plane.number); }
-
- private:
-  const walls::Basis& basis_;
-  BrokenBasis broken_;
-  walls::Packings packings_;
-  std::map<int, RoundSection> sections_;  ///< By the plane section's number.
 };
 
 }  // namespace colonnade::round

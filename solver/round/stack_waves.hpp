@@ -3,9 +3,13 @@
 //     TE: (e_r, e_phi) = U(y) (P, -D),        TM: (e_r, e_phi) = U(y) (D, -P).
 // These shapes are orthonormal under r dr and kappa dkappa. U and its flux V are continuous, and a wave that
 // travels upwards has V = i Y U, with the admittance Y = ky in TE and k^2 permittivity / ky in TM.
+//
+// Fields in an outer half-space, as integrals over kappa. The path runs under the branch points and the poles
+// of guided modes, by as much as Bessel functions of the largest radius allow without growing.
 #pragma once
 
 #include "solver/background/green/stack.hpp"
+#include "solver/interface/solved_round.hpp"
 #include "solver/round/section.hpp"
 
 namespace colonnade::round {
@@ -36,8 +40,13 @@ struct Stack {
   Side side_of(double y) const { return y > span.middle() ? Side::Above : Side::Below; }
   /// The largest kappa that travels there. 0 if the half-space absorbs.
   double opening(Side side) const;
-  Complex ky(Side side, Complex kappa) const;
-  Polarized admittances(Side side, Complex kappa) const;
+  Complex ky(Side side, Complex kappa) const {
+    return outgoing_root(wavenumber * std::sqrt(permittivity(side)), kappa);
+  }
+  Polarized admittances(Side side, Complex kappa) const {
+    const Complex across = ky(side, kappa);
+    return {across, wavenumber * wavenumber * permittivity(side) / across};
+  }
   /// Moves kappa a little off a branch point, where an admittance is infinite.
   Complex clear_of_grazing(Complex kappa) const;
 
@@ -48,8 +57,11 @@ struct Stack {
 /// Each thread needs its own. The stack must outlive it.
 class StackWaves {
  public:
-  explicit StackWaves(const Stack& stack);
-  void tune(Complex kappa);
+  explicit StackWaves(const Stack& stack)
+      : stack_(stack), spectra_{StackSpectrum(stack.media[te], 0), StackSpectrum(stack.media[tm], 0)} {}
+  void tune(Complex kappa) {
+    for (StackSpectrum& spectrum : spectra_) spectrum.tune(kappa);
+  }
 
   struct Tangential {
     Complex value, flux;
@@ -57,7 +69,10 @@ class StackWaves {
   /// U and V on an outer face, for a wave that brings U = 1 to the face `from`.
   Tangential on_face(int family, Side from, Side face) const;
   /// The part of that U which leaves.
-  Polarized leaving(Side from, Side face) const;
+  Polarized leaving(Side from, Side face) const {
+    const double incoming = from == face ? 1 : 0;
+    return {on_face(te, from, face).value - incoming, on_face(tm, from, face).value - incoming};
+  }
 
  private:
   const Stack& stack_;
@@ -71,5 +86,37 @@ BesselFactors bessel_factors(Complex kappa, Complex ky, Complex permittivity, do
                              const Polarized& amplitudes);
 /// From the factors, each times its Bessel function.
 Cylindrical assembled(const BesselFactors& terms);
+
+/// A node of a quadrature of kappa dkappa.
+struct PathNode {
+  Complex kappa, weight;
+};
+
+/// For waves that are spread over `width`, in all, and that travel distances within `travel`. Those may be
+/// negative. The path stops at `end`, or before that where nothing is left.
+std::vector<PathNode> path_of(const Stack& stack, Side side, double end, double width, Interval travel);
+
+/// The kappa beyond which waves have died out over a distance.
+double last_kappa(const Stack& stack, Side side, double distance);
+
+/// Of the field of one order, at the azimuth of a point.
+SpaceFields cartesian(int order, const SpacePoint& point, const Cylindrical& field);
+
+/// Waves that travel one way in a half-space.
+struct Bundle {
+  Side side;
+  double way;  ///< 1 is up, and -1 is down.
+  std::vector<Ray> rays;
+};
+
+void add_fields(const Stack& stack, int order, const Bundle& bundle, std::span<const SpacePoint> points,
+                std::span<SpaceFields> out);
+
+/// The largest radius of some points, and the range of their distances beyond a face.
+struct Extent {
+  double radius = 0;
+  Interval distance{HUGE_VAL, -HUGE_VAL};
+};
+Extent extent_of(const Stack& stack, Side side, std::span<const SpacePoint> points);
 
 }  // namespace colonnade::round

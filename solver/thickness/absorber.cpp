@@ -1,11 +1,16 @@
+// An outer half-space as a chain of linear elements with one quadrature point. An element of the complex
+// length 2i / q absorbs the wave with ky = q exactly, and the chain reflects a wave of any ky by
+//     R(ky) = product over its elements of ((ky - q) / (ky + q))^2.
+// The q are chosen to make the mean of |R| small over the waves that a device sends out.
+//
 // A chain's error in the Green's function is the integral of R(ky) exp(i kx x) dkx / ky. Over a width W the
 // path may pass the branch point ky = 0 at the distance where that exponential has grown by e, which is
 // |ky|^2 = 2 k / W. So waves that graze more than that need not be absorbed, and the chain grows as log W.
-#include "solver/thickness/absorber.hpp"
-
 #include <algorithm>
 #include <cmath>
 #include <limits>
+
+#include "solver/thickness/basis_plan.hpp"
 
 namespace colonnade::walls {
 namespace {
@@ -18,7 +23,31 @@ constexpr double least_phase = 0.1;
 constexpr double highest_decay = 30;
 /// A guided wave's phase errs by about R for each wavelength that it travels, times this share of its tail.
 constexpr double tail_share = 0.3;
+/// The outer chains' weighted reflection at the lean level. Only a part of it comes back to the device.
+constexpr double lean_reflection = 0.03;
+/// In wavelengths. Light that a device itself scatters into a guided mode is scattered out again within some
+/// such length. The wider it is, the more surely it has a stretch that guides well, and an optimizer finds
+/// that.
+constexpr Interval scattered_guided_length{4, 30};
+constexpr double guiding_share = 0.02;
+/// In wavelengths. Under 1% of the scattered light grazes further, which is nothing below the lean level.
+constexpr double rough_width = 2000;
 constexpr int exchange_passes = 3, most_elements = 40;
+
+/// A layer between the device and the half-space. Lengths are in wavelengths.
+struct Spacer {
+  double thickness = 0;
+  Complex permittivity;
+};
+
+struct Exterior {
+  Complex permittivity;
+  std::vector<Spacer> spacers;
+  double width = 0;          ///< Over which the field is wanted.
+  double highest_index = 1;  ///< Of the device and the stack.
+  double guided_length = 0;  ///< How far light is guided along the device.
+  bool corners = false;      ///< Whether the field's slope is infinite at corners, as in TM.
+};
 
 struct Sample {
   Complex ky;
@@ -61,8 +90,7 @@ std::vector<Sample> path_of(const Exterior& outer) {
   return samples;
 }
 
-}  // namespace
-
+/// The q / k0 of two elements or more, from the face outwards, for a weighted reflection under `tolerance`.
 std::vector<Complex> absorbed_waves(const Exterior& exterior, double tolerance) {
   const std::vector<Sample> samples = path_of(exterior);
   const std::size_t count = samples.size();
@@ -102,6 +130,52 @@ std::vector<Complex> absorbed_waves(const Exterior& exterior, double tolerance) 
   for (const std::size_t c : chosen) waves.push_back(candidates[c]);
   std::sort(waves.begin(), waves.end(), [](Complex a, Complex b) { return std::abs(a) > std::abs(b); });
   return waves;
+}
+
+/// How far light is guided along the device, in wavelengths.
+double guided_length(const Setting& setting, const Frame& frame) {
+  const auto is_guided = [](const Light& light) {
+    const auto is_mode = [](const Measurement& each) { return std::holds_alternative<ModeAmplitude>(each); };
+    return std::holds_alternative<GuidedMode>(light.spec) || std::holds_alternative<Dipole>(light.spec) ||
+           std::ranges::any_of(light.measurements, is_mode);
+  };
+  const double width = frame.box.x.length();
+  if (std::ranges::any_of(setting.lights, is_guided)) return width;
+  return std::min(
+      width, std::clamp(guiding_share * width, scattered_guided_length.low, scattered_guided_length.high));
+}
+
+std::vector<Spacer> spacers(const Frame& frame, Side side) {
+  const Interval between = side == Side::Below ? Interval{-HUGE_VAL, frame.scattering.low}
+                                               : Interval{frame.scattering.high, HUGE_VAL};
+  const std::vector<double>& faces = frame.painting.faces();
+  std::vector<Spacer> found;
+  for (std::size_t i = 0; i + 1 < faces.size(); ++i) {
+    const double thickness = intersection({faces[i], faces[i + 1]}, between).length();
+    if (thickness > 0) found.push_back({thickness, frame.painting.backdrops().front()[i]});
+  }
+  return found;
+}
+
+}  // namespace
+
+void choose_chains(const Setting& setting, const Frame& frame, double richness, BasisPlan& plan) {
+  // The near field of a tiny device is that of a wave as short as its circumference.
+  const double highest_index = std::max(std::sqrt(frame.painting.densest()),
+                                        1 / (pi * std::max(static_size(setting).value_or(1), least_size)));
+  for (const Side side : both_sides) {
+    const Complex outer = label_of(setting.medium, setting.medium.outer_layer(side));
+    const Exterior exterior{
+        outer,
+        spacers(frame, side),
+        std::min(frame.box.x.length(), richness < 1 ? rough_width : HUGE_VAL) + near_reach,
+        highest_index,
+        guided_length(setting, frame),
+        setting.medium.polarization == Polarization::TM};
+    Vector waves = absorbed_waves(exterior, lean_reflection * std::pow(richness, -error_power));
+    for (Complex& wave : waves) wave *= plan.crystals.stretch(outer);
+    plan.chains[index_of(side)] = {outer, std::move(waves)};
+  }
 }
 
 }  // namespace colonnade::walls

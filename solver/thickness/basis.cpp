@@ -4,7 +4,6 @@
 #include <cassert>
 #include <cmath>
 
-#include "core/polarization.hpp"
 #include "core/special/legendre.hpp"
 
 namespace colonnade::walls {
@@ -51,13 +50,6 @@ Shapes legendre_slopes(int count, double t) {
 
 }  // namespace
 
-int BasisPlan::size() const {
-  // The field is zero at the far end of each chain.
-  int count = static_cast<int>(chains[0].waves.size() + chains[1].waves.size()) - 1;
-  for (const Element& element : elements) count += element.degree;
-  return count;
-}
-
 Basis::Basis(BasisPlan plan) : plan_(std::move(plan)), size_(plan_.size()), heights_{span().low} {
   int first = outer_nodes(Side::Below)[0];
   for (const Element& element : elements()) {
@@ -77,12 +69,6 @@ Basis::Basis(BasisPlan plan) : plan_(std::move(plan)), size_(plan_.size()), heig
     heights_.push_back(element.y.high);
     first += element.degree;
   }
-}
-
-std::array<int, 2> Basis::outer_nodes(Side side) const {
-  const auto count = static_cast<int>(outer(side).waves.size());
-  if (side == Side::Below) return {count - 1, count - 2};
-  return {size_ - count, size_ - count + 1};
 }
 
 Shapes Basis::shapes_at(double y) const {
@@ -128,20 +114,6 @@ Shapes Basis::smeared_at(double y) const {
     }
   }
   return smeared;
-}
-
-Complex Basis::stiffness_weight(Complex permittivity) const {
-  return 1.0 / slope_divisor(plan_.polarization, permittivity);
-}
-
-Complex Basis::mass_weight(Complex permittivity) const {
-  return plan_.polarization == Polarization::TE ? permittivity : 1;
-}
-
-Vector Basis::on_elements(const Vector& slabs) const {
-  Vector permittivities;
-  for (const Element& element : elements()) permittivities.push_back(slabs[element.slab]);
-  return permittivities;
 }
 
 std::array<Matrix, 2> Basis::assembled(std::span<const Complex> permittivities, bool imaginary) const {

@@ -1,7 +1,7 @@
 // The basis N(y) across the thickness. With u = Ez (a = 1, b = permittivity) or Hz (a = 1 / permittivity,
 // b = 1), Galerkin's method turns d/dx (a du/dx) + d/dy (a du/dy) + k^2 b u = -s into
 //     M u'' + K u = -f,      M = integral of a N N^T,      K = integral of k^2 b N N^T - a N' N'^T.
-// N is continuous, a polynomial between two faces, and linear in the two outer chains of absorber.hpp.
+// N is continuous, a polynomial between two faces, and linear in the two outer chains of absorber.cpp.
 // Lengths are in wavelengths, here and in all of this solver, so k = 2 pi. In a crystal, a is 1 / yy along x
 // and 1 / xx across.
 #pragma once
@@ -9,8 +9,8 @@
 #include <array>
 #include <span>
 
-#include "colonnade/measurement.hpp"
 #include "core/algebra/dense.hpp"
+#include "core/polarization.hpp"
 #include "solver/thickness/crystals.hpp"
 
 namespace colonnade::walls {
@@ -39,7 +39,7 @@ struct Element {
 
 struct OuterChain {
   Complex permittivity;
-  std::vector<Complex> waves;  ///< The ky / k0 that its elements absorb. See absorbed_waves.
+  std::vector<Complex> waves;  ///< The ky / k0 that its elements absorb. See absorber.cpp.
 
   /// Of the element that absorbs this wave.
   static Complex length_for(Complex wave) { return 2.0 * imaginary_unit / (wavenumber * wave); }
@@ -51,7 +51,12 @@ struct BasisPlan {
   std::vector<Element> elements;     ///< From the bottom, without gaps.
   std::array<OuterChain, 2> chains;  ///< Below and above.
   Crystals crystals{};               ///< Every permittivity of a basis or a cross-section is a label.
-  int size() const;
+  int size() const {
+    // The field is zero at the far end of each chain.
+    int count = static_cast<int>(chains[0].waves.size() + chains[1].waves.size()) - 1;
+    for (const Element& element : elements) count += element.degree;
+    return count;
+  }
   Interval span() const { return {elements.front().y.low, elements.back().y.high}; }
 };
 
@@ -83,7 +88,11 @@ class Basis {
   Interval span() const { return plan_.span(); }
   const OuterChain& outer(Side side) const { return plan_.chains[index_of(side)]; }
   /// The node on an outer face, and the next one out.
-  std::array<int, 2> outer_nodes(Side side) const;
+  std::array<int, 2> outer_nodes(Side side) const {
+    const auto count = static_cast<int>(outer(side).waves.size());
+    if (side == Side::Below) return {count - 1, count - 2};
+    return {size_ - count, size_ - count + 1};
+  }
   /// Of the nodes from one outer face to the other. A coefficient is the field at its node.
   const std::vector<double>& heights() const { return heights_; }
   /// A height on a face belongs to the element above it, if there is one.
@@ -96,14 +105,22 @@ class Basis {
   std::vector<KernelNode> kernel_at(double y, int count) const;
 
   /// a and b.
-  Complex stiffness_weight(Complex permittivity) const;
-  Complex mass_weight(Complex permittivity) const;
+  Complex stiffness_weight(Complex permittivity) const {
+    return 1.0 / slope_divisor(plan_.polarization, permittivity);
+  }
+  Complex mass_weight(Complex permittivity) const {
+    return plan_.polarization == Polarization::TE ? permittivity : 1;
+  }
   /// The a of du/dy.
   Complex across_weight(Complex permittivity) const {
     return stiffness_weight(plan_.crystals.across(permittivity));
   }
   /// From a permittivity for each slab to one for each element.
-  Vector on_elements(const Vector& slabs) const;
+  Vector on_elements(const Vector& slabs) const {
+    Vector permittivities;
+    for (const Element& element : elements()) permittivities.push_back(slabs[element.slab]);
+    return permittivities;
+  }
   /// M and K, for a permittivity in each element.
   std::array<Matrix, 2> matrices(std::span<const Complex> permittivities) const;
   /// The imaginary parts of M and K, without the chains.

@@ -1,23 +1,15 @@
+// Where the field is singular, one polynomial across a slab converges slowly and rings far from the cause. So
+// slabs are cut into slices that shrink geometrically towards dipoles and probes, and in TM towards the
+// corners of metals.
 #include "solver/thickness/basis_plan.hpp"
 
 #include <algorithm>
 #include <cmath>
-
-#include "solver/thickness/absorber.hpp"
-#include "solver/thickness/grading.hpp"
+#include <set>
 
 namespace colonnade::walls {
 namespace {
 
-/// The outer chains' weighted reflection at the lean level. Only a part of it comes back to the device.
-constexpr double lean_reflection = 0.03;
-/// In wavelengths. Light that a device itself scatters into a guided mode is scattered out again within some
-/// such length. The wider it is, the more surely it has a stretch that guides well, and an optimizer finds
-/// that.
-constexpr Interval scattered_guided_length{4, 30};
-constexpr double guiding_share = 0.02;
-/// In wavelengths. Under 1% of the scattered light grazes further, which is nothing below the lean level.
-constexpr double rough_width = 2000;
 /// Legendre's terms of exp(i phase t) start to fall at the degree `phase`, over a width of its cube root. The
 /// lean basis goes this many such widths beyond, and as many degrees more for the corners of a slab that is
 /// not thin.
@@ -33,17 +25,106 @@ constexpr double wide_device = 200;
 /// Of AVX2 in single precision. The basis is the same on every processor.
 constexpr int usual_lanes = 8;
 
-/// How far light is guided along the device, in wavelengths.
-double guided_length(const Setting& setting, const Frame& frame) {
-  const auto is_guided = [](const Light& light) {
-    const auto is_mode = [](const Measurement& each) { return std::holds_alternative<ModeAmplitude>(each); };
-    return std::holds_alternative<GuidedMode>(light.spec) || std::holds_alternative<Dipole>(light.spec) ||
-           std::ranges::any_of(light.measurements, is_mode);
+/// Each slice is this many times as far from the singularity as the last. The best ratios for a power law lie
+/// between 4 and 7.
+constexpr double growth = 4;
+/// In wavelengths. From this distance on, the wave varies faster than the singularity.
+constexpr double graded_reach = 0.2;
+/// In wavelengths, to each side of a point. A dipole's near field is right from a few times this distance on,
+/// and in TM it is far stronger.
+constexpr double point_size = 0.03, tm_dipole_size = 0.01;
+/// In wavelengths, for the lean basis. The error at a corner falls only as a small power of this, so it
+/// shrinks as the square of the richness.
+constexpr double corner_size = 0.01;
+/// In wavelengths. A larger device holds enough of a wave for the wave's own polynomials to serve.
+constexpr double largest_static = 0.1;
+
+/// A height, and how far to each side of it the finest slice reaches.
+struct Spot {
+  double y = 0, size = 0;
+};
+
+struct Slice {
+  Interval y;
+  int slab = 0;
+  bool graded = false;  ///< A singularity, and not the wavelength, sets how fast the field varies in it.
+  bool holds_point = false;
+};
+
+double clearance_among(const std::vector<Block>& blocks, Point point, const Setting& setting) {
+  const Medium& medium = setting.medium;
+  double least = HUGE_VAL;
+  const auto include = [&](double distance) {
+    // Nothing resolves a point that lies on the singularity itself.
+    if (distance > same_face) least = std::min(least, distance);
   };
-  const double width = frame.box.x.length();
-  if (std::ranges::any_of(setting.lights, is_guided)) return width;
-  return std::min(
-      width, std::clamp(guiding_share * width, scattered_guided_length.low, scattered_guided_length.high));
+  for (std::size_t i = 0; i < medium.faces.size(); ++i) {
+    if (absorbs(medium.permittivity[i]) || absorbs(medium.permittivity[i + 1]))
+      include(std::abs(point.y - medium.faces[i] / medium.wavelength));
+  }
+  for (const auto& [box, permittivity] : blocks) {
+    for (const double wall : {box.x.low, box.x.high}) {
+      if (setting.ends.has_wall_at(wall)) include(distance({{wall, wall}, box.y}, point));
+    }
+    if (absorbs(permittivity)) include(distance(box, point));
+  }
+  return least;
+}
+
+bool any_needs_smearing(const Setting& setting, const Frame& frame) {
+  return std::ranges::any_of(
+      setting.lights, [&](const Light& light) { return needs_smearing(setting.medium, frame, light.spec); });
+}
+
+std::vector<Spot> point_spots(const Setting& setting, const Frame& frame) {
+  // In TE a point's near field is only logarithmic, and the corners have none.
+  const bool tm = setting.medium.polarization == Polarization::TM;
+  const double largest = any_needs_smearing(setting, frame) ? tm_dipole_size : point_size;
+  const std::vector<Block> blocks = blocks_of(setting.medium, setting.scene);
+  std::vector<Spot> spots;
+  for (const Point point : frame.points) {
+    const double near = tm ? clearance_among(blocks, point, setting) : HUGE_VAL;
+    spots.push_back({point.y, std::clamp(near / 2, least_size, largest)});
+  }
+  return spots;
+}
+
+/// From the bottom, without gaps.
+std::vector<Slice> graded_slices(const Setting& setting, const Frame& frame, double richness) {
+  std::vector<Spot> spots = point_spots(setting, frame);
+  for (const PlasmonicFace& face : plasmonic_faces(setting.medium, setting.scene))
+    spots.push_back({face.y, std::max(corner_size / (richness * richness), least_size)});
+  if (const std::optional<double> size = static_size(setting)) {
+    const Interval y = bounds(setting.scene).y;
+    for (const double face : {y.low, y.high})
+      spots.push_back({face / frame.wavelength, std::max(*size / (growth * richness), least_size)});
+  }
+  // The finest cuts are made first, and a coarser one only where none is near. So many spots share their
+  // slices.
+  std::vector<std::pair<double, double>> wanted;
+  for (const Spot spot : spots) {
+    for (double reach = spot.size; reach < graded_reach; reach *= growth)
+      wanted.insert(wanted.end(), {{reach, spot.y - reach}, {reach, spot.y + reach}});
+  }
+  std::sort(wanted.begin(), wanted.end());
+  const std::vector<double>& faces = frame.painting.faces();
+  std::set<double> cuts(faces.begin(), faces.end());
+  for (const auto& [reach, y] : wanted) {
+    const auto next = cuts.lower_bound(y - reach / 2);
+    if (faces.front() < y && y < faces.back() && *next > y + reach / 2) cuts.insert(y);
+  }
+
+  std::vector<Slice> slices;
+  int slab = 0;
+  for (auto low = cuts.begin(), high = std::next(low); high != cuts.end(); low = high++) {
+    const Interval y{*low, *high};
+    const auto is_near = [&](Spot spot) { return std::max(y.low - spot.y, spot.y - y.high) < graded_reach; };
+    const auto is_held = [&](Point point) { return contains(y, point.y); };
+    slices.push_back(
+        {y, slab, std::ranges::any_of(spots, is_near), std::ranges::any_of(frame.points, is_held)});
+    if (y.high == faces[slab + 1]) ++slab;
+  }
+  return slices;
 }
 
 int degree_for(double thickness, Complex permittivity, double richness) {
@@ -55,19 +136,23 @@ int degree_for(double thickness, Complex permittivity, double richness) {
   return static_cast<int>(std::min(1e6, std::ceil(degree)));
 }
 
-std::vector<Spacer> spacers(const Frame& frame, Side side) {
-  const Interval between = side == Side::Below ? Interval{-HUGE_VAL, frame.scattering.low}
-                                               : Interval{frame.scattering.high, HUGE_VAL};
-  const std::vector<double>& faces = frame.painting.faces();
-  std::vector<Spacer> found;
-  for (std::size_t i = 0; i + 1 < faces.size(); ++i) {
-    const double thickness = intersection({faces[i], faces[i + 1]}, between).length();
-    if (thickness > 0) found.push_back({thickness, frame.painting.backdrops().front()[i]});
-  }
-  return found;
+}  // namespace
+
+std::optional<double> static_size(const Setting& setting) {
+  const Box device = bounds(setting.scene);
+  const double size = std::max(device.x.length(), device.y.length()) / setting.medium.wavelength;
+  const bool is_static = setting.medium.polarization == Polarization::TM && size > 0 && size < largest_static;
+  return is_static ? std::optional(size) : std::nullopt;
 }
 
-}  // namespace
+double clearance(Point point, const Setting& setting) {
+  return clearance_among(blocks_of(setting.medium, setting.scene), point, setting);
+}
+
+bool needs_smearing(const Medium& medium, const Frame& frame, const SourceSpec& source) {
+  const auto* dipole = std::get_if<Dipole>(&source);
+  return medium.polarization == Polarization::TM && dipole != nullptr && frame.holds(dipole->at);
+}
 
 double wave_degree(double phase, double richness) {
   const double surplus =
@@ -78,7 +163,7 @@ double wave_degree(double phase, double richness) {
 BasisPlan plan_basis(const Setting& setting, const Frame& frame, double level) {
   const double richness = richness_of(level);
   const std::vector<Vector> materials = frame.painting.materials();
-  const bool smeared = needs_smearing(setting, frame);
+  const bool smeared = any_needs_smearing(setting, frame);
   BasisPlan plan{setting.medium.polarization, {}, {}, {setting.medium, setting.scene}};
   for (const Slice& slice : graded_slices(setting, frame, richness)) {
     int degree = 1;
@@ -90,22 +175,7 @@ BasisPlan plan_basis(const Setting& setting, const Frame& frame, double level) {
     if (slice.holds_point || smeared) degree += kernel_loss;
     plan.elements.push_back({slice.y, degree, frame.painting.backdrops().front()[slice.slab], slice.slab});
   }
-  // The near field of a tiny device is that of a wave as short as its circumference.
-  const double highest_index = std::max(std::sqrt(frame.painting.densest()),
-                                        1 / (pi * std::max(static_size(setting).value_or(1), least_size)));
-  for (const Side side : both_sides) {
-    const Complex outer = label_of(setting.medium, setting.medium.outer_layer(side));
-    const Exterior exterior{
-        outer,
-        spacers(frame, side),
-        std::min(frame.box.x.length(), richness < 1 ? rough_width : HUGE_VAL) + near_reach,
-        highest_index,
-        guided_length(setting, frame),
-        setting.medium.polarization == Polarization::TM};
-    Vector waves = absorbed_waves(exterior, lean_reflection * std::pow(richness, -error_power));
-    for (Complex& wave : waves) wave *= plan.crystals.stretch(outer);
-    plan.chains[index_of(side)] = {outer, std::move(waves)};
-  }
+  choose_chains(setting, frame, richness, plan);
   // In a wide device's early iterations speed counts most, and a degree may go to save a vector. The chains
   // must not give way: their error can amplify guided light, and a wide design would soon make a laser of it.
   Element& highest = *std::ranges::max_element(plan.elements, {}, &Element::degree);

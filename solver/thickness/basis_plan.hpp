@@ -23,7 +23,24 @@ constexpr double richness_of(double level) {
 /// The degree that follows a wave with this phase across half of an element, and the corners at its ends.
 double wave_degree(double phase, double richness);
 
+/// The part of `plan_basis` that absorber.cpp does.
+void choose_chains(const Setting& setting, const Frame& frame, double richness, BasisPlan& plan);
 /// The frame's painting must be within its limits.
 BasisPlan plan_basis(const Setting& setting, const Frame& frame, double level);
+
+/// Of a slice, in wavelengths. At optical ones this is an atom, and no permittivity holds below it.
+inline constexpr double least_size = 2e-4;
+
+/// Whether this source's field must be read by Basis::smeared_at near its wall. A TM dipole's near field
+/// makes the highest degrees of every element ring along its wall, and the kernel is blind to those.
+bool needs_smearing(const Medium& medium, const Frame& frame, const SourceSpec& source);
+
+/// From a point to the nearest thing that makes its near field matter: a corner, a wall, or a material that
+/// absorbs it.
+double clearance(Point point, const Setting& setting);
+
+/// In TM the field of a device far smaller than the wavelength varies over the device's own size. This is
+/// that size, or nothing for any other device.
+std::optional<double> static_size(const Setting& setting);
 
 }  // namespace colonnade::walls

@@ -1,10 +1,14 @@
-#include "solver/thickness/corners.hpp"
-
+// In TM the field at a corner grows as a power of 1 / distance. Between dielectrics, and at a good conductor,
+// that power is a third at most, and polynomials follow it well. It rises to 1 as a metal's permittivity
+// nears -3 times its neighbour's. From there to -1/3 times, a plasmon runs into the corner, ever more slowly,
+// and only loss stops it.
 #include <fmt/format.h>
 
 #include <algorithm>
 #include <cmath>
 #include <set>
+
+#include "solver/thickness/painting.hpp"
 
 namespace colonnade::walls {
 namespace {

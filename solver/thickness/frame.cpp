@@ -4,7 +4,6 @@
 #include <cmath>
 
 #include "solver/background/green/modes.hpp"
-#include "solver/thickness/corners.hpp"
 #include "solver/thickness/lattice_taps.hpp"
 
 namespace colonnade::walls {
@@ -48,10 +47,6 @@ double shortest_period(const Medium& medium) {
 }
 
 }  // namespace
-
-double distance(const Box& box, Point point) {
-  return std::hypot(distance_from(box.x, point.x), distance_from(box.y, point.y));
-}
 
 Frame::Frame(const Setting& setting)
     : wavelength(setting.medium.wavelength),
@@ -97,10 +92,6 @@ Box Frame::enclose(const Setting& setting) {
     outside.erase(near, outside.end());
   }
   return all;
-}
-
-bool Frame::holds(Point point) const {
-  return distance(box, {point.x / wavelength, point.y / wavelength}) == 0;
 }
 
 }  // namespace colonnade::walls

@@ -8,7 +8,9 @@
 namespace colonnade::walls {
 
 /// 0 within the box.
-double distance(const Box& box, Point point);
+inline double distance(const Box& box, Point point) {
+  return std::hypot(distance_from(box.x, point.x), distance_from(box.y, point.y));
+}
 
 /// Evenly spaced points that cover the box's width and a little more, and are even about its middle.
 struct Lattice {
@@ -23,7 +25,7 @@ struct Frame {
   explicit Frame(const Setting& setting);
 
   /// Takes a point in the job's unit.
-  bool holds(Point point) const;
+  bool holds(Point point) const { return distance(box, {point.x / wavelength, point.y / wavelength}) == 0; }
 
   double wavelength;
   std::vector<Point> points;  ///< The dipoles and probes within the box.

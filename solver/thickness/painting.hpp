@@ -66,4 +66,17 @@ class Painting {
   std::vector<int> wholes_;  ///< For each row, a number that only slices of the same row share.
 };
 
+/// A height, in wavelengths, at which a weak metal and a dielectric may meet in a corner. See corners.cpp.
+struct PlasmonicFace {
+  double y = 0;
+  Complex metal;
+  double dielectric = 1;  ///< Of those that it may meet, the one that is nearest to a resonance.
+};
+
+/// None in TE, or where the scene passes `most_slabs`. It must have no foreign shape.
+std::vector<PlasmonicFace> plasmonic_faces(const Medium& medium, const Scene& scene);
+
+/// Warns of a corner that has no converged answer. Two bases may then agree, and both be wrong.
+std::vector<std::string> corner_doubts(const Medium& medium, const Scene& scene);
+
 }  // namespace colonnade::walls

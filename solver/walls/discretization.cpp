@@ -1,5 +1,9 @@
-#include "solver/walls/discretization.hpp"
-
+// One setting in one basis. The cross-sections' modes, the lights' loads and the bare background's traces are
+// kept between designs, and the factors are not. With Z the unknown of loads.hpp, a measurement whose load is
+// g is
+//     c = g(Z) + offset,      offset = c0 - g(Z of the bare box),
+// where c0 is what the exact bare background gives. A source or a probe within the box has no offset. The
+// adjoint's load is the sum of df/dc times each g.
 #include <algorithm>
 
 #include "core/machine/pages.hpp"
@@ -9,8 +13,8 @@
 #include "solver/chain/sizing.hpp"
 #include "solver/interface/symmetry.hpp"
 #include "solver/thickness/basis_plan.hpp"
-#include "solver/walls/bare_solve.hpp"
-#include "solver/walls/solution.hpp"
+#include "solver/walls/interior.hpp"
+#include "solver/walls/wall_solver.hpp"
 
 namespace colonnade::walls {
 namespace {
@@ -37,12 +41,139 @@ Couplings couplings_of(ChainView view, const Links& links) {
           {condense, condense}};
 }
 
-}  // namespace
+/// The traces of a wave from outside, on the whole lattice of the box without the device. Each process finds
+/// them for itself. That box has one cross-section, so each mode is a scalar chain of its own, and the solve
+/// costs little beside a design's.
+BoxValues bare_traces(ChainView view, const Loads& source) {
+  const Packing<double>& packing = view.sections.packings().twice;
+  const Index count = view.chain.size();
+  const int size = packing.size();
+  const std::array sources{&source};
+  ChainField field(view.sections.packings(), false, {0, count});
+  put_loads(view, sources, {&field, 1});
+  const auto part = [&](Index segment, Part which) { return field.part<double>(segment, which); };
+  // All segments are equally long.
+  Interior<double> interior(view);
+  interior.open(0);
+  const Vector own = packing.unpacked(interior.couplings()),
+               across = packing.unpacked(interior.couplings() + packing.vector());
+  const Vector& endless = view.sections.bare().endless;
 
-std::size_t block_size(double segments) {
-  // Two fields take half the room of the factors. So a large block is for chains that take little anyway.
-  return static_cast<std::size_t>(std::clamp(2e5 / segments, 1.0, 16.0));
+  // The elimination of lanes/kernels.hpp. Until the way back, a segment's right end holds across / T.
+  Vector behind = view.chain.half ? Vector(size) : endless, carried(size), values(size), ratios(size);
+  for (Index segment = 0; segment < count; ++segment) {
+    for (int mode = 0; mode < size; ++mode) {
+      const Complex inverse = 1.0 / (behind[mode] + own[mode]);
+      values[mode] = inverse * (carried[mode] + packing.get(part(segment, left_outward_slope), mode));
+      ratios[mode] = inverse * across[mode];
+      carried[mode] = packing.get(part(segment, right_outward_slope), mode) - across[mode] * values[mode];
+      behind[mode] = own[mode] - across[mode] * ratios[mode];
+    }
+    field.write(segment, left_value, values);
+    field.write(segment, right_value, ratios);
+  }
+  for (int mode = 0; mode < size; ++mode) carried[mode] /= behind[mode] + endless[mode];
+  for (Index segment = count - 1; segment >= 0; --segment) {
+    for (int mode = 0; mode < size; ++mode)
+      values[mode] = packing.get(part(segment, left_value), mode) -
+                     packing.get(part(segment, right_value), mode) * carried[mode];
+    field.write(segment, right_value, carried);
+    field.write(segment, left_value, values);
+    carried.swap(values);
+  }
+  return whole_traces(view, traces_of(view, sources, {&field, 1}).front(), lone_process);
 }
+
+class WallDiscretization final : public Discretization {
+ public:
+  WallDiscretization(Setting setting, double level)
+      : setting_(std::move(setting)),
+        frame_(setting_),
+        basis_(plan_basis(setting_, frame_, level)),
+        sections_(basis_, frame_.longest),
+        layout_(frame_, sections_),
+        links_(sections_.packings(),
+               [](const Section& from, const Section& next) {
+                 return from.modes.duals.transposed() * next.modes.vectors;
+               }),
+        maker_(setting_.medium, frame_, sections_) {
+    std::vector<const Measurement*> distinct;
+    for (const Light& light : setting_.lights) {
+      if (setting_.poll) setting_.poll();
+      PreparedLight& prepared = lights_.emplace_back(PreparedLight{{maker_.source(light), 0.5}});
+      for (const Measurement& each : light.measurements) {
+        const auto same =
+            std::ranges::find_if(distinct, [&](const Measurement* known) { return *known == each; });
+        prepared.measurements.push_back(same - distinct.begin());
+        if (same != distinct.end()) continue;
+        distinct.push_back(&each);
+        measurements_.emplace_back(maker_.measurement(each), 1);
+      }
+    }
+  }
+
+  /// `hint` is the number of pieces, on which the rounding errors depend.
+  void solve(const Task& task, std::int64_t& hint) override;
+  Timings timings() const override {
+    return {setup_seconds_, {laying_, factoring_, loading_, solving_, measuring_, gradient_}};
+  }
+
+ private:
+  /// For the whole chain, and for its right half once that is needed.
+  class BothLoads {
+   public:
+    /// The half of an even field answers to half of a source, and a measurement sees both.
+    BothLoads(Loads whole, double half_share) : whole_(std::move(whole)), half_share_(half_share) {}
+    const Loads& on(bool half) {
+      if (half && !half_) half_.emplace().add(folded(whole_), half_share_);
+      return half ? *half_ : whole_;
+    }
+
+   private:
+    Loads whole_;
+    double half_share_;
+    std::optional<Loads> half_;
+  };
+  struct PreparedLight {
+    BothLoads source;
+    std::vector<std::size_t> measurements{};  ///< Their places among the distinct ones.
+    std::optional<Vector> offsets{};
+    BoxValues bare{};
+  };
+  class Pass;
+
+  /// Solves the bare background for those of the lights that are new.
+  void find_offsets(std::span<const std::size_t> lights, bool half) {
+    const Stopwatch watch(setup_seconds_);
+    // Subtracting the bare background as this basis solves it, and not as it is, leaves a weak scatterer an
+    // error in proportion to its own field.
+    for (const std::size_t number : lights) {
+      PreparedLight& prepared = lights_[number];
+      const Light& light = setting_.lights[number];
+      if (prepared.offsets) continue;
+      if (!maker_.holds(light.spec))
+        prepared.bare = bare_traces({frame_, sections_, layout_.bare_chain(half)}, prepared.source.on(half));
+      Vector offsets;
+      for (std::size_t i = 0; i < light.measurements.size(); ++i)
+        offsets.push_back(maker_.direct(light.measurements[i], light) -
+                          pairing(measurements_[prepared.measurements[i]].on(false).wave, prepared.bare));
+      prepared.offsets = std::move(offsets);
+    }
+  }
+
+  Setting setting_;
+  Frame frame_;
+  Basis basis_;
+  Sections sections_;
+  Layout layout_;
+  Links links_;
+  LoadMaker maker_;
+  std::vector<BothLoads> measurements_;  ///< The distinct measurements.
+  std::vector<PreparedLight> lights_;
+  double setup_seconds_ = 0;
+  Stage laying_{"layout"}, factoring_{"factorization"}, loading_{"loads"}, solving_{"sweeps"},
+      measuring_{"measurements"}, gradient_{"gradient"};
+};
 
 /// One design with its factors.
 class WallDiscretization::Pass {
@@ -114,7 +245,7 @@ class WallDiscretization::Pass {
         team_.size() > 1 ? std::optional(solved.field.gathered(chain_.size(), team_)) : std::nullopt;
     pages::release_spare();
     if (team_.rank() != 0) return;
-    task_.visit(light, WallSolution(owner_.setting_, owner_.setting_.lights[light], task_.values, view_,
+    task_.visit(light, *solved_case(owner_.setting_, owner_.setting_.lights[light], task_.values, view_,
                                     {solved.loads, whole ? *whole : solved.field}, std::move(scattered)));
   }
 
@@ -187,55 +318,6 @@ class WallDiscretization::Pass {
   Range own_;  ///< This process's segments.
 };
 
-WallDiscretization::WallDiscretization(Setting setting, double level)
-    : setting_(std::move(setting)),
-      frame_(setting_),
-      basis_(plan_basis(setting_, frame_, level)),
-      sections_(basis_, frame_.longest),
-      layout_(frame_, sections_),
-      links_(sections_.packings(),
-             [](const Section& from, const Section& next) {
-               return from.modes.duals.transposed() * next.modes.vectors;
-             }),
-      maker_(setting_.medium, frame_, sections_) {
-  std::vector<const Measurement*> distinct;
-  for (const Light& light : setting_.lights) {
-    if (setting_.poll) setting_.poll();
-    PreparedLight& prepared = lights_.emplace_back(PreparedLight{{maker_.source(light), 0.5}});
-    for (const Measurement& each : light.measurements) {
-      const auto same =
-          std::ranges::find_if(distinct, [&](const Measurement* known) { return *known == each; });
-      prepared.measurements.push_back(same - distinct.begin());
-      if (same != distinct.end()) continue;
-      distinct.push_back(&each);
-      measurements_.emplace_back(maker_.measurement(each), 1);
-    }
-  }
-}
-
-const Loads& WallDiscretization::BothLoads::on(bool half) {
-  if (half && !half_) half_.emplace().add(folded(whole_), half_share_);
-  return half ? *half_ : whole_;
-}
-
-void WallDiscretization::find_offsets(std::span<const std::size_t> lights, bool half) {
-  const Stopwatch watch(setup_seconds_);
-  // Subtracting the bare background as this basis solves it, and not as it is, leaves a weak scatterer an
-  // error in proportion to its own field.
-  for (const std::size_t number : lights) {
-    PreparedLight& prepared = lights_[number];
-    const Light& light = setting_.lights[number];
-    if (prepared.offsets) continue;
-    if (!maker_.holds(light.spec))
-      prepared.bare = bare_traces({frame_, sections_, layout_.bare_chain(half)}, prepared.source.on(half));
-    Vector offsets;
-    for (std::size_t i = 0; i < light.measurements.size(); ++i)
-      offsets.push_back(maker_.direct(light.measurements[i], light) -
-                        pairing(measurements_[prepared.measurements[i]].on(false).wave, prepared.bare));
-    prepared.offsets = std::move(offsets);
-  }
-}
-
 void WallDiscretization::solve(const Task& task, std::int64_t& hint) {
   const auto is_even_light = [&](std::size_t light) { return is_even(setting_.lights[light].spec); };
   const bool half =
@@ -248,6 +330,17 @@ void WallDiscretization::solve(const Task& task, std::int64_t& hint) {
       is_single(task, final_solve_is_single(setting_, segments, basis_.size())),
       [&](bool single) { Pass(*this, task, half, single, static_cast<int>(hint)).solve(remaining); },
       ". Try \"scheme\": \"grid\" under \"solver\"");
+}
+
+}  // namespace
+
+std::size_t block_size(double segments) {
+  // Two fields take half the room of the factors. So a large block is for chains that take little anyway.
+  return static_cast<std::size_t>(std::clamp(2e5 / segments, 1.0, 16.0));
+}
+
+std::unique_ptr<Discretization> discretize(Setting setting, double level) {
+  return std::make_unique<WallDiscretization>(std::move(setting), level);
 }
 
 }  // namespace colonnade::walls

@@ -1,8 +1,5 @@
 #include "solver/walls/interior.hpp"
 
-#include <algorithm>
-#include <cmath>
-
 #include "core/machine/parallel.hpp"
 
 namespace colonnade::walls {
@@ -19,79 +16,6 @@ void for_points(ChainView view, const Loads& loads, Range segments, const Visit&
       visit(segment, weights_of(point, view.sections.basis(), *view.chain.segments[segment].section));
   }
 }
-
-}  // namespace
-
-template <class Real>
-Interior<Real>::Interior(ChainView view)
-    : view_(view),
-      packing_(view.sections.packings().template in<Real>()),
-      sampling_(sampling_for<Real>()),
-      memory_(packing_.vectors(2 + (lanes::most_terms + 2) + 2 + (most_degree + 3) + 2 * (most_degree + 1))),
-      couplings_(memory_.as<Real>()),
-      reduced_(couplings_ + 2 * packing_.vector()),
-      ends_(reduced_ + (lanes::most_terms + 2) * packing_.vector()),
-      series_(ends_ + 2 * packing_.vector()),
-      condensed_{0, load_terms<Real>, 0, series_ + (most_degree + 3) * packing_.vector()} {}
-
-template <class Real>
-void Interior<Real>::open(Index segment) {
-  segment_ = &view_.chain.segments[segment];
-  condensed_.degree = segment_->section->degree<Real>(segment_->length);
-  condensed_.half = static_cast<Real>(segment_->length / 2);
-  packing_.kernels.condense(packing_.shape, segment_->section->squares<Real>(), condensed_, couplings_);
-}
-
-template <class Real>
-void Interior<Real>::load(const Loads& loads, Real* left, Real* right) {
-  double moments[lanes::most_terms * lanes::channel_reals] = {};
-  if (const std::vector<Channels>& line = loads.wave.line; !line.empty())
-    packing_.kernels.sample(sampling_, window_of(*segment_, view_.frame.lattice, 0),
-                            reinterpret_cast<const double*>(line.data()), moments);
-  packing_.kernels.load(packing_.shape, condensed_, segment_->section->channels<Real>(), moments, reduced_,
-                        left, right);
-}
-
-template <class Real>
-void Interior<Real>::add_traces(const Real* left, const Real* right, BoxValues& patch) {
-  double values[lanes::most_terms * lanes::channel_reals];
-  packing_.kernels.expand(packing_.shape, condensed_, reduced_, left, right, condensed_.terms, series_);
-  packing_.kernels.trace(packing_.shape, segment_->section->channels<Real>(), series_, condensed_.terms,
-                         values);
-  packing_.kernels.spread(sampling_, window_of(*segment_, view_.frame.lattice, patch.first), values,
-                          segment_->length / 2, reinterpret_cast<double*>(patch.line.data()));
-}
-
-template <class Real>
-void Interior<Real>::expand(Index segment, Solved solved) {
-  open(segment);
-  load(solved.loads, nullptr, nullptr);
-  Real *left = ends_, *right = ends_ + packing_.vector();
-  std::fill_n(ends_, 2 * packing_.vector(), Real{0});
-  solved.field.with_packing([&]<class Stored>(const Packing<Stored>& stored) {
-    for (int mode = 0; mode < stored.size(); ++mode) {
-      packing_.add(left, mode, stored.get(solved.field.part<Stored>(segment, left_value), mode));
-      packing_.add(right, mode, stored.get(solved.field.part<Stored>(segment, right_value), mode));
-    }
-  });
-  packing_.kernels.expand(packing_.shape, condensed_, reduced_, left, right, degree() + 1, series_);
-}
-
-template <class Real>
-std::array<const Real*, 2> Interior<Real>::at(double x) {
-  const double scale = 2 / segment_->length, t = (x - segment_->left) * scale - 1;
-  double values[most_degree + 1], slopes[most_degree + 1];
-  values[0] = 1, values[1] = t, slopes[0] = 0, slopes[1] = scale;
-  for (int p = 1; p < degree(); ++p) {
-    values[p + 1] = ((2 * p + 1) * t * values[p] - p * values[p - 1]) * (1.0 / (p + 1));
-    slopes[p + 1] = slopes[p - 1] + (2 * p + 1) * scale * values[p];
-  }
-  packing_.kernels.combine(packing_.shape, series_, values, degree() + 1, ends_);
-  packing_.kernels.combine(packing_.shape, series_, slopes, degree() + 1, ends_ + packing_.vector());
-  return {ends_, ends_ + packing_.vector()};
-}
-
-namespace {
 
 template <class Real>
 void put_loads_in(ChainView view, std::span<const Loads* const> sources, std::span<ChainField> fields) {
@@ -155,6 +79,62 @@ std::vector<Patches> traces_in(ChainView view, std::span<const Loads* const> sou
   return all;
 }
 
+/// The G of solver/chain/gradient.hpp. With u and q = M u' on a wall, and A and p the adjoint's,
+///     G(section) = A^T K u + p^T M^-1 q,
+/// which in that section's amplitudes is the sum of beta^2 A u + A' u'.
+template <class Real>
+class PlaneEnergy final : public Energy {
+ public:
+  PlaneEnergy(ChainView view, const Links& links, Solved forward, Solved adjoint)
+      : view_(view),
+        links_(links),
+        packing_(links.packings.in<Real>()),
+        solved_{forward, adjoint},
+        work_(packing_.vectors(4)) {}
+
+  void move_to_wall(Index segment, End end) override {
+    const bool left = end == End::Left;
+    for (std::size_t i = 0; i < solved_.size(); ++i) {
+      const ChainField& field = solved_[i].field;
+      state_[i] = {field.part<Real>(segment, left ? left_value : right_value),
+                   field.part<Real>(segment, left ? left_outward_slope : right_outward_slope)};
+    }
+  }
+
+  void open(Index segment) override {
+    for (std::size_t i = 0; i < solved_.size(); ++i) {
+      if (!interiors_[i]) interiors_[i].emplace(view_);
+      interiors_[i]->expand(segment, solved_[i]);
+    }
+  }
+  void move_inside(double x) override { state_ = {interiors_[0]->at(x), interiors_[1]->at(x)}; }
+
+  double in(const Section& own, const Section& other) override {
+    State moved = state_;
+    for (int i = 0; &other != &own && i < 4; ++i) {
+      const Real* link =
+          i % 2 == 0 ? links_.get<Real>(other, own, true) : links_.get<Real>(own, other, false);
+      Real* out = work_.as<Real>() + i * packing_.vector();
+      packing_.kernels.product(packing_.shape, link, state_[i / 2][i % 2], out);
+      moved[i / 2][i % 2] = out;
+    }
+    return packing_.kernels.energy(packing_.shape, other.squares<Real>(), moved[0][0], moved[0][1],
+                                   moved[1][0], moved[1][1]);
+  }
+
+ private:
+  /// The field's amplitudes and slopes, and then the adjoint's.
+  using State = std::array<std::array<const Real*, 2>, 2>;
+
+  ChainView view_;
+  const Links& links_;
+  const Packing<Real>& packing_;
+  std::array<Solved, 2> solved_;
+  Buffer work_;
+  std::array<std::optional<Interior<Real>>, 2> interiors_;
+  State state_{};
+};
+
 }  // namespace
 
 void put_loads(ChainView view, std::span<const Loads* const> sources, std::span<ChainField> fields) {
@@ -189,7 +169,13 @@ Complex measure_points(ChainView view, const Loads& loads, const ChainField& fie
   return sum;
 }
 
-template class Interior<float>;
-template class Interior<double>;
+FieldPair field_pair(ChainView view, Links& links, Solved forward, Solved adjoint) {
+  constexpr Index per_task = 1024;
+  const auto energy = [=, &links]() -> std::unique_ptr<Energy> {
+    if (forward.field.is_single()) return std::make_unique<PlaneEnergy<float>>(view, links, forward, adjoint);
+    return std::make_unique<PlaneEnergy<double>>(view, links, forward, adjoint);
+  };
+  return {view.chain, links, forward.field.segments(), per_task, energy};
+}
 
 }  // namespace colonnade::walls

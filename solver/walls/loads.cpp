@@ -52,10 +52,6 @@ PointWeights weights_of(const PointLoad& point, const Basis& basis, const Sectio
   return weights;
 }
 
-double dipole_power_factor(const Medium& medium) {
-  return duality_sign(medium.polarization) / medium.wavenumber();
-}
-
 Loads LoadMaker::wave(const Sampler& sampler, Complex factor) const {
   const Basis& basis = sections_.basis();
   const Lattice& lattice = frame_.lattice;
@@ -108,10 +104,6 @@ Loads LoadMaker::wave(const Sampler& sampler, Complex factor) const {
   return {std::move(loads)};
 }
 
-Loads LoadMaker::wave(const Source& source, Complex factor) const {
-  return wave([&](Line line, std::span<const double> heights) { return source.rows(line, heights); }, factor);
-}
-
 Loads LoadMaker::point(Point at, const std::array<Complex, 3>& strengths) const {
   if (frame_.holds(at)) {
     const Complex unit = -imaginary_unit * duality_sign(medium_.polarization) / wavenumber;
@@ -147,27 +139,6 @@ Loads LoadMaker::point(Point at, const std::array<Complex, 3>& strengths) const 
   return wave(sampler, 1);
 }
 
-bool LoadMaker::holds(const SourceSpec& source) const {
-  const auto* dipole = std::get_if<Dipole>(&source);
-  return dipole != nullptr && frame_.holds(dipole->at);
-}
-
-bool LoadMaker::holds(const Measurement& measurement) const {
-  if (const auto* dipole = std::get_if<DipolePower>(&measurement)) return frame_.holds(dipole->at);
-  const auto* probe = std::get_if<PointField>(&measurement);
-  return probe != nullptr && frame_.holds(probe->at);
-}
-
-Loads LoadMaker::dipole(Point at, double angle, Complex factor) const {
-  if (medium_.polarization == Polarization::TE) return point(at, {factor, 0, 0});
-  return point(at, {0, -factor * std::sin(angle), -factor * std::cos(angle)});
-}
-
-Loads LoadMaker::source(const Light& light) const {
-  const auto* emitter = std::get_if<Dipole>(&light.spec);
-  return emitter != nullptr ? dipole(emitter->at, emitter->angle, 1) : wave(*light.source, 1);
-}
-
 /// A mode that decays is counted where it leaves the device.
 double LoadMaker::decay(const Measurement& measurement) const {
   const auto* mode = std::get_if<ModeAmplitude>(&measurement);
@@ -192,7 +163,9 @@ Loads LoadMaker::measurement(const Measurement& measurement) const {
 
 Complex LoadMaker::direct(const Measurement& measurement, const Light& light) const {
   const auto* probe = std::get_if<PointField>(&measurement);
-  const bool is_held = holds(light.spec) || holds(measurement);
+  const auto* power = std::get_if<DipolePower>(&measurement);
+  const bool is_held = holds(light.spec) || (probe != nullptr && frame_.holds(probe->at)) ||
+                       (power != nullptr && frame_.holds(power->at));
   if (is_held && probe == nullptr) return 0;
   // This refuses a probe on a dipole, wherever the two lie.
   const Complex value = probe != nullptr

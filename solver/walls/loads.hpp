@@ -9,7 +9,7 @@
 // outer chains: far, grazing and guided light is as exact as the field on the box.
 #pragma once
 
-#include "solver/chain/loads.hpp"
+#include "solver/chain/chain_field.hpp"
 
 namespace colonnade::walls {
 
@@ -40,10 +40,15 @@ class LoadMaker {
       : medium_(medium), frame_(frame), sections_(sections) {}
 
   /// Whether it lies in the box. Its field is then all in the unknown, and it has no bare part.
-  bool holds(const SourceSpec& source) const;
-  bool holds(const Measurement& measurement) const;
+  bool holds(const SourceSpec& source) const {
+    const auto* dipole = std::get_if<Dipole>(&source);
+    return dipole != nullptr && frame_.holds(dipole->at);
+  }
 
-  Loads source(const Light& light) const;
+  Loads source(const Light& light) const {
+    const auto* emitter = std::get_if<Dipole>(&light.spec);
+    return emitter != nullptr ? dipole(emitter->at, emitter->angle, 1) : wave(*light.source, 1);
+  }
   Loads measurement(const Measurement& measurement) const;
   /// What the bare background gives the measurement. 0 if either lies in the box.
   Complex direct(const Measurement& measurement, const Light& light) const;
@@ -53,10 +58,16 @@ class LoadMaker {
   using Sampler = std::function<std::vector<Fields>(Line, std::span<const double>)>;
 
   Loads wave(const Sampler& sampler, Complex factor) const;
-  Loads wave(const Source& source, Complex factor) const;
+  Loads wave(const Source& source, Complex factor) const {
+    return wave([&](Line line, std::span<const double> heights) { return source.rows(line, heights); },
+                factor);
+  }
   /// The functional that adds up the members of Fields, each times its strength.
   Loads point(Point at, const std::array<Complex, 3>& strengths) const;
-  Loads dipole(Point at, double angle, Complex factor) const;
+  Loads dipole(Point at, double angle, Complex factor) const {
+    if (medium_.polarization == Polarization::TE) return point(at, {factor, 0, 0});
+    return point(at, {0, -factor * std::sin(angle), -factor * std::cos(angle)});
+  }
   double decay(const Measurement& measurement) const;
 
   const Medium& medium_;
@@ -65,6 +76,8 @@ class LoadMaker {
 };
 
 /// A dipole emits this times the imaginary part of what its own load takes from the field.
-double dipole_power_factor(const Medium& medium);
+inline double dipole_power_factor(const Medium& medium) {
+  return duality_sign(medium.polarization) / medium.wavenumber();
+}
 
 }  // namespace colonnade::walls

@@ -60,17 +60,6 @@ Complex OuterSpectrum::on_face(Side side, Complex rate, const Wave& chi, const C
   return loads[0] * transforms[2 * index_of(side)] + loads[1] * transforms[2 * index_of(side) + 1];
 }
 
-std::array<Complex, 2> OuterSpectrum::end_phases(Complex rate, double origin) const {
-  const double start = origin / frame_.wavelength;
-  return {std::exp(rate * (start - frame_.box.x.low)), std::exp(rate * (start - frame_.box.x.high))};
-}
-
-inline Complex OuterSpectrum::on_ends(std::size_t node, Complex rate,
-                                      const std::array<Complex, 2>& phases) const {
-  return phases[0] * (by_value_[0][node] + rate * by_slope_[0][node]) +
-         phases[1] * (by_value_[1][node] - rate * by_slope_[1][node]);
-}
-
 /// The measuring wave is the stack's Green's function. Its kink is of no account far from the box, where only
 /// the poles and the branch points contribute.
 Wave OuterSpectrum::between(const StackSpectrum& stack, double y, double origin,

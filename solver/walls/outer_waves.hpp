@@ -10,7 +10,7 @@ namespace colonnade::walls {
 /// Its arguments and results are in the job's unit.
 class OuterSpectrum {
  public:
-  ///  The arguments must outlive this.
+  /// The arguments must outlive this.
   OuterSpectrum(const Medium& medium, const Frame& frame, const Sections& sections,
                 const BoxValues& scattered);
 
@@ -23,10 +23,16 @@ class OuterSpectrum {
   /// The channels' transforms for each kx, with x measured from `origin`.
   std::vector<Complex> transforms(const Progression& kx, double origin) const;
   /// The waves exp(-i kx (x - origin)) on the two end walls.
-  std::array<Complex, 2> end_phases(Complex rate, double origin) const;
+  std::array<Complex, 2> end_phases(Complex rate, double origin) const {
+    const double start = origin / frame_.wavelength;
+    return {std::exp(rate * (start - frame_.box.x.low)), std::exp(rate * (start - frame_.box.x.high))};
+  }
   /// The end walls' share of the load of chi(y) exp(-i kx (x - origin)) on W, for chi = 1 at one node. `rate`
   /// is i kx times the wavelength.
-  Complex on_ends(std::size_t node, Complex rate, const std::array<Complex, 2>& phases) const;
+  Complex on_ends(std::size_t node, Complex rate, const std::array<Complex, 2>& phases) const {
+    return phases[0] * (by_value_[0][node] + rate * by_slope_[0][node]) +
+           phases[1] * (by_value_[1][node] - rate * by_slope_[1][node]);
+  }
   /// One face's share of that load, given chi there.
   Complex on_face(Side side, Complex rate, const Wave& chi, const Complex* transforms) const;
   /// W's transform at a height between the faces.

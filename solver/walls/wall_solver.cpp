@@ -6,12 +6,11 @@
 #include <cmath>
 
 #include "core/accuracy.hpp"
+#include "solver/chain/chain_field.hpp"
 #include "solver/chain/sizing.hpp"
 #include "solver/interface/slicing_solver.hpp"
 #include "solver/interface/symmetry.hpp"
 #include "solver/thickness/basis_solver.hpp"
-#include "solver/thickness/corners.hpp"
-#include "solver/walls/discretization.hpp"
 
 namespace colonnade::walls {
 namespace {
@@ -82,7 +81,7 @@ class WallSolver final : public BasisSolver {
   }
 
   std::unique_ptr<Discretization> discretize(Setting setting, double level) const override {
-    return std::make_unique<WallDiscretization>(std::move(setting), level);
+    return walls::discretize(std::move(setting), level);
   }
 
  private:

@@ -3,10 +3,9 @@
 // is the overview. solver/thickness has the frame and the basis, and solver/chain a design's segments and
 // their elimination. The files here, in the order of a solve:
 //
-//     loads, interior         sources and measurements
-//     bare_solve              what they give without the device
-//     discretization          a design's solves
-//     gradient                derivatives by the edges
+//     loads                   sources and measurements
+//     interior                the passes over the segments: loads, traces and derivatives by the edges
+//     discretization          a design's solves, and the bare background's
 //     solution, outer_waves   what the monitors see
 #pragma once
 
@@ -16,4 +15,11 @@ namespace colonnade {
 
 const Solver& wall_solver();
 
+namespace walls {
+
+std::unique_ptr<Discretization> discretize(Setting setting, double level);
+/// How many sources share one pass over the factors of a chain with so many segments.
+std::size_t block_size(double segments);
+
+}  // namespace walls
 }  // namespace colonnade
