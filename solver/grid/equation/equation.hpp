@@ -10,7 +10,7 @@
 #include "solver/grid/hbs/basis.hpp"
 #include "solver/grid/hbs/tree.hpp"
 #include "solver/grid/kernel/kernel.hpp"
-#include "solver/interface/timings.hpp"
+#include "solver/interface/solver.hpp"
 
 namespace colonnade {
 
