@@ -1,7 +1,5 @@
-// What a job will need, predicted before anything large is allocated.
+// What a job will need, predicted before anything large is allocated, and how `colonnade check` tells it.
 #pragma once
-
-#include <optional>
 
 #include "design/fidelity.hpp"
 #include "job/job.hpp"
@@ -29,5 +27,11 @@ void require_fit(const Job::Contents& job, const Budget& budget);
 
 /// Whether solving at this fidelity fits in memory.
 bool fits(const Problem& problem, Fidelity fidelity, bool gradient);
+
+/// Lines of text: the device, the guided modes of each medium, the grid, the memory and the time.
+std::string overview(const Job::Contents& job, const Budget& budget);
+
+/// Such as "4.2 s", "17 min" or "3.5 h".
+std::string format_seconds(double seconds);
 
 }  // namespace colonnade

@@ -1,13 +1,10 @@
 // What a Job holds.
 #pragma once
 
-#include <map>
-
 #include "design/optimization.hpp"
 #include "job/geometry.hpp"
 #include "job/job.hpp"
 #include "job/keys/input_files.hpp"
-#include "job/units.hpp"
 #include "monitors/monitor.hpp"
 
 namespace colonnade {
@@ -31,6 +28,9 @@ struct Job::Contents {
   /// As Problem::set_free, and for the materials too.
   std::function<void(Contents&, std::span<const double>)> set_free;
 };
+
+/// A sentence for each. Throws InputError for a material that the method cannot handle.
+std::vector<std::string> find_slips(const Job::Contents& job);
 
 /// Of a job's text and its files.
 std::uint32_t checksum_of(std::string_view job, const std::vector<InputFile>& inputs);

@@ -31,7 +31,14 @@ struct GeometryKind {
 const GeometryKind& geometry_kind(const Json& job);
 
 /// Visits the job and each of its cases, which may all have a source and an objective.
-void for_each_light(const JsonOptions& job, const std::function<void(const JsonOptions&)>& visit);
-void for_each_monitor(const JsonOptions& job, const std::function<void(const JsonOptions&)>& visit);
+inline void for_each_light(const JsonOptions& job, const std::function<void(const JsonOptions&)>& visit) {
+  visit(job);
+  job.for_each("cases", visit);
+}
+
+inline void for_each_monitor(const JsonOptions& job, const std::function<void(const JsonOptions&)>& visit) {
+  if (!job.has("monitors")) return;
+  for (const std::string& name : job.object("monitors").keys()) visit(job.object("monitors").object(name));
+}
 
 }  // namespace colonnade

@@ -5,23 +5,14 @@
 #include <algorithm>
 #include <nlohmann/json.hpp>
 
-#include "colonnade/errors.hpp"
 #include "design/starts/starts.hpp"
 #include "job/contents.hpp"
-#include "job/draft.hpp"
 #include "job/folder/checkpoint.hpp"
-#include "job/keys/cases.hpp"
 #include "job/keys/free.hpp"
-#include "job/keys/mirror.hpp"
-#include "job/keys/monitors.hpp"
-#include "job/keys/shapes.hpp"
-#include "job/keys/solver.hpp"
-#include "job/memory.hpp"
-#include "job/reading/json_options.hpp"
-#include "job/reading/schema.hpp"
+#include "job/keys/keys.hpp"
+#include "job/machine.hpp"
 #include "job/reading/text.hpp"
 #include "job/regions/format.hpp"
-#include "job/slips.hpp"
 
 namespace colonnade {
 namespace {
@@ -43,18 +34,33 @@ void limit_coordinates(const Json& value, const Place& place, double wavelength,
   } else if (value.is_object()) {
     for (auto item = value.begin(); item != value.end(); ++item) {
       limit_coordinates(*item, place.key(item.key()), wavelength,
-                        std::count(std::begin(coordinate_keys), std::end(coordinate_keys), item.key()) > 0);
+                        std::ranges::count(coordinate_keys, item.key()) > 0);
     }
   }
 }
 
-/// Runs checks of the layers below, whose messages know nothing of the job's file.
-void naming_file(const std::string& name, const std::function<void()>& check) {
-  try {
-    check();
-  } catch (const InputError& error) {
-    throw InputError(fmt::format("{}: {}", name, error.what()));
+/// In the order of their names. The cases and the background must have been read.
+std::vector<Monitor> read_monitors(const JsonOptions& job, const Problem& problem) {
+  if (!job.has("monitors")) return {};
+  const JsonOptions& named = job.object("monitors");
+  std::vector<Monitor> monitors;
+  std::size_t points = 0;
+  for (const std::string& name : named.keys()) {
+    monitors.push_back(read_monitor(name, named.object(name)));
+    points += named.object(name).count("at") * problem.cases.size();
+    if (points > limits::monitor_points) {
+      named.object(name).refuse(
+          "at", fmt::format("the limit is {} points over all monitors and cases. Use a line or a map",
+                            limits::monitor_points));
+    }
   }
+  for (const Case* which : distinct_media(problem)) {
+    for (const Monitor& monitor : monitors) {
+      with_error_prefix(fmt::format("{}: monitors.{}.", job.place().file, monitor.name),
+                        [&] { monitor.kind->check(which->wavelength); });
+    }
+  }
+  return monitors;
 }
 
 void read_structure(const JsonOptions& job, InputFiles& files, Job::Contents& contents) {
@@ -73,7 +79,7 @@ void read_structure(const JsonOptions& job, InputFiles& files, Job::Contents& co
 
 /// Throws what a source, an objective or a constraint would throw later.
 void check_lights(Job::Contents& contents) {
-  naming_file(contents.name, [&] { check_cases(contents.problem); });
+  with_error_prefix(contents.name + ": ", [&] { check_cases(contents.problem); });
 }
 
 /// Reads all that a free number can change. The rest stays as it is.
@@ -160,19 +166,19 @@ OptimizerSettings read_optimizer_key(const JsonOptions& job, const Problem& prob
   return settings;
 }
 
-std::shared_ptr<Job::Contents> read_draft(Job::Draft& draft, const std::string& name,
-                                          const Registry& registry, const Solver* solver) {
-  Json& document = draft.document;
+std::shared_ptr<Job::Contents> read_document(Json& document, const std::string& name,
+                                             const std::filesystem::path& base, const Registry& registry,
+                                             const Solver* solver, Resources resources) {
   require_version(document, job_format_version, name);
   conform_to_schema(document, name);
   document.erase("$schema");
-  const FreeKeys free(document, name, draft.base);
+  const FreeKeys free(document, name, base);
 
   auto contents = std::make_shared<Job::Contents>();
   const JsonOptions job(document, {name, ""});
   contents->name = name;
   contents->unit = read_unit(job);
-  InputFiles files(draft.base, contents->unit.micrometres);
+  InputFiles files(base, contents->unit.micrometres);
   Problem& problem = contents->problem;
   problem.micrometres_per_unit = contents->unit.micrometres;
   problem.cases = read_cases(job, registry, files);
@@ -184,11 +190,11 @@ std::shared_ptr<Job::Contents> read_draft(Job::Draft& draft, const std::string& 
   problem.geometry = contents->geometry = geometry_kind(document).read(job, problem);
   read_problem(job, registry, files, free, *contents);
   if (job.has("optimizer")) contents->optimizer = read_optimizer_key(job, problem);
-  problem.memory_bytes = draft.resources.memory_bytes;
-  problem.store = draft.resources.store;
+  problem.memory_bytes = resources.memory_bytes;
+  problem.store = resources.store;
   settle_solver(job, solver, contents->optimizer, problem);
   settle_solver_for_ranges(job, solver, free, *contents);
-  naming_file(name, [&] {
+  with_error_prefix(name + ": ", [&] {
     const std::vector<std::string> slips = find_slips(*contents);
     contents->warnings.insert(contents->warnings.begin(), slips.begin(), slips.end());
   });
@@ -200,9 +206,9 @@ std::shared_ptr<Job::Contents> read_draft(Job::Draft& draft, const std::string& 
 std::shared_ptr<Job::Contents> read_job(std::string_view bytes, const std::string& name,
                                         const std::filesystem::path& base, const Registry& registry,
                                         const Solver* solver) {
-  Job::Draft draft{parse_json(decode_text(bytes, name), name), base, {memory_limit().bytes}};
-  auto contents = read_draft(draft, name, registry, solver);
-  contents->resolved = format_json(draft.document);
+  Json document = parse_json(decode_text(bytes, name), name);
+  auto contents = read_document(document, name, base, registry, solver, {memory_limit().bytes});
+  contents->resolved = format_json(document);
   return contents;
 }
 
@@ -219,8 +225,9 @@ Job Job::parse(std::string_view text, const std::filesystem::path& base, const R
   return Job(read_job(text, "job", base, registry, nullptr));
 }
 
-Job Job::from(Draft draft, const Registry& registry) {
-  return Job(read_draft(draft, "job", registry, nullptr));
+Job Job::from(Json document, const std::filesystem::path& base, const Registry& registry,
+              Resources resources) {
+  return Job(read_document(document, "job", base, registry, nullptr, resources));
 }
 
 Job Job::shared_by(const Team& team) const {

@@ -9,10 +9,9 @@
 #include "colonnade/errors.hpp"
 #include "design/starts/starts.hpp"
 #include "design/steering.hpp"
-#include "job/acceptance.hpp"
 #include "job/budget.hpp"
-#include "job/measurer.hpp"
-#include "job/memory.hpp"
+#include "job/error_estimate.hpp"
+#include "job/machine.hpp"
 #include "job/simulation.hpp"
 
 namespace colonnade {
@@ -28,6 +27,19 @@ std::vector<std::string> numbers_on_bounds(const Problem& problem) {
         value < range.middle() ? "lower" : "upper", value < range.middle() ? range.low : range.high));
   }
   return warnings;
+}
+
+/// For each case, the largest between two solves of a finished design.
+std::vector<Change> design_changes(const std::vector<CaseMeasurements>& before,
+                                   const std::vector<CaseMeasurements>& last) {
+  // A design's stray light is known to the accuracy times this share of the incident power.
+  constexpr double stray_share = 0.1;
+  std::vector<Change> found;
+  for (std::size_t i = 0; i < before.size(); ++i) {
+    const Change change = largest_change(before[i], last[i], stray_share);
+    found.push_back(last[i].imbalance > change.size ? Change{last[i].imbalance, "power.total"} : change);
+  }
+  return found;
 }
 
 /// One process's time with a run, from its start or its last checkpoint until it ends or is stopped.
@@ -199,15 +211,27 @@ class Session {
     while (!loop_->stopped_by()) iterate();
     record_.stopped_by = loop_->stopped_by();
     if (!job_.problem.solver.verify) settings_.note("Measuring the best design.");
-    DesignMeasurer measurer(folder_, hooks());
-    const auto visitor = [&](std::span<const double> numbers) {
+    conclude();
+  }
+
+  /// Measures the finished design in each of its solves, so that every figure has an estimate of its error.
+  void conclude() {
+    std::optional<Measurer> last;
+    std::vector<CaseMeasurements> before;
+    const auto visitor = [&](std::span<const double> numbers) -> CaseVisitor {
       settle(numbers);
-      return measurer.visitor(settled());
+      // Where the design will be verified, the first solve stores nothing.
+      const bool stored = last || !job_.problem.solver.verify;
+      if (last) before = last->cases();
+      last.emplace(settled(), &folder_, hooks(), stored);
+      return [&last](std::size_t index, const SolvedCase& solved) { last.value().measure(index, solved); };
     };
-    Conclusion conclusion = loop_->conclude(visitor, [&] { return measurer.changes(); });
+    Conclusion conclusion =
+        loop_->conclude(visitor, [&] { return design_changes(before, last.value().cases()); });
     record_.start_objective = conclusion.start_objective;
     write_design(conclusion.values);
-    Findings findings{std::move(conclusion.optimized), std::move(conclusion.verified), measurer.finish(), {}};
+    Findings findings{
+        std::move(conclusion.optimized), std::move(conclusion.verified), last.value().finish(), {}};
     std::vector<std::string> warnings = review_balances(job_.problem, findings.measurements);
     if (const std::optional<Verification>& verified = findings.verified) {
       require_converged(job_.problem, {verified->objective_error, "the design's objective"});
@@ -239,14 +263,6 @@ void admit(const Job::Contents& job, const RunSettings& settings) {
 }
 
 }  // namespace
-
-void WorkSettings::note(const std::string& text) const {
-  if (on_message) on_message(Severity::Note, text);
-}
-
-void WorkSettings::warn(const std::string& text) const {
-  if (on_message) on_message(Severity::Warning, text);
-}
 
 RunSummary run_job(const Job& given, const std::filesystem::path& folder, const RunSettings& settings) {
   const Job job = given.shared_by(*settings.team);

@@ -1,12 +1,9 @@
 // Runs a job into a folder, or goes on with the run that a folder holds. docs/files.md describes the folder.
 #pragma once
 
-#include <filesystem>
 #include <functional>
 #include <optional>
-#include <string>
 #include <utility>
-#include <vector>
 
 #include "core/machine/team.hpp"
 #include "job/job.hpp"
@@ -32,8 +29,12 @@ struct WorkSettings {
   /// Called often. To stop the work it throws: Interrupted, or anything else, which passes through.
   std::function<void()> poll;
 
-  void note(const std::string& text) const;
-  void warn(const std::string& text) const;
+  void note(const std::string& text) const {
+    if (on_message) on_message(Severity::Note, text);
+  }
+  void warn(const std::string& text) const {
+    if (on_message) on_message(Severity::Warning, text);
+  }
 };
 
 struct RunSettings : WorkSettings {

@@ -5,9 +5,8 @@
 #include <algorithm>
 
 #include "colonnade/errors.hpp"
-#include "job/acceptance.hpp"
 #include "job/error_estimate.hpp"
-#include "job/measurer.hpp"
+#include "monitors/observer.hpp"
 
 namespace colonnade {
 namespace {
@@ -19,6 +18,10 @@ constexpr double stuck_share = 0.05;
 constexpr int most_refinements = 3;
 /// Nearer levels differ too little for an estimate, and a longer leap is a costly bet on the rate.
 constexpr Interval refinement_ratio{1.3, 2};
+/// Views cost as much as a solve, and nobody looks through hundreds of them.
+constexpr std::size_t most_viewed_cases = 8;
+/// In wavelengths. From this width on, a solve and its measurements take a second or more.
+constexpr double large_width = 1000;
 
 Change larger(const Change& a, const Change& b) {
   return b.size > a.size ? b : a;
@@ -78,10 +81,10 @@ class Simulator {
   Trial solve(Fidelity fidelity, bool stored) {
     Trial trial;
     trial.samples.resize(problem_.cases.size());
-    Measurer measurer(job_, stored ? folder_ : nullptr, hooks_.poll, stored ? hooks_.note : nullptr);
+    Measurer measurer(job_, folder_, hooks_, stored);
     Request request;
     request.visit = [&](std::size_t index, const SolvedCase& solved) {
-      if (problem_.solver.verify) trial.samples[index] = sample_fields(solved, hooks_.poll);
+      if (problem_.solver.verify) trial.samples[index].groups = observe(solved, hooks_.poll)->fingerprint();
       measurer.measure(index, solved);
     };
     if (hooks_.note && is_large(problem_))
@@ -134,7 +137,7 @@ class Simulator {
                    balance{imbalance(judged, i), "power.total"};
       const Change worst = larger(larger(field, error(largest_change(before, after), share)), absorption);
       judged.errors[i] = larger(judged.errors[i], larger(worst, balance));
-      judged.leading = larger(judged.leading, larger(field, error(power_change(before, after, 1), share)));
+      judged.leading = larger(judged.leading, larger(field, error(power_change(before, after), share)));
       const double drift = std::abs(imbalance(fine, i) - imbalance(coarse, i));
       if (of_coarse) continue;
       if (high.solver->traits.absorption == Absorption::TooSlowToRefine && slow_share > share &&
@@ -241,6 +244,14 @@ class Simulator {
   Simulation result_;
 };
 
+/// Of many cases, the first, the last and others evenly between them.
+bool has_views(std::size_t index, std::size_t cases) {
+  for (std::size_t i = 0; i < most_viewed_cases; ++i) {
+    if (index == i * (cases - 1) / (most_viewed_cases - 1)) return true;
+  }
+  return false;
+}
+
 }  // namespace
 
 Simulation simulate(const Job::Contents& job, const DesignValues& values, const RunFolder* folder,
@@ -274,6 +285,32 @@ Simulation simulate(const Job::Contents& job, const DesignValues& values, const 
     return stronger.conclude(std::move(*second));
   usual.store(found.value());
   return usual.conclude(std::move(*found));
+}
+
+bool is_large(const Problem& problem) {
+  const double width = aperture_of(problem).x.length();
+  return std::ranges::any_of(problem.cases,
+                             [&](const Case& which) { return width >= large_width * which.wavelength; });
+}
+
+void Measurer::measure(std::size_t index, const SolvedCase& solved) {
+  const Case& which = job_.problem.cases[index];
+  MonitorRequest request{job_.monitors, {}, {}, poll_, has_views(index, cases_.size())};
+  const auto focus = which.objective ? which.objective->focus() : std::nullopt;
+  const Interval aperture = focus ? aperture_of(job_.problem).x : Interval{};
+  if (focus && aperture.length() > 0)
+    request.lens = {*focus, aperture, job_.objective_types[index] != "intensity"};
+  if (note_) {
+    request.note = [&](const std::string& stage) {
+      note_(cases_.size() > 1 ? fmt::format("{} (case {} of {}).", stage, index + 1, cases_.size())
+                              : stage + ".");
+    };
+  }
+  for (const Measurement& measurement : which.measurements.value()) {
+    const auto* beam = std::get_if<BeamOverlap>(&measurement);
+    if (beam && !request.beam) request.beam = BeamTarget{beam->center, beam->waist, radians(beam->angle)};
+  }
+  cases_[index] = measure_case(solved, request, file_.get(), static_cast<int>(index));
 }
 
 }  // namespace colonnade

@@ -1,12 +1,11 @@
-#include "job/slips.hpp"
-
+// The usual slips in a job that is valid, and probably not what its author meant.
 #include <fmt/format.h>
 
 #include <algorithm>
 
 #include "core/accuracy.hpp"
 #include "job/contents.hpp"
-#include "job/keys/extent.hpp"
+#include "job/keys/keys.hpp"
 
 namespace colonnade {
 namespace {
@@ -27,11 +26,12 @@ constexpr std::size_t most_warnings = 20;
 
 class SlipFinder {
  public:
-  explicit SlipFinder(const Job::Contents& job)
-      : job_(job),
-        wavelength_(shortest_wavelength(job.problem)),
-        boxes_(boxes_of(scene_of(job.problem, job.problem.cases.front()))),
-        whole_(hull(boxes_)) {}
+  explicit SlipFinder(const Job::Contents& job) : job_(job), wavelength_(shortest_wavelength(job.problem)) {
+    const Scene scene = scene_of(job.problem, job.problem.cases.front());
+    for (const Shape& shape : scene.shapes) boxes_.push_back(bounds(shape.outline));
+    for (const PillarRow& row : scene.rows) boxes_.push_back(bounds(row));
+    whole_ = bounds(scene);
+  }
 
   std::vector<std::string> find() {
     const Problem& problem = job_.problem;
@@ -53,7 +53,7 @@ class SlipFinder {
 
  private:
   void add(std::string text) {
-    if (warnings_.size() < most_warnings && std::count(warnings_.begin(), warnings_.end(), text) == 0) {
+    if (warnings_.size() < most_warnings && std::ranges::count(warnings_, text) == 0) {
       warnings_.push_back(std::move(text));
     }
   }
@@ -103,10 +103,8 @@ class SlipFinder {
   void check_focus(Point focus) {
     // A periodic structure has no focus, only a point of interest.
     if (boxes_.empty() || !job_.geometry->is_finite()) return;
-    const auto holds = [&](const Box& box) {
-      return overlap(box.x, {focus.x, focus.x}) && overlap(box.y, {focus.y, focus.y});
-    };
-    if (std::any_of(boxes_.begin(), boxes_.end(), holds)) {
+    const auto holds = [&](const Box& box) { return contains(box.x, focus.x) && contains(box.y, focus.y); };
+    if (std::ranges::any_of(boxes_, holds)) {
       add(fmt::format("The focus [{:g}, {:g}] lies inside the device.", focus.x, focus.y));
     } else if (const double width = std::max(whole_.x.length(), wavelength_);
                std::abs(focus.y - whole_.y.middle()) >

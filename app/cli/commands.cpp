@@ -5,8 +5,8 @@
 #include "app/cli/signals.hpp"
 #include "design/gradient_check.hpp"
 #include "design/registry.hpp"
+#include "job/budget.hpp"
 #include "job/folder/ownership.hpp"
-#include "job/overview.hpp"
 #include "job/reading/text.hpp"
 
 namespace colonnade {

@@ -9,7 +9,7 @@
 #include <utility>
 
 #include "colonnade/errors.hpp"
-#include "job/overview.hpp"
+#include "job/budget.hpp"
 #include "job/reading/text.hpp"
 
 namespace colonnade {

@@ -10,8 +10,7 @@
 #include "app/cli/processes.hpp"
 #include "app/cli/signals.hpp"
 #include "colonnade/errors.hpp"
-#include "job/control_groups.hpp"
-#include "job/memory.hpp"
+#include "job/machine.hpp"
 #include "job/reading/names.hpp"
 #include "job/reading/text.hpp"
 

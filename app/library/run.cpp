@@ -1,7 +1,7 @@
 #include "colonnade/run.hpp"
 
 #include "design/registry.hpp"
-#include "job/control_groups.hpp"
+#include "job/machine.hpp"
 #include "job/run.hpp"
 
 namespace colonnade {

@@ -14,7 +14,7 @@
 #include <utility>
 
 #include "colonnade/errors.hpp"
-#include "job/control_groups.hpp"
+#include "job/machine.hpp"
 
 namespace colonnade::python {
 

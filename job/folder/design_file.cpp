@@ -2,8 +2,8 @@
 
 #include <nlohmann/json.hpp>
 
+#include "job/reading/json_options.hpp"
 #include "job/regions/format.hpp"
-#include "job/units.hpp"
 
 namespace colonnade {
 

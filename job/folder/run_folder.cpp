@@ -8,7 +8,7 @@
 #include "job/folder/changes.hpp"
 #include "job/folder/design_file.hpp"
 #include "job/folder/result_file.hpp"
-#include "job/memory.hpp"
+#include "job/machine.hpp"
 #include "job/reading/names.hpp"
 #include "job/reading/text.hpp"
 #include "solver/interface/table.hpp"

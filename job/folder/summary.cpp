@@ -6,8 +6,8 @@
 #include <nlohmann/json.hpp>
 
 #include "colonnade/errors.hpp"
+#include "job/budget.hpp"
 #include "job/folder/result_file.hpp"
-#include "job/overview.hpp"
 #include "job/reading/json_text.hpp"
 #include "solver/interface/table.hpp"
 

@@ -1,13 +1,12 @@
-#include "job/keys/cases.hpp"
-
+// The key `cases`, and the keys that a case may replace.
 #include <fmt/format.h>
 
 #include <algorithm>
 #include <cmath>
 
 #include "design/registry.hpp"
+#include "job/keys/keys.hpp"
 #include "job/keys/source_types.hpp"
-#include "job/reading/json_options.hpp"
 
 namespace colonnade {
 namespace {

@@ -1,11 +1,9 @@
-#include "job/keys/extent.hpp"
-
+// Holds a device to the limits on its width and height.
 #include <fmt/format.h>
 
 #include <algorithm>
 
-#include "job/limits.hpp"
-#include "job/reading/json_options.hpp"
+#include "job/keys/keys.hpp"
 #include "solver/background/green/stack.hpp"
 
 namespace colonnade {
@@ -52,19 +50,6 @@ void Extent::add(const Box& box, const JsonOptions& owner, const std::string& x_
                                     height, resolution_, most_points_across, unit_hint));
   }
   if (layers_) require_low(hull(*layers_, box.y), owner, y_key);
-}
-
-std::vector<Box> boxes_of(const Scene& scene) {
-  std::vector<Box> boxes;
-  for (const Shape& shape : scene.shapes) boxes.push_back(bounds(shape.outline));
-  for (const PillarRow& row : scene.rows) boxes.push_back(bounds(row));
-  return boxes;
-}
-
-Box hull(const std::vector<Box>& boxes) {
-  Box whole = boxes.empty() ? Box{} : boxes.front();
-  for (const Box& box : boxes) whole = {hull(whole.x, box.x), hull(whole.y, box.y)};
-  return whole;
 }
 
 }  // namespace colonnade

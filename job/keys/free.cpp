@@ -3,13 +3,10 @@
 #include <fmt/format.h>
 
 #include <algorithm>
-#include <map>
 #include <set>
 
-#include "colonnade/errors.hpp"
-#include "job/keys/input_files.hpp"
-#include "job/reading/json_options.hpp"
-#include "job/reading/schema.hpp"
+#include "job/job.hpp"
+#include "job/keys/keys.hpp"
 #include "job/reading/text.hpp"
 #include "job/regions/format.hpp"
 #include "job/sweep/paths.hpp"
@@ -18,7 +15,7 @@ namespace colonnade {
 namespace {
 
 /// Why the number at this path cannot be optimized, if it cannot.
-std::optional<std::string> objection(const Json& job, const std::string& path) {
+std::optional<std::string> objection_to_path(const Json& job, const std::string& path) {
   std::vector<std::string> words(1);
   for (const char letter : path) letter == '.' ? void(words.emplace_back()) : words.back().push_back(letter);
   const auto is = [&](std::size_t place, std::initializer_list<const char*> names) {
@@ -70,7 +67,7 @@ Json inherited_numbers(const Json& job, const std::filesystem::path& base,
   return numbers;
 }
 
-std::optional<double> number_at(Json job, const std::string& path) {
+std::optional<double> given_number(Json job, const std::string& path) {
   try {
     const PathTargets targets = resolve_path(job, path);
     if (!targets.left_out) return job[targets.places.at(0)].get<double>();
@@ -88,7 +85,7 @@ FreeKeys::FreeKeys(Json& job, std::string name, const std::filesystem::path& bas
   for (const auto& number : inherited.items()) {
     const double theirs = number.value();
     const std::optional<double> own =
-        ranges.contains(number.key()) ? std::nullopt : number_at(job, number.key());
+        ranges.contains(number.key()) ? std::nullopt : given_number(job, number.key());
     if (own && std::abs(*own - theirs) > 1e-6 * std::abs(theirs)) {
       warnings_.push_back(
           fmt::format("The `file` start was optimized with {} = {:.9g}, and this job has {:g}.",
@@ -114,14 +111,10 @@ void FreeKeys::refuse(const std::string& path, const std::string& why) const {
 }
 
 void FreeKeys::add(Json& job, const std::string& path, Interval range, std::optional<double> inherited) {
-  if (const auto why = objection(job, path)) refuse(path, *why);
+  if (const auto why = objection_to_path(job, path)) refuse(path, *why);
   if (!std::isfinite(range.length())) refuse(path, "its range is too wide.");
   PathTargets targets;
-  try {
-    targets = resolve_path(job, path);
-  } catch (const InputError& error) {
-    throw InputError(fmt::format("{}: free: {}", name_, error.what()));
-  }
+  with_error_prefix(name_ + ": free: ", [&] { targets = resolve_path(job, path); });
   std::set<double> given;
   for (const Json::json_pointer& place : targets.places) {
     if (job.contains(place)) given.insert(job[place].get<double>());
@@ -167,12 +160,9 @@ void FreeKeys::for_each_corner(const std::function<void(std::span<const double>)
       values[i] = high ? numbers_[i].range.high : numbers_[i].range.low;
       text += fmt::format("{}{} = {}", text.empty() ? "" : " and ", printable(numbers_[i].path), values[i]);
     }
-    try {
-      check(values);
-    } catch (const InputError& error) {
-      throw InputError(fmt::format("{}: free: the ranges allow {}, and the job must be valid there too. {}",
-                                   name_, text, error.what()));
-    }
+    with_error_prefix(
+        fmt::format("{}: free: the ranges allow {}, and the job must be valid there too. ", name_, text),
+        [&] { check(values); });
   };
   for (std::size_t i = 0; i < numbers_.size(); ++i) {
     for (const bool high : {false, true}) visit({{i, high}});

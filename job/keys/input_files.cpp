@@ -25,20 +25,20 @@ std::string copy_name(std::size_t number, const std::filesystem::path& file) {
   return fmt::format("{}{}-{}", copy_prefix, number, name);
 }
 
-}  // namespace
-
-std::filesystem::path InputFiles::locate(std::string name) const {
-  const std::filesystem::path as_written = base_ / name;
+std::filesystem::path locate_input(const std::filesystem::path& base, std::string name) {
+  const std::filesystem::path as_written = base / name;
   // A job from Windows parts its folders with backslashes.
   std::replace(name.begin(), name.end(), '\\', '/');
   std::error_code ignored;
-  return !exists(as_written, ignored) && exists(base_ / name, ignored) ? base_ / name : as_written;
+  return !exists(as_written, ignored) && exists(base / name, ignored) ? base / name : as_written;
 }
+
+}  // namespace
 
 InputBytes InputFiles::read_raw(const JsonOptions& owner, std::size_t limit) {
   const std::string name = owner.text("file");
   owner.require(name.find('\0') == std::string::npos, "file", "must be a path");
-  const std::filesystem::path file = locate(name);
+  const std::filesystem::path file = locate_input(base_, name);
   if (!known_.contains(file)) {
     try {
       files_.push_back({copy_name(files_.size(), file), read_bytes(file, limit), file});
@@ -59,10 +59,6 @@ InputBytes InputFiles::read_raw(const JsonOptions& owner, std::size_t limit) {
 InputText InputFiles::read(const JsonOptions& owner, std::size_t limit) {
   const InputBytes file = read_raw(owner, limit);
   return {file.name, decode_text(file.bytes, file.name)};
-}
-
-void InputFiles::add_derived(std::string copy, std::string bytes) {
-  derived_.push_back({std::move(copy), std::move(bytes)});
 }
 
 std::vector<InputFile> InputFiles::take() {

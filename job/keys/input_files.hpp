@@ -44,13 +44,13 @@ class InputFiles {
   InputBytes read_raw(const JsonOptions& owner, std::size_t limit = limits::file_bytes);
 
   /// Puts a file that was derived from the others beside their copies, for readers of the run's folder.
-  void add_derived(std::string copy, std::string bytes);
+  void add_derived(std::string copy, std::string bytes) {
+    derived_.push_back({std::move(copy), std::move(bytes)});
+  }
 
   std::vector<InputFile> take();
 
  private:
-  std::filesystem::path locate(std::string name) const;
-
   std::filesystem::path base_;
   double unit_;
   std::vector<InputFile> files_, derived_;

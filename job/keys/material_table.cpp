@@ -1,12 +1,11 @@
-#include "job/keys/material_table.hpp"
-
+// A material from a table of wavelength, n and k, as ellipsometers, catalogues and spreadsheets save it.
 #include <fmt/format.h>
 
 #include <algorithm>
 #include <cmath>
 
-#include "colonnade/errors.hpp"
 #include "core/materials/dispersion.hpp"
+#include "job/keys/keys.hpp"
 #include "job/reading/table.hpp"
 #include "job/reading/text.hpp"
 
@@ -21,7 +20,7 @@ constexpr double most_metres = 1e-3, least_nanometres = 100;
 /// Joined measurements repeat a wavelength with values this far apart. Two materials in one table differ
 /// more.
 constexpr double most_disagreement = 0.1;
-constexpr const char* advice =
+constexpr const char* title_advice =
     "Head the columns \"wavelength (nm)\", \"n\" and \"k\", or with the other titles of the manual's page on "
     "materials";
 constexpr std::string_view wavelength_words = "wavelength wavelengths wl wvl lambda lam λ wellenlänge";
@@ -56,8 +55,8 @@ void refuse_other_quantities(const Table& table) {
     const ColumnTitle title(line);
     if (title.inverse || line.find("^2") != line.npos || line.find("²") != line.npos ||
         std::ranges::any_of(title.words, is_other))
-      table.refuse(
-          0, fmt::format("the heading {} leaves in doubt what the columns are. {}", in_quotes(line), advice));
+      table.refuse(0, fmt::format("the heading {} leaves in doubt what the columns are. {}", in_quotes(line),
+                                  title_advice));
   }
 }
 
@@ -73,7 +72,7 @@ void settle_columns(Table& table) {
     if (table.columns < 2 || table.columns > 3 ||
         std::ranges::any_of(table.values, [](double value) { return std::isnan(value); }))
       table.refuse(0, fmt::format("the table has {} columns, or rows that end early, and no header. {}",
-                                  table.columns, advice));
+                                  table.columns, title_advice));
     table.assume({"wavelength", "n", "k"});
   }
   const auto has = [&](std::string_view name) { return first_column(table, name) < table.columns; };
@@ -86,9 +85,9 @@ void settle_columns(Table& table) {
     const bool numbers_rows = &title == table.titles.data() && title.text.empty();
     if (title.name.empty() && !whole && !numbers_rows)
       table.refuse(0, fmt::format("a column is headed {}, which is no title that Colonnade reads. {}",
-                                  in_quotes(title.text), advice));
+                                  in_quotes(title.text), title_advice));
   }
-  if (!has("wavelength")) table.refuse(0, fmt::format("no column is the wavelength. {}", advice));
+  if (!has("wavelength")) table.refuse(0, fmt::format("no column is the wavelength. {}", title_advice));
 }
 
 /// Of a column of wavelengths, in micrometres, or 0 for electronvolts.
@@ -109,7 +108,7 @@ double wavelength_unit(const Table& table, std::size_t axis, double wanted) {
   // refractiveindex.info heads its micrometres "wl", and some of its tables go far into the infrared.
   if (span.high <= least_nanometres || table.titles[axis].says("wl")) return 1;
   table.refuse(0, fmt::format("the wavelengths from {:g} to {:g} could be in nm or in um. {}", span.low,
-                              span.high, advice));
+                              span.high, title_advice));
 }
 
 Curve read_curve(const Table& table, std::size_t axis, std::size_t column, double wanted) {

@@ -1,14 +1,11 @@
-#include "job/keys/materials.hpp"
-
+// The keys `materials` and `background`.
 #include <fmt/format.h>
 
 #include <algorithm>
 
-#include "colonnade/errors.hpp"
 #include "core/materials/dispersion.hpp"
 #include "core/materials/material_library.hpp"
-#include "job/keys/material_table.hpp"
-#include "job/reading/json_options.hpp"
+#include "job/keys/keys.hpp"
 #include "job/reading/text.hpp"
 
 namespace colonnade {

@@ -50,8 +50,7 @@ Drawing read_polygon_shape(const JsonOptions& shape, const ShapeInputs& /*inputs
   const auto leaves_line = [&](Point a, Point b) {
     return (a.x - origin.x) * (b.y - origin.y) != (a.y - origin.y) * (b.x - origin.x);
   };
-  shape.require(std::adjacent_find(polygon.vertices.begin(), polygon.vertices.end(), leaves_line) !=
-                    polygon.vertices.end(),
+  shape.require(std::ranges::adjacent_find(polygon.vertices, leaves_line) != polygon.vertices.end(),
                 "vertices", "must enclose an area");
   return {{std::move(polygon)}, "vertices", "vertices"};
 }

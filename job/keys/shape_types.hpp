@@ -1,8 +1,7 @@
 // The types of shape that a job may name. Each reads its keys into outlines that the solvers know.
 #pragma once
 
-#include "job/keys/materials.hpp"
-#include "job/reading/json_options.hpp"
+#include "job/keys/keys.hpp"
 
 namespace colonnade {
 

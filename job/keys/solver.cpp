@@ -1,10 +1,9 @@
-#include "job/keys/solver.hpp"
-
+// Reads a job's `solver`, and decides which solver solves it.
 #include <fmt/format.h>
 
-#include "colonnade/errors.hpp"
+#include "design/fidelity.hpp"
 #include "design/geometry.hpp"
-#include "job/reading/json_options.hpp"
+#include "job/keys/keys.hpp"
 #include "solver/interface/table.hpp"
 
 namespace colonnade {

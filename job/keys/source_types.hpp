@@ -22,4 +22,9 @@ using SourceReader = SourceSpec (*)(const JsonOptions&, InputFiles&);
 COLONNADE_SOURCES(COLONNADE_DECLARE)
 #undef COLONNADE_DECLARE
 
+/// The table of a `samples` source has the columns x, real part and imaginary part: in that order, or in the
+/// order that a header names. x is in the job's unit, unless its title names another. Throws InputError,
+/// which begins with `name`.
+Samples parse_samples(std::string_view text, std::string_view name, double micrometres_per_unit = 1);
+
 }  // namespace colonnade

@@ -1,8 +1,8 @@
-#include "job/reading/column_titles.hpp"
-
+// Finds the words and the unit in the title of a table's column.
 #include <algorithm>
 
 #include "job/reading/names.hpp"
+#include "job/reading/table.hpp"
 #include "job/reading/text.hpp"
 
 namespace colonnade {

@@ -12,17 +12,6 @@
 namespace colonnade {
 namespace {
 
-std::vector<double> numbers_in(const Json& list, const Place& place) {
-  if (!list.is_array()) place.refuse(list, "must be a list of numbers");
-  std::vector<double> values;
-  values.reserve(list.size());
-  for (const Json& value : list) {
-    if (!value.is_number()) place.item(values.size()).refuse(value, "must be a number");
-    values.push_back(value.get<double>());
-  }
-  return values;
-}
-
 std::string within(const Place& place) {
   return place.path.empty() ? "" : " in " + place.path;
 }
@@ -33,10 +22,6 @@ Place Place::key(std::string_view name) const {
   constexpr std::size_t longest_bare = 40;
   const bool bare = !name.empty() && name.size() <= longest_bare && name.find_first_of(" .[]\n") == name.npos;
   return {file, path + (path.empty() ? "" : ".") + (bare ? printable(name) : in_quotes(name))};
-}
-
-Place Place::item(std::size_t index) const {
-  return {file, fmt::format("{}[{}]", path, index)};
 }
 
 void Place::refuse(const Json& value, const std::string& rule) const {
@@ -107,7 +92,15 @@ std::string JsonOptions::choice(const std::string& key, const std::vector<std::s
 }
 
 std::vector<double> JsonOptions::numbers(const std::string& key) const {
-  return numbers_in(read(key), place_.key(key));
+  const Json& list = read(key);
+  if (!list.is_array()) refuse(key, "must be a list of numbers");
+  std::vector<double> values;
+  values.reserve(list.size());
+  for (const Json& value : list) {
+    if (!value.is_number()) place_.key(key).item(values.size()).refuse(value, "must be a number");
+    values.push_back(value.get<double>());
+  }
+  return values;
 }
 
 std::vector<Point> JsonOptions::points(const std::string& key) const {

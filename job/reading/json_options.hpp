@@ -17,7 +17,7 @@ struct Place {
   std::string file, path;
 
   Place key(std::string_view name) const;
-  Place item(std::size_t index) const;
+  Place item(std::size_t index) const { return {file, path + "[" + std::to_string(index) + "]"}; }
   /// `rule` goes on from "but", such as "must be positive".
   [[noreturn]] void refuse(const Json& value, const std::string& rule) const;
   [[noreturn]] void refuse_missing(const std::string& name, const std::string& hint) const;
@@ -78,6 +78,18 @@ Entry choose_type(const JsonOptions& object, std::initializer_list<std::pair<con
   for (const auto& entry : table) names.emplace_back(entry.first);
   const auto place = std::find(names.begin(), names.end(), object.choice("type", names)) - names.begin();
   return table.begin()[place].second;
+}
+
+/// A unit of length that files may use.
+struct Unit {
+  std::string name;
+  double micrometres = 1;
+};
+
+/// Reads the key `unit` of a job or a design.
+inline Unit read_unit(const Options& file) {
+  const std::string name = file.choice("unit", {"nm", "um", "mm"});
+  return {name, name == "nm" ? 1e-3 : name == "mm" ? 1e3 : 1};
 }
 
 }  // namespace colonnade

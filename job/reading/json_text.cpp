@@ -187,25 +187,20 @@ std::string brief_json(const Json& value) {
 }
 
 void require_version(const Json& document, int newest, std::string_view name) {
-  if (!document.is_object()) {
-    throw InputError(
-        fmt::format("{}: the file holds {}, but must hold an object in braces.", name, brief_json(document)));
-  }
-  const auto version = document.find("version");
-  if (version == document.end()) {
-    throw InputError(fmt::format("{}: the key \"version\" is missing. Add \"version\": {}.", name, newest));
-  }
-  const double number = version->is_number() ? version->get<double>() : 0;
+  const auto refuse = [&](const std::string& why) { throw InputError(fmt::format("{}: {}.", name, why)); };
+  if (!document.is_object())
+    refuse(fmt::format("the file holds {}, but must hold an object in braces", brief_json(document)));
+  if (!document.contains("version"))
+    refuse(fmt::format(R"(the key "version" is missing. Add "version": {})", newest));
+  const Json& version = document["version"];
+  const double number = version.is_number() ? version.get<double>() : 0;
   if (number > newest) {
-    throw InputError(
-        fmt::format("{}: its format version {} is newer than version {}, which this Colonnade reads. "
-                    "Use a newer Colonnade.",
-                    name, brief_json(*version), newest));
+    refuse(fmt::format(
+        "its format version {} is newer than version {}, which this Colonnade reads. Use a newer Colonnade",
+        brief_json(version), newest));
   }
-  if (number < 1 || number != std::floor(number)) {
-    throw InputError(
-        fmt::format("{}: version is {}, but must be the number {}.", name, brief_json(*version), newest));
-  }
+  if (number < 1 || number != std::floor(number))
+    refuse(fmt::format("version is {}, but must be the number {}", brief_json(version), newest));
 }
 
 Json read_json_file(const std::filesystem::path& file) {

@@ -1,8 +1,6 @@
 // This file walks the job and the schema together, so that it can say where a rule is broken and suggest a
 // name. Valijson judges each value. In the schema, a value's `title` is its rule as a message states it,
 // and a `type` that plugins can add to has a `$comment`.
-#include "job/reading/schema.hpp"
-
 #include <fmt/format.h>
 
 #include <cmath>
@@ -13,9 +11,7 @@
 
 #include "job/geometry.hpp"
 #include "job/job.hpp"
-#include "job/reading/json_options.hpp"
 #include "job/reading/names.hpp"
-#include "job/reading/text.hpp"
 
 namespace colonnade {
 namespace {

@@ -2,13 +2,9 @@
 #pragma once
 
 #include "design/starts/starts.hpp"
-#include "job/keys/extent.hpp"
-#include "job/keys/materials.hpp"
-#include "job/reading/json_options.hpp"
+#include "job/keys/keys.hpp"
 
 namespace colonnade {
-
-class Registry;
 
 /// One entry of a job's `design`.
 struct RegionKeys {

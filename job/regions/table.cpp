@@ -1,7 +1,4 @@
-#include <nlohmann/json.hpp>
-
 #include "job/regions/edges/edge_format.hpp"
-#include "job/regions/format.hpp"
 
 namespace colonnade {
 

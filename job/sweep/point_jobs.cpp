@@ -10,8 +10,7 @@
 #include "design/design_space.hpp"
 #include "job/budget.hpp"
 #include "job/contents.hpp"
-#include "job/draft.hpp"
-#include "job/memory.hpp"
+#include "job/machine.hpp"
 #include "job/reading/text.hpp"
 #include "job/regions/format.hpp"
 
@@ -262,8 +261,8 @@ Job PointJobs::job_with(const Assignment& assignment, std::size_t at_once,
 
 Job PointJobs::job_from(Json document, std::size_t at_once) const {
   evaluate_materials(document);
-  return Job::from({std::move(document), base_, {memory_bytes_ / static_cast<double>(at_once), &store_}},
-                   registry_);
+  return Job::from(std::move(document), base_, registry_,
+                   {memory_bytes_ / static_cast<double>(at_once), &store_});
 }
 
 /// At one wavelength a material is a number, which spares each point the reading of its file.

@@ -9,12 +9,11 @@
 #include "job/folder/design_file.hpp"
 #include "job/folder/ownership.hpp"
 #include "job/folder/result_file.hpp"
+#include "job/job.hpp"
 #include "job/reading/json_options.hpp"
-#include "job/reading/schema.hpp"
 #include "job/reading/text.hpp"
 #include "job/regions/format.hpp"
 #include "job/sweep/point_jobs.hpp"
-#include "job/units.hpp"
 
 namespace colonnade {
 namespace {

@@ -13,7 +13,6 @@
 #include "colonnade/errors.hpp"
 #include "design/design_space.hpp"
 #include "job/budget.hpp"
-#include "job/overview.hpp"
 #include "job/simulation.hpp"
 #include "job/sweep/point_jobs.hpp"
 #include "job/sweep/sweep_folder.hpp"

@@ -9,13 +9,12 @@
 #include "job/contents.hpp"
 #include "job/folder/checkpoint.hpp"
 #include "job/folder/design_file.hpp"
-#include "job/keys/material_table.hpp"
-#include "job/keys/samples.hpp"
+#include "job/keys/keys.hpp"
+#include "job/keys/source_types.hpp"
 #include "job/reading/table.hpp"
 #include "job/reading/text.hpp"
-#include "job/regions/edges/layout/hierarchy.hpp"
-#include "job/regions/edges/layout/pillar_table.hpp"
-#include "job/regions/edges/layout/stripes.hpp"
+#include "job/regions/edges/layout/gdsii.hpp"
+#include "job/regions/edges/pillar_file.hpp"
 
 using namespace colonnade;
 
@@ -48,7 +47,7 @@ void read_layout(std::string_view bytes) {
   const gdsii::Hierarchy hierarchy(library, "file");
   for (const std::string& cell : hierarchy.top_cells()) {
     for (const gdsii::Layer layer : hierarchy.layers(cell))
-      require_row(stripe_edges(hierarchy.flatten(cell, layer, most_shapes), 1, "file"));
+      require_row(gdsii::stripe_edges(hierarchy.flatten(cell, layer, most_shapes), 1, "file"));
   }
 }
 

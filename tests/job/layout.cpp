@@ -4,9 +4,8 @@
 #include <algorithm>
 
 #include "job/reading/text.hpp"
-#include "job/regions/edges/layout/hierarchy.hpp"
-#include "job/regions/edges/layout/pillar_table.hpp"
-#include "job/regions/edges/layout/stripes.hpp"
+#include "job/regions/edges/layout/gdsii.hpp"
+#include "job/regions/edges/pillar_file.hpp"
 #include "support/mutations.hpp"
 
 using namespace colonnade;
@@ -51,7 +50,8 @@ std::string stream(const std::string& cells) {
 
 std::vector<double> edges_of(const std::string& bytes) {
   const gdsii::Library library = gdsii::decode(bytes, "a.gds");
-  return stripe_edges(gdsii::Hierarchy(library, "a.gds").flatten("TOP", {1, 0}, 10'000), 1e-3, "a.gds");
+  return gdsii::stripe_edges(gdsii::Hierarchy(library, "a.gds").flatten("TOP", {1, 0}, 10'000), 1e-3,
+                             "a.gds");
 }
 
 std::string layout_refusal(const std::string& bytes) {

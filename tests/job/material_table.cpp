@@ -1,13 +1,10 @@
-#include "job/keys/material_table.hpp"
-
 #include <doctest/doctest.h>
 #include <unistd.h>
 
 #include <fstream>
 #include <nlohmann/json.hpp>
 
-#include "job/keys/materials.hpp"
-#include "job/reading/json_options.hpp"
+#include "job/keys/keys.hpp"
 #include "job/reading/text.hpp"
 #include "support/mutations.hpp"
 

@@ -4,7 +4,7 @@
 #include <vector>
 
 #include "colonnade/errors.hpp"
-#include "job/keys/samples.hpp"
+#include "job/keys/source_types.hpp"
 #include "job/reading/names.hpp"
 #include "job/reading/table.hpp"
 #include "job/reading/text.hpp"

@@ -3,13 +3,13 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <cmath>
 #include <nlohmann/json.hpp>
 
 #include "design/registry.hpp"
 #include "design/starts/edges/row_start.hpp"
 #include "job/reading/names.hpp"
 #include "job/regions/edges/pillar_file.hpp"
-#include "job/regions/edges/profile.hpp"
 #include "parametrizations/edges/edge_kind.hpp"
 #include "parametrizations/edges/parametrizations.hpp"
 
@@ -21,6 +21,16 @@ constexpr double even_slack = 1e-5;
 /// As a share of the region's width. A narrower feature counts as closed: it is near the rounding of x.
 constexpr double closed_feature = 1e-12;
 
+/// The name of the background's layer just over a height.
+std::string layer_over(const JsonOptions& job, double y) {
+  std::optional<std::string> name;
+  job.for_each("background", [&](const JsonOptions& layer) {
+    const bool reaches = !layer.has("top") || layer.number("top") > y + 1e-9 * std::abs(y);
+    if (!name && reaches) name = layer.text("material");
+  });
+  return name.value_or("air");
+}
+
 /// A plugin's type may have a `taper` or a `coat` of its own.
 bool is_built_in(const std::string& type) {
   return folded(type) == "pillars" || folded(type) == "lattice";
@@ -28,6 +38,25 @@ bool is_built_in(const std::string& type) {
 
 double width_of(const Json& region) {
   return region["x"][1].get<double>() - region["x"][0].get<double>();
+}
+
+/// Sets what a region's taper takes from its widths and its gaps, at any value of the job's free numbers.
+/// A design that is given, and only simulated, is taken as it is.
+void read_taper_losses(const JsonOptions& job, const JsonOptions& keys, std::size_t number, Region& region) {
+  if (!keys.has("taper")) return;
+  if (!job.has("optimizer") && keys.has("start")) {
+    const std::string start = keys.object("start").text("type");
+    if (start == "edges" || start == "file") return;
+  }
+  const auto range = [&](const char* key, double value) {
+    const std::string path = fmt::format("design.{}.{}", number, key);
+    const bool free = job.has("free") && job.object("free").has(path);
+    return free ? hull(job.object("free").range(path), {value, value}) : Interval{value, value};
+  };
+  const double height = range("y.1", region.y.high).high - range("y.0", region.y.low).low;
+  const Interval taper = range("taper", keys.number("taper"));
+  region.width_loss = 2 * height * std::tan(radians(std::max(taper.high, 0.0)));
+  region.gap_loss = 2 * height * std::tan(radians(std::max(-taper.low, 0.0)));
 }
 
 void require_even_row(const JsonOptions& keys, const DesignRegion& region, const Problem& problem) {
@@ -159,6 +188,19 @@ class EdgeFormat final : public RegionFormat {
 };
 
 }  // namespace
+
+CoatedProfile read_profile(const JsonOptions& job, const JsonOptions& row, Materials& materials) {
+  CoatedProfile read{{radians(row.number_or("taper", 0))}, {}};
+  if (!row.has("coat")) return read;
+  const JsonOptions& coat = row.object("coat");
+  read.coat = materials.named_by(coat);
+  read.profile.coat = coat.number("thickness");
+  // Pillars of the very material that lies over them are trenches.
+  const bool etched = coat.has("on") ? coat.text("on") == "gaps"
+                                     : row.text("material") == layer_over(job, row.range("y").high);
+  read.profile.etched = etched && read.profile.coat > 0;
+  return read;
+}
 
 const RegionFormat& edge_format() {
   static const EdgeFormat format;

@@ -9,18 +9,64 @@
 #include "job/folder/design_file.hpp"
 #include "job/reading/json_options.hpp"
 #include "job/reading/names.hpp"
+#include "job/reading/table.hpp"
 #include "job/reading/text.hpp"
-#include "job/regions/edges/layout/hierarchy.hpp"
-#include "job/regions/edges/layout/pillar_table.hpp"
-#include "job/regions/edges/layout/stripes.hpp"
+#include "job/regions/edges/layout/gdsii.hpp"
 
 namespace colonnade {
 namespace {
 
-using Regions = std::map<std::size_t, std::vector<double>>;
-
+/// As in a job.
+constexpr double most_regions = 1000;
+/// In micrometres. Columns that were rounded to nanometres agree this well, and an edited one does not.
+constexpr double column_rounding = 2e-3;
 /// In micrometres. A spreadsheet saves about ten digits, which holds a lens of a centimetre to this.
 constexpr double table_rounding = 1e-5;
+/// Words that a title may have beside its name.
+constexpr std::string_view pillar_words = "x edge pillar position number index";
+
+struct ListedPillar {
+  double left = 0, right = 0;
+  std::size_t row = 0;
+};
+
+std::map<std::size_t, std::vector<ListedPillar>> read_pillars(const Table& table, double unit) {
+  const auto region = table.column("region");
+  const auto left = table.lengths("left", unit), right = table.lengths("right", unit);
+  const auto center = table.lengths("center", unit), width = table.lengths("width", unit);
+  if (!(left && right) && !(center && width)) {
+    std::vector<std::string> given;
+    for (const ColumnTitle& title : table.titles) given.push_back(title.text);
+    if (given.empty()) given = table.headings;
+    throw InputError(
+        fmt::format("{}: a table of pillars needs a header that names their edges and the unit, as "
+                    "in \"left_um,right_um\" or \"center_nm,width_nm\".{}",
+                    table.name, given.empty() ? "" : " It has " + listed(given) + "."));
+  }
+  std::map<std::size_t, std::vector<ListedPillar>> regions;
+  for (std::size_t row = 0; row < table.rows(); ++row) {
+    const double number = region ? (*region)[row] : 0;
+    if (number < 0 || number >= most_regions || number != std::floor(number))
+      table.refuse(row, fmt::format("the region is {:g}, but must be a whole number under {:g}", number,
+                                    most_regions));
+    const ListedPillar pillar = left && right ? ListedPillar{(*left)[row], (*right)[row], row}
+                                              : ListedPillar{(*center)[row] - (*width)[row] / 2,
+                                                             (*center)[row] + (*width)[row] / 2, row};
+    const double span = pillar.right - pillar.left;
+    if (!(span >= 0 && std::isfinite(span)))
+      table.refuse(row, fmt::format("the pillar is {:g} um wide, but its right edge must lie past its left",
+                                    span * unit));
+    const auto differs = [&](const std::optional<Table::Column>& column, double value) {
+      return column && std::abs((*column)[row] - value) * unit > column_rounding;
+    };
+    if (differs(width, span) || differs(center, pillar.left + span / 2))
+      table.refuse(
+          row,
+          "the centre and the width disagree with the edges. Remove the two columns that you did not edit");
+    regions[static_cast<std::size_t>(number)].push_back(pillar);
+  }
+  return regions;
+}
 
 bool is_layout(const InputBytes& file) {
   return gdsii::is_stream(file.bytes) || has_ending(file.name, {".gds", ".gds2", ".gdsii", ".gz", ".oas"});
@@ -31,7 +77,7 @@ bool is_json(std::string_view text, const std::string& name) {
 }
 
 /// The file has `count` regions, of which `regions` may leave out the empty ones.
-std::vector<double> choose_region(const JsonOptions& keys, const std::string& name, Regions regions,
+std::vector<double> choose_region(const JsonOptions& keys, const std::string& name, RowsByRegion regions,
                                   std::size_t count, std::optional<RegionPlace> place) {
   if (keys.has("region")) {
     const auto number = static_cast<std::size_t>(keys.integer("region"));
@@ -49,19 +95,19 @@ std::vector<double> choose_region(const JsonOptions& keys, const std::string& na
   return std::move(regions[place->index]);
 }
 
-FileRow read_text(const JsonOptions& keys, const InputBytes& file, double unit,
-                  std::optional<RegionPlace> place) {
+FileRow read_text_row(const JsonOptions& keys, const InputBytes& file, double unit,
+                      std::optional<RegionPlace> place) {
   for (const char* key : {"cell", "layer", "datatype"})
     keys.require(!keys.has(key), key,
                  fmt::format("{} is not GDSII. Choose its row with \"region\"", file.name));
   const std::string text = decode_text(file.bytes, file.name);
   if (!is_json(text, file.name)) {
-    Regions regions = parse_pillar_table(text, file.name, unit);
+    RowsByRegion regions = parse_pillar_table(text, file.name, unit);
     const std::size_t count = regions.rbegin()->first + 1;
     return {choose_region(keys, file.name, std::move(regions), count, place), table_rounding / unit};
   }
   Edges edges = parse_design(text, file.name, unit);
-  Regions regions;
+  RowsByRegion regions;
   for (std::size_t i = 0; i < edges.size(); ++i) regions[i] = std::move(edges[i]);
   return {choose_region(keys, file.name, std::move(regions), edges.size(), place), 0};
 }
@@ -95,8 +141,8 @@ gdsii::Layer choose_layer(const JsonOptions& keys, const std::string& name,
   keys.place().refuse_missing(keys.has("layer") ? "datatype" : "layer", " " + choices);
 }
 
-FileRow read_layout(const JsonOptions& keys, const InputBytes& file, double unit,
-                    std::optional<RegionPlace> place) {
+FileRow read_layout_row(const JsonOptions& keys, const InputBytes& file, double unit,
+                        std::optional<RegionPlace> place) {
   keys.require(!keys.has("region"), "region",
                fmt::format("{} is GDSII. Choose its row with \"layer\"", file.name));
   const gdsii::Library library = gdsii::decode(file.bytes, file.name);
@@ -104,9 +150,10 @@ FileRow read_layout(const JsonOptions& keys, const InputBytes& file, double unit
   const std::string cell = choose_cell(keys, file.name, hierarchy);
   const gdsii::Layer layer = choose_layer(keys, file.name, hierarchy.layers(cell), place);
   const double micrometres = library.metres * 1e6;
-  std::vector<double> edges = stripe_edges(hierarchy.flatten(cell, layer, limits::values / 2), micrometres,
-                                           fmt::format("{}: layer {}/{} of the cell {}", file.name,
-                                                       layer.number, layer.datatype, in_quotes(cell)));
+  std::vector<double> edges =
+      gdsii::stripe_edges(hierarchy.flatten(cell, layer, limits::values / 2), micrometres,
+                          fmt::format("{}: layer {}/{} of the cell {}", file.name, layer.number,
+                                      layer.datatype, in_quotes(cell)));
   // Dividing by a whole number gives the very doubles that the same edges are when typed as decimals.
   double steps = unit / micrometres;
   if (std::abs(steps - std::round(steps)) < 1e-12 * steps) steps = std::round(steps);
@@ -116,9 +163,31 @@ FileRow read_layout(const JsonOptions& keys, const InputBytes& file, double unit
 
 }  // namespace
 
+RowsByRegion parse_pillar_table(std::string_view text, const std::string& name, double micrometres_per_unit) {
+  std::vector<KnownColumn> columns;
+  for (const char* names : {"left", "right", "center centre", "width", "region"})
+    columns.push_back({names, pillar_words});
+  const Table table = parse_table(text, name, known_columns(std::move(columns)));
+  RowsByRegion all;
+  for (auto& [number, pillars] : read_pillars(table, micrometres_per_unit)) {
+    std::ranges::sort(pillars, {}, [](const ListedPillar& each) { return std::pair(each.left, each.right); });
+    std::vector<double>& edges = all[number];
+    for (std::size_t i = 0; i < pillars.size(); ++i) {
+      // Pillars that touch may overlap by the rounding of a centre and a width.
+      if (i > 0 && pillars[i].left < edges.back() - 1e-12 * std::abs(edges.back())) {
+        table.refuse(pillars[i].row, fmt::format("this pillar overlaps that of line {}, in the same region",
+                                                 table.lines[pillars[i - 1].row]));
+      }
+      edges.push_back(i > 0 ? std::max(pillars[i].left, edges.back()) : pillars[i].left);
+      edges.push_back(std::max(pillars[i].right, edges.back()));
+    }
+  }
+  return all;
+}
+
 FileRow read_pillar_file(const JsonOptions& keys, const InputBytes& file, double micrometres_per_unit,
                          std::optional<RegionPlace> place, std::size_t most_pillars) {
-  FileRow row = (is_layout(file) ? read_layout : read_text)(keys, file, micrometres_per_unit, place);
+  FileRow row = (is_layout(file) ? read_layout_row : read_text_row)(keys, file, micrometres_per_unit, place);
   if (row.edges.size() / 2 > most_pillars) {
     throw InputError(fmt::format("{}: its {} pillars are over the limit, which leaves room for {}.",
                                  file.name, row.edges.size() / 2, most_pillars));

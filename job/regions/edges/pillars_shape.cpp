@@ -3,9 +3,8 @@
 
 #include "colonnade/errors.hpp"
 #include "job/keys/shape_types.hpp"
+#include "job/regions/edges/edge_format.hpp"
 #include "job/regions/edges/pillar_file.hpp"
-#include "job/regions/edges/profile.hpp"
-#include "job/units.hpp"
 
 namespace colonnade {
 namespace {
@@ -40,7 +39,7 @@ std::vector<Outline> outlines_of(const Solid& solid, const std::vector<MovedEdge
 Drawing read_pillars_shape(const JsonOptions& shape, const ShapeInputs& inputs) {
   const InputBytes file = inputs.files.read_raw(shape);
   const std::vector<double> all =
-      read_pillar_file(shape, file, read_unit(inputs.job).micrometres, {}, inputs.room).edges;
+      read_pillar_file(shape, file, inputs.files.micrometres_per_unit(), {}, inputs.room).edges;
   std::vector<double> edges;
   for (std::size_t i = 0; i < all.size(); i += 2) {
     if (all[i] < all[i + 1]) edges.insert(edges.end(), {all[i], all[i + 1]});

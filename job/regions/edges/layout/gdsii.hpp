@@ -1,4 +1,5 @@
-// Decodes a GDSII stream into cells of boxes and references, without flattening it.
+// Reads a row of stripes from a GDSII stream. gdsii.cpp decodes the stream into cells of boxes and
+// references, and hierarchy.cpp flattens one layer of them.
 //
 // A stream is a list of records: two bytes of length, a byte for the kind, a byte for the type of the data,
 // then the data, all big-endian. Debian's one C++ reader, libGDSII, does not serve: it reads only from a
@@ -7,11 +8,13 @@
 
 #include <compare>
 #include <deque>
+#include <map>
+#include <set>
 #include <string>
 #include <string_view>
 #include <vector>
 
-#include "core/numbers.hpp"
+#include "core/scene.hpp"
 
 namespace colonnade::gdsii {
 
@@ -56,5 +59,40 @@ bool is_stream(std::string_view bytes);
 /// The names in the result point into `bytes`. Texts, nodes and properties are passed over.
 /// Throws InputError, which begins with `name`.
 Library decode(std::string_view bytes, const std::string& name);
+
+/// Every method throws InputError, which begins with the file's name. The library must outlive it.
+class Hierarchy {
+ public:
+  /// Refuses cells that share a name or hold themselves, and nesting over the limit.
+  Hierarchy(const Library& library, std::string name);
+
+  std::vector<std::string> cells() const;
+  /// The cells that no other holds, and that are not empty.
+  std::vector<std::string> top_cells() const;
+  /// Those with a figure in the cell or beneath it.
+  std::set<Layer> layers(std::string_view cell) const;
+  /// In database units. They are counted first, so that over `most` of them cost no memory.
+  std::vector<Rectangle> flatten(std::string_view cell, Layer layer, std::size_t most) const;
+
+ private:
+  struct Node {
+    const Cell* cell = nullptr;
+    int height = 0;  ///< Levels down to its deepest leaf, with its own.
+    bool held = false, empty = true;
+  };
+  class Flattener;
+
+  void measure(Node& node, int depth);
+  const Cell& find(std::string_view cell) const;
+
+  std::string name_;
+  std::map<std::string_view, Node> nodes_;
+};
+
+/// The edges in x of the rectangles' union: left, right, left, right, and so on. Lengths are in database
+/// units of `micrometres` each. Stripes may come in pieces, touch and overlap, but all must span the same y.
+/// Throws InputError, which begins with `name`.
+std::vector<double> stripe_edges(std::vector<Rectangle> rectangles, double micrometres,
+                                 const std::string& name);
 
 }  // namespace colonnade::gdsii

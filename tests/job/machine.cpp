@@ -1,10 +1,10 @@
-#include "job/control_groups.hpp"
-
 #include <doctest/doctest.h>
 #include <unistd.h>
 
 #include <fstream>
 #include <map>
+
+#include "job/machine.hpp"
 
 namespace colonnade {
 namespace {
