@@ -36,15 +36,6 @@ DesignSpace::DesignSpace(const Problem& problem, const std::vector<std::vector<d
 DesignSpace::DesignSpace(const Problem& problem, const StartProgress& progress)
     : DesignSpace(problem, start_variables(problem, 0, progress)) {}
 
-DesignSpace DesignSpace::blank(const Problem& problem, std::span<const double> widths) {
-  return {problem, std::vector<std::vector<double>>(problem.regions.size()), widths};
-}
-
-Interval DesignSpace::free_bounds(std::size_t number) const {
-  const FreeNumber& free = problem_->free[number];
-  return {(free.range.low - free.value) / units_[number], (free.range.high - free.value) / units_[number]};
-}
-
 std::vector<std::vector<double>> DesignSpace::split(const std::vector<double>& variables) const {
   const std::int64_t count = std::accumulate(sizes_.begin(), sizes_.end(), std::int64_t{std::ssize(units_)});
   if (std::ssize(variables) != count) {

@@ -25,7 +25,9 @@ class DesignSpace {
   DesignSpace(const Problem& problem, const std::vector<std::vector<double>>& start,
               std::span<const double> widths = {});
   /// Without a start, for a caller that goes on to `set_sizes`.
-  static DesignSpace blank(const Problem& problem, std::span<const double> widths);
+  static DesignSpace blank(const Problem& problem, std::span<const double> widths) {
+    return {problem, std::vector<std::vector<double>>(problem.regions.size()), widths};
+  }
 
   const std::vector<double>& start() const { return start_; }
   /// Each of these throws InputError for a vector of the wrong length.
@@ -44,7 +46,10 @@ class DesignSpace {
   void set_sizes(std::vector<std::int64_t> sizes);
 
  private:
-  Interval free_bounds(std::size_t number) const;
+  Interval free_bounds(std::size_t number) const {
+    const FreeNumber& free = problem_->free[number];
+    return {(free.range.low - free.value) / units_[number], (free.range.high - free.value) / units_[number]};
+  }
   std::vector<std::vector<double>> split(const std::vector<double>& variables) const;
 
   const Problem* problem_;

@@ -1,12 +1,9 @@
 #include "design/engine.hpp"
 
 #include <algorithm>
-#include <map>
 
 #include "colonnade/errors.hpp"
-#include "core/machine/pages.hpp"
 #include "core/machine/stopwatch.hpp"
-#include "design/geometry.hpp"
 #include "design/steering.hpp"
 
 namespace colonnade {
@@ -15,55 +12,25 @@ namespace {
 /// No solver leaves so large a hint. It only keeps a damaged checkpoint out.
 constexpr std::int64_t largest_hint = 4096;
 
-/// The cases that share one set of factors.
-struct Batch {
-  std::size_t medium = 0;
-  double bias = 0;
-  std::vector<std::size_t> lights;  ///< Their places in that medium's setting.
-};
-
-/// What a light is for. A case's constraints have one of their own: the share of the case's objective in the
-/// worst is known only after all solves, and theirs does not depend on it.
-struct Role {
-  std::size_t which = 0;
-  /// For the light of the constraints: where each one's measurements end.
-  std::vector<std::size_t> ends{};
-};
-
-Light constraints_light(const Case& which, Light light, const CaseContext& context, Role& role) {
-  light.measurements.clear();
-  for (const Constraint& constraint : which.constraints) {
-    for (const Measurement& each : context.measurements_of(*constraint.figure))
-      light.measurements.push_back(each);
-    role.ends.push_back(light.measurements.size());
-  }
-  return light;
-}
-
 /// Notes their figures. It returns the derivatives of the steering, unless no constraint bears on it.
-std::optional<std::vector<Complex>> score_constraints(const Problem& problem, const Role& role,
+std::optional<std::vector<Complex>> score_constraints(const Problem& problem, std::size_t which,
+                                                      const std::vector<std::size_t>& ends,
                                                       const Context& context, const Request& request,
                                                       const std::vector<Complex>& amplitudes,
                                                       std::vector<double>& figures) {
   std::vector<Complex> derivatives;
   bool bears = false;
   figures.clear();
-  for (std::size_t i = 0; i < role.ends.size(); ++i) {
-    const Score score = problem.cases[role.which].constraints[i].figure->score(
+  for (std::size_t i = 0; i < ends.size(); ++i) {
+    const Score score = problem.cases[which].constraints[i].figure->score(
         context, {amplitudes.begin() + std::ssize(derivatives),
-                  amplitudes.begin() + static_cast<std::ptrdiff_t>(role.ends[i])});
+                  amplitudes.begin() + static_cast<std::ptrdiff_t>(ends[i])});
     figures.push_back(score.value);
-    const double slope = request.steering ? request.steering->penalty(role.which, i, score.value).slope : 0;
+    const double slope = request.steering ? request.steering->penalty(which, i, score.value).slope : 0;
     for (const Complex derivative : score.derivatives) derivatives.push_back(-slope * derivative);
     bears = bears || slope != 0;
   }
   return request.gradient && bears ? std::optional(std::move(derivatives)) : std::nullopt;
-}
-
-std::map<double, std::vector<std::size_t>> by_bias(const Problem& problem, const std::vector<Role>& roles) {
-  std::map<double, std::vector<std::size_t>> groups;
-  for (std::size_t i = 0; i < roles.size(); ++i) groups[problem.cases[roles[i].which].edge_bias].push_back(i);
-  return groups;
 }
 
 DesignValues biased(const Problem& problem, DesignValues values, double bias) {
@@ -101,80 +68,72 @@ void add_case(Evaluation& evaluation, double rate, const Derivatives& backward) 
 
 }  // namespace
 
-struct Engine::State {
-  const Problem& problem;
-  Fidelity fidelity;
-  double resolution = 0;
-  double setup_seconds = 0;
-  pages::Recycling recycling{};
-  std::vector<std::unique_ptr<Discretization>> media{};
-  std::vector<std::vector<Role>> roles{};  ///< For each medium and light.
-  std::vector<Batch> batches{};
-  std::vector<std::int64_t> hints{};
-  std::map<std::size_t, std::unique_ptr<CaseContext>> contexts{};
-};
-
 Engine::Engine(const Problem& problem, Fidelity fidelity, std::function<void()> poll, double damping)
-    : state_(new State{problem, fidelity}) {
-  const Stopwatch watch(state_->setup_seconds);
+    : problem_(problem), fidelity_(fidelity) {
+  const Stopwatch watch(setup_seconds_);
   for (const std::vector<std::size_t>& group : cases_by_medium(problem)) {
     if (poll) poll();
     Setting setting = setting_of(problem, group);
     setting.scene = damped(std::move(setting.scene), damping);
     setting.poll = poll;
-    std::vector<Role>& roles = state_->roles.emplace_back();
+    std::vector<Role>& roles = roles_.emplace_back();
     for (std::size_t i = 0; i < group.size(); ++i) {
       roles.push_back({group[i]});
-      const auto& context = state_->contexts[group[i]] =
-          problem.geometry->context(problem, problem.cases[group[i]]);
+      const auto& context = contexts_[group[i]] = problem.geometry->context(problem, problem.cases[group[i]]);
       setting.lights[i] = context->light(std::move(setting.lights[i].measurements));
     }
     for (std::size_t i = 0; i < group.size(); ++i) {
       const Case& which = problem.cases[group[i]];
       if (which.constraints.empty()) continue;
-      setting.lights.push_back(constraints_light(which, setting.lights[i], *state_->contexts.at(group[i]),
-                                                 roles.emplace_back(Role{group[i]})));
+      Role& role = roles.emplace_back(Role{group[i]});
+      Light light = setting.lights[i];
+      light.measurements.clear();
+      for (const Constraint& constraint : which.constraints) {
+        for (const Measurement& each : contexts_[group[i]]->measurements_of(*constraint.figure))
+          light.measurements.push_back(each);
+        role.ends.push_back(light.measurements.size());
+      }
+      setting.lights.push_back(std::move(light));
     }
-    if (state_->media.empty()) state_->resolution = fidelity.solver->resolution(setting, fidelity.level);
-    for (auto& [bias, lights] : by_bias(problem, roles))
-      state_->batches.push_back({state_->media.size(), bias, std::move(lights)});
-    state_->media.push_back(fidelity.solver->discretize(std::move(setting), fidelity.level));
+    if (media_.empty()) resolution_ = fidelity.solver->resolution(setting, fidelity.level);
+    std::map<double, std::vector<std::size_t>> by_bias;
+    for (std::size_t i = 0; i < roles.size(); ++i)
+      by_bias[problem.cases[roles[i].which].edge_bias].push_back(i);
+    for (auto& [bias, lights] : by_bias) batches_.push_back({media_.size(), bias, std::move(lights)});
+    media_.push_back(fidelity.solver->discretize(std::move(setting), fidelity.level));
   }
-  state_->hints.resize(state_->batches.size());
+  hints_.resize(batches_.size());
 }
 
-Engine::~Engine() = default;
-
 Evaluation Engine::evaluate(const DesignValues& values, const Request& request) {
-  const Problem& problem = state_->problem;
-  if (values.size() != problem.regions.size())
+  if (values.size() != problem_.regions.size())
     throw InputError("a design needs values for each design region");
-  if (request.gradient && !has_objective(problem))
+  if (request.gradient && !has_objective(problem_))
     throw InputError("a gradient needs an objective in every case");
 
   Evaluation evaluation;
-  evaluation.fidelity = state_->fidelity;
-  evaluation.resolution = state_->resolution;
-  evaluation.cases.resize(problem.cases.size());
-  std::vector<double> objectives(problem.cases.size());
+  evaluation.fidelity = fidelity_;
+  evaluation.resolution = resolution_;
+  evaluation.cases.resize(problem_.cases.size());
+  std::vector<double> objectives(problem_.cases.size());
   // The rates of a mean are known beforehand, so only `worst` has to keep each case's gradient.
-  const bool keep = problem.combine == Combine::Worst;
-  const std::vector<double> known_rates = request.gradient ? combine(problem, objectives).rates : objectives;
+  const bool keep = problem_.combine == Combine::Worst;
+  const std::vector<double> known_rates = request.gradient ? combine(problem_, objectives).rates : objectives;
   std::map<std::size_t, Derivatives> kept;
   double penalty_correction = 0;
-  for (std::size_t number = 0; number < state_->batches.size(); ++number) {
-    const Batch& batch = state_->batches[number];
-    const std::vector<Role>& roles = state_->roles[batch.medium];
-    const DesignValues moved = batch.bias == 0 ? DesignValues{} : biased(problem, values, batch.bias);
+  for (std::size_t number = 0; number < batches_.size(); ++number) {
+    const Batch& batch = batches_[number];
+    const std::vector<Role>& roles = roles_[batch.medium];
+    const DesignValues moved = batch.bias == 0 ? DesignValues{} : biased(problem_, values, batch.bias);
     Task task{batch.bias == 0 ? values : moved, batch.lights, request.gradient, request.sensitivity,
-              request.tolerance ? request.tolerance : problem.solver.tolerance};
+              request.tolerance ? request.tolerance : problem_.solver.tolerance};
     task.score = [&](std::size_t light,
                      const std::vector<Complex>& amplitudes) -> std::optional<std::vector<Complex>> {
       const std::size_t index = roles[light].which;
-      const Case& each = problem.cases[index];
-      const CaseContext& context = *state_->contexts.at(index);
+      const Case& each = problem_.cases[index];
+      const CaseContext& context = *contexts_.at(index);
       if (!roles[light].ends.empty()) {
-        return score_constraints(problem, roles[light], context, request, amplitudes,
+        return score_constraints(problem_, index, roles[light].ends, context, request, amplitudes,
                                  evaluation.cases[index].constraints);
       }
       if (!each.objective) return {};
@@ -201,18 +160,18 @@ Evaluation Engine::evaluate(const DesignValues& values, const Request& request) 
       }
       if (answer.derivatives.gradient.empty()) return;
       for (std::size_t i = 0; batch.bias != 0 && i < values.size(); ++i)
-        problem.regions[i].kind->pull_back_bias(values[i], batch.bias, answer.derivatives.gradient[i]);
+        problem_.regions[i].kind->pull_back_bias(values[i], batch.bias, answer.derivatives.gradient[i]);
       if (keep && !constrains) {
         kept.emplace(index, std::move(answer.derivatives));
       } else {
         add_case(evaluation, constrains ? 1 : known_rates[index], answer.derivatives);
       }
     };
-    state_->media[batch.medium]->solve(task, state_->hints[number]);
+    media_[batch.medium]->solve(task, hints_[number]);
   }
-  if (!has_objective(problem)) return evaluation;
+  if (!has_objective(problem_)) return evaluation;
   const Combination combination =
-      combine(problem, objectives, request.steering ? &request.steering->smoothing() : nullptr);
+      combine(problem_, objectives, request.steering ? &request.steering->smoothing() : nullptr);
   evaluation.objective = combination.objective;
   evaluation.steering = request.steering ? request.steering->value(evaluation.cases) + penalty_correction
                                          : combination.steering;
@@ -221,21 +180,17 @@ Evaluation Engine::evaluate(const DesignValues& values, const Request& request) 
 }
 
 Timings Engine::timings() const {
-  Timings timings{state_->setup_seconds, {}};
-  for (const auto& medium : state_->media) timings += medium->timings();
+  Timings timings{setup_seconds_, {}};
+  for (const auto& medium : media_) timings += medium->timings();
   return timings;
-}
-
-const std::vector<std::int64_t>& Engine::hints() const {
-  return state_->hints;
 }
 
 void Engine::set_hints(const std::vector<std::int64_t>& hints) {
   const auto plausible = [](std::int64_t hint) { return hint >= 0 && hint <= largest_hint; };
-  if (hints.size() != state_->hints.size() || !std::all_of(hints.begin(), hints.end(), plausible)) {
+  if (hints.size() != hints_.size() || !std::all_of(hints.begin(), hints.end(), plausible)) {
     throw InputError("the saved state does not fit the job's cases");
   }
-  state_->hints = hints;
+  hints_ = hints;
 }
 
 }  // namespace colonnade

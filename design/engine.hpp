@@ -3,9 +3,12 @@
 #pragma once
 
 #include <functional>
+#include <map>
 #include <memory>
 
+#include "core/machine/pages.hpp"
 #include "design/fidelity.hpp"
+#include "design/geometry.hpp"
 
 namespace colonnade {
 
@@ -16,10 +19,10 @@ using CaseVisitor = std::function<void(std::size_t, const SolvedCase&)>;
 
 struct Request {
   bool gradient = false;
-  bool sensitivity = false;         ///< Needs `gradient`.
-  std::optional<double> tolerance;  ///< No tighter than the problem's final tolerance, which is the default.
+  bool sensitivity = false;            ///< Needs `gradient`.
+  std::optional<double> tolerance{};   ///< No tighter than the default, the problem's final tolerance.
   const Steering* steering = nullptr;  ///< What an optimizer climbs. Null is the objective itself.
-  CaseVisitor visit;                   ///< Called once for each case, not always in their order.
+  CaseVisitor visit{};                 ///< Called once for each case, not always in their order.
 };
 
 struct CaseResult {
@@ -47,19 +50,40 @@ class Engine {
   /// `poll` is called often, on the caller's thread. It may throw to stop the work.
   /// `damping` is a loss tangent that is added to every shape and region.
   Engine(const Problem& problem, Fidelity fidelity, std::function<void()> poll = {}, double damping = 0);
-  ~Engine();
 
   Evaluation evaluate(const DesignValues& values, const Request& request = {});
 
   /// Since the engine was made.
   Timings timings() const;
   /// All that one evaluation passes to the next: the solver's hint for each set of factors.
-  const std::vector<std::int64_t>& hints() const;
+  const std::vector<std::int64_t>& hints() const { return hints_; }
   void set_hints(const std::vector<std::int64_t>& hints);
 
  private:
-  struct State;
-  std::unique_ptr<State> state_;
+  /// The cases that share one set of factors.
+  struct Batch {
+    std::size_t medium = 0;
+    double bias = 0;
+    std::vector<std::size_t> lights;  ///< Their places in that medium's setting.
+  };
+
+  /// What a light is for. A case's constraints have one of their own: the share of the case's objective in
+  /// the worst is known only after all solves, and theirs does not depend on it.
+  struct Role {
+    std::size_t which = 0;
+    /// For the light of the constraints: where each one's measurements end.
+    std::vector<std::size_t> ends{};
+  };
+
+  const Problem& problem_;
+  Fidelity fidelity_;
+  double resolution_ = 0, setup_seconds_ = 0;
+  pages::Recycling recycling_;
+  std::vector<std::unique_ptr<Discretization>> media_;
+  std::vector<std::vector<Role>> roles_;  ///< For each medium and light.
+  std::vector<Batch> batches_;
+  std::vector<std::int64_t> hints_;
+  std::map<std::size_t, std::unique_ptr<CaseContext>> contexts_;
 };
 
 }  // namespace colonnade

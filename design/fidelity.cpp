@@ -1,7 +1,6 @@
 #include "design/fidelity.hpp"
 
 #include <algorithm>
-#include <cmath>
 #include <set>
 
 #include "design/geometry.hpp"
@@ -38,10 +37,6 @@ double price(const Problem& problem, const Solver& solver, int iterations) {
 
 }  // namespace
 
-Fidelity Fidelity::refined() const {
-  return at(std::ceil(refinement_step * level));
-}
-
 Strain strain(const Problem& problem, const Solver& solver) {
   Strain worst = Strain::None;
   for (const std::vector<std::size_t>& group : cases_by_medium(problem))
@@ -66,8 +61,9 @@ const Solver& fastest_solver(const Problem& problem, int iterations) {
     // The usual one needs no price if it has no rival.
     if (least < quick_seconds || (solver == &usual && std::isinf(least))) break;
     if (role == SolverRole::LastResort || !serves(problem, *solver)) continue;
-    if (const double seconds = price(problem, *solver, iterations); seconds < least)
-      least = seconds, fastest = solver;
+    const double seconds = price(problem, *solver, iterations);
+    if (seconds < least) fastest = solver;
+    least = std::min(least, seconds);
   }
   return *fastest;
 }
@@ -116,10 +112,6 @@ std::vector<std::string> doubts(const Problem& problem, Fidelity fidelity) {
 
 double resolution_of(const Problem& problem, Fidelity fidelity) {
   return fidelity.solver->resolution(setting_of(problem, cases_by_medium(problem).front()), fidelity.level);
-}
-
-std::string describe(const Problem& problem, Fidelity fidelity) {
-  return fidelity.solver->describe(resolution_of(problem, fidelity));
 }
 
 Cost predict_cost(const Problem& problem, Fidelity fidelity, bool gradient) {

@@ -1,6 +1,8 @@
 // Which solver solves a problem, and at what level.
 #pragma once
 
+#include <cmath>
+
 #include "design/problem.hpp"
 
 namespace colonnade {
@@ -13,7 +15,7 @@ struct Fidelity {
   double level = 0;
 
   Fidelity at(double other) const { return {solver, other}; }
-  Fidelity refined() const;
+  Fidelity refined() const { return at(std::ceil(refinement_step * level)); }
 };
 
 /// The worst of its cases.
@@ -37,7 +39,9 @@ std::optional<std::string> objection(const Problem& problem, Fidelity fidelity);
 std::vector<std::string> doubts(const Problem& problem, Fidelity fidelity);
 double resolution_of(const Problem& problem, Fidelity fidelity);
 /// Such as "36 points per wavelength".
-std::string describe(const Problem& problem, Fidelity fidelity);
+inline std::string describe(const Problem& problem, Fidelity fidelity) {
+  return fidelity.solver->describe(resolution_of(problem, fidelity));
+}
 /// For one evaluation of all cases.
 Cost predict_cost(const Problem& problem, Fidelity fidelity, bool gradient);
 

@@ -3,13 +3,11 @@
 #include <fmt/format.h>
 
 #include <algorithm>
-#include <numeric>
 #include <random>
 
 #include "colonnade/errors.hpp"
-#include "design/design_space.hpp"
 #include "design/evaluator.hpp"
-#include "design/optimizers/optimizer.hpp"
+#include "design/optimizers/vectors.hpp"
 #include "design/starts/starts.hpp"
 #include "design/steering.hpp"
 
@@ -96,16 +94,12 @@ GradientCheck check_gradient(const Problem& problem, const std::function<void()>
 
   Evaluator engine(tight, fidelity, poll);
   const Steering steering(tight);
-  Request request;
-  request.steering = &steering;
   const auto value_at = [&](const ProbeDirection& direction, double step) {
-    std::vector<double> moved = variables;
-    for (std::size_t i = 0; i < moved.size(); ++i) moved[i] += step * direction.values[i];
-    return engine.evaluate(space.design(moved), request).steering;
+    const Design moved = space.design(plus_scaled(variables, step, direction.values));
+    return engine.evaluate(moved, {.steering = &steering}).steering;
   };
-  Request with_gradient = request;
-  with_gradient.gradient = true;
-  const Evaluation centre = engine.evaluate(space.design(variables), with_gradient);
+  const Evaluation centre =
+      engine.evaluate(space.design(variables), {.gradient = true, .steering = &steering});
   const std::vector<double> gradient = space.pull_back(
       variables, centre.gradient, engine.free_gradient(space.design(variables), steering, widths));
   const double norm = root_mean_square(gradient) * std::sqrt(static_cast<double>(gradient.size()));
@@ -114,7 +108,7 @@ GradientCheck check_gradient(const Problem& problem, const std::function<void()>
   for (const ProbeDirection& direction : directions_for(problem, gradient, movable)) {
     DirectionCheck& best = check.directions.emplace_back();
     best.name = direction.name;
-    best.adjoint = std::inner_product(gradient.begin(), gradient.end(), direction.values.begin(), 0.0);
+    best.adjoint = dot(gradient, direction.values);
     for (const double relative_step : steps) {
       const double step = relative_step * wavelength;
       const double difference = (value_at(direction, step) - value_at(direction, -step)) / (2 * step);

@@ -7,22 +7,13 @@
 #include <utility>
 
 #include "core/machine/stopwatch.hpp"
-#include "design/design_updater.hpp"
 #include "design/evaluator.hpp"
-#include "design/race.hpp"
-#include "design/schedule.hpp"
+#include "design/loop_state.hpp"
 #include "design/starts/starts.hpp"
 
 namespace colonnade {
 namespace {
 
-/// Version 1 has one start, and no plan, constraints or free numbers. Version 3 holds neither the start nor
-/// the designs of earlier stages. No release wrote version 2.
-constexpr std::uint32_t state_version = 4;
-
-/// Of the run: when the best design is tried at a higher fidelity. The rest can then still mend it there.
-/// A resonant design exploits each in turn, so it may need both.
-constexpr double refinement_checks[] = {0.6, 0.85};
 /// Of the run: how often a phase below the job's fidelity is tried at the next. A resonant design can come to
 /// exploit a lean basis so far that the later phases could not mend it.
 constexpr double early_check_share = 0.1;
@@ -34,19 +25,7 @@ constexpr double timed_share = 0.04;
 /// It aims at this share, since a machine's speed varies, and the limit would cut off the last phase.
 constexpr double planned_share = 0.92;
 
-/// The first three are the schedule's phases. Each later one has a higher fidelity than the one before.
-enum RunStage : std::int32_t { Rough = -1, Coarse, Main, Finest = Main + std::size(refinement_checks) };
-
 using Clock = std::chrono::steady_clock;
-
-/// Designs are ranked by how near they come to keeping the constraints, and then by their objectives.
-struct Standing {
-  double violation = 0, objective = 0;
-  bool beats(const Standing& other) const {
-    return violation != other.violation ? violation < other.violation : objective > other.objective;
-  }
-  void exchange(Archive& archive) { archive(violation, objective); }
-};
 
 Standing standing_of(const Problem& problem, const Evaluation& evaluation) {
   return {violation(problem, evaluation.cases), evaluation.objective.value()};
@@ -54,40 +33,14 @@ Standing standing_of(const Problem& problem, const Evaluation& evaluation) {
 
 }  // namespace
 
-struct Optimization::State {
-  const Problem& problem;
-  OptimizerSettings settings;
+struct Optimization::State : LoopState {
   SolveHooks hooks;
-  Schedule schedule{problem, settings};
   std::unique_ptr<Evaluator> engine{};
   Timings retired_timings{};
   std::optional<Clock::time_point> last_tick{};
   /// This process's iterations so far, for planning: their seconds without set-up, and their predicted ones.
   double timed_seconds = 0, timed_price = 0;
   std::optional<Schedule::Prices> prices{};
-
-  // What is saved.
-  std::int32_t total = settings.iterations;
-  bool planning = settings.fills_time;  ///< While `total` is only a guess.
-  std::int32_t stage = Rough;
-  std::int32_t stage_start = 0;   ///< The first iteration at this fidelity.
-  std::int32_t patient_from = 0;  ///< The first iteration that counts against `patience`.
-  std::int32_t checked_at = 0;    ///< The iteration before which a higher fidelity was last tried.
-  bool converged = false;
-  double elapsed = 0;
-  std::vector<double> history{}, resolutions{}, violations{};
-  std::vector<std::int64_t> hints{};
-  Design best{{}, free_values(problem)};  ///< It has no values before the first step.
-  Standing best_standing{};               ///< At this stage's fidelity, whichever stage has found it.
-  /// The best designs of earlier stages. The last fidelity may rank them otherwise than the next one did.
-  std::vector<Design> finalists{};
-  std::vector<std::vector<double>> start{};  ///< The variables of each region, once they are made.
-  double making_seconds = 0;                 ///< That all starts have taken. `elapsed` includes them.
-  bool knows_start = true;
-  std::vector<double> widths{};  ///< Of the free numbers, from the first step on.
-  Race race{};
-  /// For each start, from its first turn until it has lost.
-  std::vector<std::optional<DesignUpdater>> updaters{};
 
   void begin() {
     if (planning)
@@ -100,10 +53,6 @@ struct Optimization::State {
 
   /// The iterations of the start that wins.
   int winners_total() const { return std::max(1, total - race.lost()); }
-
-  DesignUpdater updater_in(DesignSpace space) const {
-    return {problem, std::move(space), settings.make(task_of(problem)), schedule.polishes()};
-  }
 
   std::vector<std::vector<double>> made_start(int attempt) {
     const Stopwatch watch(making_seconds);
@@ -134,71 +83,6 @@ struct Optimization::State {
   }
   Design written(const Design& design) const { return {as_written(problem, design.values), design.numbers}; }
   Design best_design() { return done() == 0 ? start_design() : written(best); }
-
-  void exchange_starts(Archive& archive) {
-    archive(planning, violations, best.numbers, knows_start, widths, race);
-    Archive::expect(!planning || settings.fills_time);
-    Archive::expect(violations.size() == history.size() && best.numbers.size() == problem.free.size() &&
-                    widths.size() == (done() == 0 ? 0 : problem.free.size()) &&
-                    race.starts() == settings.starts);
-    updaters.resize(settings.starts);
-    for (std::optional<DesignUpdater>& updater : updaters) {
-      bool present = updater.has_value();
-      archive(present);
-      if (present && !updater) updater = updater_in(DesignSpace::blank(problem, widths));
-      if (present) archive(*updater);
-    }
-  }
-
-  void restore_lone_start(Archive& archive) {
-    Archive::expect(settings.starts == 1 && problem.free.empty());
-    violations.resize(history.size());
-    planning = knows_start = false;
-    updaters.emplace_back(updater_in(DesignSpace::blank(problem, {})))->restore_lone(archive, done());
-  }
-
-  void exchange(Archive& archive) {
-    std::uint32_t version = state_version;
-    archive(version);
-    if (version != 1 && version != 3 && version != state_version) {
-      throw InputError(
-          fmt::format("the saved state has format version {}, and this Colonnade reads versions 1, 3 and {}",
-                      version, state_version));
-    }
-    std::vector<char> type(settings.type.begin(), settings.type.end());
-    archive(type, total, stage, stage_start, patient_from, checked_at, converged, elapsed, history,
-            resolutions, hints, best.values);
-    Archive::expect(std::string(type.begin(), type.end()) == settings.type);
-    Archive::expect(stage <= Finest &&
-                    stage >= (schedule.automatic() ? Rough
-                              : settings.coarse    ? Coarse
-                                                   : Main) &&
-                    total >= 1);
-    Archive::expect(resolutions.size() == history.size() &&
-                    (done() == 0 || best.values.size() == problem.regions.size()));
-    Archive::expect(stage_start >= 0 && stage_start < std::max(1, done()) && patient_from >= stage_start &&
-                    patient_from <= done());
-    version > 1 ? exchange_starts(archive) : restore_lone_start(archive);
-    if (version < 4) {
-      if (done() > 0) best_standing = best_until(done());
-      return;
-    }
-    archive(best_standing, finalists, start, making_seconds);
-    const auto fits = [&](const Design& design) {
-      return design.values.size() == problem.regions.size() && design.numbers.size() == problem.free.size();
-    };
-    Archive::expect(std::ranges::all_of(finalists, fits) &&
-                    (start.empty() || start.size() == problem.regions.size()));
-  }
-
-  int done() const { return static_cast<int>(history.size()); }
-  Standing best_until(int end) const {
-    Standing found{violations[stage_start], history[stage_start]};
-    for (int i = stage_start + 1; i < end; ++i) {
-      if (const Standing each{violations[i], history[i]}; each.beats(found)) found = each;
-    }
-    return found;
-  }
 
   Phase phase() const {
     Phase found = schedule.phases(total)[std::min<int>(stage, Main) - Rough];
@@ -247,7 +131,7 @@ struct Optimization::State {
   }
 
   void retire_engine() {
-    if (engine) retired_timings += engine->timings();
+    retired_timings = timings();
     engine.reset();
   }
 
@@ -314,9 +198,7 @@ struct Optimization::State {
       return;
     }
     const auto due = [&](double share) { return checked_at < share * total && share * total <= done(); };
-    if (stage == Finest || done() == stage_start ||
-        std::none_of(std::begin(refinement_checks), std::end(refinement_checks), due))
-      return;
+    if (stage == Finest || done() == stage_start || std::ranges::none_of(refinement_checks, due)) return;
     checked_at = done();
     if (may_refine() && flattered_beside(phase().fidelity.refined(), report)) enter_next_stage();
   }
@@ -383,7 +265,7 @@ struct Optimization::State {
 };
 
 Optimization::Optimization(const Problem& problem, OptimizerSettings settings, SolveHooks hooks)
-    : state_(new State{problem, std::move(settings), std::move(hooks)}) {
+    : state_(new State{{problem, std::move(settings)}, std::move(hooks)}) {
   if (problem.regions.empty() && problem.free.empty())
     throw InputError("an optimizer needs a `design` region");
   if (!has_objective(problem)) throw InputError("an optimizer needs an `objective` in every case");
@@ -413,8 +295,7 @@ Conclusion Optimization::conclude(const std::function<CaseVisitor(std::span<cons
   Evaluator& engine = state_->undamped_engine();
   const bool measures = visitor && (figures || !problem.solver.verify);
   const auto conclusion_of = [&](Design design, bool measured) {
-    Request request;
-    if (measured) request.visit = visitor(design.numbers);
+    const Request request{.visit = measured ? visitor(design.numbers) : CaseVisitor{}};
     Evaluation evaluation = engine.evaluate(design, request);
     return Conclusion{std::move(design.values), std::move(design.numbers), std::move(evaluation), {}, {}};
   };
@@ -447,7 +328,7 @@ std::string Optimization::save() const {
 }
 
 void Optimization::restore(std::string_view bytes) {
-  std::unique_ptr<State> restored(new State{state_->problem, state_->settings, state_->hooks});
+  std::unique_ptr<State> restored(new State{{state_->problem, state_->settings}, state_->hooks});
   Archive archive(bytes);
   restored->exchange(archive);
   Archive::expect(archive.exhausted());

@@ -3,7 +3,9 @@
 #include <algorithm>
 #include <map>
 
+#include "colonnade/errors.hpp"
 #include "core/polarization.hpp"
+#include "design/geometry.hpp"
 
 namespace colonnade {
 namespace {
@@ -23,9 +25,8 @@ constexpr double stacked_thickness = 2.5;
 
 bool is_stacked(const Problem& problem) {
   Interval y{HUGE_VAL, -HUGE_VAL};
-  const auto include = [&](Interval part) { y = {std::min(y.low, part.low), std::max(y.high, part.high)}; };
-  for (const DesignRegion& region : problem.regions) include(region.y);
-  for (const FixedShape& shape : problem.shapes) include(bounds(shape.outline).y);
+  for (const DesignRegion& region : problem.regions) y = hull(y, region.y);
+  for (const FixedShape& shape : problem.shapes) y = hull(y, bounds(shape.outline).y);
   return y.length() > stacked_thickness * shortest_wavelength(problem);
 }
 
@@ -34,8 +35,7 @@ std::optional<double> guided_length(const Problem& problem) {
   const auto feeds_guide = [](const Case& each) {
     return std::holds_alternative<GuidedMode>(each.source) || std::holds_alternative<Dipole>(each.source);
   };
-  if (problem.layers.size() < 3 && std::none_of(problem.cases.begin(), problem.cases.end(), feeds_guide))
-    return std::nullopt;
+  if (problem.layers.size() < 3 && std::ranges::none_of(problem.cases, feeds_guide)) return std::nullopt;
   return std::max(1.0, aperture_of(problem).x.length() / shortest_wavelength(problem));
 }
 
@@ -82,9 +82,7 @@ Box aperture_of(const Problem& problem) {
 }
 
 double shortest_wavelength(const Problem& problem) {
-  double shortest = problem.cases.front().wavelength;
-  for (const Case& each : problem.cases) shortest = std::min(shortest, each.wavelength);
-  return shortest;
+  return std::ranges::min_element(problem.cases, {}, &Case::wavelength)->wavelength;
 }
 
 double final_tolerance(const Problem& problem) {
@@ -123,8 +121,7 @@ bool relies_on_guided_light(const Problem& problem) {
 }
 
 bool has_objective(const Problem& problem) {
-  return std::all_of(problem.cases.begin(), problem.cases.end(),
-                     [](const Case& each) { return each.objective != nullptr; });
+  return std::ranges::all_of(problem.cases, [](const Case& each) { return each.objective != nullptr; });
 }
 
 std::vector<std::vector<std::size_t>> cases_by_medium(const Problem& problem) {
@@ -138,6 +135,26 @@ std::vector<std::vector<std::size_t>> cases_by_medium(const Problem& problem) {
     groups[place->second].push_back(index);
   }
   return groups;
+}
+
+std::vector<Measurement> measurements_of(const Problem& problem, const Case& which) {
+  return which.objective ? problem.geometry->context(problem, which)->measurements_of(*which.objective)
+                         : std::vector<Measurement>{};
+}
+
+void check_cases(Problem& problem) {
+  for (Case& which : problem.cases) {
+    const auto context = problem.geometry->context(problem, which);
+    which.measurements =
+        which.objective ? context->measurements_of(*which.objective) : std::vector<Measurement>{};
+    for (const Constraint& constraint : which.constraints) {
+      try {
+        context->measurements_of(*constraint.figure);
+      } catch (const InputError& error) {
+        throw InputError(constraint.name + ": " + error.what());
+      }
+    }
+  }
 }
 
 }  // namespace colonnade

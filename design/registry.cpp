@@ -7,20 +7,11 @@
 #include <cctype>
 
 #include "core/witness.hpp"
-#include "objectives/guard.hpp"
 #include "objectives/objectives.hpp"
 #include "parametrizations/edges/parametrizations.hpp"
 
 namespace colonnade {
 namespace {
-
-template <class Factory>
-std::vector<std::string> names_in(const std::map<std::string, Factory>& factories) {
-  std::vector<std::string> names;
-  names.reserve(factories.size());
-  for (const auto& entry : factories) names.push_back(entry.first);
-  return names;
-}
 
 /// Jobs may spell a type in any letter case.
 bool same_name(const std::string& a, const std::string& b) {
@@ -39,25 +30,17 @@ void insert(std::map<std::string, Factory>& factories, const char* kind, const s
   factories.emplace(type, std::move(factory));
 }
 
-auto plain_maker(ObjectiveFactory factory) {
-  return [factory = std::move(factory)](const Options& options, const Registry& /*registry*/) {
-    return factory(options);
-  };
-}
-
 }  // namespace
 
 Registry::Registry() : parametrizations_{{"lattice", make_lattice}, {"pillars", make_pillars}} {
-#define COLONNADE_ADD(name) objectives_.emplace(#name, plain_maker(make_##name));
+#define COLONNADE_ADD(name) objectives_.emplace(#name, make_##name);
   COLONNADE_OBJECTIVES(COLONNADE_ADD)
 #undef COLONNADE_ADD
-  objectives_.emplace("sum", [](const Options& options, const Registry& registry) {
-    return make_sum(options, [&](const Options& term) { return registry.make_objective(term); });
-  });
+  objectives_.emplace("sum", nullptr);  // Its terms may be of any type, so make_objective makes it.
 }
 
 void Registry::add_objective(const std::string& type, ObjectiveFactory factory) {
-  insert(objectives_, "objective", type, factory ? Maker(plain_maker(std::move(factory))) : Maker());
+  insert(objectives_, "objective", type, std::move(factory));
 }
 
 void Registry::add_parametrization(const std::string& type, ParametrizationFactory factory) {
@@ -97,7 +80,11 @@ void Registry::load_plugin(const std::filesystem::path& file) {
 std::shared_ptr<const Objective> Registry::make_objective(const Options& options) const {
   const std::string type = options.choice("type", objective_types());
   const std::string who = fmt::format("the objective \"{}\"", type);
-  return guard(blame<InputError>(who, [&] { return objectives_.at(type)(options, *this); }), who);
+  const auto make_term = [this](const Options& term) { return make_objective(term); };
+  const auto make = [&] {
+    return type == "sum" ? make_sum(options, make_term) : objectives_.at(type)(options);
+  };
+  return guard(blame<InputError>(who, make), who);
 }
 
 std::unique_ptr<Parametrization> Registry::make_parametrization(const Options& options,
@@ -105,14 +92,6 @@ std::unique_ptr<Parametrization> Registry::make_parametrization(const Options& o
   const std::string type = options.choice("type", parametrization_types());
   return blame<InputError>(fmt::format("the parametrization \"{}\"", type),
                            [&] { return parametrizations_.at(type)(options, region); });
-}
-
-std::vector<std::string> Registry::objective_types() const {
-  return names_in(objectives_);
-}
-
-std::vector<std::string> Registry::parametrization_types() const {
-  return names_in(parametrizations_);
 }
 
 }  // namespace colonnade

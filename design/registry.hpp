@@ -8,6 +8,14 @@
 
 namespace colonnade {
 
+template <class Factory>
+std::vector<std::string> names_in(const std::map<std::string, Factory>& factories) {
+  std::vector<std::string> names;
+  names.reserve(factories.size());
+  for (const auto& entry : factories) names.push_back(entry.first);
+  return names;
+}
+
 /// Its objectives are guarded: an exception or a NaN becomes an error that names the type.
 /// Errors of Colonnade's own types pass unchanged.
 class Registry : public Catalog {
@@ -25,14 +33,11 @@ class Registry : public Catalog {
   std::shared_ptr<const Objective> make_objective(const Options& options) const;
   std::unique_ptr<Parametrization> make_parametrization(const Options& options, const Region& region) const;
 
-  std::vector<std::string> objective_types() const;
-  std::vector<std::string> parametrization_types() const;
+  std::vector<std::string> objective_types() const { return names_in(objectives_); }
+  std::vector<std::string> parametrization_types() const { return names_in(parametrizations_); }
 
  private:
-  /// An objective may be made of others, of any type in the registry that makes it.
-  using Maker = std::function<std::unique_ptr<Objective>(const Options&, const Registry&)>;
-
-  std::map<std::string, Maker> objectives_;
+  std::map<std::string, ObjectiveFactory> objectives_;
   std::map<std::string, ParametrizationFactory> parametrizations_;
 };
 

@@ -5,6 +5,8 @@
 #include <algorithm>
 #include <cmath>
 
+#include "colonnade/errors.hpp"
+
 namespace colonnade {
 namespace {
 
@@ -20,6 +22,8 @@ constexpr double most_room = 0.25;
 /// A limit of 0 has the room of one of this size.
 constexpr double small_limit = 1e-3;
 
+/// The power p of the smooth `worst`. A case that is 5% better than the worst still has a seventh of its say.
+constexpr double worst_sharpness = 40;
 /// In e-folds: how far a case's weight may fall in one update. The cases of a moving design are noisy.
 constexpr double weight_step = 1;
 /// A case that was far ahead must be able to regain its say in a few updates.
@@ -27,6 +31,11 @@ constexpr double least_weight = 0.03;
 
 /// Beyond this, the warnings of many cases would only repeat one another.
 constexpr std::size_t most_warnings = 10;
+
+/// By how much a case is ahead of the worst one: the exponent of the smooth `worst`, over -p.
+double lead_over(double worst, double objective, const Smoothing& smoothing) {
+  return worst > 0 ? std::log(objective / worst) : (objective - worst) / smoothing.scale;
+}
 
 struct Excess {
   double value = -HUGE_VAL, slope = 0;
@@ -60,6 +69,44 @@ std::vector<double> objectives_of(std::span<const CaseResult> cases) {
 
 }  // namespace
 
+Combination combine(const Problem& problem, const std::vector<double>& objectives,
+                    const Smoothing* smoothing) {
+  const std::size_t count = objectives.size();
+  double total_weight = 0;
+  std::size_t worst = count;
+  for (std::size_t i = 0; i < count; ++i) {
+    total_weight += problem.cases[i].weight;
+    if (problem.cases[i].weight > 0 && (worst == count || objectives[i] < objectives[worst])) worst = i;
+  }
+  if (worst == count) throw InputError("cases: at least one must have a positive weight");
+
+  Combination result{objectives[worst], objectives[worst], std::vector<double>(count)};
+  if (problem.combine == Combine::Mean) {
+    result.objective = 0;
+    for (std::size_t i = 0; i < count; ++i) {
+      result.rates[i] = problem.cases[i].weight / total_weight;
+      result.objective += result.rates[i] * objectives[i];
+    }
+    result.steering = result.objective;
+  } else if (smoothing != nullptr && (result.objective > 0 || smoothing->scale > 0)) {
+    const double least = result.objective;
+    double sum = 0;
+    for (std::size_t i = 0; i < count; ++i) {
+      if (problem.cases[i].weight == 0) continue;
+      sum += result.rates[i] =
+          smoothing->weights[i] * std::exp(-worst_sharpness * lead_over(least, objectives[i], *smoothing));
+    }
+    const double drop = std::log(sum) / worst_sharpness;
+    result.steering = least > 0 ? least * std::exp(-drop) : least - smoothing->scale * drop;
+    for (std::size_t i = 0; i < count; ++i) {
+      if (result.rates[i] > 0) result.rates[i] *= (least > 0 ? result.steering / objectives[i] : 1) / sum;
+    }
+  } else {
+    result.rates[worst] = 1;
+  }
+  return result;
+}
+
 Steering::Steering(const Problem& problem)
     : problem_(&problem), smoothing_{std::vector<double>(problem.cases.size(), 1)} {
   for (const Case& which : problem.cases) {
@@ -87,10 +134,6 @@ double Steering::value(std::span<const CaseResult> cases) const {
       sum -= penalty(i, j, cases[i].constraints[j]).value;
   }
   return sum;
-}
-
-bool Steering::adapts() const {
-  return !limits_.empty() || (problem_->combine == Combine::Worst && problem_->cases.size() > 1);
 }
 
 bool Steering::update(std::span<const CaseResult> cases) {

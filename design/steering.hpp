@@ -5,13 +5,28 @@
 // iterations, m moves to max(0, m + k c), and each weight of the smooth `worst` to the say that its case had.
 #pragma once
 
-#include <span>
-
 #include "design/archive.hpp"
-#include "design/combine.hpp"
 #include "design/engine.hpp"
 
 namespace colonnade {
+
+/// The `worst` of the cases' objectives f_i has a corner wherever two cases cross, on which optimizers stall,
+/// so they may climb a smooth stand-in instead:
+///     (sum w_i f_i^-p)^(-1/p)   where every f_i is positive,   or else   -s/p log sum w_i exp(-p f_i / s).
+struct Smoothing {
+  std::vector<double> weights;  ///< The w_i.
+  double scale = 0;  ///< The s. While it is 0, the corners of objectives that are not positive stay.
+};
+
+struct Combination {
+  double objective = 0;
+  double steering = 0;        ///< The objective, or its smooth stand-in.
+  std::vector<double> rates;  ///< The derivative of `steering` by each case's objective.
+};
+
+/// Joins the cases' objectives into one.
+Combination combine(const Problem& problem, const std::vector<double>& objectives,
+                    const Smoothing* smoothing = nullptr);
 
 /// A value. The problem must outlive it.
 class Steering {
@@ -28,7 +43,9 @@ class Steering {
   double value(std::span<const CaseResult> cases) const;
 
   /// Whether `update` can ever change it.
-  bool adapts() const;
+  bool adapts() const {
+    return !limits_.empty() || (problem_->combine == Combine::Worst && problem_->cases.size() > 1);
+  }
   /// Learns from a design near its top. False if nothing has changed.
   bool update(std::span<const CaseResult> cases);
 

@@ -60,11 +60,6 @@ double relative_change(double from, double to) {
   return std::abs(to - from) / std::max(std::abs(to), weak_objective);
 }
 
-bool flatters(const Problem& problem, double coarse, double fine) {
-  // An honest field errs by up to the accuracy, and a power by twice that.
-  return coarse - fine > 2 * problem.solver.accuracy * std::abs(coarse);
-}
-
 bool affordable(const Problem& problem, Fidelity fidelity, Fidelity first, const SolveHooks& hooks) {
   const auto seconds = [&](Fidelity which) {
     const Cost cost = predict_cost(problem, which, false);
@@ -87,8 +82,7 @@ Verification verify(const Problem& problem, const DesignValues& values, const Ev
   Change figure;
   for (int extra = 0;; ++extra) {
     if (hooks.note) hooks.note(fmt::format("Verifying the best design at {}.", describe(problem, fidelity)));
-    Request request;
-    if (visitor) request.visit = visitor();
+    const Request request{.visit = visitor ? visitor() : CaseVisitor{}};
     result.evaluation = Engine(problem, fidelity, hooks.poll).evaluate(values, request);
     result.errors = changes(before, result.evaluation);
     error = *std::max_element(result.errors.begin(), result.errors.end());
@@ -107,16 +101,15 @@ Verification verify(const Problem& problem, const DesignValues& values, const Ev
   if (flatters(problem, found.objective.value(), last.objective.value())) {
     result.warning = fmt::format(
         "the verified objective, {}, is clearly below the {}: the design exploits the solver's error.{} "
-        "Finish it more "
-        "accurately: run again with a `file` start from this design.json and {}",
+        "Finish it more accurately: run again with a `file` start from this design.json and {}",
         at(last), at(found), unsettled,
         problem.solver.resolution ? fmt::format("solver.resolution {:g}", last.resolution)
                                   : fmt::format("solver.accuracy {:g}", problem.solver.accuracy / 10));
   } else if (!result.converged) {
     result.warning = fmt::format(
         "the verification has not converged: the objective is {} and {}, and a case changes by {:.2g}% "
-        "between them. "
-        "Solve the design more accurately, with a `file` start from this design.json and no optimizer",
+        "between them. Solve the design more accurately, with a `file` start from this design.json and no "
+        "optimizer",
         at(before), at(last), 100 * error);
   } else if (figure.size > problem.solver.accuracy) {
     result.warning = fmt::format(

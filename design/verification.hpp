@@ -47,7 +47,10 @@ double absorption_share(Fidelity coarse, Fidelity fine, Polarization polarizatio
 double relative_change(double from, double to);
 
 /// Whether the first of two fidelities scores a design clearly higher than the second.
-bool flatters(const Problem& problem, double coarse, double fine);
+inline bool flatters(const Problem& problem, double coarse, double fine) {
+  // An honest field errs by up to the accuracy, and a power by twice that.
+  return coarse - fine > 2 * problem.solver.accuracy * std::abs(coarse);
+}
 
 /// Whether a fidelity that nobody asked for may be tried, after a first try at `first`.
 bool affordable(const Problem& problem, Fidelity fidelity, Fidelity first, const SolveHooks& hooks);

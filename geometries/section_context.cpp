@@ -51,11 +51,6 @@ double SectionContext::incident_power() const {
                   "the objective needs the power that falls on the device's width, and none does");
 }
 
-bool SectionContext::counts_emission() const {
-  const auto* dipole = std::get_if<Dipole>(&case_.source);
-  return dipole != nullptr && !dipole->guided_order;
-}
-
 double SectionContext::free_dipole_power() const {
   if (!free_dipole_power_) free_dipole_power_ = power_in_uniform_medium(dipole_of(case_));
   return *free_dipole_power_;

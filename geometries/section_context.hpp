@@ -20,7 +20,10 @@ class SectionContext : public CaseContext {
   double source_power() const final;
   double aperture_power() const final;
   double incident_power() const final;
-  bool counts_emission() const final;
+  bool counts_emission() const final {
+    const auto* dipole = std::get_if<Dipole>(&case_.source);
+    return dipole != nullptr && !dipole->guided_order;
+  }
   double free_dipole_power() const final;
   const PowerForm& leaving(Interval angles) const final;
 

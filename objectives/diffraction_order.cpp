@@ -17,7 +17,6 @@ class DiffractionOrder : public PowerRatio {
 
  private:
   std::vector<Measurement> measured(const Context& /*context*/) const override { return {order_}; }
-  double reference(const Context& /*context*/) const override { return 1; }
 
   OrderAmplitude order_;
 };

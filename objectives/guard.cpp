@@ -1,6 +1,6 @@
-#include "objectives/guard.hpp"
-
+// A wrapper that keeps a faulty objective from passing unnoticed.
 #include "core/witness.hpp"
+#include "objectives/objectives.hpp"
 
 namespace colonnade {
 namespace {

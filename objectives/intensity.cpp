@@ -23,7 +23,6 @@ class Intensity : public PowerRatio {
     if (context.polarization() == Polarization::TE) return {PointField{at_, Component::Ez}};
     return {PointField{at_, Component::Ex}, PointField{at_, Component::Ey}};
   }
-  double reference(const Context& /*context*/) const override { return 1; }
 
   Point at_;
   double z_ = 0;

@@ -82,8 +82,7 @@ class IntensityProfile : public Objective {
     if (count > most_samples) {
       throw InputError(
           fmt::format("the intensity_profile from [{:g}, {:g}] needs {:.0f} samples, and the limit is "
-                      "{:.0f}. Shorten it, or "
-                      "give \"target\" fewer values",
+                      "{:.0f}. Shorten it, or give \"target\" fewer values",
                       from_.x, from_.y, count, most_samples));
     }
     std::vector<Sample> all;

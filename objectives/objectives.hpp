@@ -3,6 +3,7 @@
 
 #include <functional>
 #include <memory>
+#include <string>
 
 #include "colonnade/objective.hpp"
 #include "colonnade/options.hpp"
@@ -27,6 +28,9 @@ COLONNADE_OBJECTIVES(COLONNADE_DECLARE)
 using TermMaker = std::function<std::shared_ptr<const Objective>(const Options&)>;
 std::unique_ptr<Objective> make_sum(const Options& options, const TermMaker& make);
 
+/// Wraps an objective, so that no fault of it passes unnoticed. `who` names it in messages.
+std::shared_ptr<const Objective> guard(std::unique_ptr<Objective> objective, std::string who);
+
 /// f = sum |c_i|^2 / reference, which is the form of most.
 class PowerRatio : public Objective {
  public:
@@ -46,7 +50,7 @@ class PowerRatio : public Objective {
 
  private:
   virtual std::vector<Measurement> measured(const Context& context) const = 0;
-  virtual double reference(const Context& context) const = 0;
+  virtual double reference(const Context& /*context*/) const { return 1; }
 };
 
 }  // namespace colonnade

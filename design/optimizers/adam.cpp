@@ -1,5 +1,4 @@
 // Adam, with Nesterov's look-ahead: the direction is (beta1 m + (1 - beta1) g) / sqrt(s).
-#include "design/optimizers/adam.hpp"
 
 #include <algorithm>
 #include <numeric>
@@ -10,9 +9,8 @@ namespace colonnade {
 namespace {
 
 double mean(const Values& values) {
-  return values.empty()
-             ? 0
-             : std::accumulate(values.begin(), values.end(), 0.0) / static_cast<double>(values.size());
+  if (values.empty()) return 0;
+  return std::accumulate(values.begin(), values.end(), 0.0) / static_cast<double>(values.size());
 }
 
 class Adam : public SteppingOptimizer {
@@ -91,17 +89,6 @@ std::optional<double> read_beta(const Options& options, const std::string& key) 
 }
 
 }  // namespace
-
-void AdamMoments::add(const Values& gradient, double beta1, double beta2) {
-  momentum.resize(gradient.size());
-  squares.resize(gradient.size());
-  for (std::size_t i = 0; i < gradient.size(); ++i) {
-    momentum[i] = beta1 * momentum[i] + (1 - beta1) * gradient[i];
-    squares[i] = beta2 * squares[i] + (1 - beta2) * gradient[i] * gradient[i];
-  }
-  momentum_weight = beta1 * momentum_weight + (1 - beta1);
-  squares_weight = beta2 * squares_weight + (1 - beta2);
-}
 
 OptimizerFactory read_adam(const Options& options) {
   const auto iterations = static_cast<double>(options.integer_or("iterations", 0));

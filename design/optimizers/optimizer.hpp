@@ -2,8 +2,6 @@
 // It also says when the topology may change, and saves all that it has learnt. kinds.hpp lists them.
 #pragma once
 
-#include "colonnade/options.hpp"
-#include "design/archive.hpp"
 #include "design/design_space.hpp"
 #include "design/optimizers/settings.hpp"
 #include "design/optimizers/vectors.hpp"

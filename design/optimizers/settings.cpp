@@ -5,6 +5,7 @@
 #include <map>
 
 #include "design/optimizers/kinds.hpp"
+#include "design/registry.hpp"
 
 namespace colonnade {
 namespace {
@@ -45,12 +46,9 @@ OptimizerSettings read_optimizer(const Options& options, const OptimizerTask& ta
   const std::map<std::string, OptimizerFactory (*)(const Options&)> readers{
       COLONNADE_OPTIMIZERS(COLONNADE_ENTRY)};
 #undef COLONNADE_ENTRY
-  std::vector<std::string> types;
-  types.reserve(readers.size());
-  for (const auto& entry : readers) types.push_back(entry.first);
 
   OptimizerSettings settings;
-  settings.type = options.has("type") ? options.choice("type", types) : "auto";
+  settings.type = options.has("type") ? options.choice("type", names_in(readers)) : "auto";
   settings.iterations = read_count(options, "iterations", default_iterations);
   settings.starts = read_count(options, "starts", 1);
   options.require(

@@ -14,7 +14,8 @@ class StartProgress {
   /// `poll` may throw to stop the work, and `note` hears of the progress. Either may be empty. Both are
   /// called on this thread alone.
   explicit StartProgress(std::function<void()> poll = {}, std::function<void(const std::string&)> note = {},
-                         double seconds = HUGE_VAL);
+                         double seconds = HUGE_VAL)
+      : poll_(std::move(poll)), note_(std::move(note)), allowed_seconds_(seconds) {}
 
   /// Any thread may call it, and one should before each solve.
   void poll() const;

@@ -69,15 +69,21 @@ DesignValues make_variables(const Problem& problem, int attempt, const StartProg
 
 }  // namespace
 
-void Starts::add(RegionStart start) {
-  if (!start.warning.empty()) warnings_.push_back(start.warning);
-  regions_.push_back(std::move(start));
+void StartProgress::poll() const {
+  if (std::this_thread::get_id() != owner_) return;
+  if (poll_) poll_();
+  // A quicker start goes without a word.
+  constexpr double seconds_between_notes = 1;
+  if (!note_ || message_.empty() || seconds() < noted_at_ + seconds_between_notes) return;
+  noted_at_ = seconds();
+  note_(message_);
 }
 
-DesignValues Starts::remembered(int attempt, const std::function<DesignValues()>& make) const {
-  const std::lock_guard lock(mutex_);
-  if (!made_.contains(attempt)) made_.emplace(attempt, make());
-  return made_[attempt];
+void StartProgress::report(const char* stage, double share) const {
+  if (std::this_thread::get_id() != owner_) return;
+  message_ = fmt::format("Making the start: {}, {:.0f}% done.", stage,
+                         100 * std::min(1.0, std::max(share, spent())));
+  poll();
 }
 
 const DesignedStart* read_designed_start(const Options& region, const Problem& problem) {

@@ -1,5 +1,4 @@
-#include "geometries/cylindrical/leaving_power.hpp"
-
+// The power that leaves within a range of angles, as a sum over measurements.
 #include <fmt/format.h>
 
 #include <algorithm>
@@ -8,6 +7,7 @@
 
 #include "colonnade/errors.hpp"
 #include "core/special/legendre.hpp"
+#include "geometries/cylindrical/cylindrical.hpp"
 #include "monitors/cylindrical/radiation.hpp"
 #include "monitors/power.hpp"
 

@@ -4,11 +4,8 @@
 #include <nlohmann/json.hpp>
 
 #include "colonnade/errors.hpp"
-#include "design/starts/edges/coupler_start.hpp"
-#include "design/starts/edges/lens_start.hpp"
-#include "geometries/cylindrical/context.hpp"
+#include "design/starts/edges/row_start.hpp"
 #include "geometries/cylindrical/cylindrical.hpp"
-#include "geometries/cylindrical/leaving_power.hpp"
 #include "geometries/table.hpp"
 #include "job/keys/extent.hpp"
 

@@ -5,7 +5,7 @@
 #include <cmath>
 
 #include "core/polarization.hpp"
-#include "design/starts/edges/surroundings.hpp"
+#include "design/starts/edges/row_start.hpp"
 #include "geometries/round/starts.hpp"
 #include "solver/background/green/modes.hpp"
 

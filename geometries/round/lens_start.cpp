@@ -7,10 +7,9 @@
 
 #include "colonnade/errors.hpp"
 #include "design/engine.hpp"
-#include "design/optimizers/adam.hpp"
-#include "design/starts/edges/lens_start.hpp"
+#include "design/optimizers/stepping.hpp"
+#include "design/starts/edges/lens_design.hpp"
 #include "design/starts/edges/row_start.hpp"
-#include "design/starts/edges/surroundings.hpp"
 #include "geometries/round/starts.hpp"
 
 namespace colonnade {
@@ -111,9 +110,7 @@ class RingSearch {
 
  private:
   Rings optimized(Values edges, int steps) {
-    Request request;
-    request.gradient = true;
-    request.tolerance = search_tolerance;
+    const Request request{.gradient = true, .tolerance = search_tolerance};
     solves_ += steps;
     Rings best{edges};
     AdamMoments adam;

@@ -1,7 +1,7 @@
 // The designed starts of a round job.
 #pragma once
 
-#include "design/starts/designed_start.hpp"
+#include "design/starts/starts.hpp"
 
 namespace colonnade {
 

@@ -1,6 +1,6 @@
 // Pillars in the middle of equal cells. The variables are their half-widths r: the edges are centre -+ r.
 #include "parametrizations/edges/parametrizations.hpp"
-#include "parametrizations/edges/starts.hpp"
+#include "parametrizations/edges/row_rules.hpp"
 
 namespace colonnade {
 namespace {

@@ -83,10 +83,6 @@ Cells read_cells(const Options& options, const Spacing& spacing, std::optional<d
   return cells_within(x, pitch);
 }
 
-Interval RowRules::half_widths() const {
-  return {spacing.padded().width / 2, (lattice.value().pitch - spacing.padded().gap) / 2};
-}
-
 std::vector<double> RowRules::project_half_widths(const std::vector<double>& variables) const {
   const Interval allowed = half_widths();
   std::vector<double> projected(variables.size());
@@ -126,13 +122,6 @@ RowRules read_lattice_rules(const Options& options, const Region& region) {
       rules.half_widths().length() > 0, "pitch",
       fmt::format("must be more than {}, or no width can vary", quoted_pitch(rules.spacing.least())));
   return rules;
-}
-
-std::optional<RowRules> read_row_rules(const Options& options, const Region& region) {
-  const std::string type = options.text("type");
-  if (type == "pillars") return read_pillar_rules(options, region);
-  if (type == "lattice") return read_lattice_rules(options, region);
-  return {};
 }
 
 }  // namespace colonnade

@@ -1,5 +1,7 @@
-// What a region of a built-in type allows, and how any edges become its variables.
+// What a region of a built-in type allows, how any edges become its variables, and how it starts.
 #pragma once
+
+#include <functional>
 
 #include "colonnade/options.hpp"
 #include "colonnade/parametrization.hpp"
@@ -39,14 +41,32 @@ struct RowRules {
   std::vector<double> edges_of(const std::vector<double>& variables) const;
 
   /// These two need a lattice.
-  Interval half_widths() const;
+  Interval half_widths() const {
+    return {spacing.padded().width / 2, (lattice.value().pitch - spacing.padded().gap) / 2};
+  }
   std::vector<double> project_half_widths(const std::vector<double>& variables) const;
 };
 
 /// These read a region's `min_feature`, `min_width` and `min_gap`, and a lattice's `pitch`.
 RowRules read_pillar_rules(const Options& options, const Region& region);
 RowRules read_lattice_rules(const Options& options, const Region& region);
-/// By its `type`. A plugin's has none.
-std::optional<RowRules> read_row_rules(const Options& options, const Region& region);
+
+/// In a wide lens neighbouring zones are alike, and a gradient keeps them so, although steep rays are
+/// deflected far better by zones that differ. So each pillar is shifted at random, by up to this share of its
+/// cell. That costs a start a few percent, which grows as the square. Where a run ends hardly depends on it.
+inline constexpr double disorder = 0.17;
+
+/// The default pitch of a `lens` start.
+double lens_pitch(const Region& region);
+
+struct PlainStart {
+  /// Of start number `attempt`. RowRules::variables_near makes them keep the rules.
+  std::function<std::vector<double>(int attempt)> edges;
+  bool varies = false;  ///< Whether they depend on that number.
+  std::string change;   ///< What the rules do to it, such as "its 12 pillars became 9". Empty if nothing.
+};
+
+/// `options` are the region's, which may have no `start`.
+PlainStart read_plain_start(const Options& options, const Region& region, const RowRules& rules);
 
 }  // namespace colonnade

@@ -1,6 +1,5 @@
 #include "parametrizations/edges/spacing.hpp"
 
-#include <algorithm>
 #include <cmath>
 #include <limits>
 #include <span>

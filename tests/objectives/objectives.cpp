@@ -2,7 +2,7 @@
 
 #include <doctest/doctest.h>
 
-#include "geometries/cylindrical/context.hpp"
+#include "geometries/cylindrical/cylindrical.hpp"
 #include "support/literal_options.hpp"
 
 namespace colonnade {

@@ -1,4 +1,9 @@
-#include "design/starts/edges/coupler_start.hpp"
+// The `coupler` start. With t and a of grating_cells.hpp, and g the beam's field in the waveguide, a grating
+// couples the amplitude
+//     sum over cells j of   a_j g(u_j) exp(i beta u_j) t_0 ... t_(j-1).
+// It is apodized by choosing the cells that make the sum of those terms' sizes largest, and phase-matched by
+// placing each where its term has the phase of the first.
+// Rows that lie over one another are staggered, so that they send the light towards the beam alone.
 
 #include <algorithm>
 #include <cmath>
@@ -7,7 +12,7 @@
 #include "core/draws.hpp"
 #include "design/geometry.hpp"
 #include "design/starts/edges/grating_cells.hpp"
-#include "design/starts/edges/surroundings.hpp"
+#include "design/starts/edges/row_start.hpp"
 
 namespace colonnade {
 namespace {
@@ -216,7 +221,7 @@ class CouplerGrating {
 };
 
 bool lie_over(const StartRegion& a, const StartRegion& b) {
-  return shared_length(a.x, b.x) > std::max(a.x.length(), b.x.length()) / 2;
+  return intersection(a.x, b.x).length() > std::max(a.x.length(), b.x.length()) / 2;
 }
 
 /// Where a free number moves the beam along x, and the regions would cut the beam off, it starts with the

@@ -1,11 +1,14 @@
-#include "design/starts/edges/deflector_search.hpp"
-
+// The deflectors of one side of a lens, by continuation. They are optimized at a few stations, from the
+// narrowest zone inwards. A branch is one deflector, followed from station to station, so that the zones
+// between can be interpolated. Each station also tries new guesses, the best of which starts a new branch,
+// and the best path through the branches is kept.
 #include <algorithm>
 #include <cmath>
 #include <deque>
 #include <map>
 
 #include "core/machine/parallel.hpp"
+#include "design/starts/edges/deflector.hpp"
 
 namespace colonnade {
 namespace {
@@ -36,12 +39,6 @@ constexpr double random_share = 0.85;
 
 /// A branch's deflector at each station that it has reached.
 using Branch = std::map<std::size_t, Deflector>;
-
-Values between(const Values& a, const Values& b, double share) {
-  Values mixed(a.size());
-  for (std::size_t i = 0; i < a.size(); ++i) mixed[i] = std::lerp(a[i], b[i], share);
-  return mixed;
-}
 
 std::deque<Grating> stations_of(const LensSpec& lens, const LensFactors& factors, const SidePlan& plan) {
   const int inwards = plan.end < lens.x.middle() ? 1 : -1;
@@ -243,7 +240,10 @@ class DeflectorSearch {
   Deflector deflector_at(const Branch& branch, std::size_t link, double x) const {
     const double from = 1 / stations_[link].period(), to = 1 / stations_[link + 1].period();
     const double share = from == to ? 0 : std::clamp((1 / period_at(x) - from) / (to - from), 0.0, 1.0);
-    return {between(branch.at(link).edges, branch.at(link + 1).edges, share), branch.at(link).zones};
+    Deflector mixed{branch.at(link).edges, branch.at(link).zones};
+    const Values& next = branch.at(link + 1).edges;
+    for (std::size_t i = 0; i < next.size(); ++i) mixed.edges[i] = std::lerp(mixed.edges[i], next[i], share);
+    return mixed;
   }
 
   /// The zones of one branch, from station `first` to station `last`.

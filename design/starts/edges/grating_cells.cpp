@@ -4,7 +4,7 @@
 #include <cmath>
 
 #include "design/engine.hpp"
-#include "design/starts/edges/surroundings.hpp"
+#include "design/starts/edges/row_start.hpp"
 #include "solver/background/green/modes.hpp"
 
 namespace colonnade {
@@ -269,15 +269,6 @@ std::optional<GratingCell> first_cell(CellMeter& meter, StartRegions rows, doubl
 }
 
 }  // namespace
-
-std::vector<Interval> GratingCell::pillars(std::size_t row) const {
-  std::vector<Interval> all;
-  for (int copy = 0; copy < copies; ++copy) {
-    const double centre = shifts[row] + (copy - (copies - 1) / 2.0) * spacing;
-    all.push_back({centre - widths[row] / 2, centre + widths[row] / 2});
-  }
-  return all;
-}
 
 Wavenumbers wavenumbers_of(const Problem& problem, const Coupling& coupling) {
   const Medium medium = medium_of(problem, problem.cases[coupling.which]);

@@ -4,7 +4,7 @@
 // direction with the wavenumber q along u.
 #pragma once
 
-#include "design/starts/designed_start.hpp"
+#include "design/starts/starts.hpp"
 
 namespace colonnade {
 
@@ -29,8 +29,16 @@ struct GratingCell {
 
   /// The pitch that matches it to a wave whose wavenumber along u is so much under the mode's.
   double pitch(double mismatch) const { return (2 * pi - delay) / mismatch; }
+
   /// Along u, from the cell's centre.
-  std::vector<Interval> pillars(std::size_t row) const;
+  std::vector<Interval> pillars(std::size_t row) const {
+    std::vector<Interval> all;
+    for (int copy = 0; copy < copies; ++copy) {
+      const double centre = shifts[row] + (copy - (copies - 1) / 2.0) * spacing;
+      all.push_back({centre - widths[row] / 2, centre + widths[row] / 2});
+    }
+    return all;
+  }
 };
 
 /// Along u.

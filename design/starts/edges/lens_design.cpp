@@ -6,9 +6,9 @@
 #include <utility>
 
 #include "core/outline.hpp"
-#include "design/starts/edges/cell_solver.hpp"
-#include "design/starts/edges/deflector_search.hpp"
-#include "parametrizations/edges/lens_sketch.hpp"
+#include "design/starts/edges/deflector.hpp"
+#include "design/starts/edges/unit_cells.hpp"
+#include "parametrizations/edges/row_rules.hpp"
 
 namespace colonnade {
 namespace {
@@ -135,6 +135,20 @@ Values with_pieces(const LensSpec& lens, const Values& edges, const std::vector<
 }
 
 }  // namespace
+
+double lens_turns(const LensSpec& lens, double x) {
+  double sum = 0, weight = 0;
+  for (const LensLight& light : lens.lights) {
+    sum += light.weight * light.delay(x);
+    weight += light.weight;
+  }
+  return sum / weight / (2 * pi);
+}
+
+double turns_slope(const LensSpec& lens, double x) {
+  const double step = lens.lights.front().medium.wavelength / 8;
+  return (lens_turns(lens, x + step) - lens_turns(lens, x - step)) / (2 * step);
+}
 
 double inner_wavelength(const LensSpec& lens) {
   double shortest = HUGE_VAL;

@@ -43,6 +43,11 @@ inline double draw_share(Draws& draws) {
   return (draws.next() + 1) / 2;
 }
 
+/// The mean of the lights' delays, in turns. A zone is one turn.
+double lens_turns(const LensSpec& lens, double x);
+/// Its slope: one over the local period, with the sign of the order.
+double turns_slope(const LensSpec& lens, double x);
+
 /// The inner wavelength: the shortest within the pillars or between them.
 double inner_wavelength(const LensSpec& lens);
 

@@ -1,12 +1,10 @@
-#include "design/starts/edges/lens_start.hpp"
-
+// The `lens` start. It turns a problem into the LensSpec of lens_design.hpp.
 #include <algorithm>
 #include <cmath>
 
 #include "core/polarization.hpp"
+#include "design/starts/edges/lens_design.hpp"
 #include "design/starts/edges/row_start.hpp"
-#include "design/starts/edges/surroundings.hpp"
-#include "parametrizations/edges/lens_sketch.hpp"
 #include "parametrizations/edges/row_rules.hpp"
 
 namespace colonnade {
@@ -54,12 +52,6 @@ bool is_even(const LensLight& light, double reach) {
          std::abs(light.incoming_kx(reach) + light.incoming_kx(-reach)) * reach < slack;
 }
 
-LensLight mirrored(LensLight light) {
-  light.delay = [delay = light.delay](double x) { return delay(-x); };
-  light.incoming_kx = [kx = light.incoming_kx](double x) { return -kx(-x); };
-  return light;
-}
-
 /// The part of the edges within x.
 Values cut_to(const Values& edges, Interval x) {
   Values part;
@@ -94,7 +86,10 @@ void halve(LensSpec& lens) {
   for (std::size_t i = 0, count = lens.lights.size(); i < count; ++i) {
     if (is_even(lens.lights[i], lens.x.high)) continue;
     lens.lights[i].weight /= 2;
-    lens.lights.push_back(mirrored(lens.lights[i]));
+    LensLight image = lens.lights[i];
+    image.delay = [delay = image.delay](double x) { return delay(-x); };
+    image.incoming_kx = [kx = image.incoming_kx](double x) { return -kx(-x); };
+    lens.lights.push_back(std::move(image));
   }
   lens.x.low = 0;
 }
@@ -146,7 +141,7 @@ std::optional<Values> lens_of(RowPlan plan, int attempt, const StartProgress& pr
 std::optional<Interval> lens_width(StartRegions rows, const StartRegion& row) {
   Interval whole = row.x;
   for (const StartRegion& other : rows) {
-    const double shared = shared_length(row.x, other.x);
+    const double shared = intersection(row.x, other.x).length();
     if (other.index < row.index && shared > row.x.length() / 2) return {};
     if (shared <= 0) whole = hull(whole, other.x);
   }
