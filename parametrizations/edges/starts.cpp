@@ -216,8 +216,9 @@ double lens_pitch(const Region& region) {
 }
 
 PlainStart read_plain_start(const Options& options, const Region& region, const RowRules& rules) {
+  const bool is_lens = region.lens_phase && !region.period;
   if (!options.has("start"))
-    return region.lens_phase ? read_lens(nullptr, region, rules) : read_random(nullptr, region, rules);
+    return is_lens ? read_lens(nullptr, region, rules) : read_random(nullptr, region, rules);
   const Options& start = options.object("start");
   const std::string type = start.text("type");
   if (type == "edges" || type == "file") return read_given(start, type, region, rules);

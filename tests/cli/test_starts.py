@@ -166,3 +166,11 @@ def test_every_geometry_says_what_a_named_start_needs(job, tmp_path):
     for name, said in (("lens", "an objective with a focus"), ("coupler", "a guided mode and a Gaussian")):
         aimless["design"] = [job["design"][0] | {"start": {"type": name}}]
         assert f"needs {said}" in colonnade("check", save(tmp_path / "job.json", aimless), code=2).stderr
+
+
+def test_a_periodic_job_starts_at_random_though_its_objective_has_a_focus(tmp_path):
+    keys = {"period": 1, "objective": {"type": "intensity", "at": [0, 2]}}
+    run(tmp_path, titania({"x": [-0.5, 0.5]}, **keys))
+    unasked = edges_of(tmp_path)
+    run(tmp_path, titania({"x": [-0.5, 0.5], "start": {"type": "random"}}, **keys), "--overwrite")
+    assert unasked == edges_of(tmp_path)
