@@ -72,7 +72,7 @@ class RoundContext final : public SectionContext {
   /// The angles are turned round the axis, so a range and its mirror image are one cone.
   PowerForm power_between(Interval angles) const override {
     const Interval range = polar_range(angles);
-    const double below = supply_.open_index(Side::Below), above = supply_.open_index(Side::Above);
+    const double below = open_index(Side::Below), above = open_index(Side::Above);
     std::vector<double> cuts{0, pi / 2, pi};
     if (below > 0 && below < above) cuts.push_back(std::asin(below / above));
     if (above > 0 && above < below) cuts.push_back(pi - std::asin(above / below));
@@ -95,23 +95,26 @@ class RoundContext final : public SectionContext {
       if (std::holds_alternative<ModeAmplitude>(each) || std::holds_alternative<OrderAmplitude>(each)) {
         throw InputError(
             "the objective measures a guided mode at an end or a diffraction order, and an axisymmetric "
-            "device "
-            "has neither");
+            "device has neither");
       }
       if (const auto* beam = std::get_if<BeamOverlap>(&each)) check_beam(*beam);
     }
   }
 
+  /// A half-space's index, or 0 if it absorbs. The supply cannot say: a dipole's has only the medium round
+  /// it.
+  double open_index(Side side) const { return round::Stack(medium_, {}).opening(side) / round::wavenumber; }
+
   void add_cone(Interval angles, PowerForm& form) const {
     const Side side = angles.middle() < pi / 2 ? Side::Above : Side::Below;
-    if (angles.length() <= 0 || supply_.open_index(side) == 0) return;
+    if (angles.length() <= 0 || open_index(side) == 0) return;
     Box box = device_;
     for (const double face : medium_.faces) box.y = hull(box.y, {face, face});
     if (const auto* dipole = std::get_if<Dipole>(&case_.source))
       box.y = hull(box.y, {dipole->at.y, dipole->at.y});
     if (const auto* beam = std::get_if<GaussianBeam>(&case_.source))
       box.x.high = std::max(box.x.high, 2 * beam->waist);
-    const double turn = 2 * supply_.open_index(side) * medium_.wavenumber() *
+    const double turn = 2 * open_index(side) * medium_.wavenumber() *
                         (box.x.high * std::abs(std::sin(angles.high) - std::sin(angles.low)) +
                          box.y.length() * std::abs(std::cos(angles.high) - std::cos(angles.low)));
     const double wanted = least_nodes + nodes_per_radian * turn, panels = std::ceil(wanted / panel_nodes);
@@ -120,8 +123,7 @@ class RoundContext final : public SectionContext {
     if (const double waves = 2 * wanted * static_cast<double>(orders.size()); waves > most_waves) {
       throw InputError(
           fmt::format("objective.angles: that cone needs {:.0f} waves for a device of this size, and the "
-                      "limit is {:.0f}. "
-                      "Narrow it",
+                      "limit is {:.0f}. Narrow it",
                       waves, most_waves));
     }
     const std::vector<Node> rule = legendre_rule(static_cast<int>(std::ceil(wanted / panels)));
@@ -151,7 +153,7 @@ class RoundContext final : public SectionContext {
       throw InputError(
           "the objective measures a beam, and a plane_wave brings no finite power; use a gaussian_beam "
           "source");
-    if (supply_.open_index(beam.towards) == 0)
+    if (open_index(beam.towards) == 0)
       throw InputError("the objective's beam leaves through a half-space that absorbs");
   }
 

@@ -185,6 +185,19 @@ def test_a_bad_objective_is_refused(changes, words, tmp_path):
     assert words in colonnade("check", save(tmp_path / "job.json", device(**changes)), code=2).stderr
 
 
+def test_a_round_dipoles_far_field_in_the_substrate_is_its_share_in_the_power_balance(tmp_path):
+    job = device(
+        geometry="axisymmetric",
+        polarization=None,
+        solver={"verify": False},
+        design=[region(x=[0, 1], y=[0, 0.3], start={"type": "edges", "edges": [0.2, 0.4, 0.7, 0.9]})],
+        source={"type": "dipole", "at": [0, 0.4], "angle": 90},
+        objective=far_field(90, 180),
+    )
+    (case,) = run(tmp_path, job)["cases"]
+    assert case["objective"] == pytest.approx(case["power"]["down"], rel=2e-3)
+
+
 @both_solvers
 def test_the_mirror_changes_no_figure_of_a_dipole(scheme, tmp_path):
     row = region(x=[-1, 1], y=[0, 0.3], start={"type": "edges", "edges": [-0.8, -0.5, -0.2, 0.2, 0.5, 0.8]})
