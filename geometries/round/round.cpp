@@ -87,6 +87,12 @@ class RoundContext final : public SectionContext {
         form.terms.push_back({FarField{beam->angle / radians(1)}, 0, beam->cross});
       }
     }
+    if (form.terms.empty()) {
+      throw InputError(
+          fmt::format("the far_field objective's angles, [{:g}, {:g}], point only into a metal or another "
+                      "absorber, where no light leaves",
+                      angles.low, angles.high));
+    }
     return form;
   }
 

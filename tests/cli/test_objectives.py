@@ -185,6 +185,22 @@ def test_a_bad_objective_is_refused(changes, words, tmp_path):
     assert words in colonnade("check", save(tmp_path / "job.json", device(**changes)), code=2).stderr
 
 
+@pytest.mark.parametrize(
+    "source", [{"type": "plane_wave", "from": "above"}, {"type": "dipole", "at": [0, 0.5], "angle": 90}]
+)
+def test_a_round_far_field_into_a_metal_is_refused(source, tmp_path):
+    job = device(
+        geometry="axisymmetric",
+        polarization=None,
+        solver=None,
+        background=[{"material": "gold", "top": 0}, {"material": "air"}],
+        design=[region(x=[0, 1], y=[0, 0.3], start={"type": "random"})],
+        source=source,
+        objective=far_field(100, 200),
+    )
+    assert "into a metal" in colonnade("check", save(tmp_path / "job.json", job), code=2).stderr
+
+
 def test_a_round_dipoles_far_field_in_the_substrate_is_its_share_in_the_power_balance(tmp_path):
     job = device(
         geometry="axisymmetric",
