@@ -7,7 +7,7 @@
 #include "design/starts/edges/row_start.hpp"
 #include "geometries/cylindrical/cylindrical.hpp"
 #include "geometries/table.hpp"
-#include "job/keys/extent.hpp"
+#include "job/keys/keys.hpp"
 
 namespace colonnade {
 namespace {
