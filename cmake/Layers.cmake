@@ -1,6 +1,6 @@
 # How the code is compiled. Most of a small file's time goes to the standard library's headers, and to templates
-# that its neighbours use too. So those headers are precompiled, and the files of a folder are compiled as one.
-# A name that is private to a file must therefore differ from those of the other files in its folder.
+# that its neighbours use too. So those headers are precompiled, and the files of a layer, of a solver or of a test
+# program are compiled as one. A name that is private to a file must therefore differ from those of its neighbours.
 
 # Code without hot loops is optimized less. With the sanitizers, optimizing it at all would take minutes.
 if(COLONNADE_SANITIZE AND NOT COLONNADE_FUZZ)
@@ -21,15 +21,15 @@ endforeach()
 target_compile_options(headers_plain PRIVATE ${COLONNADE_PLAIN_FLAGS})
 target_precompile_headers(headers_plain PRIVATE <fstream> <nlohmann/json.hpp>)
 
-# colonnade_compile_by_folder(TARGET)
-function(colonnade_compile_by_folder target)
+# colonnade_compile_together(TARGET)
+# Each folder of solver/ is a unit by itself.
+function(colonnade_compile_together target)
   set_target_properties(${target} PROPERTIES UNITY_BUILD ON UNITY_BUILD_MODE GROUP)
   get_target_property(sources ${target} SOURCES)
   foreach(source ${sources})
-    cmake_path(GET source PARENT_PATH folder)
-    cmake_path(RELATIVE_PATH folder BASE_DIRECTORY ${PROJECT_SOURCE_DIR})
-    string(MAKE_C_IDENTIFIER ${folder} group)
-    set_property(SOURCE ${source} PROPERTY UNITY_GROUP ${group})
+    cmake_path(RELATIVE_PATH source BASE_DIRECTORY ${PROJECT_SOURCE_DIR} OUTPUT_VARIABLE path)
+    string(REGEX MATCH "^(solver/)?([a-z]+)" group ${path})
+    set_property(SOURCE ${source} PROPERTY UNITY_GROUP ${CMAKE_MATCH_2})
   endforeach()
 endfunction()
 
@@ -43,7 +43,7 @@ function(colonnade_layer folder)
   file(GLOB_RECURSE sources CONFIGURE_DEPENDS ${folder}/*.cpp)
   add_library(colonnade_${folder} OBJECT ${sources})
   target_link_libraries(colonnade_${folder} PRIVATE colonnade_libraries)
-  colonnade_compile_by_folder(colonnade_${folder})
+  colonnade_compile_together(colonnade_${folder})
   if(NUMERICAL IN_LIST ARGN)
     target_precompile_headers(colonnade_${folder} REUSE_FROM headers_numerical)
   else()

@@ -20,7 +20,7 @@ constexpr double rough_share = 0.8;
 /// follow, so a wider device is damped enough to absorb it there. The reach grows as the damping fades.
 constexpr double rough_reach = 500, later_reach = 1500;
 /// Of the time limit: the least that the iterations get, however long the conclusion takes.
-constexpr double least_share = 0.6;
+constexpr double least_iterating_share = 0.6;
 /// Of the time limit: the most that the starts get. A search for one gains little in its later half.
 constexpr double making_share = 0.5;
 /// No optimizer here gains from more, and the history is rewritten after each.
@@ -103,7 +103,7 @@ double Schedule::seconds(const Prices& prices, int total) const {
 }
 
 int Schedule::total_within(const Prices& prices, double limit) const {
-  const double allowed = std::max(limit, least_share * limit + prices.conclusion);
+  const double allowed = std::max(limit, least_iterating_share * limit + prices.conclusion);
   int total = most_planned;
   while (total > 1 && seconds(prices, total) > allowed) total -= std::max(1, total / 100);
   return total;

@@ -23,7 +23,7 @@ foreach(folder core solver/background solver/grid solver/walls solver/round moni
   target_link_libraries(test_${name} PRIVATE test_main)
   target_compile_options(test_${name} PRIVATE -O0)
   target_precompile_headers(test_${name} REUSE_FROM headers_tests)
-  colonnade_compile_by_folder(test_${name})
+  colonnade_compile_together(test_${name})
   add_test(NAME ${name} COMMAND test_${name})
 endforeach()
 

@@ -12,7 +12,7 @@ if(CMAKE_CXX_COMPILER_ID STREQUAL "GNU")
   target_precompile_headers(colonnade REUSE_FROM headers_plain)
 endif()
 target_compile_options(colonnade PRIVATE ${COLONNADE_PLAIN_FLAGS})
-colonnade_compile_by_folder(colonnade)
+colonnade_compile_together(colonnade)
 # So that `cmake --install` finds all that it installs wherever the program has been built.
 if(TARGET colonnade_library)
   add_dependencies(colonnade colonnade_library)

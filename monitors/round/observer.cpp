@@ -9,8 +9,8 @@ namespace {
 
 /// The near field, in wavelengths: its greatest radius, and the room round the device. That room takes a
 /// solve of its own, which is worth it only for a small device.
-constexpr double near_field_radius = 6, near_field_room = 0.35, small_radius = 30;
-constexpr Index near_field_columns = 241, near_field_rows = 50;
+constexpr double section_radius = 6, section_room = 0.35, small_radius = 30;
+constexpr Index section_columns = 241, section_rows = 50;
 
 Conventions round_conventions(const SolvedRound& solved) {
   using enum Component;
@@ -68,11 +68,11 @@ class RoundObserver final : public Observer {
     const Box box = round_.footprint().box;
     const double wavelength = solved.medium.wavelength;
     const bool small = box.x.high < small_radius * wavelength && round_.highest_order(0) <= 1;
-    const double room = small ? near_field_room * wavelength : 0,
-                 radius = std::min(box.x.high + room, near_field_radius * wavelength);
+    const double room = small ? section_room * wavelength : 0,
+                 radius = std::min(box.x.high + room, section_radius * wavelength);
     const Interval y{box.y.low - room, box.y.high + room};
-    const double rows = near_field_rows * std::clamp(y.length() / (2 * wavelength), 1.0, 5.0);
-    const Progression x = evenly_spaced({-radius, radius}, near_field_columns);
+    const double rows = section_rows * std::clamp(y.length() / (2 * wavelength), 1.0, 5.0);
+    const Progression x = evenly_spaced({-radius, radius}, section_columns);
     views.group("near_field", "map").map(*this, x, evenly_spaced(y, static_cast<Index>(rows)));
     views.group("far_field", "far_field").far_field(*this, {0, pi}, 0);
   }

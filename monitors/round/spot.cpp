@@ -16,7 +16,7 @@ constexpr double airy_half_point = 1.616339948310703;
 /// A profile reaches at least so many ideal spot widths, with so many samples for each. Round a spot beside
 /// the axis it takes so many directions in a half turn.
 constexpr double least_reach = 3;
-constexpr Index samples_per_spot = 30, oblique_directions = 12;
+constexpr Index radii_per_spot = 30, oblique_directions = 12;
 constexpr Index encircled_radii = 25;
 /// The search along y: its first reach in depths of focus, its planes each time, and the depths that it
 /// covers, in focal lengths.
@@ -27,7 +27,7 @@ constexpr Interval searched_depths{0.2, 4};
 constexpr double search_samples = 3;
 /// The pictures of the spot reach so many ideal widths each way.
 constexpr double spot_widths = 4;
-constexpr Index spot_pixels = 81, focus_rows = 41;
+constexpr Index spot_pixels = 81, axis_rows = 41;
 
 double intensity_of(const SpaceFields& field) {
   return std::norm(field[0]) + std::norm(field[1]) + std::norm(field[2]);
@@ -60,12 +60,12 @@ struct AiryLens : PerfectLens {
 /// Means on circles round a point, at evenly spaced radii from 0.
 struct SpotProfile {
   SpotProfile(const SolvedRound& solved, const AiryLens& lens, Point middle)
-      : step(lens.spot_width / samples_per_spot) {
+      : step(lens.spot_width / radii_per_spot) {
     const Index directions = middle.x == 0 && solved.highest_order(0) <= 1 ? 1 : oblique_directions;
     std::vector<SpacePoint> points;
     // Past the aperture's own radius, a small lens's plane has the light that went round it.
     const auto last = static_cast<Index>(
-        samples_per_spot * std::clamp(lens.aperture.high / lens.spot_width, least_reach, spot_reach));
+        radii_per_spot * std::clamp(lens.aperture.high / lens.spot_width, least_reach, spot_reach));
     for (Index i = 0; i <= last; ++i) {
       for (Index j = 0; j < directions; ++j) {
         // A single order has its mean half-way between x and z.
@@ -284,7 +284,7 @@ void record_spot_views(const SolvedRound& solved, const AiryLens& lens,
       std::min(focus_depths * lens.depth_of_focus(), std::max(clear, solved.medium.wavelength / 4));
   const auto in_section = [](double x, double y) { return SpacePoint{x, y, 0}; };
   record_intensity(solved, focus_view(views, "focus", "intensity", lens.focus), across(spot.x), "y",
-                   evenly_spaced({spot.y - along, spot.y + along}, focus_rows), in_section);
+                   evenly_spaced({spot.y - along, spot.y + along}, axis_rows), in_section);
 }
 
 }  // namespace

@@ -67,12 +67,12 @@ double fitted_spacing(const Medium& medium, const std::vector<bool>& touched, do
 }
 
 /// The cells of one layer. Cell i starts at origin + i * pitch, and those from `first` to `last` fit in it.
-struct Cells {
+struct LayerCells {
   double origin = 0, pitch = 0, first = -HUGE_VAL, last = HUGE_VAL;
 };
 
-Cells layer_cells(const Medium& medium, int layer, const std::vector<bool>& touched, double lowest,
-                  double spacing) {
+LayerCells layer_cells(const Medium& medium, int layer, const std::vector<bool>& touched, double lowest,
+                       double spacing) {
   const Interval span = layer_span(medium, layer);
   const bool floor = layer > 0 && touched[layer - 1], ceiling = layer < std::ssize(touched) && touched[layer];
   if (floor && ceiling) {
@@ -101,7 +101,7 @@ void check_size(double slots, double cells, double spacing) {
 }
 
 /// Adds the rows of one component in one layer, but for those on its faces.
-void add_rows(Grid& grid, Slot slot, Cells cells, const std::vector<Interval>& heights) {
+void add_rows(Grid& grid, Slot slot, LayerCells cells, const std::vector<Interval>& heights) {
   const bool between = slot.component == Component::Ex;
   const double offset = between ? 0 : 0.5, pitch = cells.pitch;
   const double reach = filter_reach - cell_slack;

@@ -16,7 +16,7 @@ constexpr double samples_per_period = 4;
 constexpr double suppression = 18;
 /// A narrow band of wavenumbers gains nothing from more, and would pad a short device with a wide Gaussian.
 constexpr Index longest_stride = 32;
-constexpr Index columns_per_task = 256;
+constexpr Index sheet_columns_per_task = 256;
 /// Neighbouring slots share cache lines, so several are gathered in one pass.
 constexpr Index slots_together = 4;
 
@@ -49,7 +49,7 @@ class Thinning {
     Field thin((count - 1 + 2 * reach_) / stride_ + 1, source.slots(), source.precision());
     const Index size = Index{2} * source.slots();
     const auto* in = reinterpret_cast<const Real*>(source.data<Real>()) + first * size;
-    parallel_for(thin.columns(), columns_per_task, [&](Index begin, Index end) {
+    parallel_for(thin.columns(), sheet_columns_per_task, [&](Index begin, Index end) {
       for (Index column = begin; column < end; ++column) {
         Real* out = reinterpret_cast<Real*>(thin.data<Real>()) + column * size;
         const Index lowest = column * stride_ - 2 * reach_;

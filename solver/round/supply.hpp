@@ -37,8 +37,6 @@ class Supply {
     if (found) found->cross *= unit_;
     return found;
   }
-  /// A half-space's index, or 0 if it absorbs.
-  double open_index(Side side) const { return stack_.opening(side) / wavenumber; }
 
  private:
   /// A dipole's power on an aperture is that in the medium round it.

@@ -24,11 +24,11 @@ constexpr int sketch_spread = 4;
 constexpr Index sites_per_task = 32;
 
 /// `depth` counts columns into the box from the port's end.
-struct Site {
+struct PortSite {
   Index depth;
   int slot;
 };
-using Sites = std::vector<Site>;
+using Sites = std::vector<PortSite>;
 
 struct Cut {
   Index distance;
@@ -52,7 +52,7 @@ class Compressor {
 
   /// T from `sources` to `targets`, where `distance` gives the columns between a source and a target depth.
   Matrix block(const Sites& targets, const Sites& sources,
-               const std::function<Index(Site, Site)>& distance) const {
+               const std::function<Index(PortSite, PortSite)>& distance) const {
     Matrix result(std::ssize(targets), std::ssize(sources));
     parallel_for(std::ssize(sources), sites_per_task, [&](Index begin, Index end) {
       std::vector<Complex> fields((end - begin) * slots_);
@@ -133,14 +133,14 @@ class Compressor {
 
   /// The field on the root's left skeleton from its own mirror image.
   Matrix image(const Sites& skeleton, Index width) const {
-    const auto across = [](Site target, Site source) { return target.depth + source.depth + 1; };
+    const auto across = [](PortSite target, PortSite source) { return target.depth + source.depth + 1; };
     Matrix direct = block(skeleton, skeleton, across);
     if (columns_.overlap == 0) return direct;
     // The root's first column lies beyond the mirror and holds no source, but the skeleton has sites in it.
     // So the charges move to a skeleton one column further in, from which they send the same field to the
     // left.
     Sites both = skeleton;
-    for (const Site site : skeleton) both.push_back({site.depth + 1, site.slot});
+    for (const PortSite site : skeleton) both.push_back({site.depth + 1, site.slot});
     const Index rank = std::ssize(skeleton);
     const Matrix fields = proxy(both, width, 2 * sketch_length(rank));
     const Matrix moved = least_squares(fields.row_range(rank, rank), fields.row_range(0, rank));
@@ -170,14 +170,15 @@ Tree compress(const ColumnKernel& kernel, const Columns& columns, double toleran
   for (Index column = 0; column < leaf_columns + columns.overlap; ++column) {
     for (int slot = 0; slot < columns.slots; ++slot) sites.push_back({column, slot});
   }
-  tree.levels[0].coupling = compressor.block(sites, sites, [](Site a, Site b) { return a.depth - b.depth; });
+  tree.levels[0].coupling =
+      compressor.block(sites, sites, [](PortSite a, PortSite b) { return a.depth - b.depth; });
   compressor.choose_ports(sites, leaf_columns + columns.overlap, leaf_columns, tree.levels[0]);
 
   for (int l = 1; l <= root; ++l) {
     poll();
     Level& level = tree.levels[l];
     level.coupling = compressor.block(
-        sites, sites, [&](Site a, Site b) { return a.depth + b.depth + 1 - columns.overlap; });
+        sites, sites, [&](PortSite a, PortSite b) { return a.depth + b.depth + 1 - columns.overlap; });
     for (Index i = 0, count = std::ssize(sites); i < count; ++i)
       sites.push_back({sites[i].depth + box_columns(l - 1), sites[i].slot});
     if (l < root || columns.mirror) {

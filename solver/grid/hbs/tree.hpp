@@ -60,7 +60,7 @@ struct Partition {
   Index first_box() const { return first / box_columns(split); }
 };
 
-enum Side { left = 0, right = 1 };
+enum Child { left = 0, right = 1 };
 
 struct Level {
   Matrix coupling;              ///< C, between the box's children. For a leaf, T among all its unknowns.

@@ -33,7 +33,7 @@ struct YeeCell {
 /// The cells of the Yee grid across a column. Hz lies at their centres, at the x of Ex and the height of Ey.
 /// The Ex rows and the background's faces bound them, so each cell lies in one layer.
 struct YeeCells {
-  /// Rising and without gaps. Cells of the grid's spacing continue the first and last without end.
+  /// Rising and without gaps. YeeCells of the grid's spacing continue the first and last without end.
   std::vector<YeeCell> cells;
   /// For each slot: the cell of an Ey, or the cell under an Ex.
   std::vector<int> of_slot;

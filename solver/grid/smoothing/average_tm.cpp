@@ -102,15 +102,15 @@ class Mixture {
   double walls_ = 0, normal_xy_ = 0, normal_yy_ = 0;
 };
 
-using Samples = std::vector<std::pair<std::size_t, double>>;
+using WeightedSamples = std::vector<std::pair<std::size_t, double>>;
 
 /// A strip as one component sees it. All slots share one mixture if it is upright, and else each has its own.
 template <class Number>
 struct MeanOfStrip {
   struct Part {
     MomentRow<Number> moments{};
-    Samples samples;   ///< With weights that add up to 1.
-    RowWeights slots;  ///< The strip's share of each slot's filter.
+    WeightedSamples samples;  ///< With weights that add up to 1.
+    RowWeights slots;         ///< The strip's share of each slot's filter.
   };
   Symmetric<Number> tau_x, tau_y;  ///< Of the background.
   std::vector<Part> parts;
@@ -119,7 +119,7 @@ struct MeanOfStrip {
 /// Near the strip's end a slot's weights may all but cancel, and then give no mean. There each sign gets a
 /// mixture of its own.
 template <class Part>
-void add_parts(int slot, const Samples& samples, std::vector<Part>& parts) {
+void add_parts(int slot, const WeightedSamples& samples, std::vector<Part>& parts) {
   constexpr double most_cancelled = 0.125;  // The whole of Keys' kernel has 1/13.
   double positive = 0, negative = 0;
   for (const auto& [sample, weight] : samples) (weight > 0 ? positive : negative) += weight;
@@ -255,7 +255,7 @@ class TmAverage final : public Average {
   std::vector<Part> plan(const Tile& tile, const Strip& strip, int component) const {
     const RowWeights whole = rows_[component].integral(strip.layer, strip.y);
     if (strip.upright) return {{{}, {{strip.begin, 1.0}}, whole}};
-    std::vector<Samples> by_slot(whole.values.size());
+    std::vector<WeightedSamples> by_slot(whole.values.size());
     for (std::size_t sample = strip.begin; sample < strip.end; ++sample) {
       const RowWeights weights = tile.weights(rows_[component], strip, sample);
       for (int i = 0; i < std::ssize(weights.values); ++i) {
