@@ -17,7 +17,8 @@ TEST_CASE("BFGS maps the last drop of the gradient to the last step") {
 TEST_CASE("BFGS finds the top of a narrow ridge, and sooner with the secants of a ridge like it") {
   double best = -HUGE_VAL;
   const auto ridge = [&](const Values& at) {
-    const double along = at[0] + at[1], across = at[0] - at[1], value = -along * along - 100 * across * across;
+    const double along = at[0] + at[1], across = at[0] - at[1],
+                 value = -along * along - 100 * across * across;
     best = std::max(best, value);
     return std::pair{value, Values{-2 * along - 200 * across, -2 * along + 200 * across}};
   };

@@ -68,8 +68,7 @@ TEST_CASE("walls and the grid agree on random devices") {
     Device device = random_device(draw, tm ? Polarization::TM : Polarization::TE, tm ? 1.8 : 3);
     device.add(random_source(draw, seed), {FarField{draw(-80, 80)}, FarField{draw(100, 260)}});
     std::vector<Point> points;
-    for (int i = 0; i < 12; ++i)
-      points.push_back({draw(-3, 3), i % 2 == 0 ? draw(1.6, 3) : draw(-2, -0.6)});
+    for (int i = 0; i < 12; ++i) points.push_back({draw(-3, 3), i % 2 == 0 ? draw(1.6, 3) : draw(-2, -0.6)});
     Route route{.monitors = {{monitor_at(points)}}};
     const Outcome walls = solve(device, route)[0];
     route.solver = &grid_solver();
