@@ -36,6 +36,8 @@ endfunction()
 # All the layers, for the program, the shared library, the Python binding and the tests.
 add_library(colonnade_layers STATIC)
 target_link_libraries(colonnade_layers PUBLIC colonnade_libraries)
+# Of the copies of a template, the linker keeps the first. So the optimized layers go before a program's own code.
+target_link_options(colonnade_layers INTERFACE "LINKER:--whole-archive,$<TARGET_FILE:colonnade_layers>,--no-whole-archive")
 
 # colonnade_layer(FOLDER [NUMERICAL])
 # Adds every source in and below FOLDER. Only a numerical layer is fully optimized.

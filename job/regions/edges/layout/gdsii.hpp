@@ -20,7 +20,7 @@ namespace colonnade::gdsii {
 
 struct Layer {
   int number = 0, datatype = 0;
-  auto operator<=>(const Layer&) const = default;
+  auto operator<=>(const Layer&) const = default;  // NOLINT(modernize-use-nullptr): clang-tidy 14 misreads it
 };
 
 /// A BOUNDARY, BOX or PATH that has an area. Lengths are in database units.
