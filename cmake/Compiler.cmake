@@ -38,8 +38,7 @@ if(COLONNADE_SANITIZE)
   # The instrumentation makes GCC see uninitialized values in the standard library.
   add_compile_options($<$<CXX_COMPILER_ID:GNU>:-Wno-maybe-uninitialized>)
   add_link_options(-fsanitize=address,undefined)
-  # The usual linker takes seconds for each instrumented test program.
-  include(CheckLinkerFlag)
-  check_linker_flag(CXX -fuse-ld=gold HAS_GOLD)
-  add_link_options($<$<BOOL:${HAS_GOLD}>:-fuse-ld=gold>)
+  if(CMAKE_CXX_COMPILER_ID STREQUAL "Clang")
+    add_compile_options(-fsanitize-ignorelist=${CMAKE_CURRENT_LIST_DIR}/sanitizers.ignore)
+  endif()
 endif()
