@@ -6,7 +6,7 @@
 
 #include "core/polarization.hpp"
 #include "design/starts/edges/row_start.hpp"
-#include "geometries/round/starts.hpp"
+#include "geometries/round/round.hpp"
 #include "solver/background/green/modes.hpp"
 
 namespace colonnade {

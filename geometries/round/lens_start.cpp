@@ -10,7 +10,7 @@
 #include "design/optimizers/stepping.hpp"
 #include "design/starts/edges/lens_design.hpp"
 #include "design/starts/edges/row_start.hpp"
-#include "geometries/round/starts.hpp"
+#include "geometries/round/round.hpp"
 
 namespace colonnade {
 namespace {
