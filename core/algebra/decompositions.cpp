@@ -151,7 +151,8 @@ Eigenpairs eigenpairs(const Matrix& stiffness, const Matrix& mass) {
   const Columns& triangle = schur.computeFromHessenberg(reduced.matrixH(), basis_of(reduced), true).matrixT();
   if (schur.info() != Eigen::Success || !triangle.allFinite())
     throw RunError(
-        "the modes of a cross-section could not be found. Try \"scheme\": \"grid\" under \"solver\"");
+        "the modes of a cross-section could not be found. Try another solver.accuracy, or another "
+        "solver.scheme");
   const Matrix modes = triangle_eigenvectors(triangle) * rows_of(schur.matrixU());
 
   // Modes with equal values, as the two outer chains have, come out mixed. Gram and Schmidt part them.

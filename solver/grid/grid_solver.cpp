@@ -366,9 +366,8 @@ class GridSolver final : public Solver {
 }  // namespace
 
 const Solver& grid_solver() {
-  static const GridSolver plain;
-  static const SlicingSolver solver(plain, Trapezoids::Kept);
-  return solver;
+  static const auto solver = with_slicing(std::make_unique<GridSolver>(), Trapezoids::Kept);
+  return *solver;
 }
 
 }  // namespace colonnade

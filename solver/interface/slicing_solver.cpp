@@ -251,57 +251,73 @@ Setting without_profiles(Setting setting) {
   return setting;
 }
 
+class SlicingSolver final : public Solver {
+ public:
+  SlicingSolver(std::unique_ptr<const Solver> plain, Trapezoids trapezoids)
+      : Solver(plain->traits), plain_(std::move(plain)), trapezoids_(trapezoids) {}
+
+  Strain strain(const Setting& setting) const override { return plain_->strain(setting); }
+
+  std::optional<std::string> objection(const Setting& setting, double level) const override {
+    if (!slices(setting)) return plain_->objection(setting, level);
+    if (auto reason = plain_->objection(without_profiles(setting), level)) return reason;
+    const auto reason = plain_->objection(sliced(setting, level), level);
+    return reason ? "with each coat, and each step of a taper, counted as a row of its own, " + *reason
+                  : reason;
+  }
+
+  std::vector<std::string> doubts(const Setting& setting, double level) const override {
+    return slices(setting) ? plain_->doubts(sliced(setting, level), level) : plain_->doubts(setting, level);
+  }
+
+  double default_level(const Setting& setting) const override {
+    if (!slices(setting)) return plain_->default_level(setting);
+    return plain_->default_level(Slicing(setting, 0, trapezoids_).apply(setting));
+  }
+
+  double resolution(const Setting& setting, double level) const override {
+    return slices(setting) ? plain_->resolution(sliced(setting, level), level)
+                           : plain_->resolution(setting, level);
+  }
+
+  Cost predict(const Setting& setting, double level, bool gradient, int designs) const override {
+    return slices(setting) ? plain_->predict(sliced(setting, level), level, gradient, designs)
+                           : plain_->predict(setting, level, gradient, designs);
+  }
+
+  std::unique_ptr<Discretization> discretize(Setting setting, double level) const override {
+    if (!slices(setting)) return plain_->discretize(std::move(setting), level);
+    Slicing steps(setting, richness(setting, level), trapezoids_);
+    auto plain = plain_->discretize(steps.apply(std::move(setting)), level);
+    return std::make_unique<SlicedDiscretization>(std::move(steps), std::move(plain));
+  }
+
+ private:
+  bool slices(const Setting& setting) const {
+    return std::ranges::any_of(setting.scene.rows,
+                               [](const PillarRow& row) { return row.profile != Profile{}; }) ||
+           std::ranges::any_of(setting.scene.shapes, [&](const Shape& shape) {
+             return sliced_trapezoid(shape, trapezoids_) != nullptr;
+           });
+  }
+
+  double richness(Setting setting, double level) const {
+    setting.accuracy = default_accuracy;
+    return usual_richness * level / default_level(setting);
+  }
+
+  Setting sliced(const Setting& setting, double level) const {
+    return Slicing(setting, richness(setting, level), trapezoids_).apply(setting);
+  }
+
+  std::unique_ptr<const Solver> plain_;
+  Trapezoids trapezoids_;
+};
+
 }  // namespace
 
-bool SlicingSolver::slices(const Setting& setting) const {
-  return std::ranges::any_of(setting.scene.rows,
-                             [](const PillarRow& row) { return row.profile != Profile{}; }) ||
-         std::ranges::any_of(setting.scene.shapes, [&](const Shape& shape) {
-           return sliced_trapezoid(shape, trapezoids_) != nullptr;
-         });
-}
-
-double SlicingSolver::richness(Setting setting, double level) const {
-  setting.accuracy = default_accuracy;
-  return usual_richness * level / default_level(setting);
-}
-
-Setting SlicingSolver::sliced(const Setting& setting, double level) const {
-  return Slicing(setting, richness(setting, level), trapezoids_).apply(setting);
-}
-
-std::optional<std::string> SlicingSolver::objection(const Setting& setting, double level) const {
-  if (!slices(setting)) return plain_.objection(setting, level);
-  if (auto reason = plain_.objection(without_profiles(setting), level)) return reason;
-  const auto reason = plain_.objection(sliced(setting, level), level);
-  return reason ? "with each coat, and each step of a taper, counted as a row of its own, " + *reason
-                : reason;
-}
-
-std::vector<std::string> SlicingSolver::doubts(const Setting& setting, double level) const {
-  return slices(setting) ? plain_.doubts(sliced(setting, level), level) : plain_.doubts(setting, level);
-}
-
-double SlicingSolver::default_level(const Setting& setting) const {
-  if (!slices(setting)) return plain_.default_level(setting);
-  return plain_.default_level(Slicing(setting, 0, trapezoids_).apply(setting));
-}
-
-double SlicingSolver::resolution(const Setting& setting, double level) const {
-  return slices(setting) ? plain_.resolution(sliced(setting, level), level)
-                         : plain_.resolution(setting, level);
-}
-
-Cost SlicingSolver::predict(const Setting& setting, double level, bool gradient, int designs) const {
-  return slices(setting) ? plain_.predict(sliced(setting, level), level, gradient, designs)
-                         : plain_.predict(setting, level, gradient, designs);
-}
-
-std::unique_ptr<Discretization> SlicingSolver::discretize(Setting setting, double level) const {
-  if (!slices(setting)) return plain_.discretize(std::move(setting), level);
-  Slicing steps(setting, richness(setting, level), trapezoids_);
-  auto plain = plain_.discretize(steps.apply(std::move(setting)), level);
-  return std::make_unique<SlicedDiscretization>(std::move(steps), std::move(plain));
+std::unique_ptr<const Solver> with_slicing(std::unique_ptr<const Solver> plain, Trapezoids trapezoids) {
+  return std::make_unique<SlicingSolver>(std::move(plain), trapezoids);
 }
 
 }  // namespace colonnade

@@ -258,7 +258,6 @@ class PeriodicSolver final : public walls::BasisSolver {
 }  // namespace colonnade::periodic
 
 const colonnade::Solver& colonnade::periodic_solver() {
-  static const periodic::PeriodicSolver plain;
-  static const SlicingSolver solver(plain, Trapezoids::Kept);
-  return solver;
+  static const auto solver = with_slicing(std::make_unique<periodic::PeriodicSolver>(), Trapezoids::Kept);
+  return *solver;
 }

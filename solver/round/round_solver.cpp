@@ -123,7 +123,6 @@ class RoundSolver final : public walls::BasisSolver {
 }  // namespace colonnade::round
 
 const colonnade::Solver& colonnade::round_solver() {
-  static const round::RoundSolver plain;
-  static const SlicingSolver solver(plain, Trapezoids::Sliced);
-  return solver;
+  static const auto solver = with_slicing(std::make_unique<round::RoundSolver>(), Trapezoids::Sliced);
+  return *solver;
 }

@@ -94,7 +94,6 @@ class WallSolver final : public BasisSolver {
 }  // namespace colonnade::walls
 
 const colonnade::Solver& colonnade::wall_solver() {
-  static const walls::WallSolver plain;
-  static const SlicingSolver solver(plain, Trapezoids::Sliced);
-  return solver;
+  static const auto solver = with_slicing(std::make_unique<walls::WallSolver>(), Trapezoids::Sliced);
+  return *solver;
 }
