@@ -29,12 +29,12 @@ std::optional<OwnKey> own_key(const JsonOptions& job) {
 /// Refuses a key that calls for a solver which the job's geometry lacks.
 void require_solver(const JsonOptions& job, const Problem& problem, const OwnKey& own) {
   if (find_solver(problem.geometry->name(), own.solver->name()) != nullptr) return;
+  const std::string owner =
+      own.key == "scheme" ? "" : fmt::format("it is for {}, and ", own.solver->traits.title);
   job.object(own.section)
       .refuse(own.key,
-              fmt::format(
-                  "it is for {}, and {} is solved on {}. Take it out, and ask for solver.accuracy instead",
-                  own.solver->traits.title, problem.geometry->title(),
-                  usual_solver(problem.geometry->name()).traits.title));
+              fmt::format("{}{} is solved on {}. Take it out, and ask for solver.accuracy instead", owner,
+                          problem.geometry->title(), usual_solver(problem.geometry->name()).traits.title));
 }
 
 }  // namespace
