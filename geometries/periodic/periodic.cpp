@@ -8,6 +8,7 @@
 #include "geometries/cylindrical/cylindrical.hpp"
 #include "geometries/table.hpp"
 #include "job/keys/keys.hpp"
+#include "parametrizations/edges/row_rules.hpp"
 
 namespace colonnade {
 namespace {
@@ -15,8 +16,6 @@ namespace {
 /// In wavelengths. Under it a cell is lost in the rounding of its walls. Over it the time of its orders,
 /// which grows as the square, passes that of solving the device as one without a period.
 constexpr Interval allowed_periods{1e-4, 2000};
-/// A region may pass the period by this share of it, as decimals do.
-constexpr double decimal_slack = 1e-9;
 
 void check_periodic_light(const JsonOptions& keys) {
   if (keys.has("source")) {

@@ -9,7 +9,7 @@
 
 namespace colonnade {
 
-/// Given lengths may miss a rule by this share of the wavelength or the pitch, as decimals do.
+/// Given lengths may miss a rule by this share of the wavelength, the pitch or the period, as decimals do.
 inline constexpr double decimal_slack = 1e-9;
 
 /// Equal cells side by side.
