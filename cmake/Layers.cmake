@@ -22,14 +22,14 @@ target_compile_options(headers_plain PRIVATE ${COLONNADE_PLAIN_FLAGS})
 target_precompile_headers(headers_plain PRIVATE <fstream> <nlohmann/json.hpp>)
 
 # colonnade_compile_together(TARGET)
-# Each folder of solver/ is a unit by itself.
+# Each folder of solver/, and of solver/posts/, is a unit by itself.
 function(colonnade_compile_together target)
   set_target_properties(${target} PROPERTIES UNITY_BUILD ON UNITY_BUILD_MODE GROUP)
   get_target_property(sources ${target} SOURCES)
   foreach(source ${sources})
     cmake_path(RELATIVE_PATH source BASE_DIRECTORY ${PROJECT_SOURCE_DIR} OUTPUT_VARIABLE path)
-    string(REGEX MATCH "^(solver/)?([a-z]+)" group ${path})
-    set_property(SOURCE ${source} PROPERTY UNITY_GROUP ${CMAKE_MATCH_2})
+    string(REGEX MATCH "^(solver/posts/([a-z]+)/|solver/([a-z]+)|([a-z]+))" group ${path})
+    set_property(SOURCE ${source} PROPERTY UNITY_GROUP ${CMAKE_MATCH_2}${CMAKE_MATCH_3}${CMAKE_MATCH_4})
   endforeach()
 endfunction()
 

@@ -6,7 +6,7 @@
 #include <variant>
 #include <vector>
 
-#include "core/numbers.hpp"
+#include "core/posts.hpp"
 
 namespace colonnade {
 
@@ -77,8 +77,9 @@ using Edges = DesignValues;
 
 /// What lies beyond the ends of a scene in x. The job's geometry sets it.
 struct Ends {
-  std::optional<double> period{};  ///< With which the scene repeats.
-  bool axis = false;               ///< The scene is turned round x = 0, and nothing lies left of that.
+  std::optional<double> period{};     ///< With which the scene repeats.
+  bool axis = false;                  ///< The scene is turned round x = 0, and nothing lies left of that.
+  std::optional<CellVectors> cell{};  ///< With which a scene of posts repeats.
 
   /// False on the axis, where a disc has none.
   bool has_wall_at(double x) const { return x != 0 || !axis; }
@@ -89,6 +90,7 @@ struct Ends {
 struct Scene {
   std::vector<Shape> shapes;
   std::vector<PillarRow> rows;
+  std::vector<PostGroup> posts{};  ///< A scene in three dimensions has only these.
 };
 
 /// With this much more loss in every shape and region.

@@ -95,7 +95,7 @@ PowerBalance completed(PowerBalance power, const SourceSpec& source) {
         if constexpr (std::is_same_v<Spec, GuidedMode>) {
           power.transmission = spec.from == End::Left ? power.guided_right : power.guided_left;
           power.reflection = spec.from == End::Left ? power.guided_left : power.guided_right;
-        } else if constexpr (!std::is_same_v<Spec, Dipole>) {
+        } else if constexpr (requires { spec.from; }) {
           power.transmission = spec.from == Side::Below ? power.up : power.down;
           power.reflection = spec.from == Side::Below ? power.down : power.up;
         }

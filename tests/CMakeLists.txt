@@ -15,7 +15,7 @@ target_compile_definitions(headers_tests PRIVATE DOCTEST_CONFIG_SUPER_FAST_ASSER
 target_precompile_headers(headers_tests PRIVATE ${standard_headers} <doctest/doctest.h>)
 
 # Each of these folders tests the one of its name at the top, and is one program: test_walls for solver/walls.
-foreach(folder core solver/background solver/grid solver/walls solver/round monitors objectives
+foreach(folder core solver/background solver/grid solver/walls solver/round solver/posts monitors objectives
         parametrizations/edges design job)
   cmake_path(GET folder FILENAME name)
   file(GLOB sources CONFIGURE_DEPENDS ${folder}/*.cpp)

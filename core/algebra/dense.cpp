@@ -8,9 +8,9 @@
 
 namespace colonnade {
 
-Matrix Matrix::identity(Index size) {
-  Matrix out(size, size);
-  for (Index i = 0; i < size; ++i) out[i][i] = 1;
+Matrix Matrix::diagonal(const Vector& values) {
+  Matrix out(std::ssize(values), std::ssize(values));
+  for (int i = 0; i < out.rows_; ++i) out[i][i] = values[i];
   return out;
 }
 
@@ -35,6 +35,10 @@ Matrix& Matrix::add(const Matrix& other, Complex factor) {
 
 void Matrix::scale_column(Index column, Complex factor) {
   for (int i = 0; i < rows_; ++i) (*this)[i][column] *= factor;
+}
+
+void Matrix::scale_row(Index row, Complex factor) {
+  for (int j = 0; j < columns_; ++j) (*this)[row][j] *= factor;
 }
 
 Matrix Matrix::transposed() const {

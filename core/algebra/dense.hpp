@@ -16,7 +16,8 @@ class Matrix {
   Matrix() = default;
   Matrix(Index rows, Index columns)
       : rows_(static_cast<int>(rows)), columns_(static_cast<int>(columns)), values_(rows * columns) {}
-  static Matrix identity(Index size);
+  static Matrix diagonal(const Vector& values);
+  static Matrix identity(Index size) { return diagonal(Vector(size, 1)); }
 
   int rows() const { return rows_; }
   int columns() const { return columns_; }
@@ -32,6 +33,7 @@ class Matrix {
   void set_block(Index row, Index column, const Matrix& part);
   Matrix& add(const Matrix& other, Complex factor = 1);
   void scale_column(Index column, Complex factor);
+  void scale_row(Index row, Complex factor);
 
   Matrix transposed() const;
   Matrix conjugated() const;

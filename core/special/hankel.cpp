@@ -113,6 +113,12 @@ Hankel modulated(Hankel envelope, Complex wave) {
   return {wave * Complex(1, -1) * envelope.h0, wave * Complex(-1, -1) * envelope.h1};
 }
 
+/// `wave` stands for exp(i z).
+Hankel beyond_series(Complex z, Complex wave) {
+  const bool is_far = std::norm(z) >= asymptotic_limit * asymptotic_limit;
+  return modulated(is_far ? asymptotic_envelope(z) : integral_envelope(z), wave / std::sqrt(pi * z));
+}
+
 }  // namespace
 
 Hankel hankel(double z) {
@@ -123,12 +129,17 @@ Hankel hankel(double z) {
 
 Hankel hankel(Complex z) {
   if (z.imag() == 0) return hankel(z.real());
-  const double size = std::sqrt(std::norm(z));
-  if (size < series_limit) return power_series(z);
+  if (std::norm(z) < series_limit * series_limit) return power_series(z);
   const Complex wave = std::exp(imaginary_unit * z);
-  if (wave == 0.0) return {};
-  return modulated(size < asymptotic_limit ? integral_envelope(z) : asymptotic_envelope(z),
-                   wave / std::sqrt(pi * z));
+  return wave == 0.0 ? Hankel{} : beyond_series(z, wave);
+}
+
+Hankel scaled_hankel(Complex z) {
+  if (z.imag() == 0) return hankel(z.real());
+  if (std::norm(z) >= series_limit * series_limit) return beyond_series(z, std::polar(1.0, z.real()));
+  const Hankel plain = power_series(z);
+  const double growth = std::exp(z.imag());
+  return {growth * plain.h0, growth * plain.h1};
 }
 
 }  // namespace colonnade

@@ -15,5 +15,7 @@ Hankel hankel(double z);
 
 /// For z other than 0 with Re z >= 0. The relative accuracy holds for Im z >= 0, as in any passive medium.
 Hankel hankel(Complex z);
+/// The same times exp(Im z), which never underflows.
+Hankel scaled_hankel(Complex z);
 
 }  // namespace colonnade

@@ -62,7 +62,7 @@ struct DipolePower {
   bool operator==(const DipolePower&) const = default;
 };
 
-/// A PointField of an axisymmetric job that may lie outside the plane z = 0.
+/// One component of the total field at [at.x, at.y, z], in an axisymmetric or a "3d" job.
 struct SpaceField {
   Point at;
   double z = 0;
@@ -79,7 +79,16 @@ struct ConeWave {
   bool operator==(const ConeWave&) const = default;
 };
 
+/// In a "3d" job with a period, the amplitude c of one polarization of a diffraction order. |c|^2 is its
+/// efficiency, and the phase of c is that of its E at the origin. It is 0 for an order that does not travel.
+struct CrossedOrder {
+  int m = 0, n = 0;  ///< It adds so many of each reciprocal vector to the source's.
+  Side towards = Side::Above;
+  Complex x = 1, y = 0;  ///< The unit vector of that polarization, along the order's own x and y.
+  bool operator==(const CrossedOrder&) const = default;
+};
+
 using Measurement = std::variant<PointField, BeamOverlap, FarField, ModeAmplitude, OrderAmplitude,
-                                 DipolePower, SpaceField, ConeWave>;
+                                 DipolePower, SpaceField, ConeWave, CrossedOrder>;
 
 }  // namespace colonnade

@@ -63,6 +63,9 @@ struct Keys {
   auto operator()(const DipolePower& /*m*/) const { return numbers(); }
   auto operator()(const SpaceField& m) const { return numbers(m.at.x, m.at.y, m.z, m.component); }
   auto operator()(const ConeWave& m) const { return numbers(m.angle, m.order, m.polarization); }
+  auto operator()(const CrossedOrder& m) const {
+    return numbers(m.m, m.n, m.towards, m.x.real(), m.x.imag(), m.y.real(), m.y.imag());
+  }
 };
 
 std::uint32_t with_numbers(std::uint32_t sum, const std::vector<double>& values) {

@@ -6,9 +6,6 @@
 namespace colonnade::walls {
 namespace {
 
-/// A mode whose beta has less of an imaginary part than this share travels. That part may then be only the
-/// chains' error, of either sign.
-constexpr double travelling = 0.05;
 /// The poles lie at beta w = pi. At this share of that, the coupling has grown to about three times beta.
 constexpr double pole_share = 0.9;
 /// In wavelengths. A metal's basis has modes of no physical meaning, whose poles may be passed.
@@ -29,11 +26,6 @@ int series_degree(Complex z, double tolerance) {
 }
 
 }  // namespace
-
-Complex forward_root(Complex square) {
-  const Complex root = std::sqrt(square);
-  return root.imag() < -travelling * std::abs(root) ? -root : root;
-}
 
 Section::Section(int number, const Basis& basis, const Packings& packings, Vector given, double longest)
     : number(number),

@@ -5,7 +5,7 @@
 #include <map>
 
 #include "solver/chain/packing.hpp"
-#include "solver/thickness/basis.hpp"
+#include "solver/thickness/vector_modes.hpp"
 
 namespace colonnade::walls {
 
@@ -17,9 +17,6 @@ Precisions<Buffer> packed(const Packings& packings, Index vectors, const Fill& f
   fill(packings.twice, both.twice.as<double>());
   return both;
 }
-
-/// The beta of the wave that travels or decays towards +x.
-Complex forward_root(Complex square);
 
 class Section {
  public:

@@ -24,6 +24,7 @@ inline constexpr double default_accuracy = 0.01;
 struct Light {
   SourceSpec spec;
   std::shared_ptr<const Source> source;  ///< Its field in the bare section, if the geometry uses that.
+  /// Unpolarized light has the first half of these for its x part, and the second half for its y part.
   std::vector<Measurement> measurements;
 };
 

@@ -12,10 +12,13 @@
 
 #include "solver/chain/section.hpp"
 #include "solver/round/bessel.hpp"
+#include "solver/thickness/vector_modes.hpp"
 
 namespace colonnade::round {
 
 using walls::both_sides;
+using walls::BrokenBasis;
+using walls::combined;
 using walls::index_of;
 using walls::outward;
 using walls::wavenumber;
@@ -45,17 +48,6 @@ struct Profiles {
   std::array<Vector, 2> tangential;  ///< f, and p.
   std::array<Vector, 2> magnetic;    ///< f', and p' - q, which give H along the layers.
   Vector axial;                      ///< q.
-};
-
-/// D has a Lagrange polynomial for each of Gauss's nodes in an element, and a constant for each outer
-/// element.
-struct BrokenBasis {
-  explicit BrokenBasis(const walls::Basis& basis);
-
-  Vector weights;  ///< Its mass matrix is diagonal.
-  Matrix slopes;   ///< From N's coefficients to those of the slope.
-  std::vector<double> heights;
-  std::vector<int> firsts;  ///< For each element, and one past the last.
 };
 
 class RoundSection {

@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 
 ROOT = Path(__file__).resolve().parents[2]
-SOLVERS = [f"solver/{name}" for name in ("grid", "walls", "periodic", "round", "boundary")]
+SOLVERS = [f"solver/{name}" for name in ("grid", "walls", "periodic", "round", "boundary", "posts")]
 SHARED = ["core", *(f"solver/{name}" for name in ("background", "interface", "thickness", "chain"))]
 ABOVE = ["monitors", "objectives", "parametrizations", "design", "job", "geometries", "app"]
 # The one table of solvers names them all, and the round geometry takes its sources from its own solver.

@@ -37,7 +37,14 @@ Fields Source::at(Point point) const {
 }
 
 std::shared_ptr<const Source> make_source(const SourceSpec& spec, const Medium& medium, const Scene& scene) {
-  return std::visit([&](const auto& kind) { return make_wave(kind, medium, bounds(scene).x); }, spec);
+  const auto make = [&]<class Kind>(const Kind& kind) -> SourcePointer {
+    if constexpr (std::is_same_v<Kind, SpaceSource>) {
+      throw InputError("a source in three dimensions has no field in a plane section");
+    } else {
+      return make_wave(kind, medium, bounds(scene).x);
+    }
+  };
+  return std::visit(make, spec);
 }
 
 Reversed reversed(const Measurement& measurement, const Medium& medium) {

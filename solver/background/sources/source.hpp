@@ -11,6 +11,7 @@
 
 #include "core/polarization.hpp"
 #include "solver/background/green/green.hpp"
+#include "solver/background/sources/space_source.hpp"
 
 namespace colonnade {
 
@@ -57,7 +58,7 @@ struct Samples {
   bool operator==(const Samples&) const = default;
 };
 
-using SourceSpec = std::variant<PlaneWave, GaussianBeam, Dipole, GuidedMode, Samples>;
+using SourceSpec = std::variant<PlaneWave, GaussianBeam, Dipole, GuidedMode, Samples, SpaceSource>;
 
 /// The points x = first_x + i step, for i below count, at height y.
 struct Line {

@@ -1,0 +1,33 @@
+#include "core/posts.hpp"
+
+#include <fmt/format.h>
+
+#include <cassert>
+
+namespace colonnade {
+
+std::string name_of(const PostGroup& group, Index post) {
+  return group.posts->size() == 1 ? group.name : fmt::format("post {} of {}", post + 1, group.name);
+}
+
+std::vector<PostGroup> drawn_posts(std::vector<PostGroup> groups,
+                                   const std::vector<std::vector<double>>& values) {
+  auto region = values.begin();
+  for (PostGroup& group : groups) {
+    if (!group.designed) continue;
+    auto posts = std::make_shared<std::vector<Post>>(*group.posts);
+    assert(region->size() == posts->size() * values_per_post(group.shape));
+    auto value = (region++)->begin();
+    for (Post& post : *posts) {
+      post.length = post.width = *value++;
+      if (group.shape == PostShape::Circle) continue;
+      post.width = *value++;
+      post.rotation = *value++;
+    }
+    group.posts = std::move(posts);
+    group.designed = false;
+  }
+  return groups;
+}
+
+}  // namespace colonnade

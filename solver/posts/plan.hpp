@@ -1,0 +1,25 @@
+// All that a level chooses. Every part grows with it, so that two levels share no error.
+#pragma once
+
+#include "solver/posts/device.hpp"
+#include "solver/thickness/basis_plan.hpp"
+
+namespace colonnade::posts {
+
+struct Plan {
+  /// 1 at the leanest useful level, which checks the default one, and 1.5 at that. Errors should fall about
+  /// as its fourth power.
+  double richness = 1;
+  /// With the outer chains of a finite device. A cell replaces them by ones that suit its orders.
+  walls::BasisPlan basis;
+  int orders = 0;  ///< M.
+  /// The relative error that each sum, table or truncation may add by itself: 1e-3 at the default level.
+  double tolerance = 0;
+  double residual = 0;  ///< Of the iterative solve.
+
+  int modes() const { return 2 * basis.size() + 1; }
+};
+
+Plan make_plan(const Device& device, double level);
+
+}  // namespace colonnade::posts
