@@ -77,6 +77,8 @@ std::unique_ptr<Observer> observe(const SolvedCase& solved, std::function<void()
 std::unique_ptr<Observer> make_observer(const SolvedFinite& solved, std::function<void()> poll);
 std::unique_ptr<Observer> make_observer(const SolvedCell& solved, std::function<void()> poll);
 std::unique_ptr<Observer> make_observer(const SolvedRound& solved, std::function<void()> poll);
+std::unique_ptr<Observer> make_observer(const SolvedSpace<CellLight>& solved, std::function<void()> poll);
+std::unique_ptr<Observer> make_observer(const SolvedSpace<ArrayLight>& solved, std::function<void()> poll);
 
 /// In wavelengths from a device: just past its evanescent field.
 inline constexpr double clear_height = 3;

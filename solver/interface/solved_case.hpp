@@ -1,5 +1,5 @@
 // What every solved case has, whichever solver solved it. What the monitors may ask of its light depends on
-// the geometry, and is in solved_finite.hpp, solved_cell.hpp and solved_round.hpp.
+// the geometry, and is in solved_finite.hpp, solved_cell.hpp, solved_round.hpp and solved_space.hpp.
 #pragma once
 
 #include "core/outline.hpp"
@@ -12,6 +12,10 @@ struct Setting;
 class SolvedFinite;
 class SolvedCell;
 class SolvedRound;
+class CellLight;
+class ArrayLight;
+template <class Part>
+class SolvedSpace;
 
 inline constexpr std::array field_members{&Fields::z, &Fields::x, &Fields::y};
 
@@ -36,7 +40,8 @@ class SolvedCase {
   virtual ~SolvedCase() = default;
 
   /// This case as what it is, for std::visit.
-  using Kind = std::variant<const SolvedFinite*, const SolvedCell*, const SolvedRound*>;
+  using Kind = std::variant<const SolvedFinite*, const SolvedCell*, const SolvedRound*,
+                            const SolvedSpace<CellLight>*, const SolvedSpace<ArrayLight>*>;
   virtual Kind kind() const = 0;
 
   const Setting& setting;
