@@ -1,0 +1,37 @@
+// The total field anywhere. Far enough over or under the posts it comes from their plane waves. Nearer, it
+// comes from the solve itself where its basis serves, and otherwise from a solve in a larger frame. Which
+// solve serves a point depends on that point alone, so no answer depends on what else was asked.
+#pragma once
+
+#include <map>
+
+#include "solver/posts/near/near_field.hpp"
+#include "solver/posts/near/near_plan.hpp"
+
+namespace colonnade::posts {
+
+class Zones final : public SpaceLight {
+ public:
+  /// Solves the same light again, on `make_device` with the frame's heights and with `make_near_plan`. The
+  /// result gives the total field, and owns all that it needs.
+  using Solve = std::function<FieldsAt(const NearFrame&)>;
+
+  /// `distant` and `solved` give total fields, and `solved` is that of this device and plan. The device and
+  /// `distant` must outlive it.
+  Zones(const Device& device, const Plan& plan, const SpaceLight& distant, FieldsAt solved, Solve again);
+
+  std::vector<SpaceFields> at(std::span<const SpacePoint> points) const override;
+  std::vector<SpaceFields> on(const LevelPlane& plane) const override;
+
+ private:
+  int zone_of(SpacePoint point) const;
+  const FieldsAt& solve_for(int zone) const;
+
+  const Device& device_;
+  Interval span_;
+  const SpaceLight& distant_;
+  Solve again_;
+  mutable std::map<int, FieldsAt> solves_;  ///< By zone.
+};
+
+}  // namespace colonnade::posts
