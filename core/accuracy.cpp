@@ -44,10 +44,11 @@ bool has_gain(const Medium& medium, const Scene& scene) {
   const auto in_coat = [&](const PillarRow& row) {
     return row.profile.coat > 0 && amplifies(row.coat_permittivity);
   };
-  const auto in_layer = [](Complex eps) { return eps.imag() < 0; };
+  const auto is_active = [](Complex eps) { return eps.imag() < 0; };
   return std::ranges::any_of(reaches(medium, scene), amplifies, &Reach::permittivity) ||
-         std::ranges::any_of(scene.rows, in_coat) || std::ranges::any_of(medium.permittivity, in_layer) ||
-         std::ranges::any_of(medium.crystal_xx, in_layer);
+         std::ranges::any_of(scene.posts, is_active, &PostGroup::permittivity) ||
+         std::ranges::any_of(scene.rows, in_coat) || std::ranges::any_of(medium.permittivity, is_active) ||
+         std::ranges::any_of(medium.crystal_xx, is_active);
 }
 
 std::optional<std::string> gain_warning(const Medium& medium, const Scene& scene) {

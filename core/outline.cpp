@@ -91,11 +91,31 @@ Box bounds(const PillarRow& row) {
   return box;
 }
 
+Box plan_of(const PostGroup& group) {
+  const double overhang = std::max(0.0, -std::tan(group.taper) * group.z.length());
+  Box plan{{HUGE_VAL, -HUGE_VAL}, {HUGE_VAL, -HUGE_VAL}};
+  for (const Post& post : *group.posts) {
+    const double a = post.length / 2, b = post.width / 2;
+    Point half{a + overhang, a + overhang};
+    if (group.shape != PostShape::Circle) {
+      const double c = std::abs(std::cos(post.rotation)), s = std::abs(std::sin(post.rotation));
+      const double r = group.corner_radius;
+      half = group.shape == PostShape::Ellipse
+                 ? Point{std::hypot(a * c, b * s), std::hypot(a * s, b * c)}
+                 : Point{(a - r) * c + (b - r) * s + r, (a - r) * s + (b - r) * c + r};
+    }
+    plan = {hull(plan.x, {post.at.x - half.x, post.at.x + half.x}),
+            hull(plan.y, {post.at.y - half.y, post.at.y + half.y})};
+  }
+  return plan;
+}
+
 Box bounds(const Scene& scene) {
   std::optional<Box> all;
   const auto include = [&](Box box) { all = all ? Box{hull(all->x, box.x), hull(all->y, box.y)} : box; };
   for (const Shape& shape : scene.shapes) include(bounds(shape.outline));
   for (const PillarRow& row : scene.rows) include(bounds(row));
+  for (const PostGroup& group : scene.posts) include(bounds(group));
   return all.value_or(Box{});
 }
 

@@ -43,7 +43,13 @@ inline double distance_from(Interval range, double value) {
 Box bounds(const Outline& outline);
 /// The box that holds the row's pillars, whatever their edges.
 Box bounds(const PillarRow& row);
-/// The box around all shapes and rows.
+/// The box round a group's outlines, seen from above.
+Box plan_of(const PostGroup& group);
+/// The same seen from the side, so that its y is the height.
+inline Box bounds(const PostGroup& group) {
+  return {plan_of(group).x, group.z};
+}
+/// The box around all shapes, rows and posts.
 Box bounds(const Scene& scene);
 
 /// Where pixel `index` starts, of `count` across `span`.

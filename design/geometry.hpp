@@ -16,6 +16,9 @@ class CaseContext : public Context {
   virtual std::vector<Measurement> measurements_of(const Objective& objective) const = 0;
   /// The case's source as a solver takes it, to be measured so.
   virtual Light light(std::vector<Measurement> measurements) const = 0;
+  /// Unpolarized light in three dimensions has two coherent parts, and any other light is one. The
+  /// measurements of an objective are those of each part in turn, and its score is the mean over the parts.
+  virtual std::vector<const Context*> parts() const { return {this}; }
 };
 
 struct DesignedStart;
@@ -38,10 +41,22 @@ class DeviceGeometry {
   virtual StartChoices starts() const = 0;
   /// The problem and the case must outlive it. Throws InputError for a source that the case cannot have.
   virtual std::unique_ptr<CaseContext> context(const Problem& problem, const Case& which) const = 0;
+  /// Throws InputError if its designs can only be simulated.
+  virtual void require_gradients() const {}
 };
 
 /// Empty for a case without an objective.
 std::vector<Measurement> measurements_of(const Problem& problem, const Case& which);
+
+/// What a case of a job in three dimensions aims at.
+struct SpaceAim {
+  SpacePoint focus;
+  /// Its intensity is 0 for a point among the posts, or where no light falls on the aperture.
+  PerfectLens lens;
+  std::vector<Jones> counted;  ///< SpaceContext::counted_at, for each coherent part of the light.
+};
+/// Nothing in another geometry, or if the objective has no focus.
+std::optional<SpaceAim> space_aim(const Problem& problem, const Case& which);
 
 /// Throws the InputError that a case's source, objective or constraints would throw later, and notes what
 /// each objective measures. Solves nothing.

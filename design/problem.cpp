@@ -62,6 +62,8 @@ Scene scene_of(const Problem& problem, const Case& which) {
   for (const FixedShape& shape : problem.shapes) {
     scene.shapes.push_back({shape.outline, permittivity_in(problem, which, shape.material)});
   }
+  for (const auto& [group, material] : problem.posts)
+    scene.posts.emplace_back(group).permittivity = permittivity_in(problem, which, material).zz;
   double margin = 0;
   for (const Case& each : problem.cases) margin = std::max(margin, each.edge_bias);
   for (const DesignRegion& region : problem.regions)
@@ -77,6 +79,7 @@ Box aperture_of(const Problem& problem) {
   for (const DesignRegion& region : problem.regions) include({region.x, region.y});
   if (!box) {
     for (const FixedShape& shape : problem.shapes) include(bounds(shape.outline));
+    for (const FixedPosts& posts : problem.posts) include(bounds(posts.group));
   }
   return box.value_or(Box{});
 }
@@ -140,6 +143,16 @@ std::vector<std::vector<std::size_t>> cases_by_medium(const Problem& problem) {
 std::vector<Measurement> measurements_of(const Problem& problem, const Case& which) {
   return which.objective ? problem.geometry->context(problem, which)->measurements_of(*which.objective)
                          : std::vector<Measurement>{};
+}
+
+std::optional<SpaceAim> space_aim(const Problem& problem, const Case& which) {
+  const std::optional<SpaceFocus> focus = which.objective ? which.objective->space_focus() : std::nullopt;
+  if (!focus) return {};
+  const auto context = problem.geometry->context(problem, which);
+  if (context->space() == nullptr) return {};
+  SpaceAim aim{focus->at, context->space()->perfect_lens(focus->at), {}};
+  for (const Context* part : context->parts()) aim.counted.push_back(part->space()->counted_at(*focus));
+  return aim;
 }
 
 void check_cases(Problem& problem) {

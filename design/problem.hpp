@@ -23,6 +23,12 @@ struct FixedShape {
   Material material;
 };
 
+/// The group's permittivity is not yet set.
+struct FixedPosts {
+  PostGroup group;
+  Material material;
+};
+
 /// A limit on a figure other than the objective.
 struct Constraint {
   std::shared_ptr<const Objective> figure;
@@ -48,6 +54,8 @@ struct Case {
   /// What the objective measures, once check_cases has asked it.
   std::optional<std::vector<Measurement>> measurements{};
   std::vector<Constraint> constraints{};
+  /// In three dimensions, the job's name for the polarization of its source. A dipole has none.
+  std::string polarization_name{};
 
   /// That whose components the plane z = 0 has. A whole vector field has its E in that plane.
   Polarization section_polarization() const { return polarization.value_or(Polarization::TM); }
@@ -72,6 +80,7 @@ struct Problem {
   std::vector<Material> layers;  ///< The background, from the bottom. Empty for air.
   std::vector<double> faces;     ///< The top of each layer but the last.
   std::vector<FixedShape> shapes;
+  std::vector<FixedPosts> posts;  ///< The shapes of a job in three dimensions.
   std::vector<DesignRegion> regions;
   std::vector<Case> cases;  ///< At least one.
   Combine combine = Combine::Mean;
@@ -90,7 +99,7 @@ struct Problem {
 Medium medium_of(const Problem& problem, const Case& which);
 Scene scene_of(const Problem& problem, const Case& which);
 
-/// The smallest box that holds the design regions, or the shapes where there are none.
+/// The smallest box that holds the design regions, or the shapes where there are none. Its y is the height.
 Box aperture_of(const Problem& problem);
 double shortest_wavelength(const Problem& problem);
 

@@ -30,6 +30,34 @@ struct PerfectFocus {
   double width = 0;      ///< Of that lens, from rim to rim.
 };
 
+/// A point that an objective of a "3d" job aims at.
+struct SpaceFocus {
+  SpacePoint at;
+  std::optional<SpacePolarization> polarization{};  ///< That which counts, if the job names one.
+};
+
+/// The round lens that a device in three dimensions is compared with. It has the aperture's area.
+struct PerfectLens {
+  Point center;
+  double radius = 0;
+  double distance = 0;   ///< Of the focus, from the nearer face of the posts.
+  double power = 0;      ///< That falls on the aperture.
+  double intensity = 0;  ///< At the focus, in the polarization that counts.
+};
+
+/// What only a case of a "3d" job can tell.
+class SpaceContext {
+ public:
+  virtual ~SpaceContext() = default;
+
+  /// The unit vector p for which |conj(p[0]) Ex + conj(p[1]) Ey|^2 counts there. By default it is the
+  /// source's.
+  virtual Jones counted_at(const SpaceFocus& focus) const = 0;
+  /// The same order, with the unit vector of this polarization.
+  virtual CrossedOrder polarized(CrossedOrder order, SpacePolarization polarization) const = 0;
+  virtual PerfectLens perfect_lens(SpacePoint focus) const = 0;
+};
+
 /// What an objective may know of the case that it scores. A unit plane wave in vacuum carries a power of 1
 /// through a unit of length. A question that has no answer in this case throws an InputError.
 class Context {
@@ -66,6 +94,8 @@ class Context {
   /// In an axisymmetric job x is the radius. The plane z = 0 then has the components of TM, and
   /// `polarization` says so.
   virtual Geometry geometry() const = 0;
+  /// Null unless the job is "3d". There the height is z, in `heights` and as the second number of `index`.
+  virtual const SpaceContext* space() const { return nullptr; }
 };
 
 struct Score {
@@ -82,6 +112,8 @@ class Objective {
   virtual Score score(const Context& context, const std::vector<Complex>& amplitudes) const = 0;
   /// The point that a `lens` start aims at.
   virtual std::optional<Point> focus() const { return std::nullopt; }
+  /// The same in a "3d" job.
+  virtual std::optional<SpaceFocus> space_focus() const { return std::nullopt; }
 };
 
 }  // namespace colonnade

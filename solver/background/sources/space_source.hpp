@@ -19,9 +19,6 @@
 
 namespace colonnade {
 
-/// The parts of a plane wave's E along its own x and y.
-using Jones = std::array<Complex, 2>;
-
 /// |E| = 1 in the medium that it comes from, and its phase is 0 at the origin. Angles are radians.
 struct SpaceWave {
   double angle = 0, azimuth = 0;
