@@ -3,6 +3,7 @@
 
 #include "design/geometry.hpp"
 #include "job/reading/json_options.hpp"
+#include "monitors/monitor.hpp"
 
 namespace colonnade {
 
@@ -14,6 +15,14 @@ class JobGeometry : public DeviceGeometry {
   virtual bool is_finite() const = 0;
   /// The width of a device whose shapes cover this range.
   virtual double width(Interval x) const { return x.length(); }
+  /// Among posts: the point that the case's objective looks at, if it has one, and the lens that aims there.
+  virtual std::optional<SpotTarget> spot_target(const Problem& /*problem*/, const Case& /*which*/) const {
+    return {};
+  }
+  /// By default a monitor of the section.
+  virtual Monitor monitor(const std::string& name, const Options& keys) const {
+    return read_monitor(name, keys);
+  }
   /// Lines for `colonnade check`, on what the geometry adds to the cost.
   virtual std::string remarks(const Problem& /*problem*/) const { return ""; }
 };

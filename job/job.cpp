@@ -40,13 +40,14 @@ void limit_coordinates(const Json& value, const Place& place, double wavelength,
 }
 
 /// In the order of their names. The cases and the background must have been read.
-std::vector<Monitor> read_monitors(const JsonOptions& job, const Problem& problem) {
+std::vector<Monitor> read_monitors(const JsonOptions& job, const JobGeometry& geometry,
+                                   const Problem& problem) {
   if (!job.has("monitors")) return {};
   const JsonOptions& named = job.object("monitors");
   std::vector<Monitor> monitors;
   std::size_t points = 0;
   for (const std::string& name : named.keys()) {
-    monitors.push_back(read_monitor(name, named.object(name)));
+    monitors.push_back(geometry.monitor(name, named.object(name)));
     points += named.object(name).count("at") * problem.cases.size();
     if (points > limits::monitor_points) {
       named.object(name).refuse(
@@ -142,7 +143,7 @@ void read_problem(const JsonOptions& job, const Registry& registry, InputFiles& 
                   Job::Contents& contents) {
   Problem& problem = contents.problem;
   read_structure(job, files, contents);
-  contents.monitors = read_monitors(job, problem);
+  contents.monitors = read_monitors(job, *contents.geometry, problem);
   if (!free.numbers().empty()) read_free(free, registry, files, contents);
   contents.region_types = read_region_kinds(job, registry, files, problem);
   for (const auto* more : {&problem.starts->warnings(), &free.warnings()})

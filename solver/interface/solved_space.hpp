@@ -64,8 +64,8 @@ struct ArrayPower {
   /// Below and above. For a plane wave: its own share on that area, its interference, and what is scattered.
   std::array<double, 2> leaving{};
   double guided = 0;  ///< In the bound modes of the background.
-  /// For a plane wave: what the posts scatter in all, and what they take from it.
-  std::optional<double> scattered, extinguished;
+  /// For a plane wave: the parts of `leaving` that the posts scatter.
+  std::optional<std::array<double, 2>> scattered;
   std::optional<double> purcell;
 };
 
