@@ -1,0 +1,57 @@
+// Solves a = load + G t a for posts on a lattice, in the currents of currents.hpp.
+#pragma once
+
+#include <memory>
+
+#include "solver/posts/lattice/currents.hpp"
+#include "solver/posts/lattice/responses.hpp"
+#include "solver/posts/lattice/sites.hpp"
+
+namespace colonnade::posts {
+
+struct LatticeOptions {
+  double tolerance = 1e-3;  ///< The relative error that the tables of G may add.
+  double residual = 3e-3;   ///< |load + G t a - a| / |load|.
+  double bytes = 8e9;       ///< For all that the solver holds, with the load and the result.
+  std::function<void()> poll;
+};
+
+/// The posts' kinds, sizes and rotations say which mirrors the design has.
+struct LatticeDesign {
+  const Sites& sites;
+  std::span<const Post> posts;
+  std::span<const int> kinds;
+};
+
+struct LatticeSolution {
+  Strengths currents;  ///< x = t a.
+  int steps = 0;       ///< Of all the classes of symmetry together.
+};
+
+class LatticeSolver {
+ public:
+  /// It keeps no reference to its arguments.
+  LatticeSolver(const Currents& currents, const LatticeDesign& design, const Responses& responses,
+                LatticeOptions options);
+  ~LatticeSolver();
+
+  /// Here a load or a list of currents has, for each post in turn, a number for each of `Currents::slots`.
+  /// The load is freed early, so move it in. `guess` is empty, or has currents near the answer.
+  /// Throws RunError if the solve does not converge.
+  LatticeSolution solve(Strengths load, Strengths guess = {}) const;
+
+ private:
+  struct Parts;
+  std::unique_ptr<Parts> parts_;
+};
+
+struct LatticeCost {
+  double seconds = 0;  ///< On one thread, for the set-up and one load.
+  double bytes = 0;    ///< At the peak.
+};
+/// For so many currents, of orders up to `orders`. A symmetric design takes a solve for each class of
+/// symmetry that its load has: one for a plane wave along z that is polarized along x or y, and at most four.
+LatticeCost lattice_cost(const LatticeDesign& design, int currents, int orders, int classes,
+                         const LatticeOptions& options);
+
+}  // namespace colonnade::posts
