@@ -84,11 +84,8 @@ std::vector<double> step_faces(const Setting& setting, double richness, Trapezoi
     for (const auto& [range, content] : contents) {
       if (range.first < stretch.middle() && stretch.middle() < range.second) here.include(content);
     }
-    const double phase = setting.medium.wavenumber() * stretch.length();
-    const double corners = setting.medium.polarization == Polarization::TM ? steps_for_corners : 0;
-    const double lean = phase * std::hypot(steps_for_moments * std::sqrt(here.permittivity * here.slope),
-                                           corners * here.permittivity * here.slope * here.slope);
-    const double steps = std::min(most_steps, std::ceil(lean * richness * richness));
+    const double steps = taper_steps(setting.medium.wavenumber() * stretch.length(), here.permittivity,
+                                     here.slope, setting.medium.polarization, richness);
     for (int i = 1; i < steps; ++i) faces.push_back(std::lerp(stretch.low, stretch.high, i / steps));
     faces.push_back(y);
   }
@@ -315,6 +312,14 @@ class SlicingSolver final : public Solver {
 };
 
 }  // namespace
+
+double taper_steps(double phase, double permittivity, double slope, Polarization polarization,
+                   double richness) {
+  const double corners = polarization == Polarization::TM ? steps_for_corners : 0;
+  const double lean = phase * std::hypot(steps_for_moments * std::sqrt(permittivity * slope),
+                                         corners * permittivity * slope * slope);
+  return std::min(most_steps, std::ceil(lean * richness * richness));
+}
 
 std::unique_ptr<const Solver> with_slicing(std::unique_ptr<const Solver> plain, Trapezoids trapezoids) {
   return std::make_unique<SlicingSolver>(std::move(plain), trapezoids);

@@ -12,4 +12,9 @@ enum class Trapezoids { Kept, Sliced };
 /// It changes nothing for a scene without such rows.
 std::unique_ptr<const Solver> with_slicing(std::unique_ptr<const Solver> plain, Trapezoids trapezoids);
 
+/// The steps that stand for a wall of this slope, over a height of `phase` / k0. The coarsest that are of any
+/// use have the richness 1.
+double taper_steps(double phase, double permittivity, double slope, Polarization polarization,
+                   double richness);
+
 }  // namespace colonnade

@@ -3,6 +3,7 @@
 #pragma once
 
 #include "solver/interface/solved_space.hpp"
+#include "solver/posts/post_outline.hpp"
 #include "solver/posts/waves/waves.hpp"
 
 namespace colonnade::posts {
@@ -33,6 +34,11 @@ struct Device {
   double largest_radius = 0;  ///< Of the circles round the posts.
   /// The largest (r1 + r2) / distance of two posts' circles. Above 1 the series in m cannot couple them.
   double closeness = 0;
+
+  PostOutline outline_of(Index post) const {
+    const PostKind& kind = kinds[kind_of[post]];
+    return {kind.shape, posts[post].length, posts[post].width, kind.corner_radius};
+  }
 };
 
 /// Throws InputError, with the post's name, for posts that overlap or that cannot be taken.

@@ -10,7 +10,7 @@ struct Plan {
   /// 1 at the leanest useful level, which checks the default one, and 1.5 at that. Errors should fall about
   /// as its fourth power.
   double richness = 1;
-  /// With the outer chains of a finite device. A cell replaces them by ones that suit its orders.
+  /// With the outer chains of a finite device. A cell chooses its own, which suit its orders.
   walls::BasisPlan basis;
   int orders = 0;  ///< M.
   /// The relative error that each sum, table or truncation may add by itself: 1e-3 at the default level.

@@ -6,6 +6,8 @@
 // A chain's error in the Green's function is the integral of R(ky) exp(i kx x) dkx / ky. Over a width W the
 // path may pass the branch point ky = 0 at the distance where that exponential has grown by e, which is
 // |ky|^2 = 2 k / W. So waves that graze more than that need not be absorbed, and the chain grows as log W.
+#include "solver/thickness/absorber.hpp"
+
 #include <algorithm>
 #include <cmath>
 #include <limits>
@@ -28,26 +30,11 @@ constexpr double lean_reflection = 0.03;
 /// In wavelengths. Light that a device itself scatters into a guided mode is scattered out again within some
 /// such length. The wider it is, the more surely it has a stretch that guides well, and an optimizer finds
 /// that.
-constexpr Interval scattered_guided_length{4, 30};
+constexpr Interval guided_lengths{4, 30};
 constexpr double guiding_share = 0.02;
 /// In wavelengths. Under 1% of the scattered light grazes further, which is nothing below the lean level.
 constexpr double rough_width = 2000;
 constexpr int exchange_passes = 3, most_elements = 40;
-
-/// A layer between the device and the half-space. Lengths are in wavelengths.
-struct Spacer {
-  double thickness = 0;
-  Complex permittivity;
-};
-
-struct Exterior {
-  Complex permittivity;
-  std::vector<Spacer> spacers;
-  double width = 0;          ///< Over which the field is wanted.
-  double highest_index = 1;  ///< Of the device and the stack.
-  double guided_length = 0;  ///< How far light is guided along the device.
-  bool corners = false;      ///< Whether the field's slope is infinite at corners, as in TM.
-};
 
 struct Sample {
   Complex ky;
@@ -141,8 +128,7 @@ double guided_length(const Setting& setting, const Frame& frame) {
   };
   const double width = frame.box.x.length();
   if (std::ranges::any_of(setting.lights, is_guided)) return width;
-  return std::min(
-      width, std::clamp(guiding_share * width, scattered_guided_length.low, scattered_guided_length.high));
+  return scattered_guided_length(width);
 }
 
 std::vector<Spacer> spacers(const Frame& frame, Side side) {
@@ -159,6 +145,15 @@ std::vector<Spacer> spacers(const Frame& frame, Side side) {
 
 }  // namespace
 
+double scattered_guided_length(double width) {
+  return std::min(width, std::clamp(guiding_share * width, guided_lengths.low, guided_lengths.high));
+}
+
+OuterChain chain_for(const Exterior& exterior, double richness) {
+  return {exterior.permittivity,
+          absorbed_waves(exterior, lean_reflection * std::pow(richness, -error_power))};
+}
+
 void choose_chains(const Setting& setting, const Frame& frame, double richness, BasisPlan& plan) {
   // The near field of a tiny device is that of a wave as short as its circumference.
   const double highest_index = std::max(std::sqrt(frame.painting.densest()),
@@ -172,9 +167,8 @@ void choose_chains(const Setting& setting, const Frame& frame, double richness, 
         highest_index,
         guided_length(setting, frame),
         setting.medium.polarization == Polarization::TM};
-    Vector waves = absorbed_waves(exterior, lean_reflection * std::pow(richness, -error_power));
-    for (Complex& wave : waves) wave *= plan.crystals.stretch(outer);
-    plan.chains[index_of(side)] = {outer, std::move(waves)};
+    OuterChain& chain = plan.chains[index_of(side)] = chain_for(exterior, richness);
+    for (Complex& wave : chain.waves) wave *= plan.crystals.stretch(outer);
   }
 }
 

@@ -127,15 +127,6 @@ std::vector<Slice> graded_slices(const Setting& setting, const Frame& frame, dou
   return slices;
 }
 
-int degree_for(double thickness, Complex permittivity, double richness) {
-  const double phase = pi * std::sqrt(std::abs(permittivity)) * thickness;
-  double degree = wave_degree(phase, richness);
-  // Light enters a metal only by its skin. The terms of exp(phase t) fall as exp(-degree^2 / (2 phase)).
-  if (permittivity.real() < 0)
-    degree = std::min(degree, 2 * richness + std::sqrt(2 * phase * skin_e_folds * richness));
-  return static_cast<int>(std::min(1e6, std::ceil(degree)));
-}
-
 }  // namespace
 
 std::optional<double> static_size(const Setting& setting) {
@@ -158,6 +149,15 @@ double wave_degree(double phase, double richness) {
   const double surplus =
       (1 - fixed_share) * phase + margin * (std::cbrt(phase) + std::min(1.0, std::sqrt(phase)));
   return fixed_share * phase + surplus * richness;
+}
+
+int degree_for(double thickness, Complex permittivity, double richness) {
+  const double phase = pi * std::sqrt(std::abs(permittivity)) * thickness;
+  double degree = wave_degree(phase, richness);
+  // Light enters a metal only by its skin. The terms of exp(phase t) fall as exp(-degree^2 / (2 phase)).
+  if (permittivity.real() < 0)
+    degree = std::min(degree, 2 * richness + std::sqrt(2 * phase * skin_e_folds * richness));
+  return static_cast<int>(std::min(1e6, std::ceil(degree)));
 }
 
 BasisPlan plan_basis(const Setting& setting, const Frame& frame, double level) {

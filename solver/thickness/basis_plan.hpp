@@ -23,6 +23,9 @@ constexpr double richness_of(double level) {
 /// The degree that follows a wave with this phase across half of an element, and the corners at its ends.
 double wave_degree(double phase, double richness);
 
+/// The same for an element of this thickness and material.
+int degree_for(double thickness, Complex permittivity, double richness);
+
 /// The part of `plan_basis` that absorber.cpp does.
 void choose_chains(const Setting& setting, const Frame& frame, double richness, BasisPlan& plan);
 /// The frame's painting must be within its limits.

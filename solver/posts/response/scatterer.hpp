@@ -9,7 +9,7 @@
 
 #include <memory>
 
-#include "core/posts.hpp"
+#include "solver/posts/post_outline.hpp"
 #include "solver/posts/waves/cross_section.hpp"
 #include "solver/posts/waves/multipoles.hpp"
 
@@ -29,21 +29,14 @@ struct Wall {
   Matrix tangential_overlaps, axial_overlaps;
 };
 
-/// What stands at one place, before it is rotated.
-struct Body {
-  PostShape shape = PostShape::Circle;
-  double length = 0, width = 0, corner_radius = 0;  ///< Of the outermost wall. The length lies along x.
+/// What stands at one place, before it is rotated. The outline is that of its outermost wall.
+struct Body : PostOutline {
   /// From the outside in. Only a circle has several, as the steps of a taper.
   struct Step {
     const Wall* wall;
     double inset = 0;  ///< From the outermost wall.
   };
   std::vector<Step> steps;
-
-  /// Of the least circle round its centre that holds it.
-  double radius() const;
-  /// How far a point in its own frame lies outside its outline. It is negative inside.
-  double distance(Point point) const;
 };
 
 /// The field of one post at some place in its own frame, as potentials of waves.

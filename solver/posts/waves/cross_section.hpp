@@ -38,6 +38,9 @@ class CrossSection {
   /// TE first, and then one more of TM. Each family runs from the largest |beta| down. Im beta >= 0, but that
   /// a guided mode's may be a little less, by the error of the outer chains.
   const Waves& modes() const { return modes_; }
+  bool is_bare() const {
+    return std::ranges::equal(permittivities, thickness.basis.elements(), {}, {}, &walls::Element::bare);
+  }
   int te_count() const { return thickness.basis.size(); }
 
   /// Of any waves, in this cross-section's modes.
