@@ -22,6 +22,7 @@ colonnade_layer(design)
 colonnade_layer(job)
 colonnade_layer(geometries)
 
+colonnade_vector_kernels(core/algebra/packed_kernel.cpp)
 colonnade_vector_kernels(core/algebra/panel_kernel.cpp)
 colonnade_vector_kernels(solver/chain/lanes/kernels.cpp)
 colonnade_vector_kernels(solver/grid/simd/kernels.cpp)

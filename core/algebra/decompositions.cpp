@@ -42,35 +42,13 @@ void subtract_product(View a, View b, View c) {
       .apply(b.data(), b.outerStride(), c.data(), c.outerStride(), c.cols(), true);
 }
 
-/// x = T^-1 x, for the triangle `Mode` of t.
-template <int Mode>
+/// x = T^-1 x, for the upper triangle T of t.
 void solve_triangle(View t, View x) {
   const Index size = t.rows(), width = std::min(widest_panel, size / 2), others = size - width;
-  if (size < least_split_triangle) return t.triangularView<Mode>().solveInPlace(x);
-  const Index first = Mode == Eigen::Upper ? others : 0, rest = Mode == Eigen::Upper ? 0 : width;
-  solve_triangle<Mode>(t.block(first, first, width, width), x.middleRows(first, width));
-  subtract_product(t.block(rest, first, others, width), x.middleRows(first, width),
-                   x.middleRows(rest, others));
-  solve_triangle<Mode>(t.block(rest, rest, others, others), x.middleRows(rest, others));
-}
-
-/// LU in place of the columns [first, end), with partial pivoting, which swaps the rows of `sides` too.
-void factor(View a, View sides, Index first, Index end) {
-  const Index size = a.rows(), width = std::min(widest_panel, (end - first) / 2), middle = first + width;
-  if (width == 0) {
-    Index pivot = 0;
-    a.col(first).tail(size - first).cwiseAbs2().maxCoeff(&pivot);
-    a.row(first).swap(a.row(first + pivot));
-    sides.row(first).swap(sides.row(first + pivot));
-    a.col(first).tail(size - first - 1) *= 1.0 / a(first, first);
-    return;
-  }
-  factor(a, sides, first, middle);
-  const View upper = a.block(first, middle, width, end - middle);
-  solve_triangle<Eigen::UnitLower>(a.block(first, first, width, width), upper);
-  subtract_product(a.block(middle, first, size - middle, width), upper,
-                   a.block(middle, middle, size - middle, end - middle));
-  factor(a, sides, middle, end);
+  if (size < least_split_triangle) return t.triangularView<Eigen::Upper>().solveInPlace(x);
+  solve_triangle(t.bottomRightCorner(width, width), x.bottomRows(width));
+  subtract_product(t.topRightCorner(others, width), x.bottomRows(width), x.topRows(others));
+  solve_triangle(t.topLeftCorner(others, others), x.topRows(others));
 }
 
 /// Applies the Householder reflection whose vector ends this column of `packed`.
@@ -128,16 +106,6 @@ std::vector<Index> sorted_by(Index count, Key key) {
 
 }  // namespace
 
-Matrix Matrix::solved_for(Matrix sides) const {
-  if (sides.values_.empty()) return sides;
-  Matrix transpose = transposed();
-  Eigen::Map<Columns> factors(transpose[0], rows_, rows_), solutions(sides[0], rows_, sides.rows_);
-  factor(factors, solutions, 0, rows_);
-  solve_triangle<Eigen::UnitLower>(factors, solutions);
-  solve_triangle<Eigen::Upper>(factors, solutions);
-  return sides;
-}
-
 Eigenpairs eigenpairs(const Matrix& stiffness, const Matrix& mass) {
   // Elements differ in length by orders of magnitude. This scaling balances the matrix.
   const int size = mass.rows();
@@ -181,7 +149,7 @@ Matrix definite_eigenvectors(const Matrix& stiffness, const Matrix& mass) {
   // With mass = U^T U, the columns of U^-1 are orthonormal.
   Columns upper = Eigen::LLT<Columns>(columns_of(mass)).matrixLLT().transpose();
   Columns inverse = Columns::Identity(mass.rows(), mass.rows());
-  solve_triangle<Eigen::Upper>(upper, inverse);
+  solve_triangle(upper, inverse);
   const Matrix rows = rows_of(inverse), basis = rows.transposed();
   return basis * hermitian_eigenpairs(rows * stiffness * basis).vectors;
 }
@@ -199,7 +167,7 @@ Matrix least_squares(const Matrix& a, const Matrix& b) {
   const Index rank = qr.nonzeroPivots();
   Columns r = qr.matrixQR(), sides = columns_of(b);
   for (Index k = 0; k < rank; ++k) reflect(r, k, qr.hCoeffs()[k], sides.bottomRows(sides.rows() - k));
-  solve_triangle<Eigen::Upper>(r.topLeftCorner(rank, rank), sides.topRows(rank));
+  solve_triangle(r.topLeftCorner(rank, rank), sides.topRows(rank));
   Matrix x(b.rows(), a.rows());
   for (Index i = 0; i < b.rows(); ++i)
     for (Index k = 0; k < rank; ++k) x[i][qr.colsPermutation().indices()[k]] = sides(k, i);
@@ -213,7 +181,7 @@ RowSkeleton row_skeleton(const Matrix& a, double tolerance) {
   Index rank = 1;
   while (rank < std::min(a.rows(), a.columns()) && std::abs(r(rank, rank)) > tolerance) ++rank;
   if (rank < a.rows() && r(0, 0) != 0.0)
-    solve_triangle<Eigen::Upper>(r.topLeftCorner(rank, rank), r.topRightCorner(rank, a.rows() - rank));
+    solve_triangle(r.topLeftCorner(rank, rank), r.topRightCorner(rank, a.rows() - rank));
 
   RowSkeleton skeleton{{}, Matrix(a.rows(), rank), Matrix(rank, rank)};
   for (const Index k : sorted_by(rank, [&](Index i) { return pivots[i]; })) {

@@ -4,6 +4,7 @@
 #include <cassert>
 #include <numeric>
 
+#include "core/algebra/lu.hpp"
 #include "core/algebra/panel_matrix.hpp"
 
 namespace colonnade {
@@ -52,6 +53,10 @@ Matrix Matrix::conjugated() const {
   Matrix out = *this;
   for (Complex& value : out.values_) value = std::conj(value);
   return out;
+}
+
+Matrix Matrix::solved_for(Matrix sides) const {
+  return sides.values_.empty() ? sides : Lu<>(*this).solved_for(std::move(sides));
 }
 
 Matrix operator*(const Matrix& a, const Matrix& b) {

@@ -7,6 +7,8 @@
 #include <random>
 
 #include "colonnade/errors.hpp"
+#include "core/algebra/lu.hpp"
+#include "core/algebra/packed_matrix.hpp"
 
 using namespace colonnade;
 
@@ -48,6 +50,18 @@ TEST_CASE("dense: products and inverses of every size, also where the first pivo
     CHECK(distance_between(b * a, summed_product(b, a)) < 1e-11);
     CHECK(distance_between(summed_product(a, a.inverse()), Matrix::identity(size)) < 1e-9);
     CHECK(distance_between(summed_product(a.solved_for(b), a.transposed()), b) < 1e-9);
+  }
+}
+
+TEST_CASE_TEMPLATE("dense: kept factors and packed matrices undo each other", Real, float, double) {
+  for (const int size : {1, 16, 37}) {
+    const Matrix a = random_matrix(size, size), b = random_matrix(15, size);
+    const Matrix x = Lu<Real>(a).solved_for(b);
+    Matrix back(b.rows(), size);
+    PackedMatrix<Real>(a).apply(x[0], size, back[0], size, b.rows());
+    CHECK(distance_between(summed_product(x, a.transposed()), b) <
+          1e5 * std::numeric_limits<Real>::epsilon());
+    CHECK(distance_between(back, b) < 1e5 * std::numeric_limits<Real>::epsilon());
   }
 }
 
