@@ -13,7 +13,8 @@ namespace colonnade::posts {
 /// Each has a row for each post, with the modes and the waves from outside.
 struct Drive {
   Matrix outside;
-  Matrix fixed{};  ///< A current that does not answer to the field, as of a dipole in a post. It may be empty.
+  Matrix
+      fixed{};  ///< A current that does not answer to the field, as of a dipole in a post. It may be empty.
 };
 
 struct Amplitudes {
@@ -41,12 +42,13 @@ class Assembly {
   /// G, from the posts to themselves.
   const Translations& translations() const { return *translations_; }
 
-  /// By GMRES, to the plan's residual. Throws RunError if that is not reached.
-  Amplitudes solve(const Drive& drive, const Preconditioner& preconditioner = {}) const;
+  /// By GMRES, to the plan's residual. Throws RunError if that is not reached. Its basis may take `bytes`.
+  Amplitudes solve(const Drive& drive, const Preconditioner& preconditioner = {}, double bytes = 1e9) const;
 
  private:
   double residual_;
   std::function<void()> poll_;
+  std::vector<double> weights_, inverse_weights_;  ///< Of each mode, in the residual.
   std::unique_ptr<ClosePairs> close_pairs_;
   std::unique_ptr<Translations> translations_;
 };

@@ -39,6 +39,7 @@ class Responses {
 
   int orders_, modes_, waves_;
   std::vector<Group> groups_;
+  std::vector<std::array<Index, 2>> batches_;  ///< A group, and the first of its posts in one product.
   std::vector<Index> group_of_;
   std::vector<double> rotations_;
 };
