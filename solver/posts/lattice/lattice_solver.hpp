@@ -31,7 +31,7 @@ struct LatticeSolution {
 class LatticeSolver {
  public:
   /// It keeps no reference to its arguments.
-  LatticeSolver(const Currents& currents, const LatticeDesign& design, const Responses& responses,
+  LatticeSolver(const Currents& currents, const LatticeDesign& design, const ResponseTable& responses,
                 LatticeOptions options);
   ~LatticeSolver();
 

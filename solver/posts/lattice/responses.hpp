@@ -16,7 +16,7 @@ struct Response {
   std::vector<Matrix> blocks;
 };
 
-struct Responses {
+struct ResponseTable {
   struct Share {
     Index entry = 0;
     double weight = 1;
