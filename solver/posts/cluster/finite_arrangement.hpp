@@ -8,7 +8,7 @@ namespace colonnade::posts {
 
 /// `beta` is that of the bare modes. A product errs by about `tolerance` of what one post sends to the next.
 /// All its functions are safe to call from many threads.
-std::unique_ptr<Arrangement> make_finite_arrangement(std::vector<Centre> sources, Vector beta,
+std::unique_ptr<Arrangement> make_finite_arrangement(std::vector<Centre> sources, const Vector& beta,
                                                      double tolerance);
 
 }  // namespace colonnade::posts
