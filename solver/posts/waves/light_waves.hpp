@@ -1,10 +1,10 @@
 // Waves that stand for any light from outside, and for any measurement of what leaves.
 //
 // Within a post of radius R, J_m(kappa r) / kappa^m is an entire function of kappa^2 that turns slowly. So a
-// wave of any kappa up to a limit is a sum of waves at a few fixed kappa, and its profile is a sum of the
-// basis's functions. These "light waves" are all such pairs, at the heights where posts are. They need not
-// solve Maxwell's equations, so the exact waves of the stack can be put in, on any path in the complex plane.
-// A post's current, tested by them, is all that its plane waves depend on.
+// wave of any kappa up to a limit is a sum of waves at a few fixed kappa, and its profile is a sum of a few
+// polynomials in each layer. These "light waves" are all such pairs, at the heights where posts are. They
+// need not solve Maxwell's equations, so the exact waves of the stack can be put in, on any path in the
+// complex plane. A post's current, tested by them, is all that its plane waves depend on.
 #pragma once
 
 #include "solver/posts/waves/cross_section.hpp"
