@@ -28,7 +28,7 @@ std::optional<double> side_lobe(const std::vector<double>& intensity, Index top)
 
 }  // namespace
 
-PerfectLens::PerfectLens(const Scene& scene, const LensTarget& target)
+IdealLens::IdealLens(const Scene& scene, const LensTarget& target)
     : focus(target.focus),
       aperture(target.aperture),
       heights(scene.rows.empty() ? bounds(scene).y : scene.rows.front().y) {
@@ -55,7 +55,7 @@ std::optional<double> half_maximum_width(std::span<const double> values, Index t
   return before && after ? std::optional(*before + *after) : std::nullopt;
 }
 
-PlaneFigures plane_figures(const PerfectLens& lens, const SpotCut& cut,
+PlaneFigures plane_figures(const IdealLens& lens, const SpotCut& cut,
                            const std::function<double(double)>& share_within) {
   PlaneFigures figures;
   figures.peak_x = cut.peak.x;
@@ -68,7 +68,7 @@ PlaneFigures plane_figures(const PerfectLens& lens, const SpotCut& cut,
   return figures;
 }
 
-ModulationTransfer modulation_transfer(const PerfectLens& lens, const std::vector<double>& intensity,
+ModulationTransfer modulation_transfer(const IdealLens& lens, const std::vector<double>& intensity,
                                        const std::vector<double>& perfect,
                                        const std::function<std::vector<Complex>(double)>& kernel) {
   ModulationTransfer mtf;

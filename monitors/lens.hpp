@@ -16,9 +16,9 @@ inline constexpr double spot_reach = 12;
 inline constexpr double focus_depths = 4;
 
 /// The lens that puts all the power on the aperture into a flat spectrum.
-struct PerfectLens {
+struct IdealLens {
   /// It leaves the numbers from `wavenumber` on to the geometry.
-  PerfectLens(const Scene& scene, const LensTarget& target);
+  IdealLens(const Scene& scene, const LensTarget& target);
 
   /// Depths are measured from the exit face, towards the focus.
   double depth_of(double y) const { return direction * (y - exit_y); }
@@ -59,12 +59,12 @@ struct SpotCut {
 };
 
 /// `share_within` gives the share of the aperture's power that passes within a distance of the peak.
-PlaneFigures plane_figures(const PerfectLens& lens, const SpotCut& cut,
+PlaneFigures plane_figures(const IdealLens& lens, const SpotCut& cut,
                            const std::function<double(double)>& share_within);
 
 /// The modulus of each intensity's transform, over its value at zero. `kernel` gives the samples' weights in
 /// the transform at a wavenumber. The perfect spot is cut off as the real one is.
-ModulationTransfer modulation_transfer(const PerfectLens& lens, const std::vector<double>& intensity,
+ModulationTransfer modulation_transfer(const IdealLens& lens, const std::vector<double>& intensity,
                                        const std::vector<double>& perfect,
                                        const std::function<std::vector<Complex>(double)>& kernel);
 

@@ -13,11 +13,11 @@ namespace colonnade {
 /// I0 / (P p), for angles from a to b.
 double sinc_peak(Interval angles, double wavelength);
 
-class SincLens : public PerfectLens {
+class SincLens : public IdealLens {
  public:
   /// `solved` must outlive this.
   SincLens(const SolvedFinite& solved, const LensTarget& target)
-      : PerfectLens(solved.scene, target), medium_(&solved.medium) {
+      : IdealLens(solved.scene, target), medium_(&solved.medium) {
     power = solved.source.power_on(aperture, exit_y);
     aim();
   }

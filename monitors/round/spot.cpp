@@ -34,8 +34,8 @@ double intensity_of(const SpaceFields& field) {
 }
 
 /// Its aperture is a range of radii.
-struct AiryLens : PerfectLens {
-  AiryLens(const SolvedRound& solved, const LensTarget& target) : PerfectLens(solved.scene, target) {
+struct AiryLens : IdealLens {
+  AiryLens(const SolvedRound& solved, const LensTarget& target) : IdealLens(solved.scene, target) {
     const double index = std::sqrt(std::abs(solved.medium.permittivity[solved.medium.layer_at(focus.y)]));
     const double angle = std::atan2(aperture.high, std::abs(focus.y - exit_y));
     wavenumber = index * solved.medium.wavenumber();
