@@ -8,6 +8,9 @@ namespace colonnade::posts {
 /// Whether this height is less than `near_zone` from those of the posts.
 bool is_near(const Device& device, double z);
 
+/// How far a point lies outside the box round the posts, seen from above.
+double distance_beside(const Device& device, SpacePoint point);
+
 struct NearFrame {
   Interval heights{0, -1};  ///< For `make_device`.
   double reach = 0;         ///< How far beside the posts the fields must be right.

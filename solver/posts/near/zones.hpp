@@ -1,6 +1,6 @@
 // The total field anywhere. Far enough over or under the posts it comes from their plane waves. Nearer, it
-// comes from the solve itself where its basis serves, and otherwise from a solve in a larger frame. Which
-// solve serves a point depends on that point alone, so no answer depends on what else was asked.
+// comes from a second solve, whose basis is taller and finer, and far to the side from one with longer
+// chains. Which solve serves a point depends on that point alone, and not on what else was asked.
 #pragma once
 
 #include <map>
@@ -16,9 +16,9 @@ class Zones final : public SpaceLight {
   /// result gives the total field, and owns all that it needs.
   using Solve = std::function<FieldsAt(const NearFrame&)>;
 
-  /// `distant` and `solved` give total fields, and `solved` is that of this device and plan. The device and
-  /// `distant` must outlive it.
-  Zones(const Device& device, const Plan& plan, const SpaceLight& distant, FieldsAt solved, Solve again);
+  /// `distant` gives the total field. It and the device must outlive this.
+  Zones(const Device& device, const SpaceLight& distant, Solve again)
+      : device_(device), distant_(distant), again_(std::move(again)) {}
 
   std::vector<SpaceFields> at(std::span<const SpacePoint> points) const override;
   std::vector<SpaceFields> on(const LevelPlane& plane) const override;
@@ -28,7 +28,6 @@ class Zones final : public SpaceLight {
   const FieldsAt& solve_for(int zone) const;
 
   const Device& device_;
-  Interval span_;
   const SpaceLight& distant_;
   Solve again_;
   mutable std::map<int, FieldsAt> solves_;  ///< By zone.

@@ -7,6 +7,7 @@
 #include <cmath>
 #include <utility>
 
+#include "solver/posts/response/circle_field.hpp"
 #include "solver/posts/waves/cylinder.hpp"
 
 namespace colonnade::posts {
@@ -139,10 +140,8 @@ void add_disc(const Wall& wall, double radius, int order, double sign, Matrix& t
 struct Crossing {
   const Wall* wall;
   double radius;
-  Matrix regular;  ///< The regular modes outside. Its rows are for the regular modes inside, and the light.
-  std::vector<double> ratios;  ///< The scales of the ring outside, over those of this wall.
-  Matrix leaving;              ///< The amplitudes of H_m over its scale.
-  Matrix tested;               ///< All currents within the wall, tested by the light.
+  Matrix leaving;  ///< The amplitudes of H_m over its scale.
+  Matrix tested;   ///< All currents within the wall, tested by the light.
 };
 
 /// The ring's modes on its outer wall, in the cross-section beyond that.
@@ -197,19 +196,13 @@ Crossing crossed(const Wall& wall, double radius, const Crossing* within, double
                     results.row_range(count, lights).add(regular.row_range(count, lights) * of_modes, -1));
   results.set_block(0, 0, of_modes);
 
-  std::vector<double> ratios;
   for (int j = 0; j < count; ++j) {
     const Cylinders scale(beta[j], scale_radius, order), &own = outside.cylinders[j];
-    const double ratio = ratios.emplace_back(scale.size / own.size * std::exp(own.exponent - scale.exponent));
+    const double ratio = scale.size / own.size * std::exp(own.exponent - scale.exponent);
     results.scale_row(j, ratio);
     results.scale_column(j, ratio);
   }
-  return {&wall,
-          radius,
-          std::move(regular),
-          std::move(ratios),
-          results.column_range(0, count),
-          results.column_range(count, lights)};
+  return {&wall, radius, results.column_range(0, count), results.column_range(count, lights)};
 }
 
 /// From the inside out.
@@ -229,7 +222,7 @@ std::vector<Crossing> crossings_of(const Body& body, double scale_radius, int or
 class Circle final : public Scatterer {
  public:
   Circle(Body body, const ModeScales& scales)
-      : body_(std::move(body)), orders_(scales.orders()), scale_radius_(scales.radius()) {
+      : body_(std::move(body)), scales_(scales), orders_(scales.orders()) {
     const Wall& wall = *body_.steps.front().wall;
     is_tm_ = wall.outer.modes().is_tm;
     modes_ = static_cast<int>(is_tm_.size());
@@ -253,12 +246,13 @@ class Circle final : public Scatterer {
 
   std::vector<std::vector<LocalWaves>> fields(const Vector& falling,
                                               std::span<const Point> points) const override {
-    const int in = static_cast<int>(falling.size()) / (2 * orders_ + 1);
+    Matrix row(1, std::ssize(falling));
+    row.values() = falling;
+    const Rings rings = std::move(circle_rings(body_, scales_, row).front());
     std::vector<std::vector<LocalWaves>> found(points.size());
-    for (int m = -orders_; m <= orders_; ++m) {
-      Vector unknowns(is_tm_.size());
-      for (int j = 0; j < in; ++j) unknowns[j] = falling[(m + orders_) * in + j] * to_real(m, j);
-      add_order(m, std::move(unknowns), points, found);
+    for (std::size_t i = 0; i < points.size(); ++i) {
+      for (const Expansion& part : rings[ring_at(rings, std::hypot(points[i].x, points[i].y))].parts)
+        found[i].push_back(part.at(points[i]));
     }
     return found;
   }
@@ -270,69 +264,9 @@ class Circle final : public Scatterer {
     return is_tm_[wave] || order == 0 ? 1 : Complex(0, order > 0 ? 1 : -1);
   }
 
-  /// Goes inwards from ring to ring. `unknowns` has each one's regular modes in turn, and the light.
-  void add_order(int m, Vector unknowns, std::span<const Point> points,
-                 std::vector<std::vector<LocalWaves>>& found) const {
-    const std::vector<Crossing> crossings = crossings_of(body_, scale_radius_, std::abs(m));
-    const Wall* around = nullptr;
-    double outer_radius = HUGE_VAL;
-    for (auto within = crossings.rbegin();; ++within) {
-      const bool is_core = within == crossings.rend();
-      const Waves& modes = (around != nullptr ? around->inner : within->wall->outer).modes();
-      const RingModes scales(modes.kappa, around != nullptr ? outer_radius : scale_radius_, m);
-      const Vector leaving = is_core ? Vector() : unknowns * within->leaving;
-      for (std::size_t i = 0; i < points.size(); ++i) {
-        const double radius = std::max(std::hypot(points[i].x, points[i].y), least_radius);
-        if (radius >= outer_radius || (!is_core && radius < within->radius)) continue;
-        const Complex direction = std::polar(1.0, std::atan2(points[i].y, points[i].x)),
-                      phase = std::pow(direction, m);
-        const auto add = [&](LocalWaves& to, int wave, Complex amplitude, Radial radial) {
-          const Complex along = imaginary_unit * (m / radius) * radial.value;
-          to.potentials[wave][0] += amplitude * phase * radial.value;
-          to.potentials[wave][1] +=
-              amplitude * phase * (direction.real() * radial.slope - direction.imag() * along);
-          to.potentials[wave][2] +=
-              amplitude * phase * (direction.imag() * radial.slope + direction.real() * along);
-        };
-        if (found[i].empty()) {
-          found[i].push_back({&modes, std::vector<std::array<Complex, 3>>(modes_)});
-          if (around != nullptr)
-            found[i].push_back({&around->added, std::vector<std::array<Complex, 3>>(around->added.count())});
-        }
-        for (int j = 0; j < modes_; ++j) {
-          const Cylinders here(modes.kappa[j], radius, m), &scale = scales.cylinders[j];
-          const Complex back = std::conj(to_real(m, j));
-          if (around != nullptr)
-            add(found[i][0], j, back * unknowns[j] * scale.size * std::exp(here.exponent - scale.exponent),
-                here.regular);
-          if (!is_core && leaving[j] != 0.0)
-            add(found[i][0], j,
-                back * leaving[j] / scale.size *
-                    std::exp(std::min(scale.exponent - here.exponent, largest_exponent)),
-                here.leaving);
-        }
-        if (around == nullptr) continue;
-        const std::vector<Radial> light = regular_waves(around->added.kappa, radius, m);
-        for (int w = 0; w < std::ssize(light); ++w)
-          add(found[i][1], w, std::conj(to_real(m, modes_ + w)) * unknowns[modes_ + w], light[w]);
-      }
-      if (is_core) return;
-      Matrix rest(1, modes_);
-      for (int j = 0; j < modes_; ++j) rest[0][j] = std::exchange(unknowns[j], 0) * within->ratios[j];
-      add_scaled(rest.values(), unknowns * within->regular, -1);
-      std::ranges::copy(within->regular.row_range(0, modes_).transposed().solved_for(rest).values(),
-                        unknowns.begin());
-      around = within->wall;
-      outer_radius = within->radius;
-    }
-  }
-
-  /// An amplitude that would need more has underflowed.
-  static constexpr double largest_exponent = 600;
-
   Body body_;
+  ModeScales scales_;
   int orders_, modes_;
-  double scale_radius_;
   std::vector<bool> is_tm_;
   std::vector<Matrix> responses_;
 };

@@ -1,0 +1,169 @@
+// The posts of a finite device that was solved with a few currents for each. All their modes together may not
+// fit in memory, so they are expanded for one range of posts at a time.
+#include <mutex>
+
+#include "core/machine/parallel.hpp"
+#include "solver/posts/cluster/finite_arrangement.hpp"
+#include "solver/posts/near/assembled_posts.hpp"
+#include "solver/posts/near/near_field.hpp"
+#include "solver/thickness/frame.hpp"
+
+namespace colonnade::posts {
+namespace {
+
+/// In radii of the largest post. The currents were chosen to be right on the neighbours, which reach about
+/// this far beyond a post's circle.
+constexpr double neighbour_gap = 1.5;
+
+class ReducedPosts final : public SolvedPosts {
+ public:
+  ReducedPosts(const Device& device, const Plan& plan, const Model& model, const Emission& emission,
+               const LightOnPosts& light, std::function<void()> poll)
+      : SolvedPosts(device, plan, model, std::move(poll)), emission_(emission), light_(light) {
+    const Patterns& patterns = emission.patterns;
+    const Vector& beta = model.modes().kappa;
+    const auto scales = std::make_shared<const ModeScales>(beta, patterns.orders(), patterns.radius);
+    const Index count = std::ssize(emission.places),
+                batch = lists_in_memory(patterns.orders(), model.modes().count());
+    for (Index first = 0; first < count; first += batch) {
+      std::vector<Centre> centres;
+      Box box{{HUGE_VAL, -HUGE_VAL}, {HUGE_VAL, -HUGE_VAL}};
+      for (Index post = first; post < std::min(count, first + batch); ++post) {
+        const Point at = centres.emplace_back(Centre{emission.places[post], scales}).at;
+        box = {{std::min(box.x.low, at.x), std::max(box.x.high, at.x)},
+               {std::min(box.y.low, at.y), std::max(box.y.high, at.y)}};
+      }
+      ranges_.push_back({first, box, make_finite_arrangement(std::move(centres), beta, plan.tolerance)});
+    }
+  }
+
+  double clear_gap() const override {
+    return std::max(series_gap(device, plan), neighbour_gap * device.largest_radius);
+  }
+
+  std::vector<Neighbour> around(Point at, double reach) const override {
+    std::vector<Neighbour> found;
+    for (const Range& range : ranges_) {
+      if (walls::distance(range.box, at) > reach + emission_.patterns.radius) continue;
+      for (const Neighbour& post : range.arrangement->around(at, reach))
+        found.push_back({range.first + post.post, post.at});
+    }
+    return found;
+  }
+
+  Matrix arriving(const std::vector<Target>& targets) const override {
+    Matrix sum(std::ssize(targets),
+               (2 * Index{targets.front().centre.scales->orders()} + 1) * model.modes().count());
+    Matrix part = sum;
+    for (const Range& range : ranges_) {
+      if (poll) poll();
+      const Index count = std::ssize(range.arrangement->sources());
+      std::vector<Target> own = targets;
+      for (Target& target : own) {
+        for (Neighbour& post : target.skipped) post.post -= range.first;
+        std::erase_if(target.skipped,
+                      [&](const Neighbour& post) { return post.post < 0 || post.post >= count; });
+      }
+      range.arrangement->towards(std::move(own))->apply(leaving(range.first, count).values(), part.values());
+      sum.add(part);
+    }
+    return sum;
+  }
+
+  Fields fields_of(std::span<const Index> posts) const override {
+    std::vector<Target> targets;
+    for (const Index post : posts) {
+      const double radius = device.outline_of(post).radius();
+      const bool is_new = targets.empty() || targets.back().centre.scales->radius() != radius;
+      auto scales = is_new ? std::make_shared<const ModeScales>(model.modes().kappa, plan.orders, radius)
+                           : targets.back().centre.scales;
+      targets.push_back({{emission_.places[post], std::move(scales)}, {{post, emission_.places[post]}}});
+    }
+    return [this, posts, modes = arriving(targets), targets](Index first, Index count) {
+      const std::span own = posts.subspan(first, count);
+      return scattered(own, *targets[first].centre.scales, with_light(own, modes.row_range(first, count)));
+    };
+  }
+
+ private:
+  struct Range {
+    Index first;
+    Box box;  ///< Round its centres.
+    std::unique_ptr<Arrangement> arrangement;
+  };
+
+  /// A row of the modes that leave each of these posts.
+  Matrix leaving(Index first, Index count) const {
+    constexpr Index posts_per_piece = 256;
+    const Index modes = model.modes().count(), patterns = emission_.patterns.count();
+    Matrix found(count, std::ssize(emission_.patterns.by_order) * modes);
+    parallel_for(count, posts_per_piece, [&](Index begin, Index end) {
+      Index pattern = 0, column = 0;
+      for (const Matrix& rows : emission_.patterns.by_order) {
+        Matrix strengths(end - begin, rows.rows());
+        for (Index i = begin; i < end; ++i)
+          std::copy_n(emission_.strengths.data() + (first + i) * patterns + pattern, rows.rows(),
+                      strengths[i - begin]);
+        if (rows.rows() > 0) found.set_block(begin, column, strengths * rows.column_range(0, modes));
+        pattern += rows.rows();
+        column += modes;
+      }
+    });
+    return found;
+  }
+
+  /// All that falls on these posts, from the modes that do.
+  Matrix with_light(std::span<const Index> posts, const Matrix& modes) const {
+    const std::scoped_lock lock(light_mutex_);
+    const Matrix light = light_(posts);
+    const Index lists = std::ssize(posts) * (2 * plan.orders + 1), own = model.modes().count(),
+                outside = model.light.count();
+    Matrix found(std::ssize(posts), (2 * plan.orders + 1) * (own + outside));
+    Complex* next = found[0];
+    for (Index i = 0; i < lists; ++i)
+      next = std::copy_n(light[0] + i * outside, outside, std::copy_n(modes[0] + i * own, own, next));
+    return found;
+  }
+
+  std::vector<PostField> scattered(std::span<const Index> posts, const ModeScales& scales,
+                                   Matrix falling) const {
+    const Post& first = device.posts[posts.front()];
+    const Body body = model.body(device.kind_of[posts.front()], first.length, first.width);
+    std::vector<PostField> found;
+    if (body.shape == PostShape::Circle) {
+      for (Rings& rings : circle_rings(body, scales, falling)) found.push_back({std::move(rings)});
+      return found;
+    }
+    const std::shared_ptr<const Scatterer> fin = make_scatterer(body, scales, plan.richness);
+    for (Index i = 0; i < falling.rows(); ++i)
+      rotate_orders({falling[i], falling[i + 1]}, plan.orders, device.posts[posts[i]].rotation);
+    Matrix leaving = fin->scatter(falling, false);
+    for (Index i = 0; i < falling.rows(); ++i) {
+      const std::span own(leaving[i], leaving[i + 1]);
+      rotate_orders(own, plan.orders, -device.posts[posts[i]].rotation);
+      const auto parts = [fin, row = Vector(falling[i], falling[i + 1])](std::span<const Point> places) {
+        return fin->fields(row, places);
+      };
+      found.push_back(field_by_parts(parts, outgoing_modes(model.modes(), scales, own), plan));
+    }
+    return found;
+  }
+
+  const Emission& emission_;
+  const LightOnPosts& light_;
+  mutable std::mutex light_mutex_;
+  std::vector<Range> ranges_;
+};
+
+}  // namespace
+
+FieldsAt added_by_posts(const Device& device, const Plan& plan, const Model& model, const Emission& emission,
+                        LightOnPosts light, std::function<void()> poll) {
+  return [&, light = std::move(light), poll = std::move(poll)](std::span<const SpacePoint> points) {
+    Columns columns(points);
+    add_posts(ReducedPosts(device, plan, model, emission, light, poll), columns);
+    return columns.sums();
+  };
+}
+
+}  // namespace colonnade::posts
