@@ -39,7 +39,7 @@ PostField AssembledPosts::by_parts(Index post) const {
       [this, post, falling](std::span<const Point> places) {
         return assembly_.responses.of(post).fields(falling, places);
       },
-      outgoing_modes(model.modes(), *assembly_.arrangement.sources()[post].scales,
+      assembly_.responses.body(post), outgoing_modes(model.modes(), *assembly_.arrangement.sources()[post].scales,
                      {leaving_[post], leaving_[post + 1]}),
       plan);
 }

@@ -2,6 +2,8 @@
 
 #include <cmath>
 
+#include "solver/posts/near/wall_grid.hpp"
+
 namespace colonnade::posts {
 namespace {
 
@@ -9,16 +11,38 @@ namespace {
 constexpr double on_wall = 1e-9;
 /// Of the field on a fin's circle, its sharp corners make about this share.
 constexpr double corner_share = 0.1;
+/// A grid has some thousands of nodes, and serves several images.
+constexpr std::size_t least_places_for_grid = 2000;
 
 }  // namespace
+
+std::vector<CircularFields> FieldByParts::values(const Reader& reader, double rotation, int sheet,
+                                                 std::span<const Point> places) const {
+  if (places.size() < least_places_for_grid) return reader.values(parts_, rotation, sheet, places);
+  const Wall& wall = *body_.steps.front().wall;
+  const WallGrid grid(body_, reach_, std::max(fastest_wave(wall.inner), fastest_wave(wall.outer)), reader.tolerance);
+  std::unique_lock lock(mutex_);
+  std::vector<CircularFields>& known = on_grid_[sheet];
+  if (known.empty()) known = reader.values(parts_, rotation, sheet, grid.nodes());
+  lock.unlock();
+  return grid.at(places, known, std::ssize(reader.columns.heights(sheet)));
+}
+
+double fastest_wave(const CrossSection& section) {
+  double fastest = wavenumber;
+  for (const Complex each : section.permittivities) fastest = std::max(fastest, wavenumber * std::sqrt(each).real());
+  for (const Complex beta : section.modes().kappa)
+    if (beta.imag() < walls::travelling * beta.real()) fastest = std::max(fastest, beta.real());
+  return fastest;
+}
 
 double series_start(const Plan& plan) {
   return std::pow(std::min(plan.tolerance / corner_share, 0.5), -1.0 / (plan.orders + 1));
 }
 
-PostField field_by_parts(Reader::PartsAt parts, Expansion leaving, const Plan& plan) {
+PostField field_by_parts(Reader::PartsAt parts, const Body& body, Expansion leaving, const Plan& plan) {
   const double start = series_start(plan) * leaving.radial.radius;
-  return {{{start}, {HUGE_VAL, nullptr, {std::move(leaving)}}}, std::move(parts)};
+  return {{{start}, {HUGE_VAL, nullptr, {std::move(leaving)}}}, std::make_unique<const FieldByParts>(std::move(parts), body, start)};
 }
 
 Point Footing::own_place(Point offset) const {
@@ -48,7 +72,7 @@ std::vector<Reading> read_post(const Reader& reader, const PostField& field, con
     const auto values = [&](int sheet, std::span<const Point> offsets) {
       std::vector<Point> places;
       for (const Point offset : offsets) places.push_back(footing.own_place(offset));
-      return reader.values(field.parts, footing.rotation, sheet, places);
+      return field.parts->values(reader, footing.rotation, sheet, places);
     };
     readings.push_back(reader.columns.read(by_ring.front(), footing.at, values));
   }

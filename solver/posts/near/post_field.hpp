@@ -7,17 +7,39 @@
 
 namespace colonnade::posts {
 
+/// The field of a post that is known by its parts at each place. They are dear, so where many places share their
+/// heights they are found on a grid.
+class FieldByParts {
+ public:
+  /// `parts` are in the body's own frame, and serve to `reach` from its centre.
+  FieldByParts(Reader::PartsAt parts, const Body& body, double reach)
+      : parts_(std::move(parts)), body_(body), reach_(reach) {}
+
+  /// As Reader::values. Safe to call from many threads, with one reader and rotation.
+  std::vector<CircularFields> values(const Reader& reader, double rotation, int sheet, std::span<const Point> places) const;
+
+ private:
+  Reader::PartsAt parts_;
+  Body body_;
+  double reach_;
+  mutable std::mutex mutex_;
+  mutable std::map<int, std::vector<CircularFields>> on_grid_;  ///< By sheet. The post's images share them.
+};
+
 struct PostField {
   /// In the device's frame. If the post is known by `parts`, the first ring is where those serve.
   Rings rings;
-  Reader::PartsAt parts{};  ///< In the post's own frame.
+  std::unique_ptr<const FieldByParts> parts{};
 };
+
+/// The highest wavenumber of the modes that travel, and of the plane waves in its materials.
+double fastest_wave(const CrossSection& section);
 
 /// In radii of its circle: how far from its centre a fin's series in m is not yet right.
 double series_start(const Plan& plan);
 
 /// A post that is known by its parts, and further out by the modes that leave it.
-PostField field_by_parts(Reader::PartsAt parts, Expansion leaving, const Plan& plan);
+PostField field_by_parts(Reader::PartsAt parts, const Body& body, Expansion leaving, const Plan& plan);
 
 /// Where one post, or an image of it, stands.
 struct Footing {

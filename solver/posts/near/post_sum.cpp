@@ -24,16 +24,6 @@ constexpr Index least_columns_per_box = 5;
 /// In wavelengths: the radius of a box that is one column.
 constexpr double column_radius = 1e-4;
 
-/// Of the modes that travel, and of any plane wave in the stack.
-double highest_beta(const SolvedPosts& solved) {
-  double highest = wavenumber;
-  for (const Complex each : solved.device.medium.permittivity)
-    highest = std::max(highest, wavenumber * std::sqrt(each).real());
-  for (const Complex beta : solved.model.modes().kappa)
-    if (beta.imag() < walls::travelling * beta.real()) highest = std::max(highest, beta.real());
-  return highest;
-}
-
 class PostSum {
  public:
   PostSum(const SolvedPosts& solved, Columns& columns)
@@ -109,7 +99,7 @@ class PostSum {
   }
 
   void fill_boxes() {
-    const BoxPlan plan = plan_boxes(solved_.device, highest_beta(solved_), solved_.plan.tolerance);
+    const BoxPlan plan = plan_boxes(solved_.device, fastest_wave(solved_.model.sections->bare()), solved_.plan.tolerance);
     std::map<std::pair<double, double>, std::vector<Index>> squares;
     for (Index column = 0; column < columns_.count(); ++column) {
       const Point at = columns_.place(column);
