@@ -15,25 +15,78 @@ namespace {
 /// this far beyond a post's circle.
 constexpr double neighbour_gap = 1.5;
 
+/// Some posts of one part that follow each other in it.
+class SourceRange {
+ public:
+  SourceRange(const EmissionPart& part, Index first, Index count, const Vector& beta, double tolerance)
+      : emission_(*part.emission), first_(first), modes_(std::ssize(beta)) {
+    const auto scales = std::make_shared<const ModeScales>(beta, emission_.patterns.orders(), emission_.patterns.radius);
+    std::vector<Centre> centres;
+    for (Index i = first; i < first + count; ++i) {
+      const Point at = centres.emplace_back(Centre{emission_.places[i], scales}).at;
+      box_ = {hull(box_.x, {at.x, at.x}), hull(box_.y, {at.y, at.y})};
+      posts_.push_back(part.posts.empty() ? i : part.posts[i]);
+      numbers_.push_back({posts_.back(), i - first});
+    }
+    std::ranges::sort(numbers_);
+    arrangement_ = make_finite_arrangement(std::move(centres), beta, tolerance);
+  }
+
+  void add_around(Point at, double reach, std::vector<Neighbour>& found) const {
+    if (walls::distance(box_, at) > reach + emission_.patterns.radius) return;
+    for (const Neighbour& post : arrangement_->around(at, reach)) found.push_back({posts_[post.post], post.at});
+  }
+
+  /// The targets skip posts by the device's numbers.
+  void send(std::vector<Target> targets, Matrix& falling) const {
+    for (Target& target : targets) {
+      for (Neighbour& post : target.skipped) {
+        const auto found = std::ranges::lower_bound(numbers_, std::array<Index, 2>{post.post, 0});
+        post.post = found != numbers_.end() && found->front() == post.post ? found->back() : -1;
+      }
+      std::erase_if(target.skipped, [](const Neighbour& post) { return post.post < 0; });
+    }
+    arrangement_->towards(std::move(targets))->apply(leaving().values(), falling.values());
+  }
+
+ private:
+  /// A row of the modes that leave each post.
+  Matrix leaving() const {
+    constexpr Index posts_per_piece = 256;
+    const Index patterns = emission_.patterns.count();
+    Matrix found(std::ssize(posts_), std::ssize(emission_.patterns.by_order) * modes_);
+    parallel_for(found.rows(), posts_per_piece, [&](Index begin, Index end) {
+      Index pattern = 0, column = 0;
+      for (const Matrix& rows : emission_.patterns.by_order) {
+        Matrix strengths(end - begin, rows.rows());
+        for (Index i = begin; i < end; ++i)
+          std::copy_n(emission_.strengths.data() + (first_ + i) * patterns + pattern, rows.rows(), strengths[i - begin]);
+        if (rows.rows() > 0) found.set_block(begin, column, strengths * rows.column_range(0, modes_));
+        pattern += rows.rows();
+        column += modes_;
+      }
+    });
+    return found;
+  }
+
+  const Emission& emission_;
+  Index first_, modes_;
+  std::vector<Index> posts_;
+  std::vector<std::array<Index, 2>> numbers_;  ///< Each post's in the device, rising, and its own here.
+  Box box_{{HUGE_VAL, -HUGE_VAL}, {HUGE_VAL, -HUGE_VAL}};  ///< Round the centres.
+  std::unique_ptr<Arrangement> arrangement_;
+};
+
 class ReducedPosts final : public SolvedPosts {
  public:
-  ReducedPosts(const Device& device, const Plan& plan, const Model& model, const Emission& emission,
+  ReducedPosts(const Device& device, const Plan& plan, const Model& model, std::span<const EmissionPart> parts,
                const LightOnPosts& light, std::function<void()> poll)
-      : SolvedPosts(device, plan, model, std::move(poll)), emission_(emission), light_(light) {
-    const Patterns& patterns = emission.patterns;
-    const Vector& beta = model.modes().kappa;
-    const auto scales = std::make_shared<const ModeScales>(beta, patterns.orders(), patterns.radius);
-    const Index count = std::ssize(emission.places),
-                batch = lists_in_memory(patterns.orders(), model.modes().count());
-    for (Index first = 0; first < count; first += batch) {
-      std::vector<Centre> centres;
-      Box box{{HUGE_VAL, -HUGE_VAL}, {HUGE_VAL, -HUGE_VAL}};
-      for (Index post = first; post < std::min(count, first + batch); ++post) {
-        const Point at = centres.emplace_back(Centre{emission.places[post], scales}).at;
-        box = {{std::min(box.x.low, at.x), std::max(box.x.high, at.x)},
-               {std::min(box.y.low, at.y), std::max(box.y.high, at.y)}};
-      }
-      ranges_.push_back({first, box, make_finite_arrangement(std::move(centres), beta, plan.tolerance)});
+      : SolvedPosts(device, plan, model, std::move(poll)), light_(light) {
+    for (const EmissionPart& part : parts) {
+      const Index count = std::ssize(part.emission->places),
+                  batch = lists_in_memory(part.emission->patterns.orders(), model.modes().count());
+      for (Index first = 0; first < count; first += batch)
+        ranges_.emplace_back(part, first, std::min(batch, count - first), model.modes().kappa, plan.tolerance);
     }
   }
 
@@ -43,11 +96,7 @@ class ReducedPosts final : public SolvedPosts {
 
   std::vector<Neighbour> around(Point at, double reach) const override {
     std::vector<Neighbour> found;
-    for (const Range& range : ranges_) {
-      if (walls::distance(range.box, at) > reach + emission_.patterns.radius) continue;
-      for (const Neighbour& post : range.arrangement->around(at, reach))
-        found.push_back({range.first + post.post, post.at});
-    }
+    for (const SourceRange& range : ranges_) range.add_around(at, reach, found);
     return found;
   }
 
@@ -55,16 +104,9 @@ class ReducedPosts final : public SolvedPosts {
     Matrix sum(std::ssize(targets),
                (2 * Index{targets.front().centre.scales->orders()} + 1) * model.modes().count());
     Matrix part = sum;
-    for (const Range& range : ranges_) {
+    for (const SourceRange& range : ranges_) {
       if (poll) poll();
-      const Index count = std::ssize(range.arrangement->sources());
-      std::vector<Target> own = targets;
-      for (Target& target : own) {
-        for (Neighbour& post : target.skipped) post.post -= range.first;
-        std::erase_if(target.skipped,
-                      [&](const Neighbour& post) { return post.post < 0 || post.post >= count; });
-      }
-      range.arrangement->towards(std::move(own))->apply(leaving(range.first, count).values(), part.values());
+      range.send(targets, part);
       sum.add(part);
     }
     return sum;
@@ -77,7 +119,7 @@ class ReducedPosts final : public SolvedPosts {
       const bool is_new = targets.empty() || targets.back().centre.scales->radius() != radius;
       auto scales = is_new ? std::make_shared<const ModeScales>(model.modes().kappa, plan.orders, radius)
                            : targets.back().centre.scales;
-      targets.push_back({{emission_.places[post], std::move(scales)}, {{post, emission_.places[post]}}});
+      targets.push_back({{device.posts[post].at, std::move(scales)}, {{post, device.posts[post].at}}});
     }
     return [this, posts, modes = arriving(targets), targets](Index first, Index count) {
       const std::span own = posts.subspan(first, count);
@@ -86,32 +128,6 @@ class ReducedPosts final : public SolvedPosts {
   }
 
  private:
-  struct Range {
-    Index first;
-    Box box;  ///< Round its centres.
-    std::unique_ptr<Arrangement> arrangement;
-  };
-
-  /// A row of the modes that leave each of these posts.
-  Matrix leaving(Index first, Index count) const {
-    constexpr Index posts_per_piece = 256;
-    const Index modes = model.modes().count(), patterns = emission_.patterns.count();
-    Matrix found(count, std::ssize(emission_.patterns.by_order) * modes);
-    parallel_for(count, posts_per_piece, [&](Index begin, Index end) {
-      Index pattern = 0, column = 0;
-      for (const Matrix& rows : emission_.patterns.by_order) {
-        Matrix strengths(end - begin, rows.rows());
-        for (Index i = begin; i < end; ++i)
-          std::copy_n(emission_.strengths.data() + (first + i) * patterns + pattern, rows.rows(),
-                      strengths[i - begin]);
-        if (rows.rows() > 0) found.set_block(begin, column, strengths * rows.column_range(0, modes));
-        pattern += rows.rows();
-        column += modes;
-      }
-    });
-    return found;
-  }
-
   /// All that falls on these posts, from the modes that do.
   Matrix with_light(std::span<const Index> posts, const Matrix& modes) const {
     const std::scoped_lock lock(light_mutex_);
@@ -149,19 +165,17 @@ class ReducedPosts final : public SolvedPosts {
     return found;
   }
 
-  const Emission& emission_;
   const LightOnPosts& light_;
   mutable std::mutex light_mutex_;
-  std::vector<Range> ranges_;
+  std::vector<SourceRange> ranges_;
 };
 
 }  // namespace
 
-FieldsAt added_by_posts(const Device& device, const Plan& plan, const Model& model, const Emission& emission,
-                        LightOnPosts light, std::function<void()> poll) {
-  return [&, light = std::move(light), poll = std::move(poll)](std::span<const SpacePoint> points) {
+FieldsAt added_by_posts(const Device& device, const Plan& plan, const Model& model, std::vector<EmissionPart> parts, LightOnPosts light, std::function<void()> poll) {
+  return [&, parts = std::move(parts), light = std::move(light), poll = std::move(poll)](std::span<const SpacePoint> points) {
     Columns columns(points);
-    add_posts(ReducedPosts(device, plan, model, emission, light, poll), columns);
+    add_posts(ReducedPosts(device, plan, model, parts, light, poll), columns);
     return columns.sums();
   };
 }
