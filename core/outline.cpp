@@ -4,6 +4,8 @@
 
 #include "core/profile.hpp"
 
+#include "core/post_outline.hpp"
+
 namespace colonnade {
 namespace {
 
@@ -95,14 +97,11 @@ Box plan_of(const PostGroup& group) {
   const double overhang = std::max(0.0, -std::tan(group.taper) * group.z.length());
   Box plan{{HUGE_VAL, -HUGE_VAL}, {HUGE_VAL, -HUGE_VAL}};
   for (const Post& post : *group.posts) {
-    const double a = post.length / 2, b = post.width / 2;
-    Point half{a + overhang, a + overhang};
+    Point half{post.length / 2 + overhang, post.length / 2 + overhang};
     if (group.shape != PostShape::Circle) {
-      const double c = std::abs(std::cos(post.rotation)), s = std::abs(std::sin(post.rotation));
-      const double r = group.corner_radius;
-      half = group.shape == PostShape::Ellipse
-                 ? Point{std::hypot(a * c, b * s), std::hypot(a * s, b * c)}
-                 : Point{(a - r) * c + (b - r) * s + r, (a - r) * s + (b - r) * c + r};
+      const PostOutline outline{group.shape, post.length, post.width, group.corner_radius};
+      const double c = std::cos(post.rotation), s = std::sin(post.rotation);
+      half = {outline.reach({c, s}), outline.reach({s, c})};
     }
     plan = {hull(plan.x, {post.at.x - half.x, post.at.x + half.x}),
             hull(plan.y, {post.at.y - half.y, post.at.y + half.y})};

@@ -2,7 +2,7 @@
 
 #include <fmt/format.h>
 
-#include <cassert>
+#include "core/post_outline.hpp"
 
 namespace colonnade {
 
@@ -16,14 +16,7 @@ std::vector<PostGroup> drawn_posts(std::vector<PostGroup> groups,
   for (PostGroup& group : groups) {
     if (!group.designed) continue;
     auto posts = std::make_shared<std::vector<Post>>(*group.posts);
-    assert(region->size() == posts->size() * values_per_post(group.shape));
-    auto value = (region++)->begin();
-    for (Post& post : *posts) {
-      post.length = post.width = *value++;
-      if (group.shape == PostShape::Circle) continue;
-      post.width = *value++;
-      post.rotation = *value++;
-    }
+    give_sizes(*posts, group.shape, *region++);
     group.posts = std::move(posts);
     group.designed = false;
   }

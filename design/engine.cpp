@@ -14,23 +14,43 @@ constexpr std::int64_t largest_hint = 4096;
 
 /// Notes their figures. It returns the derivatives of the steering, unless no constraint bears on it.
 std::optional<std::vector<Complex>> score_constraints(const Problem& problem, std::size_t which,
-                                                      const std::vector<std::size_t>& ends,
-                                                      const Context& context, const Request& request,
+                                                      const std::vector<std::vector<std::size_t>>& places,
+                                                      const CaseContext& context, const Request& request,
                                                       const std::vector<Complex>& amplitudes,
                                                       std::vector<double>& figures) {
-  std::vector<Complex> derivatives;
+  std::vector<Complex> derivatives(amplitudes.size());
   bool bears = false;
   figures.clear();
-  for (std::size_t i = 0; i < ends.size(); ++i) {
-    const Score score = problem.cases[which].constraints[i].figure->score(
-        context, {amplitudes.begin() + std::ssize(derivatives),
-                  amplitudes.begin() + static_cast<std::ptrdiff_t>(ends[i])});
+  for (std::size_t i = 0; i < places.size(); ++i) {
+    std::vector<Complex> own;
+    for (const std::size_t place : places[i]) own.push_back(amplitudes[place]);
+    const Score score = context.score(*problem.cases[which].constraints[i].figure, own);
     figures.push_back(score.value);
     const double slope = request.steering ? request.steering->penalty(which, i, score.value).slope : 0;
-    for (const Complex derivative : score.derivatives) derivatives.push_back(-slope * derivative);
+    for (std::size_t k = 0; k < own.size(); ++k) derivatives[places[i][k]] = -slope * score.derivatives[k];
     bears = bears || slope != 0;
   }
   return request.gradient && bears ? std::optional(std::move(derivatives)) : std::nullopt;
+}
+
+/// Adds what a case's constraints measure to a light, for each of its coherent parts in turn. It returns the
+/// places of each constraint's measurements.
+std::vector<std::vector<std::size_t>> add_constraints(const Case& which, const CaseContext& context,
+                                                      Light& light) {
+  std::vector<std::vector<Measurement>> wanted;
+  for (const Constraint& constraint : which.constraints)
+    wanted.push_back(context.measurements_of(*constraint.figure));
+  std::vector<std::vector<std::size_t>> places(wanted.size());
+  const std::size_t parts = context.parts().size();
+  for (std::size_t part = 1; part <= parts; ++part) {
+    for (std::size_t i = 0; i < wanted.size(); ++i) {
+      while (places[i].size() < part * wanted[i].size() / parts) {
+        light.measurements.push_back(wanted[i][places[i].size()]);
+        places[i].push_back(light.measurements.size() - 1);
+      }
+    }
+  }
+  return places;
 }
 
 DesignValues biased(const Problem& problem, DesignValues values, double bias) {
@@ -85,14 +105,9 @@ Engine::Engine(const Problem& problem, Fidelity fidelity, std::function<void()> 
     for (std::size_t i = 0; i < group.size(); ++i) {
       const Case& which = problem.cases[group[i]];
       if (which.constraints.empty()) continue;
-      Role& role = roles.emplace_back(Role{group[i]});
       Light light = setting.lights[i];
       light.measurements.clear();
-      for (const Constraint& constraint : which.constraints) {
-        for (const Measurement& each : contexts_[group[i]]->measurements_of(*constraint.figure))
-          light.measurements.push_back(each);
-        role.ends.push_back(light.measurements.size());
-      }
+      roles.push_back({group[i], add_constraints(which, *contexts_[group[i]], light)});
       setting.lights.push_back(std::move(light));
     }
     if (media_.empty()) resolution_ = fidelity.solver->resolution(setting, fidelity.level);
@@ -108,6 +123,8 @@ Engine::Engine(const Problem& problem, Fidelity fidelity, std::function<void()> 
 Evaluation Engine::evaluate(const DesignValues& values, const Request& request) {
   if (values.size() != problem_.regions.size())
     throw InputError("a design needs values for each design region");
+  for (std::size_t i = 0; i < values.size(); ++i) problem_.regions[i].kind->require_count(values[i].size());
+  if (request.gradient) problem_.geometry->require_gradients();
   if (request.gradient && !has_objective(problem_))
     throw InputError("a gradient needs an objective in every case");
 
@@ -132,24 +149,24 @@ Evaluation Engine::evaluate(const DesignValues& values, const Request& request) 
       const std::size_t index = roles[light].which;
       const Case& each = problem_.cases[index];
       const CaseContext& context = *contexts_.at(index);
-      if (!roles[light].ends.empty()) {
-        return score_constraints(problem_, index, roles[light].ends, context, request, amplitudes,
+      if (!roles[light].places.empty()) {
+        return score_constraints(problem_, index, roles[light].places, context, request, amplitudes,
                                  evaluation.cases[index].constraints);
       }
       if (!each.objective) return {};
-      Score score = each.objective->score(context, amplitudes);
+      Score score = context.score(*each.objective, amplitudes);
       evaluation.cases[index].objective = score.value;
       if (!request.gradient || each.weight == 0) return {};
       return std::move(score.derivatives);
     };
     if (request.visit) {
       task.visit = [&](std::size_t light, const SolvedCase& solved) {
-        if (roles[light].ends.empty()) request.visit(roles[light].which, solved);
+        if (roles[light].places.empty()) request.visit(roles[light].which, solved);
       };
     }
     task.deliver = [&](std::size_t light, Answer answer) {
       const std::size_t index = roles[light].which;
-      const bool constrains = !roles[light].ends.empty();
+      const bool constrains = !roles[light].places.empty();
       CaseResult& result = evaluation.cases[index];
       result.error = std::max(result.error, answer.error);
       result.steps += answer.steps;

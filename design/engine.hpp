@@ -71,8 +71,8 @@ class Engine {
   /// the worst is known only after all solves, and theirs does not depend on it.
   struct Role {
     std::size_t which = 0;
-    /// For the light of the constraints: where each one's measurements end.
-    std::vector<std::size_t> ends{};
+    /// For the light of the constraints: the places of each one's measurements.
+    std::vector<std::vector<std::size_t>> places{};
   };
 
   const Problem& problem_;

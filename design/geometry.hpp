@@ -19,6 +19,8 @@ class CaseContext : public Context {
   /// Unpolarized light in three dimensions has two coherent parts, and any other light is one. The
   /// measurements of an objective are those of each part in turn, and its score is the mean over the parts.
   virtual std::vector<const Context*> parts() const { return {this}; }
+  /// `amplitudes` are those of `measurements_of`.
+  Score score(const Objective& objective, const std::vector<Complex>& amplitudes) const;
 };
 
 struct DesignedStart;

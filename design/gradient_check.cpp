@@ -74,6 +74,7 @@ std::vector<ProbeDirection> directions_for(const Problem& problem, const std::ve
 }  // namespace
 
 GradientCheck check_gradient(const Problem& problem, const std::function<void()>& poll) {
+  problem.geometry->require_gradients();
   if (!has_objective(problem)) throw InputError("the gradient check needs an `objective` in every case");
   Problem tight = problem;
   tight.solver.tolerance = std::min(solve_tolerance, final_tolerance(problem));

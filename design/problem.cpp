@@ -140,6 +140,21 @@ std::vector<std::vector<std::size_t>> cases_by_medium(const Problem& problem) {
   return groups;
 }
 
+Score CaseContext::score(const Objective& objective, const std::vector<Complex>& amplitudes) const {
+  const std::vector<const Context*> all = parts();
+  if (all.size() == 1) return objective.score(*all.front(), amplitudes);
+  const double share = 1 / static_cast<double>(all.size());
+  const Index count = std::ssize(amplitudes) / std::ssize(all);
+  Score mean;
+  for (const Context* part : all) {
+    const auto first = amplitudes.begin() + std::ssize(mean.derivatives);
+    const Score own = objective.score(*part, {first, first + count});
+    mean.value += share * own.value;
+    for (const Complex derivative : own.derivatives) mean.derivatives.push_back(share * derivative);
+  }
+  return mean;
+}
+
 std::vector<Measurement> measurements_of(const Problem& problem, const Case& which) {
   return which.objective ? problem.geometry->context(problem, which)->measurements_of(*which.objective)
                          : std::vector<Measurement>{};

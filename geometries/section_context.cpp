@@ -65,6 +65,8 @@ const PowerForm& SectionContext::leaving(Interval angles) const {
 std::vector<Measurement> SectionContext::measurements_of(const Objective& objective) const {
   std::vector<Measurement> all = objective.measurements(*this);
   for (Measurement& measurement : all) {
+    if (std::holds_alternative<CrossedOrder>(measurement))
+      throw InputError(R"(the objective measures an order [m, n], and the job is not "3d")");
     if (!std::holds_alternative<DipolePower>(measurement)) continue;
     const Dipole& dipole = dipole_of(case_);
     measurement = DipolePower{dipole.at, dipole.angle / radians(1)};

@@ -109,10 +109,7 @@ Budget predict_gradient_check(const Job::Contents& job) {
 void require_fit(const Job::Contents& job, const Budget& budget) {
   const MemoryLimit limit = memory_limit(job.problem.team->size_on_this_machine());
   if (budget.peak_bytes <= limit.bytes) return;
-  std::string help =
-      "a looser solver.accuracy or a lower solver.resolution, a narrower or thinner device, more memory, or "
-      "several machines under mpirun";
-  if (!job.problem.mirror) help = R"("symmetry": "mirror" if the device is even, )" + help;
+  std::string help = job.geometry->savings(job.problem);
   if (budget.unverified_bytes <= limit.bytes) {
     help = fmt::format(R"("solver": {{"verify": false}}, which needs {}; or )",
                        format_bytes(budget.unverified_bytes)) +
@@ -140,8 +137,9 @@ std::string overview(const Job::Contents& job, const Budget& budget) {
   text += job.optimizer ? fmt::format("Task: optimize by {} for {}{} iterations\n", job.optimizer->type,
                                       job.optimizer->fills_time ? "about " : "", budget.iterations)
                         : "Task: simulate\n";
-  text += fmt::format("Shapes: {}, design regions: {}, {}cases: {}, monitors: {}\n", problem.shapes.size(),
-                      problem.regions.size(), features, problem.cases.size(), job.monitors.size());
+  text += fmt::format("Shapes: {}, design regions: {}, {}cases: {}, monitors: {}\n",
+                      problem.shapes.size() + problem.posts.size(), problem.regions.size(), features,
+                      problem.cases.size(), job.monitors.size());
   text += mode_lines(job);
   text += fmt::format("Solver: {}, with {:.0f} unknowns at {}{}\n", budget.fidelity.solver->name(),
                       budget.unknowns, describe(problem, budget.fidelity),

@@ -23,18 +23,27 @@ class JobGeometry : public DeviceGeometry {
   virtual Monitor monitor(const std::string& name, const Options& keys) const {
     return read_monitor(name, keys);
   }
+  /// What would let a job fit in memory, beside leaving out its verification.
+  virtual std::string savings(const Problem& problem) const {
+    return std::string(problem.mirror ? "" : R"("symmetry": "mirror" if the device is even, )") +
+           "a looser solver.accuracy or a lower solver.resolution, a narrower or thinner device, more "
+           "memory, "
+           "or several machines under mpirun";
+  }
   /// Lines for `colonnade check`, on what the geometry adds to the cost.
   virtual std::string remarks(const Problem& /*problem*/) const { return ""; }
 };
 
 struct GeometryKind {
-  /// Of a job that conforms to the schema.
+  /// Of a job whose key `geometry` conforms to the schema.
   bool (*is_chosen)(const Json& job);
   /// Settles what the schema leaves open, since it is the same for all geometries: whether a point has a z,
   /// and whether the job has the default polarization.
   void (*conform)(Json& job, const Place& place, bool chose_polarization);
   /// Refuses the sources, objectives, regions and monitors that it cannot have. The cases have been read.
   std::shared_ptr<const JobGeometry> (*read)(const JsonOptions& job, const Problem& problem);
+  /// Whether it has the schema's keys for three dimensions, and so a polarization that belongs to the source.
+  bool in_space = false;
 };
 
 const GeometryKind& geometry_kind(const Json& job);

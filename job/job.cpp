@@ -21,8 +21,9 @@ constexpr int job_format_version = 1;
 
 /// Holds every coordinate, wherever it stands, to the distance at which phases keep their digits.
 void limit_coordinates(const Json& value, const Place& place, double wavelength, bool is_coordinate = false) {
-  constexpr std::string_view coordinate_keys[] = {
-      "x", "y", "at", "center", "focus", "waist", "vertices", "radii", "from", "to", "sigma", "top", "edges"};
+  constexpr std::string_view coordinate_keys[] = {"x",     "y",     "z",        "at",    "center",
+                                                  "focus", "waist", "vertices", "radii", "from",
+                                                  "to",    "sigma", "top",      "edges"};
   if (is_coordinate && value.is_number() &&
       std::abs(value.get<double>()) > limits::coordinate_wavelengths * wavelength) {
     place.refuse(value, fmt::format("that is over the limit of {:.0e} wavelengths. {}",
@@ -70,8 +71,8 @@ void read_structure(const JsonOptions& job, InputFiles& files, Job::Contents& co
   read_background(job, materials, problem);
   Extent extent(problem);
   if (contents.geometry->is_finite()) extent.add_layers(job, problem);
-  problem.shapes = read_shapes(job, problem.geometry->ends(), materials, files, extent);
-  problem.regions = read_regions(job, problem, materials, extent);
+  read_shapes(job, materials, files, extent, problem);
+  problem.regions = read_regions(job, problem, materials, files, extent);
   contents.geometry->check_structure(job, problem);
   contents.materials = materials.used();
   contents.warnings = materials.warnings(problem);
@@ -88,9 +89,10 @@ void reread(Json document, const Registry& registry, InputFiles files, Job::Cont
   const JsonOptions job(document, {contents.name, ""});
   Problem& problem = contents.problem;
   const std::vector<DesignRegion> before = std::move(problem.regions);
+  problem.shapes.clear();
   problem.layers.clear();
   problem.faces.clear();
-  problem.cases = read_cases(job, registry, files);
+  problem.cases = read_cases(job, geometry_kind(document), registry, files);
   problem.geometry = contents.geometry = geometry_kind(document).read(job, problem);
   read_structure(job, files, contents);
   for (std::size_t i = 0; i < before.size(); ++i) {
@@ -182,8 +184,8 @@ std::shared_ptr<Job::Contents> read_document(Json& document, const std::string& 
   InputFiles files(base, contents->unit.micrometres);
   Problem& problem = contents->problem;
   problem.micrometres_per_unit = contents->unit.micrometres;
-  problem.cases = read_cases(job, registry, files);
-  contents->objective_types = read_objective_types(job);
+  problem.cases = read_cases(job, geometry_kind(document), registry, files);
+  contents->objective_types = read_objective_types(job, geometry_kind(document));
   limit_coordinates(document, job.place(), shortest_wavelength(problem));
   problem.combine = job.text("combine") == "mean" ? Combine::Mean : Combine::Worst;
   problem.mirror = job.text("symmetry") == "mirror";

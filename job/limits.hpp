@@ -13,6 +13,8 @@ inline constexpr std::size_t nesting = 32;
 inline constexpr std::size_t input_bytes = std::size_t{1} << 30;
 /// Values in one JSON file or table. The design of a lens a metre wide has 16 million.
 inline constexpr std::size_t values = 20'000'000;
+/// In one table or region. A lens 2,000 wavelengths across has about so many.
+inline constexpr std::size_t posts = 10'000'000;
 /// Of `points` monitors, over all cases. Their values go into result.json.
 inline constexpr std::size_t monitor_points = 2'000'000;
 /// A lens a metre wide is 2 million wavelengths.

@@ -30,7 +30,10 @@ class SlipFinder {
     const Scene scene = scene_of(job.problem, job.problem.cases.front());
     for (const Shape& shape : scene.shapes) boxes_.push_back(bounds(shape.outline));
     for (const PillarRow& row : scene.rows) boxes_.push_back(bounds(row));
-    whole_ = bounds(scene);
+    for (const PostGroup& group : scene.posts) boxes_.push_back(bounds(group));
+    for (const Box& box : boxes_)
+      whole_ = &box == boxes_.data() ? box : Box{hull(whole_.x, box.x), hull(whole_.y, box.y)};
+    has_posts_ = !scene.posts.empty();
   }
 
   std::vector<std::string> find() {
@@ -41,7 +44,7 @@ class SlipFinder {
       if (problem.combine == Combine::Worst && which.weight != 0 && which.weight != 1) {
         add("With \"combine\": \"worst\", a weight has no effect, except that 0 leaves a case out.");
       }
-      if (const auto focus = which.objective ? which.objective->focus() : std::nullopt) check_focus(*focus);
+      if (which.objective) check_focus(*which.objective);
     }
     for (const Case* which : distinct_media(problem)) {
       if (auto text = gain_warning(medium_of(problem, *which), scene_of(problem, *which)))
@@ -100,18 +103,28 @@ class SlipFinder {
     }
   }
 
-  void check_focus(Point focus) {
+  void check_focus(const Objective& objective) {
+    if (const auto focus = has_posts_ ? objective.space_focus() : std::nullopt) {
+      const auto [x, y, z] = focus->at;
+      check_focus({x, z}, fmt::format("[{:g}, {:g}, {:g}]", x, y, z));
+    } else if (const auto point = objective.focus()) {
+      check_focus(*point, fmt::format("[{:g}, {:g}]", point->x, point->y));
+    }
+  }
+
+  /// The y of `focus` is its height.
+  void check_focus(Point focus, const std::string& shown) {
     // A periodic structure has no focus, only a point of interest.
     if (boxes_.empty() || !job_.geometry->is_finite()) return;
     const auto holds = [&](const Box& box) { return contains(box.x, focus.x) && contains(box.y, focus.y); };
     if (std::ranges::any_of(boxes_, holds)) {
-      add(fmt::format("The focus [{:g}, {:g}] lies inside the device.", focus.x, focus.y));
+      add(fmt::format("The focus {} lies inside the device.", shown));
     } else if (const double width = std::max(whole_.x.length(), wavelength_);
                std::abs(focus.y - whole_.y.middle()) >
                width * std::max(usual_focus_distance, width / wavelength_)) {
       add(fmt::format(
-          "The focus [{:g}, {:g}] is very far from a device {:g} {} wide, which looks like another unit. {}",
-          focus.x, focus.y, whole_.x.length(), job_.unit.name, unit_hint));
+          "The focus {} is very far from a device {:g} {} wide, which looks like another unit. {}", shown,
+          whole_.x.length(), job_.unit.name, unit_hint));
     }
   }
 
@@ -119,6 +132,7 @@ class SlipFinder {
   double wavelength_;
   std::vector<Box> boxes_;
   Box whole_;
+  bool has_posts_ = false;
   std::vector<std::string> warnings_;
 };
 

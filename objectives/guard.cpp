@@ -54,6 +54,12 @@ class GuardedObjective : public Objective {
     witness_.expect(!result || is_finite(*result), "returned NaN or infinity as its focus");
     return result;
   }
+  std::optional<SpaceFocus> space_focus() const override {
+    const std::optional<SpaceFocus> result = witness_.call([&] { return inner_->space_focus(); });
+    witness_.expect(!result || is_finite(result->at.x + result->at.y + result->at.z),
+                    "returned NaN or infinity as its focus");
+    return result;
+  }
 
  private:
   std::unique_ptr<Objective> inner_;

@@ -13,33 +13,58 @@ constexpr double widest_spot = 100;
 
 class Strehl : public PowerRatio {
  public:
-  explicit Strehl(const Options& options) : focus_(options.point("focus")) {}
-  std::optional<Point> focus() const override { return focus_; }
+  explicit Strehl(const Options& options) : given_(options.numbers("focus")) {
+    options.require(given_.size() == 2 || given_.size() == 3, "focus",
+                    R"(must be [x, y], or [x, y, z] in a "3d" job)");
+    focus_ = {{given_[0], given_[1], given_.size() == 3 ? given_[2] : 0}, read_counted(options)};
+  }
+  std::optional<Point> focus() const override { return in_plane(); }
+  std::optional<SpaceFocus> space_focus() const override { return focus_; }
 
  private:
+  Point in_plane() const { return {focus_.at.x, focus_.at.y}; }
+
   std::vector<Measurement> measured(const Context& context) const override {
-    return {context.perfect_focus(focus_).field};
+    if (const SpaceContext* space = context.space()) return CountedField(*space, focus_).components;
+    return {context.perfect_focus(in_plane()).field};
+  }
+
+  std::vector<Complex> weights(const Context& context) const override {
+    const SpaceContext* space = context.space();
+    return space != nullptr ? CountedField(*space, focus_).weights : std::vector<Complex>();
   }
 
   double reference(const Context& context) const override {
-    const double distance = distance_from(context.heights(), focus_.y);
-    const auto [field, ideal, width] = context.perfect_focus(focus_);
-    if (!(ideal > 0) || !std::isfinite(ideal)) {
-      throw InputError(fmt::format("objective.focus = [{}, {}]: must lie above or below the aperture",
-                                   focus_.x, focus_.y));
+    if (const SpaceContext* space = context.space()) {
+      context.aperture_power();  // A case that has none is refused here, with the reason.
+      const PerfectLens lens = space->perfect_lens(focus_.at);
+      return checked(context, lens.intensity, 2 * lens.radius, {focus_.at.x, focus_.at.z});
     }
-    const double spot = context.wavelength() * distance / (std::abs(context.index(focus_)) * width);
+    if (focus_.at.z != 0) refuse("must lie in the plane z = 0");
+    const PerfectFocus perfect = context.perfect_focus(in_plane());
+    return checked(context, perfect.intensity, perfect.width, in_plane());
+  }
+
+  /// The intensity of a perfect lens of this width, if it is a lens at all. The y of `at` is the height.
+  double checked(const Context& context, double ideal, double width, Point at) const {
+    if (!(ideal > 0) || !std::isfinite(ideal)) refuse("must lie above or below the aperture");
+    const double distance = distance_from(context.heights(), at.y);
+    const double spot = context.wavelength() * distance / (std::abs(context.index(at)) * width);
     if (spot > widest_spot * (width + context.wavelength())) {
-      throw InputError(
-          fmt::format("objective.focus = [{}, {}]: a perfect spot there is over {:g} times as wide as the "
-                      "aperture. That is no lens, and it has no Strehl ratio. Check the focus's unit, or use "
-                      "the objective `intensity` or `far_field`",
-                      focus_.x, focus_.y, widest_spot));
+      refuse(fmt::format(
+          "a perfect spot there is over {:g} times as wide as the aperture. That is no lens, and it has no "
+          "Strehl ratio. Check the focus's unit, or use the objective `intensity`{}",
+          widest_spot, context.space() != nullptr ? "" : " or `far_field`"));
     }
     return ideal;
   }
 
-  Point focus_;
+  [[noreturn]] void refuse(const std::string& rule) const {
+    throw InputError(fmt::format("objective.focus = [{}]: {}", fmt::join(given_, ", "), rule));
+  }
+
+  std::vector<double> given_;
+  SpaceFocus focus_;
 };
 
 }  // namespace

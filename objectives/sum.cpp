@@ -37,18 +37,22 @@ class Sum : public Objective {
     return sum;
   }
 
-  /// That of the heaviest term that has one.
-  std::optional<Point> focus() const override {
-    std::optional<Point> found;
+  std::optional<Point> focus() const override { return of_heaviest(&Objective::focus); }
+  std::optional<SpaceFocus> space_focus() const override { return of_heaviest(&Objective::space_focus); }
+
+ private:
+  /// The focus of the heaviest term that has one.
+  template <class Focus>
+  std::optional<Focus> of_heaviest(std::optional<Focus> (Objective::*ask)() const) const {
+    std::optional<Focus> found;
     double heaviest = 0;
     for (const Term& term : terms_) {
-      const std::optional<Point> own = term.objective->focus();
+      const std::optional<Focus> own = (*term.objective.*ask)();
       if (own && term.weight > heaviest) found = own, heaviest = term.weight;
     }
     return found;
   }
 
- private:
   struct Term {
     double weight = 1;
     std::shared_ptr<const Objective> objective;

@@ -35,6 +35,8 @@ class RegionKind {
   /// The values as they are written: rounded to the foundry's grid, and still within the least sizes.
   virtual Numbers rounded(const Numbers& values) const = 0;
   virtual double min_feature() const = 0;
+  /// Throws InputError unless it can have so many values.
+  virtual void require_count(std::size_t /*values*/) const {}
 
   /// What users call its features, such as "pillars", and how many of them so many values draw.
   virtual std::string features() const = 0;
@@ -56,7 +58,7 @@ class RegionPlacement {
 };
 
 struct DesignRegion {
-  Interval x, y;
+  Interval x, y;  ///< y is the height.
   Material material;
   std::shared_ptr<const RegionPlacement> placement;
   std::shared_ptr<const RegionKind> kind{};  ///< Null until all else in the problem is known.

@@ -22,6 +22,8 @@ name it in the job's `$schema` key.
 
 - x runs along the surface, y across it, and nothing varies along z. The time factor is exp(−iωt).
 - Every length is in the job's `unit`. Angles are in degrees, from +y towards +x.
+- With `"geometry": "3d"`, x and y are those of the layout, and z is up. What is marked *3d* is only for such a job, and
+  what is marked *2d* only for the others.
 - H is scaled so that a plane wave in vacuum has \\|E\\| = \\|H\\|. Reported fields are total fields.
 - An unknown key and a repeated key are errors. Named values ignore letter case.
 - Keys in **bold** are required. [Input files](input.md) has the encodings, the tables and the limits.
@@ -32,6 +34,10 @@ def target(rule: Rule) -> str:
     return str(rule["$ref"]).rsplit("/", 1)[1]
 
 
+def mark(rule: Rule) -> str:
+    return f"*{rule['only']}:* " if "only" in rule else ""
+
+
 def value(rule: Rule) -> str:
     if "$ref" in rule:
         name = target(rule)
@@ -40,6 +46,8 @@ def value(rule: Rule) -> str:
         return str(rule["title"])
     if "enum" in rule:
         return ", ".join(f"`{json.dumps(choice)}`" for choice in rule["enum"])
+    if "anyOf" in rule:
+        return "<br>".join(mark(branch) + value(branch) for branch in rule["anyOf"])
     if "else" in rule:
         return f"{value(rule['else'])}, or a {value(rule['then'])}"
     if "items" in rule:
@@ -51,14 +59,15 @@ def table(rule: Rule) -> Iterator[str]:
     keys = {key: entry for key, entry in rule["properties"].items() if "description" in entry}
     if keys:
         yield "| key | value | default | meaning |\n|---|---|---|---|"
+    required = [key for part in [rule, *rule.get("anyOf", [])] for key in part.get("required", [])]
     for key, entry in keys.items():
-        name = f"**`{key}`**" if key in rule.get("required", []) else f"`{key}`"
+        name = f"**`{key}`**" if key in required else f"`{key}`"
         default = f"`{json.dumps(entry['default'])}`" if "default" in entry else ""
-        yield f"| {name} | {value(entry)} | {default} | {entry['description']} |"
+        yield f"| {name} | {value(entry)} | {default} | {mark(entry)}{entry['description']} |"
 
 
 def section(heading: str, rule: Rule) -> Iterator[str]:
-    yield f"\n{heading}\n\n{rule['description']}"
+    yield f"\n{heading}\n\n{mark(rule)}{rule['description']}"
     if rows := list(table(rule)):
         yield "\n" + "\n".join(rows)
     for branch in rule.get("allOf", []):

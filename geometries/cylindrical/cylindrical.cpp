@@ -38,11 +38,12 @@ void refuse_z(const Json& value, const Place& place) {
     if (value[i].is_object()) refuse_z(value[i], place.item(i));
   if (!value.is_object()) return;
   const bool built_in = value.contains("type") && (value["type"] == "points" || value["type"] == "line" ||
-                                                   value["type"] == "intensity");
+                                                   value["type"] == "intensity" || value["type"] == "strehl");
   for (auto item = value.begin(); item != value.end(); ++item) {
     if (built_in && has_z(*item))
       place.key(item.key())
-          .refuse(*item, "a point is [x, y]. Only a job with \"geometry\": \"axisymmetric\" has a z");
+          .refuse(*item,
+                  "a point is [x, y]. Only a job with \"geometry\": \"axisymmetric\" or \"3d\" has a z");
     refuse_z(*item, place.key(item.key()));
   }
 }

@@ -17,6 +17,7 @@ class Options {
 
   /// Asking does not count as reading.
   virtual bool has(const std::string& key) const = 0;
+  virtual bool holds_list(const std::string& key) const = 0;
   /// Always finite.
   virtual double number(const std::string& key) const = 0;
   virtual std::int64_t integer(const std::string& key) const = 0;

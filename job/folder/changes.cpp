@@ -12,6 +12,7 @@
 #include "job/folder/checkpoint.hpp"
 #include "job/reading/names.hpp"
 #include "job/reading/text.hpp"
+#include "job/regions/format.hpp"
 
 namespace colonnade {
 namespace {
@@ -85,7 +86,7 @@ Json answers_of(const Objective& objective, const CaseContext& context) {
     std::vector<Complex> amplitudes(measurements.size());
     for (Complex& amplitude : amplitudes) amplitude = scale * Complex{draws.next(), draws.next()};
     try {
-      answers.push_back(objective.score(context, amplitudes).value);
+      answers.push_back(context.score(objective, amplitudes).value);
     } catch (const InputError&) {
       answers.emplace_back();
     } catch (const RunError&) {
@@ -114,7 +115,7 @@ Json answers_of(const Job::Contents& job) {
       all[fmt::format("{} of case {}", constraint.name, i)] = answers_of(*constraint.figure, *context);
   }
   for (std::size_t i = 0; i < problem.regions.size(); ++i) {
-    if (std::ranges::count(built_in.parametrization_types(), job.region_types[i]) > 0) continue;
+    if (!region_format(job.region_types[i]).is_added(job.region_types[i])) continue;
     const RegionKind& own = *problem.regions[i].kind;
     all[fmt::format("the parametrization of design[{}]", i)] =
         Json::array({std::to_string(with_numbers(0, own.values(own.start())))});

@@ -8,12 +8,12 @@
 namespace colonnade {
 
 std::string format_design(const DesignValues& values, const std::vector<std::string>& types,
-                          const std::string& unit, std::span<const FreeNumber> free) {
+                          const std::string& unit, const Problem& problem) {
   Json regions = Json::array();
   for (std::size_t i = 0; i < values.size(); ++i)
-    regions.push_back({{"type", types[i]}, {region_format(types[i]).values_key(), values[i]}});
+    regions.emplace_back(region_format(types[i]).stored(problem.regions[i], values[i]))["type"] = types[i];
   Json design{{"version", design_format_version}, {"unit", unit}, {"regions", std::move(regions)}};
-  for (const FreeNumber& number : free) design["free"][number.path] = number.value;
+  for (const FreeNumber& number : problem.free) design["free"][number.path] = number.value;
   return format_json(design);
 }
 

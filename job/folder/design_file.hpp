@@ -9,7 +9,7 @@ namespace colonnade {
 inline constexpr int design_format_version = 1;
 
 std::string format_design(const DesignValues& values, const std::vector<std::string>& types,
-                          const std::string& unit, std::span<const FreeNumber> free = {});
+                          const std::string& unit, const Problem& problem);
 
 /// The values in the given unit, from the file's JSON or its text. Throws InputError, which begins with
 /// `name`.

@@ -147,7 +147,7 @@ void RunFolder::write_result(const std::string& text) const {
 void RunFolder::write_design(const Job::Contents& job, const DesignValues& values) const {
   if (writes_)
     write_atomically(path_ / names::design,
-                     format_design(values, job.region_types, job.unit.name, job.problem.free));
+                     format_design(values, job.region_types, job.unit.name, job.problem));
 }
 
 std::unique_ptr<FieldsFile> RunFolder::start_fields(const std::string& unit) const {

@@ -35,14 +35,24 @@ void Extent::require_low(Interval y, const JsonOptions& owner, const std::string
                            height, limits::height_wavelengths, unit_hint));
 }
 
+void Extent::require_narrow(Interval x, const JsonOptions& owner, const std::string& key) const {
+  const double width = x.length() / wavelength_;
+  if (width <= limits::width_wavelengths) return;
+  owner.refuse(key, fmt::format("that makes the device {:.3g} wavelengths wide, over the limit of {:.0f}. {}",
+                                width, limits::width_wavelengths, unit_hint));
+}
+
+void Extent::add(const PostGroup& group, const JsonOptions& owner, const std::string& key) {
+  // Posts are counted from the origin, round which their lattices and their lenses lie.
+  const Box plan = plan_of(group);
+  require_narrow(hull(hull(plan.x, plan.y), {}), owner, key);
+  require_low(hull(layers_.value_or(group.z), group.z), owner, "z");
+}
+
 void Extent::add(const Box& box, const JsonOptions& owner, const std::string& x_key,
                  const std::string& y_key) {
   x_ = x_ ? hull(*x_, box.x) : box.x;
-  if (const double width = x_->length() / wavelength_; !(width <= limits::width_wavelengths)) {
-    owner.refuse(x_key,
-                 fmt::format("that makes the device {:.3g} wavelengths wide, over the limit of {:.0f}. {}",
-                             width, limits::width_wavelengths, unit_hint));
-  }
+  require_narrow(*x_, owner, x_key);
   if (const double height = box.y.length() / wavelength_; !(height * resolution_ <= most_points_across)) {
     owner.refuse(y_key, fmt::format("that is {:.3g} wavelengths thick, and at {} points per wavelength over "
                                     "the grid's limit of {} rows. {} A thick layer belongs in "

@@ -71,6 +71,10 @@ bool has_ending(const std::string& name, std::initializer_list<std::string_view>
   return std::ranges::any_of(endings, [&](std::string_view ending) { return plain.ends_with(ending); });
 }
 
+bool is_json(std::string_view text, const std::string& name) {
+  return has_ending(name, {".json"}) || trimmed(text).substr(0, 1).find_first_of("{[/") == 0;
+}
+
 bool is_input_copy(const std::string& path) {
   return path.starts_with(copy_prefix) && path.find('/', copy_prefix.size()) == path.npos;
 }

@@ -61,6 +61,9 @@ class InputFiles {
 /// Whether the name has one of these lower-case endings, in any letter case.
 bool has_ending(const std::string& name, std::initializer_list<std::string_view> endings);
 
+/// Whether a file that may be either holds JSON, and not a table.
+bool is_json(std::string_view text, const std::string& name);
+
 /// Whether a path within a run's folder is such as the copies get.
 bool is_input_copy(const std::string& path);
 

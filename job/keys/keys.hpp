@@ -10,6 +10,7 @@
 namespace colonnade {
 
 class Registry;
+struct GeometryKind;
 
 inline constexpr const char* unit_hint = "Are all lengths in the job's unit?";
 
@@ -22,11 +23,12 @@ inline void with_error_prefix(const std::string& prefix, const std::function<voi
   }
 }
 
-/// At least one case. Unpolarized light is two, TE and then TM.
-std::vector<Case> read_cases(const JsonOptions& job, const Registry& registry, InputFiles& files);
+/// At least one case. Unpolarized light is two, TE and then TM, but in three dimensions it is one.
+std::vector<Case> read_cases(const JsonOptions& job, const GeometryKind& geometry, const Registry& registry,
+                             InputFiles& files);
 
 /// For each of those cases. Empty for one that has no objective.
-std::vector<std::string> read_objective_types(const JsonOptions& job);
+std::vector<std::string> read_objective_types(const JsonOptions& job, const GeometryKind& geometry);
 
 class Materials {
  public:
@@ -61,8 +63,11 @@ class Extent {
   void add_layers(const JsonOptions& job, const Problem& problem);
   /// `owner` has these ranges, under the keys `x_key` and `y_key`.
   void add(const Box& box, const JsonOptions& owner, const std::string& x_key, const std::string& y_key);
+  /// The same for posts, whose places and sizes come from `key`.
+  void add(const PostGroup& group, const JsonOptions& owner, const std::string& key);
 
  private:
+  void require_narrow(Interval x, const JsonOptions& owner, const std::string& key) const;
   void require_low(Interval y, const JsonOptions& owner, const std::string& key) const;
 
   double wavelength_;  ///< The shortest.
@@ -70,8 +75,9 @@ class Extent {
   std::optional<Interval> x_, layers_;
 };
 
-std::vector<FixedShape> read_shapes(const JsonOptions& job, const Ends& ends, Materials& materials,
-                                    InputFiles& files, Extent& extent);
+/// Adds the problem's fixed shapes and posts. Its geometry must have been read.
+void read_shapes(const JsonOptions& job, Materials& materials, InputFiles& files, Extent& extent,
+                 Problem& problem);
 
 /// For the key `symmetry`. Throws InputError unless the fixed shapes, taken as one geometry, are even in x.
 void require_even(const JsonOptions& job, const Problem& problem);

@@ -12,7 +12,9 @@ namespace colonnade {
   TYPE(ellipse)                \
   TYPE(gaussian)               \
   TYPE(pixels)                 \
-  TYPE(pillars)
+  TYPE(pillars)                \
+  TYPE(post)                   \
+  TYPE(posts)
 
 /// What a reader may need beside the shape's own keys.
 struct ShapeInputs {
@@ -28,6 +30,7 @@ struct Drawing {
   std::vector<Outline> outlines;                ///< Of the shape's material.
   const char *x_key = "type", *y_key = "type";  ///< The keys to blame for its size.
   std::vector<FixedShape> beneath{};            ///< Parts of other materials.
+  std::optional<PostGroup> posts{};             ///< In place of outlines, in three dimensions.
 };
 
 using ShapeReader = Drawing (*)(const JsonOptions&, const ShapeInputs&);

@@ -4,6 +4,7 @@
 #include <algorithm>
 
 #include "core/permittivity_map.hpp"
+#include "design/geometry.hpp"
 #include "job/keys/shape_types.hpp"
 
 namespace colonnade {
@@ -73,9 +74,10 @@ bool are_mirror_images(const Permittivity& right, const Permittivity& left) {
 
 }  // namespace
 
-std::vector<FixedShape> read_shapes(const JsonOptions& job, const Ends& ends, Materials& materials,
-                                    InputFiles& files, Extent& extent) {
-  std::vector<FixedShape> shapes;
+void read_shapes(const JsonOptions& job, Materials& materials, InputFiles& files, Extent& extent,
+                 Problem& problem) {
+  std::vector<FixedShape>& shapes = problem.shapes;
+  const Ends ends = problem.geometry->ends();
   std::size_t count = 0;
   job.for_each("shapes", [&](const JsonOptions& shape) {
     const ShapeInputs inputs{job,   ends,    materials,
@@ -84,7 +86,10 @@ std::vector<FixedShape> read_shapes(const JsonOptions& job, const Ends& ends, Ma
     Drawing drawing = choose_type<ShapeReader>(shape, {COLONNADE_SHAPES(COLONNADE_ENTRY)})(shape, inputs);
 #undef COLONNADE_ENTRY
     const Material& material = materials.named_by(shape);
-    if (std::ranges::count(drawn_types, shape.text("type")) == 0) {
+    if (drawing.posts) {
+      extent.add(*drawing.posts, shape, drawing.x_key);
+      problem.posts.push_back({std::move(*drawing.posts), material});
+    } else if (std::ranges::count(drawn_types, shape.text("type")) == 0) {
       shape.refuse_unread();
       files.add_derived(shape_copy_name(inputs.number), format_outlines(drawing.outlines));
     }
@@ -94,7 +99,6 @@ std::vector<FixedShape> read_shapes(const JsonOptions& job, const Ends& ends, Ma
       shapes.push_back(std::move(part));
     }
   });
-  return shapes;
 }
 
 void require_even(const JsonOptions& job, const Problem& problem) {

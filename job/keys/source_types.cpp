@@ -6,8 +6,10 @@
 #include <numeric>
 
 #include "colonnade/errors.hpp"
+#include "core/jones.hpp"
 #include "job/reading/table.hpp"
 #include "job/reading/text.hpp"
+#include "objectives/objectives.hpp"
 
 namespace colonnade {
 namespace {
@@ -59,6 +61,25 @@ Samples parse_samples(std::string_view text, std::string_view name, double micro
     samples.values.emplace_back(real.value()[row], imaginary.value()[row]);
   }
   return samples;
+}
+
+void read_space_source(const JsonOptions& source, const JsonOptions& polarized, Case& which) {
+  const std::string type = source.choice("type", {"plane_wave", "gaussian_beam", "dipole"});
+  const double angle = radians(source.number("angle")), azimuth = radians(source.number("azimuth"));
+  if (type == "dipole") {
+    const Complex level = unit_vector(angle).imag() * unit_vector(azimuth);
+    which.source = SpaceDipole{source.space_points("at").front(),
+                               {level.real(), level.imag(), unit_vector(angle).real()}};
+    return;
+  }
+  which.polarization_name = polarized.has("polarization") ? polarized.text("polarization") : "x";
+  SpaceWave wave{std::abs(angle), angle < 0 ? azimuth + pi : azimuth, side_of(source), std::nullopt};
+  if (which.polarization_name != "unpolarized")
+    wave.polarization =
+        jones_of(polarization_named(which.polarization_name), azimuth, wave.from == Side::Below);
+  which.source = type == "plane_wave"
+                     ? SpaceSource(wave)
+                     : SpaceBeam{wave, source.space_points("center").front(), source.number("waist")};
 }
 
 SourceSpec read_plane_wave_source(const JsonOptions& source, InputFiles& /*files*/) {

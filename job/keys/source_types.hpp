@@ -2,6 +2,7 @@
 // Samples can be any light that comes from above or below.
 #pragma once
 
+#include "design/problem.hpp"
 #include "job/keys/input_files.hpp"
 #include "job/reading/json_options.hpp"
 #include "solver/background/sources/source.hpp"
@@ -21,6 +22,9 @@ using SourceReader = SourceSpec (*)(const JsonOptions&, InputFiles&);
 #define COLONNADE_DECLARE(name) SourceSpec read_##name##_source(const JsonOptions& source, InputFiles& files);
 COLONNADE_SOURCES(COLONNADE_DECLARE)
 #undef COLONNADE_DECLARE
+
+/// Gives a case in three dimensions its source, with the key `polarization` of `polarized` if that has one.
+void read_space_source(const JsonOptions& source, const JsonOptions& polarized, Case& which);
 
 /// The table of a `samples` source has the columns x, real part and imaginary part: in that order, or in the
 /// order that a header names. x is in the job's unit, unless its title names another. Throws InputError,

@@ -163,6 +163,14 @@ Complex JsonOptions::complex(const std::string& key) const {
   return {parts.x, parts.y};
 }
 
+bool JsonOptions::holds_list(const std::string& key) const {
+  return has(key) && object_->at(key).is_array();
+}
+
+bool JsonOptions::holds_lists(const std::string& key) const {
+  return holds_list(key) && !object_->at(key).empty() && object_->at(key)[0].is_array();
+}
+
 bool JsonOptions::holds_object(const std::string& key) const {
   return has(key) && object_->at(key).is_object();
 }

@@ -32,6 +32,7 @@ class JsonOptions final : public Options {
   JsonOptions(Json& object, Place place);
 
   bool has(const std::string& key) const override;
+  bool holds_list(const std::string& key) const override;
   double number(const std::string& key) const override;
   std::int64_t integer(const std::string& key) const override;
   bool flag(const std::string& key) const override;
@@ -48,6 +49,8 @@ class JsonOptions final : public Options {
   Interval range(const std::string& key) const;
   Complex complex(const std::string& key) const;
   bool holds_object(const std::string& key) const;
+  /// Whether it is a list whose first entry is a list.
+  bool holds_lists(const std::string& key) const;
   bool holds_number(const std::string& key) const;
   /// Visits each object of a list. A list that is left out is empty.
   void for_each(const std::string& key, const std::function<void(const JsonOptions&)>& visit) const;

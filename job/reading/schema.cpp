@@ -1,6 +1,7 @@
 // This file walks the job and the schema together, so that it can say where a rule is broken and suggest a
 // name. Valijson judges each value. In the schema, a value's `title` is its rule as a message states it,
-// and a `type` that plugins can add to has a `$comment`.
+// and a `type` that plugins can add to has a `$comment`. The schema's own `$comment` explains `only` and
+// `instead`.
 #include <fmt/format.h>
 
 #include <cmath>
@@ -9,6 +10,7 @@
 #include <valijson/schema_parser.hpp>
 #include <valijson/validator.hpp>
 
+#include "colonnade/errors.hpp"
 #include "job/geometry.hpp"
 #include "job/job.hpp"
 #include "job/reading/names.hpp"
@@ -19,35 +21,32 @@ namespace {
 using Adapter = valijson::adapters::NlohmannJsonAdapter;
 
 /// The schema, with each rule that has a title ready for valijson. It never changes, so threads may share it.
-class SchemaWalk {
- public:
-  SchemaWalk() : root_(parse_json(job_schema(), "job.schema.json")) { compile(root_); }
+struct CompiledSchema {
+  CompiledSchema() { compile(root); }
 
-  void conform(Json& job, const Place& place) const { conform(job, root_, place); }
-
- private:
   void compile(const Json& part) {
-    if (&part != &root_ && part.contains("title") && part["title"].is_string()) {
-      valijson::SchemaParser().populateSchema(Adapter(part), rules_[&part]);
+    if (&part != &root && part.contains("title") && part["title"].is_string()) {
+      valijson::SchemaParser().populateSchema(Adapter(part), rules[&part]);
     } else if (part.is_structured()) {
       for (const Json& inner : part) compile(inner);
     }
   }
 
-  const Json& resolved(const Json& rule, const Json& value) const {
-    if (const auto ref = rule.find("$ref"); ref != rule.end()) {
-      const auto& pointer = ref->get_ref<const std::string&>();
-      return resolved(root_["definitions"][pointer.substr(pointer.rfind('/') + 1)], value);
-    }
-    if (rule.contains("else")) return resolved(rule[value.is_object() ? "then" : "else"], value);
-    return rule;
-  }
+  const Json root = parse_json(job_schema(), "job.schema.json");
+  std::map<const Json*, valijson::Schema> rules;
+};
+
+constexpr const char* space_only = R"(only for a job with "geometry": "3d")";
+
+class SchemaWalk {
+ public:
+  SchemaWalk(const CompiledSchema& schema, bool in_space) : schema_(schema), in_space_(in_space) {}
 
   void conform(Json& value, const Json& reference, const Place& place) const {
     const Json& rule = resolved(reference, value);
     if (rule.contains("title")) {
       make_whole(value, rule);
-      if (!valijson::Validator().validate(rules_.at(&rule), Adapter(value), nullptr))
+      if (!valijson::Validator().validate(schema_.rules.at(&rule), Adapter(value), nullptr))
         place.refuse(value, "must be " + rule["title"].get<std::string>());
     } else if (rule.contains("enum")) {
       conform_choice(value, rule["enum"], place);
@@ -56,7 +55,59 @@ class SchemaWalk {
     } else if (rule.contains("type")) {
       if (!value.is_object()) place.refuse(value, "must be an object in braces");
       rule.contains("properties") ? conform_object(value, rule, place) : conform_named(value, rule, place);
+    } else if (rule.contains("anyOf")) {
+      conform_branch(value, rule, place);
     }
+  }
+
+ private:
+  const Json& resolved(const Json& rule, const Json& value) const {
+    if (const auto ref = rule.find("$ref"); ref != rule.end()) {
+      const auto& pointer = ref->get_ref<const std::string&>();
+      return resolved(schema_.root["definitions"][pointer.substr(pointer.rfind('/') + 1)], value);
+    }
+    if (rule.contains("else")) return resolved(rule[value.is_object() ? "then" : "else"], value);
+    return rule;
+  }
+
+  /// Whether the rule is for jobs of this many dimensions.
+  bool applies(const Json& rule) const {
+    const auto only = rule.find("only");
+    return only == rule.end() || (only->get_ref<const std::string&>() == "3d") == in_space_;
+  }
+
+  const Json& branch_of(const Json& rule) const {
+    const Json& branches = rule["anyOf"];
+    return branches[applies(branches[0]) ? 0 : 1];
+  }
+
+  bool accepts(Json value, const Json& rule) const {
+    try {
+      conform(value, rule, {});
+      return true;
+    } catch (const InputError&) {
+      return false;
+    }
+  }
+
+  /// A value that would do in three dimensions may mean that the job has forgotten its geometry.
+  void conform_branch(Json& value, const Json& rule, const Place& place) const {
+    try {
+      conform(value, branch_of(rule), place);
+    } catch (const InputError& error) {
+      if (in_space_ || !SchemaWalk(schema_, true).accepts(value, rule)) throw;
+      throw InputError(fmt::format("{} That value is {}.", error.what(), space_only));
+    }
+  }
+
+  /// For a key or a type, `name`, that `rule` has only in jobs of the other number of dimensions.
+  [[noreturn]] void refuse_foreign(const Json& value, const std::string& name, const Json& rule,
+                                   const Place& place, const std::string& otherwise) const {
+    const Json instead = rule.value("instead", Json::object());
+    place.refuse(
+        value, fmt::format("that is {}. {}", in_space_ ? R"(not for a "3d" job, where z is up)" : space_only,
+                           instead.contains(name) ? fmt::format("Use {} here", on_one_line(instead[name]))
+                                                  : otherwise));
   }
 
   /// The standard counts 50.0 as an integer, which valijson does not.
@@ -101,62 +152,98 @@ class SchemaWalk {
     }
   }
 
+  /// The types of a rule that this job may have.
+  std::vector<std::string> own_types(const Json& rule) const {
+    const Json& type_rule = rule["properties"]["type"];
+    auto types = type_rule[type_rule.contains("enum") ? "enum" : "examples"].get<std::vector<std::string>>();
+    for (const Json& branch : rule["allOf"]) {
+      if (!applies(resolved(branch["then"], rule))) std::erase(types, type_of(branch));
+    }
+    return types;
+  }
+
+  static const std::string& type_of(const Json& branch) {
+    return branch["if"]["properties"]["type"]["const"].get_ref<const std::string&>();
+  }
+
   /// The rule that the object's `type` adds, if it is one that the schema knows.
   const Json* kind_of(Json& object, const Json& rule, const Place& place) const {
     if (!rule.contains("allOf")) return nullptr;
     const Json& type_rule = rule["properties"]["type"];
-    const auto kinds =
-        type_rule[type_rule.contains("enum") ? "enum" : "examples"].get<std::vector<std::string>>();
+    const auto types = [&] { return "The types are " + listed(own_types(rule)); };
     if (type_rule.contains("default")) object.emplace("type", type_rule["default"]);
-    if (!object.contains("type"))
-      place.refuse_missing("type", fmt::format(" The types are {}.", listed(kinds)));
-    conform(object["type"], type_rule, place.key("type"));
-    const auto kind = match_name(object["type"].get<std::string>(), kinds);
+    if (!object.contains("type")) place.refuse_missing("type", fmt::format(" {}.", types()));
+    Json& type = object["type"];
+    conform(type, type_rule, place.key("type"));
+    std::vector<std::string> kinds;
+    for (const Json& branch : rule["allOf"]) kinds.push_back(type_of(branch));
+    const auto kind = match_name(type.get<std::string>(), kinds);
     if (!kind) return nullptr;  // A plugin's type checks its own keys as it reads them.
-    for (const Json& branch : rule["allOf"]) {
-      if (branch["if"]["properties"]["type"]["const"] == *kind) return &resolved(branch["then"], object);
+    const Json& own =
+        resolved(rule["allOf"][std::ranges::find(kinds, *kind) - kinds.begin()]["then"], object);
+    if (!applies(own)) refuse_foreign(type, *kind, rule, place.key("type"), types());
+    return &own;
+  }
+
+  void refuse_other_keys(const Json& object, const Json& rule, const Place& place) const {
+    const Json& properties = rule["properties"];
+    for (auto item = object.begin(); item != object.end(); ++item) {
+      const auto property = properties.find(item.key());
+      if (property != properties.end() && applies(*property)) continue;
+      if (property != properties.end() || rule.value("instead", Json()).contains(item.key()))
+        refuse_foreign(*item, item.key(), rule, place.key(item.key()), "Take it out");
+      std::vector<std::string> known;
+      for (const auto& other : properties.items()) {
+        if (!other.key().starts_with('$') && applies(other.value())) known.push_back(other.key());
+      }
+      place.refuse_unknown(item.key(), known);
     }
-    return nullptr;
+  }
+
+  static void require_keys(const Json& object, const Json& rule, const Place& place) {
+    const auto required = rule.find("required");
+    if (required == rule.end()) return;
+    for (const Json& key : *required) {
+      if (!object.contains(key.get_ref<const std::string&>()))
+        place.refuse_missing(key.get<std::string>(), "");
+    }
   }
 
   void conform_object(Json& object, const Json& rule, const Place& place) const {
     // The kind goes first, since it knows all the keys, and a misspelt key explains a missing one.
     if (const Json* kind = kind_of(object, rule, place)) conform_object(object, *kind, place);
+    if (rule.contains("additionalProperties")) refuse_other_keys(object, rule, place);
+    if (rule.contains("anyOf")) require_keys(object, branch_of(rule), place);
+    require_keys(object, rule, place);
     const Json& properties = rule["properties"];
-    for (auto item = object.begin(); item != object.end() && rule.contains("additionalProperties"); ++item) {
-      if (properties.contains(item.key())) continue;
-      std::vector<std::string> known;
-      for (const auto& property : properties.items()) {
-        if (!property.key().starts_with('$')) known.push_back(property.key());
-      }
-      place.refuse_unknown(item.key(), known);
-    }
-    if (const auto required = rule.find("required"); required != rule.end()) {
-      for (const Json& key : *required) {
-        if (!object.contains(key.get_ref<const std::string&>()))
-          place.refuse_missing(key.get<std::string>(), "");
-      }
-    }
     for (auto property = properties.begin(); property != properties.end(); ++property) {
+      if (property->empty()) continue;
       if (const auto value = object.find(property.key()); value != object.end()) {
         conform(*value, *property, place.key(property.key()));
-      } else if (property->contains("default")) {
+      } else if (property->contains("default") && applies(*property)) {
         object[property.key()] = (*property)["default"];
       }
     }
   }
 
-  const Json root_;
-  std::map<const Json*, valijson::Schema> rules_;
+  const CompiledSchema& schema_;
+  bool in_space_;
 };
 
 }  // namespace
 
 void conform_to_schema(Json& job, const std::string& file) {
+  static const CompiledSchema schema;
+  const Place place{file, ""};
   const bool chose_polarization = job.contains("polarization");
-  static const SchemaWalk schema;
-  schema.conform(job, {file, ""});
-  geometry_kind(job).conform(job, {file, ""}, chose_polarization);
+  // The geometry decides which of the other rules hold.
+  if (job.contains("geometry")) {
+    SchemaWalk(schema, false)
+        .conform(job["geometry"], schema.root["properties"]["geometry"], place.key("geometry"));
+  }
+  const GeometryKind& kind = geometry_kind(job);
+  SchemaWalk(schema, kind.in_space).conform(job, schema.root, place);
+  kind.conform(job, place, chose_polarization);
 }
 
 }  // namespace colonnade

@@ -57,8 +57,9 @@ Titles titles_in(std::string_view line, const ColumnNames& names, CellSplitter& 
 class TableReader {
  public:
   /// The table begins after the line `start`.
-  TableReader(TextLine start, std::string_view name, const ColumnNames& names, bool short_rows)
-      : names_(names), short_rows_(short_rows), line_(start) {
+  TableReader(TextLine start, std::string_view name, const ColumnNames& names, bool short_rows,
+              std::size_t most_values = limits::values)
+      : names_(names), short_rows_(short_rows), most_values_(most_values), line_(start) {
     table_.name = name;
   }
 
@@ -69,6 +70,7 @@ class TableReader {
     if (table_.columns == 0) refuse("this row holds no number");
     if (names_) find_header();
     table_.columns = std::ranges::count(kinds_, Kind::Number);
+    reserve_rows();
     do {
       if (!is_comment(line_.text)) add_row();
     } while (line_.next());
@@ -232,10 +234,19 @@ class TableReader {
     }
   }
 
+  /// A list that grows by doubling would need up to three times the memory. No value is shorter than two
+  /// bytes.
+  void reserve_rows() {
+    const auto rows = static_cast<std::size_t>(std::ranges::count(line_.rest, '\n')) + 2;
+    const std::size_t values = std::min({rows * table_.columns, line_.rest.size() / 2, most_values_});
+    table_.values.reserve(values + table_.columns);
+    table_.lines.reserve(std::min(rows, values + 1));
+  }
+
   void add_row() {
     const Cells& cells = split_(line_.text, separator_);
-    if (table_.values.size() + std::max(cells.size(), table_.columns) > limits::values)
-      refuse(fmt::format("the table is over the limit of {} values", limits::values));
+    if (table_.values.size() + std::max(cells.size(), table_.columns) > most_values_)
+      refuse(fmt::format("the table is over the limit of {} values", most_values_));
     std::size_t used = used_cells(cells);
     const auto is_note = [&](std::size_t i) {
       return !has_numbers(i) && (cells[i].empty() || (allows_notes() && !stands_for_number(cells[i])));
@@ -285,6 +296,7 @@ class TableReader {
 
   const ColumnNames& names_;
   bool short_rows_;
+  std::size_t most_values_;
   TextLine line_;
   CellSplitter split_;
   char separator_ = 0, decimal_mark_ = 0;
@@ -343,9 +355,12 @@ void Table::refuse(std::size_t row, const std::string& why) const {
   refuse_line(name, lines[row], why);
 }
 
-Table parse_table(std::string_view text, std::string_view name, const ColumnNames& names) {
-  const std::string plain = with_plain_signs(text);
-  return TableReader({plain}, name, names, false).read();
+Table parse_table(std::string_view text, std::string_view name, const ColumnNames& names,
+                  std::size_t most_values) {
+  // Most tables are plain ASCII, and a large one is then spared a copy.
+  const bool is_plain = std::ranges::none_of(text, [](char byte) { return (byte & 0x80) != 0; });
+  const std::string changed = is_plain ? "" : with_plain_signs(text);
+  return TableReader({is_plain ? text : changed}, name, names, false, most_values).read();
 }
 
 std::vector<Table> parse_joined_tables(std::string_view text, std::string_view name,

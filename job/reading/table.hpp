@@ -11,6 +11,8 @@
 #include <string_view>
 #include <vector>
 
+#include "job/limits.hpp"
+
 namespace colonnade {
 
 /// What the title of a column says, such as "Wavelength (nm)" or "left_um". A reader lists the words that it
@@ -80,7 +82,8 @@ struct Table {
 /// Reads decoded text. Cells are parted by commas, semicolons, tabs or spaces; with the last three, numbers
 /// may have decimal commas. A title, empty rows and lines that start with # are passed over. With `names`,
 /// the header is read, and columns of notes are passed over too. Throws InputError, which begins with `name`.
-Table parse_table(std::string_view text, std::string_view name, const ColumnNames& names = {});
+Table parse_table(std::string_view text, std::string_view name, const ColumnNames& names = {},
+                  std::size_t most_values = limits::values);
 
 /// The same for tables that were joined: a header below rows of numbers starts a second table, and a row may
 /// end early. What it lacks is NaN.

@@ -2,8 +2,8 @@
 // with posts that stand on each other joined into one. Nothing here depends on a basis.
 #pragma once
 
+#include "core/post_outline.hpp"
 #include "solver/interface/solved_space.hpp"
-#include "solver/posts/post_outline.hpp"
 #include "solver/posts/waves/waves.hpp"
 
 namespace colonnade::posts {

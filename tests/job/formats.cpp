@@ -39,5 +39,7 @@ TEST_CASE("designs round-trip bit for bit") {
   Edges edges{std::vector<double>(1000), {}};
   for (double& edge : edges[0]) edge = place(random);
   std::sort(edges[0].begin(), edges[0].end());
-  CHECK(parse_design(format_design(edges, {"pillars", "lattice"}, "nm"), "file", 1e-3) == edges);
+  Problem problem;
+  problem.regions.resize(2);
+  CHECK(parse_design(format_design(edges, {"pillars", "lattice"}, "nm", problem), "file", 1e-3) == edges);
 }

@@ -29,6 +29,9 @@ class Literal : public Options {
   }
 
   bool has(const std::string& key) const override { return values_.contains(key); }
+  bool holds_list(const std::string& key) const override {
+    return has(key) && std::holds_alternative<List>(values_.at(key));
+  }
   double number(const std::string& key) const override { return get<double>(key); }
   std::int64_t integer(const std::string& key) const override {
     return static_cast<std::int64_t>(number(key));

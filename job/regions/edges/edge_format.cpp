@@ -92,9 +92,10 @@ std::vector<double> read_file_start(const JsonOptions& start, InputFiles& files,
 class EdgeFormat final : public RegionFormat {
  public:
   bool has_type(const std::string& /*type*/) const override { return true; }
+  bool is_added(const std::string& type) const override { return !is_built_in(type); }
 
   DesignRegion place(const RegionKeys& keys, const Problem& problem, Materials& materials,
-                     Extent& extent) const override {
+                     InputFiles& /*files*/, Extent& extent) const override {
     const JsonOptions& own = keys.own;
     DesignRegion region{own.range("x"), own.range("y"), materials.named_by(own), nullptr};
     const double slant = radians(own.number("slant"));
@@ -137,7 +138,9 @@ class EdgeFormat final : public RegionFormat {
     return "it only rules where the edges lie, and they are optimized already.";
   }
 
-  const char* values_key() const override { return "edges"; }
+  Json stored(const DesignRegion& /*region*/, const std::vector<double>& edges) const override {
+    return {{"edges", edges}};
+  }
 
   std::vector<double> read_values(const JsonOptions& stored, double scale) const override {
     std::vector<double> edges = stored.numbers("edges");

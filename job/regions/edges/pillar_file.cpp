@@ -1,4 +1,5 @@
 #include "job/regions/edges/pillar_file.hpp"
+#include "job/regions/edges/edge_format.hpp"
 
 #include <fmt/format.h>
 
@@ -72,29 +73,6 @@ bool is_layout(const InputBytes& file) {
   return gdsii::is_stream(file.bytes) || has_ending(file.name, {".gds", ".gds2", ".gdsii", ".gz", ".oas"});
 }
 
-bool is_json(std::string_view text, const std::string& name) {
-  return has_ending(name, {".json"}) || trimmed(text).substr(0, 1).find_first_of("{[/") == 0;
-}
-
-/// The file has `count` regions, of which `regions` may leave out the empty ones.
-std::vector<double> choose_region(const JsonOptions& keys, const std::string& name, RowsByRegion regions,
-                                  std::size_t count, std::optional<RegionPlace> place) {
-  if (keys.has("region")) {
-    const auto number = static_cast<std::size_t>(keys.integer("region"));
-    keys.require(number < count, "region", fmt::format("{} has {} regions, numbered from 0", name, count));
-    return std::move(regions[number]);
-  }
-  // One region's design may start any region, such as each layer of a new device.
-  if (count == 1 || (regions.size() == 1 && (!place || place->count == 1)))
-    return std::move(regions.begin()->second);
-  if (!place) keys.place().refuse_missing("region", fmt::format(" {} has {} regions.", name, count));
-  if (place->index >= count) {
-    throw InputError(fmt::format("{}: it has {} regions, so there is none to start design[{}] from.", name,
-                                 count, place->index));
-  }
-  return std::move(regions[place->index]);
-}
-
 FileRow read_text_row(const JsonOptions& keys, const InputBytes& file, double unit,
                       std::optional<RegionPlace> place) {
   for (const char* key : {"cell", "layer", "datatype"})
@@ -103,13 +81,13 @@ FileRow read_text_row(const JsonOptions& keys, const InputBytes& file, double un
   const std::string text = decode_text(file.bytes, file.name);
   if (!is_json(text, file.name)) {
     RowsByRegion regions = parse_pillar_table(text, file.name, unit);
-    const std::size_t count = regions.rbegin()->first + 1;
-    return {choose_region(keys, file.name, std::move(regions), count, place), table_rounding / unit};
+    std::set<std::size_t> present;
+    for (const auto& region : regions) present.insert(region.first);
+    return {std::move(regions[choose_region(keys, file.name, present, place)]), table_rounding / unit};
   }
-  Edges edges = parse_design(text, file.name, unit);
-  RowsByRegion regions;
-  for (std::size_t i = 0; i < edges.size(); ++i) regions[i] = std::move(edges[i]);
-  return {choose_region(keys, file.name, std::move(regions), edges.size(), place), 0};
+  const Json design = parse_json(text, file.name);
+  Edges edges = design_values(design, file.name, unit);
+  return {std::move(edges[choose_stored_region(keys, file.name, design, edge_format(), place)]), 0};
 }
 
 std::string choose_cell(const JsonOptions& keys, const std::string& name, const gdsii::Hierarchy& hierarchy) {

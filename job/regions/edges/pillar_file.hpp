@@ -8,12 +8,6 @@
 
 namespace colonnade {
 
-/// The region that a row is to start. Where the keys choose no row of the file, that of the same place is
-/// taken.
-struct RegionPlace {
-  std::size_t index = 0, count = 1;
-};
-
 struct FileRow {
   std::vector<double> edges;  ///< Left, right, left, right, and so on, in the job's unit.
   double rounding = 0;        ///< How far the file's format may have moved them.

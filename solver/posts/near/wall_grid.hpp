@@ -1,12 +1,12 @@
-// A grid that follows the outline of a fin, for a field that is smooth but across the wall and at its corners.
-// With the half sizes a and b, the wall's point (x, y) has the angle of (x / a, y / b). The grid's points are
-// s (x, y) within the wall, and ((1 + g / a) x, (1 + g / b) y) beyond it. Each straight or curved piece of the
-// wall has a patch on either side, whose nodes crowd towards the wall and the corners.
+// A grid that follows the outline of a fin, for a field that is smooth but across the wall and at its
+// corners. With the half sizes a and b, the wall's point (x, y) has the angle of (x / a, y / b). The grid's
+// points are s (x, y) within the wall, and ((1 + g / a) x, (1 + g / b) y) beyond it. Each straight or curved
+// piece of the wall has a patch on either side, whose nodes crowd towards the wall and the corners.
 #pragma once
 
+#include "core/post_outline.hpp"
 #include "solver/posts/near/columns.hpp"
 #include "solver/posts/near/interpolation.hpp"
-#include "solver/posts/post_outline.hpp"
 
 namespace colonnade::posts {
 

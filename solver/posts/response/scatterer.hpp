@@ -9,7 +9,7 @@
 
 #include <memory>
 
-#include "solver/posts/post_outline.hpp"
+#include "core/post_outline.hpp"
 #include "solver/posts/waves/cross_section.hpp"
 #include "solver/posts/waves/multipoles.hpp"
 

@@ -1,9 +1,10 @@
-#include "solver/posts/post_outline.hpp"
+#include "core/post_outline.hpp"
 
 #include <algorithm>
+#include <cassert>
 #include <cmath>
 
-namespace colonnade::posts {
+namespace colonnade {
 namespace {
 
 double rounding_of(const PostOutline& outline) {
@@ -43,6 +44,17 @@ double PostOutline::distance(Point point) const {
                     : (level - 1) * level / std::hypot(point.x / (a * a), point.y / (b * b));
 }
 
+void give_sizes(std::vector<Post>& posts, PostShape shape, const std::vector<double>& values) {
+  assert(values.size() == posts.size() * values_per_post(shape));
+  auto value = values.begin();
+  for (Post& post : posts) {
+    post.length = post.width = *value++;
+    if (shape == PostShape::Circle) continue;
+    post.width = *value++;
+    post.rotation = *value++;
+  }
+}
+
 double gap_between(const PostOutline& first, const Post& first_post, const PostOutline& second,
                    const Post& second_post, double enough) {
   const Complex offset(second_post.at.x - first_post.at.x, second_post.at.y - first_post.at.y);
@@ -66,4 +78,4 @@ double gap_between(const PostOutline& first, const Post& first_post, const PostO
   return widest;
 }
 
-}  // namespace colonnade::posts
+}  // namespace colonnade

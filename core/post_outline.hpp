@@ -3,7 +3,7 @@
 
 #include "core/posts.hpp"
 
-namespace colonnade::posts {
+namespace colonnade {
 
 struct PostOutline {
   PostShape shape = PostShape::Circle;
@@ -20,9 +20,12 @@ struct PostOutline {
   bool operator==(const PostOutline&) const = default;
 };
 
+/// Gives posts the sizes of a design region's values.
+void give_sizes(std::vector<Post>& posts, PostShape shape, const std::vector<double>& values);
+
 /// The width of the widest straight strip between two posts. It is negative if they overlap. The search stops
 /// once it has found `enough`. Only the posts' places and rotations are read.
 double gap_between(const PostOutline& first, const Post& first_post, const PostOutline& second,
                    const Post& second_post, double enough);
 
-}  // namespace colonnade::posts
+}  // namespace colonnade
