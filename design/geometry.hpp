@@ -6,6 +6,7 @@
 #include <string_view>
 
 #include "design/problem.hpp"
+#include "monitors/aim.hpp"
 
 namespace colonnade {
 
@@ -50,13 +51,6 @@ class DeviceGeometry {
 /// Empty for a case without an objective.
 std::vector<Measurement> measurements_of(const Problem& problem, const Case& which);
 
-/// What a case of a job in three dimensions aims at.
-struct SpaceAim {
-  SpacePoint focus;
-  /// Its intensity is 0 for a point among the posts, or where no light falls on the aperture.
-  PerfectLens lens;
-  std::vector<Jones> counted;  ///< SpaceContext::counted_at, for each coherent part of the light.
-};
 /// Nothing in another geometry, or if the objective has no focus.
 std::optional<SpaceAim> space_aim(const Problem& problem, const Case& which);
 

@@ -17,8 +17,9 @@ namespace {
 /// share of what is weak for the other parts.
 constexpr double direct_absorption = 0.005;
 
-/// The largest of any component.
-double relative_difference(const FieldSamples& coarse, const FieldSamples& fine) {
+/// The largest of any component. MonitorResult explains the floors.
+double relative_difference(const FieldSamples& coarse, const FieldSamples& fine, double weak = weak_component,
+                           double usual_squares = 0) {
   std::vector<double> differences(fine.size()), sizes(fine.size());
   for (std::size_t c = 0; c < fine.size(); ++c) {
     for (std::size_t i = 0; i < fine[c].size(); ++i) {
@@ -26,11 +27,11 @@ double relative_difference(const FieldSamples& coarse, const FieldSamples& fine)
       sizes[c] += std::norm(fine[c][i]);
     }
   }
-  const double whole = std::accumulate(sizes.begin(), sizes.end(), 0.0);
+  const double whole = std::max(std::accumulate(sizes.begin(), sizes.end(), 0.0), usual_squares);
   if (!(whole > 0) || !std::isfinite(whole)) return 0;
   double largest = 0;
   for (std::size_t c = 0; c < fine.size(); ++c)
-    largest = std::max(largest, differences[c] / std::max(sizes[c], weak_component * weak_component * whole));
+    largest = std::max(largest, differences[c] / std::max(sizes[c], weak * weak * whole));
   return std::sqrt(largest);
 }
 
@@ -71,12 +72,13 @@ class Comparison {
     if (std::abs(first.y - second.y) > depth / 2 ||
         !add_plane(first, second, fine.ideal_spot_width, "lens.best_plane."))
       return;
-    add(first.y, second.y, spot_sizes * depth, "lens.peak_y");
+    add(first.y, second.y, spot_sizes * depth, std::string("lens.") + second.height_name());
     add(first.depth_of_focus, second.depth_of_focus, 0, "lens.depth_of_focus");
   }
 
   void add(const MonitorResult& coarse, const MonitorResult& fine) {
-    add(relative_difference(coarse.sample, fine.sample), "monitors." + fine.name);
+    add(relative_difference(coarse.sample, fine.sample, fine.weak, fine.usual_squares),
+        "monitors." + fine.name);
     add(coarse.figures, fine.figures, "monitors." + fine.name + ".");
   }
 
@@ -85,7 +87,8 @@ class Comparison {
  private:
   /// False if the two have found different spots, which then have nothing to compare but their brightness.
   bool add_plane(const PlaneFigures& coarse, const PlaneFigures& fine, double spot, const std::string& path) {
-    const bool is_same = !(std::abs(coarse.peak_x - fine.peak_x) > spot / 2);
+    const bool is_same = !(std::hypot(coarse.peak_x - fine.peak_x,
+                                      coarse.peak_y.value_or(0) - fine.peak_y.value_or(0)) > spot / 2);
     const Figures figures = fine.figures(spot);
     add(coarse.figures(spot), is_same ? figures : Figures{figures.front()}, path);
     return is_same;
@@ -121,7 +124,8 @@ Change absorption_change(const CaseMeasurements& coarse, const CaseMeasurements&
   if (coarse.power && fine.power) {
     const bool is_rest = fine.power->absorption_is_rest,
                by_size = !is_rest && fine.power->cross_sections && fine.omitted.contains("power.absorption");
-    comparison.add(coarse.power->absorption, fine.power->absorption, weak * (is_rest ? 1 : direct_absorption),
+    comparison.add(coarse.power->absorption, fine.power->absorption,
+                   std::max(weak * (is_rest ? 1 : direct_absorption), fine.power->least_judged),
                    by_size ? "cross_sections.absorption" : "power.absorption");
   }
   return comparison.largest;
@@ -168,7 +172,7 @@ std::vector<std::string> review_balances(const Problem& problem, std::vector<Cas
           kept ? "its shares are uncertain by at least that much" : "its shares are left out"));
       if (!kept) {
         omit_shares(measured.warnings.back(), measured);
-        if (!std::exchange(measured.orders, {}).empty())
+        if (std::exchange(measured.orders, {}).size() + std::exchange(measured.cell_orders, {}).size() > 0)
           measured.omitted.emplace("orders", measured.warnings.back());
       }
     }

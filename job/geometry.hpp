@@ -15,10 +15,6 @@ class JobGeometry : public DeviceGeometry {
   virtual bool is_finite() const = 0;
   /// The width of a device whose shapes cover this range.
   virtual double width(Interval x) const { return x.length(); }
-  /// Among posts: the point that the case's objective looks at, if it has one, and the lens that aims there.
-  virtual std::optional<SpotTarget> spot_target(const Problem& /*problem*/, const Case& /*which*/) const {
-    return {};
-  }
   /// By default a monitor of the section.
   virtual Monitor monitor(const std::string& name, const Options& keys) const {
     return read_monitor(name, keys);

@@ -224,7 +224,9 @@ class Session {
       const bool stored = last || !job_.problem.solver.verify;
       if (last) before = last->cases();
       last.emplace(settled(), &folder_, hooks(), stored);
-      return [&last](std::size_t index, const SolvedCase& solved) { last.value().measure(index, solved); };
+      return [&last](std::size_t index, const SolvedCase& solved) {
+        last.value().measure(index, solved, last.value().request(index));
+      };
     };
     Conclusion conclusion =
         loop_->conclude(visitor, [&] { return design_changes(before, last.value().cases()); });

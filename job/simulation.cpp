@@ -84,8 +84,10 @@ class Simulator {
     Measurer measurer(job_, folder_, hooks_, stored);
     Request request;
     request.visit = [&](std::size_t index, const SolvedCase& solved) {
-      if (problem_.solver.verify) trial.samples[index].groups = observe(solved, hooks_.poll)->fingerprint();
-      measurer.measure(index, solved);
+      const MonitorRequest asked = measurer.request(index);
+      if (problem_.solver.verify)
+        trial.samples[index].groups = observe(solved, hooks_.poll)->fingerprint(asked);
+      measurer.measure(index, solved, asked);
     };
     if (hooks_.note && is_large(problem_))
       hooks_.note(fmt::format("Setting up and solving at {}.", describe(problem_, fidelity)));
@@ -293,15 +295,20 @@ bool is_large(const Problem& problem) {
                              [&](const Case& which) { return width >= large_width * which.wavelength; });
 }
 
-void Measurer::measure(std::size_t index, const SolvedCase& solved) {
+MonitorRequest Measurer::request(std::size_t index) const {
   const Case& which = job_.problem.cases[index];
   MonitorRequest request{job_.monitors, {}, {}, poll_, has_views(index, cases_.size())};
-  const auto focus = which.objective ? which.objective->focus() : std::nullopt;
-  const Interval aperture = focus ? aperture_of(job_.problem).x : Interval{};
-  if (focus && aperture.length() > 0)
-    request.lens = {*focus, aperture, job_.objective_types[index] != "intensity"};
+  const bool is_lens = job_.objective_types[index] != "intensity";
+  request.aim = space_aim(job_.problem, which);
+  if (const std::optional<SpaceAim>& aim = request.aim) {
+    if (aim->lens.intensity > 0)
+      request.lens = {{aim->focus.x, aim->focus.z}, {0, aim->lens.radius}, is_lens};
+  } else if (const auto focus = which.objective ? which.objective->focus() : std::nullopt) {
+    const Interval aperture = aperture_of(job_.problem).x;
+    if (aperture.length() > 0) request.lens = {*focus, aperture, is_lens};
+  }
   if (note_) {
-    request.note = [&](const std::string& stage) {
+    request.note = [this, index](const std::string& stage) {
       note_(cases_.size() > 1 ? fmt::format("{} (case {} of {}).", stage, index + 1, cases_.size())
                               : stage + ".");
     };
@@ -310,7 +317,7 @@ void Measurer::measure(std::size_t index, const SolvedCase& solved) {
     const auto* beam = std::get_if<BeamOverlap>(&measurement);
     if (beam && !request.beam) request.beam = BeamTarget{beam->center, beam->waist, radians(beam->angle)};
   }
-  cases_[index] = measure_case(solved, request, file_.get(), static_cast<int>(index));
+  return request;
 }
 
 }  // namespace colonnade

@@ -22,7 +22,11 @@ class Measurer {
         file_(stored && folder != nullptr ? folder->start_fields(job.unit.name) : nullptr),
         cases_(job.problem.cases.size()) {}
 
-  void measure(std::size_t index, const SolvedCase& solved);
+  /// What is to be measured of a case. It must not outlive this.
+  MonitorRequest request(std::size_t index) const;
+  void measure(std::size_t index, const SolvedCase& solved, const MonitorRequest& asked) {
+    cases_[index] = measure_case(solved, asked, file_.get(), static_cast<int>(index));
+  }
   /// Completes the fields file, and returns an entry for each case.
   std::vector<CaseMeasurements> finish() {
     if (file_) file_->commit();

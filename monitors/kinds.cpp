@@ -5,45 +5,14 @@
 #include <cmath>
 
 #include "colonnade/errors.hpp"
+#include "monitors/keys.hpp"
 #include "monitors/recorder.hpp"
 
 namespace colonnade {
 namespace {
 
-/// Points go into result.json. In the fields file, a sample takes 24 to 72 bytes.
-constexpr Index most_points = 100'000, most_line_samples = 10'000'000, most_pixels = 100'000'000;
-/// In wavelengths. Further out, a coordinate's rounding shows in the phase.
-constexpr double farthest = 1e9;
 /// In wavelengths. A flux is summed from samples, some dozens for each.
 constexpr double longest_flux = 1e6;
-constexpr double default_samples_per_wavelength = 8;
-
-Interval read_range(const Options& options, const std::string& key) {
-  const std::vector<double> ends = options.numbers(key);
-  options.require(ends.size() == 2 && ends[0] < ends[1], key,
-                  "must be a range [low, high], with low under high");
-  return {ends[0], ends[1]};
-}
-
-/// In every monitor a count of 0 asks for the default.
-Index sample_count(Index asked, double wavelengths, Index most_by_default) {
-  const double wanted = std::ceil(default_samples_per_wavelength * wavelengths) + 1;
-  return asked > 0 ? asked : static_cast<Index>(std::min(wanted, static_cast<double>(most_by_default)));
-}
-
-void check_place(const char* key, std::initializer_list<double> coordinates, double wavelength) {
-  for (const double value : coordinates) {
-    if (!(std::abs(value) <= farthest * wavelength))
-      throw InputError(fmt::format("{}: {:g} is past the limit of {:g} wavelengths from the origin", key,
-                                   value, farthest));
-  }
-}
-
-void check_count(const char* key, Index value, Index most) {
-  if (value < 0) throw InputError(fmt::format("{}: {} samples: the count must be above 0", key, value));
-  if (value > most)
-    throw InputError(fmt::format("{}: {} samples are past the limit of {}", key, value, most));
-}
 
 /// The segment under the keys "from" and "to".
 struct SegmentEnds {
@@ -54,7 +23,9 @@ struct SegmentEnds {
   void check(double wavelength) const {
     check_place("from", {from.x, from.y, from.z}, wavelength);
     check_place("to", {to.x, to.y, to.z}, wavelength);
-    if (from == to) throw InputError(fmt::format("to: [{:g}, {:g}] must differ from `from`", to.x, to.y));
+    if (from != to) return;
+    throw InputError(fmt::format("to: [{:g}, {:g}{}] must differ from `from`", to.x, to.y,
+                                 to.z == 0 ? "" : fmt::format(", {:g}", to.z)));
   }
 
   SpacePoint from, to;
@@ -72,10 +43,18 @@ class FieldPoints final : public MonitorKind {
 
   MonitorResult measure(const MonitoredCase& which) const override {
     MonitorResult result;
-    result.components = which.observer.conventions.components;
+    const Conventions& conventions = which.observer.conventions;
     result.fields = which.observer.at(points_);
-    // The first three are all that a polarization has, or E.
-    result.sample.assign(result.fields.begin(), result.fields.begin() + 3);
+    result.weak = conventions.weak();
+    for (std::size_t c = 0; c < result.fields.size(); ++c) {
+      result.components.push_back(conventions.name(c));
+      // The first three are all that a polarization has, or E.
+      if (c % 6 < 3) result.sample.push_back(result.fields[c]);
+    }
+    for (Index i = 0; conventions.z_is_up && i < std::ssize(points_); ++i) {
+      result.intensity.push_back(conventions.intensity(result.fields, i));
+      result.usual_squares += which.observer.usual_intensity(points_[i]);
+    }
     return result;
   }
 
@@ -145,9 +124,7 @@ class FarFieldPattern final : public MonitorKind {
       : degrees_(read_range(options, "angles")), samples_(options.integer_or("samples", 0)) {}
 
   void check(double /*wavelength*/) const override {
-    for (const double angle : {degrees_.low, degrees_.high})
-      if (std::abs(angle) > 360)
-        throw InputError(fmt::format("angles: {:g} must lie between -360 and 360 degrees", angle));
+    check_angles("angles", degrees_);
     check_count("samples", samples_, most_line_samples);
   }
 
@@ -176,11 +153,7 @@ class Flux final : public MonitorKind {
   MonitorResult measure(const MonitoredCase& which) const override {
     Point from{ends_.from.x, ends_.from.y}, to{ends_.to.x, ends_.to.y};
     if (from.x == to.x ? from.y < to.y : from.x > to.x) std::swap(from, to);
-    const double through = which.observer.flux(from, to);
-    MonitorResult result;
-    result.figures = {{"power", through, 0, which.power ? which.power->incident : 0}};
-    if (which.power) result.figures.push_back({"fraction", through / which.power->incident, 0, 1});
-    return result;
+    return which.flux_result(which.observer.flux(from, to));
   }
 
  private:
@@ -201,6 +174,13 @@ constexpr std::pair<std::string_view, decltype(&read_kind<Flux>)> monitor_kinds[
 };
 
 }  // namespace
+
+MonitorResult MonitoredCase::flux_result(double through) const {
+  MonitorResult result;
+  result.figures = {{"power", through, 0, power ? power->incident : 0}};
+  if (power) result.figures.push_back({"fraction", through / power->incident, 0, 1});
+  return result;
+}
 
 Monitor read_monitor(const std::string& name, const Options& options) {
   const std::string type = options.text("type");
@@ -231,7 +211,7 @@ CaseMeasurements measure_case(const SolvedCase& solved, const MonitorRequest& re
       group.attribute("name", monitor.name);
       return group;
     };
-    out.monitors.push_back(monitor.kind->measure({*observer, out.power, add_group}));
+    out.monitors.push_back(monitor.kind->measure({*observer, out.power, add_group, out.warnings}));
     out.monitors.back().name = monitor.name;
     out.monitors.back().type = monitor.type;
   }

@@ -10,6 +10,7 @@
 #include <memory>
 
 #include "colonnade/options.hpp"
+#include "monitors/aim.hpp"
 #include "monitors/fields_file.hpp"
 #include "monitors/results.hpp"
 
@@ -23,6 +24,10 @@ struct MonitoredCase {
   Observer& observer;
   const std::optional<PowerBalance>& power;
   std::function<Recorder()> add_group;  ///< Makes the monitor's group in the fields file.
+  std::vector<std::string>& warnings;
+
+  /// That of a monitor through which this power passes.
+  MonitorResult flux_result(double through) const;
 };
 
 class MonitorKind {
@@ -48,16 +53,6 @@ struct LensTarget {
   Interval aperture;
   bool is_lens = true;  ///< False for a mere point of interest, which gets the views but no figures.
 };
-/// The same for posts, where z is up.
-struct SpotTarget {
-  SpacePoint focus;
-  double radius = 0;  ///< Of the perfect lens, round the origin.
-  Interval heights;   ///< Of the posts that make the lens.
-  double power = 0;   ///< That falls on the perfect lens.
-  /// For each coherent part of the light, the unit vector of the E that the Strehl ratio counts.
-  std::vector<std::array<Complex, 3>> counted;
-  bool is_lens = true;
-};
 struct BeamTarget {
   Point center;
   double waist = 0, angle = 0;
@@ -71,7 +66,7 @@ struct MonitorRequest {
   bool views = true;               ///< Whether the file gets the views.
   /// Told of each stage before it starts. It may be empty.
   std::function<void(const std::string&)> note{};
-  std::optional<SpotTarget> spot{};  ///< Among posts, in place of `lens`.
+  std::optional<SpaceAim> aim{};  ///< Posts have this with `lens`, whose y is then the height.
 
   void announce(const std::string& stage) const {
     if (poll) poll();

@@ -22,6 +22,14 @@ std::vector<double> real_values(const Progression& values) {
   return reals;
 }
 
+double Conventions::intensity(const FieldSamples& fields, Index point) const {
+  if (!in_space()) return std::norm(fields[0][point]);
+  double sum = 0;
+  for (std::size_t c = 0; c < components.size(); ++c)
+    if (components[c] <= Component::Ez) sum += std::norm(fields[c][point]);
+  return sum / static_cast<double>(parts());
+}
+
 FieldSamples Observer::rows(const Progression& x, std::span<const double> heights) {
   std::vector<SpacePoint> points;
   for (const double y : heights)

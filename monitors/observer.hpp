@@ -26,14 +26,28 @@ std::vector<double> real_values(const Progression& values);
 struct Conventions {
   std::string attribute, label;  ///< What a case is marked with in the fields file.
   /// The order of all FieldSamples: Ez or Hz and then its two partners, or all six in their own order.
+  /// Unpolarized light among posts has all six for its x part, and again for its y part.
   std::vector<Component> components;
   double lobes_per_radian = 0;  ///< Of the far field, at most.
   /// The most samples that a monitor gets unless it asks for more.
   Index most_on_row = 1'000'000, most_on_slant = 1'000'000, most_on_side = 1'000, most_angles = 1'000'000;
   Index compared = 1024;  ///< About so many samples stand for a monitor in the estimate of the error.
+  bool z_is_up = false;
 
   /// Whether the field varies along z. Powers are then whole powers, and the intensity is |E|^2.
-  bool in_space() const { return components.size() == 6; }
+  bool in_space() const { return components.size() >= 6; }
+  /// The coherent parts of the light. An intensity is the mean of theirs.
+  std::size_t parts() const { return in_space() ? components.size() / 6 : 1; }
+  /// What the names of a part's amplitudes end in.
+  std::string suffix(std::size_t part) const { return parts() == 1 ? "" : part == 0 ? "_from_x" : "_from_y"; }
+  std::string name(std::size_t component) const {
+    return name_of(components[component]) + suffix(component / 6);
+  }
+  double intensity(const FieldSamples& fields, Index point) const;
+  /// Between the samples that stand for all `count`. An odd step does not keep to a few columns of a map.
+  Index compared_step(Index count) const { return count / compared | 1; }
+  /// See MonitorResult.
+  double weak() const { return z_is_up ? weak_component_of_posts : weak_component; }
 };
 
 /// What leaves at one angle from +y towards +x. An incident plane wave and its reflection are left out.
@@ -60,15 +74,18 @@ class Observer {
   virtual FieldSamples rows(const Progression& x, std::span<const double> heights);
   virtual FieldSamples along(const Segment& segment);
   /// The power through the surface that a segment of the section stands for. The segment runs to the right or
-  /// straight down, and the power counts upwards or to the right.
-  virtual double flux(Point from, Point to) = 0;
+  /// straight down, and the power counts upwards or to the right. Posts have no section, and monitors of
+  /// their own.
+  virtual double flux(Point /*from*/, Point /*to*/) { return NAN; }
+  /// About the |E|^2 that the source alone has there. A darker point has its error judged against this.
+  virtual double usual_intensity(SpacePoint /*at*/) const { return 0; }
   /// None where light leaves only in diffraction orders. Such a geometry refuses a job that asks for it.
   virtual FarPattern far_pattern() { return {}; }
 
   /// All but the monitors: the power, the lens's figures, and the views if that recorder stores any.
   virtual CaseMeasurements survey(const MonitorRequest& request, const Recorder& views) = 0;
   /// Fields that stand for the whole solution in the estimate of the error. Each is compared by itself.
-  virtual std::vector<FieldSamples> fingerprint() = 0;
+  virtual std::vector<FieldSamples> fingerprint(const MonitorRequest& request) = 0;
 };
 
 /// The case must outlive it. `poll` may be empty.

@@ -90,14 +90,19 @@ PowerDensities peaked_integral(PeakedRange range, const WeightedSum& weighted_su
 
 PowerBalance completed(PowerBalance power, const SourceSpec& source) {
   power.total = power.up + power.down + power.guided() + power.absorption;
+  const auto lit_from = [&](Side side) {
+    power.transmission = side == Side::Below ? power.up : power.down;
+    power.reflection = side == Side::Below ? power.down : power.up;
+  };
   std::visit(
       [&]<class Spec>(const Spec& spec) {
         if constexpr (std::is_same_v<Spec, GuidedMode>) {
           power.transmission = spec.from == End::Left ? power.guided_right : power.guided_left;
           power.reflection = spec.from == End::Left ? power.guided_left : power.guided_right;
+        } else if constexpr (std::is_same_v<Spec, SpaceSource>) {
+          if (const SpaceWave* wave = wave_of(spec)) lit_from(wave->from);
         } else if constexpr (requires { spec.from; }) {
-          power.transmission = spec.from == Side::Below ? power.up : power.down;
-          power.reflection = spec.from == Side::Below ? power.down : power.up;
+          lit_from(spec.from);
         }
       },
       source);

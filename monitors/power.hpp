@@ -35,6 +35,12 @@ struct PeakedRange {
 using WeightedSum = std::function<PowerDensities(const std::vector<Node>&)>;
 PowerDensities peaked_integral(PeakedRange range, const WeightedSum& weighted_sum);
 
+/// A plane wave itself, or a beam's axis. Null for a dipole.
+inline const SpaceWave* wave_of(const SpaceSource& source) {
+  const auto* beam = std::get_if<SpaceBeam>(&source);
+  return beam != nullptr ? &beam->axis : std::get_if<SpaceWave>(&source);
+}
+
 /// Adds the total, the transmission and the reflection to a balance that has its shares.
 PowerBalance completed(PowerBalance power, const SourceSpec& source);
 

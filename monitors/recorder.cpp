@@ -14,10 +14,7 @@ constexpr Index angles_together = 1 << 14, angles_per_task = 256;
 /// A far field's default samples: across the narrowest lobe, and for each degree at least.
 constexpr double samples_per_lobe = 4, samples_per_degree = 4;
 
-/// Between the samples that stand for all `count`. An odd step does not keep to a few columns of a map.
-Index compared_step(const Conventions& conventions, Index count) {
-  return count / conventions.compared | 1;
-}
+}  // namespace
 
 Index default_angles(const Conventions& conventions, Interval angles) {
   const double per_radian =
@@ -28,23 +25,23 @@ Index default_angles(const Conventions& conventions, Interval angles) {
   return static_cast<Index>(count) | 1;
 }
 
-}  // namespace
-
 MonitorResult Recorder::fields(Observer& observer, const std::vector<Index>& shape,
                                const std::function<SpacePoint(Index)>& place,
                                const std::function<FieldSamples(Index, Index)>& read) const {
   const Conventions& conventions = observer.conventions;
   const std::size_t components = conventions.components.size();
-  const auto array = [&](std::size_t c) { return path_ + "/" + name_of(conventions.components[c]); };
+  const auto array = [&](std::size_t c) { return path_ + "/" + conventions.name(c); };
   for (std::size_t c = 0; stores() && c < components; ++c) file_->add_complex(array(c), shape);
-  // The first components make the intensity. As many are compared, and those have no jump at a face: the one
-  // along z, or in space all of H.
-  const std::size_t parts = conventions.in_space() ? 3 : 1, first_compared = conventions.in_space() ? 3 : 0;
+  // Those that are compared have no jump at a face: the one along z, or in space all of H.
+  std::vector<std::size_t> compared;
+  for (std::size_t c = 0; c < components; ++c)
+    if (conventions.in_space() ? conventions.components[c] >= Component::Hx : c == 0) compared.push_back(c);
   const Index columns = shape.back(), total = shape.size() == 1 ? columns : shape.front() * columns;
   const Index piece = values_together / static_cast<Index>(components),
-              step = compared_step(conventions, total);
+              step = conventions.compared_step(total);
   MonitorResult result;
-  result.sample.resize(parts);
+  result.sample.resize(compared.size());
+  result.weak = conventions.weak();
   double brightest = -1;
   SpacePoint peak;
   for (Index first = 0, count = 0; first < total; first += count) {
@@ -53,11 +50,11 @@ MonitorResult Recorder::fields(Observer& observer, const std::vector<Index>& sha
                              : std::min(piece, columns - first % columns);
     const FieldSamples values = read(first, count);
     for (Index i = 0; i < count; ++i) {
-      double intensity = 0;
-      for (std::size_t c = 0; c < parts; ++c) {
-        intensity += std::norm(values[c][i]);
-        if ((first + i) % step == 0) result.sample[c].push_back(values[first_compared + c][i]);
+      if ((first + i) % step == 0) {
+        for (std::size_t c = 0; c < compared.size(); ++c) result.sample[c].push_back(values[compared[c]][i]);
+        result.usual_squares += observer.usual_intensity(place(first + i));
       }
+      const double intensity = conventions.intensity(values, i);
       if (!(intensity > brightest)) continue;
       brightest = intensity;
       peak = place(first + i);
@@ -65,8 +62,9 @@ MonitorResult Recorder::fields(Observer& observer, const std::vector<Index>& sha
     for (std::size_t c = 0; stores() && c < components; ++c) file_->write(array(c), first, values[c]);
   }
   // The place of a peak jumps between peaks that are equally high.
-  result.figures = {
-      {"peak_intensity", brightest}, {"peak_x", peak.x, unjudged}, {"peak_y", peak.y, unjudged}};
+  result.figures = {{"peak_intensity", brightest, observer.usual_intensity(peak)},
+                    {"peak_x", peak.x, unjudged},
+                    {"peak_y", peak.y, unjudged}};
   if (conventions.in_space()) result.figures.push_back({"peak_z", peak.z, unjudged});
   if (stores()) result.group = path_;
   return result;
@@ -119,7 +117,7 @@ MonitorResult Recorder::far_field(Observer& observer, Interval range, Index coun
 
   MonitorResult result;
   result.sample.resize(1);
-  for (Index i = 0; i < count; i += compared_step(conventions, count))
+  for (Index i = 0; i < count; i += conventions.compared_step(count))
     result.sample[0].push_back(amplitudes[i]);
   const std::vector<double>& pattern = conventions.in_space() ? per_steradian : per_degree;
   const auto peak = std::ranges::max_element(pattern);
@@ -128,12 +126,11 @@ MonitorResult Recorder::far_field(Observer& observer, Interval range, Index coun
   if (conventions.in_space()) result.figures.push_back({"peak_power_per_steradian", *peak});
   if (!stores()) return result;
   result.group = path_;
-  const std::string power_unit = file_->unit + (conventions.in_space() ? "^2" : "");
+  const std::string power_unit = unit() + (conventions.in_space() ? "^2" : "");
   reals("angle", angles, "degree");
   reals("power_per_degree", per_degree, power_unit + "/degree");
   if (conventions.in_space()) reals("power_per_steradian", per_steradian, power_unit + "/sr");
-  file_->add_complex(path_ + "/amplitude", {count});
-  file_->write(path_ + "/amplitude", 0, amplitudes);
+  complexes("amplitude", {count}, amplitudes);
   return result;
 }
 

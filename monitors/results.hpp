@@ -14,6 +14,9 @@ namespace colonnade {
 inline constexpr double weak_share = 0.02;
 /// A component that is weaker than this share of the whole field is judged against that share.
 inline constexpr double weak_component = 0.2;
+/// The same two among posts. Their error is spread over all directions and components like a noise, which is
+/// no smaller where the light is weak.
+inline constexpr double weak_share_of_posts = 0.2, weak_component_of_posts = 0.5;
 /// A side lobe or a contrast is judged against at least this, and a spot's place against so many of its
 /// sizes.
 inline constexpr double weak_lobe = 0.5, spot_sizes = 10;
@@ -34,11 +37,15 @@ using FieldSamples = std::vector<std::vector<Complex>>;
 
 struct MonitorResult {
   std::string name, type;
-  std::vector<Component> components;  ///< Those of `fields`.
-  FieldSamples fields;                ///< Those that go into result.json.
+  std::vector<std::string> components;  ///< The names of `fields`.
+  FieldSamples fields;                  ///< Those that go into result.json.
+  std::vector<double> intensity;        ///< At the same points, among posts.
   Figures figures;
   std::string group;    ///< Its path in the fields file, or empty.
   FieldSamples sample;  ///< For the estimate of the error: enough of its field for a relative norm.
+  /// A component of the sample is judged against at least this share of the whole, or of a field whose
+  /// squares add up to `usual_squares` if that is more.
+  double weak = weak_component, usual_squares = 0;
 };
 
 /// What a finite device takes from a plane wave, over that wave's intensity: areas, or widths in a
@@ -74,6 +81,7 @@ struct PowerBalance {
   /// Whether it is a difference of large powers, and no more exact than they.
   bool absorption_is_rest = false;
   std::optional<CrossSections> cross_sections;
+  double least_judged = 0;  ///< A smaller share has its error judged against this.
 
   double guided() const { return guided_outwards.value_or(guided_left + guided_right); }
   Figures figures() const {
@@ -81,11 +89,11 @@ struct PowerBalance {
     // The absorption may converge more slowly than the rest, so its error is estimated apart.
     return {{"incident", incident},
             {"purcell", purcell},
-            {"up", up, 0, 1},
-            {"down", down, 0, 1},
+            {"up", up, least_judged, 1},
+            {"down", down, least_judged, 1},
             {"guided_left", by_end(guided_left), 0, 1},
             {"guided_right", by_end(guided_right), 0, 1},
-            {"guided", guided_outwards, 0, 1},
+            {"guided", guided_outwards, least_judged, 1},
             {"absorption", absorption, unjudged},
             {"total", total, unjudged},
             {"transmission", transmission, unjudged},
@@ -99,11 +107,13 @@ struct PlaneFigures {
   std::optional<double> side_lobe;   ///< The highest one, over the peak.
   double focusing_efficiency = 0;
   double peak_x = 0, peak_intensity = 0;
+  std::optional<double> peak_y{};  ///< Where z is up.
 
   /// The first is the peak's intensity.
   Figures figures(double ideal_spot_width) const {
     return {{"peak_intensity", peak_intensity},
             {"peak_x", peak_x, spot_sizes * ideal_spot_width},
+            {"peak_y", peak_y, spot_sizes * ideal_spot_width},
             {"spot_width", spot_width},
             {"side_lobe", side_lobe, weak_lobe},
             {"focusing_efficiency", focusing_efficiency, 0, 1}};
@@ -112,8 +122,10 @@ struct PlaneFigures {
 
 /// The real spot: that of the plane whose peak is the brightest.
 struct BestPlane : PlaneFigures {
-  double y = 0;
+  double y = 0;                          ///< Its height.
   std::optional<double> depth_of_focus;  ///< Full length along y at half maximum.
+
+  const char* height_name() const { return peak_y ? "peak_z" : "peak_y"; }
 };
 
 struct ModulationTransfer {
@@ -130,8 +142,28 @@ struct LensFigures : PlaneFigures {
   double ideal_spot_width = 0;
   double strehl = 0;  ///< At the objective's focus.
   ModulationTransfer mtf;
-  EncircledEnergy encircled;      ///< Only a round lens has it.
+  EncircledEnergy encircled;      ///< A cylindrical lens has none.
   std::optional<BestPlane> best;  ///< None if the light comes to no focus.
+};
+
+/// A plane wave that leaves a cell of posts. Its x and y are those of sources/space_source.hpp.
+struct CellOrder {
+  Side side = Side::Above;
+  std::array<int, 2> number{};
+  double angle = 0, azimuth = 0;  ///< Radians.
+  double efficiency = 0;
+  std::array<Jones, 2> jones;  ///< Its x and y, for a source that is polarized along x, and along y.
+
+  /// Its share of the incident power, and its E, in one polarization.
+  struct Part {
+    double efficiency = 0;
+    Complex amplitude;
+  };
+  struct Field {
+    std::array<Complex, 3> amplitude;  ///< E at the origin.
+    Part same, crossed;                ///< With the source's own x and y parts, and at right angles to those.
+  };
+  std::optional<Field> field{};  ///< Unpolarized light has none.
 };
 
 struct CaseMeasurements {
@@ -139,7 +171,8 @@ struct CaseMeasurements {
   std::optional<PowerBalance> power;    ///< None if the source brings no power.
   std::optional<LensFigures> lens;
   std::vector<std::string> warnings;
-  std::vector<Order> orders;  ///< Those that travel, in a job with a period.
+  std::vector<Order> orders;             ///< Those that travel, in a job with a period.
+  std::vector<CellOrder> cell_orders{};  ///< The same among posts.
   /// Figures that have no meaning in this case, by their paths in a case of result.json, and why. They are
   /// not reported.
   std::map<std::string, std::string> omitted;

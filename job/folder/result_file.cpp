@@ -29,9 +29,29 @@ Json monitor_json(const MonitorResult& monitor) {
   Json object = figures_json(monitor.figures);
   object["type"] = monitor.type;
   for (std::size_t c = 0; c < monitor.fields.size(); ++c)
-    for (const Complex value : monitor.fields[c])
-      object[name_of(monitor.components[c])].push_back(pair_of(value));
+    for (const Complex value : monitor.fields[c]) object[monitor.components[c]].push_back(pair_of(value));
+  if (!monitor.intensity.empty()) object["intensity"] = monitor.intensity;
   if (!monitor.group.empty()) object["group"] = monitor.group;
+  return object;
+}
+
+const char* side_name(Side side) {
+  return side == Side::Above ? "above" : "below";
+}
+
+Json order_json(const CellOrder& order) {
+  Json object{{"side", side_name(order.side)},
+              {"order", order.number},
+              {"angle", order.angle / radians(1)},
+              {"azimuth", order.azimuth / radians(1)},
+              {"efficiency", order.efficiency}};
+  // A row for each part that leaves, so that the matrix multiplies the source's column.
+  for (const int row : {0, 1})
+    object["jones"].push_back(Json::array({pair_of(order.jones[0][row]), pair_of(order.jones[1][row])}));
+  if (!order.field) return object;
+  for (const Complex part : order.field->amplitude) object["amplitude"].push_back(pair_of(part));
+  for (const auto& [name, part] : {std::pair{"same", order.field->same}, {"crossed", order.field->crossed}})
+    object[name] = {{"efficiency", part.efficiency}, {"amplitude", pair_of(part.amplitude)}};
   return object;
 }
 
@@ -39,7 +59,7 @@ Json lens_json(const LensFigures& lens) {
   Json object = figures_json(lens.figures(lens.ideal_spot_width));
   object["ideal_spot_width"] = lens.ideal_spot_width;
   if (lens.best) {
-    object["peak_y"] = lens.best->y;
+    object[lens.best->height_name()] = lens.best->y;
     set_if(object, "depth_of_focus", lens.best->depth_of_focus);
     object["best_plane"] = figures_json(lens.best->figures(lens.ideal_spot_width));
   }
@@ -67,12 +87,13 @@ void add_measurements(const CaseMeasurements& measured, Json& object) {
   for (const MonitorResult& monitor : measured.monitors)
     object["monitors"][monitor.name] = monitor_json(monitor);
   for (const Order& order : measured.orders) {
-    object["orders"].push_back({{"side", order.side == Side::Above ? "above" : "below"},
+    object["orders"].push_back({{"side", side_name(order.side)},
                                 {"order", order.number},
                                 {"angle", order.angle / radians(1)},
                                 {"efficiency", order.efficiency},
                                 {"amplitude", pair_of(order.amplitude)}});
   }
+  for (const CellOrder& order : measured.cell_orders) object["orders"].push_back(order_json(order));
   if (const auto& power = measured.power) {
     object["power"] = figures_json(power->figures());
     if (power->cross_sections) object["cross_sections"] = figures_json(power->cross_sections->figures());
@@ -87,6 +108,7 @@ Json case_json(const Job::Contents& job, const std::optional<Findings>& findings
       {"wavelength", which.wavelength},
       {"scheme", (findings ? findings->evaluation.fidelity.solver : job.problem.solver.chosen)->name()}};
   if (which.polarization) object["polarization"] = name_of(*which.polarization);
+  if (!which.polarization_name.empty()) object["polarization"] = which.polarization_name;
   object["permittivities"]["air"] = pair_of(1);
   for (const auto& [name, material] : job.materials) {
     object["permittivities"][name] = pair_of(material.at(which.wavelength * job.unit.micrometres).zz);
@@ -137,6 +159,9 @@ std::string format_result(const Job::Contents& job, const RunRecord& record) {
                 {"per_iteration", tally.iteration_seconds / done}}},
               {"peak_memory_bytes", static_cast<std::int64_t>(tally.peak_memory_bytes)},
               {"ranks", record.ranks}};
+  // There z is up, which gives some keys another meaning.
+  if (std::holds_alternative<SpaceSource>(job.problem.cases.front().source))
+    result["geometry"] = name_of(Geometry::Space);
   if (record.ranks > 1) result["bytes_exchanged"] = static_cast<std::int64_t>(record.bytes_exchanged);
   set_if(result, "error", record.error);
   set_if(result, "stopped_by", record.stopped_by);

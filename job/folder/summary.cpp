@@ -24,16 +24,19 @@ std::optional<double> number_at(const Json& object, const std::string& place) {
 }
 
 /// A lens's real spot, or that of its focal plane where it has no other.
-std::string spot_text(const Json& lens, const std::string& unit) {
+std::string spot_text(const Json& lens, const std::string& unit, bool z_is_up) {
   const Json plane = lens.value("best_plane", lens);
-  const auto x = number_at(plane, "/peak_x"), y = number_at(lens, "/peak_y");
+  const auto x = number_at(plane, "/peak_x"), height = number_at(lens, z_is_up ? "/peak_z" : "/peak_y");
   if (!x) return "";
   const auto width = number_at(plane, "/spot_width"), efficiency = number_at(plane, "/focusing_efficiency");
   // The digits far below a spot's width are noise.
   const double grain = std::pow(10, std::floor(std::log10(width.value_or(1))) - 2);
   const auto rounded = [&](double place) { return grain * std::round(place / grain) + 0.0; };
-  std::string text = y ? fmt::format("spot at ({:.9g}, {:.9g}) {}", rounded(*x), rounded(*y), unit)
-                       : fmt::format("focal plane's peak at x = {:.9g} {}", rounded(*x), unit);
+  std::string place = fmt::format("{:.9g}", rounded(*x));
+  for (const auto& more : {z_is_up ? number_at(plane, "/peak_y") : std::nullopt, height})
+    if (more) place += fmt::format(", {:.9g}", rounded(*more));
+  place = height || z_is_up ? "(" + place + ")" : "x = " + place;
+  std::string text = fmt::format("{} at {} {}", height ? "spot" : "focal plane's peak", place, unit);
   if (width) text += fmt::format(", {:.3g} {} wide", *width, unit);
   if (efficiency) text += fmt::format(", with {:.1f}% of the aperture's power", 100 * *efficiency);
   return text;
@@ -44,10 +47,12 @@ std::string orders_text(Json::array_t orders) {
   std::ranges::stable_sort(orders, std::ranges::greater{}, efficiency);
   std::string text;
   for (std::size_t i = 0; i < std::min(orders.size(), most_orders); ++i) {
-    const Json& order = orders[i];
-    text += fmt::format("{} {} {} {:.1f}% at {:.1f} degrees", i > 0 ? "," : "orders",
-                        order.at("order").get<int>(), order.at("side").get<std::string>(),
-                        100 * efficiency(order), order.at("angle").get<double>());
+    const Json &order = orders[i], &number = order.at("order");
+    text += fmt::format(
+        "{} {} {} {:.1f}% at {:.1f} degrees", i > 0 ? "," : "orders",
+        number.is_array() ? fmt::format("[{}, {}]", number.at(0).get<int>(), number.at(1).get<int>())
+                          : number.dump(),
+        order.at("side").get<std::string>(), 100 * efficiency(order), order.at("angle").get<double>());
   }
   return orders.size() > most_orders ? text + fmt::format(", and {} weaker", orders.size() - most_orders)
                                      : text;
@@ -61,7 +66,8 @@ std::optional<double> case_objective(const Json& result, std::size_t index) {
 
 std::string case_line(const Json& result, std::size_t index) {
   const Json& which = result.at("cases").at(index);
-  const bool alone = result.at("cases").size() == 1;
+  const bool alone = result.at("cases").size() == 1,
+             in_space = result.value("geometry", "") == name_of(Geometry::Space);
   const std::string unit = result.value("unit", ""), polarization = which.value("polarization", "");
   std::string text;
   const auto add = [&](const std::string& part) {
@@ -73,7 +79,7 @@ std::string case_line(const Json& result, std::size_t index) {
   } else if (objective && !alone) {
     add(fmt::format("objective {:.5g}", *objective));
   }
-  add(spot_text(which.value("lens", Json::object()), unit));
+  add(spot_text(which.value("lens", Json::object()), unit, in_space));
   add(orders_text(which.value("orders", Json::array_t())));
   const auto transmission = number_at(which, "/power/transmission"),
              reflection = number_at(which, "/power/reflection");
@@ -81,8 +87,8 @@ std::string case_line(const Json& result, std::size_t index) {
     add(fmt::format("transmission {:.4f}, reflection {:.4f}", *transmission, *reflection));
   if (const auto scattering = number_at(which, "/cross_sections/scattering"); !objective && scattering) {
     constexpr double least_shown = 1e-4;
-    // The file names a polarization only where the fields do not vary along z, and cross-sections are widths.
-    const std::string size = polarization.empty() ? unit + "^2" : unit;
+    // Where the fields do not vary along z, a case has a polarization, and cross-sections are widths.
+    const std::string size = in_space || polarization.empty() ? unit + "^2" : unit;
     add(fmt::format("scattering cross-section {:.4g} {}", *scattering, size));
     if (const auto absorption = number_at(which, "/cross_sections/absorption");
         absorption > least_shown * *scattering)

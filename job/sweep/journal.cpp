@@ -9,6 +9,7 @@
 #include <fstream>
 
 #include "colonnade/errors.hpp"
+#include "colonnade/types.hpp"
 
 namespace colonnade {
 namespace {
@@ -25,18 +26,38 @@ void add_numbers(const Json& value, const std::string& path, Json& figures) {
   }
 }
 
+Complex complex_of(const Json& pair) {
+  return {pair.at(0).get<double>(), pair.at(1).get<double>()};
+}
+
+/// Of an order of posts. Its phase is that of the light that has kept the source's polarization.
+void add_polarizations(const Json& order, const std::string& path, Json& figures) {
+  figures[path + "azimuth"] = order.at("azimuth");
+  for (const int row : {0, 1}) {
+    for (const int column : {0, 1}) {
+      const Complex entry = complex_of(order.at("jones").at(row).at(column));
+      const std::string name = fmt::format("{}jones.{}{}.", path, "xy"[row], "xy"[column]);
+      figures[name + "magnitude"] = std::abs(entry);
+      figures[name + "phase"] = std::arg(entry);
+    }
+  }
+  if (!order.contains("same")) return;
+  figures[path + "phase"] = std::arg(complex_of(order["same"].at("amplitude")));
+  figures[path + "crossed.efficiency"] = order.at("crossed").at("efficiency");
+  figures[path + "crossed.phase"] = std::arg(complex_of(order["crossed"].at("amplitude")));
+}
+
 /// Orders come and go with the wavelength, so their places in the list would not name them.
 void add_orders(const Json& orders, Json& figures) {
   for (const Json& order : orders) {
-    const std::string path =
-        fmt::format("orders.{}.{}.", order.at("side").get<std::string>(), order.at("order").get<int>());
-    for (const auto& part : order.items()) {
-      const Json& value = part.value();
-      if (part.key() == "amplitude") {
-        figures[path + "phase"] = std::atan2(value.at(1).get<double>(), value.at(0).get<double>());
-      } else if (part.key() != "order") {
-        add_numbers(value, path + part.key(), figures);
-      }
+    std::string path = fmt::format("orders.{}.", order.at("side").get<std::string>());
+    // One number, or two.
+    for (const Json& number : order.at("order")) path += fmt::format("{}.", number.get<int>());
+    for (const char* key : {"angle", "efficiency"}) figures[path + key] = order.at(key).get<double>();
+    if (order.contains("jones")) {
+      add_polarizations(order, path, figures);
+    } else {
+      figures[path + "phase"] = std::arg(complex_of(order.at("amplitude")));
     }
   }
 }

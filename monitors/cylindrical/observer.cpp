@@ -202,7 +202,7 @@ class CylindricalObserver final : public Observer {
     return out;
   }
 
-  std::vector<FieldSamples> fingerprint() override {
+  std::vector<FieldSamples> fingerprint(const MonitorRequest& /*request*/) override {
     if (!finite_.scatters()) return {};
     // A solver that gives the inner field itself has to sample its faces for evanescent waves, at more cost
     // than its solve. So its points lie past those.

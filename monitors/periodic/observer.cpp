@@ -47,7 +47,7 @@ class PeriodicObserver final : public Observer {
   /// The orders' amplitudes, and then their efficiencies. Each side is a component, since a reflection
   /// matters even where it is the smaller part. A third stands for the light that came in, against which an
   /// absorber's faint remainder is judged.
-  std::vector<FieldSamples> fingerprint() override {
+  std::vector<FieldSamples> fingerprint(const MonitorRequest& /*request*/) override {
     std::vector<FieldSamples> groups(2, FieldSamples{{}, {}, {weak_component}});
     for (const Order& order : cell_.orders()) {
       groups[0][order.side == Side::Above].push_back(order.amplitude);

@@ -58,7 +58,7 @@ class RoundObserver final : public Observer {
   }
 
   /// The plane z = 0 has only Ex, Ey and Hz.
-  std::vector<FieldSamples> fingerprint() override {
+  std::vector<FieldSamples> fingerprint(const MonitorRequest& /*request*/) override {
     const FieldSamples all = at(points_around(solved, round_.footprint().box.y, clear_height));
     return {FieldSamples{all[0], all[1], all[5]}};
   }

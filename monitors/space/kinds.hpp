@@ -1,0 +1,11 @@
+// The monitors of a job in three dimensions, where z is up.
+#pragma once
+
+#include "monitors/monitor.hpp"
+
+namespace colonnade {
+
+/// As read_monitor. The schema has seen to it that each point has three coordinates.
+Monitor read_space_monitor(const std::string& name, const Options& options);
+
+}  // namespace colonnade
