@@ -16,9 +16,10 @@ from PIL import Image
 
 import colonnade
 from colonnade._folder import read_folder
-from colonnade._geometries.round.plates import draw_rings, draw_spot
+from colonnade._geometries.round.plates import draw_rings
 from colonnade.figures import canvas
 from colonnade.figures.case import cases_of
+from colonnade.figures.spot import draw_spot
 
 HERE = Path(__file__).resolve().parent
 CONFIGS, PICTURES = HERE.parents[1] / "configs", HERE / "gallery"
@@ -63,9 +64,9 @@ def rings_and_spot(result: colonnade.Result) -> Image.Image:
     run = read_folder(result.folder)
     with canvas.styled():
         figure, (left, right) = canvas.subplots(3.9, 1, 2)
-        (region,) = run.regions
+        (region,) = run.rows
         draw_rings(left, run, region, region.keys["x"][1])
-        draw_spot(right, cases_of(run)[0], result.view("spot"))
+        draw_spot(right, cases_of(run)[0], result.view("spot"), "z")
         left.set_title(f"{len(region.spans)} rings, from above")
         right.set_title(f"Their focus: Strehl ratio {result.verified:.2f}")
         return picture(figure, 3 * PIXELS_ACROSS // 2)

@@ -10,7 +10,7 @@ from typing import Any
 
 from ._files import NANOMETRES, Json, PathLike, read_json, understanding
 from ._geometries import Geometry, geometry_of
-from ._regions import Region, kind_of
+from ._regions import Edges, Region, kind_of
 from .errors import InputError
 
 # A case takes these from the job, unless it has its own.
@@ -39,6 +39,11 @@ class RunFolder:
         return str(self.job["unit"]).replace("um", "µm")
 
     @property
+    def rows(self) -> list[Edges]:
+        """The regions that are rows of pillars."""
+        return [region for region in self.regions if isinstance(region, Edges)]
+
+    @property
     def cases(self) -> list[Json]:
         """The job as each case sees it."""
         return [self.job | case for case in case_changes(self.job)]
@@ -55,10 +60,10 @@ class RunFolder:
 
 
 def case_changes(job: Json) -> list[Json]:
-    """What each case replaces in the job. Unpolarized light is two cases."""
+    """What each case replaces in the job. Where TE and TM are apart, unpolarized light is two cases."""
     changes = []
     for case in job.get("cases") or [{}]:
-        both = (job | case).get("polarization") == "unpolarized"
+        both = (job | case).get("polarization") == "unpolarized" and geometry_of(job).splits_unpolarized
         changes += [case | {"polarization": name} for name in ("TE", "TM")] if both else [case]
     return changes
 

@@ -8,6 +8,7 @@ from pathlib import Path
 from . import _gdsii
 from ._files import NANOMETRES, PathLike, read_csv, understanding, write_whole
 from ._folder import read_folder
+from ._regions import Posts
 from .errors import InputError
 
 # In nanometres: from far under an atom to far over any pillar.
@@ -29,6 +30,7 @@ def export(
     For GDSII, `length` is the pillars' extent along z in the job's unit (by default the design's width),
     `database_unit` is in nanometres, and the regions take the layers from `layer` upwards. A round design has
     no length. Its polygons keep within `chord_error` nanometres of the circles: by default one database unit.
+    Posts are written only as CSV, in the form that a job reads.
     """
     file = Path(output)
     if file.suffix.lower() not in (".gds", ".gds2", ".gdsii", ".csv"):
@@ -44,16 +46,21 @@ def export(
             warnings.warn(
                 f"The run's status is {status!r}, so this design has not been verified.", stacklevel=2
             )
-        if file.suffix.lower() == ".csv":
+        posts = [region for region in run.regions if isinstance(region, Posts)]
+        if file.suffix.lower() == ".csv" and posts:
+            if len(posts) > 1:
+                raise InputError(f"The design has {len(posts)} regions of posts, and a table holds only one.")
+            content, is_ours = _posts_table(posts[0].titles(unit), posts[0].values), _is_our_posts_table
+        elif file.suffix.lower() == ".csv":
             pillars = (
                 (region.number, pillar, *span, *region.keys["y"])
-                for region in run.regions
+                for region in run.rows
                 for pillar, span in enumerate(region.spans)
             )
             content, is_ours = _table(unit, pillars), _is_our_table
         else:
             mask = _gdsii.Mask(unit, length, database_unit, cell, layer, chord_error)
-            content, is_ours = run.geometry.layout(run.regions, mask), _gdsii.is_ours
+            content, is_ours = run.geometry.layout(run.rows, mask), _gdsii.is_ours
     _refuse_input(run.path, file, content)
     write_whole(file, content, is_ours)
     return file
@@ -83,5 +90,21 @@ def _is_our_table(file: Path) -> bool:
         unit = last_title.removeprefix("top_")
         pillars = ((int(a), int(b), *map(float, (left, right, *y))) for a, b, left, right, _, _, *y in rows)
         return unit in NANOMETRES and _table(unit, pillars) == file.read_bytes()
+    except ValueError:
+        return False
+
+
+def _posts_table(titles: Sequence[str], posts: Iterable[Sequence[float]]) -> bytes:
+    lines = (",".join(repr(float(value)) for value in post) for post in posts)
+    return "\n".join([",".join(titles), *lines, ""]).encode()
+
+
+def _is_our_posts_table(file: Path) -> bool:
+    """As for pillars. The titles must have their units."""
+    try:
+        titles, *rows = read_csv(file)
+        posts = ([float(cell) for cell in row] for row in rows)
+        has_unit = titles[:1] in ([f"x_{unit}"] for unit in NANOMETRES)
+        return has_unit and _posts_table(titles, posts) == file.read_bytes()
     except ValueError:
         return False

@@ -40,7 +40,8 @@ class Result:
             """The design's value of each of the job's `free` numbers, by its path."""
             self.history: NDArray[np.float64] = np.array(run.result.get("history", []), dtype=float)
             self.design: list[NDArray[np.float64]] = [np.array(one.values, float) for one in run.regions]
-            """The edges of each region: left, right, left, right, and so on."""
+            """The edges of each region: left, right, left, right, and so on. A region of posts has a row for
+            each: x, y, and its diameter, or its length, width and rotation."""
 
     def __getstate__(self) -> dict[str, Any]:
         return self.__dict__ | {"_catalog": None}  # Code stays in its own process.
@@ -73,18 +74,23 @@ class Result:
             return np.array(self._run.constraint_values(case), dtype=float)
 
     def orders(self, case: int = 0) -> Fields:
-        """A periodic job's travelling orders, as columns: side, order, angle, efficiency and amplitude."""
+        """A periodic job's travelling orders, as columns: side, order, angle, efficiency and amplitude.
+
+        Among posts an order is two numbers, and an amplitude three. They also have azimuth, jones, and the
+        efficiency and amplitude of two polarizations, as in same_amplitude and crossed_efficiency.
+        Unpolarized light has no amplitudes.
+        """
         listed = self._case(case).get("orders")
         if listed is None:
             raise InputError(
                 f"Case {case} has no orders. A job with a `period` has them, once it has finished."
             )
         with understanding(self.folder):
-            kinds = {"side": str, "order": int, "angle": float, "efficiency": float}
-            columns: dict[str, Array] = {
-                key: np.array([row[key] for row in listed], dtype=kind) for key, kind in kinds.items()
-            }
-            columns["amplitude"] = np.array([complex(*row["amplitude"]) for row in listed], dtype=complex)
+            rows = [_flattened(row) for row in listed]
+            columns: dict[str, Array] = {key: np.array([row[key] for row in rows]) for key in rows[0]}
+            for key, values in columns.items():
+                if key.endswith(("amplitude", "jones")):
+                    columns[key] = values[..., 0] + 1j * values[..., 1]
         return Fields(columns, {})
 
     def monitor(self, name: str, case: int = 0) -> Fields:
@@ -123,6 +129,18 @@ def _pick(entries: dict[str, Any], name: str, kind: str) -> Any:
         known = ", ".join(map(repr, entries)) or "none (they are measured at the end)"
         raise InputError(f"The run has no {kind} {name!r}. It has {known}.")
     return entries[name]
+
+
+def _flattened(entry: Json) -> Json:
+    """The keys of each inner object follow its own key and an underscore."""
+    flat: Json = {}
+    for key, value in entry.items():
+        flat |= (
+            {f"{key}_{name}": part for name, part in value.items()}
+            if isinstance(value, dict)
+            else {key: value}
+        )
+    return flat
 
 
 def _array(value: object) -> Array:

@@ -9,12 +9,14 @@ from typing import TYPE_CHECKING, NamedTuple
 
 from .._files import Json
 from .._gdsii import Mask
-from .._regions import Region, Span
+from .._regions import Edges, Span
 
 if TYPE_CHECKING:
+    from .._fields import Fields
     from .._folder import RunFolder
     from ..figures.canvas import Plate
     from ..figures.case import Case, Views
+    from ..figures.views import Picture
 
 
 class Light(NamedTuple):
@@ -24,6 +26,7 @@ class Light(NamedTuple):
     component: str  # The one that a picture of the field shows.
     symbol: str  # Of the field whose square is the intensity.
     components: list[str]  # Those of that field.
+    parts: int = 1  # The coherent parts that those belong to. The intensity is their mean.
 
 
 def channels_with(**guided: str) -> dict[str, str]:
@@ -35,13 +38,15 @@ class Geometry(ABC):
     channels: dict[str, str]  # The keys of `power` whose shares add up to 1, and their names.
     cross_section_unit: str  # Here and below, {} takes the unit of length.
     far_field: tuple[str, str, str]  # The array that a `far_field` monitor shows, its label and its caption.
+    splits_unpolarized = True  # Whether unpolarized light is a TE and a TM case.
+    order_zero = "0"  # As a sweep's columns name it.
 
     @abstractmethod
     def light(self, settings: Json) -> Light:
         """Of the case with these settings."""
 
     @abstractmethod
-    def layout(self, regions: list[Region], mask: Mask) -> bytes:
+    def layout(self, regions: list[Edges], mask: Mask) -> bytes:
         """The design as GDSII."""
 
     @abstractmethod
@@ -55,6 +60,23 @@ class Geometry(ABC):
     def design_plates(self, run: "RunFolder") -> Iterator["Plate"]:
         """The figures of the design that it adds to the regions' own."""
         yield from ()
+
+    def section_plates(self, run: "RunFolder") -> Iterator["Plate"]:
+        """The device from the side."""
+        from ..figures.device import cross_section
+
+        return cross_section(run)
+
+    def near_field(self, case: "Case", view: "Fields") -> "Plate":
+        from ..figures.views import near_field
+
+        return near_field(case, view)
+
+    def monitor_pictures(self) -> dict[str, "Picture"]:
+        """For each type of monitor that stores arrays."""
+        from ..figures.views import PICTURES
+
+        return PICTURES
 
     def settings(self, unit: str) -> list[tuple[str, object]]:
         """The rows that it adds to the report's table of settings."""

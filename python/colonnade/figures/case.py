@@ -69,8 +69,9 @@ class Case:
         return f"|{self.run.geometry.light(self.settings).symbol}|² ({self.field_unit})"
 
     def intensity(self, fields: Fields) -> Array:
-        components = self.run.geometry.light(self.settings).components
-        return np.sum([np.abs(fields[name]).astype(float) ** 2 for name in components], axis=0)
+        light = self.run.geometry.light(self.settings)
+        squares = [np.abs(fields[name]).astype(float) ** 2 for name in light.components]
+        return np.sum(squares, axis=0) / light.parts
 
 
 def cases_of(run: RunFolder) -> list[Case]:

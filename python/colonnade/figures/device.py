@@ -11,7 +11,7 @@ from matplotlib.ticker import MaxNLocator
 from .._fields import Array
 from .._files import Json, printable, read_csv
 from .._folder import RunFolder
-from .._regions import KINDS, Region
+from .._regions import ROW_KINDS, Edges
 from . import solvers, wording
 from .canvas import BLUE, GREY, INK, PILLARS_ACROSS, Plate, legend_above, length_label, subplots
 
@@ -31,17 +31,17 @@ class Shape:
         return self._parts
 
 
-def pieces_of(run: RunFolder) -> list[Shape | Region]:
+def pieces_of(run: RunFolder) -> list[Shape | Edges]:
     """The fixed shapes and then the regions, which is the order in which they are painted."""
     shapes = [_read_shape(run, number, keys) for number, keys in enumerate(run.job.get("shapes", []))]
-    return [*shapes, *run.regions]
+    return [*shapes, *run.rows]
 
 
-def rows_among(pieces: Iterable[Shape | Region]) -> list[Region]:
+def rows_among(pieces: Iterable[Shape | Edges]) -> list[Edges]:
     return [piece for piece in pieces if not isinstance(piece, Shape)]
 
 
-def extent(pieces: Iterable[Shape | Region], axis: str) -> tuple[float, float]:
+def extent(pieces: Iterable[Shape | Edges], axis: str) -> tuple[float, float]:
     ends = [end for piece in pieces for end in piece.keys[axis]]
     return min(ends), max(ends)
 
@@ -119,11 +119,11 @@ def _material_legend(axes: Axes, colors: dict[str, str]) -> None:
         text.set_parse_math(False)
 
 
-def _read_shape(run: RunFolder, number: int, keys: Json) -> Shape | Region:
+def _read_shape(run: RunFolder, number: int, keys: Json) -> Shape | Edges:
     """The run keeps a table of each shape that its keys alone do not describe."""
     file = run.path / "inputs" / f"copy-shape-{number}.csv"
-    if keys["type"] in KINDS:
-        return KINDS[keys["type"]].read_fixed(keys, number, file)
+    if keys["type"] in ROW_KINDS:
+        return ROW_KINDS[keys["type"]].read_fixed(keys, number, file)
     match keys["type"]:
         case "rectangle" | "pixels":
             outlines = [_box(keys["x"], keys["y"])]

@@ -20,7 +20,7 @@ from .canvas import Plate, styled
 from .case import Case, cases_of
 from .gallery import MAX_FIGURES, Gallery
 from .sweep import page as sweep_page
-from .views import monitor_plates, near_field
+from .views import monitor_plates
 
 # The figures of the whole run. All others belong to a case.
 OF_THE_RUN = ("cases", "convergence", "design", "cross-section")
@@ -45,7 +45,7 @@ def _run_plates(run: RunFolder) -> Iterator[Plate]:
     for region in run.regions:
         yield from region.plates(run)
     yield from run.geometry.design_plates(run)
-    yield from device.cross_section(run)
+    yield from run.geometry.section_plates(run)
 
 
 def _case_plates(case: Case) -> Iterator[Plate]:
@@ -57,7 +57,7 @@ def _case_plates(case: Case) -> Iterator[Plate]:
     yield from shares.orders(case)
     yield from shares.power(case)
     if "near_field" in views:
-        yield near_field(case, views["near_field"])
+        yield case.run.geometry.near_field(case, views["near_field"])
     yield from monitor_plates(case)
 
 

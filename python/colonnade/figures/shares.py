@@ -4,8 +4,10 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
+from .._files import Json
 from . import wording
 from .canvas import BLUE, GREY, ORANGE, Plate, legend_above, subplots
 from .case import Case
@@ -43,6 +45,29 @@ def orders(case: Case) -> Iterator[Plate]:
     listed = case.outcome.get("orders")
     if not listed:
         return
+    total = sum(order["efficiency"] for order in listed)
+    caption = f"The orders that travel. Together they carry {100 * total:.2f}% of the incident power."
+    if isinstance(listed[0]["order"], list):
+        caption += f" These are the strongest {MAX_LABELS}." * (len(listed) > MAX_LABELS)
+        yield Plate("orders", "Diffraction orders", caption, _strongest_orders(listed))
+    else:
+        yield Plate("orders", "Diffraction orders", caption, _orders_in_line(listed))
+
+
+def _strongest_orders(listed: list[Json]) -> Figure:
+    shown = sorted(listed, key=lambda order: -order["efficiency"])[:MAX_LABELS]
+    figure, axes = subplots(0.8 + 0.3 * len(shown))
+    names, shares = (
+        [f"{order['order']} {order['side']}" for order in shown],
+        [order["efficiency"] for order in shown],
+    )
+    colors = [SIDE_COLORS[order["side"]] for order in shown]
+    _draw_bars(axes, names, [100 * share for share in shares], list(map(_percent, shares)), colors)
+    axes.set_xlabel("Efficiency (% of the incident)")
+    return figure
+
+
+def _orders_in_line(listed: list[Json]) -> Figure:
     figure, axes = subplots(3.0)
     numbers = [order["order"] for order in listed]
     sides = [side for side in SIDE_COLORS if any(order["side"] == side for order in listed)]
@@ -59,9 +84,7 @@ def orders(case: Case) -> Iterator[Plate]:
     axes.set(xlabel="Order (m)", ylabel="Efficiency (% of the incident)")
     axes.set_xlim(min(numbers) - 0.7, max(numbers) + 0.7)
     legend_above(axes)
-    total = sum(order["efficiency"] for order in listed)
-    caption = f"The orders that travel. Together they carry {100 * total:.2f}% of the incident power."
-    yield Plate("orders", "Diffraction orders", caption, figure)
+    return figure
 
 
 def case_figures(cases: Sequence[Case]) -> Iterator[Plate]:

@@ -46,6 +46,15 @@ SOLVERS = {
         refined=" with more nodes",
         verified="with more nodes, {:.4g} per wavelength of outline",
     ),
+    "posts": Words(
+        unknowns="unknowns",
+        discretization="basis",
+        discretizations="bases",
+        error="Basis error",
+        found="on the posts' walls, with {:.4g} unknowns per wavelength of height",
+        refined=" with more modes, orders and currents",
+        verified="with more modes, orders and currents, and {:.4g} unknowns per wavelength of height",
+    ),
 }
 MIXED = Words("points or unknowns", found="on one solver in some cases and on another in others")
 

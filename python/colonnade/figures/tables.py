@@ -22,6 +22,7 @@ AT_BOUND = 1e-3
 LENS_LENGTHS = {
     "peak_x": "Brightest point, x",
     "peak_y": "Brightest point, y",
+    "peak_z": "Brightest point, z",
     "spot_width": "Spot width (FWHM)",
     "ideal_spot_width": "Perfect lens's spot width",
     "depth_of_focus": "Depth of focus",
@@ -85,8 +86,8 @@ def settings(run: RunFolder) -> str:
         rows.append(("Background", job["background"]))
     for region in run.regions:
         rows.append((f"Region {region.number}", region.keys))
-        if region.values:
-            rows.append(("", region.summary(unit)))
+        if summary := region.summary(unit):
+            rows.append(("", summary))
     if result.get("history"):
         ending = f", stopped by {result['stopped_by']}" if result.get("stopped_by") else ""
         rows.append(("Iterations", f"{len(result['history'])} of {result.get('iterations')}{ending}"))
@@ -154,14 +155,44 @@ def case_heading(case: Case) -> str:
 
 
 def order_table(case: Case) -> str:
-    rows = []
-    for order in case.outcome.get("orders", []):
-        amplitude = complex(*order["amplitude"])
-        phase = wording.fixed(float(np.angle(amplitude, deg=True)), 1)
-        sizes = f"{order['efficiency']:#.4g}", f"{abs(amplitude):#.4g}"
-        rows.append((order["side"], order["order"], wording.fixed(order["angle"], 2), *sizes, phase))
-    header = ("Leaves", "Order", "Angle (degrees)", "Efficiency", "|Amplitude|", "Phase (degrees)")
-    return "<h3>Orders</h3>" + table(rows, header) if rows else ""
+    rows = [_order_cells(order) for order in case.outcome.get("orders", [])]
+    if not rows:
+        return ""
+    return "<h3>Orders</h3>" + table([list(row.values()) for row in rows], rows[0]) + _jones_table(case)
+
+
+def _phase(amplitude: Sequence[float]) -> str:
+    return wording.fixed(float(np.angle(complex(*amplitude), deg=True)), 1)
+
+
+def _order_cells(order: Json) -> Json:
+    cells = {"Leaves": order["side"], "Order": order["order"]}
+    cells["Angle (degrees)"] = wording.fixed(order["angle"], 2)
+    if "azimuth" in order:
+        cells["Azimuth (degrees)"] = wording.fixed(order["azimuth"], 2)
+    cells["Efficiency"] = f"{order['efficiency']:#.4g}"
+    if "jones" not in order:
+        cells["|Amplitude|"] = f"{abs(complex(*order['amplitude'])):#.4g}"
+        cells["Phase (degrees)"] = _phase(order["amplitude"])
+    for key in (key for key in ("same", "crossed") if key in order):
+        efficiency = round(order[key]["efficiency"], 4)
+        phase = f" at {_phase(order[key]['amplitude'])}°" if efficiency else ""
+        cells[f"{key.capitalize()} polarization"] = f"{efficiency:.4f}{phase}"
+    return cells
+
+
+def _jones_table(case: Case) -> str:
+    def entry(pair: Sequence[float]) -> str:
+        size = round(abs(complex(*pair)), 4)
+        return f"{size:.4f} at {_phase(pair)}°" if size else "0"
+
+    rows = [
+        (order["side"], order["order"], *(entry(pair) for row in order["jones"] for pair in row))
+        for order in case.outcome["orders"]
+        if "jones" in order
+    ]
+    header = ("Leaves", "Order", "x from x", "x from y", "y from x", "y from y")
+    return "<h3>Jones matrices</h3>" + table(rows, header) if rows else ""
 
 
 def measured(case: Case) -> str:
@@ -196,7 +227,9 @@ def _lens_rows(case: Case) -> Iterator[tuple[str, object]]:
     for curve in ("mtf", "encircled"):
         lens.pop(curve, None)
     best = lens.pop("best_plane", {})
-    focal = {key: lens.pop(key) for key in PLANE_KEYS if best and key in lens}
+    # Where z is up, each plane has a peak_y of its own.
+    keys = [*PLANE_KEYS, *best.keys() & {"peak_y"}]
+    focal = {key: lens.pop(key) for key in keys if best and key in lens}
     yield from _spot_rows(case, lens | best)
     for name, value in _spot_rows(case, focal):
         yield f"On the focal plane: {name[0].lower()}{name[1:]}", value
@@ -225,11 +258,14 @@ def _cell(value: object) -> str:
 
 def _points(case: Case, name: str, entry: Json) -> str:
     fields = {key: values for key, values in entry.items() if isinstance(values, list)}
+    intensity = fields.pop("intensity", None)
     rows = []
     for i, point in enumerate(case.run.job["monitors"][name]["at"]):
         cells = [f"{complex(*values[i]):.4g}".replace("j", "i") for values in fields.values()]
-        rows.append(case.run.geometry.whole_point(point) + cells)
+        squares = [f"{intensity[i]:.4g}"] if intensity else []
+        rows.append([*case.run.geometry.whole_point(point), *squares, *cells])
     header = [length_label(case.run, axis) for axis in case.run.geometry.coordinates]
+    header += [case.intensity_label] if intensity else []
     header += [f"{key} ({case.field_unit})" for key in fields]
     return f"<h3>Monitor {text(name)}</h3>" + table(rows, header)
 

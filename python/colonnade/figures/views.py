@@ -1,6 +1,6 @@
 """Figures of the light that every geometry has: two standard views, and the monitors that store arrays."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 
 import numpy as np
 from matplotlib.collections import PolyCollection
@@ -13,6 +13,8 @@ from .device import pieces_of, rows_among
 
 # More than a map has, since a wide device puts a peak far above the rest.
 FAR_FIELD_DECADES = 8
+# Draws a monitor, and gives the caption.
+Picture = Callable[[Case, Fields], tuple[Figure, str]]
 
 
 def modulation_transfer(case: Case) -> Iterator[Plate]:
@@ -39,7 +41,7 @@ def near_field(case: Case, view: Fields) -> Plate:
 
 
 def monitor_plates(case: Case) -> Iterator[Plate]:
-    kinds = {"line": _line, "map": _map, "far_field": _far_field}
+    kinds = case.run.geometry.monitor_pictures()
     for number, fields in enumerate(read_monitors(case.run.path, case.number)):
         if draw := kinds.get(fields.attributes["type"]):
             figure, caption = draw(case, fields)
@@ -74,3 +76,6 @@ def _far_field(case: Case, fields: Fields) -> tuple[Figure, str]:
     axes.set_ylim(max(power.min() / 2, peak / 10**FAR_FIELD_DECADES), 2 * peak)
     axes.set(xlabel="Angle from +y towards +x (degrees)", ylabel=label.format(case.run.unit), yscale="log")
     return figure, caption
+
+
+PICTURES: dict[str, Picture] = {"line": _line, "map": _map, "far_field": _far_field}

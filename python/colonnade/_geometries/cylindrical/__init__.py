@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 
 from ..._files import Json
 from ..._gdsii import Mask, Polygon, encode
-from ..._regions import Region, Span
+from ..._regions import Edges, Span
 from ...errors import InputError
 from ..geometry import Geometry, Light, channels_with
 
@@ -30,7 +30,7 @@ class Cylindrical(Geometry):
         component = "Hz" if polarization == "TM" else "Ez"
         return Light(polarization, component, component, [component])
 
-    def layout(self, regions: list[Region], mask: Mask) -> bytes:
+    def layout(self, regions: list[Edges], mask: Mask) -> bytes:
         if (error := mask.chord_error) is not None:
             raise InputError(f"The chord error is {error:g} nm, but only a round design has chords.")
         return encode(mask, _rectangles(regions, mask))
@@ -41,7 +41,7 @@ class Cylindrical(Geometry):
         return case_plates(case, views)
 
 
-def _rectangles(regions: list[Region], mask: Mask) -> Iterator[Polygon]:
+def _rectangles(regions: list[Edges], mask: Mask) -> Iterator[Polygon]:
     ends = [end for region in regions for end in region.keys["x"]]
     length = max(ends) - min(ends) if mask.length is None else mask.length
     for region in regions:

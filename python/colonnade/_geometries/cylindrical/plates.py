@@ -135,7 +135,7 @@ def departure(case: Case, view: Fields) -> tuple[Array, Array, Array, bool]:
     """
     x, field, ideal = view["x"], view[case.component].astype(complex), view["ideal_phase"]
     focus_x, focus_y, line = view.attributes["focus_x"], view.attributes["focus_y"], float(view["y"][0])
-    bottom, top = extent(case.run.regions or pieces_of(case.run), "y")
+    bottom, top = extent(case.run.rows or pieces_of(case.run), "y")
     face = top if focus_y >= (bottom + top) / 2 else bottom
     wavenumber, step = case.wavenumber_at(focus_y), np.ptp(x) / (len(x) - 1)
     low, high = min(face, line, focus_y), max(face, line, focus_y)

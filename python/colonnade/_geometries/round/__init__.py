@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING
 
 from ..._files import Json
 from ..._gdsii import MAX_VERTICES, Mask, encode
-from ..._regions import Region, Span
+from ..._regions import Edges, Span
 from ...errors import InputError
 from ..geometry import Geometry, Light, channels_with
 
@@ -42,7 +42,7 @@ class Round(Geometry):
         along_axis = settings["source"]["type"] == "dipole" and settings["source"].get("angle") == 0
         return Light("", "Ey" if along_axis else "Ex", "E", ["Ex", "Ey", "Ez"])
 
-    def layout(self, regions: list[Region], mask: Mask) -> bytes:
+    def layout(self, regions: list[Edges], mask: Mask) -> bytes:
         if (length := mask.length) is not None:
             raise InputError(f"The length is {length:g}, but the design is round, and has none to choose.")
         nanometres = mask.database_unit if mask.chord_error is None else mask.chord_error

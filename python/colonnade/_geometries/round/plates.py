@@ -8,18 +8,17 @@ from matplotlib.colors import LinearSegmentedColormap
 
 from ..._fields import Fields
 from ..._folder import RunFolder
-from ..._regions import Region
-from ...figures import canvas
-from ...figures.canvas import BLUE, Plate, draw_curve, draw_pair, length_label, subplots
+from ..._regions import Edges
+from ...figures.canvas import BLUE, Plate, draw_curve, length_label, subplots
 from ...figures.case import Case, Views
-from ...figures.views import modulation_transfer
+from ...figures.spot import spot_plates
 
 # The view from above has so many pixels across, each a mean over its radii, and shows at most so many rings.
 PIXELS, MAX_RINGS = 900, 60
 
 
 def from_above(run: RunFolder) -> Iterator[Plate]:
-    for region in run.regions:
+    for region in run.rows:
         if not (count := len(region.spans)):
             continue
         figure, axes = subplots(5.2)
@@ -27,11 +26,11 @@ def from_above(run: RunFolder) -> Iterator[Plate]:
         draw_rings(axes, run, region, region.keys["x"][1] if whole else region.spans[MAX_RINGS][0])
         caption = f"All {count:,} rings." if whole else f"The middle of a design of {count:,} rings."
         caption += f" Blue is {region.keys['material']}."
-        title = "From above" if len(run.regions) == 1 else f"From above, region {region.number}"
+        title = "From above" if len(run.rows) == 1 else f"From above, region {region.number}"
         yield Plate(f"design-{region.number}-rings", title, caption, figure)
 
 
-def draw_rings(axes: Axes, run: RunFolder, region: Region, reach: float) -> None:
+def draw_rings(axes: Axes, run: RunFolder, region: Edges, reach: float) -> None:
     walls = np.ravel(region.spans)
     # The material between the axis and each wall.
     filled = np.concatenate([[0], np.cumsum(np.diff(walls) * (np.arange(len(walls) - 1) % 2 == 0))])
@@ -46,45 +45,10 @@ def draw_rings(axes: Axes, run: RunFolder, region: Region, reach: float) -> None
 
 
 def case_plates(case: Case, views: Views) -> Iterator[Plate]:
-    if "spot" in views:
-        yield _spot(case, views["spot"], views["focus"])
-        if case.is_lens:
-            yield _profile(case, views["profile"])
-    yield from modulation_transfer(case)
+    remark = " The light has E along x, which draws a tight spot out that way."
+    yield from spot_plates(case, views, "z", "y", remark)
     if "far_field" in views:
         yield _far_field(case, views["far_field"])
-
-
-def draw_spot(axes: Axes, case: Case, view: Fields) -> None:
-    canvas.draw_map(axes, case, view["x"], view["z"], view["intensity"])
-    axes.set_ylabel(length_label(case.run, "z"))
-
-
-def _spot(case: Case, plane: Fields, along: Fields) -> Plate:
-    figure, (left, right) = subplots(3.7, 1, 2)
-    draw_spot(left, case, plane)
-    y = plane.attributes["focus_y"]
-    canvas.draw_map(right, case, along["x"], along["y"] - y, along["intensity"])
-    right.set_ylabel(length_label(case.run, "y from the focus"))
-    caption = (
-        f"The intensity on the plane y = {y:g} {case.run.unit}, and along the axis. "
-        "The light has E along x, which draws a tight spot out that way."
-    )
-    return Plate("focus", "Focus", caption, figure)
-
-
-def _profile(case: Case, view: Fields) -> Plate:
-    figure, (left, right) = subplots(3.2, 1, 2)
-    near, labels = slice(len(view["radius"]) // 3), ("this lens", "Airy")
-    draw_pair(left, view["radius"][near], view["intensity"][near], view["ideal"][near], labels)
-    draw_pair(right, view["radius"], 100 * view["encircled"], 100 * view["ideal_encircled"], labels)
-    left.set(xlabel=length_label(case.run, "Distance from the spot"), ylabel=case.intensity_label)
-    right.set(xlabel=left.get_xlabel(), ylabel="Encircled power (%)", ylim=(0, 100))
-    caption = (
-        "The mean intensity on circles round the spot, and the share of the aperture's power that passes "
-        "through each."
-    )
-    return Plate("encircled", "Profile and encircled energy", caption, figure)
 
 
 def _far_field(case: Case, view: Fields) -> Plate:

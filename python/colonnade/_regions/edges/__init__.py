@@ -72,6 +72,8 @@ class Edges:
         return self.keys if self.keys["type"] in ("pillars", "lattice") else {}
 
     def summary(self, unit: str) -> str:
+        if not self.values:
+            return ""
         least = min(right - left for left, right in pairwise(self.values))
         return f"{len(self.spans):,} pillars; least width or gap {least:.4g} {unit}"
 

@@ -21,11 +21,12 @@ OBJECTIVE_LABELS = {
 } | dict.fromkeys(COUPLERS, "Coupling efficiency")
 # The last word of a path, but for indices, tells its unit.
 LENGTHS = {
-    "at", "center", "depth_of_focus", "edge_bias", "edges", "focus", "from", "grid_snap", "ideal_spot_width",
-    "min_feature", "min_gap", "min_width", "peak_x", "peak_y", "period", "pitch", "radii", "sigma",
-    "spot_width", "thickness", "to", "top", "vertices", "waist", "wavelength", "x", "y",
+    "at", "center", "corner_radius", "depth_of_focus", "diameter", "edge_bias", "edges", "focus", "from",
+    "grid_snap", "ideal_spot_width", "min_feature", "min_gap", "min_width", "peak_x", "peak_y", "peak_z",
+    "period", "pitch", "radii", "radius", "sigma", "size", "spot_width", "thickness", "to", "top", "vertices",
+    "waist", "wavelength", "x", "y", "z",
 }  # fmt: skip
-ANGLES = {"angle", "angles", "peak_angle", "slant", "taper"}
+ANGLES = {"angle", "angles", "azimuth", "peak_angle", "peak_azimuth", "rotation", "slant", "taper"}
 
 
 @dataclass(frozen=True)
@@ -87,7 +88,9 @@ class Landscape:
         self.case_name = listed(f"Case {case}", self.geometry.light(self.settings).polarization)
         lit_from_above = self.settings["source"].get("from") == "above"
         self._sides = ("below", "above") if lit_from_above else ("above", "below")  # The far one is first.
-        self.straight_order = self._first(*(f"orders.{side}.0.efficiency" for side in self._sides))
+        self.straight_order = self._first(
+            *(f"orders.{side}.{self.geometry.order_zero}.efficiency" for side in self._sides)
+        )
         """Of a unit cell: the transmitted order 0, or over a mirror the reflected one."""
         self.leader = self._first("objective", self.straight_order, "power.transmission", "power.up")
         self.peak = {path: len(values) // 2 for path, values in self.axes.items()}

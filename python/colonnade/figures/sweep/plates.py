@@ -30,7 +30,7 @@ ROUNDING = 1e-12
 UNDRAWN = re.compile(r"objective|wavelength|solver_error|(power|orders)\..*")
 # The real part of Ez or Hz at one point of a `points` monitor, and any part of any component there.
 PROBED = re.compile(r"(monitors\..*\.[EH]z\.\d+)\.0")
-ANY_PROBED = re.compile(r"monitors\..*\.[EH][xyz]\.\d+\.[01]")
+ANY_PROBED = re.compile(r"monitors\..*\.[EH][xyz](_from_[xy])?\.\d+\.[01]")
 
 
 def _plain(words: str) -> str:
@@ -146,14 +146,59 @@ def _unit_cell(land: Landscape) -> Iterator[Plate]:
     if not land.straight_order:
         return
     figure, (left, right) = _panels(2)
-    phase = land.values(land.straight_order.replace("efficiency", "phase"))
+    order = land.straight_order.removesuffix("efficiency")
+    # Unpolarized light has no phase, but its part along x has.
+    column, label = f"{order}phase", "Its phase (rad)"
+    if column not in land.figures:
+        column, label = f"{order}jones.xx.phase", "The phase of light along x (rad)"
+    phase = land.values(column)
     _draw(left, land, land.values(land.straight_order), land.label(land.straight_order))
-    _draw_phase(right, land, phase, "Its phase (rad)")
+    _draw_phase(right, land, phase, label)
     caption = f"Phases refer to the origin.{_where(land)}"
     if len(land.axes) == 1:
         turns = (np.nanmax(_unwrapped(phase)) - np.nanmin(_unwrapped(phase))) / (2 * np.pi)
         caption += f" The phase is unwrapped, and spans {turns:.2f} × 2π."
     yield Plate("unit-cell", "Unit cell", caption, figure)
+
+
+def _polarizations(land: Landscape) -> Iterator[Plate]:
+    """Of order 0 of a cell of posts, if it does not treat all polarizations alike."""
+    order = (land.straight_order or "").removesuffix("efficiency")
+    if f"{order}jones.xx.phase" not in land.figures:
+        return
+    jones = {
+        entry: land.values(f"{order}jones.{entry}.magnitude")
+        * np.exp(1j * land.values(f"{order}jones.{entry}.phase"))
+        for entry in ("xx", "yy", "xy", "yx")
+    }
+    mixed = np.nanmax(np.abs(jones["xy"]) + np.abs(jones["yx"])) ** 2 > FAINT
+    if not mixed and np.nanmax(np.abs(jones["xx"] - jones["yy"])) ** 2 <= FAINT:
+        return
+    if (
+        f"{order}crossed.phase" in land.figures
+        and np.nanmax(land.values(f"{order}crossed.efficiency")) > FAINT
+    ):
+        figure, (left, right) = _panels(2)
+        _draw(left, land, land.values(f"{order}crossed.efficiency"), "Into the crossed polarization")
+        _draw_phase(right, land, land.values(f"{order}crossed.phase"), "Its phase (rad)")
+        caption = f"The part of order 0 whose polarization is at right angles to the source's.{_where(land)}"
+        yield Plate("crossed", "Crossed polarization", caption, figure)
+    shown = list(jones)[: 4 if mixed else 2]
+    figure, panels = _panels(2 * len(shown) + (not mixed))
+    for i, entry in enumerate(shown):
+        _draw(panels[2 * i], land, np.abs(jones[entry]), f"Magnitude of {entry[0]} from {entry[1]}")
+        _draw_phase(panels[2 * i + 1], land, np.angle(jones[entry]), "Its phase (rad)")
+    if not mixed:
+        _draw_phase(
+            panels[-1], land, np.angle(jones["xx"] * jones["yy"].conj()), "Retardance, x less y (rad)"
+        )
+    caption = "The field that leaves in order 0, for a source of amplitude 1 along x or y."
+    yield Plate(
+        "jones",
+        "Jones matrix",
+        caption + " Neither turns into the other." * (not mixed) + _where(land),
+        figure,
+    )
 
 
 def _cuts(land: Landscape) -> Iterator[Plate]:
@@ -221,10 +266,14 @@ def _power(land: Landscape) -> Iterator[Plate]:
 
 
 def _orders(land: Landscape) -> Iterator[Plate]:
-    found = filter(None, (re.fullmatch(r"orders\.(\w+)\.(-?\d+)\.efficiency", name) for name in land.figures))
+    found = filter(
+        None, (re.fullmatch(r"orders\.(\w+)\.(-?\d+(?:\.-?\d+)?)\.efficiency", name) for name in land.figures)
+    )
     orders = [(match[1], match[2], match[0]) for match in found]
-    if any(order != "0" for _, order, _ in orders):
-        shares = {f"Order {order}, {side}": land.values(column) for side, order, column in orders}
+    if any(order != land.geometry.order_zero for _, order, _ in orders):
+        shares = {
+            f"Order {order.replace('.', ' ')}, {side}": land.values(column) for side, order, column in orders
+        }
         yield from _shares(land, "orders", "Diffraction orders", shares)
 
 
@@ -235,7 +284,10 @@ def _varies(values: Array) -> bool:
 def _others(land: Landscape) -> Iterator[Plate]:
     figures: dict[str, Array] = {}
     for name in sorted(land.figures, key=lambda name: name == "grid_error"):
-        if probed := PROBED.fullmatch(name):
+        # Among posts a point has its whole intensity, which says more.
+        if (probed := PROBED.fullmatch(name)) and re.sub(
+            r"[EH]z(\.\d+)$", r"intensity\1", probed[1]
+        ) not in land.figures:
             figures[f"|{probed[1]}|²"] = land.values(name) ** 2 + land.values(f"{probed[1]}.1") ** 2
         elif not UNDRAWN.fullmatch(name) and not ANY_PROBED.fullmatch(name):
             figures[land.label(name)] = land.values(name)
@@ -246,7 +298,7 @@ def _others(land: Landscape) -> Iterator[Plate]:
 
 
 def plates(land: Landscape) -> Iterator[Plate]:
-    for kind in (_leader, _unit_cell, _family, _cuts, _power, _orders, _others):
+    for kind in (_leader, _unit_cell, _polarizations, _family, _cuts, _power, _orders, _others):
         yield from kind(land)
 
 
