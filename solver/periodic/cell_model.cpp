@@ -5,6 +5,7 @@
 
 #include "core/polarization.hpp"
 #include "solver/thickness/basis_plan.hpp"
+#include "solver/thickness/cell_basis.hpp"
 
 namespace colonnade::periodic {
 namespace {
@@ -22,7 +23,6 @@ constexpr double own_order_weight = 30;
 /// Past the orders that can be guided, every one of this ratio stands for its neighbours, up to so many times
 /// the kx of the first of them.
 constexpr double order_ratio = 1.5, highest_decay = 60;
-constexpr std::size_t most_chain_elements = 40;
 /// At a metal's corner in TM the elements shrink towards the face by this ratio, which suits any power law.
 constexpr double grading = 0.2;
 /// In wavelengths. Beside a thinner element, rounding spoils the modes of a cross-section.
@@ -68,17 +68,11 @@ void add_elements(const Tiling& tiling, int number, Polarization polarization, d
   for (std::size_t i = 0; i + 1 < cuts.size(); ++i) add({cuts[i], cuts[i + 1]});
 }
 
-/// An order's ky / k, and its weight times its reflection.
-struct Leak {
-  Complex ky;
-  double size = 0;
-};
-
-std::vector<Leak> leaks_of(const CellPlan& plan, Side side, double tolerance) {
+std::vector<walls::Leak> leaks_of(const CellPlan& plan, Side side, double tolerance) {
   const double densest = std::max(plan.tiling.densest(), plan.lights.front().densest());
   const double grazing = std::max(least_grazing, grazing_share * tolerance);
   const double falling = plan.basis_plan.polarization == Polarization::TE ? te_falling : tm_falling;
-  std::vector<Leak> leaks;
+  std::vector<walls::Leak> leaks;
   for (const Diffraction& light : plan.lights) {
     const auto add = [&](int order) {
       const Complex ky = light.ky(side, order) / wavenumber;
@@ -99,44 +93,6 @@ std::vector<Leak> leaks_of(const CellPlan& plan, Side side, double tolerance) {
   return leaks;
 }
 
-/// An element for the wave q reflects the wave ky by ((ky - q) / (ky + q))^2, and a chain by the product.
-std::vector<Complex> absorbed_waves(std::vector<Leak> leaks, double tolerance) {
-  std::vector<Complex> waves;
-  while (waves.size() < most_chain_elements) {
-    const Leak worst = std::ranges::max(leaks, {}, &Leak::size);
-    if (worst.size < tolerance && waves.size() >= 2) break;
-    waves.push_back(worst.ky);
-    for (Leak& leak : leaks) leak.size *= std::norm(leak.ky - worst.ky) / std::norm(leak.ky + worst.ky);
-  }
-  std::ranges::stable_sort(waves, [](Complex a, Complex b) { return std::norm(a) > std::norm(b); });
-  return waves;
-}
-
-/// Each list is led by its length, so that no key is the start of another basis's.
-Store::Key key_of_plan(const walls::BasisPlan& plan) {
-  Vector numbers{{duality_sign(plan.polarization), static_cast<double>(plan.elements.size())}};
-  for (const walls::Element& element : plan.elements)
-    numbers.insert(numbers.end(),
-                   {{element.y.low, element.y.high}, Complex(element.degree, element.slab), element.bare});
-  for (const walls::OuterChain& chain : plan.chains) {
-    numbers.insert(numbers.end(), {chain.permittivity, static_cast<double>(chain.waves.size())});
-    numbers.insert(numbers.end(), chain.waves.begin(), chain.waves.end());
-  }
-  numbers.emplace_back(static_cast<double>(plan.crystals.known.size()));
-  for (const auto& [label, across] : plan.crystals.known) numbers.insert(numbers.end(), {label, across});
-  return walls::key_of(numbers);
-}
-
-/// The value is about as large as so many matrices of this size.
-template <class Make>
-auto stored(Store& store, Store::Key key, int matrices, int size, const Make& make) {
-  using Value = const decltype(make());
-  if (const auto kept = store.find(key)) return std::static_pointer_cast<Value>(kept);
-  auto value = std::make_shared<Value>(make());
-  store.keep(std::move(key), value, static_cast<double>(sizeof(Complex)) * matrices * size * size);
-  return value;
-}
-
 }  // namespace
 
 CellPlan::CellPlan(const Setting& setting, double level, Stairs stairs)
@@ -152,20 +108,21 @@ CellPlan::CellPlan(const Setting& setting, double level, Stairs stairs)
     lights.emplace_back(basis_plan, tiling.period, richness, std::get<PlaneWave>(light.spec));
   const double tolerance = lean_reflection * std::pow(richness, -reflection_rate);
   for (const Side side : both_sides)
-    basis_plan.chains[index_of(side)].waves = absorbed_waves(leaks_of(*this, side, tolerance), tolerance);
+    basis_plan.chains[index_of(side)].waves =
+        walls::chain_for_orders(leaks_of(*this, side, tolerance), tolerance);
 }
 
 CellModel::CellModel(CellPlan plan, Store* shared, double weight)
     : CellPlan(std::move(plan)),
       weight(weight),
       store_(shared != nullptr ? *shared : own_),
-      key_(key_of_plan(basis_plan)),
-      basis_(stored(store_, key_, 1, basis_plan.size(), [&] { return walls::Basis(basis_plan); })) {}
+      key_(walls::key_of(basis_plan)),
+      basis_(walls::stored(&store_, key_, 1, basis_plan.size(), [&] { return walls::Basis(basis_plan); })) {}
 
 std::shared_ptr<const CrossSection> CellModel::section_with(const Vector& slabs) const {
   Store::Key key = key_;
   for (const double part : walls::key_of(slabs)) key.push_back(part);
-  return stored(store_, std::move(key), 3, basis_->size(), [&] {
+  return walls::stored(&store_, std::move(key), 3, basis_->size(), [&] {
     CrossSection section{basis_->on_elements(slabs), {}, {}, {}};
     section.modes = basis_->modes(section.permittivities);
     section.transposed_duals = section.modes.duals.transposed();

@@ -71,6 +71,12 @@ Assembly::Assembly(const Device& device, const Model& model, const Arrangement& 
   translations_ = arrangement.towards(std::move(targets));
 }
 
+Matrix Assembly::leaving(const Matrix& falling, std::span<const Complex> on_walls) const {
+  Matrix sent = responses.scatter(falling, true);
+  if (close_pairs_) close_pairs_->exchange(falling, on_walls, sent);
+  return sent;
+}
+
 Amplitudes Assembly::solve(const Drive& drive, const Preconditioner& preconditioner, double bytes) const {
   // The unknowns are the modes of G t, times their weights, and then those on the walls.
   const int modes = model.modes().count();
@@ -79,12 +85,13 @@ Amplitudes Assembly::solve(const Drive& drive, const Preconditioner& preconditio
   Vector load(count + (close_pairs_ ? close_pairs_->unknowns() : 0)), found(load.size());
   const auto returned = [&](const Matrix& on_posts, std::span<const Complex> on_walls, const Matrix& fixed,
                             std::span<Complex> out) {
-    Matrix leaving = responses.scatter(on_posts, false);
-    if (close_pairs_) std::ranges::copy(close_pairs_->exchange(on_posts, on_walls, leaving), &out[count]);
+    Matrix sent = responses.scatter(on_posts, false);
+    if (close_pairs_)
+      std::ranges::copy(close_pairs_->exchange(on_posts, on_walls, sent), out.subspan(count).begin());
     for_each_order(fixed, model, [&](Index own, Index all) {
-      for (int j = 0; j < modes; ++j) leaving.values()[own + j] += fixed.values()[all + j];
+      for (int j = 0; j < modes; ++j) sent.values()[own + j] += fixed.values()[all + j];
     });
-    translations_->apply(leaving.values(), out.first(count));
+    translations_->apply(sent.values(), out.first(count));
     scale_modes(out.first(count), weights_);
   };
   returned(drive.outside, std::span(found).subspan(count), drive.fixed, load);
@@ -122,8 +129,7 @@ Amplitudes Assembly::solve(const Drive& drive, const Preconditioner& preconditio
     for (int j = 0; j < modes; ++j) solved.falling.values()[all + j] += found[own + j];
   });
   solved.on_walls.assign(found.begin() + static_cast<Index>(count), found.end());
-  solved.leaving = responses.scatter(solved.falling, true);
-  if (close_pairs_) close_pairs_->exchange(solved.falling, solved.on_walls, solved.leaving);
+  solved.leaving = leaving(solved.falling, solved.on_walls);
   add_scaled(solved.leaving.values(), drive.fixed.values());
   return solved;
 }

@@ -44,6 +44,8 @@ class Assembly {
 
   /// By GMRES, to the plan's residual. Throws RunError if that is not reached. Its basis may take `bytes`.
   Amplitudes solve(const Drive& drive, const Preconditioner& preconditioner = {}, double bytes = 1e9) const;
+  /// What leaves the posts, without a fixed current, for what a solve has found to fall on them.
+  Matrix leaving(const Matrix& falling, std::span<const Complex> on_walls) const;
 
  private:
   double residual_;

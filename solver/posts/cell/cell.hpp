@@ -12,11 +12,16 @@ class SolvedCellLight : public CellLight {
   int steps = 0;
 };
 
+/// The different directions of these plane waves.
+std::vector<SpaceWave> directions_of(std::span<const SpaceSource> sources);
+
 /// A light for each source, which must be a plane wave with a polarization. Those of one direction share all
-/// the work. The lights keep what they need, but for the setting, which must outlive them.
+/// the work. The lights keep what they need, but for the setting, which must outlive them. The device
+/// was made of `groups`, and the fields near the posts make another one of them.
 std::vector<std::unique_ptr<SolvedCellLight>> solve_cell(const Device& device, const Plan& plan,
                                                          std::span<const SpaceSource> sources,
-                                                         const Setting& setting);
+                                                         const Setting& setting,
+                                                         const std::vector<PostGroup>& groups);
 
 Cost cell_cost(const Device& device, const Plan& plan, std::span<const SpaceSource> sources);
 

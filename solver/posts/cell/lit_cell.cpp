@@ -1,0 +1,191 @@
+#include "solver/posts/cell/lit_cell.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "solver/posts/light/illumination.hpp"
+#include "solver/thickness/cell_basis.hpp"
+
+namespace colonnade::posts {
+namespace {
+
+/// A model is about as large as so many matrices of its modes, for each cross-section.
+constexpr double matrices_per_section = 8;
+/// The plan has no chains yet. They add about so many modes.
+constexpr int usual_chain_modes = 20;
+
+/// From the parts along a wave's own x and y to those along its TE and TM, or back. See space_source.hpp.
+Jones other_parts(Jones parts, Complex direction) {
+  return {-direction.imag() * parts[0] + direction.real() * parts[1],
+          direction.real() * parts[0] + direction.imag() * parts[1]};
+}
+
+Matrix mixed(Jones shares, const Matrix& first, const Matrix& second) {
+  return Matrix(first.rows(), first.columns()).add(first, shares[0]).add(second, shares[1]);
+}
+
+}  // namespace
+
+LitCell::LitCell(Device given_device, Plan given_plan, const SpaceWave& wave, const Setting& setting)
+    : device(std::move(given_device)), plan(std::move(given_plan)), setting_(setting) {
+  Store::Key key = CellModel::key_of(device, plan, wave);
+  Store& store = setting.store != nullptr ? *setting.store : own_store_;
+  double sections = 1;
+  for (const PostKind& kind : device.kinds) sections += static_cast<double>(kind.steps.size());
+  model_ = walls::stored(&store, key, matrices_per_section * sections, plan.modes() + usual_chain_modes,
+                         [&] { return CellModel(device, plan, wave); });
+  if (device.posts.empty()) return;
+  const Model& model = model_->model();
+  arrangement_ = std::make_unique<PeriodicArrangement>(lattice(), model.modes().kappa,
+                                                       centres_of(device, model, plan.orders), plan.tolerance,
+                                                       store, std::move(key), setting.poll);
+  assembly_ = std::make_unique<Assembly>(device, model, *arrangement_, plan, setting.poll);
+}
+
+std::array<Complex, 2> LitCell::admittances(Side side, double kappa) const {
+  const Complex kz = lattice().kz(side, kappa);
+  return {kz, wavenumber * wavenumber * lattice().permittivity(side) / kz};
+}
+
+Complex LitCell::face_phase(Side side, double kappa, double way) const {
+  const Interval span = model_->basis.span();
+  return std::exp(imaginary_unit * lattice().kz(side, kappa) * way *
+                  (side == Side::Below ? span.low : span.high));
+}
+
+std::array<Complex, 2> LitCell::incoming(Jones polarization) const {
+  const Side side = model_->from;
+  const BlochOrder own = lattice().own_order();
+  const Jones parts = other_parts(polarization, own.direction);
+  const Complex phase = imaginary_unit * face_phase(side, own.kappa, -outward(side));
+  const Complex cosine =
+      lattice().kz(side, own.kappa) / (wavenumber * std::sqrt(lattice().permittivity(side)));
+  return {phase * parts[0], -phase * cosine * parts[1]};
+}
+
+std::array<Complex, 2> LitCell::strengths(Jones polarization) const {
+  const std::array<Complex, 2> wave = incoming(polarization),
+                               admittance = admittances(model_->from, model_->sheets.front().kappa);
+  return {-2.0 * imaginary_unit * admittance[0] * wave[0], -2.0 * imaginary_unit * admittance[1] * wave[1]};
+}
+
+Amplitudes LitCell::solve(Jones polarization) const {
+  if (!assembly_) return {};
+  const Model& model = model_->model();
+  const BlochOrder own = lattice().own_order();
+  const std::array<Complex, 2> strength = strengths(polarization);
+  Matrix outside(std::ssize(device.posts), Index{2 * plan.orders + 1} * model.wave_count());
+  for (int post = 0; post < outside.rows(); ++post) {
+    const Vector factors = order_factors(own, device.posts[post].at, plan.orders);
+    for (int m = -plan.orders; m <= plan.orders; ++m) {
+      // A wave along the normal has the orders +-1 alone, and a response need not be found for any other.
+      if (own.kappa == least_kappa && std::abs(m) != 1) continue;
+      Complex* waves = outside[post] + Index{plan.orders + m} * model.wave_count() + model.modes().count();
+      for (int family = 0; family < 2; ++family) waves[family] = factors[plan.orders + m] * strength[family];
+    }
+  }
+  return assembly_->solve({std::move(outside)});
+}
+
+std::array<Amplitudes, 2> LitCell::solve_both() const {
+  std::array<Amplitudes, 2> both{solve({1, 0}), {}};
+  const bool is_one_circle = device.posts.size() == 1 && device.kinds.front().shape == PostShape::Circle;
+  const double turn = lattice().least_turn();
+  if (!is_one_circle || lattice().bloch() != Point{} || turn == pi) {
+    both[1] = solve({0, 1});
+    return both;
+  }
+  // The cell is the same when turned, and so the solution for x, turned, is that for cos x + sin y.
+  both[1] = both[0];
+  for (Matrix* amplitudes : {&both[1].falling, &both[1].leaving}) {
+    Matrix turned = *amplitudes;
+    rotate_orders(turned.values(), plan.orders, -turn);
+    *amplitudes = mixed({1 / std::sin(turn), -1 / std::tan(turn)}, turned, *amplitudes);
+  }
+  return both;
+}
+
+SpaceOrder LitCell::order_of(const Exit& exit, std::array<Complex, 2> on_face) const {
+  const BlochOrder& order = exit.order;
+  const Complex kz = lattice().kz(exit.side, order.kappa),
+                size = wavenumber * std::sqrt(lattice().permittivity(exit.side)),
+                back = imaginary_unit / face_phase(exit.side, order.kappa, outward(exit.side));
+  // A wave along the normal has only its stand-in for kappa.
+  const double kappa = order.kappa == least_kappa ? 0 : order.kappa;
+  const Complex across = -back * on_face[0], along = back * on_face[1], u = order.direction;
+  SpaceOrder found;
+  found.side = exit.side;
+  found.number = order.number;
+  found.angle = std::atan2(kappa, kz.real());
+  found.azimuth = std::arg(u);
+  found.amplitude = {u.real() * along - u.imag() * across, u.imag() * along + u.real() * across,
+                     -outward(exit.side) * kappa / kz * along};
+  found.parts = other_parts({across, along * size / kz}, u);
+  return found;
+}
+
+std::vector<SpaceOrder> LitCell::orders(Jones polarization, const std::array<Amplitudes, 2>& both) const {
+  const auto power_of = [&](Side side, double kappa, std::array<Complex, 2> wave) {
+    const std::array<Complex, 2> admittance = admittances(side, kappa);
+    return admittance[0].real() * std::norm(wave[0]) + admittance[1].real() * std::norm(wave[1]);
+  };
+  const std::array<Complex, 2> wave = incoming(polarization), strength = strengths(polarization);
+  const double incident = power_of(model_->from, model_->sheets.front().kappa, wave);
+  std::vector<std::array<Complex, 2>> on_faces = model_->added_at_exits(
+      mixed(polarization, both[0].leaving, both[1].leaving), device.posts, plan.orders);
+  std::vector<SpaceOrder> found;
+  for (const Exit& exit : model_->exits) {
+    std::array<Complex, 2>& own = on_faces[found.size()];
+    const int node = model_->sections->thickness.basis.outer_nodes(exit.side)[0];
+    for (int family = 0; family < 2 && exit.order.number == std::array{0, 0}; ++family)
+      own[family] += strength[family] * model_->lit.tangential[family][node] -
+                     (exit.side == model_->from ? wave[family] : 0);
+    found.push_back(order_of(exit, own));
+    found.back().efficiency = power_of(exit.side, exit.order.kappa, own) / incident;
+  }
+  return found;
+}
+
+OrderField LitCell::bare_field(Jones polarization) const {
+  return {*model_, {lattice().own_order()}, bare_profiles(polarization), incoming(polarization)};
+}
+
+Waves LitCell::bare_profiles(Jones polarization) const {
+  Waves waves = model_->lit;
+  const std::array<Complex, 2> strength = strengths(polarization);
+  for (int family = 0; family < 2; ++family) {
+    waves.tangential.scale_row(family, strength[family]);
+    waves.axial.scale_row(family, strength[family]);
+  }
+  return waves;
+}
+
+OrderField LitCell::distant_field(Jones polarization, const std::array<Amplitudes, 2>& both) const {
+  if (!assembly_) return bare_field(polarization);
+  // The same amplitudes fall on the posts of a model that has more waves to test their currents by.
+  const OrderProfiles tests(
+      model_->sections->bare(), device.post_heights, device.largest_radius,
+      lattice().orders_within(std::hypot(2 * wavenumber, (1 - std::log(plan.tolerance)) / near_zone)),
+      plan.tolerance);
+  const Model model(device, model_->sections, joined(model_->lit, tests.waves()));
+  const Matrix known = mixed(polarization, both[0].falling, both[1].falling);
+  Matrix falling(known.rows(), Index{2 * plan.orders + 1} * model.wave_count());
+  for (Index list = 0; list < Index{2 * plan.orders + 1} * known.rows(); ++list) {
+    std::copy_n(known[0] + list * model_->model().wave_count(), model.modes().count() + model_->lit.count(),
+                falling[0] + list * model.wave_count());
+  }
+  Vector on_walls(both[0].on_walls.size());
+  for (int i = 0; i < 2; ++i) add_scaled(on_walls, both[i].on_walls, polarization[i]);
+  const Matrix leaving =
+      Assembly(device, model, *arrangement_, plan, setting_.poll).leaving(falling, on_walls);
+
+  Waves profiles = tests.of(leaving, device.posts, plan.orders, lattice().area());
+  const Waves bare = bare_profiles(polarization);
+  const Index own =
+      2 * (std::ranges::find(tests.orders, std::array{0, 0}, &BlochOrder::number) - tests.orders.begin());
+  profiles.tangential.set_block(own, 0, profiles.tangential.row_range(own, 2).add(bare.tangential));
+  profiles.axial.set_block(own, 0, profiles.axial.row_range(own, 2).add(bare.axial));
+  return {*model_, tests.orders, std::move(profiles), incoming(polarization)};
+}
+
+}  // namespace colonnade::posts
