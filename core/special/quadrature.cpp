@@ -10,9 +10,8 @@ namespace colonnade {
 namespace {
 
 constexpr int panel_nodes = 16;
-constexpr double panel_radians = 16;       // The rule integrates that much of a wave to 1e-14.
-constexpr double panel_tolerance = 1e-11;  // Against the length of the whole range.
-constexpr int deepest_cut = 30;            // A square root's kink needs about 22.
+constexpr double panel_radians = 16;  // The rule integrates that much of a wave to 1e-14.
+constexpr int deepest_cut = 30;       // A square root's kink needs about 22.
 constexpr std::size_t most_nodes = 1 << 25;
 
 /// Halves `range` until `accept` holds on every part, and hands the parts to `use`, from the left.
@@ -44,8 +43,9 @@ std::vector<Node> legendre_rule(int count) {
   return rule;
 }
 
-std::vector<Interval> smooth_panels(Interval range, const std::function<Complex(double)>& integrand) {
-  const auto full = legendre_rule(panel_nodes), half = legendre_rule(panel_nodes / 2);
+std::vector<Interval> smooth_panels(Interval range, const std::function<Complex(double)>& integrand,
+                                    double tolerance) {
+  static const auto full = legendre_rule(panel_nodes), half = legendre_rule(panel_nodes / 2);
   const auto accept = [&](Interval panel) {
     // The tilt keeps the errors of an odd integrand from cancelling.
     const auto tilted = [&](Node node) {
@@ -54,7 +54,7 @@ std::vector<Interval> smooth_panels(Interval range, const std::function<Complex(
     Complex difference = 0;
     for (const Node node : full) difference += tilted(node.on(panel));
     for (const Node node : half) difference -= tilted(node.on(panel));
-    return !(std::abs(difference) > panel_tolerance * range.length());
+    return !(std::abs(difference) > tolerance * range.length());
   };
   std::vector<Interval> panels;
   bisect(range, accept, [&](Interval panel) { panels.push_back(panel); });

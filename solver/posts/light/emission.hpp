@@ -29,6 +29,9 @@ struct Sites {
   bool staggered = false;
   Index columns = 0, rows = 0;
   std::vector<std::array<std::int32_t, 2>> of_posts;  ///< i and j.
+
+  /// Along each axis, the length of which all distances between sites are whole multiples.
+  Point least_step() const { return {staggered ? step.x / 2 : step.x, step.y}; }
 };
 
 /// For each post in turn, a number for each pattern, in the order of `by_order`.

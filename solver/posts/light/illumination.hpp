@@ -4,8 +4,8 @@
 
 #include <memory>
 
-#include "solver/interface/solved_space.hpp"
 #include "solver/posts/light/emission.hpp"
+#include "solver/posts/light/sheets.hpp"
 #include "solver/posts/waves/light_waves.hpp"
 
 namespace colonnade::posts {
@@ -25,8 +25,18 @@ class Illumination : public SpaceLight {
   /// The source is one of `coherent_parts`. Throws InputError if its light cannot travel where it comes from.
   static std::unique_ptr<Illumination> of(const Medium& medium, const SpaceSource& source, double tolerance);
 
-  // `at` and `on` give the bare field anywhere. At a dipole's own place they leave out the part that it would
-  // have in a uniform medium.
+  const BareStack stack;
+  const SpaceSource source;
+
+  /// The bare field anywhere. At a dipole's own place it leaves out the part that a uniform medium would
+  /// have.
+  virtual void add_fields(const FieldRequest& request) const = 0;
+  std::vector<SpaceFields> at(std::span<const SpacePoint> points) const final;
+  std::vector<SpaceFields> on(const LevelPlane& plane) const final;
+  /// Its waves. A dipole's end at `highest_kappa`.
+  virtual const Fan& fan() const = 0;
+  /// The same waves, if they come from a current.
+  virtual const Sheets* currents() const { return nullptr; }
 
   /// A beam's whole power, what a dipole emits without the posts, or what a plane wave brings to a unit of
   /// level area.
@@ -41,6 +51,10 @@ class Illumination : public SpaceLight {
   /// A row for each place, with the amplitudes a of the light waves alone, for m = -orders ... orders in
   /// turn.
   Matrix falling(const LightWaves& light, int orders, std::span<const Point> places) const;
+
+ protected:
+  Illumination(const Medium& medium, const SpaceSource& source, double tolerance)
+      : stack(medium, tolerance), source(source) {}
 };
 
 }  // namespace colonnade::posts
