@@ -5,6 +5,6 @@
 
 namespace colonnade {
 
-extern const GeometryKind round_kind, periodic_kind, cylindrical_kind;
+extern const GeometryKind space_kind, round_kind, periodic_kind, cylindrical_kind;
 
 }  // namespace colonnade

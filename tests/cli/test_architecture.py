@@ -9,8 +9,8 @@ ROOT = Path(__file__).resolve().parents[2]
 SOLVERS = [f"solver/{name}" for name in ("grid", "walls", "periodic", "round", "boundary", "posts")]
 SHARED = ["core", *(f"solver/{name}" for name in ("background", "interface", "thickness", "chain"))]
 ABOVE = ["monitors", "objectives", "parametrizations", "design", "job", "geometries", "app"]
-# The one table of solvers names them all, and the round geometry takes its sources from its own solver.
-MAY_NAME = {"solver/interface/table.cpp": SOLVERS, "geometries/round": ["solver/round"]}
+# The one table of solvers names them all, and two geometries take their sources from their own solvers.
+MAY_NAME = {"solver/interface/table.cpp": SOLVERS, "geometries/round": ["solver/round"], "geometries/space": ["solver/posts"]}
 EDGE_OWNERS = ("parametrizations/edges/", "design/starts/edges/", "job/regions/edges/")
 
 
