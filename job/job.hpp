@@ -54,7 +54,7 @@ std::string_view job_schema();
 /// Throws InputError with the file, the key, the value and the rule.
 void conform_to_schema(Json& job, const std::string& file);
 
-/// A commented job to start from. `kind` is "round-lens", "lens" or "coupler".
+/// A commented job to start from. `kind` is "post-lens", "post-cell", "round-lens", "lens" or "coupler".
 std::string_view job_template(std::string_view kind);
 bool is_job_template(std::string_view text);
 

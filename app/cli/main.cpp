@@ -148,7 +148,7 @@ class CommandLine {
     pass_on("--layer", "N", "Of the first region. Default: 1");
 
     CLI::App& init = add_command("init", "Write a commented job to start from", init_command, "KIND",
-                                 "lens, round-lens or coupler");
+                                 "post-lens, post-cell, round-lens, lens or coupler");
     add_output(init, "FILE", "Default: KIND.json. - is standard output");
     init.add_flag("--overwrite", arguments_.overwrite, "Replace a file that init wrote, if it is unchanged");
 

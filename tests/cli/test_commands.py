@@ -54,7 +54,7 @@ def test_a_terminal_gets_a_progress_bar(tmp_path):
     assert re.search(r"\r\[=+ +\] 3/6 +objective 0\.\d+ .* left", shown)
 
 
-@pytest.mark.parametrize("kind", ["lens", "coupler"])
+@pytest.mark.parametrize("kind", ["lens", "coupler", "post-lens", "post-cell"])
 def test_init_writes_a_valid_job(kind, tmp_path):
     colonnade("init", kind, cwd=tmp_path)
     done = colonnade("check", f"{kind}.json", cwd=tmp_path)
