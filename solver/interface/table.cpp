@@ -6,6 +6,7 @@
 #include "solver/boundary/boundary_solver.hpp"
 #include "solver/grid/grid_solver.hpp"
 #include "solver/periodic/periodic_solver.hpp"
+#include "solver/posts/posts_solver.hpp"
 #include "solver/round/round_solver.hpp"
 #include "solver/walls/wall_solver.hpp"
 
@@ -31,6 +32,7 @@ std::vector<SolverRow> solver_table() {
       {"periodic", &periodic_solver(), SolverRole::Usual, 1},
       {"periodic", &boundary_solver(), SolverRole::LastResort, 2},
       {"round", &round_solver(), SolverRole::Usual, 1},
+      {"3d", &posts_solver(), SolverRole::Usual, 1},
   };
 }
 

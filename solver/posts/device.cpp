@@ -34,6 +34,7 @@ class DeviceMaker {
  public:
   DeviceMaker(const Setting& setting, const std::vector<PostGroup>& groups)
       : groups_(groups), unit_(setting.medium.wavelength) {
+    device.wavelength = unit_;
     device.medium = {1, Polarization::TE, setting.medium.permittivity, setting.medium.faces};
     for (double& face : device.medium.faces) face /= unit_;
     if (const auto& cell = setting.ends.cell) device.cell = {scaled((*cell)[0]), scaled((*cell)[1])};
@@ -76,6 +77,7 @@ class DeviceMaker {
   }
 
   void add_posts() {
+    Index largest = 0;
     for (int number = 0; number < std::ssize(groups_); ++number) {
       const PostGroup& group = groups_[number];
       const auto [kind, inset] = kind_of({{&group, 0}});
@@ -88,10 +90,12 @@ class DeviceMaker {
         device.posts.push_back(own);
         device.kind_of.push_back(kind);
         origins_.push_back({number, i});
-        device.largest_radius =
-            std::max(device.largest_radius, device.outline_of(std::ssize(origins_) - 1).radius());
+        const double radius = device.outline_of(std::ssize(origins_) - 1).radius();
+        if (radius > device.largest_radius) largest = std::ssize(origins_) - 1;
+        device.largest_radius = std::max(device.largest_radius, radius);
       }
     }
+    if (!origins_.empty()) device.largest_post = name(largest);
   }
 
   void check_pairs() {

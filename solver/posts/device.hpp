@@ -34,6 +34,9 @@ struct Device {
   double largest_radius = 0;  ///< Of the circles round the posts.
   /// The largest (r1 + r2) / distance of two posts' circles. Above 1 the series in m cannot couple them.
   double closeness = 0;
+  /// For messages: the wavelength in the job's unit, and the name of the post with the largest circle.
+  double wavelength = 1;
+  std::string largest_post;
 
   PostOutline outline_of(Index post) const {
     const PostKind& kind = kinds[kind_of[post]];

@@ -1,5 +1,7 @@
 #include "solver/posts/plan.hpp"
 
+#include <fmt/format.h>
+
 #include <algorithm>
 #include <cmath>
 
@@ -8,6 +10,8 @@
 namespace colonnade::posts {
 namespace {
 
+/// One post then takes seconds.
+constexpr int most_modes = 600, most_orders = 60;
 /// At the richness 1.
 constexpr double lean_tolerance = 5e-3, lean_residual = 1e-2;
 /// In wavelengths, at the richness 1: the element at a metal's corner. Each next one is so many times larger,
@@ -23,35 +27,6 @@ std::vector<Vector> materials_of(const Device& device) {
       for (const PostKind::Step& step : kind.steps) materials.back().push_back(step.slabs[slab]);
   }
   return materials;
-}
-
-std::vector<walls::Element> elements_of(const Device& device, const std::vector<Vector>& materials,
-                                        double richness) {
-  const auto has_wall = [&](std::size_t slab) {
-    return std::ranges::any_of(materials[slab], [&](Complex each) { return each != device.bare[slab]; });
-  };
-  const auto has_metal_wall = [&](std::size_t slab) {
-    return slab < materials.size() && has_wall(slab) &&
-           std::ranges::any_of(materials[slab], [](Complex each) { return each.real() < 0; });
-  };
-  std::vector<walls::Element> elements;
-  for (std::size_t slab = 0; slab < materials.size(); ++slab) {
-    const Interval z{device.faces[slab], device.faces[slab + 1]};
-    std::vector<double> cuts{z.low, z.high};
-    for (double size = metal_corner / (richness * richness); size < std::min(corner_reach, z.length() / 3);
-         size *= corner_growth) {
-      if (has_metal_wall(slab) || has_metal_wall(slab - 1)) cuts.push_back(z.low + size);
-      if (has_metal_wall(slab) || has_metal_wall(slab + 1)) cuts.push_back(z.high - size);
-    }
-    std::ranges::sort(cuts);
-    for (std::size_t i = 1; i < cuts.size(); ++i) {
-      int degree = static_cast<int>(std::ceil((cuts.size() > 2 ? 2 : 1) * richness));
-      for (const Complex each : materials[slab])
-        degree = std::max(degree, walls::degree_for(cuts[i] - cuts[i - 1], each, richness));
-      elements.push_back({{cuts[i - 1], cuts[i]}, degree, device.bare[slab], static_cast<int>(slab)});
-    }
-  }
-  return elements;
 }
 
 /// The highest index of a dielectric. Light does not enter a metal.
@@ -79,13 +54,41 @@ int orders_of(const Device& device, double post_index, double richness) {
 
 }  // namespace
 
+std::vector<walls::Element> elements_of(const Device& device, double richness) {
+  const std::vector<Vector> materials = materials_of(device);
+  const auto has_wall = [&](std::size_t slab) {
+    return std::ranges::any_of(materials[slab], [&](Complex each) { return each != device.bare[slab]; });
+  };
+  const auto has_metal_wall = [&](std::size_t slab) {
+    return slab < materials.size() && has_wall(slab) &&
+           std::ranges::any_of(materials[slab], [](Complex each) { return each.real() < 0; });
+  };
+  std::vector<walls::Element> elements;
+  for (std::size_t slab = 0; slab < materials.size(); ++slab) {
+    const Interval z{device.faces[slab], device.faces[slab + 1]};
+    std::vector<double> cuts{z.low, z.high};
+    for (double size = metal_corner / (richness * richness); size < std::min(corner_reach, z.length() / 3);
+         size *= corner_growth) {
+      if (has_metal_wall(slab) || has_metal_wall(slab - 1)) cuts.push_back(z.low + size);
+      if (has_metal_wall(slab) || has_metal_wall(slab + 1)) cuts.push_back(z.high - size);
+    }
+    std::ranges::sort(cuts);
+    for (std::size_t i = 1; i < cuts.size(); ++i) {
+      int degree = static_cast<int>(std::ceil((cuts.size() > 2 ? 2 : 1) * richness));
+      for (const Complex each : materials[slab])
+        degree = std::max(degree, walls::degree_for(cuts[i] - cuts[i - 1], each, richness));
+      elements.push_back({{cuts[i - 1], cuts[i]}, degree, device.bare[slab], static_cast<int>(slab)});
+    }
+  }
+  return elements;
+}
+
 Plan make_plan(const Device& device, double level) {
   const double richness = walls::richness_of(level), fall = std::pow(richness, -walls::error_power);
-  const std::vector<Vector> materials = materials_of(device);
   double index = highest_index(device.medium.permittivity);
-  for (const Vector& slab : materials) index = std::max(index, highest_index(slab));
+  for (const Vector& slab : materials_of(device)) index = std::max(index, highest_index(slab));
   Plan plan{richness,
-            {Polarization::TE, elements_of(device, materials, richness), {}, {}},
+            {Polarization::TE, elements_of(device, richness), {}, {}},
             orders_of(device, index, richness),
             lean_tolerance * fall,
             lean_residual * fall};
@@ -98,6 +101,26 @@ Plan make_plan(const Device& device, double level) {
         {outer, {}, width + near_reach, index, walls::scattered_guided_length(width), true}, richness);
   }
   return plan;
+}
+
+std::optional<std::string> too_large(const Device& device, const Plan& plan) {
+  const double unit = device.wavelength;
+  if (plan.modes() > most_modes) {
+    return fmt::format(
+        "the posts and the background's faces span z = [{:g}, {:g}] in {} slabs, which takes {} modes at "
+        "this "
+        "accuracy, and the limit is {}. Let a thick substrate go on without end, use fewer different "
+        "heights, or "
+        "loosen solver.accuracy",
+        unit * device.faces.front(), unit * device.faces.back(), device.bare.size(), plan.modes(),
+        most_modes);
+  }
+  if (plan.orders <= most_orders) return {};
+  return fmt::format(
+      "{} is {:g} across, which takes {} azimuthal orders at this accuracy, and the limit is {}. Check the "
+      "unit, or "
+      "solve a large round body as an axisymmetric job",
+      device.largest_post, 2 * unit * device.largest_radius, plan.orders, most_orders);
 }
 
 }  // namespace colonnade::posts

@@ -20,6 +20,10 @@ struct Plan {
   int modes() const { return 2 * basis.size() + 1; }
 };
 
+std::vector<walls::Element> elements_of(const Device& device, double richness);
 Plan make_plan(const Device& device, double level);
+
+/// Why no route can take so many modes or orders, if so.
+std::optional<std::string> too_large(const Device& device, const Plan& plan);
 
 }  // namespace colonnade::posts

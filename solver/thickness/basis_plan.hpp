@@ -14,6 +14,10 @@ inline constexpr double usual_level = 27, lean_level = 18;
 /// more.
 inline constexpr double error_power = 4;
 
+inline double level_for(double accuracy) {
+  return std::ceil(usual_level * std::pow(default_accuracy / accuracy, 1 / error_power));
+}
+
 /// Whatever limits the accuracy must shrink as this grows, or two levels would share its error, and the
 /// estimate would be blind to it.
 constexpr double richness_of(double level) {

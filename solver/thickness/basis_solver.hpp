@@ -14,9 +14,7 @@ class BasisSolver : public Solver {
       : Solver({"walls", "walls", "basis functions per wavelength of thickness",
                 "A lower solver.accuracy starts from a richer basis", absorption}) {}
 
-  double default_level(const Setting& setting) const final {
-    return std::ceil(usual_level * std::pow(default_accuracy / setting.accuracy, 1 / error_power));
-  }
+  double default_level(const Setting& setting) const final { return level_for(setting.accuracy); }
   double resolution(const Setting& setting, double level) const final {
     const BasisPlan basis = basis_for(setting, level);
     return std::round(10 * basis.size() / basis.span().length()) / 10;

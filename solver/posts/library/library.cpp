@@ -152,6 +152,33 @@ Library::Library(const LibrarySetting& setting, std::span<const Index> posts)
   };
 }
 
+LibraryCost library_cost(const Device& device, const Plan& plan, int light_waves) {
+  std::vector<Index> all(device.posts.size());
+  std::iota(all.begin(), all.end(), 0);
+  const double waves = plan.modes() + light_waves;
+  LibraryCost cost{0, 0, 0};
+  for (const auto& [number, sizes] : sizes_by_kind(device, all)) {
+    const PostKind& kind = device.kinds[number];
+    const bool round = kind.shape == PostShape::Circle;
+    const auto [narrow, wide] =
+        std::ranges::minmax(sizes, {}, [](const CountedSize& each) { return each.size[1]; });
+    double index = 1;
+    for (const Complex each : kind.steps.back().slabs) index = std::max(index, std::sqrt(each).real());
+    const PostSize ranges{index * (sizes.back().size[0] - sizes.front().size[0]),
+                          index * (wide.size[1] - narrow.size[1])};
+    const double count = static_cast<double>(sizes.size()),
+                 samples = std::min(count, sample_count(kind, plan));
+    const double solves = SizeTable::solves_for(count, round, ranges, plan.tolerance);
+    const double one = (round ? 1 : 10) * 4e-10 * (plan.orders + 1) * static_cast<double>(kind.steps.size()) *
+                       plan.modes() * waves * waves;
+    cost.seconds += (3 * samples + solves) * one;
+    cost.bytes += samples * (plan.orders + 2) * waves * waves * sizeof(Complex);
+    cost.currents =
+        std::max(cost.currents, static_cast<int>((round ? 38 : 14 * plan.orders) * std::sqrt(plan.richness)));
+  }
+  return cost;
+}
+
 Patterns Library::sent() const {
   Patterns patterns{{}, currents_.radius};
   for (int m = -orders_; m <= orders_; ++m) {

@@ -40,6 +40,6 @@ struct LibraryCost {
   int currents = 0;
 };
 /// Of a library for all of the device's posts.
-LibraryCost library_cost(const Device& device, const Plan& plan);
+LibraryCost library_cost(const Device& device, const Plan& plan, int light_waves);
 
 }  // namespace colonnade::posts

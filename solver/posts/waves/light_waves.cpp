@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
-#include "core/outline.hpp"
+#include "core/reach.hpp"
 
 namespace colonnade::posts {
 namespace {
@@ -104,6 +104,17 @@ LightWaves::LightWaves(const Thickness& thickness, Interval heights, double radi
     add(waves_.tangential, flat, true);
     add(waves_.axial, upright, true);
   }
+}
+
+int LightWaves::count_for(const Medium& medium, Interval heights, double radius, double highest,
+                          double tolerance) {
+  int per_kappa = 2;
+  for (int layer = 0; layer < medium.layers(); ++layer) {
+    const double thickness = intersection(layer_span(medium, layer), heights).length();
+    if (thickness > 0)
+      per_kappa += 3 * layer_degree(thickness, medium.permittivity[layer], highest, tolerance) + 1;
+  }
+  return per_kappa * kappas_for(highest * radius, tolerance);
 }
 
 LightWaves::Weights LightWaves::weights(Complex kappa, int order) const {

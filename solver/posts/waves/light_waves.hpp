@@ -7,6 +7,7 @@
 // complex plane. A post's current, tested by them, is all that its plane waves depend on.
 #pragma once
 
+#include "core/medium.hpp"
 #include "solver/posts/waves/cross_section.hpp"
 
 namespace colonnade::posts {
@@ -15,6 +16,10 @@ class LightWaves {
  public:
   /// For posts within these heights and this radius, and for |kappa| up to `highest`.
   LightWaves(const Thickness& thickness, Interval heights, double radius, double highest, double tolerance);
+
+  /// How many there would be.
+  static int count_for(const Medium& medium, Interval heights, double radius, double highest,
+                       double tolerance);
 
   /// At each fixed kappa in turn: a TE wave for each of `tangential_heights`, a TM wave with only p for each
   /// of them again, and a TM wave with only e for each of `axial_heights`. Each is 1 at its height.
