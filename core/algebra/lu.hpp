@@ -26,12 +26,13 @@ class Lu {
   }
 
   int size() const { return static_cast<int>(order_.size()); }
-  /// Replaces b by the x with A x = b, for `count` vectors that follow each other without gaps.
-  void solve(Complex* sides, Index count = 1) const {
+  /// Replaces b by the x with A x = b, for `count` vectors that each start a stride after the last, or
+  /// without one follow each other.
+  void solve(Complex* sides, Index count = 1, Index stride = 0) const {
     if (order_.empty()) return;
     Buffer work = Buffer::uncleared(2 * height_ * kernel_->lanes * sizeof(Real));
     kernel_->solve(factors_.as<Real>(), size(), order_.data(),
-                   {reinterpret_cast<double*>(sides), size(), count}, work.as<Real>());
+                   {reinterpret_cast<double*>(sides), stride > 0 ? stride : size(), count}, work.as<Real>());
   }
   /// A row x for each row b of `sides`, with A x = b.
   Matrix solved_for(Matrix sides) const {

@@ -240,10 +240,11 @@ void pack(const double* values, Count rows, Count columns, Count width, Real* a)
   }
 }
 
-void multiply(const Real* a, Count rows, Count columns, const double* in, Count in_stride, Vectors out) {
+void multiply(const Real* a, Count strip_width, Count rows, Count columns, const double* in, Count in_stride,
+              Vectors out) {
   in_groups(0, out.count, [&](Count first, auto width) {
-    const Pack* column = Pack::at(a);
     for (Count row = 0; row < rows; row += lanes) {
+      const Pack* column = Pack::at(a) + row / lanes * strip_width;
       Sums<decltype(width)::value> sums;
       for (Count k = 0; k < columns; ++k) {
         sums.add(*column++, [&](int v) {

@@ -20,8 +20,10 @@ struct PackedKernel {
   Count lanes;
   /// Packs a matrix that is stored by rows, into strips of `width` columns that hold zeros.
   void (*pack)(const double* values, Count rows, Count columns, Count width, Real* a);
-  /// out = a in. The vectors of `in` start `in_stride` complex numbers apart.
-  void (*multiply)(const Real* a, Count rows, Count columns, const double* in, Count in_stride, Vectors out);
+  /// out = the first rows and columns of a, times `in`, whose vectors start `in_stride` complex numbers
+  /// apart.
+  void (*multiply)(const Real* a, Count width, Count rows, Count columns, const double* in, Count in_stride,
+                   Vectors out);
   /// Factors a square matrix in place, whose strips are as wide as all of them are high. After them it writes
   /// two packs for each column, and it permutes `order` as it does the rows.
   void (*factor)(Real* a, Count size, int* order);

@@ -21,10 +21,15 @@ class PackedMatrix {
     kernel_->pack(reinterpret_cast<const double*>(a[0]), rows_, columns_, columns_, packs_.as<Real>());
   }
 
-  /// out = A in, for `count` vectors. Each starts a stride after the last, and a stride may be negative.
+  /// out = A in, for `count` vectors. Each starts a stride after the last.
   void apply(const Complex* in, Index in_stride, Complex* out, Index out_stride, Index count) const {
-    kernel_->multiply(packs_.as<Real>(), rows_, columns_, reinterpret_cast<const double*>(in), in_stride,
-                      {reinterpret_cast<double*>(out), out_stride, count});
+    kernel_->multiply(packs_.as<Real>(), columns_, rows_, columns_, reinterpret_cast<const double*>(in),
+                      in_stride, {reinterpret_cast<double*>(out), out_stride, count});
+  }
+  /// The same for the first rows and columns alone, and for vectors that follow each other without gaps.
+  void apply_corner(Index rows, Index columns, const Complex* in, Complex* out, Index count) const {
+    kernel_->multiply(packs_.as<Real>(), columns_, rows, columns, reinterpret_cast<const double*>(in),
+                      columns, {reinterpret_cast<double*>(out), rows, count});
   }
 
  private:

@@ -3,6 +3,8 @@
 #include <array>
 #include <cmath>
 
+#include "core/machine/wide.hpp"
+
 namespace colonnade {
 namespace {
 
@@ -57,23 +59,50 @@ Hankel asymptotic_envelope(Number z) {
   return {even0 + imaginary_unit * odd0, even1 + imaginary_unit * odd1};
 }
 
+/// The nodes t^2 of a trapezoidal rule for t > 0, and their weights exp(-t^2). Those after the last are zero.
+struct GaussianRule {
+  /// Beyond the first, the Gaussian is below rounding. The second is a whole number of the widest vectors.
+  static constexpr double last = 6.2;
+  static constexpr int group = 8;
+
+  explicit GaussianRule(double step) : step(step) {
+    for (; (count + 1) * step < last; ++count) {
+      squares[count] = std::pow((count + 1) * step, 2);
+      weights[count] = std::exp(-squares[count]);
+    }
+    count = static_cast<int>(ceil_div(count, group)) * group;
+  }
+
+  double step;
+  int count = 0;
+  std::array<double, 24> squares{}, weights{};
+};
+
+/// The sums of weight / root and of weight t^2 root, where root = sqrt(1 + slope t^2).
+COLONNADE_WIDE Hankel envelope_sums(const GaussianRule& rule, Complex slope) noexcept {
+  const double slope_re = slope.real(), slope_im = slope.imag();
+  double re0 = 0, im0 = 0, re1 = 0, im1 = 0;
+#pragma omp simd reduction(+ : re0, im0, re1, im1)
+  for (int n = 0; n < rule.count; ++n) {
+    const double square = rule.squares[n], x = 1 + slope_re * square, y = slope_im * square;
+    const double modulus = std::sqrt(x * x + y * y), real = std::sqrt((modulus + x) / 2);
+    const double re = rule.weights[n] * real, im = rule.weights[n] * y / (2 * real), inverse = 1 / modulus;
+    re0 += re * inverse;
+    im0 -= im * inverse;
+    re1 += square * re;
+    im1 += square * im;
+  }
+  return {{re0, im0}, {re1, im1}};
+}
+
 /// a_n = integral of exp(-t^2) t^(2n) (1 + i t^2 / (2 z))^(n - 1/2) dt / Gamma(n + 1/2), by trapezoids.
 Hankel integral_envelope(Complex z) {
   // The integrand is analytic within sqrt|z| of the real axis, and these steps resolve that to 1e-15.
-  const double step = std::norm(z) > 100 ? 0.45 : 0.25;
-  constexpr double last = 6.2;
-  const Complex slope = imaginary_unit / (2.0 * z);
-  Complex a0 = 0.5, a1 = 0;
-  for (int n = 1; n * step < last; ++n) {
-    const double square = n * n * step * step;
-    const Complex radicand = 1.0 + slope * square;
-    const double modulus = std::sqrt(std::norm(radicand)), real = std::sqrt((modulus + radicand.real()) / 2);
-    const Complex root = std::exp(-square) * Complex(real, radicand.imag() / (2 * real));
-    a0 += std::conj(root) / modulus;
-    a1 += square * root;
-  }
-  const double scale = 2 * step * std::numbers::inv_sqrtpi;
-  return {scale * a0, 2 * scale * a1};
+  static const GaussianRule coarse(0.45), fine(0.25);
+  const GaussianRule& rule = std::norm(z) > 100 ? coarse : fine;
+  const Hankel sums = envelope_sums(rule, imaginary_unit / (2.0 * z));
+  const double scale = 2 * rule.step * std::numbers::inv_sqrtpi;
+  return {scale * (0.5 + sums.h0), 2 * scale * sums.h1};
 }
 
 /// Chebyshev series of the envelopes on each octave between the two limits.

@@ -54,10 +54,10 @@ double length_of(const Vector& values) {
 }  // namespace
 
 Assembly::Assembly(const Device& device, const Model& model, const Arrangement& arrangement, const Plan& plan,
-                   std::function<void()> poll)
+                   std::function<void()> poll, double bytes)
     : model(model),
       arrangement(arrangement),
-      responses(device, model, arrangement.sources(), plan.richness, poll),
+      responses(device, model, arrangement.sources(), plan.richness, poll, bytes),
       residual_(plan.residual),
       poll_(std::move(poll)),
       weights_(mode_weights(model, device.post_heights)) {

@@ -30,9 +30,9 @@ using Preconditioner = std::function<void(std::span<Complex>)>;
 
 class Assembly {
  public:
-  /// The model and the arrangement must outlive it. `poll` may be empty.
+  /// The model and the arrangement must outlive it. `poll` may be empty. `bytes` is for Responses.
   Assembly(const Device& device, const Model& model, const Arrangement& arrangement, const Plan& plan,
-           std::function<void()> poll);
+           std::function<void()> poll, double bytes = 2e9);
 
   const Model& model;
   const Arrangement& arrangement;

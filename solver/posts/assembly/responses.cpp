@@ -5,6 +5,7 @@
 #include <tuple>
 
 #include "core/machine/parallel.hpp"
+#include "solver/posts/response/circle.hpp"
 
 namespace colonnade::posts {
 namespace {
@@ -38,7 +39,7 @@ void rotate_orders(std::span<Complex> amplitudes, int orders, double angle) {
 }
 
 Responses::Responses(const Device& device, const Model& model, const std::vector<Centre>& centres,
-                     double richness, const std::function<void()>& poll)
+                     double richness, const std::function<void()>& poll, double bytes)
     : orders_(centres.empty() ? 0 : centres.front().scales->orders()),
       modes_(model.modes().count()),
       waves_(model.wave_count()) {
@@ -56,11 +57,17 @@ Responses::Responses(const Device& device, const Model& model, const std::vector
     group_of_.push_back(entry->second);
     rotations_.push_back(post.rotation);
   }
+  for (Group& group : groups_) {
+    if (group.body.shape != PostShape::Circle) continue;
+    bytes -= circle_bytes(modes_, orders_, static_cast<int>(group.body.steps.size()));
+    group.keeps = bytes >= 0;
+  }
   for (Index first = 0; first < std::ssize(groups_); first += bodies_per_poll) {
     if (poll) poll();
     parallel_for(std::min(bodies_per_poll, std::ssize(groups_) - first), 1, [&](Index begin, Index end) {
       for (Group& group : std::span(groups_).subspan(first + begin, end - begin))
-        group.scatterer = make_scatterer(group.body, *group.scales, richness);
+        group.scatterer = group.keeps ? make_scatterer(group.body, *group.scales, richness)
+                                      : make_circle(group.body, *group.scales, false);
     });
   }
 }

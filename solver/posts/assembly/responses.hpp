@@ -16,9 +16,10 @@ void rotate_orders(std::span<Complex> amplitudes, int orders, double angle);
 
 class Responses {
  public:
-  /// The model must outlive it. `poll` may be empty.
+  /// The model must outlive it. `poll` may be empty. Once the circles keep `bytes`, any more keep nothing,
+  /// and a product with them takes some twenty times longer.
   Responses(const Device& device, const Model& model, const std::vector<Centre>& centres, double richness,
-            const std::function<void()>& poll);
+            const std::function<void()>& poll, double bytes);
 
   const Body& body(Index post) const { return groups_[group_of_[post]].body; }
   /// In the post's own frame.
@@ -35,6 +36,7 @@ class Responses {
     std::shared_ptr<const ModeScales> scales;
     std::unique_ptr<Scatterer> scatterer;
     std::vector<Index> posts;
+    bool keeps = true;
   };
 
   int orders_, modes_, waves_;

@@ -163,10 +163,9 @@ Waves LitCell::bare_profiles(Jones polarization) const {
 OrderField LitCell::distant_field(Jones polarization, const std::array<Amplitudes, 2>& both) const {
   if (!assembly_) return bare_field(polarization);
   // The same amplitudes fall on the posts of a model that has more waves to test their currents by.
-  const OrderProfiles tests(
-      model_->sections->bare(), device.post_heights, device.largest_radius,
-      lattice().orders_within(std::hypot(2 * wavenumber, (1 - std::log(plan.tolerance)) / near_zone)),
-      plan.tolerance);
+  const OrderProfiles tests(model_->sections->bare(), device.post_heights, device.largest_radius,
+                            lattice().orders_within(highest_kappa(device.medium, plan.tolerance)),
+                            plan.tolerance);
   const Model model(device, model_->sections, joined(model_->lit, tests.waves()));
   const Matrix known = mixed(polarization, both[0].falling, both[1].falling);
   Matrix falling(known.rows(), Index{2 * plan.orders + 1} * model.wave_count());

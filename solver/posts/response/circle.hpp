@@ -5,10 +5,11 @@
 
 namespace colonnade::posts {
 
-/// T for one order m >= 0, with a row for each wave that falls on the post. It is symmetric, since here a TM
-/// wave's psi goes as cos(m phi), a TE wave's as sin(m phi), and each is its own test. At m = 0 both go as 1.
-Matrix circle_response(const Body& body, const ModeScales& scales, int order);
+/// It finds an order's T when something first falls on it in that order. One that keeps nothing takes no
+/// memory, and solves its walls again for each product.
+std::unique_ptr<Scatterer> make_circle(const Body& body, const ModeScales& scales, bool keeps = true);
 
-std::unique_ptr<Scatterer> make_circle(const Body& body, const ModeScales& scales);
+/// What one keeps at most, for a wall with so many modes.
+double circle_bytes(int modes, int orders, int walls);
 
 }  // namespace colonnade::posts
