@@ -30,8 +30,10 @@ inline Pack phasor(Lanes phase, Lanes exponent) {
   // Adding `rounder` rounds a double to a whole number, which then stands in the lowest bits of the sum.
   constexpr double rounder = 0x1.8p52, half_turn = 3.141592653589793, ln2 = 0.6931471805599453;
   const Lanes least = -200 - Lanes{};
-  const Lanes turns = phase * (1 / (2 * half_turn)), octaves = (exponent < least ? least : exponent) * (1 / ln2);
-  const Lanes quarter = (turns - ((turns + rounder) - rounder)) * (half_turn / 2), square = -quarter * quarter;
+  const Lanes turns = phase * (1 / (2 * half_turn)),
+              octaves = (exponent < least ? least : exponent) * (1 / ln2);
+  const Lanes quarter = (turns - ((turns + rounder) - rounder)) * (half_turn / 2),
+              square = -quarter * quarter;
   Pack turn(series<0, 2>(square), quarter * series<1, 2>(square));
   turn = turn * turn;
   turn = turn * turn;
@@ -70,7 +72,8 @@ inline int convolve_some(const Pack* steps, const Pack* in, int in_top, Pack* ou
 void convolve(const double* steps, const double* in, int in_top, double* out, int out_top) {
   constexpr int widest = this_path == VectorPath::Avx512 ? 7 : 4;
   for (int mu = -out_top; mu <= out_top;)
-    mu += convolve_some<widest>(Pack::at(steps) - mu, Pack::at(in), in_top, Pack::at(out) + mu, out_top + 1 - mu);
+    mu += convolve_some<widest>(Pack::at(steps) - mu, Pack::at(in), in_top, Pack::at(out) + mu,
+                                out_top + 1 - mu);
 }
 
 void add_pairs(const double* modes, const DirectPair* pairs, int count, double* steps, double* falling) {
@@ -186,13 +189,35 @@ void sum_products(const double* const* first, const double* const* second, Count
     Pack sums[width];
     for (Pack& each : sums) each = Pack(Scalar{0, 0});
     for (Count i = 0; i < count; ++i) {
-      for (int j = 0; j < width; ++j) add_product(sums[j], Pack::at(first[i])[k + j], Pack::at(second[i])[k + j]);
+      for (int j = 0; j < width; ++j)
+        add_product(sums[j], Pack::at(first[i])[k + j], Pack::at(second[i])[k + j]);
     }
     for (int j = 0; j < width; ++j) Pack::at(sum)[k + j] = sums[j];
   }
 }
 
-constexpr ModeKernels table{lanes, add_pairs, regular_steps, convolve, forward, backward, sum_products};
+void combine(const double* packs, const float* factors, int count, double* out) {
+  Pack sum(Scalar{0, 0});
+  for (Count i = 0; i < count; ++i)
+    sum = sum + Scalar{factors[2 * i], factors[2 * i + 1]} * Pack::at(packs)[i];
+  *Pack::at(out) = sum;
+}
+
+void project(const double* packs, const double* in, int count, float* sums) {
+  for (Count i = 0; i < count; ++i) {
+    const Pack product = Pack::at(packs)[i] * *Pack::at(in);
+    // Each turn adds neighbours, and so halves the lanes that hold either part.
+    Lanes sum = every_second<0>(product.re, product.im, each_lane) +
+                every_second<1>(product.re, product.im, each_lane);
+    for (int left = lanes / 2; left > 1; left /= 2)
+      sum = every_second<0>(sum, sum, each_lane) + every_second<1>(sum, sum, each_lane);
+    sums[2 * i] += static_cast<float>(sum[0]);
+    sums[2 * i + 1] += static_cast<float>(sum[1]);
+  }
+}
+
+constexpr ModeKernels table{lanes,    add_pairs,    regular_steps, convolve, forward,
+                            backward, sum_products, combine,       project};
 
 }  // namespace
 

@@ -38,13 +38,17 @@ struct ModeKernels {
                         double* steps);
   /// Adds the convolution to `out`.
   void (*convolve)(const double* steps, const double* in, int in_top, double* out, int out_top);
-  /// Fourier transforms in place, of 2^n or 3 2^n packs. The spectrum is in an order of their own, and neither
-  /// divides by the size. `roots` has exp(-2 pi i k / size) for each k, as complex numbers.
+  /// Fourier transforms in place, of 2^n or 3 2^n packs. The spectrum is in an order of their own, and
+  /// neither divides by the size. `roots` has exp(-2 pi i k / size) for each k, as complex numbers.
   void (*forward)(double* values, Count size, const double* roots);
   void (*backward)(double* values, Count size, const double* roots);
   /// The sum of `count` products of two spectra. The size is a multiple of 4.
   void (*sum_products)(const double* const* first, const double* const* second, Count count, Count size,
                        double* sum);
+  /// out = the sum of `count` packs, each times a complex factor.
+  void (*combine)(const double* packs, const float* factors, int count, double* out);
+  /// Adds to each of `count` complex sums its pack times `in`, summed over the lanes.
+  void (*project)(const double* packs, const double* in, int count, float* sums);
 };
 
 }  // namespace colonnade::posts

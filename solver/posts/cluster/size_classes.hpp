@@ -1,0 +1,20 @@
+// Posts that share their currents also share the radius of their circles, which is that of the largest. Off a
+// lattice, small posts may stand too close for that. So the posts are sorted into as few classes of size as
+// leave a gap between all circles.
+#pragma once
+
+#include "solver/posts/device.hpp"
+
+namespace colonnade::posts {
+
+struct SizeClass {
+  std::vector<Index> posts;
+  double radius = 0;
+  double gap = 0;  ///< The least between one of its circles and any other.
+};
+
+/// From the largest radius down. Empty if more than `most` would be needed, or if the posts' own circles
+/// meet.
+std::vector<SizeClass> size_classes(const Device& device, int most);
+
+}  // namespace colonnade::posts
