@@ -39,7 +39,8 @@ PostField AssembledPosts::by_parts(Index post) const {
       [this, post, falling](std::span<const Point> places) {
         return assembly_.responses.of(post).fields(falling, places);
       },
-      assembly_.responses.body(post), outgoing_modes(model.modes(), *assembly_.arrangement.sources()[post].scales,
+      assembly_.responses.body(post),
+      outgoing_modes(model.modes(), *assembly_.arrangement.sources()[post].scales,
                      {leaving_[post], leaving_[post + 1]}),
       plan);
 }
@@ -55,7 +56,7 @@ SolvedPosts::Fields AssembledPosts::fields_of(std::span<const Index> posts) cons
     }
     Matrix falling(count, amplitudes_.falling.columns());
     for (Index i = 0; i < count; ++i) falling.set_block(i, 0, amplitudes_.falling.row_range(own[i], 1));
-    for (Rings& rings : circle_rings(body, *assembly_.arrangement.sources()[own.front()].scales, falling))
+    for (PostRings& rings : circle_rings(body, *assembly_.arrangement.sources()[own.front()].scales, falling))
       found.push_back({std::move(rings)});
     return found;
   };

@@ -8,6 +8,7 @@
 #include <set>
 
 #include "core/outline.hpp"
+#include "solver/posts/light/illumination.hpp"
 #include "solver/posts/near/dipole_place.hpp"
 #include "solver/thickness/absorber.hpp"
 
@@ -111,7 +112,7 @@ void lengthen_chains(const Device& device, double reach, Plan& plan) {
 }  // namespace
 
 bool is_near(const Device& device, double z) {
-  return distance_from(device.post_heights, z) < near_zone - 1e-9;
+  return !is_distant(device.post_heights, z);
 }
 
 double distance_beside(const Device& device, SpacePoint point) {

@@ -7,8 +7,8 @@
 
 namespace colonnade::posts {
 
-/// The field of a post that is known by its parts at each place. They are dear, so where many places share their
-/// heights they are found on a grid.
+/// The field of a post that is known by its parts at each place. They are dear, so where many places share
+/// their heights they are found on a grid.
 class FieldByParts {
  public:
   /// `parts` are in the body's own frame, and serve to `reach` from its centre.
@@ -16,7 +16,8 @@ class FieldByParts {
       : parts_(std::move(parts)), body_(body), reach_(reach) {}
 
   /// As Reader::values. Safe to call from many threads, with one reader and rotation.
-  std::vector<CircularFields> values(const Reader& reader, double rotation, int sheet, std::span<const Point> places) const;
+  std::vector<CircularFields> values(const Reader& reader, double rotation, int sheet,
+                                     std::span<const Point> places) const;
 
  private:
   Reader::PartsAt parts_;
@@ -28,7 +29,7 @@ class FieldByParts {
 
 struct PostField {
   /// In the device's frame. If the post is known by `parts`, the first ring is where those serve.
-  Rings rings;
+  PostRings rings;
   std::unique_ptr<const FieldByParts> parts{};
 };
 

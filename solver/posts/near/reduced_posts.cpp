@@ -20,7 +20,8 @@ class SourceRange {
  public:
   SourceRange(const EmissionPart& part, Index first, Index count, const Vector& beta, double tolerance)
       : emission_(*part.emission), first_(first), modes_(std::ssize(beta)) {
-    const auto scales = std::make_shared<const ModeScales>(beta, emission_.patterns.orders(), emission_.patterns.radius);
+    const auto scales =
+        std::make_shared<const ModeScales>(beta, emission_.patterns.orders(), emission_.patterns.radius);
     std::vector<Centre> centres;
     for (Index i = first; i < first + count; ++i) {
       const Point at = centres.emplace_back(Centre{emission_.places[i], scales}).at;
@@ -34,7 +35,8 @@ class SourceRange {
 
   void add_around(Point at, double reach, std::vector<Neighbour>& found) const {
     if (walls::distance(box_, at) > reach + emission_.patterns.radius) return;
-    for (const Neighbour& post : arrangement_->around(at, reach)) found.push_back({posts_[post.post], post.at});
+    for (const Neighbour& post : arrangement_->around(at, reach))
+      found.push_back({posts_[post.post], post.at});
   }
 
   /// The targets skip posts by the device's numbers.
@@ -60,7 +62,8 @@ class SourceRange {
       for (const Matrix& rows : emission_.patterns.by_order) {
         Matrix strengths(end - begin, rows.rows());
         for (Index i = begin; i < end; ++i)
-          std::copy_n(emission_.strengths.data() + (first_ + i) * patterns + pattern, rows.rows(), strengths[i - begin]);
+          std::copy_n(emission_.strengths.data() + (first_ + i) * patterns + pattern, rows.rows(),
+                      strengths[i - begin]);
         if (rows.rows() > 0) found.set_block(begin, column, strengths * rows.column_range(0, modes_));
         pattern += rows.rows();
         column += modes_;
@@ -79,14 +82,15 @@ class SourceRange {
 
 class ReducedPosts final : public SolvedPosts {
  public:
-  ReducedPosts(const Device& device, const Plan& plan, const Model& model, std::span<const EmissionPart> parts,
-               const LightOnPosts& light, std::function<void()> poll)
+  ReducedPosts(const Device& device, const Plan& plan, const Model& model,
+               std::span<const EmissionPart> parts, const LightOnPosts& light, std::function<void()> poll)
       : SolvedPosts(device, plan, model, std::move(poll)), light_(light) {
     for (const EmissionPart& part : parts) {
       const Index count = std::ssize(part.emission->places),
                   batch = lists_in_memory(part.emission->patterns.orders(), model.modes().count());
       for (Index first = 0; first < count; first += batch)
-        ranges_.emplace_back(part, first, std::min(batch, count - first), model.modes().kappa, plan.tolerance);
+        ranges_.emplace_back(part, first, std::min(batch, count - first), model.modes().kappa,
+                             plan.tolerance);
     }
   }
 
@@ -147,7 +151,7 @@ class ReducedPosts final : public SolvedPosts {
     const Body body = model.body(device.kind_of[posts.front()], first.length, first.width);
     std::vector<PostField> found;
     if (body.shape == PostShape::Circle) {
-      for (Rings& rings : circle_rings(body, scales, falling)) found.push_back({std::move(rings)});
+      for (PostRings& rings : circle_rings(body, scales, falling)) found.push_back({std::move(rings)});
       return found;
     }
     const std::shared_ptr<const Scatterer> fin = make_scatterer(body, scales, plan.richness);
@@ -172,8 +176,10 @@ class ReducedPosts final : public SolvedPosts {
 
 }  // namespace
 
-FieldsAt added_by_posts(const Device& device, const Plan& plan, const Model& model, std::vector<EmissionPart> parts, LightOnPosts light, std::function<void()> poll) {
-  return [&, parts = std::move(parts), light = std::move(light), poll = std::move(poll)](std::span<const SpacePoint> points) {
+FieldsAt added_by_posts(const Device& device, const Plan& plan, const Model& model,
+                        std::vector<EmissionPart> parts, LightOnPosts light, std::function<void()> poll) {
+  return [&, parts = std::move(parts), light = std::move(light),
+          poll = std::move(poll)](std::span<const SpacePoint> points) {
     Columns columns(points);
     add_posts(ReducedPosts(device, plan, model, parts, light, poll), columns);
     return columns.sums();

@@ -63,7 +63,7 @@ class Circle final : public Scatterer {
                                               std::span<const Point> points) const override {
     Matrix row(1, std::ssize(falling));
     row.values() = falling;
-    const Rings rings = std::move(circle_rings(body_, scales_, row).front());
+    const PostRings rings = std::move(circle_rings(body_, scales_, row).front());
     std::vector<std::vector<LocalWaves>> found(points.size());
     for (std::size_t i = 0; i < points.size(); ++i) {
       for (const Expansion& part : rings[ring_at(rings, std::hypot(points[i].x, points[i].y))].parts)

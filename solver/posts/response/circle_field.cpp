@@ -173,11 +173,11 @@ class RoundWalls {
   }
 
   /// With all amplitudes zero. In each ring come the outgoing modes, then the regular ones, then w.
-  Rings empty_rings(bool with_light) const {
+  PostRings empty_rings(bool with_light) const {
     const auto part = [&](const Waves& waves, bool outgoing, double radius) {
       return Expansion{{&waves, outgoing, radius}, Matrix(2 * orders_ + 1, waves.count())};
     };
-    Rings rings{{0, &walls.front().wall.inner}};
+    PostRings rings{{0, &walls.front().wall.inner}};
     for (const RoundWall& own : walls) {
       rings.back().end = own.radius;
       rings.back().parts.push_back(part(own.inner.waves, false, own.radius));
@@ -188,7 +188,7 @@ class RoundWalls {
   }
 
   /// Puts one row of a solution into the order m of the rings.
-  void store(const std::vector<WallAmplitudes>& solution, int row, int m, Rings& rings) const {
+  void store(const std::vector<WallAmplitudes>& solution, int row, int m, PostRings& rings) const {
     for (std::size_t w = 0; w < walls.size(); ++w) {
       const RoundWall& own = walls[w];
       Complex *inside = rings[w].parts[w > 0 ? 1 : 0].amplitudes[orders_ + m],
@@ -237,17 +237,17 @@ class RoundWalls {
 
 }  // namespace
 
-std::size_t ring_at(const Rings& rings, double radius) {
-  return std::ranges::upper_bound(rings, radius, {}, &Ring::end) - rings.begin();
+std::size_t ring_at(const PostRings& rings, double radius) {
+  return std::ranges::upper_bound(rings, radius, {}, &PostRing::end) - rings.begin();
 }
 
-std::vector<Rings> circle_rings(const Body& body, const ModeScales& scales, const Matrix& falling) {
+std::vector<PostRings> circle_rings(const Body& body, const ModeScales& scales, const Matrix& falling) {
   const int orders = scales.orders(), count = falling.rows(), stride = falling.columns() / (2 * orders + 1);
   const RoundWalls post(body, orders);
   const RoundWall& last = post.walls.back();
   const Waves &modes = last.outer.waves, &light = last.wall.light;
   const int lights = stride - modes.count();
-  std::vector<Rings> found(count, post.empty_rings(lights > 0));
+  std::vector<PostRings> found(count, post.empty_rings(lights > 0));
   std::vector<Expansion> on_wall;
   for (int row = 0; row < count; ++row) {
     Matrix& amplitudes =

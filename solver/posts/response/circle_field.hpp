@@ -7,22 +7,22 @@
 namespace colonnade::posts {
 
 /// What lies between two walls. Its parts are those of Scatterer::fields.
-struct Ring {
+struct PostRing {
   double end = 0;  ///< The radius of its outer wall, which belongs to the next ring.
   const CrossSection* section = nullptr;
   std::vector<Expansion> parts{};
 };
 /// From the axis outwards. The last has no end, and its one part is the modes that leave.
-using Rings = std::vector<Ring>;
+using PostRings = std::vector<PostRing>;
 
-std::size_t ring_at(const Rings& rings, double radius);
+std::size_t ring_at(const PostRings& rings, double radius);
 
 /// For each row of `falling`, as in Scatterer::scatter.
-std::vector<Rings> circle_rings(const Body& body, const ModeScales& scales, const Matrix& falling);
+std::vector<PostRings> circle_rings(const Body& body, const ModeScales& scales, const Matrix& falling);
 
 /// As DrivenPost, for the orders up to one.
 struct DrivenCircle {
-  Rings rings;
+  PostRings rings;
   Matrix tested;  ///< The post's current, tested by the waves from outside, in a row for each order.
 };
 DrivenCircle drive_circle(const Body& body, const PointCurrent& current, int orders);
