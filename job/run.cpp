@@ -4,6 +4,7 @@
 #include <omp.h>
 
 #include <algorithm>
+#include <nlohmann/json.hpp>
 #include <utility>
 
 #include "colonnade/errors.hpp"
@@ -107,7 +108,7 @@ class Session {
   std::string write_result() {
     tally();
     record_.bytes_exchanged = settings_.team->bytes_summed();
-    std::string text = format_result(settled(), record_);
+    std::string text = format_json(result_json(settled(), record_));
     folder_.write_result(text);
     return text;
   }

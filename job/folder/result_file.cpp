@@ -142,7 +142,7 @@ Json verified_json(const Verification& verification) {
 
 }  // namespace
 
-std::string format_result(const Job::Contents& job, const RunRecord& record) {
+Json result_json(const Job::Contents& job, const RunRecord& record) {
   const Tally& tally = record.tally;
   const double done = static_cast<double>(std::max<std::size_t>(record.history.size(), 1));
   Json result{{"version", result_format_version},
@@ -172,7 +172,7 @@ std::string format_result(const Job::Contents& job, const RunRecord& record) {
     result["verified"] = verified_json(*record.findings->verified);
   for (std::size_t i = 0; i < job.problem.cases.size(); ++i)
     result["cases"].push_back(case_json(job, record.findings, i));
-  return format_json(result);
+  return result;
 }
 
 }  // namespace colonnade

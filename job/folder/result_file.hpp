@@ -30,7 +30,7 @@ struct RunRecord {
   double bytes_exchanged = 0;
 };
 
-std::string format_result(const Job::Contents& job, const RunRecord& record);
+Json result_json(const Job::Contents& job, const RunRecord& record);
 
 /// The leading figures of a result, if it is that of a finished run and is whole.
 std::optional<RunSummary> finished_summary(std::string_view result);

@@ -20,7 +20,7 @@ constexpr std::size_t longest_list = 16;
 
 void add_numbers(const Json& value, const std::string& path, Json& figures) {
   if (value.is_number()) {
-    figures[path] = value.get<double>();
+    if (std::isfinite(value.get<double>())) figures[path] = value.get<double>();
   } else if (value.is_object() || (value.is_array() && value.size() <= longest_list)) {
     for (const auto& part : value.items()) add_numbers(part.value(), path + "." + part.key(), figures);
   }
@@ -87,10 +87,9 @@ Json json_in(std::string_view line) {
 
 }  // namespace
 
-PointOutcome outcome_of(std::size_t point, std::string_view result) {
-  const Json document = parse_json(result, "the point's result");
-  PointOutcome outcome{point, {}, document.at("warnings").get<std::vector<std::string>>()};
-  for (const Json& which : document.at("cases")) outcome.cases.push_back(figures_of(which));
+PointOutcome outcome_of(std::size_t point, const Json& result) {
+  PointOutcome outcome{point, {}, result.at("warnings").get<std::vector<std::string>>()};
+  for (const Json& which : result.at("cases")) outcome.cases.push_back(figures_of(which));
   return outcome;
 }
 

@@ -19,8 +19,8 @@ struct PointOutcome {
   std::optional<std::string> error{};
 };
 
-/// From the text of a result.json. It knows no figure by name, so a new one becomes a column by itself.
-PointOutcome outcome_of(std::size_t point, std::string_view result);
+/// From a result. It knows no figure by name, so a new one becomes a column by itself.
+PointOutcome outcome_of(std::size_t point, const Json& result);
 
 /// One line of the journal, with its line end, for a point that did not fail.
 std::string format_outcome(const PointOutcome& outcome);

@@ -34,8 +34,8 @@ StartProgress progress_for(const SweepSettings& settings) {
   return StartProgress(settings.poll, [&](const std::string& text) { settings.note(text); });
 }
 
-/// Simulates the job's start as a run would, writes nothing, and returns the text of its result.json.
-std::string solve_point(const Job& job, const Poll& poll) {
+/// Simulates the job's start as a run would, writes nothing, and returns what its result.json would hold.
+Json solve_point(const Job& job, const Poll& poll) {
   const Problem& problem = job.problem();
   const SolveHooks hooks{poll,
                          [&](Fidelity fidelity, bool gradient) { return fits(problem, fidelity, gradient); }};
@@ -45,7 +45,7 @@ std::string solve_point(const Job& job, const Poll& poll) {
   record.tally.warnings = job.warnings();
   std::ranges::move(simulation.warnings, std::back_inserter(record.tally.warnings));
   record.findings = std::move(simulation.findings);
-  return format_result(job.contents(), record);
+  return result_json(job.contents(), record);
 }
 
 /// Does tasks 0 to count - 1, in about that order, on `workers` threads that share out the caller's OpenMP

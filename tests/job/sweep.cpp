@@ -17,14 +17,14 @@ TEST_CASE("a range has both ends, and the values that one would type") {
 TEST_CASE("an order keeps its columns as others come and go, and any new figure gets one") {
   const SweepPoints points({parse_axis("wavelength=1,2,3")});
   SweepTable table(points, 1);
-  const PointOutcome red = outcome_of(1, R"({"warnings": [], "cases": [{
+  const PointOutcome red = outcome_of(1, Json::parse(R"({"warnings": [], "cases": [{
     "wavelength": 2, "scheme": "walls", "permittivities": {"air": [1, 0]}, "novel": {"pair": [4, null]},
-    "orders": [{"side": "above", "order": 0, "angle": 5, "efficiency": 1, "amplitude": [0, -2]}]}]})");
+    "orders": [{"side": "above", "order": 0, "angle": 5, "efficiency": 1, "amplitude": [0, -2]}]}]})"));
   table.add(parse_outcome(format_outcome(red)).value());
   table.add({2, {}, {}, "no \"light\",\nat all"});
-  table.add(outcome_of(0, R"({"warnings": [], "cases": [{"wavelength": 1, "scheme": "grid", "objective": 0.25,
+  table.add(outcome_of(0, Json::parse(R"({"warnings": [], "cases": [{"wavelength": 1, "scheme": "grid", "objective": 0.25,
     "orders": [{"side": "above", "order": -2, "efficiency": 0.125}, {"side": "above", "order": -1, "efficiency": 0.25},
-               {"side": "above", "order": 0, "angle": 5, "efficiency": 0.5, "amplitude": [3, 0]}]}]})"));
+               {"side": "above", "order": 0, "angle": 5, "efficiency": 0.5, "amplitude": [3, 0]}]}]})")));
   CHECK(table.csv() ==
         "wavelength,case,objective,novel.pair.0,orders.above.-2.efficiency,orders.above.-1.efficiency,"
         "orders.above.0.angle,orders.above.0.efficiency,orders.above.0.phase,scheme,error\n"
