@@ -90,6 +90,7 @@ void reread(Json document, const Registry& registry, InputFiles files, Job::Cont
   Problem& problem = contents.problem;
   const std::vector<DesignRegion> before = std::move(problem.regions);
   problem.shapes.clear();
+  problem.posts.clear();
   problem.layers.clear();
   problem.faces.clear();
   problem.cases = read_cases(job, geometry_kind(document), registry, files);
