@@ -66,7 +66,7 @@ TEST_CASE("a dipole on a post's axis has the round solver's field and power") {
   const NearCluster cluster(setting, 1.25, {{0, 0, 0.25}, {0, 0, 0.5}, {0, 0, -0.1}});
   for (const auto& [z, is_level] : {std::pair{0.25, true}, {0.25, false}, {0.5, true}, {-0.1, false}}) {
     const SolvedDipole solved(cluster, {{0, 0, z}, {is_level ? 1.0 : 0, 0, is_level ? 0 : 1.0}});
-    const RoundAnswer truth = by_round_solver(setting, Dipole{{0, z}, is_level ? pi / 2 : 0}, points);
+    const RoundAnswer truth = by_round_solver(setting, Dipole{{0, z}, is_level ? pi / 2 : 0, {}}, points);
     CHECK(solved.dipole.power(solved.amplitudes).purcell ==
           doctest::Approx(truth.purcell.value_or(0)).epsilon(0.004).scale(0));
     CHECK(worst_difference(solved.field(points), truth.fields) < 0.01);
