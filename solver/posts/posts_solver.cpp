@@ -5,6 +5,7 @@
 #include "colonnade/errors.hpp"
 #include "core/accuracy.hpp"
 #include "core/machine/stopwatch.hpp"
+#include "solver/posts/array/array.hpp"
 #include "solver/posts/cell/cell.hpp"
 
 namespace colonnade::posts {
@@ -15,8 +16,8 @@ namespace {
 constexpr std::size_t lights_at_once = 8;
 
 /// The coherent parts of a light, in wavelengths.
-std::vector<SpaceSource> parts_of(const Setting& /*setting*/, const Light& light) {
-  return coherent_parts(std::get<SpaceSource>(light.spec));
+std::vector<SpaceSource> parts_of(const Setting& setting, const Light& light) {
+  return coherent_parts(in_wavelengths(std::get<SpaceSource>(light.spec), setting.medium.wavelength));
 }
 
 std::vector<SpaceSource> all_parts(const Setting& setting) {
@@ -35,6 +36,11 @@ Complex amplitude_of(const CellLight& light, const Measurement& measurement, dou
              (std::conj(wanted.x) * order.parts[0] + std::conj(wanted.y) * order.parts[1]);
   }
   return 0;
+}
+
+/// A finite device's only measurement beside its fields is a dipole's power.
+Complex amplitude_of(const ArrayLight& light, const Measurement& /*measurement*/, double wavelength) {
+  return light.power().incident * wavelength * wavelength;
 }
 
 template <class Part>
@@ -63,7 +69,14 @@ class PostsDiscretization final : public Discretization {
     if (task.gradient) throw InputError("posts can be simulated, but not yet optimized");
     const Stopwatch watch(seconds_);
     std::vector<PostGroup> groups = drawn_posts(setting_.scene.posts, task.values);
-    solve_cells(task, groups);
+    if (setting_.ends.cell) return solve_cells(task, groups);
+    PostArray array(setting_, std::move(groups), level_, task.tolerance);
+    for (const std::size_t light : task.lights) {
+      std::vector<std::unique_ptr<SolvedArrayLight>> parts;
+      for (const SpaceSource& source : parts_of(setting_, setting_.lights[light]))
+        parts.push_back(array.solve(source));
+      finish<ArrayLight>(task, light, parts.front()->extent, std::span(parts));
+    }
   }
 
   Timings timings() const override { return {0, {{"solve", seconds_}}}; }
@@ -129,7 +142,8 @@ class PostsSolver final : public Solver {
   std::optional<std::string> objection(const Setting& setting, double level) const override {
     if (auto reason = beyond_maxwell(setting.medium, setting.scene)) return reason;
     try {
-      if (!setting.ends.cell) return "a 3d job needs a period";
+      if (!setting.ends.cell)
+        return PostArray(setting, setting.scene.posts, level).objection(all_parts(setting));
       const Device device = make_device(setting, setting.scene.posts, walls::richness_of(level));
       const Plan plan = make_plan(device, level);
       if (auto reason = too_large(device, plan)) return reason;
@@ -155,8 +169,13 @@ class PostsSolver final : public Solver {
   }
 
   Cost predict(const Setting& setting, double level, bool /*gradient*/, int designs) const override {
-    const Device device = make_device(setting, setting.scene.posts, walls::richness_of(level));
-    Cost cost = cell_cost(device, make_plan(device, level), all_parts(setting));
+    Cost cost;
+    if (setting.ends.cell) {
+      const Device device = make_device(setting, setting.scene.posts, walls::richness_of(level));
+      cost = cell_cost(device, make_plan(device, level), all_parts(setting));
+    } else {
+      cost = PostArray(setting, setting.scene.posts, level).cost(all_parts(setting));
+    }
     // Nothing is kept from one design to the next.
     cost.setup_seconds *= designs;
     cost.kept_bytes = 0;

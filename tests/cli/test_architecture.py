@@ -54,3 +54,13 @@ def test_only_its_owner_asks_for_a_geometry_a_solver_or_a_kind_of_region(words, 
         if re.search(words, text) and not name.startswith(owners)
     ]
     assert not found
+
+
+def test_no_two_headers_define_a_type_of_one_name():
+    """The linker would keep the inline functions of one for both, and say nothing."""
+    owners = {}
+    for layer in SHARED + SOLVERS + ABOVE:
+        for name, text in sources(layer).items():
+            space = re.search(r"(?m)^namespace (\S+) \{", text)
+            for found in re.findall(r"(?m)^(?:struct|class) (\w+)[^;\n]*\{", text) if name.endswith("hpp") else []:
+                assert owners.setdefault((space and space[1], found), name) == name, found
