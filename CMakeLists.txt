@@ -28,6 +28,7 @@ colonnade_vector_kernels(solver/chain/lanes/kernels.cpp)
 colonnade_vector_kernels(solver/grid/simd/kernels.cpp)
 colonnade_vector_kernels(solver/posts/cluster/mode_kernels.cpp double)
 colonnade_vector_kernels(solver/posts/lattice/lanes/kernels.cpp float)
+colonnade_vector_kernels(solver/posts/response/block_kernels.cpp double)
 colonnade_third_party_code(core/algebra/decompositions.cpp)
 include(cmake/Embedded.cmake)
 

@@ -60,7 +60,8 @@ Assembly::Assembly(const Device& device, const Model& model, const Arrangement& 
       responses(device, model, arrangement.sources(), plan.richness, poll, bytes),
       residual_(plan.residual),
       poll_(std::move(poll)),
-      weights_(mode_weights(model, device.post_heights)) {
+      weights_(mode_weights(model, device.post_heights)),
+      close_pairs_(ClosePairs::find(arrangement, responses, plan, poll_)) {
   for (const double weight : weights_) inverse_weights_.push_back(1 / weight);
   std::vector<Target> targets;
   for (const Centre& centre : arrangement.sources()) {
@@ -72,35 +73,36 @@ Assembly::Assembly(const Device& device, const Model& model, const Arrangement& 
 }
 
 Matrix Assembly::leaving(const Matrix& falling, std::span<const Complex> on_walls) const {
-  Matrix sent = responses.scatter(falling, true);
-  if (close_pairs_) close_pairs_->exchange(falling, on_walls, sent);
-  return sent;
+  return close_pairs_ ? close_pairs_->scatter(falling, on_walls, true).leaving
+                      : responses.scatter(falling, true);
 }
 
 Amplitudes Assembly::solve(const Drive& drive, const Preconditioner& preconditioner, double bytes) const {
-  // The unknowns are the modes of G t, times their weights, and then those on the walls.
+  // The unknowns are the modes of G t and then those on the walls, times their weights.
   const int modes = model.modes().count();
   Matrix falling(drive.outside.rows(), Index{drive.outside.columns() / model.wave_count()} * modes);
   const std::size_t count = falling.values().size();
   Vector load(count + (close_pairs_ ? close_pairs_->unknowns() : 0)), found(load.size());
   const auto returned = [&](const Matrix& on_posts, std::span<const Complex> on_walls, const Matrix& fixed,
                             std::span<Complex> out) {
-    Matrix sent = responses.scatter(on_posts, false);
-    if (close_pairs_)
-      std::ranges::copy(close_pairs_->exchange(on_posts, on_walls, sent), out.subspan(count).begin());
+    ClosePairs::Scattered sent = close_pairs_ ? close_pairs_->scatter(on_posts, on_walls, false)
+                                              : ClosePairs::Scattered{responses.scatter(on_posts, false), {}};
     for_each_order(fixed, model, [&](Index own, Index all) {
-      for (int j = 0; j < modes; ++j) sent.values()[own + j] += fixed.values()[all + j];
+      for (int j = 0; j < modes; ++j) sent.leaving.values()[own + j] += fixed.values()[all + j];
     });
-    translations_->apply(sent.values(), out.first(count));
-    scale_modes(out.first(count), weights_);
+    translations_->apply(sent.leaving.values(), out.first(count));
+    if (close_pairs_) close_pairs_->deliver(sent, out.first(count), out.subspan(count));
+    scale_modes(out, weights_);
   };
   returned(drive.outside, std::span(found).subspan(count), drive.fixed, load);
 
   LinearSystem<double> system;
   system.apply = [&](std::span<const Complex> in, std::span<Complex> out) {
     std::ranges::copy(in.first(count), falling[0]);
+    Vector on_walls(in.begin() + static_cast<Index>(count), in.end());
     scale_modes(falling.values(), inverse_weights_);
-    returned(falling, in.subspan(count), {}, out);
+    scale_modes(on_walls, inverse_weights_);
+    returned(falling, on_walls, {}, out);
     for (std::size_t i = 0; i < in.size(); ++i) out[i] = in[i] - out[i];
   };
   if (preconditioner) {
@@ -124,7 +126,7 @@ Amplitudes Assembly::solve(const Drive& drive, const Preconditioner& preconditio
     options.tolerance = residual_ * share / 2;
   }
 
-  scale_modes(std::span(found).first(count), inverse_weights_);
+  scale_modes(found, inverse_weights_);
   for_each_order(solved.falling, model, [&](Index own, Index all) {
     for (int j = 0; j < modes; ++j) solved.falling.values()[all + j] += found[own + j];
   });

@@ -16,8 +16,6 @@
 
 namespace colonnade::posts {
 
-inline constexpr int te_family = 0, tm_family = 1;
-
 /// A wave's parts along a, h and z^.
 struct WaveParts {
   Complex across, along, axial;

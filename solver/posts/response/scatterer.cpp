@@ -1,9 +1,7 @@
 #include "solver/posts/response/scatterer.hpp"
 
-#include <cmath>
-
-#include "colonnade/errors.hpp"
 #include "solver/posts/response/circle.hpp"
+#include "solver/posts/response/outline_post.hpp"
 
 namespace colonnade::posts {
 
@@ -19,9 +17,14 @@ Wall::Wall(const CrossSection& inner, const CrossSection& outer, const Waves& li
   axial_overlaps = loads.axial * Matrix(light.axial).add(added.axial).transposed();
 }
 
-std::unique_ptr<Scatterer> make_scatterer(const Body& body, const ModeScales& scales, double /*richness*/) {
-  if (body.shape != PostShape::Circle) throw InputError("only circular posts can be solved");
-  return make_circle(body, scales);
+const WallTables& Wall::tables() const {
+  std::call_once(tabulated_, [&] { tables_ = std::make_shared<const WallTables>(*this); });
+  return *tables_;
+}
+
+std::unique_ptr<Scatterer> make_scatterer(const Body& body, const ModeScales& scales, double richness) {
+  if (body.shape == PostShape::Circle) return make_circle(body, scales);
+  return std::make_unique<OutlinePost>(body, scales, richness);
 }
 
 }  // namespace colonnade::posts

@@ -8,12 +8,16 @@
 #pragma once
 
 #include <memory>
+#include <mutex>
 
 #include "core/post_outline.hpp"
 #include "solver/posts/waves/cross_section.hpp"
 #include "solver/posts/waves/multipoles.hpp"
 
 namespace colonnade::posts {
+
+class OutlinePost;
+class WallTables;
 
 /// A wall between two cross-sections, whatever its outline, and the waves from outside.
 struct Wall {
@@ -27,6 +31,13 @@ struct Wall {
   WallData modes, added_inside, added_outside;
   /// [i][j] is k^2 times the integral over z of (inner - bare) E_i (E_j + w_j), of the profiles of `light`.
   Matrix tangential_overlaps, axial_overlaps;
+
+  /// What its ellipses and rectangles share. It is made when first asked for, by any thread.
+  const WallTables& tables() const;
+
+ private:
+  mutable std::once_flag tabulated_;
+  mutable std::shared_ptr<const WallTables> tables_;
 };
 
 /// What stands at one place, before it is rotated. The outline is that of its outermost wall.
@@ -58,6 +69,8 @@ class Scatterer {
   /// parts and the light from outside alone. Outside the outline it is the modes that leave, however near.
   virtual std::vector<std::vector<LocalWaves>> fields(const Vector& falling,
                                                       std::span<const Point> points) const = 0;
+  /// Null for a circle. Any other post can take loads on its wall, from close neighbours and from dipoles.
+  virtual const OutlinePost* as_outline() const { return nullptr; }
 };
 
 /// `scales` belong to the bare modes, and give the orders. Its radius holds the body. The body's walls must

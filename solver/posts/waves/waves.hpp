@@ -23,6 +23,9 @@ using walls::wavenumber;
 /// Stands for kappa = 0, as at normal incidence. Its square is far below any accuracy.
 inline constexpr double least_kappa = 1e-5;
 
+/// The places of TE and TM in a list of the two.
+inline constexpr int te_family = 0, tm_family = 1;
+
 /// A list of waves. Each is a row of the two matrices.
 struct Waves {
   Vector kappa;

@@ -1,0 +1,335 @@
+#include "solver/posts/response/outline_basis.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <numeric>
+#include <utility>
+
+#include "core/special/legendre.hpp"
+#include "solver/posts/waves/waves.hpp"
+
+namespace colonnade::posts {
+namespace {
+
+/// Of the post's smaller size. A side or a corner that is shorter than this changes no result.
+constexpr double least_piece = 1e-5;
+/// The field is infinite at a sharp corner, and polynomials on whole sides err as the cube of 1 over their
+/// degree. From this richness on it is cheaper to give each end of a side an element, of this share of half
+/// the width.
+constexpr double tipped_richness = 1.9, tip_share = 0.12;
+/// Neighbours that need the order M are near enough to vary along a side as a polynomial of this share of it.
+constexpr double order_share = 0.4;
+
+/// The coefficients of one function's shapes on the first quarter.
+using QuarterFunction = std::vector<double>;
+
+/// P_0(t) and on.
+void legendre_values(double t, std::span<double> values) {
+  double lower = 0, value = 1;
+  for (int n = 0; n < std::ssize(values); ++n) {
+    values[n] = value;
+    lower = std::exchange(value, ((2 * n + 1) * t * value - n * lower) / (n + 1));
+  }
+}
+
+int shape_count(std::span<const WallElement> elements) {
+  return elements.back().first_shape + elements.back().degree + 1;
+}
+
+/// The degree that follows the guided modes over a piece with this half length, and the field at its ends.
+/// Each half of the richness adds at least 1, so two levels never share it.
+double degree_over(double half, double slenderness, const WallNeeds& needs) {
+  const double phase = wavenumber * needs.index * half;
+  const double spare = needs.richness * std::max(2 * std::pow(slenderness, 0.2), 1.4 * std::cbrt(phase));
+  return std::max(phase + spare - 1.2, 2 * needs.richness);
+}
+
+std::vector<WallElement> ellipse_quarter(const PostOutline& outline, const WallNeeds& needs) {
+  const double a = outline.length / 2, b = outline.width / 2, aspect = std::max(a / b, b / a);
+  // A round one answers each order with the same harmonic, and a thin one feels few of them.
+  const int harmonics = static_cast<int>(
+      std::max(degree_over(std::max(a, b), aspect, needs), needs.orders / std::sqrt(aspect)));
+  // A harmonic turns by pi / 4 for each unit of t. The further degrees follow it to six digits.
+  return {{true, {}, {a, b}, 1, static_cast<int>(pi / 4 * harmonics) + 7, 0, harmonics, true, true}};
+}
+
+std::vector<WallElement> rectangle_quarter(const PostOutline& outline, const WallNeeds& needs) {
+  const double a = outline.length / 2, b = outline.width / 2, least = std::min(a, b);
+  double radius = std::min(outline.corner_radius, least);
+  if (radius < least_piece * least) radius = 0;
+  if (radius > (1 - least_piece) * least) radius = least;
+  const double x = a - radius, y = b - radius;
+  const double tip = (needs.richness >= tipped_richness ? tip_share : 0) * least,
+               cut = radius < tip / 2 ? tip - radius : 0;
+  std::vector<WallElement> elements;
+  const auto add_side = [&](Point from, Point to) {
+    if (std::hypot(to.x - from.x, to.y - from.y) < least_piece * least) return;
+    elements.push_back(
+        {false, {(from.x + to.x) / 2, (from.y + to.y) / 2}, {(to.x - from.x) / 2, (to.y - from.y) / 2}});
+  };
+  add_side({a, 0}, {a, y - cut});
+  add_side({a, y - cut}, {a, y});
+  if (radius > 0) elements.push_back({true, {x, y}, {radius, radius}});
+  add_side({x, b}, {x - cut, b});
+  add_side({x - cut, b}, {0, b});
+  if (elements.size() == 1) return ellipse_quarter(outline, needs);
+  elements.front().mirror_before = elements.back().mirror_after = true;
+  int shapes = 0;
+  for (WallElement& element : elements) {
+    const bool is_half = element.mirror_before || element.mirror_after;
+    const double half = element.most_speed() * (is_half ? 2 : 1);
+    double degree = std::max(degree_over(half, std::max(half / least, 1.0), needs),
+                             order_share * needs.orders * std::sqrt(half / outline.radius()));
+    // An arc turns the normal by a right angle, and even a uniform field varies along it.
+    if (element.is_arc) degree = std::max(degree, 2 * needs.richness + (is_half ? 2 : 0));
+    if (!element.is_arc && !is_half)
+      degree = std::max(needs.richness - 0.5, wavenumber * needs.index * half + 1);
+    element.degree = element.functions = static_cast<int>(degree);
+    element.first_shape = std::exchange(shapes, shapes + element.degree + 1);
+  }
+  return elements;
+}
+
+/// The slope functions of each symmetry.
+std::array<std::vector<QuarterFunction>, symmetry_count> slope_functions(
+    std::span<const WallElement> quarter) {
+  std::array<std::vector<QuarterFunction>, symmetry_count> found;
+  for (const WallElement& element : quarter) {
+    const std::vector<Node> rule = legendre_rule(element.degree + 1);
+    // Each shape times the weights that give its coefficient, and the element's own polynomials.
+    RealMatrix duals(element.degree + 1, element.degree + 1), own = duals;
+    for (int i = 0; i <= element.degree; ++i) {
+      const double t = rule[i].at;
+      legendre_values(t, {duals[i], duals[i + 1]});
+      for (int n = 0; n <= element.degree; ++n) duals[i][n] *= (n + 0.5) * rule[i].weight;
+      legendre_values(element.mirror_before  ? (1 + t) / 2
+                      : element.mirror_after ? (1 - t) / 2
+                                             : t,
+                      {own[i], own[i + 1]});
+    }
+    const auto add = [&](int symmetry, const auto& value_at) {
+      QuarterFunction& function = found[symmetry].emplace_back(shape_count(quarter));
+      for (int i = 0; i <= element.degree; ++i) {
+        const double value = value_at(i);
+        for (int n = 0; n < element.degree; ++n) function[element.first_shape + n] += value * duals[i][n];
+      }
+    };
+    for (int symmetry = 0; symmetry < symmetry_count; ++symmetry) {
+      if (element.mirror_before && element.mirror_after) {
+        for (int m = least_order(symmetry); m <= element.functions; m += 2)
+          add(symmetry,
+              [&](int i) { return std::cos(m * (1 + rule[i].at) * pi / 4 - is_sine(symmetry) * pi / 2); });
+        continue;
+      }
+      const bool is_odd = element.mirror_before ? is_sine(symmetry) : is_sine(symmetry) != (symmetry >= 2);
+      for (int n = 0; n < element.functions; ++n) {
+        if (!(element.mirror_before || element.mirror_after) || (n % 2 == 1) == is_odd)
+          add(symmetry, [&](int i) { return own[i][n]; });
+      }
+    }
+  }
+  // Only one function of symmetry 0 is left with an integral, and it comes last.
+  const auto total_of = [&](const QuarterFunction& function) {
+    double total = 0;
+    for (const WallElement& element : quarter) total += function[element.first_shape];
+    return total;
+  };
+  std::ranges::rotate(found[0], found[0].begin() + 1);
+  for (QuarterFunction& function : std::span(found[0]).first(found[0].size() - 1)) {
+    const double share = total_of(function) / total_of(found[0].back());
+    for (std::size_t i = 0; i < function.size(); ++i) function[i] -= share * found[0].back()[i];
+  }
+  return found;
+}
+
+/// The function with this derivative that is zero at the quarter's start, or else at its end.
+QuarterFunction integral_of(const QuarterFunction& slope, std::span<const WallElement> quarter,
+                            bool from_start) {
+  QuarterFunction found(slope.size());
+  double so_far = 0;
+  for (const WallElement& element : quarter) {
+    const int first = element.first_shape;
+    for (int n = 0; n < element.degree; ++n) {
+      found[first + n + 1] += slope[first + n] / (2 * n + 1);
+      if (n > 0) found[first + n - 1] -= slope[first + n] / (2 * n + 1);
+    }
+    found[first] += so_far + slope[first];
+    so_far += 2 * slope[first];
+  }
+  if (!from_start)
+    for (const WallElement& element : quarter) found[element.first_shape] -= so_far;
+  return found;
+}
+
+/// Image 1 of the first quarter has x reversed, image 2 has y reversed, and image 3 has both.
+Point signs_of(int image) {
+  return {image % 2 == 1 ? -1.0 : 1.0, image >= 2 ? -1.0 : 1.0};
+}
+
+/// The functions on the whole outline, one symmetry after another.
+RealMatrix unfolded(const std::array<std::vector<QuarterFunction>, symmetry_count>& functions,
+                    std::array<Range, symmetry_count>& ranges) {
+  int count = 0;
+  for (int symmetry = 0; symmetry < symmetry_count; ++symmetry) {
+    ranges[symmetry] = {count, static_cast<int>(functions[symmetry].size())};
+    count = ranges[symmetry].end();
+  }
+  const auto shapes = static_cast<int>(functions[0].front().size());
+  RealMatrix whole(count, 4 * shapes);
+  for (int symmetry = 0; symmetry < symmetry_count; ++symmetry) {
+    for (int image = 0; image < 4; ++image) {
+      const Point signs = signs_of(image);
+      const double sign =
+          (is_sine(symmetry) ? signs.y : 1) * (is_sine(symmetry) != (symmetry >= 2) ? signs.x : 1);
+      for (int f = 0; f < ranges[symmetry].count; ++f) {
+        for (int i = 0; i < shapes; ++i)
+          whole[ranges[symmetry].first + f][image * shapes + i] = sign * functions[symmetry][f][i];
+      }
+    }
+  }
+  return whole;
+}
+
+}  // namespace
+
+Point WallElement::at(double t) const {
+  return node(t).at;
+}
+
+WallNode WallElement::node(double t) const {
+  if (!is_arc)
+    return {0, t, 0, {centre.x + t * axes.x, centre.y + t * axes.y}, {turning * axes.y, -turning * axes.x}};
+  const double c = std::cos((1 + t) * pi / 4), s = std::sin((1 + t) * pi / 4), rate = turning * pi / 4;
+  return {0, t, 0, {centre.x + axes.x * c, centre.y + axes.y * s}, {rate * axes.y * c, rate * axes.x * s}};
+}
+
+double WallElement::most_speed() const {
+  return std::max(std::abs(axes.x), std::abs(axes.y)) * (is_arc ? pi / 4 : 1);
+}
+
+double WallElement::nearest(Point point) const {
+  if (!is_arc) {
+    const double along = (point.x - centre.x) * axes.x + (point.y - centre.y) * axes.y;
+    return std::clamp(along / (axes.x * axes.x + axes.y * axes.y), -1.0, 1.0);
+  }
+  // Each step halves the search round the best place so far. The first ones leave no second minimum unseen.
+  constexpr double first_step = 0.25, last_step = 1e-13, share = 0.2;
+  double best = 0, least = HUGE_VAL;
+  const auto visit = [&](double t) {
+    if (std::abs(t) > 1) return;
+    const Point here = at(t);
+    const double square = (here.x - point.x) * (here.x - point.x) + (here.y - point.y) * (here.y - point.y);
+    if (square < least) best = t;
+    least = std::min(least, square);
+  };
+  for (double t = -1; t <= 1; t += first_step) visit(t);
+  for (double step = first_step; step > last_step && step * most_speed() > share * std::sqrt(least);) {
+    step /= 2;
+    const double middle = best;
+    visit(middle - step);
+    visit(middle + step);
+  }
+  return best;
+}
+
+std::vector<WallElement> quarter_of(const PostOutline& outline, const WallNeeds& needs) {
+  return outline.shape == PostShape::Rectangle ? rectangle_quarter(outline, needs)
+                                               : ellipse_quarter(outline, needs);
+}
+
+OutlineBasis::OutlineBasis(const PostOutline& outline, const WallNeeds& needs)
+    : outline(outline), needs(needs) {
+  const std::vector<WallElement> first = quarter_of(outline, needs);
+  for (int image = 0; image < 4; ++image) {
+    const Point signs = signs_of(image);
+    for (WallElement element : first) {
+      element.centre = {signs.x * element.centre.x, signs.y * element.centre.y};
+      element.axes = {signs.x * element.axes.x, signs.y * element.axes.y};
+      element.turning = signs.x * signs.y;
+      element.first_shape += image * shape_count(first);
+      elements_.push_back(element);
+    }
+  }
+  const auto slopes = slope_functions(first);
+  std::array<std::vector<QuarterFunction>, symmetry_count> values;
+  for (int symmetry = 0; symmetry < symmetry_count; ++symmetry) {
+    for (const QuarterFunction& slope : slopes[symmetry ^ 1])
+      values[symmetry].push_back(integral_of(slope, first, is_sine(symmetry)));
+  }
+  values[1].pop_back();
+  QuarterFunction& constant = values[0].emplace_back(shape_count(first));
+  for (const WallElement& element : first) constant[element.first_shape] = 1;
+  values_ = unfolded(values, value_ranges_);
+  slopes_ = unfolded(slopes, slope_ranges_);
+}
+
+int OutlineBasis::derivative_of(int value) const {
+  int symmetry = 0;
+  while (value >= value_ranges_[symmetry].end()) ++symmetry;
+  const int number = value - value_ranges_[symmetry].first;
+  return number < varying(symmetry) ? slope_ranges_[symmetry ^ 1].first + number : -1;
+}
+
+WallNode OutlineBasis::node(int element, double t, double weight) const {
+  WallNode found = elements_[element].node(t);
+  found.element = element;
+  found.weight = weight;
+  return found;
+}
+
+std::vector<WallNode> OutlineBasis::smooth_rule() const {
+  std::vector<WallNode> nodes;
+  for (int e = 0; e < std::ssize(quarter()); ++e) {
+    const WallElement& element = elements_[e];
+    // A wave of order M is nearly a polynomial of that degree, of which a short element needs only a part.
+    const double waves =
+        needs.orders * std::sqrt(std::min(2 * element.most_speed() / outline.radius(), 1.0)) +
+        wavenumber * needs.index * element.most_speed();
+    const int count =
+        std::max(element.degree + 1, static_cast<int>((element.degree + waves) / 2 + 2 * needs.richness));
+    for (const Node each : legendre_rule(count)) nodes.push_back(node(e, each.at, 4 * each.weight));
+  }
+  return nodes;
+}
+
+std::vector<WallNode> OutlineBasis::graded_rule() const {
+  std::vector<WallNode> nodes;
+  const double slenderness = std::sqrt(2 * outline.radius() / std::min(outline.length, outline.width));
+  for (int e = 0; e < std::ssize(quarter()); ++e) {
+    const WallElement& element = elements_[e];
+    const double spare = needs.richness * slenderness;
+    if (element.mirror_before && element.mirror_after) {
+      for (const Node each : legendre_rule(element.degree - 2 + static_cast<int>(spare)))
+        nodes.push_back(node(e, each.at, 4 * each.weight));
+      continue;
+    }
+    // The sine crowds the nodes at the ends of the element and its mirror image together.
+    for (const Node each : legendre_rule(2 * static_cast<int>(pi / 4 * element.degree + 2 + spare))) {
+      const double place = std::sin(pi / 2 * each.at),
+                   weight = 2 * pi * std::cos(pi / 2 * each.at) * each.weight;
+      if (!element.mirror_before && !element.mirror_after)
+        nodes.push_back(node(e, place, weight));
+      else if (place > 0)
+        nodes.push_back(node(e, element.mirror_before ? 2 * place - 1 : 1 - 2 * place, 2 * weight));
+    }
+  }
+  return nodes;
+}
+
+RealMatrix OutlineBasis::weighted(const RealMatrix& functions, Range which,
+                                  std::span<const WallNode> nodes) const {
+  RealMatrix found(which.count, static_cast<int>(nodes.size()));
+  std::vector<double> shapes;
+  for (int i = 0; i < found.columns; ++i) {
+    const WallElement& element = elements_[nodes[i].element];
+    shapes.resize(element.degree + 1);
+    legendre_values(nodes[i].t, shapes);
+    for (int f = 0; f < which.count; ++f) {
+      const double* own = functions[which.first + f] + element.first_shape;
+      found[f][i] = nodes[i].weight * std::inner_product(shapes.begin(), shapes.end(), own, 0.0);
+    }
+  }
+  return found;
+}
+
+}  // namespace colonnade::posts
