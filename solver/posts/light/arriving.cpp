@@ -114,11 +114,13 @@ class BeamFan final : public ArrivingFan {
     require_few_nodes(static_cast<double>(nodes.size()));
     RingRule rule;
     for (const Node node : nodes) {
-      const double sine = std::min(node.at / k, 1.0), cosine = std::sqrt((1 - sine) * (1 + sine));
-      const double lacking = std::cos(cone) - cosine * std::cos(angle), most = sine * std::sin(angle);
+      // The law of haversines gives the arc that lies within the cone.
+      const double sine = std::min(node.at / k, 1.0), whole = sine * std::sin(angle);
+      const double spare =
+          std::pow(std::sin(cone / 2), 2) - std::pow(std::sin((std::asin(sine) - angle) / 2), 2);
       Ring ring = whole_ring(node.at, travel, stack.folds);
-      if (lacking > -most) {
-        ring = arc_of(node.at, azimuth, std::acos(std::min(lacking / most, 1.0)),
+      if (whole > std::max(spare, 0.0)) {
+        ring = arc_of(node.at, azimuth, 2 * std::asin(std::sqrt(std::max(spare, 0.0) / whole)),
                       static_cast<double>(ring.count), is_cut);
       }
       rule.add(ring, node.weight);

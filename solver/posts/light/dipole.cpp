@@ -12,10 +12,11 @@
 namespace colonnade::posts {
 namespace {
 
-/// In wavelengths. Over a longer way in z, the waves of a near field die away by themselves. Otherwise they
-/// are faded out, at a kappa that suits the distance from the dipole. Points share that if their distances
-/// are within this ratio, or beyond it. A face nearer than the last length touches the dipole.
-constexpr double clear_way = 0.5, distance_ratio = 4, touching = 1e-7;
+/// In wavelengths. Over a longer way in z than the first, the waves of a near field die away by themselves.
+/// Otherwise they are faded out, at a kappa that suits the distance from the dipole. Points share that kappa
+/// if their distances lie within one octave, or beyond the second. A face nearer than the third touches the
+/// dipole.
+constexpr double clear_way = 0.5, far_distance = 4, touching = 1e-7;
 /// The e-folds by which a near field's waves outweigh it.
 constexpr double near_field_folds = 5;
 /// Of k: how far the path of the emitted power passes under the poles.
@@ -184,8 +185,8 @@ class PointDipoleLight final : public Illumination {
     if (way >= clear_way) return 0;
     const double distance =
         std::max({std::hypot(point.x - dipole_.at.x, point.y - dipole_.at.y), way, touching});
-    double least = distance_ratio;
-    while (least > distance) least /= distance_ratio;
+    double least = far_distance;
+    while (least > distance) least /= 2;
     return least;
   }
 

@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include "solver/background/green/modes.hpp"
+#include "solver/background/green/poles.hpp"
 #include "solver/posts/light/arriving.hpp"
 #include "solver/posts/light/dipole.hpp"
 
@@ -11,6 +13,13 @@ double highest_kappa(const Medium& medium, double tolerance) {
   double densest = wavenumber;
   for (int layer = 0; layer < medium.layers(); ++layer)
     densest = std::max(densest, wavenumber * std::sqrt(medium.permittivity[layer]).real());
+  Medium tm = medium;
+  tm.polarization = Polarization::TM;
+  // Only a plasmon is slower than that. Unless it is absorbed, it carries power away from the posts.
+  if (has_plasmons(tm) && std::ranges::none_of(tm.permittivity, [](Complex each) { return absorbs(each); })) {
+    for (const Mode& mode : find_modes(tm))
+      densest = std::max(densest, wavenumber * mode.effective_index.real());
+  }
   // One e-fold more allows for the growth of a near field's waves with kappa.
   return std::hypot(densest, (1 - std::log(tolerance)) / near_zone);
 }

@@ -47,7 +47,7 @@ class Illumination : public SpaceLight {
   /// For each place and pattern: the sum over the light waves of the pattern's amplitude times the one that
   /// falls there. `sites` may be null. A dipole's height must be distant.
   Strengths loads(const LightWaves& light, const Patterns& patterns, std::span<const Point> places,
-                  const Sites* sites) const;
+                  const Sites* sites, const Poll& poll = {}) const;
   /// A row for each place, with the amplitudes a of the light waves alone, for m = -orders ... orders in
   /// turn.
   Matrix falling(const LightWaves& light, int orders, std::span<const Point> places) const;

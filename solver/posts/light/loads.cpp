@@ -14,8 +14,8 @@ namespace {
 
 /// The quads of all places that one sum gives, which take 64 MB. Its grid takes about five times as much.
 constexpr Index most_load_quads = 1 << 21;
-/// The places that a thread takes at a time.
-constexpr Index place_piece = 512;
+/// The places that a thread takes at a time, and those of one sum for a plane wave, which stay in the cache.
+constexpr Index place_piece = 512, plane_wave_places = 1 << 12;
 
 SampledWaves ring_waves(const Fan& fan, const RingRule& rule, const LightWaves& light) {
   std::vector<double> kappas;
@@ -64,7 +64,7 @@ COLONNADE_WIDE void set_load_terms(std::span<const Slot> slots, const Quad* rece
 }
 
 std::vector<Quad> summed_slots(const Fan& fan, const RingRule& rule, std::span<const Slot> slots,
-                               const Places& places) {
+                               const Places& places, const Poll& poll) {
   const auto fill = [&](Index ring, std::span<Point> k, std::span<Quad> terms) {
     std::vector<Quad> received(channels * slots.size());
     for (std::size_t i = 0; i < received.size(); ++i) {
@@ -77,42 +77,40 @@ std::vector<Quad> summed_slots(const Fan& fan, const RingRule& rule, std::span<c
     set_load_terms(slots, received.data(), samples, terms.data());
     samples.set_wavenumbers(k);
   };
-  return sum_waves(places, rule.terms(std::ssize(rule.rings), std::ssize(slots), fill), fan.stack.tolerance);
+  return sum_waves(places, rule.terms(std::ssize(rule.rings), std::ssize(slots), fill), fan.stack.tolerance,
+                   poll);
 }
 
-/// For each place, a number for each column of each order's `received`.
-Strengths received_at(const Fan& fan, const RingRule& rule, const std::vector<Reception>& all,
-                      const Places& places) {
+/// Sets each place's number for each column of each order's `received`.
+void set_received(const Fan& fan, const RingRule& rule, const std::vector<Reception>& all,
+                  const Places& places, std::complex<float>* found, const Poll& poll) {
   std::vector<Slot> slots;
-  Index columns = 0;
   for (const Reception& reception : all) {
     const int count = reception.received.columns();
     for (int first = 0; first < count; first += channels)
       slots.push_back({&reception, first, std::min(channels, count - first)});
-    columns += count;
   }
-  const Index count = std::ssize(places.points), most = ceil_div(most_load_quads, count);
-  Strengths found(count * columns);
-  for (Index first = 0, column = 0; first < std::ssize(slots); first += most) {
+  const Index count = std::ssize(places.points), most = ceil_div(most_load_quads, count),
+              columns = received_columns(all);
+  for (Index first = 0; first < std::ssize(slots); first += most) {
     const std::span<const Slot> some =
         std::span(slots).subspan(first, std::min(most, std::ssize(slots) - first));
-    const std::vector<Quad> sums = summed_slots(fan, rule, some, places);
+    const std::vector<Quad> sums = summed_slots(fan, rule, some, places, poll);
     parallel_for(count, place_piece, [&](Index begin, Index end) {
       for (Index place = begin; place < end; ++place) {
-        std::complex<float>* out = &found[place * columns + column];
+        std::complex<float>* out = found + place * columns;
         for (std::size_t i = 0; i < some.size(); ++i)
           for (int j = 0; j < some[i].count; ++j) *out++ = sums[place * some.size() + i][j];
       }
     });
-    for (const Slot& slot : some) column += slot.count;
+    for (const Slot& slot : some) found += slot.count;
   }
-  return found;
 }
 
 }  // namespace
 
 Strengths Illumination::loads(const LightWaves& light, const Patterns& patterns,
-                              std::span<const Point> places, const Sites* sites) const {
+                              std::span<const Point> places, const Sites* sites, const Poll& poll) const {
   if (places.empty()) return {};
   Cylinder where = Cylinder::around(places, heights_of(light));
   where.radius += radius_of(light), where.orders = patterns.orders();
@@ -124,8 +122,17 @@ Strengths Illumination::loads(const LightWaves& light, const Patterns& patterns,
   const Point centre = fan().source.centre;
   std::vector<Point> offsets;
   for (const Point place : places) offsets.push_back({place.x - centre.x, place.y - centre.y});
-  return mixed(received_at(fan(), rule, all, {offsets, sites != nullptr ? sites->least_step() : Point{}}),
-               all, Mixing::ToPatterns);
+  const Point step = sites != nullptr ? sites->least_step() : Point{};
+  const Index count = std::ssize(places), columns = received_columns(all);
+  Strengths found(count * columns);
+  // Many waves are best summed at all places at once, and a single one at a few places at a time.
+  const Index piece = rule.size() > 1 ? count : plane_wave_places;
+  parallel_for(count, piece, [&](Index begin, Index end) {
+    set_received(fan(), rule, all, {std::span(offsets).subspan(begin, end - begin), step},
+                 found.data() + begin * columns, count <= piece ? poll : Poll{});
+  });
+  if (are_mixed(all)) return mixed(found, all, Mixing::ToPatterns);
+  return found;
 }
 
 Matrix Illumination::falling(const LightWaves& light, int orders, std::span<const Point> places) const {

@@ -120,10 +120,15 @@ std::vector<Reception> receptions(const Patterns& patterns, const SampledWaves& 
   return all;
 }
 
-Strengths mixed(Strengths given, const std::vector<Reception>& all, Mixing way) {
-  if (!are_mixed(all)) return given;
-  Index from = 0, to = 0;
-  for (const Reception& each : all) from += each.received.columns(), to += each.patterns();
+Index received_columns(const std::vector<Reception>& all) {
+  Index sum = 0;
+  for (const Reception& each : all) sum += each.received.columns();
+  return sum;
+}
+
+Strengths mixed(const Strengths& given, const std::vector<Reception>& all, Mixing way) {
+  Index from = received_columns(all), to = 0;
+  for (const Reception& each : all) to += each.patterns();
   if (way == Mixing::FromPatterns) std::swap(from, to);
   const Index posts = std::ssize(given) / from;
   Strengths found(posts * to);

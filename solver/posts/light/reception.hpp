@@ -62,11 +62,14 @@ struct Reception {
 std::vector<Reception> receptions(const Patterns& patterns, const SampledWaves& waves,
                                   const SampledWaves& typical, double tolerance);
 
+/// Of `received`, over all orders.
+Index received_columns(const std::vector<Reception>& all);
+
 enum class Mixing { ToPatterns, FromPatterns };
 inline bool are_mixed(const std::vector<Reception>& all) {
   return std::ranges::any_of(all, [](const Reception& each) { return each.mixing.rows() > 0; });
 }
 /// Takes each post's loads from the columns of `received` to the patterns, or its strengths the other way.
-Strengths mixed(Strengths given, const std::vector<Reception>& all, Mixing way);
+Strengths mixed(const Strengths& given, const std::vector<Reception>& all, Mixing way);
 
 }  // namespace colonnade::posts

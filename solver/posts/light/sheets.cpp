@@ -14,14 +14,16 @@ constexpr double slant = pi / 4;
 /// The e-folds beyond the tolerance for the path's step, since a pole's residue may outweigh the field, and
 /// for its end, since a near field's waves grow as kappa^2 before they decay.
 constexpr double step_folds = 3, end_folds = 5;
+/// Waves that must be faded out are far stronger than their sum, so their rules need these e-folds more.
+constexpr double faded_folds = 4;
 /// Radians. A window is at most so wide each way, and stays so far from grazing.
 constexpr double widest_window = 0.6, grazing_gap = 0.02;
 /// The stack's echoes seem to come from within so many of its thicknesses.
 constexpr double echo_depths = 3;
 /// In wavelengths. Points within this of the source's rim are never taken in patches.
 constexpr double side_reach = 100;
-/// A patch is so many Fresnel zones wide, which about doubles the width of its window.
-constexpr double patch_zones = 12;
+/// A patch is so many Fresnel zones wide, which widens its window by a half.
+constexpr double patch_zones = 7;
 /// In headings: a sum that is not worth splitting, one radial node, and the making of a rule.
 constexpr double small_work = 2e6, node_work = 20, rule_work = 5e3;
 /// The patches between two polls.
@@ -84,8 +86,9 @@ RingRule Sheets::field_rule(const Cylinder& where) const {
   Travel travel = travel_between(source, where);
   // The stencil needs some band, and the rings should not reach far past the last wave.
   travel.radius = std::max(travel.radius, Stencil::most_taps / band_.limit);
-  const double ring_step = kappa_step(travel.furthest(), growth_across(stack, source.heights), stack.folds);
-  const double scale = ring_step / (2 * slant), step = 2 * pi * slant / (stack.folds + step_folds);
+  const double folds = stack.folds + (band_.softness > 0 ? faded_folds : 0);
+  const double ring_step = kappa_step(travel.furthest(), growth_across(stack, source.heights), folds);
+  const double scale = ring_step / (2 * slant), step = 2 * pi * slant / (folds + step_folds);
   // The waves under the first node add its square, beside that of the kappa at which the first zone ends.
   const double height = hull(source.heights, where.heights).length();
   const double first_zone = std::min({1 / travel.furthest(), std::sqrt(wavenumber / height), wavenumber});
@@ -101,7 +104,7 @@ RingRule Sheets::field_rule(const Cylinder& where) const {
     rule.add_node(kappa, share * scale * step * (s.real() > 0 ? 1.0 : rest) / (1.0 + rest));
     require_few_nodes(static_cast<double>(i));
   }
-  rule.add_even_rings(ring_step, travel, stack.folds);
+  rule.add_even_rings(ring_step, travel, folds);
   return rule;
 }
 
@@ -137,10 +140,11 @@ std::optional<RingRule> Sheets::window_rule(const Cylinder& where) const {
   const Interval angles{std::max(angle - fresnel.half_width, 0.0), angle + fresnel.half_width};
   // The waves that travel away from the patch add nothing, but only whole arcs of them can be left out.
   const bool is_one_way = leanest_ring(k * std::sin(angles.low), travel, stack.folds).has_opposite;
-  const double widest = is_one_way ? fresnel.half_width : std::min(angle + angles.high, pi / 2);
-  const double rate = k * (window->distance * std::sin(widest) + window->size);
   const auto turning = [&](double a, double b) {
-    return rate * std::abs(std::asin(b / k) - std::asin(a / k));
+    const double first = std::asin(a / k), second = std::asin(b / k);
+    const double off =
+        is_one_way ? std::max(angle - first, second - angle) : std::min(angle + second, pi / 2);
+    return k * (window->distance * std::sin(off) + window->size) * (second - first);
   };
   RingRule rule;
   for (const Node node : stack.real_rule({k * std::sin(angles.low), k * std::sin(angles.high)}, turning)) {

@@ -17,6 +17,8 @@ constexpr double bound_decay = 1e-4;
 /// A gap round a bound mode is this share of the geometric mean of its own half-width and that of the
 /// device's lobes, so that it holds nearly all of the one and little of the other.
 constexpr double gap_share = 0.2;
+/// Of a lobe. Nearer to a pole than this, rounding would pass for resonances.
+constexpr double least_gap = 1e-6;
 /// Of a cosine. At grazing, a wave and its reflection cancel.
 constexpr double least_cosine = 1e-6;
 /// The rings or the nodes that a thread takes at a time, and the rings between two polls.
@@ -110,7 +112,8 @@ Outflow::Outflow(const BareStack& stack, Interval heights, double width)
     for (Mode& mode : find_modes(stack.media[family])) {
       const double decay = wavenumber * std::abs(mode.effective_index.imag()), lobe = 1 / (width + 1);
       if (decay < bound_decay * lobe)
-        modes_.push_back({family, std::move(mode), gap_share * std::sqrt(decay * lobe)});
+        modes_.push_back(
+            {family, std::move(mode), std::max(gap_share * std::sqrt(decay * lobe), least_gap * lobe)});
     }
   }
 }
@@ -189,9 +192,8 @@ Outflow::Powers Outflow::of_currents(const Sheets& a, const Sheets& b, const Pol
   for (std::size_t i = 0; i < modes_.size(); ++i) {
     const auto& [family, mode, gap] = modes_[i];
     // Of a mode that leaks, the wings beyond its gap have been counted as light that leaves.
-    const double share = mode.leaky && gap > 0
-                             ? std::atan2(gap, wavenumber * std::abs(mode.effective_index.imag())) / (pi / 2)
-                             : 1;
+    const double share =
+        mode.leaky ? std::atan2(gap, wavenumber * std::abs(mode.effective_index.imag())) / (pi / 2) : 1;
     powers.guided +=
         share * mode.effective_index.real() / (8 * pi * wavenumber) *
         overlaps[i].between(family, tested_by(a, family, mode), tested_by(b, family, mode)).real();

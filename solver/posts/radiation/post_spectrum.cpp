@@ -136,7 +136,8 @@ struct Tabulation {
   }
   /// In equal turns, with `cells` quads of memory for each four patterns.
   void for_batches(Index cells, const std::function<void(const PatternBatch&)>& add) const {
-    const Index most = std::max(static_cast<Index>(most_transform_bytes / sizeof(Quad)) / cells, Index{1});
+    const Index most = std::clamp(static_cast<Index>(most_transform_bytes / sizeof(Quad)) / cells, Index{1},
+                                  most_batch_quads);
     const Index quads = ceil_div(patterns(), channels),
                 each = channels * ceil_div(quads, ceil_div(quads, most));
     for (Index first = 0; first < patterns(); first += each) {
@@ -208,8 +209,7 @@ void Tabulation::add_scattered(double tolerance) const {
       cells.push_back({table.step.x * static_cast<double>(i),
                        table.step.y * static_cast<double>(j > last ? j - 2 * last - 1 : j)});
   }
-  // The sum's grid has about five times as many cells.
-  for_batches(6 * std::ssize(cells), [&](const PatternBatch& batch) {
+  for_batches(nonuniform_cells * std::ssize(cells), [&](const PatternBatch& batch) {
     const Index width = batch.quads();
     const auto fill = [&](Index lot, std::span<Point> k, std::span<Quad> amplitudes) {
       std::ranges::fill(amplitudes, Quad{});

@@ -29,7 +29,11 @@ class PostSheets final : public Sheets {
   SpectrumTable table_;
 };
 
-/// The floats of a lattice's rows that are transformed at once take so many bytes. More patterns take turns.
+/// The patterns take turns at their transforms: so many quads at a time, which share the work of a cell of
+/// the table, or fewer if those would need more than so many bytes.
+inline constexpr Index most_batch_quads = 6;
 inline constexpr double most_transform_bytes = 4e8;
+/// The cells that a nonuniform FFT takes, with its result, for each of the table's.
+inline constexpr Index nonuniform_cells = 6;
 
 }  // namespace colonnade::posts

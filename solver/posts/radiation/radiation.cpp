@@ -1,5 +1,6 @@
 #include "solver/posts/radiation/radiation.hpp"
 
+#include <cassert>
 #include <mutex>
 
 #include "solver/posts/light/dipole.hpp"
@@ -35,6 +36,9 @@ struct Radiation::Parts {
   const SpaceDipole* dipole() const { return std::get_if<SpaceDipole>(&illumination.source); }
   bool is_plane_wave() const { return std::holds_alternative<SpaceWave>(illumination.source); }
 
+  /// The factor of the bare light's power, which for a plane wave is that of a unit of area.
+  double lit_area() const { return is_plane_wave() ? area : 1; }
+
   /// The posts' fan, up to this kappa at least. It always has the waves that travel in either half-space.
   std::shared_ptr<const PostSheets> fan(double kappa) const {
     const std::scoped_lock lock(mutex);
@@ -54,6 +58,7 @@ struct Radiation::Parts {
     // The nearest heights below and above need the most waves.
     Interval nearest{-HUGE_VAL, HUGE_VAL};
     for (const SpacePoint& point : points) {
+      assert(is_distant(posts, point.z));
       if (point.z < posts.middle())
         nearest.low = std::max(nearest.low, point.z);
       else
@@ -106,11 +111,19 @@ std::vector<Jones> Radiation::leaving(std::span<const SpaceDirection> directions
 }
 
 ArrayPower Radiation::power() const {
-  const SpaceDipole* dipole = parts_->dipole();
-  return power(dipole != nullptr ? scattered_at({&dipole->at, 1}).front() : SpaceFields{});
+  ArrayPower power = leaving_power();
+  power.incident = parts_->lit_area() * parts_->illumination.power();
+  if (const SpaceDipole* dipole = parts_->dipole()) {
+    const SpaceFields scattered = scattered_at({&dipole->at, 1}).front();
+    for (std::size_t axis = 0; axis < 3; ++axis)
+      power.incident += (std::conj(dipole->moment[axis]) * scattered[axis]).imag() / wavenumber;
+    const BareStack& stack = parts_->stack;
+    power.purcell = power.incident / uniform_dipole_power(stack.permittivity(stack.layer_at(dipole->at.z)));
+  }
+  return power;
 }
 
-ArrayPower Radiation::power(const SpaceFields& scattered_at_dipole) const {
+ArrayPower Radiation::leaving_power() const {
   const Parts& parts = *parts_;
   const Illumination& illumination = parts.illumination;
   const Outflow outflow(parts.stack, parts.sources, parts.width);
@@ -127,43 +140,13 @@ ArrayPower Radiation::power(const SpaceFields& scattered_at_dipole) const {
     scattered = outflow.of_currents(*posts, *posts, parts.poll);
   }
 
-  const double lit = parts.is_plane_wave() ? parts.area : 1;
   ArrayPower power;
-  power.incident = lit * illumination.power();
   for (std::size_t side = 0; side < 2; ++side)
-    power.leaving[side] = lit * bare.leaving[side] + 2 * crossed.leaving[side] + scattered.leaving[side];
+    power.leaving[side] =
+        parts.lit_area() * bare.leaving[side] + 2 * crossed.leaving[side] + scattered.leaving[side];
   power.guided = bare.guided + 2 * crossed.guided + scattered.guided;
   if (parts.is_plane_wave()) power.scattered = scattered.leaving;
-  if (const SpaceDipole* dipole = parts.dipole()) {
-    for (std::size_t axis = 0; axis < 3; ++axis)
-      power.incident += (std::conj(dipole->moment[axis]) * scattered_at_dipole[axis]).imag() / wavenumber;
-    power.purcell =
-        power.incident / uniform_dipole_power(parts.stack.permittivity(parts.stack.layer_at(dipole->at.z)));
-  }
   return power;
-}
-
-RadiationCost radiation_cost(const Device& device, int patterns, bool on_lattice, double tolerance) {
-  // On one core with AVX2: one pattern's part in a cell of the table, on a lattice and off it, a heading of a
-  // ring, and all that does not grow with the device.
-  constexpr double lattice_seconds = 3e-9, scattered_seconds = 20e-9, heading_seconds = 70e-9,
-                   fixed_seconds = 0.03;
-  // The headings of the power balance and of the planes, for each cell of the table.
-  constexpr double headings_per_cell = 3;
-  const BareStack stack(device.medium, tolerance);
-  const Box& plan = device.extent.plan;
-  const Growth growth = growth_across(stack, device.post_heights);
-  const auto across = [&](Interval range) {
-    const double kappa = std::max({stack.opening(Side::Below), stack.opening(Side::Above), wavenumber});
-    return 2 * (kappa / kappa_step(range.length() / 2, growth, stack.folds) + Stencil::most_taps);
-  };
-  const double cells = pi / 4 * across(plan.x) * across(plan.y);
-  const double side = std::max(across(plan.x), across(plan.y)), disc = pi / 4 * side * side;
-  const double transformed = on_lattice ? 2.0 * static_cast<double>(device.posts.size()) : 6 * cells;
-  return {fixed_seconds + cells * patterns * (on_lattice ? lattice_seconds : scattered_seconds) +
-              disc * headings_per_cell * heading_seconds,
-          cells * sizeof(Quad) +
-              std::min(transformed * patterns * sizeof(std::complex<float>), most_transform_bytes)};
 }
 
 }  // namespace colonnade::posts

@@ -23,8 +23,9 @@ class Radiation final : public ArrayLight {
   std::vector<Jones> leaving(std::span<const SpaceDirection> directions) const override;
   /// For any source but a dipole that is not distant.
   ArrayPower power() const override;
-  /// For a dipole at any height, given the currents' field at its place.
-  ArrayPower power(const SpaceFields& scattered_at_dipole) const;
+  /// The same without `incident` and `purcell`, which is for any source.
+  ArrayPower leaving_power() const;
+  ArrayPower power(const SpaceFields& /*scattered_at_dipole*/) const { return leaving_power(); }
 
  private:
   struct Parts;

@@ -38,9 +38,9 @@ COLONNADE_WIDE void interpolate_cells(const std::array<Stencil, 2>& stencils, co
 SpectrumTable::SpectrumTable(Point step, Point half_size, double limit)
     : step(step),
       limit(limit),
-      radius(limit + (half_taps + 0.01) * std::hypot(step.x, step.y)),
+      radius(limit + half_taps * std::hypot(step.x, step.y)),
       stencils_{Stencil::band_limited(step.x * half_size.x), Stencil::band_limited(step.y * half_size.y)},
-      middles_(2 * (static_cast<Index>(limit / step.x) + half_taps) + 3) {
+      middles_(2 * (static_cast<Index>(limit / step.x) + half_taps) + 1) {
   Index count = 0;
   for (Index i = -half_columns(); i <= half_columns(); ++i) {
     middles_[i + half_columns()] = count + half_rows(i);
@@ -52,8 +52,7 @@ SpectrumTable::SpectrumTable(Point step, Point half_size, double limit)
 Index SpectrumTable::half_rows(Index i) const {
   // The stencils that hold this column are those of kx within half their width.
   const double kx = std::max(static_cast<double>(std::abs(i) - half_taps), 0.0) * step.x;
-  if (kx > limit) return 0;
-  return static_cast<Index>(std::sqrt(limit * limit - kx * kx) / step.y + 1e-6) + half_taps;
+  return static_cast<Index>(std::sqrt(std::max(limit * limit - kx * kx, 0.0)) / step.y) + half_taps;
 }
 
 void SpectrumTable::interpolate(double kappa, std::span<const Point> headings, std::span<Quad> out) const {
