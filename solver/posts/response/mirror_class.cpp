@@ -17,8 +17,8 @@ struct SystemPlace {
 };
 
 /// Adds left diag(z[p][q]) right^T to the block (p, q) of the system, for q <= p alone if it is `symmetric`.
-void add_blocks(Matrix& system, SystemPlace place, const Mixing& left, BlockView z, const Mixing& right,
-                bool symmetric) {
+void add_blocks(Matrix& system, SystemPlace place, const WaveMixing& left, BlockView z,
+                const WaveMixing& right, bool symmetric) {
   const int height = left.shares.columns(), width = right.shares.columns();
   for (int q = 0; q < z.columns; ++q) {
     for (int p = symmetric ? q : 0; p < z.rows; ++p) {

@@ -11,7 +11,8 @@ Matrix part_of(const Matrix& matrix, Range rows, Range columns) {
 
 Matrix picked(const Matrix& matrix, const std::vector<int>& rows, Range columns) {
   Matrix found(std::ssize(rows), columns.count);
-  for (int i = 0; i < found.rows(); ++i) std::copy_n(matrix[rows[i]] + columns.first, columns.count, found[i]);
+  for (int i = 0; i < found.rows(); ++i)
+    std::copy_n(matrix[rows[i]] + columns.first, columns.count, found[i]);
   return found;
 }
 
@@ -33,7 +34,7 @@ std::vector<PanelMatrix<double>> group_overlaps(const Matrix& overlaps, const Li
 
 }  // namespace
 
-Mixing::Mixing(const Matrix& shares)
+WaveMixing::WaveMixing(const Matrix& shares)
     : shares(1, shares.rows(), shares.columns()), forward(shares.transposed()), back(shares) {
   std::ranges::copy(shares.values(), this->shares.at(0, 0));
 }
@@ -60,9 +61,9 @@ WallTables::WallTables(const Wall& wall)
   const WallData added = wall.inner.wall_data(wall.added);
   for (const int family : both_families) {
     LightFamily& own = light[family];
-    own.value = Mixing(picked(added.value, own.numbers, modes[family]));
-    own.slope = Mixing(picked(added.slope, own.numbers, modes[family]));
-    own.crossed = Mixing(picked(added.slope, own.numbers, modes[1 - family]));
+    own.value = WaveMixing(picked(added.value, own.numbers, modes[family]));
+    own.slope = WaveMixing(picked(added.slope, own.numbers, modes[family]));
+    own.crossed = WaveMixing(picked(added.slope, own.numbers, modes[1 - family]));
     for (const int other : both_families)
       own.tangential_overlaps[other] = group_overlaps(wall.tangential_overlaps, own, light[other]);
     if (family == tm_family) own.axial_overlaps = group_overlaps(wall.axial_overlaps, own, own);

@@ -15,10 +15,10 @@ template <class T>
 using ByFamily = std::array<T, 2>;
 
 /// Turns a list of some waves' amplitudes into one of other waves.
-struct Mixing {
-  Mixing() = default;
+struct WaveMixing {
+  WaveMixing() = default;
   /// With a row for each of the former.
-  explicit Mixing(const Matrix& shares);
+  explicit WaveMixing(const Matrix& shares);
 
   Blocks shares;                      ///< One row, with an entry for each row of the matrix.
   PanelMatrix<double> forward, back;  ///< The matrix, and its transpose.
@@ -31,7 +31,7 @@ struct LightFamily {
   Waves kappas;               ///< That of each group, without a profile.
   /// From psi to w's values in the inner modes, from its normal slope to their slopes, and from its slope
   /// along the wall to the other family's.
-  Mixing value, slope, crossed;
+  WaveMixing value, slope, crossed;
   /// The symmetric parts of the wall's overlaps, from each group to all the light of each family. Only TM has
   /// axial ones.
   ByFamily<std::vector<PanelMatrix<double>>> tangential_overlaps;
@@ -49,7 +49,7 @@ class WallTables {
   const ByFamily<Range> modes;
   /// From the inner modes to the outer ones: TM's values, TE's slopes, and the slopes that TM's values give
   /// TE.
-  const Mixing values, slopes, crossed;
+  const WaveMixing values, slopes, crossed;
   ByFamily<LightFamily> light;
   double index = 1;              ///< The highest refractive index on either side.
   double least_beta = HUGE_VAL;  ///< Of the moduli, on either side.
