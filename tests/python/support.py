@@ -39,6 +39,18 @@ def round_lens(**changes):
     return job | {"geometry": "axisymmetric", "design": [rings], "solver": {"verify": False}} | changes
 
 
+def posts(**changes):
+    """A cell of one post, or with a `design` a finite array."""
+    post = {"type": "post", "at": [0, 0], "z": [0, 0.5], "material": "nitride", "diameter": 0.15}
+    job = {key: lens()[key] for key in ("version", "unit", "wavelength", "materials", "source")}
+    return (
+        job
+        | {"geometry": "3d"}
+        | ({} if "design" in changes else {"shapes": [post], "period": [0.3, 0.3]})
+        | changes
+    )
+
+
 def adam(iterations):
     return {"type": "adam", "iterations": iterations}
 

@@ -12,7 +12,7 @@ from matplotlib.figure import Figure
 
 import colonnade
 from colonnade.figures import canvas, gallery
-from support import ROOT, coupler, lens, pillars, program, write_run
+from support import ROOT, coupler, lens, pillars, posts, program, write_run
 
 HOSTILE = '_</td><script>alert(1)</script><img src="x.png"> $\\oops{$ ../../up \u202e\u4e2d'
 
@@ -61,6 +61,64 @@ def test_a_lens_has_every_figure_and_leads_with_the_verified_one(lens_run, draw)
 
 def test_a_coupler_shows_its_beam_and_its_power(tmp_path, draw):
     assert {"Beam", "Where the power went"} <= set(draw(colonnade.run(coupler(), tmp_path)).pictures)
+
+
+def test_a_lens_of_posts_is_drawn_loaded_and_exported_as_a_table_that_a_job_reads(tmp_path, draw):
+    keys = {"type": "posts", "z": [0, 0.5], "material": "nitride", "lattice": "hexagonal", "pitch": 0.3}
+    keys |= {"aperture": {"radius": 0.8}, "min_feature": 0.05, "start": {"type": "random"}}
+    monitors = {
+        "probe": {"type": "points", "at": [[0, 0, 2]]},
+        "level": {"type": "plane", "from": [-1, -1, 2], "to": [1, 1, 2], "samples": [21, 11]},
+        "upright": {"type": "plane", "from": [0, -1, 1], "to": [0, 1, 3], "samples": [11, 5]},
+        "axis": {"type": "line", "from": [0, 0, 1], "to": [0, 0, 3], "samples": 5},
+        "sky": {"type": "far_field", "samples": 19, "azimuth_samples": 7},
+        "cut": {"type": "far_field", "azimuth": 30, "samples": 19},
+    }
+    objective = {"type": "strehl", "focus": [0, 0, 2]}
+    job = posts(design=[keys], objective=objective, monitors=monitors, polarization="unpolarized")
+    result = colonnade.run(job | {"solver": {"verify": False}}, tmp_path / "run")
+    expected = {
+        "From above",
+        "Focus",
+        "Far field",
+        "Near field",
+        *(f"Monitor: {name}" for name in [*monitors][1:]),
+    }
+    assert expected <= set(draw(result).pictures)
+
+    # All four hold the focus.
+    probe, level, upright, axis = map(result.monitor, [*monitors][:4])
+    fields = [level["Ex_from_x"][5, 10], upright["Ex_from_x"][2, 5], axis["Ex_from_x"][2]]
+    assert fields == pytest.approx([probe["Ex_from_x"][0]] * 3, rel=2e-3)
+    cut, sky = (result.monitor(name)["power_per_steradian"] for name in ("cut", "sky"))
+    assert cut[0] == pytest.approx(sky[1], abs=1e-3 * sky.max())
+
+    with pytest.raises(colonnade.InputError, match="GDSII.*csv"):
+        colonnade.export(result, tmp_path / "posts.gds")
+    table = [colonnade.export(result, tmp_path / "posts.csv") for _ in range(2)][-1]
+    keys["start"] = {"type": "file", "file": str(table)}
+    again = colonnade.run(posts(design=[keys], solver={"verify": False}))
+    assert again.design[0] == pytest.approx(result.design[0])
+    assert again.view("layout")["x"] == pytest.approx(result.design[0][:, 0])
+
+
+def test_a_cell_of_posts_has_its_jones_matrix_alone_and_in_a_sweep(tmp_path, draw):
+    job = posts(period=[0.3, 0.4], polarization="left")
+    result = colonnade.run(job, tmp_path / "run")
+    page = draw(result)
+    assert {"From above", "Diffraction orders", "Near field"} <= set(page.pictures)
+    assert "Jones matrices" in page.text
+    orders = result.orders()
+    assert orders["order"].tolist() == [[0, 0], [0, 0]]
+    assert orders["jones"] @ [1, 1j] / np.sqrt(2) == pytest.approx(orders["amplitude"][:, :2], abs=1e-6)
+    assert orders["same_efficiency"] + orders["crossed_efficiency"] == pytest.approx(orders["efficiency"])
+
+    sweep = colonnade.sweep(job, {"shapes.0.diameter": "0.15:0.25:3"}, tmp_path / "sweep")
+    assert sweep["orders.above.0.0.jones.yy.phase"][0] == pytest.approx(np.angle(orders["jones"][1, 1, 1]))
+    colonnade.report(sweep)
+    assert {"sweep-0-unit-cell.png", "sweep-0-jones.png"} <= {
+        file.name for file in sweep.folder.glob("figures/*")
+    }
 
 
 @pytest.mark.parametrize("stored", sorted(ROOT.glob("tests/cli/stored/*")), ids=lambda folder: folder.name)
