@@ -28,7 +28,7 @@ class ArrayObserver final : public PostsObserver {
     record_sky(*this, views);
     const auto [x, y] = light_.plan;
     if (std::max(x.length(), y.length()) <= small_width * light_.wavelength)
-      record_cut(*this, x.length() + 2 * cut_margin * light_.wavelength, views);
+      record_cut(*this, x.length() + 2 * cut_margin * light_.wavelength, views, out);
     return out;
   }
 

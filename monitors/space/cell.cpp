@@ -48,7 +48,7 @@ class CellObserver final : public PostsObserver {
     record_layout(solved, views);
     const auto [a, b] = solved.setting.ends.cell.value();
     record_cut(*this, std::min(std::max(std::abs(a.x), std::abs(b.x)), widest_cell_cut * light_.wavelength),
-               views);
+               views, out);
     return out;
   }
 

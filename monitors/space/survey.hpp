@@ -13,7 +13,7 @@ void survey_posts_spot(const Observer& observer, const MonitorRequest& request, 
 void record_layout(const SolvedCase& solved, const Recorder& views);
 
 /// An upright cut of this width, through the post that is nearest to the middle. It costs a solve.
-void record_cut(Observer& observer, double width, const Recorder& views);
+void record_cut(Observer& observer, double width, const Recorder& views, CaseMeasurements& out);
 
 /// The power that leaves a finite device, over the direction cosines of each side.
 void record_sky(const Observer& observer, const Recorder& views);

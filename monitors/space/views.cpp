@@ -2,6 +2,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "colonnade/errors.hpp"
 #include "monitors/space/survey.hpp"
 
 namespace colonnade {
@@ -107,7 +108,7 @@ void record_layout(const SolvedCase& solved, const Recorder& views) {
     record_sizes(groups, plan, static_cast<double>(posts), views.group("sizes", "sizes"));
 }
 
-void record_cut(Observer& observer, double width, const Recorder& views) {
+void record_cut(Observer& observer, double width, const Recorder& views, CaseMeasurements& out) {
   const PostsLight light(observer.solved);
   const Post* middle = nullptr;
   for (const PostGroup& group : observer.solved.scene.posts) {
@@ -118,10 +119,18 @@ void record_cut(Observer& observer, double width, const Recorder& views) {
   }
   if (middle == nullptr) return;
   const double x = light.plan.x.middle(), room = cut_room * light.wavelength;
-  record_plane(observer, views.group("near_field", "plane"),
-               {{ticks_over({x - width / 2, x + width / 2}, cut_columns), Ticks{middle->at.y},
-                 ticks_over({light.heights.low - room, light.heights.high + room}, cut_rows)},
-                1});
+  const AxisPlane plane{{ticks_over({x - width / 2, x + width / 2}, cut_columns), Ticks{middle->at.y},
+                         ticks_over({light.heights.low - room, light.heights.high + room}, cut_rows)},
+                        1};
+  // Its two ends call for the solve. If that fails, a picture that nobody asked for must not end the run.
+  try {
+    const Ticks& z = plane.ticks[2];
+    light.at(std::array{SpacePoint{x, middle->at.y, z[0]}, SpacePoint{x, middle->at.y, z[z.count - 1]}});
+  } catch (const RunError& error) {
+    out.warnings.push_back(std::string("There is no view of the near field: ") + error.what());
+    return;
+  }
+  record_plane(observer, views.group("near_field", "plane"), plane);
 }
 
 FieldSamples far_amplitudes(const Observer& observer, std::vector<SpaceDirection> directions) {

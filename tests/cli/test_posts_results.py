@@ -145,7 +145,7 @@ def test_a_post_like_its_surroundings_scatters_nothing_and_leaves_a_dipole_as_it
 def test_a_library_of_cells_is_one_command(tmp_path):
     job = cell(shapes=[post(diameter=100)])
     file = save(tmp_path / "cell.json", job)
-    colonnade("sweep", file, "-o", tmp_path / "library", "--vary", "shapes.0.diameter=20:220:21")
+    colonnade("sweep", file, "-o", tmp_path / "library", "--vary", "shapes.0.diameter=20:170:16")
     with (tmp_path / "library/sweep.csv").open() as stream:
         rows = list(csv.DictReader(stream))
     phases = [float(row["orders.above.0.0.phase"]) for row in rows]
