@@ -4,7 +4,7 @@
 
 #include "core/special/legendre.hpp"
 #include "monitors/space/light.hpp"
-#include "monitors/space/stencil.hpp"
+#include "monitors/space/taps.hpp"
 #include "solver/interface/solver.hpp"
 
 namespace colonnade {
@@ -23,7 +23,7 @@ constexpr Index strip_points = 1 << 20;
 
 struct Chord {
   Interval x;
-  Stencil rows;  ///< At its y.
+  Taps rows;  ///< At its y.
   double weight = 0;
 };
 
@@ -35,7 +35,7 @@ double flux_step(const SolvedCase& solved, double z) {
   const double index = std::sqrt(std::abs(solved.medium.permittivity[solved.medium.layer_at(z)])),
                decay = counted_decay / (2 * pi * std::max(distance / light.wavelength, least_distance));
   return light.wavelength / (flux_samples * std::hypot(index, decay)) *
-         std::pow(std::min(1.0, solved.setting.accuracy / default_accuracy), 1.0 / Stencil::size);
+         std::pow(std::min(1.0, solved.setting.accuracy / default_accuracy), 1.0 / Taps::size);
 }
 
 /// By rising y. A disc's are even in the angle, in which their lengths are smooth.
@@ -59,12 +59,12 @@ std::vector<Chord> chords_of(const LevelArea& area, const Ticks& rows) {
   return chords;
 }
 
-/// The weights of a stencil's samples in the integral between its middle two, in steps.
-std::array<double, Stencil::size> step_weights() {
-  std::array<double, Stencil::size> weights{};
-  for (const Node& node : legendre_rule(Stencil::size / 2)) {
-    const LagrangeWeights<Stencil::size> at((Stencil::size - 1 + node.at) / 2);
-    for (int i = 0; i < Stencil::size; ++i) weights[i] += node.weight / 2 * at.value[i];
+/// The weights of the taps in the integral between its middle two, in steps.
+std::array<double, Taps::size> step_weights() {
+  std::array<double, Taps::size> weights{};
+  for (const Node& node : legendre_rule(Taps::size / 2)) {
+    const LagrangeWeights<Taps::size> at((Taps::size - 1 + node.at) / 2);
+    for (int i = 0; i < Taps::size; ++i) weights[i] += node.weight / 2 * at.value[i];
   }
   return weights;
 }
@@ -74,12 +74,12 @@ std::array<double, Stencil::size> step_weights() {
 double flux_through(const Observer& observer, const LevelArea& area) {
   const PostsLight light(observer.solved);
   const double step = flux_step(observer.solved, area.z);
-  constexpr int half = Stencil::size / 2;
-  const Ticks x = ticks_round(area.box.x, step, Stencil::size), y = ticks_round(area.box.y, step, half);
+  constexpr int half = Taps::size / 2;
+  const Ticks x = ticks_round(area.box.x, step, Taps::size), y = ticks_round(area.box.y, step, half);
   const std::vector<Chord> chords = chords_of(area, y);
-  const std::array<double, Stencil::size> weights = step_weights();
-  // F is known where a whole stencil fits round each step.
-  const Ticks known{x[half - 1], step, x.count - Stencil::size + 2};
+  const std::array<double, Taps::size> weights = step_weights();
+  // F is known where all the taps fit round each step.
+  const Ticks known{x[half - 1], step, x.count - Taps::size + 2};
   std::vector<double> integral(known.count);
   const Index rows_together = std::max<Index>(1, strip_points / x.count);
   auto begun = chords.begin();
@@ -93,11 +93,11 @@ double flux_through(const Observer& observer, const LevelArea& area) {
       for (Index i = 1; i < known.count; ++i)
         integral[i] =
             integral[i - 1] + step * std::inner_product(weights.begin(), weights.end(), values + i - 1, 0.0);
-      while (begun != chords.end() && begun->rows.first + Stencil::size <= row) ++begun;
+      while (begun != chords.end() && begun->rows.first + Taps::size <= row) ++begun;
       for (auto chord = begun; chord != chords.end() && chord->rows.first <= row; ++chord) {
-        power += chord->weight * chord->rows.weights[row - chord->rows.first] *
-                 (Stencil(known, chord->x.high).of(integral.data()) -
-                  Stencil(known, chord->x.low).of(integral.data()));
+        power +=
+            chord->weight * chord->rows.weights[row - chord->rows.first] *
+            (Taps(known, chord->x.high).of(integral.data()) - Taps(known, chord->x.low).of(integral.data()));
       }
     }
   }

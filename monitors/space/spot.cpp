@@ -2,8 +2,8 @@
 // is sampled once round its spot, and all else on that plane is interpolated.
 #include "monitors/airy_spot.hpp"
 #include "monitors/power.hpp"
-#include "monitors/space/stencil.hpp"
 #include "monitors/space/survey.hpp"
+#include "monitors/space/taps.hpp"
 
 namespace colonnade {
 namespace {
@@ -19,10 +19,10 @@ constexpr double upright_offset = 0.25;
 /// The sine of the steepest ray that a scan follows.
 constexpr double steepest_sine = 0.9;
 
-double between_samples(const LevelPlane& plane, const std::vector<double>& values, const Stencil& x,
-                       const Stencil& y) {
+double between_samples(const LevelPlane& plane, const std::vector<double>& values, const Taps& x,
+                       const Taps& y) {
   double sum = 0;
-  for (int j = 0; j < Stencil::size; ++j) sum += y.weights[j] * x.of(&values[(y.first + j) * plane.x.count]);
+  for (int j = 0; j < Taps::size; ++j) sum += y.weights[j] * x.of(&values[(y.first + j) * plane.x.count]);
   return sum;
 }
 
@@ -44,7 +44,7 @@ Brightest brightest_sample(const PlaneMeans& patch, Index margin) {
 
 /// The top of the peak that has the brightest sample, by ever narrower parabolas.
 Brightest brightest_point(const PlaneMeans& patch) {
-  SpotPlace at = brightest_sample(patch, Stencil::size / 2).at;
+  SpotPlace at = brightest_sample(patch, Taps::size / 2).at;
   for (const double share : {0.5, 0.25, 0.125, 0.125, 0.0625}) {
     const double step = share * patch.plane.x.step;
     for (double* coordinate : {&at.x, &at.across}) {
@@ -111,7 +111,7 @@ class PostsSpot final : public SpotLight {
       const int points = 8 + 4 * static_cast<int>(2 * radius / lens.spot_width);
       for (int j = 0; j < points; ++j) {
         const Complex offset = std::polar(radius, 2 * pi * (j + 0.5) / points);
-        const Stencil x(patch.plane.x, middle.x + offset.real()),
+        const Taps x(patch.plane.x, middle.x + offset.real()),
             y(patch.plane.y, middle.across + offset.imag());
         means[i].intensity += between_samples(patch.plane, patch.intensity, x, y) / points;
         means[i].upward_flux += between_samples(patch.plane, patch.upward_flux, x, y) / points;
@@ -152,8 +152,7 @@ class PostsSpot final : public SpotLight {
     observer_.poll();
     const double reach = widths * lens.spot_width;
     const auto round = [&](double centre) {
-      return ticks_round({centre - reach, centre + reach}, lens.spot_width / patch_samples,
-                         Stencil::size / 2);
+      return ticks_round({centre - reach, centre + reach}, lens.spot_width / patch_samples, Taps::size / 2);
     };
     return light_.means_on({round(middle.x), round(middle.across), middle.height});
   }

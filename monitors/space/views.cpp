@@ -122,10 +122,9 @@ void record_cut(Observer& observer, double width, const Recorder& views, CaseMea
   const AxisPlane plane{{ticks_over({x - width / 2, x + width / 2}, cut_columns), Ticks{middle->at.y},
                          ticks_over({light.heights.low - room, light.heights.high + room}, cut_rows)},
                         1};
-  // Its two ends call for the solve. If that fails, a picture that nobody asked for must not end the run.
+  // One point calls for the solve. If that fails, a picture that nobody asked for must not end the run.
   try {
-    const Ticks& z = plane.ticks[2];
-    light.at(std::array{SpacePoint{x, middle->at.y, z[0]}, SpacePoint{x, middle->at.y, z[z.count - 1]}});
+    light.at(std::array{SpacePoint{x, middle->at.y, plane.ticks[2].first}});
   } catch (const RunError& error) {
     out.warnings.push_back(std::string("There is no view of the near field: ") + error.what());
     return;

@@ -11,12 +11,12 @@
 namespace colonnade {
 
 /// The samples round a place, and their weights there.
-struct Stencil {
+struct Taps {
   /// With three samples for each period, so many are good to 1%, and with six to 1e-5.
   static constexpr int size = 10;
 
   /// There must be at least `size` ticks.
-  Stencil(const Ticks& ticks, double at)
+  Taps(const Ticks& ticks, double at)
       : first(
             std::clamp<Index>(static_cast<Index>(std::floor((at - ticks.first) / ticks.step)) + 1 - size / 2,
                               0, ticks.count - size)),
