@@ -13,8 +13,10 @@ namespace colonnade::posts {
 /// Each has a row for each post, with the modes and the waves from outside.
 struct Drive {
   Matrix outside;
-  Matrix
-      fixed{};  ///< A current that does not answer to the field, as of a dipole in a post. It may be empty.
+  /// A current that does not answer to the field, as of a dipole in a post. It may be empty.
+  Matrix fixed{};
+  /// The same on the walls of those posts, as OutlinePost::wall_under gives it, where they have close neighbours.
+  std::vector<std::pair<Index, Blocks>> fixed_walls{};
 };
 
 struct Amplitudes {

@@ -30,6 +30,7 @@ class ClosePairs {
   };
   /// As Responses::scatter for one row of each post, but with the loads on the walls.
   Scattered scatter(const Matrix& falling, std::span<const Complex> on_walls, bool with_light) const;
+  Blocks& wall_of(Scattered& scattered, Index post) const { return scattered.walls[member_of_[post]]; }
   /// What the close posts send each other. It adds to the modes that fall on each post in turn, and
   /// overwrites `on_walls`.
   void deliver(const Scattered& scattered, std::span<Complex> falling, std::span<Complex> on_walls) const;

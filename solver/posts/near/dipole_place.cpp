@@ -14,11 +14,15 @@ constexpr double touches_wall = 1e-8;
 /// of any neighbour. A fin's circle holds more than the fin, and its series has more orders.
 constexpr double near_circle = 3, near_fin = 1.6;
 
-/// How far a point lies outside one step of a post, seen from above.
-double beyond_step(const Device& device, Index post, const PostKind::Step& step, SpacePoint point) {
+Point in_own_frame(const Device& device, Index post, SpacePoint point) {
   const Post& own = device.posts[post];
   const Complex place = Complex(point.x - own.at.x, point.y - own.at.y) * std::polar(1.0, -own.rotation);
-  return device.outline_of(post).distance({place.real(), place.imag()}) + step.inset;
+  return {place.real(), place.imag()};
+}
+
+/// How far a point lies outside one step of a post, seen from above.
+double beyond_step(const Device& device, Index post, const PostKind::Step& step, SpacePoint point) {
+  return device.outline_of(post).distance(in_own_frame(device, post, point)) + step.inset;
 }
 
 Medium column_of(const Device& device, const Vector& slabs) {
@@ -34,21 +38,33 @@ Medium column_of(const Device& device, const Vector& slabs) {
 
 }  // namespace
 
-WallDistance& WallDistance::include(const WallDistance& other) {
-  return *this = {std::min(distance, other.distance), std::min(e_folds, other.e_folds)};
+bool has_rim(const Device& device, const PostKind& kind, std::size_t face) {
+  const auto contrast = [&](std::size_t slab) {
+    return slab < device.bare.size() ? kind.steps.back().slabs[slab] - device.bare[slab] : 0;
+  };
+  return contrast(face - 1) != contrast(face);
+}
+
+void WallDistance::include(const WallDistance& other) { *this = {std::min(distance, other.distance), std::min(e_folds, other.e_folds)};
 }
 
 WallDistances distances_to(const Device& device, Index post, SpacePoint point) {
   const Post& own = device.posts[post];
   const double from_axis = std::hypot(point.x - own.at.x, point.y - own.at.y);
+  const PostKind& kind = device.kinds[device.kind_of[post]];
+  const Point place = in_own_frame(device, post, point);
+  const double from_corner = kind.shape == PostShape::Rectangle && kind.corner_radius == 0
+       ? std::hypot(std::abs(place.x) - own.length / 2, std::abs(place.y) - own.width / 2) : HUGE_VAL;
   WallDistances found;
   const Vector* outer = &device.bare;
-  for (const PostKind::Step& step : device.kinds[device.kind_of[post]].steps) {
+  for (const PostKind::Step& step : kind.steps) {
     const double beside = beyond_step(device, post, step, point), radius = own.length / 2 - step.inset;
     for (std::size_t slab = 0; radius > 0 && slab < step.slabs.size(); ++slab) {
       if (step.slabs[slab] == (*outer)[slab]) continue;
-      const double distance =
-          std::hypot(beside, distance_from({device.faces[slab], device.faces[slab + 1]}, point.z));
+      const double apart = distance_from({device.faces[slab], device.faces[slab + 1]}, point.z), distance = std::hypot(beside, apart);
+      found.edge = std::min(found.edge, std::hypot(from_corner, apart));
+      for (const std::size_t face : {slab, slab + 1})
+        if (has_rim(device, kind, face)) found.edge = std::min(found.edge, std::hypot(beside, point.z - device.faces[face]));
       // That is how the toroidal harmonics fall.
       const WallDistance wall{distance, from_axis > 0
                                             ? std::acosh(1 + distance * distance / (2 * from_axis * radius))
@@ -73,8 +89,7 @@ DipolePlace::DipolePlace(const Device& device, SpacePoint given) : at(given), co
     near.push_back(post);
     for (const PostKind::Step& step : device.kinds[device.kind_of[post]].steps) {
       if (from_axis > 0 && std::abs(beyond_step(device, post, step, at)) < touches_wall) {
-        const double stretch = 1 + 3 * touches_wall * outline.radius() /
-                                       (from_axis * std::min(outline.length, outline.width) / 2);
+        const double stretch = 1 + 3 * touches_wall / std::min({from_axis, outline.length / 2, outline.width / 2});
         at = {std::lerp(centre.x, at.x, stretch), std::lerp(centre.y, at.y, stretch), at.z};
       }
       if (beyond_step(device, post, step, at) >= 0) break;
@@ -84,6 +99,7 @@ DipolePlace::DipolePlace(const Device& device, SpacePoint given) : at(given), co
     const WallDistances own = distances_to(device, post, at);
     walls.any.include(own.any);
     walls.absorbing.include(own.absorbing);
+ walls.edge = std::min(walls.edge, own.edge);
   }
 }
 

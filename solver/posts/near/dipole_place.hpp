@@ -5,16 +5,20 @@
 
 namespace colonnade::posts {
 
+/// Whether posts of this kind begin or end on a face of the slabs, or their contrast changes there.
+bool has_rim(const Device& device, const PostKind& kind, std::size_t face);
+
 /// How near a point is to the upright walls of one post.
 struct WallDistance {
   double distance = HUGE_VAL;
   /// A circle's series in m for a source there falls by so many factors of e in each order.
   double e_folds = HUGE_VAL;
 
-  WallDistance& include(const WallDistance& other);
+  void include(const WallDistance& other);
 };
 struct WallDistances {
   WallDistance any, absorbing;
+  double edge = HUGE_VAL;  ///< To a rim, or to a rectangle's sharp corner. The steps of a taper have none.
 };
 WallDistances distances_to(const Device& device, Index post, SpacePoint point);
 

@@ -15,64 +15,13 @@
 #include "core/machine/parallel.hpp"
 #include "solver/posts/light/illumination.hpp"
 #include "solver/posts/near/assembled_posts.hpp"
-#include "solver/posts/near/dipole_place.hpp"
+#include "solver/posts/near/post_answer.hpp"
 
 namespace colonnade::posts {
 namespace {
 
-/// At the richness 1. Beyond them, a clear wall's answer is static, and only matters just round the dipole.
-constexpr double most_driven_orders = 32;
-/// A wall that absorbs takes power in every order. The dipole's own field is gone once they have fallen by so
-/// many factors of e, there and back, and the highest that can be had must reach that.
-constexpr double absorbed_e_folds = 4.5, highest_order = 96;
-/// Of a double, with room for the sums.
-constexpr double largest_exponent = 640;
-
-int driven_orders(const Body& body, const WallDistances& walls, const Plan& plan) {
-  // The dipole's gradient makes the series fall more slowly at first.
-  const double e_folds = 2 - std::log(plan.tolerance);
-  const double wanted =
-      std::max(std::min(e_folds / walls.any.e_folds, most_driven_orders * plan.richness),
-               std::min(e_folds / (1.5 * walls.absorbing.e_folds), highest_order * plan.richness));
-  // H_m(x) grows as (m - 1)! (2 / x)^m.
-  double least = HUGE_VAL;
-  for (const Body::Step& step : body.steps) {
-    for (const CrossSection* section : {&step.wall->inner, &step.wall->outer})
-      for (const Complex beta : section->modes().kappa)
-        least = std::min(least, std::abs(beta) * std::max(body.length / 2 - step.inset, body.length / 20));
-  }
-  int orders = plan.orders;
-  while (orders < wanted && std::lgamma(orders + 2) + (orders + 2) * std::log(2 / least) < largest_exponent)
-    ++orders;
-  return orders;
-}
-
-Expansion negated(Expansion expansion) {
-  for (Complex& value : expansion.amplitudes.values()) value = -value;
-  return expansion;
-}
-
-/// One near post, alone under the dipole.
-struct Driven {
-  Index post = 0;
-  PostField field;   ///< Without the direct field.
-  Vector leaving{};  ///< Its own current, as a list of amplitudes t.
-  Complex
-      reaction{};  ///< moment* . E of that field, if it is the dipole's own post or the dipole is in none.
-};
-
-Complex tested(const PointCurrent& current, const LocalWaves& part) {
-  const std::vector<std::array<Complex, 3>> tests = current.tested_by(*part.waves);
-  Complex sum = 0;
-  for (std::size_t w = 0; w < tests.size(); ++w)
-    for (std::size_t i = 0; i < 3; ++i) sum += tests[w][i] * part.potentials[w][i];
-  return sum;
-}
-
-PointCurrent conjugated(PointCurrent current) {
-  for (Complex& part : current.moment) part = std::conj(part);
-  return current;
-}
+/// In wavelengths. At optical ones this is a few atoms, and no real edge is that sharp.
+constexpr double least_edge_distance = 1e-3;
 
 }  // namespace
 
@@ -87,10 +36,19 @@ struct NearDipole::Parts {
         bare(Illumination::of(device.medium, SpaceDipole{place.at, moment}, plan.tolerance)),
         column(place.host < 0
                    ? bare
-                   : Illumination::of(place.column, SpaceDipole{place.at, moment}, plan.tolerance)),
-        driven(place.near.size()) {
-    parallel_for(std::ssize(driven), 1, [&](Index i, Index) { driven[i] = driven_circle(place.near[i]); });
+                   : Illumination::of(place.column, SpaceDipole{place.at, moment}, plan.tolerance)) {
+    // A fin's wall gives its close neighbours the whole field of a dipole within it.
+    if (place.host >= 0 && assembly.close_pairs() != nullptr && device.outline_of(place.host).shape != PostShape::Circle) {
+      for (const Neighbour& post : assembly.close_pairs()->neighbours(place.host)) lit_by_host.push_back(post.post);
+    }
+    for (const Index post : place.near)
+      if (std::ranges::count(lit_by_host, post) == 0) driven.push_back({post, {}, {}});
+    parallel_for(std::ssize(driven), 1, [&](Index i, Index) {
+      driven[i] = answer_of(device, plan, assembly, driven[i].post, current_at(driven[i].post));
+    });
   }
+
+  bool is_driven(Index post) const { return std::ranges::count(driven, post, &PostAnswer::post) > 0; }
 
   /// With the post's centre as the origin.
   PointCurrent current_at(Index post) const {
@@ -100,42 +58,9 @@ struct NearDipole::Parts {
             moment};
   }
 
-  Driven driven_circle(Index post) const {
-    const Body& body = assembly.responses.body(post);
-    const PointCurrent current = current_at(post);
-    const int orders = driven_orders(body, distances_to(device, post, place.at), plan);
-    DrivenCircle circle = drive_circle(body, current, orders);
-    PostRings& rings = circle.rings;
-    const std::size_t own = ring_at(rings, std::hypot(current.at.x, current.at.y)), last = rings.size() - 1;
-    Driven found{post, {}};
-    for (const Expansion& part : rings[own].parts) {
-      if (place.host < 0 || place.host == post)
-        found.reaction += tested(conjugated(current), part.at({current.at.x, current.at.y}));
-    }
-    for (std::size_t ring = 0; ring <= last; ++ring) {
-      if (ring == own) continue;
-      const RadialWaves direct{ring == last ? &modes : &rings[own].section->modes(), ring > own,
-                               rings[ring > own ? ring - 1 : ring].end};
-      Expansion less = negated(direct_field(current, direct, orders));
-      if (ring == last)
-        rings[ring].parts.front().amplitudes.add(less.amplitudes);
-      else
-        rings[ring].parts.push_back(std::move(less));
-    }
-    const ModeScales& scales = *assembly.arrangement.sources()[post].scales;
-    for (int m = -plan.orders; m <= plan.orders; ++m) {
-      for (int j = 0; j < modes.count(); ++j)
-        found.leaving.push_back(Complex(0, -4 * scales.mantissa(m, j)) *
-                                rings[last].parts.front().amplitudes[orders + m][j]);
-      found.leaving.insert(found.leaving.end(), circle.tested[orders + m], circle.tested[orders + m + 1]);
-    }
-    found.field = {std::move(rings)};
-    return found;
-  }
-
   Matrix fixed() const {
     Matrix found(std::ssize(device.posts), (2 * Index{plan.orders} + 1) * assembly.model.wave_count());
-    for (const Driven& each : driven) std::ranges::copy(each.leaving, found[each.post]);
+    for (const PostAnswer& each : driven) std::ranges::copy(each.leaving, found[each.post]);
     return found;
   }
 
@@ -151,7 +76,7 @@ struct NearDipole::Parts {
     Columns columns(points);
     const std::vector<Index> hosts = add_posts(posts, columns);
     const Reader reader(assembly.model.sections->thickness, columns, plan.tolerance);
-    for (const Driven& each : driven) {
+    for (const PostAnswer& each : driven) {
       if (posts.poll) posts.poll();
       std::vector<Index> own;
       for (Index i = 0; i < columns.count(); ++i)
@@ -175,7 +100,7 @@ struct NearDipole::Parts {
         for (std::size_t c = 0; c < found[i].size(); ++c) fields[members[i]][c] += found[i][c];
     };
     add_exact(*bare, [&](Index host) {
-      return host < 0 || (host != place.host && std::ranges::count(place.near, host) > 0);
+      return host < 0 || (host != place.host && is_driven(host));
     });
     add_exact(*column, [&](Index host) { return host >= 0 && host == place.host; });
     return fields;
@@ -188,7 +113,8 @@ struct NearDipole::Parts {
   const DipolePlace place;
   const std::array<Complex, 3> moment;
   const std::shared_ptr<const Illumination> bare, column;
-  std::vector<Driven> driven;
+  std::vector<Index> lit_by_host;
+  std::vector<PostAnswer> driven;
 };
 
 std::optional<std::string> dipole_objection(const Device& device, const SpaceDipole& dipole) {
@@ -199,16 +125,16 @@ std::optional<std::string> dipole_objection(const Device& device, const SpaceDip
       (is_on_face && absorbs(place.column.permittivity[layer - 1], quenching_loss_tangent)))
     return "the dipole lies in or on a material that absorbs, where its power is infinite. Move it into a "
            "clear one";
-  if (place.walls.absorbing.e_folds * highest_order < absorbed_e_folds) {
+  if (place.walls.edge < least_edge_distance) {
+    return fmt::format("the dipole lies on an edge of a post, where the field is infinite. Keep it {} wavelengths from there", least_edge_distance);
+  }
+  if (place.walls.absorbing.e_folds * highest_driven_order < absorbed_e_folds) {
     return fmt::format(
         "the dipole is {:.2g} wavelengths from the wall of a post that absorbs, and what that takes would "
         "need "
         "over {} azimuthal orders. Keep it {:.0f}% of the post's radius away",
-        place.walls.absorbing.distance, highest_order, std::ceil(100 * absorbed_e_folds / highest_order));
+        place.walls.absorbing.distance, highest_driven_order, std::ceil(100 * absorbed_e_folds / highest_driven_order));
   }
-  for (const Index post : place.near)
-    if (device.outline_of(post).shape != PostShape::Circle)
-      return "the dipole is too near a post that is no circle";
   return {};
 }
 
@@ -222,11 +148,13 @@ Drive NearDipole::drive() const {
   const Parts& own = *parts_;
   Drive drive{{}, own.fixed()};
   drive.outside = Matrix(drive.fixed.rows(), drive.fixed.columns());
+  for (const PostAnswer& each : own.driven)
+    if (each.wall.rows() > 0) drive.fixed_walls.emplace_back(each.post, each.wall);
   const int orders = own.plan.orders;
   constexpr Index posts_per_piece = 64;
   parallel_for(drive.outside.rows(), posts_per_piece, [&](Index begin, Index end) {
     for (Index post = begin; post < end; ++post) {
-      if (std::ranges::count(own.place.near, post) > 0) continue;
+      if (own.is_driven(post) || std::ranges::count(own.lit_by_host, post) > 0) continue;
       const ModeScales& scales = *own.assembly.arrangement.sources()[post].scales;
       const Expansion direct =
           direct_field(own.current_at(post), {&own.modes, false, scales.radius()}, orders);
@@ -247,7 +175,8 @@ NearDipole::Power NearDipole::power(const Amplitudes& amplitudes) const {
   const SpaceFields answer = columns.sums().front();
   Complex reaction = 0;
   for (std::size_t c = 0; c < own.moment.size(); ++c) reaction += std::conj(own.moment[c]) * answer[c];
-  for (const Driven& each : own.driven) reaction += each.reaction;
+  for (const PostAnswer& each : own.driven)
+    if (own.place.host < 0 || own.place.host == each.post) reaction += each.reaction;
   const double emitted = own.column->power() + reaction.imag() / wavenumber;
   const Complex around = own.place.column.permittivity[own.place.column.layer_at(own.place.at.z)];
   return {emitted, emitted * 6 * pi / std::sqrt(around).real()};

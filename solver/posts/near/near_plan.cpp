@@ -37,17 +37,11 @@ struct Singularity {
   double z = 0, size = 0;
 };
 
-/// The faces on which a post begins or ends, or its material or that round it changes.
 std::vector<Singularity> edges_of(const Device& device, double richness) {
   std::vector<Singularity> edges;
   for (std::size_t face = 0; face < device.faces.size(); ++face) {
-    const auto has_edge = [&](const PostKind& kind) {
-      const auto contrast = [&](std::size_t slab) {
-        return slab < device.bare.size() ? kind.steps.back().slabs[slab] - device.bare[slab] : 0;
-      };
-      return contrast(face - 1) != contrast(face);
-    };
-    if (std::ranges::any_of(device.kinds, has_edge)) edges.push_back({device.faces[face]});
+    if (std::ranges::any_of(device.kinds, [&](const PostKind& kind) { return has_rim(device, kind, face); }))
+edges.push_back({device.faces[face]});
   }
   const double crowding = std::max(static_cast<double>(edges.size()) / few_edges, 1.0);
   for (Singularity& edge : edges) edge.size = edge_size * std::pow(crowding / richness, 2);
@@ -132,9 +126,9 @@ Plan make_near_plan(const Device& device, double level, const NearFrame& frame) 
   Plan plan = make_plan(device, level);
   std::vector<Singularity> singularities = edges_of(device, plan.richness);
   for (const SpacePoint dipole : frame.dipoles) {
-    const WallDistances walls = DipolePlace(device, dipole).walls;
-    const double size = std::min(std::max(walls.any.distance, least_clear_size), walls.absorbing.distance);
-    singularities.push_back({dipole.z, std::max(size / plan.richness, 1e-4)});
+    const WallDistances gaps = DipolePlace(device, dipole).walls;
+    const double size = std::min({std::max(gaps.any.distance, least_clear_size), gaps.absorbing.distance, gaps.edge});
+    singularities.push_back({dipole.z, std::max(size / plan.richness, walls::least_size)});
   }
   plan.basis.elements = graded(device, plan, singularities);
   for (walls::Element& element : plan.basis.elements) {

@@ -18,9 +18,9 @@ constexpr std::size_t least_places_for_grid = 2000;
 
 std::vector<CircularFields> FieldByParts::values(const Reader& reader, double rotation, int sheet,
                                                  std::span<const Point> places) const {
-  if (places.size() < least_places_for_grid) return reader.values(parts_, rotation, sheet, places);
-  const Wall& wall = *body_.steps.front().wall;
-  const WallGrid grid(body_, reach_, std::max(fastest_wave(wall.inner), fastest_wave(wall.outer)), reader.tolerance);
+  if (!body_ || places.size() < least_places_for_grid) return reader.values(parts_, rotation, sheet, places);
+  const Wall& wall = *body_->steps.front().wall;
+  const WallGrid grid(*body_, reach_, std::max(fastest_wave(wall.inner), fastest_wave(wall.outer)), reader.tolerance);
   std::unique_lock lock(mutex_);
   std::vector<CircularFields>& known = on_grid_[sheet];
   if (known.empty()) known = reader.values(parts_, rotation, sheet, grid.nodes());
@@ -40,8 +40,7 @@ double series_start(const Plan& plan) {
   return std::pow(std::min(plan.tolerance / corner_share, 0.5), -1.0 / (plan.orders + 1));
 }
 
-PostField field_by_parts(Reader::PartsAt parts, const Body& body, Expansion leaving, const Plan& plan) {
-  const double start = series_start(plan) * leaving.radial.radius;
+PostField field_by_parts(Reader::PartsAt parts, const Body* body, Expansion leaving, double radii) { const double start = radii * leaving.radial.radius;
   return {{{start}, {HUGE_VAL, nullptr, {std::move(leaving)}}}, std::make_unique<const FieldByParts>(std::move(parts), body, start)};
 }
 

@@ -11,9 +11,8 @@ namespace colonnade::posts {
 /// their heights they are found on a grid.
 class FieldByParts {
  public:
-  /// `parts` are in the body's own frame, and serve to `reach` from its centre.
-  FieldByParts(Reader::PartsAt parts, const Body& body, double reach)
-      : parts_(std::move(parts)), body_(body), reach_(reach) {}
+  /// `parts` are in the post's own frame, and serve to `reach` from its centre. Without a body there is no grid.
+  FieldByParts(Reader::PartsAt parts, const Body* body, double reach) : parts_(std::move(parts)), body_(body != nullptr ? std::optional(*body) : std::nullopt), reach_(reach) {}
 
   /// As Reader::values. Safe to call from many threads, with one reader and rotation.
   std::vector<CircularFields> values(const Reader& reader, double rotation, int sheet,
@@ -21,7 +20,7 @@ class FieldByParts {
 
  private:
   Reader::PartsAt parts_;
-  Body body_;
+  std::optional<Body> body_;
   double reach_;
   mutable std::mutex mutex_;
   mutable std::map<int, std::vector<CircularFields>> on_grid_;  ///< By sheet. The post's images share them.
@@ -39,8 +38,8 @@ double fastest_wave(const CrossSection& section);
 /// In radii of its circle: how far from its centre a fin's series in m is not yet right.
 double series_start(const Plan& plan);
 
-/// A post that is known by its parts, and further out by the modes that leave it.
-PostField field_by_parts(Reader::PartsAt parts, const Body& body, Expansion leaving, const Plan& plan);
+/// A post that is known by its parts, and from so many radii of its circle on by the modes that leave it.
+PostField field_by_parts(Reader::PartsAt parts, const Body* body, Expansion leaving, double radii);
 
 /// Where one post, or an image of it, stands.
 struct Footing {

@@ -28,16 +28,8 @@ class DrivenOutline final : public DrivenPost {
               std::clamp(plain_distance * body.radius() / std::abs(distance), 1.0, most_refinement)) {
     const Wall& wall = post_.tables().wall;
     const bool inside = distance < 0;
-    const Point at = off_wall({current.at.x, current.at.y}, inside);
-    const auto tests = current.tested_by((inside ? wall.inner : wall.outer).modes());
-    const int modes = static_cast<int>(tests.size()), orders = scales.orders();
-    // By reciprocity, the load on a function is the current tested by that function's field.
-    Blocks shares(1, 3, modes);
-    for (int j = 0; j < modes; ++j)
-      for (int i = 0; i < 3; ++i) shares.at(0, i)[j] = inside ? -tests[j][i] : tests[j][i];
-    (inside ? loads_.inner : loads_.outer) =
-        shares *
-        layer_potentials(post_.basis(), *post_.kernels(std::hypot(at.x, at.y) + body.radius()), inside, at);
+    const int modes = wall.outer.modes().count(), orders = scales.orders();
+    loads_ = post_.loads_of(current);
     unlit_ = Matrix(1, Index{2 * orders + 1} * modes);
     leaving_ = post_.respond(unlit_, loads_, true, OutlinePost::Detail::None).leaving.values();
     if (!inside) return;
@@ -94,6 +86,27 @@ std::vector<std::vector<LocalWaves>> OutlinePost::fields(const Vector& falling, 
     if (inside && is_lit) found.back().push_back(added.at(point));
   }
   return found;
+}
+
+OutlinePost::OnWall OutlinePost::loads_of(const PointCurrent& current) const {
+  const bool inside = body_.distance({current.at.x, current.at.y}) < 0;
+    const Point at = off_wall({current.at.x, current.at.y}, inside);
+    const auto tests = current.tested_by((inside ? tables_.wall.inner : tables_.wall.outer).modes());
+    const int modes = static_cast<int>(tests.size());
+    // By reciprocity, the load on a function is the current tested by that function's field.
+    Blocks shares(1, 3, modes);
+    for (int j = 0; j < modes; ++j)
+      for (int i = 0; i < 3; ++i) shares.at(0, i)[j] = inside ? -tests[j][i] : tests[j][i];
+    OnWall loads;
+    (inside ? loads.inner : loads.outer) =
+        shares *
+        layer_potentials(basis_, *kernels(std::hypot(at.x, at.y) + body_.radius()), inside, at);
+  return loads;
+}
+
+Blocks OutlinePost::wall_under(const PointCurrent& current) const {
+  const Matrix unlit(1, Index{2 * scales_.orders() + 1} * tables_.wall.outer.modes().count());
+  return respond(unlit, loads_of(current), false, Detail::Outer).wall.outer;
 }
 
 std::unique_ptr<DrivenPost> OutlinePost::driven_by(const PointCurrent& current) const {

@@ -57,6 +57,25 @@ double flux_round(const FieldsAt& field, SpacePoint centre, double radius) {
   return flux;
 }
 
+/// For three dipoles: reciprocity, and that each one's power flows away from it.
+void check_exchanges(const Setting& setting, const std::vector<SpaceDipole>& dipoles) {
+  const std::vector<SpacePoint> places{dipoles[0].at, dipoles[1].at, dipoles[2].at};
+  const NearCluster cluster(setting, 1.25, places);
+  std::vector<std::vector<SpaceFields>> fields;
+  for (const SpaceDipole& dipole : dipoles) {
+    const SolvedDipole solved(cluster, dipole);
+    fields.push_back(solved.field(places));
+    CHECK(flux_round(solved.field, dipole.at, 0.04) ==
+          doctest::Approx(solved.dipole.power(solved.amplitudes).emitted).epsilon(0.01).scale(0));
+  }
+  for (std::size_t i = 0; i < 3; ++i) {
+    const std::size_t j = (i + 1) % 3;
+    const Complex there = along_moment(dipoles[j], fields[i][j]),
+                  back = along_moment(dipoles[i], fields[j][i]);
+    CHECK(std::abs(there - back) < 0.02 * std::abs(there));
+  }
+}
+
 }  // namespace
 
 TEST_CASE("a dipole on a post's axis has the round solver's field and power") {
@@ -78,21 +97,16 @@ TEST_CASE("a dipole and a probe may change places, and a dipole's power leaves i
   const std::vector<SpaceDipole> dipoles{{{0.08, -0.06, 0.2}, {0.6, Complex(0, 0.48), 0.64}},
                                          {{0.27, 0.06, 0.2}, {0.8, 0, Complex(0, 0.6)}},
                                          {{-0.16, 0.12, 0.5}, {0, 0.6, 0.8}}};
-  const std::vector<SpacePoint> places{dipoles[0].at, dipoles[1].at, dipoles[2].at};
-  const NearCluster cluster(pair_of_posts(), 1.25, places);
-  std::vector<std::vector<SpaceFields>> fields;
-  for (const SpaceDipole& dipole : dipoles) {
-    const SolvedDipole solved(cluster, dipole);
-    fields.push_back(solved.field(places));
-    CHECK(flux_round(solved.field, dipole.at, 0.04) ==
-          doctest::Approx(solved.dipole.power(solved.amplitudes).emitted).epsilon(0.01).scale(0));
-  }
-  for (std::size_t i = 0; i < 3; ++i) {
-    const std::size_t j = (i + 1) % 3;
-    const Complex there = along_moment(dipoles[j], fields[i][j]),
-                  back = along_moment(dipoles[i], fields[j][i]);
-    CHECK(std::abs(there - back) < 0.02 * std::abs(there));
-  }
+  check_exchanges(pair_of_posts(), dipoles);
+}
+
+TEST_CASE("so they may among fins that act through their walls") {
+  const Setting setting = setting_with({group_of({{{0, 0}, 0.5, 0.16, 0.3}, {{0.02, 0.3}, 0.5, 0.16, 0.1}}, titania, stubby, PostShape::Rectangle),
+                                        group_of({circle_at({0.1, -0.3}, 0.2)}, titania, stubby)});
+  // In a fin, between the fins, and in the circle.
+  check_exchanges(setting, {{{0.1, 0.03, 0.2}, {0.6, Complex(0, 0.48), 0.64}},
+                            {{-0.02, 0.15, 0.2}, {0.6, Complex(0, 0.8), 0}},
+                            {{0.1, -0.28, 0.2}, {0, 0.6, 0.8}}});
 }
 
 TEST_CASE("a dipole's posts send a wave what that wave adds at the dipole") {
@@ -121,13 +135,14 @@ TEST_CASE("a dipole's posts send a wave what that wave adds at the dipole") {
   }
 }
 
-TEST_CASE("a dipole is refused only where a material would quench it") {
+TEST_CASE("a dipole is refused only on an edge, or where a material would quench it") {
   const Planned clear(pair_of_posts()),
       metal(setting_with({group_of({circle_at({0, 0}, 0.4)}, {-10, 1}, stubby)}));
   for (const SpacePoint at : {SpacePoint{0.2, 0, 0.2}, {0.1, 0, 0.2}, {0.1, 0, 0.4}, {0.204, 0, 0.2}}) {
     CHECK(!dipole_objection(clear.device, {at}));
     CHECK(dipole_objection(metal.device, {at}));
   }
+  CHECK(dipole_objection(clear.device, {{0.2, 0, 0.4}}));
   for (const SpacePoint at : {SpacePoint{0.22, 0, 0.2}, {0.1, 0, 0.41}, {0.2, 0, 0.45}})
     CHECK(!dipole_objection(metal.device, {at}));
 }

@@ -116,6 +116,25 @@ TEST_CASE("planes, cuts and single points agree, from all modes or from shared p
   CHECK(whole({}).empty());
 }
 
+TEST_CASE("round close fins the field is continuous, and a plane agrees with single points") {
+  const NearCluster cluster(setting_with({group_of({{{0, 0}, 0.5, 0.2, 0}, {{0.05, 0.36}, 0.5, 0.2, 0.3}}, titania, low_posts, PostShape::Ellipse)}), 1);
+  std::vector<SpacePoint> points;
+  for (int i = 0; i < 16; ++i) {
+    const double size = i % 2 == 0 ? 1 - 1e-6 : 1, angle = (i - i % 2) * pi / 8;
+    points.push_back({0.25 * size * std::cos(angle), 0.1 * size * std::sin(angle), 0.25});
+  }
+  const std::vector<SpaceFields> fields = cluster.total(oblique_wave, points);
+  std::array<std::vector<SpaceFields>, 2> sides;
+  for (std::size_t i = 0; i < points.size(); ++i) sides[i % 2].push_back({0, 0, fields[i][2], fields[i][3], fields[i][4], fields[i][5]});
+  CHECK(worst_difference(sides[0], sides[1], 1) < 0.02);
+
+  std::vector<SpacePoint> plane = level_points(130, 0.25);
+  for (std::size_t i = 0; i < plane.size(); i += 211) points.push_back(plane[i]);
+  plane.insert(plane.begin(), points.begin(), points.end());
+  const std::vector<SpaceFields> among_many = cluster.total(oblique_wave, plane);
+  CHECK(worst_difference(std::span(among_many).first(points.size()), cluster.total(oblique_wave, points), 1) < 0.02);
+}
+
 TEST_CASE("a grid along a wall follows a field that jumps there") {
   Draws draws(3);
   for (const PostOutline outline :
