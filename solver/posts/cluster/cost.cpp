@@ -12,10 +12,11 @@
 namespace colonnade::posts {
 namespace {
 
-/// A library takes as long as a plain solve of so many posts, and as a preconditioner of so many.
-constexpr Index posts_per_library = 60, posts_per_inner_library = 300;
+/// A library takes as long as a plain solve of so many posts, whose time grows as their square. As a
+/// preconditioner it must also repay several solves in its currents.
+constexpr double posts_per_library = 30, posts_per_inner_library = 50;
 /// The preconditioner tabulates G for each pair of classes.
-constexpr Index most_classes = 24;
+constexpr double most_classes = 24;
 /// The steps grow with a device's width, and past these a solve takes hours. A whole cluster's basis would
 /// also hold too few of its long vectors to converge.
 constexpr Index most_reduced_posts = 200'000;
@@ -100,8 +101,8 @@ double basis_bytes(double vector_bytes) {
 }
 
 std::vector<SizeClass> classes_that_pay(const Device& device, bool whole) {
-  const Index most = std::ssize(device.posts) / (whole ? posts_per_inner_library : posts_per_library);
-  return size_classes(device, static_cast<int>(std::min(most, most_classes)));
+  const double share = static_cast<double>(device.posts.size()) / (whole ? posts_per_inner_library : posts_per_library);
+  return size_classes(device, static_cast<int>(std::min(share * share, most_classes)));
 }
 
 Cost cluster_cost(const Device& device, const Plan& plan, const ClusterTask& task) {

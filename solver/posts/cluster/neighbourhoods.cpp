@@ -14,7 +14,9 @@ namespace {
 /// fewer than the least, it would hold too few posts to save any.
 constexpr double most_own = 400, least_own = 100;
 /// Between those, the groups are as large as this memory allows.
-constexpr double group_bytes = 1.6e9;
+constexpr double group_bytes = 2e9;
+/// The factors of a group with more than this take as many huge pages as those of the largest.
+constexpr double own_in_one_page = 285;
 /// The margin has this share of the group's own unknowns, from posts within so many pitches.
 constexpr double margin_share = 0.7, margin_pitches = 3;
 constexpr Index groups_per_poll = 32;
@@ -23,7 +25,8 @@ constexpr Index groups_per_poll = 32;
 constexpr double bytes_per_square = sizeof(FewCurrents::Value) * (1 + margin_share) * (1 + margin_share);
 
 double own_unknowns(double unknowns) {
-  return std::clamp(group_bytes / (bytes_per_square * unknowns), least_own, most_own);
+  const double allowed = group_bytes / (bytes_per_square * unknowns);
+  return allowed >= most_own ? most_own : std::clamp(allowed, least_own, own_in_one_page);
 }
 
 struct Members {

@@ -171,7 +171,8 @@ TEST_CASE("classes of size hold every post, and keep their circles apart") {
 }
 
 TEST_CASE("a few currents in several classes do as all modes do, and are reciprocal") {
-  const ClusterCase mixed(short_posts(thrown_posts(60, 0.1)), 1.5);
+  ClusterCase mixed(short_posts(thrown_posts(60, 0.1)), 1.5);
+  mixed.plan.residual = 1e-5;
   const std::vector<SizeClass> classes = size_classes(mixed.device, 10);
   REQUIRE(classes.size() > 1);
   const ReducedCluster reduced(mixed.parts(), classes);
@@ -186,7 +187,7 @@ TEST_CASE("a few currents in several classes do as all modes do, and are recipro
   const SpacePoint over{0.3, 1.2, 1.1}, under{2, 0.6, -0.8};
   const Complex there = mixed.answer(reduced, SpaceDipole{over, {1, 0, 0}}, {under}).scattered[1],
                 back = mixed.answer(reduced, SpaceDipole{under, {0, 1, 0}}, {over}).scattered[0];
-  CHECK(std::abs(there / back - 1.0) < 0.01);
+  CHECK(std::abs(there / back - 1.0) < 0.005);
 }
 
 TEST_CASE("a few currents serve fins at any rotation") {
