@@ -5,114 +5,94 @@
 #include <algorithm>
 #include <cmath>
 #include <limits>
-#include <numeric>
 
 #include "colonnade/errors.hpp"
 #include "core/algebra/dense.hpp"
+#include "core/lanes/dispatch.hpp"
 #include "core/machine/buffer.hpp"
 #include "core/machine/parallel.hpp"
-#include "core/machine/wide.hpp"
+#include "solver/posts/krylov_kernel.hpp"
 
 namespace colonnade::posts {
 namespace {
 
-/// Vectors are taken as real numbers, in runs that stay in the first cache while the whole basis passes.
-constexpr Index run_length = 2048, runs_per_task = 16;
-/// Independent sums, enough to hide the latency of the widest vector unit. Vectors are padded to a multiple.
-constexpr Index sum_count = 32;
+/// Vectors are taken as real numbers, in runs that stay in the cache while the whole basis passes.
+constexpr Index run_length = 16384;
+/// At most so many vectors share one allocation, of at most so many bytes.
+constexpr Index vectors_per_slab = 32, slab_bytes = Index{32} << 20;
+/// A basis in 16 bits takes half the memory and half the time. One cycle with it lowers a residual this far.
+constexpr double compact_reach = 3e-4;
+/// Smaller vectors stay in the caches, and gain nothing from 16 bits. More vectors are seldom needed.
+constexpr double least_compact_bytes = 2e5, ample_basis = 200;
+/// Once a new vector leans this far towards the first, each is made orthogonal twice.
+constexpr double most_leaning = 1e-3;
 
-/// The sums of v a and of v b.
-template <class Real>
-COLONNADE_WIDE Complex two_dots(const Real* v, const Real* a, const Real* b, Index count) noexcept {
-  Real first[sum_count] = {}, second[sum_count] = {};
-  for (Index i = 0; i < count; i += sum_count) {
-#pragma GCC unroll 32
-    for (Index k = 0; k < sum_count; ++k) {
-      first[k] += v[i + k] * a[i + k];
-      second[k] += v[i + k] * b[i + k];
-    }
-  }
-  Real re = 0, im = 0;
-#pragma omp simd reduction(+ : re, im)
-  for (Index k = 0; k < sum_count; ++k) {
-    re += first[k];
-    im += second[k];
-  }
-  return {re, im};
-}
-
-/// a += Re(factor) v, and b += Im(factor) v.
-template <class Real>
-COLONNADE_WIDE void two_sums(const Real* v, Complex factor, Real* a, Real* b, Index count) noexcept {
-  const auto re = static_cast<Real>(factor.real()), im = static_cast<Real>(factor.imag());
-#pragma omp simd
-  for (Index i = 0; i < count; ++i) {
-    a[i] += re * v[i];
-    b[i] += im * v[i];
-  }
+/// In real numbers. Even of 16 bits they fill the widest registers.
+Index padded_length(Index size) {
+  return ceil_div(size, 16) * 32;
 }
 
 /// The vectors of the Arnoldi process. Each is `length` real numbers, of which the padding is zero.
-template <class Real>
+template <class Real, class Stored>
 class KrylovBasis {
  public:
-  explicit KrylovBasis(Index length) : length_(length) {}
+  KrylovBasis(Index length, Index room) : length_(length), runs_(ceil_div(length, run_length)), room_(room) {
+    if constexpr (std::is_integral_v<Stored>) {
+      passes_ = chosen_kernels<KrylovKernels<Real>>().compact;
+    } else {
+      passes_ = chosen_kernels<KrylovKernels<Real>>().plain;
+    }
+  }
 
   void clear() { count_ = 0; }
   /// Scales w, and keeps it.
   void append(Real* w, double factor) {
-    if (count_ == std::ssize(vectors_)) vectors_.push_back(Buffer::uncleared(length_ * sizeof(Real)));
-    Real* kept = vectors_[count_++].template as<Real>();
-    for_runs([&](Index at, Index count) {
-#pragma omp simd
-      for (Index i = at; i < at + count; ++i) kept[i] = w[i] *= static_cast<Real>(factor);
+    if (count_ == std::ssize(vectors_)) add_slab();
+    units_.resize((count_ + 1) * runs_);
+    parallel_for(length_, run_length, [&](Index at, Index end) {
+      units_[count_ * runs_ + at / run_length] =
+          passes_.keep(w + at, end - at, static_cast<Real>(factor), vectors_[count_] + at);
     });
+    ++count_;
   }
-  /// v^H w for each v.
-  Vector project(const Real* w) const {
-    Matrix parts(ceil_div(length_, run_length * runs_per_task), count_);
-    for_runs([&](Index at, Index count) {
-      alignas(64) Real turned[run_length];
-      for (Index i = 0; i < count; i += 2) {
-        turned[i] = w[at + i + 1];
-        turned[i + 1] = -w[at + i];
-      }
-      Complex* sums = parts[at / (run_length * runs_per_task)];
-      for (Index j = 0; j < count_; ++j)
-        sums[j] += two_dots(vectors_[j].template as<Real>() + at, w + at, turned, count);
+  /// v^H w for each of the first so many v.
+  Vector project(const Real* w, Index count) const {
+    std::vector<std::complex<Real>> parts(runs_ * count);
+    parallel_for(length_, run_length, [&](Index at, Index end) {
+      passes_.project(vectors_.data(), count, at, end - at, w + at,
+                      reinterpret_cast<Real*>(&parts[at / run_length * count]));
     });
-    Vector sums(count_);
-    for (Index task = 0; task < parts.rows(); ++task)
-      for (Index j = 0; j < count_; ++j) sums[j] += parts[task][j];
+    Vector sums(count);
+    for (Index run = 0; run < runs_; ++run)
+      for (Index j = 0; j < count; ++j) sums[j] += units_[j * runs_ + run] * Complex(parts[run * count + j]);
     return sums;
   }
-  /// w += sign times the sum of factor v. Returns the new |w|.
+  /// w += sign times the sum of factor v. Returns the new |w|. It begins where `project` ends, in the cache.
   double combine(const Vector& factors, double sign, Real* w) const {
-    std::vector<double> squares(ceil_div(length_, run_length * runs_per_task));
-    for_runs([&](Index at, Index count) {
-      alignas(64) Real turned[run_length];
-      std::fill_n(turned, count, 0);
-      for (Index j = 0; j < std::ssize(factors); ++j)
-        two_sums(vectors_[j].template as<Real>() + at, sign * factors[j], w + at, turned, count);
-      for (Index i = 0; i < count; i += 2) {
-        w[at + i] -= turned[i + 1];
-        w[at + i + 1] += turned[i];
-      }
-      squares[at / (run_length * runs_per_task)] += two_dots(w + at, w + at, w + at, count).real();
-    });
-    return std::sqrt(std::accumulate(squares.begin(), squares.end(), 0.0));
+    return std::sqrt(parallel_sum(runs_, 1, [&](Index done, Index) {
+                       const Index run = runs_ - 1 - done, at = run * run_length;
+                       std::vector<std::complex<Real>> scaled;
+                       for (Index j = 0; j < std::ssize(factors); ++j)
+                         scaled.emplace_back(sign * units_[j * runs_ + run] * factors[j]);
+                       return Complex(passes_.combine(vectors_.data(), std::ssize(scaled), at,
+                                                      std::min(run_length, length_ - at),
+                                                      reinterpret_cast<const Real*>(scaled.data()), w + at));
+                     }).real());
   }
 
  private:
-  template <class Body>
-  void for_runs(const Body& body) const {
-    parallel_for(length_, run_length * runs_per_task, [&](Index begin, Index end) {
-      for (Index at = begin; at < end; at += run_length) body(at, std::min(run_length, end - at));
-    });
+  void add_slab() {
+    const Index bytes = length_ * Index{sizeof(Stored)};
+    const Index count = std::min(std::clamp<Index>(slab_bytes / bytes, 1, vectors_per_slab), room_ - count_);
+    Buffer& slab = slabs_.emplace_back(Buffer::uncleared(count * bytes));
+    for (Index i = 0; i < count; ++i) vectors_.push_back(slab.as<Stored>() + i * length_);
   }
 
-  Index length_, count_ = 0;
-  std::vector<Buffer> vectors_;
+  typename KrylovKernels<Real>::template Passes<Stored> passes_{};
+  Index length_, runs_, room_, count_ = 0;
+  std::vector<Buffer> slabs_;
+  std::vector<Stored*> vectors_;
+  std::vector<double> units_;  ///< Of each run of each vector.
 };
 
 /// The y with the least |first e_1 - H y|, for a Hessenberg matrix H that grows by columns.
@@ -150,79 +130,119 @@ class LeastResidual {
   std::vector<std::pair<Complex, double>> rotations_;
 };
 
+template <class Real, class Stored>
+class Gmres {
+ public:
+  using Value = std::complex<Real>;
+
+  /// The basis has room for so many vectors.
+  Gmres(const LinearSystem<Real>& system, const KrylovOptions& options, Index size, Index room)
+      : system_(system),
+        options_(options),
+        size_(size),
+        room_(room),
+        basis_(padded_length(size), room),
+        w_(padded_length(size) * sizeof(Real)),
+        spare_(w_.bytes()) {}
+
+  KrylovSummary solve(std::span<const Value> b, std::span<Value> x) {
+    update([&](Value* w, Index i) { w[i] = b[i]; });
+    const double load = norm();
+    if (load == 0) {
+      std::fill(x.begin(), x.end(), Value{});
+      return {};
+    }
+    bool has_x = std::any_of(x.begin(), x.end(), [](Value value) { return value != Value{}; });
+    for (double before = std::numeric_limits<double>::max();; has_x = true) {
+      if (has_x) {
+        system_.apply(x, values(w_));
+        update([&](Value* w, Index i) { w[i] = b[i] - w[i]; });
+      }
+      const double start = norm();
+      if (start / load <= options_.tolerance) return {steps_, start / load};
+      if (steps_ >= options_.most_steps || !(start < before)) {
+        throw RunError(
+            fmt::format("the posts' equations did not converge: after {} steps the residual is {:.2g}, "
+                        "and the accuracy needs {:.2g}",
+                        steps_, start / load, options_.tolerance));
+      }
+      before = start;
+      // The margin is for rounding, which parts the true residual from the one that a cycle reckons with.
+      cycle(start, std::max(0.98 * options_.tolerance * load,
+                            std::is_integral_v<Stored> ? compact_reach * start : 0));
+      update([&](Value* w, Index i) { x[i] += w[i]; });
+    }
+  }
+
+ private:
+  /// Turns the residual in w, whose norm is `start`, into the change of x.
+  void cycle(double start, double goal) {
+    basis_.clear();
+    LeastResidual fit(start);
+    double length = start;
+    bool leans = false;
+    for (Index step = 1; step <= room_ && fit.residual() > goal && steps_ < options_.most_steps;
+         ++step, ++steps_) {
+      if (options_.poll) options_.poll();
+      basis_.append(w_.as<Real>(), 1 / length);
+      map(system_.precondition);
+      map(system_.apply);
+      Vector column = basis_.project(w_.as<Real>(), step);
+      length = basis_.combine(column, -1, w_.as<Real>());
+      leans = leans || std::abs(basis_.project(w_.as<Real>(), 1)[0]) > most_leaning * length;
+      if (leans) {
+        const Vector rest = basis_.project(w_.as<Real>(), step);
+        length = basis_.combine(rest, -1, w_.as<Real>());
+        add_scaled(column, rest);
+      }
+      fit.add_column(std::move(column), length);
+    }
+    update([](Value* w, Index i) { w[i] = 0; });
+    basis_.combine(fit.solution(), 1, w_.as<Real>());
+    map(system_.precondition);
+  }
+  std::span<Value> values(Buffer& vector) const {
+    return {vector.as<Value>(), static_cast<std::size_t>(size_)};
+  }
+  double norm() { return basis_.combine({}, 1, w_.as<Real>()); }
+  void map(const typename LinearSystem<Real>::Map& by) {
+    if (!by) return;
+    by(values(w_), values(spare_));
+    std::swap(w_, spare_);
+  }
+  template <class Body>
+  void update(const Body& body) {
+    parallel_for(size_, run_length, [&, w = w_.as<Value>()](Index begin, Index end) {
+      for (Index i = begin; i < end; ++i) body(w, i);
+    });
+  }
+
+  const LinearSystem<Real>& system_;
+  const KrylovOptions& options_;
+  Index size_, room_;
+  KrylovBasis<Real, Stored> basis_;
+  Buffer w_, spare_;
+  int steps_ = 0;
+};
+
 }  // namespace
 
 template <class Real>
 KrylovSummary solve_iteratively(const LinearSystem<Real>& system, std::span<const std::complex<Real>> b,
                                 std::span<std::complex<Real>> x, const KrylovOptions& options) {
-  using Value = std::complex<Real>;
-  constexpr double least_basis = 4, work_vectors = 2;
-  const Index size = std::ssize(b), length = ceil_div(2 * size, sum_count) * sum_count;
-  const double bytes = static_cast<double>(length) * sizeof(Real);
-  const double room = std::min(std::max(least_basis, options.bytes / bytes - work_vectors), 1.0 * size);
-  Buffer first(length * sizeof(Real)), second(length * sizeof(Real));
-  std::span<Value> w(first.as<Value>(), size), spare(second.as<Value>(), size);
-  const auto reals = [](std::span<Value> values) { return reinterpret_cast<Real*>(values.data()); };
-  const auto for_each = [&](const auto& body) {
-    parallel_for(size, run_length * runs_per_task, [&](Index begin, Index end) {
-      for (Index i = begin; i < end; ++i) body(i);
-    });
+  if (b.empty()) return {};
+  const Index size = std::ssize(b);
+  const double bytes = static_cast<double>(padded_length(size)) * sizeof(Real),
+               vectors = options.bytes / bytes - 2;
+  const auto room = [&](double count) {
+    return static_cast<Index>(
+        std::min(std::max<double>(count, least_krylov_basis), static_cast<double>(size)));
   };
-  const auto map = [&](const typename LinearSystem<Real>::Map& by) {
-    if (!by) return;
-    by(w, spare);
-    std::swap(w, spare);
-  };
-  KrylovBasis<Real> basis(length);
-  for_each([&](Index i) { w[i] = b[i]; });
-  const double load = basis.combine({}, 1, reals(w));
-  if (load == 0) {
-    std::fill(x.begin(), x.end(), Value{});
-    return {};
+  if constexpr (std::is_same_v<Real, float>) {
+    if (bytes > least_compact_bytes && (options.tolerance > compact_reach || vectors < ample_basis))
+      return Gmres<Real, std::int16_t>(system, options, size, room(2 * vectors)).solve(b, x);
   }
-  KrylovSummary summary;
-  bool guessed = std::any_of(x.begin(), x.end(), [](Value value) { return value != Value{}; });
-  for (double before = std::numeric_limits<double>::infinity();; guessed = true) {
-    if (guessed) {
-      system.apply(x, w);
-      for_each([&](Index i) { w[i] = b[i] - w[i]; });
-    }
-    const double start = basis.combine({}, 1, reals(w));
-    summary.residual = start / load;
-    if (summary.residual <= options.tolerance) return summary;
-    if (summary.steps >= options.most_steps || !(start < before)) {
-      throw RunError(
-          fmt::format("the posts' equations did not converge: after {} steps the residual is {:.2g}, "
-                      "and the accuracy needs {:.2g}",
-                      summary.steps, summary.residual, options.tolerance));
-    }
-    before = start;
-    basis.clear();
-    LeastResidual fit(start);
-    double norm = start;
-    // The margin is for rounding, which parts the true residual from this one.
-    const double goal = 0.98 * options.tolerance * load;
-    for (int step = 1; step <= room && fit.residual() > goal && summary.steps < options.most_steps; ++step) {
-      if (options.poll) options.poll();
-      basis.append(reals(w), 1 / norm);
-      map(system.precondition);
-      map(system.apply);
-      Vector column = basis.project(reals(w));
-      norm = basis.combine(column, -1, reals(w));
-      // One pass of Gram and Schmidt loses orthogonality as the square of the residual's fall.
-      if (std::pow(fit.residual() / start, 2) < 10 * std::numeric_limits<Real>::epsilon()) {
-        const Vector rest = basis.project(reals(w));
-        norm = basis.combine(rest, -1, reals(w));
-        add_scaled(column, rest);
-      }
-      fit.add_column(std::move(column), norm);
-      ++summary.steps;
-    }
-    for_each([&](Index i) { w[i] = 0; });
-    basis.combine(fit.solution(), 1, reals(w));
-    map(system.precondition);
-    for_each([&](Index i) { x[i] += w[i]; });
-  }
+  return Gmres<Real, Real>(system, options, size, room(vectors)).solve(b, x);
 }
 
 template KrylovSummary solve_iteratively(const LinearSystem<float>&, std::span<const std::complex<float>>,

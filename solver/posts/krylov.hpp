@@ -19,6 +19,10 @@ struct LinearSystem {
   Map precondition;  ///< M, which is near the inverse of A. It may be empty.
 };
 
+/// Whatever the memory, the method holds two vectors, and a basis of so many. Large ones of floats take 16
+/// bits.
+inline constexpr int least_krylov_basis = 6;
+
 struct KrylovOptions {
   double tolerance = 1e-6;  ///< Of |b - A x| / |b|.
   double bytes = 1e9;       ///< For all that the method allocates. It takes only what its steps need.

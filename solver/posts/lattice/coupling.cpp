@@ -75,8 +75,8 @@ void Coupling::make_tables(const RadialFit& fit, const SitePattern& offsets, con
                            const std::vector<Index>& counts, const std::function<void()>& poll) {
   if (table_count_ == 0) return;
   const Index lanes = grid.kernels.lanes, block_size = 2 * table_count_ * lanes;
-  // One more block lets a product ask for the next one ahead of time.
-  tables_ = Buffer::uncleared((grid.batches * grid.blocks_per_batch + 1) * block_size * sizeof(float));
+  // Two more blocks let a product ask for the next ones ahead of time.
+  tables_ = Buffer::uncleared((grid.batches * grid.blocks_per_batch + 2) * block_size * sizeof(float));
   const SiteTransform transform(grid, offsets);
   // Two real functions of one parity share a channel. A harmonic has its cosines, and then its sines.
   const auto half_for = [](Index count) { return count + count % 2; };

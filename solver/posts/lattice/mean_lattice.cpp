@@ -13,7 +13,7 @@ constexpr Index mean_samples = 233;
 /// Beyond so many currents, M would cost more than G.
 constexpr Index most_mean_currents = 64;
 /// A current takes part if this much of it returns from the other posts.
-constexpr double least_loop_gain = 0.2;
+constexpr double least_loop_gain = 0.25;
 
 /// The currents that couple most, in the order of their slots. They fill whole groups.
 std::vector<int> coupled_slots(const RadialFit& fit, const Matrix& mean, const FrequencyGrid& grid) {
@@ -80,7 +80,7 @@ MeanLattice::MeanLattice(const RadialFit& fit, const Folding& folding, const Sit
   means.resize(hands_);
 
   const SitePattern& lattice = folding.pattern;
-  const double reach = 20, span = 48;
+  const double reach = 1000, span = 24;
   const std::array<Index, 2> extent{std::min(folding.extent[0], (Index)span),
                                     std::min(folding.extent[1], (Index)span)};
   const auto window = [&](Point steps) {
@@ -117,7 +117,7 @@ void MeanLattice::invert(const Coupling& faded, const std::vector<Matrix>& means
   const Index width = groups * lanes, stride = coarse.batch_stride();
   inverses_ = Buffer::uncleared(coarse.x.length * coarse_rows_ * hands_ * matrix_size() * sizeof(float));
   parallel_for(coarse.batches, 1, [&](Index batch, Index) {
-    Buffer memory((groups * stride + 2 * (groups + 1) * lanes * lanes) * sizeof(float)),
+    Buffer memory((groups * stride + coarse.scratch_for(1, groups)) * sizeof(float)),
         column(width * sizeof(float));
     float* spectra = memory.as<float>();
     const Index first = batch * coarse.columns_per_batch;

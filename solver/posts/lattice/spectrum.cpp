@@ -72,7 +72,7 @@ FrequencyGrid::FrequencyGrid(std::array<Index, 2> least)
       columns(x.length),
       columns_per_batch(std::min(x.length, ceil_div(least_batch, y.length))),
       batches(ceil_div(x.length, columns_per_batch)),
-      blocks_per_batch(ceil_div(columns_per_batch * y.length, kernels.lanes)) {
+      blocks_per_batch(2 * ceil_div(columns_per_batch * y.length, 2 * kernels.lanes)) {
   std::iota(columns.begin(), columns.end(), 0);
   std::ranges::sort(columns, {}, [&](Index column) { return std::abs(x.frequencies[column]); });
 }
@@ -163,7 +163,8 @@ void SiteTransform::along_columns(const ChannelSigns& signs, Buffer& rows, const
   const Index lines = std::ssize(copies_) * groups, row_stride = (x_copies_ * groups | 1) * line_stride();
   const LatticeKernels::Line line = line_along(grid_.y, row_taps_.data(), std::ssize(row_taps_));
   parallel_for(grid_.batches, 1 + groups_per_task * lanes / (lines * stride), [&](Index begin, Index end) {
-    Buffer memory = Buffer::uncleared((lines * stride + 2 * (lines + 4) * lanes * lanes) * sizeof(float));
+    Buffer memory =
+        Buffer::uncleared((lines * stride + grid_.scratch_for(std::ssize(copies_), groups)) * sizeof(float));
     float* spectra = memory.as<float>();
     for (Index batch = begin; batch < end; ++batch) {
       const Index first = batch * grid_.columns_per_batch;

@@ -26,7 +26,8 @@ struct FrequencyAxis {
   std::vector<double> frequencies;
 };
 
-/// The frequencies of a plane, in batches of whole columns along y. A batch is padded to blocks of `lanes`.
+/// The frequencies of a plane, in batches of whole columns along y. A batch is padded to pairs of blocks,
+/// each of `lanes`.
 struct FrequencyGrid {
   explicit FrequencyGrid(std::array<Index, 2> least);
 
@@ -38,6 +39,10 @@ struct FrequencyGrid {
   Index groups_for(Index channels) const { return ceil_div(2 * channels, kernels.lanes); }
   /// The floats in one group's spectrum over a batch. The odd one keeps groups from sharing the cache's sets.
   Index batch_stride() const { return (blocks_per_batch * kernels.lanes + 1) * kernels.lanes; }
+  /// The floats that `LatticeKernels::couple` works in.
+  Index scratch_for(Index copies, Index groups) const {
+    return 4 * copies * (groups + 1) * kernels.lanes * kernels.lanes;
+  }
   /// Over a forward and a backward transform, the sum of the copies grows by this factor.
   double gain() const { return 4 * static_cast<double>(x.length * y.length); }
 };

@@ -21,119 +21,140 @@ constexpr int channels_per_group = lanes / 2;
   }
 }
 
-void transpose(const float* in, float* out) {
-  Lanes v[lanes];
-  for (int i = 0; i < lanes; ++i) v[i] = groups_at(in)[i];
-  transpose_in_registers(v);
-  for (int i = 0; i < lanes; ++i) groups_at(out)[i] = v[i];
-}
-
 /// The sums of complex coefficients times the two real halves of some tables.
 struct Rebuilt {
-  Pack cosine, sine;
+  Pack cosine{Lanes{}, Lanes{}}, sine{Lanes{}, Lanes{}};
 };
-[[gnu::always_inline]] inline Rebuilt rebuild(const Pack* table, int terms, const Scalar*& coefficient) {
-  Rebuilt sums{{Lanes{}, Lanes{}}, {Lanes{}, Lanes{}}};
+/// At `Blocks` blocks of frequencies, whose tables are `stride` apart.
+template <int Blocks>
+[[gnu::always_inline]] inline void rebuild(const Pack* table, Count stride, int terms,
+                                           const Scalar*& coefficient, Rebuilt* sums) {
 #pragma GCC unroll 1
   for (const Pack* end = table + terms; table != end; ++table, ++coefficient) {
-    sums.cosine.re += coefficient->re * table->re;
-    sums.cosine.im += coefficient->im * table->re;
-    sums.sine.re += coefficient->re * table->im;
-    sums.sine.im += coefficient->im * table->im;
+#pragma GCC unroll 2
+    for (int b = 0; b < Blocks; ++b) {
+      Lanes cosine = table[b * stride].re, sine = table[b * stride].im;
+#if defined(__AVX2__) && !defined(__clang__)
+      asm("" : "+v"(cosine), "+v"(sine));  // GCC would read each twice, and reading is what takes the time.
+#endif
+      sums[b].cosine.re += coefficient->re * cosine;
+      sums[b].cosine.im += coefficient->im * cosine;
+      sums[b].sine.re += coefficient->re * sine;
+      sums[b].sine.im += coefficient->im * sine;
+    }
   }
-  return sums;
 }
 
-/// y += G x at one block of frequencies. Each channel has its copies side by side.
-template <int Copies>
-void couple_block(const LatticeKernels::Product& product, const Pack* tables, const Pack* x, Pack* y) {
+/// y += G x at `Blocks` blocks of frequencies. Each channel has each block's copies side by side.
+template <int Copies, int Blocks>
+void couple_blocks(const LatticeKernels::Product& product, const Pack* tables, const Pack* x, Pack* y) {
+  constexpr Count width = Copies * Blocks;
   const LatticeKernels::Entry* entry = product.entries;
   const Scalar* coefficient = Scalar::at(product.coefficients);
-  const char *ahead = reinterpret_cast<const char*>(tables + product.tables), *const ahead_end =
-                                                                                  ahead + product.tables *
-                                                                                              sizeof(Pack);
+  const Count stride = product.tables;
+  const Pack *ahead = tables + Blocks * stride, *const ahead_end = ahead + Blocks * stride;
   for (const LatticeKernels::Row *row = product.rows, *end = row + product.row_count; row != end; ++row) {
-    const Pack *x_even = x + row->pair.even * Copies, *x_odd = x + row->pair.odd * Copies;
-    Pack even[Copies], odd[Copies];
-    for (int c = 0; c < Copies; ++c) even[c] = odd[c] = {Lanes{}, Lanes{}};
+    const Pack *x_even = x + row->pair.even * width, *x_odd = x + row->pair.odd * width;
+    Pack even[width], odd[width];
+    for (int c = 0; c < width; ++c) even[c] = odd[c] = {Lanes{}, Lanes{}};
     for (const LatticeKernels::Entry* last = entry + row->entries; entry != last; ++entry) {
       if (ahead < ahead_end) {
-        __builtin_prefetch(ahead, 0, 2);
-        __builtin_prefetch(ahead + sizeof(Lanes), 0, 2);
-        ahead += sizeof(Pack);
+        for (int b = 0; b < Blocks; ++b, ++ahead) {
+          __builtin_prefetch(&ahead->re, 0, 2);
+          __builtin_prefetch(&ahead->im, 0, 2);
+        }
       }
-      const Rebuilt a = rebuild(tables + entry->first[0], entry->terms[0], coefficient);
-      const Rebuilt b = rebuild(tables + entry->first[1], entry->terms[1], coefficient);
-      const Pack even_even = a.cosine + b.cosine, even_odd = a.sine + b.sine, odd_even = b.sine - a.sine,
-                 odd_odd = a.cosine - b.cosine;
-      const Count first = Count{entry->column.even} * Copies, second = Count{entry->column.odd} * Copies;
+      Rebuilt a[Blocks], b[Blocks];
+      rebuild<Blocks>(tables + entry->first[0], stride, entry->terms[0], coefficient, a);
+      rebuild<Blocks>(tables + entry->first[1], stride, entry->terms[1], coefficient, b);
+      const Count first = entry->column.even * width, second = entry->column.odd * width;
+#pragma GCC unroll 2
+      for (int block = 0; block < Blocks; ++block) {
+        const Pack even_even = a[block].cosine + b[block].cosine, even_odd = a[block].sine + b[block].sine;
+        const Pack odd_even = b[block].sine - a[block].sine, odd_odd = a[block].cosine - b[block].cosine;
 #pragma GCC unroll 4
-      for (int c = 0; c < Copies; ++c) {
-        const Pack from_even = x[first + c], from_odd = x[second + c];
-        add_product(even[c], even_even, from_even);
-        add_product(odd[c], odd_even, from_even);
-        add_product(even[c], even_odd, from_odd);
-        add_product(odd[c], odd_odd, from_odd);
-        Pack to_even = y[first + c], to_odd = y[second + c];
-        add_product(to_even, even_even, x_even[c]);
-        add_product(to_odd, even_odd, x_even[c]);
-        add_product(to_even, odd_even, x_odd[c]);
-        add_product(to_odd, odd_odd, x_odd[c]);
-        y[first + c] = to_even;
-        y[second + c] = to_odd;
+        for (int c = block * Copies; c < (block + 1) * Copies; ++c) {
+          const Pack from_even = x[first + c], from_odd = x[second + c];
+          add_product(even[c], even_even, from_even);
+          add_product(odd[c], odd_even, from_even);
+          add_product(even[c], even_odd, from_odd);
+          add_product(odd[c], odd_odd, from_odd);
+          Pack to_even = y[first + c], to_odd = y[second + c];
+          add_product(to_even, even_even, x_even[c]);
+          add_product(to_odd, even_odd, x_even[c]);
+          add_product(to_even, odd_even, x_odd[c]);
+          add_product(to_odd, odd_odd, x_odd[c]);
+          y[first + c] = to_even;
+          y[second + c] = to_odd;
+        }
       }
     }
-    for (int c = 0; c < Copies; ++c) {
-      y[row->pair.even * Copies + c] = y[row->pair.even * Copies + c] + even[c];
-      y[row->pair.odd * Copies + c] = y[row->pair.odd * Copies + c] + odd[c];
+    for (int c = 0; c < width; ++c) {
+      y[row->pair.even * width + c] = y[row->pair.even * width + c] + even[c];
+      y[row->pair.odd * width + c] = y[row->pair.odd * width + c] + odd[c];
     }
   }
 }
 
-template <int Copies>
+/// Turns a square of groups into a pack for each of its channels, `stride` apart.
+void to_packs(const Lanes* groups, Lanes signs, Pack* packs, Count stride) {
+  Lanes v[lanes];
+#pragma GCC unroll 16
+  for (int i = 0; i < lanes; ++i) v[i] = groups[i] * signs;
+  transpose_in_registers(v);
+#pragma GCC unroll 8
+  for (Count i = 0; i < channels_per_group; ++i) packs[i * stride] = {v[2 * i], v[2 * i + 1]};
+}
+
+void to_groups(const Pack* packs, Count stride, Lanes* groups) {
+  Lanes v[lanes];
+#pragma GCC unroll 8
+  for (Count i = 0; i < channels_per_group; ++i) {
+    v[2 * i] = packs[i * stride].re;
+    v[2 * i + 1] = packs[i * stride].im;
+  }
+  transpose_in_registers(v);
+#pragma GCC unroll 16
+  for (int i = 0; i < lanes; ++i) groups[i] = v[i];
+}
+
+void transpose(const float* in, float* out) {
+  to_packs(groups_at(in), 1 - Lanes{}, Pack::at(out), 1);
+}
+
+template <int Copies, int Blocks>
 void couple_copies(const LatticeKernels::Product& product, const float* tables, Count blocks, float* spectra,
                    Count stride, float* scratch) {
-  const Count packs = (product.groups * channels_per_group + 1) * Copies;
+  constexpr Count width = Copies * Blocks;
+  const Count packs = (product.groups * channels_per_group + 1) * width;
   Pack *x = Pack::at(scratch), *y = x + packs;
-  for (Count i = packs - Copies; i < packs; ++i) x[i] = {Lanes{}, Lanes{}};
-  for (Count block = 0; block < blocks; ++block, spectra += lanes * lanes) {
-    for (int c = 0; c < Copies; ++c) {
-      for (Count group = 0; group < product.groups; ++group) {
-        const Lanes* from = groups_at(spectra + (c * product.groups + group) * stride);
-        const Lanes signs = groups_at(product.signs)[group];
-        Lanes v[lanes];
-#pragma GCC unroll 16
-        for (int i = 0; i < lanes; ++i) v[i] = from[i] * signs;
-        transpose_in_registers(v);
-#pragma GCC unroll 8
-        for (int i = 0; i < channels_per_group; ++i)
-          x[(group * channels_per_group + i) * Copies + c] = {v[2 * i], v[2 * i + 1]};
-      }
+  for (Count i = packs - width; i < packs; ++i) x[i] = {Lanes{}, Lanes{}};
+  for (Count block = 0; block < blocks; block += Blocks) {
+    const auto square = [&](Count c, Count group) {
+      return groups_at(spectra + (c % Copies * product.groups + group) * stride) +
+             (block + c / Copies) * lanes;
+    };
+    for (Count c = 0; c < width; ++c) {
+      for (Count group = 0; group < product.groups; ++group)
+        to_packs(square(c, group), groups_at(product.signs)[group],
+                 x + group * channels_per_group * width + c, width);
     }
     __builtin_memset(static_cast<void*>(y), 0, packs * sizeof(Pack));
-    couple_block<Copies>(product, Pack::at(tables) + block * product.tables, x, y);
-    for (int c = 0; c < Copies; ++c) {
-      for (Count group = 0; group < product.groups; ++group) {
-        Lanes v[lanes];
-#pragma GCC unroll 8
-        for (int i = 0; i < channels_per_group; ++i) {
-          v[2 * i] = y[(group * channels_per_group + i) * Copies + c].re;
-          v[2 * i + 1] = y[(group * channels_per_group + i) * Copies + c].im;
-        }
-        transpose_in_registers(v);
-        Lanes* to = groups_at(spectra + (c * product.groups + group) * stride);
-#pragma GCC unroll 16
-        for (int i = 0; i < lanes; ++i) to[i] = v[i];
-      }
+    couple_blocks<Copies, Blocks>(product, Pack::at(tables) + block * product.tables, x, y);
+    for (Count c = 0; c < width; ++c) {
+      for (Count group = 0; group < product.groups; ++group)
+        to_groups(y + group * channels_per_group * width + c, width, square(c, group));
     }
   }
 }
 
 void couple(const LatticeKernels::Product& product, const float* tables, Count blocks, float* spectra,
             Count stride, int copies, float* scratch) {
-  (copies == 1   ? couple_copies<1>
-   : copies == 2 ? couple_copies<2>
-                 : couple_copies<4>)(product, tables, blocks, spectra, stride, scratch);
+  // With 32 registers, two blocks share each coefficient and each loop.
+  constexpr int together = this_path == VectorPath::Avx512 ? 2 : 1;
+  (copies == 1   ? couple_copies<1, together>
+   : copies == 2 ? couple_copies<2, together>
+                 : couple_copies<4, together>)(product, tables, blocks, spectra, stride, scratch);
 }
 
 /// `Height` groups of a product, whose matrix has columns of `groups`.

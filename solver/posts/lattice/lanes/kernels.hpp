@@ -64,9 +64,9 @@ struct LatticeKernels {
   void (*backward)(const Line& line, float* values, Count stride, Spectra spectra);
   /// Swaps the lanes of `lanes` groups with their numbers.
   void (*transpose)(const float* in, float* out);
-  /// Multiplies `blocks` times `lanes` frequencies in place. `spectra` has 1, 2 or 4 copies, each of all
-  /// groups, `stride` apart. Each block has its own tables, of two vectors each. `scratch` takes 2 copies
-  /// (groups + 1) lanes vectors.
+  /// Multiplies an even number of blocks of `lanes` frequencies in place. `spectra` has 1, 2 or 4 copies,
+  /// each of all groups, `stride` apart. Each block has its own tables, of two vectors each, and two more
+  /// blocks' must follow. `scratch` takes 4 copies (groups + 1) lanes vectors.
   void (*couple)(const Product& product, const float* tables, Count blocks, float* spectra, Count stride,
                  int copies, float* scratch);
   /// out = matrix in. A square matrix is stored by columns. They and `out` are padded to whole groups.

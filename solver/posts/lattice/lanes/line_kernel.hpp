@@ -10,7 +10,7 @@
 #define COLONNADE_REAL float
 #endif
 
-#include "core/lanes/packs.hpp"
+#include "core/lanes/interleaved.hpp"
 #include "solver/posts/lattice/lanes/kernels.hpp"
 
 namespace colonnade::posts {
@@ -24,21 +24,6 @@ inline Lanes* groups_at(float* memory) {
 }
 inline const Lanes* groups_at(const float* memory) {
   return reinterpret_cast<const Lanes*>(memory);
-}
-
-/// i times each channel.
-template <int... Lane>
-inline Lanes turned(Lanes v, std::integer_sequence<int, Lane...>) {
-  return __builtin_shufflevector(v, -v, (Lane % 2 == 0 ? lanes + Lane + 1 : Lane - 1)...);
-}
-inline Lanes turned(Lanes v) {
-  return turned(v, each_lane);
-}
-
-/// Each channel times a complex number, or times its conjugate.
-template <bool Conjugate>
-inline Lanes times(Lanes v, const float* factor) {
-  return Conjugate ? v * factor[0] - turned(v) * factor[1] : v * factor[0] + turned(v) * factor[1];
 }
 
 /// A short transform in registers. `roots` has the powers of its root of unity, `Step` numbers apart.
