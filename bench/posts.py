@@ -90,7 +90,7 @@ def describe(result: Job) -> str:
     case = result["cases"][0]
     return (
         f"{result['seconds']['total']:.1f} s, {result['processor_seconds']:.1f} CPU s and "
-        f"{result['peak_memory_bytes'] / 1e9:.2f} GB, with an estimated error of {case['estimated_error']:.2%} "
+        f"{result['peak_memory_bytes'] / 1e9:.2f} GB, with an estimated error of {case['grid_error']:.2%} "
         f"and a power of {case['power']['total']:.4f}"
     )
 

@@ -59,6 +59,7 @@ class DeviceMaker {
                         group.name, group.z.low, group.z.high, most_heights));
       }
     }
+    device.rims.assign(of_posts.begin(), of_posts.end());
     device.post_heights = of_posts.empty() ? Interval{} : Interval{*of_posts.begin(), *of_posts.rbegin()};
     const std::vector<double> flat(faces.begin(), faces.end());
     for (std::size_t i = 1; i < flat.size(); ++i) {

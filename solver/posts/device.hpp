@@ -25,6 +25,7 @@ struct Device {
   Medium medium;              ///< With the wavelength 1.
   std::vector<double> faces;  ///< Of the slabs, from the bottom. They hold the posts and the stack's faces.
   Vector bare;                ///< The background's permittivity in each slab.
+  std::vector<double> rims;   ///< The heights at which a post begins or ends.
   Interval post_heights;
   std::vector<PostKind> kinds;
   std::vector<Post> posts;   ///< With the sizes of their outermost walls.

@@ -6,6 +6,7 @@
 #include <cmath>
 
 #include "solver/thickness/absorber.hpp"
+#include "solver/thickness/painting.hpp"
 
 namespace colonnade::posts {
 namespace {
@@ -13,10 +14,19 @@ namespace {
 /// One post then takes seconds.
 constexpr int most_modes = 600, most_orders = 60;
 /// At the richness 1.
-constexpr double lean_tolerance = 5e-3, lean_residual = 1e-2;
-/// In wavelengths, at the richness 1: the element at a metal's corner. Each next one is so many times larger,
-/// up to the distance at which the wave varies faster than the singularity.
-constexpr double metal_corner = 0.01, corner_growth = 4, corner_reach = 0.1;
+constexpr double lean_tolerance = 5e-3, lean_residual = 1e-2, lean_coupling_error = 2e-3;
+
+/// The field is singular at a post's rims, so elements may shrink towards them. Lengths are in wavelengths.
+struct Grading {
+  double first;   ///< The element at the rim, at the richness 1. It shrinks as the square of that.
+  double growth;  ///< Each next one is so many times larger,
+  double reach;   ///< up to this distance, from which the wave varies faster than the singularity.
+  double degree;  ///< For each unit of richness.
+};
+/// A metal's rim always needs it. At a dielectric's, one polynomial errs by about 0.1%, and gains only as the
+/// square of its degree, so grading starts at the richness that asks for less.
+constexpr Grading metal_grading{0.01, 4, 0.1, 2}, dielectric_grading{0.03, 6, 0.04, 1};
+constexpr double graded_richness = 2;
 
 /// What each slab holds: the background, and each step of each kind of post.
 std::vector<Vector> materials_of(const Device& device) {
@@ -38,43 +48,46 @@ double highest_index(const Vector& permittivities) {
 
 int orders_of(const Device& device, double post_index, double richness) {
   // A post answers the orders that reach its rim, and those that can circle within it.
-  const double phase =
-      wavenumber * device.largest_radius * std::sqrt(post_index * highest_index(device.medium.permittivity));
-  const double by_size = 0.8 * phase + (2 * richness - 1.2) * std::cbrt(phase);
-  // Two circles mirror each other's sources to this share of their radius, and the error is its power 2 (M +
-  // 1).
+  const double phase = wavenumber * device.largest_radius * std::sqrt(post_index * highest_index(device.medium.permittivity));
+  const double by_size = 0.8 * phase + 1.3 * std::cbrt(phase);
+  // Two circles mirror each other's sources to this share of their radius, and the error is its power 2 M + 1.
   const double closeness = std::clamp(device.closeness, 0.1, 0.98);
   const double depth = (1 - std::sqrt(1 - closeness * closeness)) / closeness;
-  const bool are_circles =
-      std::ranges::all_of(device.kinds, [](const PostKind& kind) { return kind.shape == PostShape::Circle; });
-  const double by_closeness =
-      (are_circles ? 1 : 1.5) * (std::log(0.02 * std::pow(richness, -4)) / (2 * std::log(depth)) - 0.5);
-  return static_cast<int>(std::max({2 * richness, by_size, by_closeness}));
+  const double by_closeness = (std::log(lean_coupling_error) / std::log(depth) - 1) / 2;
+  // Symmetry may leave every second order dark, so a richer level must add two for the estimate to see any.
+  return static_cast<int>(std::max({3.0, by_size, by_closeness})) + static_cast<int>(std::floor(4 * (richness - 1) + 1e-9));
 }
 
 }  // namespace
 
 std::vector<walls::Element> elements_of(const Device& device, double richness) {
   const std::vector<Vector> materials = materials_of(device);
-  const auto has_wall = [&](std::size_t slab) {
-    return std::ranges::any_of(materials[slab], [&](Complex each) { return each != device.bare[slab]; });
+  const auto has_wall = [&](std::size_t slab, bool of_metal) {
+    if (slab >= materials.size()) return false;
+    return std::ranges::any_of(materials[slab], [&](Complex each) { return each != device.bare[slab]; }) &&
+           (!of_metal || std::ranges::any_of(materials[slab], [](Complex each) { return each.real() < 0; }));
   };
-  const auto has_metal_wall = [&](std::size_t slab) {
-    return slab < materials.size() && has_wall(slab) &&
-           std::ranges::any_of(materials[slab], [](Complex each) { return each.real() < 0; });
+  // At the face under this slab. The steps of a taper have no rims of their own.
+  const auto grading_under = [&](std::size_t slab) -> const Grading* {
+    if (has_wall(slab, true) || has_wall(slab - 1, true)) return &metal_grading;
+    const bool is_rim = std::ranges::any_of(device.rims, [&](double z) { return std::abs(z - device.faces[slab]) <= walls::same_face; });
+    return is_rim && richness > graded_richness ? &dielectric_grading : nullptr;
   };
   std::vector<walls::Element> elements;
   for (std::size_t slab = 0; slab < materials.size(); ++slab) {
     const Interval z{device.faces[slab], device.faces[slab + 1]};
     std::vector<double> cuts{z.low, z.high};
-    for (double size = metal_corner / (richness * richness); size < std::min(corner_reach, z.length() / 3);
-         size *= corner_growth) {
-      if (has_metal_wall(slab) || has_metal_wall(slab - 1)) cuts.push_back(z.low + size);
-      if (has_metal_wall(slab) || has_metal_wall(slab + 1)) cuts.push_back(z.high - size);
+    double least_degree = richness;
+    for (const bool at_top : {false, true}) {
+      const Grading* grading = grading_under(slab + (at_top ? 1 : 0));
+      if (grading == nullptr) continue;
+      least_degree = std::max(least_degree, grading->degree * richness);
+      for (double size = grading->first / (richness * richness); size < std::min(grading->reach, z.length() / 3); size *= grading->growth)
+        cuts.push_back(at_top ? z.high - size : z.low + size);
     }
     std::ranges::sort(cuts);
     for (std::size_t i = 1; i < cuts.size(); ++i) {
-      int degree = static_cast<int>(std::ceil((cuts.size() > 2 ? 2 : 1) * richness));
+      int degree = std::max(1, static_cast<int>(std::lround(least_degree)));
       for (const Complex each : materials[slab])
         degree = std::max(degree, walls::degree_for(cuts[i] - cuts[i - 1], each, richness));
       elements.push_back({{cuts[i - 1], cuts[i]}, degree, device.bare[slab], static_cast<int>(slab)});

@@ -137,7 +137,7 @@ class PostsSolver final : public Solver {
                 "basis functions per wavelength of height",
                 "A lower solver.accuracy starts from more modes, orders and currents",
                 Absorption::LikeTheRest,
-                {3, 3}}) {}
+                {2, 2}}) {}
 
   std::optional<std::string> objection(const Setting& setting, double level) const override {
     if (auto reason = beyond_maxwell(setting.medium, setting.scene)) return reason;

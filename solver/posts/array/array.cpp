@@ -32,7 +32,7 @@ class LightOfArray final : public SolvedArrayLight {
   }
   ArrayPower power() const override {
     if (!excitation_->emitted_and_purcell) return radiation_.power();
-    ArrayPower power = radiation_.power(SpaceFields{});
+    ArrayPower power = radiation_.leaving_power();
     std::tie(power.incident, power.purcell) = *excitation_->emitted_and_purcell;
     return power;
   }

@@ -52,7 +52,7 @@ class LatticeRoute final : public Route {
         std::make_unique<Excitation>(Excitation{{{}, &sites_, library_.sent(), {}}, {}, {}, plan.residual});
     Emission& emission = found->emission;
     emission.places = places_of(device.posts);
-    Strengths loads = illumination.loads(light, library_.received(), emission.places, &sites_);
+    Strengths loads = illumination.loads(light, library_.received(), emission.places, &sites_, poll);
     library_.to_slots(loads);
     if (!solver_)
       solver_.emplace(library_.currents(), LatticeDesign{sites_, device.posts, device.kind_of},
