@@ -25,7 +25,6 @@ class Radiation final : public ArrayLight {
   ArrayPower power() const override;
   /// The same without `incident` and `purcell`, which is for any source.
   ArrayPower leaving_power() const;
-  ArrayPower power(const SpaceFields& /*scattered_at_dipole*/) const { return leaving_power(); }
 
  private:
   struct Parts;
