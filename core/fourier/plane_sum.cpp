@@ -122,7 +122,7 @@ COLONNADE_WIDE void add_directly(std::span<const Point> places, std::span<const 
       for (Index q = 0; q < width; ++q) {
         QuadSum sum;
         for (Index n = 0; n < count; ++n)
-          sum.add({cosines[n], sines[n]}, amplitudes[(first + n) * width + q]);
+          sum.add(std::complex(cosines[n], sines[n]), amplitudes[(first + n) * width + q]);
         sums[place * width + q] += sum.total();
       }
     }

@@ -10,7 +10,7 @@
 namespace colonnade::posts {
 namespace {
 
-/// The nodes, across a beam's footprint or over its cone, that integrate its smooth intensity to 1e-7.
+/// The nodes that integrate a Gaussian to 1e-7 across its footprint.
 constexpr int beam_nodes = 48;
 /// In its widths: how far a beam's intensity reaches, and how far the halo of one whose waves graze.
 constexpr double footprint_widths = 4, halo_widths = 20;
@@ -88,7 +88,7 @@ class BeamFan final : public ArrivingFan {
       const double size =
           pi * waist * waist * std::exp(-std::pow(k * waist / 2, 2) * (u * u + v * v)) / cosine;
       const Complex axial = -(tm_part * u + te_part * v);
-      // E in the plane of the beam's axis, along that heading and along the beam's way in z, and across it.
+      // E along the heading of the beam's axis, along its way in z, and across both.
       const Complex level = w * tm_part * axis_cosine + axial * axis_sine,
                     upright = axial * axis_cosine - w * tm_part * axis_sine, sideways = w * te_part;
       out[n] = amplitudes_of(size * (sideways * along - level * across),
@@ -164,7 +164,7 @@ class GaussianLight final : public ArrivingLight<BeamFan> {
   using ArrivingLight::ArrivingLight;
 
   double power() const override {
-    // The square of the spectrum is narrower than the spectrum.
+    // The square of the spectrum turns as fast as a field does across a second beam of this size.
     const RingRule rule = fan_.field_rule(fan_.source);
     RingSamples samples;
     double sum = 0;

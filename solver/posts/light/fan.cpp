@@ -17,8 +17,8 @@ namespace {
 constexpr double heading_seconds = 50e-9, ring_seconds = 2e-9;
 /// The sums of so many pairs of a column and a ring are kept at once, which take 400 MB.
 constexpr Index most_column_sums = 1 << 22;
-/// The rings that a thread takes at a time, and those between two polls.
-constexpr Index ring_piece = 8, polled_rings = 256;
+/// The rings that a thread takes at a time.
+constexpr Index ring_piece = 8;
 /// The heights whose weights stay in the cache while each column passes by.
 constexpr Index height_piece = 8;
 /// In wavelengths. Columns that lie so near to a line, or to even steps along it, are taken to be on it.
@@ -154,32 +154,29 @@ Buffer column_sums(const Fan& fan, const RingRule& rule, const Columns& columns,
   const Index rings = std::ssize(rule.rings), count = std::ssize(places);
   const PlaneSum sum = ring_sum(fan, rule, {places, columns.step});
   Buffer sums = Buffer::uncleared(count * rings * column_quads * sizeof(Quad));
-  for (Index first = 0; first < rings; first += polled_rings) {
-    if (poll) poll();
-    parallel_for(std::min(polled_rings, rings - first), ring_piece, [&](Index begin, Index end) {
-      RingSamples samples;
-      std::vector<Quad> terms, store, found(count * column_quads);
-      for (Index ring = first + begin; ring < first + end; ++ring) {
-        samples.take(fan, rule.rings[ring]);
-        std::vector<Point>& k = samples.headings;
-        terms.resize(k.size() * column_quads);
-        const double kappa = rule.rings[ring].kappa;
-        for (std::size_t n = 0; n < k.size(); ++n) {
-          terms[column_quads * n] = static_cast<float>(k[n].x) * samples.amplitudes[n];
-          terms[column_quads * n + 1] = static_cast<float>(k[n].y) * samples.amplitudes[n];
-          terms[column_quads * n + 2] = samples.amplitudes[n];
-          k[n] = columns.framed({kappa * k[n].x, kappa * k[n].y});
-        }
-        store.assign(sum.store_size(), {});
-        sum.prepare(k, terms.data());
-        sum.add(k, terms.data(), store.data());
-        sum.finish(store.data(), found.data());
-        for (Index i = 0; i < count; ++i)
-          std::copy_n(&found[i * column_quads], column_quads,
-                      sums.as<Quad>() + (i * rings + ring) * column_quads);
+  polled_for(rings, ring_piece, poll, [&](Index begin, Index end) {
+    RingSamples samples;
+    std::vector<Quad> terms, store, found(count * column_quads);
+    for (Index ring = begin; ring < end; ++ring) {
+      samples.take(fan, rule.rings[ring]);
+      std::vector<Point>& k = samples.headings;
+      terms.resize(k.size() * column_quads);
+      const double kappa = rule.rings[ring].kappa;
+      for (std::size_t n = 0; n < k.size(); ++n) {
+        terms[column_quads * n] = static_cast<float>(k[n].x) * samples.amplitudes[n];
+        terms[column_quads * n + 1] = static_cast<float>(k[n].y) * samples.amplitudes[n];
+        terms[column_quads * n + 2] = samples.amplitudes[n];
+        k[n] = columns.framed({kappa * k[n].x, kappa * k[n].y});
       }
-    });
-  }
+      store.assign(sum.store_size(), {});
+      sum.prepare(k, terms.data());
+      sum.add(k, terms.data(), store.data());
+      sum.finish(store.data(), found.data());
+      for (Index i = 0; i < count; ++i)
+        std::copy_n(&found[i * column_quads], column_quads,
+                    sums.as<Quad>() + (i * rings + ring) * column_quads);
+    }
+  });
   return sums;
 }
 
@@ -191,7 +188,7 @@ void add_columns(const Fan& fan, const RingRule& rule, const RingWeights& weight
     const Index count = std::min(most, all - first);
     const Buffer sums =
         column_sums(fan, rule, columns, std::span(columns.places).subspan(first, count), request.poll);
-    parallel_for(std::ssize(sweep.heights), height_piece, [&](Index begin, Index end) {
+    polled_for(std::ssize(sweep.heights), height_piece, request.poll, [&](Index begin, Index end) {
       std::vector<std::vector<RingWeight>> own(end - begin);
       std::vector<std::array<Index, 3>> visits;  // A column, a height and a point.
       for (Index height = begin; height < end; ++height) {
@@ -239,6 +236,16 @@ void add_sweep(const Fan& fan, const RingRule& rule, const Sweep& sweep, const F
 }
 
 }  // namespace
+
+void polled_for(Index count, Index piece, const Poll& poll, const std::function<void(Index, Index)>& body) {
+  // So many pieces keep the threads from waiting long for each other.
+  const Index between_polls = 64 * piece;
+  for (Index first = 0; first < count; first += between_polls) {
+    if (poll) poll();
+    parallel_for(std::min(between_polls, count - first), piece,
+                 [&](Index begin, Index end) { body(first + begin, first + end); });
+  }
+}
 
 Cylinder Cylinder::around(std::span<const Point> places, Interval heights) {
   const Box box = Places{places}.bounds();

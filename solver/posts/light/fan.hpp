@@ -18,6 +18,9 @@ constexpr int family_of(int channel) {
 using ChannelWaves = std::array<Wave, channels>;
 using Poll = std::function<void()>;
 
+/// As parallel_for, with a poll from the caller's thread after every few pieces. The poll may be empty.
+void polled_for(Index count, Index piece, const Poll& poll, const std::function<void(Index, Index)>& body);
+
 /// An upright cylinder that holds a fan's sources, or the places where its field is wanted.
 struct Cylinder {
   Point centre;

@@ -3,8 +3,6 @@
 #include <algorithm>
 #include <map>
 
-#include "core/machine/parallel.hpp"
-
 namespace colonnade::posts {
 namespace {
 
@@ -26,8 +24,6 @@ constexpr double side_reach = 100;
 constexpr double patch_zones = 7;
 /// In headings: a sum that is not worth splitting, one radial node, and the making of a rule.
 constexpr double small_work = 2e6, node_work = 20, rule_work = 5e3;
-/// The patches between two polls.
-constexpr Index polled_patches = 64;
 
 double nearest_of(Interval range, double z) {
   return std::clamp(z, range.low, range.high);
@@ -89,7 +85,8 @@ RingRule Sheets::field_rule(const Cylinder& where) const {
   const double folds = stack.folds + (band_.softness > 0 ? faded_folds : 0);
   const double ring_step = kappa_step(travel.furthest(), growth_across(stack, source.heights), folds);
   const double scale = ring_step / (2 * slant), step = 2 * pi * slant / (folds + step_folds);
-  // The waves under the first node add its square, beside that of the kappa at which the first zone ends.
+  // The waves under the first node are left out. Their share is the square of its kappa, over that of the
+  // kappa at which the first Fresnel zone ends.
   const double height = hull(source.heights, where.heights).length();
   const double first_zone = std::min({1 / travel.furthest(), std::sqrt(wavenumber / height), wavenumber});
   const double first = std::log(std::sqrt(stack.tolerance) * first_zone / scale) - 1;
@@ -216,12 +213,9 @@ void Sheets::add_fields(const FieldRequest& request) const {
     std::optional<RingRule> rule = window_rule(where);
     return rule ? std::move(*rule) : field_rule(where);
   };
-  for (Index first = 0; first < std::ssize(patches); first += polled_patches) {
-    if (request.poll) request.poll();
-    parallel_for(std::min(polled_patches, std::ssize(patches) - first), 1, [&](Index i, Index) {
-      add_fields_by({request.points, patches[first + i], request.step, request.fields, {}}, rule_for);
-    });
-  }
+  polled_for(std::ssize(patches), 1, request.poll, [&](Index i, Index) {
+    add_fields_by({request.points, patches[i], request.step, request.fields, {}}, rule_for);
+  });
 }
 
 }  // namespace colonnade::posts

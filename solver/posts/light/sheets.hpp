@@ -50,7 +50,8 @@ class Sheets : public Fan {
 /// That of the amplitudes of currents within some heights.
 Growth growth_across(const BareStack& stack, Interval heights);
 
-/// From the origin to a height, by way of the nearer face of their layer, if they share one.
+/// The way in z from the origin to a height. If they share a layer, it is the shorter way past one of its
+/// faces.
 double way_by_faces(const BareStack& stack, double origin, double z);
 
 }  // namespace colonnade::posts

@@ -21,8 +21,8 @@ constexpr double gap_share = 0.2;
 constexpr double least_gap = 1e-6;
 /// Of a cosine. At grazing, a wave and its reflection cancel.
 constexpr double least_cosine = 1e-6;
-/// The rings or the nodes that a thread takes at a time, and the rings between two polls.
-constexpr Index outflow_ring_piece = 8, outflow_node_piece = 128, outflow_polled_rings = 256;
+/// The rings or the nodes that a thread takes at a time.
+constexpr Index outflow_ring_piece = 8, outflow_node_piece = 128;
 
 Interval beyond(const BareStack& stack, Interval heights) {
   const Interval all = stack.with_faces(heights);
@@ -73,22 +73,18 @@ std::vector<Overlap> overlaps_on(const std::vector<Ring>& rings, const Fan& a, c
                                  const Poll& poll) {
   std::vector<Overlap> found(rings.size());
   const Point offset = travel_between(a.source, b.source).offset;
-  for (Index first = 0; first < std::ssize(rings); first += outflow_polled_rings) {
-    if (poll) poll();
-    const Index count = std::min(outflow_polled_rings, std::ssize(rings) - first);
-    parallel_for(count, outflow_ring_piece, [&](Index begin, Index end) {
-      RingSamples samples;
-      std::vector<Quad> own;
-      for (Index ring = first + begin; ring < first + end; ++ring) {
-        samples.take(b, rings[ring]);
-        own.resize(samples.headings.size());
-        if (&a != &b) a.amplitudes(samples.kappa, samples.headings, own);
-        for (std::size_t n = 0; &a == &b && n < own.size(); ++n)
-          own[n] = (samples.weights[n] > 0 ? 1 / samples.weights[n] : 0) * samples.amplitudes[n];
-        add_overlap(own.data(), samples, offset, found[ring]);
-      }
-    });
-  }
+  polled_for(std::ssize(rings), outflow_ring_piece, poll, [&](Index begin, Index end) {
+    RingSamples samples;
+    std::vector<Quad> own;
+    for (Index ring = begin; ring < end; ++ring) {
+      samples.take(b, rings[ring]);
+      own.resize(samples.headings.size());
+      if (&a != &b) a.amplitudes(samples.kappa, samples.headings, own);
+      for (std::size_t n = 0; &a == &b && n < own.size(); ++n)
+        own[n] = (samples.weights[n] > 0 ? 1 / samples.weights[n] : 0) * samples.amplitudes[n];
+      add_overlap(own.data(), samples, offset, found[ring]);
+    }
+  });
   return found;
 }
 
