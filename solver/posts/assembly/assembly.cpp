@@ -16,16 +16,7 @@ constexpr double least_residual = 1e-13;
 /// The size of each mode's E at the posts' heights. A mode that lies mostly in an outer chain is weak there,
 /// and its amplitude may be large without meaning much.
 std::vector<double> mode_weights(const Model& model, Interval heights) {
-  const Thickness& thickness = model.sections->thickness;
-  const Waves& modes = model.modes();
-  std::vector<double> weights(modes.count());
-  for (int i = thickness.broken.firsts.front(); i < thickness.broken.firsts.back(); ++i) {
-    if (!contains(heights, thickness.broken.heights[i])) continue;
-    for (int j = 0; j < modes.count(); ++j) {
-      weights[j] += thickness.broken.weights[i].real() *
-                    (std::norm(modes.tangential[j][i]) + std::norm(modes.axial[j][i]));
-    }
-  }
+  std::vector<double> weights = intensities_within(model.sections->thickness, model.modes(), heights);
   const double largest = *std::ranges::max_element(weights);
   for (double& weight : weights)
     weight = largest > 0 ? std::max(std::sqrt(weight / largest), least_weight) : 1;

@@ -12,6 +12,11 @@ namespace {
 /// The least |kz| / k of an order. The result changes in proportion to it, and the poles at grazing cost as
 /// many digits as its square has.
 constexpr double least_kz = 2e-5;
+/// The least |K^2 - beta^2| / k^2 of an order and a guided mode. The result is smooth there, and changes by about
+/// as much. The pole costs as many digits.
+constexpr double least_mismatch = 1e-7;
+/// A mode whose kz^2 / k^2 is under this is that of an outer chain, for an order that grazes.
+constexpr double least_binding = 100 * least_mismatch;
 /// Lattices whose shapes differ by less than this share are the same, as far as a job's decimals can tell.
 constexpr double same_shape = 1e-6;
 
@@ -54,13 +59,13 @@ BlochLattice::BlochLattice(const CellVectors& cell, const Medium& medium, const 
   bloch_ = {kappa * std::cos(wave.azimuth), kappa * std::sin(wave.azimuth)};
 }
 
-double BlochLattice::least_turn() const {
+int BlochLattice::symmetry() const {
   const Complex ratio = Complex(sites_[1].x, sites_[1].y) / Complex(sites_[0].x, sites_[0].y);
   const auto is_turned = [&](double angle) {
     return std::abs(Complex(std::abs(ratio.real()), std::abs(ratio.imag())) - std::polar(1.0, angle)) <
            same_shape;
   };
-  return is_turned(pi / 3) ? pi / 3 : is_turned(pi / 2) ? pi / 2 : pi;
+  return is_turned(pi / 3) ? 6 : is_turned(pi / 2) ? 4 : 2;
 }
 
 Point BlochLattice::site_of(Point point) const {
@@ -71,6 +76,15 @@ Point BlochLattice::site_of(Point point) const {
 
 std::vector<Point> BlochLattice::sites_within(Point centre, double reach) const {
   return points_within(sites_, centre, reach);
+}
+
+void BlochLattice::keep_from(std::span<const Complex> beta) {
+  constexpr double k_squared = wavenumber * wavenumber;
+  for (const Complex each : beta) {
+    const Complex square = each * each / k_squared;
+    const double binding = square.real() - std::max(outer_[0].real(), outer_[1].real());
+    if (std::abs(square.imag()) < least_mismatch && binding > least_binding) guided_.push_back(k_squared * square.real());
+  }
 }
 
 BlochOrder BlochLattice::order_at(Point step) const {
@@ -88,6 +102,9 @@ BlochOrder BlochLattice::order_at(Point step) const {
     if (std::norm(grazing - size * size) < margin * margin && grazing.real() > 2 * margin)
       order.kappa = std::sqrt(grazing.real() + (step == Point{} ? -margin : margin));
   }
+  const double mismatch = least_mismatch * wavenumber * wavenumber;
+  for (const double square : guided_)
+    if (std::abs(size * size - square) < mismatch) order.kappa = std::sqrt(square + mismatch);
   return order;
 }
 

@@ -8,15 +8,14 @@
 namespace colonnade::posts {
 namespace {
 
-/// The weighted reflection that a chain may leave, over the plan's tolerance.
-constexpr double reflection_share = 2;
+
 /// The source's own order must be absorbed best: its reflection is all the error of a weak grating.
 constexpr double own_order_weight = 30;
-/// Past the orders that can be guided, the energy in an octave falls as this power of kappa. The field is
-/// infinite at the posts' edges, and this is the power for a metal's.
-constexpr double energy_falling = 1.5;
-/// Those orders are sampled at this ratio, up to so many times the first of them.
-constexpr double sample_ratio = 1.4, furthest_sample = 30;
+/// Past the orders that can be guided, the energy in an octave falls as a power of kappa, since the field is
+/// infinite at the posts' edges. These are about the powers for silicon, and for a metal.
+constexpr double dielectric_falling = 1.5, metal_falling = 1;
+/// Those orders are sampled at this ratio.
+constexpr double sample_ratio = 1.4;
 /// More sheets than this make more waves than the light waves are.
 constexpr std::size_t most_sheets = 64;
 /// Orders whose kappa differ by less than this share are mirror images, but for rounding.
@@ -28,16 +27,12 @@ double held_radius(const Device& device) {
   return radius_step * std::ceil(device.largest_radius / radius_step);
 }
 
-/// The largest wavenumber of a material that light enters.
-double densest_of(const Device& device) {
-  double index = 1;
-  const auto include = [&](const Vector& permittivities) {
-    for (const Complex each : permittivities) index = std::max(index, std::sqrt(each).real());
-  };
-  include(device.medium.permittivity);
+/// Those of the background and of the posts.
+Vector permittivities_of(const Device& device) {
+  Vector all = device.medium.permittivity;
   for (const PostKind& kind : device.kinds)
-    for (const PostKind::Step& step : kind.steps) include(step.slabs);
-  return wavenumber * index;
+    for (const PostKind::Step& step : kind.steps) all.insert(all.end(), step.slabs.begin(), step.slabs.end());
+  return all;
 }
 
 /// By how much a wave falls from the posts to an outer face.
@@ -53,14 +48,20 @@ double fall_towards(const Device& device, Side side, double kappa) {
 
 std::array<walls::OuterChain, 2> chains_for(const Device& device, const BlochLattice& lattice,
                                             double tolerance) {
-  // Every order counts by itself up to the second ring of the reciprocal lattice, and as far as it can be
-  // guided.
-  const double densest = densest_of(device), listed = densest + 2 * pi / std::sqrt(lattice.area());
+  double densest = wavenumber, falling = dielectric_falling;
+  for (const Complex permittivity : permittivities_of(device)) {
+    densest = std::max(densest, wavenumber * std::sqrt(permittivity).real());
+    if (permittivity.real() < 0) falling = metal_falling;
+  }
+  // Each order counts by itself, up to one ring of the reciprocal lattice past those that can be guided.
+  const double ring = 2 * pi / std::sqrt(lattice.area()), listed = densest + ring;
   std::vector<double> kappas;
   for (const BlochOrder& order : lattice.orders_within(listed))
     if (order.number != std::array{0, 0}) kappas.push_back(order.kappa);
-  for (double kappa = listed; kappa < furthest_sample * listed; kappa *= sample_ratio)
-    kappas.push_back(kappa);
+  // In a cell far smaller than the wavelength, the first ring holds the most.
+  const double strongest = std::max(densest, ring);
+  const auto weight_of = [&](double kappa) { return std::pow(std::max(kappa / strongest, 1.0), -falling); };
+  for (double kappa = listed; weight_of(kappa) > tolerance; kappa *= sample_ratio) kappas.push_back(kappa);
   std::array<walls::OuterChain, 2> chains;
   for (const Side side : both_sides) {
     std::vector<walls::Leak> leaks{
@@ -68,10 +69,10 @@ std::array<walls::OuterChain, 2> chains_for(const Device& device, const BlochLat
     for (const double kappa : kappas) {
       leaks.push_back(
           {lattice.kz(side, kappa) / wavenumber,
-           fall_towards(device, side, kappa) * std::pow(std::max(kappa / densest, 1.0), -energy_falling)});
+           fall_towards(device, side, kappa) * weight_of(kappa)});
     }
     chains[index_of(side)] = {lattice.permittivity(side),
-                              walls::chain_for_orders(std::move(leaks), reflection_share * tolerance)};
+                              walls::chain_for_orders(std::move(leaks), tolerance)};
   }
   return chains;
 }
@@ -127,6 +128,7 @@ CellModel::CellModel(const Device& device, const Plan& plan, const SpaceWave& wa
     : CellPlan(device, plan, wave),
       sections(std::make_shared<const CrossSections>(device, basis)),
       lit(sheet_waves(sections->bare(), std::span(sheets).first(1))) {
+  lattice.keep_from(sections->bare().modes().kappa);
   Waves light = sheet_waves(sections->bare(), sheets);
   if (sheet_of_exit.empty() && !device.posts.empty()) {
     std::vector<BlochOrder> orders;

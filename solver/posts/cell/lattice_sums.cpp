@@ -27,8 +27,6 @@ constexpr int smooth_terms = 32;
 constexpr double least_exponent = 600;
 /// In wavelengths. Rounding alone parts two sites that are nearer.
 constexpr double same_site = 1e-7;
-/// Of K^2 - beta^2, where an order meets a mode. Any less is the rounding of beta.
-constexpr double least_mismatch = 1e-11;
 
 double length_of(Point point) {
   return std::sqrt(point.x * point.x + point.y * point.y);
@@ -111,8 +109,7 @@ void LatticeSums::prepare(Split& split) const {
     const Complex beta = beta_[split.modes[i]], root = beta / twice, growth = std::exp(root * root);
     Complex* factor = factors[i];
     for (const BlochOrder& order : split.orders) {
-      Complex mismatch = order.kappa * order.kappa - beta * beta;
-      if (std::norm(mismatch) < least_mismatch * least_mismatch) mismatch = least_mismatch;
+      const Complex mismatch = order.kappa * order.kappa - beta * beta;
       *factor++ = growth * std::conj(mismatch) / std::norm(mismatch);
     }
     Complex power = 1;

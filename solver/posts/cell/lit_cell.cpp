@@ -84,19 +84,21 @@ Amplitudes LitCell::solve(Jones polarization) const {
       for (int family = 0; family < 2; ++family) waves[family] = factors[plan.orders + m] * strength[family];
     }
   }
-  return assembly_->solve({std::move(outside)});
+  const double allowed = setting_.memory_bytes > 0 ? setting_.memory_bytes / 2 : HUGE_VAL;
+  return assembly_->solve({std::move(outside)}, {}, std::min(most_krylov_bytes, allowed));
 }
 
 std::array<Amplitudes, 2> LitCell::solve_both() const {
   std::array<Amplitudes, 2> both{solve({1, 0}), {}};
   const bool is_one_circle = device.posts.size() == 1 && device.kinds.front().shape == PostShape::Circle;
-  const double turn = lattice().least_turn();
-  if (!is_one_circle || lattice().bloch() != Point{} || turn == pi) {
+  
+  if (!is_one_circle || lattice().bloch() != Point{} || lattice().symmetry() == 2) {
     both[1] = solve({0, 1});
     return both;
   }
   // The cell is the same when turned, and so the solution for x, turned, is that for cos x + sin y.
-  both[1] = both[0];
+  const double turn = 2 * pi / lattice().symmetry();
+ both[1] = both[0];
   for (Matrix* amplitudes : {&both[1].falling, &both[1].leaving}) {
     Matrix turned = *amplitudes;
     rotate_orders(turned.values(), plan.orders, -turn);

@@ -7,6 +7,10 @@
 
 namespace colonnade::posts {
 
+/// The basis of the iterative solve may take this, or half of the job's memory if that is less. The largest
+/// cells need no more.
+inline constexpr double most_krylov_bytes = 4e9;
+
 class LitCell {
  public:
   /// The wave's polarization is not read. The setting must outlive it.

@@ -244,9 +244,9 @@ PeriodicArrangement::Sums PeriodicArrangement::sums_for(const std::vector<Target
                   modes_across(beta_, offset.clearance - radii, offset.clearance, tolerance_));
     offset.steps.resize(ceil_div(steps.columns(), group_size) * steps.rows());
     for (int n = 0; n < steps.rows(); ++n) {
-      // At normal incidence opposite images cancel in the odd steps. Exact zeros let a solve skip whole
-      // orders.
-      if (number == own && lattice_.bloch() == Point{} && (n - top) % 2 != 0) continue;
+      // At normal incidence, the images that a turn exchanges cancel in most steps. Exact zeros let a solve
+      // skip whole orders.
+      if (number == own && lattice_.bloch() == Point{} && (n - top) % lattice_.symmetry() != 0) continue;
       for (int j = 0; j < steps.columns(); ++j) {
         ModeGroup& group = offset.steps[j / group_size * steps.rows() + n];
         group.re[j % group_size] = steps[n][j].real();

@@ -43,6 +43,18 @@ WavesAtHeight at_height(const Thickness& thickness, const Waves& waves, double z
   return found;
 }
 
+std::vector<double> intensities_within(const Thickness& thickness, const Waves& waves, Interval heights) {
+  const walls::BrokenBasis& broken = thickness.broken;
+  std::vector<double> sums(waves.count());
+  // The node of N just above each node of D stands in for it.
+  for (int i = broken.firsts.front(); i < broken.firsts.back(); ++i) {
+    if (broken.heights[i] < heights.low || broken.heights[i] > heights.high) continue;
+    for (int w = 0; w < waves.count(); ++w)
+      sums[w] += broken.weights[i].real() * (std::norm(waves.tangential[w][i]) + std::norm(waves.axial[w][i]));
+  }
+  return sums;
+}
+
 CrossSection::CrossSection(const Thickness& thickness, Vector given)
     : thickness(thickness),
       permittivities(std::move(given)),

@@ -23,6 +23,9 @@ struct WavesAtHeight {
 /// The height lies within the basis's span.
 WavesAtHeight at_height(const Thickness& thickness, const Waves& waves, double z);
 
+/// About the integral of each profile's |E|^2 over the elements between these heights.
+std::vector<double> intensities_within(const Thickness& thickness, const Waves& waves, Interval heights);
+
 /// k^2 times the integrals of (permittivity - bare) E against each function of N and of D, as rows.
 struct ContrastLoads {
   Matrix tangential, axial;
