@@ -26,7 +26,25 @@ void turn_half(Blocks& list, const OutlinePost* post) {
   negate(basis.values().rows + basis.slopes_of(2).first, basis.size());
 }
 
+Index in_whole_steps(double value) {
+  return std::llround(value / same_place);
+}
+
+bool points_backwards(Complex offset) {
+  return std::pair(in_whole_steps(offset.real()), in_whole_steps(offset.imag())) < std::pair<Index, Index>();
+}
+
 }  // namespace
+
+bool are_close(double radii, double distance) {
+  // The rounding makes the two posts of a pair agree.
+  return radii > close_share * same_place * static_cast<double>(in_whole_steps(distance));
+}
+
+std::array<Index, 3> rounded_place(Complex offset, double turn) {
+  if (points_backwards(offset)) offset = -offset;
+  return {in_whole_steps(offset.real()), in_whole_steps(offset.imag()), in_whole_steps(turn)};
+}
 
 std::unique_ptr<ClosePairs> ClosePairs::find(const Arrangement& arrangement, const Responses& responses,
                                              const Plan& plan, const std::function<void()>& poll) {
@@ -48,8 +66,7 @@ std::unique_ptr<ClosePairs> ClosePairs::find(const Arrangement& arrangement, con
     for (const Neighbour& other : arrangement.around(own.at, reach)) {
       const double distance = std::hypot(other.at.x - own.at.x, other.at.y - own.at.y);
       if (distance > 0 && (member.outline != nullptr || responses.of(other.post).as_outline() != nullptr) &&
-          own.scales->radius() + centres[other.post].scales->radius() >
-              close_share * same_place * std::round(distance / same_place))
+          are_close(own.scales->radius() + centres[other.post].scales->radius(), distance))
         member.links.push_back({other});
     }
     if (!member.links.empty()) members.push_back(std::move(member));
@@ -84,11 +101,10 @@ void ClosePairs::couple(const std::vector<Centre>& centres, double tolerance,
     bool opposite;
     Key key;
   };
-  // One post as an ellipse or a rectangle sees it. Every outline is the same after half a turn.
+  // One post as an ellipse or a rectangle sees it.
   const auto seen_by = [&](Index target, Index from, Complex offset) {
     offset *= std::polar(1.0, -responses_.rotation(target));
-    const auto whole = [](double value) { return Index{std::llround(value / same_place)}; };
-    const bool opposite = std::pair(whole(offset.real()), whole(offset.imag())) < std::pair<Index, Index>();
+    const bool opposite = points_backwards(offset);
     if (opposite) offset = -offset;
     const OutlinePost* post = responses_.of(from).as_outline();
     const double turn = post != nullptr ? responses_.rotation(from) - responses_.rotation(target) : 0;
@@ -100,7 +116,7 @@ void ClosePairs::couple(const std::vector<Centre>& centres, double tolerance,
                 opposite,
                 {&responses_.of(target),
                  &responses_.of(from),
-                 {whole(offset.real()), whole(offset.imag()), whole(turn)}}};
+                 rounded_place(offset, turn)}};
   };
   std::map<Key, Index> known;
   std::vector<Seen> distinct;

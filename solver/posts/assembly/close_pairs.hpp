@@ -14,6 +14,12 @@ namespace colonnade::posts {
 /// distance. Below it, the orders that the series needs cost less than the walls' matrices.
 inline constexpr double close_share = 0.87;
 
+bool are_close(double radii, double distance);
+
+/// Where a neighbour stands in a post's frame and how it is turned, in whole numbers that equal pairs share. Every
+/// outline is the same after half a turn, so opposite offsets share them too.
+std::array<Index, 3> rounded_place(Complex offset, double turn);
+
 class ClosePairs {
  public:
   /// Null if there are none. The arrangement and the responses must outlive it. `poll` may be empty.

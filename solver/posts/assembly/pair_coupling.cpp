@@ -128,9 +128,18 @@ PairCoupling::PairCoupling(const OutlinePost& target, const Sender& sender, doub
 
 Blocks PairCoupling::carried(const Blocks& sent, bool backwards) const {
   Blocks found(1, backwards ? loads_[0].rows() : loads_[0].columns(), sent.waves());
+  // A mirror class that no light reaches sends exact zeros.
+  std::vector<Range> filled;
+  for (int f = 0; f < sent.columns(); ++f) {
+    if (std::all_of(sent.at(0, f), sent.at(0, f + 1), [](Complex value) { return value == 0.0; })) continue;
+    if (filled.empty() || filled.back().end() < f) filled.push_back({f, 0});
+    ++filled.back().count;
+  }
   for (const int family : both_families) {
     const BlockView loads = backwards ? loads_[family].view().transposed() : loads_[family].view();
-    const Blocks own = sent.view().in_waves(modes_[family]) * loads;
+    Blocks own(1, loads.columns, loads.waves);
+    for (const Range part : filled)
+      own.add_product(sent.view().in_waves(modes_[family]).in_columns(part), loads.in_rows(part));
     for (int f = 0; f < own.columns(); ++f)
       std::copy_n(own.at(0, f), own.waves(), found.at(0, f) + modes_[family].first);
   }

@@ -5,9 +5,9 @@
 namespace colonnade::posts {
 namespace {
 
-/// Single precision leaves about 1e-5 of the response. That is enough up to this richness, unless a mode is
-/// so near its cutoff that TE and TM cancel by more than a factor of 100.
-constexpr double richest_in_single = 2, least_beta_in_single = 0.1 * wavenumber;
+/// Nearer to its cutoff than this, a mode makes TE and TM cancel by more than a factor of 100, which single
+/// precision cannot spare.
+constexpr double least_beta_in_single = 0.1 * wavenumber;
 /// Of the largest amplitude. Smaller ones are what rounding left of a zero.
 constexpr double rounded_zero = 1e-14;
 

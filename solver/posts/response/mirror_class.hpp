@@ -18,6 +18,9 @@
 
 namespace colonnade::posts {
 
+/// Single precision leaves about 1e-5 of the response, which is enough up to this richness.
+inline constexpr double richest_in_single = 2;
+
 /// What drives a class, or what it answers, with a row for each field. Any of them may have no rows.
 struct ClassWaves {
   /// The amplitudes of the real waves, with a column for each order.

@@ -36,12 +36,12 @@ int shape_count(std::span<const WallElement> elements) {
   return elements.back().first_shape + elements.back().degree + 1;
 }
 
-/// The degree that follows the guided modes over a piece with this half length, and the field at its ends.
-/// Each half of the richness adds at least 1, so two levels never share it.
+/// The degree that follows the guided modes over a piece with this half length, and the field at its ends. Those
+/// modes turn a little slower than the densest material's waves. Each half of the richness adds at least 1, so
+/// that two levels never share a degree.
 double degree_over(double half, double slenderness, const WallNeeds& needs) {
-  const double phase = wavenumber * needs.index * half;
-  const double spare = needs.richness * std::max(2 * std::pow(slenderness, 0.2), 1.4 * std::cbrt(phase));
-  return std::max(phase + spare - 1.2, 2 * needs.richness);
+  const double phase = 0.9 * wavenumber * needs.index * half;
+  return phase + needs.richness * std::max(2 * std::pow(slenderness, 0.2), std::cbrt(phase));
 }
 
 std::vector<WallElement> ellipse_quarter(const PostOutline& outline, const WallNeeds& needs) {
@@ -80,8 +80,8 @@ std::vector<WallElement> rectangle_quarter(const PostOutline& outline, const Wal
     const double half = element.most_speed() * (is_half ? 2 : 1);
     double degree = std::max(degree_over(half, std::max(half / least, 1.0), needs),
                              order_share * needs.orders * std::sqrt(half / outline.radius()));
-    // An arc turns the normal by a right angle, and even a uniform field varies along it.
-    if (element.is_arc) degree = std::max(degree, 2 * needs.richness + (is_half ? 2 : 0));
+    // Even a uniform field varies along an arc, whose normal turns by a right angle or by two.
+    if (element.is_arc && is_half) degree = std::max(degree, 2 * needs.richness + 2);
     if (!element.is_arc && !is_half)
       degree = std::max(needs.richness - 0.5, wavenumber * needs.index * half + 1);
     element.degree = element.functions = static_cast<int>(degree);
@@ -191,6 +191,12 @@ RealMatrix unfolded(const std::array<std::vector<QuarterFunction>, symmetry_coun
 }
 
 }  // namespace
+
+double densest_index(const Vector& permittivities) {
+  double index = 1;
+  for (const Complex each : permittivities) index = std::max(index, std::sqrt(each).real());
+  return index;
+}
 
 Point WallElement::at(double t) const {
   return node(t).at;

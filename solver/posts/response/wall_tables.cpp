@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include "solver/posts/response/outline_basis.hpp"
+
 namespace colonnade::posts {
 namespace {
 
@@ -46,7 +48,7 @@ WallTables::WallTables(const Wall& wall)
       slopes(part_of(wall.modes.slope, modes[te_family], modes[te_family])),
       crossed(part_of(wall.modes.slope, modes[tm_family], modes[te_family])) {
   for (const CrossSection* section : {&wall.inner, &wall.outer}) {
-    for (const Complex each : section->permittivities) index = std::max(index, std::sqrt(each).real());
+    index = std::max(index, densest_index(section->permittivities));
     for (const Complex beta : section->modes().kappa) least_beta = std::min(least_beta, std::abs(beta));
   }
   for (int w = 0; w < wall.light.count(); ++w) {
