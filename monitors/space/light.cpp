@@ -160,7 +160,7 @@ PowerBalance PostsObserver::balance(double incident, double down, double up, dou
   power.guided_outwards = guided;
   power.absorption_is_rest = absorbs_;
   power.absorption = absorbs_ ? 1 - (up + down + power.guided()) : 0;
-  power.least_judged = weak_share_of_posts;
+  power.least_judged = weak_among_posts;
   return completed(power, solved.source_spec);
 }
 

@@ -46,7 +46,7 @@ def draw_cut(axes: Axes, posts: Fields, y: float) -> None:
         foot, top, left, right = posts["foot"][i], posts["top"][i], walls.min(), walls.max()
         lean = min((top - foot) * np.tan(np.radians(posts["taper"][i])), (right - left) / 2)
         corners = [left, right, right - lean, left + lean], [foot, foot, top, top]
-        axes.fill(*corners, fill=False, edgecolor=INK, linewidth=0.6, scalex=False, scaley=False)
+        axes.fill(*corners, fill=False, edgecolor=INK, linewidth=0.6)
 
 
 def from_above(run: RunFolder, cell: list[list[float]] | None) -> Iterator[Plate]:

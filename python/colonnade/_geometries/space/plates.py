@@ -15,7 +15,7 @@ from ...figures.spot import spot_plates
 from .layout import draw_cut
 
 # A picture of the far field reaches so far under its peak.
-SKY_DECADES = 5
+SKY_DECADES = 4
 
 
 def case_plates(case: Case, stored: Views) -> Iterator[Plate]:
@@ -24,8 +24,8 @@ def case_plates(case: Case, stored: Views) -> Iterator[Plate]:
         yield _sky(case, stored["far_field"])
 
 
-def _scale_of(*patterns: Array) -> LogNorm:
-    peak = max(float(np.nanmax(pattern)) for pattern in patterns) or 1.0
+def _scale_of(*patterns: Array, percentile: float = 100) -> LogNorm:
+    peak = max(float(np.nanpercentile(pattern, percentile)) for pattern in patterns) or 1.0
     least = min(float(np.nanmin(pattern)) for pattern in patterns)
     return LogNorm(max(min(least, peak / 10), peak / 10**SKY_DECADES), peak, clip=True)
 
@@ -38,7 +38,8 @@ def _left_out(case: Case) -> str:
 
 def _sky(case: Case, view: Fields) -> Plate:
     figure, panels = subplots(4.0, 1, 2)
-    scale = _scale_of(view["above"], view["below"])
+    # A wide device's shadow is a few samples, which would leave all others dark.
+    scale = _scale_of(view["above"], view["below"], percentile=99.9)
     for axes, side in zip(panels, ("above", "below"), strict=True):
         # A clipped scale would paint what lies outside the circle too.
         power = np.maximum(view[side], scale.vmin or 0)
@@ -46,7 +47,7 @@ def _sky(case: Case, view: Fields) -> Plate:
         axes.set(title=side.capitalize(), aspect="equal")
         axes.set(xlabel="Direction's x (unit vector)", ylabel="Direction's y (unit vector)")
         axes.locator_params(nbins=5)
-    figure.colorbar(mesh, ax=panels, label=case.run.geometry.far_field[1].format(case.run.unit))
+    figure.colorbar(mesh, ax=panels, extend="max", label=case.run.geometry.far_field[1].format(case.run.unit))
     caption = f"The power that leaves in each direction.{_left_out(case)}"
     if view.attributes["samples_per_lobe"] < 1:
         caption += " The narrowest beams may fall between its samples: a far_field monitor can resolve them."
