@@ -12,7 +12,8 @@ void survey_posts_spot(const Observer& observer, const MonitorRequest& request, 
 /// The outlines of the posts in the middle, and where there are more, a map of the sizes of all.
 void record_layout(const SolvedCase& solved, const Recorder& views);
 
-/// An upright cut of this width, through the post that is nearest to the middle. It costs a solve.
+/// An upright cut of this width, through the post that is nearest to the middle. It costs a solve, so
+/// a job that asks for more than the default accuracy gets none.
 void record_cut(Observer& observer, double width, const Recorder& views, CaseMeasurements& out);
 
 /// The power that leaves a finite device, over the direction cosines of each side.

@@ -4,6 +4,7 @@
 
 #include "colonnade/errors.hpp"
 #include "monitors/space/survey.hpp"
+#include "solver/interface/solver.hpp"
 
 namespace colonnade {
 namespace {
@@ -109,6 +110,8 @@ void record_layout(const SolvedCase& solved, const Recorder& views) {
 }
 
 void record_cut(Observer& observer, double width, const Recorder& views, CaseMeasurements& out) {
+  // The solve for the near field grows far faster with the accuracy than the device's own.
+  if (observer.solved.setting.accuracy < default_accuracy) return;
   const PostsLight light(observer.solved);
   const Post* middle = nullptr;
   for (const PostGroup& group : observer.solved.scene.posts) {
