@@ -79,6 +79,8 @@ class Observer {
   virtual double flux(Point /*from*/, Point /*to*/) { return NAN; }
   /// About the |E|^2 that the source alone has there. A darker point has its error judged against this.
   virtual double usual_intensity(SpacePoint /*at*/) const { return 0; }
+  /// Whether a corner or a rim may be so near that E has no limit there, so that a peak is not judged.
+  virtual bool may_be_singular(SpacePoint /*at*/) const { return false; }
   /// None where light leaves only in diffraction orders. Such a geometry refuses a job that asks for it.
   virtual FarPattern far_pattern() { return {}; }
 

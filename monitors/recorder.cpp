@@ -62,7 +62,8 @@ MonitorResult Recorder::fields(Observer& observer, const std::vector<Index>& sha
     for (std::size_t c = 0; stores() && c < components; ++c) file_->write(array(c), first, values[c]);
   }
   // The place of a peak jumps between peaks that are equally high.
-  result.figures = {{"peak_intensity", brightest, observer.usual_intensity(peak)},
+  result.figures = {{"peak_intensity", brightest,
+                     observer.may_be_singular(peak) ? unjudged : observer.usual_intensity(peak)},
                     {"peak_x", peak.x, unjudged},
                     {"peak_y", peak.y, unjudged}};
   if (conventions.in_space()) result.figures.push_back({"peak_z", peak.z, unjudged});

@@ -14,7 +14,7 @@ namespace colonnade {
 inline constexpr double weak_share = 0.02;
 /// A component that is weaker than this share of the whole field is judged against that share.
 inline constexpr double weak_component = 0.2;
-/// Among posts, both are judged against this share. Their error is spread over all directions and components
+/// The same among posts. Their error is spread over all directions and components
 /// like a noise, which is no smaller where the light is weak.
 inline constexpr double weak_among_posts = 0.5;
 /// A side lobe or a contrast is judged against at least this, and a spot's place against so many of its

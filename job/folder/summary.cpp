@@ -85,6 +85,8 @@ std::string case_line(const Json& result, std::size_t index) {
              reflection = number_at(which, "/power/reflection");
   if (!objective && transmission && reflection)
     add(fmt::format("transmission {:.4f}, reflection {:.4f}", *transmission, *reflection));
+  if (const auto purcell = number_at(which, "/power/purcell"); !objective && purcell)
+    add(fmt::format("Purcell factor {:.4g}", *purcell));
   if (const auto scattering = number_at(which, "/cross_sections/scattering"); !objective && scattering) {
     constexpr double least_shown = 1e-4;
     // Where the fields do not vary along z, a case has a polarization, and cross-sections are widths.

@@ -9,6 +9,9 @@
 namespace colonnade {
 namespace {
 
+/// In wavelengths. Further from a rim, its own field has faded.
+constexpr double rim_reach = 0.1;
+
 Conventions posts_conventions(const Extent3d& extent, const Medium& medium, std::size_t parts) {
   using enum Component;
   const double index =
@@ -152,6 +155,10 @@ double PostsObserver::usual_intensity(SpacePoint at) const {
   return 1 / (1 + std::pow(wavelengths_from(beam->center) / rayleigh_range, 2));
 }
 
+bool PostsObserver::may_be_singular(SpacePoint at) const {
+  return distance_from(light_.heights, at.z) < rim_reach * light_.wavelength;
+}
+
 PowerBalance PostsObserver::balance(double incident, double down, double up, double guided) const {
   PowerBalance power;
   power.incident = incident;
@@ -160,7 +167,8 @@ PowerBalance PostsObserver::balance(double incident, double down, double up, dou
   power.guided_outwards = guided;
   power.absorption_is_rest = absorbs_;
   power.absorption = absorbs_ ? 1 - (up + down + power.guided()) : 0;
-  power.least_judged = weak_among_posts;
+  // A weak share is what large powers leave, and no more exact than they.
+  power.least_judged = 1;
   return completed(power, solved.source_spec);
 }
 

@@ -55,6 +55,7 @@ class PostsObserver : public Observer {
   FieldSamples at(std::span<const SpacePoint> points) final { return light_.at(points); }
   FieldSamples along(const Segment& segment) final;
   double usual_intensity(SpacePoint at) const final;
+  bool may_be_singular(SpacePoint at) const final;
 
  protected:
   /// The balance with these shares, and with the rest as its absorption if anything absorbs.

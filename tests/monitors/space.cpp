@@ -264,6 +264,17 @@ TEST_CASE("unpolarized light has mean powers and intensities, and amplitudes onl
   CHECK(std::ranges::count(points.components, "Ex") == 0);
 }
 
+TEST_CASE("the peak of a plane is judged only where no rim can make it endless") {
+  const auto floor_at = [](const std::string& z) {
+    KnownArray light;
+    light.waves = {{0, 0, {1, 0}}};
+    const std::string keys = R"("type": "plane", "from": [0, 0, )" + z + R"(], "to": [0.1, 0.1, )" + z + "]";
+    return measured_monitor(light, keys).figures.front().floor;
+  };
+  CHECK(floor_at("-0.05") == unjudged);
+  CHECK(floor_at("1") == 1);
+}
+
 TEST_CASE("among posts, a dark point or a weak component is judged against the light round it") {
   const auto change = [](const Jones& coarse, const Jones& fine) {
     std::vector<CaseMeasurements> both;

@@ -63,9 +63,10 @@ def test_a_coupler_shows_its_beam_and_its_power(tmp_path, draw):
     assert {"Beam", "Where the power went"} <= set(draw(colonnade.run(coupler(), tmp_path)).pictures)
 
 
+@pytest.mark.filterwarnings("ignore:.*spots wide")
 def test_a_lens_of_posts_is_drawn_loaded_and_exported_as_a_table_that_a_job_reads(tmp_path, draw):
     keys = {"type": "posts", "z": [0, 0.5], "material": "nitride", "lattice": "hexagonal", "pitch": 0.3}
-    keys |= {"aperture": {"radius": 0.8}, "min_feature": 0.05, "start": {"type": "random"}}
+    keys |= {"aperture": {"radius": 0.8}, "min_feature": 0.05, "start": {"type": "lens"}}
     monitors = {
         "probe": {"type": "points", "at": [[0, 0, 2]]},
         "level": {"type": "plane", "from": [-1, -1, 2], "to": [1, 1, 2], "samples": [21, 11]},

@@ -149,7 +149,9 @@ def _unit_cell(land: Landscape) -> Iterator[Plate]:
     order = land.straight_order.removesuffix("efficiency")
     # Unpolarized light has no phase, but its part along x has.
     column, label = f"{order}phase", "Its phase (rad)"
-    if column not in land.figures:
+    if f"{order}crossed.phase" in land.figures:
+        label = "Its phase in the source's polarization (rad)"
+    elif column not in land.figures:
         column, label = f"{order}jones.xx.phase", "The phase of light along x (rad)"
     phase = land.values(column)
     _draw(left, land, land.values(land.straight_order), land.label(land.straight_order))
