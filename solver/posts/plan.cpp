@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "solver/posts/assembly/close_pairs.hpp"
 #include "solver/thickness/absorber.hpp"
 #include "solver/thickness/painting.hpp"
 
@@ -14,7 +15,11 @@ namespace {
 /// One post then takes seconds.
 constexpr int most_modes = 600, most_orders = 60;
 /// At the richness 1.
-constexpr double lean_tolerance = 5e-3, lean_residual = 1e-2, lean_coupling_error = 2e-3;
+constexpr double lean_tolerance = 5e-3, lean_residual = 4e-3, lean_coupling_error = 2e-3,
+                 lean_corner_error = 0.025;
+/// Dielectric circles that are nearer than this need no more orders, since the field in their gap stays
+/// finite.
+constexpr double closest_series = 0.98;
 
 /// The field is singular at a post's rims, so elements may shrink towards them. Lengths are in wavelengths.
 struct Grading {
@@ -48,14 +53,29 @@ double highest_index(const Vector& permittivities) {
 
 int orders_of(const Device& device, double post_index, double richness) {
   // A post answers the orders that reach its rim, and those that can circle within it.
-  const double phase = wavenumber * device.largest_radius * std::sqrt(post_index * highest_index(device.medium.permittivity));
+  const double phase =
+      wavenumber * device.largest_radius * std::sqrt(post_index * highest_index(device.medium.permittivity));
   const double by_size = 0.8 * phase + 1.3 * std::cbrt(phase);
-  // Two circles mirror each other's sources to this share of their radius, and the error is its power 2 M + 1.
-  const double closeness = std::clamp(device.closeness, 0.1, 0.98);
-  const double depth = (1 - std::sqrt(1 - closeness * closeness)) / closeness;
-  const double by_closeness = (std::log(lean_coupling_error) / std::log(depth) - 1) / 2;
   // Symmetry may leave every second order dark, so a richer level must add two for the estimate to see any.
-  return static_cast<int>(std::max({3.0, by_size, by_closeness})) + static_cast<int>(std::floor(4 * (richness - 1) + 1e-9));
+  const auto grown = [&](double lean) {
+    return static_cast<int>(lean) + static_cast<int>(std::floor(4 * (richness - 1) + 1e-9));
+  };
+  // Two circles mirror each other's sources to this share of their radius, and the error is its power 2 M
+  // + 1.
+  const auto depth_of = [](double closeness) {
+    return std::log((1 - std::sqrt(1 - closeness * closeness)) / closeness);
+  };
+  const double closeness = std::clamp(device.closeness, 0.1, closest_series);
+  const auto is_circle = [](const PostKind& kind) { return kind.shape == PostShape::Circle; };
+  if (std::ranges::all_of(device.kinds, is_circle))
+    return grown(std::max({3.0, by_size, (std::log(lean_coupling_error) / depth_of(closeness) - 1) / 2}));
+  // A fin's corners are sources on its circle, so its error is only the power M. Nearer fins than
+  // `close_share` are coupled through their walls, or on a lattice by the few that point at each other.
+  const double by_corners = std::log(lean_corner_error * std::pow(richness, -walls::error_power)) /
+                            depth_of(std::min(closeness, close_share));
+  const bool on_lattice = !device.cell && device.closeness > close_share && device.closeness < 1;
+  return std::max(grown(std::max(3.0, by_size)),
+                  static_cast<int>(std::ceil((on_lattice ? 1.5 : 1) * by_corners)));
 }
 
 }  // namespace
@@ -70,7 +90,8 @@ std::vector<walls::Element> elements_of(const Device& device, double richness) {
   // At the face under this slab. The steps of a taper have no rims of their own.
   const auto grading_under = [&](std::size_t slab) -> const Grading* {
     if (has_wall(slab, true) || has_wall(slab - 1, true)) return &metal_grading;
-    const bool is_rim = std::ranges::any_of(device.rims, [&](double z) { return std::abs(z - device.faces[slab]) <= walls::same_face; });
+    const bool is_rim = std::ranges::any_of(
+        device.rims, [&](double z) { return std::abs(z - device.faces[slab]) <= walls::same_face; });
     return is_rim && richness > graded_richness ? &dielectric_grading : nullptr;
   };
   std::vector<walls::Element> elements;
@@ -82,7 +103,8 @@ std::vector<walls::Element> elements_of(const Device& device, double richness) {
       const Grading* grading = grading_under(slab + (at_top ? 1 : 0));
       if (grading == nullptr) continue;
       least_degree = std::max(least_degree, grading->degree * richness);
-      for (double size = grading->first / (richness * richness); size < std::min(grading->reach, z.length() / 3); size *= grading->growth)
+      for (double size = grading->first / (richness * richness);
+           size < std::min(grading->reach, z.length() / 3); size *= grading->growth)
         cuts.push_back(at_top ? z.high - size : z.low + size);
     }
     std::ranges::sort(cuts);
@@ -104,7 +126,7 @@ Plan make_plan(const Device& device, double level) {
             {Polarization::TE, elements_of(device, richness), {}, {}},
             orders_of(device, index, richness),
             lean_tolerance * fall,
-            lean_residual * fall};
+            lean_residual * fall * richness};
   if (device.cell) return plan;
 
   const double width = std::hypot(device.extent.plan.x.length(), device.extent.plan.y.length());

@@ -10,9 +10,6 @@ namespace colonnade::posts {
 namespace {
 
 constexpr Index responses_per_task = 128;
-/// Of the plan's tolerance, for the libraries. Off a lattice the modes take the time, and not the currents, so
-/// we keep enough of those that their error is below the modes'.
-constexpr double current_tolerance = 0.15;
 /// A library takes a post's neighbours to be of its own class. Small posts have stronger ones, by the ratio
 /// of their areas, and so are kept more closely by that ratio, down to this.
 constexpr double least_area_share = 0.1;
@@ -81,7 +78,7 @@ FewCurrents::FewCurrents(const ClusterSetting& setting, std::vector<SizeClass> s
 
 void FewCurrents::add_class(const ClusterSetting& setting, SizeClass size) {
   Plan plan = setting.plan;
-  plan.tolerance *= current_tolerance * std::max(std::pow(size.radius / device_.largest_radius, 2), least_area_share);
+  plan.tolerance *= std::max(std::pow(size.radius / device_.largest_radius, 2), least_area_share);
   const double pitch = 2 * size.radius + size.gap;
   const Library library({device_, plan, setting.model, setting.light, pitch, setting.poll}, size.posts);
   Class own{std::move(size.posts), pitch, library.sent(), library.received(), {}};

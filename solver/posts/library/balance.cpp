@@ -16,8 +16,8 @@ namespace {
 constexpr int turns = 3;
 /// In pitches: the distances that stand for all neighbours.
 constexpr std::array neighbour_distances{1.0, 1.4142, 2.0, 4.0, 12.0};
-/// Of the plan's tolerance: the weakest current that is kept, and the weakest falling wave that is tried.
-constexpr double weakest_current = 1, weakest_wave = 0.3;
+/// The weakest falling wave that is tried, as a share of the weakest current that is kept.
+constexpr double weakest_wave = 0.5;
 /// Plane waves in each layer, between normal and grazing incidence, and as many that decay.
 constexpr int light_angles = 8;
 
@@ -103,7 +103,7 @@ Matrix typical_light(const LibrarySetting& setting, const std::vector<TypicalWav
     }
   }
   const SingularVectors found = singular_vectors(rows * rows.adjoint());
-  const double least = weakest_wave * setting.plan.tolerance * found.values.front();
+  const double least = weakest_wave * library_tolerance(setting.plan) * found.values.front();
   const auto count = std::ranges::count_if(found.values, [&](double value) { return value > least; });
   return found.vectors.column_range(0, count).adjoint() * rows;
 }
@@ -190,7 +190,7 @@ class Balancer {
     for (int family = 0; family < families_; ++family) {
       const std::vector<double>& values = splits[family].values;
       const auto count = std::ranges::count_if(
-          values, [&](double value) { return value > weakest_current * setting_.plan.tolerance * largest; });
+          values, [&](double value) { return value > library_tolerance(setting_.plan) * largest; });
       Matrix vectors = splits[family].vectors.column_range(0, count);
       for (int i = 0; i < count; ++i) vectors.scale_column(i, 1 / std::sqrt(values[i]));
       found.tests.push_back(vectors.transposed() * falling_[family]);
@@ -234,7 +234,7 @@ class Balancer {
           for (int j = 0; j < modes_; ++j) gram[i][j] += std::conj(rate[i]) * source[i][j] * rate[j];
       }
     }
-    Matrix rows = root_of(gram, weakest_wave * setting_.plan.tolerance);
+    Matrix rows = root_of(gram, weakest_wave * library_tolerance(setting_.plan));
     // Rounding leaves a trace of every mode in the rows, which must not be blown up.
     const double least = 1e-7 * std::ranges::max(felt);
     for (int j = 0; j < modes_; ++j) rows.scale_column(j, felt[j] > least ? 1 / felt[j] : 0);

@@ -25,6 +25,12 @@ struct LibrarySetting {
   std::function<void()> poll;
 };
 
+/// The weakest current that is kept. Light that a lens traps and frees again meets many posts, so the error
+/// in its field is about five times this.
+inline double library_tolerance(const Plan& plan) {
+  return plan.tolerance * plan.richness / 5;
+}
+
 struct Balance {
   Currents currents;
   std::vector<Matrix> tests;  ///< For each family.

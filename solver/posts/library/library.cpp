@@ -145,7 +145,8 @@ Library::Library(const LibrarySetting& setting, std::span<const Index> posts)
       }
       return found;
     };
-    tables_.try_emplace(kind, std::move(each.second), round, setting.plan.tolerance, solve, responses_.table);
+    tables_.try_emplace(kind, std::move(each.second), round, library_tolerance(setting.plan), solve,
+                        responses_.table);
   }
   responses_.shares = [this, &device](Index post) {
     return tables_.at(device.kind_of[post]).shares({device.posts[post].length, device.posts[post].width});
@@ -168,7 +169,7 @@ LibraryCost library_cost(const Device& device, const Plan& plan, int light_waves
                           index * (wide.size[1] - narrow.size[1])};
     const double count = static_cast<double>(sizes.size()),
                  samples = std::min(count, sample_count(kind, plan));
-    const double solves = SizeTable::solves_for(count, round, ranges, plan.tolerance);
+    const double solves = SizeTable::solves_for(count, round, ranges, library_tolerance(plan));
     const double one = (round ? 1 : 10) * 4e-10 * (plan.orders + 1) * static_cast<double>(kind.steps.size()) *
                        plan.modes() * waves * waves;
     cost.seconds += (3 * samples + solves) * one;
