@@ -114,9 +114,7 @@ void ClosePairs::couple(const std::vector<Centre>& centres, double tolerance,
                  post,
                  centres[from].scales.get()},
                 opposite,
-                {&responses_.of(target),
-                 &responses_.of(from),
-                 rounded_place(offset, turn)}};
+                {&responses_.of(target), &responses_.of(from), rounded_place(offset, turn)}};
   };
   std::map<Key, Index> known;
   std::vector<Seen> distinct;

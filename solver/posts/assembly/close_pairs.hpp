@@ -16,8 +16,8 @@ inline constexpr double close_share = 0.87;
 
 bool are_close(double radii, double distance);
 
-/// Where a neighbour stands in a post's frame and how it is turned, in whole numbers that equal pairs share. Every
-/// outline is the same after half a turn, so opposite offsets share them too.
+/// Where a neighbour stands in a post's frame and how it is turned, in whole numbers that equal pairs share.
+/// Every outline is the same after half a turn, so opposite offsets share them too.
 std::array<Index, 3> rounded_place(Complex offset, double turn);
 
 class ClosePairs {

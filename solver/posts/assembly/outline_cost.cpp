@@ -11,13 +11,14 @@
 namespace colonnade::posts {
 namespace {
 
-/// Seconds for a class of n unknowns in single precision: times n^3, n^2 and n to factor it, and times n^2 and n
-/// to solve it. Double precision takes twice the first of each.
+/// Seconds for a class of n unknowns in single precision: times n^3, n^2 and n to factor it, and times n^2
+/// and n to solve it. Double precision takes twice the first of each.
 constexpr std::array<double, 3> factor_rates{2.5e-11, 6e-9, 1.5e-6};
 constexpr std::array<double, 2> solve_rates{2e-10, 1e-7};
 /// Seconds for each entry of a close pair's matrices: to make it, and to use it once.
 constexpr double coupling_rate = 1.5e-8, carrying_rate = 6e-10;
-/// The radial nodes of a usual outline. Its weights have three tables, each a quarter of its functions squared.
+/// The radial nodes of a usual outline. Its weights have three tables, each a quarter of its functions
+/// squared.
 constexpr double usual_radial_nodes = 80;
 
 /// The value functions and the slope functions together.
@@ -56,12 +57,14 @@ OutlineCost outlines_cost(const Device& device, const Plan& plan, int modes, int
   for (std::size_t i = 0; i < device.posts.size(); ++i) {
     const Post& post = device.posts[i];
     const int kind = device.kind_of[i];
-    const auto [entry, is_new] = bodies.try_emplace(
-        {kind, post.length, post.width}, Known{static_cast<int>(bodies.size()), 2.0 * plan.orders + 1, 0, false});
+    const auto [entry, is_new] =
+        bodies.try_emplace({kind, post.length, post.width},
+                           Known{static_cast<int>(bodies.size()), 2.0 * plan.orders + 1, 0, false});
     Known& body = entry->second;
     if (is_new && device.kinds[kind].shape != PostShape::Circle) {
       const OutlineCost own = outline_cost(device, kind, post.length, post.width, plan, modes, classes);
-      body = {body.number, function_count(device, kind, post.length, post.width, plan), own.step_seconds, true};
+      body = {body.number, function_count(device, kind, post.length, post.width, plan), own.step_seconds,
+              true};
       total.setup_seconds += own.setup_seconds;
       total.bytes += own.bytes;
       largest_system = std::max(largest_system, std::pow(modes * body.functions / 8, 2) * sizeof(Complex));
@@ -83,13 +86,16 @@ OutlineCost outlines_cost(const Device& device, const Plan& plan, int modes, int
     members.insert({i, j});
     const double entries = body_of[i]->functions * body_of[j]->functions * modes;
     total.step_seconds += carrying_rate * entries * classes / 2;
-    const std::array<Index, 3> place = rounded_place(offset, device.posts[j].rotation - device.posts[i].rotation);
-    if (!couplings.insert({body_of[i]->number, body_of[j]->number, place[0], place[1], place[2]}).second) return;
+    const std::array<Index, 3> place =
+        rounded_place(offset, device.posts[j].rotation - device.posts[i].rotation);
+    if (!couplings.insert({body_of[i]->number, body_of[j]->number, place[0], place[1], place[2]}).second)
+      return;
     total.setup_seconds += coupling_rate * entries;
     total.bytes += entries * sizeof(Complex);
   };
   for_each_pair(device.posts, device.cell, 2 * device.largest_radius / close_share, add_pair);
-  for (const Index post : members) total.wall_unknowns += body_of[post]->has_wall ? body_of[post]->functions * modes : 0;
+  for (const Index post : members)
+    total.wall_unknowns += body_of[post]->has_wall ? body_of[post]->functions * modes : 0;
   return total;
 }
 

@@ -20,7 +20,7 @@ Point turned_by(Point point, double angle) {
 
 /// A rule on the whole of the target's wall, moved into the sender's frame.
 std::vector<WallNode> facing_rule(const OutlineBasis& basis, const Sender& sender) {
-  const std::vector<Node> rule = legendre_rule(static_cast<int>(4.5 + 2 * std::log(basis.needs.richness)));
+  const std::vector<Node> rule = legendre_rule(panel_nodes_for(basis.needs.richness));
   const auto seen = [&](Point point) {
     return turned_by({point.x - sender.place.at.x, point.y - sender.place.at.y}, -sender.place.rotation);
   };
@@ -32,17 +32,17 @@ std::vector<WallNode> facing_rule(const OutlineBasis& basis, const Sender& sende
     singular.emplace_back();
     reach /= 1 + static_cast<double>(sender.scales->orders()) / static_cast<double>(rule.size());
   } else {
-    for (const WallElement& element : sender.post->basis().elements())
-      if (!element.mirror_after || element.is_arc) singular.push_back(element.at(1));
-    for (const WallElement& element : sender.post->basis().elements())
-      if (element.mirror_before && element.is_arc) singular.push_back(element.at(-1));
+    for (const WallElement& element : sender.post->basis().elements()) {
+      if (element.is_arc || !element.mirror_after) singular.push_back(element.at(1));
+      if (element.is_arc && element.mirror_before) singular.push_back(element.at(-1));
+    }
   }
 
   std::vector<WallNode> nodes;
   for (int e = 0; e < std::ssize(basis.elements()); ++e) {
     const WallElement& element = basis.elements()[e];
-    const double turning = element.degree + 2 * wavenumber * basis.needs.index * element.most_speed();
-    const int pieces = static_cast<int>(std::ceil(turning / (1.5 * static_cast<double>(rule.size()))));
+    const auto pieces =
+        static_cast<int>(std::ceil(2 / element.longest_panel(basis.needs.index, rule.size())));
     std::vector<Interval> open;
     for (int i = 0; i < pieces; ++i) open.push_back({2.0 * i / pieces - 1, 2.0 * (i + 1) / pieces - 1});
     while (!open.empty()) {

@@ -72,9 +72,9 @@ Blocks combined(BlockView a, const RealMatrix& weights) {
   assert(a.columns == weights.columns);
   Blocks found(a.rows, weights.rows, a.waves);
   for (int i = 0; i < a.rows; ++i) {
-    chosen_kernels<BlockKernels>().combine(weights[0], reinterpret_cast<const double*>(a.at(i, 0)),
-                                           2 * a.column_step, {weights.rows, a.columns, 0, Index{2} * a.waves},
-                                           reinterpret_cast<double*>(found.at(i, 0)));
+    chosen_kernels<BlockKernels>().combine(
+        weights[0], reinterpret_cast<const double*>(a.at(i, 0)), 2 * a.column_step,
+        {weights.rows, a.columns, 0, Index{2} * a.waves}, reinterpret_cast<double*>(found.at(i, 0)));
   }
   return found;
 }

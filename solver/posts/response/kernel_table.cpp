@@ -64,8 +64,9 @@ KernelTable::KernelTable(const Vector& inner_beta, const Vector& outer_beta, dou
 Range KernelTable::nodes_for(Interval distances) const {
   const auto panel_of = [&](double r) {
     const auto inner_edges = edges_.begin() + 1;
-    return r <= 0 ? 0
-                  : static_cast<int>(std::upper_bound(inner_edges, edges_.end() - 1, std::log(r)) - inner_edges);
+    return r <= 0
+               ? 0
+               : static_cast<int>(std::upper_bound(inner_edges, edges_.end() - 1, std::log(r)) - inner_edges);
   };
   const int first = panel_of(distances.low);
   return {first * radial_nodes, (panel_of(distances.high) - first + 1) * radial_nodes};

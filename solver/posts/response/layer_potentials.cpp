@@ -5,7 +5,6 @@
 #include <numeric>
 
 #include "core/special/legendre.hpp"
-#include "solver/posts/waves/waves.hpp"
 
 namespace colonnade::posts {
 namespace {
@@ -15,8 +14,8 @@ namespace {
 constexpr double panel_ratio = 4, last_panel = 1.5;
 
 /// What multiplies a kernel under an integral over the outline. With d from the outline to the point, and a
-/// direction a at the point, they are 1, d . n / d^2, a . n and a . d / d^2. The last two follow again, with a
-/// turned anticlockwise by a right angle.
+/// direction a at the point, they are 1, d . n / d^2, a . n and a . d / d^2. The last two follow again, with
+/// a turned anticlockwise by a right angle.
 enum Factor { Plain, Dipole, Normal, Radial, TurnedNormal, TurnedRadial };
 
 /// Whether a factor goes with the value functions.
@@ -36,7 +35,9 @@ class WallIntegrals {
     const double richness = basis.needs.richness;
     int degree = 0;
     for (const WallElement& element : basis.quarter()) degree = std::max(degree, element.degree);
-    rule_ = legendre_rule(static_cast<int>(std::max(5.5 + 2 * std::log(richness), 1.8 * std::sqrt(degree))));
+    // The light's w may be large and cancel, so these need a digit more. A polynomial's zeros crowd at the
+    // ends.
+    rule_ = legendre_rule(std::max(panel_nodes_for(richness) + 1, static_cast<int>(2 * std::sqrt(degree))));
     // The tip of an ellipse has the radius of curvature b^2 / a.
     const double least = std::min(basis.outline.length, basis.outline.width) / 2;
     finest_ = std::min(table.finest(), least * least / basis.outline.radius() / panel_ratio) / richness;
@@ -49,9 +50,9 @@ class WallIntegrals {
       const WallElement& element = basis_.elements()[e];
       samples_.clear();
       sample(element, from, is_on && e == from.element);
-      chosen_kernels<BlockKernels>().add_moments(samples_.data(), std::ssize(samples_), factors_, element.degree,
-                                                 moments_[0] + Index{element.first_shape} * nodes_.count,
-                                                 moments_.columns, nodes_.count);
+      chosen_kernels<BlockKernels>().add_moments(
+          samples_.data(), std::ssize(samples_), factors_, element.degree,
+          moments_[0] + Index{element.first_shape} * nodes_.count, moments_.columns, nodes_.count);
     }
   }
 
@@ -73,10 +74,8 @@ class WallIntegrals {
       return std::sqrt((point.x - foot.x) * (point.x - foot.x) + (point.y - foot.y) * (point.y - foot.y));
     };
     const double last = is_on ? finest_ : last_panel * distance(from.at);
-    // A panel must also follow the functions, and the modes that travel.
     const double longest =
-        1.5 * static_cast<double>(rule_.size()) /
-        (element.degree + 2 * wavenumber * basis_.needs.index * element.most_speed()) / basis_.needs.richness;
+        element.longest_panel(basis_.needs.index, rule_.size()) / (2 * basis_.needs.richness);
     for (const double side : {-1.0, 1.0}) {
       double high = 1 - side * nearest;
       if (high <= 0) continue;
@@ -102,12 +101,12 @@ class WallIntegrals {
   void add(const WallNode& node, double weight, const WallNode& from) {
     const Point d{from.at.x - node.at.x, from.at.y - node.at.y}, a = from.normal, n = node.normal;
     const double square = d.x * d.x + d.y * d.y, over = weight / square;
-    samples_.push_back({node.t,
-                        0,
-                        {},
-                        {weight, over * (d.x * n.x + d.y * n.y), weight * (a.x * n.x + a.y * n.y),
-                         over * (a.x * d.x + a.y * d.y), weight * (a.x * n.y - a.y * n.x),
-                         over * (a.x * d.y - a.y * d.x)}});
+    samples_.push_back(
+        {node.t,
+         0,
+         {},
+         {weight, over * (d.x * n.x + d.y * n.y), weight * (a.x * n.x + a.y * n.y),
+          over * (a.x * d.x + a.y * d.y), weight * (a.x * n.y - a.y * n.x), over * (a.x * d.y - a.y * d.x)}});
     table_.interpolate(std::log(square) / 2, nodes_, samples_.back());
   }
 
@@ -136,7 +135,10 @@ std::vector<int> derivatives_in(const OutlineBasis& basis, Range values) {
 }  // namespace
 
 LayerWeights::LayerWeights(const OutlineBasis& basis, const KernelTable& table)
-    : source_(basis), tested_(basis), is_own_(true), nodes_(table.nodes_for({0, 2 * basis.outline.radius()})) {
+    : source_(basis),
+      tested_(basis),
+      is_own_(true),
+      nodes_(table.nodes_for({0, 2 * basis.outline.radius()})) {
   integrate(basis.graded_rule(), table);
   impose_symmetries();
 }
@@ -151,7 +153,8 @@ void LayerWeights::integrate(std::span<const WallNode> nodes, const KernelTable&
   const int factors = is_own_ ? Radial : Radial + 1, count = static_cast<int>(nodes.size());
   WallIntegrals integrals(source_, table, nodes_, factors);
   std::array<RealMatrix, 4> seen;
-  for (int f = 0; f < factors; ++f) seen[f] = RealMatrix(count, integrals.functions_of(f).rows * nodes_.count);
+  for (int f = 0; f < factors; ++f)
+    seen[f] = RealMatrix(count, integrals.functions_of(f).rows * nodes_.count);
   for (int i = 0; i < count; ++i) {
     integrals.look_from(nodes[i], is_own_);
     for (int f = 0; f < factors; ++f) integrals.write(f, seen[f][i]);
@@ -179,7 +182,9 @@ void LayerWeights::impose_symmetries() {
     }
   }
   // At beta = 0 the kernel is the same at all nodes, and at the first node it is the same for all modes.
-  const auto sum_of = [&](const double* weights) { return std::accumulate(weights, weights + nodes_.count, 0.0); };
+  const auto sum_of = [&](const double* weights) {
+    return std::accumulate(weights, weights + nodes_.count, 0.0);
+  };
   for (const int cosine : {0, 2}) {
     for (const int u : numbers_in(source_.values_of(cosine))) {
       for (const int p : numbers_in(source_.values_of(cosine + 1))) {
@@ -203,7 +208,8 @@ Blocks LayerWeights::form(BlockView kernels, WallFunctions source, WallFunctions
     Index row = 0;
     for (const int x : xs) {
       for (const int y : ys) {
-        if (x >= 0 && y >= 0) std::copy_n(terms_[factor][y] + Index{x} * nodes_.count, nodes_.count, weights[row]);
+        if (x >= 0 && y >= 0)
+          std::copy_n(terms_[factor][y] + Index{x} * nodes_.count, nodes_.count, weights[row]);
         ++row;
       }
     }
@@ -245,7 +251,8 @@ Blocks layer_potentials(const OutlineBasis& basis, const KernelTable& table, boo
   const auto add = [&](int row, int factor, int kernel, double sign) {
     RealMatrix weights(integrals.functions_of(factor).rows, nodes.count);
     integrals.write(factor, weights[0]);
-    found.add(combined(kernels.in_rows({kernel, 1}), weights), sign, {row, takes_values(factor) ? 0 : values});
+    found.add(combined(kernels.in_rows({kernel, 1}), weights), sign,
+              {row, takes_values(factor) ? 0 : values});
   };
   add(0, Plain, KernelTable::Green, -1);
   add(0, Dipole, KernelTable::Flux, 1);

@@ -5,8 +5,9 @@
 // x = (u, v) and y = (p, q), let
 //     Q(x, y) = <p', S u'> - beta^2 <p n, S (u n)> + <q, D u> + <v, D p> - <q, S v>,
 //     {x, y} = <u, q> - <v, p>,
-// where a prime is the derivative along the outline. The first two terms are Maue's form of the double layer's
-// normal slope. For every y, Q(x, y) = -{x, y} / 2 if x is regular inside, and {x, y} / 2 if it leaves.
+// where a prime is the derivative along the outline. The first two terms are Maue's form of the double
+// layer's normal slope. For every y, Q(x, y) = -{x, y} / 2 if x is regular inside, and {x, y} / 2 if it
+// leaves.
 //
 // As beta goes to 0, a TE and a TM mode cancel, by Cauchy and Riemann's equations. They do so here too,
 // because all terms share one S, and because <p', D u> = <u', D p> at beta = 0 is imposed on the quadrature.
@@ -49,8 +50,8 @@ class LayerWeights {
   std::array<RealMatrix, 4> terms_;
 };
 
-/// D u - S v at a point off the outline, for the modes on one side. The rows are psi and its slopes along x and
-/// y, and each function has a column. The table reaches all of the outline from the point.
+/// D u - S v at a point off the outline, for the modes on one side. The rows are psi and its slopes along x
+/// and y, and each function has a column. The table reaches all of the outline from the point.
 Blocks layer_potentials(const OutlineBasis& basis, const KernelTable& table, bool inner, Point point);
 
 }  // namespace colonnade::posts

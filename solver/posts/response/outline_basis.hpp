@@ -12,8 +12,8 @@
 #include <array>
 #include <span>
 
-#include "core/post_outline.hpp"
 #include "solver/posts/response/blocks.hpp"
+#include "solver/posts/response/wall_elements.hpp"
 
 namespace colonnade::posts {
 
@@ -29,46 +29,6 @@ constexpr int least_order(int symmetry) {
 constexpr int order_count(int symmetry, int highest) {
   return (highest + 2 - least_order(symmetry)) / 2;
 }
-
-/// A point of a quadrature on the outline.
-struct WallNode {
-  int element = 0;
-  double t = 0, weight = 0;
-  Point at;
-  Point normal;  ///< Outward, and as long as the outline is per unit of t.
-};
-
-/// A straight piece, at centre + t axes, or an arc, at centre + axes (cos, sin)((1 + t) pi / 4).
-struct WallElement {
-  bool is_arc = false;
-  Point centre, axes;
-  double turning = 1;  ///< 1 if t runs anticlockwise round the post, or else -1.
-  int degree = 0;  ///< Of the Legendre polynomials P_n(t) that the functions are written in, its "shapes".
-  int first_shape = 0;
-  int functions = 0;  ///< The degree of the value functions, counted over the element and its mirror image.
-  bool mirror_before = false, mirror_after = false;  ///< Whether it starts or ends on a mirror.
-
-  Point at(double t) const;
-  /// Its `element` and `weight` are left unset.
-  WallNode node(double t) const;
-  /// At most half of its length.
-  double most_speed() const;
-  /// Of the place nearest to a point, to within a small part of their distance.
-  double nearest(Point point) const;
-};
-
-/// The highest refractive index of a dielectric, and at least 1. Light does not enter a metal.
-double densest_index(const Vector& permittivities);
-
-/// What sets the number of functions.
-struct WallNeeds {
-  double index = 1;  ///< The highest refractive index on either side of the wall.
-  int orders = 0;    ///< M.
-  double richness = 1;
-};
-
-/// The elements of the quarter with x and y positive.
-std::vector<WallElement> quarter_of(const PostOutline& outline, const WallNeeds& needs);
 
 class OutlineBasis {
  public:

@@ -90,17 +90,16 @@ std::vector<std::vector<LocalWaves>> OutlinePost::fields(const Vector& falling, 
 
 OutlinePost::OnWall OutlinePost::loads_of(const PointCurrent& current) const {
   const bool inside = body_.distance({current.at.x, current.at.y}) < 0;
-    const Point at = off_wall({current.at.x, current.at.y}, inside);
-    const auto tests = current.tested_by((inside ? tables_.wall.inner : tables_.wall.outer).modes());
-    const int modes = static_cast<int>(tests.size());
-    // By reciprocity, the load on a function is the current tested by that function's field.
-    Blocks shares(1, 3, modes);
-    for (int j = 0; j < modes; ++j)
-      for (int i = 0; i < 3; ++i) shares.at(0, i)[j] = inside ? -tests[j][i] : tests[j][i];
-    OnWall loads;
-    (inside ? loads.inner : loads.outer) =
-        shares *
-        layer_potentials(basis_, *kernels(std::hypot(at.x, at.y) + body_.radius()), inside, at);
+  const Point at = off_wall({current.at.x, current.at.y}, inside);
+  const auto tests = current.tested_by((inside ? tables_.wall.inner : tables_.wall.outer).modes());
+  const int modes = static_cast<int>(tests.size());
+  // By reciprocity, the load on a function is the current tested by that function's field.
+  Blocks shares(1, 3, modes);
+  for (int j = 0; j < modes; ++j)
+    for (int i = 0; i < 3; ++i) shares.at(0, i)[j] = inside ? -tests[j][i] : tests[j][i];
+  OnWall loads;
+  (inside ? loads.inner : loads.outer) =
+      shares * layer_potentials(basis_, *kernels(std::hypot(at.x, at.y) + body_.radius()), inside, at);
   return loads;
 }
 

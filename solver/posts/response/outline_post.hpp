@@ -41,7 +41,8 @@ class OutlinePost final : public Scatterer {
 
   /// The post alone under a dipole, with more functions on its wall if that is near.
   std::unique_ptr<DrivenPost> driven_by(const PointCurrent& current) const;
-  /// The loads of a dipole's direct field, and the outer side of the wall under them, in this post's functions.
+  /// The loads of a dipole's direct field, and the outer side of the wall under them, in this post's
+  /// functions.
   OnWall loads_of(const PointCurrent& current) const;
   Blocks wall_under(const PointCurrent& current) const;
 

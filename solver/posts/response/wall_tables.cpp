@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "solver/posts/response/outline_basis.hpp"
+#include "solver/posts/response/wall_elements.hpp"
 
 namespace colonnade::posts {
 namespace {
