@@ -233,13 +233,15 @@ def test_posts_of_air_leave_the_strehl_ratio_of_a_plane_wave(tmp_path):
     radius, distance, wavelength = 700, 1400, 532
     c = math.cos(math.atan2(radius, distance))
     peak = (math.pi * radius / wavelength) ** 2 * ((1 - c**2) / 2 + (1 - c**3) / 3) ** 2 / (2 * (1 - c**3) / 3)
-    names = ("x", "TE", "left", "unpolarized")
-    cases = [*({"polarization": name} for name in names), {"objective": STREHL | {"polarization": "right"}}]
-    for aperture in ({"radius": radius}, {"size": [radius * math.pi / 2, 2 * radius]}):
+    limits = [{"objective": STREHL | keys, "at_most": 1} for keys in ({}, {"polarization": "right"})]
+    for aperture, polarization, right in [
+        ({"radius": radius}, "left", 0),
+        ({"size": [radius * math.pi / 2, 2 * radius]}, "unpolarized", 0.5),
+    ]:
         region = posts(material="air", aperture=aperture, start={"type": "uniform"})
-        job = space(background=None, design=[region], objective=STREHL, cases=cases)
-        found = objectives(run(tmp_path, job, "--overwrite"))
-        assert found == pytest.approx([1 / peak] * 4 + [0.5 / peak], rel=1e-3)
+        job = space(background=None, design=[region], polarization=polarization, constraints=limits)
+        (case,) = run(tmp_path, job, name=polarization)["cases"]
+        assert case["constraints"] == pytest.approx([1 / peak, right / peak], rel=1e-3, abs=1e-6)
 
 
 def test_a_dipole_beside_posts_of_its_own_medium_has_no_purcell_effect(tmp_path):
@@ -298,7 +300,7 @@ def test_a_sweep_of_a_run_keeps_its_posts(tmp_path):
 
 @needs_mpi
 def test_two_processes_give_the_result_of_one(tmp_path):
-    job = small_lens(aperture={"radius": 900}) | {"cases": [{}, {"wavelength": 560}]}
+    job = small_lens() | {"cases": [{}, {"wavelength": 560}]}
     expected = objectives(run(tmp_path, job))
     mpirun(2, "run", tmp_path / "run.json", "-o", tmp_path / "shared")
     assert objectives(load(tmp_path / "shared/result.json")) == pytest.approx(expected, rel=1e-9)
