@@ -111,9 +111,8 @@ class SpaceGeometry final : public JobGeometry {
 
   std::string remarks(const Problem& problem) const override {
     std::size_t count = 0;
-    for (const PostGroup& group : scene_of(problem, problem.cases.front()).posts)
-      count += group.posts->size();
-    return fmt::format("Posts: {}{}\n", count, cell_ ? " in each cell" : "");
+    for (const FixedPosts& posts : problem.posts) count += posts.group.posts->size();
+    return count > problem.posts.size() ? fmt::format("Posts in the shapes: {}\n", count) : "";
   }
 
  private:

@@ -10,7 +10,11 @@ SOLVERS = [f"solver/{name}" for name in ("grid", "walls", "periodic", "round", "
 SHARED = ["core", *(f"solver/{name}" for name in ("background", "interface", "thickness", "chain"))]
 ABOVE = ["monitors", "objectives", "parametrizations", "design", "job", "geometries", "app"]
 # The one table of solvers names them all, and two geometries take their sources from their own solvers.
-MAY_NAME = {"solver/interface/table.cpp": SOLVERS, "geometries/round": ["solver/round"], "geometries/space": ["solver/posts"]}
+MAY_NAME = {
+    "solver/interface/table.cpp": SOLVERS,
+    "geometries/round": ["solver/round"],
+    "geometries/space": ["solver/posts"],
+}
 EDGE_OWNERS = ("parametrizations/edges/", "design/starts/edges/", "job/regions/edges/")
 
 
@@ -62,5 +66,7 @@ def test_no_two_headers_define_a_type_of_one_name():
     for layer in SHARED + SOLVERS + ABOVE:
         for name, text in sources(layer).items():
             space = re.search(r"(?m)^namespace (\S+) \{", text)
-            for found in re.findall(r"(?m)^(?:struct|class) (\w+)[^;\n]*\{", text) if name.endswith("hpp") else []:
+            for found in (
+                re.findall(r"(?m)^(?:struct|class) (\w+)[^;\n]*\{", text) if name.endswith("hpp") else []
+            ):
                 assert owners.setdefault((space and space[1], found), name) == name, found

@@ -88,7 +88,10 @@ BAD_JOBS = [
     (cell(shapes=[post(shape="ellipse")]), ["shapes[0].diameter", '"size"']),
     (cell(shapes=[post(**FIN, taper=2)]), ["shapes[0].taper", "only circles"]),
     (cell(shapes=[post(**FIN, corner_radius=41)]), ["corner_radius", "half the width"]),
-    (cell(materials={"titania": {"permittivity": {"xx": 4, "yy": 4, "zz": 5}}}, background=None), ["isotropic"]),
+    (
+        cell(materials={"titania": {"permittivity": {"xx": 4, "yy": 4, "zz": 5}}}, background=None),
+        ["isotropic"],
+    ),
     (cell(source=DIPOLE), ["source.type", "plane_wave"]),
     (cell(objective=STREHL), ["objective.type", "no aperture"]),
     (cell(objective={"type": "diffraction_order", "order": 1}), ["objective.order", "[m, n]"]),
@@ -99,7 +102,10 @@ BAD_JOBS = [
     (space(shapes=[post()], source=DIPOLE, polarization="y"), ["polarization", '"azimuth"']),
     (space(shapes=[post()], objective={"type": "diffraction_order", "order": [0, 0]}), ['no "period"']),
     (space(shapes=[post()], objective={"type": "purcell"}), ["no dipole"]),
-    (space(shapes=[post()], objective={"type": "strehl", "focus": [0, 900]}), ["objective.focus", "[x, y, z]"]),
+    (
+        space(shapes=[post()], objective={"type": "strehl", "focus": [0, 900]}),
+        ["objective.focus", "[x, y, z]"],
+    ),
     (space(shapes=[post()], objective={"type": "strehl", "focus": [0, 0, 300]}), ["above or below"]),
     (space(design=[posts(x=[-1, 1])]), ["design[0].x", 'Use "aperture"']),
     (space(design=[posts(type="pillars")]), ["design[0].type", 'Use "posts"']),
@@ -135,7 +141,10 @@ def test_posts_have_no_gradient_to_check(tmp_path):
 
 BAD_TABLES = [
     (table([row[:2] for row in ROWS], "x,y"), ['"diameter" is missing']),
-    (table([(*row, 80, 0) for row in ROWS], "x,y,length,width,rotation"), ['"diameter" is missing', '"shape"']),
+    (
+        table([(*row, 80, 0) for row in ROWS], "x,y,length,width,rotation"),
+        ['"diameter" is missing', '"shape"'],
+    ),
     (table([*ROWS[:3], (PITCH, 0, "16O"), ROWS[4]]), ["line 5", '"16O"']),
     (table([*ROWS[:4], (0, PITCH, 0)]), ["line 6: post 5,", "positive"]),
     (table([*ROWS[:4], (0, PITCH, 59)]), ["line 6: post 5,", "min_width"]),
@@ -232,7 +241,9 @@ def test_fins_deflect_circular_light_by_its_hand(tmp_path):
 def test_posts_of_air_leave_the_strehl_ratio_of_a_plane_wave(tmp_path):
     radius, distance, wavelength = 700, 1400, 532
     c = math.cos(math.atan2(radius, distance))
-    peak = (math.pi * radius / wavelength) ** 2 * ((1 - c**2) / 2 + (1 - c**3) / 3) ** 2 / (2 * (1 - c**3) / 3)
+    peak = (
+        (math.pi * radius / wavelength) ** 2 * ((1 - c**2) / 2 + (1 - c**3) / 3) ** 2 / (2 * (1 - c**3) / 3)
+    )
     limits = [{"objective": STREHL | keys, "at_most": 1} for keys in ({}, {"polarization": "right"})]
     for aperture, polarization, right in [
         ({"radius": radius}, "left", 0),

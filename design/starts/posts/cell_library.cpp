@@ -36,9 +36,11 @@ Setting cell_setting(const Problem& problem, std::size_t which, std::size_t regi
   setting.scene.posts = {group};
   setting.ends.cell = posts.sites.lattice().vectors();
   const Jones jones = wave.polarization.value_or(Jones{1, 0});
-  setting.lights = {{SpaceSource(SpaceWave{wave.angle, wave.azimuth, wave.from, jones}),
-                     nullptr,
-                     {CrossedOrder{0, 0, towards, jones[0], jones[1]}}}};
+  setting.lights = {
+      {SpaceSource(SpaceWave{wave.angle, wave.azimuth, wave.from, jones}),
+       nullptr,
+       {CrossedOrder{0, 0, towards, jones[0], jones[1]},
+        CrossedOrder{0, 0, towards == Side::Above ? Side::Below : Side::Above, jones[0], jones[1]}}}};
   setting.value_count = 1;
   // A start does not change with the accuracy to which it is then solved.
   setting.accuracy = default_accuracy;
@@ -69,12 +71,13 @@ std::vector<LibraryCell> usable_cells(const std::vector<LibraryCell>& library) {
   std::bitset<turn_parts> covered;
   for (std::size_t i = 0; i < library.size() && !covered.all(); ++i) {
     if (resonant[i]) continue;
-    const LibraryCell &own = library[i],
-                      &next = i + 1 < library.size() && !resonant[i + 1] ? library[i + 1] : own;
-    for (int step = 0; step < finer_steps && !covered.all(); ++step) {
+    const bool joins = i + 1 < library.size() && !resonant[i + 1];
+    const LibraryCell &own = library[i], &next = library[joins ? i + 1 : i];
+    for (int step = 0; step < (joins ? finer_steps : 1) && !covered.all(); ++step) {
       const double share = static_cast<double>(step) / finer_steps;
       const Complex amplitude = own.amplitude * std::pow(next.amplitude / own.amplitude, share);
-      usable.push_back({std::lerp(own.diameter, next.diameter, share), amplitude});
+      usable.push_back({std::lerp(own.diameter, next.diameter, share), amplitude,
+                        std::lerp(own.astray, next.astray, share)});
       covered.set(static_cast<std::size_t>((std::arg(amplitude) / (2 * pi) + 1) * turn_parts) % turn_parts);
     }
   }
@@ -105,7 +108,8 @@ std::vector<LibraryCell> solve_cells(const Problem& problem, std::size_t which, 
     const std::size_t only = 0;
     Task task{values, {&only, 1}};
     task.score = [&](std::size_t, const std::vector<Complex>& amplitudes) {
-      cell.amplitude = amplitudes.front();
+      cell.amplitude = amplitudes[0];
+      cell.astray = std::norm(amplitudes[1]);
       return std::optional<std::vector<Complex>>();
     };
     task.deliver = [](std::size_t, const Answer&) {};
@@ -127,7 +131,8 @@ std::vector<LibraryCell> cells_by_phase(const std::vector<LibraryCell>& library,
   for (int i = 0; i < phases; ++i) {
     const Complex wanted = std::polar(1.0, 2 * pi * i / phases);
     chosen.push_back(std::ranges::max(usable, {}, [&](const LibraryCell& cell) {
-      return cell.amplitude.real() * wanted.real() + cell.amplitude.imag() * wanted.imag();
+      return (1 - cell.astray) *
+             (cell.amplitude.real() * wanted.real() + cell.amplitude.imag() * wanted.imag());
     }));
   }
   return chosen;

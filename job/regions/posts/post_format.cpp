@@ -89,6 +89,23 @@ PostRules rules_of(const JsonOptions& own, const PostGroup& group, LeastPostSize
   return rules;
 }
 
+/// Bounds on the diameters of a lens start, from which the solver predicts its cost. It saves work by their
+/// mirrors, so they are a little larger on the side of a focus that lies off the axis.
+std::vector<double> largest_of_lens(const PostRegion& region, const Problem& problem) {
+  constexpr double unevenness = 5e-4;  // More than the solver takes for rounding.
+  Point side;
+  for (const Case& which : problem.cases) {
+    if (const auto focus = which.objective ? which.objective->space_focus() : std::nullopt)
+      side = {side.x != 0 ? side.x : focus->at.x, side.y != 0 ? side.y : focus->at.y};
+  }
+  std::vector<double> sizes;
+  for (const Post& site : region.sites.posts()) {
+    const int steps = (site.at.x * side.x > 0 ? 1 : 0) + (site.at.y * side.y > 0 ? 1 : 0);
+    sizes.push_back(region.rules.sizes.high * (1 + unevenness * steps));
+  }
+  return sizes;
+}
+
 bool has_given_start(const Json& region) {
   const Json start = region.value(Json::json_pointer("/start/type"), Json());
   return start == "sizes" || start == "file";
@@ -119,7 +136,7 @@ class PostFormat final : public RegionFormat {
     // Nothing optimizes posts yet, so only a designed start and a bias can make them larger than they are.
     const bool is_designed = !is_given && read_designed_start(own, problem) != nullptr;
     const std::vector<double> sizes =
-        kind->rounded(is_designed ? std::vector<double>(count, rules.sizes.high) : kind->start());
+        is_designed ? largest_of_lens(*kind, problem) : kind->rounded(kind->start());
     const double bias = std::ranges::max(problem.cases, {}, &Case::edge_bias).edge_bias;
     const PostGroup largest = kind->drawn(kind->biased(sizes, std::max(bias, 0.0)));
     require_room_for_corners(own, largest);
