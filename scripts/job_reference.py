@@ -22,8 +22,8 @@ name it in the job's `$schema` key.
 
 - x runs along the surface, y across it, and nothing varies along z. The time factor is exp(−iωt).
 - Every length is in the job's `unit`. Angles are in degrees, from +y towards +x.
-- With `"geometry": "3d"`, x and y are those of the layout, and z is up. What is marked *3d* is only for such a job, and
-  what is marked *2d* only for the others.
+- With `"geometry": "3d"`, x and y are those of the layout, and z is up. What is marked *3d* is only
+  for such a job, and what is marked *2d* only for the others.
 - H is scaled so that a plane wave in vacuum has \\|E\\| = \\|H\\|. Reported fields are total fields.
 - An unknown key and a repeated key are errors. Named values ignore letter case.
 - Keys in **bold** are required. [Input files](input.md) has the encodings, the tables and the limits.

@@ -5,6 +5,7 @@
 #include <optional>
 
 #include "job/keys/input_files.hpp"
+#include "job/regions/format.hpp"
 
 namespace colonnade {
 
