@@ -68,7 +68,8 @@ Matrix NearCouplings::along_x(int to, int from, double distance) const {
   const int top = target.sent.orders() + source.sent.orders(), modes = static_cast<int>(beta_.size());
   Matrix steps(modes, 2 * top + 1), found(std::ssize(used_[to]), std::ssize(used_[from]));
   for (int j = 0; j < modes; ++j)
-    translation_steps(beta_[j], {distance, 0}, target.sent.radius + source.sent.radius, {steps[j], steps[j + 1]});
+    translation_steps(beta_[j], {distance, 0}, target.sent.radius + source.sent.radius,
+                      {steps[j], steps[j + 1]});
   steps = steps.transposed();
   Vector arriving(modes);
   for (int column = 0; column < found.columns(); ++column) {
@@ -76,7 +77,8 @@ Matrix NearCouplings::along_x(int to, int from, double distance) const {
     for (int row = 0; row < found.rows(); ++row) {
       const int mu = target.orders[used_[to][row]];
       if (row == 0 || mu != target.orders[used_[to][row - 1]]) {
-        for (int j = 0; j < modes; ++j) arriving[j] = steps[top + source.orders[pattern] - mu][j] * sent_[from][pattern][j];
+        for (int j = 0; j < modes; ++j)
+          arriving[j] = steps[top + source.orders[pattern] - mu][j] * sent_[from][pattern][j];
       }
       found[row][column] = dot(arriving, received_[to][used_[to][row]]);
     }
@@ -95,12 +97,13 @@ void NearCouplings::tabulate(double farthest) {
     while (distances.back() <= std::min(farthest, faded_away))
       distances.push_back(distances.back() + std::min(step_share * distances.back(), longest_step));
     tables_[pair].values.resize(distances.size());
-    parallel_for(std::ssize(distances), 1,
-                 [&](Index i, Index) { tables_[pair].values[i] = along_x(to, from, distances[i]); });
+    parallel_for(std::ssize(distances), 1, [&](Index i, Index) {
+      tables_[pair].values[i] = along_x(to, from, distances[i]).transposed();
+    });
   }
 }
 
-void NearCouplings::put(Index target, Index source, Matrix& rows, Index row) const {
+void NearCouplings::put(Index target, Index source, Matrix& rows, Index column) const {
   const int to = currents_.class_of(target), from = currents_.class_of(source);
   const Table& table = tables_[to * used_.size() + from];
   const Point a = currents_.place(target), b = currents_.place(source);
@@ -115,11 +118,12 @@ void NearCouplings::put(Index target, Index source, Matrix& rows, Index row) con
   const Complex turn((a.x - b.x) / distance, (a.y - b.y) / distance);
   Vector phases(2 * top + 1, std::exp(-distance / fading_distance));
   for (int n = 1; n <= top; ++n) phases[top - n] = std::conj(phases[top + n] = phases[top + n - 1] * turn);
-  for (const int i : strong_[target]) {
-    const Complex *nearer = values[0][place_of_[to][i]], *farther = values[1][place_of_[to][i]];
-    Complex* out = rows[row++];
-    for (const int j : strong_[source]) {
-      const int k = place_of_[from][j];
+  Index row = 0;
+  for (const int j : strong_[source]) {
+    const Complex *nearer = values[0][place_of_[from][j]], *farther = values[1][place_of_[from][j]];
+    Complex* out = rows[row++] + column;
+    for (const int i : strong_[target]) {
+      const int k = place_of_[to][i];
       *out++ = (nearer[k] + share * (farther[k] - nearer[k])) * phases[top + other.orders[j] - own.orders[i]];
     }
   }

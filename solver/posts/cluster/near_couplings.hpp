@@ -19,14 +19,14 @@ class NearCouplings {
 
   /// Makes `put` ready for distances up to this.
   void tabulate(double farthest);
-  /// Writes G, faded with the distance, into the rows from `row` on: a row for each strong pattern of the
-  /// target, and a column for each of the source.
-  void put(Index target, Index source, Matrix& rows, Index row) const;
+  /// Writes the transpose of G, faded with the distance: a row for each strong pattern of the source, and
+  /// from `column` on a column for each of the target.
+  void put(Index target, Index source, Matrix& rows, Index column) const;
 
  private:
   struct Table {
     std::vector<double> distances;
-    std::vector<Matrix> values;  ///< Among the patterns of `used_`.
+    std::vector<Matrix> values;  ///< Transposed, among the patterns of `used_`.
   };
   /// For a target along x from the source.
   Matrix along_x(int to, int from, double distance) const;

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "core/algebra/lu.hpp"
 #include "core/machine/parallel.hpp"
 #include "core/outline.hpp"
 #include "solver/posts/cluster/near_couplings.hpp"
@@ -10,23 +11,20 @@
 namespace colonnade::posts {
 namespace {
 
-/// A group's own unknowns. With more, its factors would cost more time than the steps that they save. With
+/// A group's own unknowns. With more, its inverse would cost more time than the steps that they save. With
 /// fewer than the least, it would hold too few posts to save any.
 constexpr double most_own = 400, least_own = 100;
 /// Between those, the groups are as large as this memory allows.
-constexpr double group_bytes = 2e9;
-/// The factors of a group with more than this take as many huge pages as those of the largest.
-constexpr double own_in_one_page = 285;
+constexpr double group_bytes = 1.5e9;
 /// The margin has this share of the group's own unknowns, from posts within so many pitches.
 constexpr double margin_share = 0.7, margin_pitches = 3;
 constexpr Index groups_per_poll = 32;
 
 /// For each unknown and each of its group's own.
-constexpr double bytes_per_square = sizeof(FewCurrents::Value) * (1 + margin_share) * (1 + margin_share);
+constexpr double bytes_per_square = CoarseMatrix::entry_bytes * (1 + margin_share);
 
 double own_unknowns(double unknowns) {
-  const double allowed = group_bytes / (bytes_per_square * unknowns);
-  return allowed >= most_own ? most_own : std::clamp(allowed, least_own, own_in_one_page);
+  return std::clamp(group_bytes / (bytes_per_square * unknowns), least_own, most_own);
 }
 
 struct Members {
@@ -36,13 +34,15 @@ struct Members {
 /// Cuts the posts in two across their longer side, again and again.
 class Grouping {
  public:
-  Grouping(const FewCurrents& currents, const NearCouplings& couplings) : currents_(currents), couplings_(couplings) {
+  Grouping(const FewCurrents& currents, const NearCouplings& couplings)
+      : currents_(currents), couplings_(couplings) {
     Members all;
     for (Index post = 0; post < currents.posts(); ++post) {
       if (!couplings.strong(post).empty()) all.own.push_back(post);
     }
     if (all.own.empty()) return;
-    for (const FewCurrents::Class& each : currents.classes()) reach_ = std::max(reach_, margin_pitches * each.pitch);
+    for (const FewCurrents::Class& each : currents.classes())
+      reach_ = std::max(reach_, margin_pitches * each.pitch);
     size_ = own_unknowns(unknowns(all.own));
     split(std::move(all));
   }
@@ -73,10 +73,12 @@ class Grouping {
     });
     const double total = unknowns(members.own), parts = std::ceil(total / size_);
     // A group that has no margin may take its room.
-    if (parts == 1 || members.own.size() == 1 || (members.margin.empty() && total <= (1 + margin_share) * size_))
+    if (parts == 1 || members.own.size() == 1 ||
+        (members.margin.empty() && total <= (1 + margin_share) * size_))
       return finish(std::move(members));
     const auto key = [&](Index post) {
-      return std::pair(box.x.length() > box.y.length() ? currents_.place(post).x : currents_.place(post).y, post);
+      return std::pair(box.x.length() > box.y.length() ? currents_.place(post).x : currents_.place(post).y,
+                       post);
     };
     std::ranges::sort(members.own, {}, key);
     auto cut = members.own.begin();
@@ -118,20 +120,20 @@ class Grouping {
   double reach_ = 0, size_ = 0;
 };
 
-/// 1 - G t among these posts, which have so many strong currents.
-Matrix group_system(const NearCouplings& couplings, std::span<const Index> posts, Index size) {
+/// The transpose of 1 - G t among these posts, which have so many strong currents.
+Matrix transposed_system(const NearCouplings& couplings, std::span<const Index> posts, Index size) {
   Matrix system(size, size);
-  Index column = 0;
+  Index row = 0;
   for (const Index source : posts) {
-    Matrix coupling(size, std::ssize(couplings.strong(source)));
-    Index row = 0;
+    Matrix coupling(std::ssize(couplings.strong(source)), size);
+    Index column = 0;
     for (const Index target : posts) {
-      if (target != source) couplings.put(target, source, coupling, row);
-      row += std::ssize(couplings.strong(target));
+      if (target != source) couplings.put(target, source, coupling, column);
+      column += std::ssize(couplings.strong(target));
     }
     const Matrix t = couplings.response(source);
-    system.set_block(0, column, coupling * Matrix(t.rows(), t.rows()).add(t, -1));
-    column += t.rows();
+    system.set_block(row, 0, Matrix(t.rows(), t.rows()).add(t.transposed(), -1) * coupling);
+    row += t.rows();
   }
   for (Index i = 0; i < size; ++i) system[i][i] = 1;
   return system;
@@ -139,7 +141,8 @@ Matrix group_system(const NearCouplings& couplings, std::span<const Index> posts
 
 }  // namespace
 
-Neighbourhoods::Neighbourhoods(const FewCurrents& currents, const Vector& beta, const std::function<void()>& poll) {
+Neighbourhoods::Neighbourhoods(const FewCurrents& currents, const Vector& beta,
+                               const std::function<void()>& poll) {
   NearCouplings couplings(currents, beta);
   const Grouping grouping(currents, couplings);
   couplings.tabulate(grouping.widest);
@@ -151,23 +154,33 @@ Neighbourhoods::Neighbourhoods(const FewCurrents& currents, const Vector& beta, 
       Group& group = groups_[first + i];
       std::vector<Index> posts = members.own;
       posts.insert(posts.end(), members.margin.begin(), members.margin.end());
+      Index own = 0;
       for (const Index post : posts) {
-        for (const int pattern : couplings.strong(post)) group.places.push_back(currents.first(post) + pattern);
-        if (post == members.own.back()) group.own = std::ssize(group.places);
+        for (const int pattern : couplings.strong(post))
+          group.places.push_back(currents.first(post) + pattern);
+        if (post == members.own.back()) own = std::ssize(group.places);
       }
-      group.factors = Lu<float>(group_system(couplings, posts, std::ssize(group.places)));
+      const Index size = std::ssize(group.places);
+      Matrix units(own, size);
+      for (Index row = 0; row < own; ++row) units[row][row] = 1;
+      const Lu<float> factors(transposed_system(couplings, posts, size));
+      group.inverse = CoarseMatrix(factors.solved_for(std::move(units)));
     });
   }
 }
 
-void Neighbourhoods::apply(std::span<const FewCurrents::Value> loads, std::span<FewCurrents::Value> out) const {
+void Neighbourhoods::apply(std::span<const FewCurrents::Value> loads,
+                           std::span<FewCurrents::Value> out) const {
   std::copy(loads.begin(), loads.end(), out.begin());
   parallel_for(std::ssize(groups_), 1, [&](Index number, Index) {
     const Group& group = groups_[number];
-    Vector side(group.places.size());
-    for (std::size_t i = 0; i < side.size(); ++i) side[i] = loads[group.places[i]];
-    group.factors.solve(side.data());
-    for (Index i = 0; i < group.own; ++i) out[group.places[i]] = side[i];
+    const std::size_t size = group.places.size();
+    std::vector<float> parts(2 * size);
+    for (std::size_t i = 0; i < size; ++i) {
+      parts[i] = loads[group.places[i]].real();
+      parts[size + i] = loads[group.places[i]].imag();
+    }
+    for (Index i = 0; i < group.inverse.rows(); ++i) out[group.places[i]] = group.inverse.row_times(i, parts);
   });
 }
 
@@ -176,10 +189,10 @@ double Neighbourhoods::bytes_for(double unknowns) {
 }
 
 double Neighbourhoods::seconds_for(double unknowns) {
-  // For each entry of a system: to make it, and for each of its rows to factor it.
-  constexpr double entry_seconds = 2e-8, row_seconds = 2e-11;
-  return bytes_for(unknowns) / sizeof(FewCurrents::Value) *
-         (entry_seconds + row_seconds * (1 + margin_share) * own_unknowns(unknowns));
+  // To make an entry of a system, and to invert it, for each of the system's rows.
+  constexpr double entry_seconds = 1e-8, row_seconds = 5e-11;
+  const double size = (1 + margin_share) * own_unknowns(unknowns);
+  return (1 + margin_share) * unknowns * size * (entry_seconds + row_seconds * size);
 }
 
 }  // namespace colonnade::posts

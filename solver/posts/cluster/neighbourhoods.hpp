@@ -1,9 +1,9 @@
-// The preconditioner for posts anywhere: restricted additive Schwarz (Cai and Sarkis, SIAM J. Sci. Comput. 21,
-// 792). The posts are cut into small groups. Each group is solved together with a margin of posts round it,
-// in the currents that answer most strongly, and keeps its own part of that solution.
+// The preconditioner for posts anywhere: restricted additive Schwarz (Cai and Sarkis, SIAM J. Sci. Comput.
+// 21, 792). The posts are cut into small groups. Each group is solved together with a margin of posts round
+// it, in the currents that answer most strongly, and keeps its own part of that solution.
 #pragma once
 
-#include "core/algebra/lu.hpp"
+#include "solver/posts/cluster/coarse_matrix.hpp"
 #include "solver/posts/cluster/few_currents.hpp"
 
 namespace colonnade::posts {
@@ -23,8 +23,7 @@ class Neighbourhoods {
  private:
   struct Group {
     std::vector<Index> places;  ///< Of its unknowns in a list. Its own come first.
-    Index own = 0;
-    Lu<float> factors;
+    CoarseMatrix inverse;       ///< The rows for those.
   };
   std::vector<Group> groups_;
 };
