@@ -83,13 +83,21 @@ class ThroughCurrents {
   std::vector<Matrix> sent_, received_;
 };
 
+/// The residual is in the modes, where the posts' resonances magnify it about this many times.
+Plan with_closer_residual(Plan plan) {
+  constexpr double magnification = 3;
+  plan.residual /= magnification;
+  return plan;
+}
+
 }  // namespace
 
 WholeCluster::WholeCluster(ClusterSetting setting)
     : setting_(std::move(setting)),
+      plan_(with_closer_residual(setting_.plan)),
       arrangement_(make_finite_arrangement(centres_of(setting_.device, setting_.model, setting_.plan.orders),
                                            setting_.model.modes().kappa, setting_.plan.tolerance)),
-      assembly_(setting_.device, setting_.model, *arrangement_, setting_.plan, setting_.poll) {
+      assembly_(setting_.device, setting_.model, *arrangement_, plan_, setting_.poll, HUGE_VAL) {
   std::vector<SizeClass> classes = classes_that_pay(setting_.device, true);
   if (classes.empty()) return;
   preconditioner_ = [through = std::make_shared<const ThroughCurrents>(setting_, std::move(classes), assembly_)](

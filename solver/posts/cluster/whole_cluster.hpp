@@ -19,6 +19,7 @@ class WholeCluster final : public Cluster {
 
  private:
   ClusterSetting setting_;
+  Plan plan_;  ///< The assembly's.
   std::unique_ptr<Arrangement> arrangement_;
   Assembly assembly_;
   Preconditioner preconditioner_;
