@@ -67,7 +67,7 @@ class BandSums::OneBand {
         if (offset.x * offset.x + offset.y * offset.y > (radii + reach_) * (radii + reach_)) continue;
         const auto is_source = [&](const Neighbour& neighbour) { return neighbour.post == source.number; };
         if (std::any_of(skipped.begin(), skipped.end(), is_source)) continue;
-        pairs[count++] = table_.pair(offset, radii, leaving[i]);
+        pairs[count++] = table_.pair(source, target, leaving[i]);
         if (count == ModeKernels::batch) flush();
       }
     }

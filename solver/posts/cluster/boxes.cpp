@@ -26,8 +26,8 @@ void add_circle(Circles& circles, const Centre& centre) {
   const double radius = centre.scales->radius();
   circles.least_radius = circles.sorted.empty() ? radius : std::min(circles.least_radius, radius);
   circles.largest_radius = std::max(circles.largest_radius, radius);
-  circles.orders = centre.scales->orders();
-  circles.sorted.push_back({centre.at, radius, std::ssize(circles.sorted)});
+  circles.orders = std::max(circles.orders, centre.scales->orders());
+  circles.sorted.push_back({centre.at, radius, centre.scales->orders(), std::ssize(circles.sorted)});
 }
 
 }  // namespace

@@ -22,12 +22,13 @@ struct Circles {
   struct Circle {
     Point at;
     double radius = 0;
+    int orders = 0;
     Index number = 0;  ///< In the list that was given.
   };
   std::vector<Circle> sorted;
   std::vector<std::vector<TreeBox>> levels;
   double least_radius = 0, largest_radius = 0;
-  int orders = 0;
+  int orders = 0;  ///< The highest of any.
 };
 
 class Boxes {

@@ -6,8 +6,10 @@
 #include <cmath>
 #include <set>
 
+#include "solver/posts/assembly/outline_cost.hpp"
 #include "solver/posts/cluster/neighbourhoods.hpp"
 #include "solver/posts/library/library.hpp"
+#include "solver/posts/response/circle.hpp"
 
 namespace colonnade::posts {
 namespace {
@@ -28,8 +30,10 @@ constexpr double least_basis_bytes = 1e9, least_basis = 60;
 constexpr double sum_seconds = 2e-7, order_pair_seconds = 4e-9;
 /// To read a byte of factors or of responses from memory, and one complex product in a large matrix.
 constexpr double byte_seconds = 7e-11, product_seconds = 1.2e-10;
-/// About this share of a post's currents are strong ones.
-constexpr double strong_share = 0.42;
+/// The closer tolerance keeps so many times a lattice's currents. About this share of them are strong ones.
+constexpr double more_currents = 1.7, strong_share = 0.28;
+/// The steps of a whole cluster that has a preconditioner.
+constexpr double corrections = 4;
 /// For each post and order: its packs of modes, and its share in the expansions of a tree.
 constexpr double sum_bytes = 600;
 
@@ -46,10 +50,12 @@ double steps_for(double posts, double residual, bool preconditioned) {
   return -std::log(residual) * (preconditioned ? 1.0 * std::pow(posts, 0.27) : 0.9 * std::sqrt(posts));
 }
 
-double distinct_bodies(const Device& device) {
+double distinct_bodies(const Device& device, bool only_circles) {
   std::set<std::tuple<int, double, double>> bodies;
-  for (std::size_t i = 0; i < device.posts.size(); ++i)
-    bodies.emplace(device.kind_of[i], device.posts[i].length, device.posts[i].width);
+  for (std::size_t i = 0; i < device.posts.size(); ++i) {
+    if (!only_circles || device.kinds[device.kind_of[i]].shape == PostShape::Circle)
+      bodies.emplace(device.kind_of[i], device.posts[i].length, device.posts[i].width);
+  }
   return static_cast<double>(bodies.size());
 }
 
@@ -59,45 +65,55 @@ bool all_round(const Device& device) {
 }
 
 /// Of one solve.
-Cost reduced_cost(const Device& device, const Plan& plan, int light_waves, double classes) {
-  const LibraryCost library = library_cost(device, plan, light_waves);
+Cost reduced_cost(const Device& device, const Plan& plan, int light_waves, const std::vector<SizeClass>& classes) {
+  Cost cost;
+  double responses = 0, library_bytes = 0, step_seconds = 0, currents = 0;
+  for (const SizeClass& size : classes) {
+    const Device own = device_of(device, size);
+    const Plan own_plan = library_plan(device, plan, size);
+    const LibraryCost library = library_cost(own, own_plan, light_waves);
+    const double count = more_currents * library.currents, posts = static_cast<double>(size.posts.size());
+    currents += count;
+    cost.unknowns += posts * count;
+    cost.setup_seconds += library.seconds;
+    library_bytes = std::max(library_bytes, library.bytes);
+    // A circle's t has about five full blocks, and any other's has two.
+    responses += distinct_bodies(own, false) * count * count * sizeof(FewCurrents::Value) / (all_round(own) ? 5 : 2);
+    step_seconds += sum_time(posts, own_plan);
+  }
   const auto posts = static_cast<double>(device.posts.size());
-  const double unknowns = posts * library.currents, vector = unknowns * sizeof(FewCurrents::Value);
-  const double factors = Neighbourhoods::bytes_for(strong_share * unknowns);
-  const double responses =
-      distinct_bodies(device) * vector / posts * library.currents / (all_round(device) ? 5 : 2);
-  const double steps = steps_for(posts, plan.residual, true),
-               basis = std::min(steps * vector, basis_bytes(vector));
-  Cost cost{.unknowns = unknowns};
-  cost.peak_bytes = library.bytes + factors + responses + basis + (6 + classes) * vector +
-                    posts * orders_in(plan) * sum_bytes;
-  cost.setup_seconds =
-      library.seconds * (1 + classes) / 2 + Neighbourhoods::seconds_for(strong_share * unknowns);
-  cost.evaluation_seconds = steps * (sum_time(posts, plan) + byte_seconds * (factors + responses + basis));
+  const double vector = cost.unknowns * sizeof(FewCurrents::Value), strong = strong_share * cost.unknowns;
+  const double steps = steps_for(posts, plan.residual, true), basis = std::min(steps * vector, basis_bytes(vector));
+  const double read = Neighbourhoods::bytes_for(strong) + responses + basis;
+  cost.peak_bytes = library_bytes + read + 6 * vector +
+                    posts * (currents * sizeof(FewCurrents::Value) + orders_in(plan) * sum_bytes);
+  cost.setup_seconds += Neighbourhoods::seconds_for(strong);
+  cost.evaluation_seconds = steps * (step_seconds + byte_seconds * read);
   return cost;
 }
 
-Cost whole_cost(const Device& device, const Plan& plan, int light_waves, double classes) {
+Cost whole_cost(const Device& device, const Plan& plan, int light_waves, const std::vector<SizeClass>& classes) {
   const auto posts = static_cast<double>(device.posts.size());
-  const double modes = plan.modes(), orders = orders_in(plan), bodies = distinct_bodies(device);
-  const double vector = posts * orders * modes * sizeof(Complex), rows = vector * (1 + light_waves / modes);
-  // A circle's T has a block for each order, and any other's has four large ones.
-  const double blocks = all_round(device) ? plan.orders + 1 : 4,
-               side = all_round(device) ? modes : modes * orders / 4;
-  const double response = blocks * side * side * sizeof(Complex);
-  constexpr double corrections = 4;
-  const double steps = classes > 0 ? corrections : steps_for(posts, plan.residual, false);
+  const double modes = plan.modes(), circles = distinct_bodies(device, true);
+  std::size_t walls = 1;
+  for (const PostKind& kind : device.kinds) walls = std::max(walls, kind.steps.size());
+  const double response = circle_bytes(plan.modes(), plan.orders, static_cast<int>(walls));
+  const OutlineCost outlines = outlines_cost(device, plan, plan.modes());
+  Cost cost{.unknowns = posts * orders_in(plan) * modes + outlines.wall_unknowns};
+  const double vector = cost.unknowns * sizeof(Complex), rows = vector * (1 + light_waves / modes);
+  const double steps = classes.empty() ? steps_for(posts, plan.residual, false) : corrections;
   const double basis = std::min(steps * vector, basis_bytes(vector));
-  Cost cost{.unknowns = posts * orders * modes};
-  cost.peak_bytes = bodies * response + basis + 8 * vector + 5 * rows;
-  cost.setup_seconds = bodies * blocks * 8 * product_seconds * side * side * side;
-  cost.evaluation_seconds =
-      steps * (1.5 * sum_time(posts, plan) + byte_seconds * (2 * posts * response + basis));
-  if (classes == 0) return cost;
+  cost.peak_bytes = circles * response + outlines.bytes + basis + 8 * vector + 4 * rows;
+  // Each wall is solved for T, for the light that falls, and for the light that leaves.
+  cost.setup_seconds = outlines.setup_seconds + circles * static_cast<double>(walls) * (plan.orders + 1) * modes * modes *
+                                                    (8 * modes + 2 * light_waves) * product_seconds;
+  cost.evaluation_seconds = steps * (1.5 * sum_time(posts, plan) + outlines.step_seconds +
+                                     byte_seconds * ((circles > 0 ? posts * response : 0) + basis));
+  if (classes.empty()) return cost;
   const Cost inner = reduced_cost(device, plan, light_waves, classes);
   cost.peak_bytes += inner.peak_bytes;
   cost.setup_seconds += inner.setup_seconds;
-  cost.evaluation_seconds += corrections * inner.evaluation_seconds;
+  cost.evaluation_seconds += (corrections + 1) * inner.evaluation_seconds;
   return cost;
 }
 
@@ -114,9 +130,9 @@ std::vector<SizeClass> classes_that_pay(const Device& device, bool whole) {
 }
 
 Cost cluster_cost(const Device& device, const Plan& plan, const ClusterTask& task) {
-  const auto classes = static_cast<double>(classes_that_pay(device, task.whole).size());
+  const std::vector<SizeClass> classes = classes_that_pay(device, task.whole);
   Cost cost =
-      (task.whole || classes == 0 ? whole_cost : reduced_cost)(device, plan, task.light_waves, classes);
+      (task.whole || classes.empty() ? whole_cost : reduced_cost)(device, plan, task.light_waves, classes);
   cost.evaluation_seconds *= task.solves;
   return cost;
 }

@@ -20,12 +20,10 @@ Packs packed(const Matrix& rows, const std::vector<Band>& bands) {
 
 CurrentSums::CurrentSums(const FewCurrents& currents, const Vector& beta, double tolerance)
     : currents_(currents), bands_(bands_of(beta, tolerance)) {
-  int top = 1;
-  for (const FewCurrents::Class& each : currents.classes())
-    for (const int order : each.orders) top = std::max(top, order);
   std::vector<Centre> centres(currents.posts());
   std::vector<Target> targets(centres.size());
   for (const FewCurrents::Class& each : currents.classes()) {
+    const int top = each.orders.empty() ? 1 : std::max(each.orders.back(), 1);
     const auto scales = std::make_shared<const ModeScales>(beta, top, each.sent.radius);
     sent_.push_back(packed(over_mantissas(each.sent, beta), bands_));
     received_.push_back(packed(over_mantissas(each.received, beta), bands_));

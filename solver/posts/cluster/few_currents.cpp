@@ -10,9 +10,6 @@ namespace colonnade::posts {
 namespace {
 
 constexpr Index responses_per_task = 128;
-/// A library takes a post's neighbours to be of its own class. Small posts have stronger ones, by the ratio
-/// of their areas, and so are kept more closely by that ratio, down to this.
-constexpr double least_area_share = 0.1;
 
 bool is_round(const Device& device, Index post) {
   return device.kinds[device.kind_of[post]].shape == PostShape::Circle;
@@ -77,11 +74,15 @@ FewCurrents::FewCurrents(const ClusterSetting& setting, std::vector<SizeClass> s
 }
 
 void FewCurrents::add_class(const ClusterSetting& setting, SizeClass size) {
-  Plan plan = setting.plan;
-  plan.tolerance *= std::max(std::pow(size.radius / device_.largest_radius, 2), least_area_share);
+  const Plan plan = library_plan(device_, setting.plan, size);
   const double pitch = 2 * size.radius + size.gap;
   const Library library({device_, plan, setting.model, setting.light, pitch, setting.poll}, size.posts);
   Class own{std::move(size.posts), pitch, library.sent(), library.received(), {}};
+  for (Patterns* patterns : {&own.sent, &own.received}) {
+    const std::vector<Matrix> none(setting.plan.orders - plan.orders, Matrix(0, setting.model.wave_count()));
+    patterns->by_order.insert(patterns->by_order.begin(), none.begin(), none.end());
+    patterns->by_order.insert(patterns->by_order.end(), none.begin(), none.end());
+  }
   own.blocks[1].resize(2);
   for (int m = -own.sent.orders(); m <= own.sent.orders(); ++m) {
     for (int i = 0; i < own.sent.by_order[m + own.sent.orders()].rows(); ++i) {

@@ -85,7 +85,8 @@ PairTable::PairTable(const Band& band, const Boxes& boxes, double farthest)
   }
 }
 
-DirectPair PairTable::pair(Point offset, double radii, const double* leaving) const {
+DirectPair PairTable::pair(const Circles::Circle& source, const Circles::Circle& target, const double* leaving) const {
+  const Point offset{target.at.x - source.at.x, target.at.y - source.at.y};
   const double distance = std::sqrt(offset.x * offset.x + offset.y * offset.y), inverse = 1 / distance;
   const auto piece = static_cast<std::size_t>(piece_of(distance) - first_piece_);
   // This throws if a target fails to skip a source that lies deep within its circle.
@@ -97,10 +98,10 @@ DirectPair PairTable::pair(Point offset, double radii, const double* leaving) co
           .distance = distance,
           .cosine = offset.x * inverse,
           .sine = offset.y * inverse,
-          .gap = distance - radii,
+          .gap = distance - source.radius - target.radius,
           .leaving = leaving,
-          .source_top = tops[0],
-          .target_top = tops[1]};
+          .source_top = std::min(tops[0], source.orders),
+          .target_top = std::min(tops[1], target.orders)};
 }
 
 }  // namespace colonnade::posts

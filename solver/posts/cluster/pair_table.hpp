@@ -12,8 +12,7 @@ class PairTable {
   /// For the circles of these boxes, up to the distance `farthest`.
   PairTable(const Band& band, const Boxes& boxes, double farthest);
 
-  /// The target lies at `offset` from the source, and their radii add up to `radii`.
-  DirectPair pair(Point offset, double radii, const double* leaving) const;
+  DirectPair pair(const Circles::Circle& source, const Circles::Circle& target, const double* leaving) const;
 
  private:
   std::int64_t first_piece_ = 0;

@@ -13,6 +13,9 @@ namespace {
 constexpr double kept_share = 0.5;
 /// In largest radii. Posts farther apart need hardly fewer currents than at the widest gap.
 constexpr double ample_gap = 0.25, widest_gap = 2;
+/// A library takes a post's neighbours to be of its own class. Small posts have stronger ones, by the ratio
+/// of their areas, and so are kept more closely by that ratio, down to this.
+constexpr double least_area_share = 0.1;
 
 }  // namespace
 
@@ -58,6 +61,28 @@ std::vector<SizeClass> size_classes(const Device& device, int most) {
     for (SizeClass* each : {&a, &b}) each->gap = std::min(each->gap, distance - a.radius - b.radius);
   });
   return classes;
+}
+
+Device device_of(const Device& device, const SizeClass& size) {
+  Device own = device;
+  own.posts.clear();
+  own.kind_of.clear();
+  for (const Index post : size.posts) {
+    own.posts.push_back(device.posts[post]);
+    own.kind_of.push_back(device.kind_of[post]);
+  }
+  own.largest_radius = size.radius;
+  return own;
+}
+
+Plan library_plan(const Device& device, Plan plan, const SizeClass& size) {
+  plan.tolerance *= std::max(std::pow(size.radius / device.largest_radius, 2), least_area_share);
+  if (size.radius == device.largest_radius) return plan;
+  // A plan for near fields has more orders than the usual one, and keeps that margin.
+  const double level = plan.richness * walls::lean_level;
+  const Index own = make_plan(device_of(device, size), level).orders;
+  plan.orders = static_cast<int>(ceil_div(plan.orders * own, make_plan(device, level).orders));
+  return plan;
 }
 
 }  // namespace colonnade::posts

@@ -3,7 +3,7 @@
 // leave a gap between all circles.
 #pragma once
 
-#include "solver/posts/device.hpp"
+#include "solver/posts/plan.hpp"
 
 namespace colonnade::posts {
 
@@ -16,5 +16,10 @@ struct SizeClass {
 /// From the largest radius down. Empty if more than `most` would be needed, or if the posts' own circles
 /// meet.
 std::vector<SizeClass> size_classes(const Device& device, int most);
+
+/// The device with these posts alone.
+Device device_of(const Device& device, const SizeClass& size);
+/// For the library of one class. Small posts need fewer orders, and a closer tolerance.
+Plan library_plan(const Device& device, Plan plan, const SizeClass& size);
 
 }  // namespace colonnade::posts

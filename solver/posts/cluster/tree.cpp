@@ -128,12 +128,12 @@ Packs Tree::steps() const {
   return Packs::of_orders(1, levels_[0].top + std::max(boxes_.sources.orders, boxes_.targets.orders));
 }
 
-void Tree::leaf_steps(Point offset, double radius, const Circles& circles, Packs& steps) const {
-  const int top = levels_[0].top + circles.orders;
+void Tree::leaf_steps(Point offset, const Circles::Circle& circle, const Circles& circles, Packs& steps) const {
+  const int top = levels_[0].top + circle.orders;
   const double diagonal = half_diagonal(boxes_, plan_.leaf);
   // The modes that turn fast enough to need a later start have decayed before the next box.
   band_.kernels->regular_steps(band_.packed_beta[0], offset.x, offset.y,
-                               diagonal + circles.largest_radius - radius, top, top + 4, steps[0]);
+                               diagonal + circles.largest_radius - circle.radius, top, top + 4, steps[0]);
 }
 
 Packs Tree::from_sources(const Packs& leaving) const {
@@ -147,8 +147,8 @@ Packs Tree::from_sources(const Packs& leaving) const {
       series.clear();
       for (Index i = leaves[leaf].first; i < leaves[leaf].end; ++i) {
         const Circles::Circle& source = boxes_.sources.sorted[i];
-        leaf_steps({middle.x - source.at.x, middle.y - source.at.y}, source.radius, boxes_.sources, room);
-        band_.kernels->convolve(room[0], leaving[i], boxes_.sources.orders, series[0], level.top);
+        leaf_steps({middle.x - source.at.x, middle.y - source.at.y}, source, boxes_.sources, room);
+        band_.kernels->convolve(room[0], leaving[i], source.orders, series[0], level.top);
       }
       level.form.prepare(series[0], level.top, prepared[leaf]);
     }
@@ -221,8 +221,8 @@ Packs Tree::to_leaves(const Packs& leaving) const {
 void Tree::add_from_leaf(const Packs& leaves, Index leaf, const Circles::Circle& target, Packs& steps,
                          double* falling) const {
   const Point middle = boxes_.middle(plan_.leaf, boxes_.targets.levels[plan_.leaf][leaf]);
-  leaf_steps({target.at.x - middle.x, target.at.y - middle.y}, target.radius, boxes_.targets, steps);
-  band_.kernels->convolve(steps[0], leaves[leaf], levels_[0].top, falling, boxes_.targets.orders);
+  leaf_steps({target.at.x - middle.x, target.at.y - middle.y}, target, boxes_.targets, steps);
+  band_.kernels->convolve(steps[0], leaves[leaf], levels_[0].top, falling, target.orders);
 }
 
 }  // namespace colonnade::posts

@@ -35,7 +35,7 @@ class Tree {
   };
   void add_steps(Level& level, const std::vector<int>& tops) const;
   /// For a circle at `offset` from the middle of its leaf, or the leaf's middle at that offset from it.
-  void leaf_steps(Point offset, double radius, const Circles& circles, Packs& steps) const;
+  void leaf_steps(Point offset, const Circles::Circle& circle, const Circles& circles, Packs& steps) const;
   void distant(const Level& level, Index box, std::vector<Index>& found) const;
   Offset offset(const Level& level, Index target, Index source) const;
 

@@ -171,10 +171,12 @@ TEST_CASE("classes of size hold every post, and keep their circles apart") {
 }
 
 TEST_CASE("a few currents in several classes do as all modes do, and are reciprocal") {
-  ClusterCase mixed(short_posts(thrown_posts(60, 0.1)), 1.5);
+  std::vector<Post> posts = thrown_posts(40, 0.1);
+  posts.push_back(circle_at({-0.8, 1}, 0.9));
+  ClusterCase mixed(short_posts(posts), 1.5);
   mixed.plan.residual = 1e-5;
   const std::vector<SizeClass> classes = size_classes(mixed.device, 10);
-  REQUIRE(classes.size() > 1);
+  REQUIRE(library_plan(mixed.device, mixed.plan, classes.back()).orders < mixed.plan.orders);
   const ReducedCluster reduced(mixed.parts(), classes);
   const std::vector<SpacePoint> near{{mixed.device.posts[3].at.x, mixed.device.posts[3].at.y, 0.15},
                                      {1, 1, 0.15}};
