@@ -93,6 +93,16 @@ std::vector<walls::Leak> leaks_of(const CellPlan& plan, Side side, double tolera
   return leaks;
 }
 
+/// The value is about as large as so many matrices of this size.
+template <class Make>
+auto stored(Store& store, Store::Key key, int matrices, int size, const Make& make) {
+  using Value = const decltype(make());
+  if (const auto kept = store.find(key)) return std::static_pointer_cast<Value>(kept);
+  auto value = std::make_shared<Value>(make());
+  store.keep(std::move(key), value, static_cast<double>(sizeof(Complex)) * matrices * size * size);
+  return value;
+}
+
 }  // namespace
 
 CellPlan::CellPlan(const Setting& setting, double level, Stairs stairs)
@@ -117,12 +127,12 @@ CellModel::CellModel(CellPlan plan, Store* shared, double weight)
       weight(weight),
       store_(shared != nullptr ? *shared : own_),
       key_(walls::key_of(basis_plan)),
-      basis_(walls::stored(&store_, key_, 1, basis_plan.size(), [&] { return walls::Basis(basis_plan); })) {}
+      basis_(stored(store_, key_, 1, basis_plan.size(), [&] { return walls::Basis(basis_plan); })) {}
 
 std::shared_ptr<const CrossSection> CellModel::section_with(const Vector& slabs) const {
   Store::Key key = key_;
   for (const double part : walls::key_of(slabs)) key.push_back(part);
-  return walls::stored(&store_, std::move(key), 3, basis_->size(), [&] {
+  return stored(store_, std::move(key), 3, basis_->size(), [&] {
     CrossSection section{basis_->on_elements(slabs), {}, {}, {}};
     section.modes = basis_->modes(section.permittivities);
     section.transposed_duals = section.modes.duals.transposed();

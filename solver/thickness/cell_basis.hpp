@@ -20,16 +20,4 @@ std::vector<Complex> chain_for_orders(std::vector<Leak> leaks, double tolerance)
 /// No such key is the start of another plan's.
 Store::Key key_of(const BasisPlan& plan);
 
-/// What the store has, or else what `make` gives. That is about as large as so many matrices of this size.
-/// The store may be null.
-template <class Make>
-auto stored(Store* store, Store::Key key, double matrices, int size, const Make& make) {
-  using Value = const decltype(make());
-  if (const auto kept = store != nullptr ? store->find(key) : nullptr)
-    return std::static_pointer_cast<Value>(kept);
-  auto value = std::make_shared<Value>(make());
-  if (store != nullptr) store->keep(std::move(key), value, sizeof(Complex) * matrices * size * size);
-  return value;
-}
-
 }  // namespace colonnade::walls

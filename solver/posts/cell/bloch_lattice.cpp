@@ -9,11 +9,11 @@
 namespace colonnade::posts {
 namespace {
 
-/// The least |kz| / k of an order. The result changes in proportion to it, and the poles at grazing cost as
-/// many digits as its square has.
-constexpr double least_kz = 2e-5;
-/// The least |K^2 - beta^2| / k^2 of an order and a guided mode. The result is smooth there, and changes by about
-/// as much. The pole costs as many digits.
+/// The least |kz| / k of an order. The result changes in proportion to it, and the poles at grazing magnify
+/// every other error as it falls.
+constexpr double least_kz = 1e-4;
+/// The least |K^2 - beta^2| / k^2 of an order and a guided mode. The result is smooth there, and changes by
+/// about as much. The pole costs as many digits.
 constexpr double least_mismatch = 1e-7;
 /// A mode whose kz^2 / k^2 is under this is that of an outer chain, for an order that grazes.
 constexpr double least_binding = 100 * least_mismatch;
@@ -83,7 +83,8 @@ void BlochLattice::keep_from(std::span<const Complex> beta) {
   for (const Complex each : beta) {
     const Complex square = each * each / k_squared;
     const double binding = square.real() - std::max(outer_[0].real(), outer_[1].real());
-    if (std::abs(square.imag()) < least_mismatch && binding > least_binding) guided_.push_back(k_squared * square.real());
+    if (std::abs(square.imag()) < least_mismatch && binding > least_binding)
+      guided_.push_back(k_squared * square.real());
   }
 }
 

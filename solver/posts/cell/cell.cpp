@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <mutex>
 
+#include "colonnade/errors.hpp"
 #include "solver/posts/cell/lit_cell.hpp"
 #include "solver/posts/near/zones.hpp"
 
@@ -26,30 +27,43 @@ SpaceWave direction_of(const SpaceSource& source) {
   return {wave.angle, wave.angle == 0 ? 0 : wave.azimuth, wave.from};
 }
 
+/// Constructs a solved cell, whose last argument says whether its walls are fine. The usual walls of ellipses
+/// and rectangles are solved in single precision. Beside a guided mode or a sharp resonance their rounding
+/// keeps the residual from falling, and then the fine ones serve.
+template <class Solved, class... Arguments>
+std::shared_ptr<const Solved> converged(const Device& device, const Arguments&... arguments) {
+  try {
+    return std::make_shared<const Solved>(arguments..., false);
+  } catch (const RunError&) {
+    if (std::ranges::all_of(device.kinds,
+                            [](const PostKind& kind) { return kind.shape == PostShape::Circle; }))
+      throw;
+  }
+  return std::make_shared<const Solved>(arguments..., true);
+}
+
 /// What all lights of one direction share.
 struct SolvedDirection {
   SolvedDirection(const Device& device, const Plan& plan, const SpaceWave& wave, const Setting& setting,
-                  std::vector<PostGroup> groups)
+                  std::vector<PostGroup> groups, bool fine_walls)
       : setting(setting),
         groups(std::move(groups)),
         wave(wave),
-        cell(device, plan_of_cell(device, plan), wave, setting),
-        both(cell.solve_both()),
-        orders{cell.orders({1, 0}, both), cell.orders({0, 1}, both)} {}
+        cell(device, plan_of_cell(device, plan), wave, setting, fine_walls),
+        both(cell.solve_both()) {}
 
   const Setting& setting;
   const std::vector<PostGroup> groups;
   const SpaceWave wave;
   const LitCell cell;
-  const std::array<Amplitudes, 2> both;
-  const std::array<std::vector<SpaceOrder>, 2> orders;
+  const BothLights both;
 };
 
 /// The same light once more, in a basis that holds the points near the posts.
 class NearCell {
  public:
-  NearCell(const SolvedDirection& solved, Jones polarization, const NearFrame& frame)
-      : cell_(lit_again(solved, frame)),
+  NearCell(const SolvedDirection& solved, Jones polarization, const NearFrame& frame, bool fine_walls)
+      : cell_(lit_again(solved, frame, fine_walls)),
         amplitudes_(cell_.solve(polarization)),
         bare_(cell_.bare_field(polarization)),
         added_(
@@ -72,11 +86,11 @@ class NearCell {
   }
 
  private:
-  static LitCell lit_again(const SolvedDirection& solved, const NearFrame& frame) {
+  static LitCell lit_again(const SolvedDirection& solved, const NearFrame& frame, bool fine_walls) {
     const double richness = solved.cell.plan.richness;
     const Device device = make_device(solved.setting, solved.groups, richness, frame.heights);
     return {device, plan_of_cell(device, make_near_plan(device, richness * walls::lean_level, frame)),
-            solved.wave, solved.setting};
+            solved.wave, solved.setting, fine_walls};
   }
 
   LitCell cell_;
@@ -116,13 +130,13 @@ class PolarizedCell final : public SolvedCellLight {
         orders_(solved_->cell.orders(polarization, solved_->both)),
         distant_(*solved_, polarization),
         zones_(solved_->cell.device, distant_, [this, polarization](const NearFrame& frame) -> FieldsAt {
-          const auto near = std::make_shared<const NearCell>(*solved_, polarization, frame);
+          const auto near = converged<NearCell>(solved_->cell.device, *solved_, polarization, frame);
           return [near](std::span<const SpacePoint> points) { return near->at(points); };
         }) {
-    for (std::size_t i = 0; i < orders_.size(); ++i)
-      orders_[i].jones = {solved_->orders[0][i].parts, solved_->orders[1][i].parts};
-    residual = std::max(solved_->both[0].residual, solved_->both[1].residual);
-    steps = std::max(solved_->both[0].steps, solved_->both[1].steps);
+    for (const Amplitudes& each : solved_->both.amplitudes) {
+      residual = std::max(residual, each.residual);
+      steps = std::max(steps, each.steps);
+    }
   }
 
   const std::vector<SpaceOrder>& orders() const override { return orders_; }
@@ -158,7 +172,7 @@ std::vector<std::unique_ptr<SolvedCellLight>> solve_cell(const Device& device, c
                                                          const std::vector<PostGroup>& groups) {
   std::vector<std::unique_ptr<SolvedCellLight>> lights(sources.size());
   for (const SpaceWave& direction : directions_of(sources)) {
-    const auto solved = std::make_shared<const SolvedDirection>(device, plan, direction, setting, groups);
+    const auto solved = converged<SolvedDirection>(device, device, plan, direction, setting, groups);
     for (std::size_t i = 0; i < sources.size(); ++i) {
       if (direction_of(sources[i]) == direction)
         lights[i] =

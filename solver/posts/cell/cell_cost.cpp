@@ -5,6 +5,7 @@
 #include <cmath>
 #include <set>
 
+#include "solver/posts/assembly/outline_cost.hpp"
 #include "solver/posts/cell/cell.hpp"
 #include "solver/posts/cell/lit_cell.hpp"
 #include "solver/posts/response/circle.hpp"
@@ -19,55 +20,71 @@ constexpr double most_cell_orders = 20000;
 /// Beyond this M, the two parts of Ewald's sums cancel by more digits than a double can spare.
 constexpr int most_cell_multipoles = 50;
 
-/// In seconds: for the cube of the modes, to find them for one cross-section and to solve one wall of a circle
-/// in one order.
+/// In seconds: for the cube of the modes, to find them for one cross-section and to solve one wall of a
+/// circle in one order.
 constexpr double section_rate = 4.4e-9, circle_rate = 2.4e-10;
-/// In seconds: for one mode and wall, to find its Bessel functions, and for one offset and step, to sum the lattice.
+/// In seconds: for one mode and wall, to find its Bessel functions, and for one offset and step, to sum the
+/// lattice.
 constexpr double bessel_rate = 1e-6, offset_rate = 1e-5;
-/// In seconds: for an entry of T, a term of G, an entry of the Krylov basis, and a pair of waves of light.
-constexpr double response_rate = 6e-10, translation_rate = 1.5e-10, krylov_rate = 1.6e-9, light_rate = 1.5e-8;
+/// In seconds: for an entry of T, a term of G and an entry of the Krylov basis, while these fit in the
+/// caches. Beyond so many bytes, each takes so many times longer.
+constexpr double response_rate = 3e-10, translation_rate = 1e-10, krylov_rate = 6e-10;
+constexpr double cached_bytes = 3e7, memory_slowdown = 1.7;
+/// In seconds: for a pair of waves of light on one wall, and for a light wave and an order m of one exit.
+constexpr double light_rate = 8e-9, exit_rate = 1e-8;
 /// So many modes, on average, cross the gap between two posts of a large cell.
 constexpr double crossing_modes = 24;
-/// GMRES takes this many steps for one post, and they grow as this power of the posts.
-constexpr double steps_for_one = 14, steps_power = 0.6;
-/// The solve for the fields near the posts, with its finer basis, over the first one.
-constexpr double near_share = 4;
+/// GMRES takes this many steps for one post, and they grow as this power of the posts. The work of a step
+/// beside its basis is that of so many more vectors.
+constexpr double steps_for_one = 14, steps_power = 0.58, spare_vectors = 14;
 
 Cost direction_cost(const Device& device, const Plan& plan, const SpaceWave& wave, double offsets) {
   const CellPlan cell(device, plan, wave);
   const auto posts = static_cast<double>(device.posts.size());
-  const double modes = 2 * cell.basis.size() + 1, orders = 2 * plan.orders + 1, entry = sizeof(Complex);
-  // The light waves have a few kappa for each wavelength of the posts' radius, and three parts at each node.
-  const double lights = cell.sheet_of_exit.empty() ? (4 + 5 * device.largest_radius) * 0.7 * modes
-                                                   : 2 * static_cast<double>(cell.sheets.size());
+  const int mode_count = 2 * cell.basis.size() + 1;
+  const double modes = mode_count, orders = 2 * plan.orders + 1,
+               lights = cell.light_count(device, plan.tolerance);
+  // One post at normal incidence has the odd orders alone.
   const bool is_symmetric = posts == 1 && cell.lattice.bloch() == Point{};
-  const double lit_share = is_symmetric ? 0.5 : 1;
+  const double lit = (is_symmetric ? 0.5 : 1) * (plan.orders + 1);
 
-  double walls = 0, making = 0, applying = 0, kept = 0;
-  for (const PostKind& kind : device.kinds) walls += static_cast<double>(kind.steps.size());
-  std::set<std::tuple<int, double, double>> bodies;
+  // What the posts' own responses need.
+  OutlineCost own =
+      outlines_cost(device, cell.grazes ? with_fine_walls(plan) : plan, mode_count, is_symmetric ? 2 : 4);
+  std::set<std::pair<int, double>> bodies;
   for (std::size_t i = 0; i < device.posts.size(); ++i) {
-    if (!bodies.emplace(device.kind_of[i], device.posts[i].length, device.posts[i].width).second) continue;
-    const auto steps = static_cast<int>(device.kinds[device.kind_of[i]].steps.size());
-    const double lit = lit_share * (plan.orders + 1);
-    making += steps * modes * bessel_rate + lit * (2 * steps - 1) * std::pow(modes, 3) * circle_rate +
-              lit * steps * 2 * lights * (lights + 2 * modes) * light_rate;
-    applying += lit * modes * modes * response_rate;
-    kept += circle_bytes(static_cast<int>(modes), plan.orders, steps);
+    const PostKind& kind = device.kinds[device.kind_of[i]];
+    if (kind.shape != PostShape::Circle) continue;
+    own.step_seconds += lit * modes * modes * response_rate;
+    if (!bodies.emplace(device.kind_of[i], device.posts[i].length).second) continue;
+    const auto walls = static_cast<int>(kind.steps.size());
+    own.setup_seconds +=
+        walls * (modes * bessel_rate + lit * 2 * lights * (lights + 4 * modes) * light_rate) +
+        lit * (2 * walls - 1) * std::pow(modes, 3) * circle_rate;
+    own.bytes += circle_bytes(mode_count, plan.orders, walls);
   }
+  double sections = 1;
+  for (const PostKind& kind : device.kinds) sections += static_cast<double>(kind.steps.size());
+
+  // Exits without sheets get whole profiles, through a few matrices with a row for each family.
+  const double profiles = cell.sheet_of_exit.empty() ? static_cast<double>(cell.exits.size()) : 0;
 
   Cost cost;
-  cost.unknowns = posts * orders * modes;
-  const double steps = steps_for_one * std::pow(posts, steps_power) * lit_share;
-  const double step = applying + posts * posts * orders * orders * crossing_modes * translation_rate +
-                      (steps / 2 + steps_for_one) * cost.unknowns * krylov_rate;
-  cost.setup_seconds = (walls + 1) * std::pow(modes, 3) * section_rate + making + offsets * 2 * orders * offset_rate;
-  cost.evaluation_seconds = 2 * steps * step;
-  cost.measuring_seconds = near_share * (cost.setup_seconds + cost.evaluation_seconds / 2);
-  cost.kept_bytes = kept + entry * (offsets * 2 * orders * crossing_modes + 2 * posts * posts +
-                                    walls * (8 * modes * modes + 2 * lights * lights) +
-                                    4 * posts * orders * (modes + lights));
-  cost.peak_bytes = cost.kept_bytes + entry * 5 * lights * lights + std::min(most_krylov_bytes, entry * steps * cost.unknowns);
+  cost.unknowns = posts * orders * modes + own.wall_unknowns;
+  const double steps = steps_for_one * std::pow(posts, steps_power);
+  const double basis_bytes = std::min(most_krylov_bytes, sizeof(Complex) * steps * cost.unknowns);
+  const double step = own.step_seconds + posts * posts * orders * orders * crossing_modes * translation_rate +
+                      (steps / 2 + spare_vectors) * cost.unknowns * krylov_rate;
+  cost.setup_seconds =
+      sections * std::pow(modes, 3) * section_rate + own.setup_seconds + offsets * 2 * orders * offset_rate;
+  cost.evaluation_seconds = 2 * steps * step * (basis_bytes > cached_bytes ? memory_slowdown : 1) +
+                            profiles * (orders * lights + modes * modes / 4) * exit_rate;
+  cost.kept_bytes =
+      own.bytes + model_bytes(device, modes, lights) +
+      sizeof(Complex) * (offsets * 2 * orders * crossing_modes + 4 * posts * orders * (modes + lights));
+  // A product with all the waves of light makes and packs a few matrices of them.
+  cost.peak_bytes =
+      cost.kept_bytes + basis_bytes + sizeof(Complex) * (6 * lights * lights + 10 * profiles * modes);
   return cost;
 }
 
@@ -117,7 +134,6 @@ Cost cell_cost(const Device& device, const Plan& plan, std::span<const SpaceSour
     total.kept_bytes += cost.kept_bytes;
     total.setup_seconds += cost.setup_seconds;
     total.evaluation_seconds += cost.evaluation_seconds;
-    total.measuring_seconds += cost.measuring_seconds;
   }
   return total;
 }

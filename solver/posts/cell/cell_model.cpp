@@ -8,7 +8,6 @@
 namespace colonnade::posts {
 namespace {
 
-
 /// The source's own order must be absorbed best: its reflection is all the error of a weak grating.
 constexpr double own_order_weight = 30;
 /// Past the orders that can be guided, the energy in an octave falls as a power of kappa, since the field is
@@ -22,6 +21,15 @@ constexpr std::size_t most_sheets = 64;
 constexpr double same_kappa = 1e-14;
 /// In wavelengths. The light waves hold a radius that is a multiple of it, so a sweep over sizes keeps them.
 constexpr double radius_step = 0.25;
+
+/// Of |kz| / k. Under it, a fin's usual wall errs by more than 1% at the richness 1, and more as its square
+/// falls.
+constexpr double grazing_kz = 0.05;
+/// Fine walls are richer by this. That is past the richest in single precision, and leaves 0.1% at grazing.
+constexpr double fine_walls_richness = 1.25;
+/// A wall and its cross-section keep about so many matrices of the modes, and of the waves from outside. The
+/// tables of ellipses and rectangles add so many of the latter, and so many values for each mode.
+constexpr double mode_matrices = 6, light_matrices = 2, outline_matrices = 4, outline_values = 1000;
 
 double held_radius(const Device& device) {
   return radius_step * std::ceil(device.largest_radius / radius_step);
@@ -68,8 +76,7 @@ std::array<walls::OuterChain, 2> chains_for(const Device& device, const BlochLat
         {lattice.kz(side, lattice.own_order().kappa) / wavenumber, own_order_weight}};
     for (const double kappa : kappas) {
       leaks.push_back(
-          {lattice.kz(side, kappa) / wavenumber,
-           fall_towards(device, side, kappa) * weight_of(kappa)});
+          {lattice.kz(side, kappa) / wavenumber, fall_towards(device, side, kappa) * weight_of(kappa)});
     }
     chains[index_of(side)] = {lattice.permittivity(side),
                               walls::chain_for_orders(std::move(leaks), tolerance)};
@@ -87,8 +94,10 @@ CellPlan::CellPlan(const Device& device, const Plan& plan, const SpaceWave& wave
   basis.chains = chains_for(device, lattice, plan.tolerance);
   for (const Side side : both_sides) {
     for (const BlochOrder& order :
-         lattice.orders_within(wavenumber * std::sqrt(lattice.permittivity(side)).real() + 1))
+         lattice.orders_within(wavenumber * std::sqrt(lattice.permittivity(side)).real() + 1)) {
       if (lattice.travels(side, order.kappa)) exits.push_back({order, side});
+      grazes = grazes || std::abs(lattice.kz(side, order.kappa)) < grazing_kz * wavenumber;
+    }
   }
   for (const Exit& exit : exits) {
     const auto found = std::ranges::find_if(sheets, [&](Sheet sheet) {
@@ -101,6 +110,32 @@ CellPlan::CellPlan(const Device& device, const Plan& plan, const SpaceWave& wave
     sheet_of_exit.clear();
     break;
   }
+}
+
+int CellPlan::light_count(const Device& device, double tolerance) const {
+  const int count = 2 * static_cast<int>(sheets.size());
+  if (!sheet_of_exit.empty() || device.posts.empty()) return count;
+  const double highest =
+      std::ranges::max(exits, {}, [](const Exit& exit) { return exit.order.kappa; }).order.kappa;
+  return count + LightWaves(Thickness(basis), device.post_heights, held_radius(device), highest, tolerance)
+                     .waves()
+                     .count();
+}
+
+Plan with_fine_walls(Plan plan) {
+  plan.richness += fine_walls_richness;
+  return plan;
+}
+
+double model_bytes(const Device& device, double modes, double lights) {
+  double values = mode_matrices * modes * modes;
+  for (const PostKind& kind : device.kinds) {
+    values += static_cast<double>(kind.steps.size()) *
+              (mode_matrices * modes * (modes + lights) + light_matrices * lights * lights);
+    if (kind.shape != PostShape::Circle)
+      values += outline_matrices * lights * lights + outline_values * modes;
+  }
+  return sizeof(Complex) * values;
 }
 
 Store::Key CellModel::key_of(const Device& device, const Plan& plan, const SpaceWave& wave) {
@@ -140,19 +175,18 @@ CellModel::CellModel(const Device& device, const Plan& plan, const SpaceWave& wa
   model_ = std::make_unique<Model>(device, sections, std::move(light));
 }
 
-std::vector<std::array<Complex, 2>> CellModel::added_at_exits(const Matrix& leaving,
-                                                              std::span<const Post> posts, int orders) const {
-  std::vector<std::array<Complex, 2>> added(exits.size());
+Matrix CellModel::added_at_exits(const Matrix& leaving, std::span<const Post> posts, int orders) const {
+  Matrix added(std::ssize(exits), 2);
   if (posts.empty()) return added;
   if (profiles_) {
     const Waves profiles = profiles_->of(leaving, posts, orders, lattice.area());
     for (Index i = 0; i < std::ssize(exits); ++i) {
       const int node = sections->thickness.basis.outer_nodes(exits[i].side)[0];
-      added[i] = {profiles.tangential[2 * i][node], profiles.tangential[2 * i + 1][node]};
+      for (int family = 0; family < 2; ++family) added[i][family] = profiles.tangential[2 * i + family][node];
     }
     return added;
   }
-  for (std::size_t i = 0; i < exits.size(); ++i) {
+  for (Index i = 0; i < std::ssize(exits); ++i) {
     for (int post = 0; post < leaving.rows(); ++post) {
       Index first = model_->modes().count() + Index{2} * sheet_of_exit[i];
       for (const Complex factor : order_factors(exits[i].order, posts[post].at, orders)) {

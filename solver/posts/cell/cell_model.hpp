@@ -26,7 +26,18 @@ struct CellPlan {
   /// The first brings the light in. If there are few, each exit has one, and otherwise none has.
   std::vector<Sheet> sheets;
   std::vector<int> sheet_of_exit;
+  /// Whether an order runs within a few degrees of a half-space's face, or decays as slowly.
+  bool grazes = false;
+  /// The waves from outside: those of the sheets, and the light waves where exits have no sheets.
+  int light_count(const Device& device, double tolerance) const;
 };
+
+/// The plan for the walls of ellipses and rectangles, where G has a pole nearby that magnifies their errors.
+/// They are then finer, and in double precision. A circle's wall is exact anyway.
+Plan with_fine_walls(Plan plan);
+
+/// About what a CellModel keeps, with so many modes and waves from outside.
+double model_bytes(const Device& device, double modes, double lights);
 
 class CellModel : public CellPlan {
  public:
@@ -39,9 +50,8 @@ class CellModel : public CellPlan {
   const Waves lit;
   const Model& model() const { return *model_; }
 
-  /// f and p on its face for each exit, from the posts' currents.
-  std::vector<std::array<Complex, 2>> added_at_exits(const Matrix& leaving, std::span<const Post> posts,
-                                                     int orders) const;
+  /// A row for each exit, with the f and the p on its face that the posts' currents make.
+  Matrix added_at_exits(const Matrix& leaving, std::span<const Post> posts, int orders) const;
 
  private:
   std::unique_ptr<OrderProfiles> profiles_;  ///< Of the exits, if they have no sheets.

@@ -4,15 +4,9 @@
 #include <cmath>
 
 #include "solver/posts/light/illumination.hpp"
-#include "solver/thickness/cell_basis.hpp"
 
 namespace colonnade::posts {
 namespace {
-
-/// A model is about as large as so many matrices of its modes, for each cross-section.
-constexpr double matrices_per_section = 8;
-/// The plan has no chains yet. They add about so many modes.
-constexpr int usual_chain_modes = 20;
 
 /// From the parts along a wave's own x and y to those along its TE and TM, or back. See space_source.hpp.
 Jones other_parts(Jones parts, Complex direction) {
@@ -26,20 +20,29 @@ Matrix mixed(Jones shares, const Matrix& first, const Matrix& second) {
 
 }  // namespace
 
-LitCell::LitCell(Device given_device, Plan given_plan, const SpaceWave& wave, const Setting& setting)
+LitCell::LitCell(Device given_device, Plan given_plan, const SpaceWave& wave, const Setting& setting,
+                 bool fine_walls)
     : device(std::move(given_device)), plan(std::move(given_plan)), setting_(setting) {
   Store::Key key = CellModel::key_of(device, plan, wave);
   Store& store = setting.store != nullptr ? *setting.store : own_store_;
-  double sections = 1;
-  for (const PostKind& kind : device.kinds) sections += static_cast<double>(kind.steps.size());
-  model_ = walls::stored(&store, key, matrices_per_section * sections, plan.modes() + usual_chain_modes,
-                         [&] { return CellModel(device, plan, wave); });
+  model_ = std::static_pointer_cast<const CellModel>(store.find(key));
+  if (!model_) {
+    model_ = std::make_shared<const CellModel>(device, plan, wave);
+    store.keep(key, model_,
+               model_bytes(device, model_->model().modes().count(), model_->model().light.count()));
+  }
+  has_fine_walls_ = fine_walls || model_->grazes;
   if (device.posts.empty()) return;
   const Model& model = model_->model();
   arrangement_ = std::make_unique<PeriodicArrangement>(lattice(), model.modes().kappa,
                                                        centres_of(device, model, plan.orders), plan.tolerance,
                                                        store, std::move(key), setting.poll);
-  assembly_ = std::make_unique<Assembly>(device, model, *arrangement_, plan, setting.poll);
+  assembly_ = assembled(model);
+}
+
+std::unique_ptr<Assembly> LitCell::assembled(const Model& model) const {
+  return std::make_unique<Assembly>(device, model, *arrangement_,
+                                    has_fine_walls_ ? with_fine_walls(plan) : plan, setting_.poll);
 }
 
 std::array<Complex, 2> LitCell::admittances(Side side, double kappa) const {
@@ -88,62 +91,70 @@ Amplitudes LitCell::solve(Jones polarization) const {
   return assembly_->solve({std::move(outside)}, {}, std::min(most_krylov_bytes, allowed));
 }
 
-std::array<Amplitudes, 2> LitCell::solve_both() const {
-  std::array<Amplitudes, 2> both{solve({1, 0}), {}};
-  const bool is_one_circle = device.posts.size() == 1 && device.kinds.front().shape == PostShape::Circle;
-  
-  if (!is_one_circle || lattice().bloch() != Point{} || lattice().symmetry() == 2) {
-    both[1] = solve({0, 1});
-    return both;
-  }
-  // The cell is the same when turned, and so the solution for x, turned, is that for cos x + sin y.
+std::optional<Amplitudes> LitCell::turned(const Amplitudes& along_x) const {
+  const bool is_one_circle =
+      device.posts.size() == 1 && device.kinds[device.kind_of[0]].shape == PostShape::Circle;
+  if (!is_one_circle || lattice().bloch() != Point{} || lattice().symmetry() == 2) return std::nullopt;
+  // The solution for x, turned, is that for cos x + sin y.
   const double turn = 2 * pi / lattice().symmetry();
- both[1] = both[0];
-  for (Matrix* amplitudes : {&both[1].falling, &both[1].leaving}) {
-    Matrix turned = *amplitudes;
-    rotate_orders(turned.values(), plan.orders, -turn);
-    *amplitudes = mixed({1 / std::sin(turn), -1 / std::tan(turn)}, turned, *amplitudes);
+  Amplitudes along_y = along_x;
+  for (Matrix* amplitudes : {&along_y.falling, &along_y.leaving}) {
+    Matrix rotated = *amplitudes;
+    rotate_orders(rotated.values(), plan.orders, -turn);
+    *amplitudes = mixed({1 / std::sin(turn), -1 / std::tan(turn)}, rotated, *amplitudes);
   }
+  return along_y;
+}
+
+BothLights LitCell::solve_both() const {
+  BothLights both;
+  both.amplitudes[0] = solve({1, 0});
+  std::optional<Amplitudes> along_y = turned(both.amplitudes[0]);
+  both.amplitudes[1] = along_y ? std::move(*along_y) : solve({0, 1});
+  for (int i = 0; i < 2; ++i)
+    both.at_exits[i] = model_->added_at_exits(both.amplitudes[i].leaving, device.posts, plan.orders);
   return both;
 }
 
-SpaceOrder LitCell::order_of(const Exit& exit, std::array<Complex, 2> on_face) const {
-  const BlochOrder& order = exit.order;
-  const Complex kz = lattice().kz(exit.side, order.kappa),
-                size = wavenumber * std::sqrt(lattice().permittivity(exit.side)),
-                back = imaginary_unit / face_phase(exit.side, order.kappa, outward(exit.side));
+SpaceOrder LitCell::order_of(Index number, Jones polarization, const BothLights& both) const {
+  const auto& [order, side] = model_->exits[number];
+  const std::array<Complex, 2> wave = incoming(polarization), admittance = admittances(side, order.kappa),
+                               own_admittance = admittances(model_->from, model_->sheets.front().kappa);
+  const int node = model_->sections->thickness.basis.outer_nodes(side)[0];
+  std::array<Complex, 2> on_face;
+  double power = 0, incident = 0;
+  for (int family = 0; family < 2; ++family) {
+    on_face[family] = polarization[0] * both.at_exits[0][number][family] +
+                      polarization[1] * both.at_exits[1][number][family];
+    if (order.number == std::array{0, 0}) {
+      on_face[family] += strengths(polarization)[family] * model_->lit.tangential[family][node];
+      if (side == model_->from) on_face[family] -= wave[family];
+    }
+    power += admittance[family].real() * std::norm(on_face[family]);
+    incident += own_admittance[family].real() * std::norm(wave[family]);
+  }
+
+  const Complex kz = admittance[0], size = wavenumber * std::sqrt(lattice().permittivity(side)),
+                back = imaginary_unit / face_phase(side, order.kappa, outward(side));
   // A wave along the normal has only its stand-in for kappa.
   const double kappa = order.kappa == least_kappa ? 0 : order.kappa;
   const Complex across = -back * on_face[0], along = back * on_face[1], u = order.direction;
-  SpaceOrder found;
-  found.side = exit.side;
-  found.number = order.number;
-  found.angle = std::atan2(kappa, kz.real());
-  found.azimuth = std::arg(u);
-  found.amplitude = {u.real() * along - u.imag() * across, u.imag() * along + u.real() * across,
-                     -outward(exit.side) * kappa / kz * along};
-  found.parts = other_parts({across, along * size / kz}, u);
-  return found;
+  return {side,
+          order.number,
+          std::atan2(kappa, kz.real()),
+          std::arg(u),
+          power / incident,
+          {u.real() * along - u.imag() * across, u.imag() * along + u.real() * across,
+           -outward(side) * kappa / kz * along},
+          other_parts({across, along * size / kz}, u),
+          {}};
 }
 
-std::vector<SpaceOrder> LitCell::orders(Jones polarization, const std::array<Amplitudes, 2>& both) const {
-  const auto power_of = [&](Side side, double kappa, std::array<Complex, 2> wave) {
-    const std::array<Complex, 2> admittance = admittances(side, kappa);
-    return admittance[0].real() * std::norm(wave[0]) + admittance[1].real() * std::norm(wave[1]);
-  };
-  const std::array<Complex, 2> wave = incoming(polarization), strength = strengths(polarization);
-  const double incident = power_of(model_->from, model_->sheets.front().kappa, wave);
-  std::vector<std::array<Complex, 2>> on_faces = model_->added_at_exits(
-      mixed(polarization, both[0].leaving, both[1].leaving), device.posts, plan.orders);
+std::vector<SpaceOrder> LitCell::orders(Jones polarization, const BothLights& both) const {
   std::vector<SpaceOrder> found;
-  for (const Exit& exit : model_->exits) {
-    std::array<Complex, 2>& own = on_faces[found.size()];
-    const int node = model_->sections->thickness.basis.outer_nodes(exit.side)[0];
-    for (int family = 0; family < 2 && exit.order.number == std::array{0, 0}; ++family)
-      own[family] += strength[family] * model_->lit.tangential[family][node] -
-                     (exit.side == model_->from ? wave[family] : 0);
-    found.push_back(order_of(exit, own));
-    found.back().efficiency = power_of(exit.side, exit.order.kappa, own) / incident;
+  for (Index i = 0; i < std::ssize(model_->exits); ++i) {
+    found.push_back(order_of(i, polarization, both));
+    found.back().jones = {order_of(i, {1, 0}, both).parts, order_of(i, {0, 1}, both).parts};
   }
   return found;
 }
@@ -162,23 +173,22 @@ Waves LitCell::bare_profiles(Jones polarization) const {
   return waves;
 }
 
-OrderField LitCell::distant_field(Jones polarization, const std::array<Amplitudes, 2>& both) const {
+OrderField LitCell::distant_field(Jones polarization, const BothLights& both) const {
   if (!assembly_) return bare_field(polarization);
   // The same amplitudes fall on the posts of a model that has more waves to test their currents by.
   const OrderProfiles tests(model_->sections->bare(), device.post_heights, device.largest_radius,
                             lattice().orders_within(highest_kappa(device.medium, plan.tolerance)),
                             plan.tolerance);
   const Model model(device, model_->sections, joined(model_->lit, tests.waves()));
-  const Matrix known = mixed(polarization, both[0].falling, both[1].falling);
+  const Matrix known = mixed(polarization, both.amplitudes[0].falling, both.amplitudes[1].falling);
   Matrix falling(known.rows(), Index{2 * plan.orders + 1} * model.wave_count());
   for (Index list = 0; list < Index{2 * plan.orders + 1} * known.rows(); ++list) {
     std::copy_n(known[0] + list * model_->model().wave_count(), model.modes().count() + model_->lit.count(),
                 falling[0] + list * model.wave_count());
   }
-  Vector on_walls(both[0].on_walls.size());
-  for (int i = 0; i < 2; ++i) add_scaled(on_walls, both[i].on_walls, polarization[i]);
-  const Matrix leaving =
-      Assembly(device, model, *arrangement_, plan, setting_.poll).leaving(falling, on_walls);
+  Vector on_walls(both.amplitudes[0].on_walls.size());
+  for (int i = 0; i < 2; ++i) add_scaled(on_walls, both.amplitudes[i].on_walls, polarization[i]);
+  const Matrix leaving = assembled(model)->leaving(falling, on_walls);
 
   Waves profiles = tests.of(leaving, device.posts, plan.orders, lattice().area());
   const Waves bare = bare_profiles(polarization);

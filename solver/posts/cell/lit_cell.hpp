@@ -11,10 +11,17 @@ namespace colonnade::posts {
 /// cells need no more.
 inline constexpr double most_krylov_bytes = 4e9;
 
+/// The solutions for a light's own x and for its y, of which any other polarization is a sum.
+struct BothLights {
+  std::array<Amplitudes, 2> amplitudes;
+  std::array<Matrix, 2> at_exits;  ///< See CellModel::added_at_exits.
+};
+
 class LitCell {
  public:
-  /// The wave's polarization is not read. The setting must outlive it.
-  LitCell(Device device, Plan plan, const SpaceWave& wave, const Setting& setting);
+  /// The wave's polarization is not read. The setting must outlive it. Where an order grazes, the walls are
+  /// fine unasked.
+  LitCell(Device device, Plan plan, const SpaceWave& wave, const Setting& setting, bool fine_walls = false);
   LitCell(const LitCell&) = delete;
 
   const Device device;
@@ -24,17 +31,17 @@ class LitCell {
   const BlochLattice& lattice() const { return model_->lattice; }
 
   Amplitudes solve(Jones polarization) const;
-  /// For the light's own x, and for its y.
-  std::array<Amplitudes, 2> solve_both() const;
-  /// Of the orders that travel, for that light. Their Jones matrices are left empty.
-  std::vector<SpaceOrder> orders(Jones polarization, const std::array<Amplitudes, 2>& both) const;
+  BothLights solve_both() const;
+  /// Those that travel.
+  std::vector<SpaceOrder> orders(Jones polarization, const BothLights& both) const;
 
   /// Without the posts.
   OrderField bare_field(Jones polarization) const;
   /// The total field, from `near_zone` over and under the posts on.
-  OrderField distant_field(Jones polarization, const std::array<Amplitudes, 2>& both) const;
+  OrderField distant_field(Jones polarization, const BothLights& both) const;
 
  private:
+  std::unique_ptr<Assembly> assembled(const Model& model) const;
   /// Its f and p, on the face that it meets.
   std::array<Complex, 2> incoming(Jones polarization) const;
   /// The amplitudes of the two waves of CellModel::lit that make that light.
@@ -45,9 +52,14 @@ class LitCell {
   /// The phase of a wave on an outer face, over that at the origin. `way` is 1 if it rises, and -1 if it
   /// falls.
   Complex face_phase(Side side, double kappa, double way) const;
-  SpaceOrder order_of(const Exit& exit, std::array<Complex, 2> on_face) const;
+  /// The solution for y, from that for x, if a turn that is less than a half leaves the cell and its light
+  /// alone.
+  std::optional<Amplitudes> turned(const Amplitudes& along_x) const;
+  /// All but its Jones matrix.
+  SpaceOrder order_of(Index number, Jones polarization, const BothLights& both) const;
 
   const Setting& setting_;
+  bool has_fine_walls_ = false;
   Store own_store_{HUGE_VAL};
   std::shared_ptr<const CellModel> model_;
   std::unique_ptr<PeriodicArrangement> arrangement_;

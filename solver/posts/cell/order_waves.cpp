@@ -6,11 +6,11 @@
 namespace colonnade::posts {
 namespace {
 
-/// Of |K^2 - beta^2| / k^2, over the share of the mode that lies at the posts' heights. Further from a mode, an
-/// order is not much stronger than its current.
+/// Of |K^2 - beta^2| / k^2, over the share of the mode that lies at the posts' heights. Further from a mode,
+/// an order is not much stronger than its current.
 constexpr double resonant_mismatch = 0.01;
-/// So many orders share one product over the posts.
-constexpr Index orders_at_once = 256;
+/// So many orders share one product over the posts, which then costs as much as packing it.
+constexpr Index orders_at_once = 32;
 
 double highest_of(const std::vector<BlochOrder>& orders) {
   return std::max(wavenumber, std::ranges::max(orders, {}, &BlochOrder::kappa).kappa);
@@ -80,9 +80,11 @@ OrderProfiles::OrderProfiles(const CrossSection& bare, Interval heights, double 
 
   const Waves& modes = bare.modes();
   const std::vector<double> shares = intensities_within(bare.thickness, modes, heights);
-  for (Index i = 0; i < std::ssize(orders); ++i) { for (int mode = 0; mode < modes.count(); ++mode) {
+  for (Index i = 0; i < std::ssize(orders); ++i) {
+    for (int mode = 0; mode < modes.count(); ++mode) {
       const Complex mismatch = orders[i].kappa * orders[i].kappa - modes.kappa[mode] * modes.kappa[mode];
-      if (std::abs(mismatch) < resonant_mismatch * shares[mode] * wavenumber * wavenumber) resonances_.push_back({i, mode});
+      if (std::abs(mismatch) < resonant_mismatch * std::min(shares[mode], 1.0) * wavenumber * wavenumber)
+        resonances_.push_back({i, mode});
     }
   }
   const auto count = std::ssize(resonances_);
