@@ -18,8 +18,9 @@ constexpr double counted_decay = 2;
 constexpr double least_distance = 0.05;
 /// Gauss's rule has so many nodes on so many steps of the grid.
 constexpr int chord_nodes = 8, steps_per_panel = 4;
-/// The points that are held at once: 120 MB.
-constexpr Index strip_points = 1 << 20;
+/// The points that are held at once, each with about 350 bytes. Every strip costs a sum over the device, so a
+/// large one gets so many for each post, which is small beside its solve.
+constexpr Index least_strip = 1 << 17, strip_per_post = 4;
 
 struct Chord {
   Interval x;
@@ -81,7 +82,8 @@ double flux_through(const Observer& observer, const LevelArea& area) {
   // F is known where all the taps fit round each step.
   const Ticks known{x[half - 1], step, x.count - Taps::size + 2};
   std::vector<double> integral(known.count);
-  const Index rows_together = std::max<Index>(1, strip_points / x.count);
+  const Index rows_together =
+      std::max<Index>(1, std::max(least_strip, strip_per_post * light.posts) / x.count);
   auto begun = chords.begin();
   double power = 0;
   for (Index first = 0; first < y.count; first += rows_together) {

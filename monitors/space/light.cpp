@@ -41,6 +41,7 @@ PostsLight::PostsLight(const SolvedCase& solved)
       [&](const auto* kind) {
         if constexpr (requires { kind->parts; }) {
           parts_.assign(kind->parts.begin(), kind->parts.end());
+          posts = kind->extent.posts;
           const auto [x, y] = kind->extent.plan;
           plan = {{x.low * wavelength, x.high * wavelength}, {y.low * wavelength, y.high * wavelength}};
         }

@@ -26,6 +26,7 @@ class PostsLight {
   const SpaceSource& source;
   Box plan;          ///< Round the posts' outlines.
   Interval heights;  ///< Of the posts alone.
+  Index posts = 0;
 
  private:
   FieldSamples of_each_part(const std::function<std::vector<SpaceFields>(const SpaceLight&)>& read) const;
