@@ -131,8 +131,8 @@ std::vector<LibraryCell> cells_by_phase(const std::vector<LibraryCell>& library,
   for (int i = 0; i < phases; ++i) {
     const Complex wanted = std::polar(1.0, 2 * pi * i / phases);
     chosen.push_back(std::ranges::max(usable, {}, [&](const LibraryCell& cell) {
-      return (1 - cell.astray) *
-             (cell.amplitude.real() * wanted.real() + cell.amplitude.imag() * wanted.imag());
+      const double kept = 1 - cell.astray;
+      return kept * kept * (cell.amplitude.real() * wanted.real() + cell.amplitude.imag() * wanted.imag());
     }));
   }
   return chosen;

@@ -20,8 +20,8 @@ double cell_seconds(const Problem& problem, std::size_t which, std::size_t regio
 
 /// For so many phases, evenly spaced from 0, the cell that has the most light in that phase. It may lie
 /// between two cells of the library. Resonant cells are left out, and so are those that are wider than a full
-/// turn of phase needs. Light that goes astray counts against a cell once more: it shows a resonance near by,
-/// where a post depends on its neighbours, and in a lens those differ from it.
+/// turn of phase needs. Light that goes astray counts against a cell twice more: it shows a resonance near
+/// by, where a post depends on its neighbours, and in a lens those differ from it.
 std::vector<LibraryCell> cells_by_phase(const std::vector<LibraryCell>& library, int phases);
 
 }  // namespace colonnade
