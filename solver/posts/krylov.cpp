@@ -24,6 +24,8 @@ constexpr Index vectors_per_slab = 32, slab_bytes = Index{32} << 20;
 constexpr double compact_reach = 3e-4;
 /// Smaller vectors stay in the caches, and gain nothing from 16 bits. More vectors are seldom needed.
 constexpr double least_compact_bytes = 2e5, ample_basis = 200;
+/// A brisk cycle lowers the residual this far. It ends early unless it is as near to its goal.
+constexpr double brisk_fall = 0.6;
 /// Once a new vector leans this far towards the first, each is made orthogonal twice.
 constexpr double most_leaning = 1e-3;
 
@@ -143,7 +145,7 @@ class Gmres {
         room_(room),
         basis_(padded_length(size), room),
         w_(padded_length(size) * sizeof(Real)),
-        spare_(w_.bytes()) {}
+        spare_(system.works_in_place ? 0 : w_.bytes()) {}
 
   KrylovSummary solve(std::span<const Value> b, std::span<Value> x) {
     update([&](Value* w, Index i) { w[i] = b[i]; });
@@ -196,6 +198,8 @@ class Gmres {
         add_scaled(column, rest);
       }
       fit.add_column(std::move(column), length);
+      if (step == options_.brisk_cycle && fit.residual() < brisk_fall * start &&
+          fit.residual() > goal / brisk_fall) goal = fit.residual();
     }
     update([](Value* w, Index i) { w[i] = 0; });
     basis_.combine(fit.solution(), 1, w_.as<Real>());
@@ -207,8 +211,8 @@ class Gmres {
   double norm() { return basis_.combine({}, 1, w_.as<Real>()); }
   void map(const typename LinearSystem<Real>::Map& by) {
     if (!by) return;
-    by(values(w_), values(spare_));
-    std::swap(w_, spare_);
+    by(values(w_), values(system_.works_in_place ? w_ : spare_));
+    if (!system_.works_in_place) std::swap(w_, spare_);
   }
   template <class Body>
   void update(const Body& body) {
@@ -233,13 +237,14 @@ KrylovSummary solve_iteratively(const LinearSystem<Real>& system, std::span<cons
   if (b.empty()) return {};
   const Index size = std::ssize(b);
   const double bytes = static_cast<double>(padded_length(size)) * sizeof(Real),
-               vectors = options.bytes / bytes - 2;
+               vectors = options.bytes / bytes - (system.works_in_place ? 1 : 2);
   const auto room = [&](double count) {
     return static_cast<Index>(
         std::min(std::max<double>(count, least_krylov_basis), static_cast<double>(size)));
   };
   if constexpr (std::is_same_v<Real, float>) {
-    if (bytes > least_compact_bytes && (options.tolerance > compact_reach || vectors < ample_basis))
+    if (bytes > least_compact_bytes &&
+        (options.tolerance > compact_reach || options.brisk_cycle > 0 || vectors < ample_basis))
       return Gmres<Real, std::int16_t>(system, options, size, room(2 * vectors)).solve(b, x);
   }
   return Gmres<Real, Real>(system, options, size, room(vectors)).solve(b, x);

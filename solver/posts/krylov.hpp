@@ -13,14 +13,16 @@ namespace colonnade::posts {
 
 template <class Real>
 struct LinearSystem {
-  /// It overwrites `out`, which never overlaps `in`.
+  /// It overwrites `out`.
   using Map = std::function<void(std::span<const std::complex<Real>> in, std::span<std::complex<Real>> out)>;
   Map apply;         ///< A.
   Map precondition;  ///< M, which is near the inverse of A. It may be empty.
+  /// Whether `out` may be `in` itself, which saves a vector. Otherwise they never overlap.
+  bool works_in_place = false;
 };
 
-/// Whatever the memory, the method holds two vectors, and a basis of so many. Large ones of floats take 16
-/// bits.
+/// Whatever the memory, the method holds one or two vectors, and a basis of so many. Large ones of floats
+/// take 16 bits.
 inline constexpr int least_krylov_basis = 6;
 
 struct KrylovOptions {
@@ -28,6 +30,9 @@ struct KrylovOptions {
   double bytes = 1e9;       ///< For all that the method allocates. It takes only what its steps need.
   int most_steps = 3000;
   std::function<void()> poll;  ///< Called at each step, if not empty. It may throw.
+  /// Where a pass over the basis costs as much as a product, short cycles are quicker. One that converges
+  /// briskly then ends after so many steps. A slow one needs all of its basis, and goes on. None if 0.
+  int brisk_cycle = 0;
 };
 
 struct KrylovSummary {

@@ -1,10 +1,11 @@
 #include "solver/posts/lattice/lattice_solver.hpp"
 
-#include <fmt/format.h>
 
+
+#include <algorithm>
 #include <numeric>
 
-#include "colonnade/errors.hpp"
+
 #include "core/machine/parallel.hpp"
 #include "solver/posts/krylov.hpp"
 #include "solver/posts/lattice/mean_lattice.hpp"
@@ -16,7 +17,12 @@ namespace {
 constexpr double negligible_load = 0.03;
 /// Of the memory, for the sums of the posts' shares.
 constexpr double blended_share = 0.15;
+/// Among posts that differ less than this, waves travel farther and gather more of G's error, which may act as
+/// a gain. So the tolerance shrinks with the spread, down to a share of itself.
+constexpr double ample_spread = 0.2, least_tolerance_share = 0.1;
 constexpr Index sites_per_task = 512;
+/// The passes over so many vectors cost a tenth of the products, and so does starting afresh.
+constexpr int cycle_steps = 20;
 
 std::vector<Parity> parities_of(const Currents& currents) {
   std::vector<Parity> parities;
@@ -41,18 +47,23 @@ struct LatticeSolver::Parts {
         post_count(std::ssize(design.posts)),
         parities(parities_of(currents)),
         folding(design, options.tolerance),
-        fit(currents, folding, options.tolerance),
+        
         responses(currents, table, folding, design.posts, blended_share * options.bytes),
+ mean_post(responses.mean(folding.fill)),
+ fit(currents, folding, options.tolerance * std::clamp(mean_post.spread / ample_spread, least_tolerance_share, 1.0)),
         coupling(fit, folding.pattern, {folding.extent, all_channels(parities.size()), {}}, options.poll),
-        mean(fit, folding, responses, parities, coupling.grid, options.poll),
+        mean(fit, folding, mean_post, parities, coupling.grid, options.poll),
         transform(coupling.grid, folding.pattern),
         groups(coupling.grid.groups_for(std::ssize(parities))),
         stride(groups * coupling.grid.kernels.lanes / 2),
-        length(std::ssize(folding.images) * stride) {}
+        length(std::ssize(folding.images) * stride) {
+  }
 
-  /// The part of a list for all posts that has one parity, as a vector on the folded design, and its squared
-  /// norm.
-  std::pair<Buffer, double> fold(const Strengths& whole, Parity parity) const;
+  /// The part of a list for all posts that has one parity, as a vector on the folded design.
+  Buffer fold(const Strengths& whole, Parity parity) const;
+  void fold_site(const Strengths& whole, Index site, const ChannelSigns& signs, float* part) const;
+  /// The classes of symmetry that a load excites.
+  std::vector<Parity> classes_in(const Strengths& load) const;
   /// Adds the currents of one class to those of all posts.
   void unfold(const Buffer& falling, Parity parity, Strengths& whole) const;
   /// out = base + sign G x, where `source` writes x.
@@ -65,8 +76,9 @@ struct LatticeSolver::Parts {
   const Index post_count;
   const std::vector<Parity> parities;
   const Folding folding;
-  const RadialFit fit;
   const SiteResponses responses;
+  const MeanPost mean_post;
+  const RadialFit fit;
   const Coupling coupling;
   const MeanLattice mean;
   const SiteTransform transform;
@@ -74,28 +86,52 @@ struct LatticeSolver::Parts {
   const Index groups, stride, length;
 };
 
-std::pair<Buffer, double> LatticeSolver::Parts::fold(const Strengths& whole, Parity parity) const {
-  const ChannelSigns signs(coupling.grid, parities, parity);
+void LatticeSolver::Parts::fold_site(const Strengths& whole, Index site, const ChannelSigns& signs,
+                                     float* part) const {
   const Index size = 2 * std::ssize(parities);
-  Buffer part(length * sizeof(Value));
-  const Complex square =
-      parallel_sum(std::ssize(folding.images), sites_per_task, [&](Index begin, Index end) {
-        double sum = 0;
-        for (Index site = begin; site < end; ++site) {
-          float* to = part.as<float>() + 2 * site * stride;
-          const auto scale = static_cast<float>(folding.pattern.scale(site) / 4);
-          for (int image = 0; image < 4; ++image) {
-            const float* from =
-                reinterpret_cast<const float*>(whole.data()) + folding.images[site][image] * size;
-            const float* sign = signs.in(image & folding.mirrors());
+  const auto scale = static_cast<float>(folding.pattern.scale(site) / 4);
+  std::fill_n(part, size, 0.0F);
+  for (int image = 0; image < 4; ++image) {
+    const float* from = reinterpret_cast<const float*>(whole.data()) + folding.images[site][image] * size;
+    const float* sign = signs.in(image & folding.mirrors());
 #pragma omp simd
-            for (Index i = 0; i < size; ++i) to[i] += scale * sign[i] * from[i];
-          }
-          for (Index i = 0; i < size; ++i) sum += double{to[i]} * to[i];
-        }
-        return Complex(sum);
-      });
-  return {std::move(part), square.real()};
+    for (Index i = 0; i < size; ++i) part[i] += scale * sign[i] * from[i];
+  }
+}
+
+Buffer LatticeSolver::Parts::fold(const Strengths& whole, Parity parity) const {
+  const ChannelSigns signs(coupling.grid, parities, parity);
+  Buffer part(length * sizeof(Value));
+  parallel_for(std::ssize(folding.images), sites_per_task, [&](Index begin, Index end) {
+    for (Index site = begin; site < end; ++site)
+      fold_site(whole, site, signs, part.as<float>() + 2 * site * stride);
+  });
+  return part;
+}
+
+std::vector<Parity> LatticeSolver::Parts::classes_in(const Strengths& load) const {
+  std::vector<Parity> classes;
+  std::array<double, 4> squares{};
+  for (Parity parity = 0; parity < 4; ++parity) {
+    if ((parity & ~folding.mirrors()) != 0) continue;
+    classes.push_back(parity);
+    const ChannelSigns signs(coupling.grid, parities, parity);
+    const auto add_squares = [&](Index begin, Index end) {
+      std::vector<float> part(2 * stride);
+      double sum = 0;
+      for (Index site = begin; site < end; ++site) {
+        fold_site(load, site, signs, part.data());
+#pragma omp simd reduction(+ : sum)
+        for (Index i = 0; i < 2 * stride; ++i) sum += double{part[i]} * part[i];
+      }
+      return Complex(sum);
+    };
+    squares[parity] = parallel_sum(std::ssize(folding.images), sites_per_task, add_squares).real();
+  }
+  const double least =
+      std::pow(negligible_load * options.residual, 2) * std::accumulate(squares.begin(), squares.end(), 0.0);
+  std::erase_if(classes, [&](Parity parity) { return squares[parity] <= least; });
+  return classes;
 }
 
 void LatticeSolver::Parts::unfold(const Buffer& falling, Parity parity, Strengths& whole) const {
@@ -148,15 +184,17 @@ int LatticeSolver::Parts::solve_class(Parity parity, const Buffer& load, Buffer&
   }
   LinearSystem<float> system;
   system.apply = [&](std::span<const Value> in, std::span<Value> out) {
-    const auto source = [&](Index first, Index count, float* values) {
-      responses.apply(first, count, &in[first * stride], reinterpret_cast<Value*>(values), stride);
+ if (options.poll) options.poll();
+ const auto source = [&](Index first, Index count, float* values) { responses.apply(first, count, &in[first * stride], reinterpret_cast<Value*>(values), stride);
     };
     add_coupled(signs, rows, source, in.data(), -1, out.data());
   };
   system.precondition = [&](std::span<const Value> in, std::span<Value> out) {
     mean.apply(transform, rows, parity, in.data(), out.data(), stride);
   };
+  system.works_in_place = true;
   KrylovOptions krylov;
+  krylov.brisk_cycle = cycle_steps;
   krylov.tolerance = options.residual;
   krylov.bytes = bytes - static_cast<double>(rows.bytes() + guess.bytes());
   krylov.poll = options.poll;
@@ -166,31 +204,27 @@ int LatticeSolver::Parts::solve_class(Parity parity, const Buffer& load, Buffer&
 }
 
 LatticeSolver::LatticeSolver(const Currents& currents, const LatticeDesign& design,
-                             const ResponseTable& responses, LatticeOptions options)
-    : parts_(std::make_unique<Parts>(currents, design, responses, std::move(options))) {}
+                             const ResponseTable& responses, LatticeOptions options) {
+  // Posts that do nothing to light have no currents.
+  if (!currents.slots().empty())
+    parts_ = std::make_unique<Parts>(currents, design, responses, std::move(options));
+}
 
 LatticeSolver::~LatticeSolver() = default;
 
 LatticeSolution LatticeSolver::solve(Strengths load, Strengths guess) const {
+  if (!parts_) return {};
   const Parts& parts = *parts_;
   struct Class {
     Parity parity;
     Buffer load, falling;
-    double square;
   };
   std::vector<Class> classes;
-  double square = 0;
-  for (Parity parity = 0; parity < 4; ++parity) {
-    if ((parity & ~parts.folding.mirrors()) != 0) continue;
-    auto [part, part_square] = parts.fold(load, parity);
-    classes.push_back({parity, std::move(part), {}, part_square});
-    square += part_square;
-  }
+  for (const Parity parity : parts.classes_in(load))
+    classes.push_back({parity, parts.fold(load, parity), {}});
   load = Strengths();
-  const double least = std::pow(negligible_load * parts.options.residual, 2) * square;
-  std::erase_if(classes, [&](const Class& each) { return each.square <= least; });
   for (Class& each : classes)
-    if (!guess.empty()) each.falling = parts.fold(guess, each.parity).first;
+    if (!guess.empty()) each.falling = parts.fold(guess, each.parity);
   guess = Strengths();
 
   LatticeSolution solution;

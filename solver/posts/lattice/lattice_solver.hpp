@@ -1,4 +1,8 @@
 // Solves a = load + G t a for posts on a lattice, in the currents of currents.hpp.
+//
+// The design is folded along its mirrors (folding.hpp), and each class of symmetry that the load excites is
+// solved by GMRES, in single precision. G is a convolution (spectrum.hpp, coupling.hpp), and so is the
+// preconditioner (mean_lattice.hpp). A lens's far field errs by about the residual, and its focus by a tenth of it.
 #pragma once
 
 #include <memory>
@@ -12,7 +16,7 @@ namespace colonnade::posts {
 struct LatticeOptions {
   double tolerance = 1e-3;  ///< The relative error that the tables of G may add.
   double residual = 3e-3;   ///< |load + G t a - a| / |load|.
-  double bytes = 8e9;       ///< For all that the solver holds, with the load and the result.
+  double bytes = 8e9;       ///< For all that the solver holds. `lattice_cost` says if it needs more.
   std::function<void()> poll;
 };
 

@@ -8,12 +8,36 @@
 namespace colonnade::posts {
 namespace {
 
-/// The mean post is taken over so many sites, which are spread by the golden ratio.
-constexpr Index mean_samples = 233;
 /// Beyond so many currents, M would cost more than G.
 constexpr Index most_mean_currents = 64;
 /// A current takes part if this much of it returns from the other posts.
 constexpr double least_loop_gain = 0.25;
+
+/// In steps: how far a wave gets among posts that have nothing in common. It gets farther as they differ
+/// less.
+constexpr double reach_at_full_spread = 12;
+/// Every product reads all inverses, which should stay in the last cache.
+constexpr double most_inverse_bytes = 16e6;
+/// A mean post is its own mirror image if their difference has this share of its square, or less.
+constexpr double least_handedness = 1e-4;
+
+/// The mean post in some slots, and its mirror image if that differs. The entries between two parities change
+/// their sign in a mirror, so in a design that has one they cancel.
+std::vector<Matrix> hands_of(const Matrix& mean, const std::vector<int>& slots,
+                             const std::vector<Parity>& parities, bool has_mirror) {
+  std::vector<Matrix> hands(2, Matrix(std::ssize(slots), std::ssize(slots)));
+  double even = 0, handed = 0;
+  for (int i = 0; i < std::ssize(slots); ++i) {
+    for (int j = 0; j < std::ssize(slots); ++j) {
+      const bool is_handed = parities[i] != parities[j];
+      hands[0][i][j] = is_handed && has_mirror ? 0 : mean[slots[i]][slots[j]];
+      hands[1][i][j] = is_handed ? -hands[0][i][j] : hands[0][i][j];
+      (is_handed ? handed : even) += std::norm(hands[0][i][j]);
+    }
+  }
+  hands.resize(handed > least_handedness * even ? 2 : 1);
+  return hands;
+}
 
 /// The currents that couple most, in the order of their slots. They fill whole groups.
 std::vector<int> coupled_slots(const RadialFit& fit, const Matrix& mean, const FrequencyGrid& grid) {
@@ -46,48 +70,29 @@ std::vector<int> coupled_slots(const RadialFit& fit, const Matrix& mean, const F
 
 }  // namespace
 
-MeanLattice::MeanLattice(const RadialFit& fit, const Folding& folding, const SiteResponses& responses,
+MeanLattice::MeanLattice(const RadialFit& fit, const Folding& folding, const MeanPost& mean,
                          const std::vector<Parity>& parities, const FrequencyGrid& grid,
                          const std::function<void()>& poll)
     : grid_(grid) {
-  const Index sites = std::ssize(folding.images), samples = std::min(sites, mean_samples),
-              size = std::ssize(parities);
-  Matrix mean(size, size);
-  for (Index i = 0; i < samples; ++i) {
-    const auto spread = static_cast<Index>(std::fmod((static_cast<double>(i) + 0.5) * std::numbers::phi, 1) *
-                                           static_cast<double>(sites));
-    mean.add(responses.at(samples == sites ? i : spread), folding.fill / static_cast<double>(samples));
-  }
-  slots_ = coupled_slots(fit, mean, grid);
-  std::vector<int> channels(size, -1);
+  
+  slots_ = coupled_slots(fit, mean.response, grid);
+  std::vector<int> channels(parities.size(), -1);
   for (int i = 0; i < std::ssize(slots_); ++i) {
     channels[slots_[i]] = i;
     parities_.push_back(parities[slots_[i]]);
   }
+  const std::vector<Matrix> means = hands_of(mean.response, slots_, parities_, folding.mirrors() != 0);
+  hands_ = std::ssize(means);
 
-  // The entries between two parities change their sign in a mirror. Where the design has one, they cancel.
-  std::vector<Matrix> means(2, Matrix(std::ssize(slots_), std::ssize(slots_)));
-  double whole = 0, handed = 0;
-  for (int i = 0; i < std::ssize(slots_); ++i) {
-    for (int j = 0; j < std::ssize(slots_); ++j) {
-      const bool is_handed = parities_[i] != parities_[j];
-      means[0][i][j] = is_handed && folding.mirrors() != 0 ? 0 : mean[slots_[i]][slots_[j]];
-      means[1][i][j] = is_handed ? -means[0][i][j] : means[0][i][j];
-      (is_handed ? handed : whole) += std::norm(means[0][i][j]);
-    }
-  }
-  hands_ = handed > 1e-4 * whole ? 2 : 1;
-  means.resize(hands_);
-
-  const SitePattern& lattice = folding.pattern;
-  const double reach = 1000, span = 24;
-  const std::array<Index, 2> extent{std::min(folding.extent[0], (Index)span),
-                                    std::min(folding.extent[1], (Index)span)};
+  const double affordable =
+      std::sqrt(most_inverse_bytes / static_cast<double>(hands_ * matrix_size() * Index{sizeof(float)}));
+  const auto reach =
+      static_cast<Index>(std::min(affordable, reach_at_full_spread / mean.spread));
+  const std::array<Index, 2> extent{std::min(folding.extent[0], reach), std::min(folding.extent[1], reach)};
   const auto window = [&](Point steps) {
-    return (1 - steps.x / static_cast<double>(extent[0])) * (1 - steps.y / static_cast<double>(extent[1])) *
-           std::exp(-std::sqrt(steps.x * steps.x + steps.y * steps.y) / reach);
+    return (1 - steps.x / static_cast<double>(extent[0])) * (1 - steps.y / static_cast<double>(extent[1]));
   };
-  const Coupling faded(fit, lattice, {extent, channels, window}, poll);
+  const Coupling faded(fit, folding.pattern, {extent, channels, window}, poll);
   coarse_rows_ = faded.grid.y.length;
   columns_ = nearest_of(grid.x, faded.grid.x);
   rows_ = nearest_of(grid.y, faded.grid.y);
@@ -182,7 +187,7 @@ void MeanLattice::apply(const SiteTransform& transform, Buffer& rows, Parity who
         filter(batch, transform.copies(), signs, spectra, scratch);
       },
       [&](Index first, Index count, float* values) {
-        std::copy_n(in + first * stride, count * stride, out + first * stride);
+        if (out != in) std::copy_n(in + first * stride, count * stride, out + first * stride);
         for (Index site = first; site < first + count; ++site, values += width)
           for (Index i = 0; i < size; ++i)
             out[site * stride + slots_[i]] = scale * reinterpret_cast<Value*>(values)[i];

@@ -16,7 +16,7 @@ class MeanLattice {
   using Value = std::complex<float>;
 
   /// For the frequencies of `grid`, which must outlive it.
-  MeanLattice(const RadialFit& fit, const Folding& folding, const SiteResponses& responses,
+  MeanLattice(const RadialFit& fit, const Folding& folding, const MeanPost& mean,
               const std::vector<Parity>& parities, const FrequencyGrid& grid,
               const std::function<void()>& poll);
 

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <map>
+#include <numeric>
 #include <utility>
 
 #include "core/lanes/dispatch.hpp"
@@ -139,7 +140,7 @@ void SiteResponses::apply(Index first, Index count, const Value* in, Value* out,
   }
 }
 
-Matrix SiteResponses::at(Index site) const {
+Matrix SiteResponses::whole_at(Index site) const {
   const Index size = std::ssize(slots_);
   Matrix t(size, size);
   std::vector<Value> unit(size), column(size);
@@ -150,6 +151,27 @@ Matrix SiteResponses::at(Index site) const {
     std::ranges::copy(column, t[j]);
   }
   return t;
+}
+
+MeanPost SiteResponses::mean(double fill) const {
+  // The golden ratio spreads the samples, whatever period the design has.
+  constexpr Index most_samples = 233;
+  constexpr double least_spread = 1e-6;
+  const Index sites = std::ssize(turns_), samples = std::min(sites, most_samples);
+  const auto square_of = [](const Matrix& t) {
+    return std::accumulate(t.values().begin(), t.values().end(), 0.0, [](double sum, Complex each) { return sum + std::norm(each); });
+  };
+  const double share = fill / static_cast<double>(samples);
+  MeanPost mean{Matrix(std::ssize(slots_), std::ssize(slots_))};
+  double square = 0;
+  for (Index i = 0; i < samples; ++i) {
+    const double place = std::fmod((static_cast<double>(i) + 0.5) * std::numbers::phi, 1);
+    const Matrix t = whole_at(samples == sites ? i : static_cast<Index>(place * static_cast<double>(sites)));
+    mean.response.add(t, share);
+    square += share * square_of(t);
+  }
+  if (square > 0) mean.spread = std::max(least_spread, 1 - square_of(mean.response) / square);
+  return mean;
 }
 
 double SiteResponses::bytes() const {

@@ -9,6 +9,12 @@
 
 namespace colonnade::posts {
 
+struct MeanPost {
+  Matrix response;
+  /// The variance of t over its mean square, and never quite 0. A lens has about a half.
+  double spread = 1;
+};
+
 class SiteResponses {
  public:
   using Value = std::complex<float>;
@@ -19,8 +25,8 @@ class SiteResponses {
 
   /// out = t in, for some sites in turn. Their lists are `stride` numbers apart, and padding is left alone.
   void apply(Index first, Index count, const Value* in, Value* out, Index stride) const;
-  /// The whole t of one site.
-  Matrix at(Index site) const;
+  /// Of a sample of the sites, of which only the share `fill` have posts.
+  MeanPost mean(double fill) const;
   double bytes() const;
 
  private:
@@ -44,6 +50,7 @@ class SiteResponses {
   /// Returns the offset of each entry.
   std::vector<Index> store(const std::vector<Response>& table);
   void blend(double bytes);
+  Matrix whole_at(Index site) const;
   void rotate(Value turn, Value* values) const;
 
   const LatticeKernels& kernels_;

@@ -1,11 +1,15 @@
 // The solve on a lattice, against G summed post by post from Graf's theorem.
 #include <doctest/doctest.h>
 
+#include <omp.h>
+
+#include <cstdlib>
 #include <numeric>
 
 #include "colonnade/errors.hpp"
 #include "core/draws.hpp"
-#include "solver/posts/lattice/lattice_solver.hpp"
+#include "core/machine/vector_path.hpp"
+#include "solver/posts/lattice/folding.hpp"
 
 namespace colonnade::posts {
 namespace {
@@ -191,6 +195,132 @@ TEST_CASE("the currents on a lattice obey the equations with G from Graf's theor
     const DrawnArray array(posts_in(shapes[i], !round), round);
     CHECK(array.error_of(array.solve(tight_options).currents) < 1e-4);
   }
+}
+
+template <class List>
+double lattice_difference(const Strengths& found, const List& expected) {
+  REQUIRE(found.size() == expected.size());
+  double wrong = 0, whole = 0;
+  for (std::size_t i = 0; i < found.size(); ++i) {
+    wrong += std::norm(Complex(found[i]) - Complex(expected[i]));
+    whole += std::norm(expected[i]);
+  }
+  return std::sqrt(wrong / whole);
+}
+
+TEST_CASE("a lattice agrees with a dense solve to its tolerance, on every vector path") {
+  const DrawnArray array(posts_in({4, 5, true, 3}, true), false);
+  const Index count = std::ssize(array.posts), size = array.size;
+  Matrix coupling(count * size, count * size), responses = coupling, load(1, count * size);
+  for (Index i = 0; i < count; ++i) {
+    responses.set_block(i * size, i * size, array.response_of(i));
+    for (Index j = 0; j < count; ++j) {
+      const Point to = array.posts[i].at, from = array.posts[j].at;
+      if (i != j) coupling.set_block(i * size, j * size, graf_coupling(array.currents, {to.x - from.x, to.y - from.y}));
+    }
+  }
+  std::ranges::copy(array.load, load[0]);
+  const Vector exact = responses * Matrix::identity(count * size).add(coupling * responses, -1).solved_for(load).values();
+  const std::string before = name_of(chosen_vector_path());
+  for (const VectorPath path : vector_paths) {
+    if (!processor_runs(path)) continue;
+    setenv("COLONNADE_SIMD", name_of(path), 1);
+    for (const double tolerance : {1e-2, 1e-3, 1e-5})
+      CHECK(lattice_difference(array.solve({tolerance, tolerance, 1e9, {}}).currents, exact) < 3 * tolerance);
+  }
+  setenv("COLONNADE_SIMD", before.c_str(), 1);
+}
+
+TEST_CASE("a lattice's mirrors are found from its posts") {
+  const auto mirrors_of = [](const std::vector<Post>& posts, int last_kind = 0) {
+    std::vector<int> kinds(posts.size());
+    kinds.back() = last_kind;
+    return Folding({sites_of(posts, 1e-6).value(), posts, kinds}, 1e-3).mirrors();
+  };
+  for (const bool staggered : {false, true}) {
+    for (int mirrors = 0; mirrors < 4; ++mirrors)
+      CHECK(mirrors_of(posts_in({6, 7, staggered, mirrors}, true)) == mirrors);
+  }
+  std::vector<Post> posts = posts_in({6, 7, false, 3}, true);
+  CHECK(mirrors_of(posts, 1) == 0);
+  posts[0].rotation += pi;
+  CHECK(mirrors_of(posts) == 3);
+  posts[0].rotation += 0.01;
+  CHECK(mirrors_of(posts) == 0);
+}
+
+TEST_CASE("a large lattice has one answer, however it is solved") {
+  DrawnArray array(posts_in({52, 49, true, 3}, false), true);
+  const LatticeOptions options{1e-4, 1e-4, 1e9, {}};
+  const int threads = omp_get_max_threads();
+  omp_set_num_threads(2);
+  const LatticeSolution folded = array.solve(options);
+  omp_set_num_threads(1);
+  CHECK(array.solve(options).currents == folded.currents);
+  omp_set_num_threads(threads);
+
+  // A post of another kind breaks the mirrors, though its response is the same.
+  array.kinds[0] = 1;
+  const LatticeSolution whole = array.solve(options);
+  CHECK(lattice_difference(whole.currents, folded.currents) < 5e-4);
+  CHECK(array.solve(options, folded.currents).steps < whole.steps / 2);
+  CHECK(lattice_difference(array.solve({1e-4, 1e-4, 0, {}}).currents, whole.currents) < 5e-4);
+}
+
+TEST_CASE("a lattice solves only the classes that its load has") {
+  DrawnArray array(posts_in({7, 6, false, 3}, false), true);
+  const int all = array.solve(tight_options).steps;
+  for (std::size_t i = 0; i < array.load.size(); ++i) array.load[i] = parity_of(array.slots[i % array.size]) == 1 ? 1 : 0;
+  const LatticeSolution one = array.solve(tight_options);
+  CHECK(one.steps < all / 3);
+  CHECK(array.error_of(one.currents) < 1e-4);
+  std::ranges::fill(array.load, 0);
+  CHECK(array.solve(tight_options).currents == array.load);
+}
+
+TEST_CASE("the endless lattice nearly solves an array of equal posts, even if they are rotated") {
+  std::vector<Post> posts = posts_in({20, 20, false, 0}, true);
+  for (Post& post : posts) post = {post.at, 0.3, 0.3, 0.6};
+  const int equal = DrawnArray(posts, false).solve(tight_options).steps;
+  for (Post& post : posts) post.rotation = 40 * post.at.x * post.at.y;
+  CHECK(equal < DrawnArray(posts, false).solve(tight_options).steps);
+}
+
+TEST_CASE("a lattice's solve can be stopped, and never passes unconverged") {
+  const DrawnArray array(posts_in({4, 4, false, 0}, false), true);
+  CHECK_THROWS_AS(array.solve({1e-3, 1e-3, 1e9, [] { throw Interrupted("stop"); }}), Interrupted);
+  CHECK_THROWS_AS(array.solve({1e-3, 1e-12, 1e9, {}}), RunError);
+}
+
+TEST_CASE("a lattice is found from rounded places, whichever sites are empty") {
+  Draws draws(3);
+  constexpr double rounding = 1e-3;
+  for (int trial = 0; trial < 40; ++trial) {
+    const bool staggered = trial % 2 == 1;
+    const Point step{0.5 + 0.2 * draws.next(), 0.5 + 0.2 * draws.next()}, origin{draws.next(), draws.next()};
+    const auto rounded = [&](double at) { return rounding * std::round(at / rounding); };
+    std::vector<Post> posts;
+    for (int j = 0; j < 9; ++j) {
+      for (int i = 0; i < 30; ++i) {
+        const double x = origin.x + step.x * (i + (staggered && j % 2 == 0 ? 0.5 : 0));
+        if (draws.next() > 0 && (i < 9 || i > 14)) posts.push_back({{rounded(x), rounded(origin.y + step.y * j)}});
+      }
+    }
+    const Sites sites = sites_of(posts, rounding).value();
+    CHECK(sites.staggered == staggered);
+    CHECK(std::hypot(sites.step.x - step.x, sites.step.y - step.y) < rounding);
+    double miss = 0;
+    for (std::size_t post = 0; post < posts.size(); ++post) {
+      const auto [i, j] = sites.of_posts[post];
+      const double x = sites.origin.x + sites.step.x * (i + (staggered && j % 2 == 1 ? 0.5 : 0));
+      miss = std::max({miss, std::abs(x - posts[post].at.x), std::abs(sites.origin.y + sites.step.y * j - posts[post].at.y)});
+    }
+    CHECK(miss <= rounding);
+    posts[5].at.x += 10 * rounding;
+    CHECK(!sites_of(posts, rounding));
+  }
+  const std::vector<Post> sparse{{{0, 0}}, {{1, 0}}, {{0, 1}}, {{50, 50}}};
+  CHECK(!sites_of(sparse, rounding));
 }
 
 }  // namespace

@@ -71,15 +71,15 @@ template <int Radix, bool Back, int Step = 1>
   }
 }
 
-/// Splits each stretch of `span` points into `Radix` shorter ones, or joins them again.
+/// Splits each stretch of `span` of the `count` points into `Radix` shorter ones, or joins them again.
 template <int Radix, bool Back>
-void pass(const Line& line, Count span, Lanes* points) {
+void pass(const Line& line, Count span, Lanes* points, Count count) {
   const Count part = span / Radix, length = line.length, step = 2 * length / span;
   const float* const all_roots = line.roots;
   float roots[Radix][2];
   for (int k = 0; k < Radix; ++k)
     for (int c = 0; c < 2; ++c) roots[k][c] = all_roots[2 * k * (length / Radix) + c];
-  const auto at = [&]<bool Twiddled>(Lanes* first, Count turn) {
+  const auto at = [&]<bool Twiddled>(Lanes * first, Count turn) __attribute__((always_inline)) {
     Lanes v[Radix];
 #pragma GCC unroll 8
     for (int k = 0; k < Radix; ++k)
@@ -89,30 +89,34 @@ void pass(const Line& line, Count span, Lanes* points) {
     for (int k = 0; k < Radix; ++k)
       first[k * part] = !Back && Twiddled && k > 0 ? times<false>(v[k], all_roots + k * turn) : v[k];
   };
-  for (Count start = 0; start < length; start += span) {
+  for (Count start = 0; start < count; start += span) {
     at.template operator()<false>(points + start, 0);
     for (Count j = 1; j < part; ++j) at.template operator()<true>(points + start + j, j * step);
   }
 }
 
 template <bool Back>
-void passes(const Line& line, const int* radix, Count span, Lanes* points) {
+void passes(const Line& line, const int* radix, Count span, Lanes* points, Count count) {
   if (span == 1) return;
-  constexpr void (*by_radix[])(const Line&, Count, Lanes*) = {pass<2, Back>, pass<3, Back>, pass<4, Back>,
-                                                              pass<5, Back>, pass<6, Back>, pass<7, Back>,
-                                                              pass<8, Back>};
-  if (!Back) by_radix[*radix - 2](line, span, points);
-  passes<Back>(line, radix + 1, span / *radix, points);
-  if (Back) by_radix[*radix - 2](line, span, points);
+  constexpr void (*by_radix[])(const Line&, Count, Lanes*, Count) = {
+      pass<2, Back>, pass<3, Back>, pass<4, Back>, pass<5, Back>,
+      pass<6, Back>, pass<7, Back>, pass<8, Back>};
+  // A line that does not fit the first cache is finished one stretch at a time.
+  constexpr Count cached_points = 24576 / sizeof(Lanes);
+  const Count part = span / *radix, piece = count > cached_points ? part : count;
+  if (!Back) by_radix[*radix - 2](line, span, points, count);
+  for (Count start = 0; start < count; start += piece)
+    passes<Back>(line, radix + 1, part, points + start, piece);
+  if (Back) by_radix[*radix - 2](line, span, points, count);
 }
 
 template <bool Back>
 void transform(const Line& line, Lanes* points) {
-  if (!Back) passes<false>(line, line.radices, line.length, points);
+  if (!Back) passes<false>(line, line.radices, line.length, points, line.length);
   if (const float* const shifts = line.shifts)
     for (Count k = 0, length = line.length; k < length; ++k)
       points[k] = times<Back>(points[k], shifts + 2 * k);
-  if (Back) passes<true>(line, line.radices, line.length, points);
+  if (Back) passes<true>(line, line.radices, line.length, points, line.length);
 }
 
 /// Values lie too far apart for the processor to foresee them. So many are asked for ahead of their use.
