@@ -199,7 +199,8 @@ class Gmres {
       }
       fit.add_column(std::move(column), length);
       if (step == options_.brisk_cycle && fit.residual() < brisk_fall * start &&
-          fit.residual() > goal / brisk_fall) goal = fit.residual();
+          fit.residual() > goal / brisk_fall)
+        goal = fit.residual();
     }
     update([](Value* w, Index i) { w[i] = 0; });
     basis_.combine(fit.solution(), 1, w_.as<Real>());

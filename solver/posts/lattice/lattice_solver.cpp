@@ -1,10 +1,7 @@
 #include "solver/posts/lattice/lattice_solver.hpp"
 
-
-
 #include <algorithm>
 #include <numeric>
-
 
 #include "core/machine/parallel.hpp"
 #include "solver/posts/krylov.hpp"
@@ -17,8 +14,8 @@ namespace {
 constexpr double negligible_load = 0.03;
 /// Of the memory, for the sums of the posts' shares.
 constexpr double blended_share = 0.15;
-/// Among posts that differ less than this, waves travel farther and gather more of G's error, which may act as
-/// a gain. So the tolerance shrinks with the spread, down to a share of itself.
+/// Among posts that differ less than this, waves travel farther and gather more of G's error, which may act
+/// as a gain. So the tolerance shrinks with the spread, down to a share of itself.
 constexpr double ample_spread = 0.2, least_tolerance_share = 0.1;
 constexpr Index sites_per_task = 512;
 /// The passes over so many vectors cost a tenth of the products, and so does starting afresh.
@@ -47,17 +44,17 @@ struct LatticeSolver::Parts {
         post_count(std::ssize(design.posts)),
         parities(parities_of(currents)),
         folding(design, options.tolerance),
-        
+
         responses(currents, table, folding, design.posts, blended_share * options.bytes),
- mean_post(responses.mean(folding.fill)),
- fit(currents, folding, options.tolerance * std::clamp(mean_post.spread / ample_spread, least_tolerance_share, 1.0)),
+        mean_post(responses.mean(folding.fill)),
+        fit(currents, folding,
+            options.tolerance * std::clamp(mean_post.spread / ample_spread, least_tolerance_share, 1.0)),
         coupling(fit, folding.pattern, {folding.extent, all_channels(parities.size()), {}}, options.poll),
         mean(fit, folding, mean_post, parities, coupling.grid, options.poll),
         transform(coupling.grid, folding.pattern),
         groups(coupling.grid.groups_for(std::ssize(parities))),
         stride(groups * coupling.grid.kernels.lanes / 2),
-        length(std::ssize(folding.images) * stride) {
-  }
+        length(std::ssize(folding.images) * stride) {}
 
   /// The part of a list for all posts that has one parity, as a vector on the folded design.
   Buffer fold(const Strengths& whole, Parity parity) const;
@@ -184,8 +181,9 @@ int LatticeSolver::Parts::solve_class(Parity parity, const Buffer& load, Buffer&
   }
   LinearSystem<float> system;
   system.apply = [&](std::span<const Value> in, std::span<Value> out) {
- if (options.poll) options.poll();
- const auto source = [&](Index first, Index count, float* values) { responses.apply(first, count, &in[first * stride], reinterpret_cast<Value*>(values), stride);
+    if (options.poll) options.poll();
+    const auto source = [&](Index first, Index count, float* values) {
+      responses.apply(first, count, &in[first * stride], reinterpret_cast<Value*>(values), stride);
     };
     add_coupled(signs, rows, source, in.data(), -1, out.data());
   };

@@ -2,7 +2,8 @@
 //
 // The design is folded along its mirrors (folding.hpp), and each class of symmetry that the load excites is
 // solved by GMRES, in single precision. G is a convolution (spectrum.hpp, coupling.hpp), and so is the
-// preconditioner (mean_lattice.hpp). A lens's far field errs by about the residual, and its focus by a tenth of it.
+// preconditioner (mean_lattice.hpp). A lens's far field errs by about the residual, and its focus by a tenth
+// of it.
 #pragma once
 
 #include <memory>

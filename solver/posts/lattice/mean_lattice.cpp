@@ -74,7 +74,6 @@ MeanLattice::MeanLattice(const RadialFit& fit, const Folding& folding, const Mea
                          const std::vector<Parity>& parities, const FrequencyGrid& grid,
                          const std::function<void()>& poll)
     : grid_(grid) {
-  
   slots_ = coupled_slots(fit, mean.response, grid);
   std::vector<int> channels(parities.size(), -1);
   for (int i = 0; i < std::ssize(slots_); ++i) {
@@ -86,8 +85,7 @@ MeanLattice::MeanLattice(const RadialFit& fit, const Folding& folding, const Mea
 
   const double affordable =
       std::sqrt(most_inverse_bytes / static_cast<double>(hands_ * matrix_size() * Index{sizeof(float)}));
-  const auto reach =
-      static_cast<Index>(std::min(affordable, reach_at_full_spread / mean.spread));
+  const auto reach = static_cast<Index>(std::min(affordable, reach_at_full_spread / mean.spread));
   const std::array<Index, 2> extent{std::min(folding.extent[0], reach), std::min(folding.extent[1], reach)};
   const auto window = [&](Point steps) {
     return (1 - steps.x / static_cast<double>(extent[0])) * (1 - steps.y / static_cast<double>(extent[1]));

@@ -159,7 +159,8 @@ MeanPost SiteResponses::mean(double fill) const {
   constexpr double least_spread = 1e-6;
   const Index sites = std::ssize(turns_), samples = std::min(sites, most_samples);
   const auto square_of = [](const Matrix& t) {
-    return std::accumulate(t.values().begin(), t.values().end(), 0.0, [](double sum, Complex each) { return sum + std::norm(each); });
+    return std::accumulate(t.values().begin(), t.values().end(), 0.0,
+                           [](double sum, Complex each) { return sum + std::norm(each); });
   };
   const double share = fill / static_cast<double>(samples);
   MeanPost mean{Matrix(std::ssize(slots_), std::ssize(slots_))};

@@ -18,7 +18,8 @@ struct RingSystem {
     for (Value& scale : scales) scale = Value(Complex(2 + draws.next(), draws.next()));
     for (Value& value : answer) value = Value(Complex(draws.next(), draws.next()));
     system.apply = [this](std::span<const Value> in, std::span<Value> out) {
-      for (std::size_t i = 0; i < in.size(); ++i) out[i] = scales[i] * in[i] + Real{0.5} * in[(i + 1) % in.size()];
+      for (std::size_t i = 0; i < in.size(); ++i)
+        out[i] = scales[i] * in[i] + Real{0.5} * in[(i + 1) % in.size()];
     };
     system.apply(answer, load);
   }

@@ -149,7 +149,7 @@ struct DrawnArray {
   }
 
   Draws draws{7};
-  const Currents currents = drawn_currents(draws);
+  Currents currents = drawn_currents(draws);
   const std::vector<Currents::Slot> slots = currents.slots();
   const int size = static_cast<int>(slots.size());
   std::vector<Post> posts;
@@ -216,11 +216,13 @@ TEST_CASE("a lattice agrees with a dense solve to its tolerance, on every vector
     responses.set_block(i * size, i * size, array.response_of(i));
     for (Index j = 0; j < count; ++j) {
       const Point to = array.posts[i].at, from = array.posts[j].at;
-      if (i != j) coupling.set_block(i * size, j * size, graf_coupling(array.currents, {to.x - from.x, to.y - from.y}));
+      if (i != j)
+        coupling.set_block(i * size, j * size, graf_coupling(array.currents, {to.x - from.x, to.y - from.y}));
     }
   }
   std::ranges::copy(array.load, load[0]);
-  const Vector exact = responses * Matrix::identity(count * size).add(coupling * responses, -1).solved_for(load).values();
+  const Vector exact =
+      responses * Matrix::identity(count * size).add(coupling * responses, -1).solved_for(load).values();
   const std::string before = name_of(chosen_vector_path());
   for (const VectorPath path : vector_paths) {
     if (!processor_runs(path)) continue;
@@ -270,7 +272,8 @@ TEST_CASE("a large lattice has one answer, however it is solved") {
 TEST_CASE("a lattice solves only the classes that its load has") {
   DrawnArray array(posts_in({7, 6, false, 3}, false), true);
   const int all = array.solve(tight_options).steps;
-  for (std::size_t i = 0; i < array.load.size(); ++i) array.load[i] = parity_of(array.slots[i % array.size]) == 1 ? 1 : 0;
+  for (std::size_t i = 0; i < array.load.size(); ++i)
+    array.load[i] = parity_of(array.slots[i % array.size]) == 1 ? 1 : 0;
   const LatticeSolution one = array.solve(tight_options);
   CHECK(one.steps < all / 3);
   CHECK(array.error_of(one.currents) < 1e-4);
@@ -278,12 +281,17 @@ TEST_CASE("a lattice solves only the classes that its load has") {
   CHECK(array.solve(tight_options).currents == array.load);
 }
 
-TEST_CASE("the endless lattice nearly solves an array of equal posts, even if they are rotated") {
-  std::vector<Post> posts = posts_in({20, 20, false, 0}, true);
-  for (Post& post : posts) post = {post.at, 0.3, 0.3, 0.6};
-  const int equal = DrawnArray(posts, false).solve(tight_options).steps;
-  for (Post& post : posts) post.rotation = 40 * post.at.x * post.at.y;
-  CHECK(equal < DrawnArray(posts, false).solve(tight_options).steps);
+TEST_CASE("far from the ends, the preconditioner all but solves equal posts, even rotated ones") {
+  constexpr int side = 40;
+  std::vector<Post> posts;
+  for (int j = 0; j < side; ++j)
+    for (int i = 0; i < side; ++i) posts.push_back({{0.55 * i + 0.275 * (j % 2), 0.5 * j}, 0.3, 0.3, 0.6});
+  DrawnArray array(posts, false);
+  for (Complex& beta : array.currents.beta) beta += Complex(0, 2);
+  for (Index i = 0; i < std::ssize(array.load); ++i)
+    if (i / array.size != side * (side + 1) / 2) array.load[i] = 0;
+  // The fading changes the coupling of the nearest posts by a few hundredths, so each step gains a digit.
+  CHECK(array.solve({1e-3, 1e-4, 1e9, {}}).steps <= 5);
 }
 
 TEST_CASE("a lattice's solve can be stopped, and never passes unconverged") {
@@ -303,7 +311,8 @@ TEST_CASE("a lattice is found from rounded places, whichever sites are empty") {
     for (int j = 0; j < 9; ++j) {
       for (int i = 0; i < 30; ++i) {
         const double x = origin.x + step.x * (i + (staggered && j % 2 == 0 ? 0.5 : 0));
-        if (draws.next() > 0 && (i < 9 || i > 14)) posts.push_back({{rounded(x), rounded(origin.y + step.y * j)}});
+        if (draws.next() > 0 && (i < 9 || i > 14))
+          posts.push_back({{rounded(x), rounded(origin.y + step.y * j)}});
       }
     }
     const Sites sites = sites_of(posts, rounding).value();
@@ -313,7 +322,8 @@ TEST_CASE("a lattice is found from rounded places, whichever sites are empty") {
     for (std::size_t post = 0; post < posts.size(); ++post) {
       const auto [i, j] = sites.of_posts[post];
       const double x = sites.origin.x + sites.step.x * (i + (staggered && j % 2 == 1 ? 0.5 : 0));
-      miss = std::max({miss, std::abs(x - posts[post].at.x), std::abs(sites.origin.y + sites.step.y * j - posts[post].at.y)});
+      miss = std::max({miss, std::abs(x - posts[post].at.x),
+                       std::abs(sites.origin.y + sites.step.y * j - posts[post].at.y)});
     }
     CHECK(miss <= rounding);
     posts[5].at.x += 10 * rounding;
