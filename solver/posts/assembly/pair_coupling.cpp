@@ -51,8 +51,8 @@ std::vector<WallNode> facing_rule(const OutlineBasis& basis, const Sender& sende
       const std::array<Point, 3> places{seen(element.at(panel.low)), seen(element.at(panel.middle())),
                                         seen(element.at(panel.high))};
       const auto [least, most] =
-          std::ranges::minmax({sender.outline.distance(places[0]), sender.outline.distance(places[1]),
-                               sender.outline.distance(places[2])});
+          std::minmax({sender.outline.distance(places[0]), sender.outline.distance(places[1]),
+                       sender.outline.distance(places[2])});
       const auto apart = [](Point a, Point b) { return std::hypot(a.x - b.x, a.y - b.y); };
       const bool is_long = std::ranges::any_of(singular, [&](Point point) {
         return apart(places[0], places[2]) > reach * apart(places[1], point);

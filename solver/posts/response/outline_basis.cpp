@@ -71,7 +71,7 @@ std::array<std::vector<QuarterFunction>, symmetry_count> slope_functions(
     for (const WallElement& element : quarter) total += function[element.first_shape];
     return total;
   };
-  std::ranges::rotate(found[0], found[0].begin() + 1);
+  std::rotate(found[0].begin(), found[0].begin() + 1, found[0].end());
   for (QuarterFunction& function : std::span(found[0]).first(found[0].size() - 1)) {
     const double share = total_of(function) / total_of(found[0].back());
     for (std::size_t i = 0; i < function.size(); ++i) function[i] -= share * found[0].back()[i];
