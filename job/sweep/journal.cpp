@@ -53,10 +53,11 @@ void add_orders(const Json& orders, Json& figures) {
     std::string path = fmt::format("orders.{}.", order.at("side").get<std::string>());
     // One number, or two.
     for (const Json& number : order.at("order")) path += fmt::format("{}.", number.get<int>());
-    for (const char* key : {"angle", "efficiency"}) figures[path + key] = order.at(key).get<double>();
+    for (const char* key : {"angle", "efficiency"})
+      add_numbers(order.value(key, Json()), path + key, figures);
     if (order.contains("jones")) {
       add_polarizations(order, path, figures);
-    } else {
+    } else if (order.contains("amplitude")) {
       figures[path + "phase"] = std::arg(complex_of(order.at("amplitude")));
     }
   }
