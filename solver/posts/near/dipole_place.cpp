@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include "core/outline.hpp"
+#include "solver/thickness/painting.hpp"
 
 namespace colonnade::posts {
 namespace {
@@ -38,14 +39,17 @@ Medium column_of(const Device& device, const Vector& slabs) {
 
 }  // namespace
 
-bool has_rim(const Device& device, const PostKind& kind, std::size_t face) {
-  const auto contrast = [&](std::size_t slab) {
-    return slab < device.bare.size() ? kind.steps.back().slabs[slab] - device.bare[slab] : 0;
-  };
-  return contrast(face - 1) != contrast(face);
+std::vector<double> rim_heights(const Device& device) {
+  std::vector<double> rims = device.rims;
+  for (const double face : device.medium.faces) {
+    const auto is_known = [&](double z) { return std::abs(z - face) <= walls::same_face; };
+    if (contains(device.post_heights, face) && std::ranges::none_of(rims, is_known)) rims.push_back(face);
+  }
+  return rims;
 }
 
-void WallDistance::include(const WallDistance& other) { *this = {std::min(distance, other.distance), std::min(e_folds, other.e_folds)};
+void WallDistance::include(const WallDistance& other) {
+  *this = {std::min(distance, other.distance), std::min(e_folds, other.e_folds)};
 }
 
 WallDistances distances_to(const Device& device, Index post, SpacePoint point) {
@@ -53,18 +57,24 @@ WallDistances distances_to(const Device& device, Index post, SpacePoint point) {
   const double from_axis = std::hypot(point.x - own.at.x, point.y - own.at.y);
   const PostKind& kind = device.kinds[device.kind_of[post]];
   const Point place = in_own_frame(device, post, point);
-  const double from_corner = kind.shape == PostShape::Rectangle && kind.corner_radius == 0
-       ? std::hypot(std::abs(place.x) - own.length / 2, std::abs(place.y) - own.width / 2) : HUGE_VAL;
+  const double from_corner =
+      kind.shape == PostShape::Rectangle && kind.corner_radius == 0
+          ? std::hypot(std::abs(place.x) - own.length / 2, std::abs(place.y) - own.width / 2)
+          : HUGE_VAL;
+  const std::vector<double> rims = rim_heights(device);
   WallDistances found;
   const Vector* outer = &device.bare;
   for (const PostKind::Step& step : kind.steps) {
     const double beside = beyond_step(device, post, step, point), radius = own.length / 2 - step.inset;
     for (std::size_t slab = 0; radius > 0 && slab < step.slabs.size(); ++slab) {
       if (step.slabs[slab] == (*outer)[slab]) continue;
-      const double apart = distance_from({device.faces[slab], device.faces[slab + 1]}, point.z), distance = std::hypot(beside, apart);
+      const double apart = distance_from({device.faces[slab], device.faces[slab + 1]}, point.z),
+                   distance = std::hypot(beside, apart);
       found.edge = std::min(found.edge, std::hypot(from_corner, apart));
-      for (const std::size_t face : {slab, slab + 1})
-        if (has_rim(device, kind, face)) found.edge = std::min(found.edge, std::hypot(beside, point.z - device.faces[face]));
+      for (const double rim : rims) {
+        if (distance_from({device.faces[slab], device.faces[slab + 1]}, rim) <= walls::same_face)
+          found.edge = std::min(found.edge, std::hypot(beside, point.z - rim));
+      }
       // That is how the toroidal harmonics fall.
       const WallDistance wall{distance, from_axis > 0
                                             ? std::acosh(1 + distance * distance / (2 * from_axis * radius))
@@ -89,7 +99,8 @@ DipolePlace::DipolePlace(const Device& device, SpacePoint given) : at(given), co
     near.push_back(post);
     for (const PostKind::Step& step : device.kinds[device.kind_of[post]].steps) {
       if (from_axis > 0 && std::abs(beyond_step(device, post, step, at)) < touches_wall) {
-        const double stretch = 1 + 3 * touches_wall / std::min({from_axis, outline.length / 2, outline.width / 2});
+        const double stretch =
+            1 + 3 * touches_wall / std::min({from_axis, outline.length / 2, outline.width / 2});
         at = {std::lerp(centre.x, at.x, stretch), std::lerp(centre.y, at.y, stretch), at.z};
       }
       if (beyond_step(device, post, step, at) >= 0) break;
@@ -99,7 +110,7 @@ DipolePlace::DipolePlace(const Device& device, SpacePoint given) : at(given), co
     const WallDistances own = distances_to(device, post, at);
     walls.any.include(own.any);
     walls.absorbing.include(own.absorbing);
- walls.edge = std::min(walls.edge, own.edge);
+    walls.edge = std::min(walls.edge, own.edge);
   }
 }
 

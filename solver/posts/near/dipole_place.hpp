@@ -5,8 +5,8 @@
 
 namespace colonnade::posts {
 
-/// Whether posts of this kind begin or end on a face of the slabs, or their contrast changes there.
-bool has_rim(const Device& device, const PostKind& kind, std::size_t face);
+/// Where a post begins or ends, or a face of the stack meets its wall.
+std::vector<double> rim_heights(const Device& device);
 
 /// How near a point is to the upright walls of one post.
 struct WallDistance {

@@ -8,7 +8,6 @@
 #include <set>
 
 #include "core/outline.hpp"
-#include "solver/posts/light/illumination.hpp"
 #include "solver/posts/near/dipole_place.hpp"
 #include "solver/thickness/absorber.hpp"
 
@@ -39,10 +38,7 @@ struct Singularity {
 
 std::vector<Singularity> edges_of(const Device& device, double richness) {
   std::vector<Singularity> edges;
-  for (std::size_t face = 0; face < device.faces.size(); ++face) {
-    if (std::ranges::any_of(device.kinds, [&](const PostKind& kind) { return has_rim(device, kind, face); }))
-edges.push_back({device.faces[face]});
-  }
+  for (const double z : rim_heights(device)) edges.push_back({z});
   const double crowding = std::max(static_cast<double>(edges.size()) / few_edges, 1.0);
   for (Singularity& edge : edges) edge.size = edge_size * std::pow(crowding / richness, 2);
   return edges;
@@ -105,9 +101,7 @@ void lengthen_chains(const Device& device, double reach, Plan& plan) {
 
 }  // namespace
 
-bool is_near(const Device& device, double z) {
-  return !is_distant(device.post_heights, z);
-}
+
 
 double distance_beside(const Device& device, SpacePoint point) {
   return std::hypot(distance_from(device.extent.plan.x, point.x),
@@ -127,7 +121,8 @@ Plan make_near_plan(const Device& device, double level, const NearFrame& frame) 
   std::vector<Singularity> singularities = edges_of(device, plan.richness);
   for (const SpacePoint dipole : frame.dipoles) {
     const WallDistances gaps = DipolePlace(device, dipole).walls;
-    const double size = std::min({std::max(gaps.any.distance, least_clear_size), gaps.absorbing.distance, gaps.edge});
+    const double size =
+        std::min({std::max(gaps.any.distance, least_clear_size), gaps.absorbing.distance, gaps.edge});
     singularities.push_back({dipole.z, std::max(size / plan.richness, walls::least_size)});
   }
   plan.basis.elements = graded(device, plan, singularities);

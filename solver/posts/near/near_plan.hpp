@@ -5,8 +5,7 @@
 
 namespace colonnade::posts {
 
-/// Whether this height is less than `near_zone` from those of the posts.
-bool is_near(const Device& device, double z);
+
 
 /// How far a point lies outside the box round the posts, seen from above.
 double distance_beside(const Device& device, SpacePoint point);

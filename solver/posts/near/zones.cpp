@@ -2,7 +2,7 @@
 
 #include <cmath>
 
-#include "core/outline.hpp"
+#include "solver/posts/light/illumination.hpp"
 
 namespace colonnade::posts {
 namespace {
@@ -15,7 +15,7 @@ constexpr double first_reach = 4, reach_growth = 16;
 }  // namespace
 
 int Zones::zone_of(SpacePoint point) const {
-  if (!is_near(device_, point.z)) return distant_zone;
+  if (is_distant(device_.post_heights, point.z)) return distant_zone;
   const double beside = device_.cell ? 0 : distance_beside(device_, point);
   return static_cast<int>(std::ceil(std::log(std::max(beside / first_reach, 1.0)) / std::log(reach_growth)));
 }
@@ -41,7 +41,7 @@ std::vector<SpaceFields> Zones::at(std::span<const SpacePoint> points) const {
 }
 
 std::vector<SpaceFields> Zones::on(const LevelPlane& plane) const {
-  if (!is_near(device_, plane.z)) return distant_.on(plane);
+  if (is_distant(device_.post_heights, plane.z)) return distant_.on(plane);
   std::vector<SpacePoint> points;
   for (Index j = 0; j < plane.y.count; ++j)
     for (Index i = 0; i < plane.x.count; ++i) points.push_back({plane.x[i], plane.y[j], plane.z});

@@ -1,6 +1,7 @@
 #include <doctest/doctest.h>
 
 #include "near_support.hpp"
+#include "solver/posts/near/near_cost.hpp"
 #include "solver/posts/near/wall_grid.hpp"
 #include "solver/posts/near/zones.hpp"
 
@@ -117,7 +118,9 @@ TEST_CASE("planes, cuts and single points agree, from all modes or from shared p
 }
 
 TEST_CASE("round close fins the field is continuous, and a plane agrees with single points") {
-  const NearCluster cluster(setting_with({group_of({{{0, 0}, 0.5, 0.2, 0}, {{0.05, 0.36}, 0.5, 0.2, 0.3}}, titania, low_posts, PostShape::Ellipse)}), 1);
+  const NearCluster cluster(setting_with({group_of({{{0, 0}, 0.5, 0.2, 0}, {{0.05, 0.36}, 0.5, 0.2, 0.3}},
+                                                   titania, low_posts, PostShape::Ellipse)}),
+                            1);
   std::vector<SpacePoint> points;
   for (int i = 0; i < 16; ++i) {
     const double size = i % 2 == 0 ? 1 - 1e-6 : 1, angle = (i - i % 2) * pi / 8;
@@ -125,14 +128,16 @@ TEST_CASE("round close fins the field is continuous, and a plane agrees with sin
   }
   const std::vector<SpaceFields> fields = cluster.total(oblique_wave, points);
   std::array<std::vector<SpaceFields>, 2> sides;
-  for (std::size_t i = 0; i < points.size(); ++i) sides[i % 2].push_back({0, 0, fields[i][2], fields[i][3], fields[i][4], fields[i][5]});
+  for (std::size_t i = 0; i < points.size(); ++i)
+    sides[i % 2].push_back({0, 0, fields[i][2], fields[i][3], fields[i][4], fields[i][5]});
   CHECK(worst_difference(sides[0], sides[1], 1) < 0.02);
 
   std::vector<SpacePoint> plane = level_points(130, 0.25);
   for (std::size_t i = 0; i < plane.size(); i += 211) points.push_back(plane[i]);
   plane.insert(plane.begin(), points.begin(), points.end());
   const std::vector<SpaceFields> among_many = cluster.total(oblique_wave, plane);
-  CHECK(worst_difference(std::span(among_many).first(points.size()), cluster.total(oblique_wave, points), 1) < 0.02);
+  CHECK(worst_difference(std::span(among_many).first(points.size()), cluster.total(oblique_wave, points), 1) <
+        0.02);
 }
 
 TEST_CASE("a grid along a wall follows a field that jumps there") {
@@ -155,6 +160,15 @@ TEST_CASE("a grid along a wall follows a field that jumps there") {
     CHECK(worst_difference(grid.at(places, values, 1), truth) < 5e-3);
     CHECK(values.size() < 10000);
   }
+}
+
+TEST_CASE("a plane is predicted to cost more than a point, and far less than its points one by one") {
+  const Planned planned(three_posts());
+  const auto seconds = [&](Index places) {
+    return near_field_seconds(planned.device, planned.plan, {{0, 1}, {0, 1}}, places, 1);
+  };
+  CHECK(seconds(90000) > seconds(1));
+  CHECK(seconds(90000) < 1000 * seconds(1));
 }
 
 TEST_CASE("each point has its own zone, and a zone is solved once") {
