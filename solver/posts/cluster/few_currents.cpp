@@ -2,6 +2,8 @@
 
 #include <algorithm>
 #include <cmath>
+#include <map>
+#include <tuple>
 
 #include "core/machine/parallel.hpp"
 #include "solver/posts/library/library.hpp"

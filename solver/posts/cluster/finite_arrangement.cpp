@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 #include <optional>
+#include <tuple>
 
 #include "core/machine/pages.hpp"
 #include "solver/posts/cluster/band_sums.hpp"

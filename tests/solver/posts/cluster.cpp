@@ -1,6 +1,8 @@
 // Finite devices off any lattice, by both kinds of cluster.
 #include <doctest/doctest.h>
 
+#include <map>
+
 #include "core/draws.hpp"
 #include "solver/posts/cluster/cost.hpp"
 #include "solver/posts/cluster/reduced_cluster.hpp"

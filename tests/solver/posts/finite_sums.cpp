@@ -1,6 +1,8 @@
 // The sums between posts that stand anywhere, against Graf's theorem for every pair.
 #include <doctest/doctest.h>
 
+#include <set>
+
 #include "core/draws.hpp"
 #include "core/machine/vector_path.hpp"
 #include "solver/posts/cluster/finite_arrangement.hpp"
