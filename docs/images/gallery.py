@@ -1,7 +1,9 @@
-"""Designs the jobs in configs/, and writes docs/gallery.md with a picture of each, and round_lens.png.
+"""Designs the jobs in configs/, and writes docs/gallery.md with a picture of each.
+
+It also draws round_lens.png, and post_lens.png from the template post-lens.
 
 With the package installed: python docs/images/gallery.py [NAME...]
-Names, such as lens_small, choose the pictures to draw again. The page is always written whole.
+Names, such as lens_small or post_lens, choose the pictures to draw again. The page is always written whole.
 """
 
 import io
@@ -11,18 +13,22 @@ import sys
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+from matplotlib.collections import PolyCollection
 from matplotlib.figure import Figure
 from PIL import Image
 
 import colonnade
 from colonnade._folder import read_folder
 from colonnade._geometries.round.plates import draw_rings
+from colonnade._geometries.space.layout import outlines_of
 from colonnade.figures import canvas
 from colonnade.figures.case import cases_of
 from colonnade.figures.spot import draw_spot
 
 HERE = Path(__file__).resolve().parent
 CONFIGS, PICTURES = HERE.parents[1] / "configs", HERE / "gallery"
+POST_LENS = HERE.parents[1] / "job/templates/post-lens.json"
 # In wavelengths. A wider design takes minutes, and its pillars are finer than a picture.
 WIDEST = 400
 PIXELS_ACROSS, COLOURS = 640, 64
@@ -46,7 +52,8 @@ def read(config: Path) -> tuple[str, dict[str, Any]]:
 
 def is_wide(job: dict[str, Any]) -> bool:
     wavelength = (job | job.get("cases", [{}])[0])["wavelength"]
-    return any(region["x"][1] - region["x"][0] > WIDEST * wavelength for region in job.get("design", []))
+    spans = [region["x"] for region in job.get("design", []) if region["type"] != "posts"]
+    return any(high - low > WIDEST * wavelength for low, high in spans)
 
 
 def picture(figure: Figure, across: int = PIXELS_ACROSS) -> Image.Image:
@@ -72,11 +79,28 @@ def rings_and_spot(result: colonnade.Result) -> Image.Image:
         return picture(figure, 3 * PIXELS_ACROSS // 2)
 
 
+def posts_and_spot(result: colonnade.Result) -> Image.Image:
+    run, outlines = read_folder(result.folder), outlines_of(result.view("layout"))
+    with canvas.styled():
+        figure, (left, right) = canvas.subplots(3.9, 1, 2)
+        corners = np.stack([outlines.real, outlines.imag], axis=-1)
+        left.add_collection(PolyCollection(list(corners), facecolors=canvas.BLUE, linewidths=0))
+        left.autoscale_view()
+        left.set(xlabel=canvas.length_label(run, "x"), ylabel=canvas.length_label(run, "y"), aspect="equal")
+        left.locator_params(nbins=5)
+        draw_spot(right, cases_of(run)[0], result.view("spot"), "y")
+        left.set_title(f"{len(outlines):,} posts, from above")
+        right.set_title(f"Their focus: Strehl ratio {result.objective:.2f}")
+        return picture(figure, 3 * PIXELS_ACROSS // 2)
+
+
 def draw(config: Path) -> None:
     result = colonnade.run(config)
     is_lens = "lens" in result.summary["cases"][0]
     if result.job.get("geometry") == "axisymmetric":
         names = ("design-0-rings", "focus" if is_lens else "far-field")
+    elif result.job.get("geometry") == "3d":
+        names = ("design", "focus" if is_lens else "near-field")
     else:
         names = ("cross-section", "propagation" if is_lens else "near-field")
     device, light = (picture(result.plot(name)) for name in names)
@@ -86,11 +110,14 @@ def draw(config: Path) -> None:
     save(both, PICTURES / f"{config.stem}.png")
     if config.stem == "round_lens":
         save(rings_and_spot(result), HERE / "round_lens.png", colours=256)
-    print(f"{config.stem}: {result.verified} in {result.summary['seconds']['total']:.0f} s", flush=True)
+    objective = result.verified or result.objective
+    print(f"{config.stem}: {objective} in {result.summary['seconds']['total']:.0f} s", flush=True)
 
 
 def main(chosen: list[str]) -> None:
     PICTURES.mkdir(exist_ok=True)
+    if "post_lens" in chosen or not chosen:
+        save(posts_and_spot(colonnade.run(POST_LENS)), HERE / "post_lens.png", colours=256)
     parts, wide = [OPENING], []
     for config in sorted(CONFIGS.glob("*.json"), key=lambda file: ("lens" not in file.stem, file.stem)):
         comment, job = read(config)
