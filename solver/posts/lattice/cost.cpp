@@ -9,7 +9,7 @@ namespace colonnade::posts {
 namespace {
 
 /// Steps for each factor e of the residual. Lenses take 4 to 12, and arrays of equal posts mostly 1 to 4.
-constexpr double steps_when_graded = 7.5, steps_when_equal = 3;
+constexpr double steps_when_graded = 8, steps_when_equal = 3;
 /// Steps grow as this power of the number of posts, from the above at the usual number.
 constexpr double step_growth = 0.1, usual_posts = 2e4;
 /// Seconds for a product of two vectors' lanes, and for all that a step does to one current in each lane.

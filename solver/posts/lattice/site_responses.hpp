@@ -43,7 +43,9 @@ class SiteResponses {
     Index offset = 0;  ///< Of an entry, in `entries_`.
     float weight = 1;
     bool round = true;
-    auto operator<=>(const Term&) const = default;
+    bool operator<(const Term& other) const {
+      return std::pair(offset, weight) < std::pair(other.offset, other.weight);
+    }
   };
   Index padded(Index size) const { return ceil_div(2 * size, kernels_.lanes) * kernels_.lanes / 2; }
   const Layout& layout(bool round) const { return layouts_[round ? 1 : 0]; }

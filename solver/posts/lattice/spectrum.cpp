@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cassert>
+#include <limits>
 #include <numeric>
 
 #include "core/lanes/dispatch.hpp"
@@ -14,6 +15,9 @@ namespace {
 constexpr Index least_batch = 128;
 /// A thread's task has about this many groups, which take far longer than handing it out.
 constexpr Index groups_per_task = 4096;
+
+/// A pass of the transform along one axis takes about this share of a product.
+constexpr double pass_share = 0.025;
 
 /// The fewest passes that make up a length, or none.
 std::optional<std::vector<int>> radices_of(Index length, int largest = 8) {
@@ -50,9 +54,16 @@ LatticeKernels::Line line_along(const FrequencyAxis& axis, const LatticeKernels:
 }  // namespace
 
 FrequencyAxis::FrequencyAxis(Index least) : length(least) {
-  std::optional<std::vector<int>> found;
-  while (!(found = radices_of(length))) ++length;
-  radices = *found;
+  double least_cost = std::numeric_limits<double>::max();
+  for (Index tried = least; static_cast<double>(tried) < least_cost; ++tried) {
+    const std::optional<std::vector<int>> found = radices_of(tried);
+    if (!found) continue;
+    const double cost = static_cast<double>(tried) * (1 + pass_share * static_cast<double>(found->size()));
+    if (cost >= least_cost) continue;
+    least_cost = cost;
+    length = tried;
+    radices = *found;
+  }
   const double step = 2 * pi / static_cast<double>(length);
   for (Index place = 0; place < length; ++place) {
     roots.emplace_back(std::polar(1.0, -step * static_cast<double>(place)));

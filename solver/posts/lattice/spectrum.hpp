@@ -16,7 +16,7 @@ namespace colonnade::posts {
 
 /// The transform along one axis.
 struct FrequencyAxis {
-  /// Its length is the next that has no prime factor above 7.
+  /// Its length is the quickest that is long enough. It has no prime factor above 7.
   explicit FrequencyAxis(Index least);
 
   Index length;
