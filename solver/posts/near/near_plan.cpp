@@ -23,6 +23,9 @@ constexpr double edge_size = 0.04;
 constexpr double few_edges = 4;
 /// Of the orders that suit the light that leaves.
 constexpr double more_orders = 1.5;
+/// Of the usual tolerance. A few currents for each post are chosen by what it sends out, and those that they
+/// leave out still fill its inside.
+constexpr double closer_tolerance = 0.2;
 /// In wavelengths, at the richness 1. What a clear wall reflects to a nearer dipole is static, and takes no
 /// power.
 constexpr double least_clear_size = 0.02;
@@ -101,8 +104,6 @@ void lengthen_chains(const Device& device, double reach, Plan& plan) {
 
 }  // namespace
 
-
-
 double distance_beside(const Device& device, SpacePoint point) {
   return std::hypot(distance_from(device.extent.plan.x, point.x),
                     distance_from(device.extent.plan.y, point.y));
@@ -131,7 +132,13 @@ Plan make_near_plan(const Device& device, double level, const NearFrame& frame) 
     if (std::ranges::any_of(frame.dipoles, is_held)) element.degree += walls::kernel_loss;
   }
   plan.orders = static_cast<int>(std::ceil(more_orders * plan.orders));
-  if (!device.cell) lengthen_chains(device, frame.reach, plan);
+  if (device.cell) return plan;
+  lengthen_chains(device, frame.reach, plan);
+  // A dipole's solve keeps every mode anyway.
+  if (frame.dipoles.empty()) {
+    plan.tolerance *= closer_tolerance;
+    plan.residual *= closer_tolerance;
+  }
   return plan;
 }
 

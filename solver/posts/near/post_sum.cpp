@@ -99,7 +99,8 @@ class PostSum {
   }
 
   void fill_boxes() {
-    const BoxPlan plan = plan_boxes(solved_.device, fastest_wave(solved_.model.sections->bare()), solved_.plan.tolerance);
+    const BoxPlan plan =
+        plan_boxes(solved_.device, fastest_wave(solved_.model.sections->bare()), solved_.plan.tolerance);
     std::map<std::pair<double, double>, std::vector<Index>> squares;
     for (Index column = 0; column < columns_.count(); ++column) {
       const Point at = columns_.place(column);
@@ -132,12 +133,14 @@ class PostSum {
       box.near = solved_.around(box.centre, reach);
       for (const Neighbour& post : box.near) {
         const Footing footing = solved_.footing(post);
-        const auto held = std::ranges::stable_partition(
-            box.columns, [&](Index i) { return !footing.holds(columns_.place(i)); });
+        const auto outside = std::stable_partition(box.columns.begin(), box.columns.end(), [&](Index i) {
+          return !footing.holds(columns_.place(i));
+        });
+        const std::span<const Index> held(outside, box.columns.end());
         if (held.empty()) continue;
         for (const Index column : held) hosts[column] = post.post;
         std::ranges::copy(held, std::back_inserter(image_of(post).held));
-        box.columns.erase(held.begin(), held.end());
+        box.columns.erase(outside, box.columns.end());
       }
       if (box.columns.empty()) continue;
       for (const Neighbour& post : box.near) image_of(post).boxes.push_back(&box);

@@ -110,9 +110,10 @@ std::shared_ptr<const Reader::Factors> Reader::factors(const Waves& waves, int s
 std::shared_ptr<const Reader::Radial> Reader::radial(const Expansion& expansion, double length) const {
   const RadialWaves& waves = expansion.radial;
   const int top = expansion.orders() + 1;
+  const std::tuple key(waves.waves, waves.outgoing, waves.radius, top, length);
   {
     const std::scoped_lock lock(mutex_);
-    if (const auto found = radial_.find({waves, top, length}); found != radial_.end()) return found->second;
+    if (const auto found = radial_.find(key); found != radial_.end()) return found->second;
   }
   const double phase = Interpolation::phase_step(tolerance);
   auto made = std::make_shared<Radial>(
@@ -129,7 +130,7 @@ std::shared_ptr<const Reader::Radial> Reader::radial(const Expansion& expansion,
       for (int w = 0; w < z.columns(); ++w) made->by_order[n][i][made->column_of[w]] = z[n][w];
   }
   const std::scoped_lock lock(mutex_);
-  return radial_[{waves, top, length}] = std::move(made);
+  return radial_[key] = std::move(made);
 }
 
 std::vector<CircularFields> Reader::tabulated(const Expansion& expansion, double length, int sheet,

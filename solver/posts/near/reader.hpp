@@ -49,7 +49,8 @@ class Reader {
   mutable std::mutex mutex_;
   mutable std::map<std::pair<const Waves*, int>, std::shared_ptr<const Factors>> factors_;
   mutable std::size_t factor_count_ = 0;
-  mutable std::map<std::tuple<RadialWaves, int, double>, std::shared_ptr<const Radial>> radial_;
+  mutable std::map<std::tuple<const Waves*, bool, double, int, double>, std::shared_ptr<const Radial>>
+      radial_;
 };
 
 }  // namespace colonnade::posts

@@ -18,7 +18,6 @@ struct RadialWaves {
 
   /// A row for each order from 0 to `top`, which is 1 or more.
   Matrix at(double r, int top) const;
-  auto operator<=>(const RadialWaves&) const = default;
 };
 
 struct Expansion {

@@ -59,7 +59,7 @@ TEST_CASE("E and H along a wall are continuous, and so is the flux across it") {
                  radius = cluster.device.posts[0].length / 2 - step.inset;
     std::vector<SpacePoint> points;
     for (int i = 0; i < 24; ++i) {
-      const Complex at = std::polar(radius + (i % 2 == 0 ? -1e-7 : 0), i / 2 * pi / 6);
+      const Complex at = std::polar(radius + (i % 2 == 0 ? -1e-7 : 0), (i - i % 2) * pi / 12);
       points.push_back({at.real(), at.imag(), z});
     }
     const std::vector<SpaceFields> fields = cluster.total(oblique_wave, points);
@@ -104,7 +104,7 @@ TEST_CASE("planes, cuts and single points agree, from all modes or from shared p
   const FieldsAt reduced = added_by_posts(cluster.device, cluster.plan, cluster.model, parts, light, {});
 
   std::vector<SpacePoint> points = level_points(40, 0.45);
-  for (int i = 0; i < 900; ++i) points.push_back({0.05 * (i / 30) - 0.4, 0.1, 0.04 * (i % 30) - 0.35});
+  for (int i = 0; i < 900; ++i) points.push_back({(i - i % 30) / 600.0 - 0.4, 0.1, 0.04 * (i % 30) - 0.35});
   std::vector<SpacePoint> few;
   std::vector<SpaceFields> among_many;
   const std::vector<SpaceFields> all = whole(points);
