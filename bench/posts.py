@@ -34,7 +34,13 @@ MEEP_RESOLUTIONS = (16, 32)
 def lens(wavelengths: float, aperture: float = APERTURE) -> Job:
     """The titania lens, as its unit cells draw it."""
     radius = wavelengths * WAVELENGTH / 2
-    region = {"type": "posts", "lattice": "square", "pitch": 300, "aperture": {"radius": radius}, "min_feature": 60}
+    region = {
+        "type": "posts",
+        "lattice": "square",
+        "pitch": 300,
+        "aperture": {"radius": radius},
+        "min_feature": 60,
+    }
     focus = [0, 0, HEIGHT + radius * math.sqrt(1 - aperture**2) / aperture]
     return TITANIA | {"design": [region | POST], "objective": {"type": "strehl", "focus": focus}}
 
@@ -42,7 +48,9 @@ def lens(wavelengths: float, aperture: float = APERTURE) -> Job:
 def fmmax(cells: list[Job], folder: Path, terms: int = 121, pixels: int = 256) -> Job:
     python = os.environ.get("COLONNADE_FMMAX_PYTHON", sys.executable)
     (folder / "cells.json").write_text(json.dumps(cells))
-    found: Job = json.loads(call([python, ROOT / "bench/posts_fmmax.py", folder / "cells.json", terms, pixels], 1)[0])
+    found: Job = json.loads(
+        call([python, ROOT / "bench/posts_fmmax.py", folder / "cells.json", terms, pixels], 1)[0]
+    )
     return found
 
 
@@ -65,16 +73,26 @@ def library(name: str, job: Job, vary: dict[str, str], folder: Path) -> None:
     with (folder / "sweep/sweep.csv").open() as table:
         rows = list(csv.DictReader(table))
     theirs = fmmax_cell(folder)
-    print(f"- {len(rows)} {name}: {seconds:.2f} s, which is {len(rows) * theirs / seconds:.0f} times as fast as fmmax at {theirs:.3f} s a cell")
+    print(
+        f"- {len(rows)} {name}: {seconds:.2f} s, which is {len(rows) * theirs / seconds:.0f} times as fast as fmmax at {theirs:.3f} s a cell"
+    )
     cells, ours = [], []
     for row in rows[::23]:
         sizes = [float(row[path]) for path in vary]
         cells.append(cell(diameter=sizes[0]) if len(sizes) == 1 else cell(shape="rectangle", size=sizes))
-        order = next(each for each in run(cells[-1], folder, 1)["cases"][0]["orders"] if each["side"] == "above")
+        order = next(
+            each for each in run(cells[-1], folder, 1)["cases"][0]["orders"] if each["side"] == "above"
+        )
         ours.append(complex(*order["amplitude"][0]))
-    truth, timed = (np.array(fmmax(cells, folder, *settings)["amplitudes"]) @ [1, 1j] for settings in ((441, 1024), ()))
+    truth, timed = (
+        np.array(fmmax(cells, folder, *settings)["amplitudes"]) @ [1, 1j] for settings in ((441, 1024), ())
+    )
     errors = [np.median(abs(np.array(found) / truth - 1)) for found in (ours, timed)]
-    print("- The median difference from fmmax at 441 terms: ours {:.2%}, and the timed fmmax's {:.2%}".format(*errors))
+    print(
+        "- The median difference from fmmax at 441 terms: ours {:.2%}, and the timed fmmax's {:.2%}".format(
+            *errors
+        )
+    )
 
 
 def circles(folder: Path) -> None:
@@ -98,9 +116,12 @@ def describe(result: Job) -> str:
 def lenses(folder: Path) -> None:
     small, large = (run(lens(width), folder, 1) for width in (100, 100 * math.sqrt(10)))
     cells = small["processor_seconds"] / fmmax_cell(folder)
-    print(f"- 100 λ, one thread: Strehl {small['objective']:.4f} in {describe(small)}: {cells:.0f} fmmax cells")
+    print(
+        f"- 100 λ, one thread: Strehl {small['objective']:.4f} in {describe(small)}: {cells:.0f} fmmax cells"
+    )
     growth = large["processor_seconds"] / small["processor_seconds"]
-    print(f"- Ten times the posts: Strehl {large['objective']:.4f} in {describe(large)}: {growth:.1f} times the time")
+    print(f"- Ten times the posts: Strehl {large['objective']:.4f} in {describe(large)}")
+    print(f"- That is {growth:.1f} times the time")
     for name, width, alone in (("100 λ", 100, small), ("ten times the posts", 100 * math.sqrt(10), large)):
         gain = alone["seconds"]["total"] / run(lens(width), folder, 2)["seconds"]["total"]
         print(f"- Two threads, {name}: {gain:.2f} times one")
@@ -121,7 +142,7 @@ def hughes(folder: Path) -> None:
     np.savetxt(folder / "fins.csv", rows, "%.4f", ",", header="x,y,length,width,rotation", comments="")
 
     def flux(z: float, side: float) -> Job:
-        return {"type": "flux", "z": z, "x": [-side / 2, side / 2], "y": [-side / 2, side / 2]}
+        return {"type": "flux", "from": [-side / 2, -side / 2, z], "to": [side / 2, side / 2, z]}
 
     job = TITANIA | {
         "wavelength": wavelength,
@@ -138,8 +159,13 @@ def hughes(folder: Path) -> None:
 def meep(folder: Path) -> None:
     job = lens(5.3, 0.62)
     run(job, folder)
-    region = json.loads((folder / "run/design.json").read_text())["regions"][0]
-    posts = [{"type": "post", "at": [x, y], "diameter": size} | POST for x, y, size in zip(region["x"], region["y"], region["diameter"], strict=True)]
+    sizes = json.loads((folder / "run/design.json").read_text())["regions"][0]["diameters"]
+    pitch, radius = job["design"][0]["pitch"], job["design"][0]["aperture"]["radius"]
+    steps = range(-int(radius / pitch) * pitch, int(radius) + 1, pitch)
+    sites = [[x, y] for y in steps for x in steps if math.hypot(x, y) <= radius]
+    posts = [
+        {"type": "post", "at": at, "diameter": size} | POST for at, size in zip(sites, sizes, strict=True)
+    ]
     places = [[x, 0, job["objective"]["focus"][2]] for x in np.linspace(0, WAVELENGTH, 7)]
     fixed = TITANIA | {"shapes": posts, "monitors": {"line": {"type": "points", "at": places}}}
     result = run(fixed, folder, 1)
@@ -149,12 +175,16 @@ def meep(folder: Path) -> None:
     fields = []
     for resolution in MEEP_RESOLUTIONS:
         output, seconds = call([python, ROOT / "bench/posts_meep.py", save(fixed, folder), resolution], 1)
-        fields.append(np.array(json.loads(next(text for text in output.splitlines() if text.startswith("[[")))))
+        fields.append(
+            np.array(json.loads(next(text for text in output.splitlines() if text.startswith("[["))))
+        )
         difference = np.linalg.norm(fields[-1] - ours) / np.linalg.norm(ours)
-        print(f"- Meep at {resolution} points: {difference:.2%} from ours, in {seconds:.0f} CPU s", flush=True)
+        print(
+            f"- Meep at {resolution} points: {difference:.2%} from ours, in {seconds:.0f} CPU s", flush=True
+        )
     # Meep's error falls as the square of its spacing.
     limit = fields[-1] + (fields[-1] - fields[-2]) / ((MEEP_RESOLUTIONS[-1] / MEEP_RESOLUTIONS[-2]) ** 2 - 1)
-    print(f"- Meep extrapolated to no spacing: {np.linalg.norm(limit - ours) / np.linalg.norm(ours):.2%} from ours")
+    print(f"- Meep's limit: {np.linalg.norm(limit - ours) / np.linalg.norm(ours):.2%} from ours")
 
 
 if __name__ == "__main__":

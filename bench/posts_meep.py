@@ -17,7 +17,7 @@ ABSORBER, ROOM = 1.0, 0.5
 PULSE_BANDWIDTH = 0.3
 # The run ends when the line's field changes by less than SETTLED in a round of this many periods.
 ROUND, SETTLED = 10.0, 3e-3
-# In each period. The pulse is narrow, so that gives its Fourier transform. It must divide twice the resolution.
+# In each period, which is enough for a narrow pulse. It must divide twice the resolution.
 SAMPLES = 4
 
 
