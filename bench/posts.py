@@ -73,9 +73,8 @@ def library(name: str, job: Job, vary: dict[str, str], folder: Path) -> None:
     with (folder / "sweep/sweep.csv").open() as table:
         rows = list(csv.DictReader(table))
     theirs = fmmax_cell(folder)
-    print(
-        f"- {len(rows)} {name}: {seconds:.2f} s, which is {len(rows) * theirs / seconds:.0f} times as fast as fmmax at {theirs:.3f} s a cell"
-    )
+    print(f"- {len(rows)} {name}: {seconds:.2f} s, and fmmax {theirs:.3f} s for each")
+    print(f"- That is {len(rows) * theirs / seconds:.0f} times as fast")
     cells, ours = [], []
     for row in rows[::23]:
         sizes = [float(row[path]) for path in vary]

@@ -5,6 +5,7 @@
 #include <numeric>
 
 #include "core/machine/parallel.hpp"
+#include "solver/posts/assembly/outline_cost.hpp"
 #include "solver/posts/library/channels.hpp"
 
 namespace colonnade::posts {
@@ -12,6 +13,9 @@ namespace {
 
 /// At the richness 1: how many sizes of each kind the currents are made from.
 constexpr double round_samples = 8, other_samples = 10;
+/// For predictions. The seconds for a row of one order, for each mode and wave; the rows of a circle's order;
+/// and how many times that a sample is asked, over all turns of the balance.
+constexpr double circle_row_seconds = 4e-9, rows_per_order = 12, sample_rows = 6;
 /// Solves between two looks for an interruption.
 constexpr Index solves_per_poll = 16;
 constexpr Index posts_per_task = 1024;
@@ -170,12 +174,21 @@ LibraryCost library_cost(const Device& device, const Plan& plan, int light_waves
     const double count = static_cast<double>(sizes.size()),
                  samples = std::min(count, sample_count(kind, plan));
     const double solves = SizeTable::solves_for(count, round, ranges, library_tolerance(plan));
-    const double one = (round ? 1 : 10) * 4e-10 * (plan.orders + 1) * static_cast<double>(kind.steps.size()) *
-                       plan.modes() * waves * waves;
-    cost.seconds += (3 * samples + solves) * one;
+    double factoring = 0, row = circle_row_seconds * (plan.orders + 1) *
+                                static_cast<double>(kind.steps.size()) * plan.modes() * waves;
     cost.bytes += samples * (plan.orders + 2) * waves * waves * sizeof(Complex);
-    cost.currents =
-        std::max(cost.currents, static_cast<int>((round ? 38 : 14 * plan.orders) * std::sqrt(plan.richness)));
+    // A fin has about as many currents of each order as a circle has of its first three.
+    const double currents = (round ? 45 : 11 * plan.orders) * std::pow(plan.richness, round ? 0.7 : 0.3);
+    if (!round) {
+      const OutlineCost fin =
+          outline_cost(device, number, sizes.back().size[0], wide.size[1], plan, plan.modes());
+      factoring = fin.setup_seconds;
+      row += fin.step_seconds;
+      cost.bytes += samples * fin.bytes + solves * currents * currents / 4 * sizeof(Complex);
+    }
+    const double rows = round ? rows_per_order : currents / 4;
+    cost.seconds += (samples + solves) * factoring + (sample_rows * samples + solves) * rows * row;
+    cost.currents = std::max(cost.currents, static_cast<int>(currents));
   }
   return cost;
 }
