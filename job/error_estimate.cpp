@@ -17,9 +17,8 @@ namespace {
 /// share of what is weak for the other parts.
 constexpr double direct_absorption = 0.005;
 
-/// The largest of any component. MonitorResult explains the floors.
-double relative_difference(const FieldSamples& coarse, const FieldSamples& fine, double weak = weak_component,
-                           double usual_squares = 0) {
+/// The largest of any component. MonitorResult explains the floor.
+double relative_difference(const FieldSamples& coarse, const FieldSamples& fine, double usual_squares = 0) {
   std::vector<double> differences(fine.size()), sizes(fine.size());
   for (std::size_t c = 0; c < fine.size(); ++c) {
     for (std::size_t i = 0; i < fine[c].size(); ++i) {
@@ -31,7 +30,7 @@ double relative_difference(const FieldSamples& coarse, const FieldSamples& fine,
   if (!(whole > 0) || !std::isfinite(whole)) return 0;
   double largest = 0;
   for (std::size_t c = 0; c < fine.size(); ++c)
-    largest = std::max(largest, differences[c] / std::max(sizes[c], weak * weak * whole));
+    largest = std::max(largest, differences[c] / std::max(sizes[c], weak_component * weak_component * whole));
   return std::sqrt(largest);
 }
 
@@ -77,8 +76,7 @@ class Comparison {
   }
 
   void add(const MonitorResult& coarse, const MonitorResult& fine) {
-    add(relative_difference(coarse.sample, fine.sample, fine.weak, fine.usual_squares),
-        "monitors." + fine.name);
+    add(relative_difference(coarse.sample, fine.sample, fine.usual_squares), "monitors." + fine.name);
     add(coarse.figures, fine.figures, "monitors." + fine.name + ".");
   }
 
@@ -124,8 +122,7 @@ Change absorption_change(const CaseMeasurements& coarse, const CaseMeasurements&
   if (coarse.power && fine.power) {
     const bool is_rest = fine.power->absorption_is_rest,
                by_size = !is_rest && fine.power->cross_sections && fine.omitted.contains("power.absorption");
-    comparison.add(coarse.power->absorption, fine.power->absorption,
-                   std::max(weak * (is_rest ? 1 : direct_absorption), fine.power->least_judged),
+    comparison.add(coarse.power->absorption, fine.power->absorption, weak * (is_rest ? 1 : direct_absorption),
                    by_size ? "cross_sections.absorption" : "power.absorption");
   }
   return comparison.largest;

@@ -45,7 +45,6 @@ class FieldPoints final : public MonitorKind {
     MonitorResult result;
     const Conventions& conventions = which.observer.conventions;
     result.fields = which.observer.at(points_);
-    result.weak = conventions.weak();
     for (std::size_t c = 0; c < result.fields.size(); ++c) {
       result.components.push_back(conventions.name(c));
       // The first three are all that a polarization has, or E.

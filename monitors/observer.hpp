@@ -46,8 +46,6 @@ struct Conventions {
   double intensity(const FieldSamples& fields, Index point) const;
   /// Between the samples that stand for all `count`. An odd step does not keep to a few columns of a map.
   Index compared_step(Index count) const { return count / compared | 1; }
-  /// See MonitorResult.
-  double weak() const { return z_is_up ? weak_among_posts : weak_component; }
 };
 
 /// What leaves at one angle from +y towards +x. An incident plane wave and its reflection are left out.

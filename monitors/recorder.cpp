@@ -41,7 +41,6 @@ MonitorResult Recorder::fields(Observer& observer, const std::vector<Index>& sha
               step = conventions.compared_step(total);
   MonitorResult result;
   result.sample.resize(compared.size());
-  result.weak = conventions.weak();
   double brightest = -1;
   SpacePoint peak;
   for (Index first = 0, count = 0; first < total; first += count) {

@@ -14,9 +14,6 @@ namespace colonnade {
 inline constexpr double weak_share = 0.02;
 /// A component that is weaker than this share of the whole field is judged against that share.
 inline constexpr double weak_component = 0.2;
-/// The same among posts. Their error is spread over all directions and components
-/// like a noise, which is no smaller where the light is weak.
-inline constexpr double weak_among_posts = 0.5;
 /// A side lobe or a contrast is judged against at least this, and a spot's place against so many of its
 /// sizes.
 inline constexpr double weak_lobe = 0.5, spot_sizes = 10;
@@ -43,9 +40,8 @@ struct MonitorResult {
   Figures figures;
   std::string group;    ///< Its path in the fields file, or empty.
   FieldSamples sample;  ///< For the estimate of the error: enough of its field for a relative norm.
-  /// A component of the sample is judged against at least this share of the whole, or of a field whose
-  /// squares add up to `usual_squares` if that is more.
-  double weak = weak_component, usual_squares = 0;
+  /// Where the sample is darker than a field whose squares add up to this, that field counts as the whole.
+  double usual_squares = 0;
 };
 
 /// What a finite device takes from a plane wave, over that wave's intensity: areas, or widths in a
@@ -81,7 +77,6 @@ struct PowerBalance {
   /// Whether it is a difference of large powers, and no more exact than they.
   bool absorption_is_rest = false;
   std::optional<CrossSections> cross_sections;
-  double least_judged = 0;  ///< A smaller share has its error judged against this.
 
   double guided() const { return guided_outwards.value_or(guided_left + guided_right); }
   Figures figures() const {
@@ -89,11 +84,11 @@ struct PowerBalance {
     // The absorption may converge more slowly than the rest, so its error is estimated apart.
     return {{"incident", incident},
             {"purcell", purcell},
-            {"up", up, least_judged, 1},
-            {"down", down, least_judged, 1},
+            {"up", up, 0, 1},
+            {"down", down, 0, 1},
             {"guided_left", by_end(guided_left), 0, 1},
             {"guided_right", by_end(guided_right), 0, 1},
-            {"guided", guided_outwards, least_judged, 1},
+            {"guided", guided_outwards, 0, 1},
             {"absorption", absorption, unjudged},
             {"total", total, unjudged},
             {"transmission", transmission, unjudged},

@@ -138,7 +138,6 @@ class Directions final : public MonitorKind {
 
     MonitorResult result;
     result.group = group.path();
-    result.weak = conventions.weak();
     result.sample.resize(amplitudes.size());
     const double usual = mean_radiant_intensity(which.power);
     for (Index i = 0; i < std::ssize(pattern); i += conventions.compared_step(std::ssize(pattern))) {

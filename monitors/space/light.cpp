@@ -168,8 +168,6 @@ PowerBalance PostsObserver::balance(double incident, double down, double up, dou
   power.guided_outwards = guided;
   power.absorption_is_rest = absorbs_;
   power.absorption = absorbs_ ? 1 - (up + down + power.guided()) : 0;
-  // A weak share is what large powers leave, and no more exact than they.
-  power.least_judged = 1;
   return completed(power, solved.source_spec);
 }
 

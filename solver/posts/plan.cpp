@@ -12,10 +12,13 @@
 namespace colonnade::posts {
 namespace {
 
+/// A lens reflects a few percent of the light, and the walls' own chains would err by half a percent of that.
+/// Here their modes cost little, since the posts' currents do not grow with them.
+constexpr double chain_richness = 1.25;
 /// One post then takes seconds.
 constexpr int most_modes = 600, most_orders = 60;
 /// At the richness 1.
-constexpr double lean_tolerance = 5e-3, lean_residual = 4e-3, lean_coupling_error = 2e-3,
+constexpr double lean_tolerance = 5e-3, lean_residual = 3e-3, lean_coupling_error = 2e-3,
                  lean_corner_error = 0.025;
 /// Dielectric circles that are nearer than this need no more orders, since the field in their gap stays
 /// finite.
@@ -132,8 +135,9 @@ Plan make_plan(const Device& device, double level) {
   const double width = std::hypot(device.extent.plan.x.length(), device.extent.plan.y.length());
   for (const Side side : both_sides) {
     const Complex outer = device.medium.permittivity[device.medium.outer_layer(side)];
-    plan.basis.chains[index_of(side)] = walls::chain_for(
-        {outer, {}, width + near_reach, index, walls::scattered_guided_length(width), true}, richness);
+    plan.basis.chains[index_of(side)] =
+        walls::chain_for({outer, {}, width + near_reach, index, walls::scattered_guided_length(width), true},
+                         chain_richness * richness);
   }
   return plan;
 }

@@ -67,6 +67,6 @@ def test_no_two_headers_define_a_type_of_one_name():
         for name, text in sources(layer).items():
             space = re.search(r"(?m)^namespace (\S+) \{", text)
             for found in (
-                re.findall(r"(?m)^(?:struct|class) (\w+)[^;\n]*\{", text) if name.endswith("hpp") else []
+                re.findall(r"(?m)^(?:struct|class) ([\w:]+)[^;\n]*\{", text) if name.endswith("hpp") else []
             ):
                 assert owners.setdefault((space and space[1], found), name) == name, found
