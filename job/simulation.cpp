@@ -16,8 +16,8 @@ constexpr double accepted_share = 0.8;
 /// An error that changes by less than this share of itself between two levels has another cause.
 constexpr double stuck_share = 0.05;
 constexpr int most_refinements = 3;
-/// Nearer levels differ too little for an estimate, and a longer leap is a costly bet on the rate.
-constexpr Interval refinement_ratio{1.3, 2};
+/// Nearer levels differ too little for an estimate.
+constexpr double least_refinement = 1.3;
 /// Views cost as much as a solve, and nobody looks through hundreds of them.
 constexpr std::size_t most_viewed_cases = 8;
 /// In wavelengths. From this width on, a solve and its measurements take a second or more.
@@ -163,8 +163,8 @@ class Simulator {
     if (crawls_ && trial.worst_error() > problem_.solver.accuracy && has_successor_) return {};
     const Fidelity last = trial.evaluation.fidelity;
     for (const double ratio :
-         {std::clamp(margin * needed_ratio(trial), refinement_ratio.low, refinement_ratio.high),
-          refinement_ratio.low}) {
+         {std::clamp(margin * needed_ratio(trial), least_refinement, last.solver->traits.longest_refinement),
+          least_refinement}) {
       const Fidelity next = last.at(std::ceil(ratio * last.level));
       if (affordable(problem_, next, first_, hooks_)) return next;
     }

@@ -153,6 +153,8 @@ struct SolverTraits {
   /// Whether its level is the resolution that users see. Jobs then name levels, and nothing chooses leaner
   /// ones.
   bool has_named_levels = false;
+  /// The most by which one refinement raises the level. A longer leap is a costly bet on the rate.
+  double longest_refinement = 2;
 };
 
 /// How badly a solver would converge on what it can take.

@@ -131,13 +131,15 @@ class PostsDiscretization final : public Discretization {
 
 class PostsSolver final : public Solver {
  public:
+  /// The posts' rims set the rate. The work grows as the sixth power of the level, so short steps are
+  /// cheapest.
   PostsSolver()
-      : Solver({"posts",
-                "the solver for posts",
-                "basis functions per wavelength of height",
-                "A lower solver.accuracy starts from more modes, orders and currents",
-                Absorption::LikeTheRest,
-                {2, 2}}) {}
+      : Solver({.name = "posts",
+                .title = "the solver for posts",
+                .resolution_unit = "basis functions per wavelength of height",
+                .remedy = "A lower solver.accuracy starts from more modes, orders and currents",
+                .convergence_rates = {2, 2},
+                .longest_refinement = 1.3}) {}
 
   std::optional<std::string> objection(const Setting& setting, double level) const override {
     if (auto reason = beyond_maxwell(setting.medium, setting.scene)) return reason;

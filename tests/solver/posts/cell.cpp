@@ -12,10 +12,6 @@
 namespace colonnade::posts {
 namespace {
 
-CellVectors square_cell(double period) {
-  return {{{period, 0}, {0, period}}};
-}
-
 /// The angles are degrees.
 SpaceWave tm_wave(double angle, double azimuth, Side from = Side::Below) {
   return {radians(angle), radians(azimuth), from,

@@ -114,10 +114,6 @@ CellAnswer answer_of(const Setting& setting, const SpaceWave& wave, double richn
   return answer;
 }
 
-CellVectors square_cell(double pitch) {
-  return {Point{pitch, 0}, Point{0, pitch}};
-}
-
 const SpaceWave skew_wave{0.35, 0.6, Side::Below, Jones{0.6, Complex(0, 0.8)}};
 
 TEST_CASE("an ellipse with equal axes is a circle, and so is a square with round corners") {

@@ -18,6 +18,10 @@ inline Post circle_at(Point at, double diameter) {
   return {at, diameter, diameter};
 }
 
+inline CellVectors square_cell(double pitch) {
+  return {Point{pitch, 0}, Point{0, pitch}};
+}
+
 /// Air over glass, unless another stack is given.
 inline Setting setting_with(std::vector<PostGroup> groups, std::optional<CellVectors> cell = {},
                             std::vector<Complex> layers = {glass, 1}, std::vector<double> faces = {0}) {
