@@ -23,7 +23,8 @@ Job posts_job(const std::string& keys) {
 }
 
 /// The score of a job's first case, if its measurements had these amplitudes.
-Score score_of(const Job& job, const std::function<Complex(const Measurement&, std::size_t part)>& amplitude) {
+Score score_of(const Job& job,
+               const std::function<Complex(const Measurement&, std::size_t part)>& amplitude) {
   const Case& which = job.problem().cases.front();
   const auto context = job.problem().geometry->context(job.problem(), which);
   const std::vector<Measurement>& all = which.measurements.value();
@@ -46,7 +47,8 @@ TEST_CASE("an aperture holds each site whose centre lies in it, and finds each b
     Index count = 0;
     for (int j = -30; j <= 30; ++j) {
       for (int i = -30; i <= 30; ++i) {
-        const Complex at = lattice.pitch * (1.0 * i + 1.0 * j * std::polar(1.0, lattice.hexagonal ? pi / 3 : pi / 2));
+        const Complex at =
+            lattice.pitch * (1.0 * i + 1.0 * j * std::polar(1.0, lattice.hexagonal ? pi / 3 : pi / 2));
         const bool inside = round ? std::abs(at) <= x : std::abs(at.real()) <= x && std::abs(at.imag()) <= y;
         const std::optional<Index> found = sites.site_at({at.real() + 1e-4, at.imag()}, 1e-3);
         REQUIRE(found.has_value() == inside);
@@ -79,7 +81,8 @@ TEST_CASE("cells are chosen by their phase, from one turn and beside a resonance
   // The phase turns 1.5 times from 0 to 1, and once more in a narrow resonance that keeps all the light.
   constexpr double resonance = 0.4, half_width = 0.004;
   const auto amplitude = [&](double size) {
-    return std::polar(1.0, 3 * pi * size) * Complex(size - resonance, -half_width) / Complex(size - resonance, half_width);
+    return std::polar(1.0, 3 * pi * size) * Complex(size - resonance, -half_width) /
+           Complex(size - resonance, half_width);
   };
   std::vector<LibraryCell> library;
   for (int i = 0; i <= 64; ++i) library.push_back({i / 64.0, amplitude(i / 64.0)});
@@ -97,21 +100,27 @@ TEST_CASE("a polarization counts its own part of the field") {
   const Complex ex(0.3, -0.7), ey(1.1, 0.2), ez(0.5, 0.5);
   const auto intensity = [&](const std::string& keys, double z) {
     const Job job = posts_job(fmt::format(
-        R"("source": {{"type": "plane_wave", "azimuth": 30}}, "objective": {{"type": "intensity", "at": [0, 0, {}]{}}})", z, keys));
-    return score_of(job, [&](const Measurement& each, std::size_t) {
-             return std::array{ex, ey, ez}[static_cast<std::size_t>(std::get<SpaceField>(each).component)];
-           }).value;
+        R"("source": {{"type": "plane_wave", "azimuth": 30}}, "objective": {{"type": "intensity", "at": [0, 0, {}]{}}})",
+        z, keys));
+    return score_of(job,
+                    [&](const Measurement& each, std::size_t) {
+                      return std::array{ex, ey,
+                                        ez}[static_cast<std::size_t>(std::get<SpaceField>(each).component)];
+                    })
+        .value;
   };
   const Complex i(0, 1);
   CHECK(intensity("", 0) == doctest::Approx(std::norm(ex) + std::norm(ey) + std::norm(ez)));
   CHECK(intensity(R"(, "polarization": "y")", 900) == doctest::Approx(std::norm(ey)));
-  CHECK(intensity(R"(, "polarization": "TE")", 900) == doctest::Approx(std::norm(std::sqrt(0.75) * ey - ex / 2.0)));
+  CHECK(intensity(R"(, "polarization": "TE")", 900) ==
+        doctest::Approx(std::norm(std::sqrt(0.75) * ey - ex / 2.0)));
   CHECK(intensity(R"(, "polarization": "left")", 900) == doctest::Approx(std::norm(ex - i * ey) / 2));
   CHECK(intensity(R"(, "polarization": "left")", -900) == doctest::Approx(std::norm(ex + i * ey) / 2));
 }
 
 TEST_CASE("the derivatives of an objective under unpolarized light are those of its value") {
-  const Job job = posts_job(R"("source": {"type": "plane_wave"}, "polarization": "unpolarized", "objective": {"type": "sum", "terms": [
+  const Job job = posts_job(
+      R"("source": {"type": "plane_wave"}, "polarization": "unpolarized", "objective": {"type": "sum", "terms": [
       {"objective": {"type": "strehl", "focus": [0, 0, 900]}},
       {"weight": -0.3, "objective": {"type": "intensity", "at": [9, 0, 900], "polarization": "right"}}]})");
   Draws draws(5);

@@ -22,7 +22,8 @@ TEST_CASE("an order keeps its columns as others come and go, and any new figure 
     "orders": [{"side": "above", "order": 0, "angle": 5, "efficiency": 1, "amplitude": [0, -2]}]}]})"));
   table.add(parse_outcome(format_outcome(red)).value());
   table.add({2, {}, {}, "no \"light\",\nat all"});
-  table.add(outcome_of(0, Json::parse(R"({"warnings": [], "cases": [{"wavelength": 1, "scheme": "grid", "objective": 0.25,
+  table.add(outcome_of(
+      0, Json::parse(R"({"warnings": [], "cases": [{"wavelength": 1, "scheme": "grid", "objective": 0.25,
     "orders": [{"side": "above", "order": -2, "efficiency": 0.125}, {"side": "above", "order": -1, "efficiency": 0.25},
                {"side": "above", "order": 0, "angle": 5, "efficiency": 0.5, "amplitude": [3, 0]}]}]})")));
   CHECK(table.csv() ==

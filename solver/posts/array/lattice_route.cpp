@@ -69,13 +69,13 @@ class LatticeRoute final : public Route {
   }
 
  private:
-LightOnPosts light_on_posts(const Illumination& illumination) const {
-  return [this, &illumination](std::span<const Index> posts) {
-    std::vector<Point> places;
-    for (const Index post : posts) places.push_back(device.posts[post].at);
-    return illumination.falling(light, plan.orders, places);
-  };
-}
+  LightOnPosts light_on_posts(const Illumination& illumination) const {
+    return [this, &illumination](std::span<const Index> posts) {
+      std::vector<Point> places;
+      for (const Index post : posts) places.push_back(device.posts[post].at);
+      return illumination.falling(light, plan.orders, places);
+    };
+  }
 
   static constexpr Index most_kept = 100'000;
 

@@ -74,12 +74,14 @@ Amplitudes Assembly::solve(const Drive& drive, const Preconditioner& preconditio
   Matrix falling(drive.outside.rows(), Index{drive.outside.columns() / model.wave_count()} * modes);
   const std::size_t count = falling.values().size();
   Vector load(count + (close_pairs_ ? close_pairs_->unknowns() : 0)), found(load.size());
-  const auto returned = [&](const Matrix& on_posts, std::span<const Complex> on_walls, const Drive& given, std::span<Complex> out) {
+  const auto returned = [&](const Matrix& on_posts, std::span<const Complex> on_walls, const Drive& given,
+                            std::span<Complex> out) {
     ClosePairs::Scattered sent = close_pairs_ ? close_pairs_->scatter(on_posts, on_walls, false)
                                               : ClosePairs::Scattered{responses.scatter(on_posts, false), {}};
     for_each_order(given.fixed, model, [&](Index own, Index all) {
-      for (int j = 0; j < modes; ++j) sent.leaving.values()[own + j] += given.fixed.values()[all + j]; });
- for (const auto& [post, wall] : given.fixed_walls) close_pairs_->wall_of(sent, post).add(wall);
+      for (int j = 0; j < modes; ++j) sent.leaving.values()[own + j] += given.fixed.values()[all + j];
+    });
+    for (const auto& [post, wall] : given.fixed_walls) close_pairs_->wall_of(sent, post).add(wall);
     translations_->apply(sent.leaving.values(), out.first(count));
     if (close_pairs_) close_pairs_->deliver(sent, out.first(count), out.subspan(count));
     scale_modes(out, weights_);

@@ -15,7 +15,8 @@ struct Drive {
   Matrix outside;
   /// A current that does not answer to the field, as of a dipole in a post. It may be empty.
   Matrix fixed{};
-  /// The same on the walls of those posts, as OutlinePost::wall_under gives it, where they have close neighbours.
+  /// The same on the walls of those posts, as OutlinePost::wall_under gives it, where they have close
+  /// neighbours.
   std::vector<std::pair<Index, Blocks>> fixed_walls{};
 };
 

@@ -14,8 +14,8 @@ struct BlochOrder {
   std::array<int, 2> number{};  ///< It adds so many of each of the job's reciprocal vectors.
   Point wave;                   ///< K.
   Complex direction = 1;        ///< K / |K| as x + i y, and 1 for an order along the normal.
-  /// |K|, but at least `least_kappa`, and moved by a hair if the order would graze or meet a guided mode exactly.
-  /// All that depends on the order's size must read this, so that the poles there cancel.
+  /// |K|, but at least `least_kappa`, and moved by a hair if the order would graze or meet a guided mode
+  /// exactly. All that depends on the order's size must read this, so that the poles there cancel.
   double kappa = 0;
 };
 

@@ -12,7 +12,8 @@ namespace colonnade::posts {
 
 class BandSums {
  public:
-  /// There is at least one source and one target. Each may have its own highest order. The bands must outlive it.
+  /// There is at least one source and one target. Each may have its own highest order. The bands must outlive
+  /// it.
   BandSums(const std::vector<Centre>& sources, std::vector<Target> targets, const std::vector<Band>& bands);
   BandSums(const BandSums&) = delete;
   ~BandSums();

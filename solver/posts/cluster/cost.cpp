@@ -65,7 +65,8 @@ bool all_round(const Device& device) {
 }
 
 /// Of one solve.
-Cost reduced_cost(const Device& device, const Plan& plan, int light_waves, const std::vector<SizeClass>& classes) {
+Cost reduced_cost(const Device& device, const Plan& plan, int light_waves,
+                  const std::vector<SizeClass>& classes) {
   Cost cost;
   double responses = 0, library_bytes = 0, step_seconds = 0, currents = 0;
   for (const SizeClass& size : classes) {
@@ -78,12 +79,14 @@ Cost reduced_cost(const Device& device, const Plan& plan, int light_waves, const
     cost.setup_seconds += library.seconds;
     library_bytes = std::max(library_bytes, library.bytes);
     // A circle's t has about five full blocks, and any other's has two.
-    responses += distinct_bodies(own, false) * count * count * sizeof(FewCurrents::Value) / (all_round(own) ? 5 : 2);
+    responses +=
+        distinct_bodies(own, false) * count * count * sizeof(FewCurrents::Value) / (all_round(own) ? 5 : 2);
     step_seconds += sum_time(posts, own_plan);
   }
   const auto posts = static_cast<double>(device.posts.size());
   const double vector = cost.unknowns * sizeof(FewCurrents::Value), strong = strong_share * cost.unknowns;
-  const double steps = steps_for(posts, plan.residual, true), basis = std::min(steps * vector, basis_bytes(vector));
+  const double steps = steps_for(posts, plan.residual, true),
+               basis = std::min(steps * vector, basis_bytes(vector));
   const double read = Neighbourhoods::bytes_for(strong) + responses + basis;
   cost.peak_bytes = library_bytes + read + 6 * vector +
                     posts * (currents * sizeof(FewCurrents::Value) + orders_in(plan) * sum_bytes);
@@ -92,7 +95,8 @@ Cost reduced_cost(const Device& device, const Plan& plan, int light_waves, const
   return cost;
 }
 
-Cost whole_cost(const Device& device, const Plan& plan, int light_waves, const std::vector<SizeClass>& classes) {
+Cost whole_cost(const Device& device, const Plan& plan, int light_waves,
+                const std::vector<SizeClass>& classes) {
   const auto posts = static_cast<double>(device.posts.size());
   const double modes = plan.modes(), circles = distinct_bodies(device, true);
   std::size_t walls = 1;
@@ -105,8 +109,9 @@ Cost whole_cost(const Device& device, const Plan& plan, int light_waves, const s
   const double basis = std::min(steps * vector, basis_bytes(vector));
   cost.peak_bytes = circles * response + outlines.bytes + basis + 8 * vector + 4 * rows;
   // Each wall is solved for T, for the light that falls, and for the light that leaves.
-  cost.setup_seconds = outlines.setup_seconds + circles * static_cast<double>(walls) * (plan.orders + 1) * modes * modes *
-                                                    (8 * modes + 2 * light_waves) * product_seconds;
+  cost.setup_seconds = outlines.setup_seconds + circles * static_cast<double>(walls) * (plan.orders + 1) *
+                                                    modes * modes * (8 * modes + 2 * light_waves) *
+                                                    product_seconds;
   cost.evaluation_seconds = steps * (1.5 * sum_time(posts, plan) + outlines.step_seconds +
                                      byte_seconds * ((circles > 0 ? posts * response : 0) + basis));
   if (classes.empty()) return cost;

@@ -23,7 +23,8 @@ CurrentSolver::Solution CurrentSolver::solve(const Strengths& loads, double resi
   const pages::Recycling recycling;
   Strengths falling(loads.size());
   const double bytes = basis_bytes(static_cast<double>(loads.size() * sizeof(FewCurrents::Value)));
-  found.summary = solve_iteratively<float>(system, loads, falling, {.tolerance = residual, .bytes = bytes, .poll = poll_});
+  found.summary = solve_iteratively<float>(system, loads, falling,
+                                           {.tolerance = residual, .bytes = bytes, .poll = poll_});
   currents.respond(falling, found.strengths);
   return found;
 }

@@ -15,7 +15,7 @@ class FewCurrents {
 
   struct Class {
     std::vector<Index> posts;
-    double pitch = 0;  ///< Of the lattice whose circles would have its least gap.
+    double pitch = 0;         ///< Of the lattice whose circles would have its least gap.
     Patterns sent, received;  ///< Up to the plan's highest order.
     std::vector<int> orders;  ///< Of each pattern.
     /// The patterns that a post couples, in groups: for a round post, and for any other.

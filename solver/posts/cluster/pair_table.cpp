@@ -85,7 +85,8 @@ PairTable::PairTable(const Band& band, const Boxes& boxes, double farthest)
   }
 }
 
-DirectPair PairTable::pair(const Circles::Circle& source, const Circles::Circle& target, const double* leaving) const {
+DirectPair PairTable::pair(const Circles::Circle& source, const Circles::Circle& target,
+                           const double* leaving) const {
   const Point offset{target.at.x - source.at.x, target.at.y - source.at.y};
   const double distance = std::sqrt(offset.x * offset.x + offset.y * offset.y), inverse = 1 / distance;
   const auto piece = static_cast<std::size_t>(piece_of(distance) - first_piece_);

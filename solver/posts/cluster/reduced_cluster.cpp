@@ -5,8 +5,7 @@
 namespace colonnade::posts {
 
 ReducedCluster::ReducedCluster(ClusterSetting setting, std::vector<SizeClass> classes)
-    : setting_(std::move(setting)),
-      solver_(setting_, std::move(classes)) {}
+    : setting_(std::move(setting)), solver_(setting_, std::move(classes)) {}
 
 SolvedCluster ReducedCluster::solve(const Illumination& illumination) const {
   const auto [strengths, summary] = solver_.solve(loads_of(illumination), setting_.plan.residual);
@@ -34,7 +33,9 @@ Emission ReducedCluster::joined(const Strengths& strengths) const {
   const int orders = 2 * setting_.plan.orders + 1, lights = setting_.model.light.count();
   Index count = 0, column = 0;
   for (const FewCurrents::Class& each : currents_.classes()) count += std::ssize(each.orders);
-  Emission found{places_of(setting_.device.posts), nullptr, {{}, setting_.device.largest_radius},
+  Emission found{places_of(setting_.device.posts),
+                 nullptr,
+                 {{}, setting_.device.largest_radius},
                  Strengths(currents_.posts() * count)};
   std::vector<Index> done(currents_.classes().size());
   for (int order = 0; order < orders; ++order) {
@@ -71,7 +72,8 @@ FieldsAt ReducedCluster::added(const Strengths& strengths, const Illumination& i
     const auto light = [&](std::span<const Index> posts) {
       return illumination.falling(setting_.light, setting_.plan.orders, places(posts));
     };
-    return added_by_posts(setting_.device, setting_.plan, setting_.model, parts, light, setting_.poll)(points);
+    return added_by_posts(setting_.device, setting_.plan, setting_.model, parts, light,
+                          setting_.poll)(points);
   };
 }
 

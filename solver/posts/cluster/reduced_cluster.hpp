@@ -14,7 +14,8 @@ class ReducedCluster final : public Cluster {
  private:
   std::vector<Point> places(std::span<const Index> posts) const;
   Strengths loads_of(const Illumination& illumination) const;
-  /// For the light that leaves. It has the patterns of all classes, and a post's strengths are zero but in its own.
+  /// For the light that leaves. It has the patterns of all classes, and a post's strengths are zero but in
+  /// its own.
   Emission joined(const Strengths& strengths) const;
   FieldsAt added(const Strengths& strengths, const Illumination& illumination) const;
 

@@ -128,7 +128,8 @@ Packs Tree::steps() const {
   return Packs::of_orders(1, levels_[0].top + std::max(boxes_.sources.orders, boxes_.targets.orders));
 }
 
-void Tree::leaf_steps(Point offset, const Circles::Circle& circle, const Circles& circles, Packs& steps) const {
+void Tree::leaf_steps(Point offset, const Circles::Circle& circle, const Circles& circles,
+                      Packs& steps) const {
   const int top = levels_[0].top + circle.orders;
   const double diagonal = half_diagonal(boxes_, plan_.leaf);
   // The modes that turn fast enough to need a later start have decayed before the next box.

@@ -30,7 +30,7 @@ class Tree {
   struct Level {
     int number = 0, top = 0;
     Convolution form;
-    std::map<Offset, Packs> across{};  ///< The steps between distant boxes. None where no mode reaches.
+    std::map<Offset, Packs> across{};   ///< The steps between distant boxes. None where no mode reaches.
     std::array<Packs, 4> to_corners{};  ///< From a box's middle to its corners, in the order of the keys.
   };
   void add_steps(Level& level, const std::vector<int>& tops) const;

@@ -9,8 +9,9 @@
 namespace colonnade::posts {
 namespace {
 
-/// In the processor's cycles: to pass over a source, to make a pair's steps, one product within a convolution,
-/// one product of spectra, which come from the second cache, and one order of a recurrence for J.
+/// In the processor's cycles: to pass over a source, to make a pair's steps, one product within a
+/// convolution, one product of spectra, which come from the second cache, and one order of a recurrence for
+/// J.
 constexpr double glance_cycles = 4, pair_cycles = 130, convolution_cycles = 2, spectrum_cycles = 5,
                  bessel_cycles = 45;
 /// The transforms of a box, and its share in making the steps, cost as much as so many products of spectra.
@@ -54,7 +55,8 @@ std::vector<LevelCounts> count_levels(const Boxes& boxes) {
 double likely_top(const Band& band, const Boxes& boxes, int level) {
   double turn = 0;
   for (int lane = 0; lane < std::ssize(band.beta); ++lane) {
-    if (band.reach(lane) + boxes.radii() > boxes.width(level)) turn = std::max(turn, std::abs(band.beta[lane]));
+    if (band.reach(lane) + boxes.radii() > boxes.width(level))
+      turn = std::max(turn, std::abs(band.beta[lane]));
   }
   return turn * (boxes.width(level) + boxes.radii()) / std::numbers::sqrt2 - std::log(band.tolerance);
 }
@@ -79,9 +81,9 @@ TreePlan plan_tree(const Band& band, const Boxes& boxes, const std::vector<Level
       consider({leaf, -1}, cycles);
       break;
     }
-    cycles += likely_top(band, boxes, leaf) *
-              (sources * (bessel_cycles + 2 * convolution_cycles * source_orders) +
-               targets * (bessel_cycles + 2 * convolution_cycles * target_orders));
+    cycles +=
+        likely_top(band, boxes, leaf) * (sources * (bessel_cycles + 2 * convolution_cycles * source_orders) +
+                                         targets * (bessel_cycles + 2 * convolution_cycles * target_orders));
     for (int top = leaf; top + 1 < boxes.levels(); ++top) {
       const LevelCounts& level = counts[top];
       const auto size =
@@ -89,8 +91,8 @@ TreePlan plan_tree(const Band& band, const Boxes& boxes, const std::vector<Level
       const auto with = [&](double pairs, double offsets) {
         offsets = std::min(offsets, pairs);
         if (offsets * size > step_packs + sources + targets) return std::numeric_limits<double>::infinity();
-        return cycles +
-               spectrum_cycles * size * (pairs + products_per_box * level.boxes + products_per_offset * offsets);
+        return cycles + spectrum_cycles * size *
+                            (pairs + products_per_box * level.boxes + products_per_offset * offsets);
       };
       const double nearby = with(level.distant_pairs, std::min(nearby_offsets, level.boxes));
       if (range <= boxes.width(top + 1) || counts[top + 1].all_pairs == 0) {

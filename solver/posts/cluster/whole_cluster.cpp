@@ -15,7 +15,8 @@ namespace {
 constexpr Index rescaled_posts_per_task = 32;
 /// A mode that decays by more than this exponent from its class's circle to a post's own is nothing to it.
 constexpr double deepest_decay = 30;
-/// Of the preconditioner's solve. G t magnifies its error some tenfold, which is then about that of the currents themselves.
+/// Of the preconditioner's solve. G t magnifies its error some tenfold, which is then about that of the
+/// currents themselves.
 constexpr double inner_residual = 1e-3;
 
 /// Let W test the modes by a few currents, and U send those out, so that T is about U t W. Then
@@ -24,9 +25,7 @@ constexpr double inner_residual = 1e-3;
 class ThroughCurrents {
  public:
   ThroughCurrents(const ClusterSetting& setting, std::vector<SizeClass> classes, const Assembly& assembly)
-      : assembly_(assembly),
-        beta_(setting.model.modes().kappa),
-        solver_(setting, std::move(classes)) {
+      : assembly_(assembly), beta_(setting.model.modes().kappa), solver_(setting, std::move(classes)) {
     for (const FewCurrents::Class& each : currents_.classes()) {
       sent_.push_back(over_mantissas(each.sent, beta_));
       received_.push_back(over_mantissas(each.received, beta_));
@@ -37,7 +36,8 @@ class ThroughCurrents {
     Strengths loads(currents_.first(currents_.posts()));
     for_patterns([&](int number, int pattern, Index current, Index first, const std::vector<double>& scales) {
       Complex sum = 0;
-      for (Index j = 0; j < std::ssize(scales); ++j) sum += received_[number][pattern][j] * (scales[j] * falling[first + j]);
+      for (Index j = 0; j < std::ssize(scales); ++j)
+        sum += received_[number][pattern][j] * (scales[j] * falling[first + j]);
       loads[current] = sum;
     });
     const Strengths strengths = solver_.solve(loads, inner_residual).strengths;
@@ -100,15 +100,17 @@ WholeCluster::WholeCluster(ClusterSetting setting)
       assembly_(setting_.device, setting_.model, *arrangement_, plan_, setting_.poll, HUGE_VAL) {
   std::vector<SizeClass> classes = classes_that_pay(setting_.device, true);
   if (classes.empty()) return;
-  preconditioner_ = [through = std::make_shared<const ThroughCurrents>(setting_, std::move(classes), assembly_)](
+  preconditioner_ = [through =
+                         std::make_shared<const ThroughCurrents>(setting_, std::move(classes), assembly_)](
                         std::span<Complex> falling) { through->apply(falling); };
 }
 
 Amplitudes WholeCluster::amplitudes(const Drive& drive) const {
   const pages::Recycling recycling;
   const double share = static_cast<double>(setting_.model.modes().count()) / setting_.model.wave_count();
-  return assembly_.solve(drive, preconditioner_,
-                         basis_bytes(share * static_cast<double>(drive.outside.values().size() * sizeof(Complex))));
+  return assembly_.solve(
+      drive, preconditioner_,
+      basis_bytes(share * static_cast<double>(drive.outside.values().size() * sizeof(Complex))));
 }
 
 SolvedCluster WholeCluster::solve(const Illumination& illumination) const {
@@ -118,7 +120,8 @@ SolvedCluster WholeCluster::solve(const Illumination& illumination) const {
   {
     const Matrix light = illumination.falling(setting_.light, setting_.plan.orders, places_of(device.posts));
     for (Index list = 0; list < light.rows() * orders; ++list)
-      std::copy_n(light[0] + list * lights, lights, drive.outside[0] + (list + 1) * setting_.model.wave_count() - lights);
+      std::copy_n(light[0] + list * lights, lights,
+                  drive.outside[0] + (list + 1) * setting_.model.wave_count() - lights);
   }
   const auto solved = std::make_shared<const Amplitudes>(amplitudes(drive));
   const FieldsAt added = added_by_posts(device, setting_.plan, assembly_, *solved, setting_.poll);
@@ -130,9 +133,13 @@ Emission WholeCluster::emission(const Amplitudes& amplitudes) const {
   // Each order's currents are a product of strengths and patterns. The smaller factor is the identity.
   const Index posts = amplitudes.leaving.rows(), lights = setting_.model.light.count();
   const Index orders = 2 * setting_.plan.orders + 1, count = std::min(posts, lights);
-  Emission found{places_of(setting_.device.posts), nullptr, {{}, setting_.device.largest_radius}, Strengths(posts * orders * count)};
+  Emission found{places_of(setting_.device.posts),
+                 nullptr,
+                 {{}, setting_.device.largest_radius},
+                 Strengths(posts * orders * count)};
   for (Index order = 0; order < orders; ++order) {
-    Matrix currents = amplitudes.leaving.column_range((order + 1) * setting_.model.wave_count() - lights, lights);
+    Matrix currents =
+        amplitudes.leaving.column_range((order + 1) * setting_.model.wave_count() - lights, lights);
     Matrix strengths = Matrix::identity(count);
     if (posts > lights) std::swap(currents, strengths);
     for (Index post = 0; post < posts; ++post)

@@ -38,10 +38,13 @@ PostField AssembledPosts::by_parts(Index post) const {
   return field_by_parts(
       [this, post, falling](std::span<const Point> places) {
         const ClosePairs* pairs = assembly_.close_pairs();
- return pairs != nullptr ? pairs->fields(post, falling, amplitudes_.on_walls, places) : assembly_.responses.of(post).fields(falling, places);
-      }, &assembly_.responses.body(post),
+        return pairs != nullptr ? pairs->fields(post, falling, amplitudes_.on_walls, places)
+                                : assembly_.responses.of(post).fields(falling, places);
+      },
+      &assembly_.responses.body(post),
       outgoing_modes(model.modes(), *assembly_.arrangement.sources()[post].scales,
-                     {leaving_[post], leaving_[post + 1]}), series_start(plan));
+                     {leaving_[post], leaving_[post + 1]}),
+      series_start(plan));
 }
 
 SolvedPosts::Fields AssembledPosts::fields_of(std::span<const Index> posts) const {

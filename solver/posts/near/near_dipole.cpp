@@ -38,8 +38,10 @@ struct NearDipole::Parts {
                    ? bare
                    : Illumination::of(place.column, SpaceDipole{place.at, moment}, plan.tolerance)) {
     // A fin's wall gives its close neighbours the whole field of a dipole within it.
-    if (place.host >= 0 && assembly.close_pairs() != nullptr && device.outline_of(place.host).shape != PostShape::Circle) {
-      for (const Neighbour& post : assembly.close_pairs()->neighbours(place.host)) lit_by_host.push_back(post.post);
+    if (place.host >= 0 && assembly.close_pairs() != nullptr &&
+        device.outline_of(place.host).shape != PostShape::Circle) {
+      for (const Neighbour& post : assembly.close_pairs()->neighbours(place.host))
+        lit_by_host.push_back(post.post);
     }
     for (const Index post : place.near)
       if (std::ranges::count(lit_by_host, post) == 0) driven.push_back({post, {}, {}});
@@ -99,9 +101,7 @@ struct NearDipole::Parts {
       for (std::size_t i = 0; i < members.size(); ++i)
         for (std::size_t c = 0; c < found[i].size(); ++c) fields[members[i]][c] += found[i][c];
     };
-    add_exact(*bare, [&](Index host) {
-      return host < 0 || (host != place.host && is_driven(host));
-    });
+    add_exact(*bare, [&](Index host) { return host < 0 || (host != place.host && is_driven(host)); });
     add_exact(*column, [&](Index host) { return host >= 0 && host == place.host; });
     return fields;
   }
@@ -126,14 +126,18 @@ std::optional<std::string> dipole_objection(const Device& device, const SpaceDip
     return "the dipole lies in or on a material that absorbs, where its power is infinite. Move it into a "
            "clear one";
   if (place.walls.edge < least_edge_distance) {
-    return fmt::format("the dipole lies on an edge of a post, where the field is infinite. Keep it {} wavelengths from there", least_edge_distance);
+    return fmt::format(
+        "the dipole lies on an edge of a post, where the field is infinite. Keep it {} wavelengths from "
+        "there",
+        least_edge_distance);
   }
   if (place.walls.absorbing.e_folds * highest_driven_order < absorbed_e_folds) {
     return fmt::format(
         "the dipole is {:.2g} wavelengths from the wall of a post that absorbs, and what that takes would "
         "need "
         "over {} azimuthal orders. Keep it {:.0f}% of the post's radius away",
-        place.walls.absorbing.distance, highest_driven_order, std::ceil(100 * absorbed_e_folds / highest_driven_order));
+        place.walls.absorbing.distance, highest_driven_order,
+        std::ceil(100 * absorbed_e_folds / highest_driven_order));
   }
   return {};
 }

@@ -22,14 +22,19 @@ using LightOnPosts = std::function<Matrix(std::span<const Index>)>;
 /// The currents of some posts.
 struct EmissionPart {
   const Emission* emission = nullptr;
-  std::span<const Index> posts{};  ///< The device's number of each of its places. If empty, they are all in turn.
+  std::span<const Index>
+      posts{};  ///< The device's number of each of its places. If empty, they are all in turn.
 };
 
 /// For a lattice. Its few currents are right only from a neighbour's distance on, so the posts near a point
-/// scatter once more what falls on them. The device, the plan, the model and the currents must outlive the result.
-FieldsAt added_by_posts(const Device& device, const Plan& plan, const Model& model, std::vector<EmissionPart> parts, LightOnPosts light, std::function<void()> poll);
-inline FieldsAt added_by_posts(const Device& device, const Plan& plan, const Model& model, const Emission& emission, LightOnPosts light, std::function<void()> poll) {
-  return added_by_posts(device, plan, model, std::vector{EmissionPart{&emission}}, std::move(light), std::move(poll));
+/// scatter once more what falls on them. The device, the plan, the model and the currents must outlive the
+/// result.
+FieldsAt added_by_posts(const Device& device, const Plan& plan, const Model& model,
+                        std::vector<EmissionPart> parts, LightOnPosts light, std::function<void()> poll);
+inline FieldsAt added_by_posts(const Device& device, const Plan& plan, const Model& model,
+                               const Emission& emission, LightOnPosts light, std::function<void()> poll) {
+  return added_by_posts(device, plan, model, std::vector{EmissionPart{&emission}}, std::move(light),
+                        std::move(poll));
 }
 
 }  // namespace colonnade::posts

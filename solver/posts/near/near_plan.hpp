@@ -5,8 +5,6 @@
 
 namespace colonnade::posts {
 
-
-
 /// How far a point lies outside the box round the posts, seen from above.
 double distance_beside(const Device& device, SpacePoint point);
 

@@ -10,20 +10,23 @@ namespace {
 
 /// At the richness 1. Beyond them, a clear wall's answer is static, and only matters just round the dipole.
 constexpr double most_clear_orders = 32;
-/// The slopes of the dipole and of the field make a series fall more slowly at first, by so many factors of e.
+/// The slopes of the dipole and of the field make a series fall more slowly at first, by so many factors of
+/// e.
 constexpr double slope_e_folds = 2;
 /// The logarithm of the largest double, with room for the sums.
 constexpr double largest_logarithm = 640;
 
 int driven_orders(const Body& body, const WallDistances& walls, const Plan& plan) {
   const double e_folds = slope_e_folds - std::log(plan.tolerance);
-  const double wanted = std::max(std::min(e_folds / walls.any.e_folds, most_clear_orders * plan.richness),
-                                 std::min(e_folds / walls.absorbing.e_folds, highest_driven_order * plan.richness));
+  const double wanted =
+      std::max(std::min(e_folds / walls.any.e_folds, most_clear_orders * plan.richness),
+               std::min(e_folds / walls.absorbing.e_folds, highest_driven_order * plan.richness));
   double least = HUGE_VAL;
   for (const Body::Step& step : body.steps) {
     const double radius = body.length / 2 - step.inset;
     for (const CrossSection* section : {&step.wall->inner, &step.wall->outer})
-      for (const Complex beta : section->modes().kappa) least = radius > 0 ? std::min(least, std::abs(beta) * radius) : least;
+      for (const Complex beta : section->modes().kappa)
+        least = radius > 0 ? std::min(least, std::abs(beta) * radius) : least;
   }
   // H_m(x) grows as (m - 1)! (2 / x)^m, and the slopes need one more order.
   int orders = plan.orders;
@@ -55,7 +58,8 @@ void set_leaving(const Expansion& outgoing, const ModeScales& scales, Vector& li
   const Index stride = std::ssize(list) / (2 * orders + 1);
   for (int m = -orders; m <= orders; ++m) {
     for (int j = 0; j < outgoing.amplitudes.columns(); ++j)
-      list[(orders + m) * stride + j] = Complex(0, -4 * scales.mantissa(m, j)) * outgoing.amplitudes[outgoing.orders() + m][j];
+      list[(orders + m) * stride + j] =
+          Complex(0, -4 * scales.mantissa(m, j)) * outgoing.amplitudes[outgoing.orders() + m][j];
   }
 }
 
@@ -69,13 +73,16 @@ PostAnswer circle_answer(const Assembly& assembly, Index post, const PointCurren
   for (const Expansion& part : rings[own].parts) at_dipole.push_back(part.at({current.at.x, current.at.y}));
   for (std::size_t ring = 0; ring < last; ++ring) {
     if (ring == own) continue;
-    const RadialWaves direct{&rings[own].section->modes(), ring > own, rings[ring > own ? ring - 1 : ring].end};
+    const RadialWaves direct{&rings[own].section->modes(), ring > own,
+                             rings[ring > own ? ring - 1 : ring].end};
     rings[ring].parts.push_back(less_direct(current, direct, orders));
   }
   Expansion& outgoing = rings[last].parts.front();
   if (own != last) outgoing.amplitudes.add(less_direct(current, outgoing.radial, orders).amplitudes);
   const Index lists = 2 * scales.orders() + 1;
-  Vector leaving = side_by_side(Matrix(lists, modes.count()), circle.tested.row_range(orders - scales.orders(), lists)).values();
+  Vector leaving =
+      side_by_side(Matrix(lists, modes.count()), circle.tested.row_range(orders - scales.orders(), lists))
+          .values();
   set_leaving(outgoing, scales, leaving);
   return {post, {std::move(rings)}, std::move(leaving), reaction_of(current, at_dipole)};
 }
@@ -117,7 +124,8 @@ PostAnswer fin_answer(const Assembly& assembly, const Plan& plan, Index post, co
     }
     return all;
   };
-  // The field is sharp where the dipole is near the wall. So it gets no grid, and its series starts further out.
+  // The field is sharp where the dipole is near the wall. So it gets no grid, and its series starts further
+  // out.
   found.field = field_by_parts(parts, nullptr, std::move(outgoing), std::pow(series_start(plan), 2));
   return found;
 }
@@ -129,7 +137,8 @@ PostAnswer answer_of(const Device& device, const Plan& plan, const Assembly& ass
   const Body& body = assembly.responses.body(post);
   if (body.shape != PostShape::Circle) return fin_answer(assembly, plan, post, current);
   const Point centre = device.posts[post].at;
-  const WallDistances walls = distances_to(device, post, {centre.x + current.at.x, centre.y + current.at.y, current.at.z});
+  const WallDistances walls =
+      distances_to(device, post, {centre.x + current.at.x, centre.y + current.at.y, current.at.z});
   return circle_answer(assembly, post, current, driven_orders(body, walls, plan));
 }
 

@@ -20,7 +20,8 @@ std::vector<CircularFields> FieldByParts::values(const Reader& reader, double ro
                                                  std::span<const Point> places) const {
   if (!body_ || places.size() < least_places_for_grid) return reader.values(parts_, rotation, sheet, places);
   const Wall& wall = *body_->steps.front().wall;
-  const WallGrid grid(*body_, reach_, std::max(fastest_wave(wall.inner), fastest_wave(wall.outer)), reader.tolerance);
+  const WallGrid grid(*body_, reach_, std::max(fastest_wave(wall.inner), fastest_wave(wall.outer)),
+                      reader.tolerance);
   std::unique_lock lock(mutex_);
   std::vector<CircularFields>& known = on_grid_[sheet];
   if (known.empty()) known = reader.values(parts_, rotation, sheet, grid.nodes());
@@ -30,7 +31,8 @@ std::vector<CircularFields> FieldByParts::values(const Reader& reader, double ro
 
 double fastest_wave(const CrossSection& section) {
   double fastest = wavenumber;
-  for (const Complex each : section.permittivities) fastest = std::max(fastest, wavenumber * std::sqrt(each).real());
+  for (const Complex each : section.permittivities)
+    fastest = std::max(fastest, wavenumber * std::sqrt(each).real());
   for (const Complex beta : section.modes().kappa)
     if (beta.imag() < walls::travelling * beta.real()) fastest = std::max(fastest, beta.real());
   return fastest;
@@ -40,8 +42,10 @@ double series_start(const Plan& plan) {
   return std::pow(std::min(plan.tolerance / corner_share, 0.5), -1.0 / (plan.orders + 1));
 }
 
-PostField field_by_parts(Reader::PartsAt parts, const Body* body, Expansion leaving, double radii) { const double start = radii * leaving.radial.radius;
-  return {{{start}, {HUGE_VAL, nullptr, {std::move(leaving)}}}, std::make_unique<const FieldByParts>(std::move(parts), body, start)};
+PostField field_by_parts(Reader::PartsAt parts, const Body* body, Expansion leaving, double radii) {
+  const double start = radii * leaving.radial.radius;
+  return {{{start}, {HUGE_VAL, nullptr, {std::move(leaving)}}},
+          std::make_unique<const FieldByParts>(std::move(parts), body, start)};
 }
 
 Point Footing::own_place(Point offset) const {

@@ -11,8 +11,12 @@ namespace colonnade::posts {
 /// their heights they are found on a grid.
 class FieldByParts {
  public:
-  /// `parts` are in the post's own frame, and serve to `reach` from its centre. Without a body there is no grid.
-  FieldByParts(Reader::PartsAt parts, const Body* body, double reach) : parts_(std::move(parts)), body_(body != nullptr ? std::optional(*body) : std::nullopt), reach_(reach) {}
+  /// `parts` are in the post's own frame, and serve to `reach` from its centre. Without a body there is no
+  /// grid.
+  FieldByParts(Reader::PartsAt parts, const Body* body, double reach)
+      : parts_(std::move(parts)),
+        body_(body != nullptr ? std::optional(*body) : std::nullopt),
+        reach_(reach) {}
 
   /// As Reader::values. Safe to call from many threads, with one reader and rotation.
   std::vector<CircularFields> values(const Reader& reader, double rotation, int sheet,

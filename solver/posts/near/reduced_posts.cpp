@@ -164,7 +164,8 @@ class ReducedPosts final : public SolvedPosts {
       const auto parts = [fin, row = Vector(falling[i], falling[i + 1])](std::span<const Point> places) {
         return fin->fields(row, places);
       };
-      found.push_back(field_by_parts(parts, &body, outgoing_modes(model.modes(), scales, own), series_start(plan)));
+      found.push_back(
+          field_by_parts(parts, &body, outgoing_modes(model.modes(), scales, own), series_start(plan)));
     }
     return found;
   }

@@ -71,7 +71,8 @@ WallGrid::WallGrid(const PostOutline& outline, double reach, double beta, double
       const Point here = wall_at(start + t), next = wall_at(start + t + nudge);
       const double speed = std::hypot(next.x - here.x, next.y - here.y) / nudge;
       const double gap = std::hypot(here.x - singular.x, here.y - singular.y) + finest_detail(tolerance);
-      return std::max(beta * std::max(speed, reach), 2 * decay_rate * speed / gap) / Interpolation::phase_step(tolerance);
+      return std::max(beta * std::max(speed, reach), 2 * decay_rate * speed / gap) /
+             Interpolation::phase_step(tolerance);
     };
     pieces_.emplace_back(end - start, density);
     firsts_.push_back(firsts_.back() + std::ssize(pieces_.back().nodes()));
@@ -114,8 +115,8 @@ std::vector<Point> WallGrid::nodes() const {
   return found;
 }
 
-std::vector<CircularFields> WallGrid::at(std::span<const Point> places, const std::vector<CircularFields>& values,
-                                         Index heights) const {
+std::vector<CircularFields> WallGrid::at(std::span<const Point> places,
+                                         const std::vector<CircularFields>& values, Index heights) const {
   std::vector<CircularFields> found(places.size() * heights);
   CircularFields* sums = found.data();
   for (const Point place : places) {
@@ -134,7 +135,8 @@ std::vector<CircularFields> WallGrid::at(std::span<const Point> places, const st
       const CircularFields* value = &values[((first_ray + i) * std::ssize(depths_) + first_depth) * heights];
       for (const double weight : across.weights) {
         for (Index h = 0; h < heights; ++h, ++value)
-          for (std::size_t c = 0; c < value->size(); ++c) sums[h][c] += along.weights[i] * weight * (*value)[c];
+          for (std::size_t c = 0; c < value->size(); ++c)
+            sums[h][c] += along.weights[i] * weight * (*value)[c];
       }
     }
     sums += heights;

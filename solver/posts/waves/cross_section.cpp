@@ -50,7 +50,8 @@ std::vector<double> intensities_within(const Thickness& thickness, const Waves& 
   for (int i = broken.firsts.front(); i < broken.firsts.back(); ++i) {
     if (broken.heights[i] < heights.low || broken.heights[i] > heights.high) continue;
     for (int w = 0; w < waves.count(); ++w)
-      sums[w] += broken.weights[i].real() * (std::norm(waves.tangential[w][i]) + std::norm(waves.axial[w][i]));
+      sums[w] +=
+          broken.weights[i].real() * (std::norm(waves.tangential[w][i]) + std::norm(waves.axial[w][i]));
   }
   return sums;
 }

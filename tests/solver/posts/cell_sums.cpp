@@ -32,7 +32,8 @@ double relative_gap(const Vector& found, const Vector& expected) {
 
 TEST_CASE("cell: lattice sums are those over the sites, also beside a site that is skipped") {
   constexpr int top = 9;
-  // They decay just enough for the plain sum. One runs backwards, one is fast, and the last is summed directly.
+  // They decay just enough for the plain sum. One runs backwards, one is fast, and the last is summed
+  // directly.
   const Vector beta{{9, 0.9}, {-4, 1}, {41, 1.1}, {0.3, 3}, {2, 14}};
   for (const CellVectors& cell : {CellVectors{{{0.7, 0.1}, {2.3, 0.9}}}, CellVectors{{{0, 4.1}, {0.4, 0}}}}) {
     const BlochLattice lattice(cell, Medium{}, {0.5, 1});
@@ -44,7 +45,8 @@ TEST_CASE("cell: lattice sums are those over the sites, also beside a site that 
       for (int mode = 0; mode < found.columns(); ++mode) {
         Vector expected(2 * top + 1), steps = expected;
         for (const Point site : lattice.sites_within(offset, 2 + 20 / beta[mode].imag())) {
-          if (std::ranges::any_of(skipped, [&](Point each) { return std::hypot(each.x - site.x, each.y - site.y) < 1e-9; }))
+          if (std::ranges::any_of(
+                  skipped, [&](Point each) { return std::hypot(each.x - site.x, each.y - site.y) < 1e-9; }))
             continue;
           translation_steps(beta[mode], {offset.x - site.x, offset.y - site.y}, 0, steps);
           add_scaled(expected, steps, lattice.phase(site));
@@ -53,7 +55,8 @@ TEST_CASE("cell: lattice sums are those over the sites, also beside a site that 
         // The low steps are far smaller than the high ones, so they are also compared by themselves.
         const Matrix own = found.column_range(mode, 1);
         CHECK(relative_gap(own.values(), expected) < 1e-6);
-        CHECK(relative_gap(own.row_range(top - 1, 3).values(), {&expected[top - 1], &expected[top + 2]}) < 1e-6);
+        CHECK(relative_gap(own.row_range(top - 1, 3).values(), {&expected[top - 1], &expected[top + 2]}) <
+              1e-6);
       }
     }
   }
@@ -63,10 +66,12 @@ TEST_CASE("cell: a lattice numbers its orders by the job's own vectors") {
   const CellVectors cell{{{0.7, 0.1}, {2.3, 0.9}}};
   const BlochLattice lattice(cell, Medium{}, {0.5, 1});
   const std::vector<BlochOrder> orders = lattice.orders_within(60);
-  CHECK(static_cast<double>(orders.size()) == doctest::Approx(60 * 60 * lattice.area() / (4 * pi)).epsilon(0.05));
+  CHECK(static_cast<double>(orders.size()) ==
+        doctest::Approx(60 * 60 * lattice.area() / (4 * pi)).epsilon(0.05));
   for (const BlochOrder& order : orders) {
     for (int i = 0; i < 2; ++i) {
-      const double phase = (order.wave.x - lattice.bloch().x) * cell[i].x + (order.wave.y - lattice.bloch().y) * cell[i].y;
+      const double phase =
+          (order.wave.x - lattice.bloch().x) * cell[i].x + (order.wave.y - lattice.bloch().y) * cell[i].y;
       CHECK(phase == doctest::Approx(2 * pi * order.number[i]));
     }
   }
@@ -91,19 +96,23 @@ TEST_CASE("cell: a circle that keeps nothing scatters as one that keeps its T") 
 }
 
 TEST_CASE("cell: an assembly's amplitudes obey its equations, with modes from outside and a fixed current") {
-  Planned planned(setting_with({group_of({circle_at({}, 0.3), circle_at({0.5, 0.1}, 0.4)}, titania, {0, 0.4})},
-                               CellVectors{{{1.1, 0}, {0.2, 0.6}}}),
-                  1);
+  Planned planned(
+      setting_with({group_of({circle_at({}, 0.3), circle_at({0.5, 0.1}, 0.4)}, titania, {0, 0.4})},
+                   CellVectors{{{1.1, 0}, {0.2, 0.6}}}),
+      1);
   planned.plan.residual = 1e-11;
   const LitCell cell(planned.device, planned.plan, {0.3, 0.2}, planned.setting);
   const Assembly& assembly = *cell.assembly();
-  const int modes = assembly.model.modes().count(), waves = assembly.model.wave_count(), orders = 2 * planned.plan.orders + 1;
-  const Drive drive{random_amplitudes(2, Index{orders} * waves), random_amplitudes(2, Index{orders} * waves).conjugated()};
+  const int modes = assembly.model.modes().count(), waves = assembly.model.wave_count(),
+            orders = 2 * planned.plan.orders + 1;
+  const Drive drive{random_amplitudes(2, Index{orders} * waves),
+                    random_amplitudes(2, Index{orders} * waves).conjugated()};
   const Preconditioner halving = [](std::span<Complex> values) {
     for (Complex& value : values) value /= 2;
   };
   const Amplitudes solved = assembly.solve(drive, halving);
-  CHECK(relative_gap(solved.leaving.values(), assembly.responses.scatter(solved.falling, true).add(drive.fixed).values()) < 1e-12);
+  CHECK(relative_gap(solved.leaving.values(),
+                     assembly.responses.scatter(solved.falling, true).add(drive.fixed).values()) < 1e-12);
   Vector sent, arriving(Index{2} * orders * modes), expected = drive.outside.values();
   for (std::size_t i = 0; i < expected.size(); ++i)
     if (static_cast<int>(i) % waves < modes) sent.push_back(solved.leaving.values()[i]);

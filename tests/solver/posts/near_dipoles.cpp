@@ -101,7 +101,8 @@ TEST_CASE("a dipole and a probe may change places, and a dipole's power leaves i
 }
 
 TEST_CASE("so they may among fins that act through their walls") {
-  const Setting setting = setting_with({group_of({{{0, 0}, 0.5, 0.16, 0.3}, {{0.02, 0.3}, 0.5, 0.16, 0.1}}, titania, stubby, PostShape::Rectangle),
+  const Setting setting = setting_with({group_of({{{0, 0}, 0.5, 0.16, 0.3}, {{0.02, 0.3}, 0.5, 0.16, 0.1}},
+                                                 titania, stubby, PostShape::Rectangle),
                                         group_of({circle_at({0.1, -0.3}, 0.2)}, titania, stubby)});
   // In a fin, between the fins, and in the circle.
   check_exchanges(setting, {{{0.1, 0.03, 0.2}, {0.6, Complex(0, 0.48), 0.64}},
