@@ -9,9 +9,9 @@ namespace colonnade::posts {
 namespace {
 
 /// Steps for each factor e of the residual. Lenses take 4 to 12, and arrays of equal posts mostly 1 to 4.
-constexpr double steps_when_graded = 8, steps_when_equal = 3;
-/// Steps grow as this power of the number of posts, from the above at the usual number.
-constexpr double step_growth = 0.1, usual_posts = 2e4;
+constexpr double steps_when_graded = 7, steps_when_equal = 3;
+/// A wider design has sharper resonances, so steps grow with its width. At so many posts they have doubled.
+constexpr double doubling_posts = 5e5;
 /// Seconds for a product of two vectors' lanes, and for all that a step does to one current in each lane.
 constexpr double fused_seconds = 1.3e-10, current_seconds = 9e-8;
 /// Seconds for the radial functions of one harmonic, and for touching a byte for the first time.
@@ -48,7 +48,7 @@ LatticeCost lattice_cost(const LatticeDesign& design, int currents, int orders, 
     return post.length == first.length && post.width == first.width && post.rotation == first.rotation;
   });
   const double steps = 1 - (are_equal ? steps_when_equal : steps_when_graded) * std::log(options.residual) *
-                               std::pow(posts / usual_posts, step_growth);
+                               (1 + std::sqrt(posts / doubling_posts));
   const double step =
       frequencies / static_cast<double>(lanes) *
       (entries * (4 * tables * 2 / 3 + 32 * copies) * fused_seconds + channels * copies * current_seconds);
