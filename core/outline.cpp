@@ -2,9 +2,8 @@
 
 #include <cmath>
 
-#include "core/profile.hpp"
-
 #include "core/post_outline.hpp"
+#include "core/profile.hpp"
 
 namespace colonnade {
 namespace {

@@ -149,7 +149,7 @@ void read_problem(const JsonOptions& job, const Registry& registry, InputFiles& 
   contents.monitors = read_monitors(job, *contents.geometry, problem);
   if (!free.numbers().empty()) read_free(free, registry, files, contents);
   contents.region_types = read_region_kinds(job, registry, files, problem);
-  for (const auto* more : {&problem.starts->warnings(), &free.warnings()})
+  for (const auto* more : {&files.warnings(), &problem.starts->warnings(), &free.warnings()})
     contents.warnings.insert(contents.warnings.end(), more->begin(), more->end());
   check_lights(contents);
   if (const auto numbers = start_numbers(problem)) contents.set_free(contents, *numbers);

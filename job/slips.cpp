@@ -4,6 +4,7 @@
 #include <algorithm>
 
 #include "core/accuracy.hpp"
+#include "core/reach.hpp"
 #include "job/contents.hpp"
 #include "job/keys/keys.hpp"
 
@@ -24,6 +25,16 @@ constexpr double usual_focus_distance = 200;
 /// One slip repeats for every case, and more than a few only hide the others.
 constexpr std::size_t most_warnings = 20;
 
+/// Whether the posts differ from some layer that they reach into.
+bool shows_in(const Medium& medium, const PostGroup& group) {
+  for (int layer = medium.layer_at(group.z.low); layer <= medium.layer_at(group.z.high); ++layer) {
+    if (intersection(layer_span(medium, layer), group.z).length() > same_height * medium.wavelength &&
+        medium.permittivity[layer] != group.permittivity)
+      return true;
+  }
+  return false;
+}
+
 class SlipFinder {
  public:
   explicit SlipFinder(const Job::Contents& job) : job_(job), wavelength_(shortest_wavelength(job.problem)) {
@@ -33,12 +44,13 @@ class SlipFinder {
     for (const PostGroup& group : scene.posts) boxes_.push_back(bounds(group));
     for (const Box& box : boxes_)
       whole_ = &box == boxes_.data() ? box : Box{hull(whole_.x, box.x), hull(whole_.y, box.y)};
-    has_posts_ = !scene.posts.empty();
+    posts_ = scene.posts;
   }
 
   std::vector<std::string> find() {
     const Problem& problem = job_.problem;
     check_sizes();
+    check_posts();
     for (const Case& which : problem.cases) {
       check_wavelength(which);
       if (problem.combine == Combine::Worst && which.weight != 0 && which.weight != 1) {
@@ -103,8 +115,30 @@ class SlipFinder {
     }
   }
 
+  void check_posts() {
+    if (posts_.empty()) return;
+    std::vector<bool> shows(posts_.size());
+    for (const Case* which : distinct_media(job_.problem)) {
+      const Medium medium = medium_of(job_.problem, *which);
+      const Scene scene = scene_of(job_.problem, *which);
+      for (std::size_t i = 0; i < shows.size(); ++i) shows[i] = shows[i] || shows_in(medium, scene.posts[i]);
+    }
+    for (std::size_t i = 0; i < shows.size(); ++i) {
+      const PostGroup& group = posts_[i];
+      if (const double size = largest_size(group) / wavelength_; size < least_thickness) {
+        add(fmt::format("No post of {} is over {:.2g} wavelengths across, which looks like another unit. {}",
+                        group.name, size, unit_hint));
+      }
+      if (shows[i]) continue;
+      add(fmt::format(
+          "At z = [{:g}, {:g}] the background has the material of {} already, so that changes nothing. "
+          "A hole needs the z of its layer.",
+          group.z.low, group.z.high, group.name));
+    }
+  }
+
   void check_focus(const Objective& objective) {
-    if (const auto focus = has_posts_ ? objective.space_focus() : std::nullopt) {
+    if (const auto focus = posts_.empty() ? std::nullopt : objective.space_focus()) {
       const auto [x, y, z] = focus->at;
       check_focus({x, z}, fmt::format("[{:g}, {:g}, {:g}]", x, y, z));
     } else if (const auto point = objective.focus()) {
@@ -132,7 +166,7 @@ class SlipFinder {
   double wavelength_;
   std::vector<Box> boxes_;
   Box whole_;
-  bool has_posts_ = false;
+  std::vector<PostGroup> posts_;
   std::vector<std::string> warnings_;
 };
 

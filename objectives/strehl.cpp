@@ -47,7 +47,13 @@ class Strehl : public PowerRatio {
 
   /// The intensity of a perfect lens of this width, if it is a lens at all. The y of `at` is the height.
   double checked(const Context& context, double ideal, double width, Point at) const {
-    if (!(ideal > 0) || !std::isfinite(ideal)) refuse("must lie above or below the aperture");
+    if (!(ideal > 0) || !std::isfinite(ideal)) {
+      const auto [foot, top] = context.heights();
+      refuse(fmt::format(
+          "must lie above or below the aperture, which spans {0} = [{1:g}, {2:g}]. The height is {0}. "
+          "Is the focus in the job's unit?",
+          context.space() != nullptr ? 'z' : 'y', foot, top));
+    }
     const double distance = distance_from(context.heights(), at.y);
     const double spot = context.wavelength() * distance / (std::abs(context.index(at)) * width);
     if (spot > widest_spot * (width + context.wavelength())) {

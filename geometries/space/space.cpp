@@ -14,7 +14,6 @@
 namespace colonnade {
 namespace {
 
-constexpr const char* only_simulated = "posts can be simulated, but not yet optimized";
 /// In wavelengths. Under it a cell is lost in the rounding of its posts' walls. Over it the cell has more
 /// than a hundred thousand orders, and is better solved as a device without a period.
 constexpr Interval cell_widths{1e-3, 200};

@@ -12,7 +12,9 @@
 #include "core/jones.hpp"
 #include "core/post_outline.hpp"
 #include "core/special/airy.hpp"
+#include "design/starts/starts.hpp"
 #include "geometries/space/space.hpp"
+#include "parametrizations/posts/post_region.hpp"
 #include "solver/posts/light/illumination.hpp"
 
 namespace colonnade {
@@ -231,10 +233,27 @@ class PostsContext final : public CaseContext, public SpaceContext {
     if (dipole() == nullptr)
       throw InputError("the objective measures the power that a dipole emits, and the source is no dipole");
     Complex found = medium_.permittivity[medium_.layer_at(dipole()->at.z)];
-    for (const PostGroup& group : scene_of(problem_, case_).posts) {
-      if (is_inside(group, dipole()->at)) found = group.permittivity;
+    // The scene has the fixed posts first, and then the largest that each region may have.
+    const std::vector<PostGroup> groups = scene_of(problem_, case_).posts;
+    for (std::size_t i = 0; i < groups.size(); ++i) {
+      if (is_inside(groups[i], dipole()->at) && (!groups[i].designed || in_start(i - problem_.posts.size())))
+        found = groups[i].permittivity;
     }
     return found;
+  }
+
+  /// Whether the dipole lies in a post of a region's start, as this case has it.
+  bool in_start(std::size_t index) const {
+    const PostRegion& region = PostRegion::of(problem_.regions[index]);
+    const auto holds_dipole = [&](const std::vector<double>& sizes) {
+      return is_inside(region.drawn(region.biased(region.rounded(sizes), case_.edge_bias)), dipole()->at);
+    };
+    if (problem_.starts->regions()[index].designed == nullptr) return holds_dipole(region.start());
+    if (holds_dipole(std::vector<double>(region.sites.size(), region.rules.sizes.low))) return true;
+    throw InputError(
+        fmt::format("the objective needs the material round the dipole, and the lens start of {} may or "
+                    "may not put a post there. Start from a run's design.json",
+                    region.group.name));
   }
 
   void check(const Measurement& measurement) const {

@@ -42,7 +42,23 @@ void Extent::require_narrow(Interval x, const JsonOptions& owner, const std::str
                                 width, limits::width_wavelengths, unit_hint));
 }
 
+double largest_size(const PostGroup& group) {
+  double largest = 0;
+  for (const Post& post : *group.posts) largest = std::max({largest, post.length, post.width});
+  return largest;
+}
+
 void Extent::add(const PostGroup& group, const JsonOptions& owner, const std::string& key) {
+  // In wavelengths. Read in the next smaller unit, a table's posts that are narrower than a wavelength fall
+  // under it.
+  constexpr double least_size = 1e-3;
+  if (const double size = largest_size(group); key == "file" && size < least_size * wavelength_) {
+    owner.refuse(
+        key,
+        fmt::format(
+            R"(its largest post is only {:g} across, or {:.2g} wavelengths. {} A table may name its own, as in "x_um")",
+            size, size / wavelength_, unit_hint));
+  }
   // Posts are counted from the origin, round which their lattices and their lenses lie.
   const Box plan = plan_of(group);
   require_narrow(hull(hull(plan.x, plan.y), {}), owner, key);

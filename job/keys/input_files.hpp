@@ -48,6 +48,10 @@ class InputFiles {
     derived_.push_back({std::move(copy), std::move(bytes)});
   }
 
+  /// For what a file holds that is valid, and probably not what its author meant.
+  void warn(std::string sentence) { warnings_.push_back(std::move(sentence)); }
+  const std::vector<std::string>& warnings() const { return warnings_; }
+
   std::vector<InputFile> take();
 
  private:
@@ -56,6 +60,7 @@ class InputFiles {
   std::vector<InputFile> files_, derived_;
   std::map<std::filesystem::path, std::size_t> known_;
   std::size_t bytes_read_ = 0;
+  std::vector<std::string> warnings_;
 };
 
 /// Whether the name has one of these lower-case endings, in any letter case.

@@ -19,7 +19,7 @@ inline void with_error_prefix(const std::string& prefix, const std::function<voi
   try {
     check();
   } catch (const InputError& error) {
-    throw InputError(prefix + error.what());
+    throw InputError(prefix + with_full_stop(error.what()));
   }
 }
 
@@ -52,6 +52,9 @@ void read_background(const JsonOptions& job, Materials& materials, Problem& prob
 /// Reads decoded text: one table, or a table of n and one of k. docs/materials.md has the forms. `wanted` is
 /// a wavelength of the job, in micrometres. Throws InputError, which begins with `name`.
 Material parse_material_table(std::string_view text, const std::string& name, double wanted);
+
+/// The greatest length or width among its posts.
+double largest_size(const PostGroup& group);
 
 /// The box round a device, held to the limits on the grid's size as each part is added.
 class Extent {

@@ -12,9 +12,10 @@ namespace colonnade {
   TYPE(ellipse)                \
   TYPE(gaussian)               \
   TYPE(pixels)                 \
-  TYPE(pillars)                \
-  TYPE(post)                   \
-  TYPE(posts)
+  TYPE(pillars)
+
+/// The same for a "3d" job.
+#define COLONNADE_SPACE_SHAPES(TYPE) TYPE(post) TYPE(posts)
 
 /// What a reader may need beside the shape's own keys.
 struct ShapeInputs {
@@ -38,6 +39,7 @@ using ShapeReader = Drawing (*)(const JsonOptions&, const ShapeInputs&);
 #define COLONNADE_DECLARE(name) \
   Drawing read_##name##_shape(const JsonOptions& shape, const ShapeInputs& inputs);
 COLONNADE_SHAPES(COLONNADE_DECLARE)
+COLONNADE_SPACE_SHAPES(COLONNADE_DECLARE)
 #undef COLONNADE_DECLARE
 
 }  // namespace colonnade

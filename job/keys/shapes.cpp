@@ -83,8 +83,11 @@ void read_shapes(const JsonOptions& job, Materials& materials, InputFiles& files
     const ShapeInputs inputs{job,   ends,    materials,
                              files, count++, most_shapes - std::min(shapes.size(), most_shapes)};
 #define COLONNADE_ENTRY(name) {#name, read_##name##_shape},
-    Drawing drawing = choose_type<ShapeReader>(shape, {COLONNADE_SHAPES(COLONNADE_ENTRY)})(shape, inputs);
+    const ShapeReader read = problem.geometry->name() == name_of(Geometry::Space)
+                                 ? choose_type<ShapeReader>(shape, {COLONNADE_SPACE_SHAPES(COLONNADE_ENTRY)})
+                                 : choose_type<ShapeReader>(shape, {COLONNADE_SHAPES(COLONNADE_ENTRY)});
 #undef COLONNADE_ENTRY
+    Drawing drawing = read(shape, inputs);
     const Material& material = materials.named_by(shape);
     if (drawing.posts) {
       extent.add(*drawing.posts, shape, drawing.x_key);

@@ -33,7 +33,7 @@ void require_solver(const JsonOptions& job, const Problem& problem, const OwnKey
       own.key == "scheme" ? "" : fmt::format("it is for {}, and ", own.solver->traits.title);
   job.object(own.section)
       .refuse(own.key,
-              fmt::format("{}{} is solved on {}. Take it out, and ask for solver.accuracy instead", owner,
+              fmt::format("{}{} uses {}. Take it out, and ask for solver.accuracy instead", owner,
                           problem.geometry->title(), usual_solver(problem.geometry->name()).traits.title));
 }
 
@@ -84,7 +84,7 @@ void settle_solver(const JsonOptions& job, const Solver* begun,
   const Fidelity base = base_fidelity(problem);
   if (const auto reason = objection(problem, base)) {
     if (named != "auto") job.object("solver").refuse("scheme", *reason);
-    throw InputError(fmt::format("{}: {}", job.place().file, *reason));
+    throw InputError(fmt::format("{}: {}", job.place().file, with_full_stop(*reason)));
   }
   if (!problem.solver.verify_resolution) return;
   const Fidelity checking = verifying_fidelity(problem, base);

@@ -24,9 +24,13 @@ Place Place::key(std::string_view name) const {
   return {file, path + (path.empty() ? "" : ".") + (bare ? printable(name) : in_quotes(name))};
 }
 
+std::string with_full_stop(std::string text) {
+  if (!text.ends_with('?') && !text.ends_with('.')) text += '.';
+  return text;
+}
+
 void Place::refuse(const Json& value, const std::string& rule) const {
-  throw InputError(fmt::format("{}: {} is {}, but {}{}", file, path, brief_json(value), rule,
-                               rule.ends_with('?') || rule.ends_with('.') ? "" : "."));
+  throw InputError(fmt::format("{}: {} is {}, but {}", file, path, brief_json(value), with_full_stop(rule)));
 }
 
 void Place::refuse_missing(const std::string& name, const std::string& hint) const {
@@ -147,6 +151,7 @@ std::vector<const Options*> JsonOptions::objects(const std::string& key) const {
 }
 
 void JsonOptions::refuse(const std::string& key, const std::string& rule) const {
+  if (replaced_.contains(key)) place_.key(key).refuse(replaced_[key], rule);
   if (has(key)) place_.key(key).refuse(object_->at(key), rule);
   throw InputError(fmt::format("{}: {} is left out, but {}.", place_.file, place_.key(key).path, rule));
 }
@@ -198,6 +203,7 @@ std::vector<std::string> JsonOptions::keys() const {
 }
 
 void JsonOptions::replace(const std::string& key, const std::string& text) const {
+  replaced_.try_emplace(key, read(key).get<std::string>());
   read(key) = text;
 }
 

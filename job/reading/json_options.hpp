@@ -12,6 +12,9 @@
 
 namespace colonnade {
 
+/// Unless the text ends a sentence already.
+std::string with_full_stop(std::string text);
+
 /// A place in a file, such as shapes[2].x in lens.json. Every complaint about a value is worded here.
 struct Place {
   std::string file, path;
@@ -57,6 +60,7 @@ class JsonOptions final : public Options {
   /// The length of a list, or 0 where it is left out.
   std::size_t count(const std::string& key) const;
   std::vector<std::string> keys() const;
+  /// Of one text by another. A refusal still shows what the author wrote.
   void replace(const std::string& key, const std::string& text) const;
   /// For a key that another reader of the same object has read.
   void mark_read(const std::string& key) const { read_.insert(key); }
@@ -70,6 +74,7 @@ class JsonOptions final : public Options {
   Json* object_;
   Place place_;
   mutable std::set<std::string> asked_, read_;
+  mutable std::map<std::string, std::string> replaced_;
   mutable std::map<std::string, std::unique_ptr<JsonOptions>> children_;
   mutable std::map<std::string, std::vector<JsonOptions>> lists_;
 };

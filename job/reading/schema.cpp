@@ -1,7 +1,7 @@
 // This file walks the job and the schema together, so that it can say where a rule is broken and suggest a
 // name. Valijson judges each value. In the schema, a value's `title` is its rule as a message states it,
-// and a `type` that plugins can add to has a `$comment`. The schema's own `$comment` explains `only` and
-// `instead`.
+// and a `type` that plugins can add to has a `$comment`. The schema's own `$comment` explains `only`,
+// `instead` and `meant`.
 #include <fmt/format.h>
 
 #include <cmath>
@@ -174,10 +174,12 @@ class SchemaWalk {
     if (type_rule.contains("default")) object.emplace("type", type_rule["default"]);
     if (!object.contains("type")) place.refuse_missing("type", fmt::format(" {}.", types()));
     Json& type = object["type"];
-    conform(type, type_rule, place.key("type"));
     std::vector<std::string> kinds;
     for (const Json& branch : rule["allOf"]) kinds.push_back(type_of(branch));
-    const auto kind = match_name(type.get<std::string>(), kinds);
+    const auto kind = type.is_string() ? match_name(type.get<std::string>(), kinds) : std::nullopt;
+    // A refusal lists only what this job may have.
+    if (!kind && type_rule.contains("enum")) place.key("type").choose(type, own_types(rule));
+    conform(type, type_rule, place.key("type"));
     if (!kind) return nullptr;  // A plugin's type checks its own keys as it reads them.
     const Json& own =
         resolved(rule["allOf"][std::ranges::find(kinds, *kind) - kinds.begin()]["then"], object);
@@ -192,6 +194,12 @@ class SchemaWalk {
       if (property != properties.end() && applies(*property)) continue;
       if (property != properties.end() || rule.value("instead", Json()).contains(item.key()))
         refuse_foreign(*item, item.key(), rule, place.key(item.key()), "Take it out");
+      if (const Json meant = rule.value("meant", Json()); meant.contains(item.key())) {
+        const std::string key = meant[item.key()];
+        place.key(item.key())
+            .refuse(*item, fmt::format("there is no such key here. Use \"{}\": {}", key,
+                                       properties[key]["description"].get<std::string>()));
+      }
       std::vector<std::string> known;
       for (const auto& other : properties.items()) {
         if (!other.key().starts_with('$') && applies(other.value())) known.push_back(other.key());

@@ -16,6 +16,8 @@ using Titles = std::vector<ColumnTitle>;
 
 /// Of the lines above the numbers: how many there may be, and the bytes of each that can be a header.
 constexpr std::size_t most_headings = 10'000, longest_header = 10'000;
+/// Words name kinds of things, of which a table has few.
+constexpr std::size_t most_words = 1000;
 
 bool is_known(const ColumnTitle& title) {
   return !title.name.empty();
@@ -58,8 +60,12 @@ class TableReader {
  public:
   /// The table begins after the line `start`.
   TableReader(TextLine start, std::string_view name, const ColumnNames& names, bool short_rows,
-              std::size_t most_values = limits::values)
-      : names_(names), short_rows_(short_rows), most_values_(most_values), line_(start) {
+              std::size_t most_values = limits::values, std::vector<std::string_view> word_columns = {})
+      : names_(names),
+        short_rows_(short_rows),
+        most_values_(most_values),
+        word_columns_(std::move(word_columns)),
+        line_(start) {
     table_.name = name;
   }
 
@@ -221,6 +227,7 @@ class TableReader {
       if (!is_known(header[i]) && kinds_[i] != Kind::Number) continue;
       kinds_[i] = Kind::Number;
       end_ = std::max(end_, i + 1);
+      if (std::ranges::count(word_columns_, header[i].name) > 0) word_cells_.push_back(i);
       table_.titles.push_back(std::move(header[i]));
     }
   }
@@ -228,7 +235,9 @@ class TableReader {
   /// A line of units may stand below the header.
   void add_units(const Titles& units, Titles& header) const {
     for (std::size_t i = 0; i < std::min(units.size(), header.size()); ++i) {
-      if (header[i].has_unit() || !units[i].has_unit() || !units[i].words.empty()) continue;
+      const bool is_unit = units[i].has_unit() ? units[i].words.empty()
+                                               : units[i].is(degree_words) || units[i].is(radian_words);
+      if (header[i].has_unit() || !is_unit) continue;
       ColumnTitle whole = named_title(header[i].text + " " + units[i].text, names_);
       if (is_known(whole)) header[i] = std::move(whole);
     }
@@ -257,7 +266,8 @@ class TableReader {
     for (std::size_t i = 0; i < used; ++i) {
       if (is_note(i) && i < end_ && !cells[i].empty()) kinds_[i] = Kind::Note;
       if (is_note(i)) continue;
-      table_.values.push_back(read_cell(i, cells[i]));
+      table_.values.push_back(std::ranges::count(word_cells_, i) > 0 ? read_word(cells[i])
+                                                                     : read_cell(i, cells[i]));
       if (!has_numbers(i) && i < end_)
         refuse(
             fmt::format("column {} is {}, but other rows have no number there", i + 1, in_quotes(cells[i])));
@@ -269,6 +279,15 @@ class TableReader {
                       used, end_));
     table_.lines.push_back(line_.number);
     table_.values.resize(table_.rows() * table_.columns, NAN);
+  }
+
+  double read_word(std::string_view cell) {
+    std::vector<std::string>& words = table_.words;
+    const auto place = std::ranges::find(words, cell) - words.begin();
+    if (place == std::ssize(words)) words.emplace_back(cell);
+    if (words.size() > most_words)
+      refuse(fmt::format("the table is over the limit of {} different names", most_words));
+    return static_cast<double>(place);
   }
 
   double read_cell(std::size_t column, std::string_view cell) {
@@ -297,6 +316,8 @@ class TableReader {
   const ColumnNames& names_;
   bool short_rows_;
   std::size_t most_values_;
+  std::vector<std::string_view> word_columns_;
+  std::vector<std::size_t> word_cells_;  ///< Their places in a row.
   TextLine line_;
   CellSplitter split_;
   char separator_ = 0, decimal_mark_ = 0;
@@ -356,11 +377,11 @@ void Table::refuse(std::size_t row, const std::string& why) const {
 }
 
 Table parse_table(std::string_view text, std::string_view name, const ColumnNames& names,
-                  std::size_t most_values) {
+                  std::size_t most_values, const std::vector<std::string_view>& word_columns) {
   // Most tables are plain ASCII, and a large one is then spared a copy.
   const bool is_plain = std::ranges::none_of(text, [](char byte) { return (byte & 0x80) != 0; });
   const std::string changed = is_plain ? "" : with_plain_signs(text);
-  return TableReader({is_plain ? text : changed}, name, names, false, most_values).read();
+  return TableReader({is_plain ? text : changed}, name, names, false, most_values, word_columns).read();
 }
 
 std::vector<Table> parse_joined_tables(std::string_view text, std::string_view name,

@@ -15,6 +15,8 @@
 
 namespace colonnade {
 
+inline constexpr std::string_view degree_words = "deg degree degrees °", radian_words = "rad radian radians";
+
 /// What the title of a column says, such as "Wavelength (nm)" or "left_um". A reader lists the words that it
 /// knows. A title with any other word may mean something else, such as "group index", and is unknown.
 /// Lists of words are written with spaces between them, as in "center centre".
@@ -60,6 +62,7 @@ struct Table {
   std::vector<std::size_t> lines;     ///< Where each row stands in the file, from 1.
   std::vector<ColumnTitle> titles;    ///< One for each column, or none if there is no header.
   std::vector<std::string> headings;  ///< The other lines above the numbers.
+  std::vector<std::string> words;     ///< A column of words holds their places in this list.
   /// For each column that has one: the first row with a number such as 1,200, and that number. Its mark may
   /// part thousands, since no number of the table shows it to be the decimal mark.
   std::map<std::size_t, std::pair<std::size_t, std::string>> doubtful;
@@ -81,9 +84,11 @@ struct Table {
 
 /// Reads decoded text. Cells are parted by commas, semicolons, tabs or spaces; with the last three, numbers
 /// may have decimal commas. A title, empty rows and lines that start with # are passed over. With `names`,
-/// the header is read, and columns of notes are passed over too. Throws InputError, which begins with `name`.
+/// the header is read, and columns of notes are passed over too. Those that `names` calls one of
+/// the `word_columns` are kept as words. Throws InputError, which begins with `name`.
 Table parse_table(std::string_view text, std::string_view name, const ColumnNames& names = {},
-                  std::size_t most_values = limits::values);
+                  std::size_t most_values = limits::values,
+                  const std::vector<std::string_view>& word_columns = {});
 
 /// The same for tables that were joined: a header below rows of numbers starts a second table, and a row may
 /// end early. What it lacks is NaN.

@@ -194,7 +194,8 @@ class DeviceMaker {
   void require_stacked(Index i, Index j, double distance) const {
     if (i == j)
       throw InputError(fmt::format(
-          "{} overlaps or touches its own copy in the next cell. Make it smaller, or the period larger",
+          "{} overlaps or touches its own copy in the next cell. Make it smaller, or the period larger. "
+          "For endless lines, leave out \"geometry\", and give their cross-section and one period",
           name(i)));
     if (intersection(group_of(i).z, group_of(j).z).length() > same_face * unit_)
       throw InputError(fmt::format("{} and {} overlap or touch. Posts must stand apart", name(i), name(j)));

@@ -146,13 +146,13 @@ std::optional<std::string> too_large(const Device& device, const Plan& plan) {
   const double unit = device.wavelength;
   if (plan.modes() > most_modes) {
     return fmt::format(
-        "the posts and the background's faces span z = [{:g}, {:g}] in {} slabs, which takes {} modes at "
-        "this "
-        "accuracy, and the limit is {}. Let a thick substrate go on without end, use fewer different "
-        "heights, or "
-        "loosen solver.accuracy",
-        unit * device.faces.front(), unit * device.faces.back(), device.bare.size(), plan.modes(),
-        most_modes);
+        "the posts and the background's faces span z = [{:g}, {:g}], or {:.4g} wavelengths, which takes {} "
+        "modes "
+        "at this accuracy, and the limit is {}. Are the wavelength and all lengths in the job's unit? If so, "
+        "let a "
+        "thick substrate go on without end, use fewer different heights, or loosen solver.accuracy",
+        unit * device.faces.front(), unit * device.faces.back(), device.faces.back() - device.faces.front(),
+        plan.modes(), most_modes);
   }
   if (plan.orders <= most_orders) return {};
   return fmt::format(

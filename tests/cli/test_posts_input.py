@@ -49,6 +49,16 @@ def table(rows, header="x,y,diameter", separator=","):
     return "\n".join([header, *(separator.join(map(str, row)) for row in rows)]) + "\n"
 
 
+def with_column(usual, last):
+    return [*((*row, usual) for row in ROWS[:-1]), (*ROWS[-1], last)]
+
+
+def from_table(**changes):
+    return space(
+        shapes=[{"type": "posts", "file": "posts.csv", "z": [0, 600], "material": "titania"} | changes]
+    )
+
+
 def from_file(name="posts.csv", **changes):
     return space(design=[posts(start={"type": "file", "file": name}, **changes)])
 
@@ -106,7 +116,16 @@ BAD_JOBS = [
         space(shapes=[post()], objective={"type": "strehl", "focus": [0, 900]}),
         ["objective.focus", "[x, y, z]"],
     ),
-    (space(shapes=[post()], objective={"type": "strehl", "focus": [0, 0, 300]}), ["above or below"]),
+    (
+        space(shapes=[post()], objective={"type": "strehl", "focus": [0, 0, 300]}),
+        ["above or below", "z = [0, 600]"],
+    ),
+    (cell(shapes=[post(diameter=None, radius=75)]), ["shapes[0].radius", 'Use "diameter"']),
+    (space(design=[posts(z=None, height=600)]), ["design[0].height", 'Use "z"']),
+    (cell(shapes=[post(type="cylinder")]), ['one of "post", "posts".']),
+    (space(design=[posts(start={"type": "flat"})]), ['one of "lens", "file", "uniform", "sizes".']),
+    (cell(shapes=[post(**FIN | {"size": [PITCH, 80]})]), ["own copy", "endless lines", "one period."]),
+    (space(shapes=[post()], wavelength=0.532), ["1128 wavelengths", "unit"]),
     (space(design=[posts(x=[-1, 1])]), ["design[0].x", 'Use "aperture"']),
     (space(design=[posts(type="pillars")]), ["design[0].type", 'Use "posts"']),
     (space(design=[posts(aperture=None)]), ['"aperture" is missing']),
@@ -153,6 +172,11 @@ BAD_TABLES = [
     (table([(20, 0, 100), *ROWS]), ["post 1,", "no site"]),
     (table([*ROWS, ROWS[1]]), ["post 6,", "site of post 2"]),
     (table(ROWS[:2] + ROWS[3:]), ["missing is post 3, at [0, 0]"]),
+    (table(with_column(600, 500), "x,y,diameter,Height (nm)"), ["line 6", "has 500", "z = [0, 600]"]),
+    (table(with_column(0, 600), "x,y,diameter,z"), ["line 6", '"z" has 600']),
+    (table(with_column(0.7, 0.7), "x,y,diameter,z_top_um"), ["line 2", "has 700"]),
+    (table(with_column("titania", "Si"), "x,y,diameter,material"), ["line 6", '"Si"', '"titania"']),
+    (table(with_column("circle", "ellipse"), "x,y,diameter,shape"), ["line 6", '"ellipse"']),
 ]
 
 
@@ -175,13 +199,57 @@ def test_a_table_of_too_many_rows_is_refused_unread(tmp_path):
         table(ROWS, "", " "),
         table([(d / 2000, y, x / 1000) for x, y, d in ROWS], "Radius (µm),y_nm,X [um]"),
         table([(x, y, f"{d},0", "good") for x, y, d in ROWS], "Our lens\n\nx;y;Diameter;note", ";"),
+        table([("Titania", *row, 0.6, 300) for row in ROWS], "material,x,y,diameter,height_um,z"),
     ],
-    ids=["any order", "no header", "units", "spreadsheet"],
+    ids=["any order", "no header", "units", "spreadsheet", "columns that agree"],
 )
 def test_a_table_is_read_as_people_save_it(text, tmp_path):
     (tmp_path / "posts.csv").write_text(text, encoding="utf-8")
     run(tmp_path, from_file())
     assert stored_posts(tmp_path / "run") == pytest.approx(dict(zip(SITES, DIAMETERS, strict=True)))
+
+
+def warnings(folder, job):
+    said = colonnade("check", save(folder / "job.json", job))
+    return [line for line in (said.stdout + said.stderr).splitlines() if line.startswith("warning")]
+
+
+def test_a_table_in_another_unit_is_refused(tmp_path):
+    (tmp_path / "posts.csv").write_text(table([[length / 1000 for length in row] for row in ROWS]))
+    message = refusal(tmp_path, from_table())
+    assert '"posts.csv"' in message and "only 0.18 across" in message
+
+
+def test_rotations_that_may_be_radians_must_name_their_unit(tmp_path):
+    job = from_table(shape="rectangle")
+
+    def write(title):
+        rows = [(0, 0, 200, 80, 0), (PITCH, 0, 200, 80, math.pi / 2)]
+        (tmp_path / "posts.csv").write_text(table(rows, title and f"x,y,length,width,{title}"))
+
+    write("theta")
+    assert "radians or degrees" in refusal(tmp_path, job)
+    for title in ("rotation", ""):
+        write(title)
+        (warning,) = warnings(tmp_path, job)
+        assert "read as degrees" in warning
+    for title, degrees in [("theta_rad", 90), ("theta\nnm,nm,nm,nm,rad", 90), ("theta (deg)", math.pi / 2)]:
+        write(title)
+        assert not run(tmp_path, job, name=str(len(title)))["warnings"]
+        (copy,) = (tmp_path / str(len(title))).glob("inputs/copy-shape-*")
+        assert float(copy.read_text().split(",")[-1]) == pytest.approx(degrees)
+
+
+def test_what_changes_no_post_or_no_light_is_warned_of(tmp_path):
+    (tmp_path / "posts.csv").write_text(table([(*row, 50, 1) for row in ROWS], "x,y,d,inner diameter,phase"))
+    for job, words in [
+        (from_table(), '"inner diameter" is passed over'),
+        (cell(shapes=[post(material="air")]), "changes nothing"),
+        (cell(shapes=[post(diameter=0.15)]), "another unit"),
+    ]:
+        (warning,) = warnings(tmp_path, job)
+        assert words in warning
+    assert not warnings(tmp_path, cell(shapes=[post(material="air", z=[-100, 600])]))
 
 
 def test_a_region_a_table_single_posts_and_a_stored_design_are_one_device(tmp_path):
@@ -259,6 +327,14 @@ def test_a_dipole_beside_posts_of_its_own_medium_has_no_purcell_effect(tmp_path)
     source = DIPOLE | {"angle": 50, "azimuth": 20}
     job = space(background=layers("glass"), shapes=[post(material="glass")], source=source)
     assert objectives(run(tmp_path, job | {"objective": {"type": "purcell"}})) == pytest.approx([1], rel=1e-3)
+
+
+def test_a_bias_that_takes_the_post_from_round_a_dipole_changes_its_reference(tmp_path):
+    light = {"source": {"type": "dipole", "at": [40, 0, 50]}, "objective": {"type": "purcell"}}
+    region = posts(z=[0, 100], aperture={"radius": 1}, start={"type": "uniform", "diameter": 120})
+    biased = run(tmp_path, space(design=[region], cases=[{"edge_bias": -35}], **light), name="biased")
+    plain = run(tmp_path, space(shapes=[post(z=[0, 100], diameter=50)], **light))
+    assert objectives(biased) == pytest.approx(objectives(plain), rel=1e-2)
 
 
 def small_lens(focus=(0, 0, 3500), source=None, **changes):

@@ -121,7 +121,7 @@ std::vector<LibraryCell> solve_cells(const Problem& problem, std::size_t which, 
 double cell_seconds(const Problem& problem, std::size_t which, std::size_t region) {
   const Setting setting = cell_setting(problem, which, region, {}, Side::Above);
   const Solver& solver = *problem.solver.chosen;
-  const Cost cost = solver.predict(setting, solver.default_level(setting), false, 1);
+  const Cost cost = solver.predict(setting, solver.default_level(setting), false, library_steps + 1);
   return cost.setup_seconds + (library_steps + 1) * cost.evaluation_seconds;
 }
 

@@ -7,8 +7,8 @@ namespace colonnade {
 
 struct LibraryCell {
   double diameter = 0;
-  Complex
-      amplitude;  ///< Of the zeroth order, in the polarization that falls on it. Its square is an efficiency.
+  /// Of the zeroth order, in the polarization that falls on it. Its square is an efficiency.
+  Complex amplitude;
   double astray = 0;  ///< The efficiency of the zeroth order on the other side.
 };
 

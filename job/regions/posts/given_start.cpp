@@ -113,9 +113,10 @@ std::optional<std::vector<double>> read_given_start(const RegionKeys& keys, cons
   const std::string type = start.text("type");
   const bool is_circle = group.shape == PostShape::Circle;
   if (type == "lens" || (type == "uniform" && is_circle && start.keys().size() == 1)) return {};
-  PostFile file = type == "file" ? read_post_file(start, files, group.shape,
-                                                  RegionPlace{keys.index, keys.job.count("design")})
-                                 : listed_posts(start, group.shape, sites);
+  const PostsWanted wanted{group, keys.own.text("material"),
+                           RegionPlace{keys.index, keys.job.count("design")}};
+  PostFile file =
+      type == "file" ? read_post_file(start, files, wanted) : listed_posts(start, group.shape, sites);
   start.refuse_unread();
   std::vector<Index> of_sites;
   if (type == "file") {

@@ -15,9 +15,15 @@ struct PostFile {
   [[noreturn]] void refuse(Index post, const std::string& why) const;
 };
 
-/// The file that the key `file` names. `place` is that of the region which it starts, if it starts one.
-PostFile read_post_file(const JsonOptions& keys, InputFiles& files, PostShape shape,
-                        std::optional<RegionPlace> place);
+/// What the job says of the posts that a file is to give.
+struct PostsWanted {
+  const PostGroup& group;  ///< It has no posts yet.
+  std::string material;
+  std::optional<RegionPlace> place;  ///< Of the region that they start, if they start one.
+};
+
+/// The file that the key `file` names.
+PostFile read_post_file(const JsonOptions& keys, InputFiles& files, const PostsWanted& wanted);
 
 /// A table with a header, in the job's unit and in degrees.
 std::string format_posts(const PostGroup& group);

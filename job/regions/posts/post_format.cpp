@@ -139,7 +139,7 @@ class PostFormat final : public RegionFormat {
         is_designed ? largest_of_lens(*kind, problem) : kind->rounded(kind->start());
     const double bias = std::ranges::max(problem.cases, {}, &Case::edge_bias).edge_bias;
     const PostGroup largest = kind->drawn(kind->biased(sizes, std::max(bias, 0.0)));
-    require_room_for_corners(own, largest);
+    if (group.corner_radius > 0) require_room_for_corners(own, kind->drawn(sizes));
     extent.add(largest, own, own.has("aperture") ? "aperture" : "pitch");
     return {plan_of(largest).x, group.z, material, post_placement(largest), kind};
   }
@@ -166,7 +166,7 @@ class PostFormat final : public RegionFormat {
   }
 
   std::optional<std::string> objection_to_free(std::string_view /*key*/) const override {
-    return "posts can be simulated, but not yet optimized.";
+    return only_simulated;
   }
 
   Json stored(const DesignRegion& region, const std::vector<double>& values) const override {

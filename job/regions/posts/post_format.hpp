@@ -6,6 +6,8 @@
 
 namespace colonnade {
 
+inline constexpr const char* only_simulated = "posts are only simulated, and not yet optimized";
+
 const RegionFormat& post_format();
 
 /// The keys `z`, `shape`, `corner_radius` and `taper`. The group has no posts yet.

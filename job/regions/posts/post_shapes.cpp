@@ -63,8 +63,8 @@ Drawing read_post_shape(const JsonOptions& shape, const ShapeInputs& /*inputs*/)
 
 Drawing read_posts_shape(const JsonOptions& shape, const ShapeInputs& inputs) {
   const PostGroup group = read_post_group(shape);
-  Drawing drawing =
-      drawing_of(shape, group, read_post_file(shape, inputs.files, group.shape, {}).posts, "file");
+  PostFile file = read_post_file(shape, inputs.files, {group, shape.text("material"), {}});
+  Drawing drawing = drawing_of(shape, group, std::move(file.posts), "file");
   inputs.files.add_derived(shape_copy_name(inputs.number), format_posts(drawing.posts.value()));
   return drawing;
 }
