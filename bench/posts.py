@@ -28,7 +28,7 @@ TITANIA: Job = {
     "source": {"type": "plane_wave"},
 }
 POST = {"z": [0, HEIGHT], "material": "titania"}
-MEEP_RESOLUTIONS = (16, 32)
+MEEP_RESOLUTIONS = (16, 32, 48)
 
 
 def lens(wavelengths: float, aperture: float = APERTURE) -> Job:
@@ -156,7 +156,7 @@ def hughes(folder: Path) -> None:
 
 
 def meep(folder: Path) -> None:
-    job = lens(5.3, 0.62)
+    job = lens(4.3, 0.7)
     run(job, folder)
     sizes = json.loads((folder / "run/design.json").read_text())["regions"][0]["diameters"]
     pitch, radius = job["design"][0]["pitch"], job["design"][0]["aperture"]["radius"]
@@ -171,19 +171,13 @@ def meep(folder: Path) -> None:
     ours = np.array(result["cases"][0]["monitors"]["line"]["Ex"])
     print(f"- Colonnade, {len(posts)} posts, one thread: {describe(result)}", flush=True)
     python = os.environ.get("COLONNADE_MEEP_PYTHON", sys.executable)
-    fields = []
     for resolution in MEEP_RESOLUTIONS:
         output, seconds = call([python, ROOT / "bench/posts_meep.py", save(fixed, folder), resolution], 1)
-        fields.append(
-            np.array(json.loads(next(text for text in output.splitlines() if text.startswith("[["))))
-        )
-        difference = np.linalg.norm(fields[-1] - ours) / np.linalg.norm(ours)
+        theirs = np.array(json.loads(next(text for text in output.splitlines() if text.startswith("[["))))
+        difference = np.linalg.norm(theirs - ours) / np.linalg.norm(ours)
         print(
             f"- Meep at {resolution} points: {difference:.2%} from ours, in {seconds:.0f} CPU s", flush=True
         )
-    # Meep's error falls as the square of its spacing.
-    limit = fields[-1] + (fields[-1] - fields[-2]) / ((MEEP_RESOLUTIONS[-1] / MEEP_RESOLUTIONS[-2]) ** 2 - 1)
-    print(f"- Meep's limit: {np.linalg.norm(limit - ours) / np.linalg.norm(ours):.2%} from ours")
 
 
 if __name__ == "__main__":

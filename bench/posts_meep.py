@@ -13,7 +13,7 @@ import meep as mp
 import numpy as np
 
 # In wavelengths.
-ABSORBER, ROOM = 1.0, 0.5
+ABSORBER, ROOM = 0.75, 0.5
 PULSE_BANDWIDTH = 0.3
 # The run ends when the line's field changes by less than SETTLED in a round of this many periods.
 ROUND, SETTLED = 10.0, 3e-3
@@ -28,7 +28,10 @@ def line_field(job: dict[str, Any], resolution: int, filled: bool) -> Any:
     glass, core = (mp.Medium(index=job["materials"][name]["index"]) for name in ("glass", "titania"))
     reach = max(post["at"][0] + post["diameter"] / 2 for post in posts) / unit
     width = math.ceil(2 * (reach + ROOM + ABSORBER)) if filled else 4 / resolution
-    bottom, top = -ROOM - ABSORBER, math.ceil(2 * (places[0, 2] + ROOM / 2 + ABSORBER)) / 2
+    bottom, top = (
+        -math.ceil(2 * (ROOM + ABSORBER)) / 2,
+        math.ceil(2 * (places[0, 2] + ROOM / 2 + ABSORBER)) / 2,
+    )
     bodies = [mp.Block(mp.Vector3(mp.inf, mp.inf, -2 * bottom), center=mp.Vector3(z=bottom), material=glass)]
     for post in posts if filled else []:
         height = post["z"][1] / unit
