@@ -17,9 +17,10 @@ namespace {
 constexpr double chain_richness = 1.25;
 /// One post then takes seconds.
 constexpr int most_modes = 600, most_orders = 60;
+/// At the default level. Each adds about its own size to the error of a field.
+constexpr double usual_tolerance = 1e-3, usual_residual = 1.1e-3;
 /// At the richness 1.
-constexpr double lean_tolerance = 5e-3, lean_residual = 3e-3, lean_coupling_error = 2e-3,
-                 lean_corner_error = 0.025;
+constexpr double lean_coupling_error = 2e-3, lean_corner_error = 0.025;
 /// Dielectric circles that are nearer than this need no more orders, since the field in their gap stays
 /// finite.
 constexpr double closest_series = 0.98;
@@ -122,14 +123,17 @@ std::vector<walls::Element> elements_of(const Device& device, double richness) {
 }
 
 Plan make_plan(const Device& device, double level) {
-  const double richness = walls::richness_of(level), fall = std::pow(richness, -walls::error_power);
+  const double richness = walls::richness_of(level), ratio = level / walls::usual_level;
+  // Under the default level the tolerances loosen only as the rims' error grows, which the estimate assumes
+  // of all errors. Any more would make it overstate them, and ask for richer solves than are needed.
+  const double fall = std::pow(ratio, ratio < 1 ? -rim_error_power : -walls::error_power);
   double index = highest_index(device.medium.permittivity);
   for (const Vector& slab : materials_of(device)) index = std::max(index, highest_index(slab));
   Plan plan{richness,
             {Polarization::TE, elements_of(device, richness), {}, {}},
             orders_of(device, index, richness),
-            lean_tolerance * fall,
-            lean_residual * fall * richness};
+            usual_tolerance * fall,
+            usual_residual * fall};
   if (device.cell) return plan;
 
   const double width = std::hypot(device.extent.plan.x.length(), device.extent.plan.y.length());

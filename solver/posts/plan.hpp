@@ -6,9 +6,11 @@
 
 namespace colonnade::posts {
 
+/// The error that the posts' rims leave falls as this power of the level. All others fall at least as fast.
+inline constexpr double rim_error_power = 2;
+
 struct Plan {
-  /// 1 at the leanest useful level, which checks the default one, and 1.5 at that. Errors should fall about
-  /// as its fourth power.
+  /// 1 at the leanest useful level, which checks the default one, and 1.5 at that.
   double richness = 1;
   /// With the outer chains of a finite device. A cell chooses its own, which suit its orders.
   walls::BasisPlan basis;

@@ -131,14 +131,14 @@ class PostsDiscretization final : public Discretization {
 
 class PostsSolver final : public Solver {
  public:
-  /// The posts' rims set the rate. The work grows as the sixth power of the level, so short steps are
+  /// The work grows as the sixth power of the level, so short steps are
   /// cheapest.
   PostsSolver()
       : Solver({.name = "posts",
                 .title = "the solver for posts",
                 .resolution_unit = "basis functions per wavelength of height",
                 .remedy = "A lower solver.accuracy starts from more modes, orders and currents",
-                .convergence_rates = {2, 2},
+                .convergence_rates = {rim_error_power, rim_error_power},
                 .longest_refinement = 1.3}) {}
 
   std::optional<std::string> objection(const Setting& setting, double level) const override {

@@ -28,7 +28,7 @@ struct LibrarySetting {
 /// The weakest current that is kept. Light that a lens traps and frees again meets many posts, so the error
 /// in its field is about five times this.
 inline double library_tolerance(const Plan& plan) {
-  return plan.tolerance * plan.richness / 5;
+  return 0.3 * plan.tolerance;
 }
 
 struct Balance {
