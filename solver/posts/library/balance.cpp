@@ -119,8 +119,7 @@ class Balancer {
         families_(scales.orders() + 2),
         posts_(samples.size()),
         light_(families_),
-        falling_(families_),
-        leaving_(families_) {
+        falling_(families_) {
     const std::vector<TypicalWave> waves = typical_waves(setting);
     parallel_for(families_, 1, [&](Index family, Index) {
       const Matrix rows = typical_light(setting, waves, static_cast<int>(family));
@@ -131,35 +130,11 @@ class Balancer {
     });
   }
 
-  /// Finds O for the present L.
-  void scatter() {
-    std::vector<std::vector<BlockResponse>> responses(samples_.size());
-    parallel_for(std::ssize(samples_), 1, [&](Index i, Index) {
-      responses[i] = respond(*posts_[i], samples_[i].shape == PostShape::Circle, falling_, is_tm_);
-    });
-    std::vector<std::vector<Matrix>> parts(families_);
-    for (std::size_t i = 0; i < samples_.size(); ++i) {
-      for (BlockResponse& block : responses[i]) {
-        for (std::size_t c = 0; c < block.channels.size(); ++c) {
-          // Any post but a circle answers in both of a family's channels, and we take their mean.
-          const double copies = samples_[i].shape != PostShape::Circle && block.channels[c].order > 0 ? 2 : 1;
-          const double factor = 1 / std::sqrt(copies * static_cast<double>(samples_.size()));
-          for (Complex& value : block.leaving[c].values()) value *= factor;
-          parts[block.channels[c].family()].push_back(std::move(block.leaving[c]));
-        }
-      }
-    }
-    for (int family = 0; family < families_; ++family)
-      leaving_[family] = stacked(parts[family], static_cast<int>(is_tm_.size()));
-  }
-
   /// Finds L for the present O. Each neighbour and each order adds in power.
   void translate() {
-    std::vector<Matrix> sent(families_);
-    parallel_for(families_, 1, [&](Index family, Index) {
-      const Matrix modes = leaving_[family].column_range(0, modes_);
-      sent[family] = modes.adjoint() * modes;
-    });
+    // Neighbours meet only the modes.
+    const std::vector<Matrix> sent =
+        mean_over_rows(modes_, [](int, const Matrix& leaving) { return leaving.adjoint() * leaving; });
     const int top = 2 * scales_.orders();
     std::vector<Matrix> steps;
     for (const double distance : neighbour_distances) {
@@ -175,11 +150,17 @@ class Balancer {
   }
 
   Balance truncate() const {
-    std::vector<Matrix> products(families_);
+    const auto waves = static_cast<int>(is_tm_.size());
+    std::vector<Matrix> tests;
+    for (const Matrix& rows : falling_) tests.push_back(rows.transposed());
+    // H^H O, and beside it H^H H.
+    const std::vector<Matrix> products = mean_over_rows(waves, [&](int family, const Matrix& leaving) {
+      const Matrix tested = leaving * tests[family];
+      return tested.adjoint() * side_by_side(leaving, tested);
+    });
     std::vector<SingularVectors> splits(families_);
     parallel_for(families_, 1, [&](Index family, Index) {
-      products[family] = leaving_[family] * falling_[family].transposed();
-      splits[family] = singular_vectors(products[family].adjoint() * products[family]);
+      splits[family] = singular_vectors(products[family].column_range(waves, products[family].rows()));
     });
     double largest = 0;
     for (const SingularVectors& split : splits)
@@ -194,7 +175,7 @@ class Balancer {
       Matrix vectors = splits[family].vectors.column_range(0, count);
       for (int i = 0; i < count; ++i) vectors.scale_column(i, 1 / std::sqrt(values[i]));
       found.tests.push_back(vectors.transposed() * falling_[family]);
-      Matrix patterns = (products[family] * vectors).adjoint() * leaving_[family];
+      Matrix patterns = vectors.adjoint() * products[family].column_range(0, waves);
       if (family != 1) {
         found.currents.patterns.emplace_back(0, patterns.columns());
         found.currents.weights.emplace_back();
@@ -211,6 +192,34 @@ class Balancer {
   }
 
  private:
+  /// For each family: the mean over the samples of a sum over the rows of O, which has so many waves. All of
+  /// O would take gigabytes for fins, so `sum_of` is given some rows at a time.
+  std::vector<Matrix> mean_over_rows(int waves,
+                                     const std::function<Matrix(int, const Matrix&)>& sum_of) const {
+    const auto add = [](Matrix& sum, const Matrix& part, double factor) {
+      if (sum.values().empty()) sum = Matrix(part.rows(), part.columns());
+      sum.add(part, factor);
+    };
+    std::vector<std::vector<Matrix>> sums(samples_.size(), std::vector<Matrix>(families_));
+    parallel_for(std::ssize(samples_), 1, [&](Index i, Index) {
+      const bool round = samples_[i].shape == PostShape::Circle;
+      for (const BlockResponse& block : respond(*posts_[i], round, falling_, is_tm_, waves)) {
+        for (std::size_t c = 0; c < block.channels.size(); ++c) {
+          // Any post but a circle answers in both of a family's channels, and we take their mean.
+          const int family = block.channels[c].family();
+          add(sums[i][family], sum_of(family, block.leaving[c]),
+              !round && block.channels[c].order > 0 ? 0.5 : 1);
+        }
+      }
+    });
+    std::vector<Matrix> means(families_);
+    for (const std::vector<Matrix>& own : sums) {
+      for (int family = 0; family < families_; ++family)
+        add(means[family], own[family], 1 / static_cast<double>(samples_.size()));
+    }
+    return means;
+  }
+
   Matrix from_neighbours(int family, const std::vector<Matrix>& sent,
                          const std::vector<Matrix>& steps) const {
     const int mu = std::max(family - 1, 0), orders = scales_.orders();
@@ -247,7 +256,7 @@ class Balancer {
   std::vector<bool> is_tm_;
   int modes_, families_;
   std::vector<std::unique_ptr<Scatterer>> posts_;
-  std::vector<Matrix> light_, falling_, leaving_;  ///< For each family: the light's part of L, L and O.
+  std::vector<Matrix> light_, falling_;  ///< For each family: the light's part of L, and L.
 };
 
 }  // namespace
@@ -260,11 +269,11 @@ std::vector<bool> polarizations_of(const Model& model) {
 
 Balance balanced(const LibrarySetting& setting, std::span<const Body> samples, const ModeScales& scales) {
   Balancer balancer(setting, samples, scales);
-  for (int turn = 0; turn < turns; ++turn) {
+  for (int turn = 1; turn < turns; ++turn) {
     if (setting.poll) setting.poll();
-    if (turn > 0) balancer.translate();
-    balancer.scatter();
+    balancer.translate();
   }
+  if (setting.poll) setting.poll();
   return balancer.truncate();
 }
 

@@ -26,47 +26,53 @@ std::vector<std::vector<Channel>> blocks_of(bool round, int orders) {
 }
 
 std::vector<BlockResponse> respond(const Scatterer& post, bool round, const std::vector<Matrix>& falling,
-                                   const std::vector<bool>& is_tm) {
+                                   const std::vector<bool>& is_tm, int waves_out) {
   const int orders = static_cast<int>(falling.size()) - 2, waves = static_cast<int>(is_tm.size());
-  const std::vector<std::vector<Channel>> blocks = blocks_of(round, orders);
-  std::vector<int> counts;
-  for (const std::vector<Channel>& block : blocks) {
-    counts.push_back(0);
-    for (const Channel channel : block) counts.back() += falling[channel.family()].rows();
+  std::vector<BlockResponse> responses;
+  int most = 0;
+  for (const std::vector<Channel>& block : blocks_of(round, orders)) {
+    int count = 0;
+    for (const Channel channel : block) count += falling[channel.family()].rows();
+    responses.push_back({block, std::vector(block.size(), Matrix(count, waves_out))});
+    most = std::max(most, count);
   }
-  // Calls visit(the first column of one of the channel's complex orders, each wave's share in it).
+  // Calls visit(the number of one of the channel's complex orders, each wave's share in it).
   const auto for_each_order = [&](Channel channel, const auto& visit) {
     for (int m = channel.order; m >= -channel.order; m -= std::max(1, 2 * channel.order)) {
+      const Complex of_tm = complex_share(m, true, channel.odd), of_te = complex_share(m, false, channel.odd);
       Vector shares;
-      for (const bool tm : is_tm) shares.push_back(complex_share(m, tm, channel.odd));
-      visit((m + orders) * waves, shares);
+      for (const bool tm : is_tm) shares.push_back(tm ? of_tm : of_te);
+      visit(m + orders, shares);
     }
   };
 
-  // The blocks do not mix, so one row carries a wave of each.
-  Matrix rows(std::ranges::max(counts), Index{2 * orders + 1} * waves);
-  for (const std::vector<Channel>& block : blocks) {
-    int first = 0;
-    for (const Channel channel : block) {
-      const Matrix& own = falling[channel.family()];
-      for_each_order(channel, [&](int column, const Vector& shares) {
-        for (int row = 0; row < own.rows(); ++row)
-          for (int w = 0; w < waves; ++w) rows[first + row][column + w] += shares[w] * own[row][w];
-      });
-      first += own.rows();
+  // A circle solves its walls anew each time that it is asked.
+  for (int begin = 0, end = 0; begin < most; begin = end) {
+    end = round ? most : std::min(most, begin + fin_rows_at_once);
+    // The blocks do not mix, so one row carries a wave of each.
+    Matrix rows(end - begin, Index{2 * orders + 1} * waves);
+    for (const BlockResponse& block : responses) {
+      int first = 0;
+      for (const Channel channel : block.channels) {
+        const Matrix& own = falling[channel.family()];
+        for_each_order(channel, [&](int order, const Vector& shares) {
+          for (int row = std::max(begin, first); row < std::min(end, first + own.rows()); ++row)
+            for (int w = 0; w < waves; ++w)
+              rows[row - begin][order * waves + w] += shares[w] * own[row - first][w];
+        });
+        first += own.rows();
+      }
     }
-  }
-  rows = post.scatter(rows, true);
-
-  std::vector<BlockResponse> responses;
-  for (std::size_t b = 0; b < blocks.size(); ++b) {
-    BlockResponse& response = responses.emplace_back(BlockResponse{blocks[b], {}});
-    for (const Channel channel : blocks[b]) {
-      Matrix& leaving = response.leaving.emplace_back(counts[b], waves);
-      for_each_order(channel, [&](int column, const Vector& shares) {
-        for (int row = 0; row < counts[b]; ++row)
-          for (int w = 0; w < waves; ++w) leaving[row][w] += std::conj(shares[w]) * rows[row][column + w];
-      });
+    rows = post.scatter(rows, waves_out == waves);
+    for (BlockResponse& block : responses) {
+      for (std::size_t c = 0; c < block.channels.size(); ++c) {
+        Matrix& leaving = block.leaving[c];
+        for_each_order(block.channels[c], [&](int order, const Vector& shares) {
+          for (int row = begin; row < std::min(end, leaving.rows()); ++row)
+            for (int w = 0; w < waves_out; ++w)
+              leaving[row][w] += std::conj(shares[w]) * rows[row - begin][order * waves_out + w];
+        });
+      }
     }
   }
   return responses;

@@ -30,8 +30,11 @@ struct BlockResponse {
 };
 
 /// `falling` has some rows for each family, with the modes and the light waves, whose polarizations are
-/// `is_tm`.
+/// `is_tm`. What leaves has the first `waves_out` of those, which are the modes or all.
 std::vector<BlockResponse> respond(const Scatterer& post, bool round, const std::vector<Matrix>& falling,
-                                   const std::vector<bool>& is_tm);
+                                   const std::vector<bool>& is_tm, int waves_out);
+
+/// A fin is given so many rows at once. Each has all its orders, so more would not stay in the cache.
+inline constexpr int fin_rows_at_once = 32;
 
 }  // namespace colonnade::posts

@@ -61,7 +61,7 @@ double sample_count(const PostKind& kind, const Plan& plan) {
 Response reduced_response(const Scatterer& post, bool round, const std::vector<Matrix>& tests,
                           const std::vector<bool>& is_tm) {
   Response response{round, {}};
-  for (const BlockResponse& block : respond(post, round, tests, is_tm)) {
+  for (const BlockResponse& block : respond(post, round, tests, is_tm, static_cast<int>(is_tm.size()))) {
     Matrix t(block.leaving.empty() ? 0 : block.leaving.front().rows(), 0);
     for (std::size_t c = 0; c < block.channels.size(); ++c)
       t = side_by_side(t, block.leaving[c] * tests[block.channels[c].family()].transposed());
