@@ -31,6 +31,8 @@ struct PostGroup {
   std::string name;
   /// A design region's values give the sizes, and `posts` has each site with the largest that it may get.
   bool designed = false;
+  /// If a start has yet to choose the sizes: the least that it may give, as a share of the largest.
+  double least_share = 1;
 };
 
 /// Such as "post 17 of shapes[2]". Posts count from 1, in the order of their table.
@@ -44,6 +46,9 @@ constexpr int values_per_post(PostShape shape) {
 /// The groups with the sizes that a design gives them. `values` has a list for each designed group.
 std::vector<PostGroup> drawn_posts(std::vector<PostGroup> groups,
                                    const std::vector<std::vector<double>>& values);
+
+/// From the lowest foot to the highest top. Without groups it is 0 alone.
+Interval heights_of(const std::vector<PostGroup>& groups);
 
 /// The two vectors by which a cell repeats.
 using CellVectors = std::array<Point, 2>;

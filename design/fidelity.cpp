@@ -139,8 +139,9 @@ Setting setting_of(const Problem& problem, const std::vector<std::size_t>& cases
   setting.scene = scene_of(problem, first);
   for (const std::size_t index : cases) {
     const Case& each = problem.cases[index];
-    setting.lights.push_back(
-        {each.source, nullptr, each.measurements ? *each.measurements : measurements_of(problem, each)});
+    setting.lights.push_back({each.source, nullptr,
+                              each.measurements ? *each.measurements : measurements_of(problem, each),
+                              each.samplings});
   }
   setting.mirror = problem.mirror;
   for (const DesignRegion& region : problem.regions)

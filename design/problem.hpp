@@ -56,6 +56,7 @@ struct Case {
   std::vector<Constraint> constraints{};
   /// In three dimensions, the job's name for the polarization of its source. A dipole has none.
   std::string polarization_name{};
+  std::vector<Sampling> samplings{};  ///< In three dimensions, what its monitors and views will ask for.
 
   /// That whose components the plane z = 0 has. A whole vector field has its E in that plane.
   Polarization section_polarization() const { return polarization.value_or(Polarization::TM); }

@@ -16,8 +16,6 @@
 namespace colonnade {
 namespace {
 
-/// The program and its libraries, and the buffers of the monitors.
-constexpr double program_bytes = 38e6;
 /// What each thread after the first adds to the speed.
 constexpr double thread_efficiency = 0.8;
 /// A sweep over wavelengths, or a thick slab, would fill the screen.
@@ -108,16 +106,19 @@ Budget predict_gradient_check(const Job::Contents& job) {
 
 void require_fit(const Job::Contents& job, const Budget& budget) {
   const MemoryLimit limit = memory_limit(job.problem.team->size_on_this_machine());
-  if (budget.peak_bytes <= limit.bytes) return;
+  if (budget.peak_bytes <= limit.usable()) return;
   std::string help = job.geometry->savings(job.problem);
-  if (budget.unverified_bytes <= limit.bytes) {
+  if (budget.unverified_bytes <= limit.usable()) {
     help = fmt::format(R"("solver": {{"verify": false}}, which needs {}; or )",
                        format_bytes(budget.unverified_bytes)) +
            help;
   }
   throw RunError(fmt::format(
-      "{}: this job needs about {} of memory for {:.3g} unknowns, but {} is {}. What would help: {}.",
+      "{}: this job needs about {} of memory for {:.3g} unknowns, but {} is {}{}. What would help: {}.",
       job.name, format_bytes(budget.peak_bytes), budget.unknowns, limit.origin, format_bytes(limit.bytes),
+      limit.reserved > 0
+          ? fmt::format(", of which libraries and threads take {}", format_bytes(limit.reserved))
+          : "",
       help));
 }
 

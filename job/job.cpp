@@ -13,6 +13,7 @@
 #include "job/machine.hpp"
 #include "job/reading/text.hpp"
 #include "job/regions/format.hpp"
+#include "job/simulation.hpp"
 
 namespace colonnade {
 namespace {
@@ -198,6 +199,7 @@ std::shared_ptr<Job::Contents> read_document(Json& document, const std::string& 
   problem.store = resources.store;
   settle_solver(job, solver, contents->optimizer, problem);
   settle_solver_for_ranges(job, solver, free, *contents);
+  note_samplings(*contents);
   with_error_prefix(name + ": ", [&] {
     const std::vector<std::string> slips = find_slips(*contents);
     contents->warnings.insert(contents->warnings.begin(), slips.begin(), slips.end());
@@ -211,7 +213,7 @@ std::shared_ptr<Job::Contents> read_job(std::string_view bytes, const std::strin
                                         const std::filesystem::path& base, const Registry& registry,
                                         const Solver* solver) {
   Json document = parse_json(decode_text(bytes, name), name);
-  auto contents = read_document(document, name, base, registry, solver, {memory_limit().bytes});
+  auto contents = read_document(document, name, base, registry, solver, {memory_limit().usable()});
   contents->resolved = format_json(document);
   return contents;
 }
@@ -244,7 +246,7 @@ Job Job::shared_by(const Team& team) const {
                     contents.name));
   }
   contents.problem.team = &team;
-  contents.problem.memory_bytes = team.agree(memory_limit(team.size_on_this_machine()).bytes);
+  contents.problem.memory_bytes = team.agree(memory_limit(team.size_on_this_machine()).usable());
   return Job(std::make_shared<const Contents>(std::move(contents)));
 }
 

@@ -33,6 +33,29 @@ void lower_to_group(std::optional<double>& limit, const fs::path& mount, fs::pat
   }
 }
 
+/// One of the sizes that Linux gives of this process, or 0.
+double status_bytes(std::string_view name) {
+  std::ifstream status("/proc/self/status");
+  double kilobytes = 0;
+  for (std::string word; status >> word;) {
+    if (word == name && status >> kilobytes) return 1024 * kilobytes;
+  }
+  return 0;
+}
+
+double reserved_addresses(double limit) {
+  // In whole steps, so that it is the same in every run.
+  constexpr double step = 8 << 20;
+  static const double of_libraries =
+      step * std::ceil((status_bytes("VmSize:") - status_bytes("VmRSS:")) / step);
+  // Each further thread reserves a stack and a heap. Many do without heaps of their own where those do not
+  // fit.
+  constexpr double thread_bytes = 72 << 20, most_threads_share = 0.25;
+  const double of_threads = std::min(thread_bytes * (omp_get_max_threads() - 1), most_threads_share * limit);
+  // No usable byte would stand for no limit.
+  return std::min(of_libraries + of_threads, limit - 1);
+}
+
 }  // namespace
 
 GroupLimits control_group_limits(const fs::path& root) {
@@ -77,8 +100,8 @@ void follow_cpu_quota() {
 MemoryLimit memory_limit(int sharers) {
   MemoryLimit limit{static_cast<double>(sysconf(_SC_PHYS_PAGES)) * static_cast<double>(sysconf(_SC_PAGESIZE)),
                     "this machine's memory"};
-  const auto lower = [&](double bytes, const char* origin) {
-    if (bytes > 0 && bytes < limit.bytes) limit = {bytes, origin};
+  const auto lower = [&](double bytes, const char* origin, double reserved = 0) {
+    if (bytes > 0 && bytes - reserved < limit.usable()) limit = {bytes, origin, reserved};
   };
   static const double in_group = control_group_limits().memory_bytes.value_or(0);
   lower(in_group, "the container's memory limit");
@@ -86,7 +109,9 @@ MemoryLimit memory_limit(int sharers) {
   for (const auto resource : {RLIMIT_AS, RLIMIT_DATA}) {
     rlimit process{};
     if (getrlimit(resource, &process) == 0 && process.rlim_cur != RLIM_INFINITY) {
-      lower(static_cast<double>(process.rlim_cur), "this process's memory limit (ulimit)");
+      const auto bytes = static_cast<double>(process.rlim_cur);
+      lower(bytes, "this process's memory limit (ulimit)",
+            resource == RLIMIT_AS ? reserved_addresses(bytes) : 0);
     }
   }
   return limit;
@@ -94,11 +119,7 @@ MemoryLimit memory_limit(int sharers) {
 
 double peak_memory_bytes() {
   // getrusage would also count the peak of the parent that this process was forked from.
-  std::ifstream status("/proc/self/status");
-  double kilobytes = 0;
-  for (std::string word; status >> word;) {
-    if (word == "VmHWM:" && status >> kilobytes) return 1024 * kilobytes;
-  }
+  if (const double bytes = status_bytes("VmHWM:"); bytes > 0) return bytes;
   rusage usage{};
   return getrusage(RUSAGE_SELF, &usage) == 0 ? 1024 * static_cast<double>(usage.ru_maxrss) : 0;
 }

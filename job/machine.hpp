@@ -23,6 +23,10 @@ void follow_cpu_quota();
 struct MemoryLimit {
   double bytes = 0;
   std::string origin;  ///< What sets it, for a message.
+  /// A limit on addresses also counts those that hold nothing: the libraries' files and the threads' heaps.
+  double reserved = 0;
+
+  double usable() const { return bytes - reserved; }
 };
 
 /// The least of the machine's memory, the container's limit and the process's limits.

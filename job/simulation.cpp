@@ -7,6 +7,7 @@
 #include "colonnade/errors.hpp"
 #include "job/error_estimate.hpp"
 #include "monitors/observer.hpp"
+#include "monitors/space/kinds.hpp"
 
 namespace colonnade {
 namespace {
@@ -287,6 +288,15 @@ Simulation simulate(const Job::Contents& job, const DesignValues& values, const 
     return stronger.conclude(std::move(*second));
   usual.store(found.value());
   return usual.conclude(std::move(*found));
+}
+
+void note_samplings(Job::Contents& job) {
+  std::vector<Case>& cases = job.problem.cases;
+  for (std::size_t i = 0; i < cases.size(); ++i) {
+    if (std::holds_alternative<SpaceSource>(cases[i].source))
+      cases[i].samplings =
+          samplings_of(setting_of(job.problem, {i}), job.monitors, has_views(i, cases.size()));
+  }
 }
 
 bool is_large(const Problem& problem) {

@@ -10,6 +10,9 @@ namespace colonnade {
 /// Whether the device is so wide that each stage of its solution is a pause worth a word.
 bool is_large(const Problem& problem);
 
+/// Gives each case in three dimensions its `samplings`, from which the solver foresees their cost.
+void note_samplings(Job::Contents& job);
+
 /// Measures each solved case for the job's monitors and its objective's views.
 class Measurer {
  public:

@@ -7,6 +7,8 @@
 #include "colonnade/errors.hpp"
 #include "monitors/keys.hpp"
 #include "monitors/recorder.hpp"
+#include "monitors/space/light.hpp"
+#include "solver/interface/solver.hpp"
 
 namespace colonnade {
 namespace {
@@ -57,6 +59,18 @@ class FieldPoints final : public MonitorKind {
     return result;
   }
 
+  std::vector<Sampling> samplings(const Setting& /*setting*/) const override {
+    // Only those at the posts' own heights are costly, and a box round all would hide which they are.
+    std::map<double, std::vector<SpacePoint>> by_height;
+    for (const SpacePoint& point : points_) by_height[point.z].push_back(point);
+    std::vector<Sampling> all;
+    for (const auto& [z, points] : by_height) {
+      all.push_back(sampling_of(points));
+      all.back().together = static_cast<double>(points_.size());
+    }
+    return all;
+  }
+
  private:
   std::vector<SpacePoint> points_;
 };
@@ -76,6 +90,14 @@ class FieldLine final : public MonitorKind {
         sample_count(samples_, ends_.length() / which.observer.solved.medium.wavelength,
                      ends_.from.y == ends_.to.y ? conventions.most_on_row : conventions.most_on_slant);
     return which.add_group().line(which.observer, evenly_spaced(ends_.from, ends_.to, count));
+  }
+
+  std::vector<Sampling> samplings(const Setting& setting) const override {
+    Sampling line = sampling_of(std::array{ends_.from, ends_.to});
+    line.together = line.places = static_cast<double>(sample_count(
+        samples_, ends_.length() / setting.medium.wavelength, posts_conventions().most_on_slant));
+    if (line.plan.x.length() == 0 && line.plan.y.length() == 0) std::swap(line.places, line.levels);
+    return {line};
   }
 
  private:

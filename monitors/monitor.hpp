@@ -13,11 +13,13 @@
 #include "monitors/aim.hpp"
 #include "monitors/fields_file.hpp"
 #include "monitors/results.hpp"
+#include "solver/interface/sampling.hpp"
 
 namespace colonnade {
 
 class Observer;
 class Recorder;
+struct Setting;
 
 /// What a monitor is measured of.
 struct MonitoredCase {
@@ -37,6 +39,8 @@ class MonitorKind {
   /// Throws an InputError that starts with the key, if it is past a limit. Quick, and allocates nothing.
   virtual void check(double wavelength) const = 0;
   virtual MonitorResult measure(const MonitoredCase& which) const = 0;
+  /// What it will ask of a light among posts.
+  virtual std::vector<Sampling> samplings(const Setting& /*setting*/) const { return {}; }
 };
 
 struct Monitor {

@@ -7,8 +7,6 @@
 namespace colonnade {
 namespace {
 
-/// Values of all components that are held in memory at once: 25 MB.
-constexpr Index values_together = 3 << 19;
 /// Between two polls, and for one thread at a time.
 constexpr Index angles_together = 1 << 14, angles_per_task = 256;
 /// A far field's default samples: across the narrowest lobe, and for each degree at least.

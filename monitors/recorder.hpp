@@ -5,6 +5,9 @@
 
 namespace colonnade {
 
+/// Values of all components that are held in memory at once: 25 MB.
+inline constexpr Index values_together = 3 << 19;
+
 /// So many angles of a far field resolve its narrowest lobe, as far as the conventions allow.
 Index default_angles(const Conventions& conventions, Interval angles);
 

@@ -200,7 +200,7 @@ Admission PointJobs::admit(const std::function<void()>& poll) const {
     throw InputError(
         fmt::format("no point of the sweep is valid. At {}: {}", points_.describe(0), error.what()));
   }
-  const double room = memory_limit().bytes / (refinement_room * std::max(peak_bytes, 1.0));
+  const double room = memory_limit().usable() / (refinement_room * std::max(peak_bytes, 1.0));
   admission.most_at_once = static_cast<std::size_t>(std::max(room, 1.0));
   return admission;
 }

@@ -9,8 +9,6 @@
 namespace colonnade {
 namespace {
 
-/// In wavelengths. A device up to this width gets a view of its near field, with this much room at each end.
-constexpr double small_width = 4, cut_margin = 0.5;
 /// So many directions stand for the whole far field. Their mean square is then good to a few percent.
 constexpr int compared_directions = 1024;
 
@@ -26,9 +24,7 @@ class ArrayObserver final : public PostsObserver {
     request.announce("Storing the views");
     record_layout(solved, views);
     record_sky(*this, views);
-    const auto [x, y] = light_.plan;
-    if (std::max(x.length(), y.length()) <= small_width * light_.wavelength)
-      record_cut(*this, x.length() + 2 * cut_margin * light_.wavelength, views, out);
+    record_cut(*this, views, out);
     return out;
   }
 

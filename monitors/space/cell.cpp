@@ -10,9 +10,6 @@
 namespace colonnade {
 namespace {
 
-/// In wavelengths. The view of a wider cell shows its middle.
-constexpr double widest_cell_cut = 6;
-
 /// The unit vector at right angles, with its first part real and positive, or else its second. So x and y
 /// are each other's, and so are left and right.
 Jones crossed_with(const Jones& polarization) {
@@ -46,9 +43,7 @@ class CellObserver final : public PostsObserver {
     out.cell_orders = std::move(found);
     if (!views.stores()) return out;
     record_layout(solved, views);
-    const auto [a, b] = solved.setting.ends.cell.value();
-    record_cut(*this, std::min(std::max(std::abs(a.x), std::abs(b.x)), widest_cell_cut * light_.wavelength),
-               views, out);
+    record_cut(*this, views, out);
     return out;
   }
 

@@ -28,15 +28,19 @@ struct Chord {
   double weight = 0;
 };
 
-double flux_step(const SolvedCase& solved, double z) {
-  const PostsLight light(solved);
-  double distance = distance_from(light.heights, z);
-  if (const auto* dipole = std::get_if<SpaceDipole>(&light.source))
+double flux_step(const Setting& setting, const SpaceSource& source, double z) {
+  const Medium& medium = setting.medium;
+  double distance = distance_from(heights_of(setting.scene.posts), z);
+  if (const auto* dipole = std::get_if<SpaceDipole>(&source))
     distance = std::min(distance, std::abs(z - dipole->at.z));
-  const double index = std::sqrt(std::abs(solved.medium.permittivity[solved.medium.layer_at(z)])),
-               decay = counted_decay / (2 * pi * std::max(distance / light.wavelength, least_distance));
-  return light.wavelength / (flux_samples * std::hypot(index, decay)) *
-         std::pow(std::min(1.0, solved.setting.accuracy / default_accuracy), 1.0 / Taps::size);
+  const double index = std::sqrt(std::abs(medium.permittivity[medium.layer_at(z)])),
+               decay = counted_decay / (2 * pi * std::max(distance / medium.wavelength, least_distance));
+  return medium.wavelength / (flux_samples * std::hypot(index, decay)) *
+         std::pow(std::min(1.0, setting.accuracy / default_accuracy), 1.0 / Taps::size);
+}
+
+Index strip_size(Index posts) {
+  return std::max(least_strip, strip_per_post * posts);
 }
 
 /// By rising y. A disc's are even in the angle, in which their lengths are smooth.
@@ -72,9 +76,18 @@ std::array<double, Taps::size> step_weights() {
 
 }  // namespace
 
+Sampling sampling_of(const Setting& setting, const LevelArea& area) {
+  const double step = flux_step(setting, std::get<SpaceSource>(setting.lights.front().spec), area.z);
+  const double places =
+      (area.box.x.length() / step + 2 * Taps::size) * (area.box.y.length() / step + Taps::size);
+  Index posts = 0;
+  for (const PostGroup& group : setting.scene.posts) posts += std::ssize(*group.posts);
+  return {area.box, {area.z, area.z}, places, 1, std::min(places, static_cast<double>(strip_size(posts)))};
+}
+
 double flux_through(const Observer& observer, const LevelArea& area) {
   const PostsLight light(observer.solved);
-  const double step = flux_step(observer.solved, area.z);
+  const double step = flux_step(observer.solved.setting, light.source, area.z);
   constexpr int half = Taps::size / 2;
   const Ticks x = ticks_round(area.box.x, step, Taps::size), y = ticks_round(area.box.y, step, half);
   const std::vector<Chord> chords = chords_of(area, y);
@@ -82,8 +95,7 @@ double flux_through(const Observer& observer, const LevelArea& area) {
   // F is known where all the taps fit round each step.
   const Ticks known{x[half - 1], step, x.count - Taps::size + 2};
   std::vector<double> integral(known.count);
-  const Index rows_together =
-      std::max<Index>(1, std::max(least_strip, strip_per_post * light.posts) / x.count);
+  const Index rows_together = std::max<Index>(1, strip_size(light.posts) / x.count);
   auto begun = chords.begin();
   double power = 0;
   for (Index first = 0; first < y.count; first += rows_together) {

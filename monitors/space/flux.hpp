@@ -18,5 +18,7 @@ struct LevelArea {
 
 /// Upwards, in a case of posts.
 double flux_through(const Observer& observer, const LevelArea& area);
+/// What that asks for, of the setting's first light.
+Sampling sampling_of(const Setting& setting, const LevelArea& area);
 
 }  // namespace colonnade

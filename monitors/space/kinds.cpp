@@ -11,6 +11,7 @@
 #include "monitors/keys.hpp"
 #include "monitors/space/flux.hpp"
 #include "monitors/space/survey.hpp"
+#include "solver/interface/solver.hpp"
 
 namespace colonnade {
 namespace {
@@ -66,6 +67,10 @@ class FieldPlane final : public MonitorKind {
                         plane(observer.solved.medium.wavelength, observer.conventions));
   }
 
+  std::vector<Sampling> samplings(const Setting& setting) const override {
+    return {sampling_of(plane(setting.medium.wavelength, posts_conventions()))};
+  }
+
  private:
   AxisPlane plane(double wavelength, const Conventions& conventions) const {
     AxisPlane made{{}, corners_.normal};
@@ -104,8 +109,7 @@ class Directions final : public MonitorKind {
     check_angles(azimuths_.length() > 0 ? "azimuths" : "azimuth", azimuths_);
     check_count("samples", angle_samples_, most_directions);
     check_count("azimuth_samples", azimuth_samples_, most_directions);
-    const Index all = (angle_samples_ > 0 ? angle_samples_ : usual_angles) *
-                      (azimuth_samples_ > 0 ? azimuth_samples_ : usual_azimuths);
+    const Index all = usual_count();
     if (all > most_directions) {
       throw InputError(fmt::format("samples: with its azimuths, {} directions are past the limit of {}", all,
                                    most_directions));
@@ -151,7 +155,18 @@ class Directions final : public MonitorKind {
     return result;
   }
 
+  std::vector<Sampling> samplings(const Setting& /*setting*/) const override {
+    // A direction holds about a quarter of what a point does.
+    const auto count = static_cast<double>(usual_count());
+    return {{{}, {HUGE_VAL, HUGE_VAL}, count, 1, count / 4}};
+  }
+
  private:
+  Index usual_count() const {
+    return (angle_samples_ > 0 ? angle_samples_ : usual_angles) *
+           (azimuth_samples_ > 0 ? azimuth_samples_ : usual_azimuths);
+  }
+
   /// Of the far field, over one half-space. A darker direction has its error judged against this.
   static double mean_radiant_intensity(const std::optional<PowerBalance>& power) {
     if (!power) return 0;
@@ -204,11 +219,24 @@ class LevelFlux final : public MonitorKind {
     return which.flux_result(flux_through(which.observer, area_));
   }
 
+  std::vector<Sampling> samplings(const Setting& setting) const override {
+    return {sampling_of(setting, area_)};
+  }
+
  private:
   LevelArea area_;
 };
 
 }  // namespace
+
+std::vector<Sampling> samplings_of(const Setting& setting, std::span<const Monitor> monitors, bool views) {
+  std::vector<Sampling> all;
+  for (const Monitor& monitor : monitors)
+    std::ranges::copy(monitor.kind->samplings(setting), std::back_inserter(all));
+  if (const std::optional<AxisPlane> cut = views ? cut_of(setting) : std::nullopt)
+    all.emplace_back(sampling_of(*cut)).is_view = true;
+  return all;
+}
 
 Monitor read_space_monitor(const std::string& name, const Options& options) {
   const std::string type = options.text("type");

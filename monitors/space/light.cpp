@@ -12,28 +12,30 @@ namespace {
 /// In wavelengths. Further from a rim, its own field has faded.
 constexpr double rim_reach = 0.1;
 
-Conventions posts_conventions(const Extent3d& extent, const Medium& medium, std::size_t parts) {
+double lobes_of(const Extent3d& extent, const Medium& medium) {
+  return std::sqrt(std::max(medium.permittivity.front().real(), medium.permittivity.back().real())) *
+         std::max(extent.plan.x.length(), extent.plan.y.length());
+}
+
+}  // namespace
+
+Conventions posts_conventions(double lobes_per_radian, std::size_t parts) {
   using enum Component;
-  const double index =
-      std::sqrt(std::max(medium.permittivity.front().real(), medium.permittivity.back().real()));
   // A point by itself costs a sum over the device, so monitors get few samples unless they ask.
-  Conventions conventions{
-      .attribute = "geometry",
-      .label = name_of(Geometry::Space),
-      .components = {},
-      .lobes_per_radian = index * std::max(extent.plan.x.length(), extent.plan.y.length()),
-      .most_on_row = 2'000,
-      .most_on_slant = 2'000,
-      .most_on_side = 400,
-      .most_angles = 20'000,
-      .compared = 1024,
-      .z_is_up = true};
+  Conventions conventions{.attribute = "geometry",
+                          .label = name_of(Geometry::Space),
+                          .components = {},
+                          .lobes_per_radian = lobes_per_radian,
+                          .most_on_row = 2'000,
+                          .most_on_slant = 2'000,
+                          .most_on_side = 400,
+                          .most_angles = 20'000,
+                          .compared = 1024,
+                          .z_is_up = true};
   for (std::size_t part = 0; part < parts; ++part)
     conventions.components.insert(conventions.components.end(), {Ex, Ey, Ez, Hx, Hy, Hz});
   return conventions;
 }
-
-}  // namespace
 
 PostsLight::PostsLight(const SolvedCase& solved)
     : wavelength(solved.medium.wavelength), source(std::get<SpaceSource>(solved.source_spec)) {
@@ -47,8 +49,7 @@ PostsLight::PostsLight(const SolvedCase& solved)
         }
       },
       solved.kind());
-  if (!solved.scene.posts.empty()) heights = solved.scene.posts.front().z;
-  for (const PostGroup& group : solved.scene.posts) heights = hull(heights, group.z);
+  heights = heights_of(solved.scene.posts);
 }
 
 FieldSamples PostsLight::of_each_part(
@@ -104,6 +105,17 @@ std::vector<double> values_of(const Ticks& ticks) {
   return real_values({ticks.first, ticks.step, ticks.count});
 }
 
+Sampling sampling_of(const AxisPlane& plane) {
+  const auto& [x, y, z] = plane.ticks;
+  const auto range = [](const Ticks& ticks) { return Interval{ticks.first, ticks[ticks.count - 1]}; };
+  const Index places = x.count * y.count, together = values_together / std::tuple_size_v<SpaceFields>;
+  return {{range(x), range(y)},
+          range(z),
+          static_cast<double>(places),
+          static_cast<double>(z.count),
+          static_cast<double>(std::min(places * z.count, together))};
+}
+
 MonitorResult record_plane(Observer& observer, const Recorder& group, const AxisPlane& plane) {
   const std::size_t along = plane.normal == 0 ? 1 : 0, up = plane.normal == 2 ? 1 : 2;
   const Ticks columns = plane.ticks[along], rows = plane.ticks[up];
@@ -131,7 +143,7 @@ MonitorResult record_plane(Observer& observer, const Recorder& group, const Axis
 
 PostsObserver::PostsObserver(const SolvedCase& solved, const Extent3d& extent, std::size_t parts,
                              std::function<void()> poll)
-    : Observer(solved, posts_conventions(extent, solved.medium, parts), std::move(poll)),
+    : Observer(solved, posts_conventions(lobes_of(extent, solved.medium), parts), std::move(poll)),
       light_(solved),
       absorbs_(extent.absorbs) {}
 

@@ -70,4 +70,9 @@ class PostsObserver : public Observer {
   bool absorbs_;
 };
 
+Conventions posts_conventions(double lobes_per_radian = 0, std::size_t parts = 1);
+
+/// What `record_plane` asks for.
+Sampling sampling_of(const AxisPlane& plane);
+
 }  // namespace colonnade

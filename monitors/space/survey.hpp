@@ -12,9 +12,10 @@ void survey_posts_spot(const Observer& observer, const MonitorRequest& request, 
 /// The outlines of the posts in the middle, and where there are more, a map of the sizes of all.
 void record_layout(const SolvedCase& solved, const Recorder& views);
 
-/// An upright cut of this width, through the post that is nearest to the middle. It costs a solve, so
-/// a job that asks for more than the default accuracy gets none.
-void record_cut(Observer& observer, double width, const Recorder& views, CaseMeasurements& out);
+/// An upright cut through the post that is nearest to the middle, if the device gets one. It costs a solve,
+/// so a wide array gets none, nor does a job that asks for more than the default accuracy.
+std::optional<AxisPlane> cut_of(const Setting& setting);
+void record_cut(Observer& observer, const Recorder& views, CaseMeasurements& out);
 
 /// The power that leaves a finite device, over the direction cosines of each side.
 void record_sky(const Observer& observer, const Recorder& views);

@@ -15,6 +15,9 @@ constexpr Index most_outlines = 2'500, most_size_pixels = 400;
 constexpr double pitches_per_pixel = 1.5;
 /// The cut reaches so many wavelengths over and under the posts, which is within the zone of one solve.
 constexpr double cut_room = 0.35;
+/// In wavelengths. An array up to this width gets a cut, with this much room at each end. That of a wider
+/// cell shows its middle.
+constexpr double widest_array_cut = 4, cut_margin = 0.5, widest_cell_cut = 6;
 constexpr Index cut_columns = 121, cut_rows = 48;
 /// The sky has so many samples for each lobe, and between so many on a side.
 constexpr double sky_samples = 2;
@@ -109,30 +112,49 @@ void record_layout(const SolvedCase& solved, const Recorder& views) {
     record_sizes(groups, plan, static_cast<double>(posts), views.group("sizes", "sizes"));
 }
 
-void record_cut(Observer& observer, double width, const Recorder& views, CaseMeasurements& out) {
+std::optional<AxisPlane> cut_of(const Setting& setting) {
   // The solve for the near field grows far faster with the accuracy than the device's own.
-  if (observer.solved.setting.accuracy < default_accuracy) return;
-  const PostsLight light(observer.solved);
-  const Post* middle = nullptr;
-  for (const PostGroup& group : observer.solved.scene.posts) {
-    for (const Post& post : *group.posts)
-      if (middle == nullptr ||
-          distance_from_middle(light.plan, post) < distance_from_middle(light.plan, *middle))
-        middle = &post;
+  if (setting.accuracy < default_accuracy) return {};
+  const double wavelength = setting.medium.wavelength;
+  std::optional<Box> plan;
+  for (const PostGroup& group : setting.scene.posts) {
+    if (group.posts->empty()) continue;
+    const Box own = plan_of(group);
+    plan = plan ? Box{hull(plan->x, own.x), hull(plan->y, own.y)} : own;
   }
-  if (middle == nullptr) return;
-  const double x = light.plan.x.middle(), room = cut_room * light.wavelength;
-  const AxisPlane plane{{ticks_over({x - width / 2, x + width / 2}, cut_columns), Ticks{middle->at.y},
-                         ticks_over({light.heights.low - room, light.heights.high + room}, cut_rows)},
-                        1};
+  if (!plan) return {};
+  double width = plan->x.length() + 2 * cut_margin * wavelength;
+  if (const std::optional<CellVectors>& cell = setting.ends.cell) {
+    width = std::min(std::max(std::abs((*cell)[0].x), std::abs((*cell)[1].x)), widest_cell_cut * wavelength);
+  } else if (std::max(plan->x.length(), plan->y.length()) > widest_array_cut * wavelength) {
+    return {};
+  }
+  double y = 0, least = HUGE_VAL;
+  for (const PostGroup& group : setting.scene.posts) {
+    for (const Post& post : *group.posts) {
+      if (distance_from_middle(*plan, post) < least) y = post.at.y;
+      least = std::min(least, distance_from_middle(*plan, post));
+    }
+  }
+  const Interval heights = heights_of(setting.scene.posts);
+  const double x = plan->x.middle(), room = cut_room * wavelength;
+  return AxisPlane{{ticks_over({x - width / 2, x + width / 2}, cut_columns), Ticks{y},
+                    ticks_over({heights.low - room, heights.high + room}, cut_rows)},
+                   1};
+}
+
+void record_cut(Observer& observer, const Recorder& views, CaseMeasurements& out) {
+  const std::optional<AxisPlane> plane = cut_of(observer.solved.setting);
+  if (!plane) return;
+  const auto& [x, y, z] = plane->ticks;
   // One point calls for the solve. If that fails, a picture that nobody asked for must not end the run.
   try {
-    light.at(std::array{SpacePoint{x, middle->at.y, plane.ticks[2].first}});
+    observer.at(std::array{SpacePoint{x[x.count / 2], y.first, z.first}});
   } catch (const RunError& error) {
     out.warnings.push_back(std::string("There is no view of the near field: ") + error.what());
     return;
   }
-  record_plane(observer, views.group("near_field", "plane"), plane);
+  record_plane(observer, views.group("near_field", "plane"), *plane);
 }
 
 FieldSamples far_amplitudes(const Observer& observer, std::vector<SpaceDirection> directions) {

@@ -11,6 +11,7 @@
 
 #include "colonnade/parametrization.hpp"
 #include "core/machine/team.hpp"
+#include "solver/interface/sampling.hpp"
 #include "solver/interface/solved_case.hpp"
 
 namespace colonnade {
@@ -26,6 +27,7 @@ struct Light {
   std::shared_ptr<const Source> source;  ///< Its field in the bare section, if the geometry uses that.
   /// Unpolarized light has the first half of these for its x part, and the second half for its y part.
   std::vector<Measurement> measurements;
+  std::vector<Sampling> samplings{};  ///< For predictions.
 };
 
 /// No solver takes a shape that is thicker than so many of the points at which it is resolved.
@@ -123,6 +125,9 @@ class Discretization {
   virtual void solve(const Task& task, std::int64_t& hint) = 0;
   virtual Timings timings() const = 0;
 };
+
+/// Beside a solver: the program and its libraries, and the buffers of the monitors.
+inline constexpr double program_bytes = 38e6;
 
 /// What a solver will need, predicted without allocating.
 struct Cost {

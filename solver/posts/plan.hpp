@@ -18,6 +18,8 @@ struct Plan {
   /// The relative error that each sum, table or truncation may add by itself: 1e-3 at the default level.
   double tolerance = 0;
   double residual = 0;  ///< Of the iterative solve.
+  /// What the memory limit leaves for the Krylov basis of a cluster.
+  double spare_bytes = HUGE_VAL;
 
   int modes() const { return 2 * basis.size() + 1; }
 };

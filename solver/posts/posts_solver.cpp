@@ -7,6 +7,7 @@
 #include "core/machine/stopwatch.hpp"
 #include "solver/posts/array/array.hpp"
 #include "solver/posts/cell/cell.hpp"
+#include "solver/posts/prediction.hpp"
 
 namespace colonnade::posts {
 namespace {
@@ -14,18 +15,6 @@ namespace {
 /// The lights of a cell that are solved together. Those of one direction share their work, and each keeps its
 /// amplitudes until it has been measured.
 constexpr std::size_t lights_at_once = 8;
-
-/// The coherent parts of a light, in wavelengths.
-std::vector<SpaceSource> parts_of(const Setting& setting, const Light& light) {
-  return coherent_parts(in_wavelengths(std::get<SpaceSource>(light.spec), setting.medium.wavelength));
-}
-
-std::vector<SpaceSource> all_parts(const Setting& setting) {
-  std::vector<SpaceSource> all;
-  for (const Light& light : setting.lights)
-    std::ranges::copy(parts_of(setting, light), std::back_inserter(all));
-  return all;
-}
 
 Complex amplitude_of(const CellLight& light, const Measurement& measurement, double /*wavelength*/) {
   const auto& wanted = std::get<CrossedOrder>(measurement);
@@ -171,13 +160,7 @@ class PostsSolver final : public Solver {
   }
 
   Cost predict(const Setting& setting, double level, bool /*gradient*/, int designs) const override {
-    Cost cost;
-    if (setting.ends.cell) {
-      const Device device = make_device(setting, setting.scene.posts, walls::richness_of(level));
-      cost = cell_cost(device, make_plan(device, level), all_parts(setting));
-    } else {
-      cost = PostArray(setting, setting.scene.posts, level).cost(all_parts(setting));
-    }
+    Cost cost = predicted_cost(setting, level);
     // Nothing is kept from one design to the next.
     cost.setup_seconds *= designs;
     cost.kept_bytes = 0;

@@ -33,6 +33,7 @@ Setting cell_setting(const Problem& problem, std::size_t which, std::size_t regi
   PostGroup group = setting.scene.posts[problem.posts.size() + region];
   const double widest = posts.rules.sizes.high;
   group.posts = std::make_shared<const std::vector<Post>>(1, Post{{}, widest, widest});
+  group.least_share = 1;
   setting.scene.posts = {group};
   setting.ends.cell = posts.sites.lattice().vectors();
   const Jones jones = wave.polarization.value_or(Jones{1, 0});

@@ -90,17 +90,20 @@ PostRules rules_of(const JsonOptions& own, const PostGroup& group, LeastPostSize
 }
 
 /// Bounds on the diameters of a lens start, from which the solver predicts its cost. It saves work by their
-/// mirrors, so they are a little larger on the side of a focus that lies off the axis.
+/// mirrors, so they are a little larger on one side of each that a focus or a light breaks.
 std::vector<double> largest_of_lens(const PostRegion& region, const Problem& problem) {
   constexpr double unevenness = 5e-4;  // More than the solver takes for rounding.
-  Point side;
+  std::array<bool, 2> is_uneven{};
   for (const Case& which : problem.cases) {
-    if (const auto focus = which.objective ? which.objective->space_focus() : std::nullopt)
-      side = {side.x != 0 ? side.x : focus->at.x, side.y != 0 ? side.y : focus->at.y};
+    const auto focus = which.objective ? which.objective->space_focus() : std::nullopt;
+    if (!focus) continue;
+    const std::array<bool, 2> by_light = breaks_mirrors(std::get<SpaceSource>(which.source));
+    is_uneven = {is_uneven[0] || by_light[0] || focus->at.x != 0,
+                 is_uneven[1] || by_light[1] || focus->at.y != 0};
   }
   std::vector<double> sizes;
   for (const Post& site : region.sites.posts()) {
-    const int steps = (site.at.x * side.x > 0 ? 1 : 0) + (site.at.y * side.y > 0 ? 1 : 0);
+    const int steps = (is_uneven[0] && site.at.x > 0 ? 1 : 0) + (is_uneven[1] && site.at.y > 0 ? 1 : 0);
     sizes.push_back(region.rules.sizes.high * (1 + unevenness * steps));
   }
   return sizes;
@@ -138,7 +141,8 @@ class PostFormat final : public RegionFormat {
     const std::vector<double> sizes =
         is_designed ? largest_of_lens(*kind, problem) : kind->rounded(kind->start());
     const double bias = std::ranges::max(problem.cases, {}, &Case::edge_bias).edge_bias;
-    const PostGroup largest = kind->drawn(kind->biased(sizes, std::max(bias, 0.0)));
+    PostGroup largest = kind->drawn(kind->biased(sizes, std::max(bias, 0.0)));
+    if (is_designed) largest.least_share = rules.sizes.low / rules.sizes.high;
     if (group.corner_radius > 0) require_room_for_corners(own, kind->drawn(sizes));
     extent.add(largest, own, own.has("aperture") ? "aperture" : "pitch");
     return {plan_of(largest).x, group.z, material, post_placement(largest), kind};

@@ -45,6 +45,17 @@ struct SpaceDipole {
 
 using SpaceSource = std::variant<SpaceWave, SpaceBeam, SpaceDipole>;
 
+/// Whether a source's place or direction changes when x becomes -x, and when y becomes -y.
+inline std::array<bool, 2> breaks_mirrors(const SpaceSource& source) {
+  if (const auto* dipole = std::get_if<SpaceDipole>(&source)) return {dipole->at.x != 0, dipole->at.y != 0};
+  constexpr double rounding = 1e-12;
+  const auto* beam = std::get_if<SpaceBeam>(&source);
+  const SpaceWave& wave = beam != nullptr ? beam->axis : std::get<SpaceWave>(source);
+  const SpacePoint center = beam != nullptr ? beam->center : SpacePoint{};
+  return {center.x != 0 || std::abs(std::sin(wave.angle) * std::cos(wave.azimuth)) > rounding,
+          center.y != 0 || std::abs(std::sin(wave.angle) * std::sin(wave.azimuth)) > rounding};
+}
+
 /// The source itself, or the x and the y of unpolarized light, each at its full strength.
 inline std::vector<SpaceSource> coherent_parts(const SpaceSource& source) {
   std::vector<SpaceSource> parts;

@@ -49,17 +49,48 @@ class LightOfArray final : public SolvedArrayLight {
 void add_cost(Cost& sum, const Cost& part) {
   sum.unknowns = std::max(sum.unknowns, part.unknowns);
   sum.peak_bytes = std::max(sum.peak_bytes, part.peak_bytes);
+  sum.kept_bytes = std::max(sum.kept_bytes, part.kept_bytes);
   sum.setup_seconds += part.setup_seconds;
   sum.evaluation_seconds += part.evaluation_seconds;
-  sum.measuring_seconds += part.measuring_seconds;
 }
+
+/// Seconds for each cube of the modes, to find them for one cross-section and match them on its wall.
+constexpr double cross_section_rate = 4.4e-9;
+/// Of the memory that a cluster's least needs leave. The rest is a margin for their prediction.
+constexpr double spare_share = 0.5;
 
 Cost cluster_route_cost(const Device& device, const Plan& plan, int solves, bool whole) {
   Cost cost = cluster_cost(device, plan, {light_wave_count(device, plan), solves, whole});
   const auto patterns = static_cast<int>(cost.unknowns / static_cast<double>(device.posts.size()));
   const RadiationCost radiation = radiation_cost(device, patterns, false, plan.tolerance);
   cost.peak_bytes += radiation.bytes;
-  cost.measuring_seconds += solves * radiation.seconds;
+  cost.evaluation_seconds += solves * radiation.seconds;
+  return cost;
+}
+
+Plan within_memory(const Device& device, Plan plan, bool whole, const Setting& setting) {
+  if (setting.memory_bytes == 0) return plan;
+  plan.spare_bytes = 0;
+  const double least = program_bytes + cluster_route_cost(device, plan, 1, whole).peak_bytes;
+  plan.spare_bytes = spare_share * std::max(setting.memory_bytes - least, 0.0);
+  return plan;
+}
+
+/// Of these lights together, which are one dipole among the posts if `whole`.
+Cost route_cost(const Device& device, Plan plan, std::span<const SpaceSource> sources, bool whole,
+                const Setting& setting) {
+  Cost cost;
+  if (const std::optional<Sites> sites = whole ? std::nullopt : useful_sites(device)) {
+    cost = lattice_route_cost(device, plan, *sites, sources, setting);
+  } else {
+    plan = within_memory(device, std::move(plan), whole, setting);
+    cost = cluster_route_cost(device, plan, static_cast<int>(sources.size()), whole);
+    // All but the basis stays while the light is measured.
+    cost.kept_bytes = cost.peak_bytes / 2;
+  }
+  double sections = 1;
+  for (const PostKind& kind : device.kinds) sections += static_cast<double>(kind.steps.size());
+  cost.setup_seconds += cross_section_rate * sections * std::pow(plan.modes(), 3);
   return cost;
 }
 
@@ -78,8 +109,7 @@ Plan PostArray::plan_for(const Device& device, const std::optional<NearFrame>& f
 std::optional<SpaceDipole> PostArray::near_dipole(const SpaceSource& source) const {
   const auto* dipole = std::get_if<SpaceDipole>(&source);
   if (dipole == nullptr) return {};
-  Interval heights = groups_.front().z;
-  for (const PostGroup& group : groups_) heights = hull(heights, group.z);
+  const Interval heights = heights_of(groups_);
   const double unit = setting_.medium.wavelength;
   return is_distant({heights.low / unit, heights.high / unit}, dipole->at.z) ? std::nullopt
                                                                              : std::optional(*dipole);
@@ -91,6 +121,8 @@ std::shared_ptr<const Route> PostArray::route_for(const SpaceSource& source,
   if (dipole) frame = holding(frame.value_or(NearFrame{}), device_for({}), dipole->at);
   Device device = device_for(frame);
   Plan plan = plan_for(device, frame);
+  if (dipole || !useful_sites(device))
+    plan = within_memory(device, std::move(plan), dipole.has_value(), setting_);
   return make_route(std::move(device), std::move(plan), dipole, setting_);
 }
 
@@ -100,24 +132,23 @@ std::unique_ptr<SolvedArrayLight> PostArray::solve(const SpaceSource& source) {
   return std::make_unique<LightOfArray>(*this, shared_, source);
 }
 
-Cost PostArray::cost(std::span<const SpaceSource> sources) const {
-  const Device device = device_for({});
+Cost PostArray::cost(const Device& device, std::span<const SpaceSource> sources,
+                     const std::optional<NearFrame>& frame) const {
   std::vector<SpaceSource> sharing;
   Cost sum;
   for (const SpaceSource& source : sources) {
     if (const std::optional<SpaceDipole> dipole = near_dipole(source)) {
-      const NearFrame frame = holding({}, device, dipole->at);
-      const Device taller = device_for(frame);
-      add_cost(sum, cluster_route_cost(taller, plan_for(taller, frame), 1, true));
+      const NearFrame own = holding(frame.value_or(NearFrame{}), device, dipole->at);
+      const Device taller = device_for(own);
+      add_cost(sum, route_cost(taller, plan_for(taller, own), {&source, 1}, true, setting_));
     } else {
       sharing.push_back(source);
     }
   }
   if (sharing.empty()) return sum;
-  const Plan plan = plan_for(device, {});
-  const std::optional<Sites> sites = useful_sites(device);
-  add_cost(sum, sites ? lattice_route_cost(device, plan, *sites, sharing, setting_)
-                      : cluster_route_cost(device, plan, static_cast<int>(sharing.size()), false));
+  const std::optional<Device> taller = frame ? std::optional(device_for(frame)) : std::nullopt;
+  const Device& own = taller ? *taller : device;
+  add_cost(sum, route_cost(own, plan_for(own, frame), sharing, false, setting_));
   return sum;
 }
 

@@ -24,7 +24,10 @@ class PostArray {
   /// Whose basis covers the frame, and the source too if that is a dipole among the posts.
   std::shared_ptr<const Route> route_for(const SpaceSource& source, std::optional<NearFrame> frame) const;
 
-  Cost cost(std::span<const SpaceSource> sources) const;
+  /// Of their solves, or with a frame of those that give the near field. Its kept bytes are those that stay
+  /// while a light is measured. `device` is that of its posts, without a frame.
+  Cost cost(const Device& device, std::span<const SpaceSource> sources,
+            const std::optional<NearFrame>& frame) const;
   /// Why these lights cannot be solved, if so. Throws InputError as `make_device` does.
   std::optional<std::string> objection(std::span<const SpaceSource> sources) const;
 

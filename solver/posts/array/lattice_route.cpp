@@ -4,6 +4,7 @@
 #include "solver/posts/array/route.hpp"
 #include "solver/posts/lattice/lattice_solver.hpp"
 #include "solver/posts/library/library.hpp"
+#include "solver/posts/library/library_cost.hpp"
 
 namespace colonnade::posts {
 namespace {
@@ -23,20 +24,33 @@ LatticeOptions lattice_options(const Plan& plan, const Setting& setting) {
   LatticeOptions options;
   options.tolerance = plan.tolerance;
   options.residual = plan.residual;
-  if (setting.memory_bytes > 0) options.bytes = std::min(options.bytes, solver_share * setting.memory_bytes);
+  if (setting.memory_bytes > 0)
+    options.bytes = std::min(options.bytes, solver_share * (setting.memory_bytes - program_bytes));
   options.poll = setting.poll;
   return options;
 }
 
-/// How many of the four classes of a design's two mirrors this light has.
-int classes_of(const SpaceSource& source) {
-  const auto* beam = std::get_if<SpaceBeam>(&source);
-  const SpaceWave* wave = beam != nullptr ? &beam->axis : std::get_if<SpaceWave>(&source);
-  if (wave == nullptr || wave->angle != 0 ||
-      (beam != nullptr && (beam->center.x != 0 || beam->center.y != 0)))
-    return 4;
-  return static_cast<int>(
-      std::ranges::count_if(wave->polarization.value(), [](Complex part) { return std::abs(part) > 1e-12; }));
+/// The classes of a design's two mirrors that this light has: a bit for each Parity.
+unsigned classes_of(const SpaceSource& source) {
+  constexpr double rounding = 1e-12;
+  std::array<Complex, 3> parts{};
+  if (const auto* dipole = std::get_if<SpaceDipole>(&source)) {
+    parts = dipole->moment;
+  } else {
+    const auto* beam = std::get_if<SpaceBeam>(&source);
+    const Jones jones = (beam != nullptr ? beam->axis : std::get<SpaceWave>(source)).polarization.value();
+    parts = {jones[0], jones[1], 0};
+  }
+  const std::array<bool, 2> breaks = breaks_mirrors(source);
+  const unsigned broken = (breaks[0] ? 1 : 0) + (breaks[1] ? 2 : 0);
+  // A mirror turns over the part that crosses it.
+  constexpr std::array<unsigned, 3> parities{1, 2, 0};
+  unsigned classes = 0;
+  for (std::size_t axis = 0; axis < parts.size(); ++axis) {
+    for (unsigned other = 0; other < 4 && std::abs(parts[axis]) > rounding; ++other)
+      classes |= 1U << (parities[axis] ^ (other & broken));
+  }
+  return classes;
 }
 
 class LatticeRoute final : public Route {
@@ -97,20 +111,24 @@ Cost lattice_route_cost(const Device& device, const Plan& plan, const Sites& sit
   const RadiationCost radiation = radiation_cost(device, library.currents, true, plan.tolerance);
   const auto posts = static_cast<double>(device.posts.size());
   const double emission = posts * library.currents * sizeof(Strengths::value_type);
-  Cost cost{posts * library.currents, std::max(library.bytes, emission + radiation.bytes), 0,
-            library.seconds};
-  std::map<int, LatticeCost> by_classes;
+  const LatticeOptions options = lattice_options(plan, setting);
+  Cost cost{posts * library.currents, emission + radiation.bytes, 0, library.seconds};
+  // Fins whose sizes are interpolated each keep their own response, as far as there is room.
+  const double responses = std::min(library.sizes * library.entry_bytes, blended_share * options.bytes);
+  std::map<unsigned, LatticeCost> by_classes;
   for (const SpaceSource& source : sources) {
     const auto [solve, is_new] = by_classes.try_emplace(classes_of(source));
-    if (is_new)
+    if (is_new) {
       solve->second = lattice_cost({sites, device.posts, device.kind_of}, library.currents, plan.orders,
-                                   solve->first, lattice_options(plan, setting));
-    cost.peak_bytes = std::max(cost.peak_bytes, solve->second.bytes);
-    cost.evaluation_seconds += solve->second.seconds;
-    cost.measuring_seconds += radiation.seconds;
+                                   solve->first, device.post_heights.length(), options);
+    }
+    cost.peak_bytes = std::max(cost.peak_bytes, solve->second.bytes + responses);
+    cost.evaluation_seconds += solve->second.seconds + radiation.seconds;
   }
   // The first part of unpolarized light is kept while the second is solved.
-  cost.peak_bytes += posts * post_bytes + (sources.size() > 1 ? emission : 0);
+  cost.peak_bytes += library.kept_bytes + (sources.size() > 1 ? emission : 0);
+  cost.peak_bytes = std::max(cost.peak_bytes, library.bytes) + posts * post_bytes;
+  cost.kept_bytes = library.kept_bytes + emission + posts * post_bytes;
   return cost;
 }
 

@@ -75,9 +75,9 @@ Cost direction_cost(const Device& device, const Plan& plan, const SpaceWave& wav
   const double basis_bytes = std::min(most_krylov_bytes, sizeof(Complex) * steps * cost.unknowns);
   const double step = own.step_seconds + posts * posts * orders * orders * crossing_modes * translation_rate +
                       (steps / 2 + spare_vectors) * cost.unknowns * krylov_rate;
-  cost.setup_seconds =
-      sections * std::pow(modes, 3) * section_rate + own.setup_seconds + offsets * 2 * orders * offset_rate;
-  cost.evaluation_seconds = 2 * steps * step * (basis_bytes > cached_bytes ? memory_slowdown : 1) +
+  cost.setup_seconds = sections * std::pow(modes, 3) * section_rate + offsets * 2 * orders * offset_rate;
+  cost.evaluation_seconds = own.setup_seconds +
+                            2 * steps * step * (basis_bytes > cached_bytes ? memory_slowdown : 1) +
                             profiles * (orders * lights + modes * modes / 4) * exit_rate;
   cost.kept_bytes =
       own.bytes + model_bytes(device, modes, lights) +

@@ -8,7 +8,7 @@
 
 #include "solver/posts/assembly/outline_cost.hpp"
 #include "solver/posts/cluster/neighbourhoods.hpp"
-#include "solver/posts/library/library.hpp"
+#include "solver/posts/library/library_cost.hpp"
 #include "solver/posts/response/circle.hpp"
 
 namespace colonnade::posts {
@@ -25,13 +25,17 @@ constexpr Index most_reduced_posts = 200'000;
 constexpr double most_whole_unknowns = 6e6;
 /// The basis may have this much, or this many vectors if that is more.
 constexpr double least_basis_bytes = 1e9, least_basis = 60;
+/// Where memory is short, it shrinks to so many. With fewer, resonant posts stall it.
+constexpr double shortest_basis = 30;
 
 /// For each post and mode: the geometry of its sums, and each pair of orders in them.
 constexpr double sum_seconds = 2e-7, order_pair_seconds = 4e-9;
 /// To read a byte of factors or of responses from memory, and one complex product in a large matrix.
 constexpr double byte_seconds = 7e-11, product_seconds = 1.2e-10;
-/// The closer tolerance keeps so many times a lattice's currents. About this share of them are strong ones.
-constexpr double more_currents = 1.7, strong_share = 0.28;
+/// About this share of the currents are strong ones.
+constexpr double strong_share = 0.28;
+/// Fins that are coupled through their walls trade light so strongly that they take so many times the steps.
+constexpr double close_steps = 2.5;
 /// The steps of a whole cluster that has a preconditioner.
 constexpr double corrections = 4;
 /// For each post and order: its packs of modes, and its share in the expansions of a tree.
@@ -73,7 +77,7 @@ Cost reduced_cost(const Device& device, const Plan& plan, int light_waves,
     const Device own = device_of(device, size);
     const Plan own_plan = library_plan(device, plan, size);
     const LibraryCost library = library_cost(own, own_plan, light_waves);
-    const double count = more_currents * library.currents, posts = static_cast<double>(size.posts.size());
+    const double count = library.currents, posts = static_cast<double>(size.posts.size());
     currents += count;
     cost.unknowns += posts * count;
     cost.setup_seconds += library.seconds;
@@ -86,7 +90,7 @@ Cost reduced_cost(const Device& device, const Plan& plan, int light_waves,
   const auto posts = static_cast<double>(device.posts.size());
   const double vector = cost.unknowns * sizeof(FewCurrents::Value), strong = strong_share * cost.unknowns;
   const double steps = steps_for(posts, plan.residual, true),
-               basis = std::min(steps * vector, basis_bytes(vector));
+               basis = std::min(steps * vector, basis_bytes(plan, vector));
   const double read = Neighbourhoods::bytes_for(strong) + responses + basis;
   cost.peak_bytes = library_bytes + read + 6 * vector +
                     posts * (currents * sizeof(FewCurrents::Value) + orders_in(plan) * sum_bytes);
@@ -105,15 +109,17 @@ Cost whole_cost(const Device& device, const Plan& plan, int light_waves,
   const OutlineCost outlines = outlines_cost(device, plan, plan.modes());
   Cost cost{.unknowns = posts * orders_in(plan) * modes + outlines.wall_unknowns};
   const double vector = cost.unknowns * sizeof(Complex), rows = vector * (1 + light_waves / modes);
-  const double steps = classes.empty() ? steps_for(posts, plan.residual, false) : corrections;
-  const double basis = std::min(steps * vector, basis_bytes(vector));
+  const double steps = classes.empty() ? steps_for(posts, plan.residual / residual_magnification, false) *
+                                             (outlines.wall_unknowns > 0 ? close_steps : 1)
+                                       : corrections;
+  const double basis = std::min(steps * vector, basis_bytes(plan, vector));
   cost.peak_bytes = circles * response + outlines.bytes + basis + 8 * vector + 4 * rows;
   // Each wall is solved for T, for the light that falls, and for the light that leaves.
   cost.setup_seconds = outlines.setup_seconds + circles * static_cast<double>(walls) * (plan.orders + 1) *
-                                                    modes * modes * (8 * modes + 2 * light_waves) *
+                                                    modes * modes * (4 * modes + 2 * light_waves) *
                                                     product_seconds;
   cost.evaluation_seconds = steps * (1.5 * sum_time(posts, plan) + outlines.step_seconds +
-                                     byte_seconds * ((circles > 0 ? posts * response : 0) + basis));
+                                     byte_seconds * (circles * response + basis));
   if (classes.empty()) return cost;
   const Cost inner = reduced_cost(device, plan, light_waves, classes);
   cost.peak_bytes += inner.peak_bytes;
@@ -124,8 +130,9 @@ Cost whole_cost(const Device& device, const Plan& plan, int light_waves,
 
 }  // namespace
 
-double basis_bytes(double vector_bytes) {
-  return std::max(least_basis_bytes, least_basis * vector_bytes);
+double basis_bytes(const Plan& plan, double vector_bytes) {
+  return std::min(std::max(least_basis_bytes, least_basis * vector_bytes),
+                  shortest_basis * vector_bytes + plan.spare_bytes);
 }
 
 std::vector<SizeClass> classes_that_pay(const Device& device, bool whole) {

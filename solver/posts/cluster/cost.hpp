@@ -7,7 +7,10 @@
 namespace colonnade::posts {
 
 /// What GMRES may take for its basis, if one vector has so many bytes. It restarts when that is full.
-double basis_bytes(double vector_bytes);
+double basis_bytes(const Plan& plan, double vector_bytes);
+
+/// A whole cluster's residual is in the modes, where the posts' resonances magnify it about this many times.
+inline constexpr double residual_magnification = 3;
 
 /// The classes of a ReducedCluster, or with `whole` of a WholeCluster's preconditioner. Empty if the posts
 /// cannot be reduced to a few currents, or are too few to repay the libraries.

@@ -7,6 +7,7 @@ namespace colonnade::posts {
 
 CurrentSolver::CurrentSolver(const ClusterSetting& setting, std::vector<SizeClass> classes)
     : currents(setting, std::move(classes)),
+      plan_(setting.plan),
       poll_(setting.poll),
       sums_(currents, setting.model.modes().kappa, setting.plan.tolerance),
       neighbourhoods_(currents, setting.model.modes().kappa, poll_) {}
@@ -22,7 +23,7 @@ CurrentSolver::Solution CurrentSolver::solve(const Strengths& loads, double resi
   system.precondition = [&](auto in, auto out) { neighbourhoods_.apply(in, out); };
   const pages::Recycling recycling;
   Strengths falling(loads.size());
-  const double bytes = basis_bytes(static_cast<double>(loads.size() * sizeof(FewCurrents::Value)));
+  const double bytes = basis_bytes(plan_, static_cast<double>(loads.size() * sizeof(FewCurrents::Value)));
   found.summary = solve_iteratively<float>(system, loads, falling,
                                            {.tolerance = residual, .bytes = bytes, .poll = poll_});
   currents.respond(falling, found.strengths);

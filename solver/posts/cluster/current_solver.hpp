@@ -21,6 +21,7 @@ class CurrentSolver {
   Solution solve(const Strengths& loads, double residual) const;
 
  private:
+  Plan plan_;
   std::function<void()> poll_;
   CurrentSums sums_;
   Neighbourhoods neighbourhoods_;

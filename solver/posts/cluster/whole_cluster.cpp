@@ -83,10 +83,8 @@ class ThroughCurrents {
   std::vector<Matrix> sent_, received_;
 };
 
-/// The residual is in the modes, where the posts' resonances magnify it about this many times.
 Plan with_closer_residual(Plan plan) {
-  constexpr double magnification = 3;
-  plan.residual /= magnification;
+  plan.residual /= residual_magnification;
   return plan;
 }
 
@@ -110,7 +108,7 @@ Amplitudes WholeCluster::amplitudes(const Drive& drive) const {
   const double share = static_cast<double>(setting_.model.modes().count()) / setting_.model.wave_count();
   return assembly_.solve(
       drive, preconditioner_,
-      basis_bytes(share * static_cast<double>(drive.outside.values().size() * sizeof(Complex))));
+      basis_bytes(plan_, share * static_cast<double>(drive.outside.values().size() * sizeof(Complex))));
 }
 
 SolvedCluster WholeCluster::solve(const Illumination& illumination) const {

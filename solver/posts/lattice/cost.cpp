@@ -1,4 +1,5 @@
 #include <algorithm>
+#include <bit>
 
 #include "core/lanes/dispatch.hpp"
 #include "solver/posts/krylov.hpp"
@@ -8,8 +9,9 @@
 namespace colonnade::posts {
 namespace {
 
-/// Steps for each factor e of the residual. Lenses take 4 to 12, and arrays of equal posts mostly 1 to 4.
-constexpr double steps_when_graded = 7, steps_when_equal = 3;
+/// Steps for each factor e of the residual. Taller posts hold light longer, so a lens takes so many for each
+/// wavelength of their height, within these bounds. Arrays of equal posts mostly take 1 to 4.
+constexpr double steps_per_height = 7, least_graded_steps = 4, most_graded_steps = 11, steps_when_equal = 3;
 /// A wider design has sharper resonances, so steps grow with its width. At so many posts they have doubled.
 constexpr double doubling_posts = 5e5;
 /// Seconds for a product of two vectors' lanes, and for all that a step does to one current in each lane.
@@ -21,8 +23,8 @@ constexpr double usual_basis = 20, small_bytes = 1.5e7;
 
 }  // namespace
 
-LatticeCost lattice_cost(const LatticeDesign& design, int currents, int orders, int classes,
-                         const LatticeOptions& options) {
+LatticeCost lattice_cost(const LatticeDesign& design, int currents, int orders, unsigned classes,
+                         double height, const LatticeOptions& options) {
   const Folding folding(design, options.tolerance);
   const Index lanes = chosen_kernels<LatticeKernels>().lanes;
   const auto posts = static_cast<double>(design.posts.size()),
@@ -30,7 +32,10 @@ LatticeCost lattice_cost(const LatticeDesign& design, int currents, int orders, 
   const auto frequencies = static_cast<double>(folding.extent[0] * folding.extent[1]);
   const auto channels = static_cast<double>(ceil_div(2 * Index{currents}, lanes) * lanes) / 2;
   const double copies = (folding.pattern.mirrored[0] ? 1 : 2) * (folding.pattern.mirrored[1] ? 1 : 2);
-  const double solves = std::min<double>(classes, 4 / copies), harmonics = 2 * orders + 1;
+  unsigned solved = 0;
+  for (int parity = 0; parity < 4; ++parity)
+    solved |= (classes >> parity & 1U) << (parity & folding.mirrors());
+  const double solves = std::popcount(solved), harmonics = 2 * orders + 1;
   // Each harmonic has about so many tables, and each entry between two pairs two thirds as many terms.
   const double tables = 10 - 2.3 * std::log(options.tolerance), entries = channels * channels / 8;
 
@@ -47,6 +52,8 @@ LatticeCost lattice_cost(const LatticeDesign& design, int currents, int orders, 
     const Post& first = design.posts[0];
     return post.length == first.length && post.width == first.width && post.rotation == first.rotation;
   });
+  const double steps_when_graded =
+      std::clamp(steps_per_height * height, least_graded_steps, most_graded_steps);
   const double steps = 1 - (are_equal ? steps_when_equal : steps_when_graded) * std::log(options.residual) *
                                (1 + std::sqrt(posts / doubling_posts));
   const double step =

@@ -12,8 +12,6 @@ namespace {
 
 /// A class whose load is this share of the residual, or less, is rounding, and is not solved.
 constexpr double negligible_load = 0.03;
-/// Of the memory, for the sums of the posts' shares.
-constexpr double blended_share = 0.15;
 /// Among posts that differ less than this, waves travel farther and gather more of G's error, which may act
 /// as a gain. So the tolerance shrinks with the spread, down to a share of itself.
 constexpr double ample_spread = 0.2, least_tolerance_share = 0.1;

@@ -14,6 +14,9 @@
 
 namespace colonnade::posts {
 
+/// Of the solver's memory, for the sums of the posts' shares.
+inline constexpr double blended_share = 0.15;
+
 struct LatticeOptions {
   double tolerance = 1e-3;  ///< The relative error that the tables of G may add.
   double residual = 3e-3;   ///< |load + G t a - a| / |load|.
@@ -55,8 +58,9 @@ struct LatticeCost {
   double bytes = 0;    ///< At the peak.
 };
 /// For so many currents, of orders up to `orders`. A symmetric design takes a solve for each class of
-/// symmetry that its load has: one for a plane wave along z that is polarized along x or y, and at most four.
-LatticeCost lattice_cost(const LatticeDesign& design, int currents, int orders, int classes,
+/// symmetry that its load has. `classes` has a bit for each Parity that it would have under both mirrors.
+/// `height` is the posts', in wavelengths.
+LatticeCost lattice_cost(const LatticeDesign& design, int currents, int orders, unsigned classes, double height,
                          const LatticeOptions& options);
 
 }  // namespace colonnade::posts

@@ -2,43 +2,16 @@
 
 #include <algorithm>
 #include <cmath>
-#include <numeric>
 
 #include "core/machine/parallel.hpp"
-#include "solver/posts/assembly/outline_cost.hpp"
 #include "solver/posts/library/channels.hpp"
 
 namespace colonnade::posts {
 namespace {
 
-/// At the richness 1: how many sizes of each kind the currents are made from.
-constexpr double round_samples = 8, other_samples = 10;
-/// For predictions. The seconds for a row of one order, for each mode and wave; the rows of a circle's order;
-/// and how many times that a sample is asked, over all turns of the balance.
-constexpr double circle_row_seconds = 4e-9, rows_per_order = 12, sample_rows = 6;
 /// Solves between two looks for an interruption.
 constexpr Index solves_per_poll = 16;
 constexpr Index posts_per_task = 1024;
-
-std::map<int, std::vector<CountedSize>> sizes_by_kind(const Device& device, std::span<const Index> posts) {
-  std::map<int, std::vector<CountedSize>> found;
-  const double share = 1 / static_cast<double>(posts.size());
-  for (const Index i : posts)
-    found[device.kind_of[i]].push_back({{device.posts[i].length, device.posts[i].width}, share});
-  for (auto& [kind, sizes] : found) {
-    std::ranges::sort(sizes, {}, &CountedSize::size);
-    auto last = sizes.begin();
-    for (auto each = last + 1; each != sizes.end(); ++each) {
-      if (each->size == last->size) {
-        last->share += share;
-      } else {
-        *++last = *each;
-      }
-    }
-    sizes.erase(last + 1, sizes.end());
-  }
-  return found;
-}
 
 /// Each is the size that is furthest from those before it, from the largest on.
 std::vector<PostSize> spread_samples(const std::vector<CountedSize>& sizes, double count) {
@@ -52,10 +25,6 @@ std::vector<PostSize> spread_samples(const std::vector<CountedSize>& sizes, doub
           std::min(distances[i], std::abs(sizes[i].size[0] - own[0]) + std::abs(sizes[i].size[1] - own[1]));
   }
   return samples;
-}
-
-double sample_count(const PostKind& kind, const Plan& plan) {
-  return (kind.shape == PostShape::Circle ? round_samples : other_samples) * plan.richness;
 }
 
 Response reduced_response(const Scatterer& post, bool round, const std::vector<Matrix>& tests,
@@ -111,6 +80,31 @@ constexpr std::complex<float> turned(0, root_half);
 
 }  // namespace
 
+std::map<int, std::vector<CountedSize>> sizes_by_kind(const Device& device, std::span<const Index> posts) {
+  std::map<int, std::vector<CountedSize>> found;
+  const double share = 1 / static_cast<double>(posts.size());
+  for (const Index i : posts)
+    found[device.kind_of[i]].push_back({{device.posts[i].length, device.posts[i].width}, share});
+  for (auto& [kind, sizes] : found) {
+    std::ranges::sort(sizes, {}, &CountedSize::size);
+    auto last = sizes.begin();
+    for (auto each = last + 1; each != sizes.end(); ++each) {
+      if (each->size == last->size) {
+        last->share += share;
+      } else {
+        *++last = *each;
+      }
+    }
+    sizes.erase(last + 1, sizes.end());
+  }
+  return found;
+}
+
+double sample_count(const PostKind& kind, const Plan& plan) {
+  constexpr double round_samples = 8, other_samples = 10;
+  return (kind.shape == PostShape::Circle ? round_samples : other_samples) * plan.richness;
+}
+
 Library::Library(const LibrarySetting& setting, std::span<const Index> posts)
     : orders_(setting.plan.orders), is_tm_(polarizations_of(setting.model)) {
   const Device& device = setting.device;
@@ -155,42 +149,6 @@ Library::Library(const LibrarySetting& setting, std::span<const Index> posts)
   responses_.shares = [this, &device](Index post) {
     return tables_.at(device.kind_of[post]).shares({device.posts[post].length, device.posts[post].width});
   };
-}
-
-LibraryCost library_cost(const Device& device, const Plan& plan, int light_waves) {
-  std::vector<Index> all(device.posts.size());
-  std::iota(all.begin(), all.end(), 0);
-  const double waves = plan.modes() + light_waves;
-  LibraryCost cost{0, 0, 0};
-  for (const auto& [number, sizes] : sizes_by_kind(device, all)) {
-    const PostKind& kind = device.kinds[number];
-    const bool round = kind.shape == PostShape::Circle;
-    const auto [narrow, wide] =
-        std::ranges::minmax(sizes, {}, [](const CountedSize& each) { return each.size[1]; });
-    double index = 1;
-    for (const Complex each : kind.steps.back().slabs) index = std::max(index, std::sqrt(each).real());
-    const PostSize ranges{index * (sizes.back().size[0] - sizes.front().size[0]),
-                          index * (wide.size[1] - narrow.size[1])};
-    const double count = static_cast<double>(sizes.size()),
-                 samples = std::min(count, sample_count(kind, plan));
-    const double solves = SizeTable::solves_for(count, round, ranges, library_tolerance(plan));
-    double factoring = 0, row = circle_row_seconds * (plan.orders + 1) *
-                                static_cast<double>(kind.steps.size()) * plan.modes() * waves;
-    cost.bytes += samples * (plan.orders + 2) * waves * waves * sizeof(Complex);
-    // A fin has about as many currents of each order as a circle has of its first three.
-    const double currents = (round ? 45 : 11 * plan.orders) * std::pow(plan.richness, round ? 0.7 : 0.3);
-    if (!round) {
-      const OutlineCost fin =
-          outline_cost(device, number, sizes.back().size[0], wide.size[1], plan, plan.modes());
-      factoring = fin.setup_seconds;
-      row += fin.step_seconds;
-      cost.bytes += samples * fin.bytes + solves * currents * currents / 4 * sizeof(Complex);
-    }
-    const double rows = round ? rows_per_order : currents / 4;
-    cost.seconds += (samples + solves) * factoring + (sample_rows * samples + solves) * rows * row;
-    cost.currents = std::max(cost.currents, static_cast<int>(currents));
-  }
-  return cost;
 }
 
 Patterns Library::sent() const {

@@ -35,11 +35,9 @@ class Library {
   ResponseTable responses_;
 };
 
-struct LibraryCost {
-  double seconds = 0, bytes = 0;
-  int currents = 0;
-};
-/// Of a library for all of the device's posts.
-LibraryCost library_cost(const Device& device, const Plan& plan, int light_waves);
+/// The different sizes of these posts, in rising order.
+std::map<int, std::vector<CountedSize>> sizes_by_kind(const Device& device, std::span<const Index> posts);
+/// The most sizes of one kind that the currents are made from.
+double sample_count(const PostKind& kind, const Plan& plan);
 
 }  // namespace colonnade::posts

@@ -14,16 +14,23 @@ constexpr double first_reach = 4, reach_growth = 16;
 
 }  // namespace
 
-int Zones::zone_of(SpacePoint point) const {
-  if (is_distant(device_.post_heights, point.z)) return distant_zone;
-  const double beside = device_.cell ? 0 : distance_beside(device_, point);
+int zone_at(const Device& device, SpacePoint point) {
+  const double beside = device.cell ? 0 : distance_beside(device, point);
   return static_cast<int>(std::ceil(std::log(std::max(beside / first_reach, 1.0)) / std::log(reach_growth)));
+}
+
+NearFrame frame_of_zone(const Device& device, int zone) {
+  return {{device.post_heights.low - near_zone, device.post_heights.high + near_zone},
+          first_reach * std::pow(reach_growth, zone)};
+}
+
+int Zones::zone_of(SpacePoint point) const {
+  return is_distant(device_.post_heights, point.z) ? distant_zone : zone_at(device_, point);
 }
 
 const FieldsAt& Zones::solve_for(int zone) const {
   FieldsAt& solve = solves_[zone];
-  const Interval heights{device_.post_heights.low - near_zone, device_.post_heights.high + near_zone};
-  if (!solve) solve = again_({heights, first_reach * std::pow(reach_growth, zone)});
+  if (!solve) solve = again_(frame_of_zone(device_, zone));
   return solve;
 }
 

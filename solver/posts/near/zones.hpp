@@ -10,6 +10,10 @@
 
 namespace colonnade::posts {
 
+/// The number of the solve that serves a point at the posts' heights. It grows with the distance beside them.
+int zone_at(const Device& device, SpacePoint point);
+NearFrame frame_of_zone(const Device& device, int zone);
+
 class Zones final : public SpaceLight {
  public:
   /// Solves the same light again, on `make_device` with the frame's heights and with `make_near_plan`. The
