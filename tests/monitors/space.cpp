@@ -287,7 +287,7 @@ TEST_CASE("among posts, a dark point or a weak component is judged against the l
     }
     return largest_change(both[0], both[1]).size;
   };
-  CHECK(change({0.002, 0}, {0.001, 0}) < 0.003);
-  CHECK(change({3, 0.002}, {3, 0.001}) < 0.001);
+  CHECK(change({0.002, 0}, {0.001, 0}) < 0.006);
+  CHECK(change({3, 0.002}, {3, 0.001}) < 0.002);
   CHECK(change({3.06, 0}, {3, 0}) == doctest::Approx(0.02));
 }

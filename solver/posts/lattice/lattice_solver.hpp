@@ -60,7 +60,7 @@ struct LatticeCost {
 /// For so many currents, of orders up to `orders`. A symmetric design takes a solve for each class of
 /// symmetry that its load has. `classes` has a bit for each Parity that it would have under both mirrors.
 /// `height` is the posts', in wavelengths.
-LatticeCost lattice_cost(const LatticeDesign& design, int currents, int orders, unsigned classes, double height,
-                         const LatticeOptions& options);
+LatticeCost lattice_cost(const LatticeDesign& design, int currents, int orders, unsigned classes,
+                         double height, const LatticeOptions& options);
 
 }  // namespace colonnade::posts
