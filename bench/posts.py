@@ -28,7 +28,7 @@ TITANIA: Job = {
     "source": {"type": "plane_wave"},
 }
 POST = {"z": [0, HEIGHT], "material": "titania"}
-MEEP_RESOLUTIONS = (16, 32, 48)
+MEEP_RESOLUTIONS = (16, 32, 44)
 
 
 def lens(wavelengths: float, aperture: float = APERTURE) -> Job:

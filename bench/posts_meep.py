@@ -45,6 +45,7 @@ def line_field(job: dict[str, Any], resolution: int, filled: bool) -> Any:
         geometry=bodies,
         boundary_layers=[mp.PML(ABSORBER, direction=mp.ALL if filled else mp.Z)],
         k_point=mp.Vector3(),
+        ensure_periodicity=False,  # Otherwise a copy of the glass would hang from the top.
         symmetries=[mp.Mirror(mp.X, phase=-1), mp.Mirror(mp.Y)] if filled else [],
         sources=[mp.Source(pulse, mp.Ex, center=mp.Vector3(z=-ROOM / 2), size=mp.Vector3(width, width))],
     )
