@@ -12,7 +12,7 @@
 namespace colonnade::posts {
 namespace {
 
-/// A lens reflects a few percent of the light, and the walls' own chains would err by half a percent of that.
+/// The walls' own chains would make a lens's reflection err by half a percent of itself.
 /// Here their modes cost little, since the posts' currents do not grow with them.
 constexpr double chain_richness = 1.25;
 /// One post then takes seconds.
@@ -62,10 +62,10 @@ int orders_of(const Device& device, double post_index, double richness) {
   const double by_size = 0.8 * phase + 1.3 * std::cbrt(phase);
   // Symmetry may leave every second order dark, so a richer level must add two for the estimate to see any.
   const auto grown = [&](double lean) {
-    return static_cast<int>(lean) + static_cast<int>(std::floor(4 * (richness - 1) + 1e-9));
+    return static_cast<int>(lean) + 2 * static_cast<int>(std::lround(2 * (richness - 1)));
   };
-  // Two circles mirror each other's sources to this share of their radius, and the error is its power 2 M
-  // + 1.
+  // Two circles mirror each other's sources to a share of their radius, whose logarithm this is. The error is
+  // that share to the power 2 M + 1.
   const auto depth_of = [](double closeness) {
     return std::log((1 - std::sqrt(1 - closeness * closeness)) / closeness);
   };
@@ -74,7 +74,7 @@ int orders_of(const Device& device, double post_index, double richness) {
   if (std::ranges::all_of(device.kinds, is_circle))
     return grown(std::max({3.0, by_size, (std::log(lean_coupling_error) / depth_of(closeness) - 1) / 2}));
   // A fin's corners are sources on its circle, so its error is only the power M. Nearer fins than
-  // `close_share` are coupled through their walls, or on a lattice by the few that point at each other.
+  // `close_share` are coupled through their walls. A lattice has only the series, and so needs more orders.
   const double by_corners = std::log(lean_corner_error * std::pow(richness, -walls::error_power)) /
                             depth_of(std::min(closeness, close_share));
   const bool on_lattice = !device.cell && device.closeness > close_share && device.closeness < 1;
@@ -151,18 +151,16 @@ std::optional<std::string> too_large(const Device& device, const Plan& plan) {
   if (plan.modes() > most_modes) {
     return fmt::format(
         "the posts and the background's faces span z = [{:g}, {:g}], or {:.4g} wavelengths, which takes {} "
-        "modes "
-        "at this accuracy, and the limit is {}. Are the wavelength and all lengths in the job's unit? If so, "
-        "let a "
-        "thick substrate go on without end, use fewer different heights, or loosen solver.accuracy",
+        "modes at this accuracy, and the limit is {}. Are the wavelength and all lengths in the job's unit? "
+        "If so, let a thick substrate go on without end, use fewer different heights, or loosen "
+        "solver.accuracy",
         unit * device.faces.front(), unit * device.faces.back(), device.faces.back() - device.faces.front(),
         plan.modes(), most_modes);
   }
   if (plan.orders <= most_orders) return {};
   return fmt::format(
       "{} is {:g} across, which takes {} azimuthal orders at this accuracy, and the limit is {}. Check the "
-      "unit, or "
-      "solve a large round body as an axisymmetric job",
+      "unit, or solve a large round body as an axisymmetric job",
       device.largest_post, 2 * unit * device.largest_radius, plan.orders, most_orders);
 }
 
