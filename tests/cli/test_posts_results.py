@@ -58,10 +58,11 @@ def test_case_has_its_right_answer_and_balances(job, tmp_path):
     (found,), (truth,) = result["cases"], expected["cases"]
     limit = 0.01 + expected["uncertainty"]
     if job.stem == "cell_silicon":
-        # Its file has fmmax's answer on 256 pixels, whose raster widens a post that sits on a resonance.
-        # On 128, 256 and 512 pixels that solver has the errors 17%, 5% and 1.3% against their limit, below.
+        # Its file has fmmax's answer on 512 pixels, whose raster widens a post that sits on a resonance.
+        # At 600 terms on 512, 1024 and 2048 pixels, Ey is 0.9659 - 0.1462i, 0.9750 - 0.1669i and
+        # 0.9793 - 0.1775i. Each step is half the last, so their limit is the truth.
         (above,) = (order for order in found["orders"] if order["side"] == "above")
-        assert complex(*above["amplitude"][1]) == pytest.approx(0.984 - 0.191j, abs=0.01)
+        assert complex(*above["amplitude"][1]) == pytest.approx(0.9836 - 0.1881j, abs=0.005)
         limit = 0.06
     assert max(errors(found, truth)) < limit
     assert found["scheme"] == "posts" and found["grid_error"] < 0.01
