@@ -2,6 +2,9 @@
 // with posts that stand on each other joined into one. Nothing here depends on a basis.
 #pragma once
 
+#include <algorithm>
+#include <numeric>
+
 #include "core/post_outline.hpp"
 #include "solver/interface/solved_space.hpp"
 #include "solver/posts/waves/waves.hpp"
@@ -39,6 +42,14 @@ struct Device {
   double wavelength = 1;
   std::string largest_post;
 
+  bool all_round() const {
+    return std::ranges::all_of(kinds, [](const PostKind& kind) { return kind.shape == PostShape::Circle; });
+  }
+  std::vector<Index> every_post() const {
+    std::vector<Index> all(posts.size());
+    std::iota(all.begin(), all.end(), 0);
+    return all;
+  }
   PostOutline outline_of(Index post) const {
     const PostKind& kind = kinds[kind_of[post]];
     return {kind.shape, posts[post].length, posts[post].width, kind.corner_radius};

@@ -48,17 +48,10 @@ std::vector<Vector> materials_of(const Device& device) {
   return materials;
 }
 
-/// The highest index of a dielectric. Light does not enter a metal.
-double highest_index(const Vector& permittivities) {
-  double highest = 1;
-  for (const Complex each : permittivities) highest = std::max(highest, std::sqrt(each).real());
-  return highest;
-}
-
 int orders_of(const Device& device, double post_index, double richness) {
   // A post answers the orders that reach its rim, and those that can circle within it.
   const double phase =
-      wavenumber * device.largest_radius * std::sqrt(post_index * highest_index(device.medium.permittivity));
+      wavenumber * device.largest_radius * std::sqrt(post_index * densest_index(device.medium.permittivity));
   const double by_size = 0.8 * phase + 1.3 * std::cbrt(phase);
   // Symmetry may leave every second order dark, so a richer level must add two for the estimate to see any.
   const auto grown = [&](double lean) {
@@ -70,8 +63,7 @@ int orders_of(const Device& device, double post_index, double richness) {
     return std::log((1 - std::sqrt(1 - closeness * closeness)) / closeness);
   };
   const double closeness = std::clamp(device.closeness, 0.1, closest_series);
-  const auto is_circle = [](const PostKind& kind) { return kind.shape == PostShape::Circle; };
-  if (std::ranges::all_of(device.kinds, is_circle))
+  if (device.all_round())
     return grown(std::max({3.0, by_size, (std::log(lean_coupling_error) / depth_of(closeness) - 1) / 2}));
   // A fin's corners are sources on its circle, so its error is only the power M. Nearer fins than
   // `close_share` are coupled through their walls. A lattice has only the series, and so needs more orders.
@@ -127,8 +119,8 @@ Plan make_plan(const Device& device, double level) {
   // Under the default level the tolerances loosen only as the rims' error grows, which the estimate assumes
   // of all errors. Any more would make it overstate them, and ask for richer solves than are needed.
   const double fall = std::pow(ratio, ratio < 1 ? -rim_error_power : -walls::error_power);
-  double index = highest_index(device.medium.permittivity);
-  for (const Vector& slab : materials_of(device)) index = std::max(index, highest_index(slab));
+  double index = densest_index(device.medium.permittivity);
+  for (const Vector& slab : materials_of(device)) index = std::max(index, densest_index(slab));
   Plan plan{richness,
             {Polarization::TE, elements_of(device, richness), {}, {}},
             orders_of(device, index, richness),

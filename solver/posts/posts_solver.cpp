@@ -120,8 +120,7 @@ class PostsDiscretization final : public Discretization {
 
 class PostsSolver final : public Solver {
  public:
-  /// The work grows as the sixth power of the level, so short steps are
-  /// cheapest.
+  /// The work grows as the sixth power of the level, so short steps are cheapest.
   PostsSolver()
       : Solver({.name = "posts",
                 .title = "the solver for posts",

@@ -1,6 +1,4 @@
 // Posts on a lattice: the library's few currents, coupled by Fourier transforms.
-#include <numeric>
-
 #include "solver/posts/array/route.hpp"
 #include "solver/posts/lattice/lattice_solver.hpp"
 #include "solver/posts/library/library.hpp"
@@ -13,12 +11,6 @@ namespace {
 constexpr double solver_share = 0.6;
 /// For each post: the job's own, the design, the device, the sites and the emission's places.
 constexpr double post_bytes = 200;
-
-std::vector<Index> every_post(const Device& device) {
-  std::vector<Index> all(device.posts.size());
-  std::iota(all.begin(), all.end(), 0);
-  return all;
-}
 
 LatticeOptions lattice_options(const Plan& plan, const Setting& setting) {
   LatticeOptions options;
@@ -59,7 +51,7 @@ class LatticeRoute final : public Route {
       : Route(std::move(given), std::move(planned), setting.poll),
         sites_(std::move(sites)),
         options_(lattice_options(plan, setting)),
-        library_({device, plan, model, light, pitch_of(sites_), poll}, every_post(device)) {}
+        library_({device, plan, model, light, pitch_of(sites_), poll}, device.every_post()) {}
 
   std::unique_ptr<Excitation> solve(const Illumination& illumination) const override {
     auto found =

@@ -35,9 +35,7 @@ std::shared_ptr<const Solved> converged(const Device& device, const Arguments&..
   try {
     return std::make_shared<const Solved>(arguments..., false);
   } catch (const RunError&) {
-    if (std::ranges::all_of(device.kinds,
-                            [](const PostKind& kind) { return kind.shape == PostShape::Circle; }))
-      throw;
+    if (device.all_round()) throw;
   }
   return std::make_shared<const Solved>(arguments..., true);
 }

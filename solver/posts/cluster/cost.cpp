@@ -63,11 +63,6 @@ double distinct_bodies(const Device& device, bool only_circles) {
   return static_cast<double>(bodies.size());
 }
 
-bool all_round(const Device& device) {
-  return std::ranges::all_of(device.kinds,
-                             [](const PostKind& kind) { return kind.shape == PostShape::Circle; });
-}
-
 /// Of one solve.
 Cost reduced_cost(const Device& device, const Plan& plan, int light_waves,
                   const std::vector<SizeClass>& classes) {
@@ -84,7 +79,7 @@ Cost reduced_cost(const Device& device, const Plan& plan, int light_waves,
     library_bytes = std::max(library_bytes, library.bytes);
     // A circle's t has about five full blocks, and any other's has two.
     responses +=
-        distinct_bodies(own, false) * count * count * sizeof(FewCurrents::Value) / (all_round(own) ? 5 : 2);
+        distinct_bodies(own, false) * count * count * sizeof(FewCurrents::Value) / (own.all_round() ? 5 : 2);
     step_seconds += sum_time(posts, own_plan);
   }
   const auto posts = static_cast<double>(device.posts.size());

@@ -4,7 +4,6 @@
 
 #include <algorithm>
 #include <cmath>
-#include <numeric>
 
 #include "solver/posts/assembly/outline_cost.hpp"
 #include "solver/posts/library/channels.hpp"
@@ -43,8 +42,7 @@ double current_count(const Device& device, const Plan& plan, bool round) {
 double table_solves(const PostKind& kind, const std::vector<CountedSize>& sizes, const Plan& plan) {
   const auto [narrow, wide] =
       std::ranges::minmax(sizes, {}, [](const CountedSize& each) { return each.size[1]; });
-  double index = 1;
-  for (const Complex each : kind.steps.back().slabs) index = std::max(index, std::sqrt(each).real());
+  const double index = densest_index(kind.steps.back().slabs);
   const PostSize ranges{index * (sizes.back().size[0] - sizes.front().size[0]),
                         index * (wide.size[1] - narrow.size[1])};
   return SizeTable::solves_for(static_cast<double>(sizes.size()), kind.shape == PostShape::Circle, ranges,
@@ -54,13 +52,11 @@ double table_solves(const PostKind& kind, const std::vector<CountedSize>& sizes,
 }  // namespace
 
 LibraryCost library_cost(const Device& device, const Plan& plan, int light_waves) {
-  std::vector<Index> all(device.posts.size());
-  std::iota(all.begin(), all.end(), 0);
   const double modes = plan.modes(), waves = modes + light_waves, families = plan.orders + 2,
                orders = 2 * plan.orders + 1, falling = falling_share * waves;
   LibraryCost cost{.seconds = family_rate * families * std::pow(modes, 3)};
   double working_bytes = 0;
-  for (const auto& [number, sizes] : sizes_by_kind(device, all)) {
+  for (const auto& [number, sizes] : sizes_by_kind(device, device.every_post())) {
     const PostKind& kind = device.kinds[number];
     const bool round = kind.shape == PostShape::Circle;
     const double samples = std::min(static_cast<double>(sizes.size()), std::ceil(sample_count(kind, plan))),

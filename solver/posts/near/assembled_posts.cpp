@@ -13,9 +13,7 @@ Matrix modes_alone(const Matrix& lists, int orders, int modes) {
 }
 
 double series_gap(const Device& device, const Plan& plan) {
-  const bool are_circles =
-      std::ranges::all_of(device.kinds, [](const PostKind& kind) { return kind.shape == PostShape::Circle; });
-  return are_circles ? 0 : (series_start(plan) - 1) * device.largest_radius;
+  return device.all_round() ? 0 : (series_start(plan) - 1) * device.largest_radius;
 }
 
 AssembledPosts::AssembledPosts(const Device& device, const Plan& plan, const Assembly& assembly,

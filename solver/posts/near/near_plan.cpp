@@ -86,10 +86,8 @@ std::vector<walls::Element> graded(const Device& device, const Plan& plan,
 
 /// For fields that are right so far beside the posts, in guided modes too.
 void lengthen_chains(const Device& device, double reach, Plan& plan) {
-  double index = 1;
-  for (const Complex each : device.medium.permittivity) index = std::max(index, std::sqrt(each).real());
-  for (const PostKind& kind : device.kinds)
-    for (const Complex each : kind.steps.back().slabs) index = std::max(index, std::sqrt(each).real());
+  double index = densest_index(device.medium.permittivity);
+  for (const PostKind& kind : device.kinds) index = std::max(index, densest_index(kind.steps.back().slabs));
   const double width = std::hypot(device.extent.plan.x.length(), device.extent.plan.y.length());
   for (walls::OuterChain& chain : plan.basis.chains) {
     chain = walls::chain_for({chain.permittivity,

@@ -81,12 +81,6 @@ std::vector<WallElement> rectangle_quarter(const PostOutline& outline, const Wal
 
 }  // namespace
 
-double densest_index(const Vector& permittivities) {
-  double index = 1;
-  for (const Complex each : permittivities) index = std::max(index, std::sqrt(each).real());
-  return index;
-}
-
 Point WallElement::at(double t) const {
   return node(t).at;
 }

@@ -38,9 +38,6 @@ struct WallElement {
   double nearest(Point point) const;
 };
 
-/// The highest refractive index of a dielectric, and at least 1. Light does not enter a metal.
-double densest_index(const Vector& permittivities);
-
 /// What sets the number of functions.
 struct WallNeeds {
   double index = 1;  ///< The highest refractive index on either side of the wall.

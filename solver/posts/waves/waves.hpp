@@ -11,6 +11,8 @@
 // that mode's E with psi = J_m(beta r) exp(-i m phi). This t is called "J tested by the wave".
 #pragma once
 
+#include <algorithm>
+
 #include "solver/thickness/basis.hpp"
 
 namespace colonnade::posts {
@@ -25,6 +27,13 @@ inline constexpr double least_kappa = 1e-5;
 
 /// The places of TE and TM in a list of the two.
 inline constexpr int te_family = 0, tm_family = 1;
+
+/// The highest refractive index of a dielectric, and at least 1. Light does not enter a metal.
+inline double densest_index(const Vector& permittivities) {
+  double index = 1;
+  for (const Complex each : permittivities) index = std::max(index, std::sqrt(each).real());
+  return index;
+}
 
 /// A list of waves. Each is a row of the two matrices.
 struct Waves {
