@@ -61,7 +61,7 @@ class RoundContext final : public SectionContext {
     Edges edges;
     for (const DesignRegion& region : problem_.regions)
       edges.push_back(region.kind->values(region.kind->start()));
-    return round::free_dipole_power(material_at(dipole.at, medium_, scene_of(problem_, case_), edges).zz);
+    return uniform_dipole_power(material_at(dipole.at, medium_, scene_of(problem_, case_), edges).zz);
   }
 
   /// The angles are turned round the axis, so a range and its mirror image are one cone.

@@ -15,6 +15,7 @@
 #include "design/starts/starts.hpp"
 #include "geometries/space/space.hpp"
 #include "parametrizations/posts/post_region.hpp"
+#include "solver/interface/solved_round.hpp"
 #include "solver/posts/light/illumination.hpp"
 
 namespace colonnade {
@@ -120,7 +121,7 @@ class PostsContext final : public CaseContext, public SpaceContext {
 
   double free_dipole_power() const override {
     if (!free_dipole_power_)
-      free_dipole_power_ = std::sqrt(round_the_dipole()).real() * std::pow(wavelength(), 2) / (6 * pi);
+      free_dipole_power_ = uniform_dipole_power(round_the_dipole()) * std::pow(wavelength(), 2);
     return *free_dipole_power_;
   }
 

@@ -15,6 +15,11 @@ constexpr double furthest_radius(double radius) {
 /// In the order of Component.
 using SpaceFields = std::array<Complex, 6>;
 
+/// What a point dipole of unit moment emits in a uniform medium.
+inline double uniform_dipole_power(Complex permittivity) {
+  return std::sqrt(permittivity).real() / (6 * pi);
+}
+
 /// What leaves at one angle from +y. An incident plane wave and its reflection are left out.
 struct ConeLight {
   double per_radian = 0;  ///< On the whole cone.

@@ -157,7 +157,7 @@ class RoundSolution final : public SolvedRound {
       power.incident = emitted();
       const Complex around = incident_ != nullptr ? model_.stack.permittivity(incident_->from())
                                                   : orders_.front().chain->on_axis(dipole->at.y / unit_);
-      power.purcell = power.incident / free_dipole_power(around);
+      power.purcell = power.incident / uniform_dipole_power(around);
     } else if (const auto* wave = std::get_if<PlaneWave>(&source_spec)) {
       // Its power is counted on the device's disc.
       const Interval lit{0, bounds(scene).x.high};

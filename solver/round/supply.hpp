@@ -8,11 +8,6 @@
 
 namespace colonnade::round {
 
-/// What a dipole emits in a uniform medium.
-inline double free_dipole_power(Complex permittivity) {
-  return std::sqrt(permittivity).real() / (6 * pi);
-}
-
 class Supply {
  public:
   Supply(const SourceSpec& source, const Medium& medium)

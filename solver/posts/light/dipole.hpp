@@ -12,9 +12,4 @@ namespace colonnade::posts {
 std::unique_ptr<Illumination> illumination_of(const Medium& medium, const SpaceDipole& dipole,
                                               double tolerance);
 
-/// What a unit dipole emits in a uniform medium.
-inline double uniform_dipole_power(Complex permittivity) {
-  return std::sqrt(permittivity).real() / (6 * pi);
-}
-
 }  // namespace colonnade::posts

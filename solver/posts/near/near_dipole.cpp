@@ -183,7 +183,7 @@ NearDipole::Power NearDipole::power(const Amplitudes& amplitudes) const {
     if (own.place.host < 0 || own.place.host == each.post) reaction += each.reaction;
   const double emitted = own.column->power() + reaction.imag() / wavenumber;
   const Complex around = own.place.column.permittivity[own.place.column.layer_at(own.place.at.z)];
-  return {emitted, emitted * 6 * pi / std::sqrt(around).real()};
+  return {emitted, emitted / uniform_dipole_power(around)};
 }
 
 FieldsAt NearDipole::total_field(const Amplitudes& amplitudes, std::function<void()> poll) const {
